@@ -1,0 +1,174 @@
+import type { Mask, Scheme } from '@anisogrid/subdivision';
+
+/** Values in row-major order. */
+export type NumericArray =
+  | Float64Array
+  | Float32Array
+  | Int32Array
+  | Uint32Array
+  | Int16Array
+  | Uint16Array
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray
+  | readonly number[];
+
+/** One number for the whole grid (or side), or one per point. */
+export type Field = number | NumericArray;
+
+/** Neumann prescribes k ∂u/∂n, outward, and Robin k ∂u/∂n + alpha·u. Bare names mean the value 0. */
+export type Condition =
+  | 'dirichlet'
+  | 'neumann'
+  | { dirichlet: Field }
+  | { neumann: Field }
+  | { robin: { alpha: Field; value?: Field } };
+
+/** The conditions at the two ends of one axis. */
+export type AxisBoundary = Condition | 'periodic' | { low: Condition; high: Condition };
+
+/** Lists nested one deep per axis. */
+export type NestedList = readonly number[] | readonly NestedList[];
+
+/** A square matrix in compressed sparse rows, with both triangles stored. */
+export interface SparseMatrix {
+  rowPointers: NumericArray;
+  columnIndices: NumericArray;
+  values: NumericArray;
+}
+
+/** The equation −Σᵢ ∂ᵢ(kᵢ ∂ᵢu) + c·u = f on a grid of 1 to 3 axes. */
+export interface Problem {
+  /** The format version, 1. */
+  version?: number;
+  /** Unknowns per axis. */
+  shape: readonly number[];
+  /** Whether unknowns lie on vertices (the default) or in the middle of cells. */
+  centering?: 'vertex' | 'cell';
+  /** One step, or per axis a step or a list of cell widths. The default fills the unit box. */
+  spacing?: number | readonly Field[];
+  /** f. */
+  rhs?: Field;
+  /** The imaginary part of f. */
+  rhsImaginary?: Field;
+  /** k: one field, a list of one field per axis, or a constant tensor. Zero closes a cell. */
+  coefficient?: Field | readonly Field[] | { tensor: readonly (readonly number[])[] };
+  /** c ≥ 0. */
+  reaction?: Field;
+  /** One condition for all sides, or one entry per axis. */
+  boundary?: AxisBoundary | readonly AxisBoundary[];
+  /** Unknowns at which `where` is not 0 are held at `value`. */
+  fixed?: { where: Field; value: Field };
+  /** Where nothing fixes the level of u, subtract the imbalance of f and do not refuse it. */
+  removeMean?: boolean;
+  /** 2q, for the Toeplitz matrix of the symbol Σᵢ kᵢ(2 − 2cos xᵢ)^q / hᵢ^(2q). */
+  order?: number;
+  /** A centred Hermitian positive definite stencil: A[i, j] = stencil[i − j], and b = `rhs`. */
+  stencil?: NestedList;
+  /** The imaginary part of `stencil`. */
+  stencilImaginary?: NestedList;
+  /** A symmetric positive (semi)definite matrix on the grid, with b = `rhs`. */
+  matrix?: SparseMatrix;
+  /** The method, for problems read from files. The second argument of `solve` overrides it. */
+  method?: Method;
+}
+
+/** A scheme's name, a mask, or a scheme from `@anisogrid/subdivision`. */
+export type Transfer = string | Mask | Scheme;
+
+/** The relaxation that runs before and after each coarse correction. */
+export type Smoother =
+  'gauss-seidel' | 'symmetric-gauss-seidel' | 'red-black' | 'jacobi' | 'richardson' | 'line';
+
+/** Sweeps before and after the coarse correction. */
+export type Sweeps = number | { before: number; after: number };
+
+/** What is named runs as named, and the rest is chosen. */
+export interface Method {
+  /** One transfer for every level, or a list with exactly one per coarsening. */
+  transfers?: Transfer | readonly Transfer[];
+  smoother?: Smoother;
+  /** The relaxation factor. */
+  weight?: number;
+  /** For all levels, or a list by level whose last entry repeats. */
+  sweeps?: Sweeps | readonly Sweeps[];
+  cycle?: 'V' | 'W' | 'F';
+  start?: 'zero' | 'full-multigrid';
+  coarse?: 'rediscretize' | 'galerkin';
+  accelerator?: 'none' | 'cg';
+  /** `mixed` runs the cycle in float32 inside a float64 iteration. */
+  precision?: 'mixed' | 'double';
+  /** `error` also waits for an estimate of the relative error in u to meet the tolerance. */
+  stop?: 'residual' | 'error';
+  /** Default 1e-8. */
+  tolerance?: number;
+  /** Default 500. */
+  maxIterations?: number;
+  /** Default: as many as pay. The result's bits do not depend on it. */
+  threads?: number;
+}
+
+/** What `onIteration` hears after each iteration. */
+export interface Progress {
+  iteration: number;
+  residual: number;
+}
+
+/** Options of one solve. */
+export interface SolveOptions {
+  /** The imaginary part of the right-hand side. */
+  rhsImaginary?: Field;
+  /** Where the iteration starts. */
+  guess?: Field;
+  /** Receives the solution. */
+  out?: Float64Array;
+  /** Rejects the solve with the signal's reason. */
+  signal?: AbortSignal;
+  onIteration?: (progress: Progress) => void;
+}
+
+/** Why the iteration stopped. The last three reject with a `ConvergenceError`. */
+export type Status = 'converged' | 'rounding-limit' | 'max-iterations' | 'stagnated' | 'diverged';
+
+/** One grid of the hierarchy. The coarsest has no dilation or transfer. */
+export interface LevelSummary {
+  shape: number[];
+  dilation: number[] | null;
+  transfer: string | null;
+  smoother: string;
+}
+
+/** A solution, and how far it can be trusted. */
+export interface Result {
+  status: Status;
+  solution: Float64Array;
+  solutionImaginary?: Float64Array;
+  /** ‖b − Au‖₂/‖b‖₂, recomputed in float64 from `solution`. */
+  residual: number;
+  iterations: number;
+  /** One relative residual per iteration. */
+  history: number[];
+  levels: LevelSummary[];
+  /** The choices that hold for all levels, named or planned. */
+  method: Required<Pick<Method, 'cycle' | 'coarse' | 'accelerator' | 'precision' | 'stop'>>;
+  /** Per axis, the flux into the domain through its low and high sides; null without sides. */
+  inflow: [number, number][] | null;
+  /** Per axis, whether open cells join its two sides; null without sides. */
+  connected: boolean[] | null;
+  warnings: string[];
+  threads: number;
+  seconds: { setup: number; solve: number };
+}
+
+/** What can change without a new solver. */
+export type ProblemUpdate = Pick<Problem, 'coefficient' | 'reaction' | 'boundary' | 'fixed'>;
+
+/** One set-up, for many right-hand sides. Overlapping calls queue. */
+export interface Solver {
+  /** Solves for `rhs`, or for the problem's own right-hand side. */
+  solve(rhs?: Field, options?: SolveOptions): Promise<Result>;
+  /** Replaces the given parts of the problem, in the same memory. */
+  update(changes: ProblemUpdate): Promise<void>;
+  /** Frees the memory once the queued calls have ended. */
+  dispose(): void;
+}
