@@ -1,0 +1,37 @@
+/** Moves the bar to a fraction between 0 and 1, with a few words beside it. */
+export type ShowProgress = (fraction: number, note?: string) => void;
+
+// Work that ends sooner than this would only make the bar flicker.
+const quietMilliseconds = 150;
+
+/** Runs `work` with a progress bar on stderr if that is a terminal, and clears the bar after. */
+export async function withProgress<Outcome>(
+  label: string,
+  work: (show: ShowProgress) => Outcome | Promise<Outcome>,
+): Promise<Outcome> {
+  const { isatty } = await import('node:tty');
+  if (!isatty(2)) return work(() => {});
+  const { default: library } = await import('cli-progress');
+  const bar = new library.SingleBar({
+    format: `${label} {bar} {percentage}% {note}`,
+    barCompleteChar: '█',
+    barIncompleteChar: '░',
+    barsize: 24,
+    clearOnComplete: true,
+    // Leaves the terminal's modes alone, so that Ctrl-C has nothing to restore.
+    linewrap: true,
+  });
+  const startTime = Date.now();
+  let started = false;
+  try {
+    return await work((fraction, note = '') => {
+      if (Date.now() - startTime < quietMilliseconds) return;
+      const value = Math.min(1, Math.max(0, fraction || 0));
+      if (started) bar.update(value, { note });
+      else bar.start(1, value, { note });
+      started = true;
+    });
+  } finally {
+    if (started) bar.stop();
+  }
+}

@@ -1,0 +1,36 @@
+/** The flag that every command has. */
+export interface ReportFlags {
+  json?: boolean;
+}
+
+/** Prints a command's outcome: the document with `--json`, and otherwise the summary's lines. */
+export function report(flags: ReportFlags, document: object, summary: () => string[]): void {
+  const text = flags.json ? JSON.stringify(document, null, 2) : summary().join('\n');
+  process.stdout.write(`${text}\n`);
+}
+
+/** Prints a warning on stderr, so that stdout stays fit for a pipe. */
+export function warn(message: string): void {
+  process.stderr.write(`warning: ${message}\n`);
+}
+
+/** Lines of text with the cells of each column aligned, to the left unless told. */
+export function alignColumns(
+  rows: readonly (readonly (string | number)[])[],
+  side: 'left' | 'right' = 'left',
+): string[] {
+  const widths: number[] = [];
+  for (const row of rows) {
+    row.forEach((cell, column) => {
+      widths[column] = Math.max(widths[column] ?? 0, String(cell).length);
+    });
+  }
+  const pad = (cell: string | number, column: number): string =>
+    side === 'left' ? String(cell).padEnd(widths[column]) : String(cell).padStart(widths[column]);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+/** A shape as people write it: 20×100. */
+export function formatShape(shape: readonly number[]): string {
+  return shape.join('×');
+}
