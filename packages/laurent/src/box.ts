@@ -1,0 +1,142 @@
+import type Fraction from 'fraction.js';
+import { describeValue, InputError } from './errors.js';
+import { greatestCommonDivisor, toRational, type RationalLike } from './rational.js';
+
+/** Lists nested one deep per axis. */
+export type Nested<Entry> = readonly Entry[] | readonly Nested<Entry>[];
+
+/** Coefficients on a box of exponents, row-major, as integers over one denominator. */
+export interface CoefficientBox {
+  /** The lowest exponent of each variable. */
+  readonly firstIndex: readonly number[];
+  /** The number of exponents of each variable. */
+  readonly shape: readonly number[];
+  readonly numerators: readonly bigint[];
+  readonly denominator: bigint;
+}
+
+const LARGEST_BOX = 2 ** 22;
+
+/** The product of a list of numbers. */
+export function product(factors: readonly number[]): number {
+  return factors.reduce((total, factor) => total * factor, 1);
+}
+
+/** Refuses a box that is too large to store. */
+export function checkSize(shape: readonly number[]): void {
+  if (product(shape) > LARGEST_BOX) {
+    throw new InputError(
+      `A polynomial of ${shape.join('×')} coefficients is past the limit of ${LARGEST_BOX}.`,
+    );
+  }
+}
+
+/** Zero numerators for a box. */
+export function zeros(shape: readonly number[]): bigint[] {
+  checkSize(shape);
+  return new Array<bigint>(product(shape)).fill(0n);
+}
+
+/** The row-major position in `target` of start + step·i, for each index i of a box of `shape`. */
+export function positions(
+  shape: readonly number[],
+  target: readonly number[],
+  start?: readonly number[],
+  step?: readonly number[],
+): number[] {
+  let result = [0];
+  shape.forEach((length, axis) => {
+    const next: number[] = [];
+    const stride = step?.[axis] ?? 1;
+    for (const outer of result) {
+      const first = outer * target[axis] + (start?.[axis] ?? 0);
+      for (let index = 0; index < length; index++) next.push(first + index * stride);
+    }
+    result = next;
+  });
+  return result;
+}
+
+/** The exponents that belong to a row-major position. */
+export function exponentAt(
+  { firstIndex, shape }: Pick<CoefficientBox, 'firstIndex' | 'shape'>,
+  position: number,
+): number[] {
+  const exponent = [...firstIndex];
+  for (let axis = shape.length - 1; axis >= 0; axis--) {
+    exponent[axis] += position % shape[axis];
+    position = Math.floor(position / shape[axis]);
+  }
+  return exponent;
+}
+
+/** The same polynomial in lowest terms on the smallest box, so that equal ones have equal data. */
+export function normalize(box: CoefficientBox): CoefficientBox {
+  const { shape, numerators } = box;
+  const low = [...shape];
+  const high = shape.map(() => -1);
+  let divisor = box.denominator < 0n ? -box.denominator : box.denominator;
+  for (let position = 0; position < numerators.length; position++) {
+    if (numerators[position] === 0n) continue;
+    if (divisor !== 1n) divisor = greatestCommonDivisor(numerators[position], divisor);
+    for (let axis = shape.length - 1, rest = position; axis >= 0; axis--) {
+      const index = rest % shape[axis];
+      if (index < low[axis]) low[axis] = index;
+      if (index > high[axis]) high[axis] = index;
+      rest = (rest - index) / shape[axis];
+    }
+  }
+  if (high[0] < 0) {
+    const origin = shape.map(() => 0);
+    return { firstIndex: origin, shape: origin, numerators: [], denominator: 1n };
+  }
+  if (box.denominator < 0n) divisor = -divisor;
+  const tight = low.map((first, axis) => high[axis] - first + 1);
+  return {
+    firstIndex: low.map((first, axis) => first + box.firstIndex[axis]),
+    shape: tight,
+    numerators: positions(tight, shape, low).map((position) => numerators[position] / divisor),
+    denominator: box.denominator / divisor,
+  };
+}
+
+function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+}
+
+/** The shape and the row-major entries of a rectangular nested list. */
+export function flatten(mask: Nested<RationalLike>): { shape: number[]; entries: Fraction[] } {
+  if (!isList(mask)) {
+    throw new InputError(`A mask must be a list of numbers, got ${describeValue(mask)}.`);
+  }
+  const shape: number[] = [];
+  for (let list: unknown = mask; isList(list) && shape.length <= 32; list = list[0]) {
+    shape.push(list.length);
+  }
+  if (shape.includes(0)) throw new InputError('The mask is empty.');
+  const entries: Fraction[] = [];
+  const visit = (value: unknown, axis: number, place: string): void => {
+    if (axis === shape.length) {
+      entries.push(toRational(value as RationalLike, place));
+    } else if (isList(value) && value.length === shape[axis]) {
+      for (let index = 0; index < value.length; index++) {
+        visit(value[index], axis + 1, `${place}[${index}]`);
+      }
+    } else {
+      const found = isList(value) ? `a list of ${value.length}` : describeValue(value);
+      throw new InputError(`${place} must be a list of ${shape[axis]} entries, got ${found}.`);
+    }
+  };
+  visit(mask, 0, 'mask');
+  return { shape, entries };
+}
+
+/** Row-major entries as nested lists. */
+export function nest<Entry>(entries: readonly Entry[], shape: readonly number[]): Nested<Entry> {
+  if (shape.length <= 1) return entries;
+  const inner = shape.slice(1);
+  const size = product(inner);
+  return Array.from({ length: shape[0] }, (_, index) =>
+    nest(entries.slice(index * size, (index + 1) * size), inner),
+  );
+}

@@ -1,0 +1,96 @@
+import { Fraction, LaurentPolynomial } from '@anisogrid/laurent';
+
+/** 1 + z + … + z^(dilation − 1). */
+export function smoothingFactor(dilation: number): LaurentPolynomial {
+  const numerators = new Array<bigint>(dilation).fill(1n);
+  return new LaurentPolynomial({ firstIndex: [0], shape: [dilation], numerators, denominator: 1n });
+}
+
+/** The centred B-spline symbol m·((1 + z + … + z^(m−1))/m)^(degree + 1). */
+export function bspline(dilation: number, degree: number): LaurentPolynomial {
+  const { shape, numerators } = smoothingFactor(dilation).power(degree + 1);
+  const firstIndex = [-Math.floor((shape[0] - 1) / 2)];
+  const denominator = BigInt(dilation) ** BigInt(degree);
+  return new LaurentPolynomial({ firstIndex, shape, numerators, denominator });
+}
+
+/** a_{m,n}: entry phase − m·node is the Lagrange polynomial of `node` in 1−n … n, at phase/m. */
+export function dubucDeslauriers(dilation: number, order: number): LaurentPolynomial {
+  const terms = [{ exponent: [0], coefficient: new Fraction(1n, 1n) }];
+  for (let phase = 1; phase < dilation; phase++) {
+    for (let node = 1 - order; node <= order; node++) {
+      let [numerator, denominator] = [1n, 1n];
+      for (let other = 1 - order; other <= order; other++) {
+        if (other === node) continue;
+        numerator *= BigInt(phase - dilation * other);
+        denominator *= BigInt(dilation * (node - other));
+      }
+      const coefficient = new Fraction(numerator, denominator);
+      terms.push({ exponent: [phase - dilation * node], coefficient });
+    }
+  }
+  return LaurentPolynomial.fromTerms(terms, 1);
+}
+
+/**
+ * a_{M,n} by its closed formula, Σ_k (a_{m₁,k} − a_{m₁,k−1})(z₁)·a_{m₂,n−k+1}(z₂) with a_{m,0} = 0.
+ * With more axes, the second factor is the same sum over the remaining ones.
+ */
+export function interpolatory(dilation: readonly number[], order: number): LaurentPolynomial {
+  const first = dilation[0];
+  if (dilation.length === 1) return dubucDeslauriers(first, order);
+  let symbol = LaurentPolynomial.constant(0n, dilation.length);
+  let previous = LaurentPolynomial.constant(0n, 1);
+  for (let step = 1; step <= order; step++) {
+    const current = dubucDeslauriers(first, step);
+    const remaining = interpolatory(dilation.slice(1), order - step + 1);
+    symbol = symbol.add(current.subtract(previous).tensor(remaining));
+    previous = current;
+  }
+  return symbol;
+}
+
+/** B_1 … B_n, the four-directional box splines for M = diag(2, 3). */
+function boxSplines(order: number): LaurentPolynomial[] {
+  const symbols = [bspline(2, 1).tensor(bspline(3, 1))];
+  const axisDirections = symbols[0].scale('1/6');
+  const third = LaurentPolynomial.fromMask([
+    [2, 1, 0],
+    [0, 1, 2],
+  ]);
+  const diagonalDirections = third.multiply(third.dilate([-1, 1])).scale('1/36');
+  while (symbols.length < order) {
+    const factor = symbols.length % 2 === 0 ? axisDirections : diagonalDirections;
+    symbols.push(symbols.at(-1)!.multiply(factor));
+  }
+  return symbols;
+}
+
+/** B_n. */
+export function boxSpline(order: number): LaurentPolynomial {
+  return boxSplines(order).at(-1)!;
+}
+
+/**
+ * B_{n,ℓ} = Σ_i B_{n−i}·Σ_j c^(i,j)·δ₁^(i−j)·δ₂^j, where c^(0,0) = 1 and c^(i,j) makes the derivative
+ * of orders (2(i − j), 2j) vanish at (1, 1). No other term of level i or above has that derivative,
+ * so each coefficient is one quotient.
+ */
+export function approximating(order: number, level: number): LaurentPolynomial {
+  const splines = boxSplines(order);
+  const binary = LaurentPolynomial.fromMask([-1, 0, 2, 0, -1]).scale('1/16');
+  const ternary = LaurentPolynomial.fromMask([-1, 0, 0, 2, 0, 0, -1]).scale('1/27');
+  let symbol = splines[order - 1];
+  for (let total = 1; total <= level; total++) {
+    const spline = splines[order - total - 1];
+    let correction = LaurentPolynomial.constant(0n, 2);
+    for (let second = 0; second <= total; second++) {
+      const term = binary.power(total - second).tensor(ternary.power(second));
+      const orders = [2 * (total - second), 2 * second];
+      const effect = term.derivative(orders).sum().mul(spline.sum());
+      correction = correction.add(term.scale(symbol.derivative(orders).sum().div(effect).neg()));
+    }
+    symbol = symbol.add(spline.multiply(correction));
+  }
+  return symbol;
+}

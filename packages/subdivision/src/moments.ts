@@ -1,0 +1,60 @@
+import type { CoefficientBox } from '@anisogrid/laurent';
+import { magnitude, product } from '@anisogrid/laurent/internal';
+
+/** Every list of `variables` natural numbers that add up to `total`. */
+export function multiIndices(variables: number, total: number): number[][] {
+  if (variables === 1) return [[total]];
+  return Array.from({ length: total + 1 }, (_, rest) =>
+    multiIndices(variables - 1, rest).map((tail) => [total - rest, ...tail]),
+  ).flat();
+}
+
+/**
+ * Returns a function of μ that gives Σ numerator(α)·x^μ over each coset of α modulo the dilation, in
+ * row-major order, where x = `coordinate(α, axis)` per axis. It sums one axis at a time and keeps
+ * the partial sums, so all moments up to degree n take n passes over the mask.
+ */
+export function cosetMoments(
+  { firstIndex, shape, numerators }: CoefficientBox,
+  dilation: readonly number[],
+  coordinate: (index: number, axis: number) => bigint,
+): (powers: readonly number[]) => readonly bigint[] {
+  const partialSums = new Map<string, readonly bigint[]>();
+  const summedFrom = (axis: number, powers: readonly number[]): readonly bigint[] => {
+    if (axis === shape.length) return numerators;
+    const key = String(powers.slice(axis));
+    const known = partialSums.get(key);
+    if (known) return known;
+    const source = summedFrom(axis + 1, powers);
+    const [length, factor] = [shape[axis], dilation[axis]];
+    const [outer, inner] = [product(shape.slice(0, axis)), product(dilation.slice(axis + 1))];
+    const sums = new Array<bigint>(outer * factor * inner).fill(0n);
+    for (let step = 0; step < length; step++) {
+      const index = firstIndex[axis] + step;
+      const weight = coordinate(index, axis) ** BigInt(powers[axis]);
+      const phase = ((index % factor) + factor) % factor;
+      for (let row = 0; row < outer; row++) {
+        for (let column = 0; column < inner; column++) {
+          const value = source[(row * length + step) * inner + column];
+          if (value !== 0n) sums[(row * factor + phase) * inner + column] += weight * value;
+        }
+      }
+    }
+    if (axis > 0) partialSums.set(key, sums);
+    return sums;
+  };
+  return (powers) => summedFrom(0, powers);
+}
+
+/** Returns Σ |numerator(α)·x^μ| as a function of μ: the scale of a moment's rounding error. */
+export function momentScale(
+  box: CoefficientBox,
+  coordinate: (index: number, axis: number) => bigint,
+): (powers: readonly number[]) => bigint {
+  const moments = cosetMoments(
+    { ...box, numerators: box.numerators.map(magnitude) },
+    box.shape.map(() => 1),
+    (index, axis) => magnitude(coordinate(index, axis)),
+  );
+  return (powers) => moments(powers)[0];
+}
