@@ -1,0 +1,1 @@
+export { checkOptimality, type Optimality } from './optimality.js';
