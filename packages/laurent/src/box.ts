@@ -1,6 +1,6 @@
 import type Fraction from 'fraction.js';
 import { describeValue, InputError } from './errors.js';
-import { greatestCommonDivisor, toRational, type RationalLike } from './rational.js';
+import { greatestCommonDivisor, magnitude, toRational, type RationalLike } from './rational.js';
 
 /** Lists nested one deep per axis. */
 export type Nested<Entry> = readonly Entry[] | readonly Nested<Entry>[];
@@ -16,6 +16,7 @@ export interface CoefficientBox {
 }
 
 const LARGEST_BOX = 2 ** 22;
+const LARGEST_POWER_WORK = 1e8;
 
 /** The product of a list of numbers. */
 export function product(factors: readonly number[]): number {
@@ -28,6 +29,34 @@ export function checkSize(shape: readonly number[]): void {
     throw new InputError(
       `A polynomial of ${shape.join('×')} coefficients is past the limit of ${LARGEST_BOX}.`,
     );
+  }
+}
+
+/** Refuses anything but one integer of at least `least` per variable. */
+export function checkIndices(
+  values: readonly number[],
+  variables: number,
+  name: string,
+  least = -Infinity,
+): void {
+  const valid = (value: number): boolean => Number.isSafeInteger(value) && value >= least;
+  if (Array.isArray(values) && values.length === variables && values.every(valid)) return;
+  const bound = Number.isFinite(least) ? ` of at least ${least}` : '';
+  const count = variables === 1 ? 'one integer' : `${variables} integers`;
+  throw new InputError(
+    `${name} must be a list of ${count}${bound}, got ${JSON.stringify(values)}.`,
+  );
+}
+
+/** Refuses a power that would take more than some seconds to expand. */
+export function checkPower(base: CoefficientBox, exponent: number): void {
+  const terms = base.numerators.filter((numerator) => numerator !== 0n);
+  const sum = terms.reduce((total, numerator) => total + magnitude(numerator), 0n);
+  const bits = exponent * ((sum * base.denominator).toString(2).length - 1);
+  const size = product(base.shape.map((length) => (length - 1) * exponent + 1));
+  const steps = terms.length === 1 ? bits : size * exponent * terms.length;
+  if (steps * (1 + bits / 1024) > LARGEST_POWER_WORK) {
+    throw new InputError(`The power ${exponent} of this polynomial is too large to expand.`);
   }
 }
 
@@ -75,7 +104,7 @@ export function normalize(box: CoefficientBox): CoefficientBox {
   const { shape, numerators } = box;
   const low = [...shape];
   const high = shape.map(() => -1);
-  let divisor = box.denominator < 0n ? -box.denominator : box.denominator;
+  let divisor = magnitude(box.denominator);
   for (let position = 0; position < numerators.length; position++) {
     if (numerators[position] === 0n) continue;
     if (divisor !== 1n) divisor = greatestCommonDivisor(numerators[position], divisor);

@@ -1,3 +1,8 @@
-export { exponentAt, nest, positions, product } from './box.js';
+export { checkIndices, exponentAt, nest, positions, product } from './box.js';
 export { describeValue } from './errors.js';
-export { magnitude, overCommonDenominator, ratioToNumber } from './rational.js';
+export {
+  greatestCommonDivisor,
+  magnitude,
+  overCommonDenominator,
+  ratioToNumber,
+} from './rational.js';

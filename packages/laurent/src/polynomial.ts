@@ -1,5 +1,14 @@
 import Fraction from 'fraction.js';
-import { checkSize, exponentAt, flatten, nest, normalize, positions, zeros } from './box.js';
+import {
+  checkIndices,
+  checkPower,
+  exponentAt,
+  flatten,
+  nest,
+  normalize,
+  positions,
+  zeros,
+} from './box.js';
 import type { CoefficientBox, Nested } from './box.js';
 import { InputError } from './errors.js';
 import { greatestCommonDivisor, overCommonDenominator, toRational } from './rational.js';
@@ -9,22 +18,6 @@ import type { RationalLike } from './rational.js';
 export interface Term<Coefficient = Fraction> {
   readonly exponent: readonly number[];
   readonly coefficient: Coefficient;
-}
-
-/** Refuses anything but one integer of at least `least` per variable. */
-export function checkIndices(
-  values: readonly number[],
-  variables: number,
-  name: string,
-  least = -Infinity,
-): void {
-  const valid = (value: number): boolean => Number.isSafeInteger(value) && value >= least;
-  if (Array.isArray(values) && values.length === variables && values.every(valid)) return;
-  const bound = Number.isFinite(least) ? ` of at least ${least}` : '';
-  const count = variables === 1 ? 'one integer' : `${variables} integers`;
-  throw new InputError(
-    `${name} must be a list of ${count}${bound}, got ${JSON.stringify(values)}.`,
-  );
 }
 
 /**
@@ -208,12 +201,12 @@ export class LaurentPolynomial implements CoefficientBox {
         `A power must be an integer, and negative only for a monomial; got ${exponent}.`,
       );
     }
+    if (this.isZero && exponent > 0) return this;
+    checkPower(this, Math.abs(exponent));
     if (this.numerators.length === 1) {
       const powers = this.firstIndex.map((low) => low * exponent);
       return LaurentPolynomial.monomial(powers, this.sum().pow(exponent));
     }
-    if (this.isZero && exponent > 0) return this;
-    checkSize(this.shape.map((length) => (length - 1) * exponent + 1));
     // With dense coefficients and a short base, repeated products beat squaring.
     let result = LaurentPolynomial.constant(1n, this.variables);
     for (let step = 0; step < exponent; step++) result = result.multiply(this);
