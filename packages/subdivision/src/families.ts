@@ -1,14 +1,18 @@
 import { Fraction, LaurentPolynomial } from '@anisogrid/laurent';
 
-/** 1 + z + … + z^(dilation − 1). */
-export function smoothingFactor(dilation: number): LaurentPolynomial {
-  const numerators = new Array<bigint>(dilation).fill(1n);
-  return new LaurentPolynomial({ firstIndex: [0], shape: [dilation], numerators, denominator: 1n });
-}
-
 /** The centred B-spline symbol m·((1 + z + … + z^(m−1))/m)^(degree + 1). */
 export function bspline(dilation: number, degree: number): LaurentPolynomial {
-  const { shape, numerators } = smoothingFactor(dilation).power(degree + 1);
+  let numerators = [1n];
+  for (let factor = 0; factor <= degree; factor++) {
+    // A product with 1 + z + … + z^(m−1) is a moving sum.
+    const source = numerators;
+    let sum = 0n;
+    numerators = Array.from({ length: source.length + dilation - 1 }, (_, index) => {
+      sum += (source[index] ?? 0n) - (source[index - dilation] ?? 0n);
+      return sum;
+    });
+  }
+  const shape = [numerators.length];
   const firstIndex = [-Math.floor((shape[0] - 1) / 2)];
   const denominator = BigInt(dilation) ** BigInt(degree);
   return new LaurentPolynomial({ firstIndex, shape, numerators, denominator });

@@ -1,0 +1,46 @@
+import { Fraction } from '@anisogrid/laurent';
+import { magnitude } from '@anisogrid/laurent/internal';
+import { checkTolerance, generationDegree, orderBound, relativeDefect } from './generation.js';
+import type { Tolerance } from './generation.js';
+import { cosetMoments, momentScale, multiIndices } from './moments.js';
+import { toScheme, type SchemeSource } from './scheme.js';
+
+/**
+ * The shift τ = ∇p(1)/p(1), the mask's centre of mass, and the only shift with which a scheme can
+ * reproduce linear functions. Entry α of refined data belongs to the parameter M⁻¹(α − τ). Null if
+ * the mask sums to 0.
+ */
+export function parameterShift(source: SchemeSource): Fraction[] | null {
+  const { symbol } = toScheme(source);
+  const ones = symbol.shape.map(() => 1);
+  const moments = cosetMoments(symbol, ones, (index) => BigInt(index));
+  const [mass] = moments(ones.map(() => 0));
+  if (mass === 0n) return null;
+  return multiIndices(symbol.variables, 1).map((unit) => new Fraction(moments(unit)[0], mass));
+}
+
+/**
+ * The highest degree of the polynomials that the scheme reproduces with its `parameterShift`; −1 if
+ * not even constants. Beyond generation, that asks the mask's moments about τ to vanish.
+ */
+export function reproductionDegree(source: SchemeSource, options: Tolerance = {}): number {
+  const scheme = toScheme(source);
+  const generated = generationDegree(scheme, options);
+  const shift = parameterShift(scheme);
+  if (generated < 1 || !shift) return generated;
+  const { symbol } = scheme;
+  const tolerance = checkTolerance(options);
+  const coordinate = (index: number, axis: number): bigint =>
+    BigInt(index) * shift[axis].d - shift[axis].s * shift[axis].n;
+  const ones = symbol.shape.map(() => 1);
+  const moments = cosetMoments(symbol, ones, coordinate);
+  const scale = momentScale(symbol, coordinate);
+  const fails = (powers: number[]): boolean => {
+    const [moment] = moments(powers);
+    return moment !== 0n && relativeDefect(magnitude(moment), scale(powers)) > tolerance;
+  };
+  for (let degree = 2; degree <= Math.min(generated, orderBound(scheme)); degree++) {
+    if (multiIndices(symbol.variables, degree).some(fails)) return degree - 1;
+  }
+  return generated;
+}
