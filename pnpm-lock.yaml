@@ -130,9 +130,6 @@ importers:
       jsonc-parser:
         specifier: 3.3.1
         version: 3.3.1
-      tiff:
-        specifier: 7.1.3
-        version: 7.1.3
 
   packages/laurent:
     dependencies:
@@ -1964,9 +1961,6 @@ packages:
 
   thenify@3.3.1:
     resolution: {integrity: sha512-RVZSIV5IG10Hk3enotrhvz0T9em6cyHBLkH/YAZuKqd8hRkKhSfCGIcP2KUY0EPxndzANBmNllzWPwak+bheSw==}
-
-  tiff@7.1.3:
-    resolution: {integrity: sha512-YEEq3fT++2pdta/9P/vGG4QRMdZQoe6W6JNaWnIi6NvAsbeNITwFCtmWwL/BZvOi+uo2I3ohyOkD3sZfme+c6g==}
 
   tinybench@2.9.0:
     resolution: {integrity: sha512-0+DUvqWMValLmha6lr4kD8iAMK1HzV0/aKnCtWb9v9641TnP/MFb7Pc2bxoxQjTXAErryXVgUOfv2YqNllqGeg==}
@@ -3879,11 +3873,6 @@ snapshots:
   thenify@3.3.1:
     dependencies:
       any-promise: 1.3.0
-
-  tiff@7.1.3:
-    dependencies:
-      fflate: 0.8.4
-      iobuffer: 6.0.1
 
   tinybench@2.9.0: {}
 

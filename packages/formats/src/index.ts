@@ -1,1 +1,21 @@
-export {};
+export type { ArrayToWrite, NumberArray, ReadOptions } from './array.js';
+export { decodeValues, encodeValues, type DataType } from './binary/data-type.js';
+export {
+  npyHeaderLimit,
+  readNpyHeader,
+  writeNpy,
+  writeNpyHeader,
+  type NpyHeader,
+} from './binary/npy.js';
+export { writeObj } from './obj.js';
+export { readMask, type MaskFile } from './pasted/mask.js';
+export {
+  parseMatrixList,
+  parseNumberTable,
+  type NumberTable,
+  type PasteOptions,
+} from './pasted/number-table.js';
+export { readArray, readJson, readSparseMatrix } from './read-array.js';
+export { writeCsv } from './text/delimited.js';
+export type { SparseRows } from './text/matrix-market.js';
+export { writeVtk, type VtkOptions } from './vtk.js';

@@ -1,0 +1,101 @@
+import { InputError } from '@anisogrid/laurent';
+import { checkLimit, limits } from './limits.js';
+
+/** Numbers on a grid, in row-major order. */
+export interface NumberArray {
+  shape: number[];
+  data: Float64Array;
+  /** Present if the file holds complex numbers. */
+  imaginary?: Float64Array;
+}
+
+/** Numbers to write, in row-major order. */
+export interface ArrayToWrite {
+  shape: readonly number[];
+  data: ArrayLike<number>;
+  imaginary?: ArrayLike<number>;
+}
+
+/** What a file may leave open. Each is ignored by the formats that state it themselves. */
+export interface ReadOptions {
+  /** The file's name. Content decides the format, but `.raw`, `.bin` and `.vol` mean raw values. */
+  name?: string;
+  /** The shape of a raw volume, or of a plain list of values in text. */
+  shape?: readonly number[];
+  /** The type of a raw volume: `uint8`, `float32`, `>u2` and so on. */
+  dtype?: string;
+  /** Which array of an .npz file, field of a record array or Eclipse keyword to read. */
+  key?: string;
+  /** The decimal mark of delimited text. */
+  decimal?: '.' | ',';
+  /** Lines to skip at the top of delimited text. */
+  skipRows?: number;
+  /** Columns to skip at the left of delimited text. */
+  skipColumns?: number;
+}
+
+/** The number of points on a grid. */
+export function sizeOf(shape: readonly number[]): number {
+  return shape.reduce((size, length) => size * length, 1);
+}
+
+/** A shape as people write it: 20×100. */
+export function formatShape(shape: readonly number[]): string {
+  return shape.join('×') || 'a single number';
+}
+
+/** The number of points on a grid that a file declares, once it is known to be fit to allocate. */
+export function checkedSize(shape: readonly number[]): number {
+  checkLimit(shape.length, limits.axes, 'axes');
+  if (!shape.every((length) => Number.isInteger(length) && length > 0)) {
+    throw new InputError(`an array of shape ${formatShape(shape)} holds no values`);
+  }
+  const advice = '; a grid this large needs --mpi and .npy files';
+  checkLimit(sizeOf(shape), limits.arrayValues, `values (${formatShape(shape)})`, advice);
+  return sizeOf(shape);
+}
+
+/** Refuses to write values that do not fill their shape. */
+export function checkFilled({ shape, data, imaginary = data }: ArrayToWrite): void {
+  for (const { length } of [data, imaginary]) {
+    if (length !== sizeOf(shape)) {
+      throw new InputError(`${length} values do not fill the shape ${formatShape(shape)}`);
+    }
+  }
+}
+
+/** Reorders values whose first axis runs fastest so that the last one does. */
+export function toRowMajor(values: Float64Array, shape: readonly number[]): Float64Array {
+  const reordered = new Float64Array(values.length);
+  let next = 0;
+  const copy = (axis: number, start: number, stride: number): void => {
+    for (let index = 0; index < shape[axis]; index++) {
+      if (axis === shape.length - 1) reordered[next++] = values[start + index * stride];
+      else copy(axis + 1, start + index * stride, stride * shape[axis]);
+    }
+  };
+  if (shape.length < 2) return values;
+  copy(0, 0, 1);
+  return reordered;
+}
+
+/** A piece of the user's text, short and printable enough for a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 40 ? `${text.slice(0, 37)}...` : text);
+}
+
+/** Picks one of the named things in a file: the one asked for, or the only one. */
+export function chooseKey(names: readonly string[], key: string | undefined, what: string): string {
+  if (names.length === 0) throw new InputError(`the file holds no ${what}`);
+  const chosen =
+    names.find((name) => name === key) ??
+    names.find((name) => name.toLowerCase() === key?.toLowerCase());
+  if (chosen !== undefined) return chosen;
+  if (key === undefined && names.length === 1) return names[0];
+  const list = names.slice(0, 20).map(quote).join(', ') + (names.length > 20 ? ', ...' : '');
+  throw new InputError(
+    key === undefined
+      ? `the file holds the ${what} ${list}; choose one by writing FILE:NAME, or with --key`
+      : `${quote(key)} is not among the file's ${what}: ${list}`,
+  );
+}

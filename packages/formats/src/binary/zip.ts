@@ -1,0 +1,72 @@
+import { InputError } from '@anisogrid/laurent';
+import { chooseKey } from '../array.js';
+import { checkLimit, limits } from '../limits.js';
+import { checkChecksum, decoding, inflate } from './compressed.js';
+import { viewOf } from './data-type.js';
+
+interface Member {
+  name: string;
+  method: number;
+  checksum: number;
+  size: number;
+  packedSize: number;
+  headerOffset: number;
+}
+
+const directoryEndSignature = 0x06054b50;
+const directoryEntrySignature = 0x02014b50;
+const seeZip64 = 0xffffffff;
+
+// fflate's own unzip neither shows checksums nor bounds its work by the declared size.
+function listMembers(bytes: Uint8Array): Member[] {
+  const view = viewOf(bytes);
+  const short = (offset: number): number => view.getUint16(offset, true);
+  const long = (offset: number): number => view.getUint32(offset, true);
+  let end = bytes.length - 22;
+  while (end >= 0 && long(end) !== directoryEndSignature) end--;
+  if (end < 0) throw new Error('it has no directory');
+  const members: Member[] = [];
+  for (let entry = long(end + 16); members.length < short(end + 10);) {
+    if (long(entry) !== directoryEntrySignature) throw new Error('its directory is broken');
+    const nameEnd = entry + 46 + short(entry + 28);
+    const extraEnd = nameEnd + short(entry + 30);
+    let extra = nameEnd;
+    while (extra < extraEnd && short(extra) !== 1) extra += 4 + short(extra + 2);
+    extra -= 4;
+    const [size, packedSize, headerOffset] = [24, 20, 42].map((field) =>
+      long(entry + field) === seeZip64
+        ? Number(view.getBigUint64((extra += 8), true))
+        : long(entry + field),
+    );
+    const name = new TextDecoder().decode(bytes.subarray(entry + 46, nameEnd));
+    const [method, checksum] = [short(entry + 10), long(entry + 16)];
+    members.push({ name, method, checksum, size, packedSize, headerOffset });
+    entry = extraEnd + short(entry + 32);
+  }
+  return members;
+}
+
+/** Unpacks one file of an .npz or .zip archive: the one that `key` names, or the only one. */
+export function unzipMember(bytes: Uint8Array, key?: string): { name: string; bytes: Uint8Array } {
+  const members = decoding('archive', () => listMembers(bytes)).filter(
+    ({ name }) => !name.endsWith('/') && !name.startsWith('__MACOSX/'),
+  );
+  if (members.some(({ name }) => name === '[Content_Types].xml' || name === 'content.xml')) {
+    throw new InputError('this is a spreadsheet or office document; export the sheet as CSV');
+  }
+  const keys = members.map(({ name }) => name.replace(/\.npy$/, ''));
+  const member = members[keys.indexOf(chooseKey(keys, key?.replace(/\.npy$/, ''), 'arrays'))];
+  const { name, method, checksum, size, packedSize, headerOffset } = member;
+  checkLimit(size, limits.unpackedBytes, 'unpacked bytes');
+  if (method !== 0 && method !== 8) {
+    throw new InputError(`the archive is packed by method ${method}; only deflate can be read`);
+  }
+  const packed = decoding('archive', () => {
+    const view = viewOf(bytes.subarray(headerOffset));
+    const start = headerOffset + 30 + view.getUint16(26, true) + view.getUint16(28, true);
+    return bytes.subarray(start, start + packedSize);
+  });
+  const unpacked = method === 0 ? packed : inflate(packed, 'deflate', size);
+  checkChecksum(unpacked, checksum);
+  return { name, bytes: unpacked };
+}

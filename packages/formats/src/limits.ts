@@ -1,0 +1,26 @@
+import { InputError } from '@anisogrid/laurent';
+
+/** Input past one of these is refused before memory is set aside for it. */
+export const limits = {
+  /** Values in one binary array. */
+  arrayValues: 2 ** 28,
+  /** Values in one text file, and entries of one sparse matrix. */
+  textValues: 2 ** 25,
+  textBytes: 2 ** 28,
+  /** What one compressed file may unpack to. */
+  unpackedBytes: 2 ** 31 - 1,
+  axes: 8,
+  /** Brackets inside brackets. */
+  nesting: 32,
+  /** Entries of a pasted mask or list of matrices. */
+  pastedEntries: 2 ** 18,
+  /** Digits of one exact number, its power of ten included. */
+  exactDigits: 1000,
+} as const;
+
+/** Refuses a count above its limit. `what` names the things counted, in the plural. */
+export function checkLimit(count: number, limit: number, what: string, advice = ''): void {
+  if (count <= limit) return;
+  const [found, allowed] = [count, limit].map((value) => value.toLocaleString('en-US'));
+  throw new InputError(`${found} ${what} are more than the limit of ${allowed}${advice}`);
+}

@@ -1,0 +1,155 @@
+import { exactRational, Fraction, InputError, toNumber, toRational } from '@anisogrid/laurent';
+import { quote } from '../array.js';
+import { checkLimit, limits } from '../limits.js';
+
+/** A number, and what its spelling says of its precision. */
+export interface Entry {
+  value: Fraction;
+  /** How far the number that was meant may lie from `value`; 0 for integers and fractions. */
+  roundoff: number;
+  /** The decimal as written, until arithmetic changes it. */
+  written?: string;
+}
+
+/** Entries in row-major order. A lone number has no axes. */
+export interface ExactArray {
+  shape: number[];
+  entries: Entry[];
+  /** Whether a list stands upright, as MATLAB's `[1; 2; 1]` does. */
+  upright?: boolean;
+}
+
+const largest = 10n ** BigInt(limits.exactDigits);
+
+function checked(value: Fraction, roundoff: number): Entry {
+  if (value.n > largest || value.d > largest) {
+    throw new InputError(`a number has more digits than the limit of ${limits.exactDigits}`);
+  }
+  return { value, roundoff };
+}
+
+function sizeOf({ value }: Entry): number {
+  return Math.abs(toNumber(value));
+}
+
+/** Reads what `respell` gives: a plain decimal, or a quotient of two. */
+export function parseEntry(text: string): Entry {
+  if (text.includes('/')) return text.split('/').map(parseEntry).reduce(divide);
+  const [, decimals = '', power = '0'] = /(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(
+    text.slice(0, 2 * limits.exactDigits),
+  )!;
+  checkLimit(text.length + Math.abs(Number(power)), limits.exactDigits, `digits in ${quote(text)}`);
+  const value = toRational(text);
+  // NumPy prints the integer 4 as `4.`, and spreadsheets as `4.0`.
+  if (value.d === 1n) return { value, roundoff: 0 };
+  return {
+    value,
+    roundoff: 0.5 * 10 ** (Number(power) - decimals.length),
+    written: text.replace(/^\+/, ''),
+  };
+}
+
+/** The entry with the other sign. */
+export function negate({ value, roundoff, written }: Entry): Entry {
+  return { value: value.neg(), roundoff, written: written && `-${written}`.replace(/^--/, '') };
+}
+
+/** The sum of two entries. */
+export function add(left: Entry, right: Entry): Entry {
+  return checked(left.value.add(right.value), left.roundoff + right.roundoff);
+}
+
+/** The product of two entries. */
+export function multiply(left: Entry, right: Entry): Entry {
+  const spread = (entry: Entry, factor: Entry): number =>
+    entry.roundoff && entry.roundoff * sizeOf(factor);
+  return checked(left.value.mul(right.value), spread(left, right) + spread(right, left));
+}
+
+/** The quotient of two entries. */
+export function divide(left: Entry, right: Entry): Entry {
+  if (right.value.n === 0n) throw new InputError('division by zero');
+  const roundoff = right.roundoff && right.roundoff / sizeOf(right) ** 2;
+  return multiply(left, { value: right.value.inverse(), roundoff });
+}
+
+/** The square root: exact where that is a fraction, and otherwise to the precision of a float. */
+export function squareRoot(entry: Entry): Entry {
+  const root = Math.sqrt(toNumber(entry.value));
+  if (!Number.isFinite(root)) throw new InputError('this square root is not a real number');
+  const inherited = entry.roundoff && entry.roundoff / (2 * root);
+  const short = toRational(root);
+  if (short.mul(short).equals(entry.value)) return { value: short, roundoff: inherited };
+  return { value: exactRational(root), roundoff: inherited + root * Number.EPSILON };
+}
+
+/** A whole power, or half of one. */
+export function raise(base: Entry, { value: { s, n, d } }: Entry): Entry {
+  if (d > 2n || n > 1024n)
+    throw new InputError('a power must be a whole number or a half, up to 1024');
+  let power: Entry = { value: new Fraction(1), roundoff: 0 };
+  for (let count = 0n; count < n; count++) power = multiply(power, base);
+  if (d === 2n) power = squareRoot(power);
+  return s < 0n ? divide({ value: new Fraction(1), roundoff: 0 }, power) : power;
+}
+
+/** Applies an operation between a number and each entry, or between equal arrays. */
+export function combine(
+  left: ExactArray,
+  right: ExactArray,
+  operation: (left: Entry, right: Entry) => Entry,
+): ExactArray {
+  const [leftIsArray, rightIsArray] = [left.shape.length > 0, right.shape.length > 0];
+  if (
+    leftIsArray &&
+    rightIsArray &&
+    (String(left.shape) !== String(right.shape) || !left.upright !== !right.upright)
+  ) {
+    throw new InputError('these two arrays differ in shape');
+  }
+  const frame = leftIsArray ? left : right;
+  const entries = frame.entries.map((_, index) =>
+    operation(left.entries[leftIsArray ? index : 0], right.entries[rightIsArray ? index : 0]),
+  );
+  return { ...frame, entries };
+}
+
+/** The tensor product of two arrays. */
+export function outer(left: ExactArray, right: ExactArray): ExactArray {
+  checkLimit(left.entries.length * right.entries.length, limits.pastedEntries, 'entries');
+  checkLimit(left.shape.length + right.shape.length, limits.axes, 'axes');
+  const entries = left.entries.flatMap((factor) =>
+    right.entries.map((entry) => multiply(factor, entry)),
+  );
+  return { shape: [...left.shape, ...right.shape], entries };
+}
+
+/** MATLAB's `'`. */
+export function transpose(array: ExactArray): ExactArray {
+  if (array.shape.length < 2) return { ...array, upright: !array.upright };
+  if (array.shape.length > 2) throw new InputError('only a list or a matrix can be transposed');
+  const [rows, columns] = array.shape;
+  const entries = array.entries.map(
+    (_, index) => array.entries[(index % rows) * columns + Math.floor(index / rows)],
+  );
+  return { shape: [columns, rows], entries };
+}
+
+/** Arrays of one shape, along a new first axis. */
+export function stack(parts: readonly ExactArray[]): ExactArray {
+  if (parts.length === 0) throw new InputError('the list is empty');
+  const describe = ({ shape }: ExactArray): string =>
+    shape.length ? `has ${shape.join('×')} entries` : 'is a number';
+  const odd = parts.findIndex(({ shape }) => String(shape) !== String(parts[0].shape));
+  if (odd >= 0) {
+    throw new InputError(
+      `part ${odd + 1} of the list ${describe(parts[odd])}, but part 1 ${describe(parts[0])}`,
+    );
+  }
+  checkLimit(parts.length * parts[0].entries.length, limits.pastedEntries, 'entries');
+  checkLimit(parts[0].shape.length + 1, limits.axes, 'axes');
+  return {
+    shape: [parts.length, ...parts[0].shape],
+    entries: parts.flatMap(({ entries }) => entries),
+  };
+}

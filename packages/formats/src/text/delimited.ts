@@ -1,0 +1,50 @@
+import {
+  checkFilled,
+  sizeOf,
+  type ArrayToWrite,
+  type NumberArray,
+  type ReadOptions,
+} from '../array.js';
+import { InputError } from '@anisogrid/laurent';
+import { checkLimit, limits } from '../limits.js';
+import { parseNumber } from './numbers.js';
+import { findTable } from './table.js';
+
+/** Reads a table of numbers in any of the dialects that spreadsheets and programs write. */
+export function readDelimited(text: string, options: ReadOptions): NumberArray {
+  const noted = /^# shape: (\d+(?: \d+){0,7})\n/.exec(text)?.[1].split(' ').map(Number);
+  const table = findTable(text, { ...options, shape: noted ?? options.shape });
+  // A long first line above many short ones promises far more values than the text has room for.
+  const data = new Float64Array(Math.min(sizeOf(table.shape), text.length));
+  let next = 0;
+  table.forEachCell((cell, place) => {
+    data[next++] = parseNumber(cell, place, table.mark);
+  });
+  if (noted && sizeOf(noted) !== data.length) {
+    throw new InputError(
+      `line 1 states the shape ${noted.join('×')}, but ${data.length} values follow`,
+    );
+  }
+  return { shape: noted ?? table.shape, data };
+}
+
+/**
+ * CSV with every digit that float64 needs. A line is one run of the last axis, or one value in 1D.
+ * A first line `# shape: …` keeps shapes that the lines alone do not show.
+ */
+export function writeCsv(array: ArrayToWrite): string {
+  checkFilled(array);
+  const { shape, data, imaginary } = array;
+  if (imaginary) throw new InputError('CSV cannot hold complex values; write .npy or .vti');
+  checkLimit(data.length, limits.textValues / 2, 'values in a CSV file', '; write .npy');
+  const width = shape.length > 1 ? shape[shape.length - 1] : 1;
+  const needsNote = shape.length > 2 || (shape.length === 2 && shape.includes(1));
+  const lines = needsNote ? [`# shape: ${shape.join(' ')}`] : [];
+  for (let start = 0; start < data.length; start += width) {
+    const cells = Array.from({ length: width }, (_, column) => String(data[start + column]));
+    // A point keeps a row of integers from passing for a header or for a decimal comma.
+    if (start === 0 && width > 1 && /^-?\d+$/.test(cells[0])) cells[0] += '.0';
+    lines.push(cells.join(','));
+  }
+  return `${lines.join('\n')}\n`;
+}

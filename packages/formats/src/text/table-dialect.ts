@@ -1,0 +1,105 @@
+import { InputError } from '@anisogrid/laurent';
+import { quote } from '../array.js';
+import { respell, type DecimalMark } from './numbers.js';
+
+/** A line that is neither blank nor a comment. */
+export interface Line {
+  /** From 1, as editors count. */
+  number: number;
+  text: string;
+}
+
+/** What parts the cells of a line. A space stands for any run of spaces and tabs. */
+export type Delimiter = ',' | ';' | '\t' | '|' | ' ';
+
+// Spreadsheets write their errors, such as #N/A, like comments; those must not drop a row.
+const commentLine =
+  /^\s*(?:"?#(?!(?:N\/A|NV|[A-Z/0]+[!?]|#{3,})"?\s*(?:[,;\t]|$))|%|\/\/|!|--(?![\d.]))/;
+const commentAtEnd = /[ \t](?:#(?![A-Z/0]+[!?]|N\/A|NV\b|#)|\/\/|[%!] ?[a-z]|-- ).*$/i;
+const blankLine = /^[\s,;|"]*$|^[\s|:+]*[-=]{3}[-=\s|:+]*$/;
+
+/** The lines of a table that hold something. Rules such as `|---|` count as blank. */
+export function contentLines(text: string, skipRows = 0): Line[] {
+  const lines: Line[] = [];
+  text.split('\n').forEach((line, index) => {
+    const isRowOfHashes = /^\s*#+\s*$/.test(line);
+    if (index < skipRows || isRowOfHashes || commentLine.test(line)) return;
+    const content = line.replace(commentAtEnd, '');
+    if (!blankLine.test(content)) lines.push({ number: index + 1, text: content });
+  });
+  return lines;
+}
+
+/** Whether a line has digits, and no letters but those of exponents. */
+export function looksNumeric({ text }: Line): boolean {
+  return /\d/.test(text) && !/\p{L}/u.test(text.replace(/(?<=[\d.,])[eEdD](?=[+\u2212-]?\d)/g, ''));
+}
+
+/** Splits a line into trimmed cells, and takes their quotes off. */
+export function splitCells(text: string, delimiter: Delimiter): string[] {
+  // A semicolon at the end is MATLAB's end of a row.
+  const line = delimiter === ';' ? text : text.trimEnd().replace(/;$/, '');
+  if (!line.includes('"')) {
+    if (delimiter === ' ') return line.trim().split(/\s+/);
+    return line.split(delimiter).map((cell) => cell.trim());
+  }
+  const cells = [''];
+  for (const [piece] of (delimiter === ' ' ? line.trim() : line).matchAll(/"[^"]*"|[ \t]+|[^]/g)) {
+    if (delimiter === ' ' ? /^\s/.test(piece) : piece === delimiter) cells.push('');
+    else if (delimiter === '\t' && /^[ \t]/.test(piece)) cells.push(...piece.split('\t').slice(1));
+    else cells[cells.length - 1] += piece;
+  }
+  return cells.map((cell) =>
+    cell
+      .trim()
+      .replace(/^=?"([^]*)"$/, '$1')
+      .trim(),
+  );
+}
+
+/** The delimiter of a table, from a sample of its rows of numbers. */
+export function findDelimiter(rows: readonly Line[], mark?: DecimalMark): Delimiter {
+  const sample = rows.slice(-200).map(({ text }) =>
+    text
+      .replace(/"[^"]*"/g, '0')
+      .trim()
+      .replace(/;$/, ''),
+  );
+  const has = (pattern: RegExp): boolean => sample.some((text) => pattern.test(text));
+  if (has(/;/)) return ';';
+  if (has(/\|/)) return '|';
+  const spaced = /[\d.] +[+\u2212\u2013-]?[.,]?\d/;
+  if (has(/,\s|\s,(?!\d)/) && mark !== ',') return ',';
+  if (has(/\t/)) return has(spaced) ? ' ' : '\t';
+  return has(/,/) && !has(spaced) && mark !== ',' ? ',' : ' ';
+}
+
+/** The complaint about a comma or point that could be read in two ways. */
+export function ambiguousMark(line: Line, token: string, readings: string): InputError {
+  return new InputError(
+    `line ${line.number}: ${quote(token)} could be ${readings}; state the decimal mark with ` +
+      '--decimal point or --decimal comma',
+  );
+}
+
+/** The decimal mark that every cell agrees with. Digits in groups of three can leave it open. */
+export function findDecimalMark(rows: readonly Line[], delimiter: Delimiter): DecimalMark {
+  let doubt: { line: Line; cell: string } | undefined;
+  const hasQuotes = rows.some(({ text }) => text.includes('"'));
+  if (delimiter === ',' && !hasQuotes) return '.';
+  // Only a semicolon suggests a language in which a point may group thousands.
+  if (delimiter !== ';' && !rows.some(({ text }) => text.includes(','))) return '.';
+  for (const line of rows) {
+    for (const cell of splitCells(line.text, delimiter)) {
+      if (!/[.,]/.test(cell)) continue;
+      const [withPoint, withComma] = [respell(cell, '.'), respell(cell, ',')];
+      if (withPoint !== undefined && withComma === undefined) return '.';
+      if (withPoint === undefined && withComma !== undefined) return ',';
+      if (withPoint === undefined) continue;
+      if (!doubt || cell.includes(',')) doubt = { line, cell };
+    }
+  }
+  if (!doubt || (delimiter !== ';' && !doubt.cell.includes(','))) return '.';
+  const { line, cell } = doubt;
+  throw ambiguousMark(line, cell, `${respell(cell, '.')} or ${respell(cell, ',')}`);
+}

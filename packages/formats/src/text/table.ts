@@ -1,0 +1,209 @@
+import { InputError } from '@anisogrid/laurent';
+import { quote, sizeOf, type ReadOptions } from '../array.js';
+import { checkValueCount } from './decode.js';
+import { respell, type DecimalMark } from './numbers.js';
+import {
+  ambiguousMark,
+  contentLines,
+  findDecimalMark,
+  findDelimiter,
+  looksNumeric,
+  splitCells,
+  type Delimiter,
+  type Line,
+} from './table-dialect.js';
+
+/** The numbers of a delimited text, found but not yet parsed. */
+export interface Table {
+  /** One axis for a single row or column, and two otherwise. */
+  shape: number[];
+  mark: DecimalMark;
+  /** Visits the cells in row-major order. */
+  forEachCell(visit: (cell: string, place: () => string) => void): void;
+}
+
+const missingValue = /^(?:[+-]?(?:nan|inf|infinity)|n\/?a|null|none|true|false|#.*|[?-])$/i;
+const garbledNumber = /^[+-]?\.?\d\S*$|^\S?\d*\.\d+$/;
+const date = /^\d{1,4}([-./])\d\d?\1\d{1,4}/;
+
+function isNumber(cell: string): boolean {
+  return (respell(cell, '.') ?? respell(cell, ',')) !== undefined;
+}
+
+function filled(cells: readonly string[]): string[] {
+  return cells.filter((cell) => cell !== '');
+}
+
+function countsUp(cells: readonly string[], first: number): boolean {
+  return cells.every((cell, index) => cell === String(first + index));
+}
+
+/** Whether a line above the numbers is a title or header, and not a row with a mistake in it. */
+function isHeading(cells: string[], width: number): boolean {
+  const present = filled(cells);
+  const isValue = (cell: string): boolean =>
+    isNumber(cell) || missingValue.test(cell) || (garbledNumber.test(cell) && !date.test(cell));
+  if (!present.some(isValue)) return true;
+  // A title may hold a year or a size, but it starts with a word and does not fit the columns.
+  return (
+    !isValue(present[0]) &&
+    present.length !== width &&
+    present.filter(isValue).length < Math.max(width, 2)
+  );
+}
+
+/** With commas alone, `1,5` on every line is two columns of integers or one of decimals. */
+function settleLoneCommas(lines: Line[], rows: Line[], shape?: readonly number[]): DecimalMark {
+  const decimal = /^\s*[+\u2212-]?\d+(,\d+([eEdD][+-]?\d+)?)?\s*$/;
+  if (!rows.every(({ text }) => decimal.test(text))) return '.';
+  const header = lines[lines.indexOf(rows[0]) - 1];
+  if (shape) return sizeOf(shape) === rows.length ? ',' : '.';
+  if (header && filled(splitCells(header.text, ',')).length === 2) return '.';
+  if (rows.some(({ text }) => /,0\d/.test(text))) return ',';
+  const line = rows.find(({ text }) => text.includes(','))!;
+  throw ambiguousMark(line, line.text.trim(), 'two numbers, or one with a decimal comma');
+}
+
+function findDialect(
+  lines: Line[],
+  options: ReadOptions,
+): { delimiter: Delimiter; mark?: DecimalMark } {
+  const stated = /^"?sep=([,;\t|])"?$/.exec(lines[0].text)?.[1] as Delimiter | undefined;
+  if (stated) return { delimiter: stated, mark: options.decimal };
+  const numeric = lines.filter(looksNumeric);
+  const rows = numeric.length > 0 ? numeric : lines;
+  const delimiter = findDelimiter(rows, options.decimal);
+  if (
+    delimiter === ',' &&
+    !options.decimal &&
+    settleLoneCommas(lines, rows, options.shape) === ','
+  ) {
+    return { delimiter: ' ', mark: ',' };
+  }
+  return { delimiter, mark: options.decimal };
+}
+
+/** Data frames number their columns and rows, and those numbers look like values. */
+function findLabels(
+  rows: Line[],
+  header: string[] | undefined,
+  cellsOf: (line: Line) => string[],
+  { shape, skipRows, skipColumns }: ReadOptions,
+): { labelRows: number; labelColumns: number } {
+  const first = cellsOf(rows[0]);
+  const width = filled(cellsOf(rows[rows.length - 1])).length;
+  const isIndex = (lines: Line[]): boolean =>
+    [0, 1].some((start) =>
+      lines.every((line, index) => cellsOf(line)[0] === String(start + index)),
+    );
+  const numbersColumns = (cells: string[]): boolean => countsUp(cells, 0) || countsUp(cells, 1);
+  if (skipColumns === undefined && width > 1) {
+    if (
+      first[0] === '' &&
+      rows.length > 1 &&
+      numbersColumns(first.slice(1)) &&
+      isIndex(rows.slice(1))
+    ) {
+      return { labelRows: 1, labelColumns: 1 };
+    }
+    const fitsAsItIs = shape && sizeOf(shape) === rows.length * width;
+    if (header && !fitsAsItIs && isIndex(rows)) {
+      const unnamed = header.length === width && header[0] === '';
+      const fitsWithout = shape && sizeOf(shape) === rows.length * (width - 1);
+      if (unnamed || fitsWithout) return { labelRows: 0, labelColumns: 1 };
+      if (rows.length > 2 && header.length >= width - 1 && header.length > 1) {
+        throw new InputError(
+          'the first column counts the rows, and may be an index; drop it with --skip-columns 1, ' +
+            'or keep it with --skip-columns 0',
+        );
+      }
+    }
+  }
+  const mayBeHeader = !header && skipRows === undefined && rows.length > 1 && width > 2;
+  if (
+    mayBeHeader &&
+    countsUp(filled(first), 0) &&
+    !(shape && sizeOf(shape) === rows.length * width)
+  ) {
+    if (shape && sizeOf(shape) === (rows.length - 1) * width)
+      return { labelRows: 1, labelColumns: 0 };
+    throw new InputError(
+      `line ${rows[0].number} counts the columns, and may be a header; drop it with ` +
+        `--skip-rows ${rows[0].number}, or keep it with --skip-rows 0`,
+    );
+  }
+  return { labelRows: 0, labelColumns: 0 };
+}
+
+/** Finds the numbers in delimited text, or says what keeps them from being read for certain. */
+export function findTable(text: string, options: ReadOptions = {}): Table {
+  checkValueCount(text);
+  const lines = contentLines(text, options.skipRows);
+  if (lines.length === 0) throw new InputError('the file holds no numbers');
+  const { delimiter, mark: statedMark } = findDialect(lines, options);
+  const cellsOf = (line: Line): string[] =>
+    splitCells(line.text, delimiter).slice(options.skipColumns);
+
+  const lastWidth = filled(cellsOf(lines.findLast(looksNumeric) ?? lines[lines.length - 1])).length;
+  const start = lines.findIndex((line) => !isHeading(cellsOf(line), lastWidth));
+  if (start < 0) {
+    throw new InputError(
+      `the file holds no numbers: line ${lines[0].number} is ${quote(lines[0].text)}`,
+    );
+  }
+  const header = start > 0 ? cellsOf(lines[start - 1]) : undefined;
+  const { labelRows, labelColumns } = findLabels(lines.slice(start), header, cellsOf, options);
+  const rows = lines.slice(start + labelRows);
+  const mark = statedMark ?? findDecimalMark(rows, delimiter);
+
+  // Spreadsheets pad a table with columns that are empty from top to bottom.
+  const firstCells = cellsOf(rows[0]);
+  const columns = [...firstCells.keys()].filter(
+    (column) => column >= labelColumns && firstCells[column] !== '',
+  );
+  const width = columns.length;
+  if (width === 0) throw new InputError(`line ${rows[0].number} holds no values`);
+  // A long list is often wrapped at a fixed count, which leaves its last line short.
+  const count = (rows.length - 1) * width + lastWidth - labelColumns;
+  const isWrapped =
+    lastWidth - labelColumns < width && options.shape && sizeOf(options.shape) === count;
+  const isList = isWrapped || rows.length === 1 || width === 1;
+
+  return {
+    shape: isList ? [isWrapped ? count : rows.length * width] : [rows.length, width],
+    mark,
+    forEachCell(visit) {
+      let [row, column] = [rows[0], 0];
+      const place = (): string =>
+        `line ${row.number}, column ${column + 1 + (options.skipColumns ?? 0)}`;
+      for (row of rows) {
+        const cells = cellsOf(row);
+        const found = filled(cells).length - labelColumns;
+        const isShortEnd = isWrapped && row === rows[rows.length - 1];
+        const hasGap = found < width && cells.length > columns[width - 1];
+        if (found !== width && !isShortEnd && !hasGap)
+          throw unevenRows(rows[0], width, row, cells, found);
+        for (column of isShortEnd ? columns.slice(0, found) : columns)
+          visit(cells[column] ?? '', place);
+      }
+    },
+  };
+}
+
+function unevenRows(
+  first: Line,
+  width: number,
+  row: Line,
+  cells: string[],
+  found: number,
+): InputError {
+  if (!cells.some(isNumber)) {
+    return new InputError(`line ${row.number}: ${quote(row.text.trim())} is not a row of numbers`);
+  }
+  return new InputError(
+    `line ${row.number} has ${found} values, but line ${first.number} has ${width}` +
+      (found > width
+        ? `; if line ${first.number} is a title, drop it with --skip-rows ${first.number}`
+        : ''),
+  );
+}

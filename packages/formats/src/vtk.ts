@@ -1,0 +1,82 @@
+import { InputError } from '@anisogrid/laurent';
+import { checkFilled, formatShape, type ArrayToWrite } from './array.js';
+import { joinBytes } from './binary/bytes.js';
+import { encodeValues } from './binary/data-type.js';
+
+/** Where an array's values lie in space. Lists are per axis, in the array's order. */
+export interface VtkOptions {
+  /** A step, or a list of cell widths. Default 1. */
+  spacing?: readonly (number | ArrayLike<number>)[];
+  /** The first vertex, or the low corner of the first cell. Default 0. */
+  origin?: readonly number[];
+  /** Default `vertex`. */
+  centering?: 'vertex' | 'cell';
+  /** Image data (.vti, the default) has equal steps; a rectilinear grid (.vtr) takes any widths. */
+  kind?: 'image' | 'rectilinear';
+}
+
+/** A VTK XML file for ParaView, with the values named `u`. The array's last axis is VTK's x. */
+export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Array {
+  checkFilled(array);
+  const { shape, data, imaginary } = array;
+  const { spacing = [], origin = [], centering = 'vertex', kind = 'image' } = options;
+  if (shape.length < 1 || shape.length > 3) {
+    throw new InputError(`VTK holds 1 to 3 axes, not the shape ${formatShape(shape)}`);
+  }
+  const axes = [1, 2, 3].map((fromEnd) => {
+    const axis = shape.length - fromEnd;
+    const steps = axis < 0 ? 0 : shape[axis] - (centering === 'cell' ? 0 : 1);
+    return { steps, start: origin[axis] ?? 0, step: spacing[axis] ?? 1 };
+  });
+
+  const blocks: Uint8Array[] = [];
+  let offset = 0;
+  const append = (name: string, values: ArrayLike<number>): string => {
+    const element = `<DataArray type="Float64" Name="${name}" format="appended" offset="${offset}"/>`;
+    const length = new DataView(new ArrayBuffer(8));
+    length.setBigUint64(0, BigInt(8 * values.length), true);
+    blocks.push(new Uint8Array(length.buffer), encodeValues(values));
+    offset += 8 + 8 * values.length;
+    return element;
+  };
+  const place = centering === 'cell' ? 'CellData' : 'PointData';
+  const piece = [`<${place} Scalars="u">`, append('u', data)];
+  if (imaginary) piece.push(append('u_imaginary', imaginary));
+  piece.push(`</${place}>`);
+
+  const extent = axes.map(({ steps }) => `0 ${steps}`).join(' ');
+  let geometry = '';
+  if (kind === 'image') {
+    if (axes.some(({ step }) => typeof step !== 'number')) {
+      throw new InputError('VTK image data cannot hold cells of several widths; write .vtr');
+    }
+    geometry = ` Origin="${axes.map(({ start }) => start).join(' ')}" Spacing="${axes.map(({ step }) => step).join(' ')}"`;
+  } else {
+    const coordinates = axes.map(({ steps, start, step }, axis) => {
+      const positions = new Float64Array(steps + 1).fill(start);
+      for (let index = 0; index < steps; index++) {
+        positions[index + 1] = positions[index] + (typeof step === 'number' ? step : step[index]);
+      }
+      return append('xyz'[axis], positions);
+    });
+    piece.push('<Coordinates>', ...coordinates, '</Coordinates>');
+  }
+  const type = kind === 'image' ? 'ImageData' : 'RectilinearGrid';
+  const head = [
+    '<?xml version="1.0"?>',
+    `<VTKFile type="${type}" version="1.0" byte_order="LittleEndian" header_type="UInt64">`,
+    `<${type} WholeExtent="${extent}"${geometry}>`,
+    `<Piece Extent="${extent}">`,
+    ...piece,
+    '</Piece>',
+    `</${type}>`,
+    '<AppendedData encoding="raw">',
+    '_',
+  ].join('\n');
+  const encoder = new TextEncoder();
+  return joinBytes([
+    encoder.encode(head),
+    ...blocks,
+    encoder.encode('\n</AppendedData>\n</VTKFile>\n'),
+  ]);
+}
