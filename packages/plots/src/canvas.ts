@@ -1,0 +1,117 @@
+import { encode } from 'fast-png';
+import { palette, type Colour } from './colours.js';
+import { layOutText, type Point } from './font.js';
+
+/** A rectangle in pixels. */
+export interface Box {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
+interface TextStyle {
+  /** Which part of the text lies at the position: 0 its start, 0.5 its middle, 1 its end. */
+  anchor?: number;
+  /** The height of a capital. */
+  size?: number;
+  /** Whether it reads from bottom to top. */
+  upright?: boolean;
+}
+
+/** A white picture to draw on. Positions run right and down from its top left corner. */
+export class Canvas {
+  private readonly pixels: Uint8ClampedArray;
+
+  constructor(
+    readonly width: number,
+    readonly height: number,
+  ) {
+    this.pixels = new Uint8ClampedArray(3 * width * height).fill(255);
+  }
+
+  /** Paints one pixel. */
+  paint(x: number, y: number, colour: Colour, opacity = 1): void {
+    if (x < 0 || y < 0 || x >= this.width || y >= this.height) return;
+    for (let channel = 0, index = 3 * (y * this.width + x); channel < 3; channel++, index++) {
+      this.pixels[index] += opacity * (colour[channel] - this.pixels[index]);
+    }
+  }
+
+  /** Draws smooth-edged polylines. A line from a point to itself is a dot. */
+  stroke(lines: readonly (readonly Point[])[], colour: Colour, thickness = 1): void {
+    // Each pixel is painted once, so that joints are no darker than the rest.
+    const coverage = new Map<number, number>();
+    const reach = thickness / 2 + 0.5;
+    for (const line of lines) {
+      for (let index = 1; index < line.length; index++) {
+        const [[x0, y0], [x1, y1]] = [line[index - 1], line[index]];
+        const [across, down] = [x1 - x0, y1 - y0];
+        if (!Number.isFinite(across + down)) continue;
+        const lengthSquared = across * across + down * down || 1;
+        const right = Math.min(this.width - 1, Math.max(x0, x1) + reach);
+        const bottom = Math.min(this.height - 1, Math.max(y0, y1) + reach);
+        for (let y = Math.max(0, Math.floor(Math.min(y0, y1) - reach)); y <= bottom; y++) {
+          for (let x = Math.max(0, Math.floor(Math.min(x0, x1) - reach)); x <= right; x++) {
+            const [toX, toY] = [x + 0.5 - x0, y + 0.5 - y0];
+            const along = Math.min(1, Math.max(0, (toX * across + toY * down) / lengthSquared));
+            const covered =
+              reach - Math.sqrt((toX - along * across) ** 2 + (toY - along * down) ** 2);
+            const pixel = y * this.width + x;
+            if (covered > 0 && covered > (coverage.get(pixel) ?? 0)) coverage.set(pixel, covered);
+          }
+        }
+      }
+    }
+    for (const [pixel, covered] of coverage) {
+      this.paint(pixel % this.width, Math.floor(pixel / this.width), colour, Math.min(1, covered));
+    }
+  }
+
+  /** Draws a thin line just outside a box. */
+  outline({ left, top, width, height }: Box): void {
+    const [x0, y0, x1, y1] = [left - 0.5, top - 0.5, left + width + 0.5, top + height + 0.5];
+    this.stroke(
+      [
+        [
+          [x0, y0],
+          [x1, y0],
+          [x1, y1],
+          [x0, y1],
+          [x0, y0],
+        ],
+      ],
+      palette.ink,
+    );
+  }
+
+  /** Writes one line of text, with the middle of its capitals' height at the position. */
+  text(
+    text: string,
+    [x, y]: Point,
+    { anchor = 0, size = 11, upright = false }: TextStyle = {},
+  ): void {
+    const { strokes, width } = layOutText(text.slice(0, 200));
+    const scale = size / 7;
+    const place = ([across, up]: Point): Point => {
+      const [along, above] = [(across - anchor * width) * scale, (up - 3.5) * scale];
+      return upright ? [x - above, y - along] : [x + along, y - above];
+    };
+    this.stroke(
+      strokes.map((stroke) => stroke.map(place)),
+      palette.ink,
+      size / 8.5,
+    );
+  }
+
+  /** Writes the picture's title at the top, smaller if it would not fit. */
+  title(text = ''): void {
+    const fitting = (7 * (this.width - 20)) / Math.max(1, layOutText(text.slice(0, 200)).width);
+    this.text(text, [this.width / 2, 22], { anchor: 0.5, size: Math.min(14, fitting) });
+  }
+
+  /** The picture as a PNG file. */
+  toPng(): Uint8Array {
+    return encode({ width: this.width, height: this.height, data: this.pixels, channels: 3 });
+  }
+}
