@@ -1,0 +1,19 @@
+import { countOf } from '../problems/grid.js';
+
+const VISITS = { V: () => 1, F: (depth) => depth + 1, W: (depth) => 2 ** depth };
+
+/** The bytes that a solve moves under the model in docs/performance.md, from its own result. */
+export function estimateTraffic({ shape, hasFields }, { levels, method, iterations }) {
+  const axes = shape.length;
+  const width = method.precision === 'mixed' ? 4 : 8;
+  const storedCoefficients = (depth) => {
+    if (!hasFields) return 0;
+    return depth === 0 ? axes + 1 : (3 ** axes + 1) / 2;
+  };
+  const cycle = levels.reduce((bytes, level, depth) => {
+    const values = 7 + 2 * storedCoefficients(depth);
+    return bytes + VISITS[method.cycle](depth) * countOf(level.shape) * values * width;
+  }, 0);
+  const outerValues = (method.accelerator === 'cg' ? 8 : 3) + storedCoefficients(0);
+  return iterations * (cycle + 8 * outerValues * countOf(shape));
+}

@@ -1,0 +1,39 @@
+// A small solve as a whole process, against a Node program that does nothing.
+import { summarise } from '../measure.js';
+import { factor, spread, table } from '../report/format.js';
+import { atMost } from '../report/targets.js';
+import { benchPath, run as runProgram } from '../solvers/processes.js';
+
+const SOLVE = ['solve', '--shape', '127x127', '--rhs', '1'];
+const RUNS_PER_REPEAT = 7;
+
+export const cases = [{ name: 'startup-127', label: 'The command on 127²' }];
+
+async function timeProcess(commandArguments) {
+  const start = performance.now();
+  await runProgram(process.execPath, commandArguments);
+  return (performance.now() - start) / 1000;
+}
+
+export async function run(_, { repeats, onFailure }) {
+  const samples = { empty: [], solve: [] };
+  try {
+    for (let round = 0; round < RUNS_PER_REPEAT * repeats; round++) {
+      samples.empty.push(await timeProcess([benchPath('solvers/empty.cjs')]));
+      samples.solve.push(await timeProcess([benchPath('../apps/cli/dist/index.js'), ...SOLVE]));
+    }
+  } catch (error) {
+    onFailure(cases[0].name, { failure: error.message, details: error.details });
+    return { paragraphs: [`The command failed: ${error.message}`], targets: [] };
+  }
+  const [empty, solve] = [summarise(samples.empty), summarise(samples.solve)];
+  const ratio = solve.median / empty.median;
+  const rows = [
+    ['An empty Node program', spread(empty), ''],
+    [`\`anisogrid ${SOLVE.join(' ')}\``, spread(solve), factor(ratio)],
+  ];
+  return {
+    paragraphs: [table(['Process', 'ms', 'Ratio'], rows)],
+    targets: atMost(4, "The command's time over an empty program's", [['', ratio]]),
+  };
+}

@@ -1,0 +1,1 @@
+// The baseline of the start-up measurement: a program that does nothing.
