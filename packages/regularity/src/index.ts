@@ -1,1 +1,16 @@
-export {};
+export type { Certificate } from './checker/certificate.js';
+export { jointSpectralRadius, type MatrixFamily } from './joint-spectral-radius.js';
+export {
+  restrictedFamilies,
+  transitionMatrices,
+  type RestrictedFamilies,
+  type RestrictedFamily,
+  type TransitionMatrices,
+} from './matrices.js';
+export type { Progress, SearchOptions, Status } from './options.js';
+export type { RadiusResult } from './radius/result.js';
+export { regularity, type RegularityOptions } from './regularity.js';
+export type { Bracket } from './schemes/exponent.js';
+export type { MaskReport } from './schemes/prepare.js';
+export type { AxisExponent, RegularityResult } from './schemes/report.js';
+export { verifyCertificate, type Verdict } from './verify.js';

@@ -1,0 +1,66 @@
+import { Fraction, InputError } from '@anisogrid/laurent';
+import { toScheme, type Scheme, type SchemeSource } from '@anisogrid/subdivision';
+import { toFractions } from './exact/matrix.js';
+import { basisVectors } from './exact/subspace.js';
+import { differenceSpaces, integerValues } from './schemes/spaces.js';
+import { checkScheme, digitsOf, transitionOf } from './schemes/transition.js';
+import { finish } from './task.js';
+
+/** T_γ[α, β] = a(Mα − β + γ). All lists of points are in lexicographic order. */
+export interface TransitionMatrices {
+  /** The points α and β that number the rows and columns. */
+  omega: number[][];
+  /** The points γ, with 0 ≤ γᵢ < mᵢ. */
+  digits: number[][];
+  /** One per digit. */
+  matrices: Fraction[][][];
+}
+
+/** An invariant subspace, and the transition matrices on it. */
+export interface RestrictedFamily {
+  /** Vectors on Ω, in reduced echelon form. */
+  basis: Fraction[][];
+  /** One per digit, in that basis. Some may be equal. */
+  matrices: Fraction[][][];
+}
+
+/** The paper's spaces of differences of the limit function φ. */
+export interface RestrictedFamilies {
+  /** φ on Ω. */
+  values: Fraction[];
+  /** U, with the family 𝒱. */
+  all: RestrictedFamily;
+  /** U₁ and U₂, with 𝒱₁ and 𝒱₂. */
+  axes: RestrictedFamily[];
+}
+
+function checked(source: SchemeSource): Scheme {
+  const scheme = toScheme(source);
+  checkScheme(scheme);
+  return scheme;
+}
+
+/** The exact transition matrices of a mask in one or two variables, taken as it is given. */
+export function transitionMatrices(source: SchemeSource): TransitionMatrices {
+  const scheme = checked(source);
+  const { omega, family } = transitionOf(scheme);
+  return { omega, digits: digitsOf(scheme.dilation), matrices: family.map(toFractions) };
+}
+
+/** The exact spaces U, U₁ and U₂, with the transition matrices restricted to them. */
+export function restrictedFamilies(source: SchemeSource): RestrictedFamilies {
+  const transition = transitionOf(checked(source));
+  const values = finish(integerValues(transition));
+  if (!values) {
+    throw new InputError(
+      'The mask does not fix the values of φ on the integers: 1 is not a simple eigenvalue of T₀.',
+    );
+  }
+  const over = (numerators: bigint[], denominator: bigint): Fraction[] =>
+    numerators.map((numerator) => new Fraction(numerator, denominator));
+  const [all, ...axes] = finish(differenceSpaces(transition, values)).map(({ space, family }) => ({
+    basis: basisVectors(space).map((vector) => over(vector, space.denominator)),
+    matrices: family.map(toFractions),
+  }));
+  return { values: over(values.numerators, values.denominator), all, axes };
+}

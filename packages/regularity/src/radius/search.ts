@@ -1,0 +1,126 @@
+import type { BlockProof, Proof } from '../checker/certificate.js';
+import type { ExactMatrix } from '../exact/matrix.js';
+import type { Subspace } from '../exact/subspace.js';
+import type { LinearSolver } from '../polytope/membership.js';
+import { toInteger } from '../polytope/proof.js';
+import { interleave, type Task } from '../task.js';
+import { balance } from './balance.js';
+import { Block, type Context } from './block.js';
+import { findSplit } from './split.js';
+
+/** How a search is to run. */
+export interface Settings {
+  tolerance: number;
+  linearSolver: LinearSolver;
+  /** The search may end once it knows on which side of this the radius lies. */
+  threshold?: number;
+}
+
+type Part =
+  | { kind: 'block'; block: Block }
+  | { kind: 'balance'; exponents: number[]; inside: Node }
+  | { kind: 'split'; space: Subspace; subspace: Node; quotient: Node };
+
+interface Node {
+  part: Part;
+}
+
+function blocksUnder({ part }: Node): Block[] {
+  if (part.kind === 'block') return [part.block];
+  if (part.kind === 'balance') return blocksUnder(part.inside);
+  return [...blocksUnder(part.subspace), ...blocksUnder(part.quotient)];
+}
+
+/** The search for a joint spectral radius. It may be stopped, and certified, at any pause. */
+export class RadiusSearch {
+  /** In the order of a certificate. */
+  blocks: Block[];
+  stage: 'splitting' | 'bounding' = 'splitting';
+  private readonly root: Node;
+  private readonly context: Context;
+
+  constructor(
+    readonly family: ExactMatrix[],
+    readonly settings: Settings,
+  ) {
+    const { tolerance, linearSolver, threshold = 0 } = settings;
+    this.context = {
+      tolerance,
+      linearSolver,
+      target: () => this.lower,
+      isLowEnough: (upper) =>
+        upper <= this.lower * (1 + 0.9 * tolerance) ||
+        upper < threshold * (1 - 1e-6) ||
+        (threshold > 0 && this.lower > threshold * (1 - 1e-12)),
+    };
+    this.root = this.nodeFor(family);
+    this.blocks = blocksUnder(this.root);
+  }
+
+  /** An estimate, until it is certified. */
+  get lower(): number {
+    return this.blocks.reduce((most, block) => Math.max(most, block.lower), 0);
+  }
+
+  get upper(): number {
+    return this.blocks.reduce((most, block) => Math.max(most, block.upper), 0);
+  }
+
+  private nodeFor(family: ExactMatrix[]): Node {
+    const balanced = balance(family);
+    const block = new Block(balanced?.family ?? family, this.context);
+    const inside: Node = { part: { kind: 'block', block } };
+    return balanced ? { part: { kind: 'balance', exponents: balanced.exponents, inside } } : inside;
+  }
+
+  private *splitFully(node: Node): Task {
+    const { part } = node;
+    if (part.kind === 'balance') return yield* this.splitFully(part.inside);
+    if (part.kind !== 'block' || part.block.upper <= this.lower) return;
+    const split = yield* findSplit(part.block.matrices);
+    if (!split) return yield* part.block.glance();
+    const [subspace, quotient] = [this.nodeFor(split.subspace), this.nodeFor(split.quotient)];
+    node.part = { kind: 'split', space: split.space, subspace, quotient };
+    this.blocks = blocksUnder(this.root);
+    const isQuotientSmaller = split.quotient[0].size < split.subspace[0].size;
+    for (const next of isQuotientSmaller ? [quotient, subspace] : [subspace, quotient]) {
+      yield* this.splitFully(next);
+    }
+  }
+
+  /** Runs until the bracket is closed, or nothing is left to try. */
+  *run(): Task {
+    yield* this.splitFully(this.root);
+    this.stage = 'bounding';
+    const open = this.blocks
+      .filter((block) => !this.context.isLowEnough(block.upper))
+      .sort((first, second) => second.lower - first.lower);
+    // Each block starts once those before it are done or have had a fair try, as they set its target.
+    const { context } = this;
+    function* narrow(block: Block, place: number): Task {
+      yield place * 1e8;
+      if (!context.isLowEnough(block.upper)) yield* block.narrow();
+    }
+    yield* interleave(open.map((block, place) => ({ task: narrow(block, place), share: 1 })));
+  }
+
+  /** The splitting, with the given proof at each block. */
+  proof(proofOf: (block: Block) => BlockProof, { part } = this.root): Proof {
+    if (part.kind === 'block') return proofOf(part.block);
+    if (part.kind === 'balance') {
+      return {
+        kind: 'balance',
+        exponents: part.exponents,
+        proof: this.proof(proofOf, part.inside),
+      };
+    }
+    return {
+      kind: 'split',
+      pivots: part.space.pivots,
+      coefficients: part.space.numerators.map(toInteger),
+      denominator: toInteger(part.space.denominator),
+      subspace: this.proof(proofOf, part.subspace),
+      quotient: this.proof(proofOf, part.quotient),
+    };
+  }
+}

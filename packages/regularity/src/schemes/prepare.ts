@@ -1,0 +1,168 @@
+import { exactRational, Fraction, LaurentPolynomial, toNumber } from '@anisogrid/laurent';
+import { overCommonDenominator, product } from '@anisogrid/laurent/internal';
+import { sumRuleOrder, type Scheme, type SchemeSource } from '@anisogrid/subdivision';
+import { range, toFloats, type Scaled } from '../exact/matrix.js';
+import { genericVector, lengthOf } from '../floating/dense.js';
+import type { Task } from '../task.js';
+import { fitSumRules, project, type Fit, type Noise } from './sum-rule-fit.js';
+import { digitsOf } from './transition.js';
+
+/** How the mask was read. */
+export interface MaskReport {
+  /** Whether its entries were taken to be rounded. */
+  rounded: boolean;
+  /** The sum of its entries, as given. */
+  sum: number;
+  /** The factor by which it was multiplied, so as to sum to the determinant of the dilation. */
+  scale: number;
+  /** The order of the sum rules that hold, to within `correction`. */
+  sumRuleOrder: number;
+  /** The Euclidean distance, as given, to the nearest mask for which they hold exactly. */
+  correction: number;
+  /** The largest difference between the sums of two cosets, as given. The first rule wants 0. */
+  firstSumRuleDefect: number;
+}
+
+/** A mask made ready for exact analysis. */
+export interface Prepared {
+  /** Missing if the mask cannot converge. */
+  scheme?: Scheme;
+  /** Other masks that the rounded one might stand for. */
+  neighbours: Scheme[];
+  report: MaskReport;
+  notes: string[];
+}
+
+// Tables often print more digits than they have right.
+const LARGEST_MISPRINT = 1e-5;
+const NEIGHBOURS = 6;
+
+const brief = (value: number): string => value.toExponential(1);
+const precise = (value: number): string => String(Number(value.toPrecision(9)));
+
+function hasDecimals(value: unknown): boolean {
+  if (typeof value === 'number') return !Number.isInteger(value);
+  if (typeof value === 'string') return /[.e]/i.test(value) && !value.includes('/');
+  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
+  return isList && Array.from(value as ArrayLike<unknown>).some(hasDecimals);
+}
+
+/** Whether a number that came as a decimal is too plain to be a rounding: 0.06, 3/256, 1/3. */
+function isPlain({ d }: Fraction): boolean {
+  const isDecimal = 10n ** 30n % d === 0n;
+  return d <= 2000n || 2n ** 30n % d === 0n || (!isDecimal && d <= 10n ** 8n);
+}
+
+/** The unit of the last digit, for a table with fixed decimals or fixed significant digits. */
+function lastDigit(entries: number[]): number {
+  const written = entries.map((entry) => {
+    const [digits, exponent] = Math.abs(entry).toExponential().split('e');
+    return { count: digits.replace('.', '').length, exponent: Number(exponent) };
+  });
+  const finest = Math.min(...written.map(({ count, exponent }) => exponent - count + 1));
+  const count = Math.min(16, Math.max(...written.map((entry) => entry.count)));
+  return 10 ** Math.max(finest, Math.max(...written.map((entry) => entry.exponent)) - count + 1);
+}
+
+/** The mask, scaled to the right sum, and moved by whole steps of φ to lie near the origin. */
+function normalized(scheme: Scheme, { numerators, denominator }: Scaled): Scheme {
+  const { shape, firstIndex } = scheme.symbol;
+  const near = firstIndex.map((first, axis) => {
+    const step = scheme.dilation[axis] - 1;
+    const holdsOrigin = first <= 0 && first + shape[axis] > 0;
+    return holdsOrigin ? first : first - step * Math.round((first + shape[axis] / 2) / step);
+  });
+  const symbol = new LaurentPolynomial({ shape, firstIndex: near, numerators, denominator });
+  return { ...scheme, symbol: symbol.scale(symbol.sum().inverse().mul(product(scheme.dilation))) };
+}
+
+function neighboursOf(scheme: Scheme, { mask, conditions }: Fit, distance: number): Scheme[] {
+  const { length } = mask.numerators;
+  const directions = genericVector(NEIGHBOURS * length);
+  return range(NEIGHBOURS).map((index) => {
+    const numerators = mask.numerators.map((entry, at) =>
+      entry === 0n ? 0n : BigInt(Math.round(1000 * directions[index * length + at])),
+    );
+    const direction = project({ numerators, denominator: 1n }, conditions);
+    const step = exactRational(distance / (lengthOf(toFloats(direction)) || 1));
+    const entries = mask.numerators.map((entry, at) =>
+      new Fraction(direction.numerators[at], direction.denominator)
+        .mul(step)
+        .add(new Fraction(entry, mask.denominator)),
+    );
+    return normalized(scheme, overCommonDenominator(entries));
+  });
+}
+
+/** Rescales a mask that sums to 1 or √det, and restores the sum rules of a rounded one. */
+export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: number): Task<Prepared> {
+  const { symbol, dilation } = scheme;
+  const given = { numerators: [...symbol.numerators], denominator: symbol.denominator };
+  const determinant = product(dilation);
+  const entries = symbol.terms().map(({ coefficient }) => coefficient);
+  const cosetSums = digitsOf(dilation).map((digit) => symbol.polyphase(dilation, digit).sum());
+  cosetSums.sort((first, second) => first.compare(second));
+  const defect = cosetSums.at(-1)!.sub(cosetSums[0]);
+  const sum = toNumber(symbol.sum());
+  const hasExactSum = [1, determinant].some((usual) => symbol.sum().equals(usual));
+  const isDecimal = typeof source === 'object' && 'mask' in source && hasDecimals(source.mask);
+  const digit = isDecimal ? lastDigit(entries.map(toNumber)) : 0;
+  // One or two decimals are too few to stand for anything but themselves.
+  const looksExact = digit > 0.002 || (entries.every(isPlain) && hasExactSum && defect.n === 0n);
+  const rounded = tolerance === undefined ? isDecimal && !looksExact : tolerance > 0;
+  const rounding = (tolerance ?? digit / 2) * Math.sqrt(entries.length);
+  const noise: Noise = { rounding, limit: Math.max(rounding, tolerance ? 0 : LARGEST_MISPRINT) };
+
+  const fit = rounded ? yield* fitSumRules(scheme, noise) : undefined;
+  const order = fit?.order ?? sumRuleOrder(scheme);
+  const sumSlack = noise.limit * Math.sqrt(entries.length);
+  const hasUsualSum = rounded
+    ? [1, Math.sqrt(determinant), determinant].some(
+        (to) => Math.abs(sum - to) <= Math.max(sumSlack, 1e-4),
+      )
+    : hasExactSum || (symbol.sum().pow(2).equals(determinant) && sum > 0);
+  const report: MaskReport = {
+    rounded,
+    sum,
+    scale: hasUsualSum ? determinant / sum : 1,
+    sumRuleOrder: order,
+    correction: fit?.distance ?? 0,
+    firstSumRuleDefect: toNumber(defect),
+  };
+  const notes: string[] = [];
+  if (!hasUsualSum) {
+    notes.push(
+      `The mask sums to ${precise(sum)}, so it does not converge. It must sum to ${determinant}; ` +
+        `sums of 1 and √${determinant} are rescaled.`,
+    );
+  } else if (precise(report.scale) !== '1') {
+    notes.push(`The mask sums to ${precise(sum)}, and was multiplied by ${precise(report.scale)}.`);
+  }
+  if (order === 0) {
+    notes.push(
+      `The first sum rule fails by ${brief(report.firstSumRuleDefect)}` +
+        `${rounded ? ', which rounding does not explain' : ''}: the scheme does not converge.`,
+    );
+  }
+  if (order === 0 || !hasUsualSum) return { neighbours: [], report, notes };
+  if (!fit) {
+    const mayBeRounded = tolerance === undefined && digit > 1e-12 && digit < 0.002;
+    const nearby = mayBeRounded
+      ? yield* fitSumRules(scheme, { rounding, limit: rounding })
+      : undefined;
+    if (nearby && nearby.order > order) {
+      notes.push(
+        `The decimals were taken as exact, with sum rules of order ${order}. If they are rounded, ` +
+          `a mask tolerance of ${brief(digit / 2)} restores order ${nearby.order}.`,
+      );
+    }
+    return { scheme: normalized(scheme, given), neighbours: [], report, notes };
+  }
+  notes.push(
+    `The mask was taken as rounded. Sum rules of order ${order} hold to within ` +
+      `${brief(fit.distance)}, and the nearest mask that meets them exactly was analysed. ` +
+      'The results are not proved.',
+  );
+  const neighbours = neighboursOf(scheme, fit, Math.max(rounding, 2 * fit.distance));
+  return { scheme: normalized(scheme, fit.mask), neighbours, report, notes };
+}

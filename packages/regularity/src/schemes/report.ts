@@ -1,0 +1,135 @@
+import type { Scheme, SchemeSource } from '@anisogrid/subdivision';
+import type { Run, Status } from '../options.js';
+import { resultOf, type RadiusResult } from '../radius/result.js';
+import { run } from '../task.js';
+import { Analysis, type Inquiry } from './analysis.js';
+import { exponentOf, uncertainty, type Bracket } from './exponent.js';
+import { prepare, type MaskReport } from './prepare.js';
+import { transitionOf } from './transition.js';
+
+/** The Hölder exponent along one axis. Its `upper` is Infinity if time ran out before one was found. */
+export interface AxisExponent extends Bracket {
+  /** The order k of the differences from which it comes. */
+  differenceOrder: number;
+  /** The joint spectral radius on them, which is m^(−min(exponent, k)). */
+  radius: RadiusResult;
+}
+
+/** What is known of the smoothness of a scheme's limits. */
+export interface RegularityResult {
+  /** Whether the scheme converges uniformly; `null` if the bounds reached leave that open. */
+  convergent: boolean | null;
+  /** The supremum of the Hölder exponents of φ; `null` unless the scheme is known to converge. */
+  exponent: Bracket | null;
+  /** The same along each axis; empty when `exponent` is `null`. */
+  axes: AxisExponent[];
+  /** The paper's ρ(V), then ρ(Vᵢ) for each axis; empty if the mask does not define them. */
+  radii: RadiusResult[];
+  /** The paper's exponent, which comes from `radii` and stops at 1. */
+  paperExponent: Bracket | null;
+  /** Whether the mask was exact, and the checker has accepted the bounds on every radius. */
+  proved: boolean;
+  status: Status;
+  mask: MaskReport;
+  /** What was rescaled, restored or left out, in sentences. */
+  notes: string[];
+}
+
+const least = (brackets: Bracket[]): Bracket => ({
+  lower: Math.min(...brackets.map(({ lower }) => lower)),
+  upper: Math.min(...brackets.map(({ upper }) => upper)),
+});
+
+/** Runs the analysis of a scheme, and certifies what it has reached. */
+export async function analyse(
+  source: SchemeSource,
+  given: Scheme,
+  call: Run,
+  maskTolerance?: number,
+): Promise<RegularityResult> {
+  // Refuses a mask that is too large before any work is spent on it.
+  const firstIndex = given.symbol.shape.map(
+    (length, axis) => -(length >> 1) - given.symbol.firstIndex[axis],
+  );
+  transitionOf({ ...given, symbol: given.symbol.shift(firstIndex) });
+  const { scheme, neighbours, report, notes } = (await run(prepare(source, given, maskTolerance)))!;
+  const result: RegularityResult = {
+    convergent: false,
+    exponent: null,
+    axes: [],
+    radii: [],
+    paperExponent: null,
+    proved: !report.rounded,
+    status: 'closed',
+    mask: report,
+    notes,
+  };
+  if (!scheme) return result;
+
+  const analysis = new Analysis(scheme, call.settings);
+  await run(analysis.setUp());
+  await run(
+    analysis.run(),
+    call.control(() => analysis.inquiries.findLast(({ ended }) => !ended)),
+  );
+  const { interruption } = call;
+  const radii = new Map<Inquiry, RadiusResult>();
+  for (const inquiry of analysis.inquiries) {
+    const radius = await resultOf(inquiry.search, inquiry.subject, call, interruption);
+    const unproved = { proved: false, exact: null, certificate: null };
+    radii.set(inquiry, report.rounded ? { ...radius, ...unproved } : radius);
+  }
+  const radiusOf = (inquiry: Inquiry): RadiusResult => radii.get(inquiry)!;
+
+  result.radii = analysis.radii.map(radiusOf);
+  if (result.radii.length === 0) {
+    notes.push(
+      'The radii are left out: 1 is not a simple eigenvalue of T₀, so φ is not determined.',
+    );
+  }
+  const deciding = analysis.convergence.map(radiusOf);
+  // The limit of a convergent scheme would be the only eigenvector of T₀ for 1.
+  if (result.radii.length === 0 || deciding.some(({ lower }) => lower >= 1)) {
+    const growth = Math.max(...deciding.map(({ lower }) => lower));
+    if (growth >= 1)
+      notes.push(`Differences do not decay: their radius is at least ${growth.toPrecision(6)}.`);
+    return result;
+  }
+  if (deciding.some(({ upper }) => upper >= 1)) {
+    notes.push('The bracket of the radius on differences holds 1, so convergence is not decided.');
+    return { ...result, convergent: null, proved: false, status: interruption };
+  }
+
+  const firstOrder = scheme.dilation.map((factor, axis) =>
+    exponentOf(result.radii[axis + 1], factor),
+  );
+  result.axes = scheme.dilation.map((factor, axis) => {
+    const found = analysis.axes[axis];
+    const differenceOrder = found?.order ?? 1;
+    const radius = radiusOf(found?.inquiry ?? analysis.radii[axis + 1]);
+    const { lower, upper } = exponentOf(radius, factor);
+    const spread = found ? uncertainty(scheme, neighbours, found, axis, radius.product) : 0;
+    return {
+      lower: Math.max(0, Math.max(lower, firstOrder[axis].lower) - spread),
+      // Differences of order k cannot tell exponents from k on apart.
+      upper: upper < differenceOrder ? upper + spread : Infinity,
+      differenceOrder,
+      radius,
+    };
+  });
+  const exponent = least(result.axes);
+  if (report.rounded)
+    notes.push('The exponents are widened by an estimate of what rounding can do.');
+  const isClosed =
+    result.axes.every(({ upper }) => upper < Infinity) &&
+    [...result.radii, ...result.axes.map(({ radius }) => radius)].every(
+      (to) => to.status === 'closed',
+    );
+  return {
+    ...result,
+    convergent: true,
+    exponent,
+    paperExponent: least([...firstOrder, { lower: 1, upper: 1 }]),
+    status: isClosed ? 'closed' : interruption,
+  };
+}
