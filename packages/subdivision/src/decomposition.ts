@@ -1,6 +1,6 @@
 import { divide, LaurentPolynomial } from '@anisogrid/laurent';
 import { generationDegree } from './generation.js';
-import { multiIndices } from './moments.js';
+import { derivativesAtOne, multiIndices } from './moments.js';
 import { reproductionDegree } from './reproduction.js';
 import { toScheme, type SchemeSource } from './scheme.js';
 
@@ -85,11 +85,12 @@ function taylorQuotient(
   const step = LaurentPolynomial.fromMask([1, -1], [0]);
   let [quotient, rest] = [zero, polynomial];
   for (let total = 0; total <= degree; total++) {
+    const derivativeOf = derivativesAtOne(rest);
     let part = zero;
     for (const powers of multiIndices(polynomial.variables, total)) {
       const term = powers.map((power) => step.power(power)).reduce((a, b) => a.tensor(b));
-      const effect = term.derivative(powers).sum().mul(divisor.sum());
-      part = part.add(term.scale(rest.derivative(powers).sum().div(effect)));
+      const effect = derivativesAtOne(term)(powers).mul(divisor.sum());
+      part = part.add(term.scale(derivativeOf(powers).div(effect)));
     }
     quotient = quotient.add(part);
     rest = rest.subtract(divisor.multiply(part));

@@ -1,4 +1,5 @@
 import { Fraction, LaurentPolynomial } from '@anisogrid/laurent';
+import { derivativesAtOne } from './moments.js';
 
 /** The centred B-spline symbol m·((1 + z + … + z^(m−1))/m)^(degree + 1). */
 export function bspline(dilation: number, degree: number): LaurentPolynomial {
@@ -87,12 +88,13 @@ export function approximating(order: number, level: number): LaurentPolynomial {
   let symbol = splines[order - 1];
   for (let total = 1; total <= level; total++) {
     const spline = splines[order - total - 1];
+    const [derivativeOf, mass] = [derivativesAtOne(symbol), spline.sum()];
     let correction = LaurentPolynomial.constant(0n, 2);
     for (let second = 0; second <= total; second++) {
       const term = binary.power(total - second).tensor(ternary.power(second));
       const orders = [2 * (total - second), 2 * second];
-      const effect = term.derivative(orders).sum().mul(spline.sum());
-      correction = correction.add(term.scale(symbol.derivative(orders).sum().div(effect).neg()));
+      const effect = derivativesAtOne(term)(orders).mul(mass);
+      correction = correction.add(term.scale(derivativeOf(orders).div(effect).neg()));
     }
     symbol = symbol.add(spline.multiply(correction));
   }

@@ -1,4 +1,4 @@
-import type { CoefficientBox } from '@anisogrid/laurent';
+import { Fraction, type CoefficientBox } from '@anisogrid/laurent';
 import { magnitude, product } from '@anisogrid/laurent/internal';
 
 /** Every list of `variables` natural numbers that add up to `total`. */
@@ -10,14 +10,14 @@ export function multiIndices(variables: number, total: number): number[][] {
 }
 
 /**
- * Returns a function of μ that gives Σ numerator(α)·x^μ over each coset of α modulo the dilation, in
- * row-major order, where x = `coordinate(α, axis)` per axis. It sums one axis at a time and keeps
- * the partial sums, so all moments up to degree n take n passes over the mask.
+ * Returns a function of μ that gives Σ numerator(α)·Π weightOf(α_axis, μ_axis, axis) over each coset
+ * of α modulo the dilation, in row-major order. It sums one axis at a time and keeps the partial
+ * sums, so all μ up to degree n take n passes over the mask.
  */
-export function cosetMoments(
+function cosetSums(
   { firstIndex, shape, numerators }: CoefficientBox,
   dilation: readonly number[],
-  coordinate: (index: number, axis: number) => bigint,
+  weightOf: (index: number, power: number, axis: number) => bigint,
 ): (powers: readonly number[]) => readonly bigint[] {
   const partialSums = new Map<string, readonly bigint[]>();
   const summedFrom = (axis: number, powers: readonly number[]): readonly bigint[] => {
@@ -31,7 +31,7 @@ export function cosetMoments(
     const sums = new Array<bigint>(outer * factor * inner).fill(0n);
     for (let step = 0; step < length; step++) {
       const index = firstIndex[axis] + step;
-      const weight = coordinate(index, axis) ** BigInt(powers[axis]);
+      const weight = weightOf(index, powers[axis], axis);
       const phase = ((index % factor) + factor) % factor;
       for (let row = 0; row < outer; row++) {
         for (let column = 0; column < inner; column++) {
@@ -44,6 +44,27 @@ export function cosetMoments(
     return sums;
   };
   return (powers) => summedFrom(0, powers);
+}
+
+/** Returns Σ numerator(α)·x^μ over each coset as a function of μ, where x = `coordinate(α, axis)`. */
+export function cosetMoments(
+  box: CoefficientBox,
+  dilation: readonly number[],
+  coordinate: (index: number, axis: number) => bigint,
+): (powers: readonly number[]) => readonly bigint[] {
+  return cosetSums(box, dilation, (index, power, axis) => coordinate(index, axis) ** BigInt(power));
+}
+
+/** Returns D^μ p(1) as a function of μ, without forming the derivatives. */
+export function derivativesAtOne(box: CoefficientBox): (orders: readonly number[]) => Fraction {
+  const fallingPower = (index: number, order: number): bigint =>
+    order === 0 ? 1n : BigInt(index) * fallingPower(index - 1, order - 1);
+  const sums = cosetSums(
+    box,
+    box.shape.map(() => 1),
+    fallingPower,
+  );
+  return (orders) => new Fraction(sums(orders)[0], box.denominator);
 }
 
 /** Returns Σ |numerator(α)·x^μ| as a function of μ: the scale of a moment's rounding error. */

@@ -1,8 +1,8 @@
 import { Fraction, LaurentPolynomial } from '@anisogrid/laurent';
 import { magnitude } from '@anisogrid/laurent/internal';
-import { checkTolerance, generationDegree, relativeDefect, sumRuleOrder } from './generation.js';
+import { checkTolerance, isNormalized, relativeDefect, sumRuleOrder } from './generation.js';
 import type { Tolerance } from './generation.js';
-import { parameterShift, reproductionDegree } from './reproduction.js';
+import { parameterShift, reproducedUpTo } from './reproduction.js';
 import { toScheme, type SchemeSource } from './scheme.js';
 
 /** The mirrors that leave a mask unchanged. */
@@ -63,14 +63,16 @@ export function symmetry(source: SchemeSource, options: Tolerance = {}): Symmetr
 /** All the algebraic properties at once; exact, unless a tolerance is given. */
 export function schemeProperties(source: SchemeSource, options: Tolerance = {}): SchemeProperties {
   const scheme = toScheme(source);
+  const order = sumRuleOrder(scheme, options);
+  const generated = isNormalized(scheme, options) ? order - 1 : -1;
   return {
     nonzeros: scheme.symbol.numerators.filter((numerator) => numerator !== 0n).length,
     sum: scheme.symbol.sum(),
     interpolatory: isInterpolatory(scheme, options),
     symmetry: symmetry(scheme, options),
-    sumRuleOrder: sumRuleOrder(scheme, options),
-    generationDegree: generationDegree(scheme, options),
-    reproductionDegree: reproductionDegree(scheme, options),
+    sumRuleOrder: order,
+    generationDegree: generated,
+    reproductionDegree: reproducedUpTo(scheme, generated, options),
     shift: parameterShift(scheme),
   };
 }

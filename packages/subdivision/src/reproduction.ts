@@ -3,7 +3,7 @@ import { magnitude } from '@anisogrid/laurent/internal';
 import { checkTolerance, generationDegree, orderBound, relativeDefect } from './generation.js';
 import type { Tolerance } from './generation.js';
 import { cosetMoments, momentScale, multiIndices } from './moments.js';
-import { toScheme, type SchemeSource } from './scheme.js';
+import { toScheme, type Scheme, type SchemeSource } from './scheme.js';
 
 /**
  * The shift τ = ∇p(1)/p(1), the mask's centre of mass, and the only shift with which a scheme can
@@ -25,7 +25,11 @@ export function parameterShift(source: SchemeSource): Fraction[] | null {
  */
 export function reproductionDegree(source: SchemeSource, options: Tolerance = {}): number {
   const scheme = toScheme(source);
-  const generated = generationDegree(scheme, options);
+  return reproducedUpTo(scheme, generationDegree(scheme, options), options);
+}
+
+/** `reproductionDegree`, given the generation degree. */
+export function reproducedUpTo(scheme: Scheme, generated: number, options: Tolerance): number {
   const shift = parameterShift(scheme);
   if (generated < 1 || !shift) return generated;
   const { symbol } = scheme;
