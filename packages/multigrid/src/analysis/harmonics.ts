@@ -1,0 +1,128 @@
+import { InputError } from '@anisogrid/laurent';
+import { exponentAt, product } from '@anisogrid/laurent/internal';
+import { dot, type Tap } from './operator.js';
+import type { Color } from './relaxation.js';
+import { zeroVector, type Vector } from './spectral-radius.js';
+
+/**
+ * The waves exp(i(θ + ξ)·x) that a cycle mixes. If every colour, and the coarse grid, repeats after
+ * `period` points, these are the shifts ξ that are multiples of 2π/period.
+ */
+export interface Harmonics {
+  period: number[];
+  shifts: number[][];
+}
+
+/** Keeping one colour's points and zeroing the rest, as it acts on the harmonics. */
+export interface Projection {
+  /** For each harmonic, the first of those that agree with it on the colour, up to a phase. */
+  group: Int32Array;
+  groupSize: number;
+  /** exp(iξ·point). */
+  phase: Vector;
+}
+
+const MOST_HARMONICS = 1024;
+const LARGEST_TABLE = 2 ** 22;
+
+/** The harmonics that these colours mix. */
+export function harmonicsOf(colors: readonly Color[]): Harmonics {
+  const period = colors[0].period.map((_, axis) =>
+    colors.reduce((common, color) => {
+      let multiple = common;
+      while (multiple % color.period[axis] !== 0) multiple += common;
+      return multiple;
+    }, 1),
+  );
+  if (product(period) > MOST_HARMONICS) {
+    throw new InputError(
+      `This smoother and dilation repeat every ${period.join('×')} points, and so mix ` +
+        `${product(period)} frequencies; the limit is ${MOST_HARMONICS}.`,
+    );
+  }
+  const box = { firstIndex: period.map(() => 0), shape: period };
+  const shifts = Array.from({ length: product(period) }, (_, position) =>
+    exponentAt(box, position).map((index, axis) => (2 * Math.PI * index) / period[axis]),
+  );
+  return { period, shifts };
+}
+
+/** The projection onto a colour. */
+export function projectionOf({ period, shifts }: Harmonics, color: Color): Projection {
+  const box = { firstIndex: period.map(() => 0), shape: period };
+  const aliasing = period.map((length, axis) => length / color.period[axis]);
+  const positionOf = (index: number[]): number =>
+    index.reduce((outer, part, axis) => outer * period[axis] + (part % period[axis]), 0);
+  const group = Int32Array.from(shifts, (_, position) => {
+    const index = exponentAt(box, position);
+    return color.checkered
+      ? Math.min(position, positionOf(index.map((part, axis) => part + aliasing[axis])))
+      : positionOf(index.map((part, axis) => part % aliasing[axis]));
+  });
+  const angles = shifts.map((shift) => dot(shift, color.point));
+  return {
+    group,
+    groupSize: color.checkered ? 2 : product(color.period),
+    phase: { real: angles.map(Math.cos), imaginary: angles.map(Math.sin) },
+  };
+}
+
+/** Returns the symbol Σ tap·exp(−i(θ + ξ)·offset) at all harmonics, as a function of θ. */
+export function symbolOf(
+  { shifts }: Harmonics,
+  taps: readonly Tap[],
+): (frequency: readonly number[]) => Vector {
+  if (taps.length * shifts.length > LARGEST_TABLE) {
+    throw new InputError(
+      `${taps.length} entries at ${shifts.length} frequencies are too many to analyse; ` +
+        `their product may be ${LARGEST_TABLE} at most.`,
+    );
+  }
+  const tables = taps.map(({ offset }) => ({
+    cosines: Float64Array.from(shifts, (shift) => Math.cos(dot(shift, offset))),
+    sines: Float64Array.from(shifts, (shift) => Math.sin(dot(shift, offset))),
+  }));
+  return (frequency) => {
+    const symbol = zeroVector(shifts.length);
+    taps.forEach((tap, index) => {
+      const angle = dot(tap.offset, frequency);
+      const real = tap.real * Math.cos(angle) + tap.imaginary * Math.sin(angle);
+      const imaginary = tap.imaginary * Math.cos(angle) - tap.real * Math.sin(angle);
+      const { cosines, sines } = tables[index];
+      for (let harmonic = 0; harmonic < shifts.length; harmonic++) {
+        symbol.real[harmonic] += real * cosines[harmonic] + imaginary * sines[harmonic];
+        symbol.imaginary[harmonic] += imaginary * cosines[harmonic] - real * sines[harmonic];
+      }
+    });
+    return symbol;
+  };
+}
+
+/** error ← error − left·Π(right·error), with products entry by entry. `sums` is scratch space. */
+export function correct(
+  error: Vector,
+  left: Vector,
+  { group, groupSize, phase }: Projection,
+  right: Vector,
+  sums: Vector,
+): void {
+  const { real: errorReal, imaginary: errorImaginary } = error;
+  const { real: sumReal, imaginary: sumImaginary } = sums;
+  const { real: cosines, imaginary: sines } = phase;
+  const share = 1 / groupSize;
+  for (let at = 0; at < group.length; at++) {
+    const real = right.real[at] * errorReal[at] - right.imaginary[at] * errorImaginary[at];
+    const imaginary = right.real[at] * errorImaginary[at] + right.imaginary[at] * errorReal[at];
+    const first = group[at];
+    if (first === at) sumReal[at] = sumImaginary[at] = 0;
+    sumReal[first] += cosines[at] * real - sines[at] * imaginary;
+    sumImaginary[first] += cosines[at] * imaginary + sines[at] * real;
+  }
+  for (let at = 0; at < group.length; at++) {
+    const first = group[at];
+    const real = share * (cosines[at] * sumReal[first] + sines[at] * sumImaginary[first]);
+    const imaginary = share * (cosines[at] * sumImaginary[first] - sines[at] * sumReal[first]);
+    errorReal[at] -= left.real[at] * real - left.imaginary[at] * imaginary;
+    errorImaginary[at] -= left.real[at] * imaginary + left.imaginary[at] * real;
+  }
+}

@@ -1,0 +1,82 @@
+import { InputError } from '@anisogrid/laurent';
+import { exponentAt, product } from '@anisogrid/laurent/internal';
+import type { TwoGridCycle } from './choices.js';
+import { symbolBound, type Tap } from './operator.js';
+
+/** A periodic set of grid points: `point`, and its shifts by multiples of `period`. */
+export interface Color {
+  point: readonly number[];
+  period: readonly number[];
+  /** Also takes every shift of even sum, along the axes of period 2. */
+  checkered?: boolean;
+}
+
+/** u ← u + M⁻¹r, on one colour after another. M is the stencil `implicit`. */
+export interface Pass {
+  implicit: Tap[];
+  colors: Color[];
+}
+
+/** Colours along the given axes, such that the stencil never couples two points of one colour. */
+function colorsOf(taps: readonly Tap[], colored: readonly boolean[]): Color[] {
+  const origin = colored.map(() => 0);
+  const offsets = taps
+    .map(({ offset }) => offset.map((component, axis) => (colored[axis] ? Math.abs(component) : 0)))
+    .filter((offset) => offset.some((component) => component !== 0));
+  const isOdd = (offset: number[]): boolean => offset.reduce((sum, part) => sum + part) % 2 === 1;
+  if (offsets.length > 0 && offsets.every(isOdd)) {
+    const period = colored.map((along) => (along ? 2 : 1));
+    const points = [origin, origin.with(colored.indexOf(true), 1)];
+    return points.map((point) => ({ point, period, checkered: true }));
+  }
+  const period = origin.map((_, axis) => 1 + Math.max(0, ...offsets.map((offset) => offset[axis])));
+  return Array.from({ length: product(period) }, (_, position) => ({
+    point: exponentAt({ firstIndex: origin, shape: period }, position),
+    period,
+  }));
+}
+
+/** One sweep of the smoother. */
+export function sweepOf({ operator, smoother, weight }: TwoGridCycle): Pass[] {
+  const { taps, axes } = operator;
+  const origin = new Array<number>(axes).fill(0);
+  const everywhere = [{ point: origin, period: origin.map(() => 1) }];
+  // With A[i, j] = stencil[i − j], the points before i are those whose offset starts positive.
+  const side = (sign: number): Tap[] =>
+    taps.filter(
+      ({ offset }) => Math.sign(offset.find((component) => component !== 0) ?? 0) === sign,
+    );
+  const relaxed = (part: Tap[]): Tap[] =>
+    part.map(({ offset, real, imaginary }) => ({
+      offset,
+      real: real / weight,
+      imaginary: imaginary / weight,
+    }));
+  const diagonal = relaxed(side(0));
+  if (!(diagonal[0]?.real > 0)) {
+    throw new InputError('The operator is not positive definite: its diagonal is not positive.');
+  }
+  const forward = { implicit: [...diagonal, ...side(1)], colors: everywhere };
+  switch (smoother) {
+    case 'jacobi':
+      return [{ implicit: diagonal, colors: everywhere }];
+    case 'richardson': {
+      const implicit = [{ offset: origin, real: symbolBound(taps) / weight, imaginary: 0 }];
+      return [{ implicit, colors: everywhere }];
+    }
+    case 'gauss-seidel':
+      return [forward];
+    case 'symmetric-gauss-seidel':
+      return [forward, { implicit: [...diagonal, ...side(-1)], colors: everywhere }];
+    case 'red-black':
+      return [{ implicit: diagonal, colors: colorsOf(taps, new Array(axes).fill(true)) }];
+    case 'line':
+      return origin.map((_, along) => {
+        const across = origin.map((_, axis) => axis !== along);
+        const line = taps.filter(({ offset }) =>
+          offset.every((part, axis) => !across[axis] || part === 0),
+        );
+        return { implicit: relaxed(line), colors: colorsOf(taps, across) };
+      });
+  }
+}
