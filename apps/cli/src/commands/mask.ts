@@ -1,0 +1,180 @@
+import { formatPolynomial, formatRational, toNumber, type Fraction } from '@anisogrid/laurent';
+import { nest } from '@anisogrid/laurent/internal';
+import {
+  generationDecomposition,
+  reproductionDecomposition,
+  schemeProperties,
+  sumRuleDefect,
+  zeroOrders,
+  type SchemeProperties,
+} from '@anisogrid/subdivision';
+import type { Command } from 'commander';
+import { addTextFlags } from '../array-files.js';
+import { checkOutput, writeOutputs, type Output } from '../files.js';
+import { numberFlag } from '../flag-values.js';
+import { decompositionLines, formatEntry, maskLatex, maskLines } from '../mask-text.js';
+import { alignColumns, formatShape, report, warn, type ReportFlags } from '../report.js';
+import {
+  addSchemeArgument,
+  readSchemeArgument,
+  type SchemeArgument,
+  type SchemeFlags,
+} from '../scheme-argument.js';
+import { limitPicture, symbolPicture } from '../scheme-pictures.js';
+
+interface MaskFlags extends ReportFlags, SchemeFlags {
+  latex?: boolean;
+  symbol?: boolean;
+  decompose?: boolean;
+  zeros?: boolean;
+  tolerance?: number;
+  plot?: string;
+  plotSymbol?: string;
+}
+
+/** The properties, exactly unless the mask's own rounding hides some of them. */
+function examine(
+  { scheme, written }: SchemeArgument,
+  asked: number | undefined,
+): { properties: SchemeProperties; tolerance: number } {
+  const exact = {
+    properties: schemeProperties(scheme, { tolerance: asked }),
+    tolerance: asked ?? 0,
+  };
+  // Short decimals such as 0.75 are taken at their word.
+  const roundoff = written?.roundoff.reduce(
+    (most, part) => (part < 1e-5 ? Math.max(most, part) : most),
+    0,
+  );
+  if (asked !== undefined || !roundoff) return exact;
+  const tolerance = Number(Math.min(Math.max(1e3 * roundoff, 1e-12), 1e-4).toPrecision(1));
+  const properties = schemeProperties(scheme, { tolerance });
+  const verdicts = (found: SchemeProperties): string =>
+    String([
+      found.interpolatory,
+      found.sumRuleOrder,
+      found.generationDegree,
+      found.reproductionDegree,
+    ]);
+  return verdicts(properties) === verdicts(exact.properties) ? exact : { properties, tolerance };
+}
+
+function symmetryText({ axes, central }: SchemeProperties['symmetry']): string {
+  const mirrored = [...axes.keys()].filter((axis) => axes[axis]);
+  if (mirrored.length === axes.length) return axes.length === 1 ? 'yes' : 'along every axis';
+  if (mirrored.length > 0) return `along axis ${mirrored.join(' and ')}`;
+  return central ? 'about its centre only' : 'no';
+}
+
+function degreeText(degree: number): string {
+  if (degree === Infinity) return 'all polynomials';
+  return degree < 0 ? 'not even constants' : `degree ${degree}`;
+}
+
+async function run(argument: string, flags: MaskFlags): Promise<void> {
+  for (const path of [flags.plot, flags.plotSymbol]) checkOutput(path, ['.png']);
+  const source = await readSchemeArgument(argument, flags);
+  const { scheme } = source;
+  const { name, dilation, symbol } = scheme;
+  const { properties, tolerance } = examine(source, flags.tolerance);
+  const { nonzeros, interpolatory, symmetry, sumRuleOrder, sum, shift } = properties;
+  const latex = flags.latex ?? false;
+  const rounded = (source.written?.decimal ?? false) && symbol.denominator >= 10n ** 6n;
+
+  const determinant = dilation.reduce((total, factor) => total * factor);
+  if (sumRuleOrder === 0) {
+    warn(
+      `the first sum rule fails by ${sumRuleDefect(scheme, 0).toExponential(1)}, so the scheme cannot converge`,
+    );
+  } else if (properties.generationDegree < 0) {
+    const remedy =
+      sum.n === 0n
+        ? ''
+        : `; multiply it by ${formatEntry(sum.inverse().mul(determinant), rounded)}`;
+    warn(`the mask sums to ${formatEntry(sum, rounded)}, not to ${determinant}${remedy}`);
+  }
+  if (tolerance > 0 && (flags.decompose || flags.zeros)) {
+    warn('decompositions and zero orders are exact, so they take the rounded entries as written');
+  }
+
+  const zeros = flags.zeros ? zeroOrders(scheme) : undefined;
+  const [generation, reproduction] = [generationDecomposition, reproductionDecomposition].map(
+    (decompose) => {
+      const decomposition = flags.decompose ? decompose(scheme) : null;
+      return decomposition && decompositionLines(decomposition, latex);
+    },
+  );
+  const outputs: Output[] = [];
+  if (flags.plot) outputs.push({ path: flags.plot, content: await limitPicture(scheme) });
+  if (flags.plotSymbol)
+    outputs.push({ path: flags.plotSymbol, content: await symbolPicture(scheme) });
+  await writeOutputs(outputs);
+
+  const texts = (values: readonly Fraction[]): string[] =>
+    values.map((value) => formatRational(value));
+  const entries = (symbol.toMask() as Fraction[]).flat(Infinity) as Fraction[];
+  const document = {
+    name,
+    dilation,
+    firstIndex: symbol.firstIndex,
+    mask: nest(texts(entries), symbol.shape),
+    ...properties,
+    sum: formatRational(sum),
+    symmetry: { ...symmetry, center: texts(symmetry.center) },
+    shift: shift && texts(shift),
+    tolerance,
+    zeroOrders: zeros,
+    latex: latex ? maskLatex(symbol).join('\n') : undefined,
+    symbol: flags.symbol ? formatPolynomial(symbol, { latex }) : undefined,
+    generationDecomposition: flags.decompose ? (generation?.join(' ') ?? null) : undefined,
+    reproductionDecomposition: flags.decompose ? (reproduction?.join(' ') ?? null) : undefined,
+  };
+  const section = (title: string, lines: string[] | null | undefined): string[] =>
+    lines ? [...(latex ? [`% ${title}`] : ['', `${title}:`]), ...lines] : [];
+  const shiftText = shift?.map((part) =>
+    rounded ? toNumber(part).toFixed(6) : formatRational(part),
+  );
+  const overview = (): string[] => [
+    `${name}: dilation ${dilation}, ${formatShape(symbol.shape)} entries from index ` +
+      `${symbol.firstIndex}, ${nonzeros} nonzero`,
+    '',
+    ...maskLines(symbol, rounded),
+    '',
+    ...alignColumns([
+      ['interpolatory', interpolatory ? 'yes' : 'no'],
+      ['symmetric', symmetryText(symmetry)],
+      ['sum rules', sumRuleOrder === Infinity ? 'none apply' : `order ${sumRuleOrder}`],
+      ['generates', degreeText(properties.generationDegree)],
+      ['reproduces', degreeText(properties.reproductionDegree)],
+      ...(shiftText ? [['shift τ', shiftText.join(', ')]] : []),
+      ...(tolerance > 0 ? [['tolerance', `${tolerance.toExponential()}, not exact`]] : []),
+    ]),
+  ];
+  report(flags, document, () => [
+    ...(latex ? maskLatex(symbol) : overview()),
+    ...section('Symbol', document.symbol === undefined ? null : [document.symbol]),
+    ...section(
+      'Order of the zero at exp(-2 pi i k/m)',
+      zeros?.map(({ coset, order }) => `${latex ? '% ' : ''}k = ${coset}: ${order}`),
+    ),
+    ...section('Decomposition for generation', generation),
+    ...section('Decomposition for reproduction', reproduction),
+  ]);
+}
+
+/** `anisogrid mask`. */
+export function define(command: Command): void {
+  addSchemeArgument(command)
+    .option('--latex', 'print the mask and any formulas as LaTeX')
+    .option('--symbol', 'also print the symbol as a Laurent polynomial')
+    .option('--zeros', "also list the order of the symbol's zero at each aliasing point")
+    .option('--decompose', 'also print the decompositions that prove the two degrees')
+    .option(
+      '--tolerance <defect>',
+      'let conditions fail by this much (default: 0, or as rounded entries need)',
+      numberFlag,
+    )
+    .option('--plot <file.png>', 'draw the basic limit function')
+    .option('--plot-symbol <file.png>', "draw the symbol's modulus");
+  addTextFlags(command).action(run);
+}

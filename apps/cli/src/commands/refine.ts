@@ -1,0 +1,149 @@
+import type { NumberArray } from '@anisogrid/formats';
+import { InputError } from '@anisogrid/laurent';
+import { product } from '@anisogrid/laurent/internal';
+import type { Grid } from '@anisogrid/plots';
+import { generationDegree, refine, type Ends, type Samples } from '@anisogrid/subdivision';
+import { Option, type Command } from 'commander';
+import {
+  addReadFlags,
+  arrayExtensions,
+  arrayOutput,
+  readArrayFile,
+  type ReadFlags,
+} from '../array-files.js';
+import { checkOutput, extensionOf, writeOutputs, type Output } from '../files.js';
+import { countFlag, integerListFlag } from '../flag-values.js';
+import { formatShape, report, warn, type ReportFlags } from '../report.js';
+import { addSchemeArgument, readScheme, type SchemeFlags } from '../scheme-argument.js';
+import { graphOf } from '../scheme-pictures.js';
+
+interface RefineFlags extends ReportFlags, SchemeFlags, ReadFlags {
+  steps: number;
+  out?: string;
+  plot?: string;
+  ends?: Ends[];
+  closed?: boolean;
+  extrapolation?: number;
+  shape?: number[];
+}
+
+/** Reads the data. `--shape` also folds a table with one point to a row into a net. */
+async function readControlData(path: string, flags: RefineFlags): Promise<NumberArray> {
+  const { shape, dtype, key, decimal, skipRows, skipColumns } = flags;
+  const options = { dtype, key, decimal, skipRows, skipColumns };
+  const array = await readArrayFile(path, dtype ? { ...options, shape } : options);
+  if (!shape) return array;
+  const candidates = [shape, [...shape, ...array.shape.slice(-1)]];
+  const fitting = candidates.find((lengths) => product(lengths) === array.data.length);
+  if (fitting) return { ...array, shape: fitting };
+  throw new InputError(
+    `${path} holds ${formatShape(array.shape)} values, which do not fill the shape ${formatShape(shape)}`,
+  );
+}
+
+/** The data as points in the plane or in space: a graph, if they are scalars. */
+function pointsOf(samples: Samples): Grid {
+  const isScalar = samples.shape.length === samples.origin.length;
+  return isScalar ? graphOf(samples) : { shape: samples.shape, data: samples.values };
+}
+
+/** Gives the points of a plane curve or net the third coordinate 0. */
+function inSpace({ shape, data }: Grid): Grid {
+  if (shape.at(-1) !== 2) return { shape, data };
+  const padded = new Float64Array((data.length / 2) * 3);
+  for (let index = 0; index < data.length; index++) padded[index + (index >> 1)] = data[index];
+  return { shape: shape.with(-1, 3), data: padded };
+}
+
+async function picture(
+  fine: Samples,
+  control: Samples,
+  closed: boolean[],
+  title: string,
+): Promise<Uint8Array> {
+  const { curvePng, fieldPng, surfacePng } = await import('@anisogrid/plots');
+  const { shape, values, origin, spacing } = fine;
+  const isScalar = shape.length === origin.length;
+  if (isScalar && shape.length > 1) {
+    return fieldPng({ shape, data: values }, { title, origin, spacing });
+  }
+  const [points, controlPoints] = [fine, control].map(pointsOf);
+  if (points.shape.length === 3) {
+    return surfacePng(inSpace(points), { title, closed, controlPoints: inSpace(controlPoints) });
+  }
+  return curvePng(points, { title, controlPoints, closed: closed[0], equalScales: !isScalar });
+}
+
+async function run(argument: string, path: string, flags: RefineFlags): Promise<void> {
+  const { out, plot, steps, extrapolation } = flags;
+  if (!out && !plot) throw new InputError('name a file for the result with --out or --plot');
+  checkOutput(out, [...arrayExtensions, '.obj']);
+  checkOutput(plot, ['.png']);
+  const scheme = await readScheme(argument, flags);
+  const { shape: controlShape, data, imaginary } = await readControlData(path, flags);
+  const isMesh = out !== undefined && extensionOf(out) === '.obj';
+  if (imaginary && (isMesh || plot)) {
+    throw new InputError(`${path} is complex, so it makes no mesh or picture; write .npy`);
+  }
+
+  const named = flags.ends ?? [flags.closed ? 'closed' : 'open'];
+  const ends = named.length === 1 ? scheme.dilation.map(() => named[0]) : named;
+  const refined = (values: Float64Array, count: number): Samples =>
+    refine(scheme, { shape: controlShape, values }, { steps: count, ends, extrapolation });
+  const fine = refined(data, steps);
+  const { shape, origin, spacing } = fine;
+  if (fine.values.some((value) => !Number.isFinite(value))) {
+    throw new InputError(`the values overflow within ${steps} steps of ${scheme.name}`);
+  }
+  if (generationDegree(scheme, { tolerance: 1e-4 }) < 0) {
+    warn(`${scheme.name} does not keep constants: each coset of its mask should sum to 1`);
+  }
+
+  // The graph of periodic values does not join up, though a closed curve or net does.
+  const closed = ends.map((kind) => kind === 'closed' && shape.length > ends.length);
+  const outputs: Output[] = [];
+  if (isMesh) {
+    const { writeObj } = await import('@anisogrid/formats');
+    outputs.push({ path: out, content: writeObj(inSpace(pointsOf(fine)), { closed }) });
+  } else if (out) {
+    const array = {
+      shape,
+      data: fine.values,
+      imaginary: imaginary && refined(imaginary, steps).values,
+    };
+    outputs.push(
+      await arrayOutput(out, array, shape.length === ends.length ? { origin, spacing } : {}),
+    );
+  }
+  if (plot) {
+    const title = `${scheme.name}, ${steps} ${steps === 1 ? 'step' : 'steps'}`;
+    outputs.push({ path: plot, content: await picture(fine, refined(data, 0), closed, title) });
+  }
+  await writeOutputs(outputs);
+  report(flags, { shape, origin, spacing, ends, steps }, () => [
+    `Refined ${formatShape(controlShape)} to ${formatShape(shape)} with ${scheme.name}.`,
+    `Wrote ${outputs.map((output) => output.path).join(' and ')}.`,
+  ]);
+}
+
+/** `anisogrid refine`. */
+export function define(command: Command): void {
+  addSchemeArgument(command)
+    .argument('<data>', 'an array file: a sequence, a grid, a curve (n×2, n×3) or a net (n×m×3)')
+    .option('--steps <count>', 'how many times to refine', countFlag, 1)
+    .option('--out <file>', `the result, as ${arrayExtensions.join(', ')} or .obj`)
+    .option('--plot <file.png>', 'draw the result')
+    .option(
+      '--ends <kinds>',
+      'open (the default), closed, valid or zero, for all axes or per axis: closed,open',
+      (text) => text.split(',').map((kind) => kind.trim()),
+    )
+    .addOption(new Option('--closed', 'the same as --ends closed').conflicts('ends'))
+    .option('--extrapolation <degree>', 'the degree of extrapolation at open ends', countFlag)
+    .option(
+      '--shape <lengths>',
+      'the shape of data that are stored flat or as a list of points',
+      integerListFlag,
+    );
+  addReadFlags(command).action(run);
+}
