@@ -64,6 +64,14 @@ class Parser {
     const arrays: ExactArray[] = [];
     try {
       while (this.next.kind !== 'end') {
+        const startsRow = this.next.gap === 'line' || this.next.text === ';';
+        if (
+          startsRow &&
+          arrays.at(-1)?.shape.length === 0 &&
+          this.position < this.tokens.length - 2
+        ) {
+          throw new InputError('rows of entries need brackets around them, as in [1 2; 3 4]');
+        }
         if (!this.accept(',', ';', '.')) arrays.push(this.sum('top'));
       }
     } catch (error) {
@@ -120,7 +128,11 @@ class Parser {
       const afterDivision = operator === '/';
       operator = this.accept('*', '/');
       if (!operator && !this.startsFactor(value, context)) return value;
+      const onNewLine = this.next.gap === 'line';
       const factor = this.signed(context);
+      if (!operator && onNewLine && factor.shape.length === 0) {
+        throw new InputError('a comma or a sign is missing before this line');
+      }
       if (!operator && afterDivision && factor.shape.length === 0) {
         throw new InputError('this factor could be above or below the line; add brackets');
       }

@@ -75,7 +75,7 @@ async function readMaskObject(text: string): Promise<MaskFile> {
     if (!node || node.type === 'null') return undefined;
     const values: unknown[] =
       node.children?.map((child) => child.value) ?? table.shape.map(() => node.value);
-    if (values.every((value): value is number => Number.isInteger(value))) return values;
+    if (values.every((value) => /^-?\d{1,9}$/.test(String(value)))) return values.map(Number);
     throw new InputError(
       `${placeOf(text, node.offset)}: "${key}" must be a whole number, or a list of one per axis`,
     );

@@ -25,7 +25,7 @@ export interface NumberTable {
 export type PasteOptions = Pick<ReadOptions, 'decimal' | 'skipRows' | 'skipColumns'>;
 
 const textLimit = 2 ** 24;
-const bracket = /[[{(]\s*(?:[-+−.\d"'[{(]|\\[a-z]|[a-z.]+[([])|\\begin/i;
+const bracket = /[[{(]\s*(?:[-+−.\p{N}"'[{(√]|\\[a-z]|[a-z.]+[([])|\\begin/iu;
 
 /** Decodes a text that is short enough to be read exactly. */
 export function decodePasted(source: Uint8Array | string): string {
@@ -42,7 +42,10 @@ export function isBracketed(text: string): boolean {
     /[\\*[{(]\s*$|^\s*[\\[{(]|=\s*\S*[[{(]/.test(line) ||
     line.split(/[[{(]/).length !== line.split(/[\]})]/).length;
   const code = lines.filter((line, index) => firstRow < 0 || index > firstRow || isCode(line.text));
-  return bracket.test(code.map((line) => line.text).join('\n'));
+  // Accountants put a negative number in round brackets, which must not be read as a group.
+  return bracket.test(
+    code.map((line) => line.text.replace(/(?<![a-z])\(\d+(?:\.\d*)?\)/gi, '')).join('\n'),
+  );
 }
 
 function readPlainTable(text: string, options: PasteOptions): ExactArray {
@@ -172,7 +175,11 @@ export function parseMatrixList(
   source: Uint8Array | string,
   options: PasteOptions = {},
 ): NumberTable[] {
-  const text = decodePasted(source);
+  // JSON may give the list a name.
+  const text = decodePasted(source).replace(
+    /^(\s*\{\s*"matrices"\s*:)([^]*)\}\s*$/,
+    (_, key: string, list: string) => key.replace(/\S/g, ' ') + list,
+  );
   let arrays = isBracketed(text) ? readBracketed(text) : readPlainBlocks(text, options);
   if (arrays.length === 0) throw new InputError('the text holds no numbers');
   if (arrays.every(({ shape }) => shape.length === 1 && shape[0] === arrays.length))

@@ -31,8 +31,12 @@ export function decodeText(source: Uint8Array | string): string {
     if (encoding === 'utf-8' && text.includes('\ufffd'))
       text = new TextDecoder('windows-1252').decode(source);
   }
-  // DOS ends a file with Ctrl-Z, and joined files carry a mark in the middle.
-  return text.replace(/\r\n?|[\u0085\u2028\u2029]/g, '\n').replace(/[\ufeff\u200b]|\x1a\n?$/g, '');
+  // DOS ends a file with Ctrl-Z, joined files carry a mark in the middle, and text copied from
+  // Markdown keeps its fences.
+  return text
+    .replace(/\r\n?|[\u0085\u2028\u2029]/g, '\n')
+    .replace(/[\ufeff\u200b]|\x1a\n?$/g, '')
+    .replace(/^```\w* *$/gm, '');
 }
 
 /** Refuses a text with too many values or lines to split, without splitting it. */

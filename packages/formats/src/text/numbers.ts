@@ -13,6 +13,7 @@ const groupedStart = {
 function respellDecimal(token: string, mark: DecimalMark): string | undefined {
   let text = token
     .trim()
+    .replace(/[\uff0b-\uff19]/g, (fullWidth) => fullWidth.normalize('NFKC'))
     .replace(/[\u2212\u2013]/g, '-')
     .replace(/[dD](?=[+-]?\d+$)/, 'e')
     // Fortran drops the letter to make room for an exponent of three digits.

@@ -135,6 +135,18 @@ function findLabels(
   return { labelRows: 0, labelColumns: 0 };
 }
 
+/** The columns that must hold values. Empty ones may pad a table's sides, and tabs may align it. */
+function findColumns(
+  [first, last]: string[][],
+  header: string[] | undefined,
+  delimiter: Delimiter,
+): number[] {
+  const named = header?.length === first.length ? header : [];
+  const used = [...first.keys()].filter((column) => first[column] || last[column] || named[column]);
+  if (delimiter === '\t') return used;
+  return [...first.keys()].filter((column) => column >= used[0] && column <= used[used.length - 1]);
+}
+
 /** Finds the numbers in delimited text, or says what keeps them from being read for certain. */
 export function findTable(text: string, options: ReadOptions = {}): Table {
   checkValueCount(text);
@@ -156,11 +168,11 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
   const rows = lines.slice(start + labelRows);
   const mark = statedMark ?? findDecimalMark(rows, delimiter);
 
-  // Spreadsheets pad a table with columns that are empty from top to bottom.
-  const firstCells = cellsOf(rows[0]);
-  const columns = [...firstCells.keys()].filter(
-    (column) => column >= labelColumns && firstCells[column] !== '',
-  );
+  const columns = findColumns(
+    [rows[0], rows[rows.length - 1]].map(cellsOf),
+    header,
+    delimiter,
+  ).filter((column) => column >= labelColumns);
   const width = columns.length;
   if (width === 0) throw new InputError(`line ${rows[0].number} holds no values`);
   // A long list is often wrapped at a fixed count, which leaves its last line short.
