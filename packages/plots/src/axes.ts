@@ -135,7 +135,7 @@ export function drawAxis(
 
 /** The pixels that an axis's longest tick label needs. */
 export function labelWidth({ ticks }: Axis): number {
-  return Math.ceil(8.5 * Math.max(1, ...ticks.map(({ label }) => label.length)));
+  return Math.ceil(9 * Math.max(1, ...ticks.map(({ label }) => label.length)));
 }
 
 /** Draws the colour scale, with its labels on the right. */

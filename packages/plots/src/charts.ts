@@ -36,6 +36,7 @@ export interface HeatmapOptions extends ChartOptions {
 }
 
 const markLimit = 2 ** 16;
+const numberFormat = '.6~g';
 
 const config: Config = {
   font: 'Helvetica, Arial, sans-serif',
@@ -80,6 +81,12 @@ function isDrawable(value: number, logarithmic?: boolean): boolean {
   return Number.isFinite(value) && (!logarithmic || value > 0);
 }
 
+// Small and large values on a logarithmic axis read best as powers of ten.
+const powersOfTen = {
+  labelExpr:
+    "datum.label && (datum.value < 0.01 || datum.value >= 1e5) ? format(datum.value, '~e') : datum.label",
+};
+
 function quantity(field: string, label: string | undefined, logarithmic?: boolean): object {
   const scale = logarithmic ? { type: 'log' } : { zero: false };
   return {
@@ -87,7 +94,7 @@ function quantity(field: string, label: string | undefined, logarithmic?: boolea
     type: 'quantitative',
     title: printable(label),
     scale,
-    axis: { format: '~g', tickCount: 6 },
+    axis: { format: numberFormat, tickCount: 6, ...(logarithmic && powersOfTen) },
   };
 }
 
@@ -217,7 +224,7 @@ export async function heatmapChart(grid: Grid, options: HeatmapOptions = {}): Pr
   const position = (field: string, label: string | undefined, domain: number[]): object => ({
     ...quantity(field, label),
     scale: { domain, nice: false, zero: false },
-    axis: { grid: false, format: '~g', tickCount: 6 },
+    axis: { grid: false, format: numberFormat, tickCount: 6 },
   });
   const encoding = {
     x: position('x', options.xLabel, [across(0), across(columns)]),
@@ -229,7 +236,7 @@ export async function heatmapChart(grid: Grid, options: HeatmapOptions = {}): Pr
       type: 'quantitative',
       title: printable(options.label),
       scale: { scheme: 'viridis', type: options.logarithmic ? 'log' : 'linear' },
-      legend: { format: '~g' },
+      legend: { format: numberFormat },
     },
   };
   const svg = await render(
