@@ -6,6 +6,8 @@ export const limits = {
   arrayValues: 2 ** 28,
   /** Values in one text file, and entries of one sparse matrix. */
   textValues: 2 ** 25,
+  /** Lines of a table or keyword file: enough for 256³ values, one a line. */
+  textLines: 17e6,
   textBytes: 2 ** 28,
   /** What one compressed file may unpack to. */
   unpackedBytes: 2 ** 31 - 1,

@@ -7,6 +7,7 @@ import { isBracketed, readPastedArray } from './pasted/number-table.js';
 import { decodeText, isText } from './text/decode.js';
 import { readDelimited } from './text/delimited.js';
 import { isEclipse, readEclipse } from './text/eclipse.js';
+import { readJsonLists } from './text/json-lists.js';
 import {
   isMatrixMarket,
   parseDenseMatrix,
@@ -43,7 +44,8 @@ async function unpack(bytes: Uint8Array, options: ReadOptions): Promise<[Uint8Ar
 function readText(text: string, options: ReadOptions): NumberArray {
   if (isMatrixMarket(text)) return parseDenseMatrix(text);
   if (isEclipse(text, options.name)) return readEclipse(text, options.key);
-  return isBracketed(text) ? readPastedArray(text) : readDelimited(text, options);
+  if (isBracketed(text)) return readJsonLists(text) ?? readPastedArray(text);
+  return readDelimited(text, options);
 }
 
 /** Text has two axes at most: it fills a stated shape as a list, or as that shape's rows. */

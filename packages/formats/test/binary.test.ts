@@ -137,14 +137,14 @@ describe('images', () => {
   test('colour is refused', () =>
     expectRefusal(() => read(fixture('colour.png')), /in colour at row 0, column 0/));
 
-  function png(width: number, height: number, rows: Uint8Array) {
+  function png(width: number, height: number, rows: Uint8Array, interlace = 0) {
     const chunk = (type: string, content: Uint8Array) => {
       const whole = Buffer.concat([Buffer.alloc(4), Buffer.from(type), content, Buffer.alloc(4)]);
       whole.writeUInt32BE(content.length);
       whole.writeUInt32BE(crc32(whole.subarray(4, -4)), whole.length - 4);
       return whole;
     };
-    const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, 0, 0, 0, 0]);
+    const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, 0, 0, 0, interlace]);
     header.writeUInt32BE(width);
     header.writeUInt32BE(height, 4);
     return Buffer.concat([
@@ -154,6 +154,12 @@ describe('images', () => {
       chunk('IEND', Buffer.of()),
     ]);
   }
+
+  test('an interlaced PNG', async () => {
+    // Of Adam7's passes, 1, 4, 5, 6 and 7 reach a 3×3 image. Each of their rows starts with filter 0.
+    const passes = Buffer.of(0, 1, 0, 3, 0, 7, 9, 0, 2, 0, 8, 0, 4, 5, 6);
+    expect((await read(png(3, 3, passes, 1))).data).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9]);
+  });
 
   test('a PNG must hold just the pixels that it declares', async () => {
     expect(await read(png(2, 1, Buffer.of(0, 5, 6)))).toEqual({ shape: [1, 2], data: [5, 6] });

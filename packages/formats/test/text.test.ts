@@ -64,6 +64,8 @@ describe('delimited text', () => {
     ['1.234;5\n6;7', /--decimal/],
     ['0,1,2\n1.5,2.5,3.5', /--skip-rows 1/],
     ['id,a,b\n1,1.5,2\n2,2.5,3\n3,3.5,4', /--skip-columns 1/],
+    ['Layer 85\n1.5 2\n3 4', /--skip-rows 1/],
+    ['top,1.5,2\nbottom,3,4', /--skip-columns 1/],
     ['only words', /no numbers/],
     ['', /empty/],
   ])('refuses %j', (text, message) => expectRefusal(() => read(text), message));
@@ -77,6 +79,21 @@ describe('delimited text', () => {
     expect((await read('0,1,2\n1.5,2,3', { shape: [2, 3] })).shape).toEqual([2, 3]);
     expect((await read('a,1.5,2\nb,3,4', { skipColumns: 1 })).data).toEqual([1.5, 2, 3, 4]);
   });
+
+  test('the spelling of the other lines may settle a lone comma', async () => {
+    expect((await read('1,5\n2\n3,25')).data).toEqual([1.5, 2, 3.25]);
+    expect((await read('1,5\n2,05')).data).toEqual([1.5, 2.05]);
+    expect((await read('1,100\n100,1')).data).toEqual([1, 100, 100, 1]);
+  });
+
+  test('JSON lists may be longer than exact arithmetic allows', async () => {
+    const rows = Array.from({ length: 600 }, () => new Array(500).fill(0.1));
+    expect((await readArray(bytesOf(JSON.stringify(rows)))).shape).toEqual([600, 500]);
+    await expectRefusal(() => read('[[1, 2], [3]]'), /part 2/);
+  });
+
+  test('too many lines are refused before they are split', () =>
+    expectRefusal(() => read(Buffer.alloc(18e6, '\n')), /more lines than the limit/));
 
   test('a list fills a stated shape, but a transposed table keeps its own', async () => {
     expect(await read('1 2 3 4\n5 6', { shape: [2, 3] })).toEqual({

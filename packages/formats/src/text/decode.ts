@@ -41,22 +41,21 @@ export function decodeText(source: Uint8Array | string): string {
 
 /** Refuses a text with too many values or lines to split, without splitting it. */
 export function checkValueCount(text: string): void {
-  if (text.length <= limits.textValues) return;
-  let count = 0;
-  for (
-    let index = 0, afterValue = false;
-    index < text.length && count <= limits.textValues;
-    index++
-  ) {
+  const { textLines, textValues } = limits;
+  if (text.length <= textLines) return;
+  let lines = 0;
+  let values = 0;
+  let afterValue = false;
+  for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     const isMark = code === 10 || code === 44 || code === 59 || code === 124 || code === 9;
-    if (isMark || (code === 32 && afterValue)) count++;
+    if (code === 10) lines++;
+    if (isMark || (code === 32 && afterValue)) values++;
     afterValue = !isMark && code !== 32;
-  }
-  if (count > limits.textValues) {
-    const limit = limits.textValues.toLocaleString('en-US');
+    if (lines <= textLines && values <= textValues) continue;
+    const [what, limit] = lines > textLines ? ['lines', textLines] : ['values', textValues];
     throw new InputError(
-      `the text has more values than the limit of ${limit}; save the array as .npy`,
+      `the text has more ${what} than the limit of ${limit.toLocaleString('en-US')}; save the array as .npy`,
     );
   }
 }

@@ -16,14 +16,16 @@ export type Delimiter = ',' | ';' | '\t' | '|' | ' ';
 const commentLine =
   /^\s*(?:"?#(?!(?:N\/A|NV|[A-Z/0]+[!?]|#{3,})"?\s*(?:[,;\t]|$))|%|\/\/|!|--(?![\d.]))/;
 const commentAtEnd = /[ \t](?:#(?![A-Z/0]+[!?]|N\/A|NV\b|#)|\/\/|[%!] ?[a-z]|-- ).*$/i;
+const plainRow = /^ *-?\d[^#%!/ ]*$/;
 const blankLine = /^[\s,;|"]*$|^[\s|:+]*[-=]{3}[-=\s|:+]*$/;
 
 /** The lines of a table that hold something. Rules such as `|---|` count as blank. */
 export function contentLines(text: string, skipRows = 0): Line[] {
   const lines: Line[] = [];
   text.split('\n').forEach((line, index) => {
-    const isRowOfHashes = /^\s*#+\s*$/.test(line);
-    if (index < skipRows || isRowOfHashes || commentLine.test(line)) return;
+    if (index < skipRows) return;
+    if (plainRow.test(line)) return void lines.push({ number: index + 1, text: line });
+    if (/^\s*#+\s*$/.test(line) || commentLine.test(line)) return;
     const content = line.replace(commentAtEnd, '');
     if (!blankLine.test(content)) lines.push({ number: index + 1, text: content });
   });
@@ -32,13 +34,14 @@ export function contentLines(text: string, skipRows = 0): Line[] {
 
 /** Whether a line has digits, and no letters but those of exponents. */
 export function looksNumeric({ text }: Line): boolean {
+  if (/^-?\d[\d.,; \t-]*$/.test(text)) return true;
   return /\d/.test(text) && !/\p{L}/u.test(text.replace(/(?<=[\d.,])[eEdD](?=[+\u2212-]?\d)/g, ''));
 }
 
 /** Splits a line into trimmed cells, and takes their quotes off. */
 export function splitCells(text: string, delimiter: Delimiter): string[] {
   // A semicolon at the end is MATLAB's end of a row.
-  const line = delimiter === ';' ? text : text.trimEnd().replace(/;$/, '');
+  const line = delimiter === ';' || !text.includes(';') ? text : text.trimEnd().replace(/;$/, '');
   if (!line.includes('"')) {
     if (delimiter === ' ') return line.trim().split(/\s+/);
     return line.split(delimiter).map((cell) => cell.trim());

@@ -59,9 +59,12 @@ function settleLoneCommas(lines: Line[], rows: Line[], shape?: readonly number[]
   const header = lines[lines.indexOf(rows[0]) - 1];
   if (shape) return sizeOf(shape) === rows.length ? ',' : '.';
   if (header && filled(splitCells(header.text, ',')).length === 2) return '.';
-  if (rows.some(({ text }) => /,0\d/.test(text))) return ',';
-  const line = rows.find(({ text }) => text.includes(','))!;
-  throw ambiguousMark(line, line.text.trim(), 'two numbers, or one with a decimal comma');
+  if (rows.some(({ text }) => /,0\d/.test(text) || !text.includes(','))) return ',';
+  // Decimals end in 0 only in a format that gives them all the same number of places.
+  const places = new Set(rows.map(({ text }) => text.trim().split(',')[1].length));
+  if (places.size > 1 && rows.some(({ text }) => /,\d+0\s*$/.test(text) && !/[ed]/i.test(text)))
+    return '.';
+  throw ambiguousMark(rows[0], rows[0].text.trim(), 'two numbers, or one with a decimal comma');
 }
 
 function findDialect(
@@ -119,7 +122,12 @@ function findLabels(
       }
     }
   }
-  const mayBeHeader = !header && skipRows === undefined && rows.length > 1 && width > 2;
+  const mayBeHeader =
+    !header &&
+    skipRows === undefined &&
+    rows.length > 1 &&
+    width > 2 &&
+    rows[1].text !== rows[0].text;
   if (
     mayBeHeader &&
     countsUp(filled(first), 0) &&
@@ -133,6 +141,26 @@ function findLabels(
     );
   }
   return { labelRows: 0, labelColumns: 0 };
+}
+
+/** Words in the first row may be a header or the names of rows, which options can leave out. */
+function checkFirstRow(
+  rows: Line[],
+  cellsOf: (line: Line) => string[],
+  labelColumns: number,
+): void {
+  const cells = cellsOf(rows[0]);
+  const isWord = (cell: string): boolean => /^\p{L}/u.test(cell) && !missingValue.test(cell);
+  const column = cells.findIndex((cell, index) => index >= labelColumns && isWord(cell));
+  if (column < 0) return;
+  const { number } = rows[0];
+  const advice =
+    isWord(cellsOf(rows[rows.length - 1])[column] ?? '') && rows.length > 1
+      ? `if it names the row, drop the column with --skip-columns ${column + 1}`
+      : `if the line is a title, drop it with --skip-rows ${number}`;
+  throw new InputError(
+    `line ${number}, column ${column + 1}: ${quote(cells[column])} is not a number; ${advice}`,
+  );
 }
 
 /** The columns that must hold values. Empty ones may pad a table's sides, and tabs may align it. */
@@ -166,6 +194,7 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
   const header = start > 0 ? cellsOf(lines[start - 1]) : undefined;
   const { labelRows, labelColumns } = findLabels(lines.slice(start), header, cellsOf, options);
   const rows = lines.slice(start + labelRows);
+  checkFirstRow(rows, cellsOf, labelColumns);
   const mark = statedMark ?? findDecimalMark(rows, delimiter);
 
   const columns = findColumns(
