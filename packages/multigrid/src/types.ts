@@ -135,7 +135,11 @@ export interface LevelSummary {
   shape: number[];
   dilation: number[] | null;
   transfer: string | null;
-  smoother: string;
+  /** `direct` on the coarsest level. */
+  smoother: Smoother | 'direct';
+  sweeps?: { before: number; after: number };
+  /** For the `line` smoother: the axes along which its lines run. */
+  lineAxes?: number[];
 }
 
 /** A solution, and how far it can be trusted. */
@@ -145,6 +149,8 @@ export interface Result {
   solutionImaginary?: Float64Array;
   /** ‖b − Au‖₂/‖b‖₂, recomputed in float64 from `solution`. */
   residual: number;
+  /** With `stop: 'error'`: the estimate of the relative error in u. */
+  errorEstimate?: number;
   iterations: number;
   /** One relative residual per iteration. */
   history: number[];

@@ -1,1 +1,1 @@
-export {};
+export { availableThreads } from './threads.js';

@@ -1,0 +1,115 @@
+import { InputError } from '@anisogrid/laurent';
+import { add, load, multiply, store, type View } from '@anisogrid/simd/internal';
+import { combine, everywhere, runOnce, share, type Vector } from '@anisogrid/toeplitz/internal';
+import { turn } from '../operator/symbol.js';
+import type { System } from '../operator/system.js';
+import { addToField } from '../operator/walls.js';
+import { checkField } from '../problem/checks.js';
+import type { Field } from '../types.js';
+
+const BALANCE_TOLERANCE = 1e-10;
+
+/** field = (field + added) at the unknowns, and `held` or else 0 at closed and fixed cells. */
+export function maskHeldCells({ frame, held }: System, field: View, options: { added?: View; held?: View } = {}): void {
+  if (!held) return;
+  const views = [field, held.isFree, ...[options.added, options.held].filter((view) => view !== undefined)];
+  const name = `mask ${!!options.added} ${!!options.held}`;
+  runOnce(
+    everywhere(frame.grid, name, { views, precision: 'f64' }, () => {
+      const free = multiply(options.added ? add(load(field), load(options.added)) : load(field), load(held.isFree));
+      return [store(field, options.held ? add(free, load(options.held)) : free)];
+    }),
+  );
+}
+
+/** Multiplies by e^(direction·i·frequency·j), between the caller's unknown and the stencil's. */
+export function shiftFrequency({ frame, frequency }: System, vector: Vector, direction: 1 | -1): void {
+  if (!frequency) return;
+  const { grid } = frame;
+  const [memory, real] = grid.open(vector[0]);
+  const imaginary = vector.length > 1 ? grid.open(vector[1])[1] : null;
+  const columns = Array.from({ length: grid.shape[2] }, (_, column) => turn(direction * frequency[2] * column));
+  frame.forEachRow((slice, row) => {
+    const [rowCos, rowSin] = turn(direction * (frequency[0] * slice + frequency[1] * row));
+    columns.forEach(([columnCos, columnSin], column) => {
+      const [cos, sin] = [rowCos * columnCos - rowSin * columnSin, rowSin * columnCos + rowCos * columnSin];
+      const point = grid.offset(slice, row, column);
+      const [a, b] = [memory[real + point], imaginary === null ? 0 : memory[imaginary + point]];
+      memory[real + point] = a * cos - b * sin;
+      if (imaginary !== null) memory[imaginary + point] = a * sin + b * cos;
+    });
+  });
+}
+
+/** A floating part has a solution only if its sources sum to zero. Makes them, or refuses. */
+function balance(system: System, b: View, removeMean: boolean): void {
+  const { parts, frame, scale } = system;
+  const [sums, magnitudes] = parts.sums(b);
+  const isUnbalanced = (sum: number, part: number): boolean =>
+    parts.floats[part] && Math.abs(sum) > BALANCE_TOLERANCE * magnitudes[part];
+  const part = sums.findIndex(isUnbalanced);
+  const own = part < 0 ? [0, 0] : [sums[part] / scale, magnitudes[part] / scale];
+  const offender = frame.grid.ranks.gather(own).find(([sum]) => sum !== 0);
+  if (offender && !removeMean) {
+    const where = parts.count > 1 && part >= 0 ? ` in the sealed part that holds the point ${parts.describe(part)}` : '';
+    throw new InputError(
+      `Nothing fixes the level of u${where}, so the sources must sum to zero, but their imbalance is ` +
+        `${Number(offender[0].toPrecision(6))} (their magnitudes sum to ${Number(offender[1].toPrecision(6))}). ` +
+        'Balance them, or set removeMean to subtract the mean.',
+    );
+  }
+  const volumes = parts.integrals(null);
+  const subtractMeans = (totals: Float64Array): void =>
+    parts.add(b, totals.map((total, k) => (parts.floats[k] ? -total / volumes[k] : 0)), true);
+  subtractMeans(sums);
+  if (!offender) return;
+
+  // A large mean leaves its own rounding behind. Where that is all that is left, f was constant.
+  subtractMeans(parts.sums(b)[0]);
+  const [, remaining] = parts.sums(b);
+  parts.clear(b, (k) => parts.floats[k] && remaining[k] <= 2 * Number.EPSILON * magnitudes[k]);
+}
+
+/** Fills b from f and the boundary values. Returns a bound on its largest magnitude. */
+export function loadRightHandSide(system: System, b: Vector, sources: readonly Field[], removeMean: boolean): number {
+  const { frame, walls, held, parts, rowFactors } = system;
+  const { grid } = frame;
+  let largest = 0;
+  b.forEach((view, part) => {
+    const name = part === 0 ? 'rhs' : 'rhsImaginary';
+    const own = frame.load(view, sources[part] ?? 0, rowFactors);
+    if (own === Infinity) {
+      checkField(name, sources[part], frame.region, 'finite');
+      throw new InputError(`${name} is too large for this operator: the solution would overflow.`);
+    }
+    largest = Math.max(largest, own);
+  });
+  largest = Math.max(largest, addToField(grid, b[0], walls ?? [], 'sources'), held?.fixed?.largestSource ?? 0);
+  b.forEach((view, part) => maskHeldCells(system, view, { added: part === 0 ? held?.fixed?.source : undefined }));
+  if (parts.anyFloats) for (const view of b) balance(system, view, removeMean);
+  shiftFrequency(system, b, -1);
+  return combine(grid.ranks, [largest], Math.max)[0];
+}
+
+/**
+ * Starts each part at its best constant. That is the exact solution in a part that touches one
+ * boundary value and no source, so sides that no path joins get a flux of exactly 0.
+ */
+export function startAtBestConstants({ frame, parts }: System, x: Vector, b: Vector): void {
+  const { leaks } = parts;
+  if (!leaks) return;
+  x.forEach((view, part) => {
+    const [sums] = parts.sums(b[part]);
+    parts.add(view, sums.map((sum, k) => (leaks[k] > 0 ? sum / leaks[k] : 0)), false);
+    share(frame.grid, view)();
+  });
+}
+
+/** Gives each floating part the mean 0. */
+export function centreFloatingParts({ frame, parts }: System, x: Vector): void {
+  const volumes = parts.integrals(null);
+  for (const view of x) {
+    parts.add(view, parts.integrals(view).map((sum, k) => (parts.floats[k] ? -sum / volumes[k] : 0)), false);
+    share(frame.grid, view)();
+  }
+}

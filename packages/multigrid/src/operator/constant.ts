@@ -1,0 +1,55 @@
+import { valueAt } from '../problem/checks.js';
+import type { Description } from '../problem/describe.js';
+import { type Chain, separableEquation } from './chain.js';
+import type { Frame } from './frame.js';
+import { axesInMemory, cellWidths, wallConductance, wallDistance } from './geometry.js';
+import { singlePart } from './parts.js';
+import { normalisingScale, type System } from './system.js';
+import { seamWalls, sideWalls } from './walls.js';
+
+/** Per axis of the problem, k/h^order: how strongly it couples neighbours. */
+export function axisStrengths({ axes }: Description, order = 2): number[] {
+  return axes.map(({ coefficient, spacing }) => valueAt(coefficient, 0) / valueAt(spacing, 0) ** order);
+}
+
+/** The second-order operator with constant coefficients. It stores nothing per point. */
+export function constantSystem(description: Description, frame: Frame): System {
+  const { isCellCentred } = description;
+  const axes = axesInMemory(description, frame.order);
+  const strengths = axisStrengths(description);
+  const reaction = valueAt(description.reaction, 0);
+  const perVolume = normalisingScale(Math.max(reaction, ...strengths));
+  const units = axes.map((axis) => (axis ? normalisingScale(valueAt(axis.spacing, 0)) : 1));
+  const widths = axes.map((axis) => cellWidths(axis, isCellCentred));
+  const scaledWidths = widths.map((values, axis) => values.map((width) => width * units[axis]));
+
+  const chains = axes.map((along, axis): Chain | null => {
+    if (!along) return null;
+    const k = valueAt(along.coefficient, 0);
+    const unit = perVolume * units[axis];
+    const resistances = new Float64Array(along.length + 1).fill(valueAt(along.spacing, 0) / (k * unit));
+    along.sides?.forEach((side, end) => {
+      const distance = wallDistance(along, end, isCellCentred);
+      resistances[end * along.length] = 1 / (unit * wallConductance(side, 0, distance, k));
+    });
+    return { widths: scaledWidths[axis], resistances, periodic: !along.sides };
+  });
+
+  const equation = separableEquation({ chains, reaction: reaction * perVolume });
+  const stencil = equation.stencilOn(frame.grid);
+  const scale = perVolume * units[0] * units[1] * units[2];
+  const rowFactors = scaledWidths.with(0, scaledWidths[0].map((width) => width * perVolume));
+  const isAnchored =
+    reaction > 0 || description.axes.some(({ sides }) => sides?.some((side) => side.isDirichlet || side.alpha !== 0));
+  return {
+    frame,
+    stencil,
+    equation,
+    scale,
+    rowFactors,
+    walls: [...sideWalls(description, frame, widths, scale), ...seamWalls(stencil)],
+    held: null,
+    parts: singlePart(frame, rowFactors, !isAnchored),
+    contrast: Math.max(reaction, ...strengths) / Math.min(...strengths),
+  };
+}

@@ -1,0 +1,108 @@
+import type { View } from '@anisogrid/simd/internal';
+import { type Grid, type Link, modulo, share, type StoredStencil } from '@anisogrid/toeplitz/internal';
+import type { Frame } from './frame.js';
+
+/** The connected parts of this rank's slab. */
+export interface Labels {
+  /** By grid offset minus `base`: the point's part, or −1 if it is not an unknown. */
+  readonly labels: Int32Array;
+  readonly base: number;
+  readonly count: number;
+}
+
+function findRoot(parents: Int32Array, start: number): number {
+  let node = start;
+  while (parents[node] !== node) node = parents[node] = parents[parents[node]];
+  return node;
+}
+
+function unite(parents: Int32Array, a: number, b: number): void {
+  if (parents[a] === parents[b]) return;
+  const first = findRoot(parents, a);
+  const second = findRoot(parents, b);
+  if (first < second) parents[second] = first;
+  else parents[first] = second;
+}
+
+/** Visits the pairs of grid offsets that a link joins, from one row. */
+function forEachJoin(grid: Grid, { offset, field }: Link, slice: number, row: number, targetSlice: number, join: (from: number, to: number) => void): void {
+  const [, rows, columns] = grid.shape;
+  const odd = grid.steps[2];
+  const [memory, origin] = grid.open(field);
+  const from = grid.offset(slice, row, 0);
+  const to = grid.offset(targetSlice, modulo(row + offset[1], rows), 0);
+  for (let column = 0; column < columns; column++) {
+    const point = from + (column >> 1) + (column & 1) * odd;
+    if (memory[origin + point] === 0) continue;
+    let target = column + offset[2];
+    if (target < 0 || target >= columns) target = modulo(target, columns);
+    join(point, to + (target >> 1) + (target & 1) * odd);
+  }
+}
+
+export function labelParts(frame: Frame, stencil: StoredStencil, isFree: View | null): Labels {
+  const { grid } = frame;
+  const [low, high] = grid.slab;
+  const base = grid.offset(low, 0, 0);
+  const parents = new Int32Array((high - low) * grid.steps[0]).fill(-1);
+  const [memory, origin] = isFree ? grid.open(isFree) : [null, 0];
+  frame.forEachRow((_slice, _row, offset) => {
+    for (let column = 0; column < grid.shape[2]; column++) {
+      const point = offset + (column >> 1) + (column & 1) * grid.steps[2];
+      if (!memory || memory[origin + point] > 0) parents[point - base] = point - base;
+    }
+  });
+
+  const join = (from: number, to: number): void => unite(parents, from - base, to - base);
+  const links = stencil.links.toReversed();
+  frame.forEachRow((slice, row) => {
+    for (const link of links) {
+      const target = grid.ranks.size === 1 ? modulo(slice + link.offset[0], high) : slice + link.offset[0];
+      if (target < high) forEachJoin(grid, link, slice, row, target, join);
+    }
+  });
+
+  // A parent always comes before its child, so one pass turns parents into labels.
+  let count = 0;
+  for (let point = 0; point < parents.length; point++) {
+    const parent = parents[point];
+    if (parent >= 0) parents[point] = parent === point ? count++ : parents[parent];
+  }
+  return { labels: parents, base, count };
+}
+
+/** For each of this rank's parts that goes on in other slabs: a name that all ranks share. */
+export function matchAcrossRanks(frame: Frame, stencil: StoredStencil, { labels, base }: Labels): Map<number, number> {
+  const { grid } = frame;
+  const { ranks, workspace } = grid;
+  if (ranks.size === 1) return new Map();
+  const nameOf = (label: number): number => label * ranks.size + ranks.rank;
+
+  const mark = workspace.mark();
+  const names = grid.field('f64');
+  const shareNames = share(grid, names);
+  const [memory, origin] = grid.open(names);
+  const firstSlice = labels.subarray(0, grid.steps[0] - grid.lead);
+  firstSlice.forEach((label, point) => (memory[origin + base + point] = nameOf(label)));
+  shareNames();
+  const pairs = new Map<string, [number, number]>();
+  const last = grid.slab[1] - 1;
+  for (const link of last < grid.slab[0] ? [] : stencil.links.filter(({ offset }) => offset[0] > 0)) {
+    for (let row = 0; row < grid.shape[1]; row++) {
+      forEachJoin(grid, link, last, row, last + 1, (from, to) => {
+        const pair: [number, number] = [nameOf(labels[from - base]), memory[origin + to]];
+        pairs.set(`${pair}`, pair);
+      });
+    }
+  }
+  workspace.release(mark);
+
+  const allPairs = ranks.gather([...pairs.values()].flat()).flatMap((values) => [...values]);
+  const nodes = new Map([...new Set(allPairs)].map((name, node) => [name, node]));
+  const parents = Int32Array.from(nodes.values());
+  for (let k = 0; k < allPairs.length; k += 2) {
+    unite(parents, nodes.get(allPairs[k]) ?? 0, nodes.get(allPairs[k + 1]) ?? 0);
+  }
+  const own = [...nodes].filter(([name]) => name % ranks.size === ranks.rank);
+  return new Map(own.map(([name, node]) => [Math.floor(name / ranks.size), findRoot(parents, node)]));
+}

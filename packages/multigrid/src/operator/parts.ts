@@ -1,0 +1,188 @@
+import type { View } from '@anisogrid/simd/internal';
+import { AXES, combine, type StoredStencil } from '@anisogrid/toeplitz/internal';
+import { formatIndex } from '../problem/checks.js';
+import type { Frame } from './frame.js';
+import { labelParts, type Labels, matchAcrossRanks } from './labels.js';
+import { forEachFacePoint } from './walls.js';
+
+/** Consecutive values of one part: the grid offsets `from` to `to`, at columns two apart. */
+export type RunVisitor = (part: number, from: number, to: number, slice: number, row: number, column: number) => void;
+
+/** The connected parts of a system. A part floats if nothing fixes the level of u in it. */
+export class Parts {
+  readonly count: number;
+  floats: readonly boolean[];
+  /** Whether any part floats, on any rank. */
+  anyFloats = false;
+  /** Each part's total leak, where the parts were searched for. */
+  leaks: Float64Array | null = null;
+  /** One leak per floating part, which makes the preconditioner's operator regular. */
+  pins: { point: number; leak: number }[] = [];
+  /** Per axis of memory, whether some part touches both of its ends. */
+  connected: readonly boolean[] = [true, true, true];
+
+  constructor(
+    private readonly frame: Frame,
+    private readonly rowFactors: readonly Float64Array[],
+    private readonly found: Labels | null,
+    private readonly sharedNames: ReadonlyMap<number, number>,
+  ) {
+    this.count = found?.count ?? 1;
+    this.floats = new Array<boolean>(this.count).fill(false);
+  }
+
+  forEachRun(visit: RunVisitor): void {
+    const { frame, found } = this;
+    const { shape, steps } = frame.grid;
+    frame.forEachRow((slice, row, offset) => {
+      for (const parity of [0, 1]) {
+        const start = offset + parity * steps[2];
+        const end = start + ((shape[2] + 1 - parity) >> 1);
+        if (!found) {
+          if (start < end) visit(0, start, end, slice, row, parity);
+          continue;
+        }
+        const { labels, base } = found;
+        for (let from = start, to = start; from < end; from = to) {
+          const part = labels[from - base];
+          while (to < end && labels[to - base] === part) to++;
+          if (part >= 0) visit(part, from, to, slice, row, parity + 2 * (from - start));
+        }
+      }
+    });
+  }
+
+  /** The index of one point of a part, for messages. */
+  describe(wanted: number): string {
+    let position = Infinity;
+    this.forEachRun((part, _from, _to, slice, row, column) => {
+      if (part === wanted) position = Math.min(position, this.frame.position(slice, row, column));
+    });
+    return formatIndex(position, this.frame.region);
+  }
+
+  /** Completes one value per part with those of the same part on other ranks. */
+  acrossRanks(values: Float64Array, operation = (a: number, b: number): number => a + b): Float64Array {
+    const { ranks } = this.frame.grid;
+    if (ranks.size === 1) return values;
+    const combined = new Map<number, number>();
+    for (const pairs of ranks.gather([...this.sharedNames].flatMap(([part, name]) => [name, values[part]]))) {
+      for (let k = 0; k < pairs.length; k += 2) {
+        const before = combined.get(pairs[k]);
+        combined.set(pairs[k], before === undefined ? pairs[k + 1] : operation(before, pairs[k + 1]));
+      }
+    }
+    for (const [part, name] of this.sharedNames) values[part] = combined.get(name) ?? 0;
+    return values;
+  }
+
+  /** Per part, the sums of a field's values and of their magnitudes. */
+  sums(field: View): [Float64Array, Float64Array] {
+    const [memory, origin] = this.frame.grid.open(field);
+    const [sums, magnitudes] = [new Float64Array(this.count), new Float64Array(this.count)];
+    this.forEachRun((part, from, to) => {
+      let sum = 0;
+      let magnitude = 0;
+      for (let at = origin + from; at < origin + to; at++) {
+        sum += memory[at];
+        magnitude += Math.abs(memory[at]);
+      }
+      sums[part] += sum;
+      magnitudes[part] += magnitude;
+    });
+    return [this.acrossRanks(sums), this.acrossRanks(magnitudes)];
+  }
+
+  /** Per part, the sum of a field weighted by volume, or the volume itself. */
+  integrals(field: View | null): Float64Array {
+    const [slices, rows, columns] = this.rowFactors;
+    const [memory, origin] = field ? this.frame.grid.open(field) : [null, 0];
+    const sums = new Float64Array(this.count);
+    this.forEachRun((part, from, to, slice, row, first) => {
+      let sum = 0;
+      for (let at = origin + from, column = first; at < origin + to; at++, column += 2) {
+        sum += memory ? memory[at] * columns[column] : columns[column];
+      }
+      sums[part] += sum * (slices[slice] * rows[row]);
+    });
+    return this.acrossRanks(sums);
+  }
+
+  clear(field: View, isChosen: (part: number) => boolean): void {
+    const [memory, origin] = this.frame.grid.open(field);
+    this.forEachRun((part, from, to) => {
+      if (isChosen(part)) memory.fill(0, origin + from, origin + to);
+    });
+  }
+
+  /** Adds one amount per part to a field: as it is, or per volume. */
+  add(field: View, amounts: Float64Array, perVolume: boolean): void {
+    const [slices, rows, columns] = this.rowFactors;
+    const [memory, origin] = this.frame.grid.open(field);
+    this.forEachRun((part, from, to, slice, row, first) => {
+      if (amounts[part] === 0) return;
+      const amount = perVolume ? amounts[part] * (slices[slice] * rows[row]) : amounts[part];
+      for (let at = origin + from, column = first; at < origin + to; at++, column += 2) {
+        memory[at] += perVolume ? amount * columns[column] : amount;
+      }
+    });
+  }
+}
+
+export function singlePart(frame: Frame, rowFactors: readonly Float64Array[], floats: boolean): Parts {
+  const parts = new Parts(frame, rowFactors, null, new Map([[0, 0]]));
+  parts.floats = [floats];
+  parts.anyFloats = floats;
+  return parts;
+}
+
+/** A pin goes where the part conducts best: elsewhere it could lift the whole part very high. */
+export function placePins(parts: Parts, { grid, links }: StoredStencil): void {
+  const strongest = new Float64Array(parts.count);
+  const points = new Float64Array(parts.count);
+  for (const { field } of links) {
+    const [memory, origin] = grid.open(field);
+    parts.forEachRun((part, from, to) => {
+      if (!parts.floats[part]) return;
+      for (let point = from; point < to; point++) {
+        if (memory[origin + point] > strongest[part]) [strongest[part], points[part]] = [memory[origin + point], point];
+      }
+    });
+  }
+  const best = parts.acrossRanks(strongest.slice(), Math.max);
+  const { rank } = grid.ranks;
+  const holder = parts.acrossRanks(best.map((value, part) => (value === strongest[part] ? rank : Infinity)), Math.min);
+  parts.pins = [...best].flatMap((leak, part) => (leak > 0 && holder[part] === rank ? [{ point: points[part], leak }] : []));
+}
+
+/** Searches a stored operator for its parts. `conducts` tells whether a point is open along an axis. */
+export function findParts(
+  frame: Frame,
+  rowFactors: readonly Float64Array[],
+  stencil: StoredStencil,
+  isFree: View | null,
+  conducts: (axis: number, position: number) => boolean,
+): Parts {
+  const { grid } = frame;
+  const found = labelParts(frame, stencil, isFree);
+  const parts = new Parts(frame, rowFactors, found, matchAcrossRanks(frame, stencil, found));
+  const [leaks, leakMagnitudes] = parts.sums(stencil.leakField);
+  parts.leaks = leaks;
+  parts.floats = Array.from(leakMagnitudes, (magnitude) => magnitude === 0);
+
+  const touched = new Float64Array(parts.count);
+  for (const axis of AXES) {
+    for (const end of frame.order[axis] === null ? [] : [0, 1]) {
+      forEachFacePoint(grid, axis, end, (slice, row, column) => {
+        const part = found.labels[grid.offset(slice, row, column) - found.base];
+        if (part >= 0 && conducts(axis, frame.position(slice, row, column))) touched[part] |= 1 << (2 * axis + end);
+      });
+    }
+  }
+  parts.acrossRanks(touched, (a, b) => a | b);
+  const spans = AXES.map((axis) => touched.some((ends) => ((ends >> (2 * axis)) & 3) === 3));
+  const flags = combine(grid.ranks, [parts.floats.includes(true), ...spans].map(Number));
+  [parts.anyFloats, ...parts.connected] = flags.map((count) => count > 0);
+  if (parts.anyFloats) placePins(parts, stencil);
+  return parts;
+}

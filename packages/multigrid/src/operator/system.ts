@@ -1,0 +1,47 @@
+import type { Triple, View } from '@anisogrid/simd/internal';
+import type { Grid, Stencil } from '@anisogrid/toeplitz/internal';
+import type { Chain } from './chain.js';
+import type { Frame } from './frame.js';
+import type { Parts } from './parts.js';
+import type { Wall } from './walls.js';
+
+/** The closed and fixed cells. Their rows and columns of the stencil are empty. */
+export interface HeldCells {
+  /** 1 at the unknowns, and 0 at closed and fixed cells. */
+  readonly isFree: View;
+  /** The fixed values, and what they add to the right-hand sides of their neighbours. */
+  readonly fixed: { readonly value: View; readonly source: View; readonly largestSource: number } | null;
+}
+
+/** An equation with constant coefficients, which can be discretised anew on coarser grids. */
+export interface Equation {
+  /** For the second order: its axes, which also give the transfers' rows at the sides. */
+  readonly chains?: readonly (Chain | null)[];
+  stencilOn(grid: Grid): Stencil;
+  /** Scaled to match PᵀAP. */
+  coarsened(dilation: Triple): Equation;
+}
+
+/** A problem as the linear system Au = b on the finest grid, in float64. */
+export interface System {
+  readonly frame: Frame;
+  /** A, scaled by a power of two so that its entries suit float32. */
+  readonly stencil: Stencil;
+  readonly scale: number;
+  readonly equation?: Equation;
+  /** Per axis of memory: their product at a point turns f into the scaled b. */
+  readonly rowFactors: readonly Float64Array[];
+  /** Null where the problem has no sides. */
+  readonly walls: readonly Wall[] | null;
+  readonly held: HeldCells | null;
+  readonly parts: Parts;
+  /** The largest conductance over the smallest, or a bound on it. */
+  readonly contrast: number;
+  /** If set, the stencil is that of the unknown e^(−i·frequency·j)·u[j]. */
+  readonly frequency?: Triple;
+}
+
+/** The power of two that brings a size close to 1. */
+export function normalisingScale(size: number): number {
+  return size > 0 ? 2 ** Math.max(-1000, Math.min(1000, -Math.round(Math.log2(size)))) : 1;
+}

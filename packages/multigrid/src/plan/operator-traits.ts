@@ -1,0 +1,71 @@
+import { axisStrengths } from '../operator/constant.js';
+import { lowestFrequency, modulate, orderOfZero, symbolAt } from '../operator/symbol.js';
+import type { Description } from '../problem/describe.js';
+import type { NamedMethod } from '../problem/method.js';
+import type { StencilEntry } from '../problem/toeplitz-stencil.js';
+
+/** What the planner needs to know of an operator. The lists go by the problem's axes. */
+export interface Traits {
+  readonly order: number;
+  readonly radius: readonly number[];
+  readonly periodic: readonly boolean[];
+  /** Relative strengths, such that doubling a step quarters one. Null if they vary in space. */
+  readonly strengths: readonly number[] | null;
+  readonly isComplex: boolean;
+  /** For a user's stencil: its entries, once the smoothest waves are moved to `frequency` 0. */
+  readonly stencil: { entries: readonly StencilEntry[]; frequency: readonly number[] } | null;
+}
+
+const radiusOf = (offsets: readonly (readonly number[])[], axes: readonly unknown[]): number[] =>
+  axes.map((_, axis) => offsets.reduce((most, offset) => Math.max(most, Math.abs(offset[axis])), 0));
+
+export function traitsOf(description: Description, named: NamedMethod): Traits {
+  const { operator, axes } = description;
+  const secondOrder = {
+    order: 2,
+    radius: axes.map(() => 1),
+    periodic: axes.map(({ sides }) => !sides),
+    strengths: null,
+    isComplex: false,
+    stencil: null,
+  };
+  switch (operator.kind) {
+    case 'field':
+      return secondOrder;
+    case 'constant':
+      return { ...secondOrder, strengths: axisStrengths(description) };
+    case 'matrix': {
+      const radius = radiusOf(operator.pattern.offsets, axes);
+      const isWide = Math.max(...radius) > 1 && !operator.pattern.periodic.includes(true);
+      return { ...secondOrder, order: isWide ? 4 : 2, radius, periodic: operator.pattern.periodic };
+    }
+    case 'higher-order': {
+      const { order } = operator;
+      const strengths = axisStrengths(description, order);
+      return {
+        ...secondOrder,
+        order,
+        radius: axes.map(() => order / 2),
+        strengths: strengths.map((strength) => strength ** (2 / order)),
+      };
+    }
+    case 'stencil': {
+      const lowest = lowestFrequency(operator.entries, axes.length);
+      const centred = modulate(operator.entries, lowest);
+      const order = orderOfZero(centred, axes.length);
+      // A named mask applies to the stencil as it was given.
+      const [entries, frequency] = named.transfers ? [operator.entries, axes.map(() => 0)] : [centred, lowest];
+      const atOrigin = symbolAt(centred, axes.map(() => 0));
+      const rise = (axis: number): number =>
+        Math.max(0, symbolAt(centred, axes.map((_, other) => (other === axis ? Math.PI / 2 : 0))) - atOrigin);
+      return {
+        ...secondOrder,
+        order,
+        radius: radiusOf(entries.map(({ offset }) => offset), axes),
+        strengths: axes.map((_, axis) => rise(axis) ** (2 / order)),
+        isComplex: entries.some(({ imaginary }) => imaginary !== 0),
+        stencil: { entries, frequency },
+      };
+    }
+  }
+}

@@ -1,0 +1,86 @@
+import { InputError } from '@anisogrid/laurent';
+import type { Description } from '../problem/describe.js';
+import type { NamedMethod, SweepCounts } from '../problem/method.js';
+import type { Method, Smoother } from '../types.js';
+import type { Traits } from './operator-traits.js';
+
+/** The method with every choice made that does not need the operator's values. */
+export interface Settings extends Required<Pick<Method, 'cycle' | 'start' | 'coarse' | 'accelerator' | 'stop' | 'tolerance' | 'maxIterations'>> {
+  /** Linear with exact rows at the sides, following the operator, or by a mask that is cut off. */
+  readonly interpolation: 'linear' | 'operator' | 'mask';
+  /** Null where each level's operator decides between points and lines. */
+  readonly smoother: Smoother | null;
+  readonly weight: number;
+  /** By level; the last entry repeats. */
+  readonly sweeps: readonly SweepCounts[];
+  /** Null where the contrast decides. */
+  readonly precision: Method['precision'] | null;
+}
+
+const env = (globalThis as any).process.env;
+
+function whyUnsymmetric({ smoother, sweeps, cycle }: NamedMethod): string | null {
+  if (smoother === 'gauss-seidel') return '"gauss-seidel" runs forward both times; use "symmetric-gauss-seidel"';
+  if (sweeps?.some(({ before, after }) => before !== after)) return 'the sweeps before and after differ';
+  return cycle === 'F' ? 'an F-cycle is not; use V or W' : null;
+}
+
+function refuseImpossible(named: NamedMethod, description: Description, traits: Traits): void {
+  const { kind } = description.operator;
+  const unsymmetric = whyUnsymmetric(named);
+  if (named.accelerator === 'cg' && unsymmetric) {
+    throw new InputError(`Conjugate gradients needs a symmetric cycle, but ${unsymmetric}.`);
+  }
+  if (named.coarse === 'rediscretize' && kind !== 'constant' && kind !== 'higher-order') {
+    throw new InputError(
+      'Only an equation with constant coefficients can be rediscretised on coarser grids. Use "coarse": "galerkin".',
+    );
+  }
+  if (named.sweeps && named.sweeps[0].before + named.sweeps[0].after === 0) {
+    throw new InputError('A cycle cannot converge without a sweep on the finest level.');
+  }
+  if (named.smoother === 'line' && traits.isComplex) {
+    throw new InputError('The "line" smoother needs a real stencil.');
+  }
+  if (named.smoother === 'line' && Math.max(...traits.radius) > 1) {
+    throw new InputError('The "line" smoother solves tridiagonal systems, but this operator reaches further than one point.');
+  }
+  if (named.weight !== undefined && named.weight >= 2 && named.smoother !== 'richardson') {
+    throw new InputError(`A relaxation factor must be below 2 to converge, but weight is ${named.weight}.`);
+  }
+}
+
+export function chooseSettings(description: Description, traits: Traits, named: NamedMethod): Settings {
+  refuseImpossible(named, description, traits);
+  const { kind } = description.operator;
+  const coarse = named.coarse ?? (kind === 'constant' ? 'rediscretize' : 'galerkin');
+  const needsMask = named.transfers !== undefined || kind === 'stencil' || Math.max(...traits.radius) > 1;
+  const interpolation = needsMask ? 'mask' : coarse === 'galerkin' ? 'operator' : 'linear';
+  const wantsCg = (coarse === 'galerkin' || traits.order > 2) && !whyUnsymmetric(named);
+  const accelerator = named.accelerator ?? (wantsCg ? 'cg' : 'none');
+  const smoother = named.smoother ?? (interpolation === 'operator' ? null : 'red-black');
+
+  // Without sweeps before the correction there is no residual to form on any coarse level.
+  const isPlainPoisson = interpolation === 'linear' && accelerator === 'none' && !named.smoother;
+  const each = traits.order > 2 && !named.smoother ? 2 : 1;
+  const sweeps = named.sweeps ?? [isPlainPoisson ? { before: 0, after: Number(env.NU ?? 3) } : { before: each, after: each }];
+  const axes = description.shape.filter((length) => length > 1).length;
+  const usualWeight = smoother === 'jacobi' ? (2 * axes) / (2 * axes + 1) || 1 : isPlainPoisson ? Number(env.OMEGA ?? 1.15) : 1;
+
+  // A study of a named method should see that method, and not the rounding of float32.
+  const needsDouble = traits.order > 2 || named.transfers !== undefined || named.smoother !== undefined;
+  return {
+    interpolation,
+    coarse,
+    accelerator,
+    smoother,
+    sweeps,
+    weight: named.weight ?? usualWeight,
+    cycle: named.cycle ?? 'V',
+    start: named.start ?? 'zero',
+    precision: named.precision ?? (needsDouble ? 'double' : null),
+    stop: named.stop ?? (kind === 'field' || kind === 'matrix' ? 'error' : 'residual'),
+    tolerance: named.tolerance ?? 1e-8,
+    maxIterations: named.maxIterations ?? 500,
+  };
+}

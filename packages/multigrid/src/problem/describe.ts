@@ -1,0 +1,209 @@
+import { InputError } from '@anisogrid/laurent';
+import { describeValue } from '@anisogrid/laurent/internal';
+import type { Field, Problem, SparseMatrix } from '../types.js';
+import { readBoundary, type Sides } from './boundary.js';
+import {
+  checkChoice,
+  checkField,
+  checkInteger,
+  checkKeys,
+  checkNumber,
+  formatShape,
+  isNumericArray,
+  isRecord,
+  product,
+  type Region,
+} from './checks.js';
+import { type MatrixPattern, readMatrix } from './matrix.js';
+import { readStencil, type StencilEntry } from './toeplitz-stencil.js';
+
+export interface Axis {
+  readonly length: number;
+  /** The step, or the cells' widths. */
+  readonly spacing: Field;
+  readonly coefficient: Field;
+  readonly sides: Sides;
+}
+
+/** How the operator is given, which decides how it is stored and coarsened. */
+export type OperatorKind =
+  | { readonly kind: 'constant' }
+  | { readonly kind: 'field'; readonly tensor: readonly (readonly number[])[] | null }
+  | { readonly kind: 'higher-order'; readonly order: number }
+  | { readonly kind: 'stencil'; readonly entries: readonly StencilEntry[] }
+  | { readonly kind: 'matrix'; readonly matrix: SparseMatrix; readonly pattern: MatrixPattern };
+
+/** A problem after checking, with every default filled in. It borrows the caller's arrays. */
+export interface Description {
+  readonly shape: readonly number[];
+  /** What this rank's arrays cover. */
+  readonly region: Region;
+  readonly isCellCentred: boolean;
+  readonly axes: readonly Axis[];
+  readonly reaction: Field;
+  readonly fixed: { readonly where: Field; readonly value: Field } | null;
+  readonly removeMean: boolean;
+  readonly operator: OperatorKind;
+}
+
+const KEYS = [
+  ...['version', 'shape', 'centering', 'spacing', 'rhs', 'rhsImaginary', 'coefficient', 'reaction'],
+  ...['boundary', 'fixed', 'removeMean', 'order', 'stencil', 'stencilImaginary', 'matrix', 'method'],
+];
+const FORMAT_VERSION = 1;
+const MAX_ORDER = 8;
+
+export function readShape(shape: unknown): number[] {
+  if (!isNumericArray(shape) || shape.length < 1 || shape.length > 3) {
+    throw new InputError(`shape must list the lengths of 1 to 3 axes, got ${describeValue(shape)}.`);
+  }
+  return Array.from(shape, (length, axis) => checkInteger(`shape[${axis}]`, length, 1, 2 ** 30));
+}
+
+function readSpacing(spacing: unknown, shape: readonly number[], sides: readonly Sides[], isCellCentred: boolean): Field[] {
+  if (spacing === undefined) {
+    return shape.map((length, axis) => {
+      const ends = sides[axis];
+      if (isCellCentred || !ends) return 1 / length;
+      return 1 / Math.max(1, length - 1 + ends.filter((side) => side.isDirichlet).length);
+    });
+  }
+  if (!isNumericArray(spacing)) return shape.map(() => checkNumber('spacing', spacing, 'positive'));
+  if (spacing.length !== shape.length) {
+    const hint = shape.length === 1 ? ' Cell widths are a list inside that list, as in [[1, 2, 4]].' : '';
+    throw new InputError(`spacing has ${spacing.length} entries, but needs one per axis of ${formatShape(shape)}.${hint}`);
+  }
+  return shape.map((length, axis) => {
+    const steps = checkField(`spacing[${axis}]`, spacing[axis], { shape: [length] }, 'positive');
+    if (typeof steps !== 'number' && !isCellCentred) {
+      throw new InputError(`spacing[${axis}] lists cell widths, which needs "centering": "cell".`);
+    }
+    return steps;
+  });
+}
+
+function readTensor(tensor: unknown, axes: number): number[][] {
+  const isRow = (row: unknown): row is ArrayLike<unknown> => isNumericArray(row) && row.length === axes;
+  if (!Array.isArray(tensor) || tensor.length !== axes || !tensor.every(isRow)) {
+    throw new InputError(`coefficient.tensor must be a ${axes}×${axes} matrix.`);
+  }
+  const k = tensor.map((row, i) => Array.from(row, (entry, j) => checkNumber(`coefficient.tensor[${i}][${j}]`, entry, 'finite')));
+  const remaining = k.map((row) => [...row]);
+  for (let i = 0; i < axes; i++) {
+    if (!(remaining[i][i] > 0)) throw new InputError('coefficient.tensor must be positive definite.');
+    for (let j = i + 1; j < axes; j++) {
+      if (Math.abs(k[i][j] - k[j][i]) > 1e-12 * Math.sqrt(k[i][i]) * Math.sqrt(Math.abs(k[j][j]))) {
+        throw new InputError(`coefficient.tensor must be symmetric, but [${i}][${j}] is ${k[i][j]} and [${j}][${i}] is ${k[j][i]}.`);
+      }
+      const factor = remaining[j][i] / remaining[i][i];
+      remaining[j] = remaining[j].map((entry, column) => entry - factor * remaining[i][column]);
+    }
+  }
+  return k;
+}
+
+function readCoefficient(coefficient: unknown, region: Region): { byAxis: Field[]; tensor: number[][] | null } {
+  const axes = region.shape.length;
+  if (isRecord(coefficient)) {
+    const tensor = readTensor(checkKeys('coefficient', coefficient, ['tensor']).tensor, axes);
+    const isDiagonal = tensor.every((row, i) => row.every((entry, j) => i === j || entry === 0));
+    return { byAxis: tensor.map((row, axis) => row[axis]), tensor: isDiagonal ? null : tensor };
+  }
+  if (Array.isArray(coefficient) && coefficient.length === axes) {
+    const byAxis: Field[] = [];
+    coefficient.forEach((field: unknown, axis) => {
+      const first = coefficient.indexOf(field);
+      byAxis.push(first >= 0 && first < axis ? byAxis[first] : checkField(`coefficient[${axis}]`, field, region, 'nonnegative'));
+    });
+    return { byAxis, tensor: null };
+  }
+  if (Array.isArray(coefficient) && coefficient.length !== product(region.shape)) {
+    throw new InputError(
+      `coefficient has ${coefficient.length} entries, but needs one per axis (${axes}) or one per point of ${formatShape(region.shape)}.`,
+    );
+  }
+  const field = checkField('coefficient', coefficient, region, 'nonnegative');
+  return { byAxis: region.shape.map(() => field), tensor: null };
+}
+
+const isConstant = (field: Field): field is number => typeof field === 'number';
+
+/** Refuses what an operator that is not a second-order diffusion would silently ignore. */
+function refuseBeside(owner: string, conflicts: Record<string, boolean>): void {
+  const conflict = Object.keys(conflicts).find((what) => conflicts[what]);
+  if (conflict) throw new InputError(`${owner} cannot be combined with ${conflict}.`);
+}
+
+function classify(problem: Problem, description: Omit<Description, 'operator'>, tensor: number[][] | null): OperatorKind {
+  const { axes, reaction, fixed, shape } = description;
+  const order = checkInteger('order', problem.order ?? 2, 2, MAX_ORDER);
+  if (order % 2 !== 0) throw new InputError(`order must be even, got ${order}.`);
+  const needsZeroOutside = {
+    'sides other than zero Dirichlet': axes.some(({ sides }) => !sides || sides.some((side) => !side.isDirichlet || side.value !== 0)),
+    '"fixed"': fixed !== null,
+    '"centering": "cell"': description.isCellCentred,
+  };
+  const replacesEquation = {
+    ...needsZeroOutside,
+    '"coefficient", which it replaces': (problem.coefficient ?? 1) !== 1,
+    '"reaction", which it replaces': reaction !== 0,
+    '"spacing", which it would ignore': problem.spacing !== undefined,
+    '"order"': order !== 2,
+  };
+  if (problem.matrix !== undefined) {
+    refuseBeside('"matrix"', { ...replacesEquation, '"stencil"': problem.stencil !== undefined });
+    return { kind: 'matrix', ...readMatrix(problem.matrix, shape) };
+  }
+  if (problem.stencil !== undefined || problem.stencilImaginary !== undefined) {
+    refuseBeside('"stencil"', replacesEquation);
+    return { kind: 'stencil', entries: readStencil(problem.stencil, problem.stencilImaginary, shape.length) };
+  }
+  const hasFields = !isConstant(reaction) || axes.some(({ coefficient }) => !isConstant(coefficient));
+  const isClosed = axes.some(({ coefficient }) => coefficient === 0);
+  if (order > 2) {
+    refuseBeside(`"order": ${order}`, {
+      ...needsZeroOutside,
+      'coefficient or reaction fields': hasFields,
+      'a coefficient of 0': isClosed,
+      'a tensor': tensor !== null,
+    });
+    return { kind: 'higher-order', order };
+  }
+  const isStretched = axes.some(({ spacing }) => !isConstant(spacing));
+  const hasRobinField = axes.some(({ sides }) => sides?.some(({ alpha }) => !isConstant(alpha)));
+  const varies = hasFields || isClosed || isStretched || hasRobinField || fixed !== null;
+  return varies || tensor ? { kind: 'field', tensor } : { kind: 'constant' };
+}
+
+/** `slab` is the range along axis 0 that the problem's arrays cover, if not all of it. */
+export function describeProblem(problem: Problem, slab?: readonly [number, number]): Description {
+  checkKeys('the problem', problem, KEYS);
+  if ((problem.version ?? FORMAT_VERSION) !== FORMAT_VERSION) {
+    throw new InputError(`The problem has format version ${describeValue(problem.version)}; this release reads version ${FORMAT_VERSION}.`);
+  }
+  const shape = readShape(problem.shape);
+  const region = slab ? { shape: shape.with(0, slab[1] - slab[0]), firstIndex: slab[0] } : { shape };
+  const isCellCentred = checkChoice('centering', problem.centering ?? 'vertex', ['vertex', 'cell']) === 'cell';
+  const sides = readBoundary(problem.boundary ?? 'dirichlet', region);
+  const spacing = readSpacing(problem.spacing, shape, sides, isCellCentred);
+  const { byAxis, tensor } = readCoefficient(problem.coefficient ?? 1, region);
+  const removeMean = problem.removeMean ?? false;
+  if (typeof removeMean !== 'boolean') {
+    throw new InputError(`removeMean must be true or false, got ${describeValue(removeMean)}.`);
+  }
+  const fixed = problem.fixed === undefined ? null : checkKeys('fixed', problem.fixed, ['where', 'value']);
+
+  const description = {
+    shape,
+    region,
+    isCellCentred,
+    axes: shape.map((length, axis) => ({ length, spacing: spacing[axis], coefficient: byAxis[axis], sides: sides[axis] })),
+    reaction: checkField('reaction', problem.reaction ?? 0, region, 'nonnegative'),
+    fixed: fixed && {
+      where: checkField('fixed.where', fixed.where, region, 'finite'),
+      value: checkField('fixed.value', fixed.value, region, 'finite'),
+    },
+    removeMean,
+  };
+  return { ...description, operator: classify(problem, description, tensor) };
+}

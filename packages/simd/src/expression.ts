@@ -1,0 +1,110 @@
+export type Precision = 'f32' | 'f64';
+
+/** One number per loop of a nest: slices, rows and columns. */
+export type Triple = readonly [number, number, number];
+
+/**
+ * Numbers in a workspace's memory. A row holds its even columns and then its odd ones, so that
+ * every second column is contiguous.
+ */
+export interface View {
+  readonly precision: Precision;
+  /** The byte address of element (0, 0, 0). */
+  readonly address: number;
+  /** Bytes to the next slice, to the next row, and from the even columns to the odd ones. */
+  readonly strides: Triple;
+  /** The loops along which the values differ: none, one or all three. */
+  readonly varies: readonly number[];
+  /** For a view that varies by column alone: the columns [from, to) that all hold one value. */
+  readonly uniform?: readonly [number, number];
+}
+
+/** The element at scale · i + offset, where i is the loop index. */
+export interface Index {
+  readonly scale: Triple;
+  readonly offset: Triple;
+}
+
+export type BinaryOperator = 'add' | 'subtract' | 'multiply' | 'divide' | 'max' | 'ifPositive';
+
+export type Expression =
+  | { readonly kind: 'constant'; readonly value: number }
+  | { readonly kind: 'load'; readonly view: View; readonly index: Index }
+  | { readonly kind: 'abs'; readonly operand: Expression }
+  | { readonly kind: BinaryOperator; readonly left: Expression; readonly right: Expression };
+
+/** All values of a loop's body are computed before any of them is stored. */
+export type Statement =
+  | { readonly kind: 'store'; readonly view: View; readonly index: Index; readonly value: Expression }
+  | { readonly kind: 'total'; readonly value: Expression };
+
+export const bytesOf = (precision: Precision): number => (precision === 'f32' ? 4 : 8);
+
+export function addressOf(view: View, slice: number, row: number, column: number): number {
+  const [sliceBytes, rowBytes, oddBytes] = view.strides;
+  const inRow = view.varies.includes(2)
+    ? (column >> 1) * bytesOf(view.precision) + (column & 1) * oddBytes
+    : 0;
+  return view.address + slice * sliceBytes + row * rowBytes + inRow;
+}
+
+export const here: Index = { scale: [1, 1, 1], offset: [0, 0, 0] };
+
+export function shifted({ scale, offset }: Index, by: Triple): Index {
+  return { scale, offset: [offset[0] + by[0], offset[1] + by[1], offset[2] + by[2]] };
+}
+
+export const constant = (value: number): Expression => ({ kind: 'constant', value });
+export const zero = constant(0);
+export const one = constant(1);
+
+const equals = (expression: Expression, value: number): boolean =>
+  expression.kind === 'constant' && expression.value === value;
+
+export const load = (view: View, index: Index = here): Expression => ({ kind: 'load', view, index });
+
+export function add(left: Expression, right: Expression): Expression {
+  if (equals(left, 0)) return right;
+  return equals(right, 0) ? left : { kind: 'add', left, right };
+}
+
+export function subtract(left: Expression, right: Expression): Expression {
+  return equals(right, 0) ? left : { kind: 'subtract', left, right };
+}
+
+export function multiply(left: Expression, right: Expression): Expression {
+  if (equals(left, 0) || equals(right, 0)) return zero;
+  if (equals(left, 1)) return right;
+  return equals(right, 1) ? left : { kind: 'multiply', left, right };
+}
+
+export function divide(left: Expression, right: Expression): Expression {
+  return { kind: 'divide', left, right };
+}
+
+export function max(left: Expression, right: Expression): Expression {
+  return { kind: 'max', left, right };
+}
+
+export const abs = (operand: Expression): Expression => ({ kind: 'abs', operand });
+
+/** `value` where `test` is above zero, and zero elsewhere, even if `value` is not finite there. */
+export function ifPositive(test: Expression, value: Expression): Expression {
+  return { kind: 'ifPositive', left: test, right: value };
+}
+
+/** Adds in pairs, which shortens the chain of dependent additions. */
+export function sum(terms: readonly Expression[]): Expression {
+  if (terms.length <= 1) return terms[0] ?? zero;
+  const half = terms.length >> 1;
+  return add(sum(terms.slice(0, half)), sum(terms.slice(half)));
+}
+
+export const product = (factors: readonly Expression[]): Expression => factors.reduce(multiply, one);
+
+export function store(view: View, value: Expression, index: Index = here): Statement {
+  return { kind: 'store', view, index, value };
+}
+
+/** Sums a value over all points of the loop nest. */
+export const total = (value: Expression): Statement => ({ kind: 'total', value });

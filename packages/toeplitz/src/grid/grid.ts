@@ -1,0 +1,170 @@
+import {
+  type Box,
+  bytesOf,
+  type Precision,
+  type Range,
+  type Triple,
+  type View,
+  type Workspace,
+} from '@anisogrid/simd/internal';
+import { clearBytes } from './clear.js';
+import { type Ranks, singleRank } from './ranks.js';
+
+export const AXES = [0, 1, 2] as const;
+
+export const perAxis = (value: (axis: number) => number): Triple => [value(0), value(1), value(2)];
+
+export const unitOffset = (axis: number, length = 1): Triple =>
+  perAxis((other) => (other === axis ? length : 0));
+
+export const modulo = (value: number, period: number): number =>
+  ((value % period) + period) % period;
+
+/** The indices phase + k·step in [from, to). */
+export function lattice(from: number, to: number, step = 1, phase = from): Range {
+  const start = from + modulo(phase - from, step);
+  return { start, step, count: Math.max(0, Math.ceil((to - start) / step)) };
+}
+
+export const boxOf = (range: (axis: number) => Range): Box => [range(0), range(1), range(2)];
+
+export const isEmpty = (box: Box): boolean => box.some(({ count }) => count === 0);
+
+export interface GridLayout {
+  /** Slices, rows and columns. A 2D grid has one row per slice, and a 1D grid one slice too. */
+  readonly shape: Triple;
+  /** Ghost layers on each side. They hold zeros, or copies along periodic and split axes. */
+  readonly halo: Triple;
+  readonly periodic: readonly boolean[];
+  /** For a grid split across ranks: rank r owns the slices from owners[r] up to owners[r + 1]. */
+  readonly owners?: readonly number[];
+}
+
+const NO_STRIDES: Triple = [0, 0, 0];
+
+/** The points of one level, and the arrays that live on them. */
+export class Grid {
+  readonly shape: Triple;
+  readonly halo: Triple;
+  readonly periodic: readonly boolean[];
+  readonly owners: readonly number[];
+  /** The ranks that share this grid; a grid that each rank holds whole has a single one. */
+  readonly ranks: Ranks;
+  /** The slices [from, to) that this rank computes. */
+  readonly slab: readonly [number, number];
+  /** In elements: to the next slice, to the next row, and from even columns to odd ones. */
+  readonly steps: Triple;
+  /** The elements of a slice that come before its point (0, 0). */
+  readonly lead: number;
+
+  private readonly strides: Record<Precision, Triple>;
+  private readonly profileStrides: Triple[];
+
+  constructor(
+    readonly workspace: Workspace,
+    { shape, halo, periodic, owners }: GridLayout,
+    ranks: Ranks = singleRank,
+  ) {
+    this.shape = shape;
+    this.halo = halo;
+    this.periodic = periodic;
+    this.ranks = owners ? ranks : singleRank;
+    this.owners = owners ?? [0, shape[0]];
+    this.slab = [this.owners[this.ranks.rank], this.owners[this.ranks.rank + 1]];
+
+    // Ghosts that only hold zeros serve the rows on both of their sides.
+    const ghostSides = (axis: number): number => (periodic[axis] ? 2 : 1);
+    const ghostsPerHalf = Math.ceil(halo[2] / 2);
+    const needed = Math.ceil(shape[2] / 2) + ghostsPerHalf * ghostSides(2);
+    const half = needed > 16 ? Math.ceil(needed / 4) * 4 : needed;
+    this.steps = [2 * half * (shape[1] + halo[1] * ghostSides(1)), 2 * half, half];
+    this.lead = halo[1] * this.steps[1] + ghostsPerHalf;
+    this.strides = {
+      f32: perAxis((axis) => 4 * this.steps[axis]),
+      f64: perAxis((axis) => 8 * this.steps[axis]),
+    };
+    this.profileStrides = [unitOffset(0, 8), unitOffset(1, 8), unitOffset(2, 8 * (half + 2 * halo[2] + 2))];
+  }
+
+  get points(): number {
+    return this.shape[0] * this.shape[1] * this.shape[2];
+  }
+
+  /** The indices [from, to) that this rank computes along an axis. */
+  extent(axis: number): readonly [number, number] {
+    return axis === 0 ? this.slab : [0, this.shape[axis]];
+  }
+
+  /** This rank's points, as the even columns and the odd ones. */
+  boxes(): Box[] {
+    return [0, 1]
+      .map((parity) =>
+        boxOf((axis) =>
+          axis === 2 ? lattice(0, this.shape[2], 2, parity) : lattice(...this.extent(axis)),
+        ),
+      )
+      .filter((box) => !isEmpty(box));
+  }
+
+  /** Elements from point (0, 0, 0) of any field to another point. */
+  offset(slice: number, row: number, column: number): number {
+    const { steps } = this;
+    return slice * steps[0] + row * steps[1] + (column >> 1) + (column & 1) * steps[2];
+  }
+
+  /** One zero per point. Without `zeroed`, the values and the ghosts are left undefined. */
+  field(precision: Precision, zeroed = true): View {
+    const { workspace, slab, halo, steps } = this;
+    const bytes = bytesOf(precision);
+    const before = Math.ceil((halo[0] * steps[0] + this.lead) / 16) * 16;
+    const length = bytes * (before + (slab[1] - slab[0] + halo[0]) * steps[0] + this.lead + steps[1]);
+    const needsClearing = zeroed && !workspace.isPristine;
+    const start = workspace.allocate(length, false);
+    if (needsClearing) clearBytes(workspace, start, length);
+    return {
+      precision,
+      address: start + bytes * (before - slab[0] * steps[0]),
+      strides: this.strides[precision],
+      varies: AXES,
+    };
+  }
+
+  /** Values that vary along one axis alone. `valueAt` is asked for the ghosts too. */
+  profile(axis: number, valueAt: (index: number) => number): View {
+    const strides = this.profileStrides[axis];
+    const ghosts = this.halo[axis] + 1;
+    const end = this.shape[axis] + ghosts;
+    const before = 8 * 2 * Math.ceil(ghosts / 2);
+    const address = before + this.workspace.allocate(before + 8 * end + strides[2], false);
+    const { f64 } = this.workspace;
+    const at = (index: number): number =>
+      address / 8 + (axis === 2 ? (index >> 1) + ((index & 1) * strides[2]) / 8 : index);
+    for (let index = -ghosts; index < end; index++) f64[at(index)] = valueAt(index);
+    const view: View = { precision: 'f64', address, strides, varies: [axis] };
+    if (axis < 2) return view;
+
+    let from = this.shape[2] >> 1;
+    let to = from + 1;
+    const middle = f64[at(from)];
+    while (from > -ghosts && f64[at(from - 1)] === middle) from--;
+    while (to < end && f64[at(to)] === middle) to++;
+    return { ...view, uniform: [from, to] };
+  }
+
+  /** One number that kernels can read, and `setScalar` can change between their runs. */
+  scalar(value: number): View {
+    const address = this.workspace.allocate(8, false);
+    const view: View = { precision: 'f64', address, strides: NO_STRIDES, varies: [] };
+    this.setScalar(view, value);
+    return view;
+  }
+
+  setScalar(view: View, value: number): void {
+    this.workspace.f64[view.address / 8] = value;
+  }
+
+  /** The memory as an array, and the index in it of a field's point (0, 0, 0). */
+  open(view: View): [Float32Array | Float64Array, number] {
+    return [this.workspace[view.precision], view.address / bytesOf(view.precision)];
+  }
+}

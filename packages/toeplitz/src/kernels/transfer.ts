@@ -1,0 +1,158 @@
+import {
+  add,
+  constant,
+  defineKernel,
+  type Expression,
+  here,
+  type Index,
+  load,
+  multiply,
+  one,
+  product,
+  shifted,
+  store,
+  sum,
+  type Triple,
+  type View,
+} from '@anisogrid/simd/internal';
+import { AXES, boxOf, type Grid, isEmpty, lattice, modulo, perAxis } from '../grid/grid.js';
+import type { Ranks } from '../grid/ranks.js';
+import { type Part, POINTWISE, share, type Stage, type Step } from '../grid/stage.js';
+import { radiusOf } from './stencil.js';
+
+/** Coarse point J lies at the fine point dilation · J + origin. */
+export interface Coarsening {
+  readonly fine: Grid;
+  readonly coarse: Grid;
+  readonly dilation: Triple;
+  readonly origin: Triple;
+}
+
+/**
+ * One entry of a mask: the weight of coarse point J at the fine point `offset` from it. The weight is
+ * `factor`, times the views at J: profiles along the three axes and a field.
+ */
+export interface Tap {
+  readonly offset: Triple;
+  readonly factor: number;
+  readonly profiles?: readonly (View | null)[];
+  readonly field?: View;
+}
+
+/** A subdivision step P whose mask may vary from point to point. */
+export interface Transfer extends Coarsening {
+  readonly taps: readonly Tap[];
+  readonly views: readonly View[];
+  /** Equal for two transfers if one kernel serves both. */
+  readonly signature: string;
+}
+
+export function createTransfer(coarsening: Coarsening, taps: readonly Tap[]): Transfer {
+  const views = new Set<View>();
+  const described = taps.map(({ offset, factor, profiles = [], field }) => {
+    for (const view of [...profiles, field]) if (view) views.add(view);
+    return `${offset}:${factor}${profiles.map((view) => (view ? 'p' : '-')).join('')}${field ? 'f' : ''}`;
+  });
+  const signature = `${coarsening.dilation} ${coarsening.origin} ${described.join(';')}`;
+  return { ...coarsening, taps, views: [...views], signature };
+}
+
+/** How many coarse points lie before a fine index. */
+export const coarseCount = (fineCount: number, dilation: number, origin: number): number =>
+  Math.max(0, Math.ceil((fineCount - origin) / dilation));
+
+/** A coarse slice is computed by the rank that owns the fine slice under it. */
+export function coarseWriters({ fine, dilation, origin }: Omit<Coarsening, 'coarse'>): {
+  owners: number[];
+  ranks: Ranks;
+  slab: readonly [number, number];
+} {
+  const owners = fine.owners.map((slice) => coarseCount(slice, dilation[0], origin[0]));
+  const { ranks } = fine;
+  return { owners, ranks, slab: [owners[ranks.rank], owners[ranks.rank + 1]] };
+}
+
+/** The index of the fine point at `offset` from the loop's coarse point. */
+export const fineIndex = ({ dilation, origin }: Coarsening, offset: Triple): Index =>
+  shifted({ scale: dilation, offset: origin }, offset);
+
+/** The coarse points J for which the fine point at `offset` from J is one of this rank's. */
+export const coarsePointsAt = ({ fine, dilation, origin }: Coarsening, offset: Triple) =>
+  boxOf((axis) => {
+    const [from, to] = fine
+      .extent(axis)
+      .map((index) => Math.ceil((index - origin[axis] - offset[axis]) / dilation[axis]));
+    return lattice(from, to);
+  });
+
+const ownWeight = ({ factor, field }: Tap, at: Index): Expression =>
+  multiply(constant(factor), field ? load(field, at) : one);
+
+export function weightAt(tap: Tap, at: Index = here): Expression {
+  const profiles = (tap.profiles ?? []).map((view) => (view ? load(view, at) : one));
+  return multiply(product(profiles), ownWeight(tap, at));
+}
+
+/** Σ weight·value, with each profile taken out of the taps that share it. */
+function weightedSum(
+  taps: readonly Tap[],
+  weightIndex: (tap: Tap) => Index,
+  value: (tap: Tap) => Expression,
+  axis = 0,
+): Expression {
+  if (axis === 3) return sum(taps.map((tap) => multiply(ownWeight(tap, weightIndex(tap)), value(tap))));
+  const offsets = [...new Set(taps.map(({ offset }) => offset[axis]))];
+  return sum(
+    offsets.map((offset) => {
+      const group = taps.filter((tap) => tap.offset[axis] === offset);
+      const profile = group[0].profiles?.[axis];
+      const inner = weightedSum(group, weightIndex, value, axis + 1);
+      return profile ? multiply(load(profile, weightIndex(group[0])), inner) : inner;
+    }),
+  );
+}
+
+/** target = Pᵀ·source. */
+export function restrict(transfer: Transfer, target: View, source: View): Step[] {
+  const { fine, coarse, taps } = transfer;
+  const loops = { views: [target, source, ...transfer.views], precision: source.precision, columnStep: 1 };
+  const kernel = defineKernel(fine.workspace, `restrict ${transfer.signature}`, loops, () => [
+    store(target, weightedSum(taps, () => here, ({ offset }) => load(source, fineIndex(transfer, offset)))),
+  ]);
+  const anchor = fineIndex(transfer, POINTWISE);
+  const stage: Stage = {
+    grid: fine,
+    parts: [{ call: kernel(coarsePointsAt(transfer, POINTWISE)), anchor }],
+    reach: radiusOf(taps),
+  };
+  return [stage, share(coarse, target, coarseWriters(transfer))];
+}
+
+/** target = P·source, or target += P·source, phase by phase. */
+export function prolong(transfer: Transfer, target: View, source: View, adding: boolean): Stage {
+  const { fine, dilation, taps } = transfer;
+  const loops = { views: [target, source, ...transfer.views], precision: target.precision, columnStep: 1 };
+  const parts: Part[] = [];
+  for (let k = 0; k < dilation[0] * dilation[1] * dilation[2]; k++) {
+    const phase: Triple = [
+      Math.floor(k / (dilation[1] * dilation[2])),
+      Math.floor(k / dilation[2]) % dilation[1],
+      k % dilation[2],
+    ];
+    const box = coarsePointsAt(transfer, phase);
+    if (isEmpty(box)) continue;
+    const anchor = fineIndex(transfer, phase);
+    const name = `prolong ${adding} ${k} ${transfer.signature}`;
+    const kernel = defineKernel(fine.workspace, name, loops, () => {
+      const inPhase = taps.filter(({ offset }) =>
+        AXES.every((axis) => modulo(offset[axis], dilation[axis]) === phase[axis]),
+      );
+      const from = ({ offset }: Tap): Index =>
+        shifted(here, perAxis((axis) => (phase[axis] - offset[axis]) / dilation[axis]));
+      const value = weightedSum(inPhase, from, (tap) => load(source, from(tap)));
+      return [store(target, adding ? add(load(target, anchor), value) : value, anchor)];
+    });
+    parts.push({ call: kernel(box), anchor });
+  }
+  return { grid: fine, parts, reach: POINTWISE, shares: [target] };
+}
