@@ -10,8 +10,6 @@ export interface Progress {
   stage: 'splitting' | 'bounding' | 'checking';
   lower: number;
   upper: number;
-  /** The size of the polytope that would close the bracket, so far. */
-  vertices: number;
   seconds: number;
 }
 
@@ -97,7 +95,6 @@ export class Run {
         stage: stage ?? search.stage,
         lower: search.lower,
         upper: search.upper,
-        vertices: Math.max(...search.blocks.map((block) => block.vertices)),
         seconds: this.seconds,
       });
     };

@@ -14,6 +14,8 @@ export interface Control {
 }
 
 const MILLISECONDS_BETWEEN_PAUSES = 40;
+// What a step costs besides its arithmetic, which for small matrices is most of it.
+const STEP_WORK = 1500;
 
 /** Runs a task, pausing for the event loop. Gives `undefined` if it was stopped early. */
 export async function run<Result>(
@@ -60,7 +62,7 @@ export function* interleave(
       if (step.done) {
         running = running.filter((entry) => entry !== next);
       } else {
-        if (typeof step.value === 'number') next.spent += step.value / next.share;
+        if (typeof step.value === 'number') next.spent += (step.value + STEP_WORK) / next.share;
         yield step.value;
       }
     }

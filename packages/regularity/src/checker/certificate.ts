@@ -29,6 +29,19 @@ export interface PolytopeProof {
   images: Combination[];
 }
 
+/** Each form has a complete tree of products, and each leaf falls under one of the forms. */
+export interface FormsProof {
+  kind: 'forms';
+  /** An upper triangular R, row-major. Forms are in the coordinates y = Rx. */
+  basis: Integer[];
+  /** What the matrices are divided by. */
+  scale: string;
+  /** Symmetric and positive definite, row-major. */
+  forms: Integer[][];
+  /** The nodes below each root, in preorder: "." branches, and a digit names a leaf's form. */
+  trees: string[];
+}
+
 /** A reason why one diagonal block obeys the upper bound. */
 export type BlockProof =
   /** No absolute row sum is above the bound. */
@@ -37,6 +50,7 @@ export type BlockProof =
   | { kind: 'powers' }
   /** In the norm ‖Rx‖₂, no leaf of length k is above the k-th power of the bound. */
   | { kind: 'ellipsoid'; basis: Integer[]; tree: ProductTree }
+  | FormsProof
   | PolytopeProof;
 
 /** A reason why a family obeys the upper bound. */

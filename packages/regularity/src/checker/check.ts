@@ -19,6 +19,7 @@ import {
   type Ratio,
   type Rows,
 } from './arithmetic.js';
+import { checkForms } from './forms.js';
 import { checkEllipsoid, checkPolytope } from './norms.js';
 import { compareRadius } from './powers.js';
 
@@ -33,6 +34,9 @@ interface Block {
 export type Outcome =
   | { valid: true; lower: Ratio; upper: Ratio }
   | { valid: false; part: 'structure' | 'lower' | 'upper'; reason: string };
+
+/** Proofs that `checkUpper` has accepted, with the matrices and the bound for which it did. */
+export type Memory = WeakMap<object, { matrices: string; upper: Ratio }>;
 
 const DEEPEST_PROOF = 1000;
 
@@ -151,7 +155,7 @@ function distinct(family: Matrix[]): Matrix[] {
   return kept;
 }
 
-function* checkUpper({ family: all, proof }: Block, upper: Ratio): Check {
+function* checkProof({ family: all, proof }: Block, upper: Ratio): Check {
   if (proof.kind === 'row-sums') {
     demand(
       all.every(
@@ -164,6 +168,7 @@ function* checkUpper({ family: all, proof }: Block, upper: Ratio): Check {
   const family = distinct(all);
   demand(family.length > 0 && upper.numerator > 0n, 'Only row sums can show a radius of 0.');
   if (proof.kind === 'ellipsoid') return yield* checkEllipsoid(family, proof, upper);
+  if (proof.kind === 'forms') return yield* checkForms(family, proof, upper);
   if (proof.kind === 'polytope') return yield* checkPolytope(family, proof, upper);
   demand(proof.kind === 'powers', 'A proof is of an unknown kind.');
   demand(family.length === 1, 'Powers bound only a single matrix.');
@@ -171,8 +176,20 @@ function* checkUpper({ family: all, proof }: Block, upper: Ratio): Check {
   demand(comparison === 'below', 'The powers of a matrix exceed the upper bound.');
 }
 
+/** Checks the upper bound on one block, unless `memory` shows that this has been done. */
+export function* checkUpper(block: Block, upper: Ratio, memory?: Memory): Check {
+  const matrices = memory ? block.family.map((to) => `${to.rows}/${to.denominator}`).join(';') : '';
+  const known = memory?.get(block.proof);
+  const isKnown =
+    known?.matrices === matrices &&
+    known.upper.numerator * upper.denominator <= upper.numerator * known.upper.denominator;
+  if (isKnown) return;
+  yield* checkProof(block, upper);
+  memory?.set(block.proof, { matrices, upper });
+}
+
 /** Checks a certificate of version 1, in integers. It trusts nothing in it. */
-export function* check(certificate: Fields): Check<Outcome> {
+export function* check(certificate: Fields, memory?: Memory): Check<Outcome> {
   let part: 'structure' | 'lower' | 'upper' = 'structure';
   try {
     const lower = readRatio(certificate.lower, 'lower');
@@ -185,7 +202,7 @@ export function* check(certificate: Fields): Check<Outcome> {
     part = 'lower';
     yield* checkLower(blocks, certificate, lower);
     part = 'upper';
-    for (const block of blocks) yield* checkUpper(block, upper);
+    for (const block of blocks) yield* checkUpper(block, upper, memory);
     return { valid: true, lower, upper };
   } catch (error) {
     if (error instanceof Rejection) return { valid: false, part, reason: error.message };

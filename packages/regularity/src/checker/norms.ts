@@ -24,7 +24,7 @@ type Fields = Record<string, unknown>;
 const DEEPEST_PRODUCT = 200;
 
 /** Reads an upper triangular matrix with a positive diagonal, which is therefore invertible. */
-function readBasis(value: unknown, size: number): Rows {
+export function readBasis(value: unknown, size: number): Rows {
   const basis = readRows(value, 'A basis', size, size);
   demand(
     basis.every((row, index) => row[index] > 0n && absoluteSum(row.slice(0, index)) === 0n),
@@ -44,7 +44,7 @@ function gram(rows: Rows): Rows {
  * A sufficient test that a symmetric G is positive definite. After scaling G to about 2^240, it
  * finds integers with G = LLᵀ + shift·I + E, where no entry of E exceeds shift/n.
  */
-function isPositiveDefinite(matrix: Rows): boolean {
+export function isPositiveDefinite(matrix: Rows): boolean {
   const size = matrix.length;
   const excess = BigInt(bitLength(absoluteSum(matrix.map((row, index) => row[index]))) - 240);
   // Entries of L's diagonal are at most 2^120, and rounding leaves at most twice that, plus 1.
@@ -88,7 +88,7 @@ export function* checkEllipsoid(family: Matrix[], proof: Fields, upper: Ratio): 
 }
 
 /** R·A·R⁻¹, by solving X·R = det(R)·R·A, whose solution is integral. */
-function* changeBasis({ rows, denominator }: Matrix, basis: Rows): Check<Matrix> {
+export function* changeBasis({ rows, denominator }: Matrix, basis: Rows): Check<Matrix> {
   const determinant = basis.reduce((product, row, index) => product * row[index], 1n);
   const columns = transpose(basis);
   const result: Rows = [];
@@ -98,7 +98,7 @@ function* changeBasis({ rows, denominator }: Matrix, basis: Rows): Check<Matrix>
       solved.push((entry * determinant - dot(solved, columns[j])) / basis[j][j]),
     );
     result.push(solved);
-    yield row.length ** 2;
+    yield 100 * row.length ** 2;
   }
   return { rows: result, denominator: denominator * determinant };
 }
@@ -168,7 +168,7 @@ export function* checkPolytope(family: Matrix[], proof: Fields, upper: Ratio): C
           upper.numerator * denominator * matrix.denominator * radius,
         `The image of vertex ${index} is not shown to lie within the upper bound.`,
       );
-      yield size ** 2;
+      yield 120 * (parts * size) ** 2;
     }
   }
 }

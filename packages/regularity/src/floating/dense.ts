@@ -123,3 +123,42 @@ export function invertTriangular(matrix: Dense): Dense {
 export function genericVector(size: number): Dense {
   return Float64Array.from({ length: size }, (_, index) => Math.sin(1 + 7.3 * (index + 1) ** 2));
 }
+
+/** left·rightᵀ, in blocks of two by two. Of a symmetric result only half is computed. */
+export function timesTransposed(
+  left: Dense,
+  right: Dense,
+  symmetric: boolean,
+  result: Dense,
+): void {
+  const size = sizeOf(left) | 0;
+  for (let row = 0; row < size; row += 2) {
+    const nextRow = row + 1 < size ? row + 1 : row;
+    for (let column = symmetric ? row : 0; column < size; column += 2) {
+      const nextColumn = column + 1 < size ? column + 1 : column;
+      const [i, nextI, j, nextJ] = [row * size, nextRow * size, column * size, nextColumn * size];
+      let topLeft = 0;
+      let topRight = 0;
+      let bottomLeft = 0;
+      let bottomRight = 0;
+      for (let k = 0; k < size; k++) {
+        const top = left[i + k];
+        const bottom = left[nextI + k];
+        const first = right[j + k];
+        const second = right[nextJ + k];
+        topLeft += top * first;
+        topRight += top * second;
+        bottomLeft += bottom * first;
+        bottomRight += bottom * second;
+      }
+      result[i + column] = topLeft;
+      result[i + nextColumn] = topRight;
+      result[nextI + column] = bottomLeft;
+      result[nextI + nextColumn] = bottomRight;
+    }
+  }
+  if (!symmetric) return;
+  for (let i = 1; i < size; i++) {
+    for (let j = 0; j < i; j++) result[i * size + j] = result[j * size + i];
+  }
+}

@@ -37,7 +37,7 @@ function* reaches(family: Dense[], start: Dense, duals: Dense[]): Task<number[]>
     });
     scored.sort((first, second) => second.length - first.length);
     beam = scored.slice(0, 40).map(({ vector }) => vector);
-    yield images.length * size * (size + 4 * duals.length);
+    yield images.length * (size + 20) * (size + 4 * duals.length);
   }
   return furthest;
 }
@@ -73,6 +73,8 @@ export function* findRoots(family: Dense[], words: Word[]): Task<Root[]> {
     const leftPairs = words.length > 1 ? eigenpairs(transposed(product)) : [];
     const leading = pairs.filter((pair) => modulus(pair) >= modulus(pairs[0]) * (1 - 1e-9));
     for (const { vector, real, imaginary } of leading) {
+      // Tied products often share an eigenvector.
+      if (roots.some((root) => pairing(root.vector, vector, size) > 1 - 1e-15)) continue;
       roots.push({ word, vector });
       const twins = leftPairs.filter(
         (left) => Math.hypot(left.real - real, left.imaginary - imaginary) < 1e-7 * modulus(left),

@@ -1,79 +1,76 @@
 import { exactRational, toNumber, type Fraction } from '@anisogrid/laurent';
-import type { BlockProof } from '../checker/certificate.js';
+import { checkUpper, type Memory } from '../checker/check.js';
+import { Rejection } from '../checker/arithmetic.js';
 import {
   bitCount,
-  conjugateExactly,
   convergents,
   distinctIndices,
   largestMagnitude,
   largestRowSum,
+  range,
   toFloats,
   type ExactMatrix,
 } from '../exact/matrix.js';
-import { lengthOf, type Dense } from '../floating/dense.js';
-import { attainingVectors, exactPolytopeProof } from '../polytope/exact-proof.js';
-import { growPolytope } from '../polytope/grow.js';
+import { attainingVectors } from '../polytope/exact-proof.js';
 import type { LinearSolver } from '../polytope/membership.js';
-import { largestImage, polytopeProof } from '../polytope/proof.js';
-import { findRoots } from '../polytope/roots.js';
 import { interleave, type Task } from '../task.js';
-import { branchAndBound, fitEllipsoid, roundedToBits, type Ellipsoid } from './ellipsoid.js';
+import {
+  byForms,
+  byPolytope,
+  frameOf,
+  type Attempt,
+  type Frame,
+  type UpperBound,
+} from './attempts.js';
+import { branchAndBound, fitEllipsoid } from './ellipsoid.js';
 import { BestProducts, type Word } from './products.js';
 
 /** What a block needs to know of the whole search. */
 export interface Context {
   tolerance: number;
   linearSolver: LinearSolver;
+  /** The proofs that the checker has already accepted. */
+  memory: Memory;
   /** No block need be bounded below this. */
   target(): number;
   /** Whether this upper bound ends the work on a block. */
   isLowEnough(upper: number): boolean;
 }
 
-/** An upper bound, and how to write its proof. */
-export interface UpperBound {
-  value: number;
-  /** Set when the proof holds for this very fraction, so that `value` is only its rounding. */
-  exact?: Fraction;
-  proof(): BlockProof;
+/** A rational lower bound: ±value^length is an eigenvalue of the product. */
+export interface ExactLower {
+  value: Fraction;
+  product: Word;
+  eigenvector: bigint[];
 }
 
-/** The family in the coordinates of a polytope, where rounding must be as small as it can be. */
-interface Frame {
-  basis: bigint[];
-  exact: ExactMatrix[];
-  family: Dense[];
-}
+const LARGEST_SIZE_TO_POLISH = 8;
+const LARGEST_WORK_TO_CHECK_LATER = 2e8;
 
-/** The search on one diagonal block. Floats in it are divided by `unit`; its bounds are not. */
+/** The search on one diagonal block. Its floats are divided by 2^exponent; its bounds are not. */
 export class Block {
   /** Bounds that fall, of which the first always holds. */
   readonly bounds: UpperBound[];
-  /** The vertices of the polytope that aims at the lower bound. */
-  vertices = 0;
   private readonly letters: number[];
+  private readonly distinct: ExactMatrix[];
   private readonly exponent: number;
-  private readonly unit: number;
   private readonly best: BestProducts;
-  private frame?: Frame;
 
   constructor(
     readonly matrices: ExactMatrix[],
     private readonly context: Context,
   ) {
     this.letters = distinctIndices(matrices);
-    const sizes = this.distinct.map(
+    this.distinct = this.letters.map((letter) => matrices[letter]);
+    const exponents = this.distinct.map(
       (to) => bitCount(largestMagnitude(to.numerators)) - bitCount(to.denominator),
     );
-    this.exponent = Math.max(-1020, ...sizes);
-    this.unit = 2 ** this.exponent;
+    this.exponent = Math.min(1020, Math.max(-1020, ...exponents));
     this.best = new BestProducts(this.distinct.map((matrix) => toFloats(matrix, this.exponent)));
     const exact = matrices.map(largestRowSum).reduce((most, sum) => (sum.gt(most) ? sum : most));
-    this.bounds = [{ value: toNumber(exact), exact, proof: () => ({ kind: 'row-sums' }) }];
-  }
-
-  private get distinct(): ExactMatrix[] {
-    return this.letters.map((letter) => this.matrices[letter]);
+    this.bounds = [
+      { value: toNumber(exact), exact, checkingWork: 0, proof: () => ({ kind: 'row-sums' }) },
+    ];
   }
 
   get size(): number {
@@ -82,7 +79,7 @@ export class Block {
 
   /** An estimate, until it is certified. */
   get lower(): number {
-    return this.size === 1 ? this.upper : this.best.value * this.unit;
+    return this.size === 1 ? this.upper : this.best.value * 2 ** this.exponent;
   }
 
   get upper(): number {
@@ -95,22 +92,30 @@ export class Block {
     return [this.matrices.findIndex((to) => largestRowSum(to).equals(this.bounds[0].exact!))];
   }
 
-  /** The lower bound as a fraction, with the eigenvector that shows it, if it is a fraction. */
-  *exactLower(): Task<{ value: Fraction; eigenvector: bigint[] } | undefined> {
-    if (this.size === 1) return { value: this.bounds[0].exact!, eigenvector: [1n] };
-    const isNear = (to: Fraction): boolean => Math.abs(toNumber(to) / this.lower - 1) < 1e-12;
-    const guesses = [
-      this.bounds[0].exact!,
-      ...convergents(this.lower, 1e9).filter(
-        ({ d }) =>
-          // The eigenvalues of an integer matrix are integers if they are rational.
-          this.distinct.reduce((rest, { denominator }) => (rest * denominator) % d, 1n) === 0n,
-      ),
-    ];
-    const value = guesses.find(isNear);
+  private get target(): number {
+    return this.context.target() / 2 ** this.exponent;
+  }
+
+  /** The lower bound as a fraction, if it is one. */
+  *exactLower(): Task<ExactLower | undefined> {
+    const rowSum = this.bounds[0].exact!;
+    if (this.size === 1) return { value: rowSum, product: this.product, eigenvector: [1n] };
+    // The rational eigenvalues of an integer matrix are integers.
+    const guesses = convergents(this.lower, 1e9).filter(
+      ({ d }) =>
+        this.distinct.reduce((rest, { denominator }) => (rest * denominator) % d, 1n) === 0n,
+    );
+    const value = [rowSum, ...guesses].find(
+      (to) => Math.abs(toNumber(to) / this.lower - 1) < 1e-12,
+    );
     if (!value) return undefined;
-    const [eigenvector] = (yield* attainingVectors(this.matrices, this.product, value)).flat();
-    return eigenvector && { value, eigenvector };
+    // A power of the product turns an eigenvalue that is the value times a root of unity real.
+    for (let repeats = 1; repeats <= (this.product.length * this.size <= 200 ? 6 : 1); repeats++) {
+      const product = range(repeats).flatMap(() => this.product);
+      const [eigenvector] = (yield* attainingVectors(this.matrices, product, value)).flat();
+      if (eigenvector) return { value, product, eigenvector };
+    }
+    return undefined;
   }
 
   /** A first lower bound, from single matrices. */
@@ -118,53 +123,50 @@ export class Block {
     for (const letter of this.letters.keys()) yield this.best.consider([letter]);
   }
 
-  private offer(scaled: number, proof: () => BlockProof): void {
-    const value = scaled * this.unit;
-    if (value < this.upper) this.bounds.push({ value, proof });
-  }
-
-  private get target(): number {
-    return this.context.target() / this.unit;
+  private keep(bound: UpperBound): void {
+    if (bound.value < this.upper) this.bounds.push(bound);
   }
 
   /** Narrows the bracket until the upper bound is low enough or every method has ended. */
   *narrow(): Task {
-    const { best, size, context } = this;
+    const { best, size, context, letters } = this;
+    const unit = 2 ** this.exponent;
     const isDone = (): boolean => context.isLowEnough(this.upper);
     const ellipsoid = yield* fitEllipsoid(best.family, 0.99 * this.target);
     best.rebase(ellipsoid.family);
-    if (this.letters.length === 1) {
-      // Small polytopes give exact values, which powers cannot.
-      if (size <= 8 && (yield* this.exactLower()))
-        yield* this.closeAt(ellipsoid, () => this.target, 200);
-      return this.offer(Math.max(best.value, this.target) * (1 + context.tolerance / 4), () => ({
-        kind: 'powers',
-      }));
-    }
-    const depth = Math.min(160, Math.max(8, 2e7 / (size ** 3 * this.letters.length * 40)));
-    const tree = branchAndBound(ellipsoid, (upper, proof) => this.offer(upper, proof));
+    const tree = branchAndBound(ellipsoid, (upper, proof) =>
+      this.keep({ value: upper * unit, checkingWork: 0, proof }),
+    );
     // Most blocks that do not decide the radius are settled by the first level of the tree.
-    for (let step = 0; step <= this.letters.length && !isDone(); step++) {
-      const { done, value } = tree.next();
-      if (!done) yield value;
+    yield* interleave([{ task: tree(1), share: 1 }], isDone);
+    const depth = Math.min(160, Math.max(8, 5e5 / (size ** 3 * letters.length)));
+    if (letters.length === 1) {
+      const value = Math.max(best.value, this.target) * (1 + context.tolerance / 4) * unit;
+      this.keep({ value, checkingWork: 0, proof: () => ({ kind: 'powers' }) });
+    } else if (!isDone()) {
+      yield* best.searchBeam(size <= 8 ? 40 : 16, depth);
     }
-    if (!isDone()) yield* best.searchBeam(size <= 8 ? 40 : 16, depth);
+    if ((isDone() || letters.length === 1) && size > LARGEST_SIZE_TO_POLISH) return;
+    const frame = yield* frameOf(this.distinct, ellipsoid, this.exponent);
+    best.rebase(frame.family);
+    // Polytopes have far fewer vertices than trees have nodes, but each costs more as size grows.
+    const polytopeShare = size <= 12 ? 12 : size <= 18 ? 6 : 2;
     yield* interleave(
       [
-        { task: tree, share: 2 },
-        { task: this.searchWider(depth), share: 1 },
-        { task: this.aimAtTarget(ellipsoid), share: 12 },
-        { task: this.descend(ellipsoid), share: 3 },
+        { task: tree(Math.min(2000, 1e6 / size ** 3) / letters.length), share: 1 },
+        { task: this.searchWider(depth), share: 0.6 },
+        { task: this.aimAtTarget(frame, byPolytope), share: polytopeShare },
+        { task: this.aimAtTarget(frame, byForms), share: 14 - polytopeShare },
+        { task: this.descend(frame, byPolytope), share: polytopeShare / 12 },
+        { task: this.descend(frame, byForms), share: 3 },
       ],
-      isDone,
+      () => isDone() || letters.length === 1,
     );
-    if (
-      !this.bounds.at(-1)!.exact &&
-      this.vertices === 0 &&
-      size <= 8 &&
-      this.lower >= context.target()
-    ) {
-      if (yield* this.exactLower()) yield* this.closeAt(ellipsoid, () => this.target, 200);
+    // A small polytope may yet turn a closed bracket into an exact value.
+    if (size > LARGEST_SIZE_TO_POLISH || this.lower < context.target()) return;
+    const attained = yield* this.exactLower();
+    if (attained && !this.bounds.at(-1)!.exact?.equals(attained.value)) {
+      yield* this.attempt(frame, byPolytope, undefined, 300);
     }
   }
 
@@ -177,89 +179,85 @@ export class Block {
   }
 
   /** Tries for the target itself, and again whenever a better product turns up. */
-  private *aimAtTarget(ellipsoid: Ellipsoid): Task {
-    for (let tried = -1; tried !== this.best.revision;) {
-      tried = this.best.revision;
-      yield* this.closeAt(ellipsoid, () => this.target, Infinity);
+  private *aimAtTarget(frame: Frame, method: Attempt): Task {
+    for (let [tried, idle] = [-1, 0]; idle < 200; idle++) {
+      if (tried !== this.best.revision) {
+        [tried, idle] = [this.best.revision, 0];
+        yield* this.attempt(frame, method);
+      }
+      // Waits, ever longer, for the other methods to find one.
+      yield 1e6 * 1.1 ** idle;
     }
   }
 
-  /** Polytopes for scales above the target close sooner, and give the bound if time runs out. */
-  private *descend(ellipsoid: Ellipsoid): Task {
-    // Leaves the start to the tree and to the polytope that may settle everything.
-    yield 1e7 + 100 * this.letters.length * this.size ** 3;
-    for (let failures = 0; failures < 4;) {
-      const gap = this.upper / this.unit / this.target - 1;
-      const share = gap > 0.02 ? 0.55 : this.size > 8 ? 0.4 : 0.1;
+  /** Scales above the target close sooner, and give the bound if time runs out. */
+  private *descend(frame: Frame, method: Attempt): Task {
+    // Leaves the start to the attempts that may settle everything.
+    yield 1e6 + 20 * this.letters.length * this.size ** 3;
+    for (let failures = 0; failures < 3;) {
+      const gap = this.upper / frame.unit / this.target - 1;
+      const share = this.size > 8 || gap > 0.02 ? 0.6 : 0.2;
       const scale = this.target * (1 + Math.min(gap, 1) * share ** (1 / (1 + failures)));
       if (!(scale > 0 && gap > this.context.tolerance)) return;
       const [before, revision] = [this.upper, this.best.revision];
-      yield* this.closeAt(ellipsoid, scale, Infinity);
+      yield* this.attempt(frame, method, scale);
       if (this.upper === before && this.best.revision === revision) failures++;
     }
   }
 
-  private *prepareFrame({ basis, condition }: Ellipsoid): Task<Frame> {
-    // Few bits keep the checker's exact change of basis cheap.
-    const bits = Math.ceil(Math.log2(condition * this.size)) + 6;
-    const frame: Frame = {
-      basis: Array.from(roundedToBits(basis, bits), BigInt),
-      exact: [],
-      family: [],
-    };
-    for (const matrix of this.distinct) {
-      if (this.frame) break;
-      frame.exact.push(conjugateExactly(matrix, frame.basis));
-      frame.family.push(toFloats(frame.exact.at(-1)!, this.exponent));
-      yield 100 * this.size ** 3;
-    }
-    return (this.frame ??= frame);
-  }
-
-  /** Grows a polytope for the family divided by a fixed scale, or by the moving target. */
-  private *closeAt(ellipsoid: Ellipsoid, aim: number | (() => number), most: number): Task {
+  /** One attempt at a scale, or at the target if there is none. */
+  private *attempt(frame: Frame, method: Attempt, aim?: number, mostVertices = Infinity): Task {
     const { best, context } = this;
-    const frame = this.frame ?? (yield* this.prepareFrame(ellipsoid));
-    if (best.family !== frame.family) best.rebase(frame.family);
-    const tight = typeof aim !== 'number';
-    const slack = context.tolerance / 4;
-    const scale = (tight ? aim() : aim) * (1 + slack);
-    if (!(scale > 0)) return;
-    const family = frame.family.map((matrix) => matrix.map((entry) => entry / scale));
     const { revision } = best;
-    const isAttained = tight && best.value >= scale * (1 - 2 * slack);
-    let roots = yield* findRoots(family, isAttained ? best.words : best.words.slice(0, 1));
-    if (!isAttained) {
-      // With room to spare, a real polytope will do, and is cheaper.
-      roots = roots.slice(0, 1).map(({ word, vector }) => {
-        const parts = [vector.slice(0, this.size), vector.slice(this.size)];
-        return { word, vector: lengthOf(parts[0]) >= lengthOf(parts[1]) ? parts[0] : parts[1] };
-      });
-    }
-    const report = (vertices: number): void => {
-      if (tight) this.vertices = vertices;
-    };
-    const polytope = yield* growPolytope(family, roots, {
+    const slack = context.tolerance / 4;
+    const scale = (aim ?? this.target) * (1 + slack);
+    if (!(scale > 0)) return;
+    const { value: attained } = best;
+    // A new tie is worth a fresh start only once the attempt has grown large.
+    const isStillUseful = (vertices: number): boolean =>
+      aim === undefined
+        ? best.value <= attained * (1 + slack) && (best.revision === revision || vertices < 400)
+        : best.value < scale && scale * frame.unit < this.upper;
+    const exactLower = this.exactLower.bind(this);
+    const bound = yield* method(frame, {
+      scale,
       slack,
-      solver: context.linearSolver,
-      *inspect(word, vertices) {
-        report(vertices);
+      words: [...best.words],
+      isAttained: aim === undefined && best.value >= scale * (1 - 2 * slack),
+      linearSolver: context.linearSolver,
+      *inspect(word, vertices = Infinity) {
         yield* best.considerEndings(word);
-        return vertices <= most && (tight ? best.revision === revision : best.value < scale);
+        return vertices <= mostVertices && isStillUseful(vertices);
+      },
+      *exactValue() {
+        return (yield* exactLower())?.value;
       },
     });
-    if (!polytope) return;
-    report(polytope.hull.count);
-    const upper = scale * (yield* largestImage(family, polytope));
-    const attained = isAttained ? yield* this.exactLower() : undefined;
-    const exactProof =
-      attained && (yield* exactPolytopeProof(polytope, frame.exact, frame.basis, attained.value));
-    if (exactProof) {
-      const exact = attained.value;
-      this.bounds.push({ value: toNumber(exact), exact, proof: () => exactProof });
-    } else {
-      const unscaled = exactRational(scale).mul(exactRational(this.unit));
-      this.offer(upper, () => polytopeProof(polytope, frame.basis, unscaled));
+    if (!bound || bound.value > this.upper) return;
+    const checked =
+      bound.checkingWork > LARGEST_WORK_TO_CHECK_LATER ? yield* this.checkNow(bound) : bound;
+    if (checked && checked.value <= this.upper) this.bounds.push(checked);
+  }
+
+  /** Checks a long proof while the search can still be stopped, so that stopping is quick. */
+  private *checkNow(bound: UpperBound): Task<UpperBound | undefined> {
+    const proof = bound.proof();
+    const exact = bound.exact ?? exactRational(bound.value);
+    const family = this.matrices.map(({ size, numerators, denominator }) => ({
+      rows: range(size).map((row) => numerators.slice(row * size, (row + 1) * size)),
+      denominator,
+    }));
+    try {
+      const upper = { numerator: exact.n, denominator: exact.d };
+      yield* checkUpper(
+        { family, proof: proof as unknown as Record<string, unknown> },
+        upper,
+        this.context.memory,
+      );
+    } catch (error) {
+      if (error instanceof Rejection) return undefined;
+      throw error;
     }
+    return { ...bound, exact, proof: () => proof };
   }
 }

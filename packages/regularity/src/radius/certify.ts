@@ -11,6 +11,8 @@ import type { RadiusSearch } from './search.js';
 export interface Certified {
   lower: Fraction;
   upper: Fraction;
+  /** The certificate may hold a power of it. */
+  product: number[];
   certificate: Certificate;
 }
 
@@ -66,14 +68,14 @@ export function* certify(search: RadiusSearch): Task<Certified> {
       version: 1,
       lower: fractionText(lower),
       upper: fractionText(upper),
-      product: leader.product,
+      product: attained?.product ?? leader.product,
       block: blocks.indexOf(leader),
       ...(attained && { eigenvector: attained.eigenvector.map(toInteger) }),
       matrices,
       proof: search.proof(proofOf),
     };
-    const outcome = yield* check({ ...certificate });
-    if (outcome.valid) return { lower, upper, certificate };
+    const outcome = yield* check({ ...certificate }, search.memory);
+    if (outcome.valid) return { lower, upper, product: leader.product, certificate };
     if (outcome.part === 'lower' && !attained && lower.n !== 0n) lowerRetreat++;
     else if (outcome.part === 'upper' && !lastResort) upperRetreat++;
     else throw new Error(`The checker refused an exact step of the search: ${outcome.reason}`);

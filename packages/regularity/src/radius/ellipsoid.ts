@@ -106,41 +106,43 @@ interface Leaf {
 const LONGEST_PRODUCT = 48;
 
 /**
- * Gripenberg's branch and bound: always extends the product that holds the bound up. The tree stays
- * small enough for the checker, which forms each of its products exactly.
+ * Gripenberg's branch and bound: always extends the product that holds the bound up. The function
+ * returned carries on until so many have been extended in all. Trees must stay small, since the
+ * checker forms each of their products exactly.
  */
-export function* branchAndBound(
+export function branchAndBound(
   { basis, family, error }: Ellipsoid,
   offer: (upper: number, proof: () => BlockProof) => void,
-): Task {
+): (mostSteps: number) => Task {
   const size = sizeOf(basis);
-  const mostNodes = Math.min(3000, Math.max(12 * family.length, 5e6 / size ** 3));
   const root: ProductTree = [];
   const order = new Map<ProductTree, number>();
   const treeAfter = (steps: number, node = root): ProductTree =>
     (order.get(node) ?? steps) < steps ? node.map((child) => treeAfter(steps, child)) : [];
   const leaves = new Queue<Leaf>();
   leaves.push({ node: root, product: identity(size), logScale: 0, length: 0, priority: Infinity });
-  while (order.size * family.length < mostNodes && leaves.items[0].length < LONGEST_PRODUCT) {
-    const parent = leaves.pop()!;
-    order.set(parent.node, order.size);
-    for (const matrix of family) {
-      const product = times(parent.product, matrix);
-      const frobenius = normalize(product);
-      const logScale = parent.logScale + Math.log(frobenius);
-      const length = parent.length + 1;
-      const norm = spectralNorm(product) * frobenius + length * error;
-      const priority = Math.exp((parent.logScale + Math.log(norm)) / length);
-      const node: ProductTree = [];
-      parent.node.push(node);
-      leaves.push({ node, product, logScale, length, priority });
-      yield 3 * size ** 3 + 40 * size ** 2 + 2000;
+  return function* (mostSteps) {
+    while (order.size < mostSteps && leaves.items[0].length < LONGEST_PRODUCT) {
+      const parent = leaves.pop()!;
+      order.set(parent.node, order.size);
+      for (const matrix of family) {
+        const product = times(parent.product, matrix);
+        const frobenius = normalize(product);
+        const logScale = parent.logScale + Math.log(frobenius);
+        const length = parent.length + 1;
+        const norm = spectralNorm(product) * frobenius + length * error;
+        const priority = Math.exp((parent.logScale + Math.log(norm)) / length);
+        const node: ProductTree = [];
+        parent.node.push(node);
+        leaves.push({ node, product, logScale, length, priority });
+        yield 3 * size ** 3 + 40 * size ** 2 + 2000;
+      }
+      const steps = order.size;
+      offer(leaves.items[0].priority * (1 + 1e-14), () => ({
+        kind: 'ellipsoid',
+        basis: [...basis],
+        tree: treeAfter(steps),
+      }));
     }
-    const steps = order.size;
-    offer(leaves.items[0].priority * (1 + 1e-14), () => ({
-      kind: 'ellipsoid',
-      basis: [...basis],
-      tree: treeAfter(steps),
-    }));
-  }
+  };
 }

@@ -40,7 +40,7 @@ export async function resultOf(
     lower,
     upper,
     exact,
-    product: certificate.product,
+    product: certified.product,
     proved: true,
     status: exact || upper - lower <= call.settings.tolerance * upper ? 'closed' : interruption,
     blocks: search.blocks.map((block) => block.size),

@@ -1,4 +1,5 @@
 import type { BlockProof, Proof } from '../checker/certificate.js';
+import type { Memory } from '../checker/check.js';
 import type { ExactMatrix } from '../exact/matrix.js';
 import type { Subspace } from '../exact/subspace.js';
 import type { LinearSolver } from '../polytope/membership.js';
@@ -36,6 +37,7 @@ export class RadiusSearch {
   /** In the order of a certificate. */
   blocks: Block[];
   stage: 'splitting' | 'bounding' = 'splitting';
+  readonly memory: Memory = new WeakMap();
   private readonly root: Node;
   private readonly context: Context;
 
@@ -47,6 +49,7 @@ export class RadiusSearch {
     this.context = {
       tolerance,
       linearSolver,
+      memory: this.memory,
       target: () => this.lower,
       isLowEnough: (upper) =>
         upper <= this.lower * (1 + 0.9 * tolerance) ||
@@ -98,7 +101,7 @@ export class RadiusSearch {
     // Each block starts once those before it are done or have had a fair try, as they set its target.
     const { context } = this;
     function* narrow(block: Block, place: number): Task {
-      yield place * 1e8;
+      yield place * 1e7;
       if (!context.isLowEnough(block.upper)) yield* block.narrow();
     }
     yield* interleave(open.map((block, place) => ({ task: narrow(block, place), share: 1 })));

@@ -104,7 +104,7 @@ export class Analysis {
   }
 
   /** Builds the families for the paper's radii and for convergence. */
-  *setUp(): Task {
+  *setUp(): Task<true> {
     const { scheme, transition } = this;
     this.values = yield* integerValues(transition);
     const restrictions = this.values ? yield* differenceSpaces(transition, this.values) : [];
@@ -116,6 +116,7 @@ export class Analysis {
       const { family } = yield* convergenceSpace(scheme, transition, axis);
       this.convergence.push(this.inquire(`convergence along axis ${axis}`, family, 1));
     }
+    return true;
   }
 
   private *pursueAxis(axis: number): Task {

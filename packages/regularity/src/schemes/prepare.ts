@@ -61,7 +61,9 @@ function lastDigit(entries: number[]): number {
   });
   const finest = Math.min(...written.map(({ count, exponent }) => exponent - count + 1));
   const count = Math.min(16, Math.max(...written.map((entry) => entry.count)));
-  return 10 ** Math.max(finest, Math.max(...written.map((entry) => entry.exponent)) - count + 1);
+  // An entry such as 1 or 0.5 says nothing about the digits of the others.
+  const exponents = written.filter((entry) => entry.count > 1).map((entry) => entry.exponent);
+  return 10 ** Math.max(finest, Math.max(...exponents) - count + 1);
 }
 
 /** The mask, scaled to the right sum, and moved by whole steps of φ to lie near the origin. */
@@ -144,7 +146,12 @@ export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: numbe
         `${rounded ? ', which rounding does not explain' : ''}: the scheme does not converge.`,
     );
   }
-  if (order === 0 || !hasUsualSum) return { neighbours: [], report, notes };
+  if (order === 0 || !hasUsualSum) {
+    if (isDecimal && !rounded && tolerance === undefined) {
+      notes.push('The decimals were taken as exact. If they are rounded, give a mask tolerance.');
+    }
+    return { neighbours: [], report, notes };
+  }
   if (!fit) {
     const mayBeRounded = tolerance === undefined && digit > 1e-12 && digit < 0.002;
     const nearby = mayBeRounded

@@ -1,7 +1,7 @@
 import type { Scheme, SchemeSource } from '@anisogrid/subdivision';
 import type { Run, Status } from '../options.js';
 import { resultOf, type RadiusResult } from '../radius/result.js';
-import { run } from '../task.js';
+import { finish, run } from '../task.js';
 import { Analysis, type Inquiry } from './analysis.js';
 import { exponentOf, uncertainty, type Bracket } from './exponent.js';
 import { prepare, type MaskReport } from './prepare.js';
@@ -40,6 +40,21 @@ const least = (brackets: Bracket[]): Bracket => ({
   upper: Math.min(...brackets.map(({ upper }) => upper)),
 });
 
+/** The result of a search that was stopped before it had any matrices. */
+function unexamined(scheme: Scheme, status: Status): RegularityResult {
+  return {
+    convergent: null,
+    exponent: null,
+    axes: [],
+    radii: [],
+    paperExponent: null,
+    proved: false,
+    status,
+    mask: finish(prepare(scheme, scheme, 0)).report,
+    notes: ['The search ended before it had any bounds.'],
+  };
+}
+
 /** Runs the analysis of a scheme, and certifies what it has reached. */
 export async function analyse(
   source: SchemeSource,
@@ -52,7 +67,10 @@ export async function analyse(
     (length, axis) => -(length >> 1) - given.symbol.firstIndex[axis],
   );
   transitionOf({ ...given, symbol: given.symbol.shift(firstIndex) });
-  const { scheme, neighbours, report, notes } = (await run(prepare(source, given, maskTolerance)))!;
+  const quietly = call.control(() => undefined);
+  const prepared = await run(prepare(source, given, maskTolerance), quietly);
+  if (!prepared) return unexamined(given, call.interruption);
+  const { scheme, neighbours, report, notes } = prepared;
   const result: RegularityResult = {
     convergent: false,
     exponent: null,
@@ -67,7 +85,8 @@ export async function analyse(
   if (!scheme) return result;
 
   const analysis = new Analysis(scheme, call.settings);
-  await run(analysis.setUp());
+  if (!(await run(analysis.setUp(), quietly)))
+    return { ...unexamined(given, call.interruption), mask: report };
   await run(
     analysis.run(),
     call.control(() => analysis.inquiries.findLast(({ ended }) => !ended)),

@@ -1,0 +1,136 @@
+// Attempts to bound one block at one scale. All work in a frame whose change of basis is exact.
+import { exactRational, toNumber, type Fraction } from '@anisogrid/laurent';
+import type { BlockProof } from '../checker/certificate.js';
+import { conjugateExactly, toFloats, type ExactMatrix } from '../exact/matrix.js';
+import { identity, lengthOf, sizeOf, type Dense } from '../floating/dense.js';
+import { anchorForm } from '../forms/anchor.js';
+import { growTrees, type Anchor } from '../forms/tree.js';
+import { exactPolytopeProof } from '../polytope/exact-proof.js';
+import { growPolytope } from '../polytope/grow.js';
+import type { LinearSolver } from '../polytope/membership.js';
+import { fractionText, largestImage, polytopeProof, toInteger } from '../polytope/proof.js';
+import { findRoots } from '../polytope/roots.js';
+import type { Task } from '../task.js';
+import { roundedToBits, type Ellipsoid } from './ellipsoid.js';
+import type { Word } from './products.js';
+
+/** An upper bound, and how to write its proof. */
+export interface UpperBound {
+  value: number;
+  /** Set when the proof holds for this very fraction, so that `value` is only its rounding. */
+  exact?: Fraction;
+  /** Roughly the multiplications that the checker needs. */
+  checkingWork: number;
+  proof(): BlockProof;
+}
+
+/** A family in the coordinates y = basis·x. Its floats are divided by `unit`. */
+export interface Frame {
+  basis: bigint[];
+  exact: ExactMatrix[];
+  family: Dense[];
+  unit: number;
+}
+
+/** What an attempt aims at. */
+export interface Aim {
+  /** The bound sought, divided by the frame's unit. */
+  scale: number;
+  /** The relative room that the scale leaves for rounding. */
+  slack: number;
+  /** The best products, and whether they reach the scale. */
+  words: Word[];
+  isAttained: boolean;
+  linearSolver: LinearSolver;
+  /** Sees products that make vectors grow, and ends the attempt by returning false. */
+  inspect(word: Word, vertices?: number): Task<boolean>;
+  /** The radius of the best product, if it is a fraction. */
+  exactValue(): Task<Fraction | undefined>;
+}
+
+/** A way to reach an aim. */
+export type Attempt = (frame: Frame, aim: Aim) => Task<UpperBound | undefined>;
+
+/** Moves a family exactly into the coordinates of an ellipsoid. */
+export function* frameOf(
+  family: ExactMatrix[],
+  ellipsoid: Ellipsoid,
+  exponent: number,
+): Task<Frame> {
+  const { size } = family[0];
+  // Few bits keep the checker's change of basis cheap.
+  const bits = Math.ceil(Math.log2(ellipsoid.condition * size)) + 6;
+  const basis = Array.from(roundedToBits(ellipsoid.basis, bits), BigInt);
+  const exact: ExactMatrix[] = [];
+  for (const matrix of family) {
+    exact.push(conjugateExactly(matrix, basis));
+    yield 100 * size ** 3;
+  }
+  return { basis, exact, family: exact.map((to) => toFloats(to, exponent)), unit: 2 ** exponent };
+}
+
+function atScale({ family, unit }: Frame, scale: number): { family: Dense[]; fraction: Fraction } {
+  return {
+    family: family.map((matrix) => matrix.map((entry) => entry / scale)),
+    fraction: exactRational(scale).mul(exactRational(unit)),
+  };
+}
+
+/** By an invariant polytope. */
+export const byPolytope: Attempt = function* (frame, aim) {
+  const { scale, slack, words, isAttained, linearSolver, inspect } = aim;
+  const { family, fraction } = atScale(frame, scale);
+  const size = sizeOf(family[0]);
+  let roots = yield* findRoots(family, isAttained ? words : words.slice(0, 1));
+  if (!isAttained) {
+    // With room to spare, a real polytope will do, and is cheaper.
+    roots = roots.slice(0, 1).map(({ word, vector }) => {
+      const [real, imaginary] = [vector.slice(0, size), vector.slice(size)];
+      return { word, vector: lengthOf(real) >= lengthOf(imaginary) ? real : imaginary };
+    });
+  }
+  const polytope = yield* growPolytope(family, roots, { slack, solver: linearSolver, inspect });
+  if (!polytope) return undefined;
+  const checkingWork = 120 * polytope.images.length * polytope.hull.width ** 2;
+  const exact = isAttained ? yield* aim.exactValue() : undefined;
+  const proof = exact && (yield* exactPolytopeProof(polytope, frame.exact, frame.basis, exact));
+  if (proof) return { value: toNumber(exact), exact, checkingWork, proof: () => proof };
+  return {
+    value: scale * frame.unit * (yield* largestImage(family, polytope)),
+    checkingWork,
+    proof: () => polytopeProof(polytope, frame.basis, fraction),
+  };
+};
+
+// The checker multiplies out the cycle of an anchor exactly.
+const LONGEST_ANCHOR_WORK = 2e7;
+
+/** By trees of quadratic forms. */
+export const byForms: Attempt = function* (frame, { scale, words, isAttained, inspect }) {
+  const { family, fraction } = atScale(frame, scale);
+  const size = sizeOf(family[0]);
+  const anchors: Anchor[] = [{ form: identity(size) }];
+  if (isAttained) {
+    const [word, tie] = words;
+    if (tie || word.length ** 2 * size ** 3 > LONGEST_ANCHOR_WORK) return undefined;
+    const form = yield* anchorForm(family, word);
+    if (!form) return undefined;
+    anchors.push({ form, word });
+  }
+  const trees = yield* growTrees(family, anchors, inspect);
+  if (!trees) return undefined;
+  return {
+    value: toNumber(fraction),
+    exact: fraction,
+    checkingWork: 2 * trees.join('').length * size ** 3,
+    proof: () => ({
+      kind: 'forms',
+      basis: frame.basis.map(toInteger),
+      scale: fractionText(fraction),
+      forms: anchors.map(({ form }) =>
+        Array.from(form, (to) => toInteger(Math.round(to * 2 ** 60))),
+      ),
+      trees,
+    }),
+  };
+};
