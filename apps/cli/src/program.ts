@@ -18,8 +18,21 @@ const summaries: Record<string, string> = {
   verify: 'check a certificate that jsr wrote',
 };
 
+const example = ['solve', '--shape', '255x255', '--rhs', '1'];
+
+async function runExample(): Promise<void> {
+  process.stdout.write(
+    `An example: −Δu = 1 on the unit square, with u = 0 on its sides.\n\n$ anisogrid ${example.join(' ')}\n`,
+  );
+  await runProgram(example);
+  const help =
+    process.env.npm_lifecycle_event === 'start' ? 'npm start -s -- --help' : 'anisogrid --help';
+  process.stdout.write(`\nFor the commands and their flags, run: ${help}\n`);
+}
+
 /** Runs the command line. Only the command that is named gets loaded. */
 export async function runProgram(commandLine: string[]): Promise<void> {
+  if (commandLine.length === 0) return runExample();
   const program = new Command('anisogrid')
     .description('Multigrid on structured grids, and subdivision schemes.')
     .version(manifest.version)

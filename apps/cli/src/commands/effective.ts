@@ -1,0 +1,184 @@
+import { extname } from 'node:path';
+import { InputError } from '@anisogrid/laurent';
+import { effective, type Field, type Problem } from '@anisogrid/multigrid';
+import { InvalidArgumentError, type Command } from 'commander';
+import { writeOutputs, type Output } from '../files.js';
+import { integerListFlag, numberFlag } from '../flag-values.js';
+import { describeProblem, sourcesOf, type ProblemDescription } from '../problem/describe.js';
+import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
+import { loadProblem } from '../problem/load.js';
+import { withProgress } from '../progress.js';
+import { alignColumns, formatShape, report, warn, type ReportFlags } from '../report.js';
+import {
+  addSolutionFlags,
+  checkSolutionKind,
+  checkSolutionPaths,
+  solutionOutputs,
+  type SolutionFlags,
+} from '../solution-files.js';
+import {
+  formatNumber,
+  formatSeconds,
+  reportNoConvergence,
+  resultDocument,
+  resultOfFailure,
+  showIteration,
+} from '../solution-report.js';
+
+interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags {
+  axis?: number[];
+  scale?: number[];
+}
+
+type AxisOutcome = Awaited<ReturnType<typeof effective>>['axes'][number];
+
+function axisFlag(text: string, earlier: number[] = []): number[] {
+  if (/^[xyz]$/i.test(text)) {
+    throw new InvalidArgumentError(
+      'Axes are numbered from 0, in the order of the array; x is usually the last.',
+    );
+  }
+  return [...new Set([...earlier, ...integerListFlag(text)])];
+}
+
+async function describeMedium(files: string[], flags: EffectiveFlags): Promise<ProblemDescription> {
+  const { scale = [1] } = flags;
+  const count = Math.max(files.length, scale.length);
+  if (![files.length, scale.length].every((length) => length === 1 || length === count)) {
+    throw new InputError(`--scale has ${scale.length} factors for ${files.length} fields`);
+  }
+  const fields = Array.from({ length: count }, (_, axis) => ({
+    file: files[axis] ?? files[0],
+    scale: scale[axis] ?? scale[0],
+  }));
+  return describeProblem(undefined, {
+    spacing: 1,
+    ...flags,
+    coefficient: count === 1 ? fields[0] : fields,
+  });
+}
+
+/** A segmented image read without `--labels` would give a plausible but meaningless answer. */
+function looksLabelled(field: unknown): boolean {
+  if (!(field instanceof Float64Array)) return false;
+  const values = new Set<number>();
+  const fewBytes = field.every(
+    (value) => Number.isInteger(value) && value < 256 && values.add(value).size <= 8,
+  );
+  return fewBytes && values.has(0) && Math.max(...values) > 1;
+}
+
+/** With several axes, each solution gets a file of its own: `u-axis0.png`, `u-axis1.png`, … */
+async function outputsOf(
+  flags: SolutionFlags,
+  problem: Problem,
+  axes: readonly AxisOutcome[],
+): Promise<Output[]> {
+  const outputs: Output[] = [];
+  for (const { axis, result } of axes) {
+    const [out, plot] = [flags.out, flags.plot].map((path) =>
+      path && axes.length > 1
+        ? `${path.slice(0, -extname(path).length)}-axis${axis}${extname(path)}`
+        : path,
+    );
+    outputs.push(
+      ...(await solutionOutputs({ out, plot }, problem, result, `Flow along axis ${axis}`)),
+    );
+  }
+  return outputs;
+}
+
+function summary(
+  shape: readonly number[],
+  axes: readonly AxisOutcome[],
+  outputs: Output[],
+): string[] {
+  const rows = axes.map(({ axis, flux, effectiveCoefficient, tortuosity, result }) => [
+    axis,
+    formatNumber(flux),
+    formatNumber(effectiveCoefficient),
+    tortuosity === null ? '-' : formatNumber(tortuosity),
+    result.iterations,
+    result.residual.toExponential(1),
+    formatSeconds(result.seconds.setup + result.seconds.solve),
+  ]);
+  return [
+    `${formatShape(shape)} cells`,
+    ...alignColumns([
+      ['axis', 'flux', 'effective coefficient', 'tortuosity', 'iterations', 'residual', 'time'],
+      ...rows,
+    ]),
+    ...axes
+      .filter(({ connected }) => !connected)
+      .map(
+        ({ axis }) =>
+          `The faces of axis ${axis} are not connected: no path of open cells joins them.`,
+      ),
+    ...outputs.map(({ path }) => `wrote ${path}`),
+  ];
+}
+
+async function run(files: string[], flags: EffectiveFlags): Promise<void> {
+  checkSolutionPaths(flags);
+  const description = await describeMedium(files, flags);
+  const problem: Problem = { ...(await loadProblem(description)), centering: 'cell' };
+  const { shape, spacing, method } = problem;
+  if (shape === undefined)
+    throw new InputError(`${files[0]} holds a single number; give its grid with --shape`);
+  const fieldCount = sourcesOf(description.coefficient).length;
+  if (fieldCount > 1 && fieldCount !== shape.length) {
+    throw new InputError(
+      `the grid ${formatShape(shape)} takes one field, or one for each of its ${shape.length} axes, not ${fieldCount}`,
+    );
+  }
+  checkSolutionKind(flags, problem);
+  if (!flags.labels && looksLabelled(problem.coefficient)) {
+    warn(
+      'the values are taken as coefficients; if they are labels, give each its value, as in --labels 0=1,1=0',
+    );
+  }
+
+  const wanted = flags.axis ?? [...shape.keys()];
+  let axes: readonly AxisOutcome[];
+  try {
+    ({ axes } = await withProgress('solving', (show) =>
+      effective(
+        { shape, spacing, coefficient: problem.coefficient as Field | Field[] },
+        {
+          axes: wanted,
+          method,
+          onIteration: (progress) =>
+            showIteration(show, progress, method, wanted.indexOf(progress.axis), wanted.length),
+        },
+      ),
+    ));
+  } catch (error) {
+    const result = resultOfFailure(error);
+    if (flags.json) report(flags, { shape, ...resultDocument(result) }, () => []);
+    return reportNoConvergence(result, method);
+  }
+  const outputs = await outputsOf(flags, problem, axes);
+  await writeOutputs(outputs);
+  for (const { axis, result } of axes)
+    result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
+  const document = {
+    shape,
+    axes: axes.map((outcome) => ({ ...outcome, result: resultDocument(outcome.result) })),
+  };
+  report(flags, document, () => summary(shape, axes, outputs));
+}
+
+/** `anisogrid effective`. */
+export function define(command: Command): void {
+  command
+    .description(
+      'Flux, effective coefficient and tortuosity along each axis of a medium, with u = 1 on the low ' +
+        'face, u = 0 on the high face and no flow through the others. The spacing defaults to 1.',
+    )
+    .argument('<field...>', 'a coefficient per cell or a labelled image, or one such file per axis')
+    .option('--axis <axes>', 'the axes to solve along, from 0 (default: all)', axisFlag)
+    .option('--scale <factors>', 'multiply the field, or per axis as in 0.01,1,1', (text) =>
+      text.split(',').map(numberFlag),
+    );
+  addProblemFlags(addSolutionFlags(command), ['shape', 'spacing']).action(run);
+}

@@ -1,0 +1,188 @@
+import { InputError } from '@anisogrid/laurent';
+import type { Command } from 'commander';
+import { addReadFlags, type ReadFlags } from '../array-files.js';
+import { isInputError } from '../failure.js';
+import { isFile } from '../files.js';
+import { countFlag, integerListFlag, numberFlag, toNumber } from '../flag-values.js';
+import { labelsFlag, type Labels } from './labels.js';
+
+/** What commander makes of the flags that this file adds. */
+export interface ProblemFlags extends ReadFlags {
+  labels?: Labels;
+  dilation?: number[];
+  [key: string]: unknown;
+}
+
+/** The flag of one key of a problem or its method. */
+interface KeyFlag {
+  /** The name of the flag's value in the help. A switch has none. */
+  value?: string;
+  help: string;
+  /** Commander's parser, for plain values. */
+  parse?: (text: string) => unknown;
+  /** Expands the short spelling of a value that may also be given as JSON. */
+  expand?: (text: string) => unknown;
+}
+
+const numberOrName = (text: string): unknown => toNumber(text) ?? text;
+
+/** One item, or a list of those that commas part. */
+function oneOrList(expandItem: (text: string) => unknown, comma = /,/): (text: string) => unknown {
+  return (text) => {
+    const items = (isFile(text) ? [text] : text.split(comma)).map((item) =>
+      expandItem(item.trim()),
+    );
+    return items.length === 1 ? items[0] : items;
+  };
+}
+
+function expandCondition(text: string): unknown {
+  const [, kind, value] = /^(\w+)=(.*)$/.exec(text) ?? [];
+  if (kind === 'robin') {
+    throw new InputError(
+      '--boundary takes a Robin side as JSON: {"robin": {"alpha": 1, "value": 0}}',
+    );
+  }
+  return kind === undefined ? text : { [kind]: numberOrName(value) };
+}
+
+function expandAxisBoundary(text: string): unknown {
+  const sides = text.split(/:(?=dirichlet|neumann|robin|periodic)/).map(expandCondition);
+  if (sides.length > 2)
+    throw new InputError(`--boundary: an axis has two sides, but "${text}" has ${sides.length}`);
+  return sides.length === 1 ? sides[0] : { low: sides[0], high: sides[1] };
+}
+
+function expandFixed(text: string): unknown {
+  const parts = text.split(',').map(numberOrName);
+  if (parts.length !== 2) throw new InputError('--fixed takes two fields, as in electrode.npy,1');
+  return { where: parts[0], value: parts[1] };
+}
+
+function expandSweeps(text: string): unknown {
+  const parts = text.split(':').map(numberOrName);
+  return parts.length === 2 ? { before: parts[0], after: parts[1] } : numberOrName(text);
+}
+
+/** The keys of a problem that have a flag. */
+export const problemFlags: Record<string, KeyFlag> = {
+  shape: { value: 'lengths', help: 'unknowns per axis, as in 1000x777', parse: integerListFlag },
+  centering: { value: 'kind', help: 'vertex (default) or cell' },
+  spacing: {
+    value: 'steps',
+    help: 'a step, or per axis a step or a file of cell widths',
+    expand: oneOrList(numberOrName),
+  },
+  rhs: { value: 'field', help: 'f: a number or an array file', expand: numberOrName },
+  rhsImaginary: { value: 'field', help: 'the imaginary part of f', expand: numberOrName },
+  coefficient: {
+    value: 'fields',
+    help: 'k: one field, or one per axis',
+    expand: oneOrList(numberOrName),
+  },
+  reaction: { value: 'field', help: 'c, 0 or more', expand: numberOrName },
+  boundary: {
+    value: 'sides',
+    help: 'dirichlet (default), neumann or periodic; or per axis, as in neumann,dirichlet=1:dirichlet=0',
+    expand: oneOrList(expandAxisBoundary),
+  },
+  fixed: {
+    value: 'where,value',
+    help: 'hold u at a value where a field is not 0',
+    expand: expandFixed,
+  },
+  removeMean: { help: 'where nothing fixes the level of u, subtract the imbalance of f' },
+  order: { value: '2q', help: 'the order of the operator (default 2)', parse: countFlag },
+  stencil: { value: 'file', help: 'a Toeplitz stencil, in place of the equation', expand: String },
+  stencilImaginary: { value: 'file', help: 'the imaginary part of the stencil', expand: String },
+  matrix: { value: 'file', help: 'a Matrix Market file, in place of the equation', expand: String },
+};
+
+/** The keys of a method, which all have a flag. */
+export const methodFlags: Record<string, KeyFlag> = {
+  transfers: {
+    value: 'schemes',
+    help: 'a scheme or mask file, or one per coarsening',
+    // A comma between digits belongs to a scheme's name.
+    expand: oneOrList(String, /(?<!\d),|,(?!\d+(?![\w.-]))/),
+  },
+  smoother: {
+    value: 'name',
+    help: 'gauss-seidel, symmetric-gauss-seidel, red-black, jacobi, richardson or line',
+  },
+  weight: { value: 'factor', help: 'the relaxation factor', parse: numberFlag },
+  sweeps: {
+    value: 'counts',
+    help: 'a count or BEFORE:AFTER, or a list of those by level',
+    expand: oneOrList(expandSweeps),
+  },
+  cycle: { value: 'kind', help: 'V, W or F' },
+  start: { value: 'kind', help: 'zero or full-multigrid' },
+  coarse: { value: 'kind', help: 'rediscretize or galerkin' },
+  accelerator: { value: 'kind', help: 'none or cg' },
+  precision: { value: 'kind', help: 'mixed or double' },
+  stop: { value: 'rule', help: 'residual or error' },
+  tolerance: {
+    value: 'number',
+    help: 'the relative accuracy to reach (default 1e-8)',
+    parse: numberFlag,
+  },
+  maxIterations: { value: 'count', help: 'when to give up (default 500)', parse: countFlag },
+  threads: { value: 'count', help: 'threads to use (default: as many as pay)', parse: countFlag },
+};
+
+function flagName(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+function addKeyFlag(command: Command, key: string, { value, help, parse = String }: KeyFlag): void {
+  if (value) {
+    command.option(`${flagName(key)} <${value}>`, help, (text) => parse(text));
+  } else {
+    command.option(flagName(key), help);
+    command.option(flagName(key).replace('--', '--no-'), `undo ${key} of the problem file`);
+  }
+}
+
+/** Adds a flag for each of these keys of a problem, for each key of its method, and for its files. */
+export function addProblemFlags(command: Command, keys = Object.keys(problemFlags)): Command {
+  command.optionsGroup('Problem:');
+  for (const key of keys) addKeyFlag(command, key, problemFlags[key]);
+  command.option(
+    '--labels <pairs>',
+    'the coefficient of each label, as in 0=1,1=0,2=0',
+    labelsFlag,
+  );
+  command.optionsGroup('Method (what is not named is chosen):');
+  for (const [key, flag] of Object.entries(methodFlags)) addKeyFlag(command, key, flag);
+  command.option(
+    '--dilation <factors>',
+    'the dilation of a mask file that has none',
+    integerListFlag,
+  );
+  return addReadFlags(command);
+}
+
+async function parseJsonFlag(key: string, text: string): Promise<unknown> {
+  try {
+    return await (await import('@anisogrid/formats')).readJson(text);
+  } catch (error) {
+    throw isInputError(error) ? new InputError(`${flagName(key)}: ${error.message}`) : error;
+  }
+}
+
+/** The keys that flags set, with values as a problem file would hold them. */
+export async function keysFromFlags(
+  flags: ProblemFlags,
+  table: Record<string, KeyFlag>,
+): Promise<Record<string, unknown>> {
+  const keys: Record<string, unknown> = {};
+  for (const [key, { expand }] of Object.entries(table)) {
+    const given = flags[key];
+    if (given === undefined) continue;
+    if (!expand || typeof given !== 'string') keys[key] = given;
+    else if (/^\s*[[{]/.test(given) && !isFile(given)) keys[key] = await parseJsonFlag(key, given);
+    else keys[key] = expand(given);
+  }
+  return keys;
+}

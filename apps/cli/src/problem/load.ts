@@ -1,0 +1,92 @@
+import type { NumberArray } from '@anisogrid/formats';
+import { InputError } from '@anisogrid/laurent';
+import type { NestedList, Problem, SparseMatrix } from '@anisogrid/multigrid';
+import { readInput } from '../files.js';
+import { formatShape } from '../report.js';
+import type { ArraySource } from './array-source.js';
+import { mapSources, sourcesOf, type ProblemDescription } from './describe.js';
+import { expectedShapes, settleShape, statedShape } from './shapes.js';
+
+const stencilValueLimit = 2 ** 16;
+
+function isComplex(imaginary: Float64Array | undefined): boolean {
+  return imaginary?.some((part) => part !== 0) ?? false;
+}
+
+function readMatrix(path: string): Promise<SparseMatrix> {
+  return readInput(path, async (bytes) => {
+    const { readSparseMatrix } = await import('@anisogrid/formats');
+    const { shape, imaginary, ...matrix } = await readSparseMatrix(bytes);
+    if (shape[0] !== shape[1])
+      throw new InputError(`the matrix is ${formatShape(shape)}, but must be square`);
+    if (isComplex(imaginary)) throw new InputError('the matrix is complex, but must be real');
+    return matrix;
+  });
+}
+
+function nest(values: Float64Array, [length, ...inner]: readonly number[]): NestedList {
+  if (inner.length === 0) return [...values];
+  const size = values.length / length;
+  return Array.from({ length }, (_, index) =>
+    nest(values.subarray(index * size, (index + 1) * size), inner),
+  );
+}
+
+/** One part of an array, in the form that the library takes at its place. */
+function toValue(source: ArraySource, shape: readonly number[], values: Float64Array): unknown {
+  if (source.span.over !== 'itself') return shape.length === 0 ? values[0] : values;
+  if (values.length > stencilValueLimit) {
+    throw new InputError(
+      `${source} has shape ${formatShape(shape)}, over the limit of ${stencilValueLimit} values`,
+    );
+  }
+  return nest(values, shape);
+}
+
+async function readArrays(
+  description: ProblemDescription,
+  sources: ArraySource[],
+): Promise<Map<ArraySource, NumberArray>> {
+  const arrays = new Map<ArraySource, NumberArray>();
+  let grid = statedShape(description);
+  // Arrays over the whole grid come first, since their shape helps to read the others.
+  const rank = ({ span }: ArraySource): number => (span.over === 'grid' ? 0 : 1);
+  for (const source of sources.toSorted((left, right) => rank(left) - rank(right))) {
+    const [expected] = grid ? expectedShapes(source.span, grid) : [];
+    const array = await source.read(expected?.length ? expected : undefined);
+    if (source.span.over === 'grid' && array.shape.length > 1) grid ??= array.shape;
+    arrays.set(source, array);
+  }
+  return arrays;
+}
+
+/** Reads every array of a description whole, and checks their shapes. The library checks the rest. */
+export async function loadProblem(description: ProblemDescription): Promise<Problem> {
+  const sources = sourcesOf(description);
+  const matrixSource = sources.find(({ place }) => place === 'matrix');
+  const arrays = await readArrays(
+    description,
+    sources.filter((source) => source !== matrixSource),
+  );
+  const shape = settleShape(
+    description,
+    new Map([...arrays].map(([source, { shape }]) => [source, shape])),
+  );
+  const matrix = matrixSource && (await readMatrix(matrixSource.content as string));
+
+  const imaginaryParts: Record<string, unknown> = {};
+  const keys = mapSources(description, (source) => {
+    if (source === matrixSource) return matrix;
+    const { shape, data, imaginary } = arrays.get(source)!;
+    const key = `${source.place}Imaginary`;
+    if (imaginary && ['rhs', 'stencil'].includes(source.place)) {
+      if (description[key] !== undefined)
+        throw new InputError(`${source} is complex, so ${key} cannot be given too`);
+      imaginaryParts[key] = toValue(source, shape, imaginary);
+    } else if (isComplex(imaginary)) {
+      throw new InputError(`${source} is complex, but must be real`);
+    }
+    return toValue(source, shape, data);
+  });
+  return { ...(keys as Problem), ...imaginaryParts, ...(shape && { shape }) };
+}

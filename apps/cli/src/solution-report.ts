@@ -1,0 +1,102 @@
+import type { Method, Progress, Result } from '@anisogrid/multigrid';
+import { reportNoAnswer } from './failure.js';
+import type { ShowProgress } from './progress.js';
+import { alignColumns, formatShape } from './report.js';
+
+/** The result that a failed solve carries. Any other error is thrown on. */
+export function resultOfFailure(error: unknown): Result {
+  if (error instanceof Error && error.name === 'ConvergenceError' && 'result' in error)
+    return error.result as Result;
+  throw error;
+}
+
+/** Whether the solution may be used. */
+export function hasAnswer({ status }: Result): boolean {
+  return status === 'converged' || status === 'rounding-limit';
+}
+
+/** A result without its arrays, for `--json`. */
+export function resultDocument(result: Result): object {
+  return { ...result, solution: undefined, solutionImaginary: undefined };
+}
+
+/** A number to the digits that a reader needs. */
+export function formatNumber(value: number, digits = 6): string {
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  return size !== 0 && (size < 1e-4 || size >= 1e9) ? rounded.toExponential() : String(rounded);
+}
+
+/** A duration, in the unit that suits it. */
+export function formatSeconds(seconds: number): string {
+  return seconds < 1 ? `${formatNumber(1000 * seconds, 3)} ms` : `${formatNumber(seconds, 3)} s`;
+}
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Shows the share of the digits asked for that an iteration has gained, in one of several solves. */
+export function showIteration(
+  show: ShowProgress,
+  { iteration, residual }: Progress,
+  method: Method = {},
+  solve = 0,
+  solves = 1,
+): void {
+  const gained = Math.min(1, Math.max(0, Math.log(residual) / Math.log(method.tolerance ?? 1e-8)));
+  show((solve + gained) / solves, `iteration ${iteration}, residual ${residual.toExponential(1)}`);
+}
+
+/** The levels, the method, the residual and the time. */
+export function resultSummary(result: Result): string[] {
+  const { levels, method, inflow, seconds } = result;
+  const levelRows = levels.map(({ shape, dilation, transfer, smoother }, level) => [
+    level,
+    formatShape(shape),
+    dilation?.join(',') ?? '-',
+    transfer ?? '-',
+    smoother,
+  ]);
+  const accelerator = method.accelerator === 'cg' ? ' in conjugate gradients' : '';
+  const flows = (inflow ?? []).map(([low, high], axis) => [
+    axis === 0 ? 'inflow' : '',
+    `axis ${axis}: low ${formatNumber(low)}, high ${formatNumber(high)}` +
+      (result.connected?.[axis] === false
+        ? ' (no open path joins these sides: they are not connected)'
+        : ''),
+  ]);
+  return [
+    ...alignColumns([['level', 'shape', 'dilation', 'transfer', 'smoother'], ...levelRows]),
+    '',
+    ...alignColumns([
+      [
+        'method',
+        `${method.cycle}-cycle${accelerator}, coarse ${method.coarse}, ${method.precision} precision`,
+      ],
+      ['status', `${result.status} after ${counted(result.iterations, 'iteration')}`],
+      ['residual', result.residual.toExponential(2)],
+      ...flows,
+      [
+        'time',
+        `set-up ${formatSeconds(seconds.setup)}, solve ${formatSeconds(seconds.solve)}, on ${counted(result.threads, 'thread')}`,
+      ],
+    ]),
+  ];
+}
+
+/** Says why a solve gave no answer, and sets exit status 1. */
+export function reportNoConvergence(
+  { status, iterations, residual, levels }: Result,
+  method: Method = {},
+): void {
+  const tolerance = method.tolerance ?? 1e-8;
+  const unmet =
+    residual <= tolerance ? 'the estimate of the error is still above' : 'that is above';
+  const advice = status === 'max-iterations' ? ' Allow more with --max-iterations.' : '';
+  reportNoAnswer(
+    `no convergence (${status}): the residual is ${residual.toExponential(2)} after ${counted(iterations, 'iteration')}, ` +
+      `and ${unmet} the tolerance of ${formatNumber(tolerance)}.${advice}\n` +
+      `The levels were ${levels.map(({ shape }) => formatShape(shape)).join(', ')}. No file was written.`,
+  );
+}

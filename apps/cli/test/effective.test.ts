@@ -1,0 +1,127 @@
+import { readdirSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { dataPath, hasData, readAnswers } from '../../../test/shared-data.js';
+import { runCommand, scratchFolder } from './run-command.js';
+
+const files = { 'layers.csv': '1 1 1\n4 4 4\n', 'labels.csv': '0 2 0\n0 2 0\n' };
+const run = (commandLine: string, cwd = scratchFolder(files)) =>
+  runCommand(['effective', ...commandLine.split(' ')], { cwd });
+const near = (value: number) => expect.closeTo(value, 6);
+
+test('layers give the harmonic mean across them and the arithmetic mean along them', () => {
+  expect(run('layers.csv --spacing 2,5 --json').json.axes).toMatchObject([
+    {
+      axis: 0,
+      flux: near((1.6 * 15) / 4),
+      effectiveCoefficient: near(1.6),
+      connected: true,
+      tortuosity: near(2.5 / 1.6),
+    },
+    {
+      axis: 1,
+      flux: near((2.5 * 4) / 15),
+      effectiveCoefficient: near(2.5),
+      connected: true,
+      tortuosity: near(1),
+    },
+  ]);
+});
+
+test('each axis may have a file or a factor of its own', () => {
+  const coefficients = (commandLine: string) =>
+    run(`${commandLine} --json`).json.axes.map((axis: any) => axis.effectiveCoefficient);
+  expect(coefficients('layers.csv --scale 0.1,2')).toEqual([near(0.16), near(5)]);
+  expect(coefficients('labels.csv layers.csv --labels 0=3,2=3,1=1,4=4')).toEqual([
+    near(3),
+    near(2.5),
+  ]);
+});
+
+test('faces that no path joins are reported as such', () => {
+  expect(run('labels.csv --labels 0=1,2=0 --axis 1 --json').json.axes).toMatchObject([
+    { axis: 1, flux: 0, connected: false, tortuosity: null },
+  ]);
+  expect(run('labels.csv --labels 0=1,2=0')).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/axis 1 are not connected/),
+  });
+});
+
+test('what looks like labels draws a warning without --labels', () => {
+  expect(run('labels.csv').stderr).toMatch(/^warning: .*--labels/);
+  expect(run('layers.csv').stderr).toBe('');
+});
+
+test('each axis gets a file of its own', () => {
+  const cwd = scratchFolder(files);
+  run('layers.csv --out u.npy', cwd);
+  run('layers.csv --axis 1 --plot u.png', cwd);
+  expect(readdirSync(cwd).filter((name) => name.startsWith('u'))).toEqual([
+    'u-axis0.npy',
+    'u-axis1.npy',
+    'u.png',
+  ]);
+});
+
+test.each<[string, RegExp]>([
+  ['labels.csv --labels 0=1', /label 2, which is not/],
+  ['labels.csv --labels 0=1,2', /a number for each label/],
+  ['layers.csv --axis 2', /axis|axes/],
+  ['layers.csv --axis x', /numbered from 0/],
+  ['layers.csv layers.csv layers.csv', /2 axes, not 3/],
+])('%s is bad input', (commandLine, message) => {
+  expect(run(commandLine)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+});
+
+describe.skipIf(!hasData)('public data', () => {
+  const answers = hasData ? readAnswers() : {};
+  const layers = '[[20,15,26,15,16,14,8,8,18,12,19,18,20,50,100],300,300]';
+
+  test.each([
+    [
+      'PERM_SPE10MODEL1.INC',
+      '--shape 20x100 --spacing 2.5,25',
+      'zx',
+      () => answers['spe10_model1_perm.npy'],
+    ],
+    [
+      'spe9_permx.npy',
+      `--spacing ${layers} --scale 0.01,1,1`,
+      'zyx',
+      () => answers['spe9_permx.npy'],
+    ],
+    [
+      'nmc_electrode_slice.npy',
+      '--labels 0=1,1=0,2=1 --axis 1',
+      'yx',
+      () => answers['nmc_electrode_slice.npy'].pore_and_binder,
+    ],
+  ])('%s', (name, flags, letters, answer) => {
+    const { axes } = runCommand([
+      'effective',
+      dataPath(name),
+      ...flags.split(' '),
+      '--tolerance',
+      '1e-10',
+      '--json',
+    ]).json;
+    expect(axes.length).toBeGreaterThan(0);
+    for (const { axis, flux, effectiveCoefficient } of axes) {
+      const expected = answer()[`along_${letters[axis]}`];
+      expect([flux / expected.flux, effectiveCoefficient / expected.effective_coefficient]).toEqual(
+        [near(1), near(1)],
+      );
+    }
+  });
+
+  test('a solve that is cut short fails with its residual and levels', () => {
+    const { status, stderr } = runCommand([
+      'effective',
+      dataPath('spe10_model2_layer85_permx.npy'),
+      '--max-iterations',
+      '2',
+    ]);
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/residual is \d.*after 2 iterations[^]*220×60, /);
+  });
+});

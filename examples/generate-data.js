@@ -1,0 +1,59 @@
+// Writes the arrays in examples/data again, from a fixed seed. Build first, with `npm run build`.
+import { writeFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import { writeNpy } from '../packages/formats/dist/index.js';
+
+let seed = 2024;
+const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+const several = (count, make) => Array.from({ length: count }, make);
+
+function save(name, shape, valueAt) {
+  const data = new Float64Array(shape.reduce((size, length) => size * length));
+  const point = shape.map(() => 0);
+  for (let index = 0; index < data.length; index++) {
+    data[index] = Number(valueAt(...point));
+    for (let axis = shape.length - 1; axis >= 0 && ++point[axis] === shape[axis]; axis--)
+      point[axis] = 0;
+  }
+  writeFileSync(
+    new URL(`data/${name}.npy.gz`, import.meta.url),
+    gzipSync(writeNpy({ shape, data }), { level: 9 }),
+  );
+}
+
+// Meandering channels of sand (2) with banks of silt (1), in shale (0), and cut by sealing faults (3).
+const channels = several(5, (_, index) => ({
+  centre: 25 + 37 * index,
+  swing: 8 + 14 * random(),
+  wavelength: 70 + 110 * random(),
+  phase: 2 * Math.PI * random(),
+}));
+const faults = [
+  { column: 95, top: 0, bottom: 125 },
+  { column: 195, top: 80, bottom: 200 },
+];
+save('facies', [200, 320], (row, column) => {
+  const isFault = (fault) =>
+    row >= fault.top && row < fault.bottom && Math.abs(column - fault.column - row / 6) < 1.5;
+  const distance = Math.min(
+    ...channels.map(({ centre, swing, wavelength, phase }) =>
+      Math.abs(row - centre - swing * Math.sin((2 * Math.PI * column) / wavelength + phase)),
+    ),
+  );
+  if (faults.some(isFault)) return 3;
+  return distance < 3 ? 2 : distance < 7;
+});
+
+// Overlapping grains (1), pressed flat along axis 0, with pores (0) between them.
+const grains = several(330, () => ({
+  centre: several(3, () => 76 * random() - 6),
+  radius: 5 + 4 * random(),
+}));
+save('grains', [64, 64, 64], (...point) =>
+  grains.some(({ centre, radius }) => {
+    const [down, across, along] = point.map((position, axis) => position - centre[axis]);
+    return Math.hypot(1.6 * down, across, along) < radius;
+  }),
+);
+
+save('heater', [255, 255], (row, column) => Math.hypot(row - 127, column - 127) < 10);
