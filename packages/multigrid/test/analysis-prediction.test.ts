@@ -38,7 +38,11 @@ describe('the five-point Laplacian', () => {
     ['gauss-seidel', [31, 31, 31], (4 + Math.sqrt(5)) / 11],
     ['red-black', [31, 31, 31], 4 / 9],
   ])('has the known smoothing factor with %s on %j', (smoother, shape, factor) => {
-    expectWithin(predict({ shape }, { smoother }).smoothingFactor, factor, 1e-4);
+    expectWithin(
+      predict({ shape }, { smoother, transfers: 'bspline:2:1' }).smoothingFactor,
+      factor,
+      1e-4,
+    );
   });
 
   it('counts the work of a V(1,1) cycle', () => {
@@ -175,8 +179,8 @@ describe('against a cycle on a periodic grid', () => {
 
 describe('problems', () => {
   it('coarsens along the strong axis, as the spacing or the coefficient makes it', () => {
-    expect(predict({ shape: [1023, 63] }).method.dilation).toEqual([2, 1]);
-    expect(predict({ shape: [63, 63], coefficient: [1e-3, 1] }).method.dilation).toEqual([1, 2]);
+    expect(predict({ shape: [127, 63] }).method.dilation).toEqual([2, 1]);
+    expect(predict({ shape: [63, 63], coefficient: [0.25, 1] }).method.dilation).toEqual([1, 2]);
     expect(predict({ shape: [1023, 63], spacing: 1 }).method.dilation).toEqual([2, 2]);
   });
 
@@ -201,6 +205,25 @@ describe('problems', () => {
         1e-4,
       );
     }
+  });
+
+  it('moves the smoothest waves of a real or complex stencil to the origin, as the solver does', () => {
+    const method = { smoother: 'gauss-seidel', sweeps: 1 };
+    const plain = predict({ stencil: [-1, 2, -1] }, method);
+    const [cosine, sine] = [Math.cos(0.7), Math.sin(0.7)];
+    const turned = { stencil: [-cosine, 2, -cosine], stencilImaginary: [sine, 0, -sine] };
+    for (const problem of [{ stencil: [1, 2, 1] }, turned]) {
+      expectWithin(predict(problem, method).twoGridFactor, plain.twoGridFactor, 1e-3);
+    }
+    const named = predict(turned, { ...method, transfers: 'bspline:2:1' });
+    expect(named.twoGridFactor).toBeGreaterThan(0.99);
+    expectWithin(named.worstFrequency[0], 0.7, 0.01);
+  });
+
+  it('runs the colours backward inside conjugate gradients, which wastes one of four', () => {
+    const method = { transfers: 'bilinear', smoother: 'red-black', sweeps: 1 };
+    expectWithin(predict(poisson, { ...method, accelerator: 'cg' }).twoGridFactor, 0.25, 1e-3);
+    expectWithin(predict(poisson, { ...method, accelerator: 'none' }).twoGridFactor, 0.074, 1e-3);
   });
 
   it('damps with a reaction term as the closed form says', () => {
@@ -234,8 +257,9 @@ describe('problems', () => {
       /positive definite/,
     ],
     [{ ...poisson, order: 3 }, {}, /even/],
-    [poisson, { transfers: 'bspline:2:1' }, /1 axes, but the problem has 2/],
-    [poisson, { transfers: 'bspline:1:1*bspline:1:1' }, /coarsens nothing/],
+    [{ shape: [9] }, { transfers: 'bilinear' }, /2 axes/],
+    [poisson, { smother: 'jacobi' }, /Did you mean/],
+    [poisson, { transfers: 'bspline:1:1*bspline:1:1' }, /dilation 1/],
     [poisson, { transfers: 'bspline:33:1*bspline:33:1' }, /limit/],
     [poisson, { smoother: 'sor' }, /smoother/],
     [poisson, { sweeps: -1 }, /sweeps/],
@@ -254,8 +278,10 @@ describe('tuning', () => {
       twoGridFactor: expect.closeTo(0.36, 2),
     });
     expectWithin(
-      bestWeight({ shape: [63] }, { smoother: 'richardson', sweeps: { before: 1, after: 0 } })
-        .weight,
+      bestWeight(
+        { shape: [63] },
+        { transfers: 'bspline:2:1', smoother: 'richardson', sweeps: { before: 1, after: 0 } },
+      ).weight,
       4 / 3,
       0.002,
     );
@@ -284,7 +310,12 @@ describe('errorSymbol', () => {
   });
 
   it('equals the closed form in one dimension', () => {
-    const method = { smoother: 'jacobi', weight: 0.5, sweeps: { before: 1, after: 0 } };
+    const method = {
+      transfers: 'bspline:2:1',
+      smoother: 'jacobi',
+      weight: 0.5,
+      sweeps: { before: 1, after: 0 },
+    };
     const { spectralRadius, amplification } = errorSymbol({ shape: [63] }, method, 16);
     spectralRadius.forEach((radius, index) => {
       const sine = Math.sin((Math.PI * ((index + 0.5) / 8 - 1)) / 2) ** 2;

@@ -1,109 +1,94 @@
 import { InputError } from '@anisogrid/laurent';
-import { describeValue } from '@anisogrid/laurent/internal';
 import { toScheme, type Scheme } from '@anisogrid/subdivision';
-import type { Method, Problem, Smoother, Sweeps } from '../types.js';
-import { axisMoment, constantOperator, symbolBound, type ConstantOperator } from './operator.js';
+import { planSchemes } from '../plan/coarsenings.js';
+import { traitsOf } from '../plan/operator-traits.js';
+import { chooseSettings } from '../plan/settings.js';
+import { describeProblem } from '../problem/describe.js';
+import { readMethod, type NamedMethod } from '../problem/method.js';
+import type { Method, Problem, Smoother } from '../types.js';
+import { constantOperator, type ConstantOperator } from './operator.js';
 
 /** An operator, and every choice that its two-grid cycle needs. */
 export interface TwoGridCycle {
   operator: ConstantOperator;
+  /** The problem's frequency that `operator` has at the origin: that of its smoothest waves. */
+  center: readonly number[];
   scheme: Scheme;
   smoother: Smoother;
   weight: number;
   sweeps: { before: number; after: number };
   coarse: 'rediscretize' | 'galerkin';
+  /** Inside conjugate gradients, the sweeps after the correction run backward. */
+  accelerator: 'none' | 'cg';
 }
 
-const SMOOTHERS: readonly Smoother[] = [
-  'gauss-seidel',
-  'symmetric-gauss-seidel',
-  'red-black',
-  'jacobi',
-  'richardson',
-  'line',
-];
-const MOST_SWEEPS = 100;
-const DEFAULT_OVERRELAXATION = 1.15;
+const DEFAULT_LENGTH = 255;
+/** A length that suits every dilation, for the planner: the analysis is of an infinite grid. */
+const UNBOUNDED_LENGTH = 2 ** 20;
 
-/** The finest level's entry of a setting that may be given by level. */
-function finest<Entry>(setting: Entry | readonly Entry[], name: string): Entry {
-  if (!Array.isArray(setting)) return setting as Entry;
-  if (setting.length === 0) throw new InputError(`The list of ${name} is empty.`);
-  return setting[0];
+/** Without a shape, the problem's lists tell the number of axes, or else the transfer does. */
+function defaultShape(problem: Partial<Problem>, transfer: Scheme | undefined): number[] {
+  const { spacing, coefficient, stencil } = problem;
+  let depth = 0;
+  for (let list: unknown = stencil; Array.isArray(list); list = list[0]) depth++;
+  const lists = [spacing, coefficient, (coefficient as { tensor?: unknown } | undefined)?.tensor];
+  const axes = depth || lists.find(Array.isArray)?.length || transfer?.dilation.length || 2;
+  if (axes > 3) throw new InputError(`A problem has 1 to 3 axes, but this one has ${axes}.`);
+  return new Array<number>(axes).fill(DEFAULT_LENGTH);
 }
 
-function oneOf<Choice>(value: Choice, choices: readonly Choice[], name: string): Choice {
-  if (choices.includes(value)) return value;
-  throw new InputError(
-    `${name} must be one of ${choices.join(', ')}; got ${describeValue(value)}.`,
-  );
+/** The method as far as it sways the planner, without the parts that only the analysis can take. */
+function plannable(named: NamedMethod, canRediscretize: boolean): NamedMethod {
+  const smoother = named.smoother === 'line' ? 'red-black' : named.smoother;
+  if (named.coarse !== 'rediscretize' || canRediscretize)
+    return { ...named, smoother, weight: undefined };
+  return {
+    ...named,
+    smoother,
+    weight: undefined,
+    coarse: undefined,
+    accelerator: named.accelerator ?? 'none',
+  };
 }
 
-function checkedSweeps(sweeps: Sweeps): TwoGridCycle['sweeps'] {
-  const [before, after] =
-    typeof sweeps === 'number' ? [sweeps, sweeps] : [sweeps?.before, sweeps?.after];
-  const valid = (count: number): boolean =>
-    Number.isInteger(count) && count >= 0 && count <= MOST_SWEEPS;
-  if (valid(before) && valid(after)) return { before, after };
-  throw new InputError(
-    `sweeps must be a whole number from 0 to ${MOST_SWEEPS}, or { before, after }; ` +
-      `got ${JSON.stringify(sweeps)}.`,
-  );
+/** What the solver would run on the finest level. */
+export function chooseCycle(problem: Partial<Problem>, method: Method): TwoGridCycle {
+  const given = readMethod(problem.method, method);
+  const [transfers] = [given.transfers ?? []].flat();
+  if (given.transfers && !transfers) throw new InputError('The list of transfers is empty.');
+  const named = { ...given, transfers };
+  const shape = problem.shape ?? defaultShape(problem, transfers);
+  const description = describeProblem({ ...problem, shape });
+  const traits = traitsOf(description, named);
+  const operator = constantOperator(description, traits);
+  const { kind } = description.operator;
+  const canRediscretize = kind === 'constant' || kind === 'higher-order';
+  const settings = chooseSettings(description, traits, plannable(named, canRediscretize));
+
+  // Where the solver's interpolation follows the operator, the linear one stands in for it.
+  const grid = shape.map((length) => (length > 1 || transfers ? UNBOUNDED_LENGTH : 1));
+  const unbounded = { ...traits, periodic: shape.map(() => false) };
+  const scheme =
+    planSchemes(grid, unbounded, settings, named)?.[0] ??
+    toScheme(
+      splineName(
+        shape.map(() => 2),
+        traits.order,
+      ),
+    );
+  return {
+    operator,
+    center: traits.stencil?.frequency ?? shape.map(() => 0),
+    scheme,
+    smoother: named.smoother ?? settings.smoother ?? 'red-black',
+    weight: named.weight ?? settings.weight,
+    sweeps: { ...settings.sweeps[0] },
+    coarse: named.coarse ?? settings.coarse,
+    accelerator: settings.accelerator,
+  };
 }
 
 /** The B-spline that just meets the optimality conditions, with the given dilation. */
 export function splineName(dilation: readonly number[], order: number): string {
   return dilation.map((factor) => `bspline:${factor}:${order - 1}`).join('*');
-}
-
-function defaultScheme({ axes, taps, order }: ConstantOperator): Scheme {
-  const strengths = Array.from(
-    { length: axes },
-    (_, axis) => Math.abs(axisMoment(taps, axis, order).value) ** (2 / order),
-  );
-  const threshold = (Math.max(...strengths) / 2) * (1 - 1e-12);
-  const dilation = strengths.map((strength) => (strength >= threshold ? 2 : 1));
-  return toScheme(splineName(dilation, order));
-}
-
-/** For Jacobi, the weight that damps the two ends of the model problem's high frequencies alike. */
-function defaultWeight(smoother: Smoother, { axes, order, taps }: ConstantOperator): number {
-  if (smoother !== 'jacobi') return 1;
-  if (order === 2) return (2 * axes) / (2 * axes + 1);
-  const diagonal = taps.find(({ offset }) => offset.every((component) => component === 0));
-  const largest = symbolBound(taps) / (diagonal?.real ?? 1);
-  return 2 / (largest * (1 + 1 / (axes * 2 ** (order / 2))));
-}
-
-/** Checks what is named and chooses the rest. Only the finest level's choices matter. */
-export function chooseCycle(problem: Partial<Problem>, overrides: Method): TwoGridCycle {
-  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
-  const method: Method = { ...problem.method, ...Object.fromEntries(given) };
-  const named =
-    method.transfers === undefined ? undefined : toScheme(finest(method.transfers, 'transfers'));
-  const operator = constantOperator(problem, named?.dilation.length ?? 2);
-  const scheme = named ?? defaultScheme(operator);
-  if (scheme.dilation.length !== operator.axes) {
-    throw new InputError(
-      `The transfer ${scheme.name} has ${scheme.dilation.length} axes, ` +
-        `but the problem has ${operator.axes}.`,
-    );
-  }
-  if (scheme.dilation.every((factor) => factor === 1)) {
-    throw new InputError(`The transfer ${scheme.name} has dilation 1, so it coarsens nothing.`);
-  }
-  const isPlain = operator.order === 2 && !operator.isStencil;
-  const smoother = oneOf(method.smoother ?? 'red-black', SMOOTHERS, 'smoother');
-  const isDefault = isPlain && method.smoother === undefined;
-  const weight =
-    method.weight ?? (isDefault ? DEFAULT_OVERRELAXATION : defaultWeight(smoother, operator));
-  if (!(Number.isFinite(weight) && weight > 0)) {
-    throw new InputError(`weight must be a positive number, got ${describeValue(weight)}.`);
-  }
-  const sweeps = checkedSweeps(
-    finest(method.sweeps ?? { before: 1, after: isPlain ? 2 : 1 }, 'sweeps'),
-  );
-  const coarse = method.coarse ?? (isPlain ? 'rediscretize' : 'galerkin');
-  oneOf(coarse, ['rediscretize', 'galerkin'], 'coarse');
-  return { operator, scheme, smoother, weight, sweeps, coarse };
 }

@@ -29,6 +29,11 @@ export interface CycleSymbol extends Harmonics {
   at(frequency: readonly number[]): Propagation | null;
 }
 
+/** The same angle, from −π to π. */
+export function wrapAngle(angle: number): number {
+  return angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
+}
+
 function positiveSymbol(operator: ConstantOperator, frequency: readonly number[]): number {
   const value = operator.symbol(frequency);
   if (value >= 0) return value;
@@ -61,10 +66,12 @@ export function cycleSymbol(cycle: TwoGridCycle): CycleSymbol {
   const sweep = sweepOf(cycle);
   const harmonics = harmonicsOf([coarsePoints, ...sweep.flatMap(({ colors }) => colors)]);
   const size = harmonics.shifts.length;
-  const passes = sweep.map(({ implicit, colors }) => ({
-    implicitAt: symbolOf(harmonics, implicit),
-    projections: colors.map((color) => projectionOf(harmonics, color)),
-  }));
+  const implicitSymbols = sweep.map(({ implicit }) => symbolOf(harmonics, implicit));
+  const steps = sweep.flatMap(({ colors }, pass) =>
+    colors.map((color) => ({ pass, color: projectionOf(harmonics, color) })),
+  );
+  const runsBackward = cycle.accelerator === 'cg' && cycle.smoother !== 'symmetric-gauss-seidel';
+  const stepsAfter = runsBackward ? steps.toReversed() : steps;
   const coarseGrid = projectionOf(harmonics, coarsePoints);
   const mask = maskTaps(scheme).map(({ offset, weight }) => ({
     offset,
@@ -91,24 +98,19 @@ export function cycleSymbol(cycle: TwoGridCycle): CycleSymbol {
 
   const at = (frequency: readonly number[]): Propagation | null => {
     const frequencies = harmonics.shifts.map((shift) =>
-      shift.map((part, axis) => {
-        const angle = frequency[axis] + part;
-        return angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
-      }),
+      shift.map((part, axis) => wrapAngle(frequency[axis] + part)),
     );
     const values = frequencies.map((harmonic) => positiveSymbol(operator, harmonic));
     if (values.includes(0)) return null;
     const roots = zeroVector(size);
     values.forEach((value, at) => (roots.real[at] = Math.sqrt(value)));
 
-    const inverses = passes.map(({ implicitAt }) => {
+    const inverses = implicitSymbols.map((implicitAt) => {
       const implicit = implicitAt(frequency);
       return weighted(implicit, (at) => roots.real[at] / squaredModulus(implicit, at), true);
     });
-    const sweep: LinearMap = (error) => {
-      passes.forEach(({ projections }, pass) => {
-        for (const color of projections) correct(error, roots, color, inverses[pass], scratch);
-      });
+    const relax = (error: Vector, order: typeof steps): void => {
+      for (const { pass, color } of order) correct(error, roots, color, inverses[pass], scratch);
     };
 
     const transfer = maskAt(frequency);
@@ -119,7 +121,7 @@ export function cycleSymbol(cycle: TwoGridCycle): CycleSymbol {
     const restriction = weighted(transfer, (at) => roots.real[at] / divisor(at), true);
     return {
       frequencies,
-      sweep,
+      sweep: (error) => relax(error, steps),
       keepHigh(error) {
         frequencies.forEach((harmonic, at) => {
           if (harmonic.some((angle, axis) => Math.abs(angle) * dilation[axis] > Math.PI)) return;
@@ -127,9 +129,9 @@ export function cycleSymbol(cycle: TwoGridCycle): CycleSymbol {
         });
       },
       cycle(error) {
-        for (let count = 0; count < sweeps.before; count++) sweep(error);
+        for (let count = 0; count < sweeps.before; count++) relax(error, steps);
         correct(error, prolongation, coarseGrid, restriction, scratch);
-        for (let count = 0; count < sweeps.after; count++) sweep(error);
+        for (let count = 0; count < sweeps.after; count++) relax(error, stepsAfter);
       },
     };
   };

@@ -26,7 +26,8 @@ export function errorSymbol(
   method: Method = {},
   resolution?: number,
 ): ErrorSymbol {
-  const symbol = cycleSymbol(chooseCycle(problem, method));
+  const cycle = chooseCycle(problem, method);
+  const symbol = cycleSymbol(cycle);
   const { period, shifts } = symbol;
   const least = resolution ?? DEFAULT_RESOLUTION[period.length - 1];
   if (!Number.isInteger(least) || least < 1 || least ** period.length > MOST_SAMPLES) {
@@ -42,7 +43,9 @@ export function errorSymbol(
   const amplification = radii.slice();
   for (let position = 0; position < product(tile); position++) {
     const index = exponentAt({ firstIndex: tile.map(() => 0), shape: tile }, position);
-    const parts = symbol.at(index.map((at, axis) => Math.PI * ((2 * at + 1) / shape[axis] - 1)));
+    const parts = symbol.at(
+      index.map((at, axis) => Math.PI * ((2 * at + 1) / shape[axis] - 1) - cycle.center[axis]),
+    );
     if (!parts) continue;
     const radius = spectralRadius(parts.cycle, shifts.length);
     positions(period, shape, index, tile).forEach((target, harmonic) => {

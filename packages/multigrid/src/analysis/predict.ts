@@ -3,7 +3,7 @@ import { product } from '@anisogrid/laurent/internal';
 import { maskTaps } from '@anisogrid/subdivision';
 import type { Method, Problem, Smoother } from '../types.js';
 import { chooseCycle, type TwoGridCycle } from './choices.js';
-import { cycleSymbol, type Propagation } from './error-propagation.js';
+import { cycleSymbol, wrapAngle, type Propagation } from './error-propagation.js';
 import { checkOptimality, type Optimality } from './optimality.js';
 import { sweepOf } from './relaxation.js';
 import { findPeak } from './search.js';
@@ -31,6 +31,8 @@ export interface Prediction extends Optimality {
     weight: number;
     sweeps: { before: number; after: number };
     coarse: 'rediscretize' | 'galerkin';
+    /** With `cg` the cycle is symmetric. The factors are still those of the cycle alone. */
+    accelerator: 'none' | 'cg';
   };
 }
 
@@ -77,9 +79,8 @@ function workOf(cycle: TwoGridCycle): number {
   return (products * fineEntries + transfers + coarseLevels) / fineEntries;
 }
 
-/** `predict`, once every choice is made. */
-export function predictCycle(cycle: TwoGridCycle): Prediction {
-  const { operator, scheme, smoother, weight, sweeps, coarse } = cycle;
+function predictCycle(cycle: TwoGridCycle): Prediction {
+  const { operator, scheme, smoother, weight, sweeps, coarse, accelerator } = cycle;
   const symbol = cycleSymbol(cycle);
   const smoothing = findPeak(symbol, ({ sweep, keepHigh }) => (error) => {
     sweep(error);
@@ -94,13 +95,13 @@ export function predictCycle(cycle: TwoGridCycle): Prediction {
     smoothingFactor: smoothing.radius,
     twoGridFactor: radius,
     worstFrequency: slowestHarmonic(symbol.at(frequency)!).map(
-      (angle) => Number(angle.toFixed(6)) || 0,
+      (angle, axis) => Number(wrapAngle(angle + cycle.center[axis]).toFixed(6)) || 0,
     ),
     ...checkOptimality(scheme, operator.order),
     workPerCycle,
     workPerDigit: digits > 1e-9 ? workPerCycle / digits : Infinity,
     order: operator.order,
-    method: { transfer: scheme.name, dilation, smoother, weight, sweeps, coarse },
+    method: { transfer: scheme.name, dilation, smoother, weight, sweeps, coarse, accelerator },
   };
 }
 

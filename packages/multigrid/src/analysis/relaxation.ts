@@ -46,7 +46,7 @@ export function sweepOf({ operator, smoother, weight }: TwoGridCycle): Pass[] {
     taps.filter(
       ({ offset }) => Math.sign(offset.find((component) => component !== 0) ?? 0) === sign,
     );
-  const relaxed = (part: Tap[]): Tap[] =>
+  const relaxed = (part: readonly Tap[]): Tap[] =>
     part.map(({ offset, real, imaginary }) => ({
       offset,
       real: real / weight,

@@ -81,10 +81,12 @@ export function rankSchemes(
   method: Method = {},
   schemes?: readonly Transfer[],
 ): Prediction[] {
-  const { operator, coarse } = chooseCycle(problem, method);
+  // Naming a transfer changes what the planner chooses, so its choices are fixed first.
+  const { operator, smoother, weight, sweeps, coarse, accelerator } = chooseCycle(problem, method);
+  const chosen = { smoother, weight, sweeps, coarse, accelerator };
   const needsUniformDilation = operator.isStencil && coarse === 'rediscretize';
   return (schemes ?? withoutRepeats(knownSchemes(operator, needsUniformDilation)))
-    .map((transfers) => predict(problem, { ...method, transfers }))
+    .map((transfers) => predict(problem, { ...chosen, transfers }))
     .sort((a, b) => a.workPerDigit - b.workPerDigit || a.twoGridFactor - b.twoGridFactor);
 }
 
