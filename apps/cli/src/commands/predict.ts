@@ -1,0 +1,130 @@
+import {
+  bestWeight,
+  errorSymbol,
+  predict,
+  rankSchemes,
+  type Prediction,
+  type Problem,
+} from '@anisogrid/multigrid';
+import type { Command } from 'commander';
+import { checkOutput, writeOutputs } from '../files.js';
+import { describeProblem } from '../problem/describe.js';
+import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
+import { loadProblem } from '../problem/load.js';
+import { alignColumns, report, type ReportFlags } from '../report.js';
+
+interface PredictFlags extends ProblemFlags, ReportFlags {
+  bestWeight?: boolean;
+  rank?: boolean;
+  plot?: string;
+}
+
+const problemKeys = [
+  'shape',
+  'centering',
+  'spacing',
+  'coefficient',
+  'reaction',
+  'boundary',
+  'order',
+  'stencil',
+  'stencilImaginary',
+];
+
+/** Four decimals, or more where a factor just below 1 would round to it. */
+function factorText(factor: number): string {
+  if (factor >= 1000) return factor.toExponential(2);
+  return factor.toFixed(factor > 0.999 && factor < 1 ? 7 : 4);
+}
+
+function workText(work: number): string {
+  return Number.isFinite(work) ? work.toFixed(1) : 'no convergence';
+}
+
+function summaryRows(prediction: Prediction): string[][] {
+  const { method, order, failures, worstFrequency, workPerCycle, workPerDigit } = prediction;
+  const { before, after } = method.sweeps;
+  const weight = Number(method.weight.toPrecision(4));
+  return [
+    ['transfer', `${method.transfer}, dilation ${method.dilation}`],
+    [
+      'smoother',
+      `${method.smoother}, weight ${weight}, sweeps ${before} before and ${after} after`,
+    ],
+    ['coarse operator', method.coarse],
+    ...(method.accelerator === 'cg'
+      ? [['accelerator', 'cg, which does better than the cycle alone']]
+      : []),
+    ['smoothing factor', factorText(prediction.smoothingFactor)],
+    ['two-grid factor', factorText(prediction.twoGridFactor)],
+    [
+      'worst frequency',
+      `(${worstFrequency.map((angle) => Number((angle / Math.PI).toFixed(3))).join(', ')})·π`,
+    ],
+    ['work per cycle', `${workText(workPerCycle)} matrix products`],
+    ['work per digit', workText(workPerDigit)],
+    ['optimal', `${prediction.optimal ? 'yes' : 'no'}, for order ${order}`],
+    ...failures.map((failure) => ['', `fails ${failure}`]),
+  ];
+}
+
+function rankingLines(ranking: readonly Prediction[]): string[] {
+  return alignColumns([
+    ['scheme', 'dilation', 'smoothing', 'two-grid', 'optimal', 'work per digit'],
+    ...ranking.map(({ method, smoothingFactor, twoGridFactor, optimal, workPerDigit }) => [
+      method.transfer,
+      String(method.dilation),
+      factorText(smoothingFactor),
+      factorText(twoGridFactor),
+      optimal ? 'yes' : 'no',
+      workText(workPerDigit),
+    ]),
+  ]);
+}
+
+async function picture(problem: Partial<Problem>, { method }: Prediction): Promise<Uint8Array> {
+  const { fieldPng } = await import('@anisogrid/plots');
+  const { shape, spectralRadius } = errorSymbol(problem);
+  return fieldPng(
+    { shape, data: spectralRadius },
+    {
+      title: `Two-grid error: ${method.transfer}, ${method.smoother}`,
+      label: 'spectral radius',
+      origin: shape.map((length) => 1 / length - 1),
+      spacing: shape.map((length) => 2 / length),
+      axisLabels: shape.map((_, axis) => `frequency ${axis} / pi`),
+    },
+  );
+}
+
+async function run(path: string | undefined, flags: PredictFlags): Promise<void> {
+  checkOutput(flags.plot, ['.png']);
+  const problem = await loadProblem(await describeProblem(path, flags));
+  const prediction = predict(problem);
+  const best = flags.bestWeight ? bestWeight(problem) : undefined;
+  const ranking = flags.rank ? rankSchemes(problem) : undefined;
+  if (flags.plot)
+    await writeOutputs([{ path: flags.plot, content: await picture(problem, prediction) }]);
+  report(flags, { ...prediction, bestWeight: best, ranking }, () => {
+    const rows = summaryRows(prediction);
+    if (best) {
+      const factor = factorText(best.twoGridFactor);
+      rows.push(['best weight', `${best.weight.toFixed(3)}, with a two-grid factor of ${factor}`]);
+    }
+    return [...alignColumns(rows), ...(ranking ? ['', ...rankingLines(ranking)] : [])];
+  });
+}
+
+/** `anisogrid predict`. */
+export function define(command: Command): void {
+  command
+    .description(
+      'Predict how a method converges, by local Fourier analysis of its two finest grids. The ' +
+        'problem needs constant coefficients; without one, it is the five-point Laplacian.',
+    )
+    .argument('[problem]', 'a problem file (JSON)')
+    .option('--best-weight', 'also find the relaxation weight with the smallest two-grid factor')
+    .option('--rank', 'also rank the known schemes by work per digit')
+    .option('--plot <file.png>', "draw the error's symbol");
+  addProblemFlags(command, problemKeys).action(run);
+}
