@@ -38,8 +38,8 @@ export class Addressing {
   readonly arguments: Argument[] = [];
   readonly pointers: Pointer[] = [];
   readonly cursors = new Map<string, Cursor>();
-  /** The accesses by column that the fast loop replaces with one value. */
-  readonly uniformAccesses: { view: number; scale: number; offset: number }[] = [];
+  /** The accesses that the fast loops replace with one value. */
+  readonly uniformAccesses: { view: number; loop: number; scale: number; offset: number }[] = [];
   private readonly pointerNumbers = new Map<string, number>();
 
   constructor(
@@ -80,15 +80,18 @@ export class Addressing {
     });
   }
 
-  /** The place of the one value that a view holds away from the ends of a row. */
+  /** The place of the one value that a view holds away from the ends of its loop. */
   uniformPlace(view: View, index: Index): Place {
     const number = this.numberOf(view);
-    this.uniformAccesses.push({ view: number, scale: index.scale[2], offset: index.offset[2] });
+    const [loop] = view.varies;
+    this.uniformAccesses.push({ view: number, loop, scale: index.scale[loop], offset: index.offset[loop] });
     const pointer = this.intern(`${number} uniform`, () => ({
       cursor: null,
       base: this.argument(
-        (views) => addressOf(views[number], 0, 0, views[number].uniform?.[0] ?? 0) - POINTER_BIAS,
-      ),
+(views) => {
+        const first = views[number].uniform?.[0] ?? 0;
+        return addressOf(views[number], first, first, first) - POINTER_BIAS;
+      }),
     }));
     return { pointer, offset: POINTER_BIAS };
   }

@@ -9,6 +9,7 @@ export const integer = {
   subtract: 0x6b,
   multiply: 0x6c,
   and: 0x71,
+  or: 0x72,
   shiftRight: 0x75,
 } as const;
 
@@ -162,9 +163,9 @@ export class Assembler {
     );
   }
 
-  /** A module that imports the memory `e.m` and exports the function as `f`. */
-  module(sharedMemory: boolean): Uint8Array<ArrayBuffer> {
-    const name = (letter: string): number[] => [1, letter.charCodeAt(0)];
+  /** A module that imports the memory `e.m` and exports the function as `f`. Profilers show `label`. */
+  module(sharedMemory: boolean, label: string): Uint8Array<ArrayBuffer> {
+    const name = (text: string): number[] => [text.length, ...Array.from(text, (letter) => letter.charCodeAt(0))];
     const parameters = new Array<number>(this.parameterCount).fill(INTEGER_TYPE);
     const limits = pushUnsigned([sharedMemory ? 3 : 1, 1], MAX_PAGES);
     const locals = pushUnsigned([], this.localTypes.length);
@@ -177,6 +178,7 @@ export class Assembler {
         section(3, [1, 0]),
         section(7, [1, ...name('f'), 0, 0]),
         section(10, pushUnsigned([1], body.length).concat(body)),
+        section(0, [...name('name'), ...section(1, [1, 0, ...name(label)])]),
       ),
     );
   }

@@ -15,8 +15,10 @@ export interface View {
   readonly strides: Triple;
   /** The loops along which the values differ: none, one or all three. */
   readonly varies: readonly number[];
-  /** For a view that varies by column alone: the columns [from, to) that all hold one value. */
+  /** For a view that varies along one loop: the indices [from, to) that all hold one value. */
   readonly uniform?: readonly [number, number];
+  /** That value, if kernels may build it in. */
+  readonly usualValue?: number;
 }
 
 /** The element at scale · i + offset, where i is the loop index. */
@@ -93,11 +95,12 @@ export function ifPositive(test: Expression, value: Expression): Expression {
   return { kind: 'ifPositive', left: test, right: value };
 }
 
-/** Adds in pairs, which shortens the chain of dependent additions. */
+/** Adds neighbours in pairs, so that chains are short and a pair can share an equal factor. */
 export function sum(terms: readonly Expression[]): Expression {
   if (terms.length <= 1) return terms[0] ?? zero;
-  const half = terms.length >> 1;
-  return add(sum(terms.slice(0, half)), sum(terms.slice(half)));
+  const pairs: Expression[] = [];
+  for (let k = 0; k < terms.length; k += 2) pairs.push(add(terms[k], terms[k + 1] ?? zero));
+  return sum(pairs);
 }
 
 export const product = (factors: readonly Expression[]): Expression => factors.reduce(multiply, one);

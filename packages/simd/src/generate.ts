@@ -2,6 +2,7 @@ import { Addressing, type Argument, type Cursor } from './addressing.js';
 import { Assembler, integer, vector } from './assembler.js';
 import type { Precision, Statement, Triple, View } from './expression.js';
 import { LaneMover, type Place } from './lanes.js';
+import { canShareMemory } from './threads.js';
 import { type Value, ValueTable } from './values.js';
 
 /** A loop nest, apart from its body. */
@@ -19,13 +20,23 @@ export interface Loops {
 export interface Generated {
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly lanes: number;
+  /** The columns that one round of the unrolled loop takes. */
+  readonly stride: number;
   readonly totals: number;
   readonly arguments: readonly Argument[];
   readonly uniformAccesses: Addressing['uniformAccesses'];
 }
 
 /** The words at the start of every block of arguments; the generated `arguments` follow. */
-export const header = { columns: 0, fastFrom: 1, fastTo: 2, totals: 3, length: 4 } as const;
+export const header = {
+  columns: 0,
+  totals: 1,
+  /** The last column at which the unrolled loop may start, plus one. */
+  wholeEnd: 2,
+  /** Per loop, the iterations [from, to) that the fast loops may start. */
+  fastRanges: 3,
+  length: 9,
+} as const;
 
 // A kernel is f(block, sliceFrom, sliceTo, rowFrom, rowTo), in iterations of its loops.
 const BLOCK = 0;
@@ -36,10 +47,10 @@ const MAX_VALUES_TO_COPY = 400;
 const MAX_POINTERS_TO_KEEP = 24;
 
 /**
- * Writes a loop nest as WebAssembly. Each row has a fast loop of whole vectors, in which views that
- * vary by column alone are constants, and a general loop for its two ends.
+ * Writes a loop nest as WebAssembly. Away from the ends of the loops it runs fast, unrolled code in
+ * which views that vary along one loop are constants. A general loop does the rest.
  */
-export function generate(loops: Loops, body: readonly Statement[], shared: boolean): Generated {
+export function generate(label: string, loops: Loops, body: readonly Statement[]): Generated {
   const { precision, scalarOrder, columnStep } = loops;
   const lanes = scalarOrder ? 1 : precision === 'f32' ? 4 : 2;
   const order = scalarOrder ?? [0, 1, 2];
@@ -49,6 +60,8 @@ export function generate(loops: Loops, body: readonly Statement[], shared: boole
   const general = table.lower(expressions, false);
   const hasFastLoop = lanes > 1 && table.values.length <= MAX_VALUES_TO_COPY;
   const fast = hasFastLoop ? table.lower(expressions, true) : null;
+  const work = table.countInnermost(fast ?? general);
+  const copies = work <= Number((globalThis as any).process.env.U4 ?? 24) ? 4 : work <= Number((globalThis as any).process.env.U2 ?? 60) ? 2 : 1;
   const targets = body.map((statement) =>
     statement.kind === 'store' ? addressing.places(statement.view, statement.index) : [],
   );
@@ -69,12 +82,19 @@ export function generate(loops: Loops, body: readonly Statement[], shared: boole
     addressing.pointers.length <= MAX_POINTERS_TO_KEEP
       ? addressing.pointers.map(({ base }) => keep(header.length + base))
       : null;
+  // In an unrolled loop: how far the copy being written is ahead of the cursors.
+  let columnsAhead = 0;
+  const moved = (places: readonly Place[]): Place[] =>
+    places.map(({ pointer, offset }) => ({
+      pointer,
+      offset: offset + columnsAhead * (addressing.pointers[pointer].cursor?.columnBytes ?? 0),
+    }));
   const mover = new LaneMover(code, (pointer) => {
     const { base, cursor } = addressing.pointers[pointer];
     if (bases) code.get(bases[pointer]);
     else pushArgument(base);
-    const moved = cursor ? cursorLocals.get(cursor) : undefined;
-    if (moved !== undefined) code.get(moved).op(integer.add);
+    const travelled = cursor ? cursorLocals.get(cursor) : undefined;
+    if (travelled !== undefined) code.get(travelled).op(integer.add);
   });
 
   /** Adds a loop's share to the cursors, for the length of `inside`. */
@@ -115,7 +135,7 @@ export function generate(loops: Loops, body: readonly Statement[], shared: boole
     if (existing !== undefined) return existing;
     const opcodes = vector[precision];
     if (value.kind === 'constant') code.splat(precision, value.value);
-    else if (value.kind === 'load') mover.load(value.places, value.stored, precision);
+    else if (value.kind === 'load') mover.load(moved(value.places), value.stored, precision);
     else if (value.kind === 'abs') code.get(compute(value.operand, known)).simd(opcodes.abs);
     else {
       const left = compute(value.left, known);
@@ -159,7 +179,7 @@ export function generate(loops: Loops, body: readonly Statement[], shared: boole
     const results = values.map((value) => compute(value, known));
     body.forEach((statement, k) => {
       if (statement.kind === 'store') {
-        return storeResult(statement.view, targets[k], results[k], isWhole);
+        return storeResult(statement.view, moved(targets[k]), results[k], isWhole);
       }
       code.get(results[k]);
       if (!isWhole) {
@@ -188,28 +208,54 @@ export function generate(loops: Loops, body: readonly Statement[], shared: boole
     });
   }
 
+  function hoist(values: readonly Value[], depths: readonly number[]): void {
+    for (const value of values) if (depths.includes(value.depth)) compute(value, hoisted);
+  }
+
   function writeRow(): void {
     const column = counters[2];
-    const run = (limit: number, values: readonly Value[], isWhole: boolean): Assembler =>
-      code.count(column, limit, lanes, () => withCursorsAt(2, () => writeBody(values, isWhole)));
+    const run = (limit: number, values: readonly Value[], isWhole: boolean, copies = 1): Assembler =>
+      code.count(column, limit, copies * lanes, () =>
+        withCursorsAt(2, () => {
+          for (columnsAhead = 0; columnsAhead < copies * lanes; columnsAhead += lanes) writeBody(values, isWhole);
+          columnsAhead = 0;
+        }),
+      );
+    const runGeneral = (limit: number): void => {
+      code.get(column).get(limit).op(integer.lessThan).when(() => {
+        hoist(table.values, [1, 2]);
+        run(limit, general, false);
+      });
+    };
+    const runFast = (values: readonly Value[]): void => {
+      run(keep(header.wholeEnd), values, true, copies);
+      run(keep(header.fastRanges + 5), values, false);
+    };
+
     for (const local of totals) code.splat(precision, 0).set(local);
     code.integer(0).set(column);
-    if (fast) {
-      const limit = keep(header.fastFrom);
+    if (!fast) runGeneral(columns);
+    else if (fast.every((value, k) => value === general[k])) runFast(fast);
+    else {
+      const limit = keep(header.fastRanges + 4);
+      for (const loop of [0, 1]) {
+        code.get(counters[loop]);
+        pushWord(header.fastRanges + 2 * loop).op(integer.lessThan).get(counters[loop]);
+        pushWord(header.fastRanges + 2 * loop + 1).op(integer.atLeast).op(integer.or);
+      }
+      code.op(integer.or).when(() => code.get(columns).set(limit));
       code.repeat(() => {
-        run(limit, general, false);
-        run(keep(header.fastTo), fast, true);
+        runGeneral(limit);
+        runFast(fast);
         code.get(columns).set(limit).get(column).get(columns).op(integer.lessThan);
       });
-    } else {
-      run(columns, general, false);
     }
     if (totals.length > 0) flushTotals();
   }
 
   function writeNest(depth: number): void {
     if (depth === INNERMOST) return writeBody(general, true);
-    for (const value of table.values) if (value.depth === depth) compute(value, hoisted);
+    if (depth === 0 || lanes === 1) hoist(table.values, [depth]);
     const loop = order[depth];
     if (loop === 2 && lanes > 1) return writeRow();
     if (loop === 2) code.integer(0);
@@ -222,8 +268,9 @@ export function generate(loops: Loops, body: readonly Statement[], shared: boole
   if (lanes === 1 && totals.length > 0) throw new Error('A scalar kernel cannot sum.');
   writeNest(0);
   return {
-    bytes: code.module(shared),
+    bytes: code.module(canShareMemory, label),
     lanes,
+    stride: copies * lanes,
     totals: totals.length,
     arguments: addressing.arguments,
     uniformAccesses: addressing.uniformAccesses,

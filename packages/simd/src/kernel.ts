@@ -1,7 +1,6 @@
 import type { Box } from './addressing.js';
 import type { Statement, View } from './expression.js';
 import { generate, type Generated, header, type Loops } from './generate.js';
-import { canShareMemory } from './threads.js';
 import type { Workspace } from './workspace.js';
 
 /** A kernel with its arguments in memory: all that a thread needs to run a part of it. */
@@ -31,23 +30,23 @@ function describe(views: readonly View[]): string {
     if (!firstSeen.has(view)) firstSeen.set(view, position);
     if (!firstSeen.has(view.strides)) firstSeen.set(view.strides, position);
     const shape = view.varies.length === 1 ? view.varies[0] : view.varies.length + 3;
-    text += `${view.precision}${shape}${firstSeen.get(view)}.${firstSeen.get(view.strides)}`;
+    text += `${view.precision}${shape}${firstSeen.get(view)}.${firstSeen.get(view.strides)}=${view.usualValue ?? ''}`;
   });
   return text;
 }
 
-/** The iterations [from, to) of the column loop in which every access is to uniform columns. */
-function fastColumns(compiled: Compiled, views: readonly View[], box: Box): [number, number] {
-  const { start, step, count } = box[2];
-  let from = 0;
-  let to = count;
-  for (const { view, scale, offset } of compiled.uniformAccesses) {
+/** Per loop, the iterations [from, to) in which every uniform access finds its one value. */
+function uniformRanges({ uniformAccesses }: Compiled, views: readonly View[], box: Box): number[] {
+  const ranges = [0, box[0].count, 0, box[1].count, 0, box[2].count];
+  for (const { view, loop, scale, offset } of uniformAccesses) {
     const [first, end] = views[view].uniform ?? [0, 0];
-    const origin = scale * start + offset;
-    from = Math.max(from, Math.ceil((first - origin) / (scale * step)));
-    to = Math.min(to, Math.ceil((end - origin) / (scale * step)));
+    const { start, step } = box[loop];
+    const ends = [first, end - 1].map((index) => (index - scale * start - offset) / (scale * step));
+    if (step < 0) ends.reverse();
+    ranges[2 * loop] = Math.max(ranges[2 * loop], Math.ceil(ends[0]));
+    ranges[2 * loop + 1] = Math.min(ranges[2 * loop + 1], Math.floor(ends[1]) + 1);
   }
-  return [Math.min(from, count), to - compiled.lanes + 1];
+  return ranges;
 }
 
 /**
@@ -64,7 +63,7 @@ export function defineKernel(
   const key = `${name}|${precision}|${columnStep}|${scalarOrder}|${describe(views)}`;
   let cached = cache.get(key);
   if (!cached) {
-    const { bytes, ...generated } = generate(loops, body(), canShareMemory);
+    const { bytes, ...generated } = generate(/^[a-z ]{0,40}/.exec(name)?.[0] ?? '', loops, body());
     cached = { ...generated, module: new WebAssembly.Module(bytes) };
     if (cache.size >= MAX_CACHED_KERNELS) cache.clear();
     cache.set(key, cached);
@@ -79,7 +78,12 @@ export function defineKernel(
     const { words } = workspace;
     const first = block / 4;
     words[first + header.columns] = box[2].count;
-    [words[first + header.fastFrom], words[first + header.fastTo]] = fastColumns(compiled, views, box);
+    const ranges = uniformRanges(compiled, views, box);
+    words[first + header.wholeEnd] = ranges[5] - compiled.stride + 1;
+    ranges[4] = Math.min(ranges[4], box[2].count);
+    // A vector may hang over the end of the row, but not over that of the uniform columns.
+    if (ranges[5] < box[2].count) ranges[5] -= compiled.lanes - 1;
+    words.set(ranges, first + header.fastRanges);
     words[first + header.totals] = sums;
     compiled.arguments.forEach((argument, k) => {
       words[first + header.length + k] = argument(views, box);

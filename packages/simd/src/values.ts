@@ -1,5 +1,5 @@
 import type { Addressing } from './addressing.js';
-import type { BinaryOperator, Expression, Precision } from './expression.js';
+import { type BinaryOperator, constant, type Expression, type Precision } from './expression.js';
 import type { Place } from './lanes.js';
 
 /** An expression that is computed once, inside the `depth` outermost loops. */
@@ -21,7 +21,7 @@ export class ValueTable {
     private readonly loopOrder: readonly number[],
   ) {}
 
-  /** With `awayFromEnds`, views that vary by column alone count as constant. */
+  /** With `awayFromEnds`, views that vary along one loop count as constant. */
   lower(expressions: readonly Expression[], awayFromEnds: boolean): Value[] {
     const seen = new Map<Expression, Value>();
     const visit = (expression: Expression): Value => {
@@ -33,6 +33,16 @@ export class ValueTable {
       return value;
     };
     return expressions.map(visit);
+  }
+
+  /** The operations per point that these values take. */
+  countInnermost(results: readonly Value[]): number {
+    const reached = new Set(results);
+    for (const value of reached) {
+      if ('left' in value) reached.add(value.left).add(value.right);
+      if ('operand' in value) reached.add(value.operand);
+    }
+    return [...reached].filter(({ depth }) => depth === this.loopOrder.length).length;
   }
 
   private valueOf(
@@ -49,6 +59,7 @@ export class ValueTable {
         const places = isUniform
           ? [this.addressing.uniformPlace(view, index)]
           : this.addressing.places(view, index);
+        if (isUniform && view.usualValue !== undefined) return visit(constant(view.usualValue));
         const depth = isUniform
           ? 0
           : this.loopOrder.findLastIndex((loop) => view.varies.includes(loop)) + 1;
@@ -65,20 +76,19 @@ export class ValueTable {
         const { depth } = operand;
         return this.intern(`abs ${operand.id}`, (id) => ({ id, depth, kind: 'abs', operand }));
       }
-      default: {
-        const { kind } = expression;
-        const left = visit(expression.left);
-        const right = visit(expression.right);
-        const depth = Math.max(left.depth, right.depth);
-        return this.intern(`${kind} ${left.id} ${right.id}`, (id) => ({
-          id,
-          depth,
-          kind,
-          left,
-          right,
-        }));
-      }
+      default:
+        return this.binary(expression.kind, visit(expression.left), visit(expression.right));
     }
+  }
+
+  /** Simplifies 1·a to a, and c·a + c·b to c·(a + b). */
+  private binary(kind: BinaryOperator, left: Value, right: Value): Value {
+    if (kind === 'multiply' && left.kind === 'constant' && left.value === 1) return right;
+    if (kind === 'add' && left.kind === 'multiply' && right.kind === 'multiply' && left.left === right.left) {
+      return this.binary('multiply', left.left, this.binary('add', left.right, right.right));
+    }
+    const depth = Math.max(left.depth, right.depth);
+    return this.intern(`${kind} ${left.id} ${right.id}`, (id) => ({ id, depth, kind, left, right }));
   }
 
   private intern(key: string, create: (id: number) => Value): Value {

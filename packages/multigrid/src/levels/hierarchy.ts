@@ -91,8 +91,7 @@ export function buildHierarchy(system: System, plan: Plan, precision: Precision,
     settings.coarse === 'galerkin' ||
     settings.smoother !== 'red-black' ||
     settings.cycle !== 'V' ||
-    settings.start !== 'zero' ||
-    settings.sweeps.some(({ before }) => before > 0);
+    settings.start !== 'zero';
 
   const [operator, pinned] = finestStencils(system, precision);
   const levels: SmoothedLevel[] = [];
@@ -114,7 +113,8 @@ export function buildHierarchy(system: System, plan: Plan, precision: Precision,
         ? linearTransfer(coarsening, planned, equation.chains)
         : maskTransfer(coarsening, planned, plan.freeSides);
 
-    const scratch = needsScratch ? vectorOn(grid) : [];
+    const sweeps = settings.sweeps[Math.min(depth, settings.sweeps.length - 1)];
+    const scratch = needsScratch || sweeps.before > 0 ? vectorOn(grid) : [];
     const lineAxes = settings.smoother
       ? [0, 1, 2].map((axis) => order.indexOf(axis)).filter((axis) => axis >= 0 && grid.shape[axis] > 1)
       : (adaptive?.lineAxes ?? []);
@@ -126,7 +126,7 @@ export function buildHierarchy(system: System, plan: Plan, precision: Precision,
       scratch,
       smoother,
       sweep: createSweep(stencil, { ...level, scratch }, smoother),
-      sweeps: chosen ?? settings.sweeps[Math.min(depth, settings.sweeps.length - 1)],
+      sweeps: chosen ?? sweeps,
       transfer,
       transferName: planned?.name ?? 'operator-dependent',
     });

@@ -33,7 +33,7 @@ export function linearTransfer(coarsening: Coarsening, planned: PlannedTransfer,
         const isOutside = !chain.periodic && dilation[axis] * (point + 1) - 1 + offset >= chain.widths.length;
         return isOutside || Math.abs(weight - regular) < 1e-12 ? regular : weight;
       };
-      return [offset, coarse.profile(axis, weightAt)];
+      return [offset, coarse.profile(axis, weightAt, regular)];
     });
   });
 
@@ -70,7 +70,7 @@ export function maskTransfer(coarsening: Coarsening, planned: PlannedTransfer, i
       coarse.profile(axis, (point) => {
         const index = dilation[axis] * point + origin[axis] + offset;
         return point < 0 || point >= count || index < 0 || index >= fine.shape[axis] ? 0 : gain(index);
-      });
+      }, 1);
     return new Map([...mask.keys()].map((offset) => [offset, isPlain ? null : profileOf(offset)]));
   });
   const taps = planned.taps.map(({ offset, weight }) => ({

@@ -17,7 +17,17 @@ export interface Settings extends Required<Pick<Method, 'cycle' | 'start' | 'coa
   readonly precision: Method['precision'] | null;
 }
 
-const env = (globalThis as any).process.env;
+/**
+ * Sweeps before and after by level, and their over-relaxation, as measured to be fastest. The finest
+ * level only smooths afterwards, so it forms no residual of its own. Sweeps are cheap further down,
+ * and there they keep the rate of the cycle at that of two grids.
+ */
+const POISSON = {
+  planar: { weight: 1.16, sweeps: [[0, 3], [1, 3], [2, 4]] },
+  solid: { weight: 1.28, sweeps: [[0, 4], [2, 4], [3, 5]] },
+};
+
+const isEven = (strengths: readonly number[]): boolean => Math.max(...strengths) < 6 * Math.min(...strengths);
 
 function whyUnsymmetric({ smoother, sweeps, cycle }: NamedMethod): string | null {
   if (smoother === 'gauss-seidel') return '"gauss-seidel" runs forward both times; use "symmetric-gauss-seidel"';
@@ -60,12 +70,12 @@ export function chooseSettings(description: Description, traits: Traits, named: 
   const accelerator = named.accelerator ?? (wantsCg ? 'cg' : 'none');
   const smoother = named.smoother ?? (interpolation === 'operator' ? null : 'red-black');
 
-  // Without sweeps before the correction there is no residual to form on any coarse level.
   const isPlainPoisson = interpolation === 'linear' && accelerator === 'none' && !named.smoother;
   const each = traits.order > 2 && !named.smoother ? 2 : 1;
-  const sweeps = named.sweeps ?? [isPlainPoisson ? { before: 0, after: Number(env.NU ?? 3) } : { before: each, after: each }];
   const axes = description.shape.filter((length) => length > 1).length;
-  const usualWeight = smoother === 'jacobi' ? (2 * axes) / (2 * axes + 1) || 1 : isPlainPoisson ? Number(env.OMEGA ?? 1.15) : 1;
+  const tuned = isPlainPoisson ? POISSON[axes === 3 && isEven(traits.strengths ?? []) ? 'solid' : 'planar'] : null;
+  const sweeps = named.sweeps ?? tuned?.sweeps.map(([before, after]) => ({ before, after })) ?? [{ before: each, after: each }];
+  const usualWeight = smoother === 'jacobi' ? (2 * axes) / (2 * axes + 1) || 1 : (tuned?.weight ?? 1);
 
   // A study of a named method should see that method, and not the rounding of float32.
   const needsDouble = traits.order > 2 || named.transfers !== undefined || named.smoother !== undefined;

@@ -129,8 +129,11 @@ export class Grid {
     };
   }
 
-  /** Values that vary along one axis alone. `valueAt` is asked for the ghosts too. */
-  profile(axis: number, valueAt: (index: number) => number): View {
+  /**
+   * Values that vary along one axis alone; `valueAt` is asked for the ghosts too. Kernels are
+   * fastest where it equals its value in the middle, or `usualValue`, which they then build in.
+   */
+  profile(axis: number, valueAt: (index: number) => number, usualValue?: number): View {
     const strides = this.profileStrides[axis];
     const ghosts = this.halo[axis] + 1;
     const end = this.shape[axis] + ghosts;
@@ -140,15 +143,13 @@ export class Grid {
     const at = (index: number): number =>
       address / 8 + (axis === 2 ? (index >> 1) + ((index & 1) * strides[2]) / 8 : index);
     for (let index = -ghosts; index < end; index++) f64[at(index)] = valueAt(index);
-    const view: View = { precision: 'f64', address, strides, varies: [axis] };
-    if (axis < 2) return view;
 
-    let from = this.shape[2] >> 1;
-    let to = from + 1;
-    const middle = f64[at(from)];
+    let from = this.shape[axis] >> 1;
+    let to = from;
+    const middle = usualValue ?? f64[at(from)];
     while (from > -ghosts && f64[at(from - 1)] === middle) from--;
     while (to < end && f64[at(to)] === middle) to++;
-    return { ...view, uniform: [from, to] };
+    return { precision: 'f64', address, strides, varies: [axis], uniform: [from, to], usualValue };
   }
 
   /** One number that kernels can read, and `setScalar` can change between their runs. */
@@ -165,6 +166,7 @@ export class Grid {
 
   /** The memory as an array, and the index in it of a field's point (0, 0, 0). */
   open(view: View): [Float32Array | Float64Array, number] {
-    return [this.workspace[view.precision], view.address / bytesOf(view.precision)];
+    // Loops that index with a float run several times slower.
+    return [this.workspace[view.precision], Math.round(view.address / bytesOf(view.precision))];
   }
 }

@@ -6,8 +6,8 @@ import type { Part, Stage, Step } from './stage.js';
 // Below this a level stays in the cache, and a second thread costs more than it gives.
 const SMALL_LEVEL_POINTS = 20_000;
 // What one stage does before the next takes over, and what all the stages keep in use at once.
-const BLOCK_POINTS = Number(globalThis.process?.env.BLOCK ?? 4096);
-const WINDOW_POINTS = Number(globalThis.process?.env.WINDOW ?? 200_000);
+const BLOCK_POINTS = Number((globalThis as any).process.env.BLOCK ?? 4096);
+const WINDOW_POINTS = Number((globalThis as any).process.env.WINDOW ?? 200_000);
 
 /** A stage in a fused pass. It trails the first stage by `lag` slices and by `rowLag` rows. */
 interface Follower {

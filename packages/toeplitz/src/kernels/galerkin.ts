@@ -172,7 +172,7 @@ export function galerkin(stencil: Stencil, transfer: Transfer, scratch: Galerkin
   const fields = links.flatMap(({ field, skewField }) => (skewField ? [field, skewField] : [field]));
   const loops = { views: [...fields, ...stencil.views, ...transfer.views], precision, columnStep: 1 };
   const parts = (links.length > 0 ? pattern.batches : []).map((batch, k) => ({
-    call: defineKernel(fine.workspace, `${k} ${name}`, loops, () =>
+    call: defineKernel(fine.workspace, `${name} ${k}`, loops, () =>
       batchStatements(stencil, transfer, batch, links, k === 0),
     )(coarsePointsAt(transfer, POINTWISE)),
     anchor: fineIndex(transfer, POINTWISE),
