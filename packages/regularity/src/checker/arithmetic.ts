@@ -104,6 +104,7 @@ export function reduced(rows: Rows, denominator: bigint): Matrix {
   for (const row of rows) {
     for (const entry of row) if (divisor !== 1n) divisor = commonDivisor(entry, divisor);
   }
+  if (divisor === 1n) return { rows, denominator };
   return {
     rows: rows.map((row) => row.map((entry) => entry / divisor)),
     denominator: denominator / divisor,

@@ -21,7 +21,10 @@ export interface ExactMatrix extends Scaled {
 export const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
 /** log₂|value|, to within 1, for a nonzero integer. */
-export const bitCount = (value: bigint): number => magnitude(value).toString(2).length;
+export function bitCount(value: bigint): number {
+  const float = Math.abs(Number(value));
+  return float < Infinity ? Math.floor(Math.log2(float)) + 1 : magnitude(value).toString(2).length;
+}
 
 /** The largest absolute value. */
 export const largestMagnitude = (values: readonly bigint[]): bigint =>
@@ -53,8 +56,14 @@ export function toFractions({ size, numerators, denominator }: ExactMatrix): Fra
   );
 }
 
-/** The floats nearest to the numbers divided by 2^exponent. */
+/** The numbers divided by 2^exponent, to the precision of floats. */
 export function toFloats({ numerators, denominator }: Scaled, exponent = 0): Float64Array {
+  if (Math.abs(exponent) < 200 && denominator <= Number.MAX_SAFE_INTEGER) {
+    const divisor = Number(denominator) * 2 ** exponent;
+    const quick = new Float64Array(numerators.length);
+    numerators.forEach((numerator, index) => (quick[index] = Number(numerator) / divisor));
+    return quick;
+  }
   const up = BigInt(Math.max(0, -exponent));
   const divisor = denominator << BigInt(Math.max(0, exponent));
   const floats = new Float64Array(numerators.length);
@@ -112,14 +121,16 @@ export function conjugateExactly(matrix: ExactMatrix, basis: bigint[]): ExactMat
 
 /** The places of the matrices that are not zero and not, up to sign, repeats. All in lowest terms. */
 export function distinctIndices(family: readonly ExactMatrix[]): number[] {
-  const seen = new Set<string>();
-  return range(family.length).filter((index) => {
-    const { numerators, denominator } = family[index];
-    const leading = numerators.find((numerator) => numerator !== 0n);
-    if (leading === undefined) return false;
-    const key = `${leading < 0n ? numerators.map((to) => -to) : numerators}/${denominator}`;
-    return !seen.has(key) && seen.add(key);
+  const kept: number[] = [];
+  family.forEach(({ numerators, denominator }, index) => {
+    const repeats = (other: ExactMatrix): boolean =>
+      other.denominator === denominator &&
+      (numerators.every((entry, at) => entry === other.numerators[at]) ||
+        numerators.every((entry, at) => entry === -other.numerators[at]));
+    const isZero = numerators.every((entry) => entry === 0n);
+    if (!isZero && !kept.some((place) => repeats(family[place]))) kept.push(index);
   });
+  return kept;
 }
 
 /** The convergents of the continued fraction of a float, while their denominators stay small. */

@@ -45,12 +45,16 @@ function dualBasis(left: Dense[], right: Dense[]): Dense[] {
 }
 
 /**
- * A quadratic form that a product does not increase, and that is above the limit of every other
- * product followed by powers of this one. Branch and bound never ends along those powers; with this
+ * A quadratic form that a product does not increase, and that is above the limit of the `earlier`
+ * forms under any product followed by powers of this one. Branch and bound never ends along those powers; with this
  * form to fall under, it can. The form is c·(|Ux|² + η·Y(x)), where U takes the coordinates along
  * the leading eigenvector (or pair) and Y is a Lyapunov form on the rest.
  */
-export function* anchorForm(family: Dense[], word: Word): Task<Dense | undefined> {
+export function* anchorForm(
+  family: Dense[],
+  word: Word,
+  earlier: Dense[],
+): Task<Dense | undefined> {
   const size = sizeOf(family[0]);
   const { product } = productOf(family, word);
   const [leading, next] = eigenpairs(product);
@@ -73,16 +77,18 @@ export function* anchorForm(family: Dense[], word: Word): Task<Dense | undefined
 
   // The orbit of the eigenvector shows how large c must be, and how small η.
   const unit = identity(size);
-  let [reach, weight] = [largestOn(unit, right), 4];
+  const highest = (vectors: Dense[]): number =>
+    Math.max(...earlier.map((form) => largestOn(form, vectors)));
+  let [reach, weight] = [highest(right), 4];
   let beam = [right];
   for (let depth = 0; depth < 30 + 2 * word.length; depth++) {
     const images = beam
       .flatMap((vectors) => family.map((matrix) => vectors.map((to) => apply(matrix, to))))
       .map((vectors) => ({ vectors, square: largestOn(unit, vectors) }))
       .sort((first, second) => second.square - first.square);
-    reach = Math.max(reach, images[0].square);
     beam = images.slice(0, 60).map(({ vectors }) => vectors);
     for (const vectors of beam) {
+      reach = Math.max(reach, highest(vectors));
       const aside = largestOn(lyapunov, vectors);
       if (aside > 1e-9) weight = Math.min(weight, (1 - largestOn(along, vectors)) / aside);
     }

@@ -45,14 +45,15 @@ function isUnder(form: Dense, bound: Dense, size: number, factor: Dense): boolea
 }
 
 /**
- * For each anchor, a complete tree of products whose leaves fall under some anchor's form, written
- * as in a certificate. `inspect` sees the deepest products, and ends the search by returning false.
+ * For the first anchor, and each that is needed, a complete tree of products whose leaves fall
+ * under some anchor's form, written as in a certificate. `inspect` sees the deepest products, and
+ * ends the search by returning false.
  */
 export function* growTrees(
   family: Dense[],
   anchors: Anchor[],
   inspect: (word: Word) => Task<boolean>,
-): Task<string[] | undefined> {
+): Task<{ forms: Dense[]; trees: string[] } | undefined> {
   const size = sizeOf(family[0]) | 0;
   const transposes = family.map(transposed);
   const roundings = family.map((matrix, letter) => {
@@ -66,8 +67,9 @@ export function* growTrees(
   const spare = new Float64Array(size * size);
   const trees: string[] = [];
   let [nodes, nextDepth, nextCount] = [0, 24, 0];
-  for (const [index, anchor] of anchors.entries()) {
-    const forms = [anchor.form];
+  const used = [0];
+  for (const index of used) {
+    const forms = [anchors[index].form];
     const path = [-1];
     const symbols: string[] = [];
     while (path.length > 0) {
@@ -78,11 +80,14 @@ export function* growTrees(
       timesTransposed(transposes[letter], spare, true, form);
       const norm = largestRowSum(forms[depth - 1], size);
       for (let at = 0; at < form.length; at += size + 1) form[at] += 3 * roundings[letter] * norm;
-      // A tree multiplies on the right, so it reads a word backwards.
-      const closesCycle =
-        depth === anchor.word?.length && anchor.word.every((to, i) => to === path[depth - 1 - i]);
-      const under = closesCycle ? index : bounds.findIndex((to) => isUnder(form, to, size, spare));
-      symbols.push(under < 0 ? '.' : String(under));
+      const under = anchors.findIndex(({ word = [] }, other) => {
+        // A tree multiplies on the right, so it reads a word backwards.
+        if (!word.every((to, i) => to === path[depth - 1 - i])) return false;
+        const closesCycle = other === index && depth === word.length;
+        return closesCycle || isUnder(form, bounds[other], size, spare);
+      });
+      if (under >= 0 && !used.includes(under)) used.push(under);
+      symbols.push(under < 0 ? '.' : String(used.indexOf(under)));
       yield 2 * size ** 3 + 10 * size ** 2 + 300;
       const isLost = ++nodes > MOST_NODES || depth > DEEPEST_NODE || !(norm < LARGEST_FORM);
       if (depth >= nextDepth || nodes >= nextCount || isLost) {
@@ -95,5 +100,5 @@ export function* growTrees(
     }
     trees.push(symbols.join(''));
   }
-  return trees;
+  return { forms: used.map((index) => anchors[index].form), trees };
 }

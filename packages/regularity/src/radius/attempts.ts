@@ -12,7 +12,7 @@ import { fractionText, largestImage, polytopeProof, toInteger } from '../polytop
 import { findRoots } from '../polytope/roots.js';
 import type { Task } from '../task.js';
 import { roundedToBits, type Ellipsoid } from './ellipsoid.js';
-import type { Word } from './products.js';
+import type { Rival, Word } from './products.js';
 
 /** An upper bound, and how to write its proof. */
 export interface UpperBound {
@@ -41,6 +41,8 @@ export interface Aim {
   /** The best products, and whether they reach the scale. */
   words: Word[];
   isAttained: boolean;
+  /** The best few products, best first. */
+  rivals: Rival[];
   linearSolver: LinearSolver;
   /** Sees products that make vectors grow, and ends the attempt by returning false. */
   inspect(word: Word, vertices?: number): Task<boolean>;
@@ -104,21 +106,32 @@ export const byPolytope: Attempt = function* (frame, aim) {
 
 // The checker multiplies out the cycle of an anchor exactly.
 const LONGEST_ANCHOR_WORK = 2e7;
+// A tree soon ends along the powers of a product that shrinks faster than this.
+const SLOW_DECAY = 0.95;
 
 /** By trees of quadratic forms. */
-export const byForms: Attempt = function* (frame, { scale, words, isAttained, inspect }) {
+export const byForms: Attempt = function* (frame, { scale, words, rivals, isAttained, inspect }) {
   const { family, fraction } = atScale(frame, scale);
   const size = sizeOf(family[0]);
+  const isShort = (word: Word): boolean => word.length ** 2 * size ** 3 <= LONGEST_ANCHOR_WORK;
+  if (isAttained && (words.length > 1 || !isShort(words[0]))) return undefined;
+  const slow = rivals.filter(
+    ({ word, value }) => (value / scale) ** word.length > SLOW_DECAY && isShort(word),
+  );
   const anchors: Anchor[] = [{ form: identity(size) }];
-  if (isAttained) {
-    const [word, tie] = words;
-    if (tie || word.length ** 2 * size ** 3 > LONGEST_ANCHOR_WORK) return undefined;
-    const form = yield* anchorForm(family, word);
-    if (!form) return undefined;
-    anchors.push({ form, word });
+  // The best product comes last, as its form must be above the limits of all the others.
+  for (const { word } of slow.reverse()) {
+    const form = yield* anchorForm(
+      family,
+      word,
+      anchors.map((anchor) => anchor.form),
+    );
+    if (form) anchors.push({ form, word });
   }
-  const trees = yield* growTrees(family, anchors, inspect);
-  if (!trees) return undefined;
+  if (isAttained && `${anchors.at(-1)!.word}` !== `${words[0]}`) return undefined;
+  const grown = yield* growTrees(family, anchors, inspect);
+  if (!grown) return undefined;
+  const { forms, trees } = grown;
   return {
     value: toNumber(fraction),
     exact: fraction,
@@ -127,9 +140,7 @@ export const byForms: Attempt = function* (frame, { scale, words, isAttained, in
       kind: 'forms',
       basis: frame.basis.map(toInteger),
       scale: fractionText(fraction),
-      forms: anchors.map(({ form }) =>
-        Array.from(form, (to) => toInteger(Math.round(to * 2 ** 60))),
-      ),
+      forms: forms.map((form) => Array.from(form, (to) => toInteger(Math.round(to * 2 ** 60)))),
       trees,
     }),
   };

@@ -55,6 +55,8 @@ export class Block {
   private readonly distinct: ExactMatrix[];
   private readonly exponent: number;
   private readonly best: BestProducts;
+  /** The upper bounds that are with the checker. Nothing above them is worth an attempt. */
+  private readonly underCheck = new Set<number>();
 
   constructor(
     readonly matrices: ExactMatrix[],
@@ -195,13 +197,14 @@ export class Block {
     // Leaves the start to the attempts that may settle everything.
     yield 1e6 + 20 * this.letters.length * this.size ** 3;
     for (let failures = 0; failures < 3;) {
-      const gap = this.upper / frame.unit / this.target - 1;
+      const gap = Math.min(this.upper, ...this.underCheck) / frame.unit / this.target - 1;
       const share = this.size > 8 || gap > 0.02 ? 0.6 : 0.2;
       const scale = this.target * (1 + Math.min(gap, 1) * share ** (1 / (1 + failures)));
       if (!(scale > 0 && gap > this.context.tolerance)) return;
       const [before, revision] = [this.upper, this.best.revision];
       yield* this.attempt(frame, method, scale);
-      if (this.upper === before && this.best.revision === revision) failures++;
+      const isStuck = this.upper === before && this.best.revision === revision;
+      if (isStuck && this.underCheck.size === 0) failures++;
     }
   }
 
@@ -218,16 +221,18 @@ export class Block {
       aim === undefined
         ? best.value <= attained * (1 + slack) && (best.revision === revision || vertices < 400)
         : best.value < scale && scale * frame.unit < this.upper;
+    const isOvertaken = (): boolean => scale * frame.unit >= Math.min(...this.underCheck);
     const exactLower = this.exactLower.bind(this);
     const bound = yield* method(frame, {
       scale,
       slack,
       words: [...best.words],
+      rivals: [...best.rivals],
       isAttained: aim === undefined && best.value >= scale * (1 - 2 * slack),
       linearSolver: context.linearSolver,
       *inspect(word, vertices = Infinity) {
         yield* best.considerEndings(word);
-        return vertices <= mostVertices && isStillUseful(vertices);
+        return vertices <= mostVertices && isStillUseful(vertices) && !isOvertaken();
       },
       *exactValue() {
         return (yield* exactLower())?.value;
@@ -247,6 +252,7 @@ export class Block {
       rows: range(size).map((row) => numerators.slice(row * size, (row + 1) * size)),
       denominator,
     }));
+    this.underCheck.add(bound.value);
     try {
       const upper = { numerator: exact.n, denominator: exact.d };
       yield* checkUpper(
@@ -257,6 +263,8 @@ export class Block {
     } catch (error) {
       if (error instanceof Rejection) return undefined;
       throw error;
+    } finally {
+      this.underCheck.delete(bound.value);
     }
     return { ...bound, exact, proof: () => proof };
   }

@@ -40,7 +40,7 @@ export function* certify(search: RadiusSearch): Task<Certified> {
   const attained = yield* leader.exactLower();
   // Each digit of a lower bound costs the checker three squarings.
   const gap = leader.size > LARGEST_SIZE_FOR_FULL_PRECISION ? 1 - search.lower / search.upper : 0;
-  const margin = Math.max(settings.tolerance / 200, 1e-14, gap / 100);
+  const margin = Math.max(settings.tolerance / 200, 1e-14, gap / 100, gap ** 2 / 5);
   const matrices = search.family.map((to) => toFractions(to).map((row) => row.map(fractionText)));
 
   for (let [lowerRetreat, upperRetreat] = [0, 0]; ;) {

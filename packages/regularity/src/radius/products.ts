@@ -5,8 +5,17 @@ import type { Task } from '../task.js';
 /** The matrices of a product, first applied first. */
 export type Word = number[];
 
+/** A product with its ρ(P)^(1/length). */
+export interface Rival {
+  word: Word;
+  value: number;
+}
+
 const TIE = 1e-11;
 const MOST_TIES = 24;
+const RIVAL = 0.985;
+const MOST_RIVALS = 6;
+const LONGEST_RIVAL = 20;
 const MOST_REMEMBERED = 200_000;
 
 /** One spelling for all rotations and powers of a word, which share their averaged radius. */
@@ -45,6 +54,8 @@ export class BestProducts {
   value = 0;
   /** Tied for `value`, shortest first. */
   words: Word[] = [];
+  /** The best products and the short ones that come close, best first. */
+  rivals: Rival[] = [];
   /** Counts the changes to `words`. */
   revision = 0;
   private readonly seen = new Set<string>();
@@ -53,19 +64,26 @@ export class BestProducts {
 
   /** Tries a product, given as by `productOf`, and returns the work that this took. */
   consider(word: Word, { product, logScale } = productOf(this.family, word)): number {
-    const floor = word.length * Math.log(this.value * (1 - TIE)) - logScale;
+    const least = this.rivals.length < MOST_RIVALS ? RIVAL * this.value : this.rivals.at(-1)!.value;
+    const cutoff = word.length <= LONGEST_RIVAL ? Math.max(least, RIVAL * this.value) : this.value;
+    const floor = word.length * Math.log(cutoff * (1 - TIE)) - logScale;
     if (!(floor < 0)) return 50;
     const spelling = canonical(word);
     const key = String.fromCharCode(...spelling);
     if (this.seen.has(key)) return 100 * word.length;
     if (this.seen.size < MOST_REMEMBERED) this.seen.add(key);
     const radius = logSpectralRadius(product, floor);
-    if (radius.value > floor)
-      this.record(spelling, Math.exp((logScale + radius.value) / word.length));
+    const value = Math.exp((logScale + radius.value) / word.length);
+    if (radius.value > floor) this.record(spelling, value);
     return 100 * word.length + radius.squarings * (product.length ** 1.5 + 100);
   }
 
   private record(word: Word, value: number): void {
+    if (this.rivals.some((rival) => `${rival.word}` === `${word}`)) return;
+    this.rivals = [...this.rivals, { word, value }]
+      .sort((first, second) => second.value - first.value)
+      .slice(0, MOST_RIVALS);
+    if (value < this.value * (1 - TIE)) return;
     if (value > this.value * (1 + TIE)) [this.value, this.words] = [value, []];
     else if (this.words.length >= MOST_TIES || this.words.some((to) => `${to}` === `${word}`))
       return;
@@ -76,8 +94,8 @@ export class BestProducts {
 
   /** Changes to better conditioned coordinates, and values the best products afresh in them. */
   rebase(family: Dense[]): void {
-    const { words } = this;
-    [this.family, this.value, this.words] = [family, 0, []];
+    const words = [...this.words, ...this.rivals.map(({ word }) => word)];
+    [this.family, this.value, this.words, this.rivals] = [family, 0, [], []];
     this.seen.clear();
     for (const word of words) this.consider(word);
   }

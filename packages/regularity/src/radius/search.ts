@@ -1,3 +1,4 @@
+import type { Fraction } from '@anisogrid/laurent';
 import type { BlockProof, Proof } from '../checker/certificate.js';
 import type { Memory } from '../checker/check.js';
 import type { ExactMatrix } from '../exact/matrix.js';
@@ -38,6 +39,7 @@ export class RadiusSearch {
   blocks: Block[];
   stage: 'splitting' | 'bounding' = 'splitting';
   readonly memory: Memory = new WeakMap();
+  private readonly hints: Fraction[] = [];
   private readonly root: Node;
   private readonly context: Context;
 
@@ -80,7 +82,7 @@ export class RadiusSearch {
     const { part } = node;
     if (part.kind === 'balance') return yield* this.splitFully(part.inside);
     if (part.kind !== 'block' || part.block.upper <= this.lower) return;
-    const split = yield* findSplit(part.block.matrices);
+    const split = yield* findSplit(part.block.matrices, this.hints);
     if (!split) return yield* part.block.glance();
     const [subspace, quotient] = [this.nodeFor(split.subspace), this.nodeFor(split.quotient)];
     node.part = { kind: 'split', space: split.space, subspace, quotient };

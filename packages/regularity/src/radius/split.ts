@@ -90,14 +90,22 @@ function* factorsFromSubsets(pairs: Eigenpair[], size: number, scale: number): G
 }
 
 /** Monic polynomials that may divide the minimal polynomial of the matrix of numerators. */
-function* factorGuesses(matrix: ExactMatrix): Generator<bigint[]> {
+function* factorGuesses(matrix: ExactMatrix, hints: Fraction[]): Generator<bigint[]> {
   const { size, numerators, denominator } = matrix;
+  for (const { s, n, d } of hints)
+    if (denominator % d === 0n) yield [-s * n * (denominator / d), 1n];
   const bits = bitCount(largestMagnitude(numerators));
   const exponent = bits - bitCount(denominator);
   const pairs = eigenpairs(toFloats(matrix, exponent));
   const unit = new Fraction(2).pow(exponent).mul(new Fraction(denominator, 1n));
+  const guesses = eigenvalueGuesses(pairs);
+  const simple = guesses.flatMap((guess) => {
+    const value = guess * 2 ** exponent;
+    return convergents(value, 1e6).find((to) => Math.abs(to.valueOf() / value - 1) < 1e-9) ?? [];
+  });
+  hints.splice(0, hints.length, ...simple);
   // A rational eigenvalue of an integer matrix is an integer.
-  for (const guess of eigenvalueGuesses(pairs)) {
+  for (const guess of guesses) {
     if (bits < 45) yield [BigInt(Math.round(-guess * unit.valueOf())), 1n];
     if (bits < 20) continue;
     for (const { s, n, d } of convergents(guess * 2 ** exponent, 1e9)) {
@@ -146,8 +154,29 @@ function* probes(family: ExactMatrix[]): Generator<ExactMatrix> {
   }
 }
 
-/** A proper invariant subspace, if one is found. The search is thorough but not complete. */
-export function* findSplit(all: ExactMatrix[]): Task<Split | undefined> {
+/** A coordinate from which zero entries alone keep some others out of reach. */
+function closedCoordinate(family: ExactMatrix[]): number | undefined {
+  const { size } = family[0];
+  const targets = range(size).map((from) =>
+    range(size).filter((to) =>
+      family.some(({ numerators }) => numerators[to * size + from] !== 0n),
+    ),
+  );
+  return range(size).find((start) => {
+    const reached = new Set([start]);
+    for (const from of reached) {
+      if (reached.size === size) return false;
+      for (const to of targets[from]) reached.add(to);
+    }
+    return reached.size < size;
+  });
+}
+
+/**
+ * A proper invariant subspace, if one is found: the search is thorough but not complete. `hints`
+ * carries likely eigenvalues from a family to its blocks, which saves most decompositions.
+ */
+export function* findSplit(all: ExactMatrix[], hints: Fraction[]): Task<Split | undefined> {
   const family = distinctIndices(all).map((index) => all[index]);
   const { size } = all[0];
   if (size === 1 || family.length === 0) return undefined;
@@ -192,7 +221,7 @@ export function* findSplit(all: ExactMatrix[]): Task<Split | undefined> {
     const minimal = minimalPolynomial(residues, startVector(size), firstPrime);
     const tried = new Set<string>();
     yield 30 * size ** 3;
-    for (const factor of factorGuesses(probe)) {
+    for (const factor of factorGuesses(probe, hints)) {
       const { remainder } = dividePolynomials(minimal, toResidues(factor, firstPrime), firstPrime);
       if (remainder.length > 0 || tried.has(`${factor}`)) continue;
       tried.add(`${factor}`);
@@ -207,11 +236,7 @@ export function* findSplit(all: ExactMatrix[]): Task<Split | undefined> {
     const split = yield* trySeed(probe, belowJordanChains);
     if (split) return split;
   }
-  // Zero patterns, where no eigenvalue is rational.
-  for (const index of range(size)) {
-    const unit = new Float64Array(size).fill(1, index, index + 1);
-    const split = yield* trySeed(family[0], () => unit);
-    if (split) return split;
-  }
-  return undefined;
+  const closed = closedCoordinate(family);
+  if (closed === undefined) return undefined;
+  return yield* trySeed(family[0], () => new Float64Array(size).fill(1, closed, closed + 1));
 }
