@@ -1,6 +1,6 @@
 import type { ArrayToWrite, NumberArray, ReadOptions, VtkOptions } from '@anisogrid/formats';
 import { InvalidArgumentError, type Command } from 'commander';
-import { extensionOf, isFile, readInput, type Output } from './files.js';
+import { extensionOf, isFile, listFolder, readInput, type Output } from './files.js';
 import { countFlag } from './flag-values.js';
 
 /** The flags that settle what a file leaves open. */
@@ -43,9 +43,11 @@ export function splitKey(name: string): { path: string; key?: string } {
   return path !== undefined && !isFile(name) && isFile(path) ? { path, key } : { path: name };
 }
 
-/** Reads the array in `FILE` or `FILE:NAME`, in any format. */
+/** Reads the array in `FILE` or `FILE:NAME`, in any format, or the images in a folder as one volume. */
 export async function readArrayFile(name: string, options: ReadOptions = {}): Promise<NumberArray> {
-  const { readArray } = await import('@anisogrid/formats');
+  const { readArray, readStack } = await import('@anisogrid/formats');
+  const slices = listFolder(name)?.filter((path) => /\.(tiff?|png)$/i.test(path));
+  if (slices?.length) return readStack(slices, (path) => readInput(path, readArray));
   const { path, key = options.key } = splitKey(name);
   return readInput(path, (bytes) => readArray(bytes, { ...options, key, name: path }));
 }

@@ -2,6 +2,7 @@ import {
   accessSync,
   chmodSync,
   constants,
+  readdirSync,
   readFileSync,
   realpathSync,
   renameSync,
@@ -42,6 +43,17 @@ export function isFile(path: string): boolean {
     return !statSync(path).isDirectory();
   } catch {
     return false;
+  }
+}
+
+/** The paths of what a folder holds, without hidden files; undefined if it is no folder. */
+export function listFolder(path: string): string[] | undefined {
+  try {
+    return readdirSync(path)
+      .filter((name) => !name.startsWith('.'))
+      .map((name) => join(path, name));
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { dataPath, hasData, readAnswers } from '../../../test/shared-data.js';
 import { runCommand, scratchFolder } from './run-command.js';
@@ -50,6 +50,17 @@ test('faces that no path joins are reported as such', () => {
 test('what looks like labels draws a warning without --labels', () => {
   expect(run('labels.csv').stderr).toMatch(/^warning: .*--labels/);
   expect(run('layers.csv').stderr).toBe('');
+});
+
+test('a folder of images is a volume', () => {
+  const slice = readFileSync(
+    new URL('../../../packages/formats/test/fixtures/bits.tif', import.meta.url),
+  );
+  const cwd = scratchFolder({ 'slice1.tif': slice, 'slice2.tif': slice, 'scan.log': 'notes' });
+  expect(run('. --axis 0 --json', cwd).json).toMatchObject({
+    shape: [2, 13, 21],
+    axes: [{ tortuosity: near(1) }],
+  });
 });
 
 test('each axis gets a file of its own', () => {

@@ -16,6 +16,7 @@ export {
   type PasteOptions,
 } from './pasted/number-table.js';
 export { readArray, readJson, readSparseMatrix } from './read-array.js';
+export { readStack } from './stack.js';
 export { writeCsv } from './text/delimited.js';
 export type { SparseRows } from './text/matrix-market.js';
 export { writeVtk, type VtkOptions } from './vtk.js';

@@ -7,6 +7,7 @@ import {
   encodeValues,
   readArray,
   readNpyHeader,
+  readStack,
   writeNpy,
   writeNpyHeader,
 } from '../src/index.js';
@@ -132,6 +133,22 @@ describe('images', () => {
   test('signed samples, and LZW past a full table', async () => {
     expect(await read(fixture('signed.tif'))).toEqual(pattern([13, 21], 251, -100));
     expect(await read(fixture('long-lzw.tif'))).toEqual(pattern([70, 70], 65521));
+  });
+
+  test('slices are stacked by their numbers, and must be of one series and size', async () => {
+    const slice = async (name: string) => ({
+      shape: [1, name.startsWith('7') ? 2 : 1],
+      data: Float64Array.of(parseInt(name)),
+    });
+    expect(await readStack(['10.tif', '2.tif', '1.tif'], slice)).toEqual({
+      shape: [3, 1, 1],
+      data: Float64Array.of(1, 2, 10),
+    });
+    await expectRefusal(() => readStack(['1.tif', 'preview.tif'], slice), /preview.tif/);
+    await expectRefusal(
+      () => readStack(['1.tif', '7.tif'], slice),
+      /7.tif is 1×2, but 1.tif is 1×1/,
+    );
   });
 
   test('colour is refused', () =>
