@@ -1,3 +1,5 @@
+import { CommanderError } from 'commander';
+
 /** The exit statuses that scripts rely on, besides 0. */
 export const exitStatus = { noAnswer: 1, badInput: 2 } as const;
 
@@ -19,7 +21,7 @@ export function reportFailure(error: unknown): void {
     process.exitCode = exitStatus.badInput;
   } else if (!(error instanceof Error)) {
     reportNoAnswer(String(error));
-  } else if (error.name === 'CommanderError' && 'exitCode' in error) {
+  } else if (error instanceof CommanderError) {
     // Commander has printed the help or its complaint already.
     process.exitCode = error.exitCode === 0 ? 0 : exitStatus.badInput;
   } else {

@@ -7,15 +7,27 @@ interface CommandModule {
   define(command: Command): void;
 }
 
-const summaries: Record<string, string> = {
-  solve: 'solve an elliptic equation on a grid',
-  effective: 'flux, effective coefficient and tortuosity of a field or labelled image',
-  predict: 'predict the convergence of a method by Fourier analysis',
-  mask: 'show the mask and the properties of a subdivision scheme',
-  refine: 'refine data with a subdivision scheme',
-  regularity: 'convergence and Hölder exponent of a subdivision scheme',
-  jsr: 'bound the joint spectral radius of a set of matrices',
-  verify: 'check a certificate that jsr wrote',
+const commands: Record<string, [summary: string, load: () => Promise<CommandModule>]> = {
+  solve: ['solve an elliptic equation on a grid', () => import('./commands/solve.js')],
+  effective: [
+    'flux, effective coefficient and tortuosity of a field or labelled image',
+    () => import('./commands/effective.js'),
+  ],
+  predict: [
+    'predict the convergence of a method by Fourier analysis',
+    () => import('./commands/predict.js'),
+  ],
+  mask: [
+    'show the mask and the properties of a subdivision scheme',
+    () => import('./commands/mask.js'),
+  ],
+  refine: ['refine data with a subdivision scheme', () => import('./commands/refine.js')],
+  regularity: [
+    'convergence and Hölder exponent of a subdivision scheme',
+    () => import('./commands/regularity.js'),
+  ],
+  jsr: ['bound the joint spectral radius of a set of matrices', () => import('./commands/jsr.js')],
+  verify: ['check a certificate that jsr wrote', () => import('./commands/verify.js')],
 };
 
 const example = ['solve', '--shape', '255x255', '--rhs', '1'];
@@ -39,13 +51,12 @@ export async function runProgram(commandLine: string[]): Promise<void> {
     .enablePositionalOptions()
     .addHelpText('after', '\nExit status: 0 done, 1 no answer to the accuracy asked, 2 bad input.')
     .exitOverride();
-  const named = commandLine[0] === 'help' ? commandLine[1] : commandLine[0];
-  for (const [name, summary] of Object.entries(summaries)) {
+  const named = commandLine.find((word) => Object.hasOwn(commands, word));
+  for (const [name, [summary, load]] of Object.entries(commands)) {
     const command = program.command(name).summary(summary).description(summary);
     if (name !== named) continue;
     command.option('--json', 'print one JSON document in place of the summary');
-    const module: CommandModule = await import(`./commands/${name}.ts`);
-    module.define(command);
+    (await load()).define(command);
   }
   await program.parseAsync(commandLine, { from: 'user' });
 }
