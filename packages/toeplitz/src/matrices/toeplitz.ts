@@ -1,0 +1,74 @@
+import { InputError, toNumber, type LaurentPolynomial } from '@anisogrid/laurent';
+import { checkIndices, product } from '@anisogrid/laurent/internal';
+import { sampledToeplitz, SIZE_LIMIT } from './operator.js';
+import type { LinearOperator, Subgrid, Tap } from './operator.js';
+import { isComplex, readSymbol, readTransfer } from './symbols.js';
+import type { ComplexSymbol, RealSymbol, TransferSymbol } from './symbols.js';
+
+function fineGrid(shape: readonly number[]): Subgrid {
+  checkIndices(shape, shape?.length || 1, 'The shape', 1);
+  if (product(shape) > SIZE_LIMIT) {
+    throw new InputError(`A grid of ${shape.join('×')} points is past the limit of ${SIZE_LIMIT}.`);
+  }
+  return { shape: [...shape], step: shape.map(() => 1) };
+}
+
+function coarseGrid({ shape }: Subgrid, dilation: readonly number[]): Subgrid {
+  checkIndices(dilation, shape.length, 'The dilation', 1);
+  const coarse = shape.map((length, axis) => Math.floor(length / dilation[axis]));
+  const empty = coarse.indexOf(0);
+  if (empty < 0) return { shape: coarse, step: dilation };
+  throw new InputError(
+    `Axis ${empty} has ${shape[empty]} points, so the dilation ${dilation[empty]} keeps none.`,
+  );
+}
+
+function tapsOf(real: LaurentPolynomial, imaginary = real.scale(0n)): Tap[] {
+  const onlyImaginary = imaginary.terms().filter(({ exponent }) => !real.coefficient(exponent).n);
+  return [...real.terms(), ...onlyImaginary].map(({ exponent }) => ({
+    offset: exponent,
+    real: toNumber(real.coefficient(exponent)),
+    imaginary: toNumber(imaginary.coefficient(exponent)),
+  }));
+}
+
+/**
+ * The multilevel Toeplitz matrix T_n(f) on a grid of the given shape: A[i, j] = f(i − j).
+ *
+ * @example
+ * toeplitz([-1, 2, -1], [3]).apply([1, 1, 1]).values; // 1, 0, 1
+ */
+export function toeplitz(
+  symbol: RealSymbol | ComplexSymbol,
+  shape: readonly number[],
+): LinearOperator {
+  const grid = fineGrid(shape);
+  const parts = isComplex(symbol) ? [symbol.real, symbol.imaginary] : [symbol];
+  const [real, imaginary] = parts.map((part) => readSymbol(part, shape.length));
+  return sampledToeplitz(tapsOf(real, imaginary), grid, grid, isComplex(symbol));
+}
+
+/** The matrix K, which keeps the points m − 1, 2m − 1, … of each axis of the fine `shape`. */
+export function downsampling(
+  dilation: readonly number[],
+  shape: readonly number[],
+): LinearOperator {
+  const fine = fineGrid(shape);
+  const identity = { offset: shape.map(() => 0), real: 1, imaginary: 0 };
+  return sampledToeplitz([identity], coarseGrid(fine, dilation), fine);
+}
+
+/** P = T_n(p)·Kᵀ, one step of subdivision from the coarse grid to the fine `shape`. */
+export function prolongation(transfer: TransferSymbol, shape: readonly number[]): LinearOperator {
+  const { symbol, dilation } = readTransfer(transfer);
+  const fine = fineGrid(shape);
+  return sampledToeplitz(tapsOf(symbol), fine, coarseGrid(fine, dilation));
+}
+
+/** Pᵀ/|det M|, from the fine `shape` to the coarse grid. */
+export function restriction(transfer: TransferSymbol, shape: readonly number[]): LinearOperator {
+  const { symbol, dilation } = readTransfer(transfer);
+  const fine = fineGrid(shape);
+  const mirrored = symbol.dilate(dilation.map(() => -1)).scale(`1/${product(dilation)}`);
+  return sampledToeplitz(tapsOf(mirrored), coarseGrid(fine, dilation), fine);
+}
