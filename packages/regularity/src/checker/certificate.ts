@@ -82,7 +82,7 @@ export interface Certificate {
   product: number[];
   /** The block in which it does, counting the leaves of `proof` from 0, subspaces first. */
   block: number;
-  /** An eigenvector in that block for the eigenvalue ±lower^length, when the bound is attained. */
+  /** A rational eigenvector in that block, which lets the lower bound be attained exactly. */
   eigenvector?: Integer[];
   proof: Proof;
 }

@@ -1,6 +1,5 @@
 import {
   absolute,
-  absoluteSum,
   commonDivisor,
   demand,
   dot,
@@ -129,14 +128,16 @@ function* checkLower(blocks: Block[], certificate: Fields, lower: Ratio): Check 
     return;
   }
   const vector = readIntegers(certificate.eigenvector, 'eigenvector', family[0].rows.length);
-  let [image, eigenvalue] = [vector, 1n];
+  let [image, least] = [vector, 1n];
   for (const { rows, denominator } of factors) {
     image = rows.map((row) => dot(row, image) * lower.denominator);
-    eigenvalue *= denominator * lower.numerator;
+    least *= denominator * lower.numerator;
   }
+  const place = vector.findIndex((entry) => entry !== 0n);
   demand(
-    absoluteSum(vector) > 0n &&
-      [1n, -1n].some((sign) => image.every((entry, i) => entry === sign * eigenvalue * vector[i])),
+    place >= 0 &&
+      image.every((entry, i) => entry * vector[place] === image[place] * vector[i]) &&
+      absolute(image[place]) >= least * absolute(vector[place]),
     'The eigenvector does not show that the product reaches the lower bound.',
   );
 }

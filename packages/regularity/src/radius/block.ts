@@ -200,7 +200,7 @@ export class Block {
       const gap = Math.min(this.upper, ...this.underCheck) / frame.unit / this.target - 1;
       const share = this.size > 8 || gap > 0.02 ? 0.6 : 0.2;
       const scale = this.target * (1 + Math.min(gap, 1) * share ** (1 / (1 + failures)));
-      if (!(scale > 0 && gap > this.context.tolerance)) return;
+      if (!(scale > 0 && gap > this.context.tolerance / 2)) return;
       const [before, revision] = [this.upper, this.best.revision];
       yield* this.attempt(frame, method, scale);
       const isStuck = this.upper === before && this.best.revision === revision;
@@ -212,7 +212,7 @@ export class Block {
   private *attempt(frame: Frame, method: Attempt, aim?: number, mostVertices = Infinity): Task {
     const { best, context } = this;
     const { revision } = best;
-    const slack = context.tolerance / 4;
+    const slack = (aim === undefined ? context.tolerance : Math.min(context.tolerance, 1e-10)) / 4;
     const scale = (aim ?? this.target) * (1 + slack);
     if (!(scale > 0)) return;
     const { value: attained } = best;

@@ -75,6 +75,7 @@ export class Analysis {
   readonly convergence: Inquiry[] = [];
   /** Axes that the time did not reach are missing. */
   readonly axes: (AxisInquiry | undefined)[] = [];
+  readonly notes: string[] = [];
   private readonly transition: Transition;
   private values?: Scaled;
   private spaces: Subspace[] = [];
@@ -140,11 +141,21 @@ export class Analysis {
     if (this.inquiries.length > count) yield* this.pursue(inquiry);
   }
 
+  /** Higher differences need a wider Ω. If that is too large, the rest of the analysis stands. */
+  private *pursueAxisWithinLimits(axis: number): Task {
+    try {
+      yield* this.pursueAxis(axis);
+    } catch (error) {
+      if ((error as Error).name !== 'InputError') throw error;
+      this.notes.push(`Axis ${axis} has only a lower bound. ${(error as Error).message}`);
+    }
+  }
+
   /** Runs every search, after `setUp`. */
   run(): Task {
     const tasks = [
       ...this.inquiries.map((inquiry) => this.pursue(inquiry)),
-      ...this.scheme.dilation.map((_, axis) => this.pursueAxis(axis)),
+      ...this.scheme.dilation.map((_, axis) => this.pursueAxisWithinLimits(axis)),
     ];
     return interleave(tasks.map((task) => ({ task, share: 1 })));
   }

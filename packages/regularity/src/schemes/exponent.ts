@@ -1,3 +1,4 @@
+import { LaurentPolynomial } from '@anisogrid/laurent';
 import type { Scheme } from '@anisogrid/subdivision';
 import { toFloats, type ExactMatrix } from '../exact/matrix.js';
 import type { Subspace } from '../exact/subspace.js';
@@ -6,7 +7,8 @@ import { logSpectralRadius } from '../floating/spectrum.js';
 import { productOf, type Word } from '../radius/products.js';
 import type { RadiusResult } from '../radius/result.js';
 import type { AxisInquiry } from './analysis.js';
-import { transitionOn } from './transition.js';
+import type { Prepared } from './prepare.js';
+import { transitionOf, transitionOn } from './transition.js';
 
 /** Bounds, rounded outwards. */
 export interface Bracket {
@@ -41,17 +43,37 @@ function restrictRoughly(matrix: ExactMatrix, space: Subspace): Dense {
   );
 }
 
+/** The matrices of a(z)/(1 + z + … + z^(m−1))^order, which act on differences of that order. */
+function differenceFamily(scheme: Scheme, order: number): Dense[] {
+  const { firstIndex, denominator } = scheme.symbol;
+  const [dilation] = scheme.dilation;
+  let numerators = [...scheme.symbol.numerators];
+  for (let step = 0; step < order; step++) {
+    const quotient: bigint[] = [];
+    for (const entry of numerators.slice(0, 1 - dilation)) {
+      quotient.push(quotient.slice(1 - dilation).reduce((rest, known) => rest - known, entry));
+    }
+    numerators = quotient;
+  }
+  const shape = [numerators.length];
+  const symbol = new LaurentPolynomial({ firstIndex, shape, numerators, denominator });
+  return transitionOf({ ...scheme, symbol }).family.map((matrix) => toFloats(matrix));
+}
+
 /** An estimate of how far rounding has moved an exponent, from the best product of nearby masks. */
 export function uncertainty(
-  scheme: Scheme,
-  neighbours: Scheme[],
+  { scheme, neighbours, report }: Prepared,
   { omega, space }: AxisInquiry,
   axis: number,
   word: Word,
 ): number {
-  if (neighbours.length === 0) return 0;
+  if (!scheme || neighbours.length === 0) return 0;
   const [centre, ...others] = [scheme, ...neighbours].map((nearby) => {
-    const family = transitionOn(nearby, omega).family.map((to) => restrictRoughly(to, space));
+    // For a long filter, only the divided symbol has eigenvalues that floats can find.
+    const family =
+      scheme.dilation.length === 1
+        ? differenceFamily(nearby, report.sumRuleOrder)
+        : transitionOn(nearby, omega).family.map((matrix) => restrictRoughly(matrix, space));
     const { product, logScale } = productOf(family, word);
     const logRadius = (logScale + logSpectralRadius(product).value) / word.length;
     return logRadius / Math.log(scheme.dilation[axis]);

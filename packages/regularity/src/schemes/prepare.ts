@@ -36,6 +36,8 @@ export interface Prepared {
 // Tables often print more digits than they have right.
 const LARGEST_MISPRINT = 1e-5;
 const NEIGHBOURS = 6;
+const TAKEN_AS_EXACT =
+  'The decimals were taken as exact. If they are rounded, give a mask tolerance.';
 
 const brief = (value: number): string => value.toExponential(1);
 const precise = (value: number): string => String(Number(value.toPrecision(9)));
@@ -148,7 +150,7 @@ export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: numbe
   }
   if (order === 0 || !hasUsualSum) {
     if (isDecimal && !rounded && tolerance === undefined) {
-      notes.push('The decimals were taken as exact. If they are rounded, give a mask tolerance.');
+      notes.push(TAKEN_AS_EXACT);
     }
     return { neighbours: [], report, notes };
   }
@@ -162,6 +164,8 @@ export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: numbe
         `The decimals were taken as exact, with sum rules of order ${order}. If they are rounded, ` +
           `a mask tolerance of ${brief(digit / 2)} restores order ${nearby.order}.`,
       );
+    } else if (mayBeRounded && 2n ** 30n % symbol.denominator !== 0n) {
+      notes.push(TAKEN_AS_EXACT);
     }
     return { scheme: normalized(scheme, given), neighbours: [], report, notes };
   }

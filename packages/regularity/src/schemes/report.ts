@@ -70,7 +70,7 @@ export async function analyse(
   const quietly = call.control(() => undefined);
   const prepared = await run(prepare(source, given, maskTolerance), quietly);
   if (!prepared) return unexamined(given, call.interruption);
-  const { scheme, neighbours, report, notes } = prepared;
+  const { scheme, report, notes } = prepared;
   const result: RegularityResult = {
     convergent: false,
     exponent: null,
@@ -92,6 +92,7 @@ export async function analyse(
     call.control(() => analysis.inquiries.findLast(({ ended }) => !ended)),
   );
   const { interruption } = call;
+  notes.push(...analysis.notes);
   const radii = new Map<Inquiry, RadiusResult>();
   for (const inquiry of analysis.inquiries) {
     const radius = await resultOf(inquiry.search, inquiry.subject, call, interruption);
@@ -127,7 +128,7 @@ export async function analyse(
     const differenceOrder = found?.order ?? 1;
     const radius = radiusOf(found?.inquiry ?? analysis.radii[axis + 1]);
     const { lower, upper } = exponentOf(radius, factor);
-    const spread = found ? uncertainty(scheme, neighbours, found, axis, radius.product) : 0;
+    const spread = found ? uncertainty(prepared, found, axis, radius.product) : 0;
     return {
       lower: Math.max(0, Math.max(lower, firstOrder[axis].lower) - spread),
       // Differences of order k cannot tell exponents from k on apart.
@@ -137,6 +138,10 @@ export async function analyse(
     };
   });
   const exponent = least(result.axes);
+  if (report.rounded && exponent.lower === 0) {
+    notes.push('The mask is within its rounding of one that does not converge.');
+    return { ...result, convergent: null, axes: [], status: 'stalled' };
+  }
   if (report.rounded)
     notes.push('The exponents are widened by an estimate of what rounding can do.');
   const isClosed =
