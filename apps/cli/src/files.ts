@@ -32,7 +32,8 @@ const reasons: Record<string, string> = {
     'it is larger than the limit of 2 GiB; with --mpi each rank reads only its part of an .npy file',
 };
 
-function fileError(action: 'read' | 'write', path: string, error: unknown): InputError {
+/** Words for what the system says of a file. */
+export function fileError(action: 'read' | 'write', path: string, error: unknown): InputError {
   const { code = '', message } = error as NodeJS.ErrnoException;
   return new InputError(`cannot ${action} ${path}: ${reasons[code] ?? message}`);
 }

@@ -52,6 +52,7 @@ export async function runProgram(commandLine: string[]): Promise<void> {
     .addHelpText('after', '\nExit status: 0 done, 1 no answer to the accuracy asked, 2 bad input.')
     .exitOverride();
   const named = commandLine.find((word) => Object.hasOwn(commands, word));
+  if (commandLine.includes('--mpi')) await (await import('./mpi/join.js')).joinJob();
   for (const [name, [summary, load]] of Object.entries(commands)) {
     const command = program.command(name).summary(summary).description(summary);
     if (name !== named) continue;

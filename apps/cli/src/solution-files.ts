@@ -9,13 +9,16 @@ import { checkOutput, extensionOf, type Output } from './files.js';
 export interface SolutionFlags {
   out?: string;
   plot?: string;
+  /** Whether the solution lies in slabs across the ranks of an MPI job. */
+  mpi?: boolean;
 }
 
 /** Adds `SolutionFlags`. */
 export function addSolutionFlags(command: Command): Command {
   return command
     .option('--out <file>', 'write u as .npy, .csv, or .vti or .vtr for ParaView')
-    .option('--plot <file>', 'draw u as a .png');
+    .option('--plot <file>', 'draw u as a .png')
+    .option('--mpi', 'split the grid across the ranks of mpirun; --out must be .npy');
 }
 
 /** Refuses, before the solve, names that cannot be written. */

@@ -1,1 +1,1 @@
-export {};
+export { connect, type Slab, type World } from './world.js';

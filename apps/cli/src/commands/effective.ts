@@ -4,6 +4,7 @@ import { effective, type Field, type Problem } from '@anisogrid/multigrid';
 import { InvalidArgumentError, type Command } from 'commander';
 import { writeOutputs, type Output } from '../files.js';
 import { integerListFlag, numberFlag } from '../flag-values.js';
+import type { Job } from '../mpi/job.js';
 import { describeProblem, sourcesOf, type ProblemDescription } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { loadProblem } from '../problem/load.js';
@@ -69,29 +70,38 @@ function looksLabelled(field: unknown): boolean {
 }
 
 /** With several axes, each solution gets a file of its own: `u-axis0.png`, `u-axis1.png`, … */
-async function outputsOf(
+function pathFor(path: string | undefined, axis: number, axisCount: number): string | undefined {
+  if (!path || axisCount === 1) return path;
+  return `${path.slice(0, -extname(path).length)}-axis${axis}${extname(path)}`;
+}
+
+async function writeSolutions(
   flags: SolutionFlags,
   problem: Problem,
   axes: readonly AxisOutcome[],
-): Promise<Output[]> {
+  job?: Job,
+): Promise<{ path: string }[]> {
+  if (job) {
+    return job.write(
+      problem.shape,
+      axes.map(({ axis, result }) => ({ path: pathFor(flags.out, axis, axes.length), result })),
+    );
+  }
   const outputs: Output[] = [];
   for (const { axis, result } of axes) {
-    const [out, plot] = [flags.out, flags.plot].map((path) =>
-      path && axes.length > 1
-        ? `${path.slice(0, -extname(path).length)}-axis${axis}${extname(path)}`
-        : path,
-    );
+    const [out, plot] = [flags.out, flags.plot].map((path) => pathFor(path, axis, axes.length));
     outputs.push(
       ...(await solutionOutputs({ out, plot }, problem, result, `Flow along axis ${axis}`)),
     );
   }
+  await writeOutputs(outputs);
   return outputs;
 }
 
 function summary(
   shape: readonly number[],
   axes: readonly AxisOutcome[],
-  outputs: Output[],
+  outputs: { path: string }[],
 ): string[] {
   const rows = axes.map(({ axis, flux, effectiveCoefficient, tortuosity, result }) => [
     axis,
@@ -119,9 +129,12 @@ function summary(
 }
 
 async function run(files: string[], flags: EffectiveFlags): Promise<void> {
-  checkSolutionPaths(flags);
-  const description = await describeMedium(files, flags);
-  const problem: Problem = { ...(await loadProblem(description)), centering: 'cell' };
+  const job = flags.mpi ? await (await import('../mpi/job.js')).openJob() : undefined;
+  if (!job) checkSolutionPaths(flags);
+  const describe = (): Promise<ProblemDescription> => describeMedium(files, flags);
+  const description = await (job ? job.describe(flags, describe) : describe());
+  const loaded = await (job ? job.load(description) : loadProblem(description));
+  const problem: Problem = { ...loaded, centering: 'cell' };
   const { shape, spacing, method } = problem;
   if (shape === undefined)
     throw new InputError(`${files[0]} holds a single number; give its grid with --shape`);
@@ -142,7 +155,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   let axes: readonly AxisOutcome[];
   try {
     ({ axes } = await withProgress('solving', (show) =>
-      effective(
+      (job?.world.effective ?? effective)(
         { shape, spacing, coefficient: problem.coefficient as Field | Field[] },
         {
           axes: wanted,
@@ -157,12 +170,12 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     if (flags.json) report(flags, { shape, ...resultDocument(result) }, () => []);
     return reportNoConvergence(result, method);
   }
-  const outputs = await outputsOf(flags, problem, axes);
-  await writeOutputs(outputs);
+  const outputs = await writeSolutions(flags, problem, axes, job);
   for (const { axis, result } of axes)
     result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
   const document = {
     shape,
+    ranks: job?.world.size,
     axes: axes.map((outcome) => ({ ...outcome, result: resultDocument(outcome.result) })),
   };
   report(flags, document, () => summary(shape, axes, outputs));

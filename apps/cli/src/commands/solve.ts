@@ -1,8 +1,9 @@
 import { InputError } from '@anisogrid/laurent';
-import { createSolver, type Problem, type Result } from '@anisogrid/multigrid';
+import { createSolver, type Problem, type Result, type SolveOptions } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
 import { writeOutputs } from '../files.js';
-import { describeProblem } from '../problem/describe.js';
+import type { Job } from '../mpi/job.js';
+import { describeProblem, type ProblemDescription } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { loadProblem } from '../problem/load.js';
 import { withProgress } from '../progress.js';
@@ -23,37 +24,54 @@ import {
   showIteration,
 } from '../solution-report.js';
 
-function solveWithProgress(problem: Problem): Promise<Result> {
+function solveWithProgress(problem: Problem, job?: Job): Promise<Result> {
   return withProgress('solving', async (show) => {
+    const options: SolveOptions = {
+      onIteration: (progress) => showIteration(show, progress, problem.method),
+    };
+    if (job) return job.world.solve(problem, undefined, options);
     const solver = await createSolver(problem);
     try {
-      return await solver.solve(undefined, {
-        onIteration: (progress) => showIteration(show, progress, problem.method),
-      });
+      return await solver.solve(undefined, options);
     } finally {
       solver.dispose();
     }
   });
 }
 
+async function writeSolution(
+  flags: SolutionFlags,
+  problem: Problem,
+  result: Result,
+  job?: Job,
+): Promise<{ path: string }[]> {
+  if (job) return job.write(problem.shape, [{ path: flags.out, result }]);
+  const outputs = await solutionOutputs(flags, problem, result);
+  await writeOutputs(outputs);
+  return outputs;
+}
+
 async function run(
   path: string | undefined,
   flags: ProblemFlags & SolutionFlags & ReportFlags,
 ): Promise<void> {
-  checkSolutionPaths(flags);
-  const problem = await loadProblem(await describeProblem(path, flags));
+  const job = flags.mpi ? await (await import('../mpi/job.js')).openJob() : undefined;
+  if (!job) checkSolutionPaths(flags);
+  const describe = (): Promise<ProblemDescription> => describeProblem(path, flags);
+  const description = await (job ? job.describe(flags, describe, path) : describe());
+  const problem = await (job ? job.load(description) : loadProblem(description));
   if (path === undefined && problem.shape === undefined) {
     throw new InputError(
       'the grid is not known: give a problem file, an array, or a shape as in --shape 64x64',
     );
   }
   checkSolutionKind(flags, problem);
-  const result = await solveWithProgress(problem).catch(resultOfFailure);
-  const outputs = hasAnswer(result) ? await solutionOutputs(flags, problem, result) : [];
-  await writeOutputs(outputs);
+  const result = await solveWithProgress(problem, job).catch(resultOfFailure);
+  const outputs = hasAnswer(result) ? await writeSolution(flags, problem, result, job) : [];
   result.warnings.forEach(warn);
-  report(flags, { shape: problem.shape, ...resultDocument(result) }, () => [
+  report(flags, { shape: problem.shape, ...resultDocument(result), ranks: job?.world.size }, () => [
     ...resultSummary(result),
+    ...(job ? [`ranks     ${job.world.size}, with ${job.world.library}`] : []),
     ...outputs.map((output) => `wrote     ${output.path}`),
   ]);
   if (!hasAnswer(result)) reportNoConvergence(result, problem.method);

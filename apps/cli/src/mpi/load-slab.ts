@@ -1,0 +1,114 @@
+import type { NpyHeader, NumberArray } from '@anisogrid/formats';
+import { InputError } from '@anisogrid/laurent';
+import type { Slab, World } from '@anisogrid/mpi';
+import type { Problem } from '@anisogrid/multigrid';
+import { splitKey } from '../array-files.js';
+import { ArraySource, type Span } from '../problem/array-source.js';
+import { mapSources, sourcesOf, type ProblemDescription } from '../problem/describe.js';
+import { loadProblem } from '../problem/load.js';
+import { statedShape } from '../problem/shapes.js';
+import { formatShape, warn } from '../report.js';
+import { peekNpy, readNpySlab, type Values } from './npy-reader.js';
+
+// The leanest problem takes 25 bytes a point, of the 4 GiB that a rank can use.
+const pointsPerRank = Math.floor(2 ** 32 / 25);
+// Below this, a whole copy on every rank does no harm.
+const valuesWorthAWarning = 2 ** 20;
+
+/** Stands for an array: `read` gives the shape of the whole, but only the values of one slab. */
+class SlabSource extends ArraySource {
+  /** Until this is set, `read` gives no values, which is enough to settle the shape of the grid. */
+  slab?: Slab;
+  private npy?: { path: string; header: NpyHeader };
+  private whole?: NumberArray;
+
+  constructor(
+    private readonly source: ArraySource,
+    span: Span,
+  ) {
+    super(source.place, span, source.content);
+    if (span.over !== 'grid' || typeof source.content !== 'string') return;
+    const { path, key = source.options.key } = splitKey(source.content);
+    const header = peekNpy(path, key);
+    if (header?.shape.length) this.npy = { path, header };
+  }
+
+  override async read(expectedShape?: readonly number[]): Promise<NumberArray> {
+    const { slab, npy, source } = this;
+    if (npy) {
+      const values = slab ? readNpySlab(npy.path, npy.header, slab) : { data: new Float64Array(0) };
+      source.convert(values);
+      return { shape: npy.header.shape, ...values };
+    }
+    const whole = (this.whole ??= await source.read(expectedShape));
+    if (!slab || whole.shape.length === 0) return whole;
+    if (this.span.over === 'grid' && whole.data.length > valuesWorthAWarning) {
+      warn(
+        `every rank reads the whole of ${this}; from an .npy file each would read only its slab`,
+      );
+    }
+    this.whole = undefined;
+    return { shape: whole.shape, ...cut(whole, slab) };
+  }
+}
+
+function cut({ data, imaginary }: Values, { offset, length }: Slab): Values {
+  const end = offset + length;
+  return { data: data.slice(offset, end), imaginary: imaginary?.slice(offset, end) };
+}
+
+/** The sides of axis 0 and lists of cell widths stay whole. */
+function slabAlong(span: Span, shape: readonly number[], world: World): Slab | undefined {
+  if (span.over === 'grid') return world.slabOf(shape);
+  return span.over === 'side' && span.axis
+    ? world.slabOf(shape.toSpliced(span.axis, 1))
+    : undefined;
+}
+
+function checkSize(shape: readonly number[], { size }: World): void {
+  const plane = shape.slice(1).reduce((points, length) => points * length, 1);
+  const planesPerRank = Math.floor(pointsPerRank / plane);
+  if (Math.ceil(shape[0] / size) <= planesPerRank) return;
+  throw new InputError(
+    `a slab of the grid ${formatShape(shape)} needs more than the 4 GiB that one rank can use; ` +
+      (planesPerRank > 0
+        ? `it takes at least ${Math.ceil(shape[0] / planesPerRank)} ranks, and more with coefficient fields`
+        : 'only axis 0 is split, so put the longest axis first'),
+  );
+}
+
+/** Refuses standard input, which only one rank has. */
+export function checkNotPiped(name: unknown): void {
+  if (name === '-')
+    throw new InputError('with --mpi every rank reads the input, so it must be a file and not "-"');
+}
+
+/** Reads this rank's slab of every array of a description. */
+export async function loadSlab(description: ProblemDescription, world: World): Promise<Problem> {
+  for (const { content } of sourcesOf(description)) checkNotPiped(content);
+  if (description.matrix !== undefined) {
+    if (world.size === 1) return loadProblem(description);
+    throw new InputError(
+      'a matrix cannot be split across ranks, since each would have to hold it whole',
+    );
+  }
+  const sliced = mapSources(
+    description,
+    (source) => new SlabSource(source, source.span),
+  ) as ProblemDescription;
+  const outline = await loadProblem(sliced);
+  // The command and the library have the words for a shape that is missing or wrong.
+  const shape = statedShape({ shape: outline.shape });
+  if (!shape) return outline;
+  checkSize(shape, world);
+
+  if (!Array.isArray(sliced.boundary) && sourcesOf(sliced.boundary).length > 0) {
+    // One array serves every side, but those of axis 0 need all of it and the others a slab.
+    sliced.boundary = shape.map((_, axis) =>
+      mapSources(description.boundary, (source) => new SlabSource(source, { over: 'side', axis })),
+    );
+  }
+  for (const source of sourcesOf(sliced) as SlabSource[])
+    source.slab = slabAlong(source.span, shape, world);
+  return loadProblem({ ...sliced, shape });
+}

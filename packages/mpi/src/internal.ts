@@ -1,0 +1,2 @@
+export { readLaunch } from './launcher.js';
+export { start } from './start.js';

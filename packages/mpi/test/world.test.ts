@@ -1,0 +1,148 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { deserialize, serialize } from 'node:v8';
+import { solve } from '@anisogrid/multigrid';
+import { afterAll, describe, expect, test } from 'vitest';
+import { launchers, runJob } from './launchers.js';
+
+const program = (name: string) => fileURLToPath(new URL(`programs/${name}.js`, import.meta.url));
+const folder = mkdtempSync(join(tmpdir(), 'anisogrid-mpi-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+let seed = 1;
+const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+const field = (length: number, value = random) => Float64Array.from({ length }, () => value());
+const rough = (length: number) => field(length, () => 100 ** random());
+
+const problems: Record<string, any> = {
+  'one axis': { shape: [1001], rhs: field(1001) },
+  'Poisson in 3D': { shape: [23, 18, 21], rhs: field(23 * 18 * 21) },
+  'fewer rows than ranks': { shape: [3, 700], rhs: field(2100), coefficient: rough(2100) },
+  'a strong axis 0': { shape: [67, 50], rhs: 1, coefficient: [1, 1e-4] },
+  periodic: {
+    shape: [45, 38],
+    rhs: field(45 * 38),
+    boundary: ['periodic', 'neumann'],
+    removeMean: true,
+  },
+  'values on every kind of side': {
+    shape: [37, 41],
+    boundary: [
+      { low: { dirichlet: field(41) }, high: { neumann: field(41) } },
+      { low: { robin: { alpha: field(37), value: field(37) } }, high: { dirichlet: field(37) } },
+    ],
+  },
+  'closed and fixed cells, with widths': {
+    shape: [17, 14, 15],
+    centering: 'cell',
+    spacing: [rough(17), 10, 10],
+    coefficient: rough(3570).map((value) => (random() < 0.3 ? 0 : value)),
+    fixed: { where: field(3570, () => Number(random() < 0.01)), value: field(3570) },
+    rhs: field(3570),
+    removeMean: true,
+  },
+  'lines across the slabs': {
+    shape: [53, 40],
+    rhs: 1,
+    coefficient: [rough(2120), 0.1],
+    method: { smoother: 'line' },
+  },
+  'a complex right-hand side': { shape: [35, 33], rhs: 1, rhsImaginary: field(35 * 33) },
+  'order 4': { shape: [63, 63], order: 4, rhs: field(63 * 63) },
+  "a mask of the paper's": {
+    shape: [63, 80],
+    rhs: field(63 * 80),
+    coefficient: [0.1, 1],
+    method: { transfers: 'interpolatory:2,3:2' },
+  },
+};
+const references = new Map<string, any>();
+const largest = (values: number[]) =>
+  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+for (const launcher of launchers) {
+  describe.skipIf(!launcher.command)(launcher.name, () => {
+    test.each(launcher.name === 'MPICH' ? [3] : [1, 2, 3, 4])(
+      '%i ranks solve as one process does',
+      async (ranks) => {
+        const path = join(folder, `problems-${ranks}`);
+        writeFileSync(path, serialize(Object.values(problems)));
+        expect(await runJob(launcher, ranks, [program('compare'), path])).toMatchObject({
+          status: 0,
+        });
+        const byRank = Array.from({ length: ranks }, (_, rank) =>
+          deserialize(readFileSync(`${path}.${rank}`)),
+        );
+        for (const [index, [name, problem]] of Object.entries(problems).entries()) {
+          if (!references.has(name)) references.set(name, await solve(problem));
+          const reference = references.get(name);
+          const slabs = byRank.map((results) => results[index]);
+          expect(slabs[0].stack, name).toBeUndefined();
+          for (const part of ['solution', 'solutionImaginary'].filter((key) => reference[key])) {
+            const joined = slabs.flatMap((slab) => [...slab[part]]);
+            expect(joined.length, name).toBe(reference[part].length);
+            const error = largest(joined.map((value, point) => value - reference[part][point]));
+            expect.soft(error / largest([...reference[part]]), name).toBeLessThan(1e-7);
+          }
+          expect.soft(slabs[0].iterations, name).toBeLessThanOrEqual(reference.iterations + 2);
+          for (const slab of slabs) expect(slab.history, name).toEqual(slabs[0].history);
+        }
+      },
+    );
+
+    test('a failure on any rank rejects on all alike, and the next solve is unharmed', async () => {
+      const path = join(folder, 'failures');
+      expect(await runJob(launcher, 3, [program('failures'), path])).toMatchObject({ status: 0 });
+      const refusal = (message: RegExp, name = 'InputError') => ({
+        name,
+        message: expect.stringMatching(message),
+      });
+      for (const rank of [0, 1, 2]) {
+        const { history, ...seen } = JSON.parse(readFileSync(`${path}.${rank}`, 'utf8'));
+        const outcomes: any = {};
+        for (const [name, { outcome, historyAfter }] of Object.entries<any>(seen)) {
+          expect(historyAfter, name).toEqual(history);
+          outcomes[name] = outcome;
+        }
+        const { first } = outcomes.solver;
+        expect(outcomes).toEqual({
+          nan: refusal(/^rhs at \[10, 2\] .* NaN/),
+          twoFaults: refusal(/^coefficient at \[10, 2\] .* -1/),
+          callback: refusal(/^No more/, 'RangeError'),
+          signal: refusal(/aborted/, 'AbortError'),
+          unconverged: { ...refusal(/after 1 iteration/, 'ConvergenceError'), length: 410 },
+          gaussSeidel: refusal(/gauss.seidel/i),
+          otherShape: refusal(/problem.shape is \[30,41\] on rank 0, but \[31,41\] on rank 2/),
+          otherField: refusal(/coefficient is 1 on rank 0, but an array on rank 1/),
+          otherCall: refusal(/"solve" on rank 0, but "gather" on rank 1/),
+          nested: refusal(/cannot overlap or nest/),
+          together: refusal(/^No file/, 'RangeError'),
+          largeMessages: refusal(/^Out of memory/, 'RangeError'),
+          gather: [
+            [0, 0],
+            [300, (300 * 301) / 2],
+            [600, (601 * 602) / 2 - 1],
+          ],
+          solver: {
+            first,
+            update: 'InputError',
+            afterUpdate: first,
+            solve: 'InputError',
+            afterSolve: first,
+            ratio: expect.closeTo(4, 6),
+          },
+        });
+      }
+    });
+
+    test.each(['between', 'within'])(
+      'a rank that exits %s calls fails the others',
+      async (moment) => {
+        const { stdout } = await runJob(launcher, 2, [program('deserter'), moment]);
+        expect(stdout).toMatch(/^Rank 1 has ended with status 0/);
+      },
+    );
+  });
+}
