@@ -1,0 +1,24 @@
+const LABELS: Record<string, string> = {
+  label: 'case',
+  shape: 'grid',
+  epsilon: 'ε',
+  angle: 'angle (°)',
+  twoGridFactor: 'predicted two-grid factor',
+  exponentLower: 'Hölder exponent ≥',
+  exponentUpper: 'Hölder exponent ≤',
+  radius: 'ρ(V)',
+  radius0: 'ρ(V₁)',
+  radius1: 'ρ(V₂)',
+  paperExponent: "paper's exponent",
+};
+
+/** A key in words, for headings and axes. */
+export const labelOf = (key: string): string =>
+  LABELS[key] ?? key.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+
+/** A setting in few characters. */
+export function settingText(key: string, setting: unknown): string {
+  if (setting === null) return 'default';
+  if (key === 'shape') return (setting as number[]).join('×');
+  return typeof setting === 'object' ? JSON.stringify(setting) : String(setting);
+}
