@@ -64,8 +64,7 @@ export async function symbolFigure(part: 'a' | 'b', epsilon: number): Promise<Fi
       yRange: range,
     },
   );
-  const remark =
-    epsilon === 1 ? 'is small only near the origin' : 'is small along the whole line x₂ = 0';
+  const remark = epsilon === 1 ? 'is small only near the origin' : 'is small wherever x₂ is';
   return {
     name: `figure-2${part}`,
     caption: `Figure 2${part}. The symbol for ε = ${epsilon} ${remark}.`,
