@@ -43,9 +43,21 @@ test('without MPI, the message says what to install', () => {
   const { status, stderr } = runCommand(['solve', '--shape', '8x8', '--mpi'], { env });
   expect(status).toBe(2);
   expect(messagesIn(stderr)).toEqual([
-    expect.stringMatching(/No MPI library.*apt install openmpi-bin/),
+    expect.stringMatching(/No MPI library.*libmpi.so.*apt install openmpi-bin/),
   ]);
-  expect(runCommand(['solve', '--shape', '8x8'], { env }).status).toBe(0);
+});
+
+test('only --mpi loads native code', () => {
+  const cwd = scratchFolder({
+    'list.cjs': `process.on('exit', () => console.error(process.report.getReport().sharedObjects));`,
+  });
+  const env = { NODE_OPTIONS: '-r ./list.cjs', ANISOGRID_MPI_LIBRARY: join(cwd, 'libmpi.so') };
+  const words = ['solve', '--shape', '8x8'];
+  expect(runCommand(words, { cwd, env })).toMatchObject({
+    status: 0,
+    stderr: expect.not.stringContaining('koffi'),
+  });
+  expect(runCommand([...words, '--mpi'], { cwd, env }).stderr).toContain('koffi');
 });
 
 describe.skipIf(!anyLauncher.command)('--mpi', () => {

@@ -38,13 +38,13 @@ const advice =
   'or set ANISOGRID_MPI_LIBRARY to the path of its libmpi.';
 
 function loadFirst(koffi: Koffi, names: readonly string[]): Library {
-  const reasons = names.map(() => '');
-  for (const [index, name] of names.entries()) {
+  const reasons: string[] = [];
+  for (const name of names) {
     try {
       // Open MPI's plug-ins look for its symbols in the global scope.
       return koffi.load(name, { global: true });
     } catch (error) {
-      reasons[index] = (error as Error).message.replace(/^Failed to load shared library: /, '');
+      reasons.push((error as Error).message.replace(/^Failed to load shared library/, name));
     }
   }
   throw new InputError(`No MPI library could be loaded (${reasons.join('; ')}). ${advice}`);
