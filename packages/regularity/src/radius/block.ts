@@ -54,7 +54,7 @@ export class Block {
   private readonly letters: number[];
   private readonly distinct: ExactMatrix[];
   private readonly exponent: number;
-  private readonly best: BestProducts;
+  private products?: BestProducts;
   /** The upper bounds that are with the checker. Nothing above them is worth an attempt. */
   private readonly underCheck = new Set<number>();
 
@@ -68,11 +68,16 @@ export class Block {
       (to) => bitCount(largestMagnitude(to.numerators)) - bitCount(to.denominator),
     );
     this.exponent = Math.min(1020, Math.max(-1020, ...exponents));
-    this.best = new BestProducts(this.distinct.map((matrix) => toFloats(matrix, this.exponent)));
     const exact = matrices.map(largestRowSum).reduce((most, sum) => (sum.gt(most) ? sum : most));
     this.bounds = [
       { value: toNumber(exact), exact, checkingWork: 0, proof: () => ({ kind: 'row-sums' }) },
     ];
+  }
+
+  /** Made on first use, since most blocks are split before anything is asked of their floats. */
+  private get best(): BestProducts {
+    this.products ??= new BestProducts(this.distinct.map((to) => toFloats(to, this.exponent)));
+    return this.products;
   }
 
   get size(): number {
@@ -81,7 +86,7 @@ export class Block {
 
   /** An estimate, until it is certified. */
   get lower(): number {
-    return this.size === 1 ? this.upper : this.best.value * 2 ** this.exponent;
+    return this.size === 1 ? this.upper : (this.products?.value ?? 0) * 2 ** this.exponent;
   }
 
   get upper(): number {

@@ -171,7 +171,7 @@ export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: numbe
   }
   notes.push(
     `The mask was taken as rounded. Sum rules of order ${order} hold to within ` +
-      `${brief(fit.distance)}, and the nearest mask that meets them exactly was analysed. ` +
+      `${fit.distance === 0 ? 0 : brief(fit.distance)}, and the nearest mask that meets them exactly was analysed. ` +
       'The results are not proved.',
   );
   const neighbours = neighboursOf(scheme, fit, Math.max(rounding, 2 * fit.distance));
