@@ -1,11 +1,12 @@
 import { InputError } from '@anisogrid/laurent';
 import { availableThreads, type Precision, type Workspace } from '@anisogrid/simd/internal';
-import { combine, fill, type Ranks, runOnce, share } from '@anisogrid/toeplitz/internal';
+import { combine, fill, isStored, type Ranks, runOnce, share } from '@anisogrid/toeplitz/internal';
 import { discretize } from './discretize.js';
 import { createEngine, type Engine } from './iteration/engine.js';
 import type { Unknowns } from './iteration/measures.js';
-import { Monitor } from './iteration/monitor.js';
+import { Monitor, type Remedy } from './iteration/monitor.js';
 import { centreFloatingParts, loadRightHandSide, maskHeldCells, shiftFrequency, startAtBestConstants } from './iteration/right-hand-side.js';
+import { findIslands, type Islands } from './levels/islands.js';
 import { inProblemOrder } from './operator/frame.js';
 import { normalisingScale, type System } from './operator/system.js';
 import { measureInflow } from './operator/walls.js';
@@ -15,9 +16,8 @@ import type { Description } from './problem/describe.js';
 import type { NamedMethod } from './problem/method.js';
 import type { Field, Progress, Result, Status } from './types.js';
 
-const env = (globalThis as any).process.env;
 // Past these, float32 loses the weak links beside the strong ones, or the end of a long row's sum.
-const MAX_FLOAT32_CONTRAST = 1e11;
+const MAX_FLOAT32_CONTRAST = 1e14;
 const MAX_FLOAT32_ROW = 100_000;
 
 // A worker takes as long to start as a solve of this size, and each needs this much to be of use.
@@ -54,6 +54,7 @@ export class Session {
   private engine: Engine;
   private setupSeconds: number;
   private isUntouched = true;
+  private foundIslands?: Islands | null;
 
   constructor(
     private readonly workspace: Workspace,
@@ -88,10 +89,15 @@ export class Session {
     } else if (this.engine.precision !== this.precision) {
       this.engine = this.buildEngine(this.precision);
     }
-    const { sizeOfB, sizeOfR } = this.withScratch(() => this.load(request));
+    const { sizeOfB, sizeOfR } = workspace.withScratch(() => this.load(request));
     const relative = (size: number): number => (sizeOfB === 0 ? 0 : size / sizeOfB);
 
-    const monitor = new Monitor(settings, this.precision === 'f32');
+    const remedies = new Set<Remedy>();
+    if (settings.accelerator === 'cg') remedies.add('correct-islands');
+    if (this.precision === 'f32') remedies.add('use-double');
+    const monitor = new Monitor(settings, remedies);
+    let corrected: Islands | null = null;
+    this.engine.correctIslands(null);
     const history: number[] = [];
     let residual = relative(sizeOfR);
     let errorEstimate: number | undefined;
@@ -102,12 +108,19 @@ export class Session {
         iteration: history.length,
         residual,
         hasBrokenDown: iteration.breakdown !== null,
-        estimateError: () => (errorEstimate = iteration.estimateError()),
+        estimateError: (thorough) =>
+ (errorEstimate = thorough ? this.engine.estimateErrorThoroughly(this.islands()) : iteration.estimateError()),
         roundingLimit: () => relative(roundingLimit()),
       });
+      if (verdict === 'correct-islands') {
+        corrected = this.islands();
+        this.engine.correctIslands(corrected);
+        continue;
+      }
       if (verdict === 'use-double') {
         this.engine = this.buildEngine('f64');
-        if (!(residual < 1)) this.withScratch(() => this.clearSolution());
+        this.engine.correctIslands(corrected);
+        if (!(residual < 1)) workspace.withScratch(() => this.clearSolution());
         residual = relative(this.engine.iteration.start());
         continue;
       }
@@ -115,7 +128,7 @@ export class Session {
         status = verdict;
         if (!system.parts.anyFloats || isCentred) break;
         // Moving a part changes the rounding of x, and the status must hold for the x returned.
-        this.withScratch(() => centreFloatingParts(system, this.unknowns.x));
+        workspace.withScratch(() => centreFloatingParts(system, this.unknowns.x));
         residual = relative(iteration.start());
         isCentred = true;
         if (status !== 'converged' || residual <= settings.tolerance) break;
@@ -143,7 +156,7 @@ export class Session {
     }
     return {
       status,
-      ...this.withScratch(() => this.unload(request.out)),
+      ...workspace.withScratch(() => this.unload(request.out)),
       residual,
       ...(errorEstimate !== undefined && { errorEstimate: residual === 0 ? 0 : errorEstimate }),
       iterations: history.length,
@@ -178,14 +191,11 @@ export class Session {
     return createEngine(this.system, this.plan, this.unknowns, precision);
   }
 
-  /** Frees whatever `work` allocates, so that memory stays level over many solves. */
-  private withScratch<T>(work: () => T): T {
-    const mark = this.workspace.mark();
-    try {
-      return work();
-    } finally {
-      this.workspace.release(mark);
-    }
+  /** Searched for when first needed, since most solves end without them. */
+  private islands(): Islands | null {
+    const { stencil } = this.system;
+    if (this.foundIslands === undefined) this.foundIslands = isStored(stencil) ? findIslands(this.system, stencil) : null;
+    return this.foundIslands;
   }
 
   private clearSolution(): void {

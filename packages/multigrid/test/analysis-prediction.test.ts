@@ -86,8 +86,8 @@ describe('against a cycle on a periodic grid', () => {
   });
 
   const rotated = [
-    ...starStencil([0.4, 1.4]),
-    ...[-1, 0, 1].map((step) => ({ offset: [step, -step], weight: step === 0 ? 1.2 : -0.6 })),
+    ...starStencil([1, 2]),
+    ...[-1, 1].flatMap((a) => [-1, 1].map((b) => ({ offset: [a, b], weight: 0.3 * a * b }))),
   ];
   it.each([
     [

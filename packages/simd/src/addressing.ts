@@ -30,6 +30,9 @@ export interface Pointer {
   readonly cursor: Cursor | null;
 }
 
+/** An access to a view that varies along one loop. */
+export type UniformAccess = Readonly<Record<'view' | 'loop' | 'scale' | 'offset', number>>;
+
 // Offsets in instructions cannot be negative, so pointers aim this far below their element.
 export const POINTER_BIAS = 4096;
 
@@ -39,7 +42,7 @@ export class Addressing {
   readonly pointers: Pointer[] = [];
   readonly cursors = new Map<string, Cursor>();
   /** The accesses that the fast loops replace with one value. */
-  readonly uniformAccesses: { view: number; loop: number; scale: number; offset: number }[] = [];
+  readonly uniformAccesses = new Map<string, UniformAccess>();
   private readonly pointerNumbers = new Map<string, number>();
 
   constructor(
@@ -84,7 +87,8 @@ export class Addressing {
   uniformPlace(view: View, index: Index): Place {
     const number = this.numberOf(view);
     const [loop] = view.varies;
-    this.uniformAccesses.push({ view: number, loop, scale: index.scale[loop], offset: index.offset[loop] });
+    const access = { view: number, loop, scale: index.scale[loop], offset: index.offset[loop] };
+    this.uniformAccesses.set(`${number} ${access.scale} ${access.offset}`, access);
     const pointer = this.intern(`${number} uniform`, () => ({
       cursor: null,
       base: this.argument(

@@ -43,11 +43,11 @@ export type Statement =
 export const bytesOf = (precision: Precision): number => (precision === 'f32' ? 4 : 8);
 
 export function addressOf(view: View, slice: number, row: number, column: number): number {
-  const [sliceBytes, rowBytes, oddBytes] = view.strides;
+  const { strides } = view;
   const inRow = view.varies.includes(2)
-    ? (column >> 1) * bytesOf(view.precision) + (column & 1) * oddBytes
+    ? (column >> 1) * bytesOf(view.precision) + (column & 1) * strides[2]
     : 0;
-  return view.address + slice * sliceBytes + row * rowBytes + inRow;
+  return view.address + slice * strides[0] + row * strides[1] + inRow;
 }
 
 export const here: Index = { scale: [1, 1, 1], offset: [0, 0, 0] };

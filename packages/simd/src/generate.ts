@@ -1,4 +1,4 @@
-import { Addressing, type Argument, type Cursor } from './addressing.js';
+import { Addressing, type Argument, type Cursor, type UniformAccess } from './addressing.js';
 import { Assembler, integer, vector } from './assembler.js';
 import type { Precision, Statement, Triple, View } from './expression.js';
 import { LaneMover, type Place } from './lanes.js';
@@ -24,7 +24,7 @@ export interface Generated {
   readonly stride: number;
   readonly totals: number;
   readonly arguments: readonly Argument[];
-  readonly uniformAccesses: Addressing['uniformAccesses'];
+  readonly uniformAccesses: readonly UniformAccess[];
 }
 
 /** The words at the start of every block of arguments; the generated `arguments` follow. */
@@ -273,6 +273,6 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
     stride: copies * lanes,
     totals: totals.length,
     arguments: addressing.arguments,
-    uniformAccesses: addressing.uniformAccesses,
+    uniformAccesses: [...addressing.uniformAccesses.values()],
   };
 }

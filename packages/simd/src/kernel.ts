@@ -39,12 +39,13 @@ function describe(views: readonly View[]): string {
 function uniformRanges({ uniformAccesses }: Compiled, views: readonly View[], box: Box): number[] {
   const ranges = [0, box[0].count, 0, box[1].count, 0, box[2].count];
   for (const { view, loop, scale, offset } of uniformAccesses) {
-    const [first, end] = views[view].uniform ?? [0, 0];
+    const first = views[view].uniform?.[0] ?? 0;
+    const end = views[view].uniform?.[1] ?? 0;
     const { start, step } = box[loop];
-    const ends = [first, end - 1].map((index) => (index - scale * start - offset) / (scale * step));
-    if (step < 0) ends.reverse();
-    ranges[2 * loop] = Math.max(ranges[2 * loop], Math.ceil(ends[0]));
-    ranges[2 * loop + 1] = Math.min(ranges[2 * loop + 1], Math.floor(ends[1]) + 1);
+    const atFirst = (first - scale * start - offset) / (scale * step);
+    const atLast = (end - 1 - scale * start - offset) / (scale * step);
+    ranges[2 * loop] = Math.max(ranges[2 * loop], Math.ceil(step > 0 ? atFirst : atLast));
+    ranges[2 * loop + 1] = Math.min(ranges[2 * loop + 1], Math.floor(step > 0 ? atLast : atFirst) + 1);
   }
   return ranges;
 }

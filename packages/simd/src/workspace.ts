@@ -104,6 +104,16 @@ export class Workspace {
     this.top = mark;
   }
 
+  /** Frees whatever `work` allocates. */
+  withScratch<T>(work: () => T): T {
+    const mark = this.top;
+    try {
+      return work();
+    } finally {
+      this.top = mark;
+    }
+  }
+
   /** The number by which jobs call a module's kernel. */
   install(module: WebAssembly.Module): number {
     let number = this.kernelNumbers.get(module);

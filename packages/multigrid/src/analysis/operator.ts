@@ -63,7 +63,7 @@ function constant(value: Field, name: string): number {
   );
 }
 
-/** A mixed term takes the diagonal that matches its sign, and gives that much back along the axes. */
+/** A mixed term is the difference of the second differences along the two diagonals. */
 function differencesOf(
   tensor: readonly (readonly number[])[],
   spacing: readonly number[],
@@ -76,11 +76,10 @@ function differencesOf(
   }));
   for (let second = 1; second < spacing.length; second++) {
     for (let first = 0; first < second; first++) {
-      const weight = Math.abs(tensor[first][second]) / (spacing[first] * spacing[second]);
-      const direction = unit(first).with(second, Math.sign(tensor[first][second]));
-      differences[first].weight -= weight;
-      differences[second].weight -= weight;
-      differences.push({ direction, weight });
+      const weight = tensor[first][second] / (2 * spacing[first] * spacing[second]);
+      for (const sign of [1, -1]) {
+        differences.push({ direction: unit(first).with(second, sign), weight: sign * weight });
+      }
     }
   }
   return differences.filter(({ weight }) => weight !== 0);

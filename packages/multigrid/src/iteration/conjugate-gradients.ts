@@ -8,7 +8,7 @@ import { dot, loads, trueResidual, type Unknowns } from './measures.js';
  * explicitly, which tolerates a cycle that is rounded to float32 and needs no float64 vector but x
  * and b. `operator` is A in the cycle's precision.
  */
-export function conjugateGradients(unknowns: Unknowns, { z, r, steps }: Preconditioner, operator: Stencil): Iteration {
+export function conjugateGradients(unknowns: Unknowns, { z, r, steps }: Preconditioner, operator: Stencil): Iteration & { setExtraCorrection(correct: (() => void) | null): void } {
   const { x, unit, inverseUnit } = unknowns;
   const { grid } = operator;
   const { precision } = z[0];
@@ -30,7 +30,6 @@ export function conjugateGradients(unknowns: Unknowns, { z, r, steps }: Precondi
       ...direction.map((view, part) => store(view, p[part])),
       ...x.map((view, part) => store(view, next[part])),
       total(dot(scaled, scaled)),
-      total(dot(p, p)),
     ];
   });
 
@@ -39,16 +38,22 @@ export function conjugateGradients(unknowns: Unknowns, { z, r, steps }: Precondi
   const clear = direction.map((view) => ({ ...fill(grid, view, 0), shares: [] }));
   const runStart = schedule([...clear, residual, ...descent]);
   const runCycle = schedule([...rest, products]);
+  const runProducts = schedule([products]);
   const runAdvance = schedule([advance, residual, ...descent]);
 
   let totals: number[] | null = null;
   let curvature = Infinity;
   let sizeOfX = 0;
-  let sizeOfStep = 0;
+  let extraCorrection: (() => void) | null = null;
   const precondition = (): number[] => {
     if (!totals) {
       runCycle();
       totals = totalsOf(products, 5);
+      if (extraCorrection) {
+        extraCorrection();
+        runProducts();
+        totals = totalsOf(products, 5);
+      }
     }
     return totals;
   };
@@ -73,12 +78,14 @@ export function conjugateGradients(unknowns: Unknowns, { z, r, steps }: Precondi
       grid.setScalar(beta, weight);
       totals = null;
       runAdvance();
-      const sizes = totalsOf(advance, 2).map(Math.sqrt);
-      [sizeOfX, sizeOfStep] = [sizes[0], Math.abs(length) * sizes[1]];
-      (globalThis as any).TRACE?.({length, weight, step: sizeOfStep / sizeOfX, zr});
+      sizeOfX = normOf(advance);
       return normOf(residual);
     },
     estimateError: (): number => Math.sqrt(precondition()[4]) / sizeOfX,
+    sizeOfX: (): number => sizeOfX,
+    setExtraCorrection: (correct: (() => void) | null): void => {
+      extraCorrection = correct;
+    },
   };
   return iteration;
 }

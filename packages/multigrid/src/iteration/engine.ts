@@ -1,14 +1,18 @@
 import type { Precision } from '@anisogrid/simd/internal';
-import { schedule } from '@anisogrid/toeplitz/internal';
+import { runOnce, schedule, share, type Stage, totalsOf } from '@anisogrid/toeplitz/internal';
 import { buildHierarchy } from '../levels/hierarchy.js';
+import type { Islands } from '../levels/islands.js';
 import { summariseLevels } from '../levels/summary.js';
 import type { System } from '../operator/system.js';
 import type { Plan } from '../plan/plan.js';
 import type { LevelSummary } from '../types.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { cycleSteps } from './cycle.js';
-import { correct, type Iteration, normOf, stationaryIteration } from './iteration.js';
-import { roundingScale, trueResidual, type Unknowns } from './measures.js';
+import { correct, type Iteration, stationaryIteration } from './iteration.js';
+import { exchanges, roundingScale, trueResidual, type Unknowns } from './measures.js';
+
+// Fluxes are derivatives of u, and are granted one digit less than it.
+const FLUX_ALLOWANCE = 10;
 
 /** The levels and the iteration around them, in one precision. */
 export interface Engine {
@@ -17,37 +21,61 @@ export interface Engine {
   readonly iteration: Iteration;
   /** Corrects x by one full-multigrid pass, if the method starts with one. */
   readonly fullMultigrid: (() => void) | null;
+  /** Sets the islands that conjugate gradients corrects beside each cycle. */
+  correctIslands(islands: Islands | null): void;
+  /** The relative error in x, in the fluxes that enter and leave, or in the islands: the largest. */
+  estimateErrorThoroughly(islands: Islands | null): number;
   /** The ‖b − Ax‖ that rounding alone can explain. */
   roundingLimit(): number;
 }
 
 export function createEngine(system: System, plan: Plan, unknowns: Unknowns, precision: Precision): Engine {
   const { settings } = plan;
+  const { grid } = system.frame;
   const hierarchy = buildHierarchy(system, plan, precision, unknowns.x.length);
   const { u: z, b: r } = hierarchy.levels[0] ?? hierarchy.coarsest;
   const steps = cycleSteps(hierarchy, settings);
   const preconditioner = { z, r, steps: steps.cycle() };
+  const accelerated = settings.accelerator === 'cg' ? conjugateGradients(unknowns, preconditioner, hierarchy.operator) : null;
+  const iteration = accelerated ?? stationaryIteration(unknowns, preconditioner, settings.stop === 'error');
+  const refreshes = accelerated ? z.map((view) => share(grid, view)) : [];
 
-  let fullMultigrid: Engine['fullMultigrid'] = null;
-  if (settings.start === 'full-multigrid') {
-    fullMultigrid = schedule([trueResidual(unknowns, r), ...steps.fullMultigrid(), correct(unknowns, z, false)]);
+  /** Runs a stage that is seldom needed, and keeps no memory for it. */
+  const measure = (create: () => Stage, count: number): number[] =>
+    grid.workspace.withScratch(() => {
+      const stage = create();
+      runOnce(stage);
+      return totalsOf(stage, count);
+    });
+
+  function estimateFluxError(): number {
+    const [change, flux, rounding] = measure(() => exchanges(unknowns, z), 3);
+    const excess = change - 8 * Number.EPSILON * rounding;
+    return excess > 0 ? excess / (FLUX_ALLOWANCE * Math.max(flux, excess)) : 0;
   }
+
   return {
     precision,
     levels: summariseLevels(hierarchy, plan.order),
-    iteration:
-      settings.accelerator === 'cg'
-        ? conjugateGradients(unknowns, preconditioner, hierarchy.operator)
-        : stationaryIteration(unknowns, preconditioner, settings.stop === 'error'),
-    fullMultigrid,
-    roundingLimit: () => {
-      const { workspace } = system.frame.grid;
-      const mark = workspace.mark();
-      const stage = roundingScale(unknowns);
-      schedule([stage])();
-      const limit = 8 * 2 ** -53 * normOf(stage);
-      workspace.release(mark);
-      return limit;
-    },
+    iteration,
+    fullMultigrid:
+      settings.start === 'full-multigrid'
+        ? schedule([trueResidual(unknowns, r), ...steps.fullMultigrid(), correct(unknowns, z, false)])
+        : null,
+    correctIslands: (islands) =>
+      accelerated?.setExtraCorrection(
+        islands &&
+          (() => {
+            islands.correct(z, r);
+            for (const refresh of refreshes) refresh();
+          }),
+      ),
+    estimateErrorThoroughly: (islands) =>
+      Math.max(
+        iteration.estimateError(),
+        accelerated ? estimateFluxError() : 0,
+        islands ? islands.errorSize(r) / iteration.sizeOfX() : 0,
+      ),
+    roundingLimit: () => 8 * 2 ** -53 * Math.sqrt(measure(() => roundingScale(unknowns), 1)[0]),
   };
 }

@@ -10,6 +10,8 @@ export interface Iteration {
   step(): number;
   /** An estimate of the relative error in x. */
   estimateError(): number;
+  /** ‖x‖, where errors are estimated. */
+  sizeOfX(): number;
   /** Set once a step has found the operator or the cycle not to be positive. */
   readonly breakdown: 'operator' | 'cycle' | null;
 }
@@ -49,6 +51,7 @@ export function stationaryIteration(unknowns: Unknowns, { z, r, steps }: Precond
   const step = schedule([...rest, correction, residual, ...descent]);
   let lastSize = Infinity;
   let error = Infinity;
+  let sizeOfX = 0;
   return {
     breakdown: null,
     start: () => {
@@ -60,12 +63,14 @@ export function stationaryIteration(unknowns: Unknowns, { z, r, steps }: Precond
       step();
       if (estimatesError) {
         // The corrections still to come form a geometric series.
-        const [size, sizeOfX] = totalsOf(correction, 2).map(Math.sqrt);
+        const [size, own] = totalsOf(correction, 2).map(Math.sqrt);
+        sizeOfX = own;
         error = size / sizeOfX / (1 - Math.min(0.99, size / lastSize));
         lastSize = size;
       }
       return normOf(residual);
     },
     estimateError: () => error,
+    sizeOfX: () => sizeOfX,
   };
 }

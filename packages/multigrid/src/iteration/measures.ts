@@ -40,3 +40,20 @@ export function roundingScale({ stencil, x, b, unit }: Unknowns): Stage {
     return [total(dot(rows, rows))];
   });
 }
+
+/**
+ * What enters or leaves at each point, through sides, sources and reaction, is b − leak·x. Totals, in
+ * magnitude: its change under the correction z, itself, and leak·x, which bounds its rounding.
+ */
+export function exchanges({ stencil, x, b, unit }: Unknowns, z: Vector): Stage {
+  const options = { views: [...b, ...x, ...z, unit, ...stencil.views], precision: 'f64' } as const;
+  return everywhere(stencil.grid, `exchanges ${stencil.signature}`, options, () => {
+    const leaking = (view: View): Expression => multiply(coefficientAt(stencil.leak), load(view));
+    const scaled = (values: Expression[]): Expression => multiply(sum(values.map(abs)), load(unit));
+    return [
+      total(sum(z.map((view) => abs(leaking(view))))),
+      total(scaled(x.map((view, part) => subtract(load(b[part]), leaking(view))))),
+      total(scaled(x.map(leaking))),
+    ];
+  });
+}

@@ -1,23 +1,30 @@
 import type { Settings } from '../plan/settings.js';
 import type { Status } from '../types.js';
 
-/** What the monitor may ask about the present x. The last two cost a pass over the grid. */
+/** What the monitor may ask about the present x. The functions cost a pass over the grid. */
 export interface Observation {
   readonly iteration: number;
   readonly residual: number;
   readonly hasBrokenDown: boolean;
-  estimateError(): number;
+  /** With `thorough`, the estimate covers the fluxes and what the cycle cannot see. */
+  estimateError(thorough: boolean): number;
   /** The relative residual that rounding alone can explain. */
   roundingLimit(): number;
 }
 
+/** What can be changed in an iteration that is in trouble. */
+export type Remedy = 'correct-islands' | 'use-double';
+
 // Iterations without a tenth of progress, after which...
 const PAUSE = 2; // ...the rounding limit is looked at,
-const FLOAT32_PATIENCE = 12; // ...float32 is suspected,
+const FLOAT32_PATIENCE = 15; // ...float32 is suspected,
 const PLATEAU = 30; // ...an error estimate has stalled for good,
 const PATIENCE = 100; // ...and the iteration is given up.
 
-const DIVERGED_GROWTH = 1e12;
+// An iteration that needs more than this for one digit may be held up by islands.
+const SLOW_DIGIT = 8;
+
+const DIVERGED_GROWTH = { none: 1e6, cg: 1e12 };
 // Error estimates cannot fall much below the first. Above the second, a stalled one is a failure.
 const LEAST_ERROR = 1e-13;
 const ACCEPTABLE_ERROR = 1e-6;
@@ -26,47 +33,55 @@ const ACCEPTABLE_ERROR = 1e-6;
 export class Monitor {
   private best = { residual: Infinity, error: Infinity };
   private progressedAt = 0;
+  private digit = { residual: Infinity, gainedAt: 0 };
   private firstResidual = 0;
+  private isThorough = false;
   private limit = { value: 0, measuredAt: -Infinity };
 
   constructor(
     private readonly settings: Settings,
-    private isMixed: boolean,
+    private readonly remedies: Set<Remedy>,
   ) {}
 
-  /** Null to go on; `use-double` to go on with a cycle in float64. */
-  judge(observation: Observation): Status | 'use-double' | null {
+  /** Null to go on. After a remedy, the same iteration is judged again. */
+  judge(observation: Observation): Status | Remedy | null {
     const { iteration, residual } = observation;
     const { tolerance, stop, maxIterations, accelerator } = this.settings;
     if (residual === 0) return 'converged';
     this.firstResidual ||= Math.max(1, residual);
-    const growth = accelerator === 'cg' ? DIVERGED_GROWTH : Math.sqrt(DIVERGED_GROWTH);
-    if (!(residual < growth * this.firstResidual)) return this.suspectFloat32(iteration) ?? 'diverged';
+    if (!(residual < DIVERGED_GROWTH[accelerator] * this.firstResidual)) return this.offer('use-double', iteration) ?? 'diverged';
 
-    const error = stop === 'error' ? observation.estimateError() : 0;
-    if (residual <= tolerance && error <= tolerance) return 'converged';
+    const error = stop === 'error' ? observation.estimateError(this.isThorough) : 0;
     if (residual < 0.9 * this.best.residual) [this.best.residual, this.progressedAt] = [residual, iteration];
     if (error < 0.9 * this.best.error) [this.best.error, this.progressedAt] = [error, iteration];
+    if (residual < 0.1 * this.digit.residual) this.digit = { residual, gainedAt: iteration };
     const stalledFor = iteration - this.progressedAt;
-
     const isRounding = stalledFor >= PAUSE && this.isAtRoundingLimit(observation);
-    if (isRounding && error <= Math.max(tolerance, LEAST_ERROR)) return 'rounding-limit';
-    if (iteration >= maxIterations) return 'max-iterations';
-    if (stalledFor >= FLOAT32_PATIENCE || (observation.hasBrokenDown && !this.isAtRoundingLimit(observation))) {
-      const verdict = this.suspectFloat32(iteration);
-      if (verdict) return verdict;
+
+    const hasConverged = residual <= tolerance && error <= tolerance;
+    if (hasConverged || (isRounding && error <= Math.max(tolerance, LEAST_ERROR)) || (isRounding && stalledFor >= PLATEAU)) {
+      if (stop === 'error' && !this.isThorough) {
+        this.isThorough = true;
+        this.best.error = Infinity;
+        return this.judge(observation);
+      }
+      return hasConverged ? 'converged' : error <= ACCEPTABLE_ERROR ? 'rounding-limit' : 'stagnated';
     }
-    if (isRounding && stalledFor >= PLATEAU) return error <= ACCEPTABLE_ERROR ? 'rounding-limit' : 'stagnated';
+    if (iteration >= maxIterations) return 'max-iterations';
+
+    const needsIslands = this.isThorough || iteration - this.digit.gainedAt > SLOW_DIGIT;
+    const needsDouble = stalledFor >= FLOAT32_PATIENCE || (observation.hasBrokenDown && !this.isAtRoundingLimit(observation));
+    const remedy = (needsIslands && this.offer('correct-islands', iteration)) || (needsDouble && this.offer('use-double', iteration));
+    if (remedy) return remedy;
     if (stalledFor < PATIENCE) return null;
     return residual > 10 * this.firstResidual ? 'diverged' : 'stagnated';
   }
 
-  private suspectFloat32(iteration: number): 'use-double' | null {
-    if (!this.isMixed) return null;
-    this.isMixed = false;
+  private offer(remedy: Remedy, iteration: number): Remedy | null {
+    if (!this.remedies.delete(remedy)) return null;
     this.best = { residual: Infinity, error: Infinity };
     this.progressedAt = iteration;
-    return 'use-double';
+    return remedy;
   }
 
   private isAtRoundingLimit({ iteration, residual, roundingLimit }: Observation): boolean {

@@ -70,7 +70,7 @@ function balance(system: System, b: View, removeMean: boolean): void {
   parts.clear(b, (k) => parts.floats[k] && remaining[k] <= 2 * Number.EPSILON * magnitudes[k]);
 }
 
-/** Fills b from f and the boundary values. Returns a bound on its largest magnitude. */
+/** Fills b from f and the boundary values. Returns a rough size for its entries. */
 export function loadRightHandSide(system: System, b: Vector, sources: readonly Field[], removeMean: boolean): number {
   const { frame, walls, held, parts, rowFactors } = system;
   const { grid } = frame;
@@ -78,11 +78,11 @@ export function loadRightHandSide(system: System, b: Vector, sources: readonly F
   b.forEach((view, part) => {
     const name = part === 0 ? 'rhs' : 'rhsImaginary';
     const own = frame.load(view, sources[part] ?? 0, rowFactors);
-    if (own === Infinity) {
+    if (!Number.isFinite(own)) {
       checkField(name, sources[part], frame.region, 'finite');
       throw new InputError(`${name} is too large for this operator: the solution would overflow.`);
     }
-    largest = Math.max(largest, own);
+    largest = Math.max(largest, own / Math.sqrt(grid.points));
   });
   largest = Math.max(largest, addToField(grid, b[0], walls ?? [], 'sources'), held?.fixed?.largestSource ?? 0);
   b.forEach((view, part) => maskHeldCells(system, view, { added: part === 0 ? held?.fixed?.source : undefined }));

@@ -7,6 +7,7 @@ import {
   copy,
   galerkin,
   Grid,
+  isStored,
   perAxis,
   runOnce,
   share,
@@ -25,7 +26,6 @@ import { operatorTransfer } from './operator-transfer.js';
 import { linearTransfer, maskTransfer } from './scheme-transfers.js';
 import { createSweep, type SmootherChoice, type Sweep } from './smoother.js';
 
-const env = (globalThis as any).process.env;
 
 /** The equation Au = b for the correction on one grid. */
 export interface Level {
@@ -54,7 +54,6 @@ export interface Hierarchy {
 // A level of this size costs each rank less to compute whole than to exchange in slabs.
 const GATHERED_POINTS = 5000;
 
-const isStored = (stencil: Stencil): stencil is StoredStencil => 'links' in stencil;
 
 /** The operator in the cycle's precision, and the same with each floating part pinned. */
 function finestStencils({ stencil, parts }: System, precision: Precision): [Stencil, Stencil] {
@@ -101,11 +100,11 @@ export function buildHierarchy(system: System, plan: Plan, precision: Precision,
     const { stencil } = level;
     const { grid } = stencil;
     const planned = transfers?.at(depth);
-    const adaptive = transfers && settings.smoother ? null : chooseLevel(stencil, depth, pinned.grid.points);
+    const adaptive = transfers && settings.smoother ? null : chooseLevel(stencil, precision, pinned.grid.points);
     const dilation = transfers ? planned?.dilation : adaptive?.dilation;
     if (!dilation) break;
 
-    const origin = perAxis((axis) => (!planned && (grid.periodic[axis] || env.ORIGIN === '0') ? 0 : dilation[axis] - 1));
+    const origin = perAxis((axis) => (planned ? dilation[axis] - 1 : 0));
     const coarsening = coarsen(grid, dilation, origin, halos[Math.min(depth + 1, halos.length - 1)]);
     const transfer = !planned
       ? operatorTransfer(stencil, coarsening, precision)

@@ -3,6 +3,7 @@ import {
   constant,
   defineKernel,
   type Expression,
+  ifPositive,
   load,
   max,
   multiply,
@@ -10,6 +11,7 @@ import {
   type Precision,
   product,
   store,
+  subtract,
   sum,
   type Triple,
   type View,
@@ -22,6 +24,7 @@ import {
   coarsePointsAt,
   coarseWriters,
   coefficientAt,
+  type Coupling,
   createTransfer,
   fineIndex,
   lattice,
@@ -36,8 +39,6 @@ import {
   wholeCall,
 } from '@anisogrid/toeplitz/internal';
 
-const env = (globalThis as any).process.env;
-
 /** All offsets with −1, 0 or 1 along the chosen axes, and 0 along the others. */
 function offsetsAlong(isChosen: readonly boolean[]): Triple[] {
   const steps = (axis: number): number[] => (isChosen[axis] ? [-1, 0, 1] : [0]);
@@ -46,45 +47,40 @@ function offsetsAlong(isChosen: readonly boolean[]): Triple[] {
 
 const axesOf = (offset: Triple): number => offset.filter((step) => step !== 0).length;
 
-/** Profiles of the fine grid, per axis. */
-interface Geometry {
-  /** 1 at the points of the grid. It stops at a periodic seam that no fine point straddles. */
-  readonly inside: readonly View[];
-  /** 0 in the layers next to a side. */
-  readonly awayFromSides: readonly View[];
-}
+// In float32, a leak below this share of a point's conductances may be nothing but rounding.
+const LEAK_NOISE = 1e-5;
 
 /**
  * The weight of the loop's coarse point at each fine point around it. A fine point solves its own
  * equation, with the stencil summed over the axes along which it is level with the coarse point. It
  * pulls from neighbours that are level along more axes, so the recursion ends at the coarse point.
+ * `inside` is 1 at the grid's points, and stops at a periodic seam that no fine point straddles.
  */
-function weightsAround(stencil: Stencil, coarsening: Coarsening, { inside, awayFromSides }: Geometry): (offset: Triple) => Expression {
+function weightsAround(stencil: Stencil, coarsening: Coarsening, inside: readonly View[]): (offset: Triple) => Expression {
   const known = new Map<string, Expression>();
   const solveAt = (offset: Triple): Expression => {
     const at = fineIndex(coarsening, offset);
-    const pulls = offsetsAlong(offset.map(Boolean)).flatMap((step) => {
-      const summed = stencil.couplings.filter((coupling) => AXES.every((axis) => !offset[axis] || coupling.offset[axis] === step[axis]));
-      if (axesOf(step) === 0 || summed.length === 0) return [];
-      let pull = sum(summed.map(({ conductance }) => coefficientAt(conductance, at)));
-      if (env.CLAMP !== '0' || axesOf(offset) === 1) pull = max(pull, zero);
-      const target = perAxis((axis) => offset[axis] + step[axis]);
-      if (axesOf(step) === 1 && env.REG) {
-        const axis = step.findIndex((s) => s !== 0);
-        const total = sum(stencil.couplings.map(({ conductance }) => coefficientAt(conductance, at)));
-        pull = add(pull, multiply(multiply(max(total, zero), constant(Number(env.REG))), load(inside[axis], fineIndex(coarsening, target))));
-      }
-      return { target, pull };
-    });
-    // What leaks through a side says nothing about how u varies along that side.
-    const leak = product([
-      ...AXES.map((axis) => (offset[axis] || env.NOWALL ? one : load(awayFromSides[axis], at))),
-      max(coefficientAt(stencil.leak, at), zero),
-    ]);
+    const conductanceOf = (couplings: readonly Coupling[]): Expression =>
+      max(sum(couplings.map(({ conductance }) => coefficientAt(conductance, at))), zero);
+    const neighbours = offsetsAlong(offset.map(Boolean))
+      .filter((step) => axesOf(step) > 0)
+      .map((step) => {
+        const summed = stencil.couplings.filter((coupling) => AXES.every((axis) => !offset[axis] || coupling.offset[axis] === step[axis]));
+        return { step, target: perAxis((axis) => offset[axis] + step[axis]), pull: summed.length > 0 ? conductanceOf(summed) : zero };
+      });
+
+    // An open point that nothing pulls takes the mean of its neighbours, closed or not. With no
+    // weights at all it would hold every coarse correction to zero around it.
+    const total = conductanceOf(stencil.couplings);
+    const ifUnpulled = subtract(total, ifPositive(sum(neighbours.map(({ pull }) => pull)), total));
+    const pulls = neighbours.map(({ step, target, pull }) =>
+      axesOf(step) > 1 ? pull : add(pull, multiply(ifUnpulled, load(inside[step.findIndex(Boolean)], fineIndex(coarsening, target)))),
+    );
+    const leak = max(subtract(coefficientAt(stencil.leak, at), multiply(constant(LEAK_NOISE), total)), zero);
     return product([
       ...AXES.map((axis) => (offset[axis] && coarsening.fine.periodic[axis] ? load(inside[axis], at) : one)),
-      sum(pulls.map(({ target, pull }) => multiply(pull, weight(target)))),
-      reciprocal(add(leak, sum(pulls.map(({ pull }) => pull)))),
+      sum(neighbours.map(({ target }, k) => multiply(pulls[k], weight(target)))),
+      reciprocal(add(leak, sum(pulls))),
     ]);
   };
   const weight = (offset: Triple): Expression => {
@@ -135,16 +131,14 @@ export function operatorTransfer(stencil: Stencil, coarsening: Coarsening, preci
   }));
   const transfer = createTransfer(coarsening, taps);
 
-  const flags = (test: (axis: number, index: number, length: number) => boolean): View[] =>
-    AXES.map((axis) => fine.profile(axis, (index) => Number(test(axis, index, fine.shape[axis]))));
-  const geometry = {
-    inside: flags((axis, index, length) => (index >= 0 && index < length) || (fine.periodic[axis] && !hasShortSeam(coarsening, axis))),
-    awayFromSides: flags((axis, index, length) => fine.periodic[axis] || length === 1 || (index > 0 && index < length - 1)),
-  };
-  const views = [...transfer.views, ...stencil.views, ...geometry.inside, ...geometry.awayFromSides];
+  const inside = AXES.map((axis) => {
+    const wraps = fine.periodic[axis] && !hasShortSeam(coarsening, axis);
+    return fine.profile(axis, (index) => Number(wraps || (index >= 0 && index < fine.shape[axis])), 1);
+  });
+  const views = [...transfer.views, ...stencil.views, ...inside];
   const name = `weights ${fine.periodic} ${stencil.signature} ${transfer.signature}`;
   const kernel = defineKernel(fine.workspace, name, { views, precision, columnStep: 1 }, () => {
-    const weight = weightsAround(stencil, coarsening, geometry);
+    const weight = weightsAround(stencil, coarsening, inside);
     return taps.flatMap(({ offset, field }) => (field ? store(field, weight(offset)) : []));
   });
   const part = { call: kernel(coarsePointsAt(coarsening, POINTWISE)), anchor: fineIndex(coarsening, POINTWISE) };

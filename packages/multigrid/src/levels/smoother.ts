@@ -45,7 +45,7 @@ function rowSumBound(stencil: Stencil, scratch: View): number {
   return combine(grid.ranks, [largest], Math.max)[0];
 }
 
-export function createSweep(stencil: Stencil, vectors: Record<'u' | 'b' | 'scratch', Vector>, choice: SmootherChoice): Sweep {
+function sweepOf(stencil: Stencil, vectors: Record<'u' | 'b' | 'scratch', Vector>, choice: SmootherChoice): Sweep {
   const { grid } = stencil;
   const { u, b, scratch } = vectors;
   const factor = choice.name === 'richardson' ? choice.weight / rowSumBound(stencil, scratch[0]) : choice.weight;
@@ -71,4 +71,10 @@ export function createSweep(stencil: Stencil, vectors: Record<'u' | 'b' | 'scrat
       ];
     }
   }
+}
+
+export function createSweep(...parameters: Parameters<typeof sweepOf>): Sweep {
+  const sweep = sweepOf(...parameters);
+  const prepared: Step[][] = [];
+  return (order) => (prepared[2 * Number(order.backward) + Number(order.fromZero)] ??= sweep(order));
 }

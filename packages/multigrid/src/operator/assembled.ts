@@ -60,7 +60,7 @@ export function assembledSystem(frame: Frame, matrix: SparseMatrix, { offsets, o
     const forward = isForward(offset) ? offset : negated(offset);
     const link = links.get(`${forward}`) ?? { offset: forward, field: grid.field('f64') };
     links.set(`${forward}`, link);
-    return { offset, isOwn: forward === offset, origin: link.field.address / 8 };
+    return { offset, isOwn: forward === offset, origin: grid.open(link.field)[1] };
   });
   const leakField = grid.field('f64');
   const [memory, leakOrigin] = grid.open(leakField);

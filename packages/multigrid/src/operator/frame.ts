@@ -18,20 +18,34 @@ export const inProblemOrder = <T>(order: AxisOrder, values: readonly T[]): T[] =
 
 // Calls per row keep these loops small, so that they are compiled early and well.
 
-function scatterRow(source: ArrayLike<number>, from: number, step: number, target: Float64Array | Float32Array, even: number, odd: number, factor: number, factors: Float64Array): number {
-  let largest = 0;
-  for (let column = 0, at = from; column < factors.length; column++, at += step) {
-    const value = source[at] * factor * factors[column];
-    target[(column & 1 ? odd : even) + (column >> 1)] = value;
-    const size = Math.abs(value);
-    if (!(size <= largest)) largest = size > largest ? size : Infinity;
-  }
-  return largest;
+/** Where one row lies in a caller's array and in the workspace's memory. */
+interface RowPlaces {
+  position: number;
+  step: number;
+  even: number;
+  odd: number;
 }
 
-function gatherRow(source: Float64Array | Float32Array, even: number, odd: number, target: Float64Array, from: number, step: number, count: number): void {
-  let at = from;
+function scatterRow(source: ArrayLike<number>, target: Float64Array | Float32Array, places: RowPlaces, factor: number, factors: Float64Array): number {
+  const [step, even, odd] = [places.step | 0, places.even | 0, places.odd | 0];
+  const pairs = factors.length >> 1;
+  let at = places.position | 0;
+  let size = 0;
+  for (let pair = 0; pair < pairs; pair++, at += 2 * step) {
+    const first = source[at] * factor * factors[2 * pair];
+    const second = source[at + step] * factor * factors[2 * pair + 1];
+    target[even + pair] = first;
+    target[odd + pair] = second;
+    size += Math.abs(first) + Math.abs(second);
+  }
+  if (factors.length & 1) size += Math.abs((target[even + pairs] = source[at] * factor * factors[2 * pairs]));
+  return size;
+}
+
+function gatherRow(source: Float64Array | Float32Array, target: Float64Array, places: RowPlaces, count: number): void {
+  const [step, even, odd] = [places.step | 0, places.even | 0, places.odd | 0];
   const pairs = count >> 1;
+  let at = places.position | 0;
   for (let pair = 0; pair < pairs; pair++, at += 2 * step) {
     target[at] = source[even + pair];
     target[at + step] = source[odd + pair];
@@ -66,8 +80,8 @@ export class Frame {
   }
 
   /**
-   * Writes a field into the grid, times a factor per index of each axis. Returns the largest
-   * magnitude, which is infinite if any value is not finite.
+   * Writes a field into the grid, times a factor per index of each axis. Returns the sum of the
+   * magnitudes, which is not finite if any value is not.
    */
   load(target: View, field: Field, factors?: readonly Float64Array[]): number {
     const { grid } = this;
@@ -75,14 +89,14 @@ export class Frame {
     const [slices, rows, columns] = factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
     const isUniform = typeof field === 'number';
     const source = isUniform ? Float64Array.of(field) : field;
-    let largest = 0;
+    const step = isUniform ? 0 : this.strides[2];
+    let size = 0;
     this.forEachRow((slice, row, offset) => {
       const even = origin + offset;
-      const [from, step] = isUniform ? [0, 0] : [this.position(slice, row, 0), this.strides[2]];
-      const inRow = scatterRow(source, from, step, memory, even, even + grid.steps[2], slices[slice] * rows[row], columns);
-      largest = Math.max(largest, inRow);
+      const position = isUniform ? 0 : this.position(slice, row, 0);
+      size += scatterRow(source, memory, { position, step, even, odd: even + grid.steps[2] }, slices[slice] * rows[row], columns);
     });
-    return largest;
+    return size;
   }
 
   unload(source: View, target: Float64Array): void {
@@ -90,7 +104,8 @@ export class Frame {
     const [memory, origin] = grid.open(source);
     this.forEachRow((slice, row, offset) => {
       const even = origin + offset;
-      gatherRow(memory, even, even + grid.steps[2], target, this.position(slice, row, 0), this.strides[2], grid.shape[2]);
+      const places = { position: this.position(slice, row, 0), step: this.strides[2], even, odd: even + grid.steps[2] };
+      gatherRow(memory, target, places, grid.shape[2]);
     });
   }
 }

@@ -1,12 +1,11 @@
 import type { View } from '@anisogrid/simd/internal';
-import { type Grid, type Link, modulo, share, type StoredStencil } from '@anisogrid/toeplitz/internal';
+import { type Grid, type Link, modulo, type Ranks, share, type StoredStencil } from '@anisogrid/toeplitz/internal';
 import type { Frame } from './frame.js';
 
 /** The connected parts of this rank's slab. */
 export interface Labels {
-  /** By grid offset minus `base`: the point's part, or −1 if it is not an unknown. */
+  /** By grid offset: the point's part, or −1 if it is not an unknown. */
   readonly labels: Int32Array;
-  readonly base: number;
   readonly count: number;
 }
 
@@ -24,8 +23,8 @@ function unite(parents: Int32Array, a: number, b: number): void {
   else parents[first] = second;
 }
 
-/** Visits the pairs of grid offsets that a link joins, from one row. */
-function forEachJoin(grid: Grid, { offset, field }: Link, slice: number, row: number, targetSlice: number, join: (from: number, to: number) => void): void {
+/** Visits the pairs of grid offsets that a link joins with more than `threshold`, from one row. */
+function forEachJoin(grid: Grid, { offset, field }: Link, threshold: number, slice: number, row: number, targetSlice: number, join: (from: number, to: number) => void): void {
   const [, rows, columns] = grid.shape;
   const odd = grid.steps[2];
   const [memory, origin] = grid.open(field);
@@ -33,32 +32,31 @@ function forEachJoin(grid: Grid, { offset, field }: Link, slice: number, row: nu
   const to = grid.offset(targetSlice, modulo(row + offset[1], rows), 0);
   for (let column = 0; column < columns; column++) {
     const point = from + (column >> 1) + (column & 1) * odd;
-    if (memory[origin + point] === 0) continue;
+    if (Math.abs(memory[origin + point]) <= threshold) continue;
     let target = column + offset[2];
     if (target < 0 || target >= columns) target = modulo(target, columns);
     join(point, to + (target >> 1) + (target & 1) * odd);
   }
 }
 
-export function labelParts(frame: Frame, stencil: StoredStencil, isFree: View | null): Labels {
+export function labelParts(frame: Frame, stencil: StoredStencil, isFree: View | null, threshold: number): Labels {
   const { grid } = frame;
   const [low, high] = grid.slab;
-  const base = grid.offset(low, 0, 0);
   const parents = new Int32Array((high - low) * grid.steps[0]).fill(-1);
   const [memory, origin] = isFree ? grid.open(isFree) : [null, 0];
   frame.forEachRow((_slice, _row, offset) => {
     for (let column = 0; column < grid.shape[2]; column++) {
       const point = offset + (column >> 1) + (column & 1) * grid.steps[2];
-      if (!memory || memory[origin + point] > 0) parents[point - base] = point - base;
+      if (!memory || memory[origin + point] > 0) parents[point] = point;
     }
   });
 
-  const join = (from: number, to: number): void => unite(parents, from - base, to - base);
+  const join = (from: number, to: number): void => unite(parents, from, to);
   const links = stencil.links.toReversed();
   frame.forEachRow((slice, row) => {
     for (const link of links) {
       const target = grid.ranks.size === 1 ? modulo(slice + link.offset[0], high) : slice + link.offset[0];
-      if (target < high) forEachJoin(grid, link, slice, row, target, join);
+      if (target < high) forEachJoin(grid, link, threshold, slice, row, target, join);
     }
   });
 
@@ -68,11 +66,11 @@ export function labelParts(frame: Frame, stencil: StoredStencil, isFree: View | 
     const parent = parents[point];
     if (parent >= 0) parents[point] = parent === point ? count++ : parents[parent];
   }
-  return { labels: parents, base, count };
+  return { labels: parents, count };
 }
 
 /** For each of this rank's parts that goes on in other slabs: a name that all ranks share. */
-export function matchAcrossRanks(frame: Frame, stencil: StoredStencil, { labels, base }: Labels): Map<number, number> {
+export function matchAcrossRanks(frame: Frame, stencil: StoredStencil, { labels }: Labels, threshold: number): Map<number, number> {
   const { grid } = frame;
   const { ranks, workspace } = grid;
   if (ranks.size === 1) return new Map();
@@ -83,14 +81,14 @@ export function matchAcrossRanks(frame: Frame, stencil: StoredStencil, { labels,
   const shareNames = share(grid, names);
   const [memory, origin] = grid.open(names);
   const firstSlice = labels.subarray(0, grid.steps[0] - grid.lead);
-  firstSlice.forEach((label, point) => (memory[origin + base + point] = nameOf(label)));
+  firstSlice.forEach((label, point) => (memory[origin + point] = nameOf(label)));
   shareNames();
   const pairs = new Map<string, [number, number]>();
   const last = grid.slab[1] - 1;
   for (const link of last < grid.slab[0] ? [] : stencil.links.filter(({ offset }) => offset[0] > 0)) {
     for (let row = 0; row < grid.shape[1]; row++) {
-      forEachJoin(grid, link, last, row, last + 1, (from, to) => {
-        const pair: [number, number] = [nameOf(labels[from - base]), memory[origin + to]];
+      forEachJoin(grid, link, threshold, last, row, last + 1, (from, to) => {
+        const pair: [number, number] = [nameOf(labels[from]), memory[origin + to]];
         pairs.set(`${pair}`, pair);
       });
     }
@@ -105,4 +103,23 @@ export function matchAcrossRanks(frame: Frame, stencil: StoredStencil, { labels,
   }
   const own = [...nodes].filter(([name]) => name % ranks.size === ranks.rank);
   return new Map(own.map(([name, node]) => [Math.floor(name / ranks.size), findRoot(parents, node)]));
+}
+
+/** Completes one value per part with those of the same part on other ranks. */
+export function acrossRanks(
+  ranks: Ranks,
+  sharedNames: ReadonlyMap<number, number>,
+  values: Float64Array,
+  operation = (a: number, b: number): number => a + b,
+): Float64Array {
+  if (ranks.size === 1) return values;
+  const combined = new Map<number, number>();
+  for (const pairs of ranks.gather([...sharedNames].flatMap(([part, name]) => [name, values[part]]))) {
+    for (let k = 0; k < pairs.length; k += 2) {
+      const before = combined.get(pairs[k]);
+      combined.set(pairs[k], before === undefined ? pairs[k + 1] : operation(before, pairs[k + 1]));
+    }
+  }
+  for (const [part, name] of sharedNames) values[part] = combined.get(name) ?? 0;
+  return values;
 }

@@ -2,7 +2,7 @@ import type { View } from '@anisogrid/simd/internal';
 import { AXES, combine, type StoredStencil } from '@anisogrid/toeplitz/internal';
 import { formatIndex } from '../problem/checks.js';
 import type { Frame } from './frame.js';
-import { labelParts, type Labels, matchAcrossRanks } from './labels.js';
+import { acrossRanks, labelParts, type Labels, matchAcrossRanks } from './labels.js';
 import { forEachFacePoint } from './walls.js';
 
 /** Consecutive values of one part: the grid offsets `from` to `to`, at columns two apart. */
@@ -25,7 +25,7 @@ export class Parts {
     private readonly frame: Frame,
     private readonly rowFactors: readonly Float64Array[],
     private readonly found: Labels | null,
-    private readonly sharedNames: ReadonlyMap<number, number>,
+    readonly sharedNames: ReadonlyMap<number, number>,
   ) {
     this.count = found?.count ?? 1;
     this.floats = new Array<boolean>(this.count).fill(false);
@@ -42,10 +42,10 @@ export class Parts {
           if (start < end) visit(0, start, end, slice, row, parity);
           continue;
         }
-        const { labels, base } = found;
+        const { labels } = found;
         for (let from = start, to = start; from < end; from = to) {
-          const part = labels[from - base];
-          while (to < end && labels[to - base] === part) to++;
+          const part = labels[from];
+          while (to < end && labels[to] === part) to++;
           if (part >= 0) visit(part, from, to, slice, row, parity + 2 * (from - start));
         }
       }
@@ -61,19 +61,8 @@ export class Parts {
     return formatIndex(position, this.frame.region);
   }
 
-  /** Completes one value per part with those of the same part on other ranks. */
-  acrossRanks(values: Float64Array, operation = (a: number, b: number): number => a + b): Float64Array {
-    const { ranks } = this.frame.grid;
-    if (ranks.size === 1) return values;
-    const combined = new Map<number, number>();
-    for (const pairs of ranks.gather([...this.sharedNames].flatMap(([part, name]) => [name, values[part]]))) {
-      for (let k = 0; k < pairs.length; k += 2) {
-        const before = combined.get(pairs[k]);
-        combined.set(pairs[k], before === undefined ? pairs[k + 1] : operation(before, pairs[k + 1]));
-      }
-    }
-    for (const [part, name] of this.sharedNames) values[part] = combined.get(name) ?? 0;
-    return values;
+  acrossRanks(values: Float64Array, operation?: (a: number, b: number) => number): Float64Array {
+    return acrossRanks(this.frame.grid.ranks, this.sharedNames, values, operation);
   }
 
   /** Per part, the sums of a field's values and of their magnitudes. */
@@ -136,6 +125,12 @@ export function singlePart(frame: Frame, rowFactors: readonly Float64Array[], fl
   return parts;
 }
 
+/** The parts into which an operator falls without its links up to `threshold`. */
+export function partsAbove(frame: Frame, rowFactors: readonly Float64Array[], stencil: StoredStencil, threshold: number): Parts {
+  const found = labelParts(frame, stencil, null, threshold);
+  return new Parts(frame, rowFactors, found, matchAcrossRanks(frame, stencil, found, threshold));
+}
+
 /** A pin goes where the part conducts best: elsewhere it could lift the whole part very high. */
 export function placePins(parts: Parts, { grid, links }: StoredStencil): void {
   const strongest = new Float64Array(parts.count);
@@ -164,8 +159,8 @@ export function findParts(
   conducts: (axis: number, position: number) => boolean,
 ): Parts {
   const { grid } = frame;
-  const found = labelParts(frame, stencil, isFree);
-  const parts = new Parts(frame, rowFactors, found, matchAcrossRanks(frame, stencil, found));
+  const found = labelParts(frame, stencil, isFree, 0);
+  const parts = new Parts(frame, rowFactors, found, matchAcrossRanks(frame, stencil, found, 0));
   const [leaks, leakMagnitudes] = parts.sums(stencil.leakField);
   parts.leaks = leaks;
   parts.floats = Array.from(leakMagnitudes, (magnitude) => magnitude === 0);
@@ -174,7 +169,7 @@ export function findParts(
   for (const axis of AXES) {
     for (const end of frame.order[axis] === null ? [] : [0, 1]) {
       forEachFacePoint(grid, axis, end, (slice, row, column) => {
-        const part = found.labels[grid.offset(slice, row, column) - found.base];
+        const part = found.labels[grid.offset(slice, row, column)];
         if (part >= 0 && conducts(axis, frame.position(slice, row, column))) touched[part] |= 1 << (2 * axis + end);
       });
     }

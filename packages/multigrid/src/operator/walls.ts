@@ -59,7 +59,7 @@ export function sideWalls(description: Description, frame: Frame, widths: readon
       const distance = wallDistance(along, end, description.isCellCentred);
       const strides = faceStrides(frame, axis);
       const count = product(faceRanges(grid, axis, end).map(([from, to]) => Math.max(0, to - from)));
-      const points = new Float64Array(count);
+      const points = new Int32Array(count);
       const conductances = new Float64Array(count);
       const sources = side.value === 0 ? null : new Float64Array(count);
       let link = 0;

@@ -61,7 +61,11 @@ function fitted(scheme: Scheme, axes: number): Scheme {
   const variables = scheme.dilation.length;
   if (product(scheme.dilation) === 1) throw new InputError(`The transfer ${scheme.name} has dilation 1 along every axis.`);
   if (variables === axes) return scheme;
-  if (variables === 1 && scheme.name !== 'mask') return toScheme(new Array<string>(axes).fill(scheme.name).join('*'));
+  if (variables === 1) {
+    const copies = new Array<Scheme>(axes).fill(scheme);
+    const symbol = copies.map((copy) => copy.symbol).reduce((all, next) => all.tensor(next));
+    return { name: copies.map(({ name }) => name).join('*'), dilation: copies.map(({ dilation }) => dilation[0]), symbol };
+  }
   throw new InputError(`The transfer ${scheme.name} has ${variables} axes, but the grid has ${axes}.`);
 }
 

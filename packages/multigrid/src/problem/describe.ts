@@ -55,7 +55,7 @@ const MAX_ORDER = 8;
 
 export function readShape(shape: unknown): number[] {
   if (!isNumericArray(shape) || shape.length < 1 || shape.length > 3) {
-    throw new InputError(`shape must list the lengths of 1 to 3 axes, got ${describeValue(shape)}.`);
+    throw new InputError(`shape must list the lengths of 1 to 3 axes, got ${isNumericArray(shape) ? `${shape.length} axes` : describeValue(shape)}.`);
   }
   return Array.from(shape, (length, axis) => checkInteger(`shape[${axis}]`, length, 1, 2 ** 30));
 }

@@ -1,4 +1,5 @@
 import {
+  addressOf,
   type Box,
   bytesOf,
   type Precision,
@@ -53,7 +54,7 @@ export class Grid {
   /** The slices [from, to) that this rank computes. */
   readonly slab: readonly [number, number];
   /** In elements: to the next slice, to the next row, and from even columns to odd ones. */
-  readonly steps: Triple;
+  readonly steps: Int32Array;
   /** The elements of a slice that come before its point (0, 0). */
   readonly lead: number;
 
@@ -77,7 +78,7 @@ export class Grid {
     const ghostsPerHalf = Math.ceil(halo[2] / 2);
     const needed = Math.ceil(shape[2] / 2) + ghostsPerHalf * ghostSides(2);
     const half = needed > 16 ? Math.ceil(needed / 4) * 4 : needed;
-    this.steps = [2 * half * (shape[1] + halo[1] * ghostSides(1)), 2 * half, half];
+    this.steps = Int32Array.of(2 * half * (shape[1] + halo[1] * ghostSides(1)), 2 * half, half);
     this.lead = halo[1] * this.steps[1] + ghostsPerHalf;
     this.strides = {
       f32: perAxis((axis) => 4 * this.steps[axis]),
@@ -96,20 +97,20 @@ export class Grid {
   }
 
   /** This rank's points, as the even columns and the odd ones. */
-  boxes(): Box[] {
+  boxes(sliceStep = 1): Box[] {
     return [0, 1]
       .map((parity) =>
         boxOf((axis) =>
-          axis === 2 ? lattice(0, this.shape[2], 2, parity) : lattice(...this.extent(axis)),
+          axis === 2 ? lattice(0, this.shape[2], 2, parity) : lattice(...this.extent(axis), axis === 0 ? sliceStep : 1, 0),
         ),
       )
       .filter((box) => !isEmpty(box));
   }
 
-  /** Elements from point (0, 0, 0) of any field to another point. */
+  /** Elements from this rank's first point to another, in any field. */
   offset(slice: number, row: number, column: number): number {
     const { steps } = this;
-    return slice * steps[0] + row * steps[1] + (column >> 1) + (column & 1) * steps[2];
+    return ((slice - this.slab[0]) * steps[0] + row * steps[1] + (column >> 1) + (column & 1) * steps[2]) | 0;
   }
 
   /** One zero per point. Without `zeroed`, the values and the ghosts are left undefined. */
@@ -164,9 +165,10 @@ export class Grid {
     this.workspace.f64[view.address / 8] = value;
   }
 
-  /** The memory as an array, and the index in it of a field's point (0, 0, 0). */
+  /** The memory as an array, and the index in it of this rank's first point of a field. */
   open(view: View): [Float32Array | Float64Array, number] {
+    const first = addressOf(view, this.slab[0], 0, 0) / bytesOf(view.precision);
     // Loops that index with a float run several times slower.
-    return [this.workspace[view.precision], Math.round(view.address / bytesOf(view.precision))];
+    return [this.workspace[view.precision], first | 0];
   }
 }

@@ -34,16 +34,16 @@ export type Step = Stage | (() => void);
 
 export const POINTWISE: Triple = [0, 0, 0];
 
-/** A stage that runs the same statements at every point. */
+/** A stage that runs the same statements at every point, or in a sample of one in `every` slices. */
 export function everywhere(
   grid: Grid,
   name: string,
-  options: { views: readonly View[]; precision: Precision; reach?: Triple; shares?: readonly View[] },
+  options: { views: readonly View[]; precision: Precision; reach?: Triple; shares?: readonly View[]; every?: number },
   body: () => readonly Statement[],
 ): Stage {
-  const { views, precision, reach = POINTWISE, shares } = options;
+  const { views, precision, reach = POINTWISE, shares, every } = options;
   const kernel = defineKernel(grid.workspace, name, { views, precision, columnStep: 2 }, body);
-  return { grid, parts: grid.boxes().map((box) => ({ call: kernel(box) })), reach, shares };
+  return { grid, parts: grid.boxes(every).map((box) => ({ call: kernel(box) })), reach, shares };
 }
 
 /** The `count` totals of a stage that has run, over all ranks. */

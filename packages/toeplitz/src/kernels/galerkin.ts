@@ -80,8 +80,8 @@ function findPattern(stencil: Stencil, transfer: Transfer): Pattern {
         Number.isInteger(neighbour[axis]) &&
         (coarse.periodic[axis] || Math.abs(neighbour[axis]) < coarse.shape[axis]);
       if (!AXES.every(exists)) continue;
-      // Along a periodic axis of one point, every neighbour is the point itself.
-      const linkOffset = perAxis((axis) => (coarse.shape[axis] === 1 ? 0 : neighbour[axis]));
+      // A whole turn around a short periodic axis leads back to the start.
+      const linkOffset = perAxis((axis) => (neighbour[axis] % coarse.shape[axis] === 0 ? 0 : neighbour[axis]));
       if (!isForward(linkOffset)) continue;
       const link = linkNumbers.get(keyOf(linkOffset)) ?? linkOffsets.push(linkOffset) - 1;
       linkNumbers.set(keyOf(linkOffset), link);
@@ -157,7 +157,7 @@ export function galerkin(stencil: Stencil, transfer: Transfer, scratch: Galerkin
   const { fine, coarse } = transfer;
   const { precision } = scratch.coarse;
   const reaches = perAxis((axis) =>
-    coarse.periodic[axis] ? -Math.min(2, coarse.shape[axis]) : Math.min(coarse.shape[axis], coarse.halo[axis] + 1),
+    (coarse.periodic[axis] ? -1 : 1) * Math.min(coarse.shape[axis], coarse.halo[axis] + 1),
   );
   const name = `galerkin ${reaches} ${stencil.signature} ${transfer.signature}`;
   const pattern = patterns.get(name) ?? findPattern(stencil, transfer);

@@ -107,7 +107,7 @@ export function lexicographicSweep(relaxation: Relaxation, { backward, fromZero 
 
   // The last points of a periodic axis must see the new values of its first ones.
   const seam = periodic[2] ? Math.max(1, shape[2] - radius[2]) : shape[2];
-  const pieces = [lattice(0, seam), lattice(seam, shape[2])].map((columns) =>
+  const pieces = [lattice(0, seam), ...Array.from({ length: shape[2] - seam }, (_, k) => lattice(seam + k, seam + k + 1))].map((columns) =>
     kernel(ordered([whole[0], whole[1], columns])),
   );
   const columnWraps = u.flatMap((view) => wrapColumns(grid, view));

@@ -74,6 +74,8 @@ export interface StoredStencil extends Stencil {
   readonly leakField: View;
 }
 
+export const isStored = (stencil: Stencil): stencil is StoredStencil => 'links' in stencil;
+
 export const negated = (offset: Triple): Triple => perAxis((axis) => 0 - offset[axis]);
 
 /** Whether an offset leads to a later point in row-major order. */

@@ -1,0 +1,133 @@
+import { abs, add, type Expression, ifPositive, load, one, store, subtract, sum, total, type View } from '@anisogrid/simd/internal';
+import { coefficientAt, combine, everywhere, type Grid, runOnce, type StoredStencil, totalsOf, type Vector } from '@anisogrid/toeplitz/internal';
+import { acrossRanks } from '../operator/labels.js';
+import { partsAbove } from '../operator/parts.js';
+import type { System } from '../operator/system.js';
+
+// A gap of this ratio in the conductances always has a threshold in it.
+const THRESHOLD_RATIO = 1000;
+// An island's links to the outside weigh less than this, against as many links inside it.
+const ISOLATION = 1e-2;
+// The cycle corrects many islands by itself, and those should not get twice their due.
+const DAMPING = 0.5;
+
+/** The islands at one threshold. */
+interface Archipelago {
+  /** Triples: an island, and a range of grid offsets in it. */
+  readonly runs: Int32Array;
+  /** Per island, 1ᵀA1 and the number of points. */
+  readonly stiffness: Float64Array;
+  readonly sizes: Float64Array;
+  readonly sharedNames: ReadonlyMap<number, number>;
+}
+
+/**
+ * Clusters of points that conduct well among themselves and hardly at all to the rest. A coarse grid
+ * may tie two of them together, and then an error that lifts one as a whole shows in neither the
+ * residual nor the cycle's correction. So each island gets a correction of its own: a constant.
+ */
+export class Islands {
+  constructor(
+    private readonly grid: Grid,
+    private readonly archipelagos: readonly Archipelago[],
+  ) {}
+
+  /** z += the islands' corrections for the residual r. The ghosts of z are left stale. */
+  correct(z: Vector, r: Vector): void {
+    z.forEach((view, part) => {
+      const [memory, origin] = this.grid.open(view);
+      for (const archipelago of this.archipelagos) {
+        const lifts = this.lifts(archipelago, r[part]);
+        const { runs } = archipelago;
+        for (let k = 0; k < runs.length; k += 3) {
+          const lift = DAMPING * lifts[runs[k]];
+          for (let at = origin + runs[k + 1]; at < origin + runs[k + 2]; at++) memory[at] += lift;
+        }
+      }
+    });
+  }
+
+  /** The norm of the error that the islands' corrections would remove. */
+  errorSize(r: Vector): number {
+    let squares = 0;
+    for (const view of r) {
+      for (const archipelago of this.archipelagos) {
+        this.lifts(archipelago, view).forEach((lift, island) => (squares += archipelago.sizes[island] * lift * lift));
+      }
+    }
+    return Math.sqrt(combine(this.grid.ranks, [squares])[0]);
+  }
+
+  private lifts({ runs, stiffness, sharedNames }: Archipelago, r: View): Float64Array {
+    const [memory, origin] = this.grid.open(r);
+    const sums = new Float64Array(stiffness.length);
+    for (let k = 0; k < runs.length; k += 3) {
+      let inRun = 0;
+      for (let at = origin + runs[k + 1]; at < origin + runs[k + 2]; at++) inRun += memory[at];
+      sums[runs[k]] += inRun;
+    }
+    return acrossRanks(this.grid.ranks, sharedNames, sums).map((value, island) => value / stiffness[island]);
+  }
+}
+
+/** The islands whose points are joined by links above `threshold`, some of them below `previous`. */
+function findArchipelago(system: System, stencil: StoredStencil, threshold: number, previous: number): Archipelago | null {
+  const { grid, couplings, leakField } = stencil;
+  const [outward, fresh] = [grid.field('f64', false), grid.field('f64', false)];
+  const [low, high] = [grid.scalar(threshold), grid.scalar(previous)];
+  const views = [outward, fresh, low, high, ...stencil.views];
+  const classify = everywhere(grid, `classify links ${stencil.signature}`, { views, precision: 'f64', reach: stencil.radius }, () => {
+    const sizes = couplings.map(({ conductance }) => abs(coefficientAt(conductance)));
+    const above = (limit: View, size: Expression): Expression => ifPositive(subtract(size, load(limit)), size);
+    const inBand = sum(sizes.map((size) => subtract(above(low, size), above(high, size))));
+    return [
+      store(outward, add(abs(load(leakField)), sum(sizes.map((size) => subtract(size, above(low, size)))))),
+      store(fresh, inBand),
+      total(ifPositive(inBand, one)),
+    ];
+  });
+  runOnce(classify);
+  if (totalsOf(classify, 1)[0] === 0) return null;
+
+  const parts = partsAbove(system.frame, system.rowFactors, stencil, threshold);
+  const [[stiffness], [strength]] = [parts.sums(outward), parts.sums(fresh)];
+  const ownSizes = new Float64Array(parts.count);
+  parts.forEachRun((part, from, to) => (ownSizes[part] += to - from));
+  const sizes = parts.acrossRanks(ownSizes.slice());
+  const numbers = new Map<number, number>();
+  stiffness.forEach((own, part) => {
+    if (own > 0 && own < (ISOLATION * strength[part]) / Math.sqrt(sizes[part])) numbers.set(part, numbers.size);
+  });
+  if (combine(grid.ranks, [numbers.size])[0] === 0) return null;
+
+  const runs: number[] = [];
+  parts.forEachRun((part, from, to) => {
+    const island = strength[part] > 0 ? numbers.get(part) : undefined;
+    if (island !== undefined) runs.push(island, from, to);
+  });
+  const chosen = [...numbers.keys()];
+  return {
+    runs: Int32Array.from(runs),
+    stiffness: Float64Array.from(chosen, (part) => stiffness[part]),
+    sizes: Float64Array.from(chosen, (part) => ownSizes[part]),
+    sharedNames: new Map(
+      chosen.flatMap((part, island) => {
+        const name = parts.sharedNames.get(part);
+        return name === undefined ? [] : [[island, name]];
+      }),
+    ),
+  };
+}
+
+/** Null if there are none. Islands may lie inside weaker ones, so every scale is searched. */
+export function findIslands(system: System, stencil: StoredStencil): Islands | null {
+  const { workspace } = stencil.grid;
+  const archipelagos: Archipelago[] = [];
+  // The largest conductance of a scaled operator is close to 1.
+  for (let ratio = THRESHOLD_RATIO; ratio <= 2 * Math.min(system.contrast, 1e30); ratio *= THRESHOLD_RATIO) {
+    const previous = ratio === THRESHOLD_RATIO ? Infinity : THRESHOLD_RATIO / ratio;
+    const found = workspace.withScratch(() => findArchipelago(system, stencil, 1 / ratio, previous));
+    if (found) archipelagos.push(found);
+  }
+  return archipelagos.length > 0 ? new Islands(stencil.grid, archipelagos) : null;
+}
