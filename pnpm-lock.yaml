@@ -7,6 +7,37 @@ settings:
 importers:
 
   .:
+    dependencies:
+      cli-progress:
+        specifier: 3.12.0
+        version: 3.12.0
+      fast-png:
+        specifier: 8.0.0
+        version: 8.0.0
+      fflate:
+        specifier: 0.8.4
+        version: 0.8.4
+      fraction.js:
+        specifier: 5.3.4
+        version: 5.3.4
+      highs:
+        specifier: 1.15.4
+        version: 1.15.4
+      jsonc-parser:
+        specifier: 3.3.1
+        version: 3.3.1
+      koffi:
+        specifier: 3.3.6
+        version: 3.3.6
+      ml-matrix:
+        specifier: 6.15.1
+        version: 6.15.1
+      vega:
+        specifier: 6.4.0
+        version: 6.4.0
+      vega-lite:
+        specifier: 6.4.3
+        version: 6.4.3(vega@6.4.0)
     devDependencies:
       '@changesets/cli':
         specifier: 2.31.1
@@ -14,12 +45,21 @@ importers:
       '@types/node':
         specifier: 20.19.9
         version: 20.19.9
+      commander:
+        specifier: 14.0.3
+        version: 14.0.3
+      esbuild:
+        specifier: 0.27.7
+        version: 0.27.7
       eslint:
         specifier: 10.9.1
         version: 10.9.1
       fast-check:
         specifier: 4.11.1
         version: 4.11.1
+      playwright-core:
+        specifier: 1.65.2
+        version: 1.65.2
       prettier:
         specifier: 3.10.3
         version: 3.10.3
@@ -38,12 +78,43 @@ importers:
       typescript-eslint:
         specifier: 8.77.0
         version: 8.77.0(eslint@10.9.1)(typescript@5.9.3)
+      vite:
+        specifier: 8.4.5
+        version: 8.4.5(@types/node@20.19.9)(esbuild@0.27.7)
       vitest:
         specifier: 4.1.12
         version: 4.1.12(@types/node@20.19.9)(vite@8.4.5(@types/node@20.19.9)(esbuild@0.27.7))
 
   apps/cli:
     dependencies:
+      cli-progress:
+        specifier: 3.12.0
+        version: 3.12.0
+      fast-png:
+        specifier: 8.0.0
+        version: 8.0.0
+      fflate:
+        specifier: 0.8.4
+        version: 0.8.4
+      highs:
+        specifier: 1.15.4
+        version: 1.15.4
+      jsonc-parser:
+        specifier: 3.3.1
+        version: 3.3.1
+      koffi:
+        specifier: 3.3.6
+        version: 3.3.6
+      ml-matrix:
+        specifier: 6.15.1
+        version: 6.15.1
+      vega:
+        specifier: 6.4.0
+        version: 6.4.0
+      vega-lite:
+        specifier: 6.4.3
+        version: 6.4.3(vega@6.4.0)
+    devDependencies:
       '@anisogrid/formats':
         specifier: workspace:*
         version: link:../../packages/formats
@@ -65,42 +136,38 @@ importers:
       '@anisogrid/subdivision':
         specifier: workspace:*
         version: link:../../packages/subdivision
-      cli-progress:
-        specifier: 3.12.0
-        version: 3.12.0
-      commander:
-        specifier: 14.0.3
-        version: 14.0.3
-    devDependencies:
       '@types/cli-progress':
         specifier: 3.11.6
         version: 3.11.6
       ajv:
         specifier: 8.20.0
         version: 8.20.0
+      commander:
+        specifier: 14.0.3
+        version: 14.0.3
 
   apps/experiments:
     dependencies:
       '@anisogrid/formats':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../../packages/formats
       '@anisogrid/laurent':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../../packages/laurent
       '@anisogrid/multigrid':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../../packages/multigrid
       '@anisogrid/plots':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../../packages/plots
       '@anisogrid/regularity':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../../packages/regularity
       '@anisogrid/subdivision':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../../packages/subdivision
       '@anisogrid/toeplitz':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../../packages/toeplitz
       cli-progress:
         specifier: 3.12.0
@@ -125,7 +192,7 @@ importers:
   packages/formats:
     dependencies:
       '@anisogrid/laurent':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../laurent
       fast-png:
         specifier: 8.0.0
@@ -161,7 +228,7 @@ importers:
         specifier: workspace:*
         version: link:../simd
       '@anisogrid/subdivision':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../subdivision
       '@anisogrid/toeplitz':
         specifier: workspace:*
@@ -185,7 +252,7 @@ importers:
         specifier: workspace:*
         version: link:../laurent
       '@anisogrid/subdivision':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../subdivision
       highs:
         specifier: 1.15.4

@@ -1,8 +1,10 @@
 // A small solve as a whole process, against a Node program that does nothing.
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { summarise } from '../measure.js';
 import { factor, spread, table } from '../report/format.js';
 import { atMost } from '../report/targets.js';
-import { benchPath, run as runProgram } from '../solvers/processes.js';
+import { benchPath } from '../solvers/processes.js';
 
 const SOLVE = ['solve', '--shape', '127x127', '--rhs', '1'];
 const RUNS_PER_REPEAT = 7;
@@ -11,7 +13,10 @@ export const cases = [{ name: 'startup-127', label: 'The command on 127²' }];
 
 async function timeProcess(commandArguments) {
   const start = performance.now();
-  await runProgram(process.execPath, commandArguments);
+  // Variables such as NODE_EXTRA_CA_CERTS slow every Node program, which flatters the ratio.
+  await promisify(execFile)(process.execPath, commandArguments, {
+    env: { PATH: process.env.PATH },
+  });
   return (performance.now() - start) / 1000;
 }
 
@@ -23,8 +28,9 @@ export async function run(_, { repeats, onFailure }) {
       samples.solve.push(await timeProcess([benchPath('../apps/cli/dist/index.js'), ...SOLVE]));
     }
   } catch (error) {
-    onFailure(cases[0].name, { failure: error.message, details: error.details });
-    return { paragraphs: [`The command failed: ${error.message}`], targets: [] };
+    const failure = `The command ended with ${error.signal ?? error.code}.`;
+    onFailure(cases[0].name, { failure, details: error.stderr });
+    return { paragraphs: [failure], targets: [] };
   }
   const [empty, solve] = [summarise(samples.empty), summarise(samples.solve)];
   const ratio = solve.median / empty.median;

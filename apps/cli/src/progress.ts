@@ -9,7 +9,7 @@ export async function withProgress<Outcome>(
   label: string,
   work: (show: ShowProgress) => Outcome | Promise<Outcome>,
 ): Promise<Outcome> {
-  const { isatty } = await import('node:tty');
+  const { isatty } = process.getBuiltinModule('node:tty');
   if (!isatty(2)) return work(() => {});
   const { default: library } = await import('cli-progress');
   const bar = new library.SingleBar({
