@@ -15,7 +15,12 @@ export const slabBoundaries = (length: number, ranks: number): number[] =>
   Array.from({ length: ranks + 1 }, (_, rank) => Math.floor((rank * length) / ranks));
 
 /** Lays the finest grid out as planned, and builds the problem's operator on it. */
-export function discretize(description: Description, plan: Plan, workspace: Workspace, ranks: Ranks): System {
+export function discretize(
+  description: Description,
+  plan: Plan,
+  workspace: Workspace,
+  ranks: Ranks,
+): System {
   const { order, traits } = plan;
   const { operator, shape } = description;
   const layout = {
@@ -25,7 +30,8 @@ export function discretize(description: Description, plan: Plan, workspace: Work
     owners: ranks.size > 1 ? slabBoundaries(shape[0], ranks.size) : undefined,
   };
   const frame = new Frame(new Grid(workspace, layout, ranks), order, description.region);
-  if (traits.stencil) return toeplitzSystem(frame, traits.stencil.entries, traits.stencil.frequency);
+  if (traits.stencil)
+    return toeplitzSystem(frame, traits.stencil.entries, traits.stencil.frequency);
   if (operator.kind === 'matrix') return assembledSystem(frame, operator.matrix, operator.pattern);
   if (operator.kind === 'higher-order') {
     const strengths = axisStrengths(description, operator.order);

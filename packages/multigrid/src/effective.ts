@@ -38,17 +38,25 @@ export interface AxisFlow {
 
 /** This rank's share of the integral of a field over the box. */
 function integral({ region }: Description, widths: readonly Float64Array[], field: Field): number {
-  const own = widths.with(0, widths[0].subarray(region.firstIndex ?? 0).subarray(0, region.shape[0]));
+  const own = widths.with(
+    0,
+    widths[0].subarray(region.firstIndex ?? 0).subarray(0, region.shape[0]),
+  );
   let position = 0;
   const along = (axis: number): number => {
     let total = 0;
-    for (const width of own[axis]) total += width * (axis === own.length - 1 ? valueAt(field, position++) : along(axis + 1));
+    for (const width of own[axis])
+      total += width * (axis === own.length - 1 ? valueAt(field, position++) : along(axis + 1));
     return total;
   };
   return along(0);
 }
 
-export async function effectiveOn(ranks: Ranks, medium: Medium, options: EffectiveOptions = {}): Promise<{ axes: AxisFlow[] }> {
+export async function effectiveOn(
+  ranks: Ranks,
+  medium: Medium,
+  options: EffectiveOptions = {},
+): Promise<{ axes: AxisFlow[] }> {
   checkKeys('the medium', medium, ['shape', 'coefficient', 'spacing']);
   checkKeys('the options of effective', options, ['axes', 'method', 'signal', 'onIteration']);
   const shape = readShape(medium.shape);
@@ -57,20 +65,31 @@ export async function effectiveOn(ranks: Ranks, medium: Medium, options: Effecti
   const description = describeProblem(problem, [from, to]);
   const widths = description.axes.map((axis) => cellWidths(axis, true));
   const lengths = widths.map((values) => values.reduce((a, b) => a + b));
-  const wanted = (options.axes ?? [...shape.keys()]).map((axis) => checkInteger('The axis', axis, 0, shape.length - 1));
+  const wanted = (options.axes ?? [...shape.keys()]).map((axis) =>
+    checkInteger('The axis', axis, 0, shape.length - 1),
+  );
 
   const axes: AxisFlow[] = [];
   for (const axis of wanted) {
-    const boundary = shape.map((_, other): AxisBoundary => (other === axis ? { low: { dirichlet: 1 }, high: 'dirichlet' } : 'neumann'));
-    const result = await solveOn(ranks, { ...problem, boundary }, { stop: 'error', ...options.method }, {
-      signal: options.signal,
-      onIteration: (progress) => options.onIteration?.({ ...progress, axis }),
-    });
+    const boundary = shape.map((_, other): AxisBoundary =>
+      other === axis ? { low: { dirichlet: 1 }, high: 'dirichlet' } : 'neumann',
+    );
+    const result = await solveOn(
+      ranks,
+      { ...problem, boundary },
+      { stop: 'error', ...options.method },
+      {
+        signal: options.signal,
+        onIteration: (progress) => options.onIteration?.({ ...progress, axis }),
+      },
+    );
     const connected = result.connected?.[axis] ?? false;
     // Near u = 0 a float has digits to spare; near u = 1 a tiny flux would be lost in rounding.
     const flux = connected && result.inflow ? -result.inflow[axis][1] : 0;
     const effectiveCoefficient = (flux * lengths[axis]) / product(lengths.toSpliced(axis, 1));
-    const [total] = combine(ranks, [integral(description, widths, description.axes[axis].coefficient)]);
+    const [total] = combine(ranks, [
+      integral(description, widths, description.axes[axis].coefficient),
+    ]);
     const tortuosity = connected ? total / product(lengths) / effectiveCoefficient : null;
     axes.push({ axis, flux, effectiveCoefficient, connected, tortuosity, result });
   }
@@ -78,6 +97,9 @@ export async function effectiveOn(ranks: Ranks, medium: Medium, options: Effecti
 }
 
 /** The flux, effective coefficient and tortuosity along each axis, with no flow through the other sides. */
-export function effective(medium: Medium, options?: EffectiveOptions): Promise<{ axes: AxisFlow[] }> {
+export function effective(
+  medium: Medium,
+  options?: EffectiveOptions,
+): Promise<{ axes: AxisFlow[] }> {
   return effectiveOn(singleRank, medium, options);
 }

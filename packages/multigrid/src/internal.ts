@@ -1,4 +1,5 @@
 export type { Message, Ranks } from '@anisogrid/toeplitz/internal';
 export { slabBoundaries } from './discretize.js';
 export { effectiveOn } from './effective.js';
-export { createSolverOn, solveOn } from './solver.js';
+export { GATHERED_POINTS } from './levels/hierarchy.js';
+export { createSolverOn, MAX_POINTS, solveOn } from './solver.js';

@@ -15,7 +15,10 @@ export class ConvergenceError extends Error {
 
   constructor(readonly result: Result) {
     const { status, iterations, residual, errorEstimate, levels } = result;
-    const error = errorEstimate === undefined ? '' : `, and the estimated error ${errorEstimate.toExponential(2)}`;
+    const error =
+      errorEstimate === undefined
+        ? ''
+        : `, and the estimated error ${errorEstimate.toExponential(2)}`;
     super(
       `The solve ${FAILURES[status] ?? status}: after ${iterations} iteration${iterations === 1 ? '' : 's'} ` +
         `the relative residual is ${residual.toExponential(2)}${error}. ` +

@@ -5,7 +5,13 @@ import { discretize } from './discretize.js';
 import { createEngine, type Engine } from './iteration/engine.js';
 import type { Unknowns } from './iteration/measures.js';
 import { Monitor, type Remedy } from './iteration/monitor.js';
-import { centreFloatingParts, loadRightHandSide, maskHeldCells, shiftFrequency, startAtBestConstants } from './iteration/right-hand-side.js';
+import {
+  centreFloatingParts,
+  loadRightHandSide,
+  maskHeldCells,
+  shiftFrequency,
+  startAtBestConstants,
+} from './iteration/right-hand-side.js';
 import { findIslands, type Islands } from './levels/islands.js';
 import { inProblemOrder } from './operator/frame.js';
 import { normalisingScale, type System } from './operator/system.js';
@@ -37,8 +43,13 @@ export interface Request {
 
 function threadsFor(points: number, named: NamedMethod, ranks: Ranks): number {
   if (named.threads !== undefined) return named.threads;
-  if (points < THREADED_POINTS || ranks.size > 1 || named.smoother?.endsWith('gauss-seidel')) return 1;
-  return Math.min(availableThreads(), MAX_AUTOMATIC_THREADS, Math.floor(points / POINTS_PER_THREAD));
+  if (points < THREADED_POINTS || ranks.size > 1 || named.smoother?.endsWith('gauss-seidel'))
+    return 1;
+  return Math.min(
+    availableThreads(),
+    MAX_AUTOMATIC_THREADS,
+    Math.floor(points / POINTS_PER_THREAD),
+  );
 }
 
 /** One problem, set up in one workspace. Its memory is a stack: system, unknowns, engine. */
@@ -69,8 +80,13 @@ export class Session {
     this.system = discretize(description, this.plan, workspace, ranks);
     this.removeMean = description.removeMean;
     this.isMatrix = description.operator.kind === 'matrix';
-    const suitsFloat32 = this.system.contrast < MAX_FLOAT32_CONTRAST && Math.max(...description.shape) < MAX_FLOAT32_ROW;
-    this.precision = (this.plan.settings.precision ?? (suitsFloat32 ? 'mixed' : 'double')) === 'mixed' ? 'f32' : 'f64';
+    const suitsFloat32 =
+      this.system.contrast < MAX_FLOAT32_CONTRAST &&
+      Math.max(...description.shape) < MAX_FLOAT32_ROW;
+    this.precision =
+      (this.plan.settings.precision ?? (suitsFloat32 ? 'mixed' : 'double')) === 'mixed'
+        ? 'f32'
+        : 'f64';
     this.afterSystem = workspace.mark();
     this.unknowns = this.allocateUnknowns(options.isComplex);
     this.engine = this.buildEngine(this.precision);
@@ -102,14 +118,16 @@ export class Session {
     let residual = relative(sizeOfR);
     let errorEstimate: number | undefined;
     let status: Status;
-    for (let isCentred = false; ; ) {
+    for (let isCentred = false; ;) {
       const { iteration, fullMultigrid, roundingLimit } = this.engine;
       const verdict = monitor.judge({
         iteration: history.length,
         residual,
         hasBrokenDown: iteration.breakdown !== null,
         estimateError: (thorough) =>
- (errorEstimate = thorough ? this.engine.estimateErrorThoroughly(this.islands()) : iteration.estimateError()),
+          (errorEstimate = thorough
+            ? this.engine.estimateErrorThoroughly(this.islands())
+            : iteration.estimateError()),
         roundingLimit: () => relative(roundingLimit()),
       });
       if (verdict === 'correct-islands') {
@@ -134,8 +152,14 @@ export class Session {
         if (status !== 'converged' || residual <= settings.tolerance) break;
         continue;
       }
-      if (this.isMatrix && iteration.breakdown === 'operator' && residual > 1e3 * relative(roundingLimit())) {
-        throw new InputError('The matrix is not positive semidefinite: there is a vector v with vᵀAv < 0.');
+      if (
+        this.isMatrix &&
+        iteration.breakdown === 'operator' &&
+        residual > 1e3 * relative(roundingLimit())
+      ) {
+        throw new InputError(
+          'The matrix is not positive semidefinite: there is a vector v with vᵀAv < 0.',
+        );
       }
       const startsFull = fullMultigrid && history.length === 0;
       if (startsFull) fullMultigrid();
@@ -150,7 +174,9 @@ export class Session {
     if (status === 'rounding-limit') {
       warnings.push(
         `Rounding in float64 stopped the solve at a residual of ${residual.toExponential(2)}` +
-          (errorEstimate === undefined ? '' : ` and an estimated error of ${errorEstimate.toExponential(2)}`) +
+          (errorEstimate === undefined
+            ? ''
+            : ` and an estimated error of ${errorEstimate.toExponential(2)}`) +
           `, short of the tolerance ${tolerance}.`,
       );
     }
@@ -162,7 +188,13 @@ export class Session {
       iterations: history.length,
       history,
       levels: structuredClone(this.engine.levels as Result['levels']),
-      method: { cycle, coarse, accelerator, stop, precision: this.engine.precision === 'f32' ? 'mixed' : 'double' },
+      method: {
+        cycle,
+        coarse,
+        accelerator,
+        stop,
+        precision: this.engine.precision === 'f32' ? 'mixed' : 'double',
+      },
       warnings,
       threads: workspace.threads,
       seconds: { setup: this.setupSeconds, solve: (performance.now() - startedAt) / 1000 },
@@ -194,7 +226,8 @@ export class Session {
   /** Searched for when first needed, since most solves end without them. */
   private islands(): Islands | null {
     const { stencil } = this.system;
-    if (this.foundIslands === undefined) this.foundIslands = isStored(stencil) ? findIslands(this.system, stencil) : null;
+    if (this.foundIslands === undefined)
+      this.foundIslands = isStored(stencil) ? findIslands(this.system, stencil) : null;
     return this.foundIslands;
   }
 
@@ -215,7 +248,8 @@ export class Session {
     this.isUntouched = false;
     const sizeOfB = iteration.start();
     if (guess !== undefined) checkField('guess', guess, frame.region, 'finite');
-    if (sizeOfB === 0 || (guess === undefined && !system.held)) return { sizeOfB, sizeOfR: sizeOfB };
+    if (sizeOfB === 0 || (guess === undefined && !system.held))
+      return { sizeOfB, sizeOfR: sizeOfB };
 
     if (guess === undefined) {
       startAtBestConstants(system, x, b);
@@ -231,11 +265,15 @@ export class Session {
     return { sizeOfB, sizeOfR: iteration.start() };
   }
 
-  private unload(out?: Float64Array): Pick<Result, 'solution' | 'solutionImaginary' | 'inflow' | 'connected'> {
+  private unload(
+    out?: Float64Array,
+  ): Pick<Result, 'solution' | 'solutionImaginary' | 'inflow' | 'connected'> {
     const { system } = this;
     const { frame, walls, held, parts, scale } = system;
     const { x } = this.unknowns;
-    x.forEach((view, part) => maskHeldCells(system, view, { held: part === 0 ? held?.fixed?.value : undefined }));
+    x.forEach((view, part) =>
+      maskHeldCells(system, view, { held: part === 0 ? held?.fixed?.value : undefined }),
+    );
     if (held) share(frame.grid, x[0])();
     const inflow = walls && measureInflow(frame, walls, x[0], scale);
     shiftFrequency(system, x, 1);

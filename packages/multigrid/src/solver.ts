@@ -1,16 +1,37 @@
 import { InputError } from '@anisogrid/laurent';
-import { acquireWorkspace, returnWorkspace, type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
+import {
+  acquireWorkspace,
+  returnWorkspace,
+  type Workspace,
+  WorkspaceFullError,
+} from '@anisogrid/simd/internal';
 import { type Ranks, singleRank } from '@anisogrid/toeplitz/internal';
 import { slabBoundaries } from './discretize.js';
-import { checkField, checkKeys, checkLength, formatShape, isRecord, product, type Region } from './problem/checks.js';
+import {
+  checkField,
+  checkKeys,
+  checkLength,
+  formatShape,
+  isRecord,
+  product,
+  type Region,
+} from './problem/checks.js';
 import { describeProblem, readShape } from './problem/describe.js';
 import { type NamedMethod, readMethod } from './problem/method.js';
 import { ConvergenceError, hasFailed } from './result.js';
 import { type Request, Session } from './session.js';
-import type { Field, Method, Problem, ProblemUpdate, Result, SolveOptions, Solver } from './types.js';
+import type {
+  Field,
+  Method,
+  Problem,
+  ProblemUpdate,
+  Result,
+  SolveOptions,
+  Solver,
+} from './types.js';
 
 // The least that a point needs, with constant coefficients, of the 4 GiB that one process can use.
-const MAX_POINTS = 2 ** 32 / 25;
+export const MAX_POINTS = 2 ** 32 / 25;
 const YIELD_MILLISECONDS = 50;
 
 const tooLarge = (shape: readonly number[]): InputError =>
@@ -24,9 +45,17 @@ function copyOf<T>(value: T, copies = new Map<unknown, unknown>()): T {
   if (typeof value !== 'object' || value === null) return value;
   if (!copies.has(value)) {
     if (isRecord(value)) {
-      copies.set(value, Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, copyOf(entry, copies)])));
+      copies.set(
+        value,
+        Object.fromEntries(
+          Object.entries(value).map(([key, entry]) => [key, copyOf(entry, copies)]),
+        ),
+      );
     } else if (Array.isArray(value)) {
-      copies.set(value, value.map((entry: unknown) => copyOf(entry, copies)));
+      copies.set(
+        value,
+        value.map((entry: unknown) => copyOf(entry, copies)),
+      );
     } else {
       copies.set(value, value instanceof DataView ? value : Uint8Array.prototype.slice.call(value));
     }
@@ -35,14 +64,27 @@ function copyOf<T>(value: T, copies = new Map<unknown, unknown>()): T {
 }
 
 function readRequest(sources: readonly unknown[], options: SolveOptions, region: Region): Request {
-  checkKeys('the options of solve', options, ['rhsImaginary', 'guess', 'out', 'signal', 'onIteration']);
+  checkKeys('the options of solve', options, [
+    'rhsImaginary',
+    'guess',
+    'out',
+    'signal',
+    'onIteration',
+  ]);
   const { guess, out } = options;
-  if (out !== undefined && (out?.[Symbol.toStringTag] !== 'Float64Array' || out.length !== product(region.shape))) {
-    throw new InputError(`out must be a Float64Array of ${product(region.shape)} values, for the shape ${formatShape(region.shape)}.`);
+  if (
+    out !== undefined &&
+    (out?.[Symbol.toStringTag] !== 'Float64Array' || out.length !== product(region.shape))
+  ) {
+    throw new InputError(
+      `out must be a Float64Array of ${product(region.shape)} values, for the shape ${formatShape(region.shape)}.`,
+    );
   }
   return {
     sources: sources.flatMap((source, part) =>
-      source === undefined ? [] : [checkLength(part === 0 ? 'rhs' : 'rhsImaginary', source, region, 'finite')],
+      source === undefined
+        ? []
+        : [checkLength(part === 0 ? 'rhs' : 'rhsImaginary', source, region, 'finite')],
     ),
     guess: guess === undefined ? undefined : checkLength('guess', guess, region, 'finite'),
     out,
@@ -95,15 +137,19 @@ class QueuedSolver implements Solver {
 
   async solve(rhs?: Field, options: SolveOptions = {}): Promise<Result> {
     const { problem } = this;
-    const sources = [rhs ?? problem.rhs ?? 0, options.rhsImaginary ?? (rhs === undefined ? problem.rhsImaginary : undefined)];
+    const sources = [
+      rhs ?? problem.rhs ?? 0,
+      options.rhsImaginary ?? (rhs === undefined ? problem.rhsImaginary : undefined),
+    ];
     const given = readRequest(sources, options, this.region);
-    const request = this.waiting === 0 ? given : { ...copyOf({ ...given, out: undefined }), out: given.out };
+    const request =
+      this.waiting === 0 ? given : { ...copyOf({ ...given, out: undefined }), out: given.out };
     const { signal, onIteration } = options;
 
     return this.enqueue(async () => {
       signal?.throwIfAborted();
       const steps = (this.session ?? this.setUp(this.problem, performance.now())).solve(request);
-      for (let yieldedAt = performance.now(); ; ) {
+      for (let yieldedAt = performance.now(); ;) {
         const step = this.withinMemory(() => steps.next());
         if (step.done) {
           if (hasFailed(step.value)) throw new ConvergenceError(step.value);
@@ -121,7 +167,9 @@ class QueuedSolver implements Solver {
   }
 
   async update(changes: ProblemUpdate): Promise<void> {
-    const copied = copyOf(checkKeys('the update', changes, ['coefficient', 'reaction', 'boundary', 'fixed']));
+    const copied = copyOf(
+      checkKeys('the update', changes, ['coefficient', 'reaction', 'boundary', 'fixed']),
+    );
     return this.enqueue(async () => {
       const problem = { ...this.problem, ...copied };
       this.setUp(problem, performance.now());
@@ -145,11 +193,15 @@ class QueuedSolver implements Solver {
   private setUp(problem: Problem, startedAt: number): Session {
     const description = describeProblem(problem, this.slab);
     if (description.operator.kind === 'matrix' && this.slab) {
-      throw new InputError('A "matrix" cannot be split across ranks, since each would have to hold it whole.');
+      throw new InputError(
+        'A "matrix" cannot be split across ranks, since each would have to hold it whole.',
+      );
     }
     this.session = null;
     const options = { isComplex: problem.rhsImaginary !== undefined, startedAt };
-    this.session = this.withinMemory(() => new Session(this.workspace, description, this.named, this.ranks, options));
+    this.session = this.withinMemory(
+      () => new Session(this.workspace, description, this.named, this.ranks, options),
+    );
     return this.session;
   }
 
@@ -174,10 +226,18 @@ class QueuedSolver implements Solver {
   }
 }
 
-export const createSolverOn = async (ranks: Ranks, problem: Problem, method?: Method): Promise<Solver> =>
-  new QueuedSolver(problem, method, ranks, false);
+export const createSolverOn = async (
+  ranks: Ranks,
+  problem: Problem,
+  method?: Method,
+): Promise<Solver> => new QueuedSolver(problem, method, ranks, false);
 
-export async function solveOn(ranks: Ranks, problem: Problem, method?: Method, options?: SolveOptions): Promise<Result> {
+export async function solveOn(
+  ranks: Ranks,
+  problem: Problem,
+  method?: Method,
+  options?: SolveOptions,
+): Promise<Result> {
   const solver = new QueuedSolver(problem, method, ranks, true);
   try {
     return await solver.solve(undefined, options);

@@ -138,6 +138,8 @@ export interface LevelSummary {
   /** `direct` on the coarsest level. */
   smoother: Smoother | 'direct';
   sweeps?: { before: number; after: number };
+  /** Set where the planner has made a V-cycle visit the next level twice. */
+  visitsTwice?: boolean;
   /** For the `line` smoother: the axes along which its lines run. */
   lineAxes?: number[];
 }

@@ -19,27 +19,44 @@ const MEDIA = [
 ];
 
 describe.skipIf(!hasData)('public reservoirs and pores', () => {
-  test.each(MEDIA)('$file $variant gives its known fluxes', async ({ file, variant, iterations }) => {
-    const entry = readAnswers()[file];
-    const answers = variant ? entry[variant] : entry;
-    const { shape, values } = await dataArray(file, answers.coefficient_by_label);
-    let coefficient: any = values;
-    if (file.startsWith('spe9')) coefficient = [values.map((k) => k / 100), values, values];
-    if (file === 'spe10_model2_permx.npy') coefficient = [(await dataArray('spe10_model2_permz.npy')).values, values, values];
-    const letters: string[] = [...entry.axes];
-    const spacing = letters.map((letter) => entry.spacing[letter] ?? entry.spacing);
-    const known = [...letters.keys()].filter((axis) => `along_${letters[axis]}` in answers);
+  test.each(MEDIA)(
+    '$file $variant gives its known fluxes',
+    async ({ file, variant, iterations }) => {
+      const entry = readAnswers()[file];
+      const answers = variant ? entry[variant] : entry;
+      const { shape, values } = await dataArray(file, answers.coefficient_by_label);
+      let coefficient: any = values;
+      if (file.startsWith('spe9')) coefficient = [values.map((k) => k / 100), values, values];
+      if (file === 'spe10_model2_permx.npy')
+        coefficient = [(await dataArray('spe10_model2_permz.npy')).values, values, values];
+      const letters: string[] = [...entry.axes];
+      const spacing = letters.map((letter) => entry.spacing[letter] ?? entry.spacing);
+      const known = [...letters.keys()].filter((axis) => `along_${letters[axis]}` in answers);
 
-    const { axes } = await effective({ shape, coefficient, spacing }, { axes: known, method: { tolerance: 1e-10 } });
-    for (const { axis, flux, effectiveCoefficient, tortuosity, connected, result } of axes) {
-      const expected = answers[`along_${letters[axis]}`];
-      expect(connected).toBe(expected.flux > 0);
-      expect(relativeError([flux, ...result.inflow![axis]], [expected.flux, expected.flux, -expected.flux])).toBeLessThan(1e-8);
-      expect(relativeError([effectiveCoefficient], [expected.effective_coefficient])).toBeLessThan(1e-8);
-      if (expected.tortuosity_factor) expect(tortuosity).toBeCloseTo(expected.tortuosity_factor, 7);
-      expect(result.history.findIndex((residual) => residual <= 1e-8) + 1).toBeLessThanOrEqual(iterations);
-    }
-  });
+      const { axes } = await effective(
+        { shape, coefficient, spacing },
+        { axes: known, method: { tolerance: 1e-10 } },
+      );
+      for (const { axis, flux, effectiveCoefficient, tortuosity, connected, result } of axes) {
+        const expected = answers[`along_${letters[axis]}`];
+        expect(connected).toBe(expected.flux > 0);
+        expect(
+          relativeError(
+            [flux, ...result.inflow![axis]],
+            [expected.flux, expected.flux, -expected.flux],
+          ),
+        ).toBeLessThan(1e-8);
+        expect(
+          relativeError([effectiveCoefficient], [expected.effective_coefficient]),
+        ).toBeLessThan(1e-8);
+        if (expected.tortuosity_factor)
+          expect(tortuosity).toBeCloseTo(expected.tortuosity_factor, 7);
+        expect(result.history.findIndex((residual) => residual <= 1e-8) + 1).toBeLessThanOrEqual(
+          iterations,
+        );
+      }
+    },
+  );
 
   test('an electrode of contrast 1e8 hides no error behind a small residual', async () => {
     const { shape, values } = await dataArray('nmc_electrode_slice.npy', [1, 1e-8, 1e-8]);
@@ -58,6 +75,8 @@ describe.skipIf(!hasData)('public reservoirs and pores', () => {
     const { solution } = await solve(problem, { tolerance: 1e-10 });
     const { rows, b } = assemble(problem);
     expect(relativeResidual(rows, solution, b)).toBeLessThan(1e-10);
-    await expect(solve(problem, { maxIterations: 2 })).rejects.toThrow(/after 2 iterations the relative residual is \d.*Levels: 220×60, /);
+    await expect(solve(problem, { maxIterations: 2 })).rejects.toThrow(
+      /after 2 iterations the relative residual is \d.*Levels: 220×60, /,
+    );
   });
 });

@@ -5,22 +5,34 @@ import { assemble } from './support/assemble.js';
 import { throughFlow } from './support/media.js';
 import { relativeError, relativeResidual, sample, seeded, sizeOf } from './support/sparse.js';
 
-const sealed = (shape: number[], rest: any = {}) => ({ shape, centering: 'cell', spacing: 1, boundary: 'neumann', ...rest }) as any;
-const dipole = (size: number, first = 0) => new Float64Array(size).fill(1, first, first + 1).fill(-1, size - 1 - first, size - first);
-const disc = (outside: number) => sample([32, 32], ([i, j]) => (Math.hypot(i - 15.5, j - 15.5) < 12 ? 1 : outside));
-const expectClose = (actual: ArrayLike<number>, expected: ArrayLike<number>) => expect(relativeError(actual, expected)).toBeLessThan(1e-7);
+const sealed = (shape: number[], rest: any = {}) =>
+  ({ shape, centering: 'cell', spacing: 1, boundary: 'neumann', ...rest }) as any;
+const dipole = (size: number, first = 0) =>
+  new Float64Array(size).fill(1, first, first + 1).fill(-1, size - 1 - first, size - first);
+const disc = (outside: number) =>
+  sample([32, 32], ([i, j]) => (Math.hypot(i - 15.5, j - 15.5) < 12 ? 1 : outside));
+const expectClose = (actual: ArrayLike<number>, expected: ArrayLike<number>) =>
+  expect(relativeError(actual, expected)).toBeLessThan(1e-7);
 
-test.each([[[24, 20, 24]], [[3, 3, 3]], [[64, 64]]])('a sealed box %j converges to a solution of mean zero', async (shape) => {
-  const problem = sealed(shape, { rhs: dipole(sizeOf(shape)) });
-  const { solution } = await solve(problem);
-  const { rows, b } = assemble(problem);
-  expect(relativeResidual(rows, solution, b)).toBeLessThan(1e-8);
-  expect(solution.reduce((a, b) => a + b)).toBeCloseTo(0, 9);
-});
+test.each([[[24, 20, 24]], [[3, 3, 3]], [[64, 64]]])(
+  'a sealed box %j converges to a solution of mean zero',
+  async (shape) => {
+    const problem = sealed(shape, { rhs: dipole(sizeOf(shape)) });
+    const { solution } = await solve(problem);
+    const { rows, b } = assemble(problem);
+    expect(relativeResidual(rows, solution, b)).toBeLessThan(1e-8);
+    expect(solution.reduce((a, b) => a + b)).toBeCloseTo(0, 9);
+  },
+);
 
 test.each([0, 1e-13])('balance is judged with cell volumes, to within %d', async (extra) => {
-  const { solution } = await solve(sealed([4], { spacing: [[1, 2, 4, 8]], rhs: [8, 0, 0, -1].map((f) => f + extra) }));
-  expectClose(solution.map((u) => u - solution[0]), [0, -12, -36, -84]);
+  const { solution } = await solve(
+    sealed([4], { spacing: [[1, 2, 4, 8]], rhs: [8, 0, 0, -1].map((f) => f + extra) }),
+  );
+  expectClose(
+    solution.map((u) => u - solution[0]),
+    [0, -12, -36, -84],
+  );
 });
 
 test('a Neumann Laplacian needs no pinned cell', async () => {
@@ -28,21 +40,35 @@ test('a Neumann Laplacian needs no pinned cell', async () => {
 });
 
 test('a source that does not sum to zero is refused, unless its mean is to be removed', async () => {
-  await expect(solve(sealed([4], { rhs: [1, 0, 0, 0] }))).rejects.toThrow(/imbalance is 1 .*removeMean/);
-  expectClose((await solve(sealed([4], { rhs: [1, 0, 0, 0], removeMean: true }))).solution, [0.875, 0.125, -0.375, -0.625]);
+  await expect(solve(sealed([4], { rhs: [1, 0, 0, 0] }))).rejects.toThrow(
+    /imbalance is 1 .*removeMean/,
+  );
+  expectClose(
+    (await solve(sealed([4], { rhs: [1, 0, 0, 0], removeMean: true }))).solution,
+    [0.875, 0.125, -0.375, -0.625],
+  );
 });
 
-test.each([1e-14, 1e-16, 0])('a periodic source that is constant up to %d gives a negligible u', async (noise) => {
-  const rhs = seeded(1).values(64).map((value) => 1.8e17 * (1 + noise * value));
-  const { solution } = await solve(sealed([8, 8], { boundary: 'periodic', rhs, removeMean: true }));
-  expect(Math.max(...solution.map(Math.abs))).toBeLessThan(1.8e17 * 1e-12);
-});
+test.each([1e-14, 1e-16, 0])(
+  'a periodic source that is constant up to %d gives a negligible u',
+  async (noise) => {
+    const rhs = seeded(1)
+      .values(64)
+      .map((value) => 1.8e17 * (1 + noise * value));
+    const { solution } = await solve(
+      sealed([8, 8], { boundary: 'periodic', rhs, removeMean: true }),
+    );
+    expect(Math.max(...solution.map(Math.abs))).toBeLessThan(1.8e17 * 1e-12);
+  },
+);
 
 test('closed cells do not affect the answer', async () => {
   const coefficient = disc(0);
   const rhs = dipole(1024, 32 * 10 + 10);
   const clean = await solve(sealed([32, 32], { coefficient, rhs }));
-  const littered = await solve(sealed([32, 32], { coefficient, rhs: rhs.map((f, k) => (coefficient[k] ? f : 1e60)) }));
+  const littered = await solve(
+    sealed([32, 32], { coefficient, rhs: rhs.map((f, k) => (coefficient[k] ? f : 1e60)) }),
+  );
   expectClose(clean.solution, assemble(sealed([32, 32], { coefficient, rhs })).solveDirectly());
   expectClose(littered.solution, clean.solution);
 });
@@ -69,14 +95,24 @@ test('two identical set-ups give identical bits, whatever ran between them', asy
 });
 
 test('a failure cannot be overlooked', async () => {
-  const { result } = await solve(throughFlow([64, 64]), { maxIterations: 1, tolerance: 1e-12 }).catch((error) => error);
-  expect([result.status, result.iterations, result.residual > 1e-12]).toEqual(['max-iterations', 1, true]);
+  const { result } = await solve(throughFlow([64, 64]), {
+    maxIterations: 1,
+    tolerance: 1e-12,
+  }).catch((error) => error);
+  expect([result.status, result.iterations, result.residual > 1e-12]).toEqual([
+    'max-iterations',
+    1,
+    true,
+  ]);
 });
 
 test.each([1e-14, 1e14])('a coefficient of %d does not fool the tolerance', async (k) => {
   for (const coefficient of [k, new Float64Array(16).fill(k)]) {
     const { solution, inflow } = await solve(throughFlow([4, 4], coefficient));
-    expectClose(solution, sample([4, 4], ([, j]) => 0.875 - j / 4));
+    expectClose(
+      solution,
+      sample([4, 4], ([, j]) => 0.875 - j / 4),
+    );
     expectClose(inflow![1], [k, -k]);
   }
 });
@@ -92,7 +128,10 @@ test('an inner electrode fixes the level', async () => {
 });
 
 test('float32 coefficients reach a tight tolerance, and an impossible one names the rounding floor', async () => {
-  const problem = throughFlow([64, 64], Float32Array.from(seeded(1).values(4096), (value) => 2 + value));
+  const problem = throughFlow(
+    [64, 64],
+    Float32Array.from(seeded(1).values(4096), (value) => 2 + value),
+  );
   expect((await solve(problem, { tolerance: 1e-11 })).status).toBe('converged');
   const { status, iterations, warnings, solution } = await solve(problem, { tolerance: 1e-20 });
   expect([status, iterations < 30]).toEqual(['rounding-limit', true]);
@@ -101,20 +140,35 @@ test('float32 coefficients reach a tight tolerance, and an impossible one names 
   expect(relativeResidual(rows, solution, b)).toBeLessThan(roundingLimit(solution));
 });
 
-test.each([[[1]], [[2]], [[3]], [[8]], [[1, 8]]])('a grid %j of one level is solved', async (shape) => {
-  const length = shape.at(-1)!;
-  for (const coefficient of [1, new Float64Array(length).fill(1)]) {
-    expectClose((await solve(throughFlow(shape, coefficient))).solution, sample([length], ([i]) => 1 - (i + 0.5) / length));
-  }
-});
+test.each([[[1]], [[2]], [[3]], [[8]], [[1, 8]]])(
+  'a grid %j of one level is solved',
+  async (shape) => {
+    const length = shape.at(-1)!;
+    for (const coefficient of [1, new Float64Array(length).fill(1)]) {
+      expectClose(
+        (await solve(throughFlow(shape, coefficient))).solution,
+        sample([length], ([i]) => 1 - (i + 0.5) / length),
+      );
+    }
+  },
+);
 
 test('sides that no path joins are reported, with flux 0', async () => {
   const coefficient = Float64Array.of(1, 0, 1);
-  expect((await effective({ shape: [3], coefficient })).axes[0]).toMatchObject({ flux: 0, connected: false, tortuosity: null });
-  expect(await solve(throughFlow([3], coefficient))).toMatchObject({ inflow: [[0, 0]], connected: [false] });
+  expect((await effective({ shape: [3], coefficient })).axes[0]).toMatchObject({
+    flux: 0,
+    connected: false,
+    tortuosity: null,
+  });
+  expect(await solve(throughFlow([3], coefficient))).toMatchObject({
+    inflow: [[0, 0]],
+    connected: [false],
+  });
 });
 
 test('an open box has tortuosity 1', async () => {
-  const [{ flux, effectiveCoefficient, tortuosity }] = (await effective({ shape: [4, 4, 4], coefficient: 1 }, { axes: [2] })).axes;
+  const [{ flux, effectiveCoefficient, tortuosity }] = (
+    await effective({ shape: [4, 4, 4], coefficient: 1 }, { axes: [2] })
+  ).axes;
   expectClose([flux, effectiveCoefficient, tortuosity!], [4, 1, 1]);
 });

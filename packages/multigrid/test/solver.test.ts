@@ -11,9 +11,13 @@ describe('one set-up', () => {
   test('serves many right-hand sides, each with the bits of a solve of its own', async () => {
     const solver = await createSolver({ shape, rhs: source(0) });
     for (const seed of [1, 2, 1]) {
-      expect((await solver.solve(source(seed))).solution).toEqual((await solve({ shape, rhs: source(seed) })).solution);
+      expect((await solver.solve(source(seed))).solution).toEqual(
+        (await solve({ shape, rhs: source(seed) })).solution,
+      );
     }
-    expect((await solver.solve()).solution).toEqual((await solve({ shape, rhs: source(0) })).solution);
+    expect((await solver.solve()).solution).toEqual(
+      (await solve({ shape, rhs: source(0) })).solution,
+    );
     solver.dispose();
   });
 
@@ -25,7 +29,9 @@ describe('one set-up', () => {
     const wild = await solver.solve(source(1), { guess: 1e40 });
     expect(wild.solution).toEqual(first.solution);
     const none = await solver.solve(0, { guess: first.solution });
-    expect([none.iterations, none.residual, Math.max(...none.solution.map(Math.abs))]).toEqual([0, 0, 0]);
+    expect([none.iterations, none.residual, Math.max(...none.solution.map(Math.abs))]).toEqual([
+      0, 0, 0,
+    ]);
   });
 
   test('writes into out, reports progress, and leaves earlier solutions alone', async () => {
@@ -33,7 +39,10 @@ describe('one set-up', () => {
     const kept = await solver.solve(1);
     const copy = kept.solution.slice();
     const [out, heard] = [new Float64Array(40 * 37), [] as number[]];
-    const result = await solver.solve(source(1), { out, onIteration: ({ residual }) => heard.push(residual) });
+    const result = await solver.solve(source(1), {
+      out,
+      onIteration: ({ residual }) => heard.push(residual),
+    });
     expect(result.solution).toBe(out);
     expect(heard).toEqual(result.history);
     expect(kept.solution).toEqual(copy);
@@ -43,7 +52,9 @@ describe('one set-up', () => {
 
   test('copies its inputs, and queues overlapping calls', async () => {
     const coefficient = logNormal(shape, 1);
-    const expected = await Promise.all([1, 2].map((seed) => solve({ shape, coefficient, rhs: source(seed) })));
+    const expected = await Promise.all(
+      [1, 2].map((seed) => solve({ shape, coefficient, rhs: source(seed) })),
+    );
     const creating = createSolver({ shape, coefficient });
     coefficient.fill(NaN);
     const solver = await creating;
@@ -55,7 +66,9 @@ describe('one set-up', () => {
     rhs.fill(NaN);
     solver.dispose();
     await updating;
-    expect([(await first).solution, (await second).solution]).toEqual(expected.map(({ solution }) => solution));
+    expect([(await first).solution, (await second).solution]).toEqual(
+      expected.map(({ solution }) => solution),
+    );
     await expect(solver.solve(1)).rejects.toThrow('disposed');
   });
 
@@ -63,7 +76,9 @@ describe('one set-up', () => {
     const solver = await createSolver({ shape });
     const controller = new AbortController();
     const onIteration = () => controller.abort(new Error('enough'));
-    await expect(solver.solve(1, { signal: controller.signal, onIteration })).rejects.toThrow('enough');
+    await expect(solver.solve(1, { signal: controller.signal, onIteration })).rejects.toThrow(
+      'enough',
+    );
     await expect(solver.solve(1, { signal: controller.signal })).rejects.toThrow('enough');
     expect((await solver.solve(1)).solution).toEqual((await solve({ shape, rhs: 1 })).solution);
   });
@@ -72,12 +87,20 @@ describe('one set-up', () => {
     let problem = throughFlow(shape);
     const solver = await createSolver(problem);
     const where = Uint8Array.from(source(4), (value) => Number(value > 0.9));
-    const changes: any[] = [{ coefficient: logNormal(shape, 2) }, { reaction: 0.5 }, { fixed: { where, value: 2 } }, { boundary: 'periodic' }, { fixed: undefined }];
+    const changes: any[] = [
+      { coefficient: logNormal(shape, 2) },
+      { reaction: 0.5 },
+      { fixed: { where, value: 2 } },
+      { boundary: 'periodic' },
+      { fixed: undefined },
+    ];
     for (const change of changes) {
       await solver.update(change);
       problem = { ...problem, ...change };
       await expect(solver.update({ coefficient: -1 })).rejects.toThrow('not negative');
-      expect((await solver.solve(source(5))).solution).toEqual((await solve({ ...problem, rhs: source(5) })).solution);
+      expect((await solver.solve(source(5))).solution).toEqual(
+        (await solve({ ...problem, rhs: source(5) })).solution,
+      );
     }
   });
 
@@ -92,7 +115,11 @@ describe('one set-up', () => {
 });
 
 describe('a failure rejects with its result', () => {
-  const failure = (problem: any, method: any) => solve(problem, method).then(() => null, (error: ConvergenceError) => error);
+  const failure = (problem: any, method: any) =>
+    solve(problem, method).then(
+      () => null,
+      (error: ConvergenceError) => error,
+    );
 
   test.each([
     ['max-iterations', { maxIterations: 2 }],
@@ -108,7 +135,11 @@ describe('a failure rejects with its result', () => {
 
 test('float32 gives way to float64 where it cannot go on', async () => {
   const coefficient = sample(shape, ([row]) => (row < 20 ? 1 : 1e-60));
-  const problem = { shape, coefficient, rhs: coefficient.map((k, position) => (position < 800 ? k : 1e-3)) };
+  const problem = {
+    shape,
+    coefficient,
+    rhs: coefficient.map((k, position) => (position < 800 ? k : 1e-3)),
+  };
   const { method, solution } = await solve(problem, { precision: 'mixed' });
   expect(method.precision).toBe('double');
   expect(relativeError(solution, assemble(problem).solveDirectly())).toBeLessThan(1e-7);
@@ -122,8 +153,30 @@ describe('bad input is refused with its cause and place', () => {
     [{ coefficient: spoiled(-2) }, {}, /coefficient at \[1, 2\] .* got -2/],
     [{ coefficient: [1, spoiled(Infinity)] }, {}, /coefficient\[1\] at \[1, 2\]/],
     [{ coefficient: [1, 2, 3] }, {}, /one per axis \(2\)/],
-    [{ coefficient: { tensor: [[1, 2], [2, 1]] } }, {}, /positive definite/],
-    [{ coefficient: { tensor: [[1, 0.1], [0.2, 1]] } }, {}, /symmetric/],
+    [
+      {
+        coefficient: {
+          tensor: [
+            [1, 2],
+            [2, 1],
+          ],
+        },
+      },
+      {},
+      /positive definite/,
+    ],
+    [
+      {
+        coefficient: {
+          tensor: [
+            [1, 0.1],
+            [0.2, 1],
+          ],
+        },
+      },
+      {},
+      /symmetric/,
+    ],
     [{ reaction: -1 }, {}, /reaction must be finite and not negative/],
     [{ shape: [3, 0] }, {}, /shape\[1\] must be a whole number/],
     [{ shape: [2, 2, 2, 2] }, {}, /got 4 axes/],
@@ -132,7 +185,11 @@ describe('bad input is refused with its cause and place', () => {
     [{ boundary: ['neumann'] }, {}, /one for each of 2 axes/],
     [{ boundary: 'nuemann' }, {}, /Did you mean "neumann"/],
     [{ boundary: { low: 'periodic', high: 'periodic' } }, {}, /only a whole axis/],
-    [{ boundary: ['neumann', { dirichlet: [1, 2] }] }, {}, /boundary\[1\].dirichlet has 2 values, but the shape 3 needs 3/],
+    [
+      { boundary: ['neumann', { dirichlet: [1, 2] }] },
+      {},
+      /boundary\[1\].dirichlet has 2 values, but the shape 3 needs 3/,
+    ],
     [{ coeficient: 1 }, {}, /Did you mean "coefficient"/],
     [{ version: 2 }, {}, /format version 2/],
     [{ order: 4, boundary: 'neumann' }, {}, /cannot be combined with sides/],
@@ -144,7 +201,11 @@ describe('bad input is refused with its cause and place', () => {
     [{ coefficient: spoiled(2) }, { coarse: 'rediscretize' }, /galerkin/],
     [{ order: 4 }, { smoother: 'line' }, /tridiagonal/],
     [{}, { sweeps: 0 }, /without a sweep/],
-    [{}, { transfers: ['bilinear', 'bilinear'] }, /transfers\[1\] \(bilinear\) cannot coarsen the grid 1×2/],
+    [
+      {},
+      { transfers: ['bilinear', 'bilinear'] },
+      /transfers\[1\] \(bilinear\) cannot coarsen the grid 1×2/,
+    ],
   ])('%j with %j', async (problem, method, message) => {
     const refusal = solve({ shape: [3, 4], ...problem }, method);
     await expect(refusal).rejects.toThrow(message);

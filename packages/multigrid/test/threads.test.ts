@@ -4,8 +4,14 @@ import { solve } from '../src/index.js';
 import { checkerboard, logNormal, rotatedTensor, throughFlow } from './support/media.js';
 import { seeded, sizeOf } from './support/sparse.js';
 
-const sourced = (problem: any) => ({ rhs: seeded(1).values(sizeOf(problem.shape)), removeMean: true, ...problem });
-const pores = seeded(2).values(50 * 41 * 37).map((value) => Number(value > -0.3));
+const sourced = (problem: any) => ({
+  rhs: seeded(1).values(sizeOf(problem.shape)),
+  removeMean: true,
+  ...problem,
+});
+const pores = seeded(2)
+  .values(50 * 41 * 37)
+  .map((value) => Number(value > -0.3));
 
 test.each<[string, any, any?]>([
   ['constant coefficients', { shape: [401, 300] }],
@@ -15,9 +21,20 @@ test.each<[string, any, any?]>([
   ['a field', throughFlow([301, 280], checkerboard([301, 280], 20, 1e6))],
   ['lines', throughFlow([45, 40, 43], logNormal([45, 40, 43], 2)), { smoother: 'line' }],
   ['pores', throughFlow([50, 41, 37], pores)],
-  ['a tensor', { shape: [250, 230], coefficient: rotatedTensor(20, 0.01), boundary: ['periodic', 'dirichlet'] }],
+  [
+    'a tensor',
+    {
+      shape: [250, 230],
+      coefficient: rotatedTensor(20, 0.01),
+      boundary: ['periodic', 'dirichlet'],
+    },
+  ],
   ['order 4', { shape: [200, 173], order: 4 }],
-  ['a mask and a W-cycle', { shape: [255, 242] }, { transfers: 'interpolatory:2,3:2', smoother: 'jacobi', sweeps: 3, cycle: 'W' }],
+  [
+    'a mask and a W-cycle',
+    { shape: [255, 242] },
+    { transfers: 'interpolatory:2,3:2', smoother: 'jacobi', sweeps: 3, cycle: 'W' },
+  ],
 ])('the bits do not depend on the thread count with %s', async (_, problem, method) => {
   const single = await solve(sourced(problem), { ...method, threads: 1 });
   // The second run of each count finds the workers started, so that they take part.
@@ -31,13 +48,26 @@ test.each<[string, any, any?]>([
 describe('in a process of its own', () => {
   const built = new URL('../dist/index.js', import.meta.url).href;
   const run = (before: string, after: string) =>
-    execFileSync(process.execPath, ['--input-type=module', '-e', `${before}; const { createSolver, solve } = await import('${built}'); ${after}`], {
-      encoding: 'utf8',
-      timeout: 25_000,
-    }).trim();
+    execFileSync(
+      process.execPath,
+      [
+        '--input-type=module',
+        '-e',
+        `${before}; const { createSolver, solve } = await import('${built}'); ${after}`,
+      ],
+      {
+        encoding: 'utf8',
+        timeout: 25_000,
+      },
+    ).trim();
 
   test('idle workers keep nothing alive', () => {
-    expect(run('', 'const solver = await createSolver({ shape: [300, 300] }, { threads: 3 }); console.log((await solver.solve(1)).threads)')).toBe('3');
+    expect(
+      run(
+        '',
+        'const solver = await createSolver({ shape: [300, 300] }, { threads: 3 }); console.log((await solver.solve(1)).threads)',
+      ),
+    ).toBe('3');
   });
 
   test('a worker that dies rejects the solve, and later solves go on', () => {
@@ -52,6 +82,11 @@ describe('in a process of its own', () => {
   });
 
   test('without shared memory there is one thread', () => {
-    expect(run('delete globalThis.SharedArrayBuffer', 'console.log((await solve({ shape: [300, 300], rhs: 1 }, { threads: 2 })).threads)')).toBe('1');
+    expect(
+      run(
+        'delete globalThis.SharedArrayBuffer',
+        'console.log((await solve({ shape: [300, 300], rhs: 1 }, { threads: 2 })).threads)',
+      ),
+    ).toBe('1');
   });
 });

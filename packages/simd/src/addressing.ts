@@ -91,8 +91,7 @@ export class Addressing {
     this.uniformAccesses.set(`${number} ${access.scale} ${access.offset}`, access);
     const pointer = this.intern(`${number} uniform`, () => ({
       cursor: null,
-      base: this.argument(
-(views) => {
+      base: this.argument((views) => {
         const first = views[number].uniform?.[0] ?? 0;
         return addressOf(views[number], first, first, first) - POINTER_BIAS;
       }),

@@ -122,7 +122,9 @@ export class Assembler {
   }
 
   splat(precision: Precision, value: number): this {
-    return this.literal((precision === 'f32' ? new Float32Array(4) : new Float64Array(2)).fill(value));
+    return this.literal(
+      (precision === 'f32' ? new Float32Array(4) : new Float64Array(2)).fill(value),
+    );
   }
 
   /** Picks lanes from the two vectors on the stack, numbered through both. */
@@ -165,7 +167,10 @@ export class Assembler {
 
   /** A module that imports the memory `e.m` and exports the function as `f`. Profilers show `label`. */
   module(sharedMemory: boolean, label: string): Uint8Array<ArrayBuffer> {
-    const name = (text: string): number[] => [text.length, ...Array.from(text, (letter) => letter.charCodeAt(0))];
+    const name = (text: string): number[] => [
+      text.length,
+      ...Array.from(text, (letter) => letter.charCodeAt(0)),
+    ];
     const parameters = new Array<number>(this.parameterCount).fill(INTEGER_TYPE);
     const limits = pushUnsigned([sharedMemory ? 3 : 1, 1], MAX_PAGES);
     const locals = pushUnsigned([], this.localTypes.length);

@@ -4,7 +4,7 @@ export type Precision = 'f32' | 'f64';
 export type Triple = readonly [number, number, number];
 
 /**
- * Numbers in a workspace's memory. A row holds its even columns and then its odd ones, so that
+ * Numbers in a workspace's memory. A slice holds its even columns and then its odd ones, so that
  * every second column is contiguous.
  */
 export interface View {
@@ -37,7 +37,12 @@ export type Expression =
 
 /** All values of a loop's body are computed before any of them is stored. */
 export type Statement =
-  | { readonly kind: 'store'; readonly view: View; readonly index: Index; readonly value: Expression }
+  | {
+      readonly kind: 'store';
+      readonly view: View;
+      readonly index: Index;
+      readonly value: Expression;
+    }
   | { readonly kind: 'total'; readonly value: Expression };
 
 export const bytesOf = (precision: Precision): number => (precision === 'f32' ? 4 : 8);
@@ -63,7 +68,11 @@ export const one = constant(1);
 const equals = (expression: Expression, value: number): boolean =>
   expression.kind === 'constant' && expression.value === value;
 
-export const load = (view: View, index: Index = here): Expression => ({ kind: 'load', view, index });
+export const load = (view: View, index: Index = here): Expression => ({
+  kind: 'load',
+  view,
+  index,
+});
 
 export function add(left: Expression, right: Expression): Expression {
   if (equals(left, 0)) return right;
@@ -103,7 +112,8 @@ export function sum(terms: readonly Expression[]): Expression {
   return sum(pairs);
 }
 
-export const product = (factors: readonly Expression[]): Expression => factors.reduce(multiply, one);
+export const product = (factors: readonly Expression[]): Expression =>
+  factors.reduce(multiply, one);
 
 export function store(view: View, value: Expression, index: Index = here): Statement {
   return { kind: 'store', view, index, value };

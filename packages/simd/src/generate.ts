@@ -20,8 +20,6 @@ export interface Loops {
 export interface Generated {
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly lanes: number;
-  /** The columns that one round of the unrolled loop takes. */
-  readonly stride: number;
   readonly totals: number;
   readonly arguments: readonly Argument[];
   readonly uniformAccesses: readonly UniformAccess[];
@@ -31,7 +29,7 @@ export interface Generated {
 export const header = {
   columns: 0,
   totals: 1,
-  /** The last column at which the unrolled loop may start, plus one. */
+  /** The last column at which a whole vector may start in the fast loop, plus one. */
   wholeEnd: 2,
   /** Per loop, the iterations [from, to) that the fast loops may start. */
   fastRanges: 3,
@@ -47,7 +45,7 @@ const MAX_VALUES_TO_COPY = 400;
 const MAX_POINTERS_TO_KEEP = 24;
 
 /**
- * Writes a loop nest as WebAssembly. Away from the ends of the loops it runs fast, unrolled code in
+ * Writes a loop nest as WebAssembly. Away from the ends of the loops it runs fast code in
  * which views that vary along one loop are constants. A general loop does the rest.
  */
 export function generate(label: string, loops: Loops, body: readonly Statement[]): Generated {
@@ -60,8 +58,6 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
   const general = table.lower(expressions, false);
   const hasFastLoop = lanes > 1 && table.values.length <= MAX_VALUES_TO_COPY;
   const fast = hasFastLoop ? table.lower(expressions, true) : null;
-  const work = table.countInnermost(fast ?? general);
-  const copies = work <= Number((globalThis as any).process.env.U4 ?? 24) ? 4 : work <= Number((globalThis as any).process.env.U2 ?? 60) ? 2 : 1;
   const targets = body.map((statement) =>
     statement.kind === 'store' ? addressing.places(statement.view, statement.index) : [],
   );
@@ -82,13 +78,6 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
     addressing.pointers.length <= MAX_POINTERS_TO_KEEP
       ? addressing.pointers.map(({ base }) => keep(header.length + base))
       : null;
-  // In an unrolled loop: how far the copy being written is ahead of the cursors.
-  let columnsAhead = 0;
-  const moved = (places: readonly Place[]): Place[] =>
-    places.map(({ pointer, offset }) => ({
-      pointer,
-      offset: offset + columnsAhead * (addressing.pointers[pointer].cursor?.columnBytes ?? 0),
-    }));
   const mover = new LaneMover(code, (pointer) => {
     const { base, cursor } = addressing.pointers[pointer];
     if (bases) code.get(bases[pointer]);
@@ -135,7 +124,7 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
     if (existing !== undefined) return existing;
     const opcodes = vector[precision];
     if (value.kind === 'constant') code.splat(precision, value.value);
-    else if (value.kind === 'load') mover.load(moved(value.places), value.stored, precision);
+    else if (value.kind === 'load') mover.load(value.places, value.stored, precision);
     else if (value.kind === 'abs') code.get(compute(value.operand, known)).simd(opcodes.abs);
     else {
       const left = compute(value.left, known);
@@ -179,7 +168,7 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
     const results = values.map((value) => compute(value, known));
     body.forEach((statement, k) => {
       if (statement.kind === 'store') {
-        return storeResult(statement.view, moved(targets[k]), results[k], isWhole);
+        return storeResult(statement.view, targets[k], results[k], isWhole);
       }
       code.get(results[k]);
       if (!isWhole) {
@@ -196,10 +185,16 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
   /** Each slice has sums of its own, so that the result does not depend on who computes it. */
   function flushTotals(): void {
     const address = code.integerLocal();
-    pushWord(header.totals).get(counters[0]).integer(16 * totals.length);
+    pushWord(header.totals)
+      .get(counters[0])
+      .integer(16 * totals.length);
     code.op(integer.multiply).op(integer.add).set(address);
     totals.forEach((local, k) => {
-      code.get(address).get(address).access(vector.load, 16 * k).get(local);
+      code
+        .get(address)
+        .get(address)
+        .access(vector.load, 16 * k)
+        .get(local);
       if (precision === 'f32') {
         code.simd(vector.promote).get(local).get(local).shuffle([2, 3, 2, 3]);
         code.simd(vector.promote).simd(vector.f64.add);
@@ -214,21 +209,20 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
 
   function writeRow(): void {
     const column = counters[2];
-    const run = (limit: number, values: readonly Value[], isWhole: boolean, copies = 1): Assembler =>
-      code.count(column, limit, copies * lanes, () =>
-        withCursorsAt(2, () => {
-          for (columnsAhead = 0; columnsAhead < copies * lanes; columnsAhead += lanes) writeBody(values, isWhole);
-          columnsAhead = 0;
-        }),
-      );
+    const run = (limit: number, values: readonly Value[], isWhole: boolean): Assembler =>
+      code.count(column, limit, lanes, () => withCursorsAt(2, () => writeBody(values, isWhole)));
     const runGeneral = (limit: number): void => {
-      code.get(column).get(limit).op(integer.lessThan).when(() => {
-        hoist(table.values, [1, 2]);
-        run(limit, general, false);
-      });
+      code
+        .get(column)
+        .get(limit)
+        .op(integer.lessThan)
+        .when(() => {
+          hoist(table.values, [1, 2]);
+          run(limit, general, false);
+        });
     };
     const runFast = (values: readonly Value[]): void => {
-      run(keep(header.wholeEnd), values, true, copies);
+      run(keep(header.wholeEnd), values, true);
       run(keep(header.fastRanges + 5), values, false);
     };
 
@@ -240,8 +234,12 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
       const limit = keep(header.fastRanges + 4);
       for (const loop of [0, 1]) {
         code.get(counters[loop]);
-        pushWord(header.fastRanges + 2 * loop).op(integer.lessThan).get(counters[loop]);
-        pushWord(header.fastRanges + 2 * loop + 1).op(integer.atLeast).op(integer.or);
+        pushWord(header.fastRanges + 2 * loop)
+          .op(integer.lessThan)
+          .get(counters[loop]);
+        pushWord(header.fastRanges + 2 * loop + 1)
+          .op(integer.atLeast)
+          .op(integer.or);
       }
       code.op(integer.or).when(() => code.get(columns).set(limit));
       code.repeat(() => {
@@ -260,9 +258,11 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
     if (loop === 2 && lanes > 1) return writeRow();
     if (loop === 2) code.integer(0);
     else code.get(1 + 2 * loop);
-    code.set(counters[loop]).count(counters[loop], loop === 2 ? columns : 2 + 2 * loop, 1, () =>
-      withCursorsAt(loop, () => writeNest(depth + 1)),
-    );
+    code
+      .set(counters[loop])
+      .count(counters[loop], loop === 2 ? columns : 2 + 2 * loop, 1, () =>
+        withCursorsAt(loop, () => writeNest(depth + 1)),
+      );
   }
 
   if (lanes === 1 && totals.length > 0) throw new Error('A scalar kernel cannot sum.');
@@ -270,7 +270,6 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
   return {
     bytes: code.module(canShareMemory, label),
     lanes,
-    stride: copies * lanes,
     totals: totals.length,
     arguments: addressing.arguments,
     uniformAccesses: [...addressing.uniformAccesses.values()],

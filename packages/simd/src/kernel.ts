@@ -45,7 +45,10 @@ function uniformRanges({ uniformAccesses }: Compiled, views: readonly View[], bo
     const atFirst = (first - scale * start - offset) / (scale * step);
     const atLast = (end - 1 - scale * start - offset) / (scale * step);
     ranges[2 * loop] = Math.max(ranges[2 * loop], Math.ceil(step > 0 ? atFirst : atLast));
-    ranges[2 * loop + 1] = Math.min(ranges[2 * loop + 1], Math.floor(step > 0 ? atLast : atFirst) + 1);
+    ranges[2 * loop + 1] = Math.min(
+      ranges[2 * loop + 1],
+      Math.floor(step > 0 ? atLast : atFirst) + 1,
+    );
   }
   return ranges;
 }
@@ -80,7 +83,7 @@ export function defineKernel(
     const first = block / 4;
     words[first + header.columns] = box[2].count;
     const ranges = uniformRanges(compiled, views, box);
-    words[first + header.wholeEnd] = ranges[5] - compiled.stride + 1;
+    words[first + header.wholeEnd] = ranges[5] - compiled.lanes + 1;
     ranges[4] = Math.min(ranges[4], box[2].count);
     // A vector may hang over the end of the row, but not over that of the uniform columns.
     if (ranges[5] < box[2].count) ranges[5] -= compiled.lanes - 1;

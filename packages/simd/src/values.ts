@@ -35,16 +35,6 @@ export class ValueTable {
     return expressions.map(visit);
   }
 
-  /** The operations per point that these values take. */
-  countInnermost(results: readonly Value[]): number {
-    const reached = new Set(results);
-    for (const value of reached) {
-      if ('left' in value) reached.add(value.left).add(value.right);
-      if ('operand' in value) reached.add(value.operand);
-    }
-    return [...reached].filter(({ depth }) => depth === this.loopOrder.length).length;
-  }
-
   private valueOf(
     expression: Expression,
     visit: (operand: Expression) => Value,
@@ -84,11 +74,22 @@ export class ValueTable {
   /** Simplifies 1·a to a, and c·a + c·b to c·(a + b). */
   private binary(kind: BinaryOperator, left: Value, right: Value): Value {
     if (kind === 'multiply' && left.kind === 'constant' && left.value === 1) return right;
-    if (kind === 'add' && left.kind === 'multiply' && right.kind === 'multiply' && left.left === right.left) {
+    if (
+      kind === 'add' &&
+      left.kind === 'multiply' &&
+      right.kind === 'multiply' &&
+      left.left === right.left
+    ) {
       return this.binary('multiply', left.left, this.binary('add', left.right, right.right));
     }
     const depth = Math.max(left.depth, right.depth);
-    return this.intern(`${kind} ${left.id} ${right.id}`, (id) => ({ id, depth, kind, left, right }));
+    return this.intern(`${kind} ${left.id} ${right.id}`, (id) => ({
+      id,
+      depth,
+      kind,
+      left,
+      right,
+    }));
   }
 
   private intern(key: string, create: (id: number) => Value): Value {

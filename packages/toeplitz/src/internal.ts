@@ -1,7 +1,26 @@
-export { AXES, boxOf, Grid, type GridLayout, isEmpty, lattice, modulo, perAxis, unitOffset } from './grid/grid.js';
+export {
+  AXES,
+  boxOf,
+  Grid,
+  type GridLayout,
+  isEmpty,
+  lattice,
+  modulo,
+  perAxis,
+  unitOffset,
+} from './grid/grid.js';
 export { combine, type Message, type Ranks, singleRank } from './grid/ranks.js';
 export { runOnce, schedule } from './grid/schedule.js';
-export { everywhere, type Part, POINTWISE, share, type Stage, type Step, totalsOf, wholeCall } from './grid/stage.js';
+export {
+  everywhere,
+  type Part,
+  POINTWISE,
+  share,
+  type Stage,
+  type Step,
+  totalsOf,
+  wholeCall,
+} from './grid/stage.js';
 export { galerkin } from './kernels/galerkin.js';
 export { factorLines, type LineFactors, lineSweep } from './kernels/line-relaxation.js';
 export {

@@ -1,5 +1,12 @@
 import { add, load, multiply, store, total } from '@anisogrid/simd/internal';
-import { applied, everywhere, fill, schedule, type Stencil, totalsOf } from '@anisogrid/toeplitz/internal';
+import {
+  applied,
+  everywhere,
+  fill,
+  schedule,
+  type Stencil,
+  totalsOf,
+} from '@anisogrid/toeplitz/internal';
 import { type Iteration, normOf, type Preconditioner, splitCycle } from './iteration.js';
 import { dot, loads, trueResidual, type Unknowns } from './measures.js';
 
@@ -8,23 +15,37 @@ import { dot, loads, trueResidual, type Unknowns } from './measures.js';
  * explicitly, which tolerates a cycle that is rounded to float32 and needs no float64 vector but x
  * and b. `operator` is A in the cycle's precision.
  */
-export function conjugateGradients(unknowns: Unknowns, { z, r, steps }: Preconditioner, operator: Stencil): Iteration & { setExtraCorrection(correct: (() => void) | null): void } {
+export function conjugateGradients(
+  unknowns: Unknowns,
+  { z, r, steps }: Preconditioner,
+  operator: Stencil,
+): Iteration & { setExtraCorrection(correct: (() => void) | null): void } {
   const { x, unit, inverseUnit } = unknowns;
   const { grid } = operator;
   const { precision } = z[0];
   const direction = z.map(() => grid.field(precision, false));
   const [alpha, beta] = [grid.scalar(0), grid.scalar(0)];
 
-  const productOptions = { views: [...z, ...r, ...direction, ...operator.views], precision, reach: operator.radius };
+  const productOptions = {
+    views: [...z, ...r, ...direction, ...operator.views],
+    precision,
+    reach: operator.radius,
+  };
   const products = everywhere(grid, `products ${operator.signature}`, productOptions, () => {
     const az = z.map((_, part) => applied(operator, z, part));
     const [zs, rs, ps] = [z, r, direction].map(loads);
     return [dot(zs, rs), dot(ps, rs), dot(zs, az), dot(ps, az), dot(zs, zs)].map(total);
   });
-  const advanceOptions = { views: [...x, ...z, ...direction, alpha, beta, unit, inverseUnit], precision: 'f64', shares: x } as const;
+  const advanceOptions = {
+    views: [...x, ...z, ...direction, alpha, beta, unit, inverseUnit],
+    precision: 'f64',
+    shares: x,
+  } as const;
   const advance = everywhere(grid, 'advance', advanceOptions, () => {
     const p = z.map((view, part) => add(load(view), multiply(load(beta), load(direction[part]))));
-    const next = x.map((view, part) => add(load(view), multiply(multiply(load(alpha), load(inverseUnit)), p[part])));
+    const next = x.map((view, part) =>
+      add(load(view), multiply(multiply(load(alpha), load(inverseUnit)), p[part])),
+    );
     const scaled = next.map((value) => multiply(value, load(unit)));
     return [
       ...direction.map((view, part) => store(view, p[part])),
@@ -71,7 +92,8 @@ export function conjugateGradients(unknowns: Unknowns, { z, r, steps }: Precondi
       const remaining = zAz - (pAz * pAz) / curvature;
       const weight = remaining > 1e-5 * zAz ? -pAz / curvature : 0;
       curvature = weight === 0 ? zAz : remaining;
-      iteration.breakdown = zAz < 0 || remaining < -1e-2 * zAz ? 'operator' : zr > 0 && zAz > 0 ? null : 'cycle';
+      iteration.breakdown =
+        zAz < 0 || remaining < -1e-2 * zAz ? 'operator' : zr > 0 && zAz > 0 ? null : 'cycle';
       const length = curvature > 0 ? (zr + weight * pr) / curvature : 0;
       if (!(curvature > 0)) curvature = Infinity;
       grid.setScalar(alpha, length);

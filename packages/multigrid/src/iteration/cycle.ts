@@ -1,29 +1,44 @@
-import { prolong, residual, restrict, schedule, type Step, type Vector } from '@anisogrid/toeplitz/internal';
+import {
+  prolong,
+  residual,
+  restrict,
+  schedule,
+  type Step,
+  type Vector,
+} from '@anisogrid/toeplitz/internal';
 import type { Hierarchy } from '../levels/hierarchy.js';
 import type { Settings } from '../plan/settings.js';
 
 type Shape = Settings['cycle'];
-const env = (globalThis as any).process.env;
 
 /** The cycles by which each shape solves the next coarser level. */
 const VISITS: Record<Shape, readonly Shape[]> = { V: ['V'], W: ['W', 'W'], F: ['F', 'V'] };
 
 /** The steps that approximate u = A⁻¹b on the finest level: one cycle, or one full-multigrid pass. */
-export function cycleSteps({ levels, coarsest }: Hierarchy, settings: Settings): { cycle: () => Step[]; fullMultigrid: () => Step[] } {
+export function cycleSteps(
+  { levels, coarsest }: Hierarchy,
+  settings: Settings,
+): { cycle: () => Step[]; fullMultigrid: () => Step[] } {
   const isSymmetric = settings.accelerator === 'cg';
   const below = (depth: number): { u: Vector; b: Vector } => levels[depth + 1] ?? coarsest;
   const down = (depth: number, source: Vector): Step[] =>
     source.flatMap((view, part) => restrict(levels[depth].transfer, below(depth).b[part], view));
   const up = (depth: number, adding: boolean): Step[] =>
-    levels[depth].u.map((view, part) => prolong(levels[depth].transfer, view, below(depth).u[part], adding));
+    levels[depth].u.map((view, part) =>
+      prolong(levels[depth].transfer, view, below(depth).u[part], adding),
+    );
 
   function cycle(depth: number, shape: Shape, fromZero: boolean): Step[] {
     if (depth === levels.length) return [coarsest.solve];
-    const { stencil, u, b, scratch, sweep, sweeps } = levels[depth];
+    const { stencil, u, b, scratch, sweep, plan } = levels[depth];
+    const { sweeps, visitsTwice } = plan;
     const smooth = (count: number, backward: boolean, isZero: boolean): Step[] =>
-      Array.from({ length: count }, (_, k) => sweep({ backward, fromZero: isZero && k === 0 })).flat();
+      Array.from({ length: count }, (_, k) =>
+        sweep({ backward, fromZero: isZero && k === 0 }),
+      ).flat();
     const staysZero = fromZero && sweeps.before === 0;
-    const visits = depth + 1 === levels.length ? [shape] : env.WFROM ? (depth >= Number(env.WFROM) ? VISITS.W : VISITS.V) : VISITS[shape];
+    const visits =
+      depth + 1 === levels.length ? [shape] : visitsTwice ? [shape, shape] : VISITS[shape];
     return [
       ...smooth(sweeps.before, false, fromZero),
       ...(staysZero ? down(depth, b) : [residual(stencil, scratch, b, u), ...down(depth, scratch)]),
@@ -43,7 +58,12 @@ export function cycleSteps({ levels, coarsest }: Hierarchy, settings: Settings):
 
   function fullMultigrid(depth: number): Step[] {
     if (depth === levels.length) return [coarsest.solve];
-    return [...down(depth, levels[depth].b), ...fullMultigrid(depth + 1), ...up(depth, false), prepared(depth, settings.cycle, false)];
+    return [
+      ...down(depth, levels[depth].b),
+      ...fullMultigrid(depth + 1),
+      ...up(depth, false),
+      prepared(depth, settings.cycle, false),
+    ];
   }
 
   return { cycle: () => cycle(0, settings.cycle, true), fullMultigrid: () => fullMultigrid(0) };

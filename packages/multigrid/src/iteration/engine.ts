@@ -29,15 +29,24 @@ export interface Engine {
   roundingLimit(): number;
 }
 
-export function createEngine(system: System, plan: Plan, unknowns: Unknowns, precision: Precision): Engine {
+export function createEngine(
+  system: System,
+  plan: Plan,
+  unknowns: Unknowns,
+  precision: Precision,
+): Engine {
   const { settings } = plan;
   const { grid } = system.frame;
   const hierarchy = buildHierarchy(system, plan, precision, unknowns.x.length);
   const { u: z, b: r } = hierarchy.levels[0] ?? hierarchy.coarsest;
   const steps = cycleSteps(hierarchy, settings);
   const preconditioner = { z, r, steps: steps.cycle() };
-  const accelerated = settings.accelerator === 'cg' ? conjugateGradients(unknowns, preconditioner, hierarchy.operator) : null;
-  const iteration = accelerated ?? stationaryIteration(unknowns, preconditioner, settings.stop === 'error');
+  const accelerated =
+    settings.accelerator === 'cg'
+      ? conjugateGradients(unknowns, preconditioner, hierarchy.operator)
+      : null;
+  const iteration =
+    accelerated ?? stationaryIteration(unknowns, preconditioner, settings.stop === 'error');
   const refreshes = accelerated ? z.map((view) => share(grid, view)) : [];
 
   /** Runs a stage that is seldom needed, and keeps no memory for it. */
@@ -60,7 +69,11 @@ export function createEngine(system: System, plan: Plan, unknowns: Unknowns, pre
     iteration,
     fullMultigrid:
       settings.start === 'full-multigrid'
-        ? schedule([trueResidual(unknowns, r), ...steps.fullMultigrid(), correct(unknowns, z, false)])
+        ? schedule([
+            trueResidual(unknowns, r),
+            ...steps.fullMultigrid(),
+            correct(unknowns, z, false),
+          ])
         : null,
     correctIslands: (islands) =>
       accelerated?.setExtraCorrection(

@@ -1,5 +1,12 @@
 import { add, load, multiply, store, total } from '@anisogrid/simd/internal';
-import { everywhere, schedule, type Stage, type Step, totalsOf, type Vector } from '@anisogrid/toeplitz/internal';
+import {
+  everywhere,
+  schedule,
+  type Stage,
+  type Step,
+  totalsOf,
+  type Vector,
+} from '@anisogrid/toeplitz/internal';
 import { dot, loads, trueResidual, type Unknowns } from './measures.js';
 
 /** A way to improve x. Every norm is scaled by the unknowns' unit. */
@@ -32,7 +39,11 @@ export function splitCycle(steps: readonly Step[]): [Step[], Step[]] {
 export const normOf = (stage: Stage): number => Math.sqrt(totalsOf(stage, 1)[0]);
 
 /** x += z. With `measured`, its totals are ‖z‖² and ‖x‖². */
-export function correct({ stencil, x, unit, inverseUnit }: Unknowns, z: Vector, measured: boolean): Stage {
+export function correct(
+  { stencil, x, unit, inverseUnit }: Unknowns,
+  z: Vector,
+  measured: boolean,
+): Stage {
   const options = { views: [...x, ...z, unit, inverseUnit], precision: 'f64', shares: x } as const;
   return everywhere(stencil.grid, `correct ${measured}`, options, () => {
     const next = x.map((view, part) => add(load(view), multiply(load(z[part]), load(inverseUnit))));
@@ -43,7 +54,11 @@ export function correct({ stencil, x, unit, inverseUnit }: Unknowns, z: Vector, 
 }
 
 /** One cycle per step. The finest level is one pass per step: up, correct, residual and down again. */
-export function stationaryIteration(unknowns: Unknowns, { z, r, steps }: Preconditioner, estimatesError: boolean): Iteration {
+export function stationaryIteration(
+  unknowns: Unknowns,
+  { z, r, steps }: Preconditioner,
+  estimatesError: boolean,
+): Iteration {
   const [descent, rest] = splitCycle(steps);
   const residual = trueResidual(unknowns, r);
   const correction = correct(unknowns, z, estimatesError);

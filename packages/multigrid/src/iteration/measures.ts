@@ -1,5 +1,26 @@
-import { abs, add, type Expression, here, load, multiply, shifted, store, subtract, sum, total, type View } from '@anisogrid/simd/internal';
-import { applied, coefficientAt, diagonalOf, everywhere, type Stage, type Stencil, type Vector } from '@anisogrid/toeplitz/internal';
+import {
+  abs,
+  add,
+  type Expression,
+  here,
+  load,
+  multiply,
+  shifted,
+  store,
+  subtract,
+  sum,
+  total,
+  type View,
+} from '@anisogrid/simd/internal';
+import {
+  applied,
+  coefficientAt,
+  diagonalOf,
+  everywhere,
+  type Stage,
+  type Stencil,
+  type Vector,
+} from '@anisogrid/toeplitz/internal';
 
 /** The system Ax = b in float64. Norms and corrections are scaled by `unit`, to suit float32. */
 export interface Unknowns {
@@ -20,20 +41,30 @@ export function trueResidual({ stencil, x, b, unit }: Unknowns, target: Vector):
   const views = [...target, ...b, ...x, unit, ...stencil.views];
   const options = { views, precision: 'f64', reach: stencil.radius, shares: target } as const;
   return everywhere(stencil.grid, `true residual ${stencil.signature}`, options, () => {
-    const r = b.map((view, part) => multiply(subtract(load(view), applied(stencil, x, part)), load(unit)));
+    const r = b.map((view, part) =>
+      multiply(subtract(load(view), applied(stencil, x, part)), load(unit)),
+    );
     return [...target.map((view, part) => store(view, r[part])), total(dot(r, r))];
   });
 }
 
 /** Totals: ‖abs(A)·abs(x) + abs(b)‖², the scale of the rounding errors in a residual. */
 export function roundingScale({ stencil, x, b, unit }: Unknowns): Stage {
-  const options = { views: [...b, ...x, unit, ...stencil.views], precision: 'f64', reach: stencil.radius } as const;
+  const options = {
+    views: [...b, ...x, unit, ...stencil.views],
+    precision: 'f64',
+    reach: stencil.radius,
+  } as const;
   return everywhere(stencil.grid, `rounding scale ${stencil.signature}`, options, () => {
     const rows = x.map((own, part) => {
       const products = [
         multiply(diagonalOf(stencil), load(own)),
-        ...stencil.couplings.map(({ offset, conductance }) => multiply(coefficientAt(conductance), load(own, shifted(here, offset)))),
-        ...stencil.skew.map(({ offset, entry }) => multiply(coefficientAt(entry), load(x[1 - part], shifted(here, offset)))),
+        ...stencil.couplings.map(({ offset, conductance }) =>
+          multiply(coefficientAt(conductance), load(own, shifted(here, offset))),
+        ),
+        ...stencil.skew.map(({ offset, entry }) =>
+          multiply(coefficientAt(entry), load(x[1 - part], shifted(here, offset))),
+        ),
       ];
       return multiply(add(sum(products.map(abs)), abs(load(b[part]))), load(unit));
     });

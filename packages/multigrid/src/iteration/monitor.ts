@@ -17,6 +17,7 @@ export type Remedy = 'correct-islands' | 'use-double';
 
 // Iterations without a tenth of progress, after which...
 const PAUSE = 2; // ...the rounding limit is looked at,
+const LONG_PAUSE = 8; // ...any residual within it has stalled,
 const FLOAT32_PATIENCE = 15; // ...float32 is suspected,
 const PLATEAU = 30; // ...an error estimate has stalled for good,
 const PATIENCE = 100; // ...and the iteration is given up.
@@ -49,29 +50,47 @@ export class Monitor {
     const { tolerance, stop, maxIterations, accelerator } = this.settings;
     if (residual === 0) return 'converged';
     this.firstResidual ||= Math.max(1, residual);
-    if (!(residual < DIVERGED_GROWTH[accelerator] * this.firstResidual)) return this.offer('use-double', iteration) ?? 'diverged';
+    if (!(residual < DIVERGED_GROWTH[accelerator] * this.firstResidual))
+      return this.offer('use-double', iteration) ?? 'diverged';
 
     const error = stop === 'error' ? observation.estimateError(this.isThorough) : 0;
-    if (residual < 0.9 * this.best.residual) [this.best.residual, this.progressedAt] = [residual, iteration];
+    if (residual < 0.9 * this.best.residual)
+      [this.best.residual, this.progressedAt] = [residual, iteration];
     if (error < 0.9 * this.best.error) [this.best.error, this.progressedAt] = [error, iteration];
     if (residual < 0.1 * this.digit.residual) this.digit = { residual, gainedAt: iteration };
     const stalledFor = iteration - this.progressedAt;
-    const isRounding = stalledFor >= PAUSE && this.isAtRoundingLimit(observation);
+    // The limit is generous, and near it conjugate gradients may only be passing over a bump.
+    const isRounding =
+      stalledFor >= PAUSE &&
+      this.isAtRoundingLimit(observation) &&
+      (stalledFor >= LONG_PAUSE || 12 * residual <= this.limit.value);
 
     const hasConverged = residual <= tolerance && error <= tolerance;
-    if (hasConverged || (isRounding && error <= Math.max(tolerance, LEAST_ERROR)) || (isRounding && stalledFor >= PLATEAU)) {
+    if (
+      hasConverged ||
+      (isRounding && error <= Math.max(tolerance, LEAST_ERROR)) ||
+      (isRounding && stalledFor >= PLATEAU)
+    ) {
       if (stop === 'error' && !this.isThorough) {
         this.isThorough = true;
         this.best.error = Infinity;
         return this.judge(observation);
       }
-      return hasConverged ? 'converged' : error <= ACCEPTABLE_ERROR ? 'rounding-limit' : 'stagnated';
+      return hasConverged
+        ? 'converged'
+        : error <= ACCEPTABLE_ERROR
+          ? 'rounding-limit'
+          : 'stagnated';
     }
     if (iteration >= maxIterations) return 'max-iterations';
 
     const needsIslands = this.isThorough || iteration - this.digit.gainedAt > SLOW_DIGIT;
-    const needsDouble = stalledFor >= FLOAT32_PATIENCE || (observation.hasBrokenDown && !this.isAtRoundingLimit(observation));
-    const remedy = (needsIslands && this.offer('correct-islands', iteration)) || (needsDouble && this.offer('use-double', iteration));
+    const needsDouble =
+      stalledFor >= FLOAT32_PATIENCE ||
+      (observation.hasBrokenDown && !this.isAtRoundingLimit(observation));
+    const remedy =
+      (needsIslands && this.offer('correct-islands', iteration)) ||
+      (needsDouble && this.offer('use-double', iteration));
     if (remedy) return remedy;
     if (stalledFor < PATIENCE) return null;
     return residual > 10 * this.firstResidual ? 'diverged' : 'stagnated';

@@ -10,29 +10,49 @@ import type { Field } from '../types.js';
 const BALANCE_TOLERANCE = 1e-10;
 
 /** field = (field + added) at the unknowns, and `held` or else 0 at closed and fixed cells. */
-export function maskHeldCells({ frame, held }: System, field: View, options: { added?: View; held?: View } = {}): void {
+export function maskHeldCells(
+  { frame, held }: System,
+  field: View,
+  options: { added?: View; held?: View } = {},
+): void {
   if (!held) return;
-  const views = [field, held.isFree, ...[options.added, options.held].filter((view) => view !== undefined)];
+  const views = [
+    field,
+    held.isFree,
+    ...[options.added, options.held].filter((view) => view !== undefined),
+  ];
   const name = `mask ${!!options.added} ${!!options.held}`;
   runOnce(
     everywhere(frame.grid, name, { views, precision: 'f64' }, () => {
-      const free = multiply(options.added ? add(load(field), load(options.added)) : load(field), load(held.isFree));
+      const free = multiply(
+        options.added ? add(load(field), load(options.added)) : load(field),
+        load(held.isFree),
+      );
       return [store(field, options.held ? add(free, load(options.held)) : free)];
     }),
   );
 }
 
 /** Multiplies by e^(direction·i·frequency·j), between the caller's unknown and the stencil's. */
-export function shiftFrequency({ frame, frequency }: System, vector: Vector, direction: 1 | -1): void {
+export function shiftFrequency(
+  { frame, frequency }: System,
+  vector: Vector,
+  direction: 1 | -1,
+): void {
   if (!frequency) return;
   const { grid } = frame;
   const [memory, real] = grid.open(vector[0]);
   const imaginary = vector.length > 1 ? grid.open(vector[1])[1] : null;
-  const columns = Array.from({ length: grid.shape[2] }, (_, column) => turn(direction * frequency[2] * column));
+  const columns = Array.from({ length: grid.shape[2] }, (_, column) =>
+    turn(direction * frequency[2] * column),
+  );
   frame.forEachRow((slice, row) => {
     const [rowCos, rowSin] = turn(direction * (frequency[0] * slice + frequency[1] * row));
     columns.forEach(([columnCos, columnSin], column) => {
-      const [cos, sin] = [rowCos * columnCos - rowSin * columnSin, rowSin * columnCos + rowCos * columnSin];
+      const [cos, sin] = [
+        rowCos * columnCos - rowSin * columnSin,
+        rowSin * columnCos + rowCos * columnSin,
+      ];
       const point = grid.offset(slice, row, column);
       const [a, b] = [memory[real + point], imaginary === null ? 0 : memory[imaginary + point]];
       memory[real + point] = a * cos - b * sin;
@@ -51,7 +71,10 @@ function balance(system: System, b: View, removeMean: boolean): void {
   const own = part < 0 ? [0, 0] : [sums[part] / scale, magnitudes[part] / scale];
   const offender = frame.grid.ranks.gather(own).find(([sum]) => sum !== 0);
   if (offender && !removeMean) {
-    const where = parts.count > 1 && part >= 0 ? ` in the sealed part that holds the point ${parts.describe(part)}` : '';
+    const where =
+      parts.count > 1 && part >= 0
+        ? ` in the sealed part that holds the point ${parts.describe(part)}`
+        : '';
     throw new InputError(
       `Nothing fixes the level of u${where}, so the sources must sum to zero, but their imbalance is ` +
         `${Number(offender[0].toPrecision(6))} (their magnitudes sum to ${Number(offender[1].toPrecision(6))}). ` +
@@ -60,18 +83,27 @@ function balance(system: System, b: View, removeMean: boolean): void {
   }
   const volumes = parts.integrals(null);
   const subtractMeans = (totals: Float64Array): void =>
-    parts.add(b, totals.map((total, k) => (parts.floats[k] ? -total / volumes[k] : 0)), true);
+    parts.add(
+      b,
+      totals.map((total, k) => -total / volumes[k]),
+      true,
+    );
   subtractMeans(sums);
   if (!offender) return;
 
   // A large mean leaves its own rounding behind. Where that is all that is left, f was constant.
   subtractMeans(parts.sums(b)[0]);
   const [, remaining] = parts.sums(b);
-  parts.clear(b, (k) => parts.floats[k] && remaining[k] <= 2 * Number.EPSILON * magnitudes[k]);
+  parts.clear(b, (k) => remaining[k] <= 2 * Number.EPSILON * magnitudes[k]);
 }
 
 /** Fills b from f and the boundary values. Returns a rough size for its entries. */
-export function loadRightHandSide(system: System, b: Vector, sources: readonly Field[], removeMean: boolean): number {
+export function loadRightHandSide(
+  system: System,
+  b: Vector,
+  sources: readonly Field[],
+  removeMean: boolean,
+): number {
   const { frame, walls, held, parts, rowFactors } = system;
   const { grid } = frame;
   let largest = 0;
@@ -84,8 +116,14 @@ export function loadRightHandSide(system: System, b: Vector, sources: readonly F
     }
     largest = Math.max(largest, own / Math.sqrt(grid.points));
   });
-  largest = Math.max(largest, addToField(grid, b[0], walls ?? [], 'sources'), held?.fixed?.largestSource ?? 0);
-  b.forEach((view, part) => maskHeldCells(system, view, { added: part === 0 ? held?.fixed?.source : undefined }));
+  largest = Math.max(
+    largest,
+    addToField(grid, b[0], walls ?? [], 'sources'),
+    held?.fixed?.largestSource ?? 0,
+  );
+  b.forEach((view, part) =>
+    maskHeldCells(system, view, { added: part === 0 ? held?.fixed?.source : undefined }),
+  );
   if (parts.anyFloats) for (const view of b) balance(system, view, removeMean);
   shiftFrequency(system, b, -1);
   return combine(grid.ranks, [largest], Math.max)[0];
@@ -100,7 +138,10 @@ export function startAtBestConstants({ frame, parts }: System, x: Vector, b: Vec
   if (!leaks) return;
   x.forEach((view, part) => {
     const [sums] = parts.sums(b[part]);
-    parts.add(view, sums.map((sum, k) => (leaks[k] > 0 ? sum / leaks[k] : 0)), false);
+    parts.lift(
+      view,
+      sums.map((sum, k) => (leaks[k] > 0 ? sum / leaks[k] : 0)),
+    );
     share(frame.grid, view)();
   });
 }
@@ -109,7 +150,11 @@ export function startAtBestConstants({ frame, parts }: System, x: Vector, b: Vec
 export function centreFloatingParts({ frame, parts }: System, x: Vector): void {
   const volumes = parts.integrals(null);
   for (const view of x) {
-    parts.add(view, parts.integrals(view).map((sum, k) => (parts.floats[k] ? -sum / volumes[k] : 0)), false);
+    parts.add(
+      view,
+      parts.integrals(view).map((sum, k) => -sum / volumes[k]),
+      false,
+    );
     share(frame.grid, view)();
   }
 }

@@ -70,6 +70,12 @@ export class BandNetwork {
   }
 }
 
-function addScaled(values: Float64Array, target: number, source: number, count: number, factor: number): void {
+function addScaled(
+  values: Float64Array,
+  target: number,
+  source: number,
+  count: number,
+  factor: number,
+): void {
   for (let k = 0; k < count; k++) values[target + k] += factor * values[source + k];
 }

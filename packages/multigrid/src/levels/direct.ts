@@ -1,6 +1,15 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Triple } from '@anisogrid/simd/internal';
-import { AXES, coefficientValue, type Grid, modulo, perAxis, share, type Stencil, type Vector } from '@anisogrid/toeplitz/internal';
+import {
+  AXES,
+  coefficientValue,
+  type Grid,
+  modulo,
+  perAxis,
+  share,
+  type Stencil,
+  type Vector,
+} from '@anisogrid/toeplitz/internal';
 import { formatShape } from '../problem/checks.js';
 import { BandNetwork } from './band.js';
 
@@ -8,7 +17,10 @@ const MAX_BAND_ENTRIES = 1e8;
 const MAX_OPERATIONS = 4e10;
 
 /** Numbers the points with the longest axis slowest. A periodic axis is folded, so its seam is short. */
-function numbering({ grid, radius }: Stencil): { numberOf: (point: Triple) => number; width: number } {
+function numbering({ grid, radius }: Stencil): {
+  numberOf: (point: Triple) => number;
+  width: number;
+} {
   const { shape, periodic } = grid;
   const strides = [0, 0, 0];
   let stride = 1;
@@ -18,7 +30,8 @@ function numbering({ grid, radius }: Stencil): { numberOf: (point: Triple) => nu
   }
   const place = (axis: number, index: number): number =>
     periodic[axis] ? Math.min(2 * index, 2 * (shape[axis] - index) - 1) : index;
-  const overAxes = (term: (axis: number) => number): number => term(0) * strides[0] + term(1) * strides[1] + term(2) * strides[2];
+  const overAxes = (term: (axis: number) => number): number =>
+    term(0) * strides[0] + term(1) * strides[1] + term(2) * strides[2];
   return {
     numberOf: (point) => overAxes((axis) => place(axis, point[axis])),
     width: overAxes((axis) => Math.min(shape[axis] - 1, radius[axis] * (periodic[axis] ? 2 : 1))),
@@ -36,21 +49,33 @@ function ownPoints({ slab, shape }: Grid): Triple[] {
 }
 
 /** Lists (node, node, conductance) for the rows of these points. A complex unknown is two nodes. */
-function listLinks(stencil: Stencil, points: readonly Triple[], numberOf: (point: Triple) => number, parts: number): number[] {
+function listLinks(
+  stencil: Stencil,
+  points: readonly Triple[],
+  numberOf: (point: Triple) => number,
+  parts: number,
+): number[] {
   const { grid } = stencil;
   const list: number[] = [];
   for (const point of points) {
     const own = parts * numberOf(point);
     const neighbourAt = (offset: Triple): number | null => {
-      const other = perAxis((axis) => (grid.periodic[axis] ? modulo(point[axis] + offset[axis], grid.shape[axis]) : point[axis] + offset[axis]));
-      return other.every((index, axis) => index >= 0 && index < grid.shape[axis]) ? parts * numberOf(other) : null;
+      const other = perAxis((axis) =>
+        grid.periodic[axis]
+          ? modulo(point[axis] + offset[axis], grid.shape[axis])
+          : point[axis] + offset[axis],
+      );
+      return other.every((index, axis) => index >= 0 && index < grid.shape[axis])
+        ? parts * numberOf(other)
+        : null;
     };
     let leak = coefficientValue(grid, stencil.leak, point);
     for (const { offset, conductance } of stencil.couplings) {
       const value = coefficientValue(grid, conductance, point);
       const other = neighbourAt(offset);
       if (other === null) leak += value;
-      else if (own < other) for (let part = 0; part < parts; part++) list.push(own + part, other + part, value);
+      else if (own < other)
+        for (let part = 0; part < parts; part++) list.push(own + part, other + part, value);
     }
     let skewSum = 0;
     for (const { offset, entry, sign } of stencil.skew) {
@@ -60,7 +85,8 @@ function listLinks(stencil: Stencil, points: readonly Triple[], numberOf: (point
       skewSum += value;
       if (own < other) list.push(own, other + 1, value, own + 1, other, -value);
     }
-    for (let part = 0; part < parts; part++) list.push(own + part, own + part, leak + (part === 0 ? -skewSum : skewSum));
+    for (let part = 0; part < parts; part++)
+      list.push(own + part, own + part, leak + (part === 0 ? -skewSum : skewSum));
   }
   return list;
 }
@@ -72,7 +98,12 @@ export interface DirectSolver {
 }
 
 /** The exact solver of the coarsest level. With `floats`, constants are in the stencil's null space. */
-export function directSolver(stencil: Stencil, u: Vector, b: Vector, floats: boolean): DirectSolver {
+export function directSolver(
+  stencil: Stencil,
+  u: Vector,
+  b: Vector,
+  floats: boolean,
+): DirectSolver {
   const { grid } = stencil;
   const { ranks } = grid;
   const coupled = stencil.skew.length > 0 ? 2 : 1;
@@ -81,7 +112,9 @@ export function directSolver(stencil: Stencil, u: Vector, b: Vector, floats: boo
   const width = Math.max(1, coupled * (pointWidth + 1) - 1);
   if (size * width > MAX_BAND_ENTRIES || size * width * width > MAX_OPERATIONS) {
     const shape = formatShape(grid.shape.filter((length) => length > 1));
-    throw new InputError(`The coarsest grid, ${shape}, is too large to solve exactly. The transfers must coarsen it further.`);
+    throw new InputError(
+      `The coarsest grid, ${shape}, is too large to solve exactly. The transfers must coarsen it further.`,
+    );
   }
 
   const points = ownPoints(grid);
@@ -110,7 +143,8 @@ export function directSolver(stencil: Stencil, u: Vector, b: Vector, floats: boo
         const [memory, origin] = grid.open(b[first + part]);
         for (let k = 0; k < own.length; k++) own[k] = memory[origin + offsets[k]];
         ranks.gather(own).forEach((received, rank) => {
-          for (let k = 0; k < received.length; k++) values[numbersByRank[rank][k] + part] = received[k];
+          for (let k = 0; k < received.length; k++)
+            values[numbersByRank[rank][k] + part] = received[k];
         });
       }
       if (floats) removeMean();
@@ -118,7 +152,8 @@ export function directSolver(stencil: Stencil, u: Vector, b: Vector, floats: boo
       if (floats) removeMean();
       for (let part = 0; part < coupled; part++) {
         const [memory, origin] = grid.open(u[first + part]);
-        for (let k = 0; k < own.length; k++) memory[origin + offsets[k]] = values[numbers[k] + part];
+        for (let k = 0; k < own.length; k++)
+          memory[origin + offsets[k]] = values[numbers[k] + part];
       }
     }
     for (const refresh of shares) refresh();

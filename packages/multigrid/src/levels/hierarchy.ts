@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import type { Precision, Triple } from '@anisogrid/simd/internal';
+import type { Precision, Triple, View } from '@anisogrid/simd/internal';
 import {
   coarseCount,
   type Coarsening,
@@ -12,20 +12,17 @@ import {
   runOnce,
   share,
   type Stencil,
-  type StoredStencil,
   storedStencil,
   type Transfer,
   type Vector,
 } from '@anisogrid/toeplitz/internal';
-import type { System } from '../operator/system.js';
-import { chooseLevel } from '../plan/adaptive.js';
+import type { Equation, System } from '../operator/system.js';
+import { type LevelPlan, planLevel } from '../plan/level-plan.js';
 import type { Plan } from '../plan/plan.js';
-import type { SweepCounts } from '../problem/method.js';
 import { directSolver } from './direct.js';
 import { operatorTransfer } from './operator-transfer.js';
 import { linearTransfer, maskTransfer } from './scheme-transfers.js';
-import { createSweep, type SmootherChoice, type Sweep } from './smoother.js';
-
+import { createSweep, type Sweep } from './smoother.js';
 
 /** The equation Au = b for the correction on one grid. */
 export interface Level {
@@ -35,13 +32,11 @@ export interface Level {
 }
 
 export interface SmoothedLevel extends Level {
+  readonly plan: LevelPlan;
   /** Empty if the level never forms a residual. */
   readonly scratch: Vector;
   readonly sweep: Sweep;
-  readonly sweeps: SweepCounts;
-  readonly smoother: SmootherChoice;
   readonly transfer: Transfer;
-  readonly transferName: string;
 }
 
 export interface Hierarchy {
@@ -51,21 +46,24 @@ export interface Hierarchy {
   readonly operator: Stencil;
 }
 
-// A level of this size costs each rank less to compute whole than to exchange in slabs.
-const GATHERED_POINTS = 5000;
-
+/** A level of this size costs each rank less to compute whole than to exchange in slabs. */
+export const GATHERED_POINTS = 5000;
 
 /** The operator in the cycle's precision, and the same with each floating part pinned. */
 function finestStencils({ stencil, parts }: System, precision: Precision): [Stencil, Stencil] {
   if (!isStored(stencil)) return [stencil, stencil];
   const { grid } = stencil;
-  const copyOf = (field: StoredStencil['leakField']): StoredStencil['leakField'] => {
+  const copyOf = (field: View): View => {
     const target = grid.field(precision);
     runOnce(copy(grid, target, field));
     return target;
   };
-  const links = precision === 'f64' ? stencil.links : stencil.links.map(({ offset, field }) => ({ offset, field: copyOf(field) }));
-  const plain = precision === 'f64' ? stencil : storedStencil(grid, links, copyOf(stencil.leakField));
+  const links =
+    precision === 'f64'
+      ? stencil.links
+      : stencil.links.map(({ offset, field }) => ({ offset, field: copyOf(field) }));
+  const plain =
+    precision === 'f64' ? stencil : storedStencil(grid, links, copyOf(stencil.leakField));
   const pinned = parts.anyFloats ? storedStencil(grid, links, copyOf(stencil.leakField)) : plain;
   const [memory, origin] = grid.open(pinned.leakField);
   for (const { point, leak } of parts.pins) memory[origin + point] += leak;
@@ -73,69 +71,69 @@ function finestStencils({ stencil, parts }: System, precision: Precision): [Sten
   return [plain, pinned];
 }
 
-function coarsen(fine: Grid, dilation: Triple, origin: Triple, halo: Triple): Coarsening {
+function coarsen(fine: Grid, { dilation, origin }: LevelPlan, halo: Triple): Coarsening {
   const shape = perAxis((axis) => coarseCount(fine.shape[axis], dilation[axis], origin[axis]));
   const staysSplit = fine.ranks.size > 1 && shape[0] * shape[1] * shape[2] > GATHERED_POINTS;
   const owners = staysSplit ? coarseWriters({ fine, dilation, origin }).owners : undefined;
-  const coarse = new Grid(fine.workspace, { shape, halo, periodic: fine.periodic, owners }, fine.ranks);
+  const coarse = new Grid(
+    fine.workspace,
+    { shape, halo, periodic: fine.periodic, owners },
+    fine.ranks,
+  );
   return { fine, coarse, dilation, origin };
 }
 
 /** `parts` is 1 for real unknowns and 2 for complex ones. */
-export function buildHierarchy(system: System, plan: Plan, precision: Precision, parts: number): Hierarchy {
-  const { settings, transfers, halos, order } = plan;
-  const levelOn = (grid: Grid): Pick<Level, 'u' | 'b'> => ({ u: vectorOn(grid), b: vectorOn(grid) });
-  const vectorOn = (grid: Grid): Vector => Array.from({ length: parts }, () => grid.field(precision));
-  const needsScratch =
-    settings.coarse === 'galerkin' ||
-    settings.smoother !== 'red-black' ||
-    settings.cycle !== 'V' ||
-    settings.start !== 'zero';
+export function buildHierarchy(
+  system: System,
+  plan: Plan,
+  precision: Precision,
+  parts: number,
+): Hierarchy {
+  const { settings, halos } = plan;
+  const vectorOn = (grid: Grid): Vector =>
+    Array.from({ length: parts }, () => grid.field(precision));
+  const isLean =
+    settings.coarse === 'rediscretize' &&
+    settings.smoother === 'red-black' &&
+    settings.cycle === 'V' &&
+    settings.start === 'zero';
 
   const [operator, pinned] = finestStencils(system, precision);
   const levels: SmoothedLevel[] = [];
-  let level: Level = { stencil: pinned, ...levelOn(pinned.grid) };
-  let equation = system.equation;
-  for (let depth = 0; ; depth++) {
+  let level: Level = { stencil: pinned, u: vectorOn(pinned.grid), b: vectorOn(pinned.grid) };
+  let equation: Equation | undefined =
+    settings.coarse === 'rediscretize' ? system.equation : undefined;
+  for (;;) {
     const { stencil } = level;
-    const { grid } = stencil;
-    const planned = transfers?.at(depth);
-    const adaptive = transfers && settings.smoother ? null : chooseLevel(stencil, precision, pinned.grid.points);
-    const dilation = transfers ? planned?.dilation : adaptive?.dilation;
-    if (!dilation) break;
-
-    const origin = perAxis((axis) => (planned ? dilation[axis] - 1 : 0));
-    const coarsening = coarsen(grid, dilation, origin, halos[Math.min(depth + 1, halos.length - 1)]);
-    const transfer = !planned
+    const own = planLevel(plan, levels.length, stencil, precision, pinned.grid.points);
+    if (!own) break;
+    const coarsening = coarsen(
+      stencil.grid,
+      own,
+      halos[Math.min(levels.length + 1, halos.length - 1)],
+    );
+    const transfer = !own.scheme
       ? operatorTransfer(stencil, coarsening, precision)
       : settings.interpolation === 'linear' && equation?.chains
-        ? linearTransfer(coarsening, planned, equation.chains)
-        : maskTransfer(coarsening, planned, plan.freeSides);
-
-    const sweeps = settings.sweeps[Math.min(depth, settings.sweeps.length - 1)];
-    const scratch = needsScratch || sweeps.before > 0 ? vectorOn(grid) : [];
-    const lineAxes = settings.smoother
-      ? [0, 1, 2].map((axis) => order.indexOf(axis)).filter((axis) => axis >= 0 && grid.shape[axis] > 1)
-      : (adaptive?.lineAxes ?? []);
-    const name = settings.smoother ?? (lineAxes.length > 0 ? 'line' : 'red-black');
-    const smoother = { name, lineAxes, weight: settings.weight };
-    const chosen = adaptive && !settings.smoother && !plan.namesSweeps ? { before: adaptive.sweeps, after: adaptive.sweeps } : null;
+        ? linearTransfer(coarsening, own.scheme, equation.chains)
+        : maskTransfer(coarsening, own.scheme, plan.freeSides);
+    const scratch = isLean && own.sweeps.before === 0 ? [] : vectorOn(stencil.grid);
     levels.push({
       ...level,
+      plan: own,
       scratch,
-      smoother,
-      sweep: createSweep(stencil, { ...level, scratch }, smoother),
-      sweeps: chosen ?? sweeps,
       transfer,
-      transferName: planned?.name ?? 'operator-dependent',
+      sweep: createSweep(stencil, { ...level, scratch }, own.smoother),
     });
 
-    const vectors = levelOn(coarsening.coarse);
-    equation = settings.coarse === 'rediscretize' ? equation?.coarsened(dilation) : undefined;
-    const coarse =
-      equation?.stencilOn(coarsening.coarse) ??
-      galerkin(stencil, transfer, { fine: [level.u[0], level.b[0], scratch[0]], coarse: vectors.u[0] });
-    level = { stencil: coarse, ...vectors };
+    const { coarse } = coarsening;
+    const [u, b] = [vectorOn(coarse), vectorOn(coarse)];
+    equation = equation?.coarsened(own.dilation);
+    const next =
+      equation?.stencilOn(coarse) ??
+      galerkin(stencil, transfer, { fine: [level.u[0], level.b[0], scratch[0]], coarse: u[0] });
+    level = { stencil: next, u, b };
   }
 
   const floats = system.parts.anyFloats && !isStored(system.stencil);

@@ -1,5 +1,26 @@
-import { abs, add, type Expression, ifPositive, load, one, store, subtract, sum, total, type View } from '@anisogrid/simd/internal';
-import { coefficientAt, combine, everywhere, type Grid, runOnce, type StoredStencil, totalsOf, type Vector } from '@anisogrid/toeplitz/internal';
+import {
+  abs,
+  add,
+  type Expression,
+  ifPositive,
+  load,
+  one,
+  store,
+  subtract,
+  sum,
+  total,
+  type View,
+} from '@anisogrid/simd/internal';
+import {
+  coefficientAt,
+  combine,
+  everywhere,
+  type Grid,
+  runOnce,
+  type StoredStencil,
+  totalsOf,
+  type Vector,
+} from '@anisogrid/toeplitz/internal';
 import { acrossRanks } from '../operator/labels.js';
 import { partsAbove } from '../operator/parts.js';
 import type { System } from '../operator/system.js';
@@ -52,7 +73,9 @@ export class Islands {
     let squares = 0;
     for (const view of r) {
       for (const archipelago of this.archipelagos) {
-        this.lifts(archipelago, view).forEach((lift, island) => (squares += archipelago.sizes[island] * lift * lift));
+        this.lifts(archipelago, view).forEach(
+          (lift, island) => (squares += archipelago.sizes[island] * lift * lift),
+        );
       }
     }
     return Math.sqrt(combine(this.grid.ranks, [squares])[0]);
@@ -66,26 +89,42 @@ export class Islands {
       for (let at = origin + runs[k + 1]; at < origin + runs[k + 2]; at++) inRun += memory[at];
       sums[runs[k]] += inRun;
     }
-    return acrossRanks(this.grid.ranks, sharedNames, sums).map((value, island) => value / stiffness[island]);
+    return acrossRanks(this.grid.ranks, sharedNames, sums).map(
+      (value, island) => value / stiffness[island],
+    );
   }
 }
 
 /** The islands whose points are joined by links above `threshold`, some of them below `previous`. */
-function findArchipelago(system: System, stencil: StoredStencil, threshold: number, previous: number): Archipelago | null {
+function findArchipelago(
+  system: System,
+  stencil: StoredStencil,
+  threshold: number,
+  previous: number,
+): Archipelago | null {
   const { grid, couplings, leakField } = stencil;
   const [outward, fresh] = [grid.field('f64', false), grid.field('f64', false)];
   const [low, high] = [grid.scalar(threshold), grid.scalar(previous)];
   const views = [outward, fresh, low, high, ...stencil.views];
-  const classify = everywhere(grid, `classify links ${stencil.signature}`, { views, precision: 'f64', reach: stencil.radius }, () => {
-    const sizes = couplings.map(({ conductance }) => abs(coefficientAt(conductance)));
-    const above = (limit: View, size: Expression): Expression => ifPositive(subtract(size, load(limit)), size);
-    const inBand = sum(sizes.map((size) => subtract(above(low, size), above(high, size))));
-    return [
-      store(outward, add(abs(load(leakField)), sum(sizes.map((size) => subtract(size, above(low, size)))))),
-      store(fresh, inBand),
-      total(ifPositive(inBand, one)),
-    ];
-  });
+  const classify = everywhere(
+    grid,
+    `classify links ${stencil.signature}`,
+    { views, precision: 'f64', reach: stencil.radius },
+    () => {
+      const sizes = couplings.map(({ conductance }) => abs(coefficientAt(conductance)));
+      const above = (limit: View, size: Expression): Expression =>
+        ifPositive(subtract(size, load(limit)), size);
+      const inBand = sum(sizes.map((size) => subtract(above(low, size), above(high, size))));
+      return [
+        store(
+          outward,
+          add(abs(load(leakField)), sum(sizes.map((size) => subtract(size, above(low, size))))),
+        ),
+        store(fresh, inBand),
+        total(ifPositive(inBand, one)),
+      ];
+    },
+  );
   runOnce(classify);
   if (totalsOf(classify, 1)[0] === 0) return null;
 
@@ -96,7 +135,8 @@ function findArchipelago(system: System, stencil: StoredStencil, threshold: numb
   const sizes = parts.acrossRanks(ownSizes.slice());
   const numbers = new Map<number, number>();
   stiffness.forEach((own, part) => {
-    if (own > 0 && own < (ISOLATION * strength[part]) / Math.sqrt(sizes[part])) numbers.set(part, numbers.size);
+    if (own > 0 && own < (ISOLATION * strength[part]) / Math.sqrt(sizes[part]))
+      numbers.set(part, numbers.size);
   });
   if (combine(grid.ranks, [numbers.size])[0] === 0) return null;
 
@@ -124,9 +164,15 @@ export function findIslands(system: System, stencil: StoredStencil): Islands | n
   const { workspace } = stencil.grid;
   const archipelagos: Archipelago[] = [];
   // The largest conductance of a scaled operator is close to 1.
-  for (let ratio = THRESHOLD_RATIO; ratio <= 2 * Math.min(system.contrast, 1e30); ratio *= THRESHOLD_RATIO) {
+  for (
+    let ratio = THRESHOLD_RATIO;
+    ratio <= 2 * Math.min(system.contrast, 1e30);
+    ratio *= THRESHOLD_RATIO
+  ) {
     const previous = ratio === THRESHOLD_RATIO ? Infinity : THRESHOLD_RATIO / ratio;
-    const found = workspace.withScratch(() => findArchipelago(system, stencil, 1 / ratio, previous));
+    const found = workspace.withScratch(() =>
+      findArchipelago(system, stencil, 1 / ratio, previous),
+    );
     if (found) archipelagos.push(found);
   }
   return archipelagos.length > 0 ? new Islands(stencil.grid, archipelagos) : null;

@@ -56,7 +56,11 @@ const LEAK_NOISE = 1e-5;
  * pulls from neighbours that are level along more axes, so the recursion ends at the coarse point.
  * `inside` is 1 at the grid's points, and stops at a periodic seam that no fine point straddles.
  */
-function weightsAround(stencil: Stencil, coarsening: Coarsening, inside: readonly View[]): (offset: Triple) => Expression {
+function weightsAround(
+  stencil: Stencil,
+  coarsening: Coarsening,
+  inside: readonly View[],
+): (offset: Triple) => Expression {
   const known = new Map<string, Expression>();
   const solveAt = (offset: Triple): Expression => {
     const at = fineIndex(coarsening, offset);
@@ -65,8 +69,14 @@ function weightsAround(stencil: Stencil, coarsening: Coarsening, inside: readonl
     const neighbours = offsetsAlong(offset.map(Boolean))
       .filter((step) => axesOf(step) > 0)
       .map((step) => {
-        const summed = stencil.couplings.filter((coupling) => AXES.every((axis) => !offset[axis] || coupling.offset[axis] === step[axis]));
-        return { step, target: perAxis((axis) => offset[axis] + step[axis]), pull: summed.length > 0 ? conductanceOf(summed) : zero };
+        const summed = stencil.couplings.filter((coupling) =>
+          AXES.every((axis) => !offset[axis] || coupling.offset[axis] === step[axis]),
+        );
+        return {
+          step,
+          target: perAxis((axis) => offset[axis] + step[axis]),
+          pull: summed.length > 0 ? conductanceOf(summed) : zero,
+        };
       });
 
     // An open point that nothing pulls takes the mean of its neighbours, closed or not. With no
@@ -74,11 +84,24 @@ function weightsAround(stencil: Stencil, coarsening: Coarsening, inside: readonl
     const total = conductanceOf(stencil.couplings);
     const ifUnpulled = subtract(total, ifPositive(sum(neighbours.map(({ pull }) => pull)), total));
     const pulls = neighbours.map(({ step, target, pull }) =>
-      axesOf(step) > 1 ? pull : add(pull, multiply(ifUnpulled, load(inside[step.findIndex(Boolean)], fineIndex(coarsening, target)))),
+      axesOf(step) > 1
+        ? pull
+        : add(
+            pull,
+            multiply(
+              ifUnpulled,
+              load(inside[step.findIndex(Boolean)], fineIndex(coarsening, target)),
+            ),
+          ),
     );
-    const leak = max(subtract(coefficientAt(stencil.leak, at), multiply(constant(LEAK_NOISE), total)), zero);
+    const leak = max(
+      subtract(coefficientAt(stencil.leak, at), multiply(constant(LEAK_NOISE), total)),
+      zero,
+    );
     return product([
-      ...AXES.map((axis) => (offset[axis] && coarsening.fine.periodic[axis] ? load(inside[axis], at) : one)),
+      ...AXES.map((axis) =>
+        offset[axis] && coarsening.fine.periodic[axis] ? load(inside[axis], at) : one,
+      ),
       sum(neighbours.map(({ target }, k) => multiply(pulls[k], weight(target)))),
       reciprocal(add(leak, sum(pulls))),
     ]);
@@ -103,14 +126,21 @@ const hasShortSeam = ({ fine, dilation }: Coarsening, axis: number): boolean =>
 function moveSeamGhosts(transfer: Transfer, axis: number, precision: Precision): void {
   const { coarse, taps, views, signature } = transfer;
   const { workspace } = coarse;
-  for (const [ghost, towards] of [[-1, 1], [coarse.shape[axis], -1]]) {
+  for (const [ghost, towards] of [
+    [-1, 1],
+    [coarse.shape[axis], -1],
+  ]) {
     const [from, to] = coarse.extent(axis);
     if (ghost < from - 1 || ghost > to) continue;
-    const kernel = defineKernel(workspace, `seam ${axis} ${towards} ${signature}`, { views, precision, columnStep: 1 }, () =>
-      taps.flatMap(({ offset, field }) => {
-        const level = taps.find((tap) => `${tap.offset}` === `${offset.with(axis, 0)}`);
-        return field && level && offset[axis] === towards ? store(field, weightAt(level)) : [];
-      }),
+    const kernel = defineKernel(
+      workspace,
+      `seam ${axis} ${towards} ${signature}`,
+      { views, precision, columnStep: 1 },
+      () =>
+        taps.flatMap(({ offset, field }) => {
+          const level = taps.find((tap) => `${tap.offset}` === `${offset.with(axis, 0)}`);
+          return field && level && offset[axis] === towards ? store(field, weightAt(level)) : [];
+        }),
     );
     const layer = boxOf((other) => {
       const margin = Number(coarse.periodic[other] || (other === 0 && coarse.ranks.size > 1));
@@ -122,7 +152,11 @@ function moveSeamGhosts(transfer: Transfer, axis: number, precision: Precision):
 }
 
 /** Interpolation that follows a stencil of radius 1, as in Dendy's black-box multigrid. */
-export function operatorTransfer(stencil: Stencil, coarsening: Coarsening, precision: Precision): Transfer {
+export function operatorTransfer(
+  stencil: Stencil,
+  coarsening: Coarsening,
+  precision: Precision,
+): Transfer {
   const { fine, coarse, dilation } = coarsening;
   const taps = offsetsAlong(dilation.map((factor) => factor === 2)).map((offset) => ({
     offset,
@@ -133,7 +167,11 @@ export function operatorTransfer(stencil: Stencil, coarsening: Coarsening, preci
 
   const inside = AXES.map((axis) => {
     const wraps = fine.periodic[axis] && !hasShortSeam(coarsening, axis);
-    return fine.profile(axis, (index) => Number(wraps || (index >= 0 && index < fine.shape[axis])), 1);
+    return fine.profile(
+      axis,
+      (index) => Number(wraps || (index >= 0 && index < fine.shape[axis])),
+      1,
+    );
   });
   const views = [...transfer.views, ...stencil.views, ...inside];
   const name = `weights ${fine.periodic} ${stencil.signature} ${transfer.signature}`;
@@ -141,11 +179,15 @@ export function operatorTransfer(stencil: Stencil, coarsening: Coarsening, preci
     const weight = weightsAround(stencil, coarsening, inside);
     return taps.flatMap(({ offset, field }) => (field ? store(field, weight(offset)) : []));
   });
-  const part = { call: kernel(coarsePointsAt(coarsening, POINTWISE)), anchor: fineIndex(coarsening, POINTWISE) };
+  const part = {
+    call: kernel(coarsePointsAt(coarsening, POINTWISE)),
+    anchor: fineIndex(coarsening, POINTWISE),
+  };
   runOnce(
     { grid: fine, parts: [part], reach: POINTWISE },
     ...transfer.views.map((field) => share(coarse, field, coarseWriters(coarsening))),
   );
-  for (const axis of AXES) if (hasShortSeam(coarsening, axis)) moveSeamGhosts(transfer, axis, precision);
+  for (const axis of AXES)
+    if (hasShortSeam(coarsening, axis)) moveSeamGhosts(transfer, axis, precision);
   return transfer;
 }

@@ -1,5 +1,11 @@
 import type { View } from '@anisogrid/simd/internal';
-import { AXES, type Coarsening, createTransfer, type Tap, type Transfer } from '@anisogrid/toeplitz/internal';
+import {
+  AXES,
+  type Coarsening,
+  createTransfer,
+  type Tap,
+  type Transfer,
+} from '@anisogrid/toeplitz/internal';
 import { type Chain, hatAt, irregularPoints } from '../operator/chain.js';
 import type { PlannedTransfer } from '../plan/plan.js';
 
@@ -7,12 +13,17 @@ import type { PlannedTransfer } from '../plan/plan.js';
 function marginal({ taps, dilation }: PlannedTransfer, axis: number): Map<number, number> {
   const others = (dilation[0] * dilation[1] * dilation[2]) / dilation[axis];
   const weights = new Map<number, number>();
-  for (const { offset, weight } of taps) weights.set(offset[axis], (weights.get(offset[axis]) ?? 0) + weight / others);
+  for (const { offset, weight } of taps)
+    weights.set(offset[axis], (weights.get(offset[axis]) ?? 0) + weight / others);
   return weights;
 }
 
 /** A tensor product of linear B-splines, whose rows at the ends follow the sides' conditions. */
-export function linearTransfer(coarsening: Coarsening, planned: PlannedTransfer, chains: readonly (Chain | null)[]): Transfer {
+export function linearTransfer(
+  coarsening: Coarsening,
+  planned: PlannedTransfer,
+  chains: readonly (Chain | null)[],
+): Transfer {
   const { coarse, dilation } = coarsening;
   const [slices, rows, columns] = AXES.map((axis): [number, View | null][] => {
     const chain = chains[axis];
@@ -30,7 +41,8 @@ export function linearTransfer(coarsening: Coarsening, planned: PlannedTransfer,
         if (!hat) return regular;
         const weight = hat.weights[offset - hat.first] ?? 0;
         // Keeping the mask's own value wherever it applies lets kernels treat it as a constant.
-        const isOutside = !chain.periodic && dilation[axis] * (point + 1) - 1 + offset >= chain.widths.length;
+        const isOutside =
+          !chain.periodic && dilation[axis] * (point + 1) - 1 + offset >= chain.widths.length;
         return isOutside || Math.abs(weight - regular) < 1e-12 ? regular : weight;
       };
       return [offset, coarse.profile(axis, weightAt, regular)];
@@ -40,7 +52,8 @@ export function linearTransfer(coarsening: Coarsening, planned: PlannedTransfer,
   const taps: Tap[] = [];
   for (const [a, first] of slices) {
     for (const [b, second] of rows) {
-      for (const [c, third] of columns) taps.push({ offset: [a, b, c], factor: 1, profiles: [first, second, third] });
+      for (const [c, third] of columns)
+        taps.push({ offset: [a, b, c], factor: 1, profiles: [first, second, third] });
     }
   }
   return createTransfer(coarsening, taps);
@@ -50,7 +63,11 @@ export function linearTransfer(coarsening: Coarsening, planned: PlannedTransfer,
  * T_n(p)Kᵀ: the mask, cut off at the sides. At a side that does not hold u at zero (`isFree`, low
  * and high per axis), the rows that lose weight are scaled up so that constants stay constant.
  */
-export function maskTransfer(coarsening: Coarsening, planned: PlannedTransfer, isFree: readonly (readonly boolean[])[]): Transfer {
+export function maskTransfer(
+  coarsening: Coarsening,
+  planned: PlannedTransfer,
+  isFree: readonly (readonly boolean[])[],
+): Transfer {
   const { fine, coarse, dilation, origin } = coarsening;
   const profiles = AXES.map((axis) => {
     const mask = marginal(planned, axis);
@@ -67,10 +84,16 @@ export function maskTransfer(coarsening: Coarsening, planned: PlannedTransfer, i
     };
     const isPlain = fine.periodic[axis] || (dilation[axis] === 1 && fine.halo[axis] === 0);
     const profileOf = (offset: number): View =>
-      coarse.profile(axis, (point) => {
-        const index = dilation[axis] * point + origin[axis] + offset;
-        return point < 0 || point >= count || index < 0 || index >= fine.shape[axis] ? 0 : gain(index);
-      }, 1);
+      coarse.profile(
+        axis,
+        (point) => {
+          const index = dilation[axis] * point + origin[axis] + offset;
+          return point < 0 || point >= count || index < 0 || index >= fine.shape[axis]
+            ? 0
+            : gain(index);
+        },
+        1,
+      );
     return new Map([...mask.keys()].map((offset) => [offset, isPlain ? null : profileOf(offset)]));
   });
   const taps = planned.taps.map(({ offset, weight }) => ({

@@ -16,17 +16,10 @@ import {
   type SweepOrder,
   type Vector,
 } from '@anisogrid/toeplitz/internal';
-import type { Smoother } from '../types.js';
+import type { SmootherChoice } from '../plan/level-plan.js';
 
 /** The steps of one sweep. Run backward, a sweep is the adjoint of itself. */
 export type Sweep = (order: SweepOrder) => Step[];
-
-export interface SmootherChoice {
-  readonly name: Smoother;
-  readonly weight: number;
-  /** For `line`: the axes of memory, in the order of a forward sweep. */
-  readonly lineAxes: readonly number[];
-}
 
 /** The largest sum of magnitudes in a row, which bounds the eigenvalues. */
 function rowSumBound(stencil: Stencil, scratch: View): number {
@@ -34,8 +27,16 @@ function rowSumBound(stencil: Stencil, scratch: View): number {
   const options = { views: [scratch, ...views], precision: scratch.precision };
   runOnce(
     everywhere(grid, `row bound ${stencil.signature}`, options, () => {
-      const entries = [...couplings.map(({ conductance }) => conductance), ...skew.map(({ entry }) => entry)];
-      return [store(scratch, add(diagonalOf(stencil), sum(entries.map((entry) => abs(coefficientAt(entry))))))];
+      const entries = [
+        ...couplings.map(({ conductance }) => conductance),
+        ...skew.map(({ entry }) => entry),
+      ];
+      return [
+        store(
+          scratch,
+          add(diagonalOf(stencil), sum(entries.map((entry) => abs(coefficientAt(entry))))),
+        ),
+      ];
     }),
   );
   const [memory, origin] = grid.open(scratch);
@@ -45,10 +46,15 @@ function rowSumBound(stencil: Stencil, scratch: View): number {
   return combine(grid.ranks, [largest], Math.max)[0];
 }
 
-function sweepOf(stencil: Stencil, vectors: Record<'u' | 'b' | 'scratch', Vector>, choice: SmootherChoice): Sweep {
+function sweepOf(
+  stencil: Stencil,
+  vectors: Record<'u' | 'b' | 'scratch', Vector>,
+  choice: SmootherChoice,
+): Sweep {
   const { grid } = stencil;
   const { u, b, scratch } = vectors;
-  const factor = choice.name === 'richardson' ? choice.weight / rowSumBound(stencil, scratch[0]) : choice.weight;
+  const factor =
+    choice.name === 'richardson' ? choice.weight / rowSumBound(stencil, scratch[0]) : choice.weight;
   const relaxation = { stencil, u, b, weight: factor === 1 ? null : grid.scalar(factor) };
   switch (choice.name) {
     case 'red-black':
@@ -67,7 +73,9 @@ function sweepOf(stencil: Stencil, vectors: Record<'u' | 'b' | 'scratch', Vector
       const lines = choice.lineAxes.map((axis) => factorLines(stencil, axis, scratch[0]));
       return ({ backward, fromZero }) => [
         ...(fromZero ? u.map((view) => fill(grid, view, 0)) : []),
-        ...(backward ? lines.toReversed() : lines).flatMap((factors) => lineSweep(relaxation, factors, backward, scratch)),
+        ...(backward ? lines.toReversed() : lines).flatMap((factors) =>
+          lineSweep(relaxation, factors, backward, scratch),
+        ),
       ];
     }
   }
@@ -76,5 +84,6 @@ function sweepOf(stencil: Stencil, vectors: Record<'u' | 'b' | 'scratch', Vector
 export function createSweep(...parameters: Parameters<typeof sweepOf>): Sweep {
   const sweep = sweepOf(...parameters);
   const prepared: Step[][] = [];
-  return (order) => (prepared[2 * Number(order.backward) + Number(order.fromZero)] ??= sweep(order));
+  return (order) =>
+    (prepared[2 * Number(order.backward) + Number(order.fromZero)] ??= sweep(order));
 }

@@ -1,12 +1,24 @@
 import { InputError } from '@anisogrid/laurent';
-import { isForward, type Link, modulo, negated, perAxis, share, storedStencil } from '@anisogrid/toeplitz/internal';
+import {
+  isForward,
+  type Link,
+  modulo,
+  negated,
+  perAxis,
+  share,
+  storedStencil,
+} from '@anisogrid/toeplitz/internal';
 import type { MatrixPattern } from '../problem/matrix.js';
 import type { SparseMatrix } from '../types.js';
 import { type Frame, inMemoryOrder } from './frame.js';
 import { findParts } from './parts.js';
 import { normalisingScale, type System } from './system.js';
 
-function entryAt({ rowPointers, columnIndices, values }: SparseMatrix, row: number, column: number): number {
+function entryAt(
+  { rowPointers, columnIndices, values }: SparseMatrix,
+  row: number,
+  column: number,
+): number {
   let total = 0;
   for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
     if (columnIndices[entry] === column) total += values[entry];
@@ -17,7 +29,9 @@ function entryAt({ rowPointers, columnIndices, values }: SparseMatrix, row: numb
 /** The tests of symmetry and definiteness that single entries can fail. Returns the diagonal. */
 function checkEntries(matrix: SparseMatrix): Float64Array {
   const { rowPointers, columnIndices } = matrix;
-  const diagonal = new Float64Array(rowPointers.length - 1).map((_, row) => entryAt(matrix, row, row));
+  const diagonal = new Float64Array(rowPointers.length - 1).map((_, row) =>
+    entryAt(matrix, row, row),
+  );
   const negative = diagonal.findIndex((value) => value < 0);
   if (negative >= 0) {
     throw new InputError(
@@ -33,7 +47,9 @@ function checkEntries(matrix: SparseMatrix): Float64Array {
       if (Math.abs(value - mirrored) > 1e-14 * bound) {
         throw new InputError(
           `The matrix is not symmetric: entry [${row}, ${column}] is ${value}, but [${column}, ${row}] is ${mirrored}.` +
-            (mirrored === 0 ? ' If it holds one triangle, store both, or write "symmetric" in the Matrix Market banner.' : ''),
+            (mirrored === 0
+              ? ' If it holds one triangle, store both, or write "symmetric" in the Matrix Market banner.'
+              : ''),
         );
       }
       if (Math.abs(value) > bound * (1 + 1e-12)) {
@@ -48,7 +64,11 @@ function checkEntries(matrix: SparseMatrix): Float64Array {
 }
 
 /** A user's matrix, stored as conductances and row sums. */
-export function assembledSystem(frame: Frame, matrix: SparseMatrix, { offsets, offsetOfEntry }: MatrixPattern): System {
+export function assembledSystem(
+  frame: Frame,
+  matrix: SparseMatrix,
+  { offsets, offsetOfEntry }: MatrixPattern,
+): System {
   const { grid, order } = frame;
   const { rowPointers, values } = matrix;
   const diagonal = checkEntries(matrix);
@@ -75,18 +95,32 @@ export function assembledSystem(frame: Frame, matrix: SparseMatrix, { offsets, o
         rowSum += values[entry];
         if (offsetOfEntry[entry] < 0) continue;
         const { offset, isOwn, origin } = placed[offsetOfEntry[entry]];
-        const at = isOwn ? own : grid.offset(...perAxis((axis) => modulo(point[axis] + offset[axis], grid.shape[axis])));
+        const at = isOwn
+          ? own
+          : grid.offset(...perAxis((axis) => modulo(point[axis] + offset[axis], grid.shape[axis])));
         memory[origin + at] -= (values[entry] * scale) / 2;
         weakest = Math.min(weakest, Math.abs(values[entry]));
       }
       // A row sum that is only rounding must not pass for something that fixes the level of u.
-      memory[leakOrigin + own] = Math.abs(rowSum) <= 4 * Number.EPSILON * diagonal[position] ? 0 : rowSum * scale;
+      memory[leakOrigin + own] =
+        Math.abs(rowSum) <= 4 * Number.EPSILON * diagonal[position] ? 0 : rowSum * scale;
     }
   });
 
   for (const { field } of links.values()) share(grid, field)();
   const stencil = storedStencil(grid, [...links.values()], leakField);
-  const rowFactors = grid.shape.map((length, axis) => new Float64Array(length).fill(axis === 0 ? scale : 1));
+  const rowFactors = grid.shape.map((length, axis) =>
+    new Float64Array(length).fill(axis === 0 ? scale : 1),
+  );
   const parts = findParts(frame, rowFactors, stencil, null, () => true);
-  return { frame, stencil, scale, rowFactors, walls: null, held: null, parts, contrast: 1 / (scale * weakest) };
+  return {
+    frame,
+    stencil,
+    scale,
+    rowFactors,
+    walls: null,
+    held: null,
+    parts,
+    contrast: 1 / (scale * weakest),
+  };
 }

@@ -43,13 +43,17 @@ export function hatAt(chain: Chain, dilation: number, point: number): Hat {
   const [before, centre, after] = [point - 1, point, point + 1].map(fineIndex);
   const between = (from: number, to: number): number => {
     let total = 0;
-    for (let k = from + 1; k <= to; k++) total += chain.resistances[chain.periodic ? modulo(k, length) : k];
+    for (let k = from + 1; k <= to; k++)
+      total += chain.resistances[chain.periodic ? modulo(k, length) : k];
     return total;
   };
   const weights: number[] = [];
   for (let index = before + 1; index < after; index++) {
     weights.push(
-      1 - (index < centre ? between(index, centre) / between(before, centre) : between(centre, index) / between(centre, after)),
+      1 -
+        (index < centre
+          ? between(index, centre) / between(before, centre)
+          : between(centre, index) / between(centre, after)),
     );
   }
   return { first: before + 1 - (dilation * (point + 1) - 1), weights };
@@ -63,14 +67,18 @@ function coarsenChain(chain: Chain, dilation: number): Chain {
   const count = Math.floor(length / dilation);
   const resistances = new Float64Array(count + 1);
   for (let k = 0; k <= length; k++) {
-    if (k < length || !periodic) resistances[Math.min(count, Math.floor(k / dilation))] += chain.resistances[k];
+    if (k < length || !periodic)
+      resistances[Math.min(count, Math.floor(k / dilation))] += chain.resistances[k];
   }
   if (periodic) resistances[0] = resistances[count] += resistances[0];
 
   const gathered = (point: number): number => {
     const { first, weights } = hatAt(chain, dilation, point);
     const start = dilation * (point + 1) - 1 + first;
-    return weights.reduce((total, weight, k) => total + weight * chain.widths[modulo(start + k, length)], 0);
+    return weights.reduce(
+      (total, weight, k) => total + weight * chain.widths[modulo(start + k, length)],
+      0,
+    );
   };
   const widths = new Float64Array(count).fill(gathered(count >> 1));
   for (const point of irregularPoints(count)) widths[point] = gathered(point);
@@ -84,7 +92,10 @@ export const irregularPoints = (count: number): number[] =>
 function separableStencil(grid: Grid, { chains, reaction }: Separable): Stencil {
   const wrapped = (chain: Chain, values: Float64Array, index: number): number | undefined =>
     values[chain.periodic ? modulo(index, chain.widths.length) : index];
-  const widths = chains.map((chain, axis) => chain && grid.profile(axis, (index) => wrapped(chain, chain.widths, index) ?? 0));
+  const widths = chains.map(
+    (chain, axis) =>
+      chain && grid.profile(axis, (index) => wrapped(chain, chain.widths, index) ?? 0),
+  );
   const across = (axis: number, own: Factor): Factor[] =>
     AXES.flatMap((other) => {
       const view = widths[other];
@@ -101,14 +112,21 @@ function separableStencil(grid: Grid, { chains, reaction }: Separable): Stencil 
       if (toSides > 0) leak.push(across(axis, { view: grid.scalar(toSides) }));
       return;
     }
-    const view = grid.profile(axis, (index) => 1 / (wrapped(chain, resistances, index) ?? Infinity));
+    const view = grid.profile(
+      axis,
+      (index) => 1 / (wrapped(chain, resistances, index) ?? Infinity),
+    );
     const ahead: Triple = unitOffset(axis);
     couplings.push(
       { offset: unitOffset(axis, -1), conductance: [across(axis, { view })] },
       { offset: ahead, conductance: [across(axis, { view, shift: ahead })] },
     );
   });
-  if (reaction > 0) leak.push([{ view: grid.scalar(reaction) }, ...widths.flatMap((view) => (view ? [{ view }] : []))]);
+  if (reaction > 0)
+    leak.push([
+      { view: grid.scalar(reaction) },
+      ...widths.flatMap((view) => (view ? [{ view }] : [])),
+    ]);
   return createStencil(grid, couplings, leak);
 }
 
@@ -117,6 +135,9 @@ export function separableEquation({ chains, reaction }: Separable): Equation {
     chains,
     stencilOn: (grid) => separableStencil(grid, { chains, reaction }),
     coarsened: (dilation) =>
-      separableEquation({ chains: chains.map((chain, axis) => chain && coarsenChain(chain, dilation[axis])), reaction }),
+      separableEquation({
+        chains: chains.map((chain, axis) => chain && coarsenChain(chain, dilation[axis])),
+        reaction,
+      }),
   };
 }

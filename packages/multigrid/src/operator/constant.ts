@@ -9,7 +9,9 @@ import { seamWalls, sideWalls } from './walls.js';
 
 /** Per axis of the problem, k/h^order: how strongly it couples neighbours. */
 export function axisStrengths({ axes }: Description, order = 2): number[] {
-  return axes.map(({ coefficient, spacing }) => valueAt(coefficient, 0) / valueAt(spacing, 0) ** order);
+  return axes.map(
+    ({ coefficient, spacing }) => valueAt(coefficient, 0) / valueAt(spacing, 0) ** order,
+  );
 }
 
 /** The second-order operator with constant coefficients. It stores nothing per point. */
@@ -27,7 +29,9 @@ export function constantSystem(description: Description, frame: Frame): System {
     if (!along) return null;
     const k = valueAt(along.coefficient, 0);
     const unit = perVolume * units[axis];
-    const resistances = new Float64Array(along.length + 1).fill(valueAt(along.spacing, 0) / (k * unit));
+    const resistances = new Float64Array(along.length + 1).fill(
+      valueAt(along.spacing, 0) / (k * unit),
+    );
     along.sides?.forEach((side, end) => {
       const distance = wallDistance(along, end, isCellCentred);
       resistances[end * along.length] = 1 / (unit * wallConductance(side, 0, distance, k));
@@ -38,9 +42,15 @@ export function constantSystem(description: Description, frame: Frame): System {
   const equation = separableEquation({ chains, reaction: reaction * perVolume });
   const stencil = equation.stencilOn(frame.grid);
   const scale = perVolume * units[0] * units[1] * units[2];
-  const rowFactors = scaledWidths.with(0, scaledWidths[0].map((width) => width * perVolume));
+  const rowFactors = scaledWidths.with(
+    0,
+    scaledWidths[0].map((width) => width * perVolume),
+  );
   const isAnchored =
-    reaction > 0 || description.axes.some(({ sides }) => sides?.some((side) => side.isDirichlet || side.alpha !== 0));
+    reaction > 0 ||
+    description.axes.some(({ sides }) =>
+      sides?.some((side) => side.isDirichlet || side.alpha !== 0),
+    );
   return {
     frame,
     stencil,

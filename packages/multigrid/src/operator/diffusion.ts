@@ -1,4 +1,14 @@
-import { abs, add, divide, here, load, product, shifted, store, type View } from '@anisogrid/simd/internal';
+import {
+  abs,
+  add,
+  divide,
+  here,
+  load,
+  product,
+  shifted,
+  store,
+  type View,
+} from '@anisogrid/simd/internal';
 import {
   AXES,
   combine,
@@ -46,15 +56,32 @@ function extremesOf(field: Field): Extremes {
 
 function extremesOverRanks(grid: Grid, field: Field): Extremes {
   const own = extremesOf(field);
-  const [least, most, zeros] = combine(grid.ranks, [-own.least, own.most, Number(own.hasZero)], Math.max);
+  const [least, most, zeros] = combine(
+    grid.ranks,
+    [-own.least, own.most, Number(own.hasZero)],
+    Math.max,
+  );
   return { least: -least, most, hasZero: zeros > 0 };
 }
 
 /** The conductance across each face: its area over the two half-cell resistances in series. */
-function faceConductances(grid: Grid, { offset, field }: Link, k: View, halfSteps: View, area: View[]): Stage {
-  const options = { views: [field, k, halfSteps, ...area], precision: field.precision, reach: offset, shares: [field] };
+function faceConductances(
+  grid: Grid,
+  { offset, field }: Link,
+  k: View,
+  halfSteps: View,
+  area: View[],
+): Stage {
+  const options = {
+    views: [field, k, halfSteps, ...area],
+    precision: field.precision,
+    reach: offset,
+    shares: [field],
+  };
   return everywhere(grid, `faces ${offset}`, options, () => {
-    const [own, next] = [here, shifted(here, offset)].map((at) => divide(load(halfSteps, at), abs(load(k, at))));
+    const [own, next] = [here, shifted(here, offset)].map((at) =>
+      divide(load(halfSteps, at), abs(load(k, at))),
+    );
     return [store(field, divide(product(area.map((view) => load(view))), add(own, next)))];
   });
 }
@@ -68,23 +95,36 @@ export function diffusionSystem(description: Description, frame: Frame): System 
 
   const coefficients = new Map<Field, Extremes>();
   for (const { coefficient } of description.axes) {
-    if (!coefficients.has(coefficient)) coefficients.set(coefficient, extremesOverRanks(grid, coefficient));
+    if (!coefficients.has(coefficient))
+      coefficients.set(coefficient, extremesOverRanks(grid, coefficient));
   }
   const hasZeros = [...coefficients.values()].some(({ hasZero }) => hasZero);
   const steps = axes.map((axis) => extremesOf(axis?.spacing ?? 1));
   const bounds = (which: 'least' | 'most', opposite: 'least' | 'most'): number[] =>
     axes.flatMap((along, axis) => {
       const k = along && coefficients.get(along.coefficient);
-      const area = steps.reduce((all, step, other) => (other === axis ? all : all * step[which]), 1);
+      const area = steps.reduce(
+        (all, step, other) => (other === axis ? all : all * step[which]),
+        1,
+      );
       return k ? (k[which] * area) / steps[axis][opposite] : [];
     });
   const mostReaction = extremesOverRanks(grid, reaction).most;
-  const largest = Math.max(...bounds('most', 'least'), steps.reduce((all, step) => all * step.most, mostReaction));
+  const largest = Math.max(
+    ...bounds('most', 'least'),
+    steps.reduce((all, step) => all * step.most, mostReaction),
+  );
   const scale = normalisingScale(largest);
-  const rowFactors = widths.with(0, widths[0].map((width) => width * scale));
+  const rowFactors = widths.with(
+    0,
+    widths[0].map((width) => width * scale),
+  );
 
   const leakField = grid.field('f64');
-  const links = AXES.filter((axis) => grid.shape[axis] > 1).map((axis) => ({ offset: unitOffset(axis), field: grid.field('f64') }));
+  const links = AXES.filter((axis) => grid.shape[axis] > 1).map((axis) => ({
+    offset: unitOffset(axis),
+    field: grid.field('f64'),
+  }));
   const isFree = hasZeros || fixed ? grid.field('f32') : null;
   const mark = grid.workspace.mark();
   const k = grid.field('f64');
@@ -97,8 +137,14 @@ export function diffusionSystem(description: Description, frame: Frame): System 
       const axis = link.offset.indexOf(1);
       const along = axes[axis];
       if (!along || along.coefficient !== coefficient) return [];
-      const halfSteps = grid.profile(axis, (index) => valueAt(along.spacing, modulo(index, along.length)) / 2);
-      return faceConductances(grid, link, k, halfSteps, [grid.scalar(scale), ...widthViews.toSpliced(axis, 1)]);
+      const halfSteps = grid.profile(
+        axis,
+        (index) => valueAt(along.spacing, modulo(index, along.length)) / 2,
+      );
+      return faceConductances(grid, link, k, halfSteps, [
+        grid.scalar(scale),
+        ...widthViews.toSpliced(axis, 1),
+      ]);
     });
     runOnce(share(grid, k), ...faces, ...(isFree ? [markOpen(grid, isFree, k)] : []));
   }
@@ -109,13 +155,23 @@ export function diffusionSystem(description: Description, frame: Frame): System 
     addMixedTerms(description, frame, operator.tensor, { links, walls, widths, scale });
   }
   if (mostReaction > 0) frame.load(leakField, reaction, rowFactors);
-  const [mostToSides] = combine(grid.ranks, [addToField(grid, leakField, walls, 'conductances')], Math.max);
+  const [mostToSides] = combine(
+    grid.ranks,
+    [addToField(grid, leakField, walls, 'conductances')],
+    Math.max,
+  );
   const stencil = storedStencil(grid, links, leakField);
   walls.push(...seamWalls(stencil));
   const held = isFree && eliminateHeldCells(frame, stencil, isFree, fixed);
 
   const parts = held
-    ? findParts(frame, rowFactors, stencil, isFree, (axis, position) => valueAt(axes[axis]?.coefficient ?? 0, position) > 0)
+    ? findParts(
+        frame,
+        rowFactors,
+        stencil,
+        isFree,
+        (axis, position) => valueAt(axes[axis]?.coefficient ?? 0, position) > 0,
+      )
     : singlePart(frame, rowFactors, mostReaction === 0 && mostToSides === 0);
   if (!held && parts.anyFloats) placePins(parts, stencil);
   const contrast = largest / Math.min(...bounds('least', 'most'));

@@ -7,7 +7,11 @@ import type { Field } from '../types.js';
 export type AxisOrder = readonly (number | null)[];
 
 /** Reorders a per-axis list of the problem for memory. */
-export const inMemoryOrder = (order: AxisOrder, values: readonly number[], absent: number): Triple =>
+export const inMemoryOrder = (
+  order: AxisOrder,
+  values: readonly number[],
+  absent: number,
+): Triple =>
   perAxis((axis) => {
     const source = order[axis];
     return source === null ? absent : values[source];
@@ -26,7 +30,13 @@ interface RowPlaces {
   odd: number;
 }
 
-function scatterRow(source: ArrayLike<number>, target: Float64Array | Float32Array, places: RowPlaces, factor: number, factors: Float64Array): number {
+function scatterRow(
+  source: ArrayLike<number>,
+  target: Float64Array | Float32Array,
+  places: RowPlaces,
+  factor: number,
+  factors: Float64Array,
+): number {
   const [step, even, odd] = [places.step | 0, places.even | 0, places.odd | 0];
   const pairs = factors.length >> 1;
   let at = places.position | 0;
@@ -38,11 +48,17 @@ function scatterRow(source: ArrayLike<number>, target: Float64Array | Float32Arr
     target[odd + pair] = second;
     size += Math.abs(first) + Math.abs(second);
   }
-  if (factors.length & 1) size += Math.abs((target[even + pairs] = source[at] * factor * factors[2 * pairs]));
+  if (factors.length & 1)
+    size += Math.abs((target[even + pairs] = source[at] * factor * factors[2 * pairs]));
   return size;
 }
 
-function gatherRow(source: Float64Array | Float32Array, target: Float64Array, places: RowPlaces, count: number): void {
+function gatherRow(
+  source: Float64Array | Float32Array,
+  target: Float64Array,
+  places: RowPlaces,
+  count: number,
+): void {
   const [step, even, odd] = [places.step | 0, places.even | 0, places.odd | 0];
   const pairs = count >> 1;
   let at = places.position | 0;
@@ -63,7 +79,11 @@ export class Frame {
     readonly order: AxisOrder,
     readonly region: Region,
   ) {
-    this.strides = inMemoryOrder(order, region.shape.map((_, axis) => product(region.shape.slice(axis + 1))), 0);
+    this.strides = inMemoryOrder(
+      order,
+      region.shape.map((_, axis) => product(region.shape.slice(axis + 1))),
+      0,
+    );
   }
 
   /** The place of a point in the caller's arrays. */
@@ -86,7 +106,8 @@ export class Frame {
   load(target: View, field: Field, factors?: readonly Float64Array[]): number {
     const { grid } = this;
     const [memory, origin] = grid.open(target);
-    const [slices, rows, columns] = factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
+    const [slices, rows, columns] =
+      factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
     const isUniform = typeof field === 'number';
     const source = isUniform ? Float64Array.of(field) : field;
     const step = isUniform ? 0 : this.strides[2];
@@ -94,7 +115,13 @@ export class Frame {
     this.forEachRow((slice, row, offset) => {
       const even = origin + offset;
       const position = isUniform ? 0 : this.position(slice, row, 0);
-      size += scatterRow(source, memory, { position, step, even, odd: even + grid.steps[2] }, slices[slice] * rows[row], columns);
+      size += scatterRow(
+        source,
+        memory,
+        { position, step, even, odd: even + grid.steps[2] },
+        slices[slice] * rows[row],
+        columns,
+      );
     });
     return size;
   }
@@ -104,7 +131,12 @@ export class Frame {
     const [memory, origin] = grid.open(source);
     this.forEachRow((slice, row, offset) => {
       const even = origin + offset;
-      const places = { position: this.position(slice, row, 0), step: this.strides[2], even, odd: even + grid.steps[2] };
+      const places = {
+        position: this.position(slice, row, 0),
+        step: this.strides[2],
+        even,
+        odd: even + grid.steps[2],
+      };
       gatherRow(memory, target, places, grid.shape[2]);
     });
   }

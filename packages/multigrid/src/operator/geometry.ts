@@ -11,7 +11,10 @@ export const axesInMemory = ({ axes }: Description, order: AxisOrder): (Axis | n
 export function cellWidths(axis: Axis | null, isCellCentred: boolean): Float64Array {
   if (!axis) return Float64Array.of(1);
   const { length, spacing, sides } = axis;
-  const widths = typeof spacing === 'number' ? new Float64Array(length).fill(spacing) : Float64Array.from(spacing);
+  const widths =
+    typeof spacing === 'number'
+      ? new Float64Array(length).fill(spacing)
+      : Float64Array.from(spacing);
   if (!isCellCentred && sides && length > 1) {
     if (!sides[0].isDirichlet) widths[0] /= 2;
     if (!sides[1].isDirichlet) widths[length - 1] /= 2;
@@ -20,14 +23,19 @@ export function cellWidths(axis: Axis | null, isCellCentred: boolean): Float64Ar
 }
 
 /** From the point at the low (0) or high (1) end of an axis to its side. */
-export function wallDistance({ length, spacing, sides }: Axis, end: number, isCellCentred: boolean): number {
+export function wallDistance(
+  { length, spacing, sides }: Axis,
+  end: number,
+  isCellCentred: boolean,
+): number {
   const step = valueAt(spacing, end * (length - 1));
   if (isCellCentred) return step / 2;
   return sides?.[end].isDirichlet ? step : 0;
 }
 
 /** The share of a side's flux data that reaches the point: 1/(1 + alpha·distance/k). */
-const reach = (alpha: number, distance: number, k: number): number => (alpha === 0 ? 1 : k / (k + alpha * distance));
+const reach = (alpha: number, distance: number, k: number): number =>
+  alpha === 0 ? 1 : k / (k + alpha * distance);
 
 /** Per area of a side, the flux into the domain is source − conductance·u. */
 export function wallConductance(side: Side, position: number, distance: number, k: number): number {

@@ -36,12 +36,20 @@ export function markOpen(grid: Grid, isFree: View, coefficient: View): Stage {
  * Empties the rows and columns of closed and fixed cells. A link to a fixed cell becomes a leak and
  * a source of its neighbour. A closed cell holds 0 even if it is marked as fixed.
  */
-export function eliminateHeldCells(frame: Frame, stencil: StoredStencil, isFree: View, fixed: Description['fixed']): HeldCells {
+export function eliminateHeldCells(
+  frame: Frame,
+  stencil: StoredStencil,
+  isFree: View,
+  fixed: Description['fixed'],
+): HeldCells {
   const { grid } = frame;
   const { leakField, links, couplings, radius } = stencil;
-  const emptyRows = everywhere(grid, 'empty rows', { views: [leakField, isFree], precision }, () => [
-    store(leakField, multiply(load(leakField), load(isFree))),
-  ]);
+  const emptyRows = everywhere(
+    grid,
+    'empty rows',
+    { views: [leakField, isFree], precision },
+    () => [store(leakField, multiply(load(leakField), load(isFree)))],
+  );
   if (!fixed) {
     runOnce(emptyRows);
     return { isFree, fixed: null };
@@ -59,7 +67,11 @@ export function eliminateHeldCells(frame: Frame, stencil: StoredStencil, isFree:
   runOnce(
     everywhere(grid, 'mark fixed', { views, precision, shares: [isFixed, value] }, () => {
       const flag = ifPositive(abs(load(isFixed)), load(isFree));
-      return [store(isFixed, flag), store(value, multiply(flag, load(value))), store(isFree, subtract(load(isFree), flag))];
+      return [
+        store(isFixed, flag),
+        store(value, multiply(flag, load(value))),
+        store(isFree, subtract(load(isFree), flag)),
+      ];
     }),
     everywhere(grid, `lift fixed ${stencil.signature}`, options, () => [
       store(leakField, add(load(leakField), neighbourSum(couplings, isFixed))),
@@ -67,7 +79,10 @@ export function eliminateHeldCells(frame: Frame, stencil: StoredStencil, isFree:
     ]),
     everywhere(grid, `cut fixed ${stencil.signature}`, { ...options, shares: fields }, () =>
       links.map(({ offset, field }) => {
-        const bothFree = multiply(load(isFree), subtract(one, load(isFixed, shifted(here, offset))));
+        const bothFree = multiply(
+          load(isFree),
+          subtract(one, load(isFixed, shifted(here, offset))),
+        );
         return store(field, multiply(load(field), bothFree));
       }),
     ),

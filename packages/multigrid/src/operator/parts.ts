@@ -6,7 +6,43 @@ import { acrossRanks, labelParts, type Labels, matchAcrossRanks } from './labels
 import { forEachFacePoint } from './walls.js';
 
 /** Consecutive values of one part: the grid offsets `from` to `to`, at columns two apart. */
-export type RunVisitor = (part: number, from: number, to: number, slice: number, row: number, column: number) => void;
+export type RunVisitor = (
+  part: number,
+  from: number,
+  to: number,
+  slice: number,
+  row: number,
+  column: number,
+) => void;
+
+// Among closed cells runs are short, and one loop over all labels is several times faster.
+
+function sumByLabel(
+  labels: Int32Array,
+  memory: ArrayLike<number>,
+  origin: number,
+  sums: Float64Array,
+  magnitudes: Float64Array,
+): void {
+  for (let point = 0; point < labels.length; point++) {
+    const value = memory[origin + point];
+    if (value === 0 || labels[point] < 0) continue;
+    sums[labels[point]] += value;
+    magnitudes[labels[point]] += Math.abs(value);
+  }
+}
+
+function addByLabel(
+  labels: Int32Array,
+  memory: Float32Array | Float64Array,
+  origin: number,
+  amounts: Float64Array,
+): void {
+  const shifted = new Float64Array(amounts.length + 1);
+  shifted.set(amounts, 1);
+  for (let point = 0; point < labels.length; point++)
+    memory[origin + point] += shifted[labels[point] + 1];
+}
 
 /** The connected parts of a system. A part floats if nothing fixes the level of u in it. */
 export class Parts {
@@ -20,6 +56,8 @@ export class Parts {
   pins: { point: number; leak: number }[] = [];
   /** Per axis of memory, whether some part touches both of its ends. */
   connected: readonly boolean[] = [true, true, true];
+
+  private floatingRuns?: Int32Array;
 
   constructor(
     private readonly frame: Frame,
@@ -52,6 +90,21 @@ export class Parts {
     });
   }
 
+  /** Floating parts are mostly small pockets, so their runs are listed once and kept. */
+  forEachFloatingRun(visit: RunVisitor): void {
+    if (!this.found) return this.anyFloats ? this.forEachRun(visit) : undefined;
+    if (!this.floatingRuns) {
+      const runs: number[] = [];
+      this.forEachRun((part, from, to, slice, row, column) => {
+        if (this.floats[part]) runs.push(part, from, to, slice, row, column);
+      });
+      this.floatingRuns = Int32Array.from(runs);
+    }
+    const runs = this.floatingRuns;
+    for (let k = 0; k < runs.length; k += 6)
+      visit(runs[k], runs[k + 1], runs[k + 2], runs[k + 3], runs[k + 4], runs[k + 5]);
+  }
+
   /** The index of one point of a part, for messages. */
   describe(wanted: number): string {
     let position = Infinity;
@@ -69,25 +122,28 @@ export class Parts {
   sums(field: View): [Float64Array, Float64Array] {
     const [memory, origin] = this.frame.grid.open(field);
     const [sums, magnitudes] = [new Float64Array(this.count), new Float64Array(this.count)];
-    this.forEachRun((part, from, to) => {
-      let sum = 0;
-      let magnitude = 0;
-      for (let at = origin + from; at < origin + to; at++) {
-        sum += memory[at];
-        magnitude += Math.abs(memory[at]);
-      }
-      sums[part] += sum;
-      magnitudes[part] += magnitude;
-    });
+    const labels = this.found?.labels;
+    if (labels) sumByLabel(labels, memory, origin, sums, magnitudes);
+    else {
+      this.forEachRun((part, from, to) => {
+        let [sum, magnitude] = [0, 0];
+        for (let at = origin + from; at < origin + to; at++) {
+          sum += memory[at];
+          magnitude += Math.abs(memory[at]);
+        }
+        sums[part] += sum;
+        magnitudes[part] += magnitude;
+      });
+    }
     return [this.acrossRanks(sums), this.acrossRanks(magnitudes)];
   }
 
-  /** Per part, the sum of a field weighted by volume, or the volume itself. */
+  /** Per floating part, the sum of a field weighted by volume, or the volume itself. */
   integrals(field: View | null): Float64Array {
     const [slices, rows, columns] = this.rowFactors;
     const [memory, origin] = field ? this.frame.grid.open(field) : [null, 0];
     const sums = new Float64Array(this.count);
-    this.forEachRun((part, from, to, slice, row, first) => {
+    this.forEachFloatingRun((part, from, to, slice, row, first) => {
       let sum = 0;
       for (let at = origin + from, column = first; at < origin + to; at++, column += 2) {
         sum += memory ? memory[at] * columns[column] : columns[column];
@@ -97,18 +153,24 @@ export class Parts {
     return this.acrossRanks(sums);
   }
 
+  /** Adds one constant per part to a field, where the parts were searched for. */
+  lift(field: View, amounts: Float64Array): void {
+    if (this.found) addByLabel(this.found.labels, ...this.frame.grid.open(field), amounts);
+  }
+
+  /** Zeroes a field in the chosen floating parts. */
   clear(field: View, isChosen: (part: number) => boolean): void {
     const [memory, origin] = this.frame.grid.open(field);
-    this.forEachRun((part, from, to) => {
+    this.forEachFloatingRun((part, from, to) => {
       if (isChosen(part)) memory.fill(0, origin + from, origin + to);
     });
   }
 
-  /** Adds one amount per part to a field: as it is, or per volume. */
+  /** Adds one amount per floating part to a field: as it is, or per volume. */
   add(field: View, amounts: Float64Array, perVolume: boolean): void {
     const [slices, rows, columns] = this.rowFactors;
     const [memory, origin] = this.frame.grid.open(field);
-    this.forEachRun((part, from, to, slice, row, first) => {
+    this.forEachFloatingRun((part, from, to, slice, row, first) => {
       if (amounts[part] === 0) return;
       const amount = perVolume ? amounts[part] * (slices[slice] * rows[row]) : amounts[part];
       for (let at = origin + from, column = first; at < origin + to; at++, column += 2) {
@@ -118,7 +180,11 @@ export class Parts {
   }
 }
 
-export function singlePart(frame: Frame, rowFactors: readonly Float64Array[], floats: boolean): Parts {
+export function singlePart(
+  frame: Frame,
+  rowFactors: readonly Float64Array[],
+  floats: boolean,
+): Parts {
   const parts = new Parts(frame, rowFactors, null, new Map([[0, 0]]));
   parts.floats = [floats];
   parts.anyFloats = floats;
@@ -126,7 +192,12 @@ export function singlePart(frame: Frame, rowFactors: readonly Float64Array[], fl
 }
 
 /** The parts into which an operator falls without its links up to `threshold`. */
-export function partsAbove(frame: Frame, rowFactors: readonly Float64Array[], stencil: StoredStencil, threshold: number): Parts {
+export function partsAbove(
+  frame: Frame,
+  rowFactors: readonly Float64Array[],
+  stencil: StoredStencil,
+  threshold: number,
+): Parts {
   const found = labelParts(frame, stencil, null, threshold);
   return new Parts(frame, rowFactors, found, matchAcrossRanks(frame, stencil, found, threshold));
 }
@@ -135,19 +206,24 @@ export function partsAbove(frame: Frame, rowFactors: readonly Float64Array[], st
 export function placePins(parts: Parts, { grid, links }: StoredStencil): void {
   const strongest = new Float64Array(parts.count);
   const points = new Float64Array(parts.count);
-  for (const { field } of links) {
-    const [memory, origin] = grid.open(field);
-    parts.forEachRun((part, from, to) => {
-      if (!parts.floats[part]) return;
+  const fields = links.map(({ field }) => grid.open(field));
+  parts.forEachFloatingRun((part, from, to) => {
+    for (const [memory, origin] of fields) {
       for (let point = from; point < to; point++) {
-        if (memory[origin + point] > strongest[part]) [strongest[part], points[part]] = [memory[origin + point], point];
+        if (memory[origin + point] > strongest[part])
+          [strongest[part], points[part]] = [memory[origin + point], point];
       }
-    });
-  }
+    }
+  });
   const best = parts.acrossRanks(strongest.slice(), Math.max);
   const { rank } = grid.ranks;
-  const holder = parts.acrossRanks(best.map((value, part) => (value === strongest[part] ? rank : Infinity)), Math.min);
-  parts.pins = [...best].flatMap((leak, part) => (leak > 0 && holder[part] === rank ? [{ point: points[part], leak }] : []));
+  const holder = parts.acrossRanks(
+    best.map((value, part) => (value === strongest[part] ? rank : Infinity)),
+    Math.min,
+  );
+  parts.pins = [...best].flatMap((leak, part) =>
+    leak > 0 && holder[part] === rank ? [{ point: points[part], leak }] : [],
+  );
 }
 
 /** Searches a stored operator for its parts. `conducts` tells whether a point is open along an axis. */
@@ -170,7 +246,8 @@ export function findParts(
     for (const end of frame.order[axis] === null ? [] : [0, 1]) {
       forEachFacePoint(grid, axis, end, (slice, row, column) => {
         const part = found.labels[grid.offset(slice, row, column)];
-        if (part >= 0 && conducts(axis, frame.position(slice, row, column))) touched[part] |= 1 << (2 * axis + end);
+        if (part >= 0 && conducts(axis, frame.position(slice, row, column)))
+          touched[part] |= 1 << (2 * axis + end);
       });
     }
   }

@@ -1,7 +1,8 @@
 import { InputError } from '@anisogrid/laurent';
 import type { StencilEntry } from '../problem/toeplitz-stencil.js';
 
-const dot = (a: readonly number[], b: readonly number[]): number => a.reduce((total, value, k) => total + value * b[k], 0);
+const dot = (a: readonly number[], b: readonly number[]): number =>
+  a.reduce((total, value, k) => total + value * b[k], 0);
 
 /** The eigenvalue of the infinite matrix for the wave e^(i·frequency·j). */
 export function symbolAt(entries: readonly StencilEntry[], frequency: readonly number[]): number {
@@ -14,24 +15,38 @@ export function symbolAt(entries: readonly StencilEntry[], frequency: readonly n
 }
 
 /** Σᵢ strengthᵢ·(2 − 2cos xᵢ)^(order/2) + reaction. */
-export function powerStencil(strengths: readonly number[], order: number, reaction: number): StencilEntry[] {
+export function powerStencil(
+  strengths: readonly number[],
+  order: number,
+  reaction: number,
+): StencilEntry[] {
   const half = order / 2;
   const binomials = [1];
   for (let k = 1; k <= order; k++) binomials.push((binomials[k - 1] * (order - k + 1)) / k);
-  const centre = strengths.reduce((total, strength) => total + strength * binomials[half], reaction);
+  const centre = strengths.reduce(
+    (total, strength) => total + strength * binomials[half],
+    reaction,
+  );
   const entries = [{ offset: strengths.map(() => 0), real: centre, imaginary: 0 }];
   strengths.forEach((strength, axis) => {
     for (let step = -half; step <= half; step++) {
       if (step === 0) continue;
       const offset = strengths.map((_, other) => (other === axis ? step : 0));
-      entries.push({ offset, real: (step % 2 === 0 ? 1 : -1) * strength * binomials[half + step], imaginary: 0 });
+      entries.push({
+        offset,
+        real: (step % 2 === 0 ? 1 : -1) * strength * binomials[half + step],
+        imaginary: 0,
+      });
     }
   });
   return entries;
 }
 
 /** The stencil of the unknown e^(−i·frequency·j)·u[j], whose symbol has `frequency` at the origin. */
-export function modulate(entries: readonly StencilEntry[], frequency: readonly number[]): StencilEntry[] {
+export function modulate(
+  entries: readonly StencilEntry[],
+  frequency: readonly number[],
+): StencilEntry[] {
   return entries.map(({ offset, real, imaginary }) => {
     const [cos, sin] = turn(dot(offset, frequency));
     return { offset, real: real * cos + imaginary * sin, imaginary: imaginary * cos - real * sin };
@@ -41,14 +56,22 @@ export function modulate(entries: readonly StencilEntry[], frequency: readonly n
 /** Cosine and sine, exact at the multiples of π so that real stencils stay real. */
 export function turn(angle: number): [number, number] {
   const halfTurns = Math.round(angle / Math.PI);
-  if (Math.abs(angle / Math.PI - halfTurns) < 1e-15 * Math.max(1, Math.abs(halfTurns))) return [halfTurns % 2 === 0 ? 1 : -1, 0];
+  if (Math.abs(angle / Math.PI - halfTurns) < 1e-15 * Math.max(1, Math.abs(halfTurns)))
+    return [halfTurns % 2 === 0 ? 1 : -1, 0];
   return [Math.cos(angle), Math.sin(angle)];
 }
 
-function descend(entries: readonly StencilEntry[], start: readonly number[], firstStep: number): number[] {
+function descend(
+  entries: readonly StencilEntry[],
+  start: readonly number[],
+  firstStep: number,
+): number[] {
   let best = [...start];
   for (let step = firstStep, tries = 0; step > 1e-9 && tries < 2000; tries++) {
-    const moves = best.flatMap((value, axis) => [best.with(axis, value - step), best.with(axis, value + step)]);
+    const moves = best.flatMap((value, axis) => [
+      best.with(axis, value - step),
+      best.with(axis, value + step),
+    ]);
     const lower = moves.find((move) => symbolAt(entries, move) < symbolAt(entries, best));
     if (lower) best = lower;
     else step /= 2;
@@ -61,13 +84,18 @@ function descend(entries: readonly StencilEntry[], start: readonly number[], fir
  * least. Refuses a symbol that is negative there.
  */
 export function lowestFrequency(entries: readonly StencilEntry[], axes: number): number[] {
-  const size = entries.reduce((total, { real, imaginary }) => total + Math.hypot(real, imaginary), 0);
+  const size = entries.reduce(
+    (total, { real, imaginary }) => total + Math.hypot(real, imaginary),
+    0,
+  );
   const samples = [0, 256, 48, 16][axes];
   const lowestOf = (count: number): number[] => {
     let best = new Array<number>(axes).fill(0);
     let least = symbolAt(entries, best) - 1e-13 * size;
     for (let k = 1; k < count ** axes; k++) {
-      const frequency = best.map((_, axis) => (2 * Math.PI * (Math.floor(k / count ** axis) % count)) / count);
+      const frequency = best.map(
+        (_, axis) => (2 * Math.PI * (Math.floor(k / count ** axis) % count)) / count,
+      );
       const value = symbolAt(entries, frequency);
       if (value < least) [best, least] = [frequency, value];
     }
@@ -77,7 +105,9 @@ export function lowestFrequency(entries: readonly StencilEntry[], axes: number):
   const least = symbolAt(entries, lowest);
   if (!(size > 0) || least < -1e-12 * size) {
     const place = lowest.map((angle) => angle.toFixed(3)).join(', ');
-    throw new InputError(`stencil is not positive definite: its symbol is ${least.toPrecision(3)} at the frequency (${place}).`);
+    throw new InputError(
+      `stencil is not positive definite: its symbol is ${least.toPrecision(3)} at the frequency (${place}).`,
+    );
   }
   const corner = lowestOf(2);
   const isReal = entries.every(({ imaginary }) => imaginary === 0);
@@ -87,7 +117,15 @@ export function lowestFrequency(entries: readonly StencilEntry[], axes: number):
 /** The order to which the symbol vanishes at the origin, from how it grows on the way out. */
 export function orderOfZero(entries: readonly StencilEntry[], axes: number): number {
   const along = (axis: number, angle: number): number =>
-    symbolAt(entries, Array.from({ length: axes }, (_, other) => (other === axis ? angle : 0)));
-  const orders = Array.from({ length: axes }, (_, axis) => Math.log2(along(axis, 0.5) / along(axis, 0.25)));
-  return Math.min(8, Math.max(2, ...orders.filter(Number.isFinite).map((order) => 2 * Math.round(order / 2))));
+    symbolAt(
+      entries,
+      Array.from({ length: axes }, (_, other) => (other === axis ? angle : 0)),
+    );
+  const orders = Array.from({ length: axes }, (_, axis) =>
+    Math.log2(along(axis, 0.5) / along(axis, 0.25)),
+  );
+  return Math.min(
+    8,
+    Math.max(2, ...orders.filter(Number.isFinite).map((order) => 2 * Math.round(order / 2))),
+  );
 }

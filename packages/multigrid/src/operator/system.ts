@@ -10,7 +10,11 @@ export interface HeldCells {
   /** 1 at the unknowns, and 0 at closed and fixed cells. */
   readonly isFree: View;
   /** The fixed values, and what they add to the right-hand sides of their neighbours. */
-  readonly fixed: { readonly value: View; readonly source: View; readonly largestSource: number } | null;
+  readonly fixed: {
+    readonly value: View;
+    readonly source: View;
+    readonly largestSource: number;
+  } | null;
 }
 
 /** An equation with constant coefficients, which can be discretised anew on coarser grids. */

@@ -1,4 +1,11 @@
-import { type Coupling, createStencil, type Grid, negated, type SkewCoupling, type Stencil } from '@anisogrid/toeplitz/internal';
+import {
+  type Coupling,
+  createStencil,
+  type Grid,
+  negated,
+  type SkewCoupling,
+  type Stencil,
+} from '@anisogrid/toeplitz/internal';
 import type { StencilEntry } from '../problem/toeplitz-stencil.js';
 import { type AxisOrder, type Frame, inMemoryOrder, inProblemOrder } from './frame.js';
 import { singlePart } from './parts.js';
@@ -18,7 +25,13 @@ function accurateSum(values: readonly number[]): number {
 }
 
 /** T_n(f), with zero outside the grid. `rowSum` is f(0), where it is known better than by summing. */
-function toeplitzStencil(grid: Grid, order: AxisOrder, entries: readonly StencilEntry[], scale: number, rowSum?: number): Stencil {
+function toeplitzStencil(
+  grid: Grid,
+  order: AxisOrder,
+  entries: readonly StencilEntry[],
+  scale: number,
+  rowSum?: number,
+): Stencil {
   const couplings: Coupling[] = [];
   const skew: SkewCoupling[] = [];
   const leaks = [rowSum ?? accurateSum(entries.map(({ real }) => real))];
@@ -30,18 +43,26 @@ function toeplitzStencil(grid: Grid, order: AxisOrder, entries: readonly Stencil
       continue;
     }
     couplings.push({ offset, conductance: [[{ view: grid.scalar(-real * scale) }]] });
-    if (imaginary !== 0) skew.push({ offset, entry: [[{ view: grid.scalar(imaginary * scale) }]], sign: 1 });
+    if (imaginary !== 0)
+      skew.push({ offset, entry: [[{ view: grid.scalar(imaginary * scale) }]], sign: 1 });
   }
   const leak = accurateSum(leaks) * scale;
   return createStencil(grid, couplings, leak === 0 ? [] : [[{ view: grid.scalar(leak) }]], skew);
 }
 
-export function toeplitzSystem(frame: Frame, entries: readonly StencilEntry[], frequency: readonly number[], rowSum?: number): System {
+export function toeplitzSystem(
+  frame: Frame,
+  entries: readonly StencilEntry[],
+  frequency: readonly number[],
+  rowSum?: number,
+): System {
   const { grid, order } = frame;
   const sizes = entries.map(({ real, imaginary }) => Math.hypot(real, imaginary));
   const largest = sizes.reduce((a, b) => Math.max(a, b));
   const scale = normalisingScale(largest);
-  const rowFactors = grid.shape.map((length, axis) => new Float64Array(length).fill(axis === 0 ? scale : 1));
+  const rowFactors = grid.shape.map((length, axis) =>
+    new Float64Array(length).fill(axis === 0 ? scale : 1),
+  );
   return {
     frame,
     stencil: toeplitzStencil(grid, order, entries, scale, rowSum),
@@ -51,14 +72,22 @@ export function toeplitzSystem(frame: Frame, entries: readonly StencilEntry[], f
     held: null,
     parts: singlePart(frame, rowFactors, false),
     contrast: largest / sizes.reduce((a, b) => Math.min(a, b)),
-    frequency: frequency.some((angle) => angle !== 0) ? inMemoryOrder(order, frequency, 0) : undefined,
+    frequency: frequency.some((angle) => angle !== 0)
+      ? inMemoryOrder(order, frequency, 0)
+      : undefined,
   };
 }
 
 /** The paper's equation of order 2q. `strengths` is k/h^order per axis of the problem. */
-export function higherOrderSystem(frame: Frame, strengths: readonly number[], order: number, reaction: number): System {
+export function higherOrderSystem(
+  frame: Frame,
+  strengths: readonly number[],
+  order: number,
+  reaction: number,
+): System {
   const equationOf = (current: readonly number[], scale: number): Equation => ({
-    stencilOn: (grid) => toeplitzStencil(grid, frame.order, powerStencil(current, order, reaction), scale, reaction),
+    stencilOn: (grid) =>
+      toeplitzStencil(grid, frame.order, powerStencil(current, order, reaction), scale, reaction),
     coarsened: (dilation) => {
       const factors = inProblemOrder(frame.order, dilation);
       const weaker = current.map((strength, axis) => strength / factors[axis] ** order);

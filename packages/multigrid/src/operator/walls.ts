@@ -30,11 +30,18 @@ export function faceRanges(grid: Grid, axis: number, end: number): (readonly [nu
   const layer = end * (grid.shape[axis] - 1);
   return AXES.map((other) => {
     const [from, to] = grid.extent(other);
-    return other === axis ? [Math.max(from, layer), Math.max(from, Math.min(to, layer + 1))] : [from, to];
+    return other === axis
+      ? [Math.max(from, layer), Math.max(from, Math.min(to, layer + 1))]
+      : [from, to];
   });
 }
 
-export function forEachFacePoint(grid: Grid, axis: number, end: number, visit: (slice: number, row: number, column: number) => void): void {
+export function forEachFacePoint(
+  grid: Grid,
+  axis: number,
+  end: number,
+  visit: (slice: number, row: number, column: number) => void,
+): void {
   const [slices, rows, columns] = faceRanges(grid, axis, end);
   for (let slice = slices[0]; slice < slices[1]; slice++) {
     for (let row = rows[0]; row < rows[1]; row++) {
@@ -46,28 +53,40 @@ export function forEachFacePoint(grid: Grid, axis: number, end: number, visit: (
 /** Per axis of memory, the step through the caller's array of values on a side across `axis`. */
 export function faceStrides({ order, region }: Frame, axis: number): Triple {
   const shape = region.shape.map((length, other) => (other === order[axis] ? 1 : length));
-  const strides = shape.map((_, other) => (other === order[axis] ? 0 : product(shape.slice(other + 1))));
+  const strides = shape.map((_, other) =>
+    other === order[axis] ? 0 : product(shape.slice(other + 1)),
+  );
   return inMemoryOrder(order, strides, 0);
 }
 
 /** The two-point links from the end points of each axis to its sides. */
-export function sideWalls(description: Description, frame: Frame, widths: readonly Float64Array[], scale: number): Wall[] {
+export function sideWalls(
+  description: Description,
+  frame: Frame,
+  widths: readonly Float64Array[],
+  scale: number,
+): Wall[] {
   const { grid } = frame;
   return axesInMemory(description, frame.order).flatMap((along, axis) =>
     (along?.sides ?? []).flatMap((side, end) => {
       if (!along || (!side.isDirichlet && side.alpha === 0 && side.value === 0)) return [];
       const distance = wallDistance(along, end, description.isCellCentred);
       const strides = faceStrides(frame, axis);
-      const count = product(faceRanges(grid, axis, end).map(([from, to]) => Math.max(0, to - from)));
+      const count = product(
+        faceRanges(grid, axis, end).map(([from, to]) => Math.max(0, to - from)),
+      );
       const points = new Int32Array(count);
       const conductances = new Float64Array(count);
       const sources = side.value === 0 ? null : new Float64Array(count);
       let link = 0;
       forEachFacePoint(grid, axis, end, (slice, row, column) => {
         const area =
-          (axis === 0 ? scale : scale * widths[0][slice]) * (axis === 1 ? 1 : widths[1][row]) * (axis === 2 ? 1 : widths[2][column]);
+          (axis === 0 ? scale : scale * widths[0][slice]) *
+          (axis === 1 ? 1 : widths[1][row]) *
+          (axis === 2 ? 1 : widths[2][column]);
         const k = valueAt(along.coefficient, frame.position(slice, row, column));
-        const position = (slice - grid.slab[0]) * strides[0] + row * strides[1] + column * strides[2];
+        const position =
+          (slice - grid.slab[0]) * strides[0] + row * strides[1] + column * strides[2];
         points[link] = grid.offset(slice, row, column);
         conductances[link] = area * wallConductance(side, position, distance, k);
         if (sources) sources[link] = area * wallSource(side, position, distance, k);
@@ -96,7 +115,12 @@ export function seamWalls(stencil: Stencil): Wall[] {
 }
 
 /** Adds each link's conductance or source to a field, at the link's point. */
-export function addToField(grid: Grid, field: View, walls: readonly Wall[], what: 'conductances' | 'sources'): number {
+export function addToField(
+  grid: Grid,
+  field: View,
+  walls: readonly Wall[],
+  what: 'conductances' | 'sources',
+): number {
   const [memory, origin] = grid.open(field);
   let largest = 0;
   for (const { points, ghosts, [what]: values } of walls) {
@@ -110,7 +134,12 @@ export function addToField(grid: Grid, field: View, walls: readonly Wall[], what
 }
 
 /** Per axis of the problem, the flux in through the low and the high side. */
-export function measureInflow(frame: Frame, walls: readonly Wall[], u: View, scale: number): [number, number][] {
+export function measureInflow(
+  frame: Frame,
+  walls: readonly Wall[],
+  u: View,
+  scale: number,
+): [number, number][] {
   const { grid } = frame;
   const [memory, origin] = grid.open(u);
   const totals = new Array<number>(6).fill(0);
@@ -118,11 +147,16 @@ export function measureInflow(frame: Frame, walls: readonly Wall[], u: View, sca
     let flux = 0;
     for (let link = 0; link < points.length; link++) {
       const outside = ghosts ? memory[origin + ghosts[link]] : 0;
-      flux += (sources ? sources[link] : 0) + conductances[link] * (outside - memory[origin + points[link]]);
+      flux +=
+        (sources ? sources[link] : 0) +
+        conductances[link] * (outside - memory[origin + points[link]]);
     }
     totals[2 * axis + end] += flux / scale;
     if (ghosts) totals[2 * axis] -= flux / scale;
   }
   const all = combine(grid.ranks, totals);
-  return inProblemOrder(frame.order, AXES.map((axis): [number, number] => [all[2 * axis], all[2 * axis + 1]]));
+  return inProblemOrder(
+    frame.order,
+    AXES.map((axis): [number, number] => [all[2 * axis], all[2 * axis + 1]]),
+  );
 }

@@ -1,7 +1,8 @@
 import type { AxisOrder } from '../operator/frame.js';
 
-// A shorter row wastes most of its time on its two ends.
+// A short row wastes most of its time on its two ends, and a long one next to none.
 const SHORT_ROW = 24;
+const LONG_ROW = 100;
 
 function placed(axes: readonly number[]): AxisOrder {
   if (axes.length === 1) return [null, null, axes[0]];
@@ -11,7 +12,8 @@ function placed(axes: readonly number[]): AxisOrder {
 export const rowMajor = (shape: readonly number[]): AxisOrder => placed([...shape.keys()]);
 
 /** Ranks hold slabs of the problem's axis 0, so it stays outermost. */
-export const splitOrder = (shape: readonly number[]): AxisOrder => (shape.length === 1 ? [0, null, null] : rowMajor(shape));
+export const splitOrder = (shape: readonly number[]): AxisOrder =>
+  shape.length === 1 ? [0, null, null] : rowMajor(shape);
 
 /**
  * Keeps the caller's order unless another is much faster: rows should be long, there should be slices
@@ -19,13 +21,16 @@ export const splitOrder = (shape: readonly number[]): AxisOrder => (shape.length
  */
 export function fastOrder(shape: readonly number[], dominant: number | null): AxisOrder {
   const axes = [...shape.keys()];
-  const longest = (among: number[]): number => among.reduce((best, axis) => (shape[axis] >= shape[best] ? axis : best));
-  const roomy = axes.filter((axis) => shape[axis] >= SHORT_ROW);
-  const inner = roomy.findLast((axis) => axis !== dominant) ?? longest(axes);
+  const longest = (among: number[]): number =>
+    among.reduce((best, axis) => (shape[axis] >= shape[best] ? axis : best));
+  const roomy = axes.filter((axis) => shape[axis] >= SHORT_ROW && axis !== dominant);
+  const wanted = Math.min(LONG_ROW, 0.75 * Math.max(...roomy.map((axis) => shape[axis])));
+  const inner = roomy.findLast((axis) => shape[axis] >= wanted) ?? longest(axes);
   const rest = axes.filter((axis) => axis !== inner);
   if (rest.length === 2) {
     const [outer, middle] = rest;
-    const isSwapped = shape[middle] >= SHORT_ROW ? outer === dominant || shape[outer] < SHORT_ROW : false;
+    const isSwapped =
+      shape[middle] >= SHORT_ROW ? outer === dominant || shape[outer] < SHORT_ROW : false;
     if (isSwapped || (shape[outer] < SHORT_ROW && shape[middle] > shape[outer])) rest.reverse();
   }
   return placed([...rest, inner]);

@@ -9,8 +9,6 @@ import type { Settings } from './settings.js';
 // Solving this many unknowns directly costs less than one more level.
 const SMALL_ENOUGH = 40;
 
-const env = (globalThis as any).process.env;
-
 export const coarseShape = (shape: readonly number[], dilation: readonly number[]): number[] =>
   shape.map((length, axis) => Math.floor(length / dilation[axis]));
 
@@ -18,13 +16,17 @@ export const coarseShape = (shape: readonly number[], dilation: readonly number[
  * Point smoothers leave the error smooth only along the strong axes, so only those are coarsened.
  * An axis far stronger than the rest smooths well enough to be coarsened by three.
  */
-export function dilationFor(strengths: readonly number[], canHalve: readonly boolean[], canThird: readonly boolean[] = []): number[] {
+export function dilationFor(
+  strengths: readonly number[],
+  canHalve: readonly boolean[],
+  canThird: readonly boolean[] = [],
+): number[] {
   const live = strengths.map((strength, axis) => (canHalve[axis] ? strength : 0));
   const strongest = Math.max(...live);
   return live.map((strength, axis) => {
     if (!canHalve[axis] || 2 * strength < strongest) return 1;
     const rest = Math.max(...live.with(axis, 0));
-    return canThird[axis] && strength >= Number(env.THIRD ?? 6) * rest ? 3 : 2;
+    return canThird[axis] && strength >= 6 * rest ? 3 : 2;
   });
 }
 
@@ -45,7 +47,9 @@ function automaticSchemes(finest: readonly number[], traits: Traits, settings: S
   let shape = finest;
   let strengths = traits.strengths ?? shape.map(() => 1);
   while (product(shape) > SMALL_ENOUGH) {
-    const canHalve = shape.map((length, axis) => length > 1 && (isLinear || !traits.periodic[axis] || length % 2 === 0));
+    const canHalve = shape.map(
+      (length, axis) => length > 1 && (isLinear || !traits.periodic[axis] || length % 2 === 0),
+    );
     const canThird = shape.map((length, axis) => isLinear && length > 2 && !traits.periodic[axis]);
     if (!canHalve.includes(true)) break;
     const dilation = dilationFor(strengths, canHalve, canThird);
@@ -59,29 +63,51 @@ function automaticSchemes(finest: readonly number[], traits: Traits, settings: S
 /** A scheme of one variable stands for its tensor power. */
 function fitted(scheme: Scheme, axes: number): Scheme {
   const variables = scheme.dilation.length;
-  if (product(scheme.dilation) === 1) throw new InputError(`The transfer ${scheme.name} has dilation 1 along every axis.`);
+  if (product(scheme.dilation) === 1)
+    throw new InputError(`The transfer ${scheme.name} has dilation 1 along every axis.`);
   if (variables === axes) return scheme;
   if (variables === 1) {
     const copies = new Array<Scheme>(axes).fill(scheme);
     const symbol = copies.map((copy) => copy.symbol).reduce((all, next) => all.tensor(next));
-    return { name: copies.map(({ name }) => name).join('*'), dilation: copies.map(({ dilation }) => dilation[0]), symbol };
+    return {
+      name: copies.map(({ name }) => name).join('*'),
+      dilation: copies.map(({ dilation }) => dilation[0]),
+      symbol,
+    };
   }
-  throw new InputError(`The transfer ${scheme.name} has ${variables} axes, but the grid has ${axes}.`);
+  throw new InputError(
+    `The transfer ${scheme.name} has ${variables} axes, but the grid has ${axes}.`,
+  );
 }
 
-function whyNoFit({ dilation }: Scheme, shape: readonly number[], periodic: readonly boolean[]): string | null {
+function whyNoFit(
+  { dilation }: Scheme,
+  shape: readonly number[],
+  periodic: readonly boolean[],
+): string | null {
   for (const [axis, length] of shape.entries()) {
-    if (length < dilation[axis]) return `axis ${axis} is shorter than its dilation ${dilation[axis]}`;
-    if (periodic[axis] && length % dilation[axis] !== 0) return `its dilation ${dilation[axis]} does not divide the periodic axis ${axis}`;
+    if (length < dilation[axis])
+      return `axis ${axis} is shorter than its dilation ${dilation[axis]}`;
+    if (periodic[axis] && length % dilation[axis] !== 0)
+      return `its dilation ${dilation[axis]} does not divide the periodic axis ${axis}`;
   }
   return null;
 }
 
-const isList = (transfers: Scheme | readonly Scheme[]): transfers is readonly Scheme[] => Array.isArray(transfers);
+const isList = (transfers: Scheme | readonly Scheme[]): transfers is readonly Scheme[] =>
+  Array.isArray(transfers);
 
 /** One scheme per coarsening, or null where each level's operator decides. */
-export function planSchemes(finest: readonly number[], traits: Traits, settings: Settings, { transfers }: NamedMethod): Scheme[] | null {
-  if (!transfers) return settings.interpolation === 'operator' ? null : automaticSchemes(finest, traits, settings);
+export function planSchemes(
+  finest: readonly number[],
+  traits: Traits,
+  settings: Settings,
+  { transfers }: NamedMethod,
+): Scheme[] | null {
+  if (!transfers)
+    return settings.interpolation === 'operator'
+      ? null
+      : automaticSchemes(finest, traits, settings);
   const schemes: Scheme[] = [];
   const repeated = isList(transfers) ? null : fitted(transfers, finest.length);
   for (let shape = finest; ; shape = coarseShape(shape, schemes[schemes.length - 1].dilation)) {
@@ -90,7 +116,9 @@ export function planSchemes(finest: readonly number[], traits: Traits, settings:
     if (!scheme) return schemes;
     const obstacle = whyNoFit(scheme, shape, traits.periodic);
     if (obstacle && listed) {
-      throw new InputError(`transfers[${schemes.length}] (${scheme.name}) cannot coarsen the grid ${formatShape(shape)}: ${obstacle}.`);
+      throw new InputError(
+        `transfers[${schemes.length}] (${scheme.name}) cannot coarsen the grid ${formatShape(shape)}: ${obstacle}.`,
+      );
     }
     if (obstacle) return schemes;
     schemes.push(scheme);
@@ -100,7 +128,8 @@ export function planSchemes(finest: readonly number[], traits: Traits, settings:
 export function optimalityWarnings(schemes: readonly Scheme[], order: number): string[] {
   const warnings = [...new Set(schemes)].flatMap((scheme) =>
     checkOptimality(scheme, order).failures.map(
-      (failure) => `The transfer ${scheme.name} may converge more slowly on finer grids. It fails ${failure}.`,
+      (failure) =>
+        `The transfer ${scheme.name} may converge more slowly on finer grids. It fails ${failure}.`,
     ),
   );
   return [...new Set(warnings)];

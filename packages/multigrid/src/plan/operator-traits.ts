@@ -17,7 +17,9 @@ export interface Traits {
 }
 
 const radiusOf = (offsets: readonly (readonly number[])[], axes: readonly unknown[]): number[] =>
-  axes.map((_, axis) => offsets.reduce((most, offset) => Math.max(most, Math.abs(offset[axis])), 0));
+  axes.map((_, axis) =>
+    offsets.reduce((most, offset) => Math.max(most, Math.abs(offset[axis])), 0),
+  );
 
 export function traitsOf(description: Description, named: NamedMethod): Traits {
   const { operator, axes } = description;
@@ -54,14 +56,28 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
       const centred = modulate(operator.entries, lowest);
       const order = orderOfZero(centred, axes.length);
       // A named mask applies to the stencil as it was given.
-      const [entries, frequency] = named.transfers ? [operator.entries, axes.map(() => 0)] : [centred, lowest];
-      const atOrigin = symbolAt(centred, axes.map(() => 0));
+      const [entries, frequency] = named.transfers
+        ? [operator.entries, axes.map(() => 0)]
+        : [centred, lowest];
+      const atOrigin = symbolAt(
+        centred,
+        axes.map(() => 0),
+      );
       const rise = (axis: number): number =>
-        Math.max(0, symbolAt(centred, axes.map((_, other) => (other === axis ? Math.PI / 2 : 0))) - atOrigin);
+        Math.max(
+          0,
+          symbolAt(
+            centred,
+            axes.map((_, other) => (other === axis ? Math.PI / 2 : 0)),
+          ) - atOrigin,
+        );
       return {
         ...secondOrder,
         order,
-        radius: radiusOf(entries.map(({ offset }) => offset), axes),
+        radius: radiusOf(
+          entries.map(({ offset }) => offset),
+          axes,
+        ),
         strengths: axes.map((_, axis) => rise(axis) ** (2 / order)),
         isComplex: entries.some(({ imaginary }) => imaginary !== 0),
         stencil: { entries, frequency },

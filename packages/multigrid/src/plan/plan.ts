@@ -20,6 +20,7 @@ export interface PlannedTransfer {
 
 /** Everything that is decided before any memory is touched. */
 export interface Plan {
+  readonly named: NamedMethod;
   readonly traits: Traits;
   readonly settings: Settings;
   readonly order: AxisOrder;
@@ -29,7 +30,6 @@ export interface Plan {
   readonly halos: readonly Triple[];
   /** Per axis of memory, low and high: whether a side leaves u free. */
   readonly freeSides: readonly (readonly boolean[])[];
-  readonly namesSweeps: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -38,7 +38,7 @@ const MAX_MASK_TAPS = 4000;
 const MAX_GALERKIN_TERMS = 1e6;
 const STRENGTH_SAMPLES = 500;
 
-/** The axis that couples much more strongly than the others at most points, if there is one. */
+/** The axis that couples much more strongly than the others at many points, if there is one. */
 function dominantAxis({ axes, region }: Description, traits: Traits): number | null {
   const size = region.shape.reduce((a, b) => a * b);
   const votes = axes.map(() => 0);
@@ -47,9 +47,12 @@ function dominantAxis({ axes, region }: Description, traits: Traits): number | n
     const position = Math.floor(((k * 0.618033988749895) % 1) * size);
     const strengths =
       traits.strengths ??
-      axes.map(({ coefficient, spacing, length }) => valueAt(coefficient, position) / valueAt(spacing, k % length) ** 2);
+      axes.map(
+        ({ coefficient, spacing, length }) =>
+          valueAt(coefficient, position) / valueAt(spacing, k % length) ** 2,
+      );
     const strongest = strengths.indexOf(Math.max(...strengths));
-    if (strengths[strongest] > 6 * Math.max(...strengths.with(strongest, 0))) votes[strongest]++;
+    if (strengths[strongest] > 3 * Math.max(...strengths.with(strongest, 0))) votes[strongest]++;
   }
   const winner = votes.findIndex((count) => 3 * count > samples);
   return winner < 0 ? null : winner;
@@ -60,7 +63,10 @@ const tapsOfScheme = new WeakMap<Scheme, ReturnType<typeof maskTaps>>();
 function plannedTransfer(scheme: Scheme, order: AxisOrder): PlannedTransfer {
   const given = tapsOfScheme.get(scheme) ?? maskTaps(scheme);
   tapsOfScheme.set(scheme, given);
-  const taps = given.map(({ offset, weight }) => ({ offset: inMemoryOrder(order, offset, 0), weight }));
+  const taps = given.map(({ offset, weight }) => ({
+    offset: inMemoryOrder(order, offset, 0),
+    weight,
+  }));
   if (taps.length > MAX_MASK_TAPS || Math.max(...radiusOf(taps)) > MAX_MASK_RADIUS) {
     throw new InputError(
       `The transfer ${scheme.name} is too large: the limits are ${MAX_MASK_TAPS} nonzero entries, within ${MAX_MASK_RADIUS} of index 0.`,
@@ -69,20 +75,40 @@ function plannedTransfer(scheme: Scheme, order: AxisOrder): PlannedTransfer {
   return { name: scheme.name, dilation: inMemoryOrder(order, scheme.dilation, 1), taps };
 }
 
-function halosFor(transfers: readonly PlannedTransfer[], finest: Triple, periodic: Triple, settings: Settings): Triple[] {
+function halosFor(
+  transfers: readonly PlannedTransfer[],
+  finest: Triple,
+  periodic: Triple,
+  settings: Settings,
+): Triple[] {
   const isGalerkin = settings.coarse === 'galerkin';
   const halos: Triple[] = [];
   let radius = finest;
   let fromAbove: Triple = [0, 0, 0];
   for (const { name, dilation, taps } of transfers) {
     // The interval across a periodic seam may be one point longer than the others.
-    const reach = perAxis((axis) => radiusOf(taps)[axis] + (settings.interpolation === 'linear' ? periodic[axis] : 0));
-    if (isGalerkin && taps.length * radius.reduce((all, r) => all * (2 * r + 1), 1) > MAX_GALERKIN_TERMS) {
-      throw new InputError(`The Galerkin product of this operator and ${name} is too large. Use a smaller mask, or rediscretise.`);
+    const reach = perAxis(
+      (axis) => radiusOf(taps)[axis] + (settings.interpolation === 'linear' ? periodic[axis] : 0),
+    );
+    if (
+      isGalerkin &&
+      taps.length * radius.reduce((all, r) => all * (2 * r + 1), 1) > MAX_GALERKIN_TERMS
+    ) {
+      throw new InputError(
+        `The Galerkin product of this operator and ${name} is too large. Use a smaller mask, or rediscretise.`,
+      );
     }
-    halos.push(perAxis((axis) => Math.max(fromAbove[axis], isGalerkin ? radius[axis] + reach[axis] : Math.max(radius[axis], reach[axis]))));
+    halos.push(
+      perAxis((axis) =>
+        Math.max(
+          fromAbove[axis],
+          isGalerkin ? radius[axis] + reach[axis] : Math.max(radius[axis], reach[axis]),
+        ),
+      ),
+    );
     fromAbove = perAxis((axis) => Math.ceil(reach[axis] / dilation[axis]));
-    if (isGalerkin) radius = perAxis((axis) => Math.floor((radius[axis] + 2 * reach[axis]) / dilation[axis]));
+    if (isGalerkin)
+      radius = perAxis((axis) => Math.floor((radius[axis] + 2 * reach[axis]) / dilation[axis]));
   }
   return [...halos, perAxis((axis) => Math.max(fromAbove[axis], radius[axis]))];
 }
@@ -92,17 +118,31 @@ export function createPlan(description: Description, named: NamedMethod, isSplit
   const traits = traitsOf(description, named);
   const settings = chooseSettings(description, traits, named);
   if (isSplit && settings.smoother?.endsWith('gauss-seidel')) {
-    throw new InputError(`"${settings.smoother}" visits the points one by one, so it cannot be split across ranks. Use "red-black".`);
+    throw new InputError(
+      `"${settings.smoother}" visits the points one by one, so it cannot be split across ranks. Use "red-black".`,
+    );
   }
   // The order of a named smoother's points and lines is stated in the problem's axes.
-  const order = isSplit ? splitOrder(shape) : named.smoother ? rowMajor(shape) : fastOrder(shape, dominantAxis(description, traits));
+  const order = isSplit
+    ? splitOrder(shape)
+    : named.smoother
+      ? rowMajor(shape)
+      : fastOrder(shape, dominantAxis(description, traits));
   const schemes = planSchemes(shape, traits, settings, named);
   const transfers = schemes?.map((scheme) => plannedTransfer(scheme, order)) ?? null;
   const periodic = inMemoryOrder(order, traits.periodic.map(Number), 0);
   const halos = transfers
     ? halosFor(transfers, inMemoryOrder(order, traits.radius, 0), periodic, settings)
-    : [inMemoryOrder(order, shape.map(() => 2), 0)];
+    : [
+        inMemoryOrder(
+          order,
+          shape.map(() => 2),
+          0,
+        ),
+      ];
   const warnings = schemes && named.transfers ? optimalityWarnings(schemes, traits.order) : [];
-  const freeSides = order.map((axis) => (axis === null ? [] : (description.axes[axis].sides ?? []).map((side) => !side.isDirichlet)));
-  return { traits, settings, order, transfers, halos, freeSides, namesSweeps: !!named.sweeps, warnings };
+  const freeSides = order.map((axis) =>
+    axis === null ? [] : (description.axes[axis].sides ?? []).map((side) => !side.isDirichlet),
+  );
+  return { traits, settings, order, transfers, halos, freeSides, named, warnings };
 }

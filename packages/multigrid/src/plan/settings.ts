@@ -5,7 +5,12 @@ import type { Method, Smoother } from '../types.js';
 import type { Traits } from './operator-traits.js';
 
 /** The method with every choice made that does not need the operator's values. */
-export interface Settings extends Required<Pick<Method, 'cycle' | 'start' | 'coarse' | 'accelerator' | 'stop' | 'tolerance' | 'maxIterations'>> {
+export interface Settings extends Required<
+  Pick<
+    Method,
+    'cycle' | 'start' | 'coarse' | 'accelerator' | 'stop' | 'tolerance' | 'maxIterations'
+  >
+> {
   /** Linear with exact rows at the sides, following the operator, or by a mask that is cut off. */
   readonly interpolation: 'linear' | 'operator' | 'mask';
   /** Null where each level's operator decides between points and lines. */
@@ -23,15 +28,32 @@ export interface Settings extends Required<Pick<Method, 'cycle' | 'start' | 'coa
  * and there they keep the rate of the cycle at that of two grids.
  */
 const POISSON = {
-  planar: { weight: 1.16, sweeps: [[0, 3], [1, 3], [2, 4]] },
-  solid: { weight: 1.28, sweeps: [[0, 4], [2, 4], [3, 5]] },
+  planar: {
+    weight: 1.16,
+    sweeps: [
+      [0, 3],
+      [1, 3],
+      [2, 4],
+    ],
+  },
+  solid: {
+    weight: 1.28,
+    sweeps: [
+      [0, 4],
+      [2, 4],
+      [3, 5],
+    ],
+  },
 };
 
-const isEven = (strengths: readonly number[]): boolean => Math.max(...strengths) < 6 * Math.min(...strengths);
+const isEven = (strengths: readonly number[]): boolean =>
+  Math.max(...strengths) < 6 * Math.min(...strengths);
 
 function whyUnsymmetric({ smoother, sweeps, cycle }: NamedMethod): string | null {
-  if (smoother === 'gauss-seidel') return '"gauss-seidel" runs forward both times; use "symmetric-gauss-seidel"';
-  if (sweeps?.some(({ before, after }) => before !== after)) return 'the sweeps before and after differ';
+  if (smoother === 'gauss-seidel')
+    return '"gauss-seidel" runs forward both times; use "symmetric-gauss-seidel"';
+  if (sweeps?.some(({ before, after }) => before !== after))
+    return 'the sweeps before and after differ';
   return cycle === 'F' ? 'an F-cycle is not; use V or W' : null;
 }
 
@@ -53,18 +75,27 @@ function refuseImpossible(named: NamedMethod, description: Description, traits: 
     throw new InputError('The "line" smoother needs a real stencil.');
   }
   if (named.smoother === 'line' && Math.max(...traits.radius) > 1) {
-    throw new InputError('The "line" smoother solves tridiagonal systems, but this operator reaches further than one point.');
+    throw new InputError(
+      'The "line" smoother solves tridiagonal systems, but this operator reaches further than one point.',
+    );
   }
   if (named.weight !== undefined && named.weight >= 2 && named.smoother !== 'richardson') {
-    throw new InputError(`A relaxation factor must be below 2 to converge, but weight is ${named.weight}.`);
+    throw new InputError(
+      `A relaxation factor must be below 2 to converge, but weight is ${named.weight}.`,
+    );
   }
 }
 
-export function chooseSettings(description: Description, traits: Traits, named: NamedMethod): Settings {
+export function chooseSettings(
+  description: Description,
+  traits: Traits,
+  named: NamedMethod,
+): Settings {
   refuseImpossible(named, description, traits);
   const { kind } = description.operator;
   const coarse = named.coarse ?? (kind === 'constant' ? 'rediscretize' : 'galerkin');
-  const needsMask = named.transfers !== undefined || kind === 'stencil' || Math.max(...traits.radius) > 1;
+  const needsMask =
+    named.transfers !== undefined || kind === 'stencil' || Math.max(...traits.radius) > 1;
   const interpolation = needsMask ? 'mask' : coarse === 'galerkin' ? 'operator' : 'linear';
   const wantsCg = (coarse === 'galerkin' || traits.order > 2) && !whyUnsymmetric(named);
   const accelerator = named.accelerator ?? (wantsCg ? 'cg' : 'none');
@@ -73,12 +104,17 @@ export function chooseSettings(description: Description, traits: Traits, named: 
   const isPlainPoisson = interpolation === 'linear' && accelerator === 'none' && !named.smoother;
   const each = traits.order > 2 && !named.smoother ? 2 : 1;
   const axes = description.shape.filter((length) => length > 1).length;
-  const tuned = isPlainPoisson ? POISSON[axes === 3 && isEven(traits.strengths ?? []) ? 'solid' : 'planar'] : null;
-  const sweeps = named.sweeps ?? tuned?.sweeps.map(([before, after]) => ({ before, after })) ?? [{ before: each, after: each }];
-  const usualWeight = smoother === 'jacobi' ? (2 * axes) / (2 * axes + 1) || 1 : (tuned?.weight ?? 1);
+  const tuned = isPlainPoisson
+    ? POISSON[axes === 3 && isEven(traits.strengths ?? []) ? 'solid' : 'planar']
+    : null;
+  const sweeps = named.sweeps ??
+    tuned?.sweeps.map(([before, after]) => ({ before, after })) ?? [{ before: each, after: each }];
+  const usualWeight =
+    smoother === 'jacobi' ? (2 * axes) / (2 * axes + 1) || 1 : (tuned?.weight ?? 1);
 
   // A study of a named method should see that method, and not the rounding of float32.
-  const needsDouble = traits.order > 2 || named.transfers !== undefined || named.smoother !== undefined;
+  const needsDouble =
+    traits.order > 2 || named.transfers !== undefined || named.smoother !== undefined;
   return {
     interpolation,
     coarse,

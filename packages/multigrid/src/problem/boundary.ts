@@ -22,11 +22,16 @@ function readSide(name: string, condition: unknown, face: Region): Side {
     throw new InputError(`${name} needs its values: { "robin": { "alpha": a, "value": g } }.`);
   }
   if (!isRecord(condition)) {
-    const kind = checkChoice(`condition in ${name}:`, condition, ['dirichlet', 'neumann', 'periodic']);
+    const kind = checkChoice(`condition in ${name}:`, condition, [
+      'dirichlet',
+      'neumann',
+      'periodic',
+    ]);
     return { isDirichlet: kind === 'dirichlet', alpha: 0, value: 0 };
   }
   const kinds = Object.keys(checkKeys(name, condition, KINDS));
-  if (kinds.length !== 1) throw new InputError(`${name} must have exactly one of: ${KINDS.join(', ')}.`);
+  if (kinds.length !== 1)
+    throw new InputError(`${name} must have exactly one of: ${KINDS.join(', ')}.`);
   const [kind] = kinds;
   if (kind !== 'robin') {
     const value = checkField(`${name}.${kind}`, condition[kind], face, 'finite');
@@ -43,13 +48,18 @@ function readSide(name: string, condition: unknown, face: Region): Side {
 export function readBoundary(boundary: unknown, region: Region): Sides[] {
   const { shape } = region;
   if (Array.isArray(boundary) && boundary.length !== shape.length) {
-    throw new InputError(`boundary has ${boundary.length} entries, but needs one for each of ${shape.length} axes.`);
+    throw new InputError(
+      `boundary has ${boundary.length} entries, but needs one for each of ${shape.length} axes.`,
+    );
   }
   return shape.map((_, axis) => {
     const name = Array.isArray(boundary) ? `boundary[${axis}]` : 'boundary';
     const entry: unknown = Array.isArray(boundary) ? boundary[axis] : boundary;
     if (entry === 'periodic') return null;
-    const face = { shape: shape.toSpliced(axis, 1), firstIndex: axis === 0 ? 0 : region.firstIndex };
+    const face = {
+      shape: shape.toSpliced(axis, 1),
+      firstIndex: axis === 0 ? 0 : region.firstIndex,
+    };
     if (isRecord(entry) && ('low' in entry || 'high' in entry)) {
       checkKeys(name, entry, ['low', 'high']);
       const missing = ['low', 'high'].find((end) => entry[end] === undefined);

@@ -3,7 +3,10 @@ import { describeValue } from '@anisogrid/laurent/internal';
 import type { Field, NumericArray } from '../types.js';
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+  typeof value === 'object' &&
+  value !== null &&
+  !Array.isArray(value) &&
+  !ArrayBuffer.isView(value);
 
 export const product = (values: readonly number[]): number => values.reduce((a, b) => a * b, 1);
 
@@ -26,35 +29,55 @@ function suggestion(word: unknown, known: readonly string[]): string {
   if (typeof word !== 'string' || word.length > 40) return list;
   const given = word.toLowerCase();
   const distance = (candidate: string): number =>
-    given.length > 2 && candidate.startsWith(given) ? 0 : editDistance(given, candidate.toLowerCase());
+    given.length > 2 && candidate.startsWith(given)
+      ? 0
+      : editDistance(given, candidate.toLowerCase());
   const nearest = known.reduce((best, next) => (distance(next) < distance(best) ? next : best));
   return distance(nearest) <= Math.max(1, given.length / 3) ? `Did you mean "${nearest}"?` : list;
 }
 
 /** An object that has no keys but the known ones. */
-export function checkKeys(name: string, value: unknown, known: readonly string[]): Record<string, unknown> {
-  if (!isRecord(value)) throw new InputError(`${name} must be an object, got ${describeValue(value)}.`);
+export function checkKeys(
+  name: string,
+  value: unknown,
+  known: readonly string[],
+): Record<string, unknown> {
+  if (!isRecord(value))
+    throw new InputError(`${name} must be an object, got ${describeValue(value)}.`);
   const unknown = Object.keys(value).find((key) => !known.includes(key));
   if (unknown !== undefined) {
-    throw new InputError(`Unknown key ${describeValue(unknown)} in ${name}. ${suggestion(unknown, known)}`);
+    throw new InputError(
+      `Unknown key ${describeValue(unknown)} in ${name}. ${suggestion(unknown, known)}`,
+    );
   }
   return value;
 }
 
-export function checkChoice<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
+export function checkChoice<T extends string>(
+  name: string,
+  value: unknown,
+  choices: readonly T[],
+): T {
   const choice = choices.find((candidate) => candidate === value);
   if (choice !== undefined) return choice;
   throw new InputError(`Unknown ${name} ${describeValue(value)}. ${suggestion(value, choices)}`);
 }
 
 export function checkInteger(name: string, value: unknown, least: number, most: number): number {
-  if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new InputError(`${name} must be a whole number from ${least} to ${most}, got ${describeValue(value)}.`);
+  if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most)
+    return value;
+  throw new InputError(
+    `${name} must be a whole number from ${least} to ${most}, got ${describeValue(value)}.`,
+  );
 }
 
 export type Sign = 'finite' | 'nonnegative' | 'positive';
 
-const LEAST: Record<Sign, number> = { finite: -Number.MAX_VALUE, nonnegative: 0, positive: Number.MIN_VALUE };
+const LEAST: Record<Sign, number> = {
+  finite: -Number.MAX_VALUE,
+  nonnegative: 0,
+  positive: Number.MIN_VALUE,
+};
 const DEMAND: Record<Sign, string> = {
   finite: 'a finite number',
   nonnegative: 'finite and not negative',
@@ -73,20 +96,26 @@ export interface Region {
 }
 
 export function formatIndex(position: number, { shape, firstIndex = 0 }: Region): string {
-  const index = shape.map((length, axis) => Math.floor(position / product(shape.slice(axis + 1))) % length);
+  const index = shape.map(
+    (length, axis) => Math.floor(position / product(shape.slice(axis + 1))) % length,
+  );
   if (index.length > 0) index[0] += firstIndex;
   return `[${index.join(', ')}]`;
 }
 
 export const isNumericArray = (value: unknown): value is NumericArray =>
   Array.isArray(value) ||
-  (ArrayBuffer.isView(value) && !(value instanceof DataView) && !value.constructor.name.startsWith('Big'));
+  (ArrayBuffer.isView(value) &&
+    !(value instanceof DataView) &&
+    !value.constructor.name.startsWith('Big'));
 
 /** A number, or an array of the right length whose values are yet to be checked. */
 export function checkLength(name: string, value: unknown, region: Region, sign: Sign): Field {
   if (typeof value === 'number') return checkNumber(name, value, sign);
   if (!isNumericArray(value)) {
-    throw new InputError(`${name} must be a number or a flat array of numbers, got ${describeValue(value)}.`);
+    throw new InputError(
+      `${name} must be a number or a flat array of numbers, got ${describeValue(value)}.`,
+    );
   }
   const size = product(region.shape);
   if (value.length !== size) {
@@ -96,7 +125,8 @@ export function checkLength(name: string, value: unknown, region: Region, sign: 
   }
   if (!Array.isArray(value)) return value;
   const position = value.findIndex((entry) => typeof entry !== 'number');
-  if (position >= 0) checkNumber(`${name} at ${formatIndex(position, region)}`, value[position], sign);
+  if (position >= 0)
+    checkNumber(`${name} at ${formatIndex(position, region)}`, value[position], sign);
   return Float64Array.from(value);
 }
 
@@ -105,8 +135,10 @@ export function checkField(name: string, value: unknown, region: Region, sign: S
   if (typeof field === 'number') return field;
   const least = LEAST[sign];
   let position = 0;
-  while (position < field.length && field[position] >= least && field[position] < Infinity) position++;
-  if (position < field.length) checkNumber(`${name} at ${formatIndex(position, region)}`, field[position], sign);
+  while (position < field.length && field[position] >= least && field[position] < Infinity)
+    position++;
+  if (position < field.length)
+    checkNumber(`${name} at ${formatIndex(position, region)}`, field[position], sign);
   return field;
 }
 

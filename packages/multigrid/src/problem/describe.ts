@@ -48,19 +48,35 @@ export interface Description {
 
 const KEYS = [
   ...['version', 'shape', 'centering', 'spacing', 'rhs', 'rhsImaginary', 'coefficient', 'reaction'],
-  ...['boundary', 'fixed', 'removeMean', 'order', 'stencil', 'stencilImaginary', 'matrix', 'method'],
+  ...[
+    'boundary',
+    'fixed',
+    'removeMean',
+    'order',
+    'stencil',
+    'stencilImaginary',
+    'matrix',
+    'method',
+  ],
 ];
 const FORMAT_VERSION = 1;
 const MAX_ORDER = 8;
 
 export function readShape(shape: unknown): number[] {
   if (!isNumericArray(shape) || shape.length < 1 || shape.length > 3) {
-    throw new InputError(`shape must list the lengths of 1 to 3 axes, got ${isNumericArray(shape) ? `${shape.length} axes` : describeValue(shape)}.`);
+    throw new InputError(
+      `shape must list the lengths of 1 to 3 axes, got ${isNumericArray(shape) ? `${shape.length} axes` : describeValue(shape)}.`,
+    );
   }
   return Array.from(shape, (length, axis) => checkInteger(`shape[${axis}]`, length, 1, 2 ** 30));
 }
 
-function readSpacing(spacing: unknown, shape: readonly number[], sides: readonly Sides[], isCellCentred: boolean): Field[] {
+function readSpacing(
+  spacing: unknown,
+  shape: readonly number[],
+  sides: readonly Sides[],
+  isCellCentred: boolean,
+): Field[] {
   if (spacing === undefined) {
     return shape.map((length, axis) => {
       const ends = sides[axis];
@@ -70,8 +86,11 @@ function readSpacing(spacing: unknown, shape: readonly number[], sides: readonly
   }
   if (!isNumericArray(spacing)) return shape.map(() => checkNumber('spacing', spacing, 'positive'));
   if (spacing.length !== shape.length) {
-    const hint = shape.length === 1 ? ' Cell widths are a list inside that list, as in [[1, 2, 4]].' : '';
-    throw new InputError(`spacing has ${spacing.length} entries, but needs one per axis of ${formatShape(shape)}.${hint}`);
+    const hint =
+      shape.length === 1 ? ' Cell widths are a list inside that list, as in [[1, 2, 4]].' : '';
+    throw new InputError(
+      `spacing has ${spacing.length} entries, but needs one per axis of ${formatShape(shape)}.${hint}`,
+    );
   }
   return shape.map((length, axis) => {
     const steps = checkField(`spacing[${axis}]`, spacing[axis], { shape: [length] }, 'positive');
@@ -83,17 +102,23 @@ function readSpacing(spacing: unknown, shape: readonly number[], sides: readonly
 }
 
 function readTensor(tensor: unknown, axes: number): number[][] {
-  const isRow = (row: unknown): row is ArrayLike<unknown> => isNumericArray(row) && row.length === axes;
+  const isRow = (row: unknown): row is ArrayLike<unknown> =>
+    isNumericArray(row) && row.length === axes;
   if (!Array.isArray(tensor) || tensor.length !== axes || !tensor.every(isRow)) {
     throw new InputError(`coefficient.tensor must be a ${axes}×${axes} matrix.`);
   }
-  const k = tensor.map((row, i) => Array.from(row, (entry, j) => checkNumber(`coefficient.tensor[${i}][${j}]`, entry, 'finite')));
+  const k = tensor.map((row, i) =>
+    Array.from(row, (entry, j) => checkNumber(`coefficient.tensor[${i}][${j}]`, entry, 'finite')),
+  );
   const remaining = k.map((row) => [...row]);
   for (let i = 0; i < axes; i++) {
-    if (!(remaining[i][i] > 0)) throw new InputError('coefficient.tensor must be positive definite.');
+    if (!(remaining[i][i] > 0))
+      throw new InputError('coefficient.tensor must be positive definite.');
     for (let j = i + 1; j < axes; j++) {
       if (Math.abs(k[i][j] - k[j][i]) > 1e-12 * Math.sqrt(k[i][i]) * Math.sqrt(Math.abs(k[j][j]))) {
-        throw new InputError(`coefficient.tensor must be symmetric, but [${i}][${j}] is ${k[i][j]} and [${j}][${i}] is ${k[j][i]}.`);
+        throw new InputError(
+          `coefficient.tensor must be symmetric, but [${i}][${j}] is ${k[i][j]} and [${j}][${i}] is ${k[j][i]}.`,
+        );
       }
       const factor = remaining[j][i] / remaining[i][i];
       remaining[j] = remaining[j].map((entry, column) => entry - factor * remaining[i][column]);
@@ -102,7 +127,10 @@ function readTensor(tensor: unknown, axes: number): number[][] {
   return k;
 }
 
-function readCoefficient(coefficient: unknown, region: Region): { byAxis: Field[]; tensor: number[][] | null } {
+function readCoefficient(
+  coefficient: unknown,
+  region: Region,
+): { byAxis: Field[]; tensor: number[][] | null } {
   const axes = region.shape.length;
   if (isRecord(coefficient)) {
     const tensor = readTensor(checkKeys('coefficient', coefficient, ['tensor']).tensor, axes);
@@ -113,7 +141,11 @@ function readCoefficient(coefficient: unknown, region: Region): { byAxis: Field[
     const byAxis: Field[] = [];
     coefficient.forEach((field: unknown, axis) => {
       const first = coefficient.indexOf(field);
-      byAxis.push(first >= 0 && first < axis ? byAxis[first] : checkField(`coefficient[${axis}]`, field, region, 'nonnegative'));
+      byAxis.push(
+        first >= 0 && first < axis
+          ? byAxis[first]
+          : checkField(`coefficient[${axis}]`, field, region, 'nonnegative'),
+      );
     });
     return { byAxis, tensor: null };
   }
@@ -134,12 +166,18 @@ function refuseBeside(owner: string, conflicts: Record<string, boolean>): void {
   if (conflict) throw new InputError(`${owner} cannot be combined with ${conflict}.`);
 }
 
-function classify(problem: Problem, description: Omit<Description, 'operator'>, tensor: number[][] | null): OperatorKind {
+function classify(
+  problem: Problem,
+  description: Omit<Description, 'operator'>,
+  tensor: number[][] | null,
+): OperatorKind {
   const { axes, reaction, fixed, shape } = description;
   const order = checkInteger('order', problem.order ?? 2, 2, MAX_ORDER);
   if (order % 2 !== 0) throw new InputError(`order must be even, got ${order}.`);
   const needsZeroOutside = {
-    'sides other than zero Dirichlet': axes.some(({ sides }) => !sides || sides.some((side) => !side.isDirichlet || side.value !== 0)),
+    'sides other than zero Dirichlet': axes.some(
+      ({ sides }) => !sides || sides.some((side) => !side.isDirichlet || side.value !== 0),
+    ),
     '"fixed"': fixed !== null,
     '"centering": "cell"': description.isCellCentred,
   };
@@ -156,9 +194,13 @@ function classify(problem: Problem, description: Omit<Description, 'operator'>, 
   }
   if (problem.stencil !== undefined || problem.stencilImaginary !== undefined) {
     refuseBeside('"stencil"', replacesEquation);
-    return { kind: 'stencil', entries: readStencil(problem.stencil, problem.stencilImaginary, shape.length) };
+    return {
+      kind: 'stencil',
+      entries: readStencil(problem.stencil, problem.stencilImaginary, shape.length),
+    };
   }
-  const hasFields = !isConstant(reaction) || axes.some(({ coefficient }) => !isConstant(coefficient));
+  const hasFields =
+    !isConstant(reaction) || axes.some(({ coefficient }) => !isConstant(coefficient));
   const isClosed = axes.some(({ coefficient }) => coefficient === 0);
   if (order > 2) {
     refuseBeside(`"order": ${order}`, {
@@ -179,11 +221,16 @@ function classify(problem: Problem, description: Omit<Description, 'operator'>, 
 export function describeProblem(problem: Problem, slab?: readonly [number, number]): Description {
   checkKeys('the problem', problem, KEYS);
   if ((problem.version ?? FORMAT_VERSION) !== FORMAT_VERSION) {
-    throw new InputError(`The problem has format version ${describeValue(problem.version)}; this release reads version ${FORMAT_VERSION}.`);
+    throw new InputError(
+      `The problem has format version ${describeValue(problem.version)}; this release reads version ${FORMAT_VERSION}.`,
+    );
   }
   const shape = readShape(problem.shape);
-  const region = slab ? { shape: shape.with(0, slab[1] - slab[0]), firstIndex: slab[0] } : { shape };
-  const isCellCentred = checkChoice('centering', problem.centering ?? 'vertex', ['vertex', 'cell']) === 'cell';
+  const region = slab
+    ? { shape: shape.with(0, slab[1] - slab[0]), firstIndex: slab[0] }
+    : { shape };
+  const isCellCentred =
+    checkChoice('centering', problem.centering ?? 'vertex', ['vertex', 'cell']) === 'cell';
   const sides = readBoundary(problem.boundary ?? 'dirichlet', region);
   const spacing = readSpacing(problem.spacing, shape, sides, isCellCentred);
   const { byAxis, tensor } = readCoefficient(problem.coefficient ?? 1, region);
@@ -191,13 +238,19 @@ export function describeProblem(problem: Problem, slab?: readonly [number, numbe
   if (typeof removeMean !== 'boolean') {
     throw new InputError(`removeMean must be true or false, got ${describeValue(removeMean)}.`);
   }
-  const fixed = problem.fixed === undefined ? null : checkKeys('fixed', problem.fixed, ['where', 'value']);
+  const fixed =
+    problem.fixed === undefined ? null : checkKeys('fixed', problem.fixed, ['where', 'value']);
 
   const description = {
     shape,
     region,
     isCellCentred,
-    axes: shape.map((length, axis) => ({ length, spacing: spacing[axis], coefficient: byAxis[axis], sides: sides[axis] })),
+    axes: shape.map((length, axis) => ({
+      length,
+      spacing: spacing[axis],
+      coefficient: byAxis[axis],
+      sides: sides[axis],
+    })),
     reaction: checkField('reaction', problem.reaction ?? 0, region, 'nonnegative'),
     fixed: fixed && {
       where: checkField('fixed.where', fixed.where, region, 'finite'),

@@ -1,6 +1,13 @@
 import { InputError } from '@anisogrid/laurent';
 import type { NumericArray, SparseMatrix } from '../types.js';
-import { checkKeys, checkNumber, formatIndex, formatShape, isNumericArray, product } from './checks.js';
+import {
+  checkKeys,
+  checkNumber,
+  formatIndex,
+  formatShape,
+  isNumericArray,
+  product,
+} from './checks.js';
 
 /** How a matrix lies on its grid. */
 export interface MatrixPattern {
@@ -16,16 +23,25 @@ const MAX_REACH = 3;
 
 function checkStructure(value: unknown, shape: readonly number[]): SparseMatrix {
   const given = checkKeys('matrix', value, ['rowPointers', 'columnIndices', 'values']);
-  const [rowPointers, columnIndices, values] = ['rowPointers', 'columnIndices', 'values'].map((key): NumericArray => {
-    const array = given[key];
-    if (!isNumericArray(array)) throw new InputError(`matrix.${key} must be an array of numbers.`);
-    return array;
-  });
+  const [rowPointers, columnIndices, values] = ['rowPointers', 'columnIndices', 'values'].map(
+    (key): NumericArray => {
+      const array = given[key];
+      if (!isNumericArray(array))
+        throw new InputError(`matrix.${key} must be an array of numbers.`);
+      return array;
+    },
+  );
   const size = product(shape);
   if (rowPointers.length !== size + 1) {
-    throw new InputError(`The matrix has ${rowPointers.length - 1} rows, but the grid ${formatShape(shape)} has ${size} points.`);
+    throw new InputError(
+      `The matrix has ${rowPointers.length - 1} rows, but the grid ${formatShape(shape)} has ${size} points.`,
+    );
   }
-  if (rowPointers[0] !== 0 || rowPointers[size] !== values.length || columnIndices.length !== values.length) {
+  if (
+    rowPointers[0] !== 0 ||
+    rowPointers[size] !== values.length ||
+    columnIndices.length !== values.length
+  ) {
     throw new InputError(
       `matrix.rowPointers must run from 0 to the number of entries, but it runs from ${rowPointers[0]} to ` +
         `${rowPointers[size]}, with ${columnIndices.length} column indices and ${values.length} values.`,
@@ -33,21 +49,29 @@ function checkStructure(value: unknown, shape: readonly number[]): SparseMatrix 
   }
   for (let row = 0; row < size; row++) {
     if (!Number.isInteger(rowPointers[row + 1]) || rowPointers[row + 1] < rowPointers[row]) {
-      throw new InputError(`matrix.rowPointers must be whole numbers that never fall; entry ${row + 1} is not.`);
+      throw new InputError(
+        `matrix.rowPointers must be whole numbers that never fall; entry ${row + 1} is not.`,
+      );
     }
     for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
       const column = columnIndices[entry];
       if (!Number.isInteger(column) || column < 0 || column >= size) {
-        throw new InputError(`Row ${row} of the matrix has the column index ${column}, outside 0 to ${size - 1}.`);
+        throw new InputError(
+          `Row ${row} of the matrix has the column index ${column}, outside 0 to ${size - 1}.`,
+        );
       }
-      if (!Number.isFinite(values[entry])) checkNumber(`The matrix entry [${row}, ${column}]`, values[entry], 'finite');
+      if (!Number.isFinite(values[entry]))
+        checkNumber(`The matrix entry [${row}, ${column}]`, values[entry], 'finite');
     }
   }
   return { rowPointers, columnIndices, values };
 }
 
 /** Checks that a matrix is one of short offsets on the grid. Its values are checked once stored. */
-export function readMatrix(value: unknown, shape: readonly number[]): { matrix: SparseMatrix; pattern: MatrixPattern } {
+export function readMatrix(
+  value: unknown,
+  shape: readonly number[],
+): { matrix: SparseMatrix; pattern: MatrixPattern } {
   const matrix = checkStructure(value, shape);
   const { rowPointers, columnIndices, values } = matrix;
   const strides = shape.map((_, axis) => product(shape.slice(axis + 1)));
@@ -65,7 +89,9 @@ export function readMatrix(value: unknown, shape: readonly number[]): { matrix: 
       let code = 0;
       for (let axis = 0; axis < shape.length; axis++) {
         const length = shape[axis];
-        let step = (Math.floor(column / strides[axis]) % length) - (Math.floor(row / strides[axis]) % length);
+        let step =
+          (Math.floor(column / strides[axis]) % length) -
+          (Math.floor(row / strides[axis]) % length);
         if (length > 2 && Math.abs(step) === length - 1) {
           step = -Math.sign(step);
           periodic[axis] = true;

@@ -23,7 +23,15 @@ const CHOICES = {
   precision: ['mixed', 'double'],
   stop: ['residual', 'error'],
 };
-const KEYS = [...Object.keys(CHOICES), 'transfers', 'weight', 'sweeps', 'tolerance', 'maxIterations', 'threads'];
+const KEYS = [
+  ...Object.keys(CHOICES),
+  'transfers',
+  'weight',
+  'sweeps',
+  'tolerance',
+  'maxIterations',
+  'threads',
+];
 const MAX_SWEEPS = 100;
 const MAX_THREADS = 256;
 
@@ -49,9 +57,12 @@ const isList = (transfers: Transfer | readonly Transfer[]): transfers is readonl
 
 /** Later methods override earlier ones, key by key. */
 export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
-  const entries = methods.flatMap((method) => Object.entries(checkKeys('the method', method ?? {}, KEYS)));
+  const entries = methods.flatMap((method) =>
+    Object.entries(checkKeys('the method', method ?? {}, KEYS)),
+  );
   const given = Object.fromEntries(entries.filter(([, value]) => value !== undefined));
-  for (const [key, choices] of Object.entries(CHOICES)) if (key in given) checkChoice(key, given[key], choices);
+  for (const [key, choices] of Object.entries(CHOICES))
+    if (key in given) checkChoice(key, given[key], choices);
   if ('weight' in given) checkNumber('weight', given.weight, 'positive');
   if ('tolerance' in given) checkNumber('tolerance', given.tolerance, 'nonnegative');
   if ('maxIterations' in given) checkInteger('maxIterations', given.maxIterations, 0, 1e9);
@@ -62,6 +73,10 @@ export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
     ...rest,
     sweeps: sweeps === undefined ? undefined : readSweeps(sweeps),
     transfers:
-      transfers === undefined ? undefined : isList(transfers) ? transfers.map((transfer) => toScheme(transfer)) : toScheme(transfers),
+      transfers === undefined
+        ? undefined
+        : isList(transfers)
+          ? transfers.map((transfer) => toScheme(transfer))
+          : toScheme(transfers),
   };
 }

@@ -1,11 +1,24 @@
-import { addEntry, emptyRows, factorize, indexOf, minus, positionOf, sizeOf, times } from './sparse.js';
+import {
+  addEntry,
+  emptyRows,
+  factorize,
+  indexOf,
+  minus,
+  positionOf,
+  sizeOf,
+  times,
+} from './sparse.js';
 
-const at = (field: any, position: number): number => (typeof field === 'number' ? field : field[position]);
+const at = (field: any, position: number): number =>
+  typeof field === 'number' ? field : field[position];
 
 function sidesOf(problem: any, axis: number) {
-  const entry = (Array.isArray(problem.boundary) ? problem.boundary[axis] : problem.boundary) ?? 'dirichlet';
+  const entry =
+    (Array.isArray(problem.boundary) ? problem.boundary[axis] : problem.boundary) ?? 'dirichlet';
   if (entry === 'periodic') return null;
-  return [entry.low ?? entry, entry.high ?? entry].map((side) => (typeof side === 'string' ? { [side]: 0 } : side));
+  return [entry.low ?? entry, entry.high ?? entry].map((side) =>
+    typeof side === 'string' ? { [side]: 0 } : side,
+  );
 }
 
 /** The two-point flux system of a problem, written out entry by entry from the manual. */
@@ -15,7 +28,8 @@ export function assemble(problem: any) {
   const isCell = problem.centering === 'cell';
   const sides = shape.map((_, axis) => sidesOf(problem, axis));
   const step = (axis: number, i: number): number => {
-    if (problem.spacing !== undefined) return at(typeof problem.spacing === 'number' ? problem.spacing : problem.spacing[axis], i);
+    if (problem.spacing !== undefined)
+      return at(typeof problem.spacing === 'number' ? problem.spacing : problem.spacing[axis], i);
     const held = sides[axis]?.filter((side) => 'dirichlet' in side).length;
     return isCell || held === undefined ? 1 / shape[axis] : 1 / Math.max(1, shape[axis] - 1 + held);
   };
@@ -24,16 +38,26 @@ export function assemble(problem: any) {
     return step(axis, i) / (!isCell && shape[axis] > 1 && side && !('dirichlet' in side) ? 2 : 1);
   };
   const k = (axis: number, position: number) =>
-    at(Array.isArray(problem.coefficient) ? problem.coefficient[axis] : (problem.coefficient ?? 1), position);
+    at(
+      Array.isArray(problem.coefficient) ? problem.coefficient[axis] : (problem.coefficient ?? 1),
+      position,
+    );
   const isOpen = (position: number) => shape.some((_, axis) => k(axis, position) > 0);
-  const isFixed = (position: number) => isOpen(position) && at(problem.fixed?.where ?? 0, position) !== 0;
+  const isFixed = (position: number) =>
+    isOpen(position) && at(problem.fixed?.where ?? 0, position) !== 0;
 
   const rows = emptyRows(size);
   const b = new Float64Array(size);
   const volumes = new Float64Array(size);
   const held = new Float64Array(size);
   const isAnchored = new Array<boolean>(size).fill(false);
-  const walls: { axis: number; end: number; position: number; conductance: number; source: number }[] = [];
+  const walls: {
+    axis: number;
+    end: number;
+    position: number;
+    conductance: number;
+    source: number;
+  }[] = [];
   for (let p = 0; p < size; p++) {
     if (!isOpen(p)) continue;
     const index = indexOf(p, shape);
@@ -55,7 +79,8 @@ export function assemble(problem: any) {
         const side = j < 0 || j >= shape[axis] ? sides[axis]?.[end] : undefined;
         if (side) {
           const onFace = positionOf(index.toSpliced(axis, 1), shape.toSpliced(axis, 1));
-          const resistance = (isCell ? step(axis, i) / 2 : 'dirichlet' in side ? step(axis, i) : 0) / k(axis, p);
+          const resistance =
+            (isCell ? step(axis, i) / 2 : 'dirichlet' in side ? step(axis, i) : 0) / k(axis, p);
           const alpha = at(side.robin?.alpha ?? 0, onFace);
           const value = at(side.dirichlet ?? side.neumann ?? side.robin.value, onFace);
           const share = 'dirichlet' in side ? area / resistance : area / (1 + alpha * resistance);
@@ -66,7 +91,8 @@ export function assemble(problem: any) {
         }
         const wrapped = (j + shape[axis]) % shape[axis];
         const q = positionOf(index.with(axis, wrapped), shape);
-        const conductance = area / (step(axis, i) / 2 / k(axis, p) + step(axis, wrapped) / 2 / k(axis, q));
+        const conductance =
+          area / (step(axis, i) / 2 / k(axis, p) + step(axis, wrapped) / 2 / k(axis, q));
         if (isFixed(q)) anchor(conductance, conductance * at(problem.fixed.value, q));
         else if (isFree && q !== p) {
           addEntry(rows, p, p, conductance);
@@ -85,7 +111,8 @@ export function assemble(problem: any) {
     for (const p of part) seen.add(p);
     if (![...part].some((p) => isAnchored[p])) floatingParts.push([...part]);
   }
-  const sumOver = (part: number[], value: (p: number) => number) => part.reduce((total, p) => total + value(p), 0);
+  const sumOver = (part: number[], value: (p: number) => number) =>
+    part.reduce((total, p) => total + value(p), 0);
   for (const part of problem.removeMean ? floatingParts : []) {
     const mean = sumOver(part, (p) => b[p]) / sumOver(part, (p) => volumes[p]);
     for (const p of part) b[p] = part.length === 1 ? 0 : b[p] - mean * volumes[p];
@@ -111,8 +138,13 @@ export function assemble(problem: any) {
 
   /** The relative residual below which a solve may report the rounding limit. */
   const roundingLimit = (u: ArrayLike<number>) => {
-    const magnitudes = rows.map((row, p) => [...row].reduce((total, [q, value]) => total + Math.abs(value * u[q]), Math.abs(b[p])));
-    return (8 * 2 ** -53 * Math.sqrt(magnitudes.reduce((total, value) => total + value ** 2, 0))) / Math.sqrt(b.reduce((total, value) => total + value ** 2, 0));
+    const magnitudes = rows.map((row, p) =>
+      [...row].reduce((total, [q, value]) => total + Math.abs(value * u[q]), Math.abs(b[p])),
+    );
+    return (
+      (8 * 2 ** -53 * Math.sqrt(magnitudes.reduce((total, value) => total + value ** 2, 0))) /
+      Math.sqrt(b.reduce((total, value) => total + value ** 2, 0))
+    );
   };
 
   return { rows, b, solveDirectly, inflow, roundingLimit };

@@ -3,7 +3,9 @@ import { type Random, sizeOf } from './sparse.js';
 export function randomShape(random: Random, points: number): number[] {
   const axes = random.integer(1, 3);
   const side = Math.floor(points ** (1 / axes));
-  const shape = Array.from({ length: axes }, () => (random.next() < 0.2 ? random.integer(1, 4) : random.integer(2, side)));
+  const shape = Array.from({ length: axes }, () =>
+    random.next() < 0.2 ? random.integer(1, 4) : random.integer(2, side),
+  );
   // Thin grids get one long axis.
   if (sizeOf(shape) * 20 < points) shape[random.integer(0, axes - 1)] *= random.integer(1, 20);
   return shape;
@@ -13,9 +15,23 @@ export function randomBoundary(random: Random, shape: number[], withRobinFields 
   return shape.map((_, axis) => {
     const faceSize = sizeOf(shape.toSpliced(axis, 1));
     const value = () => random.pick([0, random.normal(), random.values(faceSize)]);
-    const alpha = () => (withRobinFields && random.next() < 0.5 ? random.values(faceSize).map(Math.abs) : 10 ** random.integer(-1, 3));
-    const side = () => random.pick([{ dirichlet: value() }, { neumann: value() }, { robin: { alpha: alpha(), value: value() } }]);
-    return random.pick(['periodic', 'neumann', 'dirichlet', { low: side(), high: side() }, { low: side(), high: side() }]);
+    const alpha = () =>
+      withRobinFields && random.next() < 0.5
+        ? random.values(faceSize).map(Math.abs)
+        : 10 ** random.integer(-1, 3);
+    const side = () =>
+      random.pick([
+        { dirichlet: value() },
+        { neumann: value() },
+        { robin: { alpha: alpha(), value: value() } },
+      ]);
+    return random.pick([
+      'periodic',
+      'neumann',
+      'dirichlet',
+      { low: side(), high: side() },
+      { low: side(), high: side() },
+    ]);
   });
 }
 
@@ -27,7 +43,9 @@ export function randomConstantProblem(random: Random, points: number): any {
     shape,
     centering: random.pick(['vertex', 'cell']),
     spacing: random.pick([undefined, 1, shape.map(() => 0.1 + 3 * random.next())]),
-    coefficient: shape.map((_, axis) => (axis === weak && random.next() < 0.7 ? 10 ** (-6 * random.next()) : 1)),
+    coefficient: shape.map((_, axis) =>
+      axis === weak && random.next() < 0.7 ? 10 ** (-6 * random.next()) : 1,
+    ),
     reaction: random.pick([0, 0, 0, 10 ** random.integer(-2, 4)]),
     boundary: randomBoundary(random, shape),
     rhs: random.pick([1, random.values(sizeOf(shape)), random.values(sizeOf(shape))]),
@@ -48,11 +66,20 @@ export function randomFieldProblem(random: Random, points: number): any {
   return {
     shape,
     centering,
-    spacing: shape.map((length) => (centering === 'cell' && random.next() < 0.5 ? widths(length) : 0.5 + random.next())),
-    coefficient: random.next() < 0.5 ? field() : shape.map(() => (random.next() < 0.8 ? field() : isOpen)),
+    spacing: shape.map((length) =>
+      centering === 'cell' && random.next() < 0.5 ? widths(length) : 0.5 + random.next(),
+    ),
+    coefficient:
+      random.next() < 0.5 ? field() : shape.map(() => (random.next() < 0.8 ? field() : isOpen)),
     reaction: random.pick([0, 0, 0.01, random.values(size).map((value) => Math.max(0, value))]),
     boundary: randomBoundary(random, shape, true),
-    fixed: random.pick([undefined, { where: Uint8Array.from(isOpen, () => Number(random.next() < 0.02)), value: random.values(size) }]),
+    fixed: random.pick([
+      undefined,
+      {
+        where: Uint8Array.from(isOpen, () => Number(random.next() < 0.02)),
+        value: random.values(size),
+      },
+    ]),
     rhs: random.values(size),
     removeMean: true,
   };

@@ -1,5 +1,18 @@
 import { maskTaps, toScheme } from '@anisogrid/subdivision';
-import { addEntry, emptyRows, factorize, indexOf, minus, multiply, norm, positionOf, type Rows, sizeOf, times, transpose } from './sparse.js';
+import {
+  addEntry,
+  emptyRows,
+  factorize,
+  indexOf,
+  minus,
+  multiply,
+  norm,
+  positionOf,
+  type Rows,
+  sizeOf,
+  times,
+  transpose,
+} from './sparse.js';
 
 /** P = T_n(p)Kᵀ, with coarse points at the fine indices m − 1, 2m − 1, … */
 function prolongation(transfer: any, shape: number[], isPeriodic: boolean) {
@@ -12,7 +25,8 @@ function prolongation(transfer: any, shape: number[], isPeriodic: boolean) {
       const index = indexOf(column, coarse)
         .map((at, axis) => dilation[axis] * (at + 1) - 1 + offset[axis])
         .map((at, axis) => (isPeriodic ? (at + 99 * shape[axis]) % shape[axis] : at));
-      if (index.every((at, axis) => at >= 0 && at < shape[axis])) addEntry(rows, positionOf(index, shape), column, weight);
+      if (index.every((at, axis) => at >= 0 && at < shape[axis]))
+        addEntry(rows, positionOf(index, shape), column, weight);
     }
   }
   return { rows, coarse, determinant: sizeOf(dilation) };
@@ -23,50 +37,81 @@ function perPart(rows: Rows, parts: number): Rows {
   const result = emptyRows(parts * rows.length);
   rows.forEach((row, i) =>
     row.forEach((value, j) => {
-      for (let part = 0; part < parts; part++) addEntry(result, parts * i + part, parts * j + part, value);
+      for (let part = 0; part < parts; part++)
+        addEntry(result, parts * i + part, parts * j + part, value);
     }),
   );
   return result;
 }
 
 /** The sets of unknowns that one forward sweep solves for, in order. */
-function blocksOf(smoother: string, rows: Rows, shape: number[], parts: number, isPeriodic: boolean): number[][] {
+function blocksOf(
+  smoother: string,
+  rows: Rows,
+  shape: number[],
+  parts: number,
+  isPeriodic: boolean,
+): number[][] {
   const unknowns = [...rows.keys()];
   if (smoother.endsWith('gauss-seidel')) return unknowns.map((i) => [i]);
   const indices = unknowns.map((i) => indexOf(Math.floor(i / parts), shape));
   const distances = rows.flatMap((row, i) =>
     [...row.keys()].map((j) =>
-      indices[i].map((at, axis) => Math.abs(at - indices[j][axis])).map((far, axis) => (isPeriodic ? Math.min(far, shape[axis] - far) : far)),
+      indices[i]
+        .map((at, axis) => Math.abs(at - indices[j][axis]))
+        .map((far, axis) => (isPeriodic ? Math.min(far, shape[axis] - far) : far)),
     ),
   );
   const coloured = (lineAxis: number) => {
-    const across = distances.map((steps) => steps.map((far, axis) => (axis === lineAxis ? 0 : far)));
-    const periods = shape.map((_, axis) => 1 + across.reduce((most, steps) => Math.max(most, steps[axis]), 0));
+    const across = distances.map((steps) =>
+      steps.map((far, axis) => (axis === lineAxis ? 0 : far)),
+    );
+    const periods = shape.map(
+      (_, axis) => 1 + across.reduce((most, steps) => Math.max(most, steps[axis]), 0),
+    );
     const isStar = across.every((steps) => steps.reduce((a, b) => a + b) <= 1);
     const colourOf = (i: number) => {
       const phases = indices[i].map((at, axis) => at % periods[axis]);
       return isStar ? phases.reduce((a, b) => a + b) % 2 : positionOf(phases, periods);
     };
-    return Array.from({ length: sizeOf(periods) }, (_, colour) => unknowns.filter((i) => colourOf(i) === colour));
+    return Array.from({ length: sizeOf(periods) }, (_, colour) =>
+      unknowns.filter((i) => colourOf(i) === colour),
+    );
   };
-  return smoother === 'line' ? shape.flatMap((length, axis) => (length > 1 ? coloured(axis) : [])) : coloured(-1);
+  return smoother === 'line'
+    ? shape.flatMap((length, axis) => (length > 1 ? coloured(axis) : []))
+    : coloured(-1);
 }
 
 function sweeper(method: any, rows: Rows, shape: number[], parts: number, isPeriodic: boolean) {
   const { smoother, weight } = method;
   if (smoother === 'jacobi' || smoother === 'richardson') {
-    const bound = Math.max(...rows.map((row) => [...row.values()].reduce((total, value) => total + Math.abs(value), 0)));
+    const bound = Math.max(
+      ...rows.map((row) => [...row.values()].reduce((total, value) => total + Math.abs(value), 0)),
+    );
     return (u: Float64Array, b: Float64Array) =>
-      minus(b, times(rows, u)).forEach((r, i) => (u[i] += (weight * r) / (smoother === 'jacobi' ? rows[i].get(i)! : bound)));
+      minus(b, times(rows, u)).forEach(
+        (r, i) => (u[i] += (weight * r) / (smoother === 'jacobi' ? rows[i].get(i)! : bound)),
+      );
   }
   const blocks = blocksOf(smoother, rows, shape, parts, isPeriodic).map((block) => {
     const places = new Map(block.map((i, k) => [i, k]));
-    const own = block.map((i) => new Map([...rows[i]].filter(([j]) => places.has(j)).map(([j, value]) => [places.get(j)!, value])));
+    const own = block.map(
+      (i) =>
+        new Map(
+          [...rows[i]].filter(([j]) => places.has(j)).map(([j, value]) => [places.get(j)!, value]),
+        ),
+    );
     return { block, whole: block.map((i) => rows[i]), solve: factorize(own) };
   });
   const run = (u: Float64Array, b: Float64Array, backward: boolean) => {
     for (const { block, whole, solve } of backward ? blocks.toReversed() : blocks) {
-      solve(minus(block.map((i) => b[i]), times(whole, u))).forEach((change, k) => (u[block[k]] += weight * change));
+      solve(
+        minus(
+          block.map((i) => b[i]),
+          times(whole, u),
+        ),
+      ).forEach((change, k) => (u[block[k]] += weight * change));
     }
   };
   return smoother === 'symmetric-gauss-seidel'
@@ -74,11 +119,18 @@ function sweeper(method: any, rows: Rows, shape: number[], parts: number, isPeri
     : run;
 }
 
-const dot = (a: Float64Array, b: Float64Array) => a.reduce((total, value, k) => total + value * b[k], 0);
+const dot = (a: Float64Array, b: Float64Array) =>
+  a.reduce((total, value, k) => total + value * b[k], 0);
 
 /** The residual history of a fully named method, on assembled matrices. */
 export function referenceHistory(
-  system: { rows: Rows; b: Float64Array; shape: number[]; isPeriodic?: boolean; rediscretize?: (shape: number[]) => Rows },
+  system: {
+    rows: Rows;
+    b: Float64Array;
+    shape: number[];
+    isPeriodic?: boolean;
+    rediscretize?: (shape: number[]) => Rows;
+  },
   method: any,
   iterations: number,
 ): number[] {
@@ -93,11 +145,19 @@ export function referenceHistory(
     for (const row of down) row.forEach((value, j) => row.set(j, value / built.determinant));
     levels.push({ rows, up, down, sweep: sweeper(method, rows, shape, parts, isPeriodic) });
     shape = built.coarse;
-    rows = method.coarse === 'galerkin' ? multiply(down, multiply(rows, up)) : system.rediscretize!(shape);
+    rows =
+      method.coarse === 'galerkin'
+        ? multiply(down, multiply(rows, up))
+        : system.rediscretize!(shape);
   }
   const solveCoarsest = factorize(rows);
 
-  function cycle(depth: number, kind: string, b: Float64Array, u: Float64Array = new Float64Array(b.length)): Float64Array {
+  function cycle(
+    depth: number,
+    kind: string,
+    b: Float64Array,
+    u: Float64Array = new Float64Array(b.length),
+  ): Float64Array {
     if (depth === levels.length) return solveCoarsest(b);
     const { rows, up, down, sweep } = levels[depth];
     const { before, after } = method.sweeps[Math.min(depth, method.sweeps.length - 1)];
@@ -112,7 +172,12 @@ export function referenceHistory(
   const full = (depth: number, b: Float64Array): Float64Array =>
     depth === levels.length
       ? solveCoarsest(b)
-      : cycle(depth, method.cycle, b, times(levels[depth].up, full(depth + 1, times(levels[depth].down, b))));
+      : cycle(
+          depth,
+          method.cycle,
+          b,
+          times(levels[depth].up, full(depth + 1, times(levels[depth].down, b))),
+        );
 
   const u = new Float64Array(system.b.length);
   let r = system.b;

@@ -23,27 +23,36 @@ export function transpose(rows: Rows, columns: number): Rows {
 
 export function multiply(left: Rows, right: Rows): Rows {
   const result = emptyRows(left.length);
-  left.forEach((row, i) => row.forEach((a, k) => right[k].forEach((b, j) => addEntry(result, i, j, a * b))));
+  left.forEach((row, i) =>
+    row.forEach((a, k) => right[k].forEach((b, j) => addEntry(result, i, j, a * b))),
+  );
   return result;
 }
 
-export const norm = (x: ArrayLike<number>) => Math.sqrt(Float64Array.from(x).reduce((total, value) => total + value * value, 0));
+export const norm = (x: ArrayLike<number>) =>
+  Math.sqrt(Float64Array.from(x).reduce((total, value) => total + value * value, 0));
 
-export const minus = (a: ArrayLike<number>, b: ArrayLike<number>) => Float64Array.from(a, (value, k) => value - b[k]);
+export const minus = (a: ArrayLike<number>, b: ArrayLike<number>) =>
+  Float64Array.from(a, (value, k) => value - b[k]);
 
-export const relativeError = (x: ArrayLike<number>, exact: ArrayLike<number>) => norm(minus(x, exact)) / (norm(exact) || 1);
+export const relativeError = (x: ArrayLike<number>, exact: ArrayLike<number>) =>
+  norm(minus(x, exact)) / (norm(exact) || 1);
 
-export const relativeResidual = (rows: Rows, x: ArrayLike<number>, b: ArrayLike<number>) => relativeError(times(rows, x), b);
+export const relativeResidual = (rows: Rows, x: ArrayLike<number>, b: ArrayLike<number>) =>
+  relativeError(times(rows, x), b);
 
 /** Gaussian elimination within the envelope of a symmetric matrix. An empty row gives 0. */
 export function factorize(rows: Rows): (b: ArrayLike<number>) => Float64Array {
   const first = rows.map((row, i) => Math.min(i, ...row.keys()));
-  const lower = rows.map((row, i) => Float64Array.from({ length: i - first[i] + 1 }, (_, k) => row.get(first[i] + k) ?? 0));
+  const lower = rows.map((row, i) =>
+    Float64Array.from({ length: i - first[i] + 1 }, (_, k) => row.get(first[i] + k) ?? 0),
+  );
   const pivots = new Float64Array(rows.length);
   lower.forEach((row, i) => {
     for (let j = first[i]; j < i; j++) {
       let value = row[j - first[i]];
-      for (let k = Math.max(first[i], first[j]); k < j; k++) value -= row[k - first[i]] * lower[j][k - first[j]];
+      for (let k = Math.max(first[i], first[j]); k < j; k++)
+        value -= row[k - first[i]] * lower[j][k - first[j]];
       row[j - first[i]] = value;
     }
     pivots[i] = row[i - first[i]];

@@ -12,10 +12,13 @@ export function toeplitzRows(shape: number[], stencil: any, imaginary?: any): Ro
   const [real, skew] = [stencil, imaginary ?? []].map((nested) => nested.flat(3));
   for (let i = 0; i < sizeOf(shape); i++) {
     real.forEach((value: number, k: number) => {
-      const other = indexOf(i, shape).map((at, axis) => at - (indexOf(k, extent)[axis] - (extent[axis] - 1) / 2));
+      const other = indexOf(i, shape).map(
+        (at, axis) => at - (indexOf(k, extent)[axis] - (extent[axis] - 1) / 2),
+      );
       if (other.some((at, axis) => at < 0 || at >= shape[axis])) return;
       const j = positionOf(other, shape);
-      for (let part = 0; part < parts; part++) addEntry(rows, parts * i + part, parts * j + part, value);
+      for (let part = 0; part < parts; part++)
+        addEntry(rows, parts * i + part, parts * j + part, value);
       if (!imaginary) return;
       addEntry(rows, 2 * i, 2 * j + 1, -skew[k]);
       addEntry(rows, 2 * i + 1, 2 * j, skew[k]);
@@ -24,7 +27,11 @@ export function toeplitzRows(shape: number[], stencil: any, imaginary?: any): Ro
   return rows;
 }
 
-const DIFFERENCES: Record<number, number[]> = { 2: [-1, 2, -1], 4: [1, -4, 6, -4, 1], 6: [-1, 6, -15, 20, -15, 6, -1] };
+const DIFFERENCES: Record<number, number[]> = {
+  2: [-1, 2, -1],
+  4: [1, -4, 6, -4, 1],
+  6: [-1, 6, -15, 20, -15, 6, -1],
+};
 
 /** The paper's matrix of order 2q on the unit box. */
 export function powerRows(shape: number[], order: number, coefficients = shape.map(() => 1)): Rows {
@@ -35,7 +42,12 @@ export function powerRows(shape: number[], order: number, coefficients = shape.m
       DIFFERENCES[order].forEach((value, k) => {
         const other = at + k - order / 2;
         if (other < 0 || other >= shape[axis]) return;
-        addEntry(rows, i, positionOf(index.with(axis, other), shape), value * coefficients[axis] * (shape[axis] + 1) ** order);
+        addEntry(
+          rows,
+          i,
+          positionOf(index.with(axis, other), shape),
+          value * coefficients[axis] * (shape[axis] + 1) ** order,
+        );
       }),
     );
   });

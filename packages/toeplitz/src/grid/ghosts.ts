@@ -29,7 +29,9 @@ function copyCall(grid: Grid, target: View, source: View, box: Box): Call {
 export function wrapColumns(grid: Grid, view: View, slab = grid.slab): Call[] {
   const atColumn = (column: number): View => ({ ...view, address: addressOf(view, 0, 0, column) });
   const box: Box = [lattice(...slab), lattice(0, grid.shape[1]), lattice(0, 1, 2)];
-  return ghostsOf(grid, 2).map(([ghost, real]) => copyCall(grid, atColumn(ghost), atColumn(real), box));
+  return ghostsOf(grid, 2).map(([ghost, real]) =>
+    copyCall(grid, atColumn(ghost), atColumn(real), box),
+  );
 }
 
 /** Calls that refresh the periodic ghost rows of a field, with their ghost columns. */
@@ -60,11 +62,11 @@ export function sliceBytes(grid: Grid, view: View, from: number, to: number): Ui
 export function exchangeSlices(
   grid: Grid,
   view: View,
-  depth: number,
   writers: Pick<Grid, 'owners' | 'ranks'> = grid,
 ): () => void {
   const { owners, ranks } = writers;
-  const length = grid.shape[0];
+  const [length, depth] = [grid.shape[0], grid.halo[0]];
+  if (ranks.size === 1 && !grid.periodic[0]) return () => undefined;
   const turns = grid.periodic[0] ? Math.ceil(depth / length) : 0;
   const moves: { source: number; target: number; from: number; to: number; shift: number }[] = [];
   const consider = (source: number, target: number): void => {

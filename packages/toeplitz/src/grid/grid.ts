@@ -78,13 +78,19 @@ export class Grid {
     const ghostsPerHalf = Math.ceil(halo[2] / 2);
     const needed = Math.ceil(shape[2] / 2) + ghostsPerHalf * ghostSides(2);
     const half = needed > 16 ? Math.ceil(needed / 4) * 4 : needed;
-    this.steps = Int32Array.of(2 * half * (shape[1] + halo[1] * ghostSides(1)), 2 * half, half);
+    // Even and odd halves of rows that alternated in memory would be read at a third of the speed.
+    const plane = half * (shape[1] + halo[1] * ghostSides(1));
+    this.steps = Int32Array.of(2 * plane, half, plane);
     this.lead = halo[1] * this.steps[1] + ghostsPerHalf;
     this.strides = {
       f32: perAxis((axis) => 4 * this.steps[axis]),
       f64: perAxis((axis) => 8 * this.steps[axis]),
     };
-    this.profileStrides = [unitOffset(0, 8), unitOffset(1, 8), unitOffset(2, 8 * (half + 2 * halo[2] + 2))];
+    this.profileStrides = [
+      unitOffset(0, 8),
+      unitOffset(1, 8),
+      unitOffset(2, 8 * (half + 2 * halo[2] + 2)),
+    ];
   }
 
   get points(): number {
@@ -101,7 +107,9 @@ export class Grid {
     return [0, 1]
       .map((parity) =>
         boxOf((axis) =>
-          axis === 2 ? lattice(0, this.shape[2], 2, parity) : lattice(...this.extent(axis), axis === 0 ? sliceStep : 1, 0),
+          axis === 2
+            ? lattice(0, this.shape[2], 2, parity)
+            : lattice(...this.extent(axis), axis === 0 ? sliceStep : 1, 0),
         ),
       )
       .filter((box) => !isEmpty(box));
@@ -110,7 +118,13 @@ export class Grid {
   /** Elements from this rank's first point to another, in any field. */
   offset(slice: number, row: number, column: number): number {
     const { steps } = this;
-    return ((slice - this.slab[0]) * steps[0] + row * steps[1] + (column >> 1) + (column & 1) * steps[2]) | 0;
+    return (
+      ((slice - this.slab[0]) * steps[0] +
+        row * steps[1] +
+        (column >> 1) +
+        (column & 1) * steps[2]) |
+      0
+    );
   }
 
   /** One zero per point. Without `zeroed`, the values and the ghosts are left undefined. */
@@ -118,7 +132,8 @@ export class Grid {
     const { workspace, slab, halo, steps } = this;
     const bytes = bytesOf(precision);
     const before = Math.ceil((halo[0] * steps[0] + this.lead) / 16) * 16;
-    const length = bytes * (before + (slab[1] - slab[0] + halo[0]) * steps[0] + this.lead + steps[1]);
+    const length =
+      bytes * (before + (slab[1] - slab[0] + halo[0]) * steps[0] + this.lead + steps[1]);
     const needsClearing = zeroed && !workspace.isPristine;
     const start = workspace.allocate(length, false);
     if (needsClearing) clearBytes(workspace, start, length);

@@ -6,8 +6,8 @@ import type { Part, Stage, Step } from './stage.js';
 // Below this a level stays in the cache, and a second thread costs more than it gives.
 const SMALL_LEVEL_POINTS = 20_000;
 // What one stage does before the next takes over, and what all the stages keep in use at once.
-const BLOCK_POINTS = Number((globalThis as any).process.env.BLOCK ?? 4096);
-const WINDOW_POINTS = Number((globalThis as any).process.env.WINDOW ?? 200_000);
+const BLOCK_POINTS = 8192;
+const WINDOW_POINTS = 600_000;
 
 /** A stage in a fused pass. It trails the first stage by `lag` slices and by `rowLag` rows. */
 interface Follower {
@@ -42,7 +42,11 @@ function pushCalls(task: number[], follower: Follower, slices: Interval, rows?: 
  * One pass through memory for all the stages: each runs a few slices behind the one before, as
  * close as its reach allows. Wide slices are cut into bands of rows, skewed in the same way.
  */
-function wavefront(grid: Grid, pass: readonly Follower[], slicesOf: (lag: number) => Interval): number[] {
+function wavefront(
+  grid: Grid,
+  pass: readonly Follower[],
+  slicesOf: (lag: number) => Interval,
+): number[] {
   const [, rows, columns] = grid.shape;
   const last = pass[pass.length - 1];
   const block = Math.ceil(BLOCK_POINTS / (rows * columns));
@@ -79,7 +83,8 @@ function schedulePass(grid: Grid, pass: readonly Follower[], threads: number): (
   const [low, high] = grid.slab;
   const hasOpenEnds = grid.ranks.size > 1 || grid.periodic[0];
   const room = Math.floor((high - low) / Math.max(1, 2 * pass[pass.length - 1].lag));
-  const chunks = threads === 1 ? 1 : Math.max(1, Math.min(room, room >= 16 * threads ? 4 * threads : threads));
+  const chunks =
+    threads === 1 ? 1 : Math.max(1, Math.min(room, room >= 16 * threads ? 4 * threads : threads));
   const seam = (k: number): number => low + Math.floor((k * (high - low)) / chunks);
   const lowEnd = (lag: number): Interval => [low, Math.min(high, low + lag)];
   const highEnd = (lag: number): Interval => [Math.max(lowEnd(lag)[1], high - lag), high];
@@ -106,7 +111,7 @@ function schedulePass(grid: Grid, pass: readonly Follower[], threads: number): (
     const shares = follower.stage.shares ?? [];
     return {
       job: jobOf([task]),
-      exchanges: shares.map((view) => exchangeSlices(grid, view, grid.halo[0])),
+      exchanges: shares.map((view) => exchangeSlices(grid, view)),
     };
   });
   return () => {
@@ -135,9 +140,15 @@ function scheduleStages(stages: readonly Stage[]): (() => void)[] {
     const parts = [...stage.parts, ...wraps.map((call) => ({ call }))];
     const previous = passes.at(-1)?.at(-1);
     // A stage must neither read what is not written yet, nor overwrite what is still to be read.
-    const gap = (axis: number): number => Math.max(stage.reach[axis], previous?.stage.reach[axis] ?? 0);
+    const gap = (axis: number): number =>
+      Math.max(stage.reach[axis], previous?.stage.reach[axis] ?? 0);
     if (previous && previous.lag + gap(0) <= maxLag) {
-      const follower = { stage, parts, lag: previous.lag + gap(0), rowLag: previous.rowLag + gap(1) };
+      const follower = {
+        stage,
+        parts,
+        lag: previous.lag + gap(0),
+        rowLag: previous.rowLag + gap(1),
+      };
       passes[passes.length - 1].push(follower);
     } else {
       passes.push([{ stage, parts, lag: 0, rowLag: 0 }]);

@@ -38,7 +38,13 @@ export const POINTWISE: Triple = [0, 0, 0];
 export function everywhere(
   grid: Grid,
   name: string,
-  options: { views: readonly View[]; precision: Precision; reach?: Triple; shares?: readonly View[]; every?: number },
+  options: {
+    views: readonly View[];
+    precision: Precision;
+    reach?: Triple;
+    shares?: readonly View[];
+    every?: number;
+  },
   body: () => readonly Statement[],
 ): Stage {
   const { views, precision, reach = POINTWISE, shares, every } = options;
@@ -66,7 +72,7 @@ export function share(
 ): () => void {
   const wraps = [...wrapColumns(grid, view, writers.slab), ...wrapRows(grid, view, writers.slab)];
   const job = grid.workspace.createJob([wraps.flatMap(wholeCall)]);
-  const exchange = exchangeSlices(grid, view, grid.halo[0], writers);
+  const exchange = exchangeSlices(grid, view, writers);
   return () => {
     grid.workspace.run(job);
     exchange();

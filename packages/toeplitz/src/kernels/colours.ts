@@ -52,7 +52,8 @@ export function colour(grid: Grid, offsets: readonly Triple[]): Colour[] {
         const parity = (slice.phase + row.phase + column.phase) % 2;
         const leftOver = classes.reduce((bits, { isLeftOver }) => 2 * bits + Number(isLeftOver), 0);
         const key = isRedBlack ? 8 * parity + leftOver : colours.size;
-        if (!colours.has(key)) colours.set(key, { boxes: [], group: isRedBlack ? null : sliceClass });
+        if (!colours.has(key))
+          colours.set(key, { boxes: [], group: isRedBlack ? null : sliceClass });
         colours.get(key)?.boxes.push(boxOf((axis) => classes[axis].range));
       }
     }

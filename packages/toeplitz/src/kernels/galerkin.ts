@@ -81,7 +81,9 @@ function findPattern(stencil: Stencil, transfer: Transfer): Pattern {
         (coarse.periodic[axis] || Math.abs(neighbour[axis]) < coarse.shape[axis]);
       if (!AXES.every(exists)) continue;
       // A whole turn around a short periodic axis leads back to the start.
-      const linkOffset = perAxis((axis) => (neighbour[axis] % coarse.shape[axis] === 0 ? 0 : neighbour[axis]));
+      const linkOffset = perAxis((axis) =>
+        neighbour[axis] % coarse.shape[axis] === 0 ? 0 : neighbour[axis],
+      );
       if (!isForward(linkOffset)) continue;
       const link = linkNumbers.get(keyOf(linkOffset)) ?? linkOffsets.push(linkOffset) - 1;
       linkNumbers.set(keyOf(linkOffset), link);
@@ -111,12 +113,15 @@ function batchStatements(
   /** −(A·P) at one fine point. Each flux is written from its earlier end, so both ends share it. */
   const inflow = (offset: Triple): Expression => {
     const gains: Expression[] = [];
-    const losses = [multiply(coefficientAt(stencil.leak, fineIndex(transfer, offset)), weight(offset))];
+    const losses = [
+      multiply(coefficientAt(stencil.leak, fineIndex(transfer, offset)), weight(offset)),
+    ];
     for (const coupling of stencil.couplings) {
       const other = plus(offset, coupling.offset);
       if (weight(offset) === zero && weight(other) === zero) continue;
       const conductance = coefficientAt(coupling.conductance, fineIndex(transfer, offset));
-      const isLoss = weight(other) === zero || (weight(offset) !== zero && isForward(coupling.offset));
+      const isLoss =
+        weight(other) === zero || (weight(offset) !== zero && isForward(coupling.offset));
       const [from, to] = isLoss ? [offset, other] : [other, offset];
       (isLoss ? losses : gains).push(multiply(conductance, subtract(weight(from), weight(to))));
     }
@@ -126,7 +131,10 @@ function batchStatements(
   /** The imaginary part of −(A·P), which is that of PᵀA since A is Hermitian. */
   const skewInflow = (offset: Triple): Expression =>
     stencil.skew.reduce((total, { offset: step, entry, sign }) => {
-      const term = multiply(coefficientAt(entry, fineIndex(transfer, offset)), weight(plus(offset, step)));
+      const term = multiply(
+        coefficientAt(entry, fineIndex(transfer, offset)),
+        weight(plus(offset, step)),
+      );
       return sign > 0 ? subtract(total, term) : add(total, term);
     }, zero);
 
@@ -153,11 +161,16 @@ export interface GalerkinScratch {
 }
 
 /** PᵀAP. */
-export function galerkin(stencil: Stencil, transfer: Transfer, scratch: GalerkinScratch): StoredStencil {
+export function galerkin(
+  stencil: Stencil,
+  transfer: Transfer,
+  scratch: GalerkinScratch,
+): StoredStencil {
   const { fine, coarse } = transfer;
   const { precision } = scratch.coarse;
-  const reaches = perAxis((axis) =>
-    (coarse.periodic[axis] ? -1 : 1) * Math.min(coarse.shape[axis], coarse.halo[axis] + 1),
+  const reaches = perAxis(
+    (axis) =>
+      (coarse.periodic[axis] ? -1 : 1) * Math.min(coarse.shape[axis], coarse.halo[axis] + 1),
   );
   const name = `galerkin ${reaches} ${stencil.signature} ${transfer.signature}`;
   const pattern = patterns.get(name) ?? findPattern(stencil, transfer);
@@ -169,8 +182,14 @@ export function galerkin(stencil: Stencil, transfer: Transfer, scratch: Galerkin
     field: coarse.field(precision),
     skewField: stencil.skew.length > 0 ? coarse.field(precision) : undefined,
   }));
-  const fields = links.flatMap(({ field, skewField }) => (skewField ? [field, skewField] : [field]));
-  const loops = { views: [...fields, ...stencil.views, ...transfer.views], precision, columnStep: 1 };
+  const fields = links.flatMap(({ field, skewField }) =>
+    skewField ? [field, skewField] : [field],
+  );
+  const loops = {
+    views: [...fields, ...stencil.views, ...transfer.views],
+    precision,
+    columnStep: 1,
+  };
   const parts = (links.length > 0 ? pattern.batches : []).map((batch, k) => ({
     call: defineKernel(fine.workspace, `${name} ${k}`, loops, () =>
       batchStatements(stencil, transfer, batch, links, k === 0),

@@ -68,7 +68,9 @@ function recurrence(
   const loops = {
     views: [...views, ...stencil.views],
     precision: views[0].precision,
-    ...(axis === 2 ? { columnStep: backward ? -1 : 1, scalarOrder } : { columnStep: options.columnStep }),
+    ...(axis === 2
+      ? { columnStep: backward ? -1 : 1, scalarOrder }
+      : { columnStep: options.columnStep }),
   };
   const kernel = defineKernel(workspace, `${name} ${axis} ${stencil.signature}`, loops, body);
   return { kernel, backward, carried: views[0] };
@@ -90,7 +92,11 @@ function acrossSlices(grid: Grid, boxes: readonly Box[], run: Recurrence): () =>
     const share = Math.max(across === 1 ? 4 : 64, Math.ceil(count / (4 * workspace.threads)) * 4);
     for (let k = 0; k < count; k += share) {
       const range = { start: start + k * step, step, count: Math.min(share, count - k) };
-      const call = bind(run, 0, boxOf((axis) => (axis === across ? range : box[axis])));
+      const call = bind(
+        run,
+        0,
+        boxOf((axis) => (axis === across ? range : box[axis])),
+      );
       (tasks[k / share] ??= []).push(...wholeCall(call));
     }
   }
@@ -118,23 +124,32 @@ export function factorLines(stencil: Stencil, axis: number, scratch: View): Line
   const inversePivots = grid.field(scratch.precision);
   const inside = grid.profile(axis, (index) => Number(index >= 0 && index < grid.shape[axis]));
   const views = [scratch, inversePivots, inside];
-  const factor = recurrence(stencil, 'factor', { axis, backward: false, views, columnStep: 2 }, () => {
-    const [behind, ahead] = [-1, 1].map((direction) => shifted(here, unitOffset(axis, direction)));
-    const [low, high] = [-1, 1].map((direction) => conductanceAlong(stencil, axis, direction));
-    const outside = (at: typeof here): Expression => subtract(one, load(inside, at));
-    const offLine = stencil.couplings.filter((coupling) => !isAlong(axis, coupling));
-    // A pivot is what leaks away behind and beside a point, plus the link ahead: nothing cancels.
-    const leaking = add(
-      add(diagonalOf({ couplings: offLine, leak: stencil.leak }), multiply(high, outside(ahead))),
-      multiply(low, add(outside(behind), multiply(load(inside, behind), load(scratch, behind)))),
-    );
-    const inverse = reciprocal(add(leaking, multiply(high, load(inside, ahead))));
-    return [store(scratch, multiply(leaking, inverse)), store(inversePivots, inverse)];
-  });
+  const factor = recurrence(
+    stencil,
+    'factor',
+    { axis, backward: false, views, columnStep: 2 },
+    () => {
+      const [behind, ahead] = [-1, 1].map((direction) =>
+        shifted(here, unitOffset(axis, direction)),
+      );
+      const [low, high] = [-1, 1].map((direction) => conductanceAlong(stencil, axis, direction));
+      const outside = (at: typeof here): Expression => subtract(one, load(inside, at));
+      const offLine = stencil.couplings.filter((coupling) => !isAlong(axis, coupling));
+      // A pivot is what leaks away behind and beside a point, plus the link ahead: nothing cancels.
+      const leaking = add(
+        add(diagonalOf({ couplings: offLine, leak: stencil.leak }), multiply(high, outside(ahead))),
+        multiply(low, add(outside(behind), multiply(load(inside, behind), load(scratch, behind)))),
+      );
+      const inverse = reciprocal(add(leaking, multiply(high, load(inside, ahead))));
+      return [store(scratch, multiply(leaking, inverse)), store(inversePivots, inverse)];
+    },
+  );
 
   const boxes = axis === 2 ? [boxOf((other) => lattice(...grid.extent(other)))] : grid.boxes();
   const parts = (): Stage['parts'] => boxes.map((box) => ({ call: factor.kernel(box) }));
-  runOnce(axis === 0 ? acrossSlices(grid, boxes, factor) : { grid, parts: parts(), reach: [0, 0, 0] });
+  runOnce(
+    axis === 0 ? acrossSlices(grid, boxes, factor) : { grid, parts: parts(), reach: [0, 0, 0] },
+  );
   return { axis, inversePivots };
 }
 
@@ -151,7 +166,13 @@ export function lineSweep(
 }
 
 function sweepPart(
-  { stencil, u, b, weight, scratch }: Omit<Relaxation, 'u' | 'b'> & Record<'u' | 'b' | 'scratch', View>,
+  {
+    stencil,
+    u,
+    b,
+    weight,
+    scratch,
+  }: Omit<Relaxation, 'u' | 'b'> & Record<'u' | 'b' | 'scratch', View>,
   { axis, inversePivots }: LineFactors,
   backward: boolean,
 ): Step[] {
@@ -166,11 +187,17 @@ function sweepPart(
   const columnStep = colours[0].boxes[0][2].step;
   const options = { axis, views: [u, b, inversePivots], columnStep };
   const fromBeside = (direction: number): Expression =>
-    multiply(conductanceAlong(stencil, axis, direction), load(u, shifted(here, unitOffset(axis, direction))));
+    multiply(
+      conductanceAlong(stencil, axis, direction),
+      load(u, shifted(here, unitOffset(axis, direction))),
+    );
   const rightSide = (): Expression => add(load(b), neighbourSum(offLine, u));
 
   const eliminate = recurrence(stencil, 'eliminate', { ...options, backward: false }, () => [
-    store(u, multiply(add(axis === 2 ? load(u) : rightSide(), fromBeside(-1)), load(inversePivots))),
+    store(
+      u,
+      multiply(add(axis === 2 ? load(u) : rightSide(), fromBeside(-1)), load(inversePivots)),
+    ),
   ]);
   const substitute = recurrence(stencil, 'substitute', { ...options, backward: true }, () => [
     store(u, add(load(u), multiply(fromBeside(1), load(inversePivots)))),
@@ -201,12 +228,20 @@ function sweepPart(
   });
   const stepsOf = (boxes: Box[]): Step[] =>
     axis === 0
-      ? [acrossSlices(grid, boxes, eliminate), acrossSlices(grid, boxes, substitute), share(grid, u)]
+      ? [
+          acrossSlices(grid, boxes, eliminate),
+          acrossSlices(grid, boxes, substitute),
+          share(grid, u),
+        ]
       : [stageOf(boxes)];
-  if (!weight) return axis === 0 ? occupied.flatMap(stepsOf) : mergeColours(colours, occupied.map(stageOf));
+  if (!weight)
+    return axis === 0 ? occupied.flatMap(stepsOf) : mergeColours(colours, occupied.map(stageOf));
 
-  const damp = everywhere(grid, 'damp', { views: [u, scratch, weight], precision, shares: [u] }, () => [
-    store(u, add(load(scratch), multiply(load(weight), subtract(load(u), load(scratch))))),
-  ]);
+  const damp = everywhere(
+    grid,
+    'damp',
+    { views: [u, scratch, weight], precision, shares: [u] },
+    () => [store(u, add(load(scratch), multiply(load(weight), subtract(load(u), load(scratch)))))],
+  );
   return occupied.flatMap((boxes) => [copy(grid, scratch, u), ...stepsOf(boxes), damp]);
 }

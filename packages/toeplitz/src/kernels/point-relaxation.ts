@@ -16,7 +16,14 @@ import { exchangeSlices, wrapColumns, wrapRows } from '../grid/ghosts.js';
 import { AXES, boxOf, isEmpty, lattice } from '../grid/grid.js';
 import { everywhere, type Stage, type Step, wholeCall } from '../grid/stage.js';
 import { colour, type Colour } from './colours.js';
-import { diagonalOf, neighbourSum, reciprocal, skewSum, type Stencil, type Vector } from './stencil.js';
+import {
+  diagonalOf,
+  neighbourSum,
+  reciprocal,
+  skewSum,
+  type Stencil,
+  type Vector,
+} from './stencil.js';
 import { fill, residual } from './vectors.js';
 
 /** The system Au = b to be relaxed. */
@@ -41,16 +48,24 @@ function pointKernel(
 ): Kernel {
   const views = [...u, ...b, ...stencil.views, ...(weight ? [weight] : [])];
   const name = `relax ${fromZero} ${weight !== null} ${stencil.signature}`;
-  return defineKernel(stencil.grid.workspace, name, { ...loops, views, precision: u[0].precision }, () => {
-    const omega = weight ? load(weight) : one;
-    const step = multiply(omega, reciprocal(diagonalOf(stencil)));
-    return u.map((view, part) => {
-      if (fromZero) return store(view, multiply(step, load(b[part])));
-      const source = subtract(load(b[part]), skewSum(stencil, u, part));
-      const solved = multiply(step, add(source, neighbourSum(stencil.couplings, view)));
-      return store(view, weight ? add(solved, multiply(subtract(one, omega), load(view))) : solved);
-    });
-  });
+  return defineKernel(
+    stencil.grid.workspace,
+    name,
+    { ...loops, views, precision: u[0].precision },
+    () => {
+      const omega = weight ? load(weight) : one;
+      const step = multiply(omega, reciprocal(diagonalOf(stencil)));
+      return u.map((view, part) => {
+        if (fromZero) return store(view, multiply(step, load(b[part])));
+        const source = subtract(load(b[part]), skewSum(stencil, u, part));
+        const solved = multiply(step, add(source, neighbourSum(stencil.couplings, view)));
+        return store(
+          view,
+          weight ? add(solved, multiply(subtract(one, omega), load(view))) : solved,
+        );
+      });
+    },
+  );
 }
 
 /** Joins the stages of colours that can share a visit to their slices. */
@@ -60,7 +75,13 @@ export function mergeColours(colours: readonly Colour[], stages: readonly Stage[
     const { periodic } = stage.grid;
     const { group } = colours[k];
     const previous = merged.at(-1);
-    if (previous && group !== null && group === colours[k - 1].group && !periodic[1] && !periodic[2]) {
+    if (
+      previous &&
+      group !== null &&
+      group === colours[k - 1].group &&
+      !periodic[1] &&
+      !periodic[2]
+    ) {
       const parts = [...previous.parts, ...stage.parts];
       merged[merged.length - 1] = { ...stage, parts, wholeSlices: true };
     } else {
@@ -74,30 +95,45 @@ export function mergeColours(colours: readonly Colour[], stages: readonly Stage[
 export function colouredSweep(relaxation: Relaxation, { backward, fromZero }: SweepOrder): Step[] {
   const { stencil, u, weight } = relaxation;
   const { grid, radius } = stencil;
-  const colours = colour(grid, stencil.couplings.map(({ offset }) => offset));
+  const colours = colour(
+    grid,
+    stencil.couplings.map(({ offset }) => offset),
+  );
   if (backward) colours.reverse();
   const loops = { columnStep: radius[2] + 1 };
   const kernel = pointKernel(relaxation, loops);
   const first = fromZero ? pointKernel(relaxation, loops, true) : kernel;
   const stages = colours.map(({ boxes }, k) => ({
     grid,
-    parts: boxes.filter((box) => !isEmpty(box)).map((box) => ({ call: (k === 0 ? first : kernel)(box) })),
+    parts: boxes
+      .filter((box) => !isEmpty(box))
+      .map((box) => ({ call: (k === 0 ? first : kernel)(box) })),
     reach: radius,
     shares: u,
   }));
   const readsOldValues = colours.length > 2 || weight !== null;
-  return [...(fromZero && readsOldValues ? u.map((view) => fill(grid, view, 0)) : []), ...mergeColours(colours, stages)];
+  return [
+    ...(fromZero && readsOldValues ? u.map((view) => fill(grid, view, 0)) : []),
+    ...mergeColours(colours, stages),
+  ];
 }
 
 /** One sweep of Gauss–Seidel in row-major order, on one thread. */
-export function lexicographicSweep(relaxation: Relaxation, { backward, fromZero }: SweepOrder): Step[] {
+export function lexicographicSweep(
+  relaxation: Relaxation,
+  { backward, fromZero }: SweepOrder,
+): Step[] {
   const { stencil, u } = relaxation;
   const { grid, radius } = stencil;
   const { workspace, shape, periodic } = grid;
   const step = backward ? -1 : 1;
   const kernel = pointKernel(relaxation, { columnStep: step, scalarOrder: AXES });
   const ordered = (box: Box): Box =>
-    boxOf((axis) => ({ ...box[axis], step, start: backward ? shape[axis] - 1 - box[axis].start : box[axis].start }));
+    boxOf((axis) => ({
+      ...box[axis],
+      step,
+      start: backward ? shape[axis] - 1 - box[axis].start : box[axis].start,
+    }));
   const whole = boxOf((axis) => lattice(0, shape[axis]));
   const start = fromZero ? u.map((view) => fill(grid, view, 0)) : [];
   if (!periodic.includes(true)) {
@@ -107,12 +143,13 @@ export function lexicographicSweep(relaxation: Relaxation, { backward, fromZero 
 
   // The last points of a periodic axis must see the new values of its first ones.
   const seam = periodic[2] ? Math.max(1, shape[2] - radius[2]) : shape[2];
-  const pieces = [lattice(0, seam), ...Array.from({ length: shape[2] - seam }, (_, k) => lattice(seam + k, seam + k + 1))].map((columns) =>
-    kernel(ordered([whole[0], whole[1], columns])),
-  );
+  const pieces = [
+    lattice(0, seam),
+    ...Array.from({ length: shape[2] - seam }, (_, k) => lattice(seam + k, seam + k + 1)),
+  ].map((columns) => kernel(ordered([whole[0], whole[1], columns])));
   const columnWraps = u.flatMap((view) => wrapColumns(grid, view));
   const rowWraps = u.flatMap((view) => wrapRows(grid, view));
-  const sliceWraps = u.map((view) => exchangeSlices(grid, view, grid.halo[0]));
+  const sliceWraps = u.map((view) => exchangeSlices(grid, view));
   const isNearEnd = (axis: number, k: number): boolean =>
     Math.min(k, shape[axis] - 1 - k) < grid.halo[axis];
   const sweeps = Array.from({ length: shape[0] }, (_, k) => {
@@ -122,7 +159,8 @@ export function lexicographicSweep(relaxation: Relaxation, { backward, fromZero 
       const row = backward ? shape[1] - 1 - j : j;
       for (const piece of pieces) {
         task.push(piece.kernel, piece.block, k, k + 1, j, j + 1);
-        for (const wrap of columnWraps) task.push(wrap.kernel, wrap.block, slice, slice + 1, row, row + 1);
+        for (const wrap of columnWraps)
+          task.push(wrap.kernel, wrap.block, slice, slice + 1, row, row + 1);
       }
       if (!isNearEnd(1, j)) continue;
       for (const wrap of rowWraps) task.push(wrap.kernel, wrap.block, slice, slice + 1, 0, 1);

@@ -84,7 +84,12 @@ export const isForward = (offset: Triple): boolean => (offset[0] || offset[1] ||
 export const radiusOf = (items: readonly { offset: Triple }[]): Triple =>
   perAxis((axis) => items.reduce((most, { offset }) => Math.max(most, Math.abs(offset[axis])), 0));
 
-export function createStencil(grid: Grid, couplings: readonly Coupling[], leak: Coefficient, skew: readonly SkewCoupling[] = []): Stencil {
+export function createStencil(
+  grid: Grid,
+  couplings: readonly Coupling[],
+  leak: Coefficient,
+  skew: readonly SkewCoupling[] = [],
+): Stencil {
   const numbers = new Map<View, number>();
   const describe = (coefficient: Coefficient): string =>
     coefficient
@@ -95,10 +100,21 @@ export function createStencil(grid: Grid, couplings: readonly Coupling[], leak: 
         }),
       )
       .join('+');
-  const described = couplings.map(({ offset, conductance }) => `${offset}:${describe(conductance)}`);
-  for (const { offset, entry, sign } of skew) described.push(`${offset}:${sign}i${describe(entry)}`);
+  const described = couplings.map(
+    ({ offset, conductance }) => `${offset}:${describe(conductance)}`,
+  );
+  for (const { offset, entry, sign } of skew)
+    described.push(`${offset}:${sign}i${describe(entry)}`);
   const signature = `${described.join(';')};${describe(leak)}`;
-  return { grid, couplings, leak, skew, radius: radiusOf(couplings), views: [...numbers.keys()], signature };
+  return {
+    grid,
+    couplings,
+    leak,
+    skew,
+    radius: radiusOf(couplings),
+    views: [...numbers.keys()],
+    signature,
+  };
 }
 
 export function storedStencil(grid: Grid, links: readonly Link[], leakField: View): StoredStencil {
@@ -128,7 +144,12 @@ export function coefficientValue(grid: Grid, coefficient: Coefficient, point: Tr
   for (const factors of coefficient) {
     let term = 1;
     for (const { view, shift = [0, 0, 0] } of factors) {
-      const address = addressOf(view, point[0] + shift[0], point[1] + shift[1], point[2] + shift[2]);
+      const address = addressOf(
+        view,
+        point[0] + shift[0],
+        point[1] + shift[1],
+        point[2] + shift[2],
+      );
       term *= grid.workspace[view.precision][address / bytesOf(view.precision)];
     }
     total += term;
@@ -137,7 +158,10 @@ export function coefficientValue(grid: Grid, coefficient: Coefficient, point: Tr
 }
 
 export function diagonalOf({ couplings, leak }: Pick<Stencil, 'couplings' | 'leak'>): Expression {
-  return add(coefficientAt(leak), sum(couplings.map(({ conductance }) => coefficientAt(conductance))));
+  return add(
+    coefficientAt(leak),
+    sum(couplings.map(({ conductance }) => coefficientAt(conductance))),
+  );
 }
 
 /** Zero for an empty row, such as that of a closed cell. */
@@ -158,7 +182,9 @@ export function skewSum({ skew }: Stencil, u: Vector, part: number): Expression 
     sum(
       skew
         .filter(({ sign }) => sign === wanted)
-        .map(({ offset, entry }) => multiply(coefficientAt(entry), load(u[1 - part], shifted(here, offset)))),
+        .map(({ offset, entry }) =>
+          multiply(coefficientAt(entry), load(u[1 - part], shifted(here, offset))),
+        ),
     );
   const direction = part === 0 ? -1 : 1;
   return subtract(terms(direction), terms(-direction));
@@ -170,5 +196,8 @@ export function applied(stencil: Stencil, u: Vector, part: number): Expression {
   const fluxes = stencil.couplings.map(({ offset, conductance }) =>
     multiply(coefficientAt(conductance), subtract(own, load(u[part], shifted(here, offset)))),
   );
-  return add(add(sum(fluxes), multiply(coefficientAt(stencil.leak), own)), skewSum(stencil, u, part));
+  return add(
+    add(sum(fluxes), multiply(coefficientAt(stencil.leak), own)),
+    skewSum(stencil, u, part),
+  );
 }

@@ -100,7 +100,8 @@ function weightedSum(
   value: (tap: Tap) => Expression,
   axis = 0,
 ): Expression {
-  if (axis === 3) return sum(taps.map((tap) => multiply(ownWeight(tap, weightIndex(tap)), value(tap))));
+  if (axis === 3)
+    return sum(taps.map((tap) => multiply(ownWeight(tap, weightIndex(tap)), value(tap))));
   const offsets = [...new Set(taps.map(({ offset }) => offset[axis]))];
   return sum(
     offsets.map((offset) => {
@@ -115,9 +116,20 @@ function weightedSum(
 /** target = Pᵀ·source. */
 export function restrict(transfer: Transfer, target: View, source: View): Step[] {
   const { fine, coarse, taps } = transfer;
-  const loops = { views: [target, source, ...transfer.views], precision: source.precision, columnStep: 1 };
+  const loops = {
+    views: [target, source, ...transfer.views],
+    precision: source.precision,
+    columnStep: 1,
+  };
   const kernel = defineKernel(fine.workspace, `restrict ${transfer.signature}`, loops, () => [
-    store(target, weightedSum(taps, () => here, ({ offset }) => load(source, fineIndex(transfer, offset)))),
+    store(
+      target,
+      weightedSum(
+        taps,
+        () => here,
+        ({ offset }) => load(source, fineIndex(transfer, offset)),
+      ),
+    ),
   ]);
   const anchor = fineIndex(transfer, POINTWISE);
   const stage: Stage = {
@@ -131,7 +143,11 @@ export function restrict(transfer: Transfer, target: View, source: View): Step[]
 /** target = P·source, or target += P·source, phase by phase. */
 export function prolong(transfer: Transfer, target: View, source: View, adding: boolean): Stage {
   const { fine, dilation, taps } = transfer;
-  const loops = { views: [target, source, ...transfer.views], precision: target.precision, columnStep: 1 };
+  const loops = {
+    views: [target, source, ...transfer.views],
+    precision: target.precision,
+    columnStep: 1,
+  };
   const parts: Part[] = [];
   for (let k = 0; k < dilation[0] * dilation[1] * dilation[2]; k++) {
     const phase: Triple = [
@@ -148,7 +164,10 @@ export function prolong(transfer: Transfer, target: View, source: View, adding: 
         AXES.every((axis) => modulo(offset[axis], dilation[axis]) === phase[axis]),
       );
       const from = ({ offset }: Tap): Index =>
-        shifted(here, perAxis((axis) => (phase[axis] - offset[axis]) / dilation[axis]));
+        shifted(
+          here,
+          perAxis((axis) => (phase[axis] - offset[axis]) / dilation[axis]),
+        );
       const value = weightedSum(inPhase, from, (tap) => load(source, from(tap)));
       return [store(target, adding ? add(load(target, anchor), value) : value, anchor)];
     });
