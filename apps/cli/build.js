@@ -31,14 +31,21 @@ const { outputFiles, metafile } = await build({
 
 rmSync(outdir, { recursive: true, force: true });
 mkdirSync(outdir, { recursive: true });
-// Cached code cannot use import(), so the launcher passes its own in.
-const program = outputFiles[0].text.replaceAll(/\bimport\((?=")/g, 'importModule(');
+const program = outputFiles[0].text
+  // Cached code cannot use import(), so the launcher passes its own in.
+  .replaceAll(/\bimport\((?=")/g, 'importModule(')
+  // ASCII is quicker to read, and esbuild escapes everything but regular expressions.
+  .replaceAll(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 writeFileSync(join(outdir, 'main.cjs'), program);
 
+// pnpm pack adds our own licence only if no file has LICENSE in its name.
 for (const input of Object.keys(metafile.inputs)) {
   const [folder, name] = /^.*node_modules\/([^/]+)/.exec(input) ?? [];
   if (!folder) continue;
-  copyFileSync(resolve(shared.absWorkingDir, folder, 'LICENSE'), join(outdir, `${name}.LICENSE`));
+  copyFileSync(
+    resolve(shared.absWorkingDir, folder, 'LICENSE'),
+    join(outdir, `${name}.notice.txt`),
+  );
 }
 
 await build({

@@ -1,0 +1,3 @@
+import { compute } from './compute.js';
+
+onmessage = ({ data }) => compute(data).then(postMessage, (error) => postMessage({ error }));
