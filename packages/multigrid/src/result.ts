@@ -9,19 +9,28 @@ const FAILURES: Partial<Record<Result['status'], string>> = {
 
 export const hasFailed = ({ status }: Result): boolean => status in FAILURES;
 
+type Reached = Pick<Result, 'status' | 'residual' | 'errorEstimate'>;
+
+const describeReached = ({ residual, errorEstimate }: Reached): string =>
+  `the relative residual is ${residual.toExponential(2)}` +
+  (errorEstimate === undefined ? '' : ` and the estimated error ${errorEstimate.toExponential(2)}`);
+
+export function roundingWarnings(reached: Reached, tolerance: number): string[] {
+  if (reached.status !== 'rounding-limit') return [];
+  return [
+    `Rounding in float64 stopped the solve short of the tolerance ${tolerance}: ${describeReached(reached)}.`,
+  ];
+}
+
 /** The iteration ended without an answer to the accuracy asked. `result` holds what it reached. */
 export class ConvergenceError extends Error {
   override readonly name = 'ConvergenceError';
 
   constructor(readonly result: Result) {
-    const { status, iterations, residual, errorEstimate, levels } = result;
-    const error =
-      errorEstimate === undefined
-        ? ''
-        : `, and the estimated error ${errorEstimate.toExponential(2)}`;
+    const { status, iterations, levels } = result;
     super(
       `The solve ${FAILURES[status] ?? status}: after ${iterations} iteration${iterations === 1 ? '' : 's'} ` +
-        `the relative residual is ${residual.toExponential(2)}${error}. ` +
+        `${describeReached(result)}. ` +
         `Levels: ${levels.map(({ shape }) => formatShape(shape)).join(', ')}.`,
     );
   }

@@ -7,6 +7,7 @@ import {
 } from '@anisogrid/simd/internal';
 import { type Ranks, singleRank } from '@anisogrid/toeplitz/internal';
 import { slabBoundaries } from './discretize.js';
+import type { Request } from './iteration/unknowns.js';
 import {
   checkField,
   checkKeys,
@@ -19,7 +20,7 @@ import {
 import { describeProblem, readShape } from './problem/describe.js';
 import { type NamedMethod, readMethod } from './problem/method.js';
 import { ConvergenceError, hasFailed } from './result.js';
-import { type Request, Session } from './session.js';
+import { Session } from './session.js';
 import type {
   Field,
   Method,

@@ -17,10 +17,10 @@ const FLUX_ALLOWANCE = 10;
 /** The levels and the iteration around them, in one precision. */
 export interface Engine {
   readonly precision: Precision;
-  readonly levels: readonly LevelSummary[];
   readonly iteration: Iteration;
   /** Corrects x by one full-multigrid pass, if the method starts with one. */
   readonly fullMultigrid: (() => void) | null;
+  summariseLevels(): LevelSummary[];
   /** Sets the islands that conjugate gradients corrects beside each cycle. */
   correctIslands(islands: Islands | null): void;
   /** The relative error in x, in the fluxes that enter and leave, or in the islands: the largest. */
@@ -65,7 +65,7 @@ export function createEngine(
 
   return {
     precision,
-    levels: summariseLevels(hierarchy, plan.order),
+    summariseLevels: () => summariseLevels(hierarchy, plan.order),
     iteration,
     fullMultigrid:
       settings.start === 'full-multigrid'

@@ -3,20 +3,24 @@ import {
   type Box,
   defineKernel,
   type Expression,
+  here,
   type Kernel,
   load,
   type Loops,
   multiply,
   one,
+  shifted,
   store,
   subtract,
   type View,
+  zero,
 } from '@anisogrid/simd/internal';
 import { exchangeSlices, wrapColumns, wrapRows } from '../grid/ghosts.js';
 import { AXES, boxOf, isEmpty, lattice } from '../grid/grid.js';
 import { everywhere, type Stage, type Step, wholeCall } from '../grid/stage.js';
 import { colour, type Colour } from './colours.js';
 import {
+  coefficientAt,
   diagonalOf,
   neighbourSum,
   reciprocal,
@@ -55,14 +59,23 @@ function pointKernel(
     () => {
       const omega = weight ? load(weight) : one;
       const step = multiply(omega, reciprocal(diagonalOf(stencil)));
+      // One point at a time, each waits for the point before it. So that one comes last in the sum.
+      const latest = stencil.couplings.find(
+        ({ offset }) => loops.scalarOrder && `${offset}` === `0,0,${-loops.columnStep}`,
+      );
+      const others = stencil.couplings.filter((coupling) => coupling !== latest);
       return u.map((view, part) => {
         if (fromZero) return store(view, multiply(step, load(b[part])));
         const source = subtract(load(b[part]), skewSum(stencil, u, part));
-        const solved = multiply(step, add(source, neighbourSum(stencil.couplings, view)));
-        return store(
-          view,
-          weight ? add(solved, multiply(subtract(one, omega), load(view))) : solved,
-        );
+        const solved = multiply(step, add(source, neighbourSum(others, view)));
+        const relaxed = weight ? add(solved, multiply(subtract(one, omega), load(view))) : solved;
+        const last = latest
+          ? multiply(
+              multiply(step, coefficientAt(latest.conductance)),
+              load(view, shifted(here, latest.offset)),
+            )
+          : zero;
+        return store(view, add(relaxed, last));
       });
     },
   );

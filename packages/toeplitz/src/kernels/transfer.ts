@@ -1,5 +1,6 @@
 import {
   add,
+  type Box,
   constant,
   defineKernel,
   type Expression,
@@ -77,7 +78,7 @@ export const fineIndex = ({ dilation, origin }: Coarsening, offset: Triple): Ind
   shifted({ scale: dilation, offset: origin }, offset);
 
 /** The coarse points J for which the fine point at `offset` from J is one of this rank's. */
-export const coarsePointsAt = ({ fine, dilation, origin }: Coarsening, offset: Triple) =>
+export const coarsePointsAt = ({ fine, dilation, origin }: Coarsening, offset: Triple): Box =>
   boxOf((axis) => {
     const [from, to] = fine
       .extent(axis)
