@@ -1,7 +1,5 @@
 // The cost model of docs/mpi.md, for Poisson's equation on a cube.
-
-// A level of at most this many points is held and smoothed whole by every rank.
-const GATHERED_POINTS = 5000;
+import { GATHERED_POINTS } from '../../packages/multigrid/dist/internal.js';
 
 /** The points that the busiest rank has on all levels of a cube of side `side`. */
 function busiestShare(side, ranks) {

@@ -9,12 +9,7 @@ export {
 } from './binary/npy.js';
 export { writeObj } from './obj.js';
 export { readMask, type MaskFile } from './pasted/mask.js';
-export {
-  parseMatrixList,
-  parseNumberTable,
-  type NumberTable,
-  type PasteOptions,
-} from './pasted/number-table.js';
+export { parseMatrixList, type NumberTable, type PasteOptions } from './pasted/number-table.js';
 export { readArray, readJson, readSparseMatrix } from './read-array.js';
 export { readStack } from './stack.js';
 export { writeCsv } from './text/delimited.js';

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { parseMatrixList, parseNumberTable, readMask, writeNpy } from '../src/index.js';
+import { parseMatrixList, readMask, writeNpy } from '../src/index.js';
+import { parseNumberTable } from '../src/pasted/number-table.js';
 import { expectRefusal } from './support.js';
 
 const raw = String.raw;

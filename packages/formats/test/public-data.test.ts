@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { hasData, readAnswers, readData } from '../../../test/shared-data.js';
-import { parseNumberTable, readArray, readJson, readSparseMatrix } from '../src/index.js';
+import { readArray, readJson, readSparseMatrix } from '../src/index.js';
+import { parseNumberTable } from '../src/pasted/number-table.js';
 import { expectRefusal, read } from './support.js';
 
 const answers: Record<string, any> = hasData ? readAnswers() : {};

@@ -47,28 +47,9 @@ function eliminate(matrix: RationalMatrix): { rows: bigint[][]; pivots: number[]
   return { rows: rows.slice(0, pivots.length), pivots, scale };
 }
 
-/** The nonzero rows of the reduced row echelon form, and the column of each row's leading 1. */
-export function rowReduce(matrix: RationalMatrix): { rows: Fraction[][]; pivots: number[] } {
-  const { rows, pivots, scale } = eliminate(matrix);
-  return { rows: rows.map((row) => row.map((entry) => new Fraction(entry, scale))), pivots };
-}
-
 /** The exact rank. */
 export function rank(matrix: RationalMatrix): number {
   return eliminate(matrix).pivots.length;
-}
-
-/** A basis of the x with Ax = 0. Each vector is 1 in one free column and 0 in the others. */
-export function nullspace(matrix: RationalMatrix): Fraction[][] {
-  const { rows, pivots, scale } = eliminate(matrix);
-  const columns = (matrix[0] ?? []).map((_, column) => column);
-  return columns
-    .filter((column) => !pivots.includes(column))
-    .map((free) => {
-      const vector = columns.map((column) => new Fraction(column === free ? 1n : 0n, 1n));
-      pivots.forEach((column, row) => (vector[column] = new Fraction(-rows[row][free], scale)));
-      return vector;
-    });
 }
 
 /** An x with Ax = b, or null if there is none. A may have any shape; free unknowns are 0. */

@@ -37,7 +37,7 @@ export function overCommonDenominator(values: readonly Fraction[]): {
 }
 
 /** Whether the value is a fraction, from any copy of fraction.js. */
-export function isFraction(value: unknown): value is Fraction {
+function isFraction(value: unknown): value is Fraction {
   if (typeof value !== 'object' || value === null) return false;
   const { s, n, d } = value as Partial<Fraction>;
   return typeof s === 'bigint' && typeof n === 'bigint' && typeof d === 'bigint' && d > 0n;

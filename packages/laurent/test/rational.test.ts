@@ -1,15 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import {
-  exactRational,
-  Fraction,
-  nullspace,
-  rank,
-  rowReduce,
-  solve,
-  toNumber,
-  toRational,
-} from '../src/index.js';
+import { exactRational, Fraction, rank, solve, toNumber, toRational } from '../src/index.js';
 
 fc.configureGlobal({ seed: 1 });
 const floats = fc.double({ noNaN: true, noDefaultInfinity: true }).filter((value) => value !== 0);
@@ -79,28 +70,22 @@ describe('linear algebra', () => {
     expect(solve(hilbert, [1, 0, 0, 0]).map(toNumber)).toEqual([16, -120, 240, -140]);
   });
 
-  it('reduces a singular matrix, and sees that a system has no solution', () => {
+  it('finds the rank of a singular matrix, and sees that a system has no solution', () => {
     const matrix = [
       [1, 2, 3],
       [4, 5, 6],
       [7, 8, 9],
     ];
-    expect(rowReduce(matrix).rows.map((row) => row.map(toNumber))).toEqual([
-      [1, 0, -1],
-      [0, 1, 2],
-    ]);
+    expect(rank(matrix)).toBe(2);
     expect(solve(matrix, [1, 0, 0])).toBeNull();
   });
 
-  it('keeps rank plus nullity, and solves what can be solved', () => {
+  it('gives the transpose the same rank, and solves what can be solved', () => {
     fc.assert(
       fc.property(matrices, (matrix) => {
-        const basis = nullspace(matrix);
-        expect(rank(matrix) + basis.length).toBe(matrix[0].length);
         expect(rank(matrix[0].map((_, column) => matrix.map((row) => row[column])))).toBe(
           rank(matrix),
         );
-        for (const vector of basis) expect(times(matrix, vector)).toEqual(matrix.map(() => '0'));
         const rhs = times(
           matrix,
           matrix[0].map((_, column) => new Fraction(column + 1, 7)),

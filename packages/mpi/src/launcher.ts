@@ -2,7 +2,7 @@
 export type Family = 'openmpi' | 'mpich';
 
 /** What the program that started this process says of the job, before MPI is loaded. */
-export interface Launch {
+interface Launch {
   /** The family of the launcher, if that shows. */
   family?: Family;
   size: number;

@@ -4,7 +4,7 @@ import { MISPRINTS, PRINTED_CYCLES } from './printed.js';
 import { PROTOCOLS, TABLES, type Entry, type Protocol } from './protocols.js';
 
 /** The cycles to the tolerance, and the mean reduction of the residual per cycle. */
-export interface Convergence {
+interface Convergence {
   iterations: number;
   rate: number;
 }

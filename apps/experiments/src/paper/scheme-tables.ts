@@ -8,7 +8,7 @@ const PRINTED_DECIMALS = 6;
 const LARGEST_EXCESS = 1e-5;
 
 /** A table, and what in it differs from the paper for no known reason. */
-export interface CheckedTable {
+interface CheckedTable {
   table: Table;
   unexplained: string[];
 }

@@ -6,7 +6,7 @@ import type { Figure } from './document.js';
 import { labelOf, settingText } from './labels.js';
 
 /** The items by name, in the order in which the names first occur. */
-export function groupBy<Item>(items: Item[], nameOf: (item: Item) => string): [string, Item[]][] {
+function groupBy<Item>(items: Item[], nameOf: (item: Item) => string): [string, Item[]][] {
   const groups = new Map<string, Item[]>();
   for (const item of items) {
     const name = nameOf(item);

@@ -1,4 +1,5 @@
 import { InputError, LaurentPolynomial } from '@anisogrid/laurent';
+import { product } from '@anisogrid/laurent/internal';
 import type { Problem } from '@anisogrid/multigrid';
 import { toeplitz } from '@anisogrid/toeplitz';
 import type { Task } from '../study/task.js';
@@ -52,7 +53,7 @@ export function problemOf({ problem, source, seed }: Task): Problem {
   if (!shape) throw new InputError('the problem needs a "shape"');
   const whole = { ...problem, shape };
   if (!source) return whole;
-  const points = shape.reduce((total, length) => total * length);
+  const points = product(shape);
   if (points > POINT_LIMIT) {
     throw new InputError(`a grid of ${points} points is past the limit of ${POINT_LIMIT}`);
   }

@@ -89,7 +89,7 @@ export function viewOf(bytes: Uint8Array): DataView {
 }
 
 /** Whether typed arrays on this machine store the low byte first. */
-export const machineIsLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+const machineIsLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 /** Widens a run of stored values, `stride` bytes apart, to float64 in memory of their own. */
 export function decodeValues(

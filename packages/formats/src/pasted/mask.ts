@@ -91,8 +91,8 @@ async function readMaskObject(text: string): Promise<MaskFile> {
 }
 
 /**
- * Reads a mask: JSON with `mask`, `dilation` and `firstIndex`, bare coefficients in any notation that
- * `parseNumberTable` reads, or a binary array.
+ * Reads a mask: JSON with `mask`, `dilation` and `firstIndex`, bare coefficients as a table or as
+ * MATLAB, NumPy, Mathematica or LaTeX write them, or a binary array.
  */
 export async function readMask(
   source: Uint8Array | string,

@@ -84,7 +84,7 @@ function readPlainTable(text: string, options: PasteOptions): ExactArray {
 }
 
 /** The arrays in a bracketed text, after any lines of prose above them. */
-export function readBracketed(text: string): ExactArray[] {
+function readBracketed(text: string): ExactArray[] {
   const title = /^(?:[ \t]*(?:\p{L}[^\n[\]{}=\\*/]*(?<![(,])|)\n){0,20}/u.exec(text)![0];
   return evaluatePasted(text, /\(\s*[-\d.]+\s*[, ]/.test(title) ? 0 : title.length);
 }
@@ -169,7 +169,7 @@ function readPlainBlocks(text: string, options: PasteOptions): ExactArray[] {
 
 /**
  * Reads square matrices of one size: a list of them, one after another in any notation that
- * `parseNumberTable` reads, or plain tables with blank lines between them.
+ * `readMask` reads, or plain tables with blank lines between them.
  */
 export function parseMatrixList(
   source: Uint8Array | string,

@@ -30,7 +30,7 @@ export interface PolytopeProof {
 }
 
 /** Each form has a complete tree of products, and each leaf falls under one of the forms. */
-export interface FormsProof {
+interface FormsProof {
   kind: 'forms';
   /** An upper triangular R, row-major. Forms are in the coordinates y = Rx. */
   basis: Integer[];

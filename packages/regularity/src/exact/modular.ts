@@ -40,7 +40,7 @@ export function toResidues(values: readonly bigint[], prime: number): Residues {
 }
 
 /** matrix·vector. */
-export function applyModulo(matrix: Residues, vector: Residues, prime: number): Residues {
+function applyModulo(matrix: Residues, vector: Residues, prime: number): Residues {
   const size = vector.length;
   const image = new Float64Array(size);
   for (let i = 0; i < size; i++) {

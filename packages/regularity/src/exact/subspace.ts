@@ -28,7 +28,7 @@ export function basisVectors({ pivots, rest, numerators, denominator }: Subspace
 }
 
 /** Whether the subspace holds the vector. */
-export function contains(space: Subspace, vector: readonly bigint[]): boolean {
+function contains(space: Subspace, vector: readonly bigint[]): boolean {
   const { pivots, rest, numerators, denominator } = space;
   return rest.every(
     (row, i) =>

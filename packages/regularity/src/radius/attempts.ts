@@ -33,7 +33,7 @@ export interface Frame {
 }
 
 /** What an attempt aims at. */
-export interface Aim {
+interface Aim {
   /** The bound sought, divided by the frame's unit. */
   scale: number;
   /** The relative room that the scale leaves for rounding. */

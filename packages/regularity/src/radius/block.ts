@@ -38,7 +38,7 @@ export interface Context {
 }
 
 /** A rational lower bound: ±value^length is an eigenvalue of the product. */
-export interface ExactLower {
+interface ExactLower {
   value: Fraction;
   product: Word;
   eigenvector: bigint[];

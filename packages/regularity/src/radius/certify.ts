@@ -8,7 +8,7 @@ import type { Block } from './block.js';
 import type { RadiusSearch } from './search.js';
 
 /** Bounds that the checker has accepted. */
-export interface Certified {
+interface Certified {
   lower: Fraction;
   upper: Fraction;
   /** The certificate may hold a power of it. */
