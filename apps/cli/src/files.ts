@@ -2,6 +2,7 @@ import {
   accessSync,
   chmodSync,
   constants,
+  mkdirSync,
   readdirSync,
   readFileSync,
   realpathSync,
@@ -24,6 +25,7 @@ const reasons: Record<string, string> = {
   ENOENT: 'no such file or folder',
   ENOTDIR: 'part of the path is not a folder',
   EISDIR: 'it is a folder',
+  EEXIST: 'a file has that name',
   EACCES: 'permission denied',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
@@ -45,6 +47,15 @@ export function isFile(path: string): boolean {
   } catch {
     return false;
   }
+}
+
+/**
+ * Whether an argument is numbers or a formula, typed in the place of a file. A name with an
+ * extension never is, so that a missing `mask (1).txt` is reported as missing.
+ */
+export function isPasted(argument: string): boolean {
+  const hasNumbers = /[[{(]|^\s*[-+]?\.?\d[^a-df-z]*$/i.test(argument);
+  return hasNumbers && !/\.[a-z]\w*$/i.test(argument) && !isFile(argument);
 }
 
 /** The paths of what a folder holds, without hidden files; undefined if it is no folder. */
@@ -100,9 +111,25 @@ export function checkOutput(path: string | undefined, extensions?: readonly stri
   }
 }
 
+function checkDistinct(paths: readonly string[]): void {
+  const places = paths.map((path) => resolve(path));
+  const repeated = paths.find((_, index) => places.indexOf(places[index]) < index);
+  if (repeated) throw new InputError(`cannot write ${repeated}: two outputs have that name`);
+}
+
+/** Makes a folder, unless it is there. */
+export function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}
+
 /** Writes each file beside its place, and moves them into place only once all are whole. */
 export async function writeOutputs(outputs: readonly Output[]): Promise<void> {
   if (outputs.length === 0) return;
+  checkDistinct(outputs.map(({ path }) => path));
   const signals = ['SIGINT', 'SIGTERM'] as const;
   let interruption: NodeJS.Signals | undefined;
   const holdBack = (signal: NodeJS.Signals): void => void (interruption = signal);

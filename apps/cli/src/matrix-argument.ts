@@ -1,11 +1,11 @@
 import { parseMatrixList, readArray, type PasteOptions } from '@anisogrid/formats';
 import { InputError, type RationalLike } from '@anisogrid/laurent';
 import { nest } from '@anisogrid/laurent/internal';
-import { extensionOf, isFile, readInput } from './files.js';
+import { extensionOf, isPasted, readInput } from './files.js';
 import { formatShape } from './report.js';
 
 /** Matrices, and whether any entry was written as a decimal. */
-export interface MatrixArgument {
+interface MatrixArgument {
   matrices: RationalLike[][][];
   decimal: boolean;
 }
@@ -36,7 +36,7 @@ export async function readMatrixArgument(
   argument: string,
   options: PasteOptions = {},
 ): Promise<MatrixArgument> {
-  if (!isFile(argument) && /^\s*[[{(]/.test(argument)) return fromText(argument, options);
+  if (isPasted(argument)) return fromText(argument, options);
   const isNumPy = ['.npy', '.npz'].includes(extensionOf(argument));
   return readInput(argument, (bytes) => (isNumPy ? fromNumPy(bytes) : fromText(bytes, options)));
 }

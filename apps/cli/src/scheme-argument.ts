@@ -3,7 +3,7 @@ import { InputError, type RationalLike } from '@anisogrid/laurent';
 import { nest } from '@anisogrid/laurent/internal';
 import { toScheme, type Scheme } from '@anisogrid/subdivision';
 import type { Command } from 'commander';
-import { isFile, readInput } from './files.js';
+import { isFile, isPasted, readInput } from './files.js';
 import { integerListFlag } from './flag-values.js';
 
 /** The flags that complete a mask of bare coefficients. They override what its file says. */
@@ -18,7 +18,6 @@ export interface SchemeArgument {
   written?: MaskFile;
 }
 
-const pastedMask = /^\s*(?:[[{(\\]|[-+]?\.?\d[^a-df-z]*$|[\d/\s*]+[[{(])/i;
 const fullFloat = /^-?\d*\.0*\d{14,18}(e[-+]?\d+)?$/i;
 const fileName = /[/\\]|\.[a-z]\w*$|^-$/i;
 
@@ -37,7 +36,10 @@ export function addSchemeArgument(command: Command): Command {
 
 function fromWritten(written: MaskFile, name: string, flags: SchemeFlags): SchemeArgument {
   const dilation = flags.dilation ?? written.dilation;
-  if (!dilation) throw new InputError('bare coefficients need a dilation, as in --dilation 2,3');
+  if (!dilation) {
+    const binary = written.shape.map(() => 2);
+    throw new InputError(`bare coefficients need a dilation, as in --dilation ${binary}`);
+  }
   // A single row runs along the one axis that is refined.
   const isRow = written.shape.length === 1 && dilation.filter((factor) => factor > 1).length === 1;
   const shape = isRow
@@ -65,9 +67,8 @@ export async function readSchemeArgument(
     const { decimal, skipRows, skipColumns } = flags;
     return fromWritten(await readMask(source, { decimal, skipRows, skipColumns }), name, flags);
   };
-  const exists = isFile(argument);
-  if (!exists && pastedMask.test(argument)) return parse(argument, 'mask');
-  if (exists || fileName.test(argument)) {
+  if (isPasted(argument)) return parse(argument, 'mask');
+  if (isFile(argument) || fileName.test(argument)) {
     return readInput(argument, (bytes) => parse(bytes, argument === '-' ? 'mask' : argument));
   }
   const scheme = toScheme(argument);

@@ -1,4 +1,5 @@
 import { InputError, sampleOnTorus } from '@anisogrid/laurent';
+import { product } from '@anisogrid/laurent/internal';
 import type { Grid } from '@anisogrid/plots';
 import { limitFunction, type Samples, type Scheme } from '@anisogrid/subdivision';
 
@@ -30,7 +31,7 @@ function checkDrawable({ dilation }: Scheme): void {
 export async function limitPicture(scheme: Scheme): Promise<Uint8Array> {
   checkDrawable(scheme);
   const { fieldPng } = await import('@anisogrid/plots');
-  const growth = scheme.dilation.reduce((total, factor) => total * factor);
+  const growth = product(scheme.dilation);
   let steps = 0;
   let size = limitFunction(scheme, 0).values.length;
   while ((size *= growth) <= mostLimitSamples && steps < 10) steps++;

@@ -48,16 +48,26 @@ export function showIteration(
   show((solve + gained) / solves, `iteration ${iteration}, residual ${residual.toExponential(1)}`);
 }
 
+function levelTable(levels: Result['levels']): string[] {
+  const rows = levels.map(
+    ({ shape, dilation, transfer, smoother, lineAxes, sweeps, visitsTwice }, level) => [
+      level,
+      formatShape(shape),
+      dilation?.join(',') ?? '-',
+      transfer ?? '-',
+      lineAxes?.length
+        ? `${smoother} (${lineAxes.length > 1 ? 'axes' : 'axis'} ${lineAxes})`
+        : smoother,
+      sweeps ? `${sweeps.before}:${sweeps.after}` : '-',
+      visitsTwice ? 'visits the next level twice' : '',
+    ],
+  );
+  return alignColumns([['level', 'shape', 'dilation', 'transfer', 'smoother', 'sweeps'], ...rows]);
+}
+
 /** The levels, the method, the residual and the time. */
 export function resultSummary(result: Result): string[] {
-  const { levels, method, inflow, seconds } = result;
-  const levelRows = levels.map(({ shape, dilation, transfer, smoother }, level) => [
-    level,
-    formatShape(shape),
-    dilation?.join(',') ?? '-',
-    transfer ?? '-',
-    smoother,
-  ]);
+  const { levels, method, inflow, errorEstimate, seconds } = result;
   const accelerator = method.accelerator === 'cg' ? ' in conjugate gradients' : '';
   const flows = (inflow ?? []).map(([low, high], axis) => [
     axis === 0 ? 'inflow' : '',
@@ -67,7 +77,7 @@ export function resultSummary(result: Result): string[] {
         : ''),
   ]);
   return [
-    ...alignColumns([['level', 'shape', 'dilation', 'transfer', 'smoother'], ...levelRows]),
+    ...levelTable(levels),
     '',
     ...alignColumns([
       [
@@ -76,6 +86,9 @@ export function resultSummary(result: Result): string[] {
       ],
       ['status', `${result.status} after ${counted(result.iterations, 'iteration')}`],
       ['residual', result.residual.toExponential(2)],
+      ...(errorEstimate === undefined
+        ? []
+        : [['error', `about ${errorEstimate.toExponential(1)}, relative`]]),
       ...flows,
       [
         'time',
@@ -87,15 +100,19 @@ export function resultSummary(result: Result): string[] {
 
 /** Says why a solve gave no answer, and sets exit status 1. */
 export function reportNoConvergence(
-  { status, iterations, residual, levels }: Result,
+  { status, iterations, residual, errorEstimate, levels }: Result,
   method: Method = {},
+  axis?: number,
 ): void {
   const tolerance = method.tolerance ?? 1e-8;
   const unmet =
-    residual <= tolerance ? 'the estimate of the error is still above' : 'that is above';
+    residual <= tolerance && errorEstimate !== undefined
+      ? `the estimated error of ${errorEstimate.toExponential(1)} is still above`
+      : 'that is above';
+  const place = axis === undefined ? '' : ` along axis ${axis}`;
   const advice = status === 'max-iterations' ? ' Allow more with --max-iterations.' : '';
   reportNoAnswer(
-    `no convergence (${status}): the residual is ${residual.toExponential(2)} after ${counted(iterations, 'iteration')}, ` +
+    `no convergence${place} (${status}): the residual is ${residual.toExponential(2)} after ${counted(iterations, 'iteration')}, ` +
       `and ${unmet} the tolerance of ${formatNumber(tolerance)}.${advice}\n` +
       `The levels were ${levels.map(({ shape }) => formatShape(shape)).join(', ')}. No file was written.`,
   );

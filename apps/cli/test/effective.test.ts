@@ -136,3 +136,19 @@ describe.skipIf(!hasData)('public data', () => {
     expect(stderr).toMatch(/residual is \d.*after 2 iterations[^]*220×60, /);
   });
 });
+
+test('a list that states no grid draws a warning, unless it is given a shape', () => {
+  const cwd = scratchFolder({ 'perm.inc': 'PERMX\n3*1 3*4 /\n' });
+  expect(run('perm.inc', cwd).stderr).toMatch(/one row of 6 cells.*--shape/);
+  expect(run('perm.inc --shape 2x3', cwd)).toMatchObject({ status: 0, stderr: '' });
+});
+
+test('a failure names its axis', () => {
+  const rough = [...Array(30).keys()].map((row) =>
+    [...Array(30).keys()].map((column) => 1 + ((row * column) % 7) ** 3),
+  );
+  const cwd = scratchFolder({ 'rough.json': JSON.stringify(rough) });
+  const { status, stderr, json } = run('rough.json --axis 1 --max-iterations 1 --json', cwd);
+  expect([status, json.axis]).toEqual([1, 1]);
+  expect(stderr).toMatch(/no convergence along axis 1/);
+});

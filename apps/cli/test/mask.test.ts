@@ -86,3 +86,10 @@ describe('mask', () => {
     expect(stderr).toMatch(message);
   });
 });
+
+it('refuses to write two outputs to one file', () => {
+  const cwd = scratchFolder();
+  const plots = ['--plot', 'both.png', '--plot-symbol', './both.png'];
+  expect(runCommand(['mask', 'bspline:2:1', ...plots], { cwd }).status).toBe(2);
+  expect(existsSync(join(cwd, 'both.png'))).toBe(false);
+});

@@ -5,7 +5,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { Command } from 'commander';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fileKeys } from '../src/problem/array-source.js';
+import { fileKeys } from '../src/problem/describe-field.js';
 import { describeProblem, sourcesOf } from '../src/problem/describe.js';
 import { addProblemFlags, methodFlags, problemFlags } from '../src/problem/flags.js';
 import { loadProblem } from '../src/problem/load.js';

@@ -82,3 +82,12 @@ describe('refine', () => {
     expect(readdirSync(cwd)).toEqual(['data.txt']);
   });
 });
+
+it('draws a column of values as it draws a sequence', () => {
+  const cwd = scratchFolder({ 'column.json': '[[1], [4], [2]]', 'sequence.json': '[1, 4, 2]' });
+  const [column, sequence] = ['column.json', 'sequence.json'].map((data) => {
+    expect(runCommand(['refine', 'bspline:2:3', data, '--plot', 'u.png'], { cwd }).status).toBe(0);
+    return readFileSync(join(cwd, 'u.png'));
+  });
+  expect(column.equals(sequence)).toBe(true);
+});

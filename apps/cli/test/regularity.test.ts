@@ -65,3 +65,15 @@ describe('regularity', () => {
     });
   });
 });
+
+it('makes the folder of certificates, and writes the matrices of the rescaled mask', () => {
+  const cwd = scratchFolder();
+  const [rescaled, normalised] = ['16', '8'].map((divisor) => {
+    const outputs = ['--matrices', 'matrices.json', '--certificates', 'proofs/cubic'];
+    const mask = [`[1 4 6 4 1]/${divisor}`, '--dilation', '2'];
+    expect(runCommand(['regularity', ...mask, ...outputs], { cwd }).stderr).toBe('');
+    return readFileSync(join(cwd, 'matrices.json'), 'utf8');
+  });
+  expect(rescaled).toBe(normalised);
+  expect(readdirSync(join(cwd, 'proofs/cubic'))).toContain('V.json');
+});

@@ -140,3 +140,13 @@ describe.skipIf(!hasData)('public data', () => {
     );
   });
 });
+
+test("the summary shows each level's sweeps and lines, and the estimated error", () => {
+  const { stdout } = runCommand(
+    words(
+      'solve --shape 63x63 --rhs 1 --coefficient 1,100 --smoother line --sweeps 1:2 --stop error',
+    ),
+  );
+  expect(stdout).toMatch(/^0 +63×63 .* line \(ax[ei]s [01,]+\) +1:2/m);
+  expect(stdout).toMatch(/^error +about \d\.\de-\d+/m);
+});

@@ -150,9 +150,15 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
       'the values are taken as coefficients; if they are labels, give each its value, as in --labels 0=1,1=0',
     );
   }
+  if (shape.length === 1 && flags.shape === undefined) {
+    warn(
+      `${files[0]} is a plain list, taken as one row of ${shape[0]} cells; if it is a grid, give its --shape`,
+    );
+  }
 
   const wanted = flags.axis ?? [...shape.keys()];
   let axes: readonly AxisOutcome[];
+  let runningAxis: number | undefined;
   try {
     ({ axes } = await withProgress('solving', (show) =>
       (job?.world.effective ?? effective)(
@@ -160,15 +166,18 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
         {
           axes: wanted,
           method,
-          onIteration: (progress) =>
-            showIteration(show, progress, method, wanted.indexOf(progress.axis), wanted.length),
+          onIteration: (progress) => {
+            runningAxis = progress.axis;
+            showIteration(show, progress, method, wanted.indexOf(progress.axis), wanted.length);
+          },
         },
       ),
     ));
   } catch (error) {
     const result = resultOfFailure(error);
-    if (flags.json) report(flags, { shape, ...resultDocument(result) }, () => []);
-    return reportNoConvergence(result, method);
+    if (flags.json)
+      report(flags, { shape, axis: runningAxis, ...resultDocument(result) }, () => []);
+    return reportNoConvergence(result, method, runningAxis);
   }
   const outputs = await writeSolutions(flags, problem, axes, job);
   for (const { axis, result } of axes)

@@ -1,5 +1,5 @@
 import { formatPolynomial, formatRational, toNumber, type Fraction } from '@anisogrid/laurent';
-import { nest } from '@anisogrid/laurent/internal';
+import { nest, product } from '@anisogrid/laurent/internal';
 import {
   generationDecomposition,
   reproductionDecomposition,
@@ -81,7 +81,7 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
   const latex = flags.latex ?? false;
   const rounded = (source.written?.decimal ?? false) && symbol.denominator >= 10n ** 6n;
 
-  const determinant = dilation.reduce((total, factor) => total * factor);
+  const determinant = product(dilation);
   if (sumRuleOrder === 0) {
     warn(
       `the first sum rule fails by ${sumRuleDefect(scheme, 0).toExponential(1)}, so the scheme cannot converge`,

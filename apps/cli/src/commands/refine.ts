@@ -41,10 +41,16 @@ async function readControlData(path: string, flags: RefineFlags): Promise<Number
   );
 }
 
+/** Whether each point has one value, as in a sequence or a column n×1. */
+function isScalar({ shape, origin }: Samples): boolean {
+  return product(shape.slice(origin.length)) === 1;
+}
+
 /** The data as points in the plane or in space: a graph, if they are scalars. */
 function pointsOf(samples: Samples): Grid {
-  const isScalar = samples.shape.length === samples.origin.length;
-  return isScalar ? graphOf(samples) : { shape: samples.shape, data: samples.values };
+  const { shape, values, origin } = samples;
+  if (!isScalar(samples)) return { shape, data: values };
+  return graphOf({ ...samples, shape: shape.slice(0, origin.length) });
 }
 
 /** Gives the points of a plane curve or net the third coordinate 0. */
@@ -62,16 +68,21 @@ async function picture(
   title: string,
 ): Promise<Uint8Array> {
   const { curvePng, fieldPng, surfacePng } = await import('@anisogrid/plots');
-  const { shape, values, origin, spacing } = fine;
-  const isScalar = shape.length === origin.length;
-  if (isScalar && shape.length > 1) {
+  const { values, origin, spacing } = fine;
+  if (isScalar(fine) && origin.length > 1) {
+    const shape = fine.shape.slice(0, origin.length);
     return fieldPng({ shape, data: values }, { title, origin, spacing });
   }
   const [points, controlPoints] = [fine, control].map(pointsOf);
   if (points.shape.length === 3) {
     return surfacePng(inSpace(points), { title, closed, controlPoints: inSpace(controlPoints) });
   }
-  return curvePng(points, { title, controlPoints, closed: closed[0], equalScales: !isScalar });
+  return curvePng(points, {
+    title,
+    controlPoints,
+    closed: closed[0],
+    equalScales: !isScalar(fine),
+  });
 }
 
 async function run(argument: string, path: string, flags: RefineFlags): Promise<void> {
@@ -100,7 +111,7 @@ async function run(argument: string, path: string, flags: RefineFlags): Promise<
   }
 
   // The graph of periodic values does not join up, though a closed curve or net does.
-  const closed = ends.map((kind) => kind === 'closed' && shape.length > ends.length);
+  const closed = ends.map((kind) => kind === 'closed' && !isScalar(fine));
   const outputs: Output[] = [];
   if (isMesh) {
     const { writeObj } = await import('@anisogrid/formats');

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Fraction } from '@anisogrid/laurent';
-import { nest, ratioToNumber } from '@anisogrid/laurent/internal';
+import { nest, product, ratioToNumber } from '@anisogrid/laurent/internal';
 import {
   regularity,
   restrictedFamilies,
@@ -11,7 +11,7 @@ import type { Scheme, SchemeSource } from '@anisogrid/subdivision';
 import type { Command } from 'commander';
 import { addTextFlags } from '../array-files.js';
 import { isInputError, reportNoAnswer } from '../failure.js';
-import { checkOutput, writeOutputs, type Output } from '../files.js';
+import { checkOutput, makeFolder, writeOutputs, type Output } from '../files.js';
 import { numberFlag } from '../flag-values.js';
 import {
   addSearchFlags,
@@ -45,7 +45,11 @@ function sourceOf({ scheme, written }: SchemeArgument, maskTolerance?: number): 
   return { mask: nest(entries, shape), dilation: scheme.dilation, firstIndex };
 }
 
-function matricesText(scheme: Scheme): string {
+/** The matrices of the mask, rescaled if the analysis rescaled it. */
+function matricesText(given: Scheme, { mask }: RegularityResult): string {
+  const { symbol, dilation } = given;
+  const factor = mask.scale === 1 ? 1 : symbol.sum().inverse().mul(product(dilation));
+  const scheme = { ...given, symbol: symbol.scale(factor) };
   let restricted = null;
   try {
     restricted = restrictedFamilies(scheme);
@@ -90,15 +94,19 @@ function summary({ name, dilation }: Scheme, result: RegularityResult): string[]
 async function run(argument: string, flags: RegularityFlags): Promise<void> {
   const { maskTolerance, matrices, certificates } = flags;
   checkOutput(matrices);
-  if (certificates !== undefined) checkOutput(join(certificates, 'V.json'));
   const read = await readSchemeArgument(argument, flags);
+  if (certificates !== undefined) {
+    makeFolder(certificates);
+    checkOutput(join(certificates, 'V.json'));
+  }
   const result = await runSearch(flags, (options) =>
     regularity(sourceOf(read, maskTolerance), { ...options, maskTolerance }),
   );
   const outputs = certificates === undefined ? [] : certificateFiles(certificates, result);
   if (certificates !== undefined && outputs.length === 0)
     warn('there are no certificates for this mask');
-  if (matrices !== undefined) outputs.push({ path: matrices, content: matricesText(read.scheme) });
+  if (matrices !== undefined)
+    outputs.push({ path: matrices, content: matricesText(read.scheme, result) });
   await writeOutputs(outputs);
   const document = {
     name: read.scheme.name,

@@ -1,7 +1,9 @@
 import type { NpyHeader, NumberArray } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
+import { product } from '@anisogrid/laurent/internal';
 import type { Slab, World } from '@anisogrid/mpi';
 import type { Problem } from '@anisogrid/multigrid';
+import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { splitKey } from '../array-files.js';
 import { ArraySource, type Span } from '../problem/array-source.js';
 import { mapSources, sourcesOf, type ProblemDescription } from '../problem/describe.js';
@@ -10,8 +12,6 @@ import { statedShape } from '../problem/shapes.js';
 import { formatShape, warn } from '../report.js';
 import { peekNpy, readNpySlab, type Values } from './npy-reader.js';
 
-// The leanest problem takes 25 bytes a point, of the 4 GiB that a rank can use.
-const pointsPerRank = Math.floor(2 ** 32 / 25);
 // Below this, a whole copy on every rank does no harm.
 const valuesWorthAWarning = 2 ** 20;
 
@@ -66,8 +66,7 @@ function slabAlong(span: Span, shape: readonly number[], world: World): Slab | u
 }
 
 function checkSize(shape: readonly number[], { size }: World): void {
-  const plane = shape.slice(1).reduce((points, length) => points * length, 1);
-  const planesPerRank = Math.floor(pointsPerRank / plane);
+  const planesPerRank = Math.floor(MAX_POINTS / product(shape.slice(1)));
   if (Math.ceil(shape[0] / size) <= planesPerRank) return;
   throw new InputError(
     `a slab of the grid ${formatShape(shape)} needs more than the 4 GiB that one rank can use; ` +

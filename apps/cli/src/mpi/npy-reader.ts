@@ -7,6 +7,7 @@ import {
   type NumberArray,
 } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
+import { product } from '@anisogrid/laurent/internal';
 import type { Slab } from '@anisogrid/mpi';
 import { isInputError } from '../failure.js';
 import { fileError } from '../files.js';
@@ -17,9 +18,6 @@ export type Values = Omit<NumberArray, 'shape'>;
 
 const signature = '\x93NUMPY';
 const valuesPerRead = 2 ** 20;
-
-const sizeOf = (shape: readonly number[]): number =>
-  shape.reduce((size, length) => size * length, 1);
 
 function withFile<Outcome>(path: string, work: (file: number) => Outcome): Outcome {
   let file: number | undefined;
@@ -58,7 +56,7 @@ export function peekNpy(path: string, key?: string): NpyHeader | undefined {
     const { shape, dataOffset, stride, dtype } = header;
     if (shape.includes(0))
       throw new InputError(`an array of shape ${formatShape(shape)} holds no values`);
-    const end = dataOffset + (sizeOf(shape) - 1) * stride + dtype.size;
+    const end = dataOffset + (product(shape) - 1) * stride + dtype.size;
     if (end > size) {
       throw new InputError(
         `the file is cut short: shape ${formatShape(shape)} needs ${end} bytes, and it has ${size}`,

@@ -1,9 +1,6 @@
-import { isAbsolute, join } from 'node:path';
 import type { NumberArray, ReadOptions } from '@anisogrid/formats';
-import { InputError } from '@anisogrid/laurent';
-import { readArrayFile, toDecimalMark, type ReadFlags } from '../array-files.js';
-import { toNumber } from '../flag-values.js';
-import { applyLabels, toLabels, type Labels } from './labels.js';
+import { readArrayFile } from '../array-files.js';
+import { applyLabels, type Labels } from './labels.js';
 
 /** The part of the grid that an array has one value for each point of. */
 export type Span =
@@ -13,14 +10,6 @@ export type Span =
   | { over: 'axis'; axis: number }
   /** Nothing: a stencil or a matrix has a size of its own. */
   | { over: 'itself' };
-
-/** Where the names in a problem lead. */
-export interface Origin {
-  /** The folder that relative paths start in. */
-  folder: string;
-  /** How to read files that say nothing else. */
-  flags: ReadFlags;
-}
 
 /** An array of a problem that has not been read yet. */
 export class ArraySource {
@@ -60,93 +49,4 @@ export class ArraySource {
     this.convert(array);
     return array;
   }
-}
-
-/** Whether a JSON value is an object. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return (
-    typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype
-  );
-}
-
-/** A path as seen from the current folder. Problem files written on Windows work elsewhere too. */
-export function resolvePath(path: string, { folder }: Origin): string {
-  if (folder === '' || isAbsolute(path)) return path;
-  return join(folder, path.replaceAll('\\', '/'));
-}
-
-/** The values of nested lists of numbers, which must be rectangular. */
-export function flatten(lists: unknown[], place: string): NumberArray {
-  const shape: number[] = [];
-  for (let part: unknown = lists; Array.isArray(part); part = part[0]) shape.push(part.length);
-  const values: number[] = [];
-  const visit = (part: unknown, axis: number, path: string): void => {
-    if (axis === shape.length) {
-      const value = typeof part === 'string' ? toNumber(part) : part;
-      if (typeof value !== 'number')
-        throw new InputError(`${path} must be a number, not ${JSON.stringify(part)}`);
-      values.push(value);
-    } else if (Array.isArray(part) && part.length === shape[axis] && part.length > 0) {
-      part.forEach((item, index) => visit(item, axis + 1, `${path}[${index}]`));
-    } else {
-      throw new InputError(`${path} must be a list of ${shape[axis] || 'one or more'} entries`);
-    }
-  };
-  visit(lists, 0, place);
-  return { shape, data: Float64Array.from(values) };
-}
-
-const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
-const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
-
-/** The keys of `{ "file": … }`, each with its check and the words for it. */
-export const fileKeys = new Map<string, [(value: unknown) => boolean, string]>([
-  ['file', [isText, 'the name of a file']],
-  ['key', [isText, 'the name of an array in the file']],
-  ['shape', [(value) => Array.isArray(value) && value.every(isCount), 'a list of whole numbers']],
-  ['dtype', [isText, 'a type such as "uint8"']],
-  ['decimal', [(value) => toDecimalMark(value) !== undefined, '"point" or "comma"']],
-  ['skipRows', [isCount, 'a whole number']],
-  ['skipColumns', [isCount, 'a whole number']],
-  ['labels', [isRecord, 'an object such as { "0": 1, "1": 0 }']],
-  ['scale', [Number.isFinite, 'a number']],
-]);
-
-function describeFile(
-  entry: Record<string, unknown>,
-  place: string,
-  span: Span,
-  origin: Origin,
-): ArraySource {
-  for (const [key, value] of Object.entries(entry)) {
-    const [isValid, wanted] = fileKeys.get(key) ?? [];
-    if (!isValid) {
-      throw new InputError(
-        `unknown key ${JSON.stringify(key)} in ${place}; a file takes ${[...fileKeys.keys()].join(', ')}`,
-      );
-    }
-    if (!isValid(value))
-      throw new InputError(`${place}.${key} must be ${wanted}, not ${JSON.stringify(value)}`);
-  }
-  const { file, labels, scale, decimal, ...options } = entry;
-  const source = new ArraySource(place, span, resolvePath(file as string, origin));
-  source.options = {
-    ...origin.flags,
-    ...options,
-    decimal: toDecimalMark(decimal) ?? origin.flags.decimal,
-  };
-  if (isRecord(labels)) source.labels = toLabels(Object.entries(labels), `${place}.labels`);
-  if (typeof scale === 'number') source.scale = scale;
-  return source;
-}
-
-/** Turns a field that names or lists an array into its source. The library judges anything else. */
-export function describeField(value: unknown, place: string, span: Span, origin: Origin): unknown {
-  if (typeof value === 'string') {
-    if (value.trim() === '')
-      throw new InputError(`${place} is empty; it must be a number or the name of a file`);
-    return toNumber(value) ?? describeFile({ file: value }, place, span, origin);
-  }
-  if (Array.isArray(value)) return new ArraySource(place, span, flatten(value, place));
-  return isRecord(value) && 'file' in value ? describeFile(value, place, span, origin) : value;
 }

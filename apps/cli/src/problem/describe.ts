@@ -1,15 +1,10 @@
 import { dirname } from 'node:path';
 import { InputError } from '@anisogrid/laurent';
-import { isFile, readInput } from '../files.js';
+import { product } from '@anisogrid/laurent/internal';
+import { isFile, isPasted, readInput } from '../files.js';
 import { toNumber } from '../flag-values.js';
-import {
-  ArraySource,
-  describeField,
-  isRecord,
-  resolvePath,
-  type Origin,
-  type Span,
-} from './array-source.js';
+import { ArraySource, type Span } from './array-source.js';
+import { describeField, isRecord, resolvePath, type Origin } from './describe-field.js';
 import { keysFromFlags, methodFlags, problemFlags, type ProblemFlags } from './flags.js';
 
 /**
@@ -52,9 +47,7 @@ function describeCoefficient(value: unknown, shape: unknown, origin: Origin): un
   const isNumber = (item: unknown): boolean =>
     typeof item === 'number' || (typeof item === 'string' && toNumber(item) !== undefined);
   const axes = Array.isArray(shape) ? shape.length : undefined;
-  const size = Array.isArray(shape)
-    ? shape.reduce((product, length) => product * length, 1)
-    : undefined;
+  const size = Array.isArray(shape) ? product(shape) : undefined;
   const isPerAxis = value.every(Array.isArray)
     ? value.length === axes && value.every((part) => part.flat(3).length === size)
     : !value.every(isNumber) ||
@@ -114,12 +107,13 @@ async function describeMethod(
   const readTransfer = async (transfer: unknown): Promise<unknown> => {
     if (typeof transfer !== 'string') return transfer;
     const path = resolvePath(transfer, origin);
-    if (!isFile(path)) {
+    const exists = isFile(path);
+    if (!exists && !isPasted(transfer)) {
       if (!/\.(json|csv|txt|npy)$/i.test(path)) return transfer;
       throw new InputError(`cannot read the mask file ${path}: no such file`);
     }
     const { readScheme } = await import('../scheme-argument.js');
-    return readScheme(path, { dilation });
+    return readScheme(exists ? path : transfer, { dilation });
   };
   const { transfers } = method;
   return {

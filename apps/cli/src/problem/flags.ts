@@ -2,7 +2,7 @@ import { InputError } from '@anisogrid/laurent';
 import type { Command } from 'commander';
 import { addReadFlags, type ReadFlags } from '../array-files.js';
 import { isInputError } from '../failure.js';
-import { isFile } from '../files.js';
+import { isFile, isPasted } from '../files.js';
 import { countFlag, integerListFlag, numberFlag, toNumber } from '../flag-values.js';
 import { labelsFlag, type Labels } from './labels.js';
 
@@ -22,6 +22,8 @@ interface KeyFlag {
   parse?: (text: string) => unknown;
   /** Expands the short spelling of a value that may also be given as JSON. */
   expand?: (text: string) => unknown;
+  /** Tells text that is passed on whole, although it has commas or starts as JSON does. */
+  isVerbatim?: (text: string) => boolean;
 }
 
 const numberOrName = (text: string): unknown => toNumber(text) ?? text;
@@ -102,7 +104,9 @@ export const problemFlags: Record<string, KeyFlag> = {
 export const methodFlags: Record<string, KeyFlag> = {
   transfers: {
     value: 'schemes',
-    help: 'a scheme or mask file, or one per coarsening',
+    help: 'a scheme, mask or mask file, or one per coarsening',
+    // JSON for names or mask objects has quotes or colons, and a pasted mask has neither.
+    isVerbatim: (text) => isPasted(text) && !/[":]/.test(text),
     // A comma between digits belongs to a scheme's name.
     expand: oneOrList(String, /(?<!\d),|,(?!\d+(?![\w.-]))/),
   },
@@ -177,10 +181,10 @@ export async function keysFromFlags(
   table: Record<string, KeyFlag>,
 ): Promise<Record<string, unknown>> {
   const keys: Record<string, unknown> = {};
-  for (const [key, { expand }] of Object.entries(table)) {
+  for (const [key, { expand, isVerbatim }] of Object.entries(table)) {
     const given = flags[key];
     if (given === undefined) continue;
-    if (!expand || typeof given !== 'string') keys[key] = given;
+    if (!expand || typeof given !== 'string' || isVerbatim?.(given)) keys[key] = given;
     else if (/^\s*[[{]/.test(given) && !isFile(given)) keys[key] = await parseJsonFlag(key, given);
     else keys[key] = expand(given);
   }

@@ -1,6 +1,7 @@
 import type { NumberArray } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
-import type { NestedList, Problem, SparseMatrix } from '@anisogrid/multigrid';
+import { nest } from '@anisogrid/laurent/internal';
+import type { Problem, SparseMatrix } from '@anisogrid/multigrid';
 import { readInput } from '../files.js';
 import { formatShape } from '../report.js';
 import type { ArraySource } from './array-source.js';
@@ -24,14 +25,6 @@ function readMatrix(path: string): Promise<SparseMatrix> {
   });
 }
 
-function nest(values: Float64Array, [length, ...inner]: readonly number[]): NestedList {
-  if (inner.length === 0) return [...values];
-  const size = values.length / length;
-  return Array.from({ length }, (_, index) =>
-    nest(values.subarray(index * size, (index + 1) * size), inner),
-  );
-}
-
 /** One part of an array, in the form that the library takes at its place. */
 function toValue(source: ArraySource, shape: readonly number[], values: Float64Array): unknown {
   if (source.span.over !== 'itself') return shape.length === 0 ? values[0] : values;
@@ -40,7 +33,7 @@ function toValue(source: ArraySource, shape: readonly number[], values: Float64A
       `${source} has shape ${formatShape(shape)}, over the limit of ${stencilValueLimit} values`,
     );
   }
-  return nest(values, shape);
+  return nest([...values], shape);
 }
 
 async function readArrays(

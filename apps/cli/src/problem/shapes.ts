@@ -1,11 +1,11 @@
 import { InputError } from '@anisogrid/laurent';
+import { product } from '@anisogrid/laurent/internal';
 import { formatShape } from '../report.js';
 import type { ArraySource, Span } from './array-source.js';
 import type { ProblemDescription } from './describe.js';
 
 type Shape = readonly number[];
 
-const sizeOf = (shape: Shape): number => shape.reduce((size, length) => size * length, 1);
 const longAxes = (shape: Shape): Shape => shape.filter((length) => length > 1);
 
 /** The `shape` key, if it is one that arrays can be compared with. The library judges any other. */
@@ -30,7 +30,7 @@ export function expectedShapes(span: Span, grid: Shape): Shape[] {
 /** Axes of length 1 may come or go, and a flat list is in row-major order; nothing else may differ. */
 function fits(found: Shape, expected: Shape): boolean {
   if (found.length === 0) return true;
-  if (sizeOf(found) !== sizeOf(expected)) return false;
+  if (product(found) !== product(expected)) return false;
   if (longAxes(found).length === 1 && longAxes(expected).length > 1) return true;
   if (found.length === expected.length) return String(found) === String(expected);
   return String(longAxes(found)) === String(longAxes(expected));
@@ -46,7 +46,7 @@ function shapeFromArrays(
   if (widest) return [widest[1], String(widest[0])];
   const { spacing } = description;
   if (!Array.isArray(spacing) || !spacing.every((widths) => shapes.has(widths))) return undefined;
-  return [spacing.map((widths) => sizeOf(shapes.get(widths)!)), 'the grid of the cell widths'];
+  return [spacing.map((widths) => product(shapes.get(widths)!)), 'the grid of the cell widths'];
 }
 
 /** The grid's shape, as stated or as the arrays have it, once every array is known to agree. */
