@@ -27,7 +27,6 @@ export class Session {
   private readonly system: System;
   private readonly precision: Precision;
   private readonly removeMean: boolean;
-  private readonly isMatrix: boolean;
   private readonly afterSystem: number;
   private readonly setupSeconds: number;
   private afterUnknowns = 0;
@@ -48,7 +47,6 @@ export class Session {
     workspace.useThreads(threadsFor(description, named, ranks.size));
     this.system = discretize(description, this.plan, workspace, ranks);
     this.removeMean = description.removeMean;
-    this.isMatrix = description.operator.kind === 'matrix';
     this.precision = precisionFor(description, this.plan.settings, this.system.contrast);
     this.afterSystem = workspace.mark();
     this.unknowns = this.replaceUnknowns(options.isComplex || this.plan.traits.isComplex);
@@ -99,7 +97,7 @@ export class Session {
     const { stencil } = system;
     return {
       settings: this.plan.settings,
-      mayBeIndefinite: this.isMatrix,
+      mayBeIndefinite: system.mayBeIndefinite ?? false,
       useDouble: () => this.replaceEngine('f64'),
       // Most solves end without needing them.
       islands: () => {

@@ -65,14 +65,11 @@ function copyOf<T>(value: T, copies = new Map<unknown, unknown>()): T {
 }
 
 function readRequest(sources: readonly unknown[], options: SolveOptions, region: Region): Request {
-  checkKeys('the options of solve', options, [
-    'rhsImaginary',
-    'guess',
-    'out',
-    'signal',
-    'onIteration',
-  ]);
-  const { guess, out } = options;
+  const { guess, out, signal, onIteration } = options;
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
+    throw new InputError('signal must be an AbortSignal.');
+  if (onIteration !== undefined && typeof onIteration !== 'function')
+    throw new InputError('onIteration must be a function.');
   if (
     out !== undefined &&
     (out?.[Symbol.toStringTag] !== 'Float64Array' || out.length !== product(region.shape))
@@ -137,6 +134,13 @@ class QueuedSolver implements Solver {
   }
 
   async solve(rhs?: Field, options: SolveOptions = {}): Promise<Result> {
+    checkKeys('the options of solve', options, [
+      'rhsImaginary',
+      'guess',
+      'out',
+      'signal',
+      'onIteration',
+    ]);
     const { problem } = this;
     const sources = [
       rhs ?? problem.rhs ?? 0,

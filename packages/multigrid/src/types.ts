@@ -161,7 +161,7 @@ export interface Result {
   method: Required<Pick<Method, 'cycle' | 'coarse' | 'accelerator' | 'precision' | 'stop'>>;
   /** Per axis, the flux into the domain through its low and high sides; null without sides. */
   inflow: [number, number][] | null;
-  /** Per axis, whether open cells join its two sides; null without sides. */
+  /** Per axis, whether cells that are neither closed nor fixed join its two sides; null without sides. */
   connected: boolean[] | null;
   warnings: string[];
   threads: number;

@@ -28,6 +28,7 @@ describe('with no method named', () => {
     [[150], 4, 20],
     [[15, 18, 17], 4, 20],
     [[40, 45], 6, 30],
+    [[12, 13, 14], 6, 30],
     [[2, 1], 6, 2],
   ])('%j at order %i takes at most %i iterations', async (shape, order, most) => {
     const rhs = seeded(1).values(sizeOf(shape));

@@ -103,7 +103,8 @@ export function conjugateGradients(
       sizeOfX = normOf(advance);
       return normOf(residual);
     },
-    estimateError: (): number => Math.sqrt(precondition()[4]) / sizeOfX,
+    // A correction of 0 for a residual that is not 0 has underflowed, and says nothing.
+    estimateError: (): number => Math.sqrt(precondition()[4] || Infinity) / sizeOfX,
     sizeOfX: (): number => sizeOfX,
     setExtraCorrection: (correct: (() => void) | null): void => {
       extraCorrection = correct;

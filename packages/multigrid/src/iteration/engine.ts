@@ -37,7 +37,7 @@ export function createEngine(
 ): Engine {
   const { settings } = plan;
   const { grid } = system.frame;
-  const hierarchy = buildHierarchy(system, plan, precision, unknowns.x.length);
+  const hierarchy = buildHierarchy(system, plan, precision, unknowns.x.length > 1);
   const { u: z, b: r } = hierarchy.levels[0] ?? hierarchy.coarsest;
   const steps = cycleSteps(hierarchy, settings);
   const preconditioner = { z, r, steps: steps.cycle() };
@@ -58,9 +58,8 @@ export function createEngine(
     });
 
   function estimateFluxError(): number {
-    const [change, flux, rounding] = measure(() => exchanges(unknowns, z), 3);
-    const excess = change - 8 * Number.EPSILON * rounding;
-    return excess > 0 ? excess / (FLUX_ALLOWANCE * Math.max(flux, excess)) : 0;
+    const [change, flux] = measure(() => exchanges(unknowns, z), 2);
+    return change > 0 ? change / (FLUX_ALLOWANCE * Math.max(flux, change)) : 0;
   }
 
   return {

@@ -23,6 +23,9 @@ export type Outcome = Pick<
   'status' | 'residual' | 'errorEstimate' | 'iterations' | 'history'
 >;
 
+// How often centring may spoil a finished x.
+const MAX_SETBACKS = 20;
+
 /** Runs a started iteration to its end, and yields after every step. */
 export function* iterate(
   host: Host,
@@ -42,6 +45,7 @@ export function* iterate(
   let errorEstimate: number | undefined;
   let correctedIslands: Islands | null = null;
   let isCentred = false;
+  let setbacks = 0;
   for (;;) {
     const { iteration, fullMultigrid, roundingLimit, estimateErrorThoroughly } = engine;
     engine.correctIslands(correctedIslands);
@@ -78,17 +82,27 @@ export function* iterate(
       if (!(residual < 1)) host.clearSolution();
       residual = relative(engine.iteration.start());
     } else {
+      let status = verdict;
       if (host.centre && !isCentred) {
         // Moving a part changes the rounding of x, and the status must hold for the x returned.
         host.centre();
         isCentred = true;
         residual = relative(iteration.start());
-        if (verdict === 'converged' && residual > settings.tolerance) continue;
+        const bound = verdict === 'rounding-limit' ? relative(roundingLimit()) : settings.tolerance;
+        if (
+          (verdict === 'converged' || verdict === 'rounding-limit') &&
+          residual > bound &&
+          setbacks++ < MAX_SETBACKS
+        ) {
+          monitor.startAfresh(history.length);
+          continue;
+        }
+        if (setbacks > MAX_SETBACKS) status = 'stagnated';
       }
       const estimate = settings.stop === 'error' && {
         errorEstimate: residual === 0 ? 0 : errorEstimate,
       };
-      return { status: verdict, residual, ...estimate, iterations: history.length, history };
+      return { status, residual, ...estimate, iterations: history.length, history };
     }
   }
 }

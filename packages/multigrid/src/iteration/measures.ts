@@ -1,9 +1,11 @@
 import {
   abs,
   add,
+  constant,
   type Expression,
   here,
   load,
+  max,
   multiply,
   shifted,
   store,
@@ -11,6 +13,7 @@ import {
   sum,
   total,
   type View,
+  zero,
 } from '@anisogrid/simd/internal';
 import {
   applied,
@@ -73,18 +76,17 @@ export function roundingScale({ stencil, x, b, unit }: Unknowns): Stage {
 }
 
 /**
- * What enters or leaves at each point, through sides, sources and reaction, is b − leak·x. Totals, in
- * magnitude: its change under the correction z, itself, and leak·x, which bounds its rounding.
+ * What enters or leaves at each point, through sides, sources and reaction, is b − leak·x. Totals: its
+ * change under the correction z, and itself; each in magnitude, and beyond what rounding explains.
  */
 export function exchanges({ stencil, x, b, unit }: Unknowns, z: Vector): Stage {
   const options = { views: [...b, ...x, ...z, unit, ...stencil.views], precision: 'f64' } as const;
   return everywhere(stencil.grid, `exchanges ${stencil.signature}`, options, () => {
     const leaking = (view: View): Expression => multiply(coefficientAt(stencil.leak), load(view));
     const scaled = (values: Expression[]): Expression => multiply(sum(values.map(abs)), load(unit));
-    return [
-      total(sum(z.map((view) => abs(leaking(view))))),
-      total(scaled(x.map((view, part) => subtract(load(b[part]), leaking(view))))),
-      total(scaled(x.map(leaking))),
-    ];
+    const rounding = multiply(constant(8 * Number.EPSILON), scaled(x.map(leaking)));
+    const change = sum(z.map((view) => abs(leaking(view))));
+    const flux = scaled(x.map((view, part) => subtract(load(b[part]), leaking(view))));
+    return [change, flux].map((size) => total(max(subtract(size, rounding), zero)));
   });
 }

@@ -33,6 +33,7 @@ const ACCEPTABLE_ERROR = 1e-6;
 /** Decides when an iteration has ended, and how. */
 export class Monitor {
   private best = { residual: Infinity, error: Infinity };
+  private last = { residual: Infinity, iteration: 0 };
   private progressedAt = 0;
   private digit = { residual: Infinity, gainedAt: 0 };
   private firstResidual = 0;
@@ -59,11 +60,17 @@ export class Monitor {
     if (error < 0.9 * this.best.error) [this.best.error, this.progressedAt] = [error, iteration];
     if (residual < 0.1 * this.digit.residual) this.digit = { residual, gainedAt: iteration };
     const stalledFor = iteration - this.progressedAt;
+    const hasPaused =
+      stalledFor >= PAUSE ||
+      (accelerator === 'none' &&
+        residual > 0.5 * this.last.residual &&
+        iteration > this.last.iteration);
+    this.last = { residual, iteration };
     // The limit is generous, and near it conjugate gradients may only be passing over a bump.
     const isRounding =
-      stalledFor >= PAUSE &&
+      hasPaused &&
       this.isAtRoundingLimit(observation) &&
-      (stalledFor >= LONG_PAUSE || 12 * residual <= this.limit.value);
+      (stalledFor >= LONG_PAUSE || 8 * residual <= this.limit.value);
 
     const hasConverged = residual <= tolerance && error <= tolerance;
     if (
@@ -76,11 +83,9 @@ export class Monitor {
         this.best.error = Infinity;
         return this.judge(observation);
       }
-      return hasConverged
-        ? 'converged'
-        : error <= ACCEPTABLE_ERROR
-          ? 'rounding-limit'
-          : 'stagnated';
+      if (hasConverged) return 'converged';
+      // An x that fits no better than zero may be anything: the system is singular to rounding.
+      return error <= ACCEPTABLE_ERROR && residual < 1 ? 'rounding-limit' : 'stagnated';
     }
     if (iteration >= maxIterations) return 'max-iterations';
 
@@ -96,10 +101,17 @@ export class Monitor {
     return residual > 10 * this.firstResidual ? 'diverged' : 'stagnated';
   }
 
+  /** Forgets what was known of x and of the progress so far. */
+  startAfresh(iteration: number): void {
+    this.best = { residual: Infinity, error: Infinity };
+    this.last = { residual: Infinity, iteration };
+    this.limit = { value: 0, measuredAt: -Infinity };
+    this.progressedAt = iteration;
+  }
+
   private offer(remedy: Remedy, iteration: number): Remedy | null {
     if (!this.remedies.delete(remedy)) return null;
-    this.best = { residual: Infinity, error: Infinity };
-    this.progressedAt = iteration;
+    this.startAfresh(iteration);
     return remedy;
   }
 

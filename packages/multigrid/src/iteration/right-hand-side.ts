@@ -1,6 +1,13 @@
 import { InputError } from '@anisogrid/laurent';
-import { add, load, multiply, store, type View } from '@anisogrid/simd/internal';
-import { combine, everywhere, runOnce, share, type Vector } from '@anisogrid/toeplitz/internal';
+import { abs, add, ifPositive, load, store, total, type View } from '@anisogrid/simd/internal';
+import {
+  combine,
+  everywhere,
+  runOnce,
+  share,
+  totalsOf,
+  type Vector,
+} from '@anisogrid/toeplitz/internal';
 import { turn } from '../operator/symbol.js';
 import type { System } from '../operator/system.js';
 import { addToField } from '../operator/walls.js';
@@ -9,28 +16,35 @@ import type { Field } from '../types.js';
 
 const BALANCE_TOLERANCE = 1e-10;
 
-/** field = (field + added) at the unknowns, and `held` or else 0 at closed and fixed cells. */
+/**
+ * field = (field + added) at the unknowns, and `held` or else 0 at closed and fixed cells. Returns the
+ * sum of the magnitudes at the unknowns, or 0 if there are no such cells.
+ */
 export function maskHeldCells(
   { frame, held }: System,
   field: View,
   options: { added?: View; held?: View } = {},
-): void {
-  if (!held) return;
+): number {
+  if (!held) return 0;
   const views = [
     field,
     held.isFree,
     ...[options.added, options.held].filter((view) => view !== undefined),
   ];
-  const name = `mask ${!!options.added} ${!!options.held}`;
-  runOnce(
-    everywhere(frame.grid, name, { views, precision: 'f64' }, () => {
-      const free = multiply(
-        options.added ? add(load(field), load(options.added)) : load(field),
+  const stage = everywhere(
+    frame.grid,
+    `mask ${!!options.added} ${!!options.held}`,
+    { views, precision: 'f64' },
+    () => {
+      const free = ifPositive(
         load(held.isFree),
+        options.added ? add(load(field), load(options.added)) : load(field),
       );
-      return [store(field, options.held ? add(free, load(options.held)) : free)];
-    }),
+      return [store(field, options.held ? add(free, load(options.held)) : free), total(abs(free))];
+    },
   );
+  runOnce(stage);
+  return totalsOf(stage, 1)[0];
 }
 
 /** Multiplies by e^(direction·i·frequency·j), between the caller's unknown and the stencil's. */
@@ -62,9 +76,16 @@ export function shiftFrequency(
 }
 
 /** A floating part has a solution only if its sources sum to zero. Makes them, or refuses. */
-function balance(system: System, b: View, removeMean: boolean): void {
+function balance(
+  system: System,
+  b: View,
+  removeMean: boolean,
+  beforeSides: Float64Array | null,
+): void {
   const { parts, frame, scale } = system;
-  const [sums, magnitudes] = parts.sums(b);
+  const [sums, together] = parts.sums(b);
+  // f and the flux through a side may have cancelled within a cell.
+  const magnitudes = together.map((magnitude, k) => Math.max(magnitude, beforeSides?.[k] ?? 0));
   const isUnbalanced = (sum: number, part: number): boolean =>
     parts.floats[part] && Math.abs(sum) > BALANCE_TOLERANCE * magnitudes[part];
   const part = sums.findIndex(isUnbalanced);
@@ -85,11 +106,11 @@ function balance(system: System, b: View, removeMean: boolean): void {
   const subtractMeans = (totals: Float64Array): void =>
     parts.add(
       b,
-      totals.map((total, k) => -total / volumes[k]),
+      totals.map((sum, k) => -sum / volumes[k]),
       true,
     );
   subtractMeans(sums);
-  if (!offender) return;
+  if (!offender && !beforeSides) return;
 
   // A large mean leaves its own rounding behind. Where that is all that is left, f was constant.
   subtractMeans(parts.sums(b)[0]);
@@ -116,15 +137,18 @@ export function loadRightHandSide(
     }
     largest = Math.max(largest, own / Math.sqrt(grid.points));
   });
-  largest = Math.max(
-    largest,
-    addToField(grid, b[0], walls ?? [], 'sources'),
-    held?.fixed?.largestSource ?? 0,
-  );
-  b.forEach((view, part) =>
-    maskHeldCells(system, view, { added: part === 0 ? held?.fixed?.source : undefined }),
-  );
-  if (parts.anyFloats) for (const view of b) balance(system, view, removeMean);
+  const hasSideValues = walls?.some(({ sources }) => sources !== null) ?? false;
+  const beforeSides = parts.anyFloats && hasSideValues ? parts.sums(b[0])[1] : null;
+  largest = Math.max(largest, addToField(grid, b[0], walls ?? [], 'sources'));
+  if (held) {
+    // What f holds in closed and fixed cells may be of any size.
+    const sizes = b.map((view, part) =>
+      maskHeldCells(system, view, { added: part === 0 ? held.fixed?.source : undefined }),
+    );
+    largest = Math.max(...sizes) / Math.sqrt(grid.points);
+  }
+  if (parts.anyFloats)
+    b.forEach((view, part) => balance(system, view, removeMean, part === 0 ? beforeSides : null));
   shiftFrequency(system, b, -1);
   return combine(grid.ranks, [largest], Math.max)[0];
 }

@@ -7,6 +7,7 @@ import type { Field, Result } from '../types.js';
 import type { Iteration } from './iteration.js';
 import type { Unknowns } from './measures.js';
 import {
+  centreFloatingParts,
   loadRightHandSide,
   maskHeldCells,
   shiftFrequency,
@@ -62,6 +63,8 @@ export function loadUnknowns(
   } else {
     frame.load(x[0], guess);
     maskHeldCells(system, x[0]);
+    // The second pass removes what rounding has left of a large constant.
+    if (system.parts.anyFloats) for (let pass = 0; pass < 2; pass++) centreFloatingParts(system, x);
     shiftFrequency(system, x, -1);
     for (const view of x) share(frame.grid, view)();
   }
@@ -74,7 +77,7 @@ export function loadUnknowns(
 /** The solution in the caller's order, and what flows through the sides. */
 export function unloadSolution(
   system: System,
-  { x }: Unknowns,
+  { x, b, stencil }: Unknowns,
   out?: Float64Array,
 ): Pick<Result, 'solution' | 'solutionImaginary' | 'inflow' | 'connected'> {
   const { frame, walls, held, parts, scale } = system;
@@ -82,7 +85,7 @@ export function unloadSolution(
     maskHeldCells(system, view, { held: part === 0 ? held?.fixed?.value : undefined }),
   );
   if (held) share(frame.grid, x[0])();
-  const inflow = walls && measureInflow(frame, walls, x[0], scale);
+  const inflow = walls && measureInflow(frame, walls, x[0], scale, { stencil, b: b[0] });
   shiftFrequency(system, x, 1);
   const [solution, solutionImaginary] = x.map((view, part) => {
     const target = (part === 0 && out) || new Float64Array(product(frame.region.shape));

@@ -16,7 +16,7 @@ import {
   type Transfer,
   type Vector,
 } from '@anisogrid/toeplitz/internal';
-import type { Equation, System } from '../operator/system.js';
+import type { System } from '../operator/system.js';
 import { type LevelPlan, planLevel } from '../plan/level-plan.js';
 import type { Plan } from '../plan/plan.js';
 import { directSolver } from './direct.js';
@@ -83,16 +83,15 @@ function coarsen(fine: Grid, { dilation, origin }: LevelPlan, halo: Triple): Coa
   return { fine, coarse, dilation, origin };
 }
 
-/** `parts` is 1 for real unknowns and 2 for complex ones. */
 export function buildHierarchy(
   system: System,
   plan: Plan,
   precision: Precision,
-  parts: number,
+  isComplex: boolean,
 ): Hierarchy {
   const { settings, halos } = plan;
   const vectorOn = (grid: Grid): Vector =>
-    Array.from({ length: parts }, () => grid.field(precision));
+    Array.from({ length: isComplex ? 2 : 1 }, () => grid.field(precision));
   const isLean =
     settings.coarse === 'rediscretize' &&
     settings.smoother === 'red-black' &&
@@ -102,8 +101,7 @@ export function buildHierarchy(
   const [operator, pinned] = finestStencils(system, precision);
   const levels: SmoothedLevel[] = [];
   let level: Level = { stencil: pinned, u: vectorOn(pinned.grid), b: vectorOn(pinned.grid) };
-  let equation: Equation | undefined =
-    settings.coarse === 'rediscretize' ? system.equation : undefined;
+  let equation = system.equations?.[settings.coarse];
   for (;;) {
     const { stencil } = level;
     const own = planLevel(plan, levels.length, stencil, precision, pinned.grid.points);
@@ -129,7 +127,7 @@ export function buildHierarchy(
 
     const { coarse } = coarsening;
     const [u, b] = [vectorOn(coarse), vectorOn(coarse)];
-    equation = equation?.coarsened(own.dilation);
+    equation = own.scheme ? equation?.coarsened(own.scheme) : undefined;
     const next =
       equation?.stencilOn(coarse) ??
       galerkin(stencil, transfer, { fine: [level.u[0], level.b[0], scratch[0]], coarse: u[0] });
@@ -138,7 +136,7 @@ export function buildHierarchy(
 
   const floats = system.parts.anyFloats && !isStored(system.stencil);
   const { solve, isIndefinite } = directSolver(level.stencil, level.u, level.b, floats);
-  if (isIndefinite && precision === 'f64' && system.walls === null && isStored(system.stencil)) {
+  if (isIndefinite && precision === 'f64' && system.mayBeIndefinite) {
     throw new InputError('The matrix is not positive semidefinite: it has a negative pivot.');
   }
   return { levels, coarsest: { ...level, solve }, operator };

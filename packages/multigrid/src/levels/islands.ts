@@ -36,7 +36,7 @@ const DAMPING = 0.5;
 interface Archipelago {
   /** Triples: an island, and a range of grid offsets in it. */
   readonly runs: Int32Array;
-  /** Per island, 1ᵀA1 and the number of points. */
+  /** Per island, 1ᵀA1 and its points on this rank. */
   readonly stiffness: Float64Array;
   readonly sizes: Float64Array;
   readonly sharedNames: ReadonlyMap<number, number>;
@@ -130,9 +130,7 @@ function findArchipelago(
 
   const parts = partsAbove(system.frame, system.rowFactors, stencil, threshold);
   const [[stiffness], [strength]] = [parts.sums(outward), parts.sums(fresh)];
-  const ownSizes = new Float64Array(parts.count);
-  parts.forEachRun((part, from, to) => (ownSizes[part] += to - from));
-  const sizes = parts.acrossRanks(ownSizes.slice());
+  const sizes = parts.sizes();
   const numbers = new Map<number, number>();
   stiffness.forEach((own, part) => {
     if (own > 0 && own < (ISOLATION * strength[part]) / Math.sqrt(sizes[part]))
@@ -141,15 +139,18 @@ function findArchipelago(
   if (combine(grid.ranks, [numbers.size])[0] === 0) return null;
 
   const runs: number[] = [];
+  const ownSizes = new Float64Array(numbers.size);
   parts.forEachRun((part, from, to) => {
     const island = strength[part] > 0 ? numbers.get(part) : undefined;
-    if (island !== undefined) runs.push(island, from, to);
+    if (island === undefined) return;
+    runs.push(island, from, to);
+    ownSizes[island] += to - from;
   });
   const chosen = [...numbers.keys()];
   return {
     runs: Int32Array.from(runs),
     stiffness: Float64Array.from(chosen, (part) => stiffness[part]),
-    sizes: Float64Array.from(chosen, (part) => ownSizes[part]),
+    sizes: ownSizes,
     sharedNames: new Map(
       chosen.flatMap((part, island) => {
         const name = parts.sharedNames.get(part);

@@ -6,17 +6,8 @@ import {
   type Tap,
   type Transfer,
 } from '@anisogrid/toeplitz/internal';
-import { type Chain, hatAt, irregularPoints } from '../operator/chain.js';
+import { type Chain, hatAt, IRREGULAR_ENDS, irregularPoints } from '../operator/chain.js';
 import type { PlannedTransfer } from '../plan/plan.js';
-
-/** A mask summed over its other axes, and scaled to be a mask of one variable. */
-function marginal({ taps, dilation }: PlannedTransfer, axis: number): Map<number, number> {
-  const others = (dilation[0] * dilation[1] * dilation[2]) / dilation[axis];
-  const weights = new Map<number, number>();
-  for (const { offset, weight } of taps)
-    weights.set(offset[axis], (weights.get(offset[axis]) ?? 0) + weight / others);
-  return weights;
-}
 
 /** A tensor product of linear B-splines, whose rows at the ends follow the sides' conditions. */
 export function linearTransfer(
@@ -28,7 +19,7 @@ export function linearTransfer(
   const [slices, rows, columns] = AXES.map((axis): [number, View | null][] => {
     const chain = chains[axis];
     if (!chain || dilation[axis] === 1) return [[0, null]];
-    const mask = marginal(planned, axis);
+    const mask = planned.marginals[axis];
     const count = coarse.shape[axis];
     const ends = [...irregularPoints(count), ...(chain.periodic ? [-1, count] : [])];
     const hats = new Map(ends.map((point) => [point, hatAt(chain, dilation[axis], point)]));
@@ -37,7 +28,7 @@ export function linearTransfer(
     return offsets.map((offset) => {
       const regular = mask.get(offset) ?? 0;
       const weightAt = (point: number): number => {
-        const hat = point > 1 && point < count - 2 ? undefined : hats.get(point);
+        const hat = hats.get(point);
         if (!hat) return regular;
         const weight = hat.weights[offset - hat.first] ?? 0;
         // Keeping the mask's own value wherever it applies lets kernels treat it as a constant.
@@ -45,7 +36,10 @@ export function linearTransfer(
           !chain.periodic && dilation[axis] * (point + 1) - 1 + offset >= chain.widths.length;
         return isOutside || Math.abs(weight - regular) < 1e-12 ? regular : weight;
       };
-      return [offset, coarse.profile(axis, weightAt, regular)];
+      return [
+        offset,
+        coarse.profile(axis, weightAt, { usualValue: regular, varyingEnds: IRREGULAR_ENDS }),
+      ];
     });
   });
 
@@ -70,7 +64,7 @@ export function maskTransfer(
 ): Transfer {
   const { fine, coarse, dilation, origin } = coarsening;
   const profiles = AXES.map((axis) => {
-    const mask = marginal(planned, axis);
+    const mask = planned.marginals[axis];
     const count = coarse.shape[axis];
     const gain = (index: number): number => {
       let [whole, kept] = [0, 0];
@@ -92,7 +86,7 @@ export function maskTransfer(
             ? 0
             : gain(index);
         },
-        1,
+        { usualValue: 1, varyingEnds: fine.halo[axis] + 1 },
       );
     return new Map([...mask.keys()].map((offset) => [offset, isPlain ? null : profileOf(offset)]));
   });

@@ -14,6 +14,9 @@ import { type Frame, inMemoryOrder } from './frame.js';
 import { findParts } from './parts.js';
 import { normalisingScale, type System } from './system.js';
 
+// The row sums of a singular matrix that was written with 12 digits or more are no larger.
+const WRITTEN_ROUNDING = 1e-11;
+
 function entryAt(
   { rowPointers, columnIndices, values }: SparseMatrix,
   row: number,
@@ -112,13 +115,14 @@ export function assembledSystem(
   const rowFactors = grid.shape.map((length, axis) =>
     new Float64Array(length).fill(axis === 0 ? scale : 1),
   );
-  const parts = findParts(frame, rowFactors, stencil, null, () => true);
+  const parts = findParts(frame, rowFactors, stencil, null, () => true, WRITTEN_ROUNDING);
   return {
     frame,
     stencil,
     scale,
     rowFactors,
     walls: null,
+    mayBeIndefinite: true,
     held: null,
     parts,
     contrast: 1 / (scale * weakest),

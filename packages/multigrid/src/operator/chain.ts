@@ -65,11 +65,11 @@ function coarsenChain(chain: Chain, dilation: number): Chain {
   const { periodic } = chain;
   const length = chain.widths.length;
   const count = Math.floor(length / dilation);
-  const resistances = new Float64Array(count + 1);
-  for (let k = 0; k <= length; k++) {
-    if (k < length || !periodic)
-      resistances[Math.min(count, Math.floor(k / dilation))] += chain.resistances[k];
-  }
+  const inSeries = (from: number, to: number): number =>
+    chain.resistances.subarray(from, to).reduce((a, b) => a + b, 0);
+  const resistances = new Float64Array(count + 1).fill(inSeries(dilation, 2 * dilation));
+  resistances[0] = inSeries(0, dilation);
+  resistances[count] = inSeries(count * dilation, periodic ? length : length + 1);
   if (periodic) resistances[0] = resistances[count] += resistances[0];
 
   const gathered = (point: number): number => {
@@ -85,16 +85,21 @@ function coarsenChain(chain: Chain, dilation: number): Chain {
   return { widths, resistances, periodic };
 }
 
-/** Only these coarse points differ from the one in the middle. */
+/** Only this many points at each end of a chain differ from the one in the middle. */
+export const IRREGULAR_ENDS = 2;
+
 export const irregularPoints = (count: number): number[] =>
-  [0, 1, count - 2, count - 1].filter((point) => point >= 0 && point < count);
+  Array.from({ length: IRREGULAR_ENDS }, (_, k) => [k, count - 1 - k])
+    .flat()
+    .filter((point) => point >= 0 && point < count);
 
 function separableStencil(grid: Grid, { chains, reaction }: Separable): Stencil {
+  const hints = { varyingEnds: IRREGULAR_ENDS };
   const wrapped = (chain: Chain, values: Float64Array, index: number): number | undefined =>
     values[chain.periodic ? modulo(index, chain.widths.length) : index];
   const widths = chains.map(
     (chain, axis) =>
-      chain && grid.profile(axis, (index) => wrapped(chain, chain.widths, index) ?? 0),
+      chain && grid.profile(axis, (index) => wrapped(chain, chain.widths, index) ?? 0, hints),
   );
   const across = (axis: number, own: Factor): Factor[] =>
     AXES.flatMap((other) => {
@@ -115,6 +120,7 @@ function separableStencil(grid: Grid, { chains, reaction }: Separable): Stencil 
     const view = grid.profile(
       axis,
       (index) => 1 / (wrapped(chain, resistances, index) ?? Infinity),
+      hints,
     );
     const ahead: Triple = unitOffset(axis);
     couplings.push(
@@ -134,7 +140,7 @@ export function separableEquation({ chains, reaction }: Separable): Equation {
   return {
     chains,
     stencilOn: (grid) => separableStencil(grid, { chains, reaction }),
-    coarsened: (dilation) =>
+    coarsened: ({ dilation }) =>
       separableEquation({
         chains: chains.map((chain, axis) => chain && coarsenChain(chain, dilation[axis])),
         reaction,

@@ -1,3 +1,4 @@
+import { InputError } from '@anisogrid/laurent';
 import { valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import { type Chain, separableEquation } from './chain.js';
@@ -20,6 +21,11 @@ export function constantSystem(description: Description, frame: Frame): System {
   const axes = axesInMemory(description, frame.order);
   const strengths = axisStrengths(description);
   const reaction = valueAt(description.reaction, 0);
+  if (!strengths.every((strength) => strength > 1e-300 && strength < 1e300)) {
+    throw new InputError(
+      `The coefficient over the squared spacing, ${strengths.join(', ')}, is out of the range of float64. Change the units.`,
+    );
+  }
   const perVolume = normalisingScale(Math.max(reaction, ...strengths));
   const units = axes.map((axis) => (axis ? normalisingScale(valueAt(axis.spacing, 0)) : 1));
   const widths = axes.map((axis) => cellWidths(axis, isCellCentred));
@@ -54,7 +60,7 @@ export function constantSystem(description: Description, frame: Frame): System {
   return {
     frame,
     stencil,
-    equation,
+    equations: { rediscretize: equation },
     scale,
     rowFactors,
     walls: [...sideWalls(description, frame, widths, scale), ...seamWalls(stencil)],

@@ -1,3 +1,4 @@
+import { InputError } from '@anisogrid/laurent';
 import {
   abs,
   add,
@@ -114,6 +115,11 @@ export function diffusionSystem(description: Description, frame: Frame): System 
     ...bounds('most', 'least'),
     steps.reduce((all, step) => all * step.most, mostReaction),
   );
+  if (largest > 1e300 || Math.min(...bounds('least', 'most')) < 1e-300) {
+    throw new InputError(
+      'The conductances, coefficient times area over spacing, are out of the range of float64. Change the units.',
+    );
+  }
   const scale = normalisingScale(largest);
   const rowFactors = widths.with(
     0,
@@ -174,6 +180,6 @@ export function diffusionSystem(description: Description, frame: Frame): System 
       )
     : singlePart(frame, rowFactors, mostReaction === 0 && mostToSides === 0);
   if (!held && parts.anyFloats) placePins(parts, stencil);
-  const contrast = largest / Math.min(...bounds('least', 'most'));
+  const contrast = Math.max(largest, mostToSides / scale) / Math.min(...bounds('least', 'most'));
   return { frame, stencil, scale, rowFactors, walls, held, parts, contrast };
 }

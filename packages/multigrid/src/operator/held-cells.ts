@@ -59,8 +59,7 @@ export function eliminateHeldCells(
   const mark = grid.workspace.mark();
   const isFixed = grid.field(precision);
   frame.load(isFixed, fixed.where);
-  // No conductance of the scaled operator is much above 1.
-  const largestSource = frame.load(value, fixed.value);
+  frame.load(value, fixed.value);
   const views = [isFixed, isFree, value, source, ...stencil.views];
   const options = { views, precision, reach: radius } as const;
   const fields = links.map(({ field }) => field);
@@ -89,5 +88,5 @@ export function eliminateHeldCells(
     emptyRows,
   );
   grid.workspace.release(mark);
-  return { isFree, fixed: { value, source, largestSource } };
+  return { isFree, fixed: { value, source } };
 }

@@ -118,6 +118,13 @@ export class Parts {
     return acrossRanks(this.frame.grid.ranks, this.sharedNames, values, operation);
   }
 
+  /** Per part, its points on all ranks. */
+  sizes(): Float64Array {
+    const sizes = new Float64Array(this.count);
+    this.forEachRun((part, from, to) => (sizes[part] += to - from));
+    return this.acrossRanks(sizes);
+  }
+
   /** Per part, the sums of a field's values and of their magnitudes. */
   sums(field: View): [Float64Array, Float64Array] {
     const [memory, origin] = this.frame.grid.open(field);
@@ -226,20 +233,30 @@ export function placePins(parts: Parts, { grid, links }: StoredStencil): void {
   );
 }
 
-/** Searches a stored operator for its parts. `conducts` tells whether a point is open along an axis. */
+/**
+ * Searches a stored operator for its parts. `conducts` tells whether a point is open along an axis.
+ * Leaks that are mostly below `leakNoise` and of both signs count as rounding.
+ */
 export function findParts(
   frame: Frame,
   rowFactors: readonly Float64Array[],
   stencil: StoredStencil,
   isFree: View | null,
   conducts: (axis: number, position: number) => boolean,
+  leakNoise = 0,
 ): Parts {
   const { grid } = frame;
   const found = labelParts(frame, stencil, isFree, 0);
   const parts = new Parts(frame, rowFactors, found, matchAcrossRanks(frame, stencil, found, 0));
   const [leaks, leakMagnitudes] = parts.sums(stencil.leakField);
-  parts.leaks = leaks;
-  parts.floats = Array.from(leakMagnitudes, (magnitude) => magnitude === 0);
+  const sizes = leakNoise > 0 ? parts.sizes() : null;
+  parts.floats = Array.from(
+    leakMagnitudes,
+    (magnitude, part) =>
+      magnitude === 0 ||
+      (sizes !== null && magnitude < leakNoise * sizes[part] && leaks[part] < 0.9 * magnitude),
+  );
+  parts.leaks = leaks.map((leak, part) => (parts.floats[part] ? 0 : leak));
 
   const touched = new Float64Array(parts.count);
   for (const axis of AXES) {

@@ -13,17 +13,25 @@ export interface HeldCells {
   readonly fixed: {
     readonly value: View;
     readonly source: View;
-    readonly largestSource: number;
   } | null;
 }
 
-/** An equation with constant coefficients, which can be discretised anew on coarser grids. */
+/** A coarsening by a mask, in the order of memory. */
+export interface MaskCoarsening {
+  readonly dilation: Triple;
+  /** Per axis: the mask summed over the other axes, and scaled to be a mask of one variable. */
+  readonly marginals: readonly ReadonlyMap<number, number>[];
+  /** Set if the mask is the tensor product of its marginals. */
+  readonly isSeparable: boolean;
+}
+
+/** An operator with constant coefficients, in a form that gives its coarse levels directly. */
 export interface Equation {
   /** For the second order: its axes, which also give the transfers' rows at the sides. */
   readonly chains?: readonly (Chain | null)[];
   stencilOn(grid: Grid): Stencil;
-  /** Scaled to match PᵀAP. */
-  coarsened(dilation: Triple): Equation;
+  /** PᵀAP or a stand-in of its scale; undefined if this form cannot give it. */
+  coarsened(coarsening: MaskCoarsening): Equation | undefined;
 }
 
 /** A problem as the linear system Au = b on the finest grid, in float64. */
@@ -32,7 +40,10 @@ export interface System {
   /** A, scaled by a power of two so that its entries suit float32. */
   readonly stencil: Stencil;
   readonly scale: number;
-  readonly equation?: Equation;
+  /** By the kind of coarse operator, where there is such a form. */
+  readonly equations?: { readonly rediscretize?: Equation; readonly galerkin?: Equation };
+  /** Set for a user's matrix, whose definiteness nothing has settled. */
+  readonly mayBeIndefinite?: boolean;
   /** Per axis of memory: their product at a point turns f into the scaled b. */
   readonly rowFactors: readonly Float64Array[];
   /** Null where the problem has no sides. */

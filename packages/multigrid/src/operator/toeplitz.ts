@@ -1,3 +1,4 @@
+import { InputError } from '@anisogrid/laurent';
 import {
   type Coupling,
   createStencil,
@@ -8,6 +9,7 @@ import {
 } from '@anisogrid/toeplitz/internal';
 import type { StencilEntry } from '../problem/toeplitz-stencil.js';
 import { type AxisOrder, type Frame, inMemoryOrder, inProblemOrder } from './frame.js';
+import { kroneckerEquation } from './kronecker.js';
 import { singlePart } from './parts.js';
 import { powerStencil } from './symbol.js';
 import { normalisingScale, type Equation, type System } from './system.js';
@@ -60,6 +62,16 @@ export function toeplitzSystem(
   const sizes = entries.map(({ real, imaginary }) => Math.hypot(real, imaginary));
   const largest = sizes.reduce((a, b) => Math.max(a, b));
   const scale = normalisingScale(largest);
+  if (!(largest > 1e-300 && largest < 1e300)) {
+    throw new InputError(
+      `The operator's entries, of size ${largest}, are out of the range of float64. Change the units.`,
+    );
+  }
+  const scaled = entries.map(({ offset, real, imaginary }) => ({
+    offset: negated(inMemoryOrder(order, offset, 0)),
+    real: real * scale,
+    imaginary: imaginary * scale,
+  }));
   const rowFactors = grid.shape.map((length, axis) =>
     new Float64Array(length).fill(axis === 0 ? scale : 1),
   );
@@ -68,6 +80,7 @@ export function toeplitzSystem(
     stencil: toeplitzStencil(grid, order, entries, scale, rowSum),
     scale,
     rowFactors,
+    equations: { galerkin: kroneckerEquation(grid.shape, scaled) },
     walls: null,
     held: null,
     parts: singlePart(frame, rowFactors, false),
@@ -88,12 +101,15 @@ export function higherOrderSystem(
   const equationOf = (current: readonly number[], scale: number): Equation => ({
     stencilOn: (grid) =>
       toeplitzStencil(grid, frame.order, powerStencil(current, order, reaction), scale, reaction),
-    coarsened: (dilation) => {
+    coarsened: ({ dilation }) => {
       const factors = inProblemOrder(frame.order, dilation);
       const weaker = current.map((strength, axis) => strength / factors[axis] ** order);
       return equationOf(weaker, scale * dilation[0] * dilation[1] * dilation[2]);
     },
   });
   const system = toeplitzSystem(frame, powerStencil(strengths, order, reaction), [], reaction);
-  return { ...system, equation: equationOf(strengths, system.scale) };
+  return {
+    ...system,
+    equations: { ...system.equations, rediscretize: equationOf(strengths, system.scale) },
+  };
 }

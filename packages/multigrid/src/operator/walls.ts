@@ -4,8 +4,11 @@ import {
   coefficientValue,
   combine,
   type Grid,
+  isStored,
+  negated,
   perAxis,
   type Stencil,
+  type StoredStencil,
 } from '@anisogrid/toeplitz/internal';
 import { product, valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
@@ -133,12 +136,44 @@ export function addToField(
   return largest;
 }
 
+// No other link of a scaled operator is much above 1.
+const STIFF_LINK = 1e4;
+
+/** A stiff link would magnify the rounding of u, so its flux is taken from its cell's balance. */
+function balancingFlux(
+  { grid, links, leakField }: StoredStencil,
+  u: View,
+  b: View,
+  point: number,
+  conductance: number,
+  source: number,
+): number | null {
+  const read = (view: View, step = 0): number => {
+    const [memory, origin] = grid.open(view);
+    return memory[origin + point + step];
+  };
+  const otherLeaks = read(leakField) - conductance;
+  if (!(Math.abs(otherLeaks) * STIFF_LINK < conductance)) return null;
+  const parity = Number(point % grid.steps[0] >= grid.steps[2]);
+  const stepTo = ([slices, rows, columns]: Triple): number =>
+    grid.offset(grid.slab[0] + slices, rows, parity + columns) -
+    grid.offset(grid.slab[0], 0, parity);
+  let flux = otherLeaks * read(u) - (read(b) - source);
+  for (const { offset, field } of links) {
+    const [ahead, behind] = [stepTo(offset), stepTo(negated(offset))];
+    flux +=
+      read(field) * (read(u) - read(u, ahead)) + read(field, behind) * (read(u) - read(u, behind));
+  }
+  return flux;
+}
+
 /** Per axis of the problem, the flux in through the low and the high side. */
 export function measureInflow(
   frame: Frame,
   walls: readonly Wall[],
   u: View,
   scale: number,
+  system: { stencil: Stencil; b: View },
 ): [number, number][] {
   const { grid } = frame;
   const [memory, origin] = grid.open(u);
@@ -147,9 +182,15 @@ export function measureInflow(
     let flux = 0;
     for (let link = 0; link < points.length; link++) {
       const outside = ghosts ? memory[origin + ghosts[link]] : 0;
+      const [point, source, conductance] = [
+        points[link],
+        sources ? sources[link] : 0,
+        conductances[link],
+      ];
       flux +=
-        (sources ? sources[link] : 0) +
-        conductances[link] * (outside - memory[origin + points[link]]);
+        (conductance > STIFF_LINK && isStored(system.stencil)
+          ? balancingFlux(system.stencil, u, system.b, point, conductance, source)
+          : null) ?? source + conductance * (outside - memory[origin + point]);
     }
     totals[2 * axis + end] += flux / scale;
     if (ghosts) totals[2 * axis] -= flux / scale;

@@ -12,11 +12,12 @@ export interface Traits {
   /** Relative strengths, such that doubling a step quarters one. Null if they vary in space. */
   readonly strengths: readonly number[] | null;
   readonly isComplex: boolean;
+  readonly isToeplitz: boolean;
   /** For a user's stencil: its entries, once the smoothest waves are moved to `frequency` 0. */
   readonly stencil: { entries: readonly StencilEntry[]; frequency: readonly number[] } | null;
 }
 
-const radiusOf = (offsets: readonly (readonly number[])[], axes: readonly unknown[]): number[] =>
+const reachOf = (offsets: readonly (readonly number[])[], axes: readonly unknown[]): number[] =>
   axes.map((_, axis) =>
     offsets.reduce((most, offset) => Math.max(most, Math.abs(offset[axis])), 0),
   );
@@ -29,6 +30,7 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
     periodic: axes.map(({ sides }) => !sides),
     strengths: null,
     isComplex: false,
+    isToeplitz: operator.kind === 'stencil' || operator.kind === 'higher-order',
     stencil: null,
   };
   switch (operator.kind) {
@@ -37,8 +39,8 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
     case 'constant':
       return { ...secondOrder, strengths: axisStrengths(description) };
     case 'matrix': {
-      const radius = radiusOf(operator.pattern.offsets, axes);
-      const isWide = Math.max(...radius) > 1 && !operator.pattern.periodic.includes(true);
+      const radius = reachOf(operator.pattern.offsets, axes);
+      const isWide = Math.max(...radius) > 1;
       return { ...secondOrder, order: isWide ? 4 : 2, radius, periodic: operator.pattern.periodic };
     }
     case 'higher-order': {
@@ -74,7 +76,7 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
       return {
         ...secondOrder,
         order,
-        radius: radiusOf(
+        radius: reachOf(
           entries.map(({ offset }) => offset),
           axes,
         ),

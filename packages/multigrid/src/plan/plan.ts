@@ -1,8 +1,9 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Triple } from '@anisogrid/simd/internal';
 import { maskTaps, type Scheme } from '@anisogrid/subdivision';
-import { perAxis, radiusOf } from '@anisogrid/toeplitz/internal';
+import { AXES, perAxis, radiusOf } from '@anisogrid/toeplitz/internal';
 import { type AxisOrder, inMemoryOrder } from '../operator/frame.js';
+import type { MaskCoarsening } from '../operator/system.js';
 import { valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
@@ -12,9 +13,8 @@ import { type Traits, traitsOf } from './operator-traits.js';
 import { chooseSettings, type Settings } from './settings.js';
 
 /** One coarsening by a scheme, in the order of memory. */
-export interface PlannedTransfer {
+export interface PlannedTransfer extends MaskCoarsening {
   readonly name: string;
-  readonly dilation: Triple;
   readonly taps: readonly { offset: Triple; weight: number }[];
 }
 
@@ -35,7 +35,8 @@ export interface Plan {
 
 const MAX_MASK_RADIUS = 100;
 const MAX_MASK_TAPS = 4000;
-const MAX_GALERKIN_TERMS = 1e6;
+const MAX_GALERKIN_TERMS = 6e4;
+const MAX_STENCIL_ENTRIES = 4000;
 const STRENGTH_SAMPLES = 500;
 
 /** The axis that couples much more strongly than the others at many points, if there is one. */
@@ -72,7 +73,20 @@ function plannedTransfer(scheme: Scheme, order: AxisOrder): PlannedTransfer {
       `The transfer ${scheme.name} is too large: the limits are ${MAX_MASK_TAPS} nonzero entries, within ${MAX_MASK_RADIUS} of index 0.`,
     );
   }
-  return { name: scheme.name, dilation: inMemoryOrder(order, scheme.dilation, 1), taps };
+  const dilation = inMemoryOrder(order, scheme.dilation, 1);
+  const marginals = AXES.map((axis) => {
+    const others = (dilation[0] * dilation[1] * dilation[2]) / dilation[axis];
+    const weights = new Map<number, number>();
+    for (const { offset, weight } of taps)
+      weights.set(offset[axis], (weights.get(offset[axis]) ?? 0) + weight / others);
+    return weights;
+  });
+  const productAt = (offset: Triple): number =>
+    AXES.reduce<number>((all, axis) => all * (marginals[axis].get(offset[axis]) ?? 0), 1);
+  const isSeparable =
+    taps.length === marginals[0].size * marginals[1].size * marginals[2].size &&
+    taps.every(({ offset, weight }) => Math.abs(weight - productAt(offset)) <= 1e-15);
+  return { name: scheme.name, dilation, taps, marginals, isSeparable };
 }
 
 function halosFor(
@@ -80,22 +94,27 @@ function halosFor(
   finest: Triple,
   periodic: Triple,
   settings: Settings,
+  isToeplitz: boolean,
 ): Triple[] {
+  let isKronecker = isToeplitz;
   const isGalerkin = settings.coarse === 'galerkin';
   const halos: Triple[] = [];
   let radius = finest;
   let fromAbove: Triple = [0, 0, 0];
-  for (const { name, dilation, taps } of transfers) {
+  for (const { name, dilation, taps, isSeparable } of transfers) {
     // The interval across a periodic seam may be one point longer than the others.
     const reach = perAxis(
       (axis) => radiusOf(taps)[axis] + (settings.interpolation === 'linear' ? periodic[axis] : 0),
     );
+    isKronecker &&= isSeparable;
+    const entries = radius.reduce((all, r) => all * (2 * r + 1), 1);
     if (
       isGalerkin &&
-      taps.length * radius.reduce((all, r) => all * (2 * r + 1), 1) > MAX_GALERKIN_TERMS
+      (entries > MAX_STENCIL_ENTRIES ||
+        (!isKronecker && taps.length * entries > MAX_GALERKIN_TERMS))
     ) {
       throw new InputError(
-        `The Galerkin product of this operator and ${name} is too large. Use a smaller mask, or rediscretise.`,
+        `The Galerkin product of this operator and ${name} is too large to build. Use a smaller mask or stencil.`,
       );
     }
     halos.push(
@@ -132,7 +151,13 @@ export function createPlan(description: Description, named: NamedMethod, isSplit
   const transfers = schemes?.map((scheme) => plannedTransfer(scheme, order)) ?? null;
   const periodic = inMemoryOrder(order, traits.periodic.map(Number), 0);
   const halos = transfers
-    ? halosFor(transfers, inMemoryOrder(order, traits.radius, 0), periodic, settings)
+    ? halosFor(
+        transfers,
+        inMemoryOrder(order, traits.radius, 0),
+        periodic,
+        settings,
+        traits.isToeplitz,
+      )
     : [
         inMemoryOrder(
           order,

@@ -1,4 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
+import { product } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod, SweepCounts } from '../problem/method.js';
 import type { Method, Smoother } from '../types.js';
@@ -28,6 +29,8 @@ export interface Settings extends Required<
  * and there they keep the rate of the cycle at that of two grids.
  */
 const POISSON = {
+  // Here the set-up takes longer than the cycles, and this cycle needs half the kernels.
+  small: { weight: 1.2, sweeps: [[0, 4]] },
   planar: {
     weight: 1.16,
     sweeps: [
@@ -46,8 +49,13 @@ const POISSON = {
   },
 };
 
-const isEven = (strengths: readonly number[]): boolean =>
-  Math.max(...strengths) < 6 * Math.min(...strengths);
+const SMALL_POINTS = 100_000;
+
+function poissonKind(shape: readonly number[], strengths: readonly number[]): keyof typeof POISSON {
+  if (product(shape) < SMALL_POINTS) return 'small';
+  const isEven = Math.max(...strengths) < 6 * Math.min(...strengths);
+  return isEven && shape.filter((length) => length > 1).length === 3 ? 'solid' : 'planar';
+}
 
 function whyUnsymmetric({ smoother, sweeps, cycle }: NamedMethod): string | null {
   if (smoother === 'gauss-seidel')
@@ -93,7 +101,14 @@ export function chooseSettings(
 ): Settings {
   refuseImpossible(named, description, traits);
   const { kind } = description.operator;
-  const coarse = named.coarse ?? (kind === 'constant' ? 'rediscretize' : 'galerkin');
+  // A named mask fits a rediscretised operator only on the paper's kind of grid.
+  const hasPlainSides = description.axes.every(
+    ({ sides }) =>
+      !sides || (!description.isCellCentred && sides.every((side) => side.isDirichlet)),
+  );
+  const coarse =
+    named.coarse ??
+    (kind === 'constant' && (hasPlainSides || !named.transfers) ? 'rediscretize' : 'galerkin');
   const needsMask =
     named.transfers !== undefined || kind === 'stencil' || Math.max(...traits.radius) > 1;
   const interpolation = needsMask ? 'mask' : coarse === 'galerkin' ? 'operator' : 'linear';
@@ -105,7 +120,7 @@ export function chooseSettings(
   const each = traits.order > 2 && !named.smoother ? 2 : 1;
   const axes = description.shape.filter((length) => length > 1).length;
   const tuned = isPlainPoisson
-    ? POISSON[axes === 3 && isEven(traits.strengths ?? []) ? 'solid' : 'planar']
+    ? POISSON[poissonKind(description.shape, traits.strengths ?? [])]
     : null;
   const sweeps = named.sweeps ??
     tuned?.sweeps.map(([before, after]) => ({ before, after })) ?? [{ before: each, after: each }];

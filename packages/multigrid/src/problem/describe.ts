@@ -13,6 +13,7 @@ import {
   isRecord,
   product,
   type Region,
+  valueAt,
 } from './checks.js';
 import { type MatrixPattern, readMatrix } from './matrix.js';
 import { readStencil, type StencilEntry } from './toeplitz-stencil.js';
@@ -61,6 +62,7 @@ const KEYS = [
 ];
 const FORMAT_VERSION = 1;
 const MAX_ORDER = 8;
+const STIFF_SIDE = 1e4;
 
 export function readShape(shape: unknown): number[] {
   if (!isNumericArray(shape) || shape.length < 1 || shape.length > 3) {
@@ -213,7 +215,20 @@ function classify(
   }
   const isStretched = axes.some(({ spacing }) => !isConstant(spacing));
   const hasRobinField = axes.some(({ sides }) => sides?.some(({ alpha }) => !isConstant(alpha)));
-  const varies = hasFields || isClosed || isStretched || hasRobinField || fixed !== null;
+  // The rows of a stiff side would swamp the plain residual, so it takes the way of a field.
+  const strongest = Math.max(
+    ...axes.map(({ coefficient, spacing }) => valueAt(coefficient, 0) / valueAt(spacing, 0) ** 2),
+  );
+  const hasStiffSide = axes.some(({ sides, spacing }) =>
+    sides?.some(({ alpha }) => valueAt(alpha, 0) / valueAt(spacing, 0) > STIFF_SIDE * strongest),
+  );
+  const varies =
+    (hasStiffSide && !description.isCellCentred) ||
+    hasFields ||
+    isClosed ||
+    isStretched ||
+    hasRobinField ||
+    fixed !== null;
   return varies || tensor ? { kind: 'field', tensor } : { kind: 'constant' };
 }
 

@@ -92,8 +92,9 @@ export function readMatrix(
         let step =
           (Math.floor(column / strides[axis]) % length) -
           (Math.floor(row / strides[axis]) % length);
-        if (length > 2 && Math.abs(step) === length - 1) {
-          step = -Math.sign(step);
+        const around = length - Math.abs(step);
+        if ((length > 2 && around === 1) || (Math.abs(step) > MAX_REACH && around <= MAX_REACH)) {
+          step = -Math.sign(step) * around;
           periodic[axis] = true;
         }
         if (Math.abs(step) > MAX_REACH) {

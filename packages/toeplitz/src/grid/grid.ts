@@ -41,6 +41,13 @@ export interface GridLayout {
   readonly owners?: readonly number[];
 }
 
+export interface ProfileHints {
+  /** Takes the place of the value in the middle, and is built into kernels. */
+  readonly usualValue?: number;
+  /** Set if the values differ only within this many points of the two ends. */
+  readonly varyingEnds?: number;
+}
+
 const NO_STRIDES: Triple = [0, 0, 0];
 
 /** The points of one level, and the arrays that live on them. */
@@ -147,9 +154,13 @@ export class Grid {
 
   /**
    * Values that vary along one axis alone; `valueAt` is asked for the ghosts too. Kernels are
-   * fastest where it equals its value in the middle, or `usualValue`, which they then build in.
+   * fastest where it equals its value in the middle.
    */
-  profile(axis: number, valueAt: (index: number) => number, usualValue?: number): View {
+  profile(
+    axis: number,
+    valueAt: (index: number) => number,
+    { usualValue, varyingEnds = Infinity }: ProfileHints = {},
+  ): View {
     const strides = this.profileStrides[axis];
     const ghosts = this.halo[axis] + 1;
     const end = this.shape[axis] + ghosts;
@@ -158,11 +169,16 @@ export class Grid {
     const { f64 } = this.workspace;
     const at = (index: number): number =>
       address / 8 + (axis === 2 ? (index >> 1) + ((index & 1) * strides[2]) / 8 : index);
-    for (let index = -ghosts; index < end; index++) f64[at(index)] = valueAt(index);
+    const centre = this.shape[axis] >> 1;
+    let from = Math.min(centre, varyingEnds);
+    let to = Math.max(centre, this.shape[axis] - varyingEnds);
+    if (from < to)
+      f64.fill(valueAt(centre), (address - before) / 8, (address + strides[2]) / 8 + end);
+    for (let index = -ghosts; index < from; index++) f64[at(index)] = valueAt(index);
+    for (let index = to; index < end; index++) f64[at(index)] = valueAt(index);
 
-    let from = this.shape[axis] >> 1;
-    let to = from;
-    const middle = usualValue ?? f64[at(from)];
+    const middle = usualValue ?? f64[at(centre)];
+    if (f64[at(centre)] !== middle) from = to = centre;
     while (from > -ghosts && f64[at(from - 1)] === middle) from--;
     while (to < end && f64[at(to)] === middle) to++;
     return { precision: 'f64', address, strides, varies: [axis], uniform: [from, to], usualValue };

@@ -70,6 +70,7 @@ export function share(
   view: View,
   writers: Pick<Grid, 'owners' | 'ranks' | 'slab'> = grid,
 ): () => void {
+  if (writers.ranks.size === 1 && !grid.periodic.includes(true)) return () => undefined;
   const wraps = [...wrapColumns(grid, view, writers.slab), ...wrapRows(grid, view, writers.slab)];
   const job = grid.workspace.createJob([wraps.flatMap(wholeCall)]);
   const exchange = exchangeSlices(grid, view, writers);
