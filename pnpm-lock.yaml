@@ -152,7 +152,7 @@ importers:
         specifier: workspace:^
         version: link:../../packages/formats
       '@anisogrid/laurent':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/laurent
       '@anisogrid/multigrid':
         specifier: workspace:^
