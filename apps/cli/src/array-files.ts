@@ -4,7 +4,7 @@ import { extensionOf, isFile, listFolder, readInput, type Output } from './files
 import { countFlag } from './flag-values.js';
 
 /** The flags that settle what a file leaves open. */
-export type ReadFlags = Omit<ReadOptions, 'name' | 'shape'>;
+export type ReadFlags = Omit<ReadOptions, 'name' | 'shape' | 'isField'>;
 
 /** The kinds of file that `arrayOutput` writes. */
 export const arrayExtensions = ['.npy', '.csv', '.vti', '.vtr'];

@@ -32,6 +32,8 @@ export interface ReadOptions {
   skipRows?: number;
   /** Columns to skip at the left of delimited text. */
   skipColumns?: number;
+  /** Whether one value per grid point is meant. Text that may list coordinates or slices is then refused. */
+  isField?: boolean;
 }
 
 /** The number of points on a grid. */

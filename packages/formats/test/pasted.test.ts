@@ -93,6 +93,8 @@ describe('a pasted matrix', () => {
     '1/4 1/2 3/4\n1/2 1 3/2',
     '1/4 1/2 3/4; 1/2 1 3/2',
     '[1/4 1/2 3/4]\n[1/2 1 3/2]',
+    '[1//4 1//2 3//4\n 1//2 1 3//2\n] // Julia',
+    '[1 - 3/4, 1/2, 3/4; 1/2, 1, 1 + 1/2]',
   ])('%s', (text) => {
     expect(parseNumberTable(text)).toMatchObject({
       shape: [2, 3],
@@ -106,6 +108,8 @@ describe('a pasted matrix', () => {
     ['[1 2 1', /expected \], but found the end/],
     ['[1 2x 1]', /line 1, column 5: "x" is not a number/],
     ['[1.2.3 4]', /expected a comma/],
+    ['[−1 0 9 16 9 0 − 1]/16', /part the entries with commas/],
+    ['[1 2 1]\n[2 4 2]/4\n[1 2 1]', /one row only/],
     ['[1 2 1]/0', /division by zero/],
     ['[1, 2, ..., 9]', /left out/],
     ['[0,25 0,5 0,25]', /decimal commas/],

@@ -66,6 +66,24 @@ describe('delimited text', () => {
     ['id,a,b\n1,1.5,2\n2,2.5,3\n3,3.5,4', /--skip-columns 1/],
     ['Layer 85\n1.5 2\n3 4', /--skip-rows 1/],
     ['top,1.5,2\nbottom,3,4', /--skip-columns 1/],
+    ...['#¡DIV/0!', '#ДЕЛ/0!', '#N/D', '#Н/Д', '--'].map((mark): [string, RegExp] => [
+      `1.5;2\n${mark};5\n2;3`,
+      /line 2, column 1/,
+    ]),
+    ['1.5 2\n#N/A 5\n2 3', /line 2, column 1/],
+    ['1.5\n""\n2.5', /line 2, column 1: a value is missing/],
+    ['<1\n1.5\n2.5', /line 1, column 1: "<1"/],
+    ['***** *****\n1.5 2\n2.5 3', /line 1, column 1/],
+    ['Err:502,Err:502\n1.5,2', /line 1, column 1/],
+    ['1.5 mD,2.5 mD\n1.5,2\n3,4', /"1.5 mD".*--skip-rows 1/],
+    ['0,25, 0,5, 0,25', /decimal commas/],
+    ['1.234,5\n345,6', /--decimal/],
+    [',a,b\n5,1.5,2.5\n7,3.5,4.5', /no name.*--skip-columns 1/],
+    ['"V1" "V2"\n"1" 1.5 2.5\n"2" 3.5 4.5', /--skip-columns 1/],
+    [[0, 1, 2, 3, 4].map((row) => `${row},1.5,2.5,3.5`).join('\n'), /--skip-columns 1/],
+    [`0\n${'1.5\n'.repeat(4)}`, /--skip-rows 1/],
+    [`1,2,3\n${'1.5,2.5,3.5\n'.repeat(4)}`, /--skip-rows 1/],
+    [`4\n${'1.5\n'.repeat(4)}`, /counts the values.*--skip-rows 1/],
     ['only words', /no numbers/],
     ['', /empty/],
   ])('refuses %j', (text, message) => expectRefusal(() => read(text), message));
@@ -80,9 +98,36 @@ describe('delimited text', () => {
     expect((await read('a,1.5,2\nb,3,4', { skipColumns: 1 })).data).toEqual([1.5, 2, 3, 4]);
   });
 
+  test('a line for each point is not taken for a grid', async () => {
+    const points = 'x,y,k\n0,5,1\n1,5,2\n2,5,3\n0,7,4\n1,7,5\n2,7,6';
+    await expectRefusal(
+      () => read(points, { isField: true }),
+      /coordinates.*--skip-columns 2 --shape 2x3/,
+    );
+    expect(await read(points, { skipColumns: 2, shape: [2, 3] })).toEqual({
+      shape: [2, 3],
+      data: [1, 2, 3, 4, 5, 6],
+    });
+    expect((await read(points, { isField: true, skipColumns: 0 })).shape).toEqual([6, 3]);
+    expect((await read(points)).shape).toEqual([6, 3]);
+    expect(
+      (await read('1,1,1\n'.repeat(5) + '4,4,4\n'.repeat(5), { isField: true })).shape,
+    ).toEqual([10, 3]);
+  });
+
+  test('slices are not taken for one tall table', async () => {
+    const slices = '# slice\n1 2\n3 4\n'.repeat(3);
+    await expectRefusal(() => read(slices, { isField: true }), /--shape 3x2x2/);
+    expect((await read(slices, { isField: true, shape: [3, 2, 2] })).shape).toEqual([3, 2, 2]);
+    expect((await read(slices, { isField: true, shape: [6, 2] })).shape).toEqual([6, 2]);
+  });
+
   test('the spelling of the other lines may settle a lone comma', async () => {
     expect((await read('1,5\n2\n3,25')).data).toEqual([1.5, 2, 3.25]);
     expect((await read('1,5\n2,05')).data).toEqual([1.5, 2.05]);
+    expect((await read('1\u00a0234,5\n2,05')).data).toEqual([1234.5, 2.05]);
+    expect((await read('1.125\n2.375')).data).toEqual([1.125, 2.375]);
+    expect((await read('1.125,3\n2.375,40\n2.5,1')).shape).toEqual([3, 2]);
     expect((await read('1,100\n100,1')).data).toEqual([1, 100, 100, 1]);
   });
 
@@ -102,6 +147,11 @@ describe('delimited text', () => {
     });
     expect((await read('1 2\n3 4\n5 6\n7 8', { shape: [2, 2, 2] })).shape).toEqual([2, 2, 2]);
     expect((await read('1 2\n3 4\n5 6', { shape: [2, 3] })).shape).toEqual([3, 2]);
+  });
+
+  test('a first value that could be a header comes back from CSV', async () => {
+    const array = { shape: [5], data: [0, 0.5, 1.5, 2.5, 3.5] };
+    expect(await read(writeCsv(array))).toEqual(array);
   });
 
   test('every array comes back from CSV with the same bits', async () => {
@@ -225,6 +275,7 @@ describe('JSON', () => {
 
   test.each<[string, RegExp]>([
     ['{\n"a": 1\n"b": 2}', /line 3, column 1: a comma is missing/],
+    ['{"a": NaN}', /must be finite/],
     ['{"a": 1, "a": 2}', /"a" comes twice/],
     ['{"a": "C:\\data"}', /backslash/],
     ['['.repeat(100_000), /limit of 32/],

@@ -45,7 +45,8 @@ export class ArraySource {
   async read(expectedShape?: readonly number[]): Promise<NumberArray> {
     if (typeof this.content !== 'string') return this.content;
     const { shape = expectedShape } = this.options;
-    const array = await readArrayFile(this.content, { ...this.options, shape });
+    const isField = this.span.over === 'grid';
+    const array = await readArrayFile(this.content, { ...this.options, shape, isField });
     this.convert(array);
     return array;
   }

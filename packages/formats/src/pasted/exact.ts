@@ -17,6 +17,8 @@ export interface ExactArray {
   entries: Entry[];
   /** Whether a list stands upright, as MATLAB's `[1; 2; 1]` does. */
   upright?: boolean;
+  /** Whether a factor or a divisor was written beside the list. */
+  scaled?: boolean;
 }
 
 const largest = 10n ** BigInt(limits.exactDigits);

@@ -136,10 +136,11 @@ class Parser {
       if (!operator && afterDivision && factor.shape.length === 0) {
         throw new InputError('this factor could be above or below the line; add brackets');
       }
-      value =
+      const result =
         operator === '/'
           ? combine(value, scalar(factor, 'a divisor'), divide)
           : product(value, factor);
+      value = { ...result, scaled: true };
     }
   }
 
@@ -211,6 +212,12 @@ class Parser {
     return outer(first, second);
   }
 
+  /** Text copied from a PDF has `0 − 1` for two entries, where MATLAB's `0 - 1` is one. */
+  private hasLooseSign(start: number): boolean {
+    const item = this.text.slice(this.tokens[start].offset, this.next.offset);
+    return /^[^[({]{0,99}\d\s+[−–]\s+\d/.test(item);
+  }
+
   private list(outside: Context): ExactArray {
     const opener = this.tokens[this.position++];
     const context = opener.text as Context;
@@ -219,9 +226,12 @@ class Parser {
     const rows: ExactArray[][] = [[]];
     const separators = new Set<string>();
     let shortestLine = Infinity;
+    let hasLooseSign = false;
     for (let lineStart = this.next.offset; !this.accept(closer);) {
       if (this.position === this.tokens.length - 1) throw this.unexpected(closer);
+      const start = this.position;
       rows[rows.length - 1].push(this.sum(context));
+      hasLooseSign ||= this.hasLooseSign(start);
       const { gap, kind, text, offset } = this.next;
       if (text === closer || kind === 'end') continue;
       let separator = this.accept(',', '&', ';');
@@ -240,6 +250,11 @@ class Parser {
     if (separators.has(',') && separators.has('space') && items[0].shape.length === 0) {
       throw new InputError(
         'the list mixes commas and spaces; if those are decimal commas, write points',
+      );
+    }
+    if (hasLooseSign && separators.has('space')) {
+      throw new InputError(
+        'a sign with spaces around it could start an entry or join two; part the entries with commas',
       );
     }
     const onlyGroups = items.length === 1 && separators.size === 0;

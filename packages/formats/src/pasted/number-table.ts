@@ -105,6 +105,20 @@ export function toNumberTable({ shape, entries }: ExactArray): NumberTable {
   };
 }
 
+/** A factor beside one row of a drawn matrix is meant for all of them. */
+function stackRows(rows: ExactArray[]): ExactArray {
+  if (
+    rows[0].shape.length > 0 &&
+    rows.filter(({ scaled }) => scaled).length === 1 &&
+    rows.length > 1
+  ) {
+    throw new InputError(
+      'a factor stands beside one row only; put brackets around all the rows, as in [1 2; 3 4]/4',
+    );
+  }
+  return stack(rows);
+}
+
 /** The one array of a text. Several lists are the rows of a matrix, unless each has a name. */
 export function onlyArray(arrays: ExactArray[], text = ''): ExactArray {
   if (arrays.length === 0) throw new InputError('the text holds no numbers');
@@ -115,7 +129,7 @@ export function onlyArray(arrays: ExactArray[], text = ''): ExactArray {
       `the text holds ${arrays.length} separate arrays or numbers, where one array is needed`,
     );
   }
-  return stack(arrays);
+  return stackRows(arrays);
 }
 
 /**
@@ -183,7 +197,7 @@ export function parseMatrixList(
   let arrays = isBracketed(text) ? readBracketed(text) : readPlainBlocks(text, options);
   if (arrays.length === 0) throw new InputError('the text holds no numbers');
   if (arrays.every(({ shape }) => shape.length === 1 && shape[0] === arrays.length))
-    arrays = [stack(arrays)];
+    arrays = [stackRows(arrays)];
   const matrices = arrays.flatMap(({ shape, entries }): ExactArray[] => {
     if (shape.length !== 3) return [{ shape: entries.length === 1 ? [1, 1] : shape, entries }];
     const size = shape[1] * shape[2];

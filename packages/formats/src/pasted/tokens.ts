@@ -16,7 +16,7 @@ const anyOf = (...patterns: RegExp[]): RegExp =>
 
 /** What carries no value: comments, the name that is assigned to, and typesetting. */
 const ignored = anyOf(
-  /\s+|(?:#|\/\/|(?<!\d)%).*|\(\*[^]*?(?:\*\)|$(?![^]))|\/\*[^]*?(?:\*\/|$(?![^]))/,
+  /\s+|(?:#|\/\/(?!(?<=[\d)\]]\/\/)\d)|(?<!\d)%).*|\(\*[^]*?(?:\*\)|$(?![^]))|\/\*[^]*?(?:\*\/|$(?![^]))/,
   /^(?:import|from) .*|^>>>?|,\s*dtype\s*=\s*["']?[\w.<>]+["']?/,
   /\\?[A-Za-z](?:[\w.]|[_^]?\{[\w\\,]{1,20}\}|\[\d+\]|\([\w:, ]{1,20}\)){0,40}(?:\/\/MatrixForm)?[ \t]{0,9}(?::?=|<-)/,
   /\\(?:begin|end)\{(?:equation|align|displaymath|gather)\*?\}|\\[[\]()]|[$"“”~]/,
@@ -31,7 +31,7 @@ const shortFraction = /\\[dt]?frac ?(\d) ?(\d)/y;
 const environment =
   /\\(begin|end)\{(?:[pbBvV]?(?:small)?matrix\*?\}(?:\[[lcr]\])?|(?:array|tabular)\}(?:\{[^\n]*?\}(?![^\s&]*\}))?)/y;
 const word = /\\?[A-Za-z][A-Za-z_]*(?:\.[A-Za-z]+)*(?:(?<=float|int)\d+)?/y;
-const symbol = /\\\\(?:\[[\d.]+[a-z]{2}\])?|\\[{}]|\.[*/^']|\*\*|[^]/uy;
+const symbol = /\\\\(?:\[[\d.]+[a-z]{2}\])?|\\[{}]|\.[*/^']|\*\*|\/\/|[^]/uy;
 
 const spellings = new Map(
   Object.entries({
@@ -44,6 +44,8 @@ const spellings = new Map(
     '\\times': '*',
     '.*': '*',
     './': '/',
+    '//': '/',
+    '÷': '/',
     '⁄': '/',
     '**': '^',
     '.^': '^',

@@ -8,12 +8,27 @@ import {
 import { InputError } from '@anisogrid/laurent';
 import { checkLimit, limits } from '../limits.js';
 import { parseNumber } from './numbers.js';
-import { findTable } from './table.js';
+import { findTable, type Table } from './table.js';
+
+/** Blocks of one height may be the slices of a volume, which would pass for one tall image. */
+function checkNotSliced({ shape, rows }: Table): void {
+  if (shape.length < 2) return;
+  const startsBlock = (row: number): boolean => rows[row].number > rows[row - 1].number + 1;
+  const height = rows.findIndex((_, row) => row > 0 && startsBlock(row));
+  const slices = rows.length / height;
+  if (height < 2 || slices < 3 || !Number.isInteger(slices)) return;
+  if (!rows.every((_, row) => row === 0 || startsBlock(row) === (row % height === 0))) return;
+  throw new InputError(
+    `the rows come in ${slices} blocks of ${height}, which may be slices; state --shape ` +
+      `${slices}x${height}x${shape[1]} for a volume, or --shape ${shape.join('x')} for one table`,
+  );
+}
 
 /** Reads a table of numbers in any of the dialects that spreadsheets and programs write. */
 export function readDelimited(text: string, options: ReadOptions): NumberArray {
   const noted = /^# shape: (\d+(?: \d+){0,7})\n/.exec(text)?.[1].split(' ').map(Number);
   const table = findTable(text, { ...options, shape: noted ?? options.shape });
+  if (options.isField && !noted && !options.shape) checkNotSliced(table);
   // A long first line above many short ones promises far more values than the text has room for.
   const data = new Float64Array(Math.min(sizeOf(table.shape), text.length));
   let next = 0;
@@ -43,7 +58,7 @@ export function writeCsv(array: ArrayToWrite): string {
   for (let start = 0; start < data.length; start += width) {
     const cells = Array.from({ length: width }, (_, column) => String(data[start + column]));
     // A point keeps a row of integers from passing for a header or for a decimal comma.
-    if (start === 0 && width > 1 && /^-?\d+$/.test(cells[0])) cells[0] += '.0';
+    if (start === 0 && /^-?\d+$/.test(cells[0])) cells[0] += '.0';
     lines.push(cells.join(','));
   }
   return `${lines.join('\n')}\n`;

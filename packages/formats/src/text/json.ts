@@ -22,6 +22,14 @@ const faults: Record<string, string | undefined> = {
   InvalidEscapeCharacter: 'a backslash must be doubled; paths may use / instead',
 };
 
+/** What Python writes in the place of JSON's own words. */
+const foreignWords = new Map([
+  ['NaN', 'a number must be finite'],
+  ['Infinity', 'a number must be finite'],
+  ['True', 'JSON writes true in lower case'],
+  ['False', 'JSON writes false in lower case'],
+]);
+
 /** The parser recurses, so depth is checked before it runs. */
 function checkNesting(text: string): void {
   const scanner = createScanner(text, true);
@@ -46,9 +54,9 @@ export function parseJsonTree(source: string): Node {
   if (tree && errors.length === 0) return tree;
   if (text.trim() === '') throw new InputError('the file is empty');
   const { error, offset, length } = errors[0];
-  const fault = faults[printParseErrorCode(error)] ?? 'this is not JSON';
-  const found = length > 0 ? ` (at ${quote(text.slice(offset, offset + length))})` : '';
-  throw new InputError(`${placeOf(text, offset)}: ${fault}${found}`);
+  const token = text.slice(offset, offset + length);
+  const fault = foreignWords.get(token) ?? faults[printParseErrorCode(error)] ?? 'this is not JSON';
+  throw new InputError(`${placeOf(text, offset)}: ${fault}${token && ` (at ${quote(token)})`}`);
 }
 
 /** The members of an object. A key that comes twice is refused, since one value would be lost. */

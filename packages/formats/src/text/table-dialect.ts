@@ -12,10 +12,18 @@ export interface Line {
 /** What parts the cells of a line. A space stands for any run of spaces and tabs. */
 export type Delimiter = ',' | ';' | '\t' | '|' | ' ';
 
-// Spreadsheets write their errors, such as #N/A, like comments; those must not drop a row.
-const commentLine =
-  /^\s*(?:"?#(?!(?:N\/A|NV|[A-Z/0]+[!?]|#{3,})"?\s*(?:[,;\t]|$))|%|\/\/|!|--(?![\d.]))/;
-const commentAtEnd = /[ \t](?:#(?![A-Z/0]+[!?]|N\/A|NV\b|#)|\/\/|[%!] ?[a-z]|-- ).*$/i;
+// Spreadsheets write their errors like comments, in any language: #N/A, #¡VALOR!, #ДЕЛ/0!, ####.
+const sheetError = String.raw`(?:N\/[A-Z]|NV|Н\/Д|[¡¿]?[\p{Lu}/0.]+[!?]|#{3,})"?`;
+const nextCell = String.raw`\s*(?:[,;\t|]|$)`;
+// NumPy and lab reports write a missing value as `--`.
+const commentLine = new RegExp(
+  String.raw`^\s*(?:"?#(?!${sheetError}(?:${nextCell}| +[-\d.]))|%|\/\/|!|--(?![\d.]|\s*[,;\t|]))`,
+  'u',
+);
+const commentAtEnd = new RegExp(
+  String.raw`[ \t](?:#(?!${sheetError}|#)|\/\/|[%!] ?[a-zA-Z]|-- ).*$`,
+  'u',
+);
 const plainRow = /^ *-?\d[^#%!/ ]*$/;
 const blankLine = /^[\s,;|"]*$|^[\s|:+]*[-=]{3}[-=\s|:+]*$/;
 
@@ -27,7 +35,9 @@ export function contentLines(text: string, skipRows = 0): Line[] {
     if (plainRow.test(line)) return void lines.push({ number: index + 1, text: line });
     if (/^\s*#+\s*$/.test(line) || commentLine.test(line)) return;
     const content = line.replace(commentAtEnd, '');
-    if (!blankLine.test(content)) lines.push({ number: index + 1, text: content });
+    // In a single column, pandas writes a missing value as `""`.
+    if (content === '""' || !blankLine.test(content))
+      lines.push({ number: index + 1, text: content });
   });
   return lines;
 }
@@ -58,6 +68,11 @@ export function splitCells(text: string, delimiter: Delimiter): string[] {
       .replace(/^=?"([^]*)"$/, '$1')
       .trim(),
   );
+}
+
+/** The cells that hold something. */
+export function filled(cells: readonly string[]): string[] {
+  return cells.filter((cell) => cell !== '');
 }
 
 /** The delimiter of a table, from a sample of its rows of numbers. */

@@ -5,6 +5,7 @@ import { respell, type DecimalMark } from './numbers.js';
 import {
   ambiguousMark,
   contentLines,
+  filled,
   findDecimalMark,
   findDelimiter,
   looksNumeric,
@@ -12,17 +13,20 @@ import {
   type Delimiter,
   type Line,
 } from './table-dialect.js';
+import { findLabels } from './table-labels.js';
 
 /** The numbers of a delimited text, found but not yet parsed. */
 export interface Table {
   /** One axis for a single row or column, and two otherwise. */
   shape: number[];
   mark: DecimalMark;
+  /** The lines that hold the numbers. */
+  rows: readonly Line[];
   /** Visits the cells in row-major order. */
   forEachCell(visit: (cell: string, place: () => string) => void): void;
 }
 
-const missingValue = /^(?:[+-]?(?:nan|inf|infinity)|n\/?a|null|none|true|false|#.*|[?-])$/i;
+const missingValue = /^(?:[+-]?(?:nan|inf|infinity)|n\/?a|null|none|true|false|#.*|Err:\d+|[?-])$/i;
 const garbledNumber = /^[+-]?\.?\d\S*$|^\S?\d*\.\d+$/;
 const date = /^\d{1,4}([-./])\d\d?\1\d{1,4}/;
 
@@ -30,19 +34,15 @@ function isNumber(cell: string): boolean {
   return (respell(cell, '.') ?? respell(cell, ',')) !== undefined;
 }
 
-function filled(cells: readonly string[]): string[] {
-  return cells.filter((cell) => cell !== '');
-}
-
-function countsUp(cells: readonly string[], first: number): boolean {
-  return cells.every((cell, index) => cell === String(first + index));
-}
-
 /** Whether a line above the numbers is a title or header, and not a row with a mistake in it. */
 function isHeading(cells: string[], width: number): boolean {
   const present = filled(cells);
   const isValue = (cell: string): boolean =>
     isNumber(cell) || missingValue.test(cell) || (garbledNumber.test(cell) && !date.test(cell));
+  // Marks such as `***` and `<1`, or numbers with their units, stand where values would.
+  const standsForValue = (cell: string): boolean =>
+    !/\p{L}/u.test(cell) ? !date.test(cell) : /^[+-]?[\d.,]+ \S+$/.test(cell);
+  if (present.length === width && present.every(standsForValue)) return false;
   if (!present.some(isValue)) return true;
   // A title may hold a year or a size, but it starts with a word and does not fit the columns.
   return (
@@ -54,7 +54,7 @@ function isHeading(cells: string[], width: number): boolean {
 
 /** With commas alone, `1,5` on every line is two columns of integers or one of decimals. */
 function settleLoneCommas(lines: Line[], rows: Line[], shape?: readonly number[]): DecimalMark {
-  const decimal = /^\s*[+\u2212-]?\d+(,\d+([eEdD][+-]?\d+)?)?\s*$/;
+  const decimal = /^\s*[+\u2212-]?\d+([.'\u00a0\u2009\u202f]\d{3})*(,\d+([eEdD][+-]?\d+)?)?\s*$/;
   if (!rows.every(({ text }) => decimal.test(text))) return '.';
   const header = lines[lines.indexOf(rows[0]) - 1];
   if (shape) return sizeOf(shape) === rows.length ? ',' : '.';
@@ -67,6 +67,19 @@ function settleLoneCommas(lines: Line[], rows: Line[], shape?: readonly number[]
   throw ambiguousMark(rows[0], rows[0].text.trim(), 'two numbers, or one with a decimal comma');
 }
 
+/** In `0,5, 1, 0,5` the commas without a space may be decimal. */
+function checkOneKindOfComma(rows: Line[]): void {
+  const holdsPairs = ({ text }: Line): boolean =>
+    text.split(/,\s+/).every((cell) => /^\s*[+\u2212-]?\d+(,\d+)?\s*$/.test(cell));
+  if (!rows.every(holdsPairs)) return;
+  const mixed = rows.find(({ text }) => /\d,\d/.test(text) && /,\s+\S/.test(text));
+  if (!mixed) return;
+  throw new InputError(
+    `line ${mixed.number}: ${quote(mixed.text)} may have decimal commas; if so, part its numbers ` +
+      'with semicolons, and if not, state --decimal point',
+  );
+}
+
 function findDialect(
   lines: Line[],
   options: ReadOptions,
@@ -76,71 +89,11 @@ function findDialect(
   const numeric = lines.filter(looksNumeric);
   const rows = numeric.length > 0 ? numeric : lines;
   const delimiter = findDelimiter(rows, options.decimal);
-  if (
-    delimiter === ',' &&
-    !options.decimal &&
-    settleLoneCommas(lines, rows, options.shape) === ','
-  ) {
-    return { delimiter: ' ', mark: ',' };
-  }
-  return { delimiter, mark: options.decimal };
-}
-
-/** Data frames number their columns and rows, and those numbers look like values. */
-function findLabels(
-  rows: Line[],
-  header: string[] | undefined,
-  cellsOf: (line: Line) => string[],
-  { shape, skipRows, skipColumns }: ReadOptions,
-): { labelRows: number; labelColumns: number } {
-  const first = cellsOf(rows[0]);
-  const width = filled(cellsOf(rows[rows.length - 1])).length;
-  const isIndex = (lines: Line[]): boolean =>
-    [0, 1].some((start) =>
-      lines.every((line, index) => cellsOf(line)[0] === String(start + index)),
-    );
-  const numbersColumns = (cells: string[]): boolean => countsUp(cells, 0) || countsUp(cells, 1);
-  if (skipColumns === undefined && width > 1) {
-    if (
-      first[0] === '' &&
-      rows.length > 1 &&
-      numbersColumns(first.slice(1)) &&
-      isIndex(rows.slice(1))
-    ) {
-      return { labelRows: 1, labelColumns: 1 };
-    }
-    const fitsAsItIs = shape && sizeOf(shape) === rows.length * width;
-    if (header && !fitsAsItIs && isIndex(rows)) {
-      const unnamed = header.length === width && header[0] === '';
-      const fitsWithout = shape && sizeOf(shape) === rows.length * (width - 1);
-      if (unnamed || fitsWithout) return { labelRows: 0, labelColumns: 1 };
-      if (rows.length > 2 && header.length >= width - 1 && header.length > 1) {
-        throw new InputError(
-          'the first column counts the rows, and may be an index; drop it with --skip-columns 1, ' +
-            'or keep it with --skip-columns 0',
-        );
-      }
-    }
-  }
-  const mayBeHeader =
-    !header &&
-    skipRows === undefined &&
-    rows.length > 1 &&
-    width > 2 &&
-    rows[1].text !== rows[0].text;
-  if (
-    mayBeHeader &&
-    countsUp(filled(first), 0) &&
-    !(shape && sizeOf(shape) === rows.length * width)
-  ) {
-    if (shape && sizeOf(shape) === (rows.length - 1) * width)
-      return { labelRows: 1, labelColumns: 0 };
-    throw new InputError(
-      `line ${rows[0].number} counts the columns, and may be a header; drop it with ` +
-        `--skip-rows ${rows[0].number}, or keep it with --skip-rows 0`,
-    );
-  }
-  return { labelRows: 0, labelColumns: 0 };
+  if (delimiter !== ',' || options.decimal) return { delimiter, mark: options.decimal };
+  checkOneKindOfComma(rows);
+  return settleLoneCommas(lines, rows, options.shape) === ','
+    ? { delimiter: ';', mark: ',' }
+    : { delimiter };
 }
 
 /** Words in the first row may be a header or the names of rows, which options can leave out. */
@@ -150,7 +103,8 @@ function checkFirstRow(
   labelColumns: number,
 ): void {
   const cells = cellsOf(rows[0]);
-  const isWord = (cell: string): boolean => /^\p{L}/u.test(cell) && !missingValue.test(cell);
+  const isWord = (cell: string): boolean =>
+    /^\p{L}|\d \p{L}|^\*{3}/u.test(cell) && !missingValue.test(cell);
   const column = cells.findIndex((cell, index) => index >= labelColumns && isWord(cell));
   if (column < 0) return;
   const { number } = rows[0];
@@ -192,7 +146,15 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
     );
   }
   const header = start > 0 ? cellsOf(lines[start - 1]) : undefined;
-  const { labelRows, labelColumns } = findLabels(lines.slice(start), header, cellsOf, options);
+  const { labelRows, labelColumns } = findLabels(
+    {
+      rows: lines.slice(start),
+      header,
+      width: filled(cellsOf(lines[lines.length - 1])).length,
+      cellsOf,
+    },
+    options,
+  );
   const rows = lines.slice(start + labelRows);
   checkFirstRow(rows, cellsOf, labelColumns);
   const mark = statedMark ?? findDecimalMark(rows, delimiter);
@@ -213,6 +175,7 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
   return {
     shape: isList ? [isWrapped ? count : rows.length * width] : [rows.length, width],
     mark,
+    rows,
     forEachCell(visit) {
       let [row, column] = [rows[0], 0];
       const place = (): string =>
