@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, truncateSync } from 'node:fs';
+import { writeNpyHeader } from '@anisogrid/formats';
 import { describe, expect, test } from 'vitest';
 import { dataPath, hasData, readAnswers } from '../../../test/shared-data.js';
 import { runCommand, scratchFolder } from './run-command.js';
@@ -14,6 +15,7 @@ test('layers give the harmonic mean across them and the arithmetic mean along th
       axis: 0,
       flux: near((1.6 * 15) / 4),
       effectiveCoefficient: near(1.6),
+      meanCoefficient: near(2.5),
       connected: true,
       tortuosity: near(2.5 / 1.6),
     },
@@ -45,6 +47,28 @@ test('faces that no path joins are reported as such', () => {
     status: 0,
     stdout: expect.stringMatching(/axis 1 are not connected/),
   });
+});
+
+test('a table of coordinates and values is read by following the message', () => {
+  const cwd = scratchFolder({ 'points.csv': 'x,y,k\n0,0,1\n1,0,1\n0,1,4\n1,1,4\n' });
+  const [advice] = /--skip-columns \d --shape \w+/.exec(run('points.csv', cwd).stderr)!;
+  expect(run(`points.csv ${advice} --json`, cwd).json.axes).toMatchObject([
+    { effectiveCoefficient: near(1.6) },
+    { effectiveCoefficient: near(2.5) },
+  ]);
+});
+
+test('a volume too large for one process is refused before its values are read', () => {
+  const header = writeNpyHeader([400, 400, 400]);
+  const cwd = scratchFolder({ 'scan.npy': header });
+  truncateSync(`${cwd}/scan.npy`, header.length + 8 * 400 ** 3);
+  // Reading would find the label 0, or that the raw file is missing.
+  for (const field of ['scan.npy', 'scan.raw --dtype uint8 --shape 400x400x400']) {
+    expect(run(`${field} --labels 1=1`, cwd)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/400×400×400 needs more than the 4 GiB.*--mpi/),
+    });
+  }
 });
 
 test('what looks like labels draws a warning without --labels', () => {

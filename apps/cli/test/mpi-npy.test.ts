@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { peekNpy, readNpySlab } from '../src/mpi/npy-reader.js';
+import { peekNpy, readNpySlab } from '../src/npy-reader.js';
 import { scratchFolder } from './run-command.js';
 
 const types: Record<

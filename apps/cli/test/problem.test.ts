@@ -160,6 +160,8 @@ test.each<[object, RegExp]>([
   [{ shape: [2, 3], spacing: ['three.csv', 1] }, /spacing\[0\] .* that axis needs 2/],
   [{ reaction: 'complex.npy' }, /must be real/],
   [{ rhs: 'complex.npy', rhsImaginary: 1 }, /cannot be given too/],
+  [{ rhs: '1,5' }, /neither a float64 number nor a file; write a decimal/],
+  [{ coefficient: '1e-400' }, /neither a float64 number/],
   [{ rhs: [[1, 2], [3]] }, /rhs\[1\] must be a list of 2/],
   [{ rhs: { file: 'grid.raw', type: 'uint8' } }, /unknown key "type" in rhs/],
   [{ coefficient: { file: 'three.csv', labels: { 1: 1 } } }, /labels 2, 3, which are not/],

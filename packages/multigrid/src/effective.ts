@@ -30,6 +30,8 @@ export interface AxisFlow {
   flux: number;
   /** The constant coefficient that would carry the same flux. */
   effectiveCoefficient: number;
+  /** The volume-weighted mean of k along this axis: for open and closed cells, the open fraction. */
+  meanCoefficient: number;
   connected: boolean;
   /** The mean coefficient over the effective one; null if the sides are not connected. */
   tortuosity: number | null;
@@ -52,6 +54,7 @@ function integral({ region }: Description, widths: readonly Float64Array[], fiel
   return along(0);
 }
 
+/** `effective`, for a medium that lies in slabs across ranks. */
 export async function effectiveOn(
   ranks: Ranks,
   medium: Medium,
@@ -90,8 +93,9 @@ export async function effectiveOn(
     const [total] = combine(ranks, [
       integral(description, widths, description.axes[axis].coefficient),
     ]);
-    const tortuosity = connected ? total / product(lengths) / effectiveCoefficient : null;
-    axes.push({ axis, flux, effectiveCoefficient, connected, tortuosity, result });
+    const meanCoefficient = total / product(lengths);
+    const tortuosity = connected ? meanCoefficient / effectiveCoefficient : null;
+    axes.push({ axis, flux, effectiveCoefficient, meanCoefficient, connected, tortuosity, result });
   }
   return { axes };
 }

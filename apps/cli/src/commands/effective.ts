@@ -1,13 +1,13 @@
 import { extname } from 'node:path';
 import { InputError } from '@anisogrid/laurent';
-import { effective, type Field, type Problem } from '@anisogrid/multigrid';
+import { effective, type AxisFlow, type Field, type Problem } from '@anisogrid/multigrid';
 import { InvalidArgumentError, type Command } from 'commander';
 import { writeOutputs, type Output } from '../files.js';
 import { integerListFlag, numberFlag } from '../flag-values.js';
 import type { Job } from '../mpi/job.js';
 import { describeProblem, sourcesOf, type ProblemDescription } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { loadProblem } from '../problem/load.js';
+import { loadWhole } from '../problem/load-whole.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, formatShape, report, warn, type ReportFlags } from '../report.js';
 import {
@@ -30,8 +30,6 @@ interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags {
   axis?: number[];
   scale?: number[];
 }
-
-type AxisOutcome = Awaited<ReturnType<typeof effective>>['axes'][number];
 
 function axisFlag(text: string, earlier: number[] = []): number[] {
   if (/^[xyz]$/i.test(text)) {
@@ -78,7 +76,7 @@ function pathFor(path: string | undefined, axis: number, axisCount: number): str
 async function writeSolutions(
   flags: SolutionFlags,
   problem: Problem,
-  axes: readonly AxisOutcome[],
+  axes: readonly AxisFlow[],
   job?: Job,
 ): Promise<{ path: string }[]> {
   if (job) {
@@ -100,22 +98,34 @@ async function writeSolutions(
 
 function summary(
   shape: readonly number[],
-  axes: readonly AxisOutcome[],
+  axes: readonly AxisFlow[],
   outputs: { path: string }[],
 ): string[] {
-  const rows = axes.map(({ axis, flux, effectiveCoefficient, tortuosity, result }) => [
-    axis,
-    formatNumber(flux),
-    formatNumber(effectiveCoefficient),
-    tortuosity === null ? '-' : formatNumber(tortuosity),
-    result.iterations,
-    result.residual.toExponential(1),
-    formatSeconds(result.seconds.setup + result.seconds.solve),
-  ]);
+  const rows = axes.map(
+    ({ axis, flux, effectiveCoefficient, meanCoefficient, tortuosity, result }) => [
+      axis,
+      formatNumber(flux),
+      formatNumber(effectiveCoefficient),
+      formatNumber(meanCoefficient),
+      tortuosity === null ? '-' : formatNumber(tortuosity),
+      result.iterations,
+      result.residual.toExponential(1),
+      formatSeconds(result.seconds.setup + result.seconds.solve),
+    ],
+  );
   return [
     `${formatShape(shape)} cells`,
     ...alignColumns([
-      ['axis', 'flux', 'effective coefficient', 'tortuosity', 'iterations', 'residual', 'time'],
+      [
+        'axis',
+        'flux',
+        'effective coefficient',
+        'mean',
+        'tortuosity',
+        'iterations',
+        'residual',
+        'time',
+      ],
       ...rows,
     ]),
     ...axes
@@ -133,7 +143,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   if (!job) checkSolutionPaths(flags);
   const describe = (): Promise<ProblemDescription> => describeMedium(files, flags);
   const description = await (job ? job.describe(flags, describe) : describe());
-  const loaded = await (job ? job.load(description) : loadProblem(description));
+  const loaded = await (job ? job.load(description) : loadWhole(description));
   const problem: Problem = { ...loaded, centering: 'cell' };
   const { shape, spacing, method } = problem;
   if (shape === undefined)
@@ -157,7 +167,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   }
 
   const wanted = flags.axis ?? [...shape.keys()];
-  let axes: readonly AxisOutcome[];
+  let axes: readonly AxisFlow[];
   let runningAxis: number | undefined;
   try {
     ({ axes } = await withProgress('solving', (show) =>

@@ -1,11 +1,11 @@
 import { InputError } from '@anisogrid/laurent';
-import { createSolver, type Problem, type Result, type SolveOptions } from '@anisogrid/multigrid';
+import { solve, type Problem, type Result } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
 import { writeOutputs } from '../files.js';
 import type { Job } from '../mpi/job.js';
 import { describeProblem, type ProblemDescription } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { loadProblem } from '../problem/load.js';
+import { loadWhole } from '../problem/load-whole.js';
 import { withProgress } from '../progress.js';
 import { report, warn, type ReportFlags } from '../report.js';
 import {
@@ -25,18 +25,11 @@ import {
 } from '../solution-report.js';
 
 function solveWithProgress(problem: Problem, job?: Job): Promise<Result> {
-  return withProgress('solving', async (show) => {
-    const options: SolveOptions = {
+  return withProgress('solving', (show) =>
+    (job?.world.solve ?? solve)(problem, undefined, {
       onIteration: (progress) => showIteration(show, progress, problem.method),
-    };
-    if (job) return job.world.solve(problem, undefined, options);
-    const solver = await createSolver(problem);
-    try {
-      return await solver.solve(undefined, options);
-    } finally {
-      solver.dispose();
-    }
-  });
+    }),
+  );
 }
 
 async function writeSolution(
@@ -59,7 +52,7 @@ async function run(
   if (!job) checkSolutionPaths(flags);
   const describe = (): Promise<ProblemDescription> => describeProblem(path, flags);
   const description = await (job ? job.describe(flags, describe, path) : describe());
-  const problem = await (job ? job.load(description) : loadProblem(description));
+  const problem = await (job ? job.load(description) : loadWhole(description));
   if (path === undefined && problem.shape === undefined) {
     throw new InputError(
       'the grid is not known: give a problem file, an array, or a shape as in --shape 64x64',

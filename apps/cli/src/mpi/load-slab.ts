@@ -5,12 +5,12 @@ import type { Slab, World } from '@anisogrid/mpi';
 import type { Problem } from '@anisogrid/multigrid';
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { splitKey } from '../array-files.js';
+import { peekNpy, readNpySlab, type Values } from '../npy-reader.js';
 import { ArraySource, type Span } from '../problem/array-source.js';
 import { mapSources, sourcesOf, type ProblemDescription } from '../problem/describe.js';
 import { loadProblem } from '../problem/load.js';
 import { statedShape } from '../problem/shapes.js';
 import { formatShape, warn } from '../report.js';
-import { peekNpy, readNpySlab, type Values } from './npy-reader.js';
 
 // Below this, a whole copy on every rank does no harm.
 const valuesWorthAWarning = 2 ** 20;

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import type { NumberArray } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
@@ -92,12 +93,22 @@ function describeFile(
   return source;
 }
 
+const numberLike = /^[+-]?(?:nan|inf(?:inity)?|\.?\d[\de.,/ +-]*)$/i;
+
 /** Turns a field that names or lists an array into its source. The library judges anything else. */
 export function describeField(value: unknown, place: string, span: Span, origin: Origin): unknown {
   if (typeof value === 'string') {
     if (value.trim() === '')
       throw new InputError(`${place} is empty; it must be a number or the name of a file`);
-    return toNumber(value) ?? describeFile({ file: value }, place, span, origin);
+    const number = toNumber(value);
+    if (number !== undefined) return number;
+    if (numberLike.test(value) && !existsSync(resolvePath(value, origin))) {
+      throw new InputError(
+        `${place} is "${value}", which is neither a float64 number nor a file` +
+          (/\d[, ]+-?\d/.test(value) ? '; write a decimal as 1.5, and a list as [1, 5]' : ''),
+      );
+    }
+    return describeFile({ file: value }, place, span, origin);
   }
   if (Array.isArray(value)) return new ArraySource(place, span, flatten(value, place));
   return isRecord(value) && 'file' in value ? describeFile(value, place, span, origin) : value;

@@ -9,9 +9,9 @@ import {
 import { InputError } from '@anisogrid/laurent';
 import { product } from '@anisogrid/laurent/internal';
 import type { Slab } from '@anisogrid/mpi';
-import { isInputError } from '../failure.js';
-import { fileError } from '../files.js';
-import { formatShape } from '../report.js';
+import { isInputError } from './failure.js';
+import { fileError } from './files.js';
+import { formatShape } from './report.js';
 
 /** An array's values, or some of them. */
 export type Values = Omit<NumberArray, 'shape'>;
