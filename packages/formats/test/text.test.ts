@@ -30,6 +30,7 @@ describe('delimited text', () => {
     ['Windows-1252', Buffer.from(`Perméabilité\n${csv}`, 'latin1')],
     ['blank lines and comments', '# k\n\n1.5,-2,150 # top\n,,\n% more\n0.25,1234.5,6\n\n'],
     ['a title and a header', `Permeability (mD), run 7\n2024-03-01\n\nx1,x2,x3\n${csv}`],
+    ['a row of units', `a,b,c\n-,mD,[m]\n${csv}`],
     ['a title with brackets', `Layer (1) of [2]\n${csv}`],
     ['a stated separator', 'sep=;\n1,5;-2;150\n0,25;1234,5;6'],
     ['empty columns', ',1.5,-2,150,\n,0.25,1234.5,6,\n'],
@@ -84,6 +85,9 @@ describe('delimited text', () => {
     [`0\n${'1.5\n'.repeat(4)}`, /--skip-rows 1/],
     [`1,2,3\n${'1.5,2.5,3.5\n'.repeat(4)}`, /--skip-rows 1/],
     [`4\n${'1.5\n'.repeat(4)}`, /counts the values.*--skip-rows 1/],
+    ['k\nabout 1.5\n2.5\n3', /line 2, column 1: "about"/],
+    ['a,b\n-,-\n1.5,2', /--skip-rows 2/],
+    ['1.5,2,checked\n3,4,checked', /without this column/],
     ['only words', /no numbers/],
     ['', /empty/],
   ])('refuses %j', (text, message) => expectRefusal(() => read(text), message));

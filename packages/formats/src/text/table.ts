@@ -28,6 +28,7 @@ export interface Table {
 
 const missingValue = /^(?:[+-]?(?:nan|inf|infinity)|n\/?a|null|none|true|false|#.*|Err:\d+|[?-])$/i;
 const garbledNumber = /^[+-]?\.?\d\S*$|^\S?\d*\.\d+$/;
+const qualifiedNumber = /^\p{L}+\.? [+-]?\d+[.,]\d+$/u;
 const date = /^\d{1,4}([-./])\d\d?\1\d{1,4}/;
 
 function isNumber(cell: string): boolean {
@@ -43,7 +44,9 @@ function isHeading(cells: string[], width: number): boolean {
   const standsForValue = (cell: string): boolean =>
     !/\p{L}/u.test(cell) ? !date.test(cell) : /^[+-]?[\d.,]+ \S+$/.test(cell);
   if (present.length === width && present.every(standsForValue)) return false;
-  if (!present.some(isValue)) return true;
+  if (width === 1 && qualifiedNumber.test(present.join(' '))) return false;
+  // In a row of units, a dash means that a column has none.
+  if (!present.some((cell) => cell !== '-' && isValue(cell))) return true;
   // A title may hold a year or a size, but it starts with a word and does not fit the columns.
   return (
     !isValue(present[0]) &&
@@ -105,13 +108,19 @@ function checkFirstRow(
   const cells = cellsOf(rows[0]);
   const isWord = (cell: string): boolean =>
     /^\p{L}|\d \p{L}|^\*{3}/u.test(cell) && !missingValue.test(cell);
-  const column = cells.findIndex((cell, index) => index >= labelColumns && isWord(cell));
+  const isUnits = cells.every((cell) => cell === '-');
+  const column = isUnits
+    ? 0
+    : cells.findIndex((cell, index) => index >= labelColumns && isWord(cell));
   if (column < 0) return;
   const { number } = rows[0];
-  const advice =
-    isWord(cellsOf(rows[rows.length - 1])[column] ?? '') && rows.length > 1
+  const isColumnOfWords = rows.length > 1 && isWord(cellsOf(rows[rows.length - 1])[column] ?? '');
+  let advice = `if the line is a title, drop it with --skip-rows ${number}`;
+  if (isColumnOfWords) {
+    advice = cells.slice(column).some(isNumber)
       ? `if it names the row, drop the column with --skip-columns ${column + 1}`
-      : `if the line is a title, drop it with --skip-rows ${number}`;
+      : 'save the table without this column';
+  }
   throw new InputError(
     `line ${number}, column ${column + 1}: ${quote(cells[column])} is not a number; ${advice}`,
   );
