@@ -1,7 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { identity, invertTriangular, times } from '../src/floating/dense.js';
+import { fitToTree } from '../src/forms/fit.js';
+import { growTrees } from '../src/forms/tree.js';
 import { jointSpectralRadius, verifyCertificate, type Progress } from '../src/index.js';
-import { canonical } from '../src/radius/products.js';
+import { BestProducts, canonical } from '../src/radius/products.js';
+import { finish } from '../src/task.js';
 import families from './fixtures/families.json';
 import { disguise, expectBracket, golden, goldenRatio, multiply, randomFamily } from './helpers.js';
 
@@ -270,6 +274,23 @@ describe('random families', () => {
     expect(Math.max(first.lower, second.lower)).toBeLessThanOrEqual(
       Math.min(first.upper, second.upper),
     );
+  });
+
+  it('have far smaller trees in a fitted basis', () => {
+    const family = randomFamily(2, 14, 1).map((matrix) => Float64Array.from(matrix.flat()));
+    const best = new BestProducts(family);
+    finish(best.searchBeam(16, 30));
+    const nodesIn = (basis: Float64Array) => {
+      const inverse = invertTriangular(basis).map((entry) => entry / (1.02 * best.value));
+      const moved = family.map((matrix) => times(basis, times(matrix, inverse)));
+      const growing = growTrees(moved, [{ form: identity(14) }], function* () {
+        yield 0;
+        return true;
+      });
+      return finish(growing)!.trees[0].length;
+    };
+    const fitted = finish(fitToTree(family, () => best.value))!;
+    expect(nodesIn(fitted)).toBeLessThan(nodesIn(identity(14)) / 5);
   });
 
   it('spell rotations and powers of a word alike', () => {

@@ -11,8 +11,6 @@ import { eigenpairs, modulus } from '../floating/spectrum.js';
 import { productOf, type Word } from '../radius/products.js';
 import type { Task } from '../task.js';
 
-const HEADROOM = 1.3;
-
 const plus = (first: Dense, second: Dense, weight = 1): Dense =>
   first.map((entry, index) => entry + weight * second[index]);
 
@@ -46,14 +44,16 @@ function dualBasis(left: Dense[], right: Dense[]): Dense[] {
 
 /**
  * A quadratic form that a product does not increase, and that is above the limit of the `earlier`
- * forms under any product followed by powers of this one. Branch and bound never ends along those powers; with this
- * form to fall under, it can. The form is c·(|Ux|² + η·Y(x)), where U takes the coordinates along
- * the leading eigenvector (or pair) and Y is a Lyapunov form on the rest.
+ * forms under any product followed by powers of this one. Branch and bound never ends along those
+ * powers; with this form to fall under, it can. The form is c·(|Ux|² + η·Y(x)), where U takes the
+ * coordinates along the leading eigenvector (or pair) and Y is a Lyapunov form on the rest. The
+ * factor c is `headroom` times an estimate, from below, of the least that will do.
  */
 export function* anchorForm(
   family: Dense[],
   word: Word,
   earlier: Dense[],
+  headroom: number,
 ): Task<Dense | undefined> {
   const size = sizeOf(family[0]);
   const { product } = productOf(family, word);
@@ -95,6 +95,6 @@ export function* anchorForm(
     yield 6 * images.length * size ** 2;
   }
   if (!(weight > 1e-3 && reach < 1e3)) return undefined;
-  const form = plus(along, lyapunov, weight / 2);
-  return plus(form, transposed(form)).map((entry) => (HEADROOM * reach * entry) / 2);
+  const form = plus(along, lyapunov, 0.4 * weight);
+  return plus(form, transposed(form)).map((entry) => (headroom * reach * entry) / 2);
 }

@@ -11,6 +11,12 @@ export interface Anchor {
   word?: Word;
 }
 
+/** Forms, and the tree of each, written as in a certificate. */
+export interface Forest {
+  forms: Dense[];
+  trees: string[];
+}
+
 const MOST_NODES = 8e6;
 const DEEPEST_NODE = 1500;
 const LARGEST_FORM = 1e5;
@@ -46,14 +52,14 @@ function isUnder(form: Dense, bound: Dense, size: number, factor: Dense): boolea
 
 /**
  * For the first anchor, and each that is needed, a complete tree of products whose leaves fall
- * under some anchor's form, written as in a certificate. `inspect` sees the deepest products, and
- * ends the search by returning false.
+ * under some anchor's form. `inspect` sees the deepest products, and ends the search by returning
+ * false.
  */
 export function* growTrees(
   family: Dense[],
   anchors: Anchor[],
   inspect: (word: Word) => Task<boolean>,
-): Task<{ forms: Dense[]; trees: string[] } | undefined> {
+): Task<Forest | undefined> {
   const size = sizeOf(family[0]) | 0;
   const transposes = family.map(transposed);
   const roundings = family.map((matrix, letter) => {

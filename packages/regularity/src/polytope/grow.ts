@@ -39,7 +39,7 @@ export interface Polytope {
 }
 
 /** How to grow a polytope. */
-export interface Growth {
+interface Growth {
   /** An image counts as inside up to norm 1 + slack. */
   slack: number;
   solver: LinearSolver;

@@ -4,14 +4,14 @@ import type { BlockProof } from '../checker/certificate.js';
 import { conjugateExactly, toFloats, type ExactMatrix } from '../exact/matrix.js';
 import { identity, lengthOf, sizeOf, type Dense } from '../floating/dense.js';
 import { anchorForm } from '../forms/anchor.js';
-import { growTrees, type Anchor } from '../forms/tree.js';
+import { growTrees, type Anchor, type Forest } from '../forms/tree.js';
 import { exactPolytopeProof } from '../polytope/exact-proof.js';
 import { growPolytope } from '../polytope/grow.js';
 import type { LinearSolver } from '../polytope/membership.js';
 import { fractionText, largestImage, polytopeProof, toInteger } from '../polytope/proof.js';
 import { findRoots } from '../polytope/roots.js';
 import type { Task } from '../task.js';
-import { roundedToBits, type Ellipsoid } from './ellipsoid.js';
+import { conditionOf, roundedToBits } from './ellipsoid.js';
 import type { Rival, Word } from './products.js';
 
 /** An upper bound, and how to write its proof. */
@@ -53,16 +53,12 @@ interface Aim {
 /** A way to reach an aim. */
 export type Attempt = (frame: Frame, aim: Aim) => Task<UpperBound | undefined>;
 
-/** Moves a family exactly into the coordinates of an ellipsoid. */
-export function* frameOf(
-  family: ExactMatrix[],
-  ellipsoid: Ellipsoid,
-  exponent: number,
-): Task<Frame> {
+/** Moves a family exactly into coordinates near y = factor·x, for an upper triangular factor. */
+export function* frameOf(family: ExactMatrix[], factor: Dense, exponent: number): Task<Frame> {
   const { size } = family[0];
   // Few bits keep the checker's change of basis cheap.
-  const bits = Math.ceil(Math.log2(ellipsoid.condition * size)) + 6;
-  const basis = Array.from(roundedToBits(ellipsoid.basis, bits), BigInt);
+  const bits = Math.ceil(Math.log2(conditionOf(factor) * size)) + 6;
+  const basis = Array.from(roundedToBits(factor, bits), BigInt);
   const exact: ExactMatrix[] = [];
   for (const matrix of family) {
     exact.push(conjugateExactly(matrix, basis));
@@ -108,6 +104,19 @@ export const byPolytope: Attempt = function* (frame, aim) {
 const LONGEST_ANCHOR_WORK = 2e7;
 // A tree soon ends along the powers of a product that shrinks faster than this.
 const SLOW_DECAY = 0.95;
+// An anchor's tree grows like a high power of its headroom, but with too little some tree has no end.
+const HEADROOMS = [1.04, 1.3];
+
+/** The unit form, then one for each rival. The best comes last, as it must be above the others. */
+function* anchorsFor(family: Dense[], rivals: Rival[], headroom: number): Task<Anchor[]> {
+  const anchors: Anchor[] = [{ form: identity(sizeOf(family[0])) }];
+  for (const { word } of rivals.toReversed()) {
+    const earlier = anchors.map(({ form }) => form);
+    const form = yield* anchorForm(family, word, earlier, headroom);
+    if (form) anchors.push({ form, word });
+  }
+  return anchors;
+}
 
 /** By trees of quadratic forms. */
 export const byForms: Attempt = function* (frame, { scale, words, rivals, isAttained, inspect }) {
@@ -118,18 +127,17 @@ export const byForms: Attempt = function* (frame, { scale, words, rivals, isAtta
   const slow = rivals.filter(
     ({ word, value }) => (value / scale) ** word.length > SLOW_DECAY && isShort(word),
   );
-  const anchors: Anchor[] = [{ form: identity(size) }];
-  // The best product comes last, as its form must be above the limits of all the others.
-  for (const { word } of slow.reverse()) {
-    const form = yield* anchorForm(
-      family,
-      word,
-      anchors.map((anchor) => anchor.form),
-    );
-    if (form) anchors.push({ form, word });
+  let isWanted = true;
+  function* watch(word: Word): Task<boolean> {
+    return (isWanted = yield* inspect(word));
   }
-  if (isAttained && `${anchors.at(-1)!.word}` !== `${words[0]}`) return undefined;
-  const grown = yield* growTrees(family, anchors, inspect);
+  let grown: Forest | undefined;
+  for (const headroom of HEADROOMS) {
+    const anchors = yield* anchorsFor(family, slow, headroom);
+    if (isAttained && `${anchors.at(-1)!.word}` !== `${words[0]}`) return undefined;
+    grown = yield* growTrees(family, anchors, watch);
+    if (grown || !isWanted || anchors.length === 1) break;
+  }
   if (!grown) return undefined;
   const { forms, trees } = grown;
   return {

@@ -11,6 +11,8 @@ import {
   toFloats,
   type ExactMatrix,
 } from '../exact/matrix.js';
+import { times } from '../floating/dense.js';
+import { fitToTree } from '../forms/fit.js';
 import { attainingVectors } from '../polytope/exact-proof.js';
 import type { LinearSolver } from '../polytope/membership.js';
 import { interleave, type Task } from '../task.js';
@@ -44,6 +46,14 @@ interface ExactLower {
   eigenvector: bigint[];
 }
 
+/** A way to bound the block, and the frame in which it now works. */
+interface Method {
+  attempt: Attempt;
+  frame: Frame;
+}
+
+// Most blocks are settled by then.
+const WORK_BEFORE_REFIT = 3e8;
 const LARGEST_SIZE_TO_POLISH = 8;
 const LARGEST_WORK_TO_CHECK_LATER = 2e8;
 
@@ -154,18 +164,21 @@ export class Block {
       yield* best.searchBeam(size <= 8 ? 40 : 16, depth);
     }
     if ((isDone() || letters.length === 1) && size > LARGEST_SIZE_TO_POLISH) return;
-    const frame = yield* frameOf(this.distinct, ellipsoid, this.exponent);
+    const frame = yield* frameOf(this.distinct, ellipsoid.basis, this.exponent);
     best.rebase(frame.family);
+    const polytopes = { attempt: byPolytope, frame };
+    const forms = { attempt: byForms, frame };
     // Polytopes have far fewer vertices than trees have nodes, but each costs more as size grows.
     const polytopeShare = size <= 12 ? 12 : size <= 18 ? 6 : 2;
     yield* interleave(
       [
         { task: tree(Math.min(2000, 1e6 / size ** 3) / letters.length), share: 1 },
         { task: this.searchWider(depth), share: 0.6 },
-        { task: this.aimAtTarget(frame, byPolytope), share: polytopeShare },
-        { task: this.aimAtTarget(frame, byForms), share: 14 - polytopeShare },
-        { task: this.descend(frame, byPolytope), share: polytopeShare / 12 },
-        { task: this.descend(frame, byForms), share: 3 },
+        { task: this.aimAtTarget(polytopes), share: polytopeShare },
+        { task: this.aimAtTarget(forms), share: 14 - polytopeShare },
+        { task: this.descend(polytopes), share: polytopeShare / 12 },
+        { task: this.descend(forms), share: 3 },
+        { task: this.refit(forms), share: 3 * (14 - polytopeShare) },
       ],
       () => isDone() || letters.length === 1,
     );
@@ -173,7 +186,7 @@ export class Block {
     if (size > LARGEST_SIZE_TO_POLISH || this.lower < context.target()) return;
     const attained = yield* this.exactLower();
     if (attained && !this.bounds.at(-1)!.exact?.equals(attained.value)) {
-      yield* this.attempt(frame, byPolytope, undefined, 300);
+      yield* this.attempt(polytopes, undefined, 300);
     }
   }
 
@@ -185,12 +198,23 @@ export class Block {
     }
   }
 
-  /** Tries for the target itself, and again whenever a better product turns up. */
-  private *aimAtTarget(frame: Frame, method: Attempt): Task {
-    for (let [tried, idle] = [-1, 0]; idle < 200; idle++) {
-      if (tried !== this.best.revision) {
-        [tried, idle] = [this.best.revision, 0];
-        yield* this.attempt(frame, method);
+  /** Moves trees of forms to a frame in which they are smaller. */
+  private *refit(method: Method): Task {
+    yield WORK_BEFORE_REFIT;
+    if (!(this.target > 0)) return;
+    const { family, basis } = method.frame;
+    const factor = yield* fitToTree(family, () => this.target);
+    if (!factor) return;
+    const fitted = times(factor, Float64Array.from(basis, Number));
+    method.frame = yield* frameOf(this.distinct, fitted, this.exponent);
+  }
+
+  /** Tries for the target itself, and again whenever a better product or frame turns up. */
+  private *aimAtTarget(method: Method): Task {
+    for (let [tried, frame, idle] = [-1, method.frame, 0]; idle < 200; idle++) {
+      if (tried !== this.best.revision || frame !== method.frame) {
+        [tried, frame, idle] = [this.best.revision, method.frame, 0];
+        yield* this.attempt(method);
       }
       // Waits, ever longer, for the other methods to find one.
       yield 1e6 * 1.1 ** idle;
@@ -198,24 +222,26 @@ export class Block {
   }
 
   /** Scales above the target close sooner, and give the bound if time runs out. */
-  private *descend(frame: Frame, method: Attempt): Task {
+  private *descend(method: Method): Task {
     // Leaves the start to the attempts that may settle everything.
     yield 1e6 + 20 * this.letters.length * this.size ** 3;
     for (let failures = 0; failures < 3;) {
+      const { frame } = method;
       const gap = Math.min(this.upper, ...this.underCheck) / frame.unit / this.target - 1;
       const share = this.size > 8 || gap > 0.02 ? 0.6 : 0.2;
       const scale = this.target * (1 + Math.min(gap, 1) * share ** (1 / (1 + failures)));
       if (!(scale > 0 && gap > this.context.tolerance / 2)) return;
       const [before, revision] = [this.upper, this.best.revision];
-      yield* this.attempt(frame, method, scale);
+      yield* this.attempt(method, scale);
       const isStuck = this.upper === before && this.best.revision === revision;
-      if (isStuck && this.underCheck.size === 0) failures++;
+      if (isStuck && frame === method.frame && this.underCheck.size === 0) failures++;
     }
   }
 
   /** One attempt at a scale, or at the target if there is none. */
-  private *attempt(frame: Frame, method: Attempt, aim?: number, mostVertices = Infinity): Task {
+  private *attempt(method: Method, aim?: number, mostVertices = Infinity): Task {
     const { best, context } = this;
+    const { frame } = method;
     const { revision } = best;
     const slack = (aim === undefined ? context.tolerance : Math.min(context.tolerance, 1e-10)) / 4;
     const scale = (aim ?? this.target) * (1 + slack);
@@ -226,9 +252,10 @@ export class Block {
       aim === undefined
         ? best.value <= attained * (1 + slack) && (best.revision === revision || vertices < 400)
         : best.value < scale && scale * frame.unit < this.upper;
-    const isOvertaken = (): boolean => scale * frame.unit >= Math.min(...this.underCheck);
+    const isOvertaken = (): boolean =>
+      frame !== method.frame || scale * frame.unit >= Math.min(...this.underCheck);
     const exactLower = this.exactLower.bind(this);
-    const bound = yield* method(frame, {
+    const bound = yield* method.attempt(frame, {
       scale,
       slack,
       words: [...best.words],

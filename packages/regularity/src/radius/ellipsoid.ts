@@ -16,7 +16,7 @@ import type { Task } from '../task.js';
 import { Queue } from './queue.js';
 
 /** Coordinates y = Rx in which the Euclidean norm suits a family. */
-export interface Ellipsoid {
+interface Ellipsoid {
   /** R, upper triangular, with integer entries. */
   basis: Dense;
   /** R·A·R⁻¹ for each matrix. */
@@ -34,6 +34,10 @@ export function roundedToBits(matrix: Dense, bits: number): Dense {
   return matrix.map((entry) => Math.round(entry * (2 ** bits / largest)));
 }
 
+/** The condition number of an upper triangular matrix, in the Frobenius norm, over its size. */
+export const conditionOf = (factor: Dense): number =>
+  (lengthOf(factor) * lengthOf(invertTriangular(factor))) / sizeOf(factor);
+
 function inBasis(family: Dense[], factor: Dense): Ellipsoid {
   const size = sizeOf(factor);
   const basis = roundedToBits(factor, 52);
@@ -44,7 +48,7 @@ function inBasis(family: Dense[], factor: Dense): Ellipsoid {
   return {
     basis,
     family: family.map((matrix) => times(basis, times(matrix, inverse))),
-    condition: (lengthOf(basis) * lengthOf(inverse)) / size,
+    condition: conditionOf(basis),
     error: Number.EPSILON * Math.max(...family.map(spread)),
   };
 }
