@@ -115,7 +115,8 @@ describe('convergence', () => {
     ],
     ['growing differences', [-1, 1, 2], /do not decay/],
     ['unequal cosets', ['1/2', '5/4', '1/4'], /first sum rule fails by 5.0e-1/],
-    ['a wrong sum', [1, 4, 6, 4, 1], /sums to 16/],
+    ['a wrong sum', [1, 4, 6, 4, 1], /sums to 16.*divided by 8/],
+    ['a high-pass filter', [1, -3, 3, -1], /low-pass/],
   ])('fails for %s', async (_, mask, note) => {
     const result = await regularity({ mask, dilation: 2 });
     expect(result).toMatchObject({ convergent: false, exponent: null, axes: [], proved: true });

@@ -54,6 +54,26 @@ it('leaves convergence open when rounding could tip it', async () => {
   expect(result).toMatchObject({ convergent: null, exponent: null, status: 'stalled' });
 });
 
+it.each([
+  [
+    'the dual of the hat, on the border',
+    [-0.1767767, 0.35355339, 1.06066017, 0.35355339, -0.1767767],
+    null,
+  ],
+  ["Haar's filter, which rounding cannot move", [0.7071, 0.7071], false],
+  ['a filter far past the border', [-0.35355339, 1.06066017, 1.06066017, -0.35355339], false],
+])(
+  'denies convergence only where rounding could not restore it: %s',
+  async (_, mask, convergent) => {
+    expect((await regularity({ mask, dilation: 2 })).convergent).toBe(convergent);
+  },
+);
+
+it("widens the paper's exponent too", async () => {
+  const { paperExponent } = await regularity({ mask: [0.483, 0.837, 0.224, -0.129], dilation: 2 });
+  expectBracket(paperExponent!, 2 - Math.log2(1 + Math.sqrt(3)), 0.02);
+});
+
 describe('short decimals', () => {
   const fourPoint = { mask: [-0.062, 0, 0.562, 1, 0.562, 0, -0.062], dilation: 2 };
 

@@ -72,7 +72,7 @@ export class Analysis {
   /** Empty if the mask does not fix the values of φ. */
   readonly radii: Inquiry[] = [];
   /** One per axis. The scheme converges if all these radii are below 1. */
-  readonly convergence: Inquiry[] = [];
+  readonly convergence: AxisInquiry[] = [];
   /** Axes that the time did not reach are missing. */
   readonly axes: (AxisInquiry | undefined)[] = [];
   readonly notes: string[] = [];
@@ -114,14 +114,16 @@ export class Analysis {
       this.radii.push(this.inquire(['ρ(V)', 'ρ(V₁)', 'ρ(V₂)'][index], family)),
     );
     for (const axis of scheme.dilation.keys()) {
-      const { family } = yield* convergenceSpace(scheme, transition, axis);
-      this.convergence.push(this.inquire(`convergence along axis ${axis}`, family, 1));
+      const { family, space, omega } = yield* convergenceSpace(scheme, transition, axis);
+      const inquiry = this.inquire(`convergence along axis ${axis}`, family, 1);
+      this.convergence.push({ order: 1, inquiry, space, omega });
     }
     return true;
   }
 
   private *pursueAxis(axis: number): Task {
-    const { scheme, transition, convergence, values } = this;
+    const { scheme, transition, values } = this;
+    const convergence = this.convergence.map(({ inquiry }) => inquiry);
     while (convergence.some(({ search }) => search.upper >= 1)) {
       if (convergence.every(({ search, ended }) => ended || search.upper < 1)) return;
       yield IDLE_WORK;

@@ -134,10 +134,15 @@ export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: numbe
     firstSumRuleDefect: toNumber(defect),
   };
   const notes: string[] = [];
-  if (!hasUsualSum) {
+  if (!hasUsualSum && Math.abs(sum) <= (rounded ? sumSlack : 0)) {
     notes.push(
-      `The mask sums to ${precise(sum)}, so it does not converge. It must sum to ${determinant}; ` +
-        `sums of 1 and √${determinant} are rescaled.`,
+      'The mask sums to 0, so it does not converge. Of a wavelet, give the low-pass (scaling) ' +
+        'filter and not the high-pass one.',
+    );
+  } else if (!hasUsualSum) {
+    notes.push(
+      `The mask sums to ${precise(sum)}, so it does not converge. It must sum to ${determinant}, as ` +
+        `it would if divided by ${precise(sum / determinant)}; only sums of 1 and √${determinant} are rescaled.`,
     );
   } else if (precise(report.scale) !== '1') {
     notes.push(`The mask sums to ${precise(sum)}, and was multiplied by ${precise(report.scale)}.`);

@@ -2,7 +2,7 @@ import type { Scheme, SchemeSource } from '@anisogrid/subdivision';
 import type { Run, Status } from '../options.js';
 import { resultOf, type RadiusResult } from '../radius/result.js';
 import { finish, run } from '../task.js';
-import { Analysis, type Inquiry } from './analysis.js';
+import { Analysis, type AxisInquiry, type Inquiry } from './analysis.js';
 import { exponentOf, uncertainty, type Bracket } from './exponent.js';
 import { prepare, type MaskReport } from './prepare.js';
 import { transitionOf } from './transition.js';
@@ -25,7 +25,7 @@ export interface RegularityResult {
   axes: AxisExponent[];
   /** The paper's ρ(V), then ρ(Vᵢ) for each axis; empty if the mask does not define them. */
   radii: RadiusResult[];
-  /** The paper's exponent, which comes from `radii` and stops at 1. */
+  /** The exponent by the paper's formula, which stops at 1. */
   paperExponent: Bracket | null;
   /** Whether the mask was exact, and the checker has accepted the bounds on every radius. */
   proved: boolean;
@@ -34,6 +34,9 @@ export interface RegularityResult {
   /** What was rescaled, restored or left out, in sentences. */
   notes: string[];
 }
+
+// Nearby masks with one and the same radius give estimates of it that differ by up to this.
+const FLOATING_NOISE = 1e-12;
 
 const least = (brackets: Bracket[]): Bracket => ({
   lower: Math.min(...brackets.map(({ lower }) => lower)),
@@ -107,12 +110,21 @@ export async function analyse(
       'The radii are left out: 1 is not a simple eigenvalue of T₀, so φ is not determined.',
     );
   }
-  const deciding = analysis.convergence.map(radiusOf);
+  const spreadOf = (found: AxisInquiry, axis: number): number =>
+    uncertainty(prepared, found, axis, radiusOf(found.inquiry).product);
+  const deciding = analysis.convergence.map(({ inquiry }) => radiusOf(inquiry));
+  const growth = Math.max(...deciding.map(({ lower }) => lower));
+  const couldTip = (found: AxisInquiry, axis: number): boolean =>
+    Math.log(deciding[axis].lower) / Math.log(scheme.dilation[axis]) <
+    spreadOf(found, axis) - FLOATING_NOISE;
+  if (growth >= 1 && result.radii.length > 0 && analysis.convergence.every(couldTip)) {
+    notes.push('The mask is within its rounding of one that may converge.');
+    return { ...result, convergent: null, status: 'stalled' };
+  }
   // The limit of a convergent scheme would be the only eigenvector of T₀ for 1.
-  if (result.radii.length === 0 || deciding.some(({ lower }) => lower >= 1)) {
-    const growth = Math.max(...deciding.map(({ lower }) => lower));
-    if (growth >= 1)
-      notes.push(`Differences do not decay: their radius is at least ${growth.toPrecision(6)}.`);
+  if (result.radii.length === 0 || growth >= 1) {
+    const shown = Math.floor(1e5 * growth) / 1e5;
+    if (growth >= 1) notes.push(`Differences do not decay: their radius is at least ${shown}.`);
     return result;
   }
   if (deciding.some(({ upper }) => upper >= 1)) {
@@ -128,7 +140,7 @@ export async function analyse(
     const differenceOrder = found?.order ?? 1;
     const radius = radiusOf(found?.inquiry ?? analysis.radii[axis + 1]);
     const { lower, upper } = exponentOf(radius, factor);
-    const spread = found ? uncertainty(prepared, found, axis, radius.product) : 0;
+    const spread = found ? spreadOf(found, axis) : 0;
     return {
       lower: Math.max(0, Math.max(lower, firstOrder[axis].lower) - spread),
       // Differences of order k cannot tell exponents from k on apart.
@@ -153,7 +165,7 @@ export async function analyse(
     ...result,
     convergent: true,
     exponent,
-    paperExponent: least([...firstOrder, { lower: 1, upper: 1 }]),
+    paperExponent: least([exponent, { lower: 1, upper: 1 }]),
     status: isClosed ? 'closed' : interruption,
   };
 }

@@ -43,11 +43,11 @@ export function* differenceSpaces(
  * converges exactly when the radius on it is below 1 for every axis. Unlike the zero-sum vectors on
  * Ω, it also sees the jump of a mask such as (1, 1), whose Ω is one point.
  */
-export function convergenceSpace(
+export function* convergenceSpace(
   scheme: Scheme,
   { omega }: Transition,
   axis: number,
-): Task<Restriction> {
+): Task<Restriction & { omega: Point[] }> {
   const origin = scheme.dilation.map(() => 0);
   const step = placesIn(omega)(moved(origin, axis, -1)) === undefined ? 1 : -1;
   const neighbour = moved(origin, axis, step);
@@ -55,7 +55,7 @@ export function convergenceSpace(
   const seed = wider.omega.map(
     (to) => BigInt(`${to}` === `${origin}`) - BigInt(`${to}` === `${neighbour}`),
   );
-  return invariantSpan(wider.family, [seed]);
+  return { ...(yield* invariantSpan(wider.family, [seed])), omega: wider.omega };
 }
 
 /** A basis of the span of all the vectors (φ(x + ω))_ω. */
