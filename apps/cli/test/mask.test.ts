@@ -45,6 +45,13 @@ describe('mask', () => {
     expect(stderr).toMatch(/sums to 1, not to 2; multiply it by 2/);
   });
 
+  it('normalises a wavelet filter, and draws it', () => {
+    const filter = '[0.48296291 0.83651630 0.22414387 -0.12940952]';
+    const flags = ['--dilation', '2', '--normalize', '--plot', 'limit.png', '--json'];
+    const { json, status } = runCommand(['mask', filter, ...flags], { cwd: scratchFolder() });
+    expect([status, json.sum, json.generationDegree]).toEqual([0, '2', 1]);
+  });
+
   it('sees through rounding, and says so', () => {
     const cwd = scratchFolder({
       'floats.json': JSON.stringify([1 / 3, 2 / 3, 1, 2 / 3, 1 / 3]),
@@ -78,6 +85,7 @@ describe('mask', () => {
     [['kobelt'], /Did you mean kobbelt/],
     [['missing.json'], /cannot read missing.json/],
     [['[1 2 1]/2'], /--dilation/],
+    [['[1 -1]', '--dilation', '2', '--normalize'], /sums to 0/],
     [['bilinear', '--dilation', '2,3'], /has the dilation 2,2/],
     [['box-spline:100000'], /from 1 to 32/],
   ])('refuses %j', (rest, message) => {

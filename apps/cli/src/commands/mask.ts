@@ -1,4 +1,10 @@
-import { formatPolynomial, formatRational, toNumber, type Fraction } from '@anisogrid/laurent';
+import {
+  formatPolynomial,
+  formatRational,
+  InputError,
+  toNumber,
+  type Fraction,
+} from '@anisogrid/laurent';
 import { nest, product } from '@anisogrid/laurent/internal';
 import {
   generationDecomposition,
@@ -6,6 +12,7 @@ import {
   schemeProperties,
   sumRuleDefect,
   zeroOrders,
+  type Scheme,
   type SchemeProperties,
 } from '@anisogrid/subdivision';
 import type { Command } from 'commander';
@@ -23,6 +30,7 @@ import {
 import { limitPicture, symbolPicture } from '../scheme-pictures.js';
 
 interface MaskFlags extends ReportFlags, SchemeFlags {
+  normalize?: boolean;
   latex?: boolean;
   symbol?: boolean;
   decompose?: boolean;
@@ -30,6 +38,13 @@ interface MaskFlags extends ReportFlags, SchemeFlags {
   tolerance?: number;
   plot?: string;
   plotSymbol?: string;
+}
+
+/** The scheme with its mask scaled to sum to the determinant of the dilation. */
+function normalized(scheme: Scheme): Scheme {
+  const { symbol, dilation } = scheme;
+  if (symbol.sum().n === 0n) throw new InputError('the mask sums to 0, so it cannot be normalised');
+  return { ...scheme, symbol: symbol.scale(symbol.sum().inverse().mul(product(dilation))) };
 }
 
 /** The properties, exactly unless the mask's own rounding hides some of them. */
@@ -73,7 +88,8 @@ function degreeText(degree: number): string {
 
 async function run(argument: string, flags: MaskFlags): Promise<void> {
   for (const path of [flags.plot, flags.plotSymbol]) checkOutput(path, ['.png']);
-  const source = await readSchemeArgument(argument, flags);
+  const given = await readSchemeArgument(argument, flags);
+  const source = flags.normalize ? { ...given, scheme: normalized(given.scheme) } : given;
   const { scheme } = source;
   const { name, dilation, symbol } = scheme;
   const { properties, tolerance } = examine(source, flags.tolerance);
@@ -90,7 +106,7 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
     const remedy =
       sum.n === 0n
         ? ''
-        : `; multiply it by ${formatEntry(sum.inverse().mul(determinant), rounded)}`;
+        : `; multiply it by ${formatEntry(sum.inverse().mul(determinant), rounded)}, or use --normalize`;
     warn(`the mask sums to ${formatEntry(sum, rounded)}, not to ${determinant}${remedy}`);
   }
   if (tolerance > 0 && (flags.decompose || flags.zeros)) {
@@ -165,6 +181,7 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
 /** `anisogrid mask`. */
 export function define(command: Command): void {
   addSchemeArgument(command)
+    .option('--normalize', 'first scale the mask to sum to the product of the dilation')
     .option('--latex', 'print the mask and any formulas as LaTeX')
     .option('--symbol', 'also print the symbol as a Laurent polynomial')
     .option('--zeros', "also list the order of the symbol's zero at each aliasing point")
