@@ -71,7 +71,7 @@ export async function runStudy(path: string, execution: Execution): Promise<Find
     rows.flatMap(({ warnings, variables }) =>
       warnings.map(
         (text) =>
-          `Warning${typeof variables.scheme === 'string' ? ` for ${variables.scheme}` : ''}: ${text}`,
+          `Warning${variables.scheme ? ` for ${settingText('scheme', variables.scheme)}` : ''}: ${text}`,
       ),
     ),
   );

@@ -36,6 +36,8 @@ export interface HeatmapOptions extends ChartOptions {
 }
 
 const markLimit = 2 ** 16;
+/** In pixels. Vega's own limit cuts the numbers off a scheme's name. */
+const labelLimit = 640;
 const numberFormat = '.6~g';
 
 const config: Config = {
@@ -54,7 +56,7 @@ const config: Config = {
     labelFontSize: 11,
     titleFontSize: 12,
     titleFontWeight: 'normal',
-    labelLimit: 320,
+    labelLimit,
     symbolLimit: 60,
   },
   // Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
@@ -196,7 +198,7 @@ export async function barChart(bars: readonly Bar[], options: ChartOptions = {})
       type: 'nominal',
       sort: null,
       title: printable(options.xLabel),
-      axis: { labelAngle: isCrowded ? -35 : 0 },
+      axis: { labelAngle: isCrowded ? -35 : 0, labelLimit },
     },
     y: { ...quantity('value', options.yLabel), scale: { zero: true }, stack: null },
     ...(values.some(({ group }) => group) && { color: byGroup, xOffset: byGroup }),

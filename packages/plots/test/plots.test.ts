@@ -123,6 +123,11 @@ describe('a chart', () => {
     expect(svg).toContain('>1e-4<');
   });
 
+  test('spells out a long category', async () => {
+    const category = 'dubuc-deslauriers:3:2*dubuc-deslauriers:5:2';
+    expect(await barChart([{ category, value: 1 }])).toContain(`>${category}<`);
+  });
+
   test('has bars in proportion', async () => {
     const svg = await barChart(
       [
