@@ -1,7 +1,7 @@
 export { default as Fraction } from 'fraction.js';
 export type { CoefficientBox, Nested } from './box.js';
 export { InputError } from './errors.js';
-export { rank, solve, type RationalMatrix } from './linear-algebra.js';
+export { rank, solveExactly, type RationalMatrix } from './linear-algebra.js';
 export { LaurentPolynomial, type Term } from './polynomial.js';
 export { exactRational, toNumber, toRational, type RationalLike } from './rational.js';
 export { divide } from './division.js';

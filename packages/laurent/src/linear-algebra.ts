@@ -53,7 +53,10 @@ export function rank(matrix: RationalMatrix): number {
 }
 
 /** An x with Ax = b, or null if there is none. A may have any shape; free unknowns are 0. */
-export function solve(matrix: RationalMatrix, rhs: readonly RationalLike[]): Fraction[] | null {
+export function solveExactly(
+  matrix: RationalMatrix,
+  rhs: readonly RationalLike[],
+): Fraction[] | null {
   if (rhs.length !== matrix.length) {
     throw new InputError(
       `The matrix has ${matrix.length} rows, but the right-hand side has ${rhs.length} entries.`,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { exactRational, Fraction, rank, solve, toNumber, toRational } from '../src/index.js';
+import { exactRational, Fraction, rank, solveExactly, toNumber, toRational } from '../src/index.js';
 
 fc.configureGlobal({ seed: 1 });
 const floats = fc.double({ noNaN: true, noDefaultInfinity: true }).filter((value) => value !== 0);
@@ -67,7 +67,7 @@ describe('linear algebra', () => {
 
   it('solves with the Hilbert matrix', () => {
     const hilbert = [1, 2, 3, 4].map((row) => [0, 1, 2, 3].map((column) => `1/${row + column}`));
-    expect(solve(hilbert, [1, 0, 0, 0]).map(toNumber)).toEqual([16, -120, 240, -140]);
+    expect(solveExactly(hilbert, [1, 0, 0, 0]).map(toNumber)).toEqual([16, -120, 240, -140]);
   });
 
   it('finds the rank of a singular matrix, and sees that a system has no solution', () => {
@@ -77,7 +77,7 @@ describe('linear algebra', () => {
       [7, 8, 9],
     ];
     expect(rank(matrix)).toBe(2);
-    expect(solve(matrix, [1, 0, 0])).toBeNull();
+    expect(solveExactly(matrix, [1, 0, 0])).toBeNull();
   });
 
   it('gives the transpose the same rank, and solves what can be solved', () => {
@@ -90,7 +90,7 @@ describe('linear algebra', () => {
           matrix,
           matrix[0].map((_, column) => new Fraction(column + 1, 7)),
         );
-        expect(times(matrix, solve(matrix, rhs))).toEqual(rhs);
+        expect(times(matrix, solveExactly(matrix, rhs))).toEqual(rhs);
       }),
       { numRuns: 300 },
     );

@@ -4,13 +4,13 @@ import { cosetMoments, momentScale, multiIndices } from './moments.js';
 import { toScheme, type Scheme, type SchemeSource } from './scheme.js';
 
 /** For masks that were rounded. */
-export interface Tolerance {
+export interface ToleranceOptions {
   /** A condition holds if it fails by at most this, relative to its terms. The default is 0. */
   tolerance?: number;
 }
 
 /** Refuses a tolerance that would let every condition pass. */
-export function checkTolerance({ tolerance = 0 }: Tolerance): number {
+export function checkTolerance({ tolerance = 0 }: ToleranceOptions): number {
   if (tolerance >= 0 && tolerance <= 0.01) return tolerance;
   throw new InputError(`The tolerance must be from 0 to 0.01, got ${tolerance}.`);
 }
@@ -58,7 +58,7 @@ export function sumRuleDefect(scheme: SchemeSource, degree: number): number {
  * The order of the sum rules, which is also that of the zero conditions: all derivatives of the
  * symbol below this order vanish on E_M \ {1}. Infinity if every dilation is 1, as that set is empty.
  */
-export function sumRuleOrder(source: SchemeSource, options: Tolerance = {}): number {
+export function sumRuleOrder(source: SchemeSource, options: ToleranceOptions = {}): number {
   const scheme = toScheme(source);
   const tolerance = checkTolerance(options);
   if (product(scheme.dilation) === 1) return Infinity;
@@ -69,7 +69,7 @@ export function sumRuleOrder(source: SchemeSource, options: Tolerance = {}): num
 }
 
 /** Whether the mask sums to |det M|, as that of a convergent scheme must. */
-export function isNormalized(source: SchemeSource, options: Tolerance = {}): boolean {
+export function isNormalized(source: SchemeSource, options: ToleranceOptions = {}): boolean {
   const { symbol, dilation } = toScheme(source);
   const tolerance = checkTolerance(options);
   const excess = symbol.sum().div(product(dilation)).sub(1).abs();
@@ -77,7 +77,7 @@ export function isNormalized(source: SchemeSource, options: Tolerance = {}): boo
 }
 
 /** The highest degree of the polynomials that the scheme generates; −1 if not even constants. */
-export function generationDegree(source: SchemeSource, options: Tolerance = {}): number {
+export function generationDegree(source: SchemeSource, options: ToleranceOptions = {}): number {
   const scheme = toScheme(source);
   return isNormalized(scheme, options) ? sumRuleOrder(scheme, options) - 1 : -1;
 }

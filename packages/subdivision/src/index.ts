@@ -9,7 +9,7 @@ export {
   isNormalized,
   sumRuleDefect,
   sumRuleOrder,
-  type Tolerance,
+  type ToleranceOptions,
 } from './generation.js';
 export { limitFunction } from './limit-function.js';
 export { minimalInterpolatory } from './minimal-support.js';

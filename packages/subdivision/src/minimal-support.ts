@@ -1,4 +1,4 @@
-import { InputError, LaurentPolynomial, solve, type Term } from '@anisogrid/laurent';
+import { InputError, LaurentPolynomial, solveExactly, type Term } from '@anisogrid/laurent';
 import { multiIndices } from './moments.js';
 import { toScheme, type Scheme } from './scheme.js';
 
@@ -36,7 +36,7 @@ function cosetTerms(phase: number[], dilation: number, order: number): Term[] {
     ),
   );
   const rhs = rules.map((_, index) => (index === 0 ? 1n : 0n));
-  const entries = solve(matrix, rhs);
+  const entries = solveExactly(matrix, rhs);
   if (!entries) throw new Error(`The sum rules of the coset (${phase}) have no solution.`);
   return orbits.flatMap((orbit, index) =>
     orbit.map((exponent) => ({ exponent, coefficient: entries[index] })),

@@ -1,7 +1,12 @@
 import { Fraction, LaurentPolynomial } from '@anisogrid/laurent';
 import { magnitude } from '@anisogrid/laurent/internal';
-import { checkTolerance, isNormalized, relativeDefect, sumRuleOrder } from './generation.js';
-import type { Tolerance } from './generation.js';
+import {
+  checkTolerance,
+  isNormalized,
+  relativeDefect,
+  sumRuleOrder,
+  type ToleranceOptions,
+} from './generation.js';
 import { parameterShift, reproducedUpTo } from './reproduction.js';
 import { toScheme, type SchemeSource } from './scheme.js';
 
@@ -29,13 +34,16 @@ export interface SchemeProperties {
   shift: Fraction[] | null;
 }
 
-function isNegligible({ numerators, denominator }: LaurentPolynomial, options: Tolerance): boolean {
+function isNegligible(
+  { numerators, denominator }: LaurentPolynomial,
+  options: ToleranceOptions,
+): boolean {
   const tolerance = checkTolerance(options);
   return numerators.every((value) => relativeDefect(magnitude(value), denominator) <= tolerance);
 }
 
 /** Whether p(0) = 1 and p(Mα) = 0 for α ≠ 0, so that refinement keeps the given values. */
-export function isInterpolatory(source: SchemeSource, options: Tolerance = {}): boolean {
+export function isInterpolatory(source: SchemeSource, options: ToleranceOptions = {}): boolean {
   const { symbol, dilation } = toScheme(source);
   const origin = dilation.map(() => 0);
   if (symbol.coefficient(origin).n === 0n) return false;
@@ -44,7 +52,7 @@ export function isInterpolatory(source: SchemeSource, options: Tolerance = {}): 
 }
 
 /** The mask's mirror symmetries. */
-export function symmetry(source: SchemeSource, options: Tolerance = {}): Symmetry {
+export function symmetry(source: SchemeSource, options: ToleranceOptions = {}): Symmetry {
   const { symbol } = toScheme(source);
   const twiceCenter = symbol.firstIndex.map((low, axis) => 2 * low + symbol.shape[axis] - 1);
   const unchanged = (reversed: (axis: number) => boolean): boolean => {
@@ -61,7 +69,10 @@ export function symmetry(source: SchemeSource, options: Tolerance = {}): Symmetr
 }
 
 /** All the algebraic properties at once; exact, unless a tolerance is given. */
-export function schemeProperties(source: SchemeSource, options: Tolerance = {}): SchemeProperties {
+export function schemeProperties(
+  source: SchemeSource,
+  options: ToleranceOptions = {},
+): SchemeProperties {
   const scheme = toScheme(source);
   const order = sumRuleOrder(scheme, options);
   const generated = isNormalized(scheme, options) ? order - 1 : -1;

@@ -1,7 +1,12 @@
 import { Fraction } from '@anisogrid/laurent';
 import { magnitude } from '@anisogrid/laurent/internal';
-import { checkTolerance, generationDegree, orderBound, relativeDefect } from './generation.js';
-import type { Tolerance } from './generation.js';
+import {
+  checkTolerance,
+  generationDegree,
+  orderBound,
+  relativeDefect,
+  type ToleranceOptions,
+} from './generation.js';
 import { cosetMoments, momentScale, multiIndices } from './moments.js';
 import { toScheme, type Scheme, type SchemeSource } from './scheme.js';
 
@@ -23,13 +28,17 @@ export function parameterShift(source: SchemeSource): Fraction[] | null {
  * The highest degree of the polynomials that the scheme reproduces with its `parameterShift`; −1 if
  * not even constants. Beyond generation, that asks the mask's moments about τ to vanish.
  */
-export function reproductionDegree(source: SchemeSource, options: Tolerance = {}): number {
+export function reproductionDegree(source: SchemeSource, options: ToleranceOptions = {}): number {
   const scheme = toScheme(source);
   return reproducedUpTo(scheme, generationDegree(scheme, options), options);
 }
 
 /** `reproductionDegree`, given the generation degree. */
-export function reproducedUpTo(scheme: Scheme, generated: number, options: Tolerance): number {
+export function reproducedUpTo(
+  scheme: Scheme,
+  generated: number,
+  options: ToleranceOptions,
+): number {
   const shift = parameterShift(scheme);
   if (generated < 1 || !shift) return generated;
   const { symbol } = scheme;
