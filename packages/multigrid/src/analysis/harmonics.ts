@@ -14,7 +14,7 @@ export interface Harmonics {
 }
 
 /** Keeping one colour's points and zeroing the rest, as it acts on the harmonics. */
-export interface Projection {
+interface Projection {
   /** For each harmonic, the first of those that agree with it on the colour, up to a phase. */
   group: Int32Array;
   groupSize: number;

@@ -12,7 +12,7 @@ export interface Color {
 }
 
 /** u ← u + M⁻¹r, on one colour after another. M is the stencil `implicit`. */
-export interface Pass {
+interface Pass {
   implicit: Tap[];
   colors: Color[];
 }

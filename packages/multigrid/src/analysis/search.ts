@@ -3,7 +3,7 @@ import type { CycleSymbol, Propagation } from './error-propagation.js';
 import { spectralRadius, type LinearMap } from './spectral-radius.js';
 
 /** A spectral radius, and the frequency at which it occurs. */
-export interface Peak {
+interface Peak {
   radius: number;
   frequency: number[];
 }
