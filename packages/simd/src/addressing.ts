@@ -43,6 +43,8 @@ export class Addressing {
   readonly cursors = new Map<string, Cursor>();
   /** The accesses that the fast loops replace with one value. */
   readonly uniformAccesses = new Map<string, UniformAccess>();
+  /** By the number of each field that is used: the access that lies furthest along the slices. */
+  readonly furthestAccesses = new Map<number, Index>();
   private readonly pointerNumbers = new Map<string, number>();
 
   constructor(
@@ -64,6 +66,9 @@ export class Addressing {
   /** One place per lane, or a single one if all lanes agree. */
   places(view: View, index: Index): Place[] {
     const number = this.numberOf(view);
+    const furthest = this.furthestAccesses.get(number)?.offset[0] ?? -Infinity;
+    if (view.varies.length === 3 && index.offset[0] > furthest)
+      this.furthestAccesses.set(number, index);
     const masked = (values: Triple): Triple => [
       view.varies.includes(0) ? values[0] : 0,
       view.varies.includes(1) ? values[1] : 0,

@@ -135,6 +135,16 @@ export class Assembler {
     return this;
   }
 
+  /** Makes the compiler finish a vector before it goes on, by storing it in a global. */
+  fence(local: number): this {
+    return this.get(local).op(0x24).op(0);
+  }
+
+  /** V8 unrolls innermost loops only. For a loop that runs once or twice that only slows compiling. */
+  preventUnrolling(): this {
+    return this.op(0x03).op(NO_RESULT).op(END);
+  }
+
   /** Takes its condition from the stack. */
   when(then: () => void, otherwise?: () => void): this {
     this.op(0x04).op(NO_RESULT);
@@ -181,6 +191,7 @@ export class Assembler {
         section(1, [1, 0x60, parameters.length, ...parameters, 0]),
         section(2, [1, ...name('e'), ...name('m'), 2, ...limits]),
         section(3, [1, 0]),
+        section(6, [1, VECTOR_TYPE, 1, SIMD_PREFIX, 12, ...new Array<number>(16).fill(0), END]),
         section(7, [1, ...name('f'), 0, 0]),
         section(10, pushUnsigned([1], body.length).concat(body)),
         section(0, [...name('name'), ...section(1, [1, 0, ...name(label)])]),

@@ -1,66 +1,54 @@
-import { Addressing, type Argument, type Cursor, type UniformAccess } from './addressing.js';
+import type { Cursor } from './addressing.js';
 import { Assembler, integer, vector } from './assembler.js';
-import type { Precision, Statement, Triple, View } from './expression.js';
-import { LaneMover, type Place } from './lanes.js';
+import { LaneMover } from './lanes.js';
+import type { Program, Target } from './program.js';
 import { canShareMemory } from './threads.js';
-import { type Value, ValueTable } from './values.js';
+import type { Value } from './values.js';
 
-/** A loop nest, apart from its body. */
-export interface Loops {
-  /** Every view that the body touches. */
-  readonly views: readonly View[];
-  /** The precision of the arithmetic. */
-  readonly precision: Precision;
-  /** The step of the column loop. The other steps are free until the kernel is bound. */
-  readonly columnStep: number;
-  /** For recurrences along a row: one point at a time, with the loops nested in this order. */
-  readonly scalarOrder?: Triple;
-}
-
-export interface Generated {
-  readonly bytes: Uint8Array<ArrayBuffer>;
-  readonly lanes: number;
-  readonly totals: number;
-  readonly arguments: readonly Argument[];
-  readonly uniformAccesses: readonly UniformAccess[];
-}
-
-/** The words at the start of every block of arguments; the generated `arguments` follow. */
+/** The words at the start of every block of arguments; the program's own follow. */
 export const header = {
   columns: 0,
   totals: 1,
-  /** The last column at which a whole vector may start in the fast loop, plus one. */
-  wholeEnd: 2,
+  /** The end of the columns that the fast loops may cover. */
+  uniformEnd: 2,
   /** Per loop, the iterations [from, to) that the fast loops may start. */
   fastRanges: 3,
   length: 9,
 } as const;
 
+/** Per pointer: another that moves with it, and how many bytes it lies beyond that one. */
+export type Tethers = readonly (readonly [leader: number, distance: number])[];
+
 // A kernel is f(block, sliceFrom, sliceTo, rowFrom, rowTo), in iterations of its loops.
 const BLOCK = 0;
 const INNERMOST = 3;
 
-// Past these sizes a second copy of the body, or a register per pointer, no longer pays.
-const MAX_VALUES_TO_COPY = 400;
+// Past this a register per pointer no longer pays.
 const MAX_POINTERS_TO_KEEP = 24;
+// The fast loop repeats a small body until it holds about this many values.
+const UNROLLED_VALUES = 80;
+const MAX_COPIES = 4;
+// V8 issues all loads first, and then runs out of registers. A fence after this many stops it.
+const LOADS_PER_FENCE = 8;
+
+function countVarying(values: readonly Value[], seen = new Set<Value>()): number {
+  for (const value of values) {
+    if (value.depth < INNERMOST || seen.has(value)) continue;
+    seen.add(value);
+    if (value.kind === 'abs') countVarying([value.operand], seen);
+    else if ('left' in value) countVarying([value.left, value.right], seen);
+  }
+  return seen.size;
+}
 
 /**
- * Writes a loop nest as WebAssembly. Away from the ends of the loops it runs fast code in
- * which views that vary along one loop are constants. A general loop does the rest.
+ * Writes a loop nest as WebAssembly. Away from the ends of the loops it runs fast code in which
+ * views that vary along one loop are constants. A general loop does the rest. With `tethers`, the
+ * distances between arrays are built in, and the code fits one layout of memory only.
  */
-export function generate(label: string, loops: Loops, body: readonly Statement[]): Generated {
-  const { precision, scalarOrder, columnStep } = loops;
-  const lanes = scalarOrder ? 1 : precision === 'f32' ? 4 : 2;
-  const order = scalarOrder ?? [0, 1, 2];
-  const addressing = new Addressing(loops.views, lanes, columnStep);
-  const table = new ValueTable(addressing, order);
-  const expressions = body.map(({ value }) => value);
-  const general = table.lower(expressions, false);
-  const hasFastLoop = lanes > 1 && table.values.length <= MAX_VALUES_TO_COPY;
-  const fast = hasFastLoop ? table.lower(expressions, true) : null;
-  const targets = body.map((statement) =>
-    statement.kind === 'store' ? addressing.places(statement.view, statement.index) : [],
-  );
+export function generate(program: Program, tethers: Tethers | null): Uint8Array<ArrayBuffer> {
+  const { precision, columnStep, lanes, order, addressing, general, fast, targets } = program;
+  const { pointers } = addressing;
 
   const code = new Assembler(5);
   const pushWord = (word: number): Assembler => code.get(BLOCK).loadInteger(4 * word);
@@ -74,16 +62,24 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
   const counters = [code.integerLocal(), code.integerLocal(), code.integerLocal()];
   const columns = keep(header.columns);
   const cursorLocals = new Map<Cursor, number>();
-  const bases =
-    addressing.pointers.length <= MAX_POINTERS_TO_KEEP
-      ? addressing.pointers.map(({ base }) => keep(header.length + base))
-      : null;
-  const mover = new LaneMover(code, (pointer) => {
-    const { base, cursor } = addressing.pointers[pointer];
-    if (bases) code.get(bases[pointer]);
-    else pushArgument(base);
-    const travelled = cursor ? cursorLocals.get(cursor) : undefined;
-    if (travelled !== undefined) code.get(travelled).op(integer.add);
+  const leaderOf = (pointer: number): number => tethers?.[pointer][0] ?? pointer;
+  const leaders = new Set(pointers.map((_, pointer) => leaderOf(pointer)));
+  const bases = new Map<number, number>();
+  if (leaders.size <= MAX_POINTERS_TO_KEEP)
+    for (const leader of leaders) bases.set(leader, keep(header.length + pointers[leader].base));
+  /** How many columns the copy of the body that is being written lies ahead of the counter. */
+  let ahead = 0;
+  const mover = new LaneMover(code, {
+    push: ({ pointer }) => {
+      const { base, cursor } = pointers[leaderOf(pointer)];
+      const kept = bases.get(leaderOf(pointer));
+      if (kept === undefined) pushArgument(base);
+      else code.get(kept);
+      const travelled = cursor ? cursorLocals.get(cursor) : undefined;
+      if (travelled !== undefined) code.get(travelled).op(integer.add);
+    },
+    offset: ({ pointer, offset }) =>
+      offset + (tethers?.[pointer][1] ?? 0) + ahead * (pointers[pointer].cursor?.columnBytes ?? 0),
   });
 
   /** Adds a loop's share to the cursors, for the length of `inside`. */
@@ -117,18 +113,22 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
   }
 
   const hoisted = new Map<Value, number>();
+  /** By local: the loads that feed it and that no fence has covered yet. */
+  const waitingLoads: number[] = [];
 
   /** The local that holds a value, computed here unless it is hoisted or `known`. */
   function compute(value: Value, known: Map<Value, number>): number {
     const existing = hoisted.get(value) ?? known.get(value);
     if (existing !== undefined) return existing;
     const opcodes = vector[precision];
+    let waiting = 1;
     if (value.kind === 'constant') code.splat(precision, value.value);
     else if (value.kind === 'load') mover.load(value.places, value.stored, precision);
     else if (value.kind === 'abs') code.get(compute(value.operand, known)).simd(opcodes.abs);
     else {
       const left = compute(value.left, known);
       const right = compute(value.right, known);
+      waiting = waitingLoads[left] + waitingLoads[right];
       if (value.kind === 'ifPositive') {
         code.get(left).splat(precision, 0).simd(opcodes.greater).get(right).simd(vector.and);
       } else {
@@ -137,28 +137,36 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
     }
     const local = code.vectorLocal();
     code.set(local);
+    if (waiting >= LOADS_PER_FENCE) {
+      code.fence(local);
+      waiting = 1;
+    }
+    waitingLoads[local] = known === hoisted ? 0 : waiting;
     known.set(value, local);
     return local;
   }
 
-  const sums = body.map(({ kind }) => (kind === 'total' ? code.vectorLocal() : -1));
+  const sums = targets.map((target) => (target ? -1 : code.vectorLocal()));
   const pushColumnsLeft = (): Assembler => code.get(columns).get(counters[2]).op(integer.subtract);
 
-  function storeResult(view: View, places: Place[], result: number, isWhole: boolean): void {
+  function storeResult(
+    { places, stored }: NonNullable<Target>,
+    result: number,
+    isWhole: boolean,
+  ): void {
     let value = result;
-    if (view.precision !== precision) {
-      if (view.precision === 'f64') throw new Error('A float32 kernel cannot store float64.');
+    if (stored !== precision) {
       value = code.vectorLocal();
       code.get(result).simd(vector.demote).set(value);
     }
-    const storeAll = (): void => mover.store(places, view.precision, value);
+    const storeAll = (): void => mover.store(places, stored, value);
     if (isWhole) return storeAll();
     // Lanes past the end of a row belong to other rows, and so perhaps to other threads.
     const whenMoreThan = (lane: number): Assembler =>
       pushColumnsLeft().integer(lane).op(integer.greaterThan);
     whenMoreThan(lanes - 1).when(storeAll, () =>
       places.slice(0, -1).forEach((place, lane) => {
-        whenMoreThan(lane).when(() => mover.storeLane(place, view.precision, value, lane));
+        whenMoreThan(lane).when(() => mover.storeLane(place, stored, value, lane));
       }),
     );
   }
@@ -166,10 +174,8 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
   function writeBody(values: readonly Value[], isWhole: boolean): void {
     const known = new Map<Value, number>();
     const results = values.map((value) => compute(value, known));
-    body.forEach((statement, k) => {
-      if (statement.kind === 'store') {
-        return storeResult(statement.view, targets[k], results[k], isWhole);
-      }
+    targets.forEach((target, k) => {
+      if (target) return storeResult(target, results[k], isWhole);
       code.get(results[k]);
       if (!isWhole) {
         pushColumnsLeft().simd(vector.splatInteger);
@@ -209,21 +215,36 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
 
   function writeRow(): void {
     const column = counters[2];
-    const run = (limit: number, values: readonly Value[], isWhole: boolean): Assembler =>
-      code.count(column, limit, lanes, () => withCursorsAt(2, () => writeBody(values, isWhole)));
+    const run = (limit: number, values: readonly Value[]): Assembler =>
+      code.count(column, limit, lanes, () => {
+        code.preventUnrolling();
+        withCursorsAt(2, () => writeBody(values, false));
+      });
     const runGeneral = (limit: number): void => {
       code
         .get(column)
         .get(limit)
         .op(integer.lessThan)
         .when(() => {
-          hoist(table.values, [1, 2]);
-          run(limit, general, false);
+          hoist(program.values, [1, 2]);
+          run(limit, general);
         });
     };
     const runFast = (values: readonly Value[]): void => {
-      run(keep(header.wholeEnd), values, true);
-      run(keep(header.fastRanges + 5), values, false);
+      const wanted = UNROLLED_VALUES / countVarying(values);
+      const copies = wanted >= MAX_COPIES ? MAX_COPIES : wanted >= 2 ? 2 : 1;
+      const wholeEnd = code.integerLocal();
+      pushWord(header.uniformEnd)
+        .integer(copies * lanes - 1)
+        .op(integer.subtract)
+        .set(wholeEnd);
+      code.count(column, wholeEnd, copies * lanes, () =>
+        withCursorsAt(2, () => {
+          for (; ahead < copies * lanes; ahead += lanes) writeBody(values, true);
+          ahead = 0;
+        }),
+      );
+      run(keep(header.fastRanges + 5), values);
     };
 
     for (const local of totals) code.splat(precision, 0).set(local);
@@ -253,7 +274,7 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
 
   function writeNest(depth: number): void {
     if (depth === INNERMOST) return writeBody(general, true);
-    if (depth === 0 || lanes === 1) hoist(table.values, [depth]);
+    if (depth === 0 || lanes === 1) hoist(program.values, [depth]);
     const loop = order[depth];
     if (loop === 2 && lanes > 1) return writeRow();
     if (loop === 2) code.integer(0);
@@ -265,13 +286,6 @@ export function generate(label: string, loops: Loops, body: readonly Statement[]
       );
   }
 
-  if (lanes === 1 && totals.length > 0) throw new Error('A scalar kernel cannot sum.');
   writeNest(0);
-  return {
-    bytes: code.module(canShareMemory, label),
-    lanes,
-    totals: totals.length,
-    arguments: addressing.arguments,
-    uniformAccesses: [...addressing.uniformAccesses.values()],
-  };
+  return code.module(canShareMemory, program.label);
 }

@@ -7,6 +7,12 @@ export interface Place {
   readonly offset: number;
 }
 
+/** The two parts of an access: an address on the stack, and an offset in the instruction. */
+export interface Locator {
+  push(place: Place): void;
+  offset(place: Place): number;
+}
+
 const follows = (next: Place, first: Place, bytes: number): boolean =>
   next.pointer === first.pointer && next.offset === first.offset + bytes;
 
@@ -17,7 +23,7 @@ const isContiguous = (places: readonly Place[], bytes: number): boolean =>
 export class LaneMover {
   constructor(
     private readonly code: Assembler,
-    private readonly pushPointer: (pointer: number) => void,
+    private readonly locate: Locator,
   ) {}
 
   /** Pushes the values at `places` as a vector of `wanted` precision. One place fills all lanes. */
@@ -41,8 +47,8 @@ export class LaneMover {
     const { code } = this;
     const bytes = stored === 'f32' ? 4 : 8;
     if (places.length * bytes === 16 && isContiguous(places, bytes)) {
-      this.pushPointer(places[0].pointer);
-      code.get(value).access(vector.store, places[0].offset);
+      this.locate.push(places[0]);
+      code.get(value).access(vector.store, this.locate.offset(places[0]));
     } else if (places.length === 2 && bytes === 4 && isContiguous(places, bytes)) {
       this.storeLane(places[0], 'f64', value, 0);
     } else if (places.length === 4 && [0, 1].every((k) => follows(places[k + 2], places[k], 4))) {
@@ -55,8 +61,8 @@ export class LaneMover {
   }
 
   storeLane(place: Place, stored: Precision, value: number, lane: number): void {
-    this.pushPointer(place.pointer);
-    this.code.get(value).access(vector[stored].storeLane, place.offset, lane);
+    this.locate.push(place);
+    this.code.get(value).access(vector[stored].storeLane, this.locate.offset(place), lane);
   }
 
   private gather(places: readonly Place[], stored: Precision): void {
@@ -64,8 +70,8 @@ export class LaneMover {
     const bytes = stored === 'f32' ? 4 : 8;
     const width = 16 / bytes;
     const read = (opcode: number, place: Place): void => {
-      this.pushPointer(place.pointer);
-      code.access(opcode, place.offset);
+      this.locate.push(place);
+      code.access(opcode, this.locate.offset(place));
     };
     if (places.length === 1) return read(vector[stored].loadSplat, places[0]);
     if (isContiguous(places, bytes)) {
@@ -87,10 +93,10 @@ export class LaneMover {
       return;
     }
 
-    for (let lane = places.length - 1; lane > 0; lane--) this.pushPointer(places[lane].pointer);
+    for (let lane = places.length - 1; lane > 0; lane--) this.locate.push(places[lane]);
     read(vector[stored].loadSplat, places[0]);
     for (let lane = 1; lane < places.length; lane++) {
-      code.access(vector[stored].loadLane, places[lane].offset, lane);
+      code.access(vector[stored].loadLane, this.locate.offset(places[lane]), lane);
     }
   }
 }

@@ -28,8 +28,8 @@ export interface Briefing {
 }
 
 /**
- * Runs one task of a job. A job is a list of words: where each task starts and the last one ends,
- * and then six words per call: the kernel and its five parameters.
+ * Runs one task of a job. A job is a list of words: where each task starts and the last one ends, and
+ * then the tasks' waves as `waveWords` writes them.
  */
 export function runTask(
   words: Int32Array,
@@ -38,9 +38,20 @@ export function runTask(
   task: number,
   heartbeat: number,
 ): void {
-  for (let at = job + words[job + task]; at < job + words[job + task + 1]; at += 6) {
-    kernels[words[at]](words[at + 1], words[at + 2], words[at + 3], words[at + 4], words[at + 5]);
-    if (heartbeat > 0) words[heartbeat]++;
+  for (let wave = job + words[job + task]; wave < job + words[job + task + 1];) {
+    const end = wave + words[wave];
+    const stride = words[wave + 2];
+    for (let front = 0; front < words[wave + 1]; front += stride) {
+      for (let at = wave + 3; at < end; at += 8) {
+        const passed = front - words[at + 6];
+        const from = Math.max(words[at + 2], Math.ceil(passed / words[at + 7]));
+        const to = Math.min(words[at + 3], Math.ceil((passed + stride) / words[at + 7]));
+        if (from < to)
+          kernels[words[at]](words[at + 1], from | 0, to | 0, words[at + 4], words[at + 5]);
+      }
+      if (heartbeat > 0) words[heartbeat]++;
+    }
+    wave = end;
   }
 }
 

@@ -4,7 +4,7 @@ import { canBlock, startThread, type Thread } from './threads.js';
 const SPINS_BEFORE_SLEEP = 8000;
 const SLEEP_MILLISECONDS = 50;
 
-// A worker beats after every call, and no call takes this long.
+// A worker beats after every step of a wave, and none takes this long.
 const SILENT_MILLISECONDS = 10_000;
 
 /**

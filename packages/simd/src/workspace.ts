@@ -3,6 +3,7 @@ import { MAX_PAGES } from './assembler.js';
 import { type KernelFunction, runTask } from './tasks.js';
 import { Team } from './team.js';
 import { canShareMemory } from './threads.js';
+import { type Task, waveWords } from './waves.js';
 
 const PAGE_BYTES = 65536;
 
@@ -89,7 +90,7 @@ export class Workspace {
     return address;
   }
 
-  /** Whether the next allocation gets memory that is still zero. */
+  /** Whether the next allocation gets memory that has never been used. */
   get isPristine(): boolean {
     return this.top === this.untouched;
   }
@@ -126,17 +127,14 @@ export class Workspace {
     return number;
   }
 
-  /** Each task lists six words per call: kernel, block, and the ranges of slices and of rows. */
-  createJob(tasks: readonly (readonly number[])[]): Job {
-    const length = tasks.reduce((count, task) => count + task.length, tasks.length + 1);
-    const word = this.allocate(4 * length, false) / 4;
-    let next = tasks.length + 1;
+  createJob(tasks: readonly Task[]): Job {
+    const list = new Array<number>(tasks.length + 1).fill(tasks.length + 1);
     tasks.forEach((task, k) => {
-      this.words[word + k] = next;
-      this.words.set(task, word + next);
-      next += task.length;
+      for (const wave of task) waveWords(list, wave);
+      list[k + 1] = list.length;
     });
-    this.words[word + tasks.length] = next;
+    const word = this.allocate(4 * list.length, false) / 4;
+    this.words.set(list, word);
     return { word, tasks: tasks.length };
   }
 

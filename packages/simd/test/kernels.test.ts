@@ -133,9 +133,7 @@ test('a kernel computes what its expression says, in its box and nowhere else', 
           store(target, value, at),
           total(value),
         ])(box);
-        workspace.run(
-          workspace.createJob([[call.kernel, call.block, 0, slices.length, 0, rows.length]]),
-        );
+        workspace.run(workspace.createJob([[simd.atOnce(call)]]));
         expect(contents().findIndex((entry, k) => entry !== expected[k])).toBe(-1);
         expect(call.takeTotals()).toEqual([sum]);
       }),
@@ -164,6 +162,32 @@ test('kernels reach addresses above 2 GiB', () => {
     { views: [view], precision: 'f64', columnStep: 2 },
     () => [store(view, simd.constant(9)), total(simd.one)],
   )(box);
-  workspace.run(workspace.createJob([[call.kernel, call.block, 0, 5, 0, 5]]));
+  workspace.run(workspace.createJob([[simd.atOnce(call)]]));
   expect([workspace.f64[addressOf(view, 5, 5, 9) / 8], call.takeTotals()]).toEqual([9, [125]]);
+});
+
+test('a large call, whose code has its distances built in, follows its arrays when they move', () => {
+  const workspace = new simd.Workspace();
+  const [slices, half] = [300, 200];
+  const strides = [16 * half, 0, 8 * half] as const;
+  const box = [
+    { start: 0, step: 1, count: slices },
+    { start: 0, step: 1, count: 1 },
+    { start: 0, step: 2, count: half },
+  ] as const;
+  for (const gap of [0, 640]) {
+    const [target, ...sources] = Array.from({ length: 13 }, (_, k): simd.View => {
+      const address = workspace.allocate(slices * strides[0] + gap * k);
+      workspace.f64.fill(k, address / 8, (address + slices * strides[0]) / 8);
+      return { precision: 'f64', address, strides, varies: [0, 1, 2] };
+    });
+    const value = simd.sum(sources.toReversed().map((view) => load(view)));
+    const loops = { views: [target, ...sources], precision: 'f64', columnStep: 2 } as const;
+    const call = defineKernel(workspace, 'many', loops, () => [store(target, value), total(value)])(
+      box,
+    );
+    workspace.run(workspace.createJob([[simd.atOnce(call)]]));
+    expect(call.takeTotals()).toEqual([78 * slices * half]);
+    expect(workspace.f64[addressOf(target, slices - 1, 0, 2 * half - 2) / 8]).toBe(78);
+  }
 });

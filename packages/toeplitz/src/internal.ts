@@ -19,8 +19,8 @@ export {
   type Stage,
   type Step,
   totalsOf,
-  wholeCall,
 } from './grid/stage.js';
+export { redBoxes } from './kernels/colours.js';
 export { galerkin } from './kernels/galerkin.js';
 export { factorLines, type LineFactors, lineSweep } from './kernels/line-relaxation.js';
 export {

@@ -1,18 +1,43 @@
+import type { Box } from '@anisogrid/simd/internal';
 import {
+  onColour,
   prolong,
+  redBoxes,
   residual,
   restrict,
   schedule,
   type Step,
+  type Transfer,
   type Vector,
 } from '@anisogrid/toeplitz/internal';
-import type { Hierarchy } from '../levels/hierarchy.js';
+import type { Hierarchy, SmoothedLevel } from '../levels/hierarchy.js';
 import type { Settings } from '../plan/settings.js';
 
 type Shape = Settings['cycle'];
 
 /** The cycles by which each shape solves the next coarser level. */
 const VISITS: Record<Shape, readonly Shape[]> = { V: ['V'], W: ['W', 'W'], F: ['F', 'V'] };
+
+/**
+ * A red-black sweep without a weight leaves no residual at the black points, and run backward it
+ * begins by overwriting them. Between two such sweeps, the transfers need only the red ones.
+ */
+function redHalf({
+  stencil,
+  transfer,
+  plan,
+}: SmoothedLevel): { transfer: Transfer; boxes: Box[] } | null {
+  const { smoother, sweeps, scheme } = plan;
+  if (
+    scheme ||
+    smoother.name !== 'red-black' ||
+    `${smoother.weights}` !== '1' ||
+    sweeps.before === 0
+  )
+    return null;
+  const [red, boxes] = [onColour(transfer, 0), redBoxes(stencil)];
+  return red && boxes && { transfer: red, boxes };
+}
 
 /** The steps that approximate u = A⁻¹b on the finest level: one cycle, or one full-multigrid pass. */
 export function cycleSteps(
@@ -21,12 +46,17 @@ export function cycleSteps(
 ): { cycle: () => Step[]; fullMultigrid: () => Step[] } {
   const isSymmetric = settings.accelerator === 'cg';
   const below = (depth: number): { u: Vector; b: Vector } => levels[depth + 1] ?? coarsest;
-  const down = (depth: number, source: Vector): Step[] =>
-    source.flatMap((view, part) => restrict(levels[depth].transfer, below(depth).b[part], view));
-  const up = (depth: number, adding: boolean): Step[] =>
-    levels[depth].u.map((view, part) =>
-      prolong(levels[depth].transfer, view, below(depth).u[part], adding),
-    );
+  const down = (
+    depth: number,
+    source: Vector,
+    { transfer }: { transfer: Transfer } = levels[depth],
+  ): Step[] => source.flatMap((view, part) => restrict(transfer, below(depth).b[part], view));
+  const up = (
+    depth: number,
+    adding: boolean,
+    { transfer }: { transfer: Transfer } = levels[depth],
+  ): Step[] =>
+    levels[depth].u.map((view, part) => prolong(transfer, view, below(depth).u[part], adding));
 
   function cycle(depth: number, shape: Shape, fromZero: boolean): Step[] {
     if (depth === levels.length) return [coarsest.solve];
@@ -34,16 +64,19 @@ export function cycleSteps(
     const { sweeps, visitsTwice } = plan;
     const smooth = (count: number, backward: boolean, isZero: boolean): Step[] =>
       Array.from({ length: count }, (_, k) =>
-        sweep({ backward, fromZero: isZero && k === 0 }),
+        sweep({ backward, fromZero: isZero && k === 0 }, k),
       ).flat();
+    const half = (isSymmetric && redHalf(levels[depth])) || undefined;
     const staysZero = fromZero && sweeps.before === 0;
     const visits =
       depth + 1 === levels.length ? [shape] : visitsTwice ? [shape, shape] : VISITS[shape];
     return [
       ...smooth(sweeps.before, false, fromZero),
-      ...(staysZero ? down(depth, b) : [residual(stencil, scratch, b, u), ...down(depth, scratch)]),
+      ...(staysZero
+        ? down(depth, b)
+        : [residual(stencil, scratch, b, u, half?.boxes), ...down(depth, scratch, half)]),
       ...visits.map((visit, k) => prepared(depth + 1, visit, k === 0)),
-      ...up(depth, !staysZero),
+      ...up(depth, !staysZero, half),
       ...smooth(sweeps.after, isSymmetric, false),
     ];
   }

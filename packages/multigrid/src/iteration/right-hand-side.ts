@@ -83,7 +83,7 @@ function balance(
   beforeSides: Float64Array | null,
 ): void {
   const { parts, frame, scale } = system;
-  const [sums, together] = parts.sums(b);
+  const [sums, together] = parts.sums(b, 'floating');
   // f and the flux through a side may have cancelled within a cell.
   const magnitudes = together.map((magnitude, k) => Math.max(magnitude, beforeSides?.[k] ?? 0));
   const isUnbalanced = (sum: number, part: number): boolean =>
@@ -113,8 +113,8 @@ function balance(
   if (!offender && !beforeSides) return;
 
   // A large mean leaves its own rounding behind. Where that is all that is left, f was constant.
-  subtractMeans(parts.sums(b)[0]);
-  const [, remaining] = parts.sums(b);
+  subtractMeans(parts.sums(b, 'floating')[0]);
+  const [, remaining] = parts.sums(b, 'floating');
   parts.clear(b, (k) => remaining[k] <= 2 * Number.EPSILON * magnitudes[k]);
 }
 
@@ -138,7 +138,7 @@ export function loadRightHandSide(
     largest = Math.max(largest, own / Math.sqrt(grid.points));
   });
   const hasSideValues = walls?.some(({ sources }) => sources !== null) ?? false;
-  const beforeSides = parts.anyFloats && hasSideValues ? parts.sums(b[0])[1] : null;
+  const beforeSides = parts.anyFloats && hasSideValues ? parts.sums(b[0], 'floating')[1] : null;
   largest = Math.max(largest, addToField(grid, b[0], walls ?? [], 'sources'));
   if (held) {
     // What f holds in closed and fixed cells may be of any size.

@@ -1,7 +1,7 @@
 import { fill, runOnce, share } from '@anisogrid/toeplitz/internal';
 import { inProblemOrder } from '../operator/frame.js';
+import { measureInflow } from '../operator/inflow.js';
 import { normalisingScale, type System } from '../operator/system.js';
-import { measureInflow } from '../operator/walls.js';
 import { checkField, product } from '../problem/checks.js';
 import type { Field, Result } from '../types.js';
 import type { Iteration } from './iteration.js';

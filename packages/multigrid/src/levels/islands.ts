@@ -21,7 +21,7 @@ import {
   totalsOf,
   type Vector,
 } from '@anisogrid/toeplitz/internal';
-import { acrossRanks } from '../operator/labels.js';
+import { acrossRanks } from '../operator/shared-parts.js';
 import { partsAbove } from '../operator/parts.js';
 import type { System } from '../operator/system.js';
 

@@ -1,5 +1,6 @@
 import {
   add,
+  atOnce,
   constant,
   defineKernel,
   type Expression,
@@ -36,7 +37,6 @@ import {
   type Stencil,
   type Transfer,
   weightAt,
-  wholeCall,
 } from '@anisogrid/toeplitz/internal';
 
 /** All offsets with −1, 0 or 1 along the chosen axes, and 0 along the others. */
@@ -147,7 +147,7 @@ function moveSeamGhosts(transfer: Transfer, axis: number, precision: Precision):
       const [first, end] = coarse.extent(other);
       return other === axis ? lattice(ghost, ghost + 1) : lattice(first - margin, end + margin);
     });
-    workspace.run(workspace.createJob([wholeCall(kernel(layer))]));
+    workspace.run(workspace.createJob([[atOnce(kernel(layer))]]));
   }
 }
 

@@ -19,7 +19,7 @@ import {
 import type { SmootherChoice } from '../plan/level-plan.js';
 
 /** The steps of one sweep. Run backward, a sweep is the adjoint of itself. */
-export type Sweep = (order: SweepOrder) => Step[];
+export type Sweep = (order: SweepOrder, position: number) => Step[];
 
 /** The largest sum of magnitudes in a row, which bounds the eigenvalues. */
 function rowSumBound(stencil: Stencil, scratch: View): number {
@@ -50,11 +50,11 @@ function sweepOf(
   stencil: Stencil,
   vectors: Record<'u' | 'b' | 'scratch', Vector>,
   choice: SmootherChoice,
-): Sweep {
+  weight: number,
+): (order: SweepOrder) => Step[] {
   const { grid } = stencil;
   const { u, b, scratch } = vectors;
-  const factor =
-    choice.name === 'richardson' ? choice.weight / rowSumBound(stencil, scratch[0]) : choice.weight;
+  const factor = choice.name === 'richardson' ? weight / rowSumBound(stencil, scratch[0]) : weight;
   const relaxation = { stencil, u, b, weight: factor === 1 ? null : grid.scalar(factor) };
   switch (choice.name) {
     case 'red-black':
@@ -81,9 +81,16 @@ function sweepOf(
   }
 }
 
-export function createSweep(...parameters: Parameters<typeof sweepOf>): Sweep {
-  const sweep = sweepOf(...parameters);
+export function createSweep(
+  stencil: Stencil,
+  vectors: Record<'u' | 'b' | 'scratch', Vector>,
+  choice: SmootherChoice,
+): Sweep {
+  const sweeps = choice.weights.map((weight) => sweepOf(stencil, vectors, choice, weight));
   const prepared: Step[][] = [];
-  return (order) =>
-    (prepared[2 * Number(order.backward) + Number(order.fromZero)] ??= sweep(order));
+  return (order, position) => {
+    const k = Math.min(position, sweeps.length - 1);
+    return (prepared[4 * k + 2 * Number(order.backward) + Number(order.fromZero)] ??=
+      sweeps[k](order));
+  };
 }

@@ -1,5 +1,5 @@
 import type { Triple, View } from '@anisogrid/simd/internal';
-import { type Grid, perAxis } from '@anisogrid/toeplitz/internal';
+import { fill, type Grid, perAxis, runOnce } from '@anisogrid/toeplitz/internal';
 import { product, type Region } from '../problem/checks.js';
 import type { Field } from '../types.js';
 
@@ -20,53 +20,37 @@ export const inMemoryOrder = (
 export const inProblemOrder = <T>(order: AxisOrder, values: readonly T[]): T[] =>
   order.filter((axis) => axis !== null).map((_, axis) => values[order.indexOf(axis)]);
 
-// Calls per row keep these loops small, so that they are compiled early and well.
+// Calls per half row keep these loops small, so that they are compiled early and well.
 
-/** Where one row lies in a caller's array and in the workspace's memory. */
-interface RowPlaces {
-  position: number;
-  step: number;
-  even: number;
-  odd: number;
-}
-
-function scatterRow(
+/** target[to], target[to + 1], … = factor · (source[from], source[from + step], …). */
+function scatter(
   source: ArrayLike<number>,
+  from: number,
+  step: number,
   target: Float64Array | Float32Array,
-  places: RowPlaces,
+  to: number,
+  count: number,
   factor: number,
-  factors: Float64Array,
 ): number {
-  const [step, even, odd] = [places.step | 0, places.even | 0, places.odd | 0];
-  const pairs = factors.length >> 1;
-  let at = places.position | 0;
   let size = 0;
-  for (let pair = 0; pair < pairs; pair++, at += 2 * step) {
-    const first = source[at] * factor * factors[2 * pair];
-    const second = source[at + step] * factor * factors[2 * pair + 1];
-    target[even + pair] = first;
-    target[odd + pair] = second;
-    size += Math.abs(first) + Math.abs(second);
+  for (let at = from | 0, k = to | 0, end = (to + count) | 0; k < end; k++, at = (at + step) | 0) {
+    const value = source[at] * factor;
+    target[k] = value;
+    size += Math.abs(value);
   }
-  if (factors.length & 1)
-    size += Math.abs((target[even + pairs] = source[at] * factor * factors[2 * pairs]));
   return size;
 }
 
-function gatherRow(
+function gather(
   source: Float64Array | Float32Array,
-  target: Float64Array,
-  places: RowPlaces,
+  from: number,
   count: number,
+  target: Float64Array,
+  to: number,
+  step: number,
 ): void {
-  const [step, even, odd] = [places.step | 0, places.even | 0, places.odd | 0];
-  const pairs = count >> 1;
-  let at = places.position | 0;
-  for (let pair = 0; pair < pairs; pair++, at += 2 * step) {
-    target[at] = source[even + pair];
-    target[at + step] = source[odd + pair];
-  }
-  if (count & 1) target[at] = source[even + pairs];
+  for (let at = to | 0, k = from | 0, end = (from + count) | 0; k < end; k++, at = (at + step) | 0)
+    target[at] = source[k];
 }
 
 /** The finest grid, and how the caller's row-major arrays lie on it. */
@@ -100,28 +84,45 @@ export class Frame {
   }
 
   /**
-   * Writes a field into the grid, times a factor per index of each axis. Returns the sum of the
+   * Writes a field into the grid, times a factor per index of each axis. Returns about the sum of the
    * magnitudes, which is not finite if any value is not.
    */
   load(target: View, field: Field, factors?: readonly Float64Array[]): number {
     const { grid } = this;
+    if (field === 0) {
+      grid.workspace.withScratch(() => runOnce({ ...fill(grid, target, 0), shares: [] }));
+      return 0;
+    }
     const [memory, origin] = grid.open(target);
     const [slices, rows, columns] =
       factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
     const isUniform = typeof field === 'number';
     const source = isUniform ? Float64Array.of(field) : field;
     const step = isUniform ? 0 : this.strides[2];
+    const [odd, count] = [grid.steps[2], columns.length];
+    const usual = columns[count >> 1];
+    const unusual = Int32Array.from(columns.keys()).filter((column) => columns[column] !== usual);
     let size = 0;
     this.forEachRow((slice, row, offset) => {
       const even = origin + offset;
       const position = isUniform ? 0 : this.position(slice, row, 0);
-      size += scatterRow(
+      const factor = slices[slice] * rows[row];
+      size += scatter(source, position, 2 * step, memory, even, (count + 1) >> 1, factor * usual);
+      size += scatter(
         source,
+        position + step,
+        2 * step,
         memory,
-        { position, step, even, odd: even + grid.steps[2] },
-        slices[slice] * rows[row],
-        columns,
+        even + odd,
+        count >> 1,
+        factor * usual,
       );
+      for (let k = 0; k < unusual.length; k++) {
+        const column = unusual[k];
+        const value = source[position + column * step] * (factor * columns[column]);
+        memory[even + (column >> 1) + (column & 1) * odd] = value;
+        size += Math.abs(value);
+      }
     });
     return size;
   }
@@ -129,15 +130,11 @@ export class Frame {
   unload(source: View, target: Float64Array): void {
     const { grid } = this;
     const [memory, origin] = grid.open(source);
+    const [step, odd, count] = [this.strides[2], grid.steps[2], grid.shape[2]];
     this.forEachRow((slice, row, offset) => {
-      const even = origin + offset;
-      const places = {
-        position: this.position(slice, row, 0),
-        step: this.strides[2],
-        even,
-        odd: even + grid.steps[2],
-      };
-      gatherRow(memory, target, places, grid.shape[2]);
+      const position = this.position(slice, row, 0);
+      gather(memory, origin + offset, (count + 1) >> 1, target, position, 2 * step);
+      gather(memory, origin + offset + odd, count >> 1, target, position + step, 2 * step);
     });
   }
 }

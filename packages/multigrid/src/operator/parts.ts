@@ -2,8 +2,9 @@ import type { View } from '@anisogrid/simd/internal';
 import { AXES, combine, type StoredStencil } from '@anisogrid/toeplitz/internal';
 import { formatIndex } from '../problem/checks.js';
 import type { Frame } from './frame.js';
-import { acrossRanks, labelParts, type Labels, matchAcrossRanks } from './labels.js';
-import { forEachFacePoint } from './walls.js';
+import { findRuns, forEachRunInRow, type Runs } from './runs.js';
+import { acrossRanks, matchAcrossRanks } from './shared-parts.js';
+import { faceRanges } from './walls.js';
 
 /** Consecutive values of one part: the grid offsets `from` to `to`, at columns two apart. */
 export type RunVisitor = (
@@ -14,35 +15,6 @@ export type RunVisitor = (
   row: number,
   column: number,
 ) => void;
-
-// Among closed cells runs are short, and one loop over all labels is several times faster.
-
-function sumByLabel(
-  labels: Int32Array,
-  memory: ArrayLike<number>,
-  origin: number,
-  sums: Float64Array,
-  magnitudes: Float64Array,
-): void {
-  for (let point = 0; point < labels.length; point++) {
-    const value = memory[origin + point];
-    if (value === 0 || labels[point] < 0) continue;
-    sums[labels[point]] += value;
-    magnitudes[labels[point]] += Math.abs(value);
-  }
-}
-
-function addByLabel(
-  labels: Int32Array,
-  memory: Float32Array | Float64Array,
-  origin: number,
-  amounts: Float64Array,
-): void {
-  const shifted = new Float64Array(amounts.length + 1);
-  shifted.set(amounts, 1);
-  for (let point = 0; point < labels.length; point++)
-    memory[origin + point] += shifted[labels[point] + 1];
-}
 
 /** The connected parts of a system. A part floats if nothing fixes the level of u in it. */
 export class Parts {
@@ -62,42 +34,43 @@ export class Parts {
   constructor(
     private readonly frame: Frame,
     private readonly rowFactors: readonly Float64Array[],
-    private readonly found: Labels | null,
+    private readonly found: Runs | null,
     readonly sharedNames: ReadonlyMap<number, number>,
   ) {
     this.count = found?.count ?? 1;
     this.floats = new Array<boolean>(this.count).fill(false);
   }
 
-  forEachRun(visit: RunVisitor): void {
+  /** Visits the runs of all parts, or of those that `only` marks. */
+  forEachRun(visit: RunVisitor, only?: readonly boolean[]): void {
     const { frame, found } = this;
-    const { shape, steps } = frame.grid;
+    const { grid } = frame;
+    const odd = grid.steps[2];
     frame.forEachRow((slice, row, offset) => {
-      for (const parity of [0, 1]) {
-        const start = offset + parity * steps[2];
-        const end = start + ((shape[2] + 1 - parity) >> 1);
-        if (!found) {
-          if (start < end) visit(0, start, end, slice, row, parity);
-          continue;
-        }
-        const { labels } = found;
-        for (let from = start, to = start; from < end; from = to) {
-          const part = labels[from];
-          while (to < end && labels[to] === part) to++;
-          if (part >= 0) visit(part, from, to, slice, row, parity + 2 * (from - start));
-        }
-      }
+      const visitHalves = (part: number, from: number, to: number): void => {
+        if (only && !only[part]) return;
+        const [evenFrom, evenTo, oddFrom, oddTo] = [
+          (from + 1) >> 1,
+          (to + 1) >> 1,
+          from >> 1,
+          to >> 1,
+        ];
+        if (evenFrom < evenTo)
+          visit(part, offset + evenFrom, offset + evenTo, slice, row, 2 * evenFrom);
+        if (oddFrom < oddTo)
+          visit(part, offset + odd + oddFrom, offset + odd + oddTo, slice, row, 2 * oddFrom + 1);
+      };
+      if (found) forEachRunInRow(grid, found, slice, row, visitHalves);
+      else visitHalves(0, 0, grid.shape[2]);
     });
   }
 
   /** Floating parts are mostly small pockets, so their runs are listed once and kept. */
   forEachFloatingRun(visit: RunVisitor): void {
-    if (!this.found) return this.anyFloats ? this.forEachRun(visit) : undefined;
+    if (!this.found) return this.forEachRun(visit, this.floats);
     if (!this.floatingRuns) {
       const runs: number[] = [];
-      this.forEachRun((part, from, to, slice, row, column) => {
-        if (this.floats[part]) runs.push(part, from, to, slice, row, column);
-      });
+      this.forEachRun((...run) => runs.push(...run), this.floats);
       this.floatingRuns = Int32Array.from(runs);
     }
     const runs = this.floatingRuns;
@@ -125,23 +98,20 @@ export class Parts {
     return this.acrossRanks(sizes);
   }
 
-  /** Per part, the sums of a field's values and of their magnitudes. */
-  sums(field: View): [Float64Array, Float64Array] {
+  /** Per part, or per floating part alone, the sums of a field's values and of their magnitudes. */
+  sums(field: View, which: 'all' | 'floating' = 'all'): [Float64Array, Float64Array] {
     const [memory, origin] = this.frame.grid.open(field);
     const [sums, magnitudes] = [new Float64Array(this.count), new Float64Array(this.count)];
-    const labels = this.found?.labels;
-    if (labels) sumByLabel(labels, memory, origin, sums, magnitudes);
-    else {
-      this.forEachRun((part, from, to) => {
-        let [sum, magnitude] = [0, 0];
-        for (let at = origin + from; at < origin + to; at++) {
-          sum += memory[at];
-          magnitude += Math.abs(memory[at]);
-        }
-        sums[part] += sum;
-        magnitudes[part] += magnitude;
-      });
-    }
+    this[which === 'all' ? 'forEachRun' : 'forEachFloatingRun']((part, from, to) => {
+      let sum = 0;
+      let magnitude = 0;
+      for (let at = origin + from; at < origin + to; at++) {
+        sum += memory[at];
+        magnitude += Math.abs(memory[at]);
+      }
+      sums[part] += sum;
+      magnitudes[part] += magnitude;
+    });
     return [this.acrossRanks(sums), this.acrossRanks(magnitudes)];
   }
 
@@ -160,9 +130,12 @@ export class Parts {
     return this.acrossRanks(sums);
   }
 
-  /** Adds one constant per part to a field, where the parts were searched for. */
+  /** Adds one constant per part to a field. */
   lift(field: View, amounts: Float64Array): void {
-    if (this.found) addByLabel(this.found.labels, ...this.frame.grid.open(field), amounts);
+    const [memory, origin] = this.frame.grid.open(field);
+    this.forEachRun((part, from, to) => {
+      for (let at = origin + from; at < origin + to; at++) memory[at] += amounts[part];
+    });
   }
 
   /** Zeroes a field in the chosen floating parts. */
@@ -205,8 +178,8 @@ export function partsAbove(
   stencil: StoredStencil,
   threshold: number,
 ): Parts {
-  const found = labelParts(frame, stencil, null, threshold);
-  return new Parts(frame, rowFactors, found, matchAcrossRanks(frame, stencil, found, threshold));
+  const found = findRuns(stencil, null, threshold);
+  return new Parts(frame, rowFactors, found, matchAcrossRanks(stencil, found, threshold));
 }
 
 /** A pin goes where the part conducts best: elsewhere it could lift the whole part very high. */
@@ -246,8 +219,8 @@ export function findParts(
   leakNoise = 0,
 ): Parts {
   const { grid } = frame;
-  const found = labelParts(frame, stencil, isFree, 0);
-  const parts = new Parts(frame, rowFactors, found, matchAcrossRanks(frame, stencil, found, 0));
+  const found = findRuns(stencil, isFree, 0);
+  const parts = new Parts(frame, rowFactors, found, matchAcrossRanks(stencil, found, 0));
   const [leaks, leakMagnitudes] = parts.sums(stencil.leakField);
   const sizes = leakNoise > 0 ? parts.sizes() : null;
   parts.floats = Array.from(
@@ -261,11 +234,20 @@ export function findParts(
   const touched = new Float64Array(parts.count);
   for (const axis of AXES) {
     for (const end of frame.order[axis] === null ? [] : [0, 1]) {
-      forEachFacePoint(grid, axis, end, (slice, row, column) => {
-        const part = found.labels[grid.offset(slice, row, column)];
-        if (part >= 0 && conducts(axis, frame.position(slice, row, column)))
-          touched[part] |= 1 << (2 * axis + end);
-      });
+      const [slices, rows, [first, last]] = faceRanges(grid, axis, end);
+      const side = 1 << (2 * axis + end);
+      for (let slice = slices[0]; slice < slices[1]; slice++) {
+        for (let row = rows[0]; row < rows[1]; row++) {
+          forEachRunInRow(grid, found, slice, row, (part, from, to) => {
+            for (
+              let column = Math.max(from, first);
+              column < Math.min(to, last) && !(touched[part] & side);
+              column++
+            )
+              if (conducts(axis, frame.position(slice, row, column))) touched[part] |= side;
+          });
+        }
+      }
     }
   }
   parts.acrossRanks(touched, (a, b) => a | b);

@@ -2,17 +2,15 @@ import type { Triple, View } from '@anisogrid/simd/internal';
 import {
   AXES,
   coefficientValue,
-  combine,
   type Grid,
-  isStored,
-  negated,
   perAxis,
   type Stencil,
-  type StoredStencil,
 } from '@anisogrid/toeplitz/internal';
+import type { Side } from '../problem/boundary.js';
 import { product, valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
-import { type Frame, inMemoryOrder, inProblemOrder } from './frame.js';
+import type { Field } from '../types.js';
+import { type Frame, inMemoryOrder } from './frame.js';
 import { axesInMemory, wallConductance, wallDistance, wallSource } from './geometry.js';
 
 /** Links through one side. The flux in along each is source − conductance·u, in scaled units. */
@@ -62,6 +60,59 @@ export function faceStrides({ order, region }: Frame, axis: number): Triple {
   return inMemoryOrder(order, strides, 0);
 }
 
+/** What each index of a face along one axis adds to a point's offset, its places and its area. */
+type FaceAxis = Record<'offsets' | 'inField' | 'inSide', Int32Array> & { widths: Float64Array };
+
+function faceAxis(
+  frame: Frame,
+  axis: number,
+  end: number,
+  along: number,
+  widths: Float64Array,
+): FaceAxis {
+  const { grid } = frame;
+  const [from, to] = faceRanges(grid, axis, end)[along];
+  const indices = new Int32Array(Math.max(0, to - from)).map(
+    (_, k) => from + k - grid.extent(along)[0],
+  );
+  const step = grid.steps[along];
+  const [fieldStep, sideStep] = [frame.strides[along], faceStrides(frame, axis)[along]];
+  return {
+    offsets: indices.map((index) =>
+      along === 2 ? (index >> 1) + (index & 1) * step : index * step,
+    ),
+    inField: indices.map((index) => index * fieldStep),
+    inSide: indices.map((index) => index * sideStep),
+    widths: along === axis ? Float64Array.of(1) : widths.subarray(from, to),
+  };
+}
+
+function linksThrough(
+  [slices, rows, columns]: readonly FaceAxis[],
+  side: Side,
+  coefficient: Field,
+  distance: number,
+  scale: number,
+): Pick<Wall, 'points' | 'conductances' | 'sources'> {
+  const count = slices.offsets.length * rows.offsets.length * columns.offsets.length;
+  const points = new Int32Array(count);
+  const conductances = new Float64Array(count);
+  const sources = side.value === 0 ? null : new Float64Array(count);
+  for (let i = 0, link = 0; i < slices.offsets.length; i++) {
+    for (let j = 0; j < rows.offsets.length; j++) {
+      for (let c = 0; c < columns.offsets.length; c++, link++) {
+        const area = scale * slices.widths[i] * rows.widths[j] * columns.widths[c];
+        const k = valueAt(coefficient, slices.inField[i] + rows.inField[j] + columns.inField[c]);
+        const position = slices.inSide[i] + rows.inSide[j] + columns.inSide[c];
+        points[link] = slices.offsets[i] + rows.offsets[j] + columns.offsets[c];
+        conductances[link] = area * wallConductance(side, position, distance, k);
+        if (sources) sources[link] = area * wallSource(side, position, distance, k);
+      }
+    }
+  }
+  return { points, conductances, sources };
+}
+
 /** The two-point links from the end points of each axis to its sides. */
 export function sideWalls(
   description: Description,
@@ -69,33 +120,12 @@ export function sideWalls(
   widths: readonly Float64Array[],
   scale: number,
 ): Wall[] {
-  const { grid } = frame;
   return axesInMemory(description, frame.order).flatMap((along, axis) =>
     (along?.sides ?? []).flatMap((side, end) => {
       if (!along || (!side.isDirichlet && side.alpha === 0 && side.value === 0)) return [];
       const distance = wallDistance(along, end, description.isCellCentred);
-      const strides = faceStrides(frame, axis);
-      const count = product(
-        faceRanges(grid, axis, end).map(([from, to]) => Math.max(0, to - from)),
-      );
-      const points = new Int32Array(count);
-      const conductances = new Float64Array(count);
-      const sources = side.value === 0 ? null : new Float64Array(count);
-      let link = 0;
-      forEachFacePoint(grid, axis, end, (slice, row, column) => {
-        const area =
-          (axis === 0 ? scale : scale * widths[0][slice]) *
-          (axis === 1 ? 1 : widths[1][row]) *
-          (axis === 2 ? 1 : widths[2][column]);
-        const k = valueAt(along.coefficient, frame.position(slice, row, column));
-        const position =
-          (slice - grid.slab[0]) * strides[0] + row * strides[1] + column * strides[2];
-        points[link] = grid.offset(slice, row, column);
-        conductances[link] = area * wallConductance(side, position, distance, k);
-        if (sources) sources[link] = area * wallSource(side, position, distance, k);
-        link++;
-      });
-      return { axis, end, points, conductances, sources };
+      const face = AXES.map((other) => faceAxis(frame, axis, end, other, widths[other]));
+      return { axis, end, ...linksThrough(face, side, along.coefficient, distance, scale) };
     }),
   );
 }
@@ -134,70 +164,4 @@ export function addToField(
     }
   }
   return largest;
-}
-
-// No other link of a scaled operator is much above 1.
-const STIFF_LINK = 1e4;
-
-/** A stiff link would magnify the rounding of u, so its flux is taken from its cell's balance. */
-function balancingFlux(
-  { grid, links, leakField }: StoredStencil,
-  u: View,
-  b: View,
-  point: number,
-  conductance: number,
-  source: number,
-): number | null {
-  const read = (view: View, step = 0): number => {
-    const [memory, origin] = grid.open(view);
-    return memory[origin + point + step];
-  };
-  const otherLeaks = read(leakField) - conductance;
-  if (!(Math.abs(otherLeaks) * STIFF_LINK < conductance)) return null;
-  const parity = Number(point % grid.steps[0] >= grid.steps[2]);
-  const stepTo = ([slices, rows, columns]: Triple): number =>
-    grid.offset(grid.slab[0] + slices, rows, parity + columns) -
-    grid.offset(grid.slab[0], 0, parity);
-  let flux = otherLeaks * read(u) - (read(b) - source);
-  for (const { offset, field } of links) {
-    const [ahead, behind] = [stepTo(offset), stepTo(negated(offset))];
-    flux +=
-      read(field) * (read(u) - read(u, ahead)) + read(field, behind) * (read(u) - read(u, behind));
-  }
-  return flux;
-}
-
-/** Per axis of the problem, the flux in through the low and the high side. */
-export function measureInflow(
-  frame: Frame,
-  walls: readonly Wall[],
-  u: View,
-  scale: number,
-  system: { stencil: Stencil; b: View },
-): [number, number][] {
-  const { grid } = frame;
-  const [memory, origin] = grid.open(u);
-  const totals = new Array<number>(6).fill(0);
-  for (const { axis, end, points, conductances, sources, ghosts } of walls) {
-    let flux = 0;
-    for (let link = 0; link < points.length; link++) {
-      const outside = ghosts ? memory[origin + ghosts[link]] : 0;
-      const [point, source, conductance] = [
-        points[link],
-        sources ? sources[link] : 0,
-        conductances[link],
-      ];
-      flux +=
-        (conductance > STIFF_LINK && isStored(system.stencil)
-          ? balancingFlux(system.stencil, u, system.b, point, conductance, source)
-          : null) ?? source + conductance * (outside - memory[origin + point]);
-    }
-    totals[2 * axis + end] += flux / scale;
-    if (ghosts) totals[2 * axis] -= flux / scale;
-  }
-  const all = combine(grid.ranks, totals);
-  return inProblemOrder(
-    frame.order,
-    AXES.map((axis): [number, number] => [all[2 * axis], all[2 * axis + 1]]),
-  );
 }

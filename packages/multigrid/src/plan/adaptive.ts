@@ -47,7 +47,7 @@ function measureAxes(stencil: Stencil, precision: Precision): AxisShares[] {
     views,
     precision,
     reach: radius,
-    every: Math.floor(grid.shape[0] / SAMPLED_SLICES) | 1,
+    boxes: grid.boxes(Math.floor(grid.shape[0] / SAMPLED_SLICES) | 1),
   };
   const stage = everywhere(grid, `anisotropy ${stencil.signature}`, options, () => {
     const along = AXES.map((axis) =>

@@ -4,10 +4,12 @@ import type { SweepCounts } from '../problem/method.js';
 import type { Smoother } from '../types.js';
 import { chooseLevel } from './adaptive.js';
 import type { Plan, PlannedTransfer } from './plan.js';
+import { poissonWeights } from './poisson-weights.js';
 
 export interface SmootherChoice {
   readonly name: Smoother;
-  readonly weight: number;
+  /** By sweep, on either side of the coarse correction; the last entry repeats. */
+  readonly weights: readonly number[];
   /** For `line`: the axes of memory, in the order of a forward sweep. */
   readonly lineAxes: readonly number[];
 }
@@ -45,15 +47,18 @@ export function planLevel(
     .filter((axis) => stencil.grid.shape[axis] > 1);
   const lineAxes = chosen?.lineAxes ?? everyAxis;
   const name = settings.smoother ?? (lineAxes.length > 0 ? 'line' : 'red-black');
+  const tuned = settings.hasTunedSweeps ? poissonWeights(dilation, depth) : null;
+  const own = tuned
+    ? { before: 0, after: tuned.length }
+    : chosen && !named.sweeps
+      ? { before: chosen.sweeps, after: chosen.sweeps }
+      : null;
   return {
     dilation,
     origin: perAxis((axis) => (scheme ? dilation[axis] - 1 : 0)),
     scheme,
-    smoother: { name, lineAxes, weight: settings.weight },
-    sweeps:
-      chosen && !named.sweeps
-        ? { before: chosen.sweeps, after: chosen.sweeps }
-        : settings.sweeps[Math.min(depth, settings.sweeps.length - 1)],
+    smoother: { name, lineAxes, weights: tuned ?? [settings.weight] },
+    sweeps: own ?? settings.sweeps[Math.min(depth, settings.sweeps.length - 1)],
     visitsTwice: (chosen?.visitsTwice ?? false) && !named.cycle,
   };
 }

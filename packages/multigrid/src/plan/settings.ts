@@ -1,5 +1,4 @@
 import { InputError } from '@anisogrid/laurent';
-import { product } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod, SweepCounts } from '../problem/method.js';
 import type { Method, Smoother } from '../types.js';
@@ -19,43 +18,14 @@ export interface Settings extends Required<
   readonly weight: number;
   /** By level; the last entry repeats. */
   readonly sweeps: readonly SweepCounts[];
+  /** Set where each level's dilation decides its sweeps and their weights instead. */
+  readonly hasTunedSweeps: boolean;
   /** Null where the contrast decides. */
   readonly precision: Method['precision'] | null;
 }
 
-/**
- * Sweeps before and after by level, and their over-relaxation, as measured to be fastest. The finest
- * level only smooths afterwards, so it forms no residual of its own. Sweeps are cheap further down,
- * and there they keep the rate of the cycle at that of two grids.
- */
-const POISSON = {
-  // Here the set-up takes longer than the cycles, and this cycle needs half the kernels.
-  small: { weight: 1.2, sweeps: [[0, 4]] },
-  planar: {
-    weight: 1.16,
-    sweeps: [
-      [0, 3],
-      [1, 3],
-      [2, 4],
-    ],
-  },
-  solid: {
-    weight: 1.28,
-    sweeps: [
-      [0, 4],
-      [2, 4],
-      [3, 5],
-    ],
-  },
-};
-
-const SMALL_POINTS = 100_000;
-
-function poissonKind(shape: readonly number[], strengths: readonly number[]): keyof typeof POISSON {
-  if (product(shape) < SMALL_POINTS) return 'small';
-  const isEven = Math.max(...strengths) < 6 * Math.min(...strengths);
-  return isEven && shape.filter((length) => length > 1).length === 3 ? 'solid' : 'planar';
-}
+// What a red-black cycle on constant coefficients takes if only its sweeps or its weight are named.
+const POISSON = { weight: 1.16, sweeps: { before: 1, after: 2 } };
 
 function whyUnsymmetric({ smoother, sweeps, cycle }: NamedMethod): string | null {
   if (smoother === 'gauss-seidel')
@@ -119,13 +89,9 @@ export function chooseSettings(
   const isPlainPoisson = interpolation === 'linear' && accelerator === 'none' && !named.smoother;
   const each = traits.order > 2 && !named.smoother ? 2 : 1;
   const axes = description.shape.filter((length) => length > 1).length;
-  const tuned = isPlainPoisson
-    ? POISSON[poissonKind(description.shape, traits.strengths ?? [])]
-    : null;
-  const sweeps = named.sweeps ??
-    tuned?.sweeps.map(([before, after]) => ({ before, after })) ?? [{ before: each, after: each }];
-  const usualWeight =
-    smoother === 'jacobi' ? (2 * axes) / (2 * axes + 1) || 1 : (tuned?.weight ?? 1);
+  const sweeps = named.sweeps ?? [isPlainPoisson ? POISSON.sweeps : { before: each, after: each }];
+  const jacobiWeight = (2 * axes) / (2 * axes + 1) || 1;
+  const usualWeight = smoother === 'jacobi' ? jacobiWeight : isPlainPoisson ? POISSON.weight : 1;
 
   // A study of a named method should see that method, and not the rounding of float32.
   const needsDouble =
@@ -137,6 +103,7 @@ export function chooseSettings(
     smoother,
     sweeps,
     weight: named.weight ?? usualWeight,
+    hasTunedSweeps: isPlainPoisson && !named.sweeps && named.weight === undefined,
     cycle: named.cycle ?? 'V',
     start: named.start ?? 'zero',
     precision: named.precision ?? (needsDouble ? 'double' : null),

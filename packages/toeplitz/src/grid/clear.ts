@@ -1,4 +1,12 @@
-import { defineKernel, store, type View, type Workspace, zero } from '@anisogrid/simd/internal';
+import {
+  atOnce,
+  defineKernel,
+  store,
+  type Task,
+  type View,
+  type Workspace,
+  zero,
+} from '@anisogrid/simd/internal';
 
 const BLOCK_BYTES = 32768;
 const BLOCKS_PER_TASK = 64;
@@ -12,14 +20,14 @@ export function clearBytes(workspace: Workspace, address: number, bytes: number)
   const mark = workspace.mark();
   const view: View = { precision: 'f32', address, strides: [BLOCK_BYTES, 0, 0], varies: [0, 1, 2] };
   const loops = { views: [view], precision: view.precision, columnStep: 2 };
-  const { kernel, block } = defineKernel(workspace, 'clear', loops, () => [store(view, zero)])([
+  const call = defineKernel(workspace, 'clear', loops, () => [store(view, zero)])([
     { start: 0, step: 1, count: blocks },
     { start: 0, step: 1, count: 1 },
     { start: 0, step: 2, count: BLOCK_BYTES / 4 },
   ]);
-  const tasks: number[][] = [];
+  const tasks: Task[] = [];
   for (let from = 0; from < blocks; from += BLOCKS_PER_TASK) {
-    tasks.push([kernel, block, from, Math.min(blocks, from + BLOCKS_PER_TASK), 0, 1]);
+    tasks.push([atOnce(call, [from, Math.min(blocks, from + BLOCKS_PER_TASK)])]);
   }
   workspace.run(workspace.createJob(tasks));
   workspace.release(mark);

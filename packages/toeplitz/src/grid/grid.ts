@@ -141,7 +141,8 @@ export class Grid {
     const before = Math.ceil((halo[0] * steps[0] + this.lead) / 16) * 16;
     const length =
       bytes * (before + (slab[1] - slab[0] + halo[0]) * steps[0] + this.lead + steps[1]);
-    const needsClearing = zeroed && !workspace.isPristine;
+    // A new page that is read before it is written faults twice.
+    const needsClearing = zeroed || workspace.isPristine;
     const start = workspace.allocate(length, false);
     if (needsClearing) clearBytes(workspace, start, length);
     return {

@@ -1,77 +1,13 @@
-import type { Job } from '@anisogrid/simd/internal';
+import type { Interval, Job, Task } from '@anisogrid/simd/internal';
 import { exchangeSlices, wrapColumns, wrapRows } from './ghosts.js';
 import type { Grid } from './grid.js';
-import type { Part, Stage, Step } from './stage.js';
+import type { Stage, Step } from './stage.js';
+import { type Follower, wavefront, withPrefetches } from './wavefront.js';
 
 // Below this a level stays in the cache, and a second thread costs more than it gives.
 const SMALL_LEVEL_POINTS = 20_000;
-// What one stage does before the next takes over, and what all the stages keep in use at once.
-const BLOCK_POINTS = 8192;
-const WINDOW_POINTS = 600_000;
-
-/** A stage in a fused pass. It trails the first stage by `lag` slices and by `rowLag` rows. */
-interface Follower {
-  readonly stage: Stage;
-  readonly parts: readonly Part[];
-  readonly lag: number;
-  readonly rowLag: number;
-}
-
-type Interval = readonly [number, number];
-
-/** The iterations of a part's loop that work before a slice or row of the grid. */
-function iterationsBefore({ call, anchor }: Part, loop: number, index: number): number {
-  const { start, step, count } = call.box[loop];
-  const scale = anchor?.scale[loop] ?? 1;
-  const first = scale * start + (anchor?.offset[loop] ?? 0);
-  return Math.max(0, Math.min(count, Math.ceil((index - first) / (scale * step))));
-}
-
-function pushCalls(task: number[], follower: Follower, slices: Interval, rows?: Interval): void {
-  for (const part of follower.parts) {
-    const { kernel, block, box } = part.call;
-    const from = iterationsBefore(part, 0, slices[0]);
-    const to = iterationsBefore(part, 0, slices[1]);
-    const rowFrom = rows ? iterationsBefore(part, 1, rows[0]) : 0;
-    const rowTo = rows ? iterationsBefore(part, 1, rows[1]) : box[1].count;
-    if (from < to && rowFrom < rowTo) task.push(kernel, block, from, to, rowFrom, rowTo);
-  }
-}
-
-/**
- * One pass through memory for all the stages: each runs a few slices behind the one before, as
- * close as its reach allows. Wide slices are cut into bands of rows, skewed in the same way.
- */
-function wavefront(
-  grid: Grid,
-  pass: readonly Follower[],
-  slicesOf: (lag: number) => Interval,
-): number[] {
-  const [, rows, columns] = grid.shape;
-  const last = pass[pass.length - 1];
-  const block = Math.ceil(BLOCK_POINTS / (rows * columns));
-  const canBand = !grid.periodic[1] && pass.every(({ stage }) => !stage.wholeSlices);
-  const band = Math.max(16, Math.floor(WINDOW_POINTS / (columns * (last.lag + 2))));
-  const bands = canBand && pass.length > 1 ? Math.ceil(rows / band) : 1;
-  const intervals = pass.map(({ lag }) => slicesOf(lag));
-  const start = Math.min(...intervals.map(([from], k) => from + pass[k].lag));
-  const end = Math.max(...intervals.map(([, to], k) => to + pass[k].lag));
-
-  const task: number[] = [];
-  for (let b = 0; b < bands; b++) {
-    const edge = (k: number): number => Math.ceil((k * (rows + last.rowLag)) / bands);
-    for (let front = start; front < end; front += block) {
-      pass.forEach((follower, k) => {
-        const { lag, rowLag } = follower;
-        const from = Math.max(intervals[k][0], front - lag);
-        const to = Math.min(intervals[k][1], front + block - lag);
-        const banded: Interval = [edge(b) - rowLag, edge(b + 1) - rowLag];
-        if (from < to) pushCalls(task, follower, [from, to], bands > 1 ? banded : undefined);
-      });
-    }
-  }
-  return task;
-}
+// Above this a level's fields come from memory.
+const LARGE_LEVEL_POINTS = 100_000;
 
 /**
  * Runs a fused pass with the result of running its stages one after the other. Each thread takes a
@@ -94,20 +30,19 @@ function schedulePass(grid: Grid, pass: readonly Follower[], threads: number): (
     return () => workspace.run(job);
   }
 
-  const trapezoids: number[][] = [];
-  const triangles: number[][] = [];
+  const trapezoids: Task[] = [];
+  const triangles: Task[] = [];
   for (let k = 0; k < chunks; k++) {
     trapezoids.push(wavefront(grid, pass, (lag) => [seam(k) + lag, seam(k + 1) - lag]));
     if (k > 0) triangles.push(wavefront(grid, pass, (lag) => [seam(k) - lag, seam(k) + lag]));
   }
   if (!hasOpenEnds) triangles.push([lowEnd, highEnd].flatMap((end) => wavefront(grid, pass, end)));
-  const jobOf = (tasks: number[][]): Job =>
+  const jobOf = (tasks: Task[]): Job =>
     workspace.createJob(tasks.filter((task) => task.length > 0));
   const jobs = [jobOf(trapezoids), jobOf(triangles)];
 
   const ends = (hasOpenEnds ? pass : []).map((follower) => {
-    const task: number[] = [];
-    for (const end of [lowEnd, highEnd]) pushCalls(task, follower, end(follower.lag));
+    const task = [lowEnd, highEnd].flatMap((end) => wavefront(grid, [follower], end));
     const shares = follower.stage.shares ?? [];
     return {
       job: jobOf([task]),
@@ -154,7 +89,10 @@ function scheduleStages(stages: readonly Stage[]): (() => void)[] {
       passes.push([{ stage, parts, lag: 0, rowLag: 0 }]);
     }
   }
-  return passes.map((pass) => schedulePass(grid, pass, threads));
+  const isLarge = points > LARGE_LEVEL_POINTS;
+  return passes.map((pass) =>
+    schedulePass(grid, isLarge ? withPrefetches(grid, pass) : pass, threads),
+  );
 }
 
 /** Prepares steps to be run any number of times. */

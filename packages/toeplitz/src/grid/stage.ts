@@ -1,4 +1,6 @@
 import {
+  atOnce,
+  type Box,
   type Call,
   defineKernel,
   type Precision,
@@ -34,7 +36,7 @@ export type Step = Stage | (() => void);
 
 export const POINTWISE: Triple = [0, 0, 0];
 
-/** A stage that runs the same statements at every point, or in a sample of one in `every` slices. */
+/** A stage that runs the same statements at every point, or at those of some `boxes`. */
 export function everywhere(
   grid: Grid,
   name: string,
@@ -43,13 +45,13 @@ export function everywhere(
     precision: Precision;
     reach?: Triple;
     shares?: readonly View[];
-    every?: number;
+    boxes?: readonly Box[];
   },
   body: () => readonly Statement[],
 ): Stage {
-  const { views, precision, reach = POINTWISE, shares, every } = options;
+  const { views, precision, reach = POINTWISE, shares, boxes = grid.boxes() } = options;
   const kernel = defineKernel(grid.workspace, name, { views, precision, columnStep: 2 }, body);
-  return { grid, parts: grid.boxes(every).map((box) => ({ call: kernel(box) })), reach, shares };
+  return { grid, parts: boxes.map((box) => ({ call: kernel(box) })), reach, shares };
 }
 
 /** The `count` totals of a stage that has run, over all ranks. */
@@ -57,11 +59,6 @@ export function totalsOf({ grid, parts }: Stage, count: number): number[] {
   const totals = new Array<number>(count).fill(0);
   for (const { call } of parts) call.takeTotals().forEach((value, k) => (totals[k] += value));
   return combine(grid.ranks, totals);
-}
-
-/** The six words that run a whole call. */
-export function wholeCall({ kernel, block, box }: Call): number[] {
-  return [kernel, block, 0, box[0].count, 0, box[1].count];
 }
 
 /** Refreshes all ghosts of a field whose slices were written by the ranks in `writers`. */
@@ -72,7 +69,7 @@ export function share(
 ): () => void {
   if (writers.ranks.size === 1 && !grid.periodic.includes(true)) return () => undefined;
   const wraps = [...wrapColumns(grid, view, writers.slab), ...wrapRows(grid, view, writers.slab)];
-  const job = grid.workspace.createJob([wraps.flatMap(wholeCall)]);
+  const job = grid.workspace.createJob([wraps.map((call) => atOnce(call))]);
   const exchange = exchangeSlices(grid, view, writers);
   return () => {
     grid.workspace.run(job);

@@ -1,6 +1,6 @@
 import type { Box, Range, Triple } from '@anisogrid/simd/internal';
-import { AXES, boxOf, type Grid, lattice, perAxis } from '../grid/grid.js';
-import { radiusOf } from './stencil.js';
+import { AXES, boxOf, type Grid, isEmpty, lattice, perAxis } from '../grid/grid.js';
+import { radiusOf, type Stencil } from './stencil.js';
 
 /** Points of which no two are coupled. */
 export interface Colour {
@@ -59,4 +59,14 @@ export function colour(grid: Grid, offsets: readonly Triple[]): Colour[] {
     }
   });
   return [...colours].sort(([a], [b]) => a - b).map(([, found]) => found);
+}
+
+/** The red points, if red and black are all the colours that a stencil needs. */
+export function redBoxes({ grid, couplings }: Stencil): Box[] | null {
+  const colours = colour(
+    grid,
+    couplings.map(({ offset }) => offset),
+  );
+  const isRedBlack = colours.length === 2 && colours[0].group === null;
+  return isRedBlack ? colours[0].boxes.filter((box) => !isEmpty(box)) : null;
 }

@@ -1,5 +1,6 @@
 import {
   add,
+  atOnce,
   type Box,
   type Call,
   defineKernel,
@@ -15,12 +16,13 @@ import {
   subtract,
   type Triple,
   type View,
+  type Wave,
   zero,
 } from '@anisogrid/simd/internal';
 import { sliceBytes } from '../grid/ghosts.js';
 import { AXES, boxOf, type Grid, isEmpty, lattice, perAxis, unitOffset } from '../grid/grid.js';
 import { runOnce } from '../grid/schedule.js';
-import { everywhere, share, type Stage, type Step, wholeCall } from '../grid/stage.js';
+import { everywhere, share, type Stage, type Step } from '../grid/stage.js';
 import { colour } from './colours.js';
 import { mergeColours, type Relaxation } from './point-relaxation.js';
 import {
@@ -86,7 +88,7 @@ function bind({ kernel, backward }: Recurrence, axis: number, box: Box): Call {
 function acrossSlices(grid: Grid, boxes: readonly Box[], run: Recurrence): () => void {
   const { workspace, ranks, owners, slab } = grid;
   const across = grid.shape[1] > 1 ? 1 : 2;
-  const tasks: number[][] = [];
+  const tasks: Wave[][] = [];
   for (const box of boxes) {
     const { start, step, count } = box[across];
     const share = Math.max(across === 1 ? 4 : 64, Math.ceil(count / (4 * workspace.threads)) * 4);
@@ -97,7 +99,7 @@ function acrossSlices(grid: Grid, boxes: readonly Box[], run: Recurrence): () =>
         0,
         boxOf((axis) => (axis === across ? range : box[axis])),
       );
-      (tasks[k / share] ??= []).push(...wholeCall(call));
+      (tasks[k / share] ??= []).push(atOnce(call));
     }
   }
   const job = workspace.createJob(tasks);

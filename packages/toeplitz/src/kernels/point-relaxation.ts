@@ -1,5 +1,6 @@
 import {
   add,
+  atOnce,
   type Box,
   defineKernel,
   type Expression,
@@ -13,11 +14,12 @@ import {
   store,
   subtract,
   type View,
+  type Wave,
   zero,
 } from '@anisogrid/simd/internal';
 import { exchangeSlices, wrapColumns, wrapRows } from '../grid/ghosts.js';
 import { AXES, boxOf, isEmpty, lattice } from '../grid/grid.js';
-import { everywhere, type Stage, type Step, wholeCall } from '../grid/stage.js';
+import { everywhere, type Stage, type Step } from '../grid/stage.js';
 import { colour, type Colour } from './colours.js';
 import {
   coefficientAt,
@@ -150,7 +152,7 @@ export function lexicographicSweep(
   const whole = boxOf((axis) => lattice(0, shape[axis]));
   const start = fromZero ? u.map((view) => fill(grid, view, 0)) : [];
   if (!periodic.includes(true)) {
-    const job = workspace.createJob([wholeCall(kernel(ordered(whole)))]);
+    const job = workspace.createJob([[atOnce(kernel(ordered(whole)))]]);
     return [...start, () => workspace.run(job)];
   }
 
@@ -167,16 +169,15 @@ export function lexicographicSweep(
     Math.min(k, shape[axis] - 1 - k) < grid.halo[axis];
   const sweeps = Array.from({ length: shape[0] }, (_, k) => {
     const slice = backward ? shape[0] - 1 - k : k;
-    const task: number[] = [];
+    const task: Wave[] = [];
     for (let j = 0; j < shape[1]; j++) {
       const row = backward ? shape[1] - 1 - j : j;
       for (const piece of pieces) {
-        task.push(piece.kernel, piece.block, k, k + 1, j, j + 1);
-        for (const wrap of columnWraps)
-          task.push(wrap.kernel, wrap.block, slice, slice + 1, row, row + 1);
+        task.push(atOnce(piece, [k, k + 1], [j, j + 1]));
+        for (const wrap of columnWraps) task.push(atOnce(wrap, [slice, slice + 1], [row, row + 1]));
       }
       if (!isNearEnd(1, j)) continue;
-      for (const wrap of rowWraps) task.push(wrap.kernel, wrap.block, slice, slice + 1, 0, 1);
+      for (const wrap of rowWraps) task.push(atOnce(wrap, [slice, slice + 1]));
     }
     const job = workspace.createJob([task]);
     return () => {

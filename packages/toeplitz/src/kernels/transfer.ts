@@ -58,6 +58,21 @@ export function createTransfer(coarsening: Coarsening, taps: readonly Tap[]): Tr
   return { ...coarsening, taps, views: [...views], signature };
 }
 
+/** The part of a transfer at the red (0) or black (1) points, or null if a tap can meet either. */
+export function onColour(transfer: Transfer, colour: number): Transfer | null {
+  const { fine, dilation, origin, taps } = transfer;
+  if (AXES.some((axis) => fine.shape[axis] > 1 && dilation[axis] % 2 === 1)) return null;
+  const colourOf = ({ offset }: Tap): number =>
+    modulo(
+      AXES.reduce<number>((all, axis) => all + origin[axis] + offset[axis], 0),
+      2,
+    );
+  return createTransfer(
+    transfer,
+    taps.filter((tap) => colourOf(tap) === colour),
+  );
+}
+
 /** How many coarse points lie before a fine index. */
 export const coarseCount = (fineCount: number, dilation: number, origin: number): number =>
   Math.max(0, Math.ceil((fineCount - origin) / dilation));
@@ -157,13 +172,13 @@ export function prolong(transfer: Transfer, target: View, source: View, adding: 
       k % dilation[2],
     ];
     const box = coarsePointsAt(transfer, phase);
-    if (isEmpty(box)) continue;
+    const inPhase = taps.filter(({ offset }) =>
+      AXES.every((axis) => modulo(offset[axis], dilation[axis]) === phase[axis]),
+    );
+    if (isEmpty(box) || (adding && inPhase.length === 0)) continue;
     const anchor = fineIndex(transfer, phase);
     const name = `prolong ${adding} ${k} ${transfer.signature}`;
     const kernel = defineKernel(fine.workspace, name, loops, () => {
-      const inPhase = taps.filter(({ offset }) =>
-        AXES.every((axis) => modulo(offset[axis], dilation[axis]) === phase[axis]),
-      );
       const from = ({ offset }: Tap): Index =>
         shifted(
           here,

@@ -1,4 +1,4 @@
-import { constant, load, store, subtract, type View } from '@anisogrid/simd/internal';
+import { type Box, constant, load, store, subtract, type View } from '@anisogrid/simd/internal';
 import type { Grid } from '../grid/grid.js';
 import { everywhere, type Stage } from '../grid/stage.js';
 import { applied, type Stencil, type Vector } from './stencil.js';
@@ -13,13 +13,20 @@ export function copy(grid: Grid, target: View, source: View): Stage {
   return everywhere(grid, 'copy', options, () => [store(target, load(source))]);
 }
 
-/** target = b − Au. */
-export function residual(stencil: Stencil, target: Vector, b: Vector, u: Vector): Stage {
+/** target = b − Au, everywhere or in some boxes. */
+export function residual(
+  stencil: Stencil,
+  target: Vector,
+  b: Vector,
+  u: Vector,
+  boxes?: readonly Box[],
+): Stage {
   const options = {
     views: [...target, ...b, ...u, ...stencil.views],
     precision: u[0].precision,
     reach: stencil.radius,
     shares: target,
+    boxes,
   };
   return everywhere(stencil.grid, `residual ${stencil.signature}`, options, () =>
     target.map((view, part) => store(view, subtract(load(b[part]), applied(stencil, u, part)))),

@@ -1,0 +1,22 @@
+// Disjoint sets, as an array of parents in which a parent always comes before its child.
+
+export function findRoot(parents: Int32Array, start: number): number {
+  let node = start;
+  while (parents[node] !== node) node = parents[node] = parents[parents[node]];
+  return node;
+}
+
+export function unite(parents: Int32Array, a: number, b: number): void {
+  const first = findRoot(parents, a);
+  const second = findRoot(parents, b);
+  if (first < second) parents[second] = first;
+  else parents[first] = second;
+}
+
+/** Turns the parents into the numbers of their trees, and returns how many there are. */
+export function numberTrees(parents: Int32Array): number {
+  let count = 0;
+  for (let node = 0; node < parents.length; node++)
+    parents[node] = parents[node] === node ? count++ : parents[parents[node]];
+  return count;
+}

@@ -1,0 +1,53 @@
+import type { Box } from './addressing.js';
+import { Assembler, integer, vector } from './assembler.js';
+import { addressOf, type View } from './expression.js';
+import type { Call } from './kernel.js';
+import { canShareMemory } from './threads.js';
+import type { Workspace } from './workspace.js';
+
+const LINE_BYTES = 64;
+const LINES_PER_STEP = 4;
+
+let module: WebAssembly.Module | undefined;
+
+/** Its block holds the first address, and the bytes to the next half of a slice and to the next row. */
+function assemble(): WebAssembly.Module {
+  const [block, half, halfEnd, rowFrom, rowTo] = [0, 1, 2, 3, 4];
+  const code = new Assembler(5);
+  const [start, at, end] = [code.integerLocal(), code.integerLocal(), code.integerLocal()];
+  const seen = code.vectorLocal();
+  const timesWord = (local: number, word: number): Assembler =>
+    code
+      .get(local)
+      .get(block)
+      .loadInteger(4 * word)
+      .op(integer.multiply);
+
+  for (const slice of [half, halfEnd]) code.get(slice).get(slice).op(integer.add).set(slice);
+  timesWord(rowTo, 2).set(end);
+  code.count(half, halfEnd, 1, () => {
+    timesWord(half, 1).get(block).loadInteger(0).op(integer.add).set(start);
+    timesWord(rowFrom, 2).set(at);
+    code.count(at, end, LINES_PER_STEP * LINE_BYTES, () => {
+      code.get(seen);
+      for (let line = 0; line < LINES_PER_STEP; line++) {
+        code.get(start).get(at).op(integer.add);
+        code.access(vector.load, line * LINE_BYTES).simd(vector.and);
+      }
+      code.set(seen);
+    });
+  });
+  return new WebAssembly.Module(code.fence(seen).module(canShareMemory, 'prefetch'));
+}
+
+/**
+ * A call that brings whole rows of a field into the cache. WebAssembly has no instruction for that, so
+ * it reads each line: memory delivers one long run thrice as fast as the short ones of a stencil.
+ */
+export function prefetch(workspace: Workspace, view: View, box: Box): Call {
+  const kernel = workspace.install((module ??= assemble()));
+  const block = workspace.allocate(12, false);
+  const first = addressOf(view, box[0].start, box[1].start, 0);
+  workspace.words.set([first, view.strides[2], view.strides[1]], block / 4);
+  return { kernel, block, box, fields: () => [], takeTotals: () => [] };
+}

@@ -1,0 +1,73 @@
+import { Addressing } from './addressing.js';
+import type { Precision, Statement, Triple, View } from './expression.js';
+import type { Place } from './lanes.js';
+import { type Value, ValueTable } from './values.js';
+
+/** A loop nest, apart from its body. */
+export interface Loops {
+  /** Every view that the body touches. */
+  readonly views: readonly View[];
+  /** The precision of the arithmetic. */
+  readonly precision: Precision;
+  /** The step of the column loop. The other steps are free until the kernel is bound. */
+  readonly columnStep: number;
+  /** For recurrences along a row: one point at a time, with the loops nested in this order. */
+  readonly scalarOrder?: Triple;
+}
+
+/** What one statement does with its value: store it at these places, or add it to a total. */
+export type Target = { readonly places: readonly Place[]; readonly stored: Precision } | null;
+
+/** A loop nest with its values merged and its accesses turned into pointers. It suits any shape. */
+export interface Program extends Omit<Loops, 'views' | 'scalarOrder'> {
+  readonly label: string;
+  readonly lanes: number;
+  readonly order: Triple;
+  readonly addressing: Addressing;
+  /** Operands come before their users. */
+  readonly values: readonly Value[];
+  /** Per statement, its value at any point. */
+  readonly general: readonly Value[];
+  /** The same away from the ends of the loops, where profiles are constants. */
+  readonly fast: readonly Value[] | null;
+  readonly targets: readonly Target[];
+  readonly totals: number;
+}
+
+// Past this size a second copy of the body no longer pays.
+const MAX_VALUES_TO_COPY = 400;
+
+export function lower(label: string, loops: Loops, body: readonly Statement[]): Program {
+  const { precision, scalarOrder, columnStep } = loops;
+  const lanes = scalarOrder ? 1 : precision === 'f32' ? 4 : 2;
+  const order = scalarOrder ?? [0, 1, 2];
+  const addressing = new Addressing(loops.views, lanes, columnStep);
+  const table = new ValueTable(addressing, order);
+  const { values } = table;
+  const expressions = body.map(({ value }) => value);
+  const general = table.lower(expressions, false);
+  const hasFastLoop = lanes > 1 && values.length <= MAX_VALUES_TO_COPY;
+  const fast = hasFastLoop ? table.lower(expressions, true) : null;
+  const targets = body.map((statement): Target => {
+    if (statement.kind === 'total') return null;
+    const { view, index } = statement;
+    if (view.precision === 'f64' && precision === 'f32')
+      throw new Error('A float32 kernel cannot store float64.');
+    return { places: addressing.places(view, index), stored: view.precision };
+  });
+  const totals = targets.filter((target) => target === null).length;
+  if (lanes === 1 && totals > 0) throw new Error('A scalar kernel cannot sum.');
+  return {
+    label,
+    precision,
+    columnStep,
+    lanes,
+    order,
+    addressing,
+    values,
+    general,
+    fast,
+    targets,
+    totals,
+  };
+}
