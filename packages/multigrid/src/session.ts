@@ -1,7 +1,8 @@
 import type { Precision, Workspace } from '@anisogrid/simd/internal';
-import { isStored, type Ranks } from '@anisogrid/toeplitz/internal';
+import { combine, isStored, type Ranks } from '@anisogrid/toeplitz/internal';
 import { discretize } from './discretize.js';
 import { createEngine, type Engine } from './iteration/engine.js';
+import { InflowWatch } from './iteration/inflow-watch.js';
 import { type Host, iterate } from './iteration/iterate.js';
 import type { Unknowns } from './iteration/measures.js';
 import { centreFloatingParts } from './iteration/right-hand-side.js';
@@ -13,6 +14,7 @@ import {
   unloadSolution,
 } from './iteration/unknowns.js';
 import { findIslands, type Islands } from './levels/islands.js';
+import { measureInflow } from './operator/inflow.js';
 import type { System } from './operator/system.js';
 import { createPlan, type Plan } from './plan/plan.js';
 import { precisionFor, threadsFor } from './plan/resources.js';
@@ -109,7 +111,19 @@ export class Session {
       centre: system.parts.anyFloats
         ? () => workspace.withScratch(() => centreFloatingParts(system, unknowns.x))
         : null,
+      inflow: this.plan.settings.settlesInflow ? this.watchInflow() : null,
     };
+  }
+
+  private watchInflow(): InflowWatch | null {
+    const { frame, walls, scale, stencil } = this.system;
+    const { x, b } = this.unknowns;
+    if (!walls) return null;
+    const own = Number(walls.some(({ sources }) => sources !== null));
+    if (combine(frame.grid.ranks, [own])[0] === 0) return null;
+    const measure = (): number[] =>
+      measureInflow(frame, walls, x[0], scale, { stencil, b: b[0] }).flat();
+    return new InflowWatch(measure, this.plan.settings.tolerance);
   }
 
   private replaceUnknowns(isComplex: boolean): Unknowns {

@@ -172,3 +172,18 @@ test('an open box has tortuosity 1', async () => {
   ).axes;
   expectClose([flux, effectiveCoefficient, tortuosity!], [4, 1, 1]);
 });
+
+test.each([[[128, 128]], [[30, 31, 32]], [[500]]])(
+  'sides at 300.01 and 300 give the right flux on %j',
+  async (shape) => {
+    const boundary = [
+      ...shape.slice(1).map(() => 'neumann'),
+      { low: { dirichlet: 300.01 }, high: { dirichlet: 300 } },
+    ];
+    const { inflow, status } = await solve(sealed(shape, { boundary }));
+    const flux = (0.01 * sizeOf(shape)) / shape.at(-1)! ** 2;
+    expect(status).toBe('converged');
+    expect(inflow!.at(-1)![0] / flux).toBeCloseTo(1, 5);
+    expect(inflow!.at(-1)![1] / flux).toBeCloseTo(-1, 5);
+  },
+);

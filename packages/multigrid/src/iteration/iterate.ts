@@ -3,6 +3,7 @@ import type { Islands } from '../levels/islands.js';
 import type { Settings } from '../plan/settings.js';
 import type { Progress, Result } from '../types.js';
 import type { Engine } from './engine.js';
+import type { InflowWatch } from './inflow-watch.js';
 import { Monitor, type Remedy } from './monitor.js';
 
 /** What an iteration may ask of the solver that it runs in. */
@@ -16,6 +17,8 @@ export interface Host {
   clearSolution(): void;
   /** Gives each floating part the mean 0. Null if none floats. */
   readonly centre: (() => void) | null;
+  /** Null where the stopping rule alone ends the solve. */
+  readonly inflow: InflowWatch | null;
 }
 
 export type Outcome = Pick<
@@ -60,7 +63,11 @@ export function* iterate(
       roundingLimit: () => relative(roundingLimit()),
     });
 
-    if (verdict === null) {
+    const goesOn =
+      verdict === 'converged' &&
+      history.length < settings.maxIterations &&
+      host.inflow?.isUnsettled(residual);
+    if (verdict === null || goesOn) {
       if (
         host.mayBeIndefinite &&
         iteration.breakdown === 'operator' &&
@@ -70,6 +77,7 @@ export function* iterate(
           'The matrix is not positive semidefinite: there is a vector v with vᵀAv < 0.',
         );
       }
+      host.inflow?.record(residual);
       const startsFull = fullMultigrid && history.length === 0;
       if (startsFull) fullMultigrid();
       residual = relative(startsFull ? iteration.start() : iteration.step());

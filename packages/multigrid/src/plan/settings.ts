@@ -20,6 +20,8 @@ export interface Settings extends Required<
   readonly sweeps: readonly SweepCounts[];
   /** Set where each level's dilation decides its sweeps and their weights instead. */
   readonly hasTunedSweeps: boolean;
+  /** Set where a residual that passes is not enough while the inflow still changes. */
+  readonly settlesInflow: boolean;
   /** Null where the contrast decides. */
   readonly precision: Method['precision'] | null;
 }
@@ -94,8 +96,9 @@ export function chooseSettings(
   const usualWeight = smoother === 'jacobi' ? jacobiWeight : isPlainPoisson ? POISSON.weight : 1;
 
   // A study of a named method should see that method, and not the rounding of float32.
-  const needsDouble =
-    traits.order > 2 || named.transfers !== undefined || named.smoother !== undefined;
+  const isStudy = named.transfers !== undefined || named.smoother !== undefined;
+  const needsDouble = traits.order > 2 || isStudy;
+  const stop = named.stop ?? (kind === 'field' || kind === 'matrix' ? 'error' : 'residual');
   return {
     interpolation,
     coarse,
@@ -107,7 +110,8 @@ export function chooseSettings(
     cycle: named.cycle ?? 'V',
     start: named.start ?? 'zero',
     precision: named.precision ?? (needsDouble ? 'double' : null),
-    stop: named.stop ?? (kind === 'field' || kind === 'matrix' ? 'error' : 'residual'),
+    stop,
+    settlesInflow: stop === 'residual' && !named.stop && !isStudy,
     tolerance: named.tolerance ?? 1e-8,
     maxIterations: named.maxIterations ?? 500,
   };
