@@ -5,8 +5,9 @@ import type { Call } from './kernel.js';
 import { canShareMemory } from './threads.js';
 import type { Workspace } from './workspace.js';
 
-const LINE_BYTES = 64;
-const LINES_PER_STEP = 4;
+// Two loads to a cache line leave the processor time to fetch ahead by itself.
+const BYTES_PER_LOAD = 32;
+const STEP_BYTES = 256;
 
 let module: WebAssembly.Module | undefined;
 
@@ -28,11 +29,11 @@ function assemble(): WebAssembly.Module {
   code.count(half, halfEnd, 1, () => {
     timesWord(half, 1).get(block).loadInteger(0).op(integer.add).set(start);
     timesWord(rowFrom, 2).set(at);
-    code.count(at, end, LINES_PER_STEP * LINE_BYTES, () => {
+    code.count(at, end, STEP_BYTES, () => {
       code.get(seen);
-      for (let line = 0; line < LINES_PER_STEP; line++) {
+      for (let offset = 0; offset < STEP_BYTES; offset += BYTES_PER_LOAD) {
         code.get(start).get(at).op(integer.add);
-        code.access(vector.load, line * LINE_BYTES).simd(vector.and);
+        code.access(vector.load, offset).simd(vector.and);
       }
       code.set(seen);
     });

@@ -7,7 +7,13 @@ import {
   type Stencil,
   totalsOf,
 } from '@anisogrid/toeplitz/internal';
-import { type Iteration, normOf, type Preconditioner, splitCycle } from './iteration.js';
+import {
+  beginnings,
+  type Iteration,
+  normOf,
+  type Preconditioner,
+  splitCycle,
+} from './iteration.js';
 import { dot, loads, trueResidual, type Unknowns } from './measures.js';
 
 /**
@@ -57,7 +63,7 @@ export function conjugateGradients(
   const [descent, rest] = splitCycle(steps);
   const residual = trueResidual(unknowns, r);
   const clear = direction.map((view) => ({ ...fill(grid, view, 0), shares: [] }));
-  const runStart = schedule([...clear, residual, ...descent]);
+  const { sizeOfB, start } = beginnings(unknowns, r, residual, [...clear, ...descent]);
   const runCycle = schedule([...rest, products]);
   const runProducts = schedule([products]);
   const runAdvance = schedule([advance, residual, ...descent]);
@@ -81,10 +87,10 @@ export function conjugateGradients(
 
   const iteration = {
     breakdown: null as Iteration['breakdown'],
-    start: (): number => {
+    sizeOfB,
+    start: (isZero?: boolean): number => {
       [totals, curvature, sizeOfX, iteration.breakdown] = [null, Infinity, 0, null];
-      runStart();
-      return normOf(residual);
+      return start(isZero);
     },
     step: (): number => {
       const [zr, pr, zAz, pAz] = precondition();

@@ -19,7 +19,7 @@ type Shape = Settings['cycle'];
 const VISITS: Record<Shape, readonly Shape[]> = { V: ['V'], W: ['W', 'W'], F: ['F', 'V'] };
 
 /**
- * A red-black sweep without a weight leaves no residual at the black points, and run backward it
+ * A red-black sweep of weight 1 leaves no residual at the black points, and run backward it
  * begins by overwriting them. Between two such sweeps, the transfers need only the red ones.
  */
 function redHalf({
@@ -31,7 +31,7 @@ function redHalf({
   if (
     scheme ||
     smoother.name !== 'red-black' ||
-    `${smoother.weights}` !== '1' ||
+    smoother.weights.at(-1) !== 1 ||
     sweeps.before === 0
   )
     return null;
@@ -64,7 +64,7 @@ export function cycleSteps(
     const { sweeps, visitsTwice } = plan;
     const smooth = (count: number, backward: boolean, isZero: boolean): Step[] =>
       Array.from({ length: count }, (_, k) =>
-        sweep({ backward, fromZero: isZero && k === 0 }, k),
+        sweep({ backward, fromZero: isZero && k === 0 }, backward ? count - 1 - k : k),
       ).flat();
     const half = (isSymmetric && redHalf(levels[depth])) || undefined;
     const staysZero = fromZero && sweeps.before === 0;

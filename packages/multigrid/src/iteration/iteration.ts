@@ -7,12 +7,14 @@ import {
   totalsOf,
   type Vector,
 } from '@anisogrid/toeplitz/internal';
-import { dot, loads, trueResidual, type Unknowns } from './measures.js';
+import { dot, loads, residualAtZero, trueResidual, type Unknowns } from './measures.js';
 
 /** A way to improve x. Every norm is scaled by the unknowns' unit. */
 export interface Iteration {
-  /** Begins at the present x, and returns ‖b − Ax‖. */
-  start(): number;
+  /** ‖b‖. The iteration has to be started after this. */
+  sizeOfB(): number;
+  /** Begins at the present x, and returns ‖b − Ax‖. Knowing that x is zero saves reading it and A. */
+  start(isZero?: boolean): number;
   /** Improves x once, and returns ‖b − Ax‖. */
   step(): number;
   /** An estimate of the relative error in x. */
@@ -38,6 +40,25 @@ export function splitCycle(steps: readonly Step[]): [Step[], Step[]] {
 
 export const normOf = (stage: Stage): number => Math.sqrt(totalsOf(stage, 1)[0]);
 
+/** How an iteration begins: with `residual`, or its like for x = 0, and then `following`. */
+export function beginnings(
+  unknowns: Unknowns,
+  r: Vector,
+  residual: Stage,
+  following: readonly Step[],
+): Pick<Iteration, 'sizeOfB' | 'start'> {
+  const normAfter = (first: Stage, rest: readonly Step[]): (() => number) => {
+    const run = schedule([first, ...rest]);
+    return () => {
+      run();
+      return normOf(first);
+    };
+  };
+  const atZero = residualAtZero(unknowns, r);
+  const [fromZero, fromX] = [normAfter(atZero, following), normAfter(residual, following)];
+  return { sizeOfB: normAfter(atZero, []), start: (isZero) => (isZero ? fromZero() : fromX()) };
+}
+
 /** x += z. With `measured`, its totals are ‖z‖² and ‖x‖². */
 export function correct(
   { stencil, x, unit, inverseUnit }: Unknowns,
@@ -62,17 +83,17 @@ export function stationaryIteration(
   const [descent, rest] = splitCycle(steps);
   const residual = trueResidual(unknowns, r);
   const correction = correct(unknowns, z, estimatesError);
-  const start = schedule([residual, ...descent]);
+  const { sizeOfB, start } = beginnings(unknowns, r, residual, descent);
   const step = schedule([...rest, correction, residual, ...descent]);
   let lastSize = Infinity;
   let error = Infinity;
   let sizeOfX = 0;
   return {
     breakdown: null,
-    start: () => {
+    sizeOfB,
+    start: (isZero) => {
       lastSize = error = Infinity;
-      start();
-      return normOf(residual);
+      return start(isZero);
     },
     step: () => {
       step();

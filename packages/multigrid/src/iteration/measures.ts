@@ -51,6 +51,15 @@ export function trueResidual({ stencil, x, b, unit }: Unknowns, target: Vector):
   });
 }
 
+/** The same where x is zero. */
+export function residualAtZero({ stencil, b, unit }: Unknowns, target: Vector): Stage {
+  const options = { views: [...target, ...b, unit], precision: 'f64', shares: target } as const;
+  return everywhere(stencil.grid, `residual at zero ${target.length}`, options, () => {
+    const r = b.map((view) => multiply(load(view), load(unit)));
+    return [...target.map((view, part) => store(view, r[part])), total(dot(r, r))];
+  });
+}
+
 /** Totals: ‖abs(A)·abs(x) + abs(b)‖², the scale of the rounding errors in a residual. */
 export function roundingScale({ stencil, x, b, unit }: Unknowns): Stage {
   const options = {

@@ -54,9 +54,10 @@ export function loadUnknowns(
   const scale = normalisingScale(loadRightHandSide(system, b, sources, removeMean));
   frame.grid.setScalar(unit, scale);
   frame.grid.setScalar(inverseUnit, 1 / scale);
-  const sizeOfB = iteration.start();
   if (guess !== undefined) checkField('guess', guess, frame.region, 'finite');
-  if (sizeOfB === 0 || (guess === undefined && !system.held)) return [sizeOfB, sizeOfB];
+  const staysZero = guess === undefined && !system.held;
+  const sizeOfB = staysZero ? iteration.start(true) : iteration.sizeOfB();
+  if (staysZero || sizeOfB === 0) return [sizeOfB, sizeOfB];
 
   if (guess === undefined) {
     startAtBestConstants(system, x, b);
@@ -71,7 +72,7 @@ export function loadUnknowns(
   const sizeOfR = iteration.start();
   if (sizeOfR < USELESS_GUESS * sizeOfB) return [sizeOfB, sizeOfR];
   clearSolution(unknowns);
-  return [sizeOfB, iteration.start()];
+  return [sizeOfB, iteration.start(true)];
 }
 
 /** The solution in the caller's order, and what flows through the sides. */

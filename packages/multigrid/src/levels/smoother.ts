@@ -86,10 +86,11 @@ export function createSweep(
   vectors: Record<'u' | 'b' | 'scratch', Vector>,
   choice: SmootherChoice,
 ): Sweep {
-  const sweeps = choice.weights.map((weight) => sweepOf(stencil, vectors, choice, weight));
+  const distinct = [...new Set(choice.weights)];
+  const sweeps = distinct.map((weight) => sweepOf(stencil, vectors, choice, weight));
   const prepared: Step[][] = [];
   return (order, position) => {
-    const k = Math.min(position, sweeps.length - 1);
+    const k = distinct.indexOf(choice.weights[Math.min(position, choice.weights.length - 1)]);
     return (prepared[4 * k + 2 * Number(order.backward) + Number(order.fromZero)] ??=
       sweeps[k](order));
   };

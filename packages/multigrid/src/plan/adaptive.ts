@@ -27,7 +27,8 @@ export interface LevelChoice {
   readonly dilation: Triple;
   /** Empty for a point smoother. */
   readonly lineAxes: readonly number[];
-  readonly sweeps: number;
+  /** One per sweep on the way down. */
+  readonly weights: readonly number[];
   /** Set where a second cycle on the next level is worth its cost. */
   readonly visitsTwice: boolean;
 }
@@ -85,6 +86,15 @@ function measureAxes(stencil: Stencil, precision: Precision): AxisShares[] {
   });
 }
 
+/**
+ * The finest level waits for memory, so a third sweep costs it little, and a last weight of 1 halves its
+ * transfers. The next has 27 entries in three dimensions, and there a second sweep does not pay.
+ */
+function pointWeights(isFinest: boolean, isLargeSolid: boolean): number[] {
+  if (isFinest) return [1.5, 1.5, 1];
+  return isLargeSolid ? [1.2] : [1.2, 1.2];
+}
+
 /** Null for the coarsest level. The thresholds are where the measured times of the choices cross. */
 export function chooseLevel(
   stencil: Stencil,
@@ -93,7 +103,7 @@ export function chooseLevel(
 ): LevelChoice | null {
   const { grid } = stencil;
   const live = AXES.filter((axis) => grid.shape[axis] > 1);
-  if (grid.points <= Math.max(40, Math.min(live.length === 3 ? 600 : 1200, finestPoints / 200)))
+  if (grid.points <= Math.max(40, Math.min(live.length === 3 ? 600 : 300, finestPoints / 200)))
     return null;
   const shares = measureAxes(stencil, precision);
 
@@ -109,10 +119,15 @@ export function chooseLevel(
   const lineAxes = live.filter(
     (axis) => axis !== ruler && (shares[axis].strong > 0.15 || shares[axis].overwhelming > 0.02),
   );
+  const share = grid.points / finestPoints;
+  const lineWeights = lineAxes.length > 1 ? [1] : [1, 1];
   return {
     dilation,
     lineAxes,
-    sweeps: lineAxes.length > 1 ? 1 : 2,
-    visitsTwice: grid.points * 3 < finestPoints && dilation[0] * dilation[1] * dilation[2] >= 4,
+    weights:
+      lineAxes.length > 0
+        ? lineWeights
+        : pointWeights(share === 1, !dilation.includes(1) && share > 0.1),
+    visitsTwice: share < 1 / 3 && share > 0.003 && dilation[0] * dilation[1] * dilation[2] >= 4,
   };
 }

@@ -8,7 +8,7 @@ import { poissonWeights } from './poisson-weights.js';
 
 export interface SmootherChoice {
   readonly name: Smoother;
-  /** By sweep, on either side of the coarse correction; the last entry repeats. */
+  /** By sweep; the last entry repeats. Backward sweeps take them in reverse. */
   readonly weights: readonly number[];
   /** For `line`: the axes of memory, in the order of a forward sweep. */
   readonly lineAxes: readonly number[];
@@ -51,13 +51,14 @@ export function planLevel(
   const own = tuned
     ? { before: 0, after: tuned.length }
     : chosen && !named.sweeps
-      ? { before: chosen.sweeps, after: chosen.sweeps }
+      ? { before: chosen.weights.length, after: chosen.weights.length }
       : null;
+  const weights = tuned ?? (own && named.weight === undefined ? chosen?.weights : null);
   return {
     dilation,
     origin: perAxis((axis) => (scheme ? dilation[axis] - 1 : 0)),
     scheme,
-    smoother: { name, lineAxes, weights: tuned ?? [settings.weight] },
+    smoother: { name, lineAxes, weights: weights ?? [settings.weight] },
     sweeps: own ?? settings.sweeps[Math.min(depth, settings.sweeps.length - 1)],
     visitsTwice: (chosen?.visitsTwice ?? false) && !named.cycle,
   };

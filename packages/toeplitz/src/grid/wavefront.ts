@@ -10,7 +10,7 @@ import { boxOf, type Grid, lattice, perAxis } from './grid.js';
 import type { Part, Stage } from './stage.js';
 
 // What one stage does before the next takes over, and what all the stages keep in use at once.
-const BLOCK_POINTS = 8192;
+const BLOCK_POINTS = 24_576;
 const WINDOW_POINTS = 600_000;
 
 /** A stage in a fused pass. It trails the first stage by `lag` slices and by `rowLag` rows. */
