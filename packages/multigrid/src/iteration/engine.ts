@@ -32,12 +32,14 @@ export interface Engine {
 export function createEngine(
   system: System,
   plan: Plan,
-  unknowns: Unknowns,
+  given: Unknowns,
   precision: Precision,
 ): Engine {
   const { settings } = plan;
   const { grid } = system.frame;
-  const hierarchy = buildHierarchy(system, plan, precision, unknowns.x.length > 1);
+  const hierarchy = buildHierarchy(system, plan, precision, given.x.length > 1);
+  // The same coefficients in float32 give the same residual, for half the traffic.
+  const unknowns = hierarchy.isExact ? { ...given, stencil: hierarchy.operator } : given;
   const { u: z, b: r } = hierarchy.levels[0] ?? hierarchy.coarsest;
   const steps = cycleSteps(hierarchy, settings);
   const preconditioner = { z, r, steps: steps.cycle() };

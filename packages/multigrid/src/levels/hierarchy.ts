@@ -1,18 +1,14 @@
 import { InputError } from '@anisogrid/laurent';
-import type { Precision, Triple, View } from '@anisogrid/simd/internal';
+import type { Precision, Triple } from '@anisogrid/simd/internal';
 import {
   coarseCount,
   type Coarsening,
   coarseWriters,
-  copy,
   galerkin,
   Grid,
   isStored,
   perAxis,
-  runOnce,
-  share,
   type Stencil,
-  storedStencil,
   type Transfer,
   type Vector,
 } from '@anisogrid/toeplitz/internal';
@@ -20,6 +16,7 @@ import type { System } from '../operator/system.js';
 import { type LevelPlan, planLevel } from '../plan/level-plan.js';
 import type { Plan } from '../plan/plan.js';
 import { directSolver } from './direct.js';
+import { finestStencils } from './finest.js';
 import { operatorTransfer } from './operator-transfer.js';
 import { linearTransfer, maskTransfer } from './scheme-transfers.js';
 import { createSweep, type Sweep } from './smoother.js';
@@ -44,32 +41,12 @@ export interface Hierarchy {
   readonly coarsest: Level & { readonly solve: () => void };
   /** The finest operator, in the precision of the cycle. */
   readonly operator: Stencil;
+  /** Set if that precision has rounded none of its coefficients. */
+  readonly isExact: boolean;
 }
 
 /** A level of this size costs each rank less to compute whole than to exchange in slabs. */
 export const GATHERED_POINTS = 5000;
-
-/** The operator in the cycle's precision, and the same with each floating part pinned. */
-function finestStencils({ stencil, parts }: System, precision: Precision): [Stencil, Stencil] {
-  if (!isStored(stencil)) return [stencil, stencil];
-  const { grid } = stencil;
-  const copyOf = (field: View): View => {
-    const target = grid.field(precision);
-    runOnce(copy(grid, target, field));
-    return target;
-  };
-  const links =
-    precision === 'f64'
-      ? stencil.links
-      : stencil.links.map(({ offset, field }) => ({ offset, field: copyOf(field) }));
-  const plain =
-    precision === 'f64' ? stencil : storedStencil(grid, links, copyOf(stencil.leakField));
-  const pinned = parts.anyFloats ? storedStencil(grid, links, copyOf(stencil.leakField)) : plain;
-  const [memory, origin] = grid.open(pinned.leakField);
-  for (const { point, leak } of parts.pins) memory[origin + point] += leak;
-  share(grid, pinned.leakField)();
-  return [plain, pinned];
-}
 
 function coarsen(fine: Grid, { dilation, origin }: LevelPlan, halo: Triple): Coarsening {
   const shape = perAxis((axis) => coarseCount(fine.shape[axis], dilation[axis], origin[axis]));
@@ -98,7 +75,7 @@ export function buildHierarchy(
     settings.cycle === 'V' &&
     settings.start === 'zero';
 
-  const [operator, pinned] = finestStencils(system, precision);
+  const { operator, pinned, isExact } = finestStencils(system, precision);
   const levels: SmoothedLevel[] = [];
   let level: Level = { stencil: pinned, u: vectorOn(pinned.grid), b: vectorOn(pinned.grid) };
   let equation = system.equations?.[settings.coarse];
@@ -139,5 +116,5 @@ export function buildHierarchy(
   if (isIndefinite && precision === 'f64' && system.mayBeIndefinite) {
     throw new InputError('The matrix is not positive semidefinite: it has a negative pivot.');
   }
-  return { levels, coarsest: { ...level, solve }, operator };
+  return { levels, coarsest: { ...level, solve }, operator, isExact };
 }
