@@ -64,8 +64,9 @@ function uniformRanges({ addressing }: Program, views: readonly View[], box: Box
 }
 
 /** Ties each pointer into a field to the lowest that moves with it. Null where that does not pay. */
-function tethersFor({ addressing }: Program, values: readonly number[], box: Box): Tethers | null {
-  const { pointers } = addressing;
+function tethersFor(program: Program, values: readonly number[], box: Box): Tethers | null {
+  if (program.runsOnce) return null;
+  const { pointers } = program.addressing;
   const moving = pointers.filter(({ cursor }) => cursor?.varies.length === 3);
   const accesses = moving.length * box[0].count * box[1].count * box[2].count;
   if (moving.length <= POINTERS_IN_REGISTERS || accesses < ACCESSES_TO_TETHER) return null;

@@ -13,6 +13,8 @@ export interface Loops {
   readonly columnStep: number;
   /** For recurrences along a row: one point at a time, with the loops nested in this order. */
   readonly scalarOrder?: Triple;
+  /** Set for a kernel of the set-up, whose code should be quick to compile more than to run. */
+  readonly runsOnce?: boolean;
 }
 
 /** What one statement does with its value: store it at these places, or add it to a total. */
@@ -38,7 +40,7 @@ export interface Program extends Omit<Loops, 'views' | 'scalarOrder'> {
 const MAX_VALUES_TO_COPY = 400;
 
 export function lower(label: string, loops: Loops, body: readonly Statement[]): Program {
-  const { precision, scalarOrder, columnStep } = loops;
+  const { precision, scalarOrder, columnStep, runsOnce } = loops;
   const lanes = scalarOrder ? 1 : precision === 'f32' ? 4 : 2;
   const order = scalarOrder ?? [0, 1, 2];
   const addressing = new Addressing(loops.views, lanes, columnStep);
@@ -46,7 +48,7 @@ export function lower(label: string, loops: Loops, body: readonly Statement[]): 
   const { values } = table;
   const expressions = body.map(({ value }) => value);
   const general = table.lower(expressions, false);
-  const hasFastLoop = lanes > 1 && values.length <= MAX_VALUES_TO_COPY;
+  const hasFastLoop = lanes > 1 && !runsOnce && values.length <= MAX_VALUES_TO_COPY;
   const fast = hasFastLoop ? table.lower(expressions, true) : null;
   const targets = body.map((statement): Target => {
     if (statement.kind === 'total') return null;
@@ -61,6 +63,7 @@ export function lower(label: string, loops: Loops, body: readonly Statement[]): 
     label,
     precision,
     columnStep,
+    runsOnce,
     lanes,
     order,
     addressing,

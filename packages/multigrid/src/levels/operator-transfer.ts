@@ -175,7 +175,8 @@ export function operatorTransfer(
   });
   const views = [...transfer.views, ...stencil.views, ...inside];
   const name = `weights ${fine.periodic} ${stencil.signature} ${transfer.signature}`;
-  const kernel = defineKernel(fine.workspace, name, { views, precision, columnStep: 1 }, () => {
+  const loops = { views, precision, columnStep: 1, runsOnce: true };
+  const kernel = defineKernel(fine.workspace, name, loops, () => {
     const weight = weightsAround(stencil, coarsening, inside);
     return taps.flatMap(({ offset, field }) => (field ? store(field, weight(offset)) : []));
   });

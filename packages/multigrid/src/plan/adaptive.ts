@@ -48,6 +48,7 @@ function measureAxes(stencil: Stencil, precision: Precision): AxisShares[] {
     views,
     precision,
     reach: radius,
+    runsOnce: true,
     boxes: grid.boxes(Math.floor(grid.shape[0] / SAMPLED_SLICES) | 1),
   };
   const stage = everywhere(grid, `anisotropy ${stencil.signature}`, options, () => {

@@ -46,11 +46,12 @@ export function everywhere(
     reach?: Triple;
     shares?: readonly View[];
     boxes?: readonly Box[];
+    runsOnce?: boolean;
   },
   body: () => readonly Statement[],
 ): Stage {
-  const { views, precision, reach = POINTWISE, shares, boxes = grid.boxes() } = options;
-  const kernel = defineKernel(grid.workspace, name, { views, precision, columnStep: 2 }, body);
+  const { reach = POINTWISE, shares, boxes = grid.boxes(), ...loops } = options;
+  const kernel = defineKernel(grid.workspace, name, { ...loops, columnStep: 2 }, body);
   return { grid, parts: boxes.map((box) => ({ call: kernel(box) })), reach, shares };
 }
 

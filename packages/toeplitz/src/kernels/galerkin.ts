@@ -189,6 +189,7 @@ export function galerkin(
     views: [...fields, ...stencil.views, ...transfer.views],
     precision,
     columnStep: 1,
+    runsOnce: true,
   };
   const parts = (links.length > 0 ? pattern.batches : []).map((batch, k) => ({
     call: defineKernel(fine.workspace, `${name} ${k}`, loops, () =>
