@@ -4,7 +4,7 @@ import { extensionOf, isFile, listFolder, readInput, type Output } from './files
 import { countFlag } from './flag-values.js';
 
 /** The flags that settle what a file leaves open. */
-export type ReadFlags = Omit<ReadOptions, 'name' | 'shape' | 'isField'>;
+export type ReadFlags = Omit<ReadOptions, 'name' | 'shape' | 'isField' | 'checkShape'>;
 
 /** The kinds of file that `arrayOutput` writes. */
 export const arrayExtensions = ['.npy', '.csv', '.vti', '.vtr'];
@@ -47,7 +47,7 @@ export function splitKey(name: string): { path: string; key?: string } {
 export async function readArrayFile(name: string, options: ReadOptions = {}): Promise<NumberArray> {
   const { readArray, readStack } = await import('@anisogrid/formats');
   const slices = listFolder(name)?.filter((path) => /\.(tiff?|png)$/i.test(path));
-  if (slices?.length) return readStack(slices, (path) => readInput(path, readArray));
+  if (slices?.length) return readStack(slices, (path) => readInput(path, readArray), options);
   const { path, key = options.key } = splitKey(name);
   return readInput(path, (bytes) => readArray(bytes, { ...options, key, name: path }));
 }

@@ -71,6 +71,19 @@ test('a volume too large for one process is refused before its values are read',
   }
 });
 
+test('images too large for one process are refused before they are decoded', () => {
+  // A directory of width and height alone: decoding would find no pixels.
+  const tiff = Buffer.alloc(38);
+  tiff.write('II*\0\x08\0\0\0\x02', 'latin1');
+  [256, 257].forEach((tag, k) =>
+    [tag + (4 << 16), 1, 9000].forEach((word, j) => tiff.writeUInt32LE(word, 10 + 12 * k + 4 * j)),
+  );
+  expect(run('scan.tif', scratchFolder({ 'scan.tif': tiff }))).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/9000×9000 needs more than the 4 GiB.*--mpi/),
+  });
+});
+
 test('what looks like labels draws a warning without --labels', () => {
   expect(run('labels.csv').stderr).toMatch(/^warning: .*--labels/);
   expect(run('layers.csv').stderr).toBe('');

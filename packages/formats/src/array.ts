@@ -34,6 +34,8 @@ export interface ReadOptions {
   skipColumns?: number;
   /** Whether one value per grid point is meant. Text that may list coordinates or slices is then refused. */
   isField?: boolean;
+  /** Told the shape of a TIFF before it is decoded. It may throw, to refuse one that is too large. */
+  checkShape?: (shape: readonly number[]) => void;
 }
 
 /** The number of points on a grid. */

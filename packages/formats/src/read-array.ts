@@ -73,7 +73,7 @@ export async function readArray(
   if (startsWith(bytes, npySignature)) return readNpy(bytes, options.key);
   if (startsWith(bytes, '\x89PNG')) return (await import('./binary/png.js')).readPng(bytes);
   if (tiffSignatures.some((signature) => startsWith(bytes, signature))) {
-    return (await import('./binary/tiff.js')).readTiff(bytes);
+    return (await import('./binary/tiff.js')).readTiff(bytes, options);
   }
   const foreign = foreignFormats.find(([signature]) => startsWith(bytes, signature));
   if (foreign) throw new InputError(`the file is ${foreign[1]}`);

@@ -140,10 +140,15 @@ describe('images', () => {
       shape: [1, name.startsWith('7') ? 2 : 1],
       data: Float64Array.of(parseInt(name)),
     });
-    expect(await readStack(['10.tif', '2.tif', '1.tif'], slice)).toEqual({
+    expect(await readStack(['10.tif', '2.tif', '6.tif'], slice)).toEqual({
       shape: [3, 1, 1],
-      data: Float64Array.of(1, 2, 10),
+      data: Float64Array.of(2, 6, 10),
     });
+    await expectRefusal(
+      () => readStack(['1_v2.tif', '3_v2.tif', '4_v2.tif'], slice),
+      /missing between 1_v2.tif and 3_v2.tif/,
+    );
+    await expectRefusal(() => readStack(['1.tif', '01.tif', '2.tif'], slice), /same number/);
     await expectRefusal(() => readStack(['1.tif', 'preview.tif'], slice), /preview.tif/);
     await expectRefusal(
       () => readStack(['1.tif', '7.tif'], slice),

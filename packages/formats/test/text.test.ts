@@ -199,6 +199,13 @@ describe('Eclipse keyword files', () => {
     });
   });
 
+  test('inactive cells do not conduct', async () => {
+    const masked = `${deck}ACTNUM\n0 4*1 0 /`;
+    expect((await read(masked, { key: 'PERMX' })).data).toEqual([0, 1.5, 3, 100, 100, 0]);
+    expect((await read(masked, { key: 'PORO' })).data).toEqual(Array(6).fill(0.2));
+    await expectRefusal(() => read(`${deck}ACTNUM\n5*1 /`, { key: 'PERMX' }), /ACTNUM has 5/);
+  });
+
   test('an edit of another array does no harm', async () => {
     expect(
       (await read('PERMX\n2*3 /\nCOPY\n PERMX PERMZ /\n/\nMULTIPLY\n PERMZ 0.1 /\n/')).data,

@@ -31,8 +31,9 @@ import type {
   Solver,
 } from './types.js';
 
-// The least that a point needs, with constant coefficients, of the 4 GiB that one process can use.
+// One process can use 4 GiB. No point takes fewer bytes, with constant coefficients and with fields.
 export const MAX_POINTS = 2 ** 32 / 25;
+export const MAX_FIELD_POINTS = 2 ** 32 / 72;
 const YIELD_MILLISECONDS = 50;
 
 const tooLarge = (shape: readonly number[]): InputError =>
@@ -202,6 +203,9 @@ class QueuedSolver implements Solver {
         'A "matrix" cannot be split across ranks, since each would have to hold it whole.',
       );
     }
+    const hasFields = ['field', 'matrix'].includes(description.operator.kind);
+    if (hasFields && product(description.shape) / this.ranks.size > MAX_FIELD_POINTS)
+      throw tooLarge(description.shape);
     this.session = null;
     const options = { isComplex: problem.rhsImaginary !== undefined, startedAt };
     this.session = this.withinMemory(

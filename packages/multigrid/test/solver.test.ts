@@ -181,6 +181,11 @@ describe('bad input is refused with its cause and place', () => {
     [{ shape: [3, 0] }, {}, /shape\[1\] must be a whole number/],
     [{ shape: [2, 2, 2, 2] }, {}, /got 4 axes/],
     [{ shape: [1000, 1000, 1000] }, {}, /4 GiB.*MPI/],
+    [
+      { shape: [400, 400, 400], centering: 'cell', spacing: [1, 1, Array(400).fill(1).with(0, 2)] },
+      {},
+      /4 GiB.*MPI/,
+    ],
     [{ spacing: [1, [1, 2, 3, 4]] }, {}, /needs "centering": "cell"/],
     [{ boundary: ['neumann'] }, {}, /one for each of 2 axes/],
     [{ boundary: 'nuemann' }, {}, /Did you mean "neumann"/],

@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { product } from '@anisogrid/laurent/internal';
 import type { Problem } from '@anisogrid/multigrid';
-import { MAX_POINTS } from '@anisogrid/multigrid/internal';
+import { MAX_FIELD_POINTS, MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { splitKey } from '../array-files.js';
 import { extensionOf } from '../files.js';
 import { formatShape } from '../report.js';
@@ -9,9 +9,6 @@ import type { ArraySource } from './array-source.js';
 import { sourcesOf, type ProblemDescription } from './describe.js';
 import { loadProblem } from './load.js';
 import { statedShape } from './shapes.js';
-
-// No solve with a coefficient per cell takes fewer bytes a point than this divisor.
-const maxFieldPoints = 2 ** 32 / 72;
 
 /** The shape of an array, if it is known without reading the values. */
 async function declaredShape({
@@ -26,7 +23,7 @@ async function declaredShape({
 
 /** Loads a problem for one process. A grid that cannot fit is refused as soon as its shape shows. */
 export async function loadWhole(description: ProblemDescription): Promise<Problem> {
-  const limit = sourcesOf(description.coefficient).length > 0 ? maxFieldPoints : MAX_POINTS;
+  const limit = sourcesOf(description.coefficient).length > 0 ? MAX_FIELD_POINTS : MAX_POINTS;
   const checkFits = (shape?: readonly number[]): void => {
     if (!shape || product(shape) <= limit) return;
     throw new InputError(
@@ -37,7 +34,10 @@ export async function loadWhole(description: ProblemDescription): Promise<Proble
   const fields = sourcesOf(description).filter(({ span }) => span.over === 'grid');
   if (fields.length === 0) return loadProblem(description);
   checkFits(statedShape(description));
-  for (const field of fields) checkFits(await declaredShape(field));
+  for (const field of fields) {
+    checkFits(await declaredShape(field));
+    field.options = { ...field.options, checkShape: checkFits };
+  }
   const problem = await loadProblem(description);
   checkFits(statedShape({ shape: problem.shape }));
   return problem;

@@ -28,7 +28,7 @@ function provenanceSection({ packages, build, node, hardware }: Provenance): Sec
     heading: 'Software and hardware',
     paragraphs: [
       `${versions.join(', ')} (build ${build}), on Node ${node}.`,
-      `${hardware.processor}, ${hardware.cores} cores, ${gibibytes} GiB, ${hardware.platform}. ` +
+      `${hardware.processor}, ${hardware.cores} ${hardware.cores === 1 ? 'core' : 'cores'}, ${gibibytes} GiB, ${hardware.platform}. ` +
         'The settings and the seed of every run are in results.json.',
     ],
   };

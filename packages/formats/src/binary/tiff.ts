@@ -1,7 +1,7 @@
 // The TIFF readers on npm invert, widen or drop samples on the way to a picture, or loop for ever
 // on a damaged directory. Labels and grey levels have to arrive exactly as stored.
 import { InputError } from '@anisogrid/laurent';
-import { checkedSize, formatShape, type NumberArray } from '../array.js';
+import { checkedSize, formatShape, type NumberArray, type ReadOptions } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
 import { decoding } from './compressed.js';
 import { decodeValues, viewOf, type DataType } from './data-type.js';
@@ -168,13 +168,14 @@ function imageJCount(page: Page): number {
 }
 
 /** Reads the raw values of a TIFF. The pages of a stack run along axis 0. */
-export function readTiff(bytes: Uint8Array): NumberArray {
+export function readTiff(bytes: Uint8Array, { checkShape }: ReadOptions): NumberArray {
   return decoding('TIFF', () => {
     const pages = readPages(bytes, bytes[0] === 0x49);
     if (pages.length === 0) throw new Error('it has no pages');
     const [height, width] = shapeOf(pages[0]);
     const depth = Math.max(pages.length, imageJCount(pages[0]));
     const shape = depth > 1 ? [depth, height, width] : [height, width];
+    checkShape?.(shape);
     const size = checkedSize(shape);
     pages.forEach((page, index) => {
       const [found, first] = [formatShape(shapeOf(page)), formatShape([height, width])];

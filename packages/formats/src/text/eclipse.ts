@@ -11,6 +11,7 @@ interface Keyword {
 }
 
 const keywordLine = /^\s*([A-Z][A-Z0-9_+-]{0,15})(?=\s|$)/i;
+const permeability = /^PERM[XYZ]$/;
 const gridKeywords = ['SPECGRID', 'DIMENS'];
 const geometryKeywords = [
   'COORD',
@@ -128,6 +129,13 @@ function checkUnedited(keywords: Keyword[], name: string): void {
   }
 }
 
+/** Nothing flows through a cell whose ACTNUM is 0, whatever permeability it is given. */
+function closeInactiveCells(name: string, values: Float64Array, flags: Float64Array): Float64Array {
+  if (flags.length !== values.length)
+    throw new InputError(`ACTNUM has ${flags.length} values, but ${name} has ${values.length}`);
+  return values.map((value, cell) => (flags[cell] === 0 ? 0 : value));
+}
+
 /** Reads one array of an Eclipse keyword file. With SPECGRID or DIMENS its shape is NZ×NY×NX. */
 export function readEclipse(text: string, key?: string): NumberArray {
   checkValueCount(text);
@@ -137,11 +145,14 @@ export function readEclipse(text: string, key?: string): NumberArray {
   const names = [...new Set(arrays.map(({ name }) => name))];
   const read = (name: string): Float64Array => {
     checkUnedited(keywords, name);
-    return readValues(arrays.find((keyword) => keyword.name === name)!);
+    const values = readValues(arrays.find((keyword) => keyword.name === name)!);
+    return permeability.test(name) && names.includes('ACTNUM')
+      ? closeInactiveCells(name, values, read('ACTNUM'))
+      : values;
   };
   // An isotropic medium is often written once per direction, which leaves nothing to choose.
   const onlyPermeability =
-    key === undefined && names.length > 1 && names.every((name) => /^PERM[XYZ]$/.test(name));
+    key === undefined && names.length > 1 && names.every((name) => permeability.test(name));
   const [first, ...others] = onlyPermeability ? names.map(read) : [];
   const isSame = (other: Float64Array): boolean =>
     other.length === first.length && other.every((value, index) => value === first[index]);
