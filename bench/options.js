@@ -6,7 +6,7 @@ export const USAGE = `Usage: npm run bench -- [options]
   --cases LIST     only the cases whose names contain one of these words
   --threads LIST   thread and rank counts for hypre, sine and scaling (default: 1,2)
   --repeats N      processes per solver and case (default: 3)
-  --later N        solves in each process after its first (default: 3)
+  --later N        solves in each process after its first (default: 5)
   --no-peers       run Anisogrid alone, which needs no compiler
   --write          put the results into docs/performance.md and its chart
   --list           print the sections and their cases
@@ -39,7 +39,7 @@ export function readOptions(sections) {
       cases: { type: 'string' },
       threads: { type: 'string', default: '1,2' },
       repeats: { type: 'string', default: '3' },
-      later: { type: 'string', default: '3' },
+      later: { type: 'string', default: '5' },
       ...Object.fromEntries(
         ['no-peers', 'write', 'list', 'quiet', 'help'].map((flag) => [flag, { type: 'boolean' }]),
       ),

@@ -47,7 +47,7 @@ int main(int count, char **values) {
   System system = read_system();
   Slab slab = slab_of(&system, rank, ranks);
   forget_scratch();
-  double baseline = status_bytes("VmRSS:"), bytes = 0;
+  double baseline = status_bytes("VmRSS:") - status_bytes("RssFile:"), bytes = 0;
   backend.assemble(&system, &slab);
   forget_scratch();
 
@@ -61,7 +61,7 @@ int main(int count, char **values) {
     MPI_Barrier(MPI_COMM_WORLD);
     double seconds = MPI_Wtime() - start;
     if (rank == 0) printf("%s%.6f", solve ? "," : "", seconds);
-    if (solve == 0) bytes = status_bytes("VmHWM:") - baseline;
+    if (solve == 0) bytes = status_bytes("VmHWM:") - status_bytes("RssFile:") - baseline;
     backend.destroy_solver();
   }
   sum_over_ranks(&bytes, 1);

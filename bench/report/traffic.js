@@ -11,8 +11,11 @@ export function estimateTraffic({ shape, hasFields }, { levels, method, iteratio
     return depth === 0 ? axes + 1 : (3 ** axes + 1) / 2;
   };
   const cycle = levels.reduce((bytes, level, depth) => {
-    const values = 7 + 2 * storedCoefficients(depth);
-    return bytes + VISITS[method.cycle](depth) * countOf(level.shape) * values * width;
+    const values = (level.sweeps?.before === 0 ? 5 : 7) + 2 * storedCoefficients(depth);
+    const doublings = levels.slice(0, depth).filter(({ visitsTwice }) => visitsTwice).length;
+    return (
+      bytes + VISITS[method.cycle](depth) * 2 ** doublings * countOf(level.shape) * values * width
+    );
   }, 0);
   const outerValues = (method.accelerator === 'cg' ? 8 : 3) + storedCoefficients(0);
   return iterations * (cycle + 8 * outerValues * countOf(shape));
