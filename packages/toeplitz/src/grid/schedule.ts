@@ -22,8 +22,13 @@ function schedulePass(grid: Grid, pass: readonly Follower[], threads: number): (
   const chunks =
     threads === 1 ? 1 : Math.max(1, Math.min(room, room >= 16 * threads ? 4 * threads : threads));
   const seam = (k: number): number => low + Math.floor((k * (high - low)) / chunks);
-  const lowEnd = (lag: number): Interval => [low, Math.min(high, low + lag)];
-  const highEnd = (lag: number): Interval => [Math.max(lowEnd(lag)[1], high - lag), high];
+  // A rank's trapezoid need not narrow at a side of the whole grid, where nothing is exchanged.
+  const slope = (at: number): number =>
+    hasOpenEnds && !grid.periodic[0] && (at === 0 || at === grid.shape[0]) ? 0 : 1;
+  const above = (k: number, lag: number): number => seam(k) + lag * slope(seam(k));
+  const below = (k: number, lag: number): number => seam(k) - lag * slope(seam(k));
+  const lowEnd = (lag: number): Interval => [low, Math.min(high, above(0, lag))];
+  const highEnd = (lag: number): Interval => [Math.max(lowEnd(lag)[1], below(chunks, lag)), high];
 
   if (chunks === 1 && !hasOpenEnds) {
     const job = workspace.createJob([wavefront(grid, pass, () => grid.slab)]);
@@ -33,7 +38,7 @@ function schedulePass(grid: Grid, pass: readonly Follower[], threads: number): (
   const trapezoids: Task[] = [];
   const triangles: Task[] = [];
   for (let k = 0; k < chunks; k++) {
-    trapezoids.push(wavefront(grid, pass, (lag) => [seam(k) + lag, seam(k + 1) - lag]));
+    trapezoids.push(wavefront(grid, pass, (lag) => [above(k, lag), below(k + 1, lag)]));
     if (k > 0) triangles.push(wavefront(grid, pass, (lag) => [seam(k) - lag, seam(k) + lag]));
   }
   if (!hasOpenEnds) triangles.push([lowEnd, highEnd].flatMap((end) => wavefront(grid, pass, end)));
