@@ -187,3 +187,13 @@ test.each([[[128, 128]], [[30, 31, 32]], [[500]]])(
     expect(inflow!.at(-1)![1] / flux).toBeCloseTo(-1, 5);
   },
 );
+
+test('a cycle that leaves the inflow nearly alone by chance does not end the solve', async () => {
+  const { inflow } = await solve({
+    shape: [700, 500],
+    centering: 'cell',
+    boundary: [{ low: { dirichlet: 100_001 }, high: { dirichlet: 100_000 } }, 'neumann'],
+  });
+  expect(Math.abs(inflow![0][0] - 1)).toBeLessThan(2e-6);
+  expect(Math.abs(inflow![0][1] + 1)).toBeLessThan(2e-6);
+});
