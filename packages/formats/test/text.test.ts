@@ -206,6 +206,13 @@ describe('Eclipse keyword files', () => {
     await expectRefusal(() => read(`${deck}ACTNUM\n5*1 /`, { key: 'PERMX' }), /ACTNUM has 5/);
   });
 
+  test('cells that only an edit switches off are not taken as active', async () => {
+    const edited = (edit: string): string => `PERMX\n2*3 /\n${edit} /\n/`;
+    for (const edit of ["EQUALS\n 'ACTNUM' 0 2 2 1 1 1 1", 'MULTIPLY\n ACTNUM 0'])
+      await expectRefusal(() => read(edited(edit)), /line 3: \w+ changes ACTNUM/);
+    expect((await read(edited('EQUALS\n ACTNUM 1'))).data).toEqual([3, 3]);
+  });
+
   test('an edit of another array does no harm', async () => {
     expect(
       (await read('PERMX\n2*3 /\nCOPY\n PERMX PERMZ /\n/\nMULTIPLY\n PERMZ 0.1 /\n/')).data,

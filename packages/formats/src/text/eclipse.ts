@@ -108,25 +108,39 @@ function readValues({ name, line, rows, closed }: Keyword): Float64Array {
   return data;
 }
 
+/** The words of each record in which a keyword edits an array. */
+function editsOf(keyword: Keyword, name: string): string[][] {
+  if (!editingKeywords.includes(keyword.name)) return [];
+  const target = keyword.name.startsWith('COPY') && keyword.name !== 'COPYBOX' ? 1 : 0;
+  return keyword.rows
+    .map(({ text }) => tokensOf(text.replaceAll("'", ' ')))
+    .filter((words) => words[target]?.toUpperCase() === name);
+}
+
+function refuseEdit(edit: Keyword | undefined, name: string): void {
+  if (!edit) return;
+  throw new InputError(
+    `line ${edit.line}: ${edit.name} changes ${name}, and such edits are not applied; export the final values`,
+  );
+}
+
 /** Refuses an array that the rest of the file changes, since those changes are not applied. */
 function checkUnedited(keywords: Keyword[], name: string): void {
   const own = keywords.filter((keyword) => keyword.name === name);
   const before = keywords.slice(0, keywords.indexOf(own[0]));
   const box = before.findLast((keyword) => ['BOX', 'ENDBOX'].includes(keyword.name));
-  const changes = (keyword: Keyword): boolean =>
-    editingKeywords.includes(keyword.name) &&
-    keyword.rows.some(({ text }) => {
-      const target = tokensOf(text.replaceAll("'", ' '))[
-        keyword.name.startsWith('COPY') && keyword.name !== 'COPYBOX' ? 1 : 0
-      ];
-      return target?.toUpperCase() === name;
-    });
-  const edit = own[1] ?? (box?.name === 'BOX' ? box : keywords.slice(before.length).find(changes));
-  if (edit) {
-    throw new InputError(
-      `line ${edit.line}: ${edit.name} changes ${name}, and such edits are not applied; export the final values`,
-    );
-  }
+  const changes = (keyword: Keyword): boolean => editsOf(keyword, name).length > 0;
+  refuseEdit(
+    own[1] ?? (box?.name === 'BOX' ? box : keywords.slice(before.length).find(changes)),
+    name,
+  );
+}
+
+/** Without an ACTNUM array all cells start active, but edits may still switch some off. */
+function checkAllActive(keywords: Keyword[]): void {
+  const mayDeactivate = (keyword: Keyword): boolean =>
+    editsOf(keyword, 'ACTNUM').some((words) => keyword.name !== 'EQUALS' || Number(words[1]) !== 1);
+  refuseEdit(keywords.find(mayDeactivate), 'ACTNUM');
 }
 
 /** Nothing flows through a cell whose ACTNUM is 0, whatever permeability it is given. */
@@ -146,9 +160,10 @@ export function readEclipse(text: string, key?: string): NumberArray {
   const read = (name: string): Float64Array => {
     checkUnedited(keywords, name);
     const values = readValues(arrays.find((keyword) => keyword.name === name)!);
-    return permeability.test(name) && names.includes('ACTNUM')
-      ? closeInactiveCells(name, values, read('ACTNUM'))
-      : values;
+    if (!permeability.test(name)) return values;
+    if (names.includes('ACTNUM')) return closeInactiveCells(name, values, read('ACTNUM'));
+    checkAllActive(keywords);
+    return values;
   };
   // An isotropic medium is often written once per direction, which leaves nothing to choose.
   const onlyPermeability =
