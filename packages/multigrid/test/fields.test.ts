@@ -73,6 +73,14 @@ describe('the plain residual reaches 1e-8 in few iterations', () => {
   });
 });
 
+test('inclusions that nearly touch are corrected as islands, without spoiling the recurrence', async () => {
+  const shape = [256, 256];
+  const coefficient = inclusions(shape, 6, 1e6);
+  const result = await solve({ shape, centering: 'cell', coefficient, rhs: 1 });
+  expect(result.status).toBe('rounding-limit');
+  expect(result.iterations).toBeLessThan(40);
+});
+
 describe('at contrast 1e8, default settings give the flux and the field of a direct solve', () => {
   const noise = (shape: number[], share: number) =>
     seeded(7)

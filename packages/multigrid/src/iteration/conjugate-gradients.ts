@@ -72,15 +72,16 @@ export function conjugateGradients(
   let curvature = Infinity;
   let sizeOfX = 0;
   let extraCorrection: (() => void) | null = null;
+  let isCorrected = false;
   const precondition = (): number[] => {
     if (!totals) {
       runCycle();
-      totals = totalsOf(products, 5);
-      if (extraCorrection) {
-        extraCorrection();
-        runProducts();
-        totals = totalsOf(products, 5);
-      }
+      [totals, isCorrected] = [totalsOf(products, 5), false];
+    }
+    if (extraCorrection && !isCorrected) {
+      extraCorrection();
+      runProducts();
+      [totals, isCorrected] = [totalsOf(products, 5), true];
     }
     return totals;
   };
@@ -113,6 +114,8 @@ export function conjugateGradients(
     estimateError: (): number => Math.sqrt(precondition()[4] || Infinity) / sizeOfX,
     sizeOfX: (): number => sizeOfX,
     setExtraCorrection: (correct: (() => void) | null): void => {
+      // A direction from another preconditioner would slow all later steps, so it is forgotten.
+      if (correct && !extraCorrection) curvature = Infinity;
       extraCorrection = correct;
     },
   };

@@ -22,7 +22,7 @@ const FLOAT32_PATIENCE = 15; // ...float32 is suspected,
 const PLATEAU = 30; // ...an error estimate has stalled for good,
 const PATIENCE = 100; // ...and the iteration is given up.
 
-// An iteration that needs more than this for one digit may be held up by islands.
+// An iteration that needs more than this for one digit, or whose residual jumps, may be held up by islands.
 const SLOW_DIGIT = 8;
 
 const DIVERGED_GROWTH = { none: 1e6, cg: 1e12 };
@@ -65,6 +65,7 @@ export class Monitor {
       (accelerator === 'none' &&
         residual > 0.5 * this.last.residual &&
         iteration > this.last.iteration);
+    const hasRisen = iteration > 1 && residual > 2 * this.last.residual;
     this.last = { residual, iteration };
     // The limit is generous, and near it conjugate gradients may only be passing over a bump.
     const isRounding =
@@ -89,7 +90,8 @@ export class Monitor {
     }
     if (iteration >= maxIterations) return 'max-iterations';
 
-    const needsIslands = this.isThorough || iteration - this.digit.gainedAt > SLOW_DIGIT;
+    const needsIslands =
+      this.isThorough || hasRisen || iteration - this.digit.gainedAt > SLOW_DIGIT;
     const needsDouble =
       stalledFor >= FLOAT32_PATIENCE ||
       (observation.hasBrokenDown && !this.isAtRoundingLimit(observation));
