@@ -104,8 +104,10 @@ function findArchipelago(
 ): Archipelago | null {
   const { grid, couplings, leakField } = stencil;
   const [outward, fresh] = [grid.field('f64', false), grid.field('f64', false)];
+  // A point without a strong link is no island, and most points are such at the first thresholds.
+  const isJoined = grid.field('f32', false);
   const [low, high] = [grid.scalar(threshold), grid.scalar(previous)];
-  const views = [outward, fresh, low, high, ...stencil.views];
+  const views = [outward, fresh, isJoined, low, high, ...stencil.views];
   const classify = everywhere(
     grid,
     `classify links ${stencil.signature}`,
@@ -121,6 +123,7 @@ function findArchipelago(
           add(abs(load(leakField)), sum(sizes.map((size) => subtract(size, above(low, size))))),
         ),
         store(fresh, inBand),
+        store(isJoined, ifPositive(sum(sizes.map((size) => above(low, size))), one)),
         total(ifPositive(inBand, one)),
       ];
     },
@@ -128,7 +131,7 @@ function findArchipelago(
   runOnce(classify);
   if (totalsOf(classify, 1)[0] === 0) return null;
 
-  const parts = partsAbove(system.frame, system.rowFactors, stencil, threshold);
+  const parts = partsAbove(system.frame, system.rowFactors, stencil, isJoined, threshold);
   const [[stiffness], [strength]] = [parts.sums(outward), parts.sums(fresh)];
   const sizes = parts.sizes();
   const numbers = new Map<number, number>();

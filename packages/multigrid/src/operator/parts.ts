@@ -171,14 +171,15 @@ export function singlePart(
   return parts;
 }
 
-/** The parts into which an operator falls without its links up to `threshold`. */
+/** The parts into which an operator falls without its links up to `threshold`, among the `marked` points. */
 export function partsAbove(
   frame: Frame,
   rowFactors: readonly Float64Array[],
   stencil: StoredStencil,
+  marked: View,
   threshold: number,
 ): Parts {
-  const found = findRuns(stencil, null, threshold);
+  const found = findRuns(stencil, marked, threshold);
   return new Parts(frame, rowFactors, found, matchAcrossRanks(stencil, found, threshold));
 }
 
