@@ -1,6 +1,6 @@
 import type { MaskFile, PasteOptions } from '@anisogrid/formats';
-import { InputError, type RationalLike } from '@anisogrid/laurent';
-import { nest } from '@anisogrid/laurent/internal';
+import { InputError, type Fraction, type RationalLike } from '@anisogrid/laurent';
+import { nest, product } from '@anisogrid/laurent/internal';
 import { toScheme, type Scheme } from '@anisogrid/subdivision';
 import type { Command } from 'commander';
 import { isFile, isPasted, readInput } from './files.js';
@@ -86,4 +86,9 @@ export async function readSchemeArgument(
 /** The scheme alone. */
 export async function readScheme(argument: string, flags: SchemeFlags = {}): Promise<Scheme> {
   return (await readSchemeArgument(argument, flags)).scheme;
+}
+
+/** What makes a mask sum to the determinant of its dilation. Its sum must not be 0. */
+export function normalizingFactor({ symbol, dilation }: Scheme): Fraction {
+  return symbol.sum().inverse().mul(product(dilation));
 }

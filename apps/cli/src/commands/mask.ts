@@ -23,6 +23,7 @@ import { decompositionLines, formatEntry, maskLatex, maskLines } from '../mask-t
 import { alignColumns, formatShape, report, warn, type ReportFlags } from '../report.js';
 import {
   addSchemeArgument,
+  normalizingFactor,
   readSchemeArgument,
   type SchemeArgument,
   type SchemeFlags,
@@ -42,9 +43,9 @@ interface MaskFlags extends ReportFlags, SchemeFlags {
 
 /** The scheme with its mask scaled to sum to the determinant of the dilation. */
 function normalized(scheme: Scheme): Scheme {
-  const { symbol, dilation } = scheme;
+  const { symbol } = scheme;
   if (symbol.sum().n === 0n) throw new InputError('the mask sums to 0, so it cannot be normalised');
-  return { ...scheme, symbol: symbol.scale(symbol.sum().inverse().mul(product(dilation))) };
+  return { ...scheme, symbol: symbol.scale(normalizingFactor(scheme)) };
 }
 
 /** The properties, exactly unless the mask's own rounding hides some of them. */
@@ -106,7 +107,7 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
     const remedy =
       sum.n === 0n
         ? ''
-        : `; multiply it by ${formatEntry(sum.inverse().mul(determinant), rounded)}, or use --normalize`;
+        : `; multiply it by ${formatEntry(normalizingFactor(scheme), rounded)}, or use --normalize`;
     warn(`the mask sums to ${formatEntry(sum, rounded)}, not to ${determinant}${remedy}`);
   }
   if (tolerance > 0 && (flags.decompose || flags.zeros)) {

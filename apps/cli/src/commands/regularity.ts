@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Fraction } from '@anisogrid/laurent';
-import { nest, product, ratioToNumber } from '@anisogrid/laurent/internal';
+import { nest, ratioToNumber } from '@anisogrid/laurent/internal';
 import {
   regularity,
   restrictedFamilies,
@@ -24,6 +24,7 @@ import {
 import { alignColumns, report, warn, type ReportFlags } from '../report.js';
 import {
   addSchemeArgument,
+  normalizingFactor,
   readSchemeArgument,
   type SchemeArgument,
   type SchemeFlags,
@@ -47,9 +48,8 @@ function sourceOf({ scheme, written }: SchemeArgument, maskTolerance?: number): 
 
 /** The matrices of the mask, rescaled if the analysis rescaled it. */
 function matricesText(given: Scheme, { mask }: RegularityResult): string {
-  const { symbol, dilation } = given;
-  const factor = mask.scale === 1 ? 1 : symbol.sum().inverse().mul(product(dilation));
-  const scheme = { ...given, symbol: symbol.scale(factor) };
+  const factor = mask.scale === 1 ? 1 : normalizingFactor(given);
+  const scheme = { ...given, symbol: given.symbol.scale(factor) };
   let restricted = null;
   try {
     restricted = restrictedFamilies(scheme);
