@@ -1,5 +1,5 @@
 import type { Precision, Workspace } from '@anisogrid/simd/internal';
-import { combine, isStored, type Ranks } from '@anisogrid/toeplitz/internal';
+import { isStored, type Ranks } from '@anisogrid/toeplitz/internal';
 import { discretize } from './discretize.js';
 import { createEngine, type Engine } from './iteration/engine.js';
 import { InflowWatch } from './iteration/inflow-watch.js';
@@ -15,7 +15,7 @@ import {
 } from './iteration/unknowns.js';
 import { findIslands, type Islands } from './levels/islands.js';
 import { measureInflow } from './operator/inflow.js';
-import type { System } from './operator/system.js';
+import { hasSideValues, type System } from './operator/system.js';
 import { createPlan, type Plan } from './plan/plan.js';
 import { precisionFor, threadsFor } from './plan/resources.js';
 import type { Description } from './problem/describe.js';
@@ -118,9 +118,7 @@ export class Session {
   private watchInflow(): InflowWatch | null {
     const { frame, walls, scale, stencil } = this.system;
     const { x, b } = this.unknowns;
-    if (!walls) return null;
-    const own = Number(walls.some(({ sources }) => sources !== null));
-    if (combine(frame.grid.ranks, [own])[0] === 0) return null;
+    if (!walls || !hasSideValues(this.system)) return null;
     const measure = (): number[] =>
       measureInflow(frame, walls, x[0], scale, { stencil, b: b[0] }).flat();
     return new InflowWatch(measure, this.plan.settings.tolerance);

@@ -1,6 +1,6 @@
 import type { Box } from '@anisogrid/simd/internal';
 import {
-  onColour,
+  onRedPoints,
   prolong,
   redBoxes,
   residual,
@@ -35,7 +35,7 @@ function redHalf({
     sweeps.before === 0
   )
     return null;
-  const [red, boxes] = [onColour(transfer, 0), redBoxes(stencil)];
+  const [red, boxes] = [onRedPoints(transfer), redBoxes(stencil)];
   return red && boxes && { transfer: red, boxes };
 }
 
@@ -46,16 +46,9 @@ export function cycleSteps(
 ): { cycle: () => Step[]; fullMultigrid: () => Step[] } {
   const isSymmetric = settings.accelerator === 'cg';
   const below = (depth: number): { u: Vector; b: Vector } => levels[depth + 1] ?? coarsest;
-  const down = (
-    depth: number,
-    source: Vector,
-    { transfer }: { transfer: Transfer } = levels[depth],
-  ): Step[] => source.flatMap((view, part) => restrict(transfer, below(depth).b[part], view));
-  const up = (
-    depth: number,
-    adding: boolean,
-    { transfer }: { transfer: Transfer } = levels[depth],
-  ): Step[] =>
+  const down = (depth: number, source: Vector, transfer = levels[depth].transfer): Step[] =>
+    source.flatMap((view, part) => restrict(transfer, below(depth).b[part], view));
+  const up = (depth: number, adding: boolean, transfer = levels[depth].transfer): Step[] =>
     levels[depth].u.map((view, part) => prolong(transfer, view, below(depth).u[part], adding));
 
   function cycle(depth: number, shape: Shape, fromZero: boolean): Step[] {
@@ -66,7 +59,7 @@ export function cycleSteps(
       Array.from({ length: count }, (_, k) =>
         sweep({ backward, fromZero: isZero && k === 0 }, backward ? count - 1 - k : k),
       ).flat();
-    const half = (isSymmetric && redHalf(levels[depth])) || undefined;
+    const half = isSymmetric ? redHalf(levels[depth]) : null;
     const staysZero = fromZero && sweeps.before === 0;
     const visits =
       depth + 1 === levels.length ? [shape] : visitsTwice ? [shape, shape] : VISITS[shape];
@@ -74,9 +67,9 @@ export function cycleSteps(
       ...smooth(sweeps.before, false, fromZero),
       ...(staysZero
         ? down(depth, b)
-        : [residual(stencil, scratch, b, u, half?.boxes), ...down(depth, scratch, half)]),
+        : [residual(stencil, scratch, b, u, half?.boxes), ...down(depth, scratch, half?.transfer)]),
       ...visits.map((visit, k) => prepared(depth + 1, visit, k === 0)),
-      ...up(depth, !staysZero, half),
+      ...up(depth, !staysZero, half?.transfer),
       ...smooth(sweeps.after, isSymmetric, false),
     ];
   }

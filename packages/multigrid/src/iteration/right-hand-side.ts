@@ -9,7 +9,7 @@ import {
   type Vector,
 } from '@anisogrid/toeplitz/internal';
 import { turn } from '../operator/symbol.js';
-import type { System } from '../operator/system.js';
+import { hasSideValues, type System } from '../operator/system.js';
 import { addToField } from '../operator/walls.js';
 import { checkField } from '../problem/checks.js';
 import type { Field } from '../types.js';
@@ -137,8 +137,8 @@ export function loadRightHandSide(
     }
     largest = Math.max(largest, own / Math.sqrt(grid.points));
   });
-  const hasSideValues = walls?.some(({ sources }) => sources !== null) ?? false;
-  const beforeSides = parts.anyFloats && hasSideValues ? parts.sums(b[0], 'floating')[1] : null;
+  const beforeSides =
+    parts.anyFloats && hasSideValues(system) ? parts.sums(b[0], 'floating')[1] : null;
   largest = Math.max(largest, addToField(grid, b[0], walls ?? [], 'sources'));
   if (held) {
     // What f holds in closed and fixed cells may be of any size.

@@ -170,7 +170,7 @@ export function operatorTransfer(
     return fine.profile(
       axis,
       (index) => Number(wraps || (index >= 0 && index < fine.shape[axis])),
-      { usualValue: 1, varyingEnds: 0 },
+      { varyingEnds: 0 },
     );
   });
   const views = [...transfer.views, ...stencil.views, ...inside];

@@ -1,5 +1,5 @@
 import type { Triple, View } from '@anisogrid/simd/internal';
-import type { Grid, Stencil } from '@anisogrid/toeplitz/internal';
+import { combine, type Grid, type Stencil } from '@anisogrid/toeplitz/internal';
 import type { Chain } from './chain.js';
 import type { Frame } from './frame.js';
 import type { Parts } from './parts.js';
@@ -59,4 +59,10 @@ export interface System {
 /** The power of two that brings a size close to 1. */
 export function normalisingScale(size: number): number {
   return size > 0 ? 2 ** Math.max(-1000, Math.min(1000, -Math.round(Math.log2(size)))) : 1;
+}
+
+/** Whether a side has a value or a flux of its own, on any rank. */
+export function hasSideValues({ frame, walls }: System): boolean {
+  const own = walls?.some(({ sources }) => sources !== null) ?? false;
+  return combine(frame.grid.ranks, [Number(own)])[0] > 0;
 }

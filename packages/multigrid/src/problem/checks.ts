@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { describeValue } from '@anisogrid/laurent/internal';
+import { describeValue, product } from '@anisogrid/laurent/internal';
 import type { Field, NumericArray } from '../types.js';
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
@@ -8,7 +8,7 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
   !Array.isArray(value) &&
   !ArrayBuffer.isView(value);
 
-export const product = (values: readonly number[]): number => values.reduce((a, b) => a * b, 1);
+export { product };
 
 export const formatShape = (shape: readonly number[]): string => shape.join('×');
 

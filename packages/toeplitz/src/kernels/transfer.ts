@@ -58,19 +58,13 @@ export function createTransfer(coarsening: Coarsening, taps: readonly Tap[]): Tr
   return { ...coarsening, taps, views: [...views], signature };
 }
 
-/** The part of a transfer at the red (0) or black (1) points, or null if a tap can meet either. */
-export function onColour(transfer: Transfer, colour: number): Transfer | null {
+/** The part of a transfer at the red points, or null if a tap can meet either colour. */
+export function onRedPoints(transfer: Transfer): Transfer | null {
   const { fine, dilation, origin, taps } = transfer;
   if (AXES.some((axis) => fine.shape[axis] > 1 && dilation[axis] % 2 === 1)) return null;
-  const colourOf = ({ offset }: Tap): number =>
-    modulo(
-      AXES.reduce<number>((all, axis) => all + origin[axis] + offset[axis], 0),
-      2,
-    );
-  return createTransfer(
-    transfer,
-    taps.filter((tap) => colourOf(tap) === colour),
-  );
+  const isRed = ({ offset }: Tap): boolean =>
+    AXES.reduce<number>((all, axis) => all + origin[axis] + offset[axis], 0) % 2 === 0;
+  return createTransfer(transfer, taps.filter(isRed));
 }
 
 /** How many coarse points lie before a fine index. */
