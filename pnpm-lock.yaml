@@ -115,6 +115,9 @@ importers:
         specifier: 6.4.3
         version: 6.4.3(vega@6.4.0)
     devDependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../../packages/basics
       '@anisogrid/formats':
         specifier: workspace:*
         version: link:../../packages/formats
@@ -148,11 +151,14 @@ importers:
 
   apps/experiments:
     dependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../../packages/basics
       '@anisogrid/formats':
         specifier: workspace:^
         version: link:../../packages/formats
       '@anisogrid/laurent':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../../packages/laurent
       '@anisogrid/multigrid':
         specifier: workspace:^
@@ -189,6 +195,8 @@ importers:
         specifier: 1.65.2
         version: 1.65.2
 
+  packages/basics: {}
+
   packages/formats:
     dependencies:
       '@anisogrid/laurent':
@@ -206,6 +214,9 @@ importers:
 
   packages/laurent:
     dependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../basics
       fraction.js:
         specifier: 5.3.4
         version: 5.3.4
@@ -221,8 +232,11 @@ importers:
 
   packages/multigrid:
     dependencies:
-      '@anisogrid/laurent':
+      '@anisogrid/basics':
         specifier: workspace:*
+        version: link:../basics
+      '@anisogrid/laurent':
+        specifier: workspace:^
         version: link:../laurent
       '@anisogrid/simd':
         specifier: workspace:*
@@ -248,8 +262,11 @@ importers:
 
   packages/regularity:
     dependencies:
-      '@anisogrid/laurent':
+      '@anisogrid/basics':
         specifier: workspace:*
+        version: link:../basics
+      '@anisogrid/laurent':
+        specifier: workspace:^
         version: link:../laurent
       '@anisogrid/subdivision':
         specifier: workspace:^
@@ -265,14 +282,20 @@ importers:
 
   packages/subdivision:
     dependencies:
-      '@anisogrid/laurent':
+      '@anisogrid/basics':
         specifier: workspace:*
+        version: link:../basics
+      '@anisogrid/laurent':
+        specifier: workspace:^
         version: link:../laurent
 
   packages/toeplitz:
     dependencies:
-      '@anisogrid/laurent':
+      '@anisogrid/basics':
         specifier: workspace:*
+        version: link:../basics
+      '@anisogrid/laurent':
+        specifier: workspace:^
         version: link:../laurent
       '@anisogrid/simd':
         specifier: workspace:*

@@ -6,7 +6,7 @@ const manifest: { exports: Record<string, unknown> } = JSON.parse(
   readFileSync('package.json', 'utf8'),
 );
 const libraries = Object.keys(manifest.exports).flatMap(
-  (path) => /^\.\/(\w+)$/.exec(path)?.[1] ?? [],
+  (path) => /^\.\/([\w-]+)$/.exec(path)?.[1] ?? [],
 );
 
 export default defineConfig({

@@ -11,8 +11,8 @@ export default defineConfig(({ mode }) => ({
   resolve: {
     // Library tests run on the sources, so that they need no build.
     alias: [
-      { find: /^@anisogrid\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
-      { find: /^@anisogrid\/(\w+)\/internal$/, replacement: `${packages}/$1/src/internal.ts` },
+      { find: /^@anisogrid\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
+      { find: /^@anisogrid\/([\w-]+)\/internal$/, replacement: `${packages}/$1/src/internal.ts` },
     ],
   },
   test: {

@@ -54,6 +54,7 @@ describe('changeset version', () => {
   test.each([
     ['plots', ['plots']],
     ['formats', ['formats']],
+    ['laurent', ['laurent']],
     ['subdivision', ['subdivision']],
     ['regularity', ['regularity']],
     ['cli', ['cli']],

@@ -46,7 +46,8 @@ describe.each(members)('$name', (member) => {
   test('works alone from its tarball', async () => {
     if (name === 'cli') await checkCommand(project);
     else if (name === 'experiments') await checkExperiments(project);
-    else await checkLibrary(project, member.name, name);
+    else if ('.' in member.exports) await checkLibrary(project, member.name, name);
+    else await run(project, ['node', '-e', `require('${member.name}/internal')`]);
   });
 
   test('passes publint', () =>
@@ -64,7 +65,7 @@ test('all tarballs install in one command, and share one copy of each package', 
   const project = join(scratch, 'all');
   await install(project, members.map(tarballOf));
   const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'));
-  expect(Object.keys(packages).filter((path) => /@anisogrid\/\w+$/.test(path))).toHaveLength(
+  expect(Object.keys(packages).filter((path) => /@anisogrid\/[\w-]+$/.test(path))).toHaveLength(
     members.length,
   );
   await checkLibrary(project, '@anisogrid/multigrid', 'multigrid');

@@ -1,6 +1,6 @@
 import { parseMatrixList, readArray, type PasteOptions } from '@anisogrid/formats';
+import { nest } from '@anisogrid/basics/internal';
 import { InputError, type RationalLike } from '@anisogrid/laurent';
-import { nest } from '@anisogrid/laurent/internal';
 import { extensionOf, isPasted, readInput } from './files.js';
 import { formatShape } from './report.js';
 

@@ -6,8 +6,8 @@ import {
   type NpyHeader,
   type NumberArray,
 } from '@anisogrid/formats';
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import type { Slab } from '@anisogrid/mpi';
 import { isInputError } from './failure.js';
 import { fileError } from './files.js';

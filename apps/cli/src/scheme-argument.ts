@@ -1,6 +1,6 @@
 import type { MaskFile, PasteOptions } from '@anisogrid/formats';
+import { nest, product } from '@anisogrid/basics/internal';
 import { InputError, type Fraction, type RationalLike } from '@anisogrid/laurent';
-import { nest, product } from '@anisogrid/laurent/internal';
 import { toScheme, type Scheme } from '@anisogrid/subdivision';
 import type { Command } from 'commander';
 import { isFile, isPasted, readInput } from './files.js';

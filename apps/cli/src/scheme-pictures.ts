@@ -1,5 +1,5 @@
+import { product } from '@anisogrid/basics/internal';
 import { InputError, sampleOnTorus } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import type { Grid } from '@anisogrid/plots';
 import { limitFunction, type Samples, type Scheme } from '@anisogrid/subdivision';
 

@@ -1,9 +1,14 @@
+import {
+  describeValue,
+  greatestCommonDivisor,
+  InputError,
+  magnitude,
+  positions,
+  product,
+  type Nested,
+} from '@anisogrid/basics/internal';
 import type Fraction from 'fraction.js';
-import { describeValue, InputError } from './errors.js';
-import { greatestCommonDivisor, magnitude, toRational, type RationalLike } from './rational.js';
-
-/** Lists nested one deep per axis. */
-export type Nested<Entry> = readonly Entry[] | readonly Nested<Entry>[];
+import { toRational, type RationalLike } from './rational.js';
 
 /** Coefficients on a box of exponents, row-major, as integers over one denominator. */
 export interface CoefficientBox {
@@ -18,11 +23,6 @@ export interface CoefficientBox {
 const LARGEST_BOX = 2 ** 22;
 const LARGEST_POWER_WORK = 1e8;
 
-/** The product of a list of numbers. */
-export function product(factors: readonly number[]): number {
-  return factors.reduce((total, factor) => total * factor, 1);
-}
-
 /** Refuses a box that is too large to store. */
 export function checkSize(shape: readonly number[]): void {
   if (product(shape) > LARGEST_BOX) {
@@ -30,22 +30,6 @@ export function checkSize(shape: readonly number[]): void {
       `A polynomial of ${shape.join('×')} coefficients is past the limit of ${LARGEST_BOX}.`,
     );
   }
-}
-
-/** Refuses anything but one integer of at least `least` per variable. */
-export function checkIndices(
-  values: readonly number[],
-  variables: number,
-  name: string,
-  least = -Infinity,
-): void {
-  const valid = (value: number): boolean => Number.isSafeInteger(value) && value >= least;
-  if (Array.isArray(values) && values.length === variables && values.every(valid)) return;
-  const bound = Number.isFinite(least) ? ` of at least ${least}` : '';
-  const count = variables === 1 ? 'one integer' : `${variables} integers`;
-  throw new InputError(
-    `${name} must be a list of ${count}${bound}, got ${JSON.stringify(values)}.`,
-  );
 }
 
 /** Refuses a power that would take more than some seconds to expand. */
@@ -64,39 +48,6 @@ export function checkPower(base: CoefficientBox, exponent: number): void {
 export function zeros(shape: readonly number[]): bigint[] {
   checkSize(shape);
   return new Array<bigint>(product(shape)).fill(0n);
-}
-
-/** The row-major position in `target` of start + step·i, for each index i of a box of `shape`. */
-export function positions(
-  shape: readonly number[],
-  target: readonly number[],
-  start?: readonly number[],
-  step?: readonly number[],
-): number[] {
-  let result = [0];
-  shape.forEach((length, axis) => {
-    const next: number[] = [];
-    const stride = step?.[axis] ?? 1;
-    for (const outer of result) {
-      const first = outer * target[axis] + (start?.[axis] ?? 0);
-      for (let index = 0; index < length; index++) next.push(first + index * stride);
-    }
-    result = next;
-  });
-  return result;
-}
-
-/** The exponents that belong to a row-major position. */
-export function exponentAt(
-  { firstIndex, shape }: Pick<CoefficientBox, 'firstIndex' | 'shape'>,
-  position: number,
-): number[] {
-  const exponent = [...firstIndex];
-  for (let axis = shape.length - 1; axis >= 0; axis--) {
-    exponent[axis] += position % shape[axis];
-    position = Math.floor(position / shape[axis]);
-  }
-  return exponent;
 }
 
 /** The same polynomial in lowest terms on the smallest box, so that equal ones have equal data. */
@@ -158,14 +109,4 @@ export function flatten(mask: Nested<RationalLike>): { shape: number[]; entries:
   };
   visit(mask, 0, 'mask');
   return { shape, entries };
-}
-
-/** Row-major entries as nested lists. */
-export function nest<Entry>(entries: readonly Entry[], shape: readonly number[]): Nested<Entry> {
-  if (shape.length <= 1) return entries;
-  const inner = shape.slice(1);
-  const size = product(inner);
-  return Array.from({ length: shape[0] }, (_, index) =>
-    nest(entries.slice(index * size, (index + 1) * size), inner),
-  );
 }

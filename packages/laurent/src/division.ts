@@ -1,7 +1,6 @@
-import { positions, zeros } from './box.js';
-import { InputError } from './errors.js';
+import { greatestCommonDivisor, InputError, positions } from '@anisogrid/basics/internal';
+import { zeros } from './box.js';
 import { checkSameVariables, LaurentPolynomial } from './polynomial.js';
-import { greatestCommonDivisor } from './rational.js';
 
 /** The q with dividend = q·divisor, or null if no Laurent polynomial is. */
 export function divide(

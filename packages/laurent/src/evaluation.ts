@@ -1,8 +1,8 @@
+import { checkIndices, InputError, product, ratioToNumber } from '@anisogrid/basics/internal';
 import Fraction from 'fraction.js';
-import { checkIndices, checkSize, product } from './box.js';
-import { InputError } from './errors.js';
+import { checkSize } from './box.js';
 import type { LaurentPolynomial } from './polynomial.js';
-import { ratioToNumber, toRational, type RationalLike } from './rational.js';
+import { toRational, type RationalLike } from './rational.js';
 
 /** A complex number. */
 export interface Complex {

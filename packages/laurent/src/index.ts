@@ -1,6 +1,6 @@
+export { InputError, type Nested } from '@anisogrid/basics/internal';
 export { default as Fraction } from 'fraction.js';
-export type { CoefficientBox, Nested } from './box.js';
-export { InputError } from './errors.js';
+export type { CoefficientBox } from './box.js';
 export { rank, solveExactly, type RationalMatrix } from './linear-algebra.js';
 export { LaurentPolynomial, type Term } from './polynomial.js';
 export { exactRational, toNumber, toRational, type RationalLike } from './rational.js';

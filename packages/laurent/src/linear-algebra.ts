@@ -1,6 +1,6 @@
+import { InputError, overCommonDenominator } from '@anisogrid/basics/internal';
 import Fraction from 'fraction.js';
-import { InputError } from './errors.js';
-import { overCommonDenominator, toRational, type RationalLike } from './rational.js';
+import { toRational, type RationalLike } from './rational.js';
 
 /** A list of rows. */
 export type RationalMatrix = readonly (readonly RationalLike[])[];

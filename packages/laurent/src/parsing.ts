@@ -1,5 +1,5 @@
+import { describeValue, InputError } from '@anisogrid/basics/internal';
 import { divide } from './division.js';
-import { describeValue, InputError } from './errors.js';
 import { LaurentPolynomial } from './polynomial.js';
 import { defaultNames, plainNames } from './printing.js';
 

@@ -1,17 +1,17 @@
-import Fraction from 'fraction.js';
 import {
   checkIndices,
-  checkPower,
   exponentAt,
-  flatten,
+  greatestCommonDivisor,
+  InputError,
   nest,
-  normalize,
+  overCommonDenominator,
   positions,
-  zeros,
-} from './box.js';
-import type { CoefficientBox, Nested } from './box.js';
-import { InputError } from './errors.js';
-import { greatestCommonDivisor, overCommonDenominator, toRational } from './rational.js';
+  type Nested,
+} from '@anisogrid/basics/internal';
+import Fraction from 'fraction.js';
+import { checkPower, flatten, normalize, zeros } from './box.js';
+import type { CoefficientBox } from './box.js';
+import { toRational } from './rational.js';
 import type { RationalLike } from './rational.js';
 
 /** The monomial coefficient·z^exponent. */

@@ -1,5 +1,5 @@
+import { describeValue, InputError } from '@anisogrid/basics/internal';
 import type Fraction from 'fraction.js';
-import { describeValue, InputError } from './errors.js';
 import type { LaurentPolynomial } from './polynomial.js';
 
 /** How to print. */

@@ -1,5 +1,5 @@
+import { describeValue, InputError, ratioToNumber } from '@anisogrid/basics/internal';
 import Fraction from 'fraction.js';
-import { describeValue, InputError } from './errors.js';
 
 /** Anything that `toRational` reads. */
 export type RationalLike = number | bigint | string | Fraction;
@@ -8,33 +8,6 @@ const LARGEST_DECIMAL_EXPONENT = 5000;
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 // A float has 53 bits, so a fraction of at most 40 bits is seldom matched by chance.
 const SHORT = 1n << 40n;
-
-/** The absolute value of an integer. */
-export function magnitude(value: bigint): bigint {
-  return value < 0n ? -value : value;
-}
-
-/** The non-negative greatest common divisor. */
-export function greatestCommonDivisor(first: bigint, second: bigint): bigint {
-  while (second !== 0n) {
-    const remainder = first % second;
-    first = second;
-    second = remainder;
-  }
-  return magnitude(first);
-}
-
-/** The values as integers over their least common denominator. */
-export function overCommonDenominator(values: readonly Fraction[]): {
-  numerators: bigint[];
-  denominator: bigint;
-} {
-  let denominator = 1n;
-  for (const { d } of values) {
-    if (denominator % d !== 0n) denominator *= d / greatestCommonDivisor(denominator, d);
-  }
-  return { numerators: values.map(({ s, n, d }) => s * n * (denominator / d)), denominator };
-}
 
 /** Whether the value is a fraction, from any copy of fraction.js. */
 function isFraction(value: unknown): value is Fraction {
@@ -106,23 +79,6 @@ export function toRational(value: RationalLike, place = 'The value'): Fraction {
   throw new InputError(
     `${place} must be a finite number or a fraction such as "1/4", got ${describeValue(value)}.`,
   );
-}
-
-/** The float nearest to numerator/denominator (denominator > 0), however long the two are. */
-export function ratioToNumber(numerator: bigint, denominator: bigint): number {
-  const top = magnitude(numerator);
-  if (top <= Number.MAX_SAFE_INTEGER && denominator <= Number.MAX_SAFE_INTEGER) {
-    return Number(numerator) / Number(denominator);
-  }
-  const shift = 72 + 4 * (denominator.toString(16).length - top.toString(16).length);
-  const dividend = shift > 0 ? top << BigInt(shift) : top;
-  const divisor = shift > 0 ? denominator : denominator << BigInt(-shift);
-  // The last bit records a remainder, so that a near tie rounds the right way.
-  const quotient = (dividend / divisor) | (dividend % divisor === 0n ? 0n : 1n);
-  // Two factors, since 2^-shift alone may leave the range of floats when the result does not.
-  const half = Math.trunc(shift / 2);
-  const result = Number(quotient) * 2 ** -half * 2 ** (half - shift);
-  return numerator < 0n ? -result : result;
 }
 
 /** The nearest float. Unlike `valueOf()`, it is right when both parts overflow a float. */

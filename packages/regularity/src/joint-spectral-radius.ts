@@ -1,5 +1,5 @@
+import { describeValue } from '@anisogrid/basics/internal';
 import { InputError, toNumber, toRational, type RationalLike } from '@anisogrid/laurent';
-import { describeValue } from '@anisogrid/laurent/internal';
 import { fromFractions, type ExactMatrix } from './exact/matrix.js';
 import { checkFamilySize } from './limits.js';
 import { Run, type SearchOptions } from './options.js';

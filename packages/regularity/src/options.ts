@@ -1,5 +1,5 @@
+import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { describeValue } from '@anisogrid/laurent/internal';
 import type { RadiusSearch, Settings } from './radius/search.js';
 import type { Control } from './task.js';
 

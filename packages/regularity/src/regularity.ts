@@ -1,5 +1,5 @@
+import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { describeValue } from '@anisogrid/laurent/internal';
 import { toScheme, type SchemeSource } from '@anisogrid/subdivision';
 import { Run, type SearchOptions } from './options.js';
 import type { RegularityResult } from './schemes/report.js';

@@ -1,5 +1,5 @@
+import { describeValue } from '@anisogrid/basics/internal';
 import { Fraction, InputError } from '@anisogrid/laurent';
-import { describeValue } from '@anisogrid/laurent/internal';
 import type { Certificate } from './checker/certificate.js';
 import { check } from './checker/check.js';
 import { roundDown, roundUp } from './rounding.js';

@@ -1,5 +1,5 @@
+import { product, ratioToNumber } from '@anisogrid/basics/internal';
 import { InputError, toNumber } from '@anisogrid/laurent';
-import { product, ratioToNumber } from '@anisogrid/laurent/internal';
 import { cosetMoments, momentScale, multiIndices } from './moments.js';
 import { toScheme, type Scheme, type SchemeSource } from './scheme.js';
 

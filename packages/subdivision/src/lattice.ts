@@ -1,5 +1,5 @@
+import { positions, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { positions, product } from '@anisogrid/laurent/internal';
 
 /** The indices from `first` to `first + length − 1`. */
 export interface Range {

@@ -1,5 +1,5 @@
+import { exponentAt, positions, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { exponentAt, positions, product } from '@anisogrid/laurent/internal';
 import { generationDegree } from './generation.js';
 import { checkResultSize, subdivide, type Lattice, type Range, type Tap } from './lattice.js';
 import { checkCount, type Samples } from './refinement.js';

@@ -1,5 +1,5 @@
+import { magnitude, product } from '@anisogrid/basics/internal';
 import { Fraction, type CoefficientBox } from '@anisogrid/laurent';
-import { magnitude, product } from '@anisogrid/laurent/internal';
 
 /** Every list of `variables` natural numbers that add up to `total`. */
 export function multiIndices(variables: number, total: number): number[][] {

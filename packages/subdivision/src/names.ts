@@ -1,5 +1,5 @@
+import { describeValue, product } from '@anisogrid/basics/internal';
 import { InputError, type LaurentPolynomial } from '@anisogrid/laurent';
-import { describeValue, product } from '@anisogrid/laurent/internal';
 import { approximating, boxSpline, bspline, dubucDeslauriers, interpolatory } from './families.js';
 
 /** What a name stands for. The shape is known first, so that a huge mask is refused at once. */

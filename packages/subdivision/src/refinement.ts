@@ -1,5 +1,5 @@
+import { describeValue, exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError, toNumber } from '@anisogrid/laurent';
-import { describeValue, exponentAt, product } from '@anisogrid/laurent/internal';
 import { checkResultSize, resample, subdivide, type Lattice, type Range } from './lattice.js';
 import { parameterShift, reproductionDegree } from './reproduction.js';
 import { maskTaps, toScheme, type Scheme, type SchemeSource } from './scheme.js';

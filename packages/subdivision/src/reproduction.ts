@@ -1,5 +1,5 @@
+import { magnitude } from '@anisogrid/basics/internal';
 import { Fraction } from '@anisogrid/laurent';
-import { magnitude } from '@anisogrid/laurent/internal';
 import {
   checkTolerance,
   generationDegree,

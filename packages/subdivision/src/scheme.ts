@@ -1,5 +1,5 @@
+import { describeValue, exponentAt, product, ratioToNumber } from '@anisogrid/basics/internal';
 import { InputError, LaurentPolynomial, type Nested, type RationalLike } from '@anisogrid/laurent';
-import { describeValue, exponentAt, product, ratioToNumber } from '@anisogrid/laurent/internal';
 import { buildNamed } from './names.js';
 
 /** A mask as people write it. Its rows run along axis 0. */

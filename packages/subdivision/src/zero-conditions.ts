@@ -1,5 +1,5 @@
+import { exponentAt, greatestCommonDivisor, product } from '@anisogrid/basics/internal';
 import { divide, InputError, LaurentPolynomial } from '@anisogrid/laurent';
-import { exponentAt, greatestCommonDivisor, product } from '@anisogrid/laurent/internal';
 import { cosetMoments, multiIndices } from './moments.js';
 import { toScheme, type SchemeSource } from './scheme.js';
 

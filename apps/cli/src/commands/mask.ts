@@ -1,3 +1,4 @@
+import { nest, product } from '@anisogrid/basics/internal';
 import {
   formatPolynomial,
   formatRational,
@@ -5,7 +6,6 @@ import {
   toNumber,
   type Fraction,
 } from '@anisogrid/laurent';
-import { nest, product } from '@anisogrid/laurent/internal';
 import {
   generationDecomposition,
   reproductionDecomposition,

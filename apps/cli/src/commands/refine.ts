@@ -1,6 +1,6 @@
 import type { NumberArray } from '@anisogrid/formats';
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import type { Grid } from '@anisogrid/plots';
 import { generationDegree, refine, type Ends, type Samples } from '@anisogrid/subdivision';
 import { Option, type Command } from 'commander';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import { nest, ratioToNumber } from '@anisogrid/basics/internal';
 import { Fraction } from '@anisogrid/laurent';
-import { nest, ratioToNumber } from '@anisogrid/laurent/internal';
 import {
   regularity,
   restrictedFamilies,

@@ -1,6 +1,6 @@
 import type { NpyHeader, NumberArray } from '@anisogrid/formats';
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import type { Slab, World } from '@anisogrid/mpi';
 import type { Problem } from '@anisogrid/multigrid';
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import { isFile, isPasted, readInput } from '../files.js';
 import { toNumber } from '../flag-values.js';
 import { ArraySource, type Span } from './array-source.js';

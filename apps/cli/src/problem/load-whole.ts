@@ -1,5 +1,5 @@
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import type { Problem } from '@anisogrid/multigrid';
 import { MAX_FIELD_POINTS, MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { splitKey } from '../array-files.js';

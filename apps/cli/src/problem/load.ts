@@ -1,6 +1,6 @@
 import type { NumberArray } from '@anisogrid/formats';
+import { nest } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { nest } from '@anisogrid/laurent/internal';
 import type { Problem, SparseMatrix } from '@anisogrid/multigrid';
 import { readInput } from '../files.js';
 import { formatShape } from '../report.js';

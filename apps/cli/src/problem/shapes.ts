@@ -1,5 +1,5 @@
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import { formatShape } from '../report.js';
 import type { ArraySource, Span } from './array-source.js';
 import type { ProblemDescription } from './describe.js';

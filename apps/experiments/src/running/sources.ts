@@ -1,5 +1,5 @@
+import { product } from '@anisogrid/basics/internal';
 import { InputError, LaurentPolynomial } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import type { Problem } from '@anisogrid/multigrid';
 import { toeplitz } from '@anisogrid/toeplitz';
 import type { Task } from '../study/task.js';

@@ -1,5 +1,5 @@
+import { exponentAt, positions, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { exponentAt, positions, product } from '@anisogrid/laurent/internal';
 import type { Method, Problem } from '../types.js';
 import { chooseCycle } from './choices.js';
 import { cycleSymbol } from './error-propagation.js';

@@ -1,5 +1,5 @@
+import { exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { exponentAt, product } from '@anisogrid/laurent/internal';
 import { dot, type Tap } from './operator.js';
 import type { Color } from './relaxation.js';
 import { zeroVector, type Vector } from './spectral-radius.js';

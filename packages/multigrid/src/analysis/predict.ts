@@ -1,5 +1,5 @@
+import { product } from '@anisogrid/basics/internal';
 import { LaurentPolynomial } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import { maskTaps } from '@anisogrid/subdivision';
 import type { Method, Problem, Smoother } from '../types.js';
 import { chooseCycle, type TwoGridCycle } from './choices.js';

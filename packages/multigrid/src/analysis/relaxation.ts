@@ -1,5 +1,5 @@
+import { exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { exponentAt, product } from '@anisogrid/laurent/internal';
 import type { TwoGridCycle } from './choices.js';
 import { symbolBound, type Tap } from './operator.js';
 

@@ -1,5 +1,5 @@
+import { describeValue, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { describeValue, product } from '@anisogrid/laurent/internal';
 import type { Field, NumericArray } from '../types.js';
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>

@@ -1,5 +1,5 @@
+import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { describeValue } from '@anisogrid/laurent/internal';
 import type { Field, Problem, SparseMatrix } from '../types.js';
 import { readBoundary, type Sides } from './boundary.js';
 import {

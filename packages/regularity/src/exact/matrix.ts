@@ -1,10 +1,10 @@
-import { Fraction } from '@anisogrid/laurent';
 import {
   greatestCommonDivisor,
   magnitude,
   overCommonDenominator,
   ratioToNumber,
-} from '@anisogrid/laurent/internal';
+} from '@anisogrid/basics/internal';
+import { Fraction } from '@anisogrid/laurent';
 
 /** Integers over one positive denominator, which is many times faster than a fraction each. */
 export interface Scaled {

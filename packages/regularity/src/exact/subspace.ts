@@ -1,4 +1,4 @@
-import { magnitude } from '@anisogrid/laurent/internal';
+import { magnitude } from '@anisogrid/basics/internal';
 import type { Task } from '../task.js';
 import {
   bitCount,

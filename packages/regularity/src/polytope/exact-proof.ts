@@ -1,5 +1,5 @@
+import { magnitude, overCommonDenominator } from '@anisogrid/basics/internal';
 import { exactRational, Fraction } from '@anisogrid/laurent';
-import { magnitude, overCommonDenominator } from '@anisogrid/laurent/internal';
 import type { Combination, PolytopeProof } from '../checker/certificate.js';
 import {
   lowestTerms,

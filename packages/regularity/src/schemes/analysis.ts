@@ -1,5 +1,5 @@
+import { product } from '@anisogrid/basics/internal';
 import { Fraction, LaurentPolynomial } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 import type { Scheme } from '@anisogrid/subdivision';
 import type { ExactMatrix, Scaled } from '../exact/matrix.js';
 import type { Subspace } from '../exact/subspace.js';

@@ -1,5 +1,5 @@
+import { overCommonDenominator, product } from '@anisogrid/basics/internal';
 import { exactRational, Fraction, LaurentPolynomial, toNumber } from '@anisogrid/laurent';
-import { overCommonDenominator, product } from '@anisogrid/laurent/internal';
 import { sumRuleOrder, type Scheme, type SchemeSource } from '@anisogrid/subdivision';
 import { range, toFloats, type Scaled } from '../exact/matrix.js';
 import { genericVector, lengthOf } from '../floating/dense.js';

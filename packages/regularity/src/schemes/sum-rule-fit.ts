@@ -1,4 +1,4 @@
-import { exponentAt, ratioToNumber } from '@anisogrid/laurent/internal';
+import { exponentAt, ratioToNumber } from '@anisogrid/basics/internal';
 import type { Scheme } from '@anisogrid/subdivision';
 import { lowestTerms, range, type Scaled } from '../exact/matrix.js';
 import type { Task } from '../task.js';

@@ -1,5 +1,5 @@
+import { exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { exponentAt, product } from '@anisogrid/laurent/internal';
 import type { Scheme } from '@anisogrid/subdivision';
 import { lowestTerms, range, type ExactMatrix } from '../exact/matrix.js';
 import { checkFamilySize, LARGEST_SIZE } from '../limits.js';

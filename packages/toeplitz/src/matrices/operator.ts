@@ -1,5 +1,5 @@
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { product } from '@anisogrid/laurent/internal';
 
 /** Values on a grid, row-major. `imaginary` is there if the matrix or the vector was complex. */
 export interface Vector {

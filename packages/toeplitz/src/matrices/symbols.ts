@@ -1,5 +1,5 @@
+import { checkIndices, describeValue, product } from '@anisogrid/basics/internal';
 import { InputError, LaurentPolynomial, type Nested, type RationalLike } from '@anisogrid/laurent';
-import { checkIndices, describeValue, product } from '@anisogrid/laurent/internal';
 
 /** A polynomial Σ a(α)·z^α, or its coefficients as a centred stencil of odd lengths. */
 export type RealSymbol = LaurentPolynomial | Nested<RationalLike>;

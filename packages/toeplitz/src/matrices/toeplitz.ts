@@ -1,5 +1,5 @@
+import { checkIndices, product } from '@anisogrid/basics/internal';
 import { InputError, toNumber, type LaurentPolynomial } from '@anisogrid/laurent';
-import { checkIndices, product } from '@anisogrid/laurent/internal';
 import { sampledToeplitz, SIZE_LIMIT } from './operator.js';
 import type { LinearOperator, Subgrid, Tap } from './operator.js';
 import { isComplex, readSymbol, readTransfer } from './symbols.js';

@@ -1,0 +1,8 @@
+export { checkIndices, exponentAt, nest, positions, product, type Nested } from './boxes.js';
+export { describeValue, InputError } from './errors.js';
+export {
+  greatestCommonDivisor,
+  magnitude,
+  overCommonDenominator,
+  ratioToNumber,
+} from './integers.js';
