@@ -1,4 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
+import type { FileFacts } from './facts/facts.js';
 import { checkLimit, limits } from './limits.js';
 
 /** Numbers on a grid, in row-major order. */
@@ -7,6 +8,8 @@ export interface NumberArray {
   data: Float64Array;
   /** Present if the file holds complex numbers. */
   imaginary?: Float64Array;
+  /** Present if the file says more about its values. Pass the array to `applyFacts`. */
+  facts?: FileFacts;
 }
 
 /** Numbers to write, in row-major order. */
@@ -24,8 +27,14 @@ export interface ReadOptions {
   shape?: readonly number[];
   /** The type of a raw volume: `uint8`, `float32`, `>u2` and so on. */
   dtype?: string;
-  /** Which array of an .npz file, field of a record array or Eclipse keyword to read. */
+  /** Which array of an .npz file, HDF5 file or deck, or which field of a record array, to read. */
   key?: string;
+  /** An index along each axis that is no part of the volume, by its letter or number: `{ T: 0 }`. */
+  pick?: Readonly<Record<string, number>>;
+  /** Whether an image with a palette means its indices or its grey levels. */
+  palette?: 'indices' | 'grey';
+  /** Reads a file that this one names, as a deck's `INCLUDE` does. The path starts at this file's folder. */
+  readFile?: (path: string) => Uint8Array | Promise<Uint8Array>;
   /** The decimal mark of delimited text. */
   decimal?: '.' | ',';
   /** Lines to skip at the top of delimited text. */
@@ -34,7 +43,7 @@ export interface ReadOptions {
   skipColumns?: number;
   /** Whether one value per grid point is meant. Text that may list coordinates or slices is then refused. */
   isField?: boolean;
-  /** Told the shape of a TIFF before it is decoded. It may throw, to refuse one that is too large. */
+  /** Told the shape that a header states, before any value is decoded. It may throw, to refuse one that is too large. */
   checkShape?: (shape: readonly number[]) => void;
 }
 
@@ -88,6 +97,11 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 37)}...` : text);
 }
 
+/** Some of the names in a file, for a message. */
+export function listNames(names: readonly string[]): string {
+  return names.slice(0, 20).map(quote).join(', ') + (names.length > 20 ? ', ...' : '');
+}
+
 /** Picks one of the named things in a file: the one asked for, or the only one. */
 export function chooseKey(names: readonly string[], key: string | undefined, what: string): string {
   if (names.length === 0) throw new InputError(`the file holds no ${what}`);
@@ -96,7 +110,7 @@ export function chooseKey(names: readonly string[], key: string | undefined, wha
     names.find((name) => name.toLowerCase() === key?.toLowerCase());
   if (chosen !== undefined) return chosen;
   if (key === undefined && names.length === 1) return names[0];
-  const list = names.slice(0, 20).map(quote).join(', ') + (names.length > 20 ? ', ...' : '');
+  const list = listNames(names);
   throw new InputError(
     key === undefined
       ? `the file holds the ${what} ${list}; choose one by writing FILE:NAME, or with --key`

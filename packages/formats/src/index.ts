@@ -7,6 +7,16 @@ export {
   writeNpyHeader,
   type NpyHeader,
 } from './binary/npy.js';
+export {
+  applyCellSizes,
+  applyFacts,
+  type AppliedField,
+  type AppliedSpacing,
+  type FieldUse,
+  type Remarks,
+  type SpacingRule,
+} from './facts/apply.js';
+export type { CellSize, FileFacts, Georeference, NoData, Palette } from './facts/facts.js';
 export { writeObj } from './obj.js';
 export { readMask, type MaskFile } from './pasted/mask.js';
 export { parseMatrixList, type NumberTable, type PasteOptions } from './pasted/number-table.js';
