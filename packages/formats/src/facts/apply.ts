@@ -58,7 +58,10 @@ function matchAxes(own: readonly number[], grid: readonly number[]): number[] | 
   return grid.map((length) => (length > 1 ? long.shift()! : -1));
 }
 
-function fieldsPerAxis({ shape, facts }: NumberArray, grid = shape): Float64Array[] | undefined {
+function fieldsPerAxis(
+  { shape, facts }: NumberArray,
+  grid: readonly number[] = shape,
+): Float64Array[] | undefined {
   const fields = facts?.perAxis;
   if (!fields) return undefined;
   // A deck that states no grid is a list that runs along x first.
@@ -153,7 +156,10 @@ export function applyFacts(array: NumberArray, use: FieldUse = {}): AppliedField
   return { data, ...(!isIsotropic && { perAxis: fields }), notes, warnings };
 }
 
-function sizesOnGrid({ shape, facts }: Described, grid = shape): CellSize[] | undefined {
+function sizesOnGrid(
+  { shape, facts }: Described,
+  grid: readonly number[] = shape,
+): CellSize[] | undefined {
   const sizes = facts?.cellSizes;
   if (!sizes) return undefined;
   return matchAxes(shape, grid)?.map((axis) => (axis < 0 ? 1 : sizes[axis]));
