@@ -51,6 +51,8 @@ export function assemble(problem: any) {
   const volumes = new Float64Array(size);
   const held = new Float64Array(size);
   const isAnchored = new Array<boolean>(size).fill(false);
+  /** What ties a cell to a level or feeds it, term by term. */
+  const anchors: { position: number; conductance: number; source: number }[] = [];
   const walls: {
     axis: number;
     end: number;
@@ -65,6 +67,7 @@ export function assemble(problem: any) {
     const isFree = !isFixed(p);
     const anchor = (conductance: number, source: number) => {
       if (!isFree) return;
+      anchors.push({ position: p, conductance, source });
       addEntry(rows, p, p, conductance);
       b[p] += source;
       isAnchored[p] ||= conductance > 0;
@@ -147,5 +150,6 @@ export function assemble(problem: any) {
     );
   };
 
-  return { rows, b, solveDirectly, inflow, roundingLimit };
+  const network = { anchors, walls, volumes, held, floatingParts };
+  return { rows, b, solveDirectly, inflow, roundingLimit, network };
 }
