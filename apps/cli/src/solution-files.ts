@@ -55,7 +55,7 @@ function dirichletSides(boundary: AxisBoundary): boolean[] {
 }
 
 /** Where the unknowns lie, if the low corner of the domain is at 0. */
-function geometryOf(problem: Problem): Required<Omit<VtkOptions, 'kind'>> {
+function geometryOf(problem: Problem): Required<Omit<VtkOptions, 'kind' | 'fields'>> {
   const { shape, centering = 'vertex', spacing, boundary = 'dirichlet' } = problem;
   if (problem.matrix || problem.stencil)
     return { centering, spacing: shape.map(() => 1), origin: shape.map(() => 0) };

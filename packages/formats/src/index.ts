@@ -24,4 +24,4 @@ export { readArray, readJson, readSparseMatrix } from './read-array.js';
 export { readStack } from './stack.js';
 export { writeCsv } from './text/delimited.js';
 export type { SparseRows } from './text/matrix-market.js';
-export { writeVtk, type VtkOptions } from './vtk.js';
+export { writeVtk, writeVtkSeries, type VtkOptions } from './vtk.js';

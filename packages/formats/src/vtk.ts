@@ -13,6 +13,21 @@ export interface VtkOptions {
   centering?: 'vertex' | 'cell';
   /** Image data (.vti, the default) has equal steps; a rectilinear grid (.vtr) takes any widths. */
   kind?: 'image' | 'rectilinear';
+  /** Further arrays of the same shape, by name: one per axis is a vector, in the array's order. */
+  fields?: Record<string, ArrayLike<number> | { vector: readonly ArrayLike<number>[] }>;
+}
+
+const escaped = (text: string): string =>
+  text.replace(/[&<>"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
+
+/** x, y and z of each point in turn, from components whose last is x. */
+function interleaved(components: readonly ArrayLike<number>[]): Float64Array {
+  const values = new Float64Array(3 * components[0].length);
+  components.toReversed().forEach((component, offset) => {
+    for (let point = 0; point < component.length; point++)
+      values[3 * point + offset] = component[point];
+  });
+  return values;
 }
 
 /** A VTK XML file for ParaView, with the values named `u`. The array's last axis is VTK's x. */
@@ -31,8 +46,8 @@ export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Ar
 
   const blocks: Uint8Array[] = [];
   let offset = 0;
-  const append = (name: string, values: ArrayLike<number>): string => {
-    const element = `<DataArray type="Float64" Name="${name}" format="appended" offset="${offset}"/>`;
+  const append = (name: string, values: ArrayLike<number>, attributes = ''): string => {
+    const element = `<DataArray type="Float64" Name="${escaped(name)}"${attributes} format="appended" offset="${offset}"/>`;
     const length = new DataView(new ArrayBuffer(8));
     length.setBigUint64(0, BigInt(8 * values.length), true);
     blocks.push(new Uint8Array(length.buffer), encodeValues(values));
@@ -40,8 +55,19 @@ export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Ar
     return element;
   };
   const place = centering === 'cell' ? 'CellData' : 'PointData';
-  const piece = [`<${place} Scalars="u">`, append('u', data)];
+  const fields = Object.entries(options.fields ?? {});
+  const firstVector = fields.find(([, field]) => 'vector' in field)?.[0];
+  const vectors = firstVector === undefined ? '' : ` Vectors="${escaped(firstVector)}"`;
+  const piece = [`<${place} Scalars="u"${vectors}>`, append('u', data)];
   if (imaginary) piece.push(append('u_imaginary', imaginary));
+  for (const [name, field] of fields) {
+    for (const values of 'vector' in field ? field.vector : [field])
+      checkFilled({ shape, data: values });
+    if (!('vector' in field)) piece.push(append(name, field));
+    else if (field.vector.length === shape.length)
+      piece.push(append(name, interleaved(field.vector), ' NumberOfComponents="3"'));
+    else throw new InputError(`${name} needs one component for each axis of ${formatShape(shape)}`);
+  }
   piece.push(`</${place}>`);
 
   const extent = axes.map(({ steps }) => `0 ${steps}`).join(' ');
@@ -79,4 +105,17 @@ export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Ar
     ...blocks,
     encoder.encode('\n</AppendedData>\n</VTKFile>\n'),
   ]);
+}
+
+/** A ParaView series (.pvd): the VTK file of each time, by its path from the series' folder. */
+export function writeVtkSeries(frames: readonly { time: number; file: string }[]): string {
+  return [
+    '<?xml version="1.0"?>',
+    '<VTKFile type="Collection" version="1.0" byte_order="LittleEndian">',
+    '<Collection>',
+    ...frames.map(({ time, file }) => `<DataSet timestep="${time}" file="${escaped(file)}"/>`),
+    '</Collection>',
+    '</VTKFile>',
+    '',
+  ].join('\n');
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { writeObj, writeVtk } from '../src/index.js';
+import { writeObj, writeVtk, writeVtkSeries } from '../src/index.js';
 import { expectRefusal } from './support.js';
 
 function parseVtk(bytes: Uint8Array) {
@@ -29,6 +29,25 @@ test('cell widths need a rectilinear grid', async () => {
   expect(head).toContain('<CellData');
   expect(arrays).toEqual({ u: field.data, x: [0, 2, 4, 6], y: [0, 1, 5], z: [0] });
   await expectRefusal(() => writeVtk(field, options), /\.vtr/);
+});
+
+test('a vector has its last component as x, and is padded to three', async () => {
+  const fields = { flux: { vector: [field.data, field.data.map((v) => -v)] }, k: field.data };
+  const { head, arrays } = parseVtk(writeVtk(field, { fields }));
+  expect(head).toContain('Vectors="flux"');
+  expect(head).toContain('Name="flux" NumberOfComponents="3"');
+  expect(arrays.flux.slice(0, 6)).toEqual([-1, 1, 0, -2, 2, 0]);
+  expect(arrays.k).toEqual(field.data);
+  await expectRefusal(
+    () => writeVtk(field, { fields: { q: { vector: [field.data] } } }),
+    /each axis/,
+  );
+});
+
+test('a series keeps the names of its files as text', () => {
+  expect(writeVtkSeries([{ time: 0.5, file: 'a"<&.vti' }])).toContain(
+    '<DataSet timestep="0.5" file="a&#34;&#60;&#38;.vti"/>',
+  );
 });
 
 test('OBJ joins the ends of closed axes only', () => {

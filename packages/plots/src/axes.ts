@@ -1,5 +1,5 @@
 import type { Box, Canvas } from './canvas.js';
-import { colourAt, palette } from './colours.js';
+import { colourAt, palette, type Colour } from './colours.js';
 
 /** The values at the two ends of an axis: left and right, or bottom and top. */
 export type Range = readonly [number, number];
@@ -139,9 +139,14 @@ export function labelWidth({ ticks }: Axis): number {
 }
 
 /** Draws the colour scale, with its labels on the right. */
-export function drawColourScale(canvas: Canvas, box: Box, axis: Axis): void {
+export function drawColourScale(
+  canvas: Canvas,
+  box: Box,
+  axis: Axis,
+  ramp?: readonly Colour[],
+): void {
   for (let y = 0; y < box.height; y++) {
-    const colour = colourAt(1 - (y + 0.5) / box.height);
+    const colour = colourAt(1 - (y + 0.5) / box.height, ramp);
     for (let x = 0; x < box.width; x++) canvas.paint(box.left + x, box.top + y, colour);
   }
   canvas.outline(box);

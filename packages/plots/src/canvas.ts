@@ -19,6 +19,9 @@ interface TextStyle {
   upright?: boolean;
 }
 
+/** The pixels that a line of text of the usual size takes. */
+export const textWidth = (text: string): number => (layOutText(text.slice(0, 200)).width * 11) / 7;
+
 /** A white picture to draw on. Positions run right and down from its top left corner. */
 export class Canvas {
   private readonly pixels: Uint8ClampedArray;
@@ -38,8 +41,15 @@ export class Canvas {
     }
   }
 
+  /** Paints a rectangle. */
+  fill({ left, top, width, height }: Box, colour: Colour, opacity = 1): void {
+    for (let y = Math.round(top); y < top + height; y++) {
+      for (let x = Math.round(left); x < left + width; x++) this.paint(x, y, colour, opacity);
+    }
+  }
+
   /** Draws smooth-edged polylines. A line from a point to itself is a dot. */
-  stroke(lines: readonly (readonly Point[])[], colour: Colour, thickness = 1): void {
+  stroke(lines: readonly (readonly Point[])[], colour: Colour, thickness = 1, opacity = 1): void {
     // Each pixel is painted once, so that joints are no darker than the rest.
     const coverage = new Map<number, number>();
     const reach = thickness / 2 + 0.5;
@@ -64,7 +74,12 @@ export class Canvas {
       }
     }
     for (const [pixel, covered] of coverage) {
-      this.paint(pixel % this.width, Math.floor(pixel / this.width), colour, Math.min(1, covered));
+      this.paint(
+        pixel % this.width,
+        Math.floor(pixel / this.width),
+        colour,
+        opacity * Math.min(1, covered),
+      );
     }
   }
 

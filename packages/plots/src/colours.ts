@@ -23,13 +23,35 @@ const viridis: Colour[] = [
   [253, 231, 37],
 ];
 
-/** The colour at a fraction of the way up the scale. */
-export function colourAt(fraction: number): Colour {
+/** Blue through a warm white to red, for values of both signs. */
+export const blueToRed: Colour[] = [
+  [20, 60, 130],
+  [60, 120, 190],
+  [150, 190, 225],
+  [250, 247, 240],
+  [240, 170, 140],
+  [205, 85, 70],
+  [135, 15, 40],
+];
+
+/** The colour at a fraction of the way up a ramp. */
+export function colourAt(fraction: number, ramp: readonly Colour[] = viridis): Colour {
   if (Number.isNaN(fraction)) return palette.missing;
-  const position = Math.min(1, Math.max(0, fraction)) * (viridis.length - 1);
-  const step = Math.min(Math.floor(position), viridis.length - 2);
+  const position = Math.min(1, Math.max(0, fraction)) * (ramp.length - 1);
+  const step = Math.min(Math.floor(position), ramp.length - 2);
   const mix = (channel: number): number =>
-    viridis[step][channel] +
-    (position - step) * (viridis[step + 1][channel] - viridis[step][channel]);
+    ramp[step][channel] + (position - step) * (ramp[step + 1][channel] - ramp[step][channel]);
   return [mix(0), mix(1), mix(2)];
 }
+
+/** The colours of cells that show no value, none of which is on a scale. Fixed cells are hatched. */
+export const kindColours = {
+  solid: palette.missing,
+  sealed: [214, 120, 200],
+  terminal: [240, 130, 20],
+  fixed: [240, 130, 20],
+} as const satisfies Record<string, Colour>;
+
+/** By the numbers that `cellKinds` of the solver gives. */
+export const KINDS = ['open', 'solid', 'sealed', 'terminal', 'fixed'] as const;
+export const [OPEN, SOLID, SEALED, TERMINAL, FIXED] = KINDS.keys();

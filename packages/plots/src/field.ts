@@ -1,24 +1,25 @@
 import {
   drawAxis,
   drawColourScale,
-  fractionOf,
   labelWidth,
   logarithmicTicks,
   roundTicks,
-  widened,
   type Axis,
 } from './axes.js';
 import { Canvas, type Box } from './canvas.js';
-import { colourAt } from './colours.js';
+import { KINDS, OPEN, SEALED, SOLID } from './colours.js';
 import { drawCurve } from './curve.js';
-import { checkGrid, InputError, rangeOf, type Grid } from './grid.js';
+import { cellEdges, checkGrid, InputError, sliceOf, type Grid } from './grid.js';
+import { drawLegend, drawMap, type MapContent } from './map.js';
+import { fitScale, type ScaleOptions } from './scale.js';
+import { greatestAspect } from './streamlines.js';
 
-/** How to draw a field. Lists are per axis. */
-export interface FieldOptions {
+/** How to draw a field. Lists are per axis, and arrays have the field's shape. */
+export interface FieldOptions extends ScaleOptions {
   title?: string;
   /** What the values are, written beside their scale. */
   label?: string;
-  /** Whether the scale is logarithmic. Values of 0 or less are then left out. */
+  /** Whether the scale is logarithmic, over all decades. Values of 0 or less are then left out. */
   logarithmic?: boolean;
   /** A step, or a list of cell widths. Default 1. */
   spacing?: readonly (number | ArrayLike<number>)[];
@@ -26,59 +27,74 @@ export interface FieldOptions {
   origin?: readonly number[];
   /** Default `axis 0`, `axis 1`, … */
   axisLabels?: readonly string[];
+  /** About how many contours to draw, or their values. */
+  contours?: number | readonly number[];
+  /** The values that the contours follow, if not the field's own. */
+  contoursOf?: ArrayLike<number>;
+  /** One array per axis, drawn as streamlines. A slice shows the part that lies in its plane. */
+  flux?: readonly ArrayLike<number>[];
+  /** Per cell: 0 open, 1 solid, 2 a sealed pore, 3 a terminal, 4 fixed. */
+  kinds?: ArrayLike<number>;
+  /** In 3D, the one slice to draw. Its index defaults to the middle. */
+  slice?: { axis: number; index?: number };
+  /** Cells to point out by name, on the maps that hold them. */
+  marks?: readonly { at: readonly number[]; text: string }[];
 }
 
-/** Two axes of the field, seen at one place along the third. */
-interface Slice {
-  rowAxis: number;
-  columnAxis: number;
-  offset: number;
-  caption: string;
+/** Two axes of the field, seen at one index of the third if there is one. */
+interface View {
+  axes: number[];
+  cut?: { axis: number; index: number };
 }
 
-// A thin domain is drawn thicker than it is, so that its layers can be seen.
-const greatestAspect = 4;
 // More points than this along a curve fall on the same pixels.
 const curveBuckets = 2000;
 
-function cellEdges(length: number, step: number | ArrayLike<number> = 1, origin = 0): Float64Array {
-  const widthOf = (cell: number): number => (typeof step === 'number' ? step : step[cell]);
-  const edges = new Float64Array(length + 1).fill(origin - widthOf(0) / 2);
-  for (let cell = 0; cell < length; cell++) edges[cell + 1] = edges[cell] + widthOf(cell);
-  if (!(edges[length] > edges[0] && edges[length] < Infinity)) {
-    throw new InputError('the spacing must be a positive step, or one width for each cell');
-  }
-  return edges;
+function viewsOf(shape: readonly number[], { slice }: FieldOptions): View[] {
+  const across = (axis: number, index = Math.floor(shape[axis] / 2)): View => ({
+    axes: [0, 1, 2].filter((other) => other !== axis),
+    cut: { axis, index },
+  });
+  if (slice) return [across(slice.axis, slice.index)];
+  if (shape.length === 2) return [{ axes: [0, 1] }];
+  return shape.includes(1) ? [across(shape.indexOf(1))] : shape.map((_, axis) => across(axis));
 }
 
-/** For each pixel along an axis, the first cell that it shows and the one after its last. */
-function cellsByPixel(edges: Float64Array, pixels: number): [number, number][] {
-  const last = edges.length - 1;
-  let cell = 0;
-  const cellAt = (pixel: number): number => {
-    const position = edges[0] + (pixel / pixels) * (edges[last] - edges[0]);
-    while (cell < last - 1 && edges[cell + 1] <= position) cell++;
-    return cell;
+function contentOf(
+  { shape, data }: Grid,
+  { axes, cut }: View,
+  edges: readonly Float64Array[],
+  options: FieldOptions,
+): MapContent {
+  const seen = (values: ArrayLike<number>): Grid => {
+    checkGrid({ shape, data: values }, true, '');
+    return cut ? sliceOf({ shape, data: values }, cut.axis, cut.index) : { shape, data: values };
   };
-  return Array.from({ length: pixels }, (_, pixel) => {
-    const first = cellAt(pixel + 1e-6);
-    return [first, Math.max(first + 1, cellAt(pixel + 1 + 1e-6))];
-  });
+  const { flux, contours, marks = [] } = options;
+  const kinds = options.kinds && seen(options.kinds).data;
+  const inOpenCells = (values: ArrayLike<number>): Grid => {
+    const grid = seen(values);
+    if (!kinds) return grid;
+    const hide = (value: number, cell: number): number =>
+      kinds[cell] === SOLID || kinds[cell] === SEALED ? NaN : value;
+    return { shape: grid.shape, data: Float64Array.from(grid.data).map(hide) };
+  };
+  return {
+    field: inOpenCells(data),
+    edges: axes.map((axis) => edges[axis]),
+    kinds,
+    contours: contours ? { field: inOpenCells(options.contoursOf ?? data), levels: [] } : undefined,
+    flux: flux && axes.map((axis) => seen(flux[axis] ?? [])),
+    marks: marks
+      .filter(({ at }) => !cut || at[cut.axis] === cut.index)
+      .map(({ at, text }) => ({ at: axes.map((axis) => at[axis]), text })),
+  };
 }
 
-function slicesOf(shape: readonly number[], strides: number[], labels: string[]): Slice[] {
-  const long = [...shape.keys()].filter((axis) => shape[axis] > 1);
-  if (long.length === 2) return [{ rowAxis: long[0], columnAxis: long[1], offset: 0, caption: '' }];
-  return shape.map((length, axis) => {
-    const [rowAxis, columnAxis] = long.filter((other) => other !== axis);
-    const middle = Math.floor(length / 2);
-    return {
-      rowAxis,
-      columnAxis,
-      offset: middle * strides[axis],
-      caption: `index ${middle} of ${labels[axis]}`,
-    };
-  });
+function joined(grids: readonly Grid[]): Float64Array {
+  const values = new Float64Array(grids.reduce((size, { data }) => size + data.length, 0));
+  grids.reduce((offset, { data }) => (values.set(data, offset), offset + data.length), 0);
+  return values;
 }
 
 /** The points of a graph, thinned to the lowest and highest of each run if there are very many. */
@@ -98,33 +114,62 @@ function graphPoints(values: ArrayLike<number>, edges: Float64Array): Grid {
   return { shape: [data.length / 2, 2], data };
 }
 
+function graphPng(
+  { shape, data }: Grid,
+  edges: readonly Float64Array[],
+  labels: readonly string[],
+  { title, label, kinds, logarithmic, scale }: FieldOptions,
+): Uint8Array {
+  const axis = shape.indexOf(Math.max(...shape));
+  const isLogarithmic = logarithmic || scale === 'log';
+  const values = Float64Array.from(data).map((value, cell) => {
+    if (kinds?.[cell] === SOLID || kinds?.[cell] === SEALED) return NaN;
+    return isLogarithmic ? Math.log10(value) : value;
+  });
+  return drawCurve(
+    graphPoints(values, edges[axis]),
+    { title, xLabel: labels[axis], yLabel: label },
+    isLogarithmic ? logarithmicTicks : roundTicks,
+  );
+}
+
 /**
- * A PNG of a field: a graph in 1D, a map with a colour scale in 2D, and maps of the three middle
- * slices in 3D. Axis 0 runs down, as in an image. Values that are not finite are grey.
+ * A PNG of a field: a graph in 1D, a map with a colour scale in 2D, and in 3D a map of one slice or
+ * of the three middle ones. Axis 0 runs down, as in an image. Values that are not finite are grey.
  */
 export function fieldPng(field: Grid, options: FieldOptions = {}): Uint8Array {
   const { shape } = field;
   checkGrid(field, shape.length >= 1 && shape.length <= 3, 'a field of 1 to 3 axes');
-  const values = options.logarithmic ? new Float64Array(field.data).map(Math.log10) : field.data;
-  const ticksFor = options.logarithmic ? logarithmicTicks : roundTicks;
+  if (options.slice && shape.length < 3)
+    throw new InputError(`only a field of 3 axes has slices, and this one is ${shape.join('×')}`);
   const edges = shape.map((length, axis) =>
     cellEdges(length, options.spacing?.[axis], options.origin?.[axis]),
   );
   const labels = shape.map((_, axis) => options.axisLabels?.[axis] ?? `axis ${axis}`);
-  if (shape.filter((length) => length > 1).length < 2) {
-    const axis = shape.indexOf(Math.max(...shape));
-    const texts = { title: options.title, xLabel: labels[axis], yLabel: options.label };
-    return drawCurve(graphPoints(values, edges[axis]), texts, ticksFor);
+  if (!options.slice && shape.filter((length) => length > 1).length < 2)
+    return graphPng(field, edges, labels, options);
+
+  const data = options.logarithmic ? Float64Array.from(field.data).map(Math.log10) : field.data;
+  const views = viewsOf(shape, options);
+  const contents = views.map((view) => contentOf({ shape, data }, view, edges, options));
+  // A scale over the whole volume could leave the slices in one colour.
+  const shown = joined(contents.map(({ field }) => field));
+  const scale = fitScale(shown, options.logarithmic ? {} : options);
+  const { contours = 0, contoursOf } = options;
+  const levelsFor = (count: number): number[] =>
+    (contoursOf
+      ? fitScale(joined(contents.flatMap((map) => map.contours?.field ?? [])))
+      : scale
+    ).levels(count);
+  for (const map of contents) {
+    if (map.contours)
+      map.contours.levels = typeof contours === 'number' ? levelsFor(contours) : contours;
   }
 
-  const strides = shape.map((_, axis) =>
-    shape.slice(axis + 1).reduce((size, length) => size * length, 1),
-  );
-  const slices = slicesOf(shape, strides, labels);
   const extents = edges.map((edge) => edge[edge.length - 1] - edge[0]);
-  const longest = Math.max(...extents.filter((_, axis) => shape[axis] > 1));
+  const longest = Math.max(...views.flatMap(({ axes }) => axes.map((axis) => extents[axis])));
   const pixels = extents.map((extent) =>
-    Math.round((slices.length === 1 ? 680 : 400) * Math.max(extent / longest, 1 / greatestAspect)),
+    Math.round((views.length === 1 ? 680 : 400) * Math.max(extent / longest, 1 / greatestAspect)),
   );
   const axisOf = (axis: number, runsDown: boolean): Axis => {
     const [start, end] = [edges[axis][0], edges[axis][shape[axis]]];
@@ -132,44 +177,38 @@ export function fieldPng(field: Grid, options: FieldOptions = {}): Uint8Array {
     return { range: runsDown ? [end, start] : [start, end], ticks, label: labels[axis] };
   };
 
-  const top = slices.length === 1 ? 48 : 72;
+  const hasCaptions = views.length > 1 || options.slice !== undefined;
+  const top = hasCaptions ? 72 : 48;
   let right = 0;
-  const boxes = slices.map(({ rowAxis, columnAxis }): Box => {
+  const boxes = views.map(({ axes: [rowAxis, columnAxis] }): Box => {
     const left = right + labelWidth(axisOf(rowAxis, true)) + 44;
     right = left + pixels[columnAxis] + 26;
     return { left, top, width: pixels[columnAxis], height: pixels[rowAxis] };
   });
   const height = Math.max(...boxes.map((box) => box.height));
-  const range = widened(rangeOf(values));
-  const scale: Axis = {
-    range,
-    ticks: ticksFor(range, Math.max(3, height / 70)),
-    label: options.label,
-  };
-  const canvas = new Canvas(right + 18 + labelWidth(scale) + 44, top + height + 58);
+  const tickCount = Math.max(3, height / 70);
+  const bar: Axis = { ...scale.axis(tickCount), label: options.label };
+  if (options.logarithmic) bar.ticks = logarithmicTicks(bar.range, tickCount);
+  const legend = [...KINDS.keys()].filter(
+    (kind) =>
+      kind !== OPEN &&
+      contents.some(({ kinds }) => Array.prototype.includes.call(kinds ?? [], kind)),
+  );
+  const canvas = new Canvas(
+    Math.max(right + 18 + labelWidth(bar) + 44, boxes[0].left + 110 * legend.length),
+    top + height + (legend.length > 0 ? 82 : 58),
+  );
   canvas.title(options.title);
-  drawColourScale(canvas, { left: right, top, width: 18, height }, scale);
+  drawColourScale(canvas, { left: right, top, width: 18, height }, bar, scale.ramp);
+  drawLegend(canvas, [boxes[0].left, top + height + 58], legend);
 
-  slices.forEach(({ rowAxis, columnAxis, offset, caption }, index) => {
+  views.forEach(({ axes: [rowAxis, columnAxis], cut }, index) => {
     const box = boxes[index];
-    const columns = cellsByPixel(edges[columnAxis], box.width);
-    cellsByPixel(edges[rowAxis], box.height).forEach(([firstRow, endRow], y) => {
-      columns.forEach(([firstColumn, endColumn], x) => {
-        let [sum, count] = [0, 0];
-        for (let row = firstRow; row < endRow; row++) {
-          for (let column = firstColumn; column < endColumn; column++) {
-            const value = values[offset + row * strides[rowAxis] + column * strides[columnAxis]];
-            if (!Number.isFinite(value)) continue;
-            sum += fractionOf(value, range);
-            count++;
-          }
-        }
-        canvas.paint(box.left + x, top + y, colourAt(sum / count));
-      });
-    });
-    canvas.outline(box);
+    drawMap(canvas, box, contents[index], scale);
     drawAxis(canvas, box, 'bottom', axisOf(columnAxis, false));
     drawAxis(canvas, box, 'left', axisOf(rowAxis, true));
+    if (!cut || !hasCaptions) return;
+    const caption = `index ${cut.index} of ${labels[cut.axis]}`;
     canvas.text(caption, [box.left + box.width / 2, top - 15], { anchor: 0.5 });
   });
   return canvas.toPng();

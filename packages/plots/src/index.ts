@@ -7,7 +7,11 @@ export {
   type HeatmapOptions,
   type Series,
 } from './charts.js';
+export { kindColours } from './colours.js';
+export { contourLines, type ContourLine } from './contours.js';
 export { curvePng, type CurveOptions } from './curve.js';
 export { fieldPng, type FieldOptions } from './field.js';
-export type { Grid } from './grid.js';
+export { magnitude, sliceOf, type Grid } from './grid.js';
+export { colourScale, fieldPixels, type ColourScale, type ScaleOptions } from './scale.js';
+export { streamlines, type Streamline, type StreamlineOptions } from './streamlines.js';
 export { surfacePng, type SurfaceOptions } from './surface.js';

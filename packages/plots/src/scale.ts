@@ -1,0 +1,118 @@
+import {
+  fractionOf,
+  logarithmicTicks,
+  roundTicks,
+  widened,
+  type Axis,
+  type Range,
+} from './axes.js';
+import { blueToRed, colourAt, FIXED, kindColours, KINDS, OPEN, type Colour } from './colours.js';
+import { checkGrid, InputError, rangeOf, type Grid } from './grid.js';
+
+/** How values become colours. */
+export interface ScaleOptions {
+  /** `log` shows the top 12 decades at most. `diverging` is white at 0. Default `linear`. */
+  scale?: 'linear' | 'log' | 'diverging';
+  /** The values at the two ends. Default: those of the data. */
+  range?: readonly [number, number];
+}
+
+/** A scale, fitted to some values. */
+export interface ColourScale {
+  range: readonly [number, number];
+  /** Red, green and blue, from 0 to 255. What is not finite is grey. */
+  colourOf(value: number): readonly [number, number, number];
+  /** About `count` round values inside the range, for contours or ticks. */
+  levels(count: number): number[];
+}
+
+/** What the pictures of this package also need of a scale. */
+export interface FittedScale extends ColourScale {
+  /** From 0 to 1 over the range; NaN for a value that has no colour. */
+  fractionOf(value: number): number;
+  ramp?: readonly Colour[];
+  axis(tickCount: number): Axis;
+}
+
+// Below this a flux is the solver's rounding, which would take up most of the scale.
+const mostDecades = 12;
+
+function logarithmicRange(values: ArrayLike<number>): Range {
+  let [low, high] = [Infinity, 0];
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if (!(value > 0 && value < Infinity)) continue;
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  if (high === 0) return [0, 0];
+  return [Math.max(Math.log10(low), Math.log10(high) - mostDecades), Math.log10(high)];
+}
+
+function rangeFor(values: ArrayLike<number>, { scale, range }: ScaleOptions): Range {
+  if (range) {
+    if (!(range[0] < range[1] && range.every(Number.isFinite) && (scale !== 'log' || range[0] > 0)))
+      throw new InputError(
+        `the range of a ${scale ?? 'linear'} scale cannot run from ${range[0]} to ${range[1]}`,
+      );
+    return scale === 'log' ? [Math.log10(range[0]), Math.log10(range[1])] : range;
+  }
+  if (scale === 'log') return logarithmicRange(values);
+  const [low, high] = rangeOf(values);
+  return scale === 'diverging' ? [Math.min(low, -high), Math.max(-low, high)] : [low, high];
+}
+
+export function fitScale(values: ArrayLike<number>, options: ScaleOptions = {}): FittedScale {
+  const { scale = 'linear' } = options;
+  if (!['linear', 'log', 'diverging'].includes(scale))
+    throw new InputError(`a scale is linear, log or diverging, not ${scale}`);
+  const isLogarithmic = scale === 'log';
+  const range = widened(rangeFor(values, options));
+  const ramp = scale === 'diverging' ? blueToRed : undefined;
+  const toValue = (position: number): number => (isLogarithmic ? 10 ** position : position);
+  const fraction = (value: number): number => {
+    if (!Number.isFinite(value)) return NaN;
+    return Math.min(1, Math.max(0, fractionOf(isLogarithmic ? Math.log10(value) : value, range)));
+  };
+  const axis = (count: number): Axis => ({
+    range,
+    ticks: (isLogarithmic ? logarithmicTicks : roundTicks)(range, count),
+  });
+  return {
+    range: [toValue(range[0]), toValue(range[1])],
+    ramp,
+    axis,
+    fractionOf: fraction,
+    colourOf: (value) => colourAt(fraction(value), ramp),
+    levels: (count) =>
+      axis(count)
+        .ticks.filter(({ value }) => Math.abs(fractionOf(value, range) - 0.5) < 0.499)
+        .map(({ value }) => toValue(value)),
+  };
+}
+
+/** Fits a scale to the finite values. On a `log` scale 0 has the lowest colour, and less is grey. */
+export function colourScale(values: ArrayLike<number>, options?: ScaleOptions): ColourScale {
+  return fitScale(values, options);
+}
+
+/** A field of two axes as the red, green, blue and alpha of one pixel per cell, for `ImageData`. */
+export function fieldPixels(
+  field: Grid,
+  options: { colours?: ColourScale; kinds?: ArrayLike<number> } = {},
+): Uint8ClampedArray<ArrayBuffer> {
+  const { shape, data } = field;
+  checkGrid(field, shape.length === 2, 'a field of 2 axes');
+  const { kinds, colours = colourScale(data) } = options;
+  const pixels = new Uint8ClampedArray(4 * data.length).fill(255);
+  for (let cell = 0; cell < data.length; cell++) {
+    const kind = kinds?.[cell] ?? OPEN;
+    const name = KINDS[kind];
+    const isBetweenHatches =
+      kind === FIXED && (Math.floor(cell / shape[1]) + (cell % shape[1])) % 2 === 1;
+    const colour =
+      name === 'open' || isBetweenHatches ? colours.colourOf(data[cell]) : kindColours[name];
+    for (let channel = 0; channel < 3; channel++) pixels[4 * cell + channel] = colour[channel];
+  }
+  return pixels;
+}
