@@ -133,6 +133,9 @@ importers:
       '@anisogrid/plots':
         specifier: workspace:*
         version: link:../../packages/plots
+      '@anisogrid/problem-file':
+        specifier: workspace:*
+        version: link:../../packages/problem-file
       '@anisogrid/regularity':
         specifier: workspace:*
         version: link:../../packages/regularity
@@ -142,9 +145,6 @@ importers:
       '@types/cli-progress':
         specifier: 3.11.6
         version: 3.11.6
-      ajv:
-        specifier: 8.20.0
-        version: 8.20.0
       commander:
         specifier: 14.0.3
         version: 14.0.3
@@ -259,6 +259,28 @@ importers:
       vega-lite:
         specifier: 6.4.3
         version: 6.4.3(vega@6.4.0)
+
+  packages/problem-file:
+    dependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../basics
+      '@anisogrid/formats':
+        specifier: workspace:^
+        version: link:../formats
+      '@anisogrid/laurent':
+        specifier: workspace:^
+        version: link:../laurent
+      '@anisogrid/multigrid':
+        specifier: workspace:*
+        version: link:../multigrid
+      '@anisogrid/subdivision':
+        specifier: workspace:^
+        version: link:../subdivision
+    devDependencies:
+      ajv:
+        specifier: 8.20.0
+        version: 8.20.0
 
   packages/regularity:
     dependencies:

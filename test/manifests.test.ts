@@ -58,7 +58,7 @@ describe('changeset version', () => {
     ['subdivision', ['subdivision']],
     ['regularity', ['regularity']],
     ['cli', ['cli']],
-    ['multigrid', ['mpi', 'multigrid']],
+    ['multigrid', ['mpi', 'multigrid', 'problem-file']],
   ])('a patch to %s releases only %j', async (patched, released) => {
     const copy = join(scratch, patched);
     const manifests = members.map(({ folder }) => `${folder}/package.json`);

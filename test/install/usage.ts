@@ -35,6 +35,11 @@ const uses = {
      return [String.fromCharCode(...png.subarray(1, 4)), svg.slice(0, 4)];`,
     ['PNG', '<svg'],
   ],
+  'problem-file': [
+    `const files = library.filesInMemory({ 'a/p.json': '{ "rhs": "f.csv" }', 'a/f.csv': '1 2 3' });
+     return (await library.loadProblem('a/p.json', files)).shape;`,
+    [3],
+  ],
   regularity: [
     `return (await library.jointSpectralRadius(${pair}, { linearSolver: 'highs' })).upper;`,
     expect.closeTo(0.65968, 4),

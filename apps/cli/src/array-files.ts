@@ -1,19 +1,14 @@
 import type { ArrayToWrite, NumberArray, ReadOptions, VtkOptions } from '@anisogrid/formats';
+import { loadArray } from '@anisogrid/problem-file';
+import { toDecimalMark } from '@anisogrid/problem-file/internal';
 import { InvalidArgumentError, type Command } from 'commander';
-import { extensionOf, isFile, listFolder, readInput, type Output } from './files.js';
+import { disk, extensionOf, type Output } from './files.js';
 import { countFlag } from './flag-values.js';
 
-/** The flags that settle what a file leaves open. */
-export type ReadFlags = Omit<ReadOptions, 'name' | 'shape' | 'isField' | 'checkShape'>;
+export type { ReadFlags } from '@anisogrid/problem-file/internal';
 
 /** The kinds of file that `arrayOutput` writes. */
 export const arrayExtensions = ['.npy', '.csv', '.vti', '.vtr'];
-
-/** Reads a decimal mark, by name or as itself. */
-export function toDecimalMark(text: unknown): ReadOptions['decimal'] {
-  if (text === 'point' || text === '.') return '.';
-  return text === 'comma' || text === ',' ? ',' : undefined;
-}
 
 function decimalFlag(text: string): ReadOptions['decimal'] {
   const mark = toDecimalMark(text);
@@ -37,19 +32,9 @@ export function addReadFlags(command: Command): Command {
     .option('--key <name>', 'the .npz array, record field or Eclipse keyword; also FILE:NAME');
 }
 
-/** Splits `FILE:NAME`, unless a file has that whole name. */
-export function splitKey(name: string): { path: string; key?: string } {
-  const [, path, key] = /^(.{2,}):([^:\\]+)$/.exec(name) ?? [];
-  return path !== undefined && !isFile(name) && isFile(path) ? { path, key } : { path: name };
-}
-
 /** Reads the array in `FILE` or `FILE:NAME`, in any format, or the images in a folder as one volume. */
-export async function readArrayFile(name: string, options: ReadOptions = {}): Promise<NumberArray> {
-  const { readArray, readStack } = await import('@anisogrid/formats');
-  const slices = listFolder(name)?.filter((path) => /\.(tiff?|png)$/i.test(path));
-  if (slices?.length) return readStack(slices, (path) => readInput(path, readArray), options);
-  const { path, key = options.key } = splitKey(name);
-  return readInput(path, (bytes) => readArray(bytes, { ...options, key, name: path }));
+export function readArrayFile(name: string, options: ReadOptions = {}): Promise<NumberArray> {
+  return loadArray(name, disk, options);
 }
 
 /** An array as the kind of file that `path` ends in, one of `arrayExtensions`. */

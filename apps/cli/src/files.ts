@@ -13,7 +13,8 @@ import {
 } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { InputError } from '@anisogrid/laurent';
-import { isInputError } from './failure.js';
+import type { Files } from '@anisogrid/problem-file';
+import { fileError, filesOnDisk, parseFile } from '@anisogrid/problem-file/internal';
 
 /** A file to write. */
 export interface Output {
@@ -21,75 +22,28 @@ export interface Output {
   content: Uint8Array | string;
 }
 
-const reasons: Record<string, string> = {
-  ENOENT: 'no such file or folder',
-  ENOTDIR: 'part of the path is not a folder',
-  EISDIR: 'it is a folder',
-  EEXIST: 'a file has that name',
-  EACCES: 'permission denied',
-  EROFS: 'the file system is read-only',
-  ENOSPC: 'the disk is full',
-  ENAMETOOLONG: 'the name is too long',
-  ERR_FS_FILE_TOO_LARGE:
-    'it is larger than the limit of 2 GiB; with --mpi each rank reads only its part of an .npy file',
+const onDisk = filesOnDisk({ readFileSync, readdirSync, statSync });
+
+/** The files that the command reads. `-` is standard input. */
+export const disk: Required<Files> = {
+  ...onDisk,
+  read: (path) => (path === '-' ? readStandardInput() : onDisk.read(path)),
 };
 
-/** Words for what the system says of a file. */
-export function fileError(action: 'read' | 'write', path: string, error: unknown): InputError {
-  const { code = '', message } = error as NodeJS.ErrnoException;
-  return new InputError(`cannot ${action} ${path}: ${reasons[code] ?? message}`);
-}
-
 /** Whether `path` names something that can be read as a file. It may be any text at all. */
-export function isFile(path: string): boolean {
-  try {
-    return !statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
+export const { isFile } = disk;
 
-/**
- * Whether an argument is numbers or a formula, typed in the place of a file. A name with an
- * extension never is, so that a missing `mask (1).txt` is reported as missing.
- */
-export function isPasted(argument: string): boolean {
-  const hasNumbers = /[[{(]|^\s*[-+]?\.?\d[^a-df-z]*$/i.test(argument);
-  return hasNumbers && !/\.[a-z]\w*$/i.test(argument) && !isFile(argument);
-}
-
-/** The paths of what a folder holds, without hidden files; undefined if it is no folder. */
-export function listFolder(path: string): string[] | undefined {
-  try {
-    return readdirSync(path)
-      .filter((name) => !name.startsWith('.'))
-      .map((name) => join(path, name));
-  } catch {
-    return undefined;
-  }
-}
-
-/** Reads a file (`-` is standard input) and parses it, naming the file in any complaint. */
-export async function readInput<Parsed>(
+/** Reads a file and parses it, naming the file in any complaint. */
+export function readInput<Parsed>(
   path: string,
   parse: (bytes: Uint8Array) => Parsed | Promise<Parsed>,
 ): Promise<Parsed> {
-  let bytes: Uint8Array;
-  try {
-    bytes = path === '-' ? await readStandardInput() : readFileSync(path);
-  } catch (error) {
-    throw fileError('read', path, error);
-  }
-  try {
-    return await parse(bytes);
-  } catch (error) {
-    throw isInputError(error) ? new InputError(`${path}: ${error.message}`) : error;
-  }
+  return parseFile(path, disk, parse);
 }
 
 async function readStandardInput(): Promise<Uint8Array> {
   const { buffer } = await import('node:stream/consumers');
-  return buffer(process.stdin);
+  return buffer(process.stdin).catch((error) => Promise.reject(fileError('read', '-', error)));
 }
 
 /** The end of a file's name in lower case, with its dot. */

@@ -1,7 +1,8 @@
 import { parseMatrixList, readArray, type PasteOptions } from '@anisogrid/formats';
 import { nest } from '@anisogrid/basics/internal';
 import { InputError, type RationalLike } from '@anisogrid/laurent';
-import { extensionOf, isPasted, readInput } from './files.js';
+import { isPasted } from '@anisogrid/problem-file/internal';
+import { disk, extensionOf, readInput } from './files.js';
 import { formatShape } from './report.js';
 
 /** Matrices, and whether any entry was written as a decimal. */
@@ -36,7 +37,7 @@ export async function readMatrixArgument(
   argument: string,
   options: PasteOptions = {},
 ): Promise<MatrixArgument> {
-  if (isPasted(argument)) return fromText(argument, options);
+  if (isPasted(argument, disk)) return fromText(argument, options);
   const isNumPy = ['.npy', '.npz'].includes(extensionOf(argument));
   return readInput(argument, (bytes) => (isNumPy ? fromNumPy(bytes) : fromText(bytes, options)));
 }

@@ -9,8 +9,8 @@ import {
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Slab } from '@anisogrid/mpi';
+import { fileError } from '@anisogrid/problem-file/internal';
 import { isInputError } from './failure.js';
-import { fileError } from './files.js';
 import { formatShape } from './report.js';
 
 /** An array's values, or some of them. */

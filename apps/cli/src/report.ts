@@ -1,3 +1,5 @@
+export { formatShape } from '@anisogrid/problem-file/internal';
+
 /** The flag that every command has. */
 export interface ReportFlags {
   json?: boolean;
@@ -28,9 +30,4 @@ export function alignColumns(
   const pad = (cell: string | number, column: number): string =>
     side === 'left' ? String(cell).padEnd(widths[column]) : String(cell).padStart(widths[column]);
   return rows.map((row) => row.map(pad).join('  ').trimEnd());
-}
-
-/** A shape as people write it: 20×100. */
-export function formatShape(shape: readonly number[]): string {
-  return shape.join('×');
 }

@@ -1,14 +1,12 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeNpy } from '@anisogrid/formats';
-import { Ajv2020 } from 'ajv/dist/2020.js';
+import { loadDescription, problemSchema, sourcesOf } from '@anisogrid/problem-file/internal';
 import { Command } from 'commander';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
-import { fileKeys } from '../src/problem/describe-field.js';
-import { describeProblem, sourcesOf } from '../src/problem/describe.js';
-import { addProblemFlags, methodFlags, problemFlags } from '../src/problem/flags.js';
-import { loadProblem } from '../src/problem/load.js';
+import { expect, test } from 'vitest';
+import { describeProblem } from '../src/problem/describe.js';
+import { addProblemFlags, problemFlags } from '../src/problem/flags.js';
 import { scratchFolder } from './run-command.js';
 
 const counting = (...shape: number[]) =>
@@ -41,7 +39,7 @@ function describeWith(keys: object, ...commandLine: string[]) {
   return describeProblem(join(folder, 'problem.json'), command.opts());
 }
 const load = async (keys: object, ...commandLine: string[]) =>
-  loadProblem(await describeWith(keys, ...commandLine));
+  loadDescription(await describeWith(keys, ...commandLine));
 
 test('a file may stand in the place of every field', async () => {
   const [grid, two, three] = [counting(2, 3), counting(2), counting(3)];
@@ -183,7 +181,7 @@ test('any JSON under any key gives a problem or a clear error', async () => {
     'where',
     'tensor',
     'transfers',
-    ...fileKeys.keys(),
+    ...Object.keys((problemSchema() as any).$defs.file.anyOf[1].properties),
   );
   const { value } = fc.letrec((again) => ({
     value: fc.oneof(
@@ -199,7 +197,7 @@ test('any JSON under any key gives a problem or a clear error', async () => {
   const property = fc.asyncProperty(keys, async (content) => {
     writeFileSync(path, JSON.stringify(content));
     await describeProblem(path, {})
-      .then(loadProblem)
+      .then(loadDescription)
       .catch((error) => {
         if (error.name !== 'InputError') throw error;
       });
@@ -207,32 +205,7 @@ test('any JSON under any key gives a problem or a clear error', async () => {
   await fc.assert(property, { seed: 4, numRuns: 1500 });
 });
 
-describe('the schema', () => {
-  const readRepository = (path: string) =>
-    JSON.parse(readFileSync(new URL(`../../../${path}`, import.meta.url), 'utf8'));
-  const schema = readRepository('schemas/problem.schema.json');
-  const isValid = new Ajv2020().compile(schema);
-
-  test('has the keys that the command has', () => {
-    expect(Object.keys(schema.properties)).toEqual([
-      '$schema',
-      'version',
-      ...Object.keys(problemFlags),
-      'method',
-    ]);
-    expect(Object.keys(schema.$defs.method.properties)).toEqual(Object.keys(methodFlags));
-    expect(Object.keys(schema.$defs.file.anyOf[1].properties)).toEqual([...fileKeys.keys()]);
-  });
-
-  test('passes the examples, and fails mistakes', () => {
-    for (const name of ['reservoir', 'fibres'])
-      expect(isValid(readRepository(`examples/${name}.json`))).toBe(true);
-    for (const mistake of [
-      { shap: [3] },
-      { shape: [0] },
-      { boundary: { low: 'periodic', high: 'neumann' } },
-    ]) {
-      expect(isValid(mistake)).toBe(false);
-    }
-  });
+test('every key of a problem file has a flag', () => {
+  const keys = ['$schema', 'version', ...Object.keys(problemFlags), 'method'];
+  expect(Object.keys(problemSchema().properties).sort()).toEqual(keys.sort());
 });

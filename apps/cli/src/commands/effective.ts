@@ -1,11 +1,12 @@
 import { extname } from 'node:path';
 import { InputError } from '@anisogrid/laurent';
 import { effective, type AxisFlow, type Field, type Problem } from '@anisogrid/multigrid';
+import { sourcesOf, type ProblemDescription } from '@anisogrid/problem-file/internal';
 import { InvalidArgumentError, type Command } from 'commander';
 import { writeOutputs, type Output } from '../files.js';
 import { integerListFlag, numberFlag } from '../flag-values.js';
 import type { Job } from '../mpi/job.js';
-import { describeProblem, sourcesOf, type ProblemDescription } from '../problem/describe.js';
+import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { loadWhole } from '../problem/load-whole.js';
 import { withProgress } from '../progress.js';

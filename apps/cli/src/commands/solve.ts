@@ -1,9 +1,10 @@
 import { InputError } from '@anisogrid/laurent';
 import { solve, type Problem, type Result } from '@anisogrid/multigrid';
+import { type ProblemDescription } from '@anisogrid/problem-file/internal';
 import type { Command } from 'commander';
 import { writeOutputs } from '../files.js';
 import type { Job } from '../mpi/job.js';
-import { describeProblem, type ProblemDescription } from '../problem/describe.js';
+import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { loadWhole } from '../problem/load-whole.js';
 import { withProgress } from '../progress.js';

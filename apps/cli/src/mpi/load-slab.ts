@@ -4,12 +4,17 @@ import { InputError } from '@anisogrid/laurent';
 import type { Slab, World } from '@anisogrid/mpi';
 import type { Problem } from '@anisogrid/multigrid';
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';
-import { splitKey } from '../array-files.js';
+import {
+  ArraySource,
+  loadDescription,
+  mapSources,
+  sourcesOf,
+  splitKey,
+  statedShape,
+  type ProblemDescription,
+  type Span,
+} from '@anisogrid/problem-file/internal';
 import { peekNpy, readNpySlab, type Values } from '../npy-reader.js';
-import { ArraySource, type Span } from '../problem/array-source.js';
-import { mapSources, sourcesOf, type ProblemDescription } from '../problem/describe.js';
-import { loadProblem } from '../problem/load.js';
-import { statedShape } from '../problem/shapes.js';
 import { formatShape, warn } from '../report.js';
 
 // Below this, a whole copy on every rank does no harm.
@@ -26,9 +31,9 @@ class SlabSource extends ArraySource {
     private readonly source: ArraySource,
     span: Span,
   ) {
-    super(source.place, span, source.content);
+    super(source.place, span, source.content, source.files);
     if (span.over !== 'grid' || typeof source.content !== 'string') return;
-    const { path, key = source.options.key } = splitKey(source.content);
+    const { path, key = source.options.key } = splitKey(source.content, source.files);
     const header = peekNpy(path, key);
     if (header?.shape.length) this.npy = { path, header };
   }
@@ -86,7 +91,7 @@ export function checkNotPiped(name: unknown): void {
 export async function loadSlab(description: ProblemDescription, world: World): Promise<Problem> {
   for (const { content } of sourcesOf(description)) checkNotPiped(content);
   if (description.matrix !== undefined) {
-    if (world.size === 1) return loadProblem(description);
+    if (world.size === 1) return loadDescription(description);
     throw new InputError(
       'a matrix cannot be split across ranks, since each would have to hold it whole',
     );
@@ -95,7 +100,7 @@ export async function loadSlab(description: ProblemDescription, world: World): P
     description,
     (source) => new SlabSource(source, source.span),
   ) as ProblemDescription;
-  const outline = await loadProblem(sliced);
+  const outline = await loadDescription(sliced);
   // The command and the library have the words for a shape that is missing or wrong.
   const shape = statedShape({ shape: outline.shape });
   if (!shape) return outline;
@@ -109,5 +114,5 @@ export async function loadSlab(description: ProblemDescription, world: World): P
   }
   for (const source of sourcesOf(sliced) as SlabSource[])
     source.slab = slabAlong(source.span, shape, world);
-  return loadProblem({ ...sliced, shape });
+  return loadDescription({ ...sliced, shape });
 }

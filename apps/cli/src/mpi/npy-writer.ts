@@ -17,7 +17,8 @@ import { encodeValues, writeNpyHeader } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import type { World } from '@anisogrid/mpi';
 import type { Result } from '@anisogrid/multigrid';
-import { fileError, isFile } from '../files.js';
+import { fileError } from '@anisogrid/problem-file/internal';
+import { isFile } from '../files.js';
 
 /** An .npy file, and this rank's slab of what it is to hold. */
 export interface SlabOutput {

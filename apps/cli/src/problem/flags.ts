@@ -1,10 +1,11 @@
 import { InputError } from '@anisogrid/laurent';
+import { METHOD_KEYS, type MethodKey } from '@anisogrid/multigrid/internal';
+import { isPasted, toLabels, toNumber, type Labels } from '@anisogrid/problem-file/internal';
 import type { Command } from 'commander';
 import { addReadFlags, type ReadFlags } from '../array-files.js';
 import { isInputError } from '../failure.js';
-import { isFile, isPasted } from '../files.js';
-import { countFlag, integerListFlag, numberFlag, toNumber } from '../flag-values.js';
-import { labelsFlag, type Labels } from './labels.js';
+import { disk, isFile } from '../files.js';
+import { countFlag, integerListFlag, numberFlag } from '../flag-values.js';
 
 /** What commander makes of the flags that this file adds. */
 export interface ProblemFlags extends ReadFlags {
@@ -100,40 +101,46 @@ export const problemFlags: Record<string, KeyFlag> = {
   matrix: { value: 'file', help: 'a Matrix Market file, in place of the equation', expand: String },
 };
 
+function methodFlag(rule: MethodKey): KeyFlag {
+  const usual = 'default' in rule ? ` (default ${rule.default})` : '';
+  const help = `${rule.about}${usual}`;
+  switch (rule.kind) {
+    case 'choice':
+      return { value: 'kind', help: `${rule.about}: ${rule.choices.join(', ')}` };
+    case 'number':
+      return { value: 'number', help, parse: numberFlag };
+    case 'count':
+      return { value: 'count', help, parse: countFlag };
+    case 'sweeps':
+      return {
+        value: 'counts',
+        help: `${help}; as N or BEFORE:AFTER`,
+        expand: oneOrList(expandSweeps),
+      };
+    case 'transfers':
+      return {
+        value: 'schemes',
+        help,
+        // JSON for names or mask objects has quotes or colons, and a pasted mask has neither.
+        isVerbatim: (text) => isPasted(text, disk) && !/[":]/.test(text),
+        // A comma between digits belongs to a scheme's name.
+        expand: oneOrList(String, /(?<!\d),|,(?!\d+(?![\w.-]))/),
+      };
+  }
+}
+
 /** The keys of a method, which all have a flag. */
-export const methodFlags: Record<string, KeyFlag> = {
-  transfers: {
-    value: 'schemes',
-    help: 'a scheme, mask or mask file, or one per coarsening',
-    // JSON for names or mask objects has quotes or colons, and a pasted mask has neither.
-    isVerbatim: (text) => isPasted(text) && !/[":]/.test(text),
-    // A comma between digits belongs to a scheme's name.
-    expand: oneOrList(String, /(?<!\d),|,(?!\d+(?![\w.-]))/),
-  },
-  smoother: {
-    value: 'name',
-    help: 'gauss-seidel, symmetric-gauss-seidel, red-black, jacobi, richardson or line',
-  },
-  weight: { value: 'factor', help: 'the relaxation factor', parse: numberFlag },
-  sweeps: {
-    value: 'counts',
-    help: 'a count or BEFORE:AFTER, or a list of those by level',
-    expand: oneOrList(expandSweeps),
-  },
-  cycle: { value: 'kind', help: 'V, W or F' },
-  start: { value: 'kind', help: 'zero or full-multigrid' },
-  coarse: { value: 'kind', help: 'rediscretize or galerkin' },
-  accelerator: { value: 'kind', help: 'none or cg' },
-  precision: { value: 'kind', help: 'mixed or double' },
-  stop: { value: 'rule', help: 'residual or error' },
-  tolerance: {
-    value: 'number',
-    help: 'the relative accuracy to reach (default 1e-8)',
-    parse: numberFlag,
-  },
-  maxIterations: { value: 'count', help: 'when to give up (default 500)', parse: countFlag },
-  threads: { value: 'count', help: 'threads to use (default: as many as pay)', parse: countFlag },
-};
+export const methodFlags: Record<string, KeyFlag> = Object.fromEntries(
+  Object.entries(METHOD_KEYS).map(([key, rule]) => [key, methodFlag(rule)]),
+);
+
+/** Parses `--labels 0=1,1=0`. */
+function labelsFlag(text: string): Labels {
+  return toLabels(
+    text.split(',').map((pair) => pair.split('=')),
+    '--labels',
+  );
+}
 
 function flagName(key: string): string {
   return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

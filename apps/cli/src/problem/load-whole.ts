@@ -2,21 +2,25 @@ import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Problem } from '@anisogrid/multigrid';
 import { MAX_FIELD_POINTS, MAX_POINTS } from '@anisogrid/multigrid/internal';
-import { splitKey } from '../array-files.js';
+import {
+  loadDescription,
+  sourcesOf,
+  splitKey,
+  statedShape,
+  type ArraySource,
+  type ProblemDescription,
+} from '@anisogrid/problem-file/internal';
 import { extensionOf } from '../files.js';
 import { formatShape } from '../report.js';
-import type { ArraySource } from './array-source.js';
-import { sourcesOf, type ProblemDescription } from './describe.js';
-import { loadProblem } from './load.js';
-import { statedShape } from './shapes.js';
 
 /** The shape of an array, if it is known without reading the values. */
 async function declaredShape({
   content,
+  files,
   options,
 }: ArraySource): Promise<readonly number[] | undefined> {
   if (typeof content !== 'string') return content.shape;
-  const { path, key = options.key } = splitKey(content);
+  const { path, key = options.key } = splitKey(content, files);
   if (extensionOf(path) !== '.npy') return options.shape;
   return (await import('../npy-reader.js')).peekNpy(path, key)?.shape;
 }
@@ -32,13 +36,13 @@ export async function loadWhole(description: ProblemDescription): Promise<Proble
     );
   };
   const fields = sourcesOf(description).filter(({ span }) => span.over === 'grid');
-  if (fields.length === 0) return loadProblem(description);
+  if (fields.length === 0) return loadDescription(description);
   checkFits(statedShape(description));
   for (const field of fields) {
     checkFits(await declaredShape(field));
     field.options = { ...field.options, checkShape: checkFits };
   }
-  const problem = await loadProblem(description);
+  const problem = await loadDescription(description);
   checkFits(statedShape({ shape: problem.shape }));
   return problem;
 }

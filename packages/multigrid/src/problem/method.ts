@@ -14,26 +14,57 @@ export interface NamedMethod extends Omit<Method, 'transfers' | 'sweeps'> {
   readonly sweeps?: readonly SweepCounts[];
 }
 
-const CHOICES = {
-  smoother: ['gauss-seidel', 'symmetric-gauss-seidel', 'red-black', 'jacobi', 'richardson', 'line'],
-  cycle: ['V', 'W', 'F'],
-  start: ['zero', 'full-multigrid'],
-  coarse: ['rediscretize', 'galerkin'],
-  accelerator: ['none', 'cg'],
-  precision: ['mixed', 'double'],
-  stop: ['residual', 'error'],
+/** What one key of a method holds. */
+export type MethodKey = { about: string } & (
+  | { kind: 'choice'; choices: readonly string[] }
+  | { kind: 'number'; sign: 'positive' | 'nonnegative'; default?: number }
+  | { kind: 'count'; least: number; most: number; default?: number }
+  | { kind: 'sweeps' | 'transfers' }
+);
+
+/** The checks below, the command's flags and the JSON Schemas are all made from this table. */
+export const METHOD_KEYS: Record<keyof Method, MethodKey> = {
+  transfers: { kind: 'transfers', about: 'a scheme, mask or mask file, or one per coarsening' },
+  smoother: {
+    kind: 'choice',
+    about: 'the relaxation',
+    choices: [
+      'gauss-seidel',
+      'symmetric-gauss-seidel',
+      'red-black',
+      'jacobi',
+      'richardson',
+      'line',
+    ],
+  },
+  weight: { kind: 'number', about: 'the relaxation factor', sign: 'positive' },
+  sweeps: {
+    kind: 'sweeps',
+    about:
+      'sweeps before and after the coarse correction, or a list by level whose last entry repeats',
+  },
+  cycle: { kind: 'choice', about: 'the cycle', choices: ['V', 'W', 'F'] },
+  start: { kind: 'choice', about: 'the first guess', choices: ['zero', 'full-multigrid'] },
+  coarse: { kind: 'choice', about: 'the coarse operators', choices: ['rediscretize', 'galerkin'] },
+  accelerator: { kind: 'choice', about: 'the outer iteration', choices: ['none', 'cg'] },
+  precision: { kind: 'choice', about: 'the precision of the cycle', choices: ['mixed', 'double'] },
+  stop: { kind: 'choice', about: 'what must meet the tolerance', choices: ['residual', 'error'] },
+  tolerance: {
+    kind: 'number',
+    about: 'the relative accuracy to reach',
+    sign: 'nonnegative',
+    default: 1e-8,
+  },
+  maxIterations: { kind: 'count', about: 'when to give up', least: 0, most: 1e9, default: 500 },
+  threads: {
+    kind: 'count',
+    about: 'threads to use (default: as many as pay)',
+    least: 1,
+    most: 256,
+  },
 };
-const KEYS = [
-  ...Object.keys(CHOICES),
-  'transfers',
-  'weight',
-  'sweeps',
-  'tolerance',
-  'maxIterations',
-  'threads',
-];
+const KEYS = Object.keys(METHOD_KEYS);
 const MAX_SWEEPS = 100;
-const MAX_THREADS = 256;
 
 function readSweeps(sweeps: unknown): SweepCounts[] {
   const list: unknown[] = Array.isArray(sweeps) ? sweeps : [sweeps];
@@ -61,12 +92,12 @@ export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
     Object.entries(checkKeys('the method', method ?? {}, KEYS)),
   );
   const given = Object.fromEntries(entries.filter(([, value]) => value !== undefined));
-  for (const [key, choices] of Object.entries(CHOICES))
-    if (key in given) checkChoice(key, given[key], choices);
-  if ('weight' in given) checkNumber('weight', given.weight, 'positive');
-  if ('tolerance' in given) checkNumber('tolerance', given.tolerance, 'nonnegative');
-  if ('maxIterations' in given) checkInteger('maxIterations', given.maxIterations, 0, 1e9);
-  if ('threads' in given) checkInteger('threads', given.threads, 1, MAX_THREADS);
+  for (const [key, value] of Object.entries(given)) {
+    const rule = METHOD_KEYS[key as keyof Method];
+    if (rule.kind === 'choice') checkChoice(key, value, rule.choices);
+    if (rule.kind === 'number') checkNumber(key, value, rule.sign);
+    if (rule.kind === 'count') checkInteger(key, value, rule.least, rule.most);
+  }
 
   const { transfers, sweeps, ...rest } = given as Method;
   return {

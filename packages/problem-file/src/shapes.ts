@@ -1,10 +1,14 @@
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { formatShape } from '../report.js';
 import type { ArraySource, Span } from './array-source.js';
 import type { ProblemDescription } from './describe.js';
 
 type Shape = readonly number[];
+
+/** A shape as people write it: 20×100. */
+export function formatShape(shape: readonly number[]): string {
+  return shape.join('×');
+}
 
 const longAxes = (shape: Shape): Shape => shape.filter((length) => length > 1);
 

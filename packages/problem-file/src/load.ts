@@ -2,11 +2,10 @@ import type { NumberArray } from '@anisogrid/formats';
 import { nest } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Problem, SparseMatrix } from '@anisogrid/multigrid';
-import { readInput } from '../files.js';
-import { formatShape } from '../report.js';
 import type { ArraySource } from './array-source.js';
 import { mapSources, sourcesOf, type ProblemDescription } from './describe.js';
-import { expectedShapes, settleShape, statedShape } from './shapes.js';
+import { parseFile } from './files.js';
+import { expectedShapes, formatShape, settleShape, statedShape } from './shapes.js';
 
 const stencilValueLimit = 2 ** 16;
 
@@ -14,8 +13,8 @@ function isComplex(imaginary: Float64Array | undefined): boolean {
   return imaginary?.some((part) => part !== 0) ?? false;
 }
 
-function readMatrix(path: string): Promise<SparseMatrix> {
-  return readInput(path, async (bytes) => {
+function readMatrix({ content, files }: ArraySource): Promise<SparseMatrix> {
+  return parseFile(content as string, files, async (bytes) => {
     const { readSparseMatrix } = await import('@anisogrid/formats');
     const { shape, imaginary, ...matrix } = await readSparseMatrix(bytes);
     if (shape[0] !== shape[1])
@@ -54,7 +53,7 @@ async function readArrays(
 }
 
 /** Reads every array of a description whole, and checks their shapes. The library checks the rest. */
-export async function loadProblem(description: ProblemDescription): Promise<Problem> {
+export async function loadDescription(description: ProblemDescription): Promise<Problem> {
   const sources = sourcesOf(description);
   const matrixSource = sources.find(({ place }) => place === 'matrix');
   const arrays = await readArrays(
@@ -65,7 +64,7 @@ export async function loadProblem(description: ProblemDescription): Promise<Prob
     description,
     new Map([...arrays].map(([source, { shape }]) => [source, shape])),
   );
-  const matrix = matrixSource && (await readMatrix(matrixSource.content as string));
+  const matrix = matrixSource && (await readMatrix(matrixSource));
 
   const imaginaryParts: Record<string, unknown> = {};
   const keys = mapSources(description, (source) => {

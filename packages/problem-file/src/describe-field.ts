@@ -1,31 +1,18 @@
-import { existsSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
 import type { NumberArray } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
-import { toDecimalMark, type ReadFlags } from '../array-files.js';
-import { toNumber } from '../flag-values.js';
 import { ArraySource, type Span } from './array-source.js';
+import { toDecimalMark, type ReadFlags } from './arrays.js';
+import { resolvePath, type Files } from './files.js';
 import { toLabels } from './labels.js';
+import { isRecord, toNumber } from './values.js';
 
 /** Where the names in a problem lead. */
 export interface Origin {
+  files: Files;
   /** The folder that relative paths start in. */
   folder: string;
   /** How to read files that say nothing else. */
   flags: ReadFlags;
-}
-
-/** Whether a JSON value is an object. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return (
-    typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype
-  );
-}
-
-/** A path as seen from the current folder. Problem files written on Windows work elsewhere too. */
-export function resolvePath(path: string, { folder }: Origin): string {
-  if (folder === '' || isAbsolute(path)) return path;
-  return join(folder, path.replaceAll('\\', '/'));
 }
 
 /** The values of nested lists of numbers, which must be rectangular. */
@@ -82,7 +69,12 @@ function describeFile(
       throw new InputError(`${place}.${key} must be ${wanted}, not ${JSON.stringify(value)}`);
   }
   const { file, labels, scale, decimal, ...options } = entry;
-  const source = new ArraySource(place, span, resolvePath(file as string, origin));
+  const source = new ArraySource(
+    place,
+    span,
+    resolvePath(file as string, origin.folder),
+    origin.files,
+  );
   source.options = {
     ...origin.flags,
     ...options,
@@ -102,7 +94,8 @@ export function describeField(value: unknown, place: string, span: Span, origin:
       throw new InputError(`${place} is empty; it must be a number or the name of a file`);
     const number = toNumber(value);
     if (number !== undefined) return number;
-    if (numberLike.test(value) && !existsSync(resolvePath(value, origin))) {
+    const path = resolvePath(value, origin.folder);
+    if (numberLike.test(value) && !origin.files.isFile(path) && !origin.files.list?.(path)) {
       throw new InputError(
         `${place} is "${value}", which is neither a float64 number nor a file` +
           (/\d[, ]+-?\d/.test(value) ? '; write a decimal as 1.5, and a list as [1, 5]' : ''),
@@ -110,6 +103,7 @@ export function describeField(value: unknown, place: string, span: Span, origin:
     }
     return describeFile({ file: value }, place, span, origin);
   }
-  if (Array.isArray(value)) return new ArraySource(place, span, flatten(value, place));
+  if (Array.isArray(value))
+    return new ArraySource(place, span, flatten(value, place), origin.files);
   return isRecord(value) && 'file' in value ? describeFile(value, place, span, origin) : value;
 }

@@ -1,5 +1,6 @@
 import type { NumberArray, ReadOptions } from '@anisogrid/formats';
-import { readArrayFile } from '../array-files.js';
+import { loadArray } from './arrays.js';
+import type { Files } from './files.js';
 import { applyLabels, type Labels } from './labels.js';
 
 /** The part of the grid that an array has one value for each point of. */
@@ -25,6 +26,7 @@ export class ArraySource {
     readonly span: Span,
     /** `FILE` or `FILE:NAME`, or the values that the problem itself lists. */
     readonly content: string | NumberArray,
+    readonly files: Files,
   ) {}
 
   /** The array's name in a message. */
@@ -46,7 +48,7 @@ export class ArraySource {
     if (typeof this.content !== 'string') return this.content;
     const { shape = expectedShape } = this.options;
     const isField = this.span.over === 'grid';
-    const array = await readArrayFile(this.content, { ...this.options, shape, isField });
+    const array = await loadArray(this.content, this.files, { ...this.options, shape, isField });
     this.convert(array);
     return array;
   }

@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { toNumber } from '../flag-values.js';
+import { toNumber } from './values.js';
 
 /** The value that each label of a segmented image stands for. */
 export type Labels = ReadonlyMap<number, number>;
@@ -18,14 +18,6 @@ export function toLabels(pairs: readonly (readonly unknown[])[], place: string):
     labels.set(label, value);
   }
   return labels;
-}
-
-/** Parses `--labels 0=1,1=0`. */
-export function labelsFlag(text: string): Labels {
-  return toLabels(
-    text.split(',').map((pair) => pair.split('=')),
-    '--labels',
-  );
 }
 
 /** Replaces each label by its value, in place. A label that is not listed is an error. */

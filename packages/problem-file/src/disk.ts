@@ -1,0 +1,57 @@
+import { InputError } from '@anisogrid/laurent';
+import { resolvePath, type Files } from './files.js';
+
+/** What `filesOnDisk` needs of `node:fs`. The app hands it in, so that this package loads anywhere. */
+interface FileSystem {
+  readFileSync(path: string): Uint8Array;
+  readdirSync(path: string): string[];
+  statSync(path: string): { isDirectory(): boolean };
+}
+
+const reasons: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  ENOTDIR: 'part of the path is not a folder',
+  EISDIR: 'it is a folder',
+  EEXIST: 'a file has that name',
+  EACCES: 'permission denied',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+  ENAMETOOLONG: 'the name is too long',
+  ERR_FS_FILE_TOO_LARGE:
+    'it is larger than the limit of 2 GiB; with --mpi each rank reads only its part of an .npy file',
+};
+
+/** Words for what the system says of a file. */
+export function fileError(action: 'read' | 'write', path: string, error: unknown): InputError {
+  const { code = '', message } = error as Error & { code?: string };
+  return new InputError(`cannot ${action} ${path}: ${reasons[code] ?? message}`);
+}
+
+/** The files of a disk, with the system's errors as bad input. */
+export function filesOnDisk({ readFileSync, readdirSync, statSync }: FileSystem): Required<Files> {
+  return {
+    read(path) {
+      try {
+        return readFileSync(path);
+      } catch (error) {
+        throw fileError('read', path, error);
+      }
+    },
+    isFile(path) {
+      try {
+        return !statSync(path).isDirectory();
+      } catch {
+        return false;
+      }
+    },
+    list(folder) {
+      try {
+        return readdirSync(folder)
+          .filter((name) => !name.startsWith('.'))
+          .map((name) => resolvePath(name, folder));
+      } catch {
+        return undefined;
+      }
+    },
+  };
+}

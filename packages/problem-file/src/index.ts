@@ -1,0 +1,4 @@
+export { loadArray } from './arrays.js';
+export { filesInMemory, type Files, type ReadFile } from './files.js';
+export { loadProblem } from './problem.js';
+export { loadScheme, type LoadedScheme, type SchemeOptions } from './schemes.js';

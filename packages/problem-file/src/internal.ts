@@ -1,0 +1,19 @@
+export { ArraySource, type Span } from './array-source.js';
+export { splitKey, toDecimalMark, type ReadFlags } from './arrays.js';
+export type { Origin } from './describe-field.js';
+export {
+  describeKeys,
+  describeMethod,
+  mapSources,
+  readProblemFile,
+  readTransfer,
+  sourcesOf,
+  type ProblemDescription,
+} from './describe.js';
+export { fileError, filesOnDisk } from './disk.js';
+export { folderOf, isPasted, parseFile, resolvePath } from './files.js';
+export { toLabels, type Labels } from './labels.js';
+export { loadDescription } from './load.js';
+export { problemSchema, type JsonSchema } from './schema.js';
+export { formatShape, statedShape } from './shapes.js';
+export { isRecord, toNumber } from './values.js';

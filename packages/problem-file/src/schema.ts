@@ -1,0 +1,182 @@
+import { METHOD_KEYS, type MethodKey } from '@anisogrid/multigrid/internal';
+
+/** A JSON Schema, or a part of one. */
+export type JsonSchema = Record<string, unknown>;
+
+type Schemas = Record<string, JsonSchema>;
+
+const number = { type: 'number' };
+const positive = { type: 'number', exclusiveMinimum: 0 };
+const text = { type: 'string', minLength: 1 };
+const integer = (minimum?: number): JsonSchema => ({ type: 'integer', minimum });
+const named = (definition: string): JsonSchema => ({ $ref: `#/$defs/${definition}` });
+const anyOf = (...choices: JsonSchema[]): JsonSchema => ({ anyOf: choices });
+const listOf = (items: JsonSchema): JsonSchema => ({ type: 'array', items, minItems: 1 });
+const perAxis = (items: JsonSchema): JsonSchema => ({ ...listOf(items), maxItems: 3 });
+const oneOrList = (item: JsonSchema): JsonSchema => anyOf(item, listOf(item));
+
+function object(required: Schemas, optional: Schemas = {}): JsonSchema {
+  const keys = Object.keys(required);
+  return {
+    type: 'object',
+    properties: { ...required, ...optional },
+    additionalProperties: false,
+    ...(keys.length > 0 && { required: keys }),
+  };
+}
+
+function about(description: string, schema: JsonSchema, usual?: unknown): JsonSchema {
+  return { description, ...schema, ...(usual !== undefined && { default: usual }) };
+}
+
+function problemKeys(): Schemas {
+  const field = named('field');
+  const stencil = anyOf(named('values'), named('file'));
+  return {
+    $schema: { type: 'string' },
+    version: about('The version of this format.', { const: 1 }),
+    shape: about('Unknowns per axis. Default: the shape of the arrays.', perAxis(integer(1))),
+    centering: about(
+      'Whether unknowns lie on vertices or in the middle of cells.',
+      { enum: ['vertex', 'cell'] },
+      'vertex',
+    ),
+    spacing: about(
+      'One step, or per axis a step or the widths of its cells. The default fills the unit box.',
+      anyOf(positive, named('file'), perAxis(anyOf(positive, listOf(positive), named('file')))),
+    ),
+    rhs: about('f. A complex file gives a complex solution.', field, 0),
+    rhsImaginary: about('The imaginary part of f.', field),
+    coefficient: about(
+      'k: one field, one field per axis, or a constant tensor. Zero closes a cell.',
+      anyOf(field, perAxis(field), object({ tensor: perAxis(perAxis(number)) })),
+      1,
+    ),
+    reaction: about('c, 0 or more.', field, 0),
+    boundary: about(
+      'One condition for all sides, or one entry per axis.',
+      anyOf(named('axisBoundary'), perAxis(named('axisBoundary'))),
+      'dirichlet',
+    ),
+    fixed: about(
+      'Unknowns at which `where` is not 0 are held at `value`.',
+      object({ where: field, value: field }),
+    ),
+    removeMean: about(
+      'Where nothing fixes the level of u, subtract the imbalance of f and do not refuse it.',
+      { type: 'boolean' },
+      false,
+    ),
+    order: about(
+      '2q, for the Toeplitz matrix of the symbol Σᵢ kᵢ(2 − 2cos xᵢ)^q / hᵢ^(2q).',
+      { ...integer(2), multipleOf: 2 },
+      2,
+    ),
+    stencil: about(
+      'A centred Hermitian positive definite stencil, in place of the equation: A[i, j] = stencil[i − j].',
+      stencil,
+    ),
+    stencilImaginary: about('The imaginary part of the stencil.', stencil),
+    matrix: about(
+      'A Matrix Market file of a symmetric positive (semi)definite matrix on the grid, in place of the equation.',
+      text,
+    ),
+    method: named('method'),
+  };
+}
+
+function fileSchema(): JsonSchema {
+  const options = {
+    key: about('The .npz array, record field or Eclipse keyword.', text),
+    shape: about('The shape of a raw volume or a plain list.', listOf(integer(1))),
+    dtype: about('The type of a raw volume, such as uint8, float32 or uint16be.', text),
+    decimal: about('The decimal mark in text.', { enum: ['point', 'comma', '.', ','] }),
+    skipRows: about('Lines to skip at the top of a table.', integer(0)),
+    skipColumns: about('Columns to skip at the left of a table.', integer(0)),
+    labels: about('The value that each label stands for. A label that is not listed is an error.', {
+      type: 'object',
+      additionalProperties: number,
+    }),
+    scale: about('A factor for every value.', number),
+  };
+  return anyOf(
+    about('FILE, or FILE:NAME for one of several arrays in it.', text),
+    object({ file: text }, options),
+  );
+}
+
+function methodKeySchema(rule: MethodKey): JsonSchema {
+  switch (rule.kind) {
+    case 'choice':
+      return { enum: rule.choices };
+    case 'number':
+      return rule.sign === 'positive' ? positive : { ...number, minimum: 0 };
+    case 'count':
+      return { ...integer(rule.least), maximum: rule.most };
+    case 'sweeps':
+      return oneOrList(named('sweeps'));
+    case 'transfers':
+      return oneOrList(named('transfer'));
+  }
+}
+
+function methodSchema(): JsonSchema {
+  const keys = Object.entries(METHOD_KEYS).map(([key, rule]) => {
+    const sentence = `${rule.about[0].toUpperCase()}${rule.about.slice(1)}.`;
+    const usual = 'default' in rule ? rule.default : undefined;
+    return [key, about(sentence, methodKeySchema(rule), usual)];
+  });
+  return about(
+    'What is named runs as named, and the rest is chosen.',
+    object({}, Object.fromEntries(keys)),
+  );
+}
+
+function definitions(): Schemas {
+  const [field, condition, values] = ['field', 'condition', 'values'].map(named);
+  return {
+    values: about(
+      'Numbers, or fractions in quotes, in lists nested one deep per axis.',
+      listOf(anyOf(number, { type: 'string' }, values)),
+    ),
+    file: fileSchema(),
+    field: anyOf(number, named('file'), values),
+    condition: about(
+      'Neumann prescribes k ∂u/∂n, outward, and Robin k ∂u/∂n + alpha·u. A bare name means the value 0.',
+      anyOf(
+        { enum: ['dirichlet', 'neumann'] },
+        object({ dirichlet: field }),
+        object({ neumann: field }),
+        object({ robin: object({ alpha: field }, { value: field }) }),
+      ),
+    ),
+    axisBoundary: anyOf(
+      condition,
+      { const: 'periodic' },
+      object({ low: condition, high: condition }),
+    ),
+    transfer: anyOf(
+      about("A scheme's name, or a mask file.", text),
+      object(
+        { mask: values, dilation: anyOf(integer(1), perAxis(integer(1))) },
+        { firstIndex: perAxis(integer()) },
+      ),
+    ),
+    sweeps: anyOf(integer(0), object({ before: integer(0), after: integer(0) })),
+    method: methodSchema(),
+  };
+}
+
+/** The schema of a problem file. `npm run schemas` writes it to `schemas/problem.schema.json`. */
+export function problemSchema(): JsonSchema & { properties: Schemas; $defs: Schemas } {
+  return {
+    $schema: 'https://json-schema.org/draft/2020-12/schema',
+    title: 'Anisogrid problem',
+    description:
+      'The equation −Σᵢ ∂ᵢ(kᵢ ∂ᵢu) + c·u = f on a grid of 1 to 3 axes. Arrays are row-major, and paths are relative to this file.',
+    type: 'object',
+    properties: problemKeys(),
+    additionalProperties: false,
+    $defs: definitions(),
+  };
+}
