@@ -6,3 +6,4 @@ export {
   overCommonDenominator,
   ratioToNumber,
 } from './integers.js';
+export { triangularBasis } from './triangular-basis.js';

@@ -20,6 +20,12 @@ export interface CoefficientBox {
   readonly denominator: bigint;
 }
 
+/** The monomial coefficient·z^exponent. */
+export interface Term<Coefficient = Fraction> {
+  readonly exponent: readonly number[];
+  readonly coefficient: Coefficient;
+}
+
 const LARGEST_BOX = 2 ** 22;
 const LARGEST_POWER_WORK = 1e8;
 

@@ -1,8 +1,8 @@
 export { InputError, type Nested } from '@anisogrid/basics/internal';
 export { default as Fraction } from 'fraction.js';
-export type { CoefficientBox } from './box.js';
-export { rank, solveExactly, type RationalMatrix } from './linear-algebra.js';
-export { LaurentPolynomial, type Term } from './polynomial.js';
+export type { CoefficientBox, Term } from './box.js';
+export { nullSpace, rank, solveExactly, type RationalMatrix } from './linear-algebra.js';
+export { LaurentPolynomial } from './polynomial.js';
 export { exactRational, toNumber, toRational, type RationalLike } from './rational.js';
 export { divide } from './division.js';
 export {
@@ -13,5 +13,7 @@ export {
   type Complex,
   type ComplexSamples,
 } from './evaluation.js';
-export { parsePolynomial } from './parsing.js';
+export { Dilation, type DilationLike } from './dilation.js';
+export type { IntegerMatrix } from './integer-matrix.js';
+export { namesInPolynomial, parsePolynomial } from './parsing.js';
 export { formatPolynomial, formatRational, type FormatOptions } from './printing.js';

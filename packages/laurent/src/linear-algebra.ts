@@ -69,3 +69,19 @@ export function solveExactly(
   pivots.forEach((column, row) => (solution[column] = new Fraction(rows[row][width], scale)));
   return solution;
 }
+
+/**
+ * A basis of the x with Ax = 0, one vector per free unknown, which is 1 in its own vector and 0 in the
+ * others. With `solveExactly` it gives every solution of Ax = b.
+ */
+export function nullSpace(matrix: RationalMatrix): Fraction[][] {
+  const { rows, pivots, scale } = eliminate(matrix);
+  const columns = Array.from({ length: matrix[0]?.length ?? 0 }, (_, column) => column);
+  return columns
+    .filter((column) => !pivots.includes(column))
+    .map((free) => {
+      const vector = columns.map((column) => new Fraction(BigInt(column === free), 1n));
+      pivots.forEach((column, row) => (vector[column] = new Fraction(-rows[row][free], scale)));
+      return vector;
+    });
+}

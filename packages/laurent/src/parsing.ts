@@ -1,51 +1,13 @@
 import { describeValue, InputError } from '@anisogrid/basics/internal';
 import { divide } from './division.js';
+import { plainName } from './names.js';
 import { LaurentPolynomial } from './polynomial.js';
 import { defaultNames, plainNames } from './printing.js';
+import { toRational, type RationalLike } from './rational.js';
+import { tokenize, type Token } from './tokens.js';
 
-interface Token {
-  kind: 'number' | 'variable' | 'symbol' | 'end';
-  text: string;
-  position: number;
-}
-
-const TOKEN = new RegExp(
-  [
-    String.raw`(?<blank>\s+|[$~]|\\[,;:! ]|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-zA-Z]))`,
-    String.raw`(?<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)`,
-    String.raw`(?<variable>[a-zA-Z](?:_\{\d+\}|_?\d+)?)`,
-    // TeX lets \frac take two digits without braces.
-    String.raw`\\[dt]?frac\s*(?<digits>\d\d)`,
-    String.raw`(?<symbol>\*\*|\\[a-zA-Z]+|[^])`,
-  ].join('|'),
-  'g',
-);
-const SPELLINGS = new Map(
-  Object.entries({
-    '**': '^',
-    '−': '-',
-    '·': '*',
-    '×': '*',
-    '\\cdot': '*',
-    '\\times': '*',
-    '\\dfrac': '\\frac',
-    '\\tfrac': '\\frac',
-  }),
-);
 const CLOSING = new Map(Object.entries({ '(': ')', '{': '}', '[': ']' }));
 const DEEPEST_NESTING = 200;
-
-function tokenize(text: string): Token[] {
-  const tokens: Token[] = [];
-  for (const { groups = {}, index: position } of text.matchAll(TOKEN)) {
-    const { number, variable, digits, symbol } = groups;
-    if (number) tokens.push({ kind: 'number', text: number, position });
-    if (digits) tokens.push({ kind: 'number', text: `${digits[0]}/${digits[1]}`, position });
-    if (variable) tokens.push({ kind: 'variable', text: plainNames([variable])[0], position });
-    if (symbol) tokens.push({ kind: 'symbol', text: SPELLINGS.get(symbol) ?? symbol, position });
-  }
-  return [...tokens, { kind: 'end', text: '', position: text.length }];
-}
 
 /** Recursive descent: sum → product → signed → power → atom. */
 class Parser {
@@ -55,6 +17,7 @@ class Parser {
   constructor(
     private readonly tokens: readonly Token[],
     private readonly names: readonly string[],
+    private readonly values: ReadonlyMap<string, RationalLike>,
   ) {}
 
   whole(): LaurentPolynomial {
@@ -151,8 +114,11 @@ class Parser {
       return LaurentPolynomial.constant(token.text, this.names.length);
     }
     if (token.kind === 'variable') {
-      if (!this.names.includes(token.text)) this.unexpected(`one of ${this.names.join(', ')}`);
+      const known = [...this.names, ...this.values.keys()];
+      if (!known.includes(token.text)) this.unexpected(`one of ${known.join(', ')}`);
       this.cursor++;
+      const value = this.values.get(token.text);
+      if (value !== undefined) return LaurentPolynomial.constant(value, this.names.length);
       return LaurentPolynomial.monomial(this.names.map((name) => Number(name === token.text)));
     }
     if (++this.depth > DEEPEST_NESTING) this.fail('the brackets are nested too deeply', token);
@@ -184,22 +150,38 @@ function sumOf(terms: readonly LaurentPolynomial[]): LaurentPolynomial {
   return sumOf(terms.slice(0, middle)).add(sumOf(terms.slice(middle)));
 }
 
+/** The names of the variables and parameters in a polynomial's text, sorted. */
+export function namesInPolynomial(text: string): string[] {
+  return sortedNames(tokenize(text));
+}
+
+function sortedNames(tokens: readonly Token[]): string[] {
+  const found = tokens.filter(({ kind }) => kind === 'variable').map((token) => token.text);
+  const sortKey = (name: string): string =>
+    name.replace(/\d*$/, (index) => index.padStart(16, '0'));
+  return [...new Set(found)].sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1));
+}
+
 /**
  * Reads plain text or LaTeX, such as `(1 + z)^2/(2z)` or `\frac{(1+z_1)^2}{4 z_1} z_2^{-1}`.
  * `variables` gives the names in order, or their number for the names that `formatPolynomial` uses.
- * By default they are the names in the text, sorted.
+ * By default they are the names in the text, sorted. Names in `parameters` stand for their values.
  */
 export function parsePolynomial(
   text: string,
   variables?: number | readonly string[],
+  parameters: Readonly<Record<string, RationalLike>> = {},
 ): LaurentPolynomial {
-  const tokens = tokenize(text);
-  if (variables === undefined) {
-    const found = tokens.filter(({ kind }) => kind === 'variable').map((token) => token.text);
-    const sortKey = (name: string): string => name[0] + name.slice(1).padStart(16, '0');
-    variables = [...new Set(found)].sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1));
-    if (variables.length === 0) variables = 1;
-  }
-  const names = typeof variables === 'number' ? defaultNames(variables) : plainNames(variables);
-  return new Parser(tokens, names).whole();
+  const values = new Map(
+    Object.entries(parameters).map(([name, value]) => [
+      plainName(name),
+      toRational(value, `The parameter ${name}`),
+    ]),
+  );
+  const declared =
+    typeof variables === 'number' ? defaultNames(variables) : variables && plainNames(variables);
+  const tokens = tokenize(text, [...(declared ?? []), ...values.keys()]);
+  const found = sortedNames(tokens).filter((name) => !values.has(name));
+  const names = declared ?? (found.length > 0 ? plainNames(found) : defaultNames(1));
+  return new Parser(tokens, names, values).whole();
 }

@@ -10,15 +10,12 @@ import {
 } from '@anisogrid/basics/internal';
 import Fraction from 'fraction.js';
 import { checkPower, flatten, normalize, zeros } from './box.js';
-import type { CoefficientBox } from './box.js';
+import type { Term, CoefficientBox } from './box.js';
+import { Dilation } from './dilation.js';
+import type { IntegerMatrix } from './integer-matrix.js';
+import { formatPolynomial } from './printing.js';
 import { toRational } from './rational.js';
 import type { RationalLike } from './rational.js';
-
-/** The monomial coefficient·z^exponent. */
-export interface Term<Coefficient = Fraction> {
-  readonly exponent: readonly number[];
-  readonly coefficient: Coefficient;
-}
 
 /**
  * An immutable Laurent polynomial Σ p(α)·z^α with rational coefficients. They are stored densely, as
@@ -233,8 +230,16 @@ export class LaurentPolynomial implements CoefficientBox {
     return new LaurentPolynomial({ ...this, firstIndex });
   }
 
-  /** p(z₁^m₁, …, z_d^m_d). A factor of −1 mirrors its axis, and 0 sets its variable to 1. */
-  dilate(factors: readonly number[]): LaurentPolynomial {
+  /**
+   * p(z₁^m₁, …, z_d^m_d). A factor of −1 mirrors its axis, and 0 sets its variable to 1.
+   * With a matrix it is Σ p(α)·z^(Mα).
+   */
+  dilate(factors: readonly number[] | IntegerMatrix | Dilation): LaurentPolynomial {
+    if (!isFactors(factors)) {
+      const matrix = Dilation.from(factors, this.variables);
+      const terms = this.terms().map((to) => ({ ...to, exponent: matrix.apply(to.exponent) }));
+      return LaurentPolynomial.fromTerms(terms, this.variables);
+    }
     checkIndices(factors, this.variables, 'The dilation');
     if (this.isZero) return this;
     const spans = factors.map((factor, axis) => factor * (this.shape[axis] - 1));
@@ -249,9 +254,21 @@ export class LaurentPolynomial implements CoefficientBox {
   }
 
   /** The part Σ p(phase + Mβ)·z^β, so that p(z) is the sum of z^phase·part(z^M) over the phases. */
-  polyphase(dilation: readonly number[], phase: readonly number[]): LaurentPolynomial {
-    checkIndices(dilation, this.variables, 'The dilation', 1);
+  polyphase(
+    dilation: readonly number[] | IntegerMatrix | Dilation,
+    phase: readonly number[],
+  ): LaurentPolynomial {
     checkIndices(phase, this.variables, 'The phase');
+    if (!isFactors(dilation)) {
+      const matrix = Dilation.from(dilation, this.variables);
+      if (matrix.factors) return this.polyphase(matrix.factors, phase);
+      const terms = this.terms().flatMap(({ exponent, coefficient }) => {
+        const { quotient, coset } = matrix.divide(exponent.map((to, axis) => to - phase[axis]));
+        return coset === 0 ? { exponent: quotient, coefficient } : [];
+      });
+      return LaurentPolynomial.fromTerms(terms, this.variables);
+    }
+    checkIndices(dilation, this.variables, 'The dilation', 1);
     const below = this.firstIndex.map((low, axis) => low - phase[axis]);
     const firstIndex = below.map((low, axis) => Math.ceil(low / dilation[axis]));
     const start = firstIndex.map((low, axis) => low * dilation[axis] - below[axis]);
@@ -282,6 +299,24 @@ export class LaurentPolynomial implements CoefficientBox {
     const firstIndex = this.firstIndex.map((low, axis) => low - orders[axis]);
     return new LaurentPolynomial({ ...this, firstIndex, numerators });
   }
+
+  /** As `formatPolynomial` prints it. */
+  toString(): string {
+    return formatPolynomial(this);
+  }
+
+  /** The same text, since JSON has no exact numbers. */
+  toJSON(): string {
+    return this.toString();
+  }
+}
+
+function isFactors(
+  dilation: readonly number[] | IntegerMatrix | Dilation,
+): dilation is readonly number[] {
+  return Array.isArray(dilation)
+    ? !Array.isArray(dilation[0])
+    : !(Object(dilation) as Dilation).matrix;
 }
 
 /** Refuses to combine polynomials in different numbers of variables. */

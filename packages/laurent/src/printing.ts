@@ -1,6 +1,6 @@
 import { describeValue, InputError } from '@anisogrid/basics/internal';
 import type Fraction from 'fraction.js';
-import type { LaurentPolynomial } from './polynomial.js';
+import type { Term } from './box.js';
 
 /** How to print. */
 export interface FormatOptions {
@@ -38,7 +38,7 @@ export function formatRational({ s, n, d }: Fraction, options: { latex?: boolean
 
 /** The terms by rising exponent, such as `1/2*z^-1 + 1 + 1/2*z`. `parsePolynomial` reads it back. */
 export function formatPolynomial(
-  polynomial: LaurentPolynomial,
+  polynomial: { readonly variables: number; terms(): Term[] },
   { latex = false, variables = defaultNames(polynomial.variables) }: FormatOptions = {},
 ): string {
   if (variables.length !== polynomial.variables) {

@@ -9,6 +9,17 @@ const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 // A float has 53 bits, so a fraction of at most 40 bits is seldom matched by chance.
 const SHORT = 1n << 40n;
 
+// A fraction holds bigints, on which JSON.stringify throws. As text, `toRational` reads it back.
+if (!('toJSON' in Fraction.prototype)) {
+  Object.defineProperty(Fraction.prototype, 'toJSON', {
+    configurable: true,
+    writable: true,
+    value(this: Fraction): string {
+      return this.toFraction();
+    },
+  });
+}
+
 /** Whether the value is a fraction, from any copy of fraction.js. */
 function isFraction(value: unknown): value is Fraction {
   if (typeof value !== 'object' || value === null) return false;

@@ -1,8 +1,9 @@
-import { divide, LaurentPolynomial } from '@anisogrid/laurent';
+import { divide, InputError, LaurentPolynomial } from '@anisogrid/laurent';
 import { generationDegree } from './generation.js';
 import { derivativesAtOne, multiIndices } from './moments.js';
 import { reproductionDegree } from './reproduction.js';
-import { toScheme, type SchemeSource } from './scheme.js';
+import { dilationOf, hasFactors, toGeneralScheme } from './scheme.js';
+import type { GeneralSource } from './sources.js';
 
 /** cofactor·Π base^power. The product of the powers is a generator of the ideal. */
 export interface DecompositionTerm {
@@ -103,8 +104,13 @@ function taylorQuotient(
  * per axis, p = (Πσ)^(n+1)·b + Σ_{|μ|=n+1} (1 − z^m)^μ·c_μ. The sum is the part in J_n. It is left out
  * where (Πσ)^(n+1) divides p, as it does for one variable. Null if the degree is −1 or infinite.
  */
-export function generationDecomposition(source: SchemeSource): Decomposition | null {
-  const scheme = toScheme(source);
+export function generationDecomposition(source: GeneralSource): Decomposition | null {
+  const scheme = toGeneralScheme(source);
+  if (!hasFactors(scheme)) {
+    throw new InputError(
+      `The decomposition for generation needs one positive factor per axis, not the dilation ${dilationOf(scheme)}.`,
+    );
+  }
   const { symbol, dilation } = scheme;
   const degree = generationDegree(scheme);
   if (degree < 0 || degree === Infinity) return null;
@@ -132,12 +138,12 @@ export function generationDecomposition(source: SchemeSource): Decomposition | n
  * constant |det M| when τ = 0, and in general the Taylor polynomial of |det M|·z^τ at 1, of degree n.
  * Null if the degree is −1 or infinite.
  */
-export function reproductionDecomposition(source: SchemeSource): Decomposition | null {
-  const scheme = toScheme(source);
-  const { symbol, dilation } = scheme;
+export function reproductionDecomposition(source: GeneralSource): Decomposition | null {
+  const scheme = toGeneralScheme(source);
+  const { symbol } = scheme;
   const degree = reproductionDegree(scheme);
   if (degree < 0 || degree === Infinity) return null;
-  const steps = dilation.map(() => 1);
+  const steps = symbol.shape.map(() => 1);
   const terms = differenceTerms(symbol, steps, degree + 1);
   const remainder = terms.reduce((rest, term) => rest.subtract(expand(term)), symbol);
   return { degree, remainder, terms };

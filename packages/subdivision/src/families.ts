@@ -100,3 +100,82 @@ export function approximating(order: number, level: number): LaurentPolynomial {
   }
   return symbol;
 }
+
+/** Σ_{j≤ℓ} C(n − 1 + j, j)·sin^(2j)(x/2): the first terms of the series of cos^(−2n)(x/2). */
+export function flatnessFactor(order: number, level: number): LaurentPolynomial {
+  const squaredSine = LaurentPolynomial.fromMask(['-1/4', '1/2', '-1/4']);
+  let term = LaurentPolynomial.constant(1n, 1);
+  let sum = term;
+  for (let power = 1; power <= level; power++) {
+    term = term.multiply(squaredSine).scale(new Fraction(order - 1 + power, power));
+    sum = sum.add(term);
+  }
+  return sum;
+}
+
+/** The symmetric pseudo-spline: a B-spline for ℓ = 0, and Dubuc–Deslauriers for ℓ = n − 1. */
+export function pseudoSpline(order: number, level: number): LaurentPolynomial {
+  return bspline(2, 2 * order - 1).multiply(flatnessFactor(order, level));
+}
+
+/** The centred box spline with the directions (1, 0), (0, 1) and (1, 1), each so many times. */
+export function threeDirectionSpline(counts: readonly number[]): LaurentPolynomial {
+  const directions = [
+    [['1/2'], ['1/2']],
+    [['1/2', '1/2']],
+    [
+      ['1/2', 0],
+      [0, '1/2'],
+    ],
+  ];
+  const symbol = directions.reduce(
+    (total, mask, index) => total.multiply(LaurentPolynomial.fromMask(mask).power(counts[index])),
+    LaurentPolynomial.constant(4n, 2),
+  );
+  return symbol.shift(symbol.shape.map((length) => -Math.floor((length - 1) / 2)));
+}
+
+/** The mask with each weight at all the images of its point under a rotation of the grid. */
+function fromOrbits(
+  centre: string,
+  rotate: (point: number[]) => number[],
+  orbits: readonly [weight: string, ...points: number[][]][],
+): LaurentPolynomial {
+  const terms = [{ exponent: [0, 0], coefficient: centre }];
+  for (const [coefficient, ...points] of orbits) {
+    for (const start of points) {
+      let exponent = start;
+      do {
+        terms.push({ exponent, coefficient });
+        exponent = rotate(exponent);
+      } while (`${exponent}` !== `${start}`);
+    }
+  }
+  return LaurentPolynomial.fromTerms(terms, 2);
+}
+
+/** On the triangular grid whose edges run along (1, 0), (1, 1) and (0, 1). */
+const sixthTurn = ([x, y]: number[]): number[] => [x - y, x];
+const quarterTurn = ([x, y]: number[]): number[] => [-y, x];
+
+/** The butterfly scheme of Dyn, Levin and Gregory, with the tension 1/16. */
+export const butterfly = (): LaurentPolynomial =>
+  fromOrbits('1', sixthTurn, [
+    ['1/2', [1, 0]],
+    ['1/8', [2, 1]],
+    ['-1/16', [3, 1], [3, 2]],
+  ]);
+
+/** Kobbelt's √3 scheme. */
+export const squareRootOfThree = (): LaurentPolynomial =>
+  fromOrbits('2/3', sixthTurn, [
+    ['1/3', [1, 0]],
+    ['1/18', [2, 1]],
+  ]);
+
+/** The interpolatory quincunx scheme that reproduces cubics. */
+export const quincunx = (): LaurentPolynomial =>
+  fromOrbits('1', quarterTurn, [
+    ['5/16', [1, 0]],
+    ['-1/32', [2, 1], [1, 2]],
+  ]);

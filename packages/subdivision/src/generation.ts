@@ -1,7 +1,15 @@
-import { product, ratioToNumber } from '@anisogrid/basics/internal';
+import { ratioToNumber } from '@anisogrid/basics/internal';
 import { InputError, toNumber } from '@anisogrid/laurent';
+import { toMatrixScheme } from './matrix-scheme.js';
+import { sumRulesOf } from './matrix-sum-rules.js';
 import { cosetMoments, momentScale, multiIndices } from './moments.js';
-import { toScheme, type Scheme, type SchemeSource } from './scheme.js';
+import { dilationOf, toGeneralScheme } from './scheme.js';
+import {
+  isMatrixSource,
+  type AnySource,
+  type GeneralScheme,
+  type GeneralSource,
+} from './sources.js';
 
 /** For masks that were rounded. */
 export interface ToleranceOptions {
@@ -21,19 +29,21 @@ export function relativeDefect(numerator: bigint, scale: bigint): number {
 }
 
 /** No nonzero mask meets conditions of this order, so a search may stop here. */
-export function orderBound({ symbol }: Scheme): number {
+export function orderBound({ symbol }: GeneralScheme): number {
   return symbol.shape.reduce((total, length) => total + length, 1);
 }
 
-function defectsOf({ symbol, dilation }: Scheme): (degree: number) => number {
+function defectsOf(scheme: GeneralScheme): (degree: number) => number {
+  const { symbol } = scheme;
+  const dilation = dilationOf(scheme);
   // Twice the distance from the middle of the mask: an integer, and the same wherever the mask sits.
   const coordinate = (index: number, axis: number): bigint =>
     BigInt(2 * (index - symbol.firstIndex[axis]) - symbol.shape[axis] + 1);
   const moments = cosetMoments(symbol, dilation, coordinate);
   const scale = momentScale(symbol, coordinate);
-  const cosets = BigInt(product(dilation));
+  const cosets = BigInt(dilation.cosets);
   return (degree) =>
-    multiIndices(dilation.length, degree).reduce((worst, powers) => {
+    multiIndices(dilation.variables, degree).reduce((worst, powers) => {
       const sums = moments(powers);
       const spread =
         sums.reduce((a, b) => (a > b ? a : b)) - sums.reduce((a, b) => (a < b ? a : b));
@@ -47,21 +57,22 @@ function defectsOf({ symbol, dilation }: Scheme): (degree: number) => number {
  * How far the sum rule for monomials of this degree is from holding: the largest difference between
  * two cosets' moments, relative to the size of their terms. It is 0 only if the rule holds exactly.
  */
-export function sumRuleDefect(scheme: SchemeSource, degree: number): number {
+export function sumRuleDefect(scheme: GeneralSource, degree: number): number {
   if (!Number.isInteger(degree) || degree < 0) {
     throw new InputError(`The degree must be a whole number, got ${degree}.`);
   }
-  return defectsOf(toScheme(scheme))(degree);
+  return defectsOf(toGeneralScheme(scheme))(degree);
 }
 
 /**
  * The order of the sum rules, which is also that of the zero conditions: all derivatives of the
  * symbol below this order vanish on E_M \ {1}. Infinity if every dilation is 1, as that set is empty.
  */
-export function sumRuleOrder(source: SchemeSource, options: ToleranceOptions = {}): number {
-  const scheme = toScheme(source);
+export function sumRuleOrder(source: AnySource, options: ToleranceOptions = {}): number {
   const tolerance = checkTolerance(options);
-  if (product(scheme.dilation) === 1) return Infinity;
+  if (isMatrixSource(source)) return sumRulesOf(toMatrixScheme(source), tolerance).order;
+  const scheme = toGeneralScheme(source);
+  if (dilationOf(scheme).cosets === 1) return Infinity;
   const defect = defectsOf(scheme);
   let order = 0;
   while (order < orderBound(scheme) && defect(order) <= tolerance) order++;
@@ -69,15 +80,17 @@ export function sumRuleOrder(source: SchemeSource, options: ToleranceOptions = {
 }
 
 /** Whether the mask sums to |det M|, as that of a convergent scheme must. */
-export function isNormalized(source: SchemeSource, options: ToleranceOptions = {}): boolean {
-  const { symbol, dilation } = toScheme(source);
+export function isNormalized(source: GeneralSource, options: ToleranceOptions = {}): boolean {
+  const scheme = toGeneralScheme(source);
   const tolerance = checkTolerance(options);
-  const excess = symbol.sum().div(product(dilation)).sub(1).abs();
+  const excess = scheme.symbol.sum().div(dilationOf(scheme).cosets).sub(1).abs();
   return excess.n === 0n || toNumber(excess) < tolerance;
 }
 
 /** The highest degree of the polynomials that the scheme generates; −1 if not even constants. */
-export function generationDegree(source: SchemeSource, options: ToleranceOptions = {}): number {
-  const scheme = toScheme(source);
+export function generationDegree(source: AnySource, options: ToleranceOptions = {}): number {
+  // The sum rules of a matrix mask include its normalisation.
+  if (isMatrixSource(source)) return sumRuleOrder(source, options) - 1;
+  const scheme = toGeneralScheme(source);
   return isNormalized(scheme, options) ? sumRuleOrder(scheme, options) - 1 : -1;
 }

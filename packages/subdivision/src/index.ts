@@ -1,4 +1,9 @@
 export {
+  bestParameter,
+  type BestParameterOptions,
+  type ScoredParameter,
+} from './best-parameter.js';
+export {
   generationDecomposition,
   reproductionDecomposition,
   type Decomposition,
@@ -12,9 +17,13 @@ export {
   type ToleranceOptions,
 } from './generation.js';
 export { limitFunction } from './limit-function.js';
+export { toMatrixMask, toMatrixScheme } from './matrix-scheme.js';
 export { minimalInterpolatory } from './minimal-support.js';
+export { parameterNames, withParameters } from './parameters.js';
 export {
   isInterpolatory,
+  matrixSchemeProperties,
+  type MatrixSchemeProperties,
   schemeProperties,
   symmetry,
   type SchemeProperties,
@@ -28,5 +37,27 @@ export {
   type Samples,
 } from './refinement.js';
 export { parameterShift, reproductionDegree } from './reproduction.js';
-export { maskTaps, toScheme, type Mask, type Scheme, type SchemeSource } from './scheme.js';
+export {
+  dilationOf,
+  hasFactors,
+  maskTaps,
+  toGeneralScheme,
+  toScheme,
+  toTransfer,
+} from './scheme.js';
+export {
+  isMatrixSource,
+  type AnySource,
+  type GeneralMask,
+  type GeneralScheme,
+  type GeneralSource,
+  type Mask,
+  type MatrixMask,
+  type MatrixScheme,
+  type MatrixSource,
+  type ParameterValues,
+  type Scheme,
+  type SchemeSource,
+  type SymbolText,
+} from './sources.js';
 export { zeroOrders, type ZeroOrder } from './zero-conditions.js';

@@ -3,7 +3,8 @@ import { InputError } from '@anisogrid/laurent';
 import { generationDegree } from './generation.js';
 import { checkResultSize, subdivide, type Lattice, type Range, type Tap } from './lattice.js';
 import { checkCount, type Samples } from './refinement.js';
-import { maskTaps, toScheme, type Scheme, type SchemeSource } from './scheme.js';
+import { maskTaps, toScheme } from './scheme.js';
+import type { Scheme, SchemeSource } from './sources.js';
 
 const MOST_ITERATIONS = 5000;
 const SETTLED = 1e-14;

@@ -1,6 +1,7 @@
 import { InputError, LaurentPolynomial, solveExactly, type Term } from '@anisogrid/laurent';
 import { multiIndices } from './moments.js';
-import { toScheme, type Scheme } from './scheme.js';
+import { toScheme } from './scheme.js';
+import type { Scheme } from './sources.js';
 
 const LARGEST_ORDER = 8;
 const LARGEST_DILATION = 64;

@@ -1,5 +1,5 @@
-import { magnitude, product } from '@anisogrid/basics/internal';
-import { Fraction, type CoefficientBox } from '@anisogrid/laurent';
+import { exponentAt, magnitude, product } from '@anisogrid/basics/internal';
+import { Dilation, Fraction, type CoefficientBox } from '@anisogrid/laurent';
 
 /** Every list of `variables` natural numbers that add up to `total`. */
 export function multiIndices(variables: number, total: number): number[][] {
@@ -49,10 +49,27 @@ function cosetSums(
 /** Returns Σ numerator(α)·x^μ over each coset as a function of μ, where x = `coordinate(α, axis)`. */
 export function cosetMoments(
   box: CoefficientBox,
-  dilation: readonly number[],
+  dilation: readonly number[] | Dilation,
   coordinate: (index: number, axis: number) => bigint,
 ): (powers: readonly number[]) => readonly bigint[] {
-  return cosetSums(box, dilation, (index, power, axis) => coordinate(index, axis) ** BigInt(power));
+  const weightOf = (index: number, power: number, axis: number): bigint =>
+    coordinate(index, axis) ** BigInt(power);
+  if (!(dilation instanceof Dilation)) return cosetSums(box, dilation, weightOf);
+  if (dilation.factors) return cosetSums(box, dilation.factors, weightOf);
+  const terms = box.numerators.flatMap((numerator, position) => {
+    const point = exponentAt(box, position);
+    return numerator === 0n ? [] : { numerator, point, coset: dilation.cosetOf(point) };
+  });
+  return (powers) => {
+    const sums = new Array<bigint>(dilation.cosets).fill(0n);
+    for (const { numerator, point, coset } of terms) {
+      sums[coset] += point.reduce(
+        (to, index, axis) => to * weightOf(index, powers[axis], axis),
+        numerator,
+      );
+    }
+    return sums;
+  };
 }
 
 /** Returns D^μ p(1) as a function of μ, without forming the derivatives. */

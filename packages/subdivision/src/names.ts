@@ -1,11 +1,29 @@
 import { describeValue, product } from '@anisogrid/basics/internal';
-import { InputError, type LaurentPolynomial } from '@anisogrid/laurent';
-import { approximating, boxSpline, bspline, dubucDeslauriers, interpolatory } from './families.js';
+import {
+  Dilation,
+  InputError,
+  type IntegerMatrix,
+  type LaurentPolynomial,
+} from '@anisogrid/laurent';
+import { daubechies, DAUBECHIES_ROUNDOFF } from './daubechies.js';
+import {
+  approximating,
+  boxSpline,
+  bspline,
+  butterfly,
+  dubucDeslauriers,
+  interpolatory,
+  pseudoSpline,
+  quincunx,
+  squareRootOfThree,
+  threeDirectionSpline,
+} from './families.js';
 
 /** What a name stands for. The shape is known first, so that a huge mask is refused at once. */
 interface Recipe {
-  dilation: number[];
+  dilation: number[] | IntegerMatrix;
   shape: number[];
+  roundoff?: number;
   build(): LaurentPolynomial;
 }
 
@@ -28,6 +46,33 @@ const ALIASES = new Map([
   ['bilinear', 'bspline:2:1*bspline:2:1'],
   ['bicubic-bspline', 'bspline:2:3*bspline:2:3'],
   ['kobbelt', 'dubuc-deslauriers:2:2*dubuc-deslauriers:2:2'],
+  ['loop', 'box-spline-3:2,2,2'],
+]);
+
+const SINGLE_SCHEMES = new Map<string, Recipe>([
+  ['butterfly', { dilation: [2, 2], shape: [7, 7], build: butterfly }],
+  [
+    'sqrt3',
+    {
+      dilation: [
+        [2, -1],
+        [1, -2],
+      ],
+      shape: [5, 5],
+      build: squareRootOfThree,
+    },
+  ],
+  [
+    'quincunx',
+    {
+      dilation: [
+        [1, -1],
+        [1, 1],
+      ],
+      shape: [5, 5],
+      build: quincunx,
+    },
+  ],
 ]);
 
 const FAMILIES: readonly Family[] = [
@@ -85,6 +130,39 @@ const FAMILIES: readonly Family[] = [
       return { dilation: [2, 3], shape, build: () => approximating(order, level) };
     },
   },
+  {
+    usage: 'daubechies:N',
+    example: 'daubechies:3',
+    pattern: /^daubechies:(\d+)$/,
+    recipe(parts, parameter) {
+      const order = parameter('N', parts[0], 1, LARGEST_ORDER);
+      const roundoff = order > 1 ? DAUBECHIES_ROUNDOFF : 0;
+      return { dilation: [2], shape: [2 * order], roundoff, build: () => daubechies(order) };
+    },
+  },
+  {
+    usage: 'pseudo-spline:N,L',
+    example: 'pseudo-spline:3,1',
+    pattern: /^pseudo-spline:(\d+),(\d+)$/,
+    recipe(parts, parameter) {
+      const order = parameter('N', parts[0], 1, LARGEST_ORDER);
+      const level = parameter('L', parts[1], 0, order - 1);
+      const shape = [2 * (order + level) + 1];
+      return { dilation: [2], shape, build: () => pseudoSpline(order, level) };
+    },
+  },
+  {
+    usage: 'box-spline-3:R,S,T',
+    example: 'box-spline-3:2,2,1',
+    pattern: /^box-spline-3:(\d+),(\d+),(\d+)$/,
+    recipe(parts, parameter) {
+      const counts = parts.map((text, index) => parameter('RST'[index], text, 0, LARGEST_ORDER));
+      const used = counts.filter((count) => count > 0).length;
+      parameter('the number of R, S and T above 0', String(used), 2, 3);
+      const shape = [counts[0] + counts[2] + 1, counts[1] + counts[2] + 1];
+      return { dilation: [2, 2], shape, build: () => threeDirectionSpline(counts) };
+    },
+  },
 ];
 
 function familyName(text: string): string {
@@ -94,9 +172,15 @@ function familyName(text: string): string {
 function recipesOf(factor: string): Recipe[] {
   const alias = ALIASES.get(factor);
   if (alias) return alias.split('*').flatMap(recipesOf);
+  const single = SINGLE_SCHEMES.get(factor);
+  if (single) return [single];
   const family = FAMILIES.find(({ usage }) => familyName(usage) === familyName(factor));
   if (!family) {
-    const known = [...ALIASES.keys(), ...FAMILIES.map(({ usage }) => usage)];
+    const known = [
+      ...ALIASES.keys(),
+      ...SINGLE_SCHEMES.keys(),
+      ...FAMILIES.map(({ usage }) => usage),
+    ];
     const start = factor.slice(0, 3).toLowerCase();
     const close = known.filter((name) => start !== '' && name.startsWith(start));
     const hint = close.length === 1 ? ` Did you mean ${close[0]}?` : '';
@@ -123,8 +207,19 @@ function recipesOf(factor: string): Recipe[] {
   return [family.recipe(parts, parameter)];
 }
 
+function blockDiagonal(recipes: readonly Recipe[]): IntegerMatrix {
+  const blocks = recipes.map(({ dilation }) => Dilation.from(dilation).matrix);
+  return blocks.flatMap((block, index) =>
+    block.map((row) => blocks.flatMap((other, at) => (at === index ? row : other.map(() => 0)))),
+  );
+}
+
 /** The dilation and symbol that a name, or a tensor product of names, stands for. */
-export function buildNamed(name: string): { dilation: number[]; symbol: LaurentPolynomial } {
+export function buildNamed(name: string): {
+  dilation: IntegerMatrix;
+  symbol: LaurentPolynomial;
+  roundoff: number;
+} {
   const recipes = name.split('*').flatMap(recipesOf);
   const shape = recipes.flatMap((recipe) => recipe.shape);
   if (product(shape) > LARGEST_MASK) {
@@ -134,7 +229,8 @@ export function buildNamed(name: string): { dilation: number[]; symbol: LaurentP
     );
   }
   return {
-    dilation: recipes.flatMap((recipe) => recipe.dilation),
+    dilation: blockDiagonal(recipes),
+    roundoff: recipes.length * Math.max(...recipes.map(({ roundoff = 0 }) => roundoff)),
     symbol: recipes.map((recipe) => recipe.build()).reduce((left, right) => left.tensor(right)),
   };
 }

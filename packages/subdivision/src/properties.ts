@@ -7,8 +7,11 @@ import {
   sumRuleOrder,
   type ToleranceOptions,
 } from './generation.js';
+import { toMatrixScheme } from './matrix-scheme.js';
+import { sumRulesOf } from './matrix-sum-rules.js';
 import { parameterShift, reproducedUpTo } from './reproduction.js';
-import { toScheme, type SchemeSource } from './scheme.js';
+import { dilationOf, toGeneralScheme } from './scheme.js';
+import type { AnySource, GeneralSource } from './sources.js';
 
 /** The mirrors that leave a mask unchanged. */
 export interface Symmetry {
@@ -43,17 +46,18 @@ function isNegligible(
 }
 
 /** Whether p(0) = 1 and p(Mα) = 0 for α ≠ 0, so that refinement keeps the given values. */
-export function isInterpolatory(source: SchemeSource, options: ToleranceOptions = {}): boolean {
-  const { symbol, dilation } = toScheme(source);
-  const origin = dilation.map(() => 0);
+export function isInterpolatory(source: GeneralSource, options: ToleranceOptions = {}): boolean {
+  const scheme = toGeneralScheme(source);
+  const { symbol } = scheme;
+  const origin = symbol.shape.map(() => 0);
   if (symbol.coefficient(origin).n === 0n) return false;
-  const kept = symbol.polyphase(dilation, origin);
+  const kept = symbol.polyphase(dilationOf(scheme), origin);
   return isNegligible(kept.subtract(LaurentPolynomial.constant(1n, kept.variables)), options);
 }
 
 /** The mask's mirror symmetries. */
-export function symmetry(source: SchemeSource, options: ToleranceOptions = {}): Symmetry {
-  const { symbol } = toScheme(source);
+export function symmetry(source: GeneralSource, options: ToleranceOptions = {}): Symmetry {
+  const { symbol } = toGeneralScheme(source);
   const twiceCenter = symbol.firstIndex.map((low, axis) => 2 * low + symbol.shape[axis] - 1);
   const unchanged = (reversed: (axis: number) => boolean): boolean => {
     const image = symbol
@@ -70,10 +74,10 @@ export function symmetry(source: SchemeSource, options: ToleranceOptions = {}): 
 
 /** All the algebraic properties at once; exact, unless a tolerance is given. */
 export function schemeProperties(
-  source: SchemeSource,
+  source: GeneralSource,
   options: ToleranceOptions = {},
 ): SchemeProperties {
-  const scheme = toScheme(source);
+  const scheme = toGeneralScheme(source);
   const order = sumRuleOrder(scheme, options);
   const generated = isNormalized(scheme, options) ? order - 1 : -1;
   return {
@@ -85,5 +89,42 @@ export function schemeProperties(
     generationDegree: generated,
     reproductionDegree: reproducedUpTo(scheme, generated, options),
     shift: parameterShift(scheme),
+  };
+}
+
+/** What a matrix mask alone says about its scheme. */
+export interface MatrixSchemeProperties {
+  /** The number of rows of each matrix. */
+  multiplicity: number;
+  /** Whether A(0) is diagonal and regular and A(Mα) = 0 for α ≠ 0, as in Hermite interpolation. */
+  interpolatory: boolean;
+  sumRuleOrder: number;
+  generationDegree: number;
+  /**
+   * The symbols of a finite sequence y of rows that shows the sum rules: each coset of Sy has the moments
+   * of y, below that order. Its sum y₀ gives Σ y₀·φ(x − α) = 1. Empty if the order is 0.
+   */
+  sumRuleSequence: LaurentPolynomial[];
+}
+
+/** The algebraic properties of a matrix mask; exact, unless a tolerance is given. */
+export function matrixSchemeProperties(
+  source: AnySource,
+  options: ToleranceOptions = {},
+): MatrixSchemeProperties {
+  const scheme = toMatrixScheme(source);
+  const { order, sequence } = sumRulesOf(scheme, checkTolerance(options));
+  const origin = scheme.dilation.map(() => 0);
+  const keepsValues = (symbol: LaurentPolynomial, isDiagonal: boolean): boolean => {
+    const centre = LaurentPolynomial.monomial(origin, isDiagonal ? symbol.coefficient(origin) : 0n);
+    const rest = symbol.polyphase(dilationOf(scheme), origin).subtract(centre);
+    return centre.isZero !== isDiagonal && isNegligible(rest, options);
+  };
+  return {
+    multiplicity: scheme.symbols.length,
+    interpolatory: scheme.symbols.every((row, i) => row.every((to, j) => keepsValues(to, i === j))),
+    sumRuleOrder: order,
+    generationDegree: order - 1,
+    sumRuleSequence: sequence,
   };
 }

@@ -2,7 +2,8 @@ import { describeValue, exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError, toNumber } from '@anisogrid/laurent';
 import { checkResultSize, resample, subdivide, type Lattice, type Range } from './lattice.js';
 import { parameterShift, reproductionDegree } from './reproduction.js';
-import { maskTaps, toScheme, type Scheme, type SchemeSource } from './scheme.js';
+import { maskTaps, toScheme } from './scheme.js';
+import type { Scheme, SchemeSource } from './sources.js';
 
 /**
  * What lies past the ends of an axis. `open` extrapolates, and keeps the points between the first and

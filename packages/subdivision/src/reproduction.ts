@@ -8,15 +8,18 @@ import {
   type ToleranceOptions,
 } from './generation.js';
 import { cosetMoments, momentScale, multiIndices } from './moments.js';
-import { toScheme, type Scheme, type SchemeSource } from './scheme.js';
+import { toGeneralScheme } from './scheme.js';
+import type { GeneralScheme, GeneralSource } from './sources.js';
+
+const ROUNDOFF_GROWTH = 100;
 
 /**
  * The shift τ = ∇p(1)/p(1), the mask's centre of mass, and the only shift with which a scheme can
  * reproduce linear functions. Entry α of refined data belongs to the parameter M⁻¹(α − τ). Null if
  * the mask sums to 0.
  */
-export function parameterShift(source: SchemeSource): Fraction[] | null {
-  const { symbol } = toScheme(source);
+export function parameterShift(source: GeneralSource): Fraction[] | null {
+  const { symbol } = toGeneralScheme(source);
   const ones = symbol.shape.map(() => 1);
   const moments = cosetMoments(symbol, ones, (index) => BigInt(index));
   const [mass] = moments(ones.map(() => 0));
@@ -28,21 +31,22 @@ export function parameterShift(source: SchemeSource): Fraction[] | null {
  * The highest degree of the polynomials that the scheme reproduces with its `parameterShift`; −1 if
  * not even constants. Beyond generation, that asks the mask's moments about τ to vanish.
  */
-export function reproductionDegree(source: SchemeSource, options: ToleranceOptions = {}): number {
-  const scheme = toScheme(source);
+export function reproductionDegree(source: GeneralSource, options: ToleranceOptions = {}): number {
+  const scheme = toGeneralScheme(source);
   return reproducedUpTo(scheme, generationDegree(scheme, options), options);
 }
 
 /** `reproductionDegree`, given the generation degree. */
 export function reproducedUpTo(
-  scheme: Scheme,
+  scheme: GeneralScheme,
   generated: number,
   options: ToleranceOptions,
 ): number {
   const shift = parameterShift(scheme);
   if (generated < 1 || !shift) return generated;
   const { symbol } = scheme;
-  const tolerance = checkTolerance(options);
+  // An irrational mask may have a moment of 0 that its rounded entries miss.
+  const tolerance = Math.max(checkTolerance(options), ROUNDOFF_GROWTH * (scheme.roundoff ?? 0));
   const coordinate = (index: number, axis: number): bigint =>
     BigInt(index) * shift[axis].d - shift[axis].s * shift[axis].n;
   const ones = symbol.shape.map(() => 1);

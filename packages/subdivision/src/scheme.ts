@@ -1,92 +1,92 @@
-import { describeValue, exponentAt, product, ratioToNumber } from '@anisogrid/basics/internal';
-import { InputError, LaurentPolynomial, type Nested, type RationalLike } from '@anisogrid/laurent';
+import { describeValue, exponentAt, ratioToNumber } from '@anisogrid/basics/internal';
+import { Dilation, InputError, LaurentPolynomial, type DilationLike } from '@anisogrid/laurent';
 import { buildNamed } from './names.js';
+import { evaluateMask, evaluateSymbol, isSymbolText } from './parameters.js';
+import {
+  isMatrixSource,
+  type AnySource,
+  type GeneralScheme,
+  type GeneralSource,
+  type Scheme,
+  type SchemeSource,
+} from './sources.js';
 
-/** A mask as people write it. Its rows run along axis 0. */
-export interface Mask {
-  /** Nested lists of numbers, fractions as text (`"1/4"`) or `Fraction`s. */
-  mask: Nested<RationalLike>;
-  /** One factor for all axes, or one per axis. A factor of 1 leaves its axis unrefined. */
-  dilation: number | readonly number[];
-  /** The index of the first entry. The default, −⌊(length − 1)/2⌋ per axis, centres the mask. */
-  firstIndex?: readonly number[];
-}
-
-/** The rule (Sc)(α) = Σ_β p(α − Mβ)·c(β), for M = diag(dilation) and the symbol Σ p(α)·z^α. */
-export interface Scheme {
-  readonly name: string;
-  readonly dilation: readonly number[];
-  readonly symbol: LaurentPolynomial;
-}
-
-/** A scheme's name, a mask, or a scheme. */
-export type SchemeSource = string | Mask | Scheme;
-
-const LARGEST_DETERMINANT = 2 ** 18;
 const CACHED_NAMES = 64;
-const namedSchemes = new Map<string, Scheme>();
+const namedSchemes = new Map<string, GeneralScheme>();
+const dilations = new WeakMap<object, Dilation>();
 
-function checkedScheme(name: string, dilation: unknown, symbol: LaurentPolynomial): Scheme {
-  if (symbol.isZero) throw new InputError('Every entry of the mask is 0.');
-  if (dilation === undefined) {
-    throw new InputError('The mask needs a dilation, such as 2 or [2, 3].');
-  }
-  const factors: unknown[] = Array.isArray(dilation) ? dilation : symbol.shape.map(() => dilation);
-  if (factors.length !== symbol.variables) {
-    throw new InputError(
-      `The dilation [${factors.join(', ')}] needs one factor per axis of the mask, ` +
-        `which has ${symbol.variables}.`,
-    );
-  }
-  const checked = factors.map((factor) => {
-    if (typeof factor === 'number' && Number.isInteger(factor) && factor >= 1) return factor;
-    throw new InputError(
-      `A dilation must be a whole number of at least 1, got ${describeValue(factor)}.`,
-    );
-  });
-  if (product(checked) > LARGEST_DETERMINANT) {
-    throw new InputError(
-      `The factors of the dilation multiply to ${product(checked)}; ` +
-        `the limit is ${LARGEST_DETERMINANT}.`,
-    );
-  }
-  return Object.freeze({ name, dilation: Object.freeze(checked), symbol });
+/** The checked dilation of a mask with so many axes, in the plain form that a scheme holds. */
+export function plainDilation(
+  given: DilationLike | undefined,
+  variables: number,
+): GeneralScheme['dilation'] {
+  if (given === undefined) throw new InputError('The mask needs a dilation, such as 2 or [2, 3].');
+  const dilation = Dilation.from(dilations.get(given as object) ?? given, variables);
+  const plain = dilation.toJSON();
+  dilations.set(plain, dilation);
+  return plain;
 }
 
-function namedScheme(text: string): Scheme {
+/** The dilation of a scheme, with its digits and cosets. */
+export function dilationOf({ dilation }: Pick<GeneralScheme, 'dilation'>): Dilation {
+  return dilations.get(dilation) ?? Dilation.from(dilation);
+}
+
+/** Whether the dilation is a list of positive factors. */
+export function hasFactors(scheme: GeneralScheme): scheme is Scheme {
+  return typeof scheme.dilation[0] === 'number';
+}
+
+function checkedScheme(
+  name: string,
+  dilation: DilationLike | undefined,
+  symbol: LaurentPolynomial,
+  roundoff?: number,
+): GeneralScheme {
+  if (symbol.isZero) throw new InputError('Every entry of the mask is 0.');
+  const plain = plainDilation(dilation, symbol.variables);
+  return Object.freeze({ name, dilation: plain, symbol, ...(roundoff && { roundoff }) });
+}
+
+function namedScheme(text: string): GeneralScheme {
   const name = text.replace(/\s*([*:,])\s*/g, '$1').trim();
   let scheme = namedSchemes.get(name);
   if (!scheme) {
-    const { dilation, symbol } = buildNamed(name);
-    scheme = checkedScheme(name, dilation, symbol);
+    const { dilation, symbol, roundoff } = buildNamed(name);
+    scheme = checkedScheme(name, dilation, symbol, roundoff);
     if (namedSchemes.size >= CACHED_NAMES) namedSchemes.clear();
     namedSchemes.set(name, scheme);
   }
   return scheme;
 }
 
-/**
- * The scheme of a name such as `interpolatory:2,3:2` or `bspline:2:3*bspline:3:1`, or of a mask.
- * A scheme is checked and passed on, also after a structured clone.
- */
-export function toScheme(source: string | Mask | Scheme): Scheme {
+/** Other keys of a mask are ignored, but a misspelt firstIndex would silently move it. */
+export function checkKeys(mask: object): void {
+  const misspelt = Object.keys(mask).find((key) => /^first/i.test(key) && key !== 'firstIndex');
+  if (misspelt) {
+    throw new InputError(`Unknown key ${describeValue(misspelt)}. Did you mean "firstIndex"?`);
+  }
+}
+
+/** `toScheme`, typed for a source that may have any dilation. */
+export function toGeneralScheme(source: GeneralSource): GeneralScheme {
   if (typeof source === 'string') return namedScheme(source);
+  if (isMatrixSource(source)) {
+    throw new InputError('This needs a mask of numbers, but the entries of this one are matrices.');
+  }
   if (typeof source === 'object' && source !== null) {
     if ('mask' in source) {
-      // Other keys are ignored, but a misspelt firstIndex would silently move the mask.
-      const misspelt = Object.keys(source).find(
-        (key) => /^first/i.test(key) && key !== 'firstIndex',
-      );
-      if (misspelt) {
-        throw new InputError(`Unknown key ${describeValue(misspelt)}. Did you mean "firstIndex"?`);
-      }
-      const symbol = LaurentPolynomial.fromMask(source.mask, source.firstIndex);
+      checkKeys(source);
+      const mask = evaluateMask(source.mask, 'mask', source.parameters);
+      const symbol = LaurentPolynomial.fromMask(mask, source.firstIndex);
       return checkedScheme('mask', source.dilation, symbol);
     }
-    const { name, dilation, symbol } = source;
-    if (symbol instanceof LaurentPolynomial) return checkedScheme(name, dilation, symbol);
+    const { name = 'symbol', dilation, symbol, roundoff } = source as GeneralScheme;
+    if (isSymbolText(source))
+      return checkedScheme(name, dilation, evaluateSymbol(source), roundoff);
+    if (symbol instanceof LaurentPolynomial) return checkedScheme(name, dilation, symbol, roundoff);
     if (typeof source.symbol?.denominator === 'bigint') {
-      return checkedScheme(name, dilation, new LaurentPolynomial(source.symbol));
+      return checkedScheme(name, dilation, new LaurentPolynomial(source.symbol), roundoff);
     }
   }
   throw new InputError(
@@ -94,12 +94,49 @@ export function toScheme(source: string | Mask | Scheme): Scheme {
   );
 }
 
-/** The nonzero entries of the mask as floats, in row-major order. */
-export function maskTaps(scheme: SchemeSource): { offset: number[]; weight: number }[] {
-  const { symbol } = toScheme(scheme);
+/**
+ * The scheme of a name such as `interpolatory:2,3:2` or `bspline:2:3*bspline:3:1`, of a mask or of a
+ * symbol's text. A scheme is checked and passed on, also after a structured clone or as JSON.
+ *
+ * For text that may name `sqrt3` or `quincunx`, or a factor that may be negative, the type `Scheme`
+ * does not hold: call `toGeneralScheme`, or `toTransfer`, which refuses these.
+ */
+export function toScheme(source: 'sqrt3' | 'quincunx'): GeneralScheme;
+export function toScheme(source: SchemeSource): Scheme;
+export function toScheme(source: GeneralSource): GeneralScheme;
+// `names.map(toScheme)` takes its type from the last signature.
+export function toScheme(source: SchemeSource): Scheme;
+export function toScheme(source: GeneralSource): GeneralScheme {
+  return toGeneralScheme(source);
+}
+
+/** The scheme, if it can be a grid transfer of multigrid: a scalar mask with positive factors. */
+export function toTransfer(source: AnySource): Scheme {
+  if (isMatrixSource(source)) {
+    throw new InputError(
+      'A matrix mask cannot be a grid transfer: it refines a vector at each point, and a grid holds ' +
+        'one unknown there.',
+    );
+  }
+  const scheme = toGeneralScheme(source);
+  if (hasFactors(scheme)) return scheme;
+  throw new InputError(
+    `${describeValue(scheme.name)} cannot be a grid transfer: its dilation ${dilationOf(scheme)} turns, ` +
+      'shears or mirrors the grid, so the coarse points would not form a box along the same axes. ' +
+      'A transfer needs one positive factor per axis.',
+  );
+}
+
+/** The nonzero entries of a polynomial as floats, in row-major order. */
+export function tapsOf(symbol: LaurentPolynomial): { offset: number[]; weight: number }[] {
   return symbol.numerators.flatMap((numerator, position) => {
     if (numerator === 0n) return [];
     const weight = ratioToNumber(numerator, symbol.denominator);
     return { offset: exponentAt(symbol, position), weight };
   });
+}
+
+/** The nonzero entries of the mask as floats, in row-major order. */
+export function maskTaps(scheme: GeneralSource): { offset: number[]; weight: number }[] {
+  return tapsOf(toGeneralScheme(scheme).symbol);
 }

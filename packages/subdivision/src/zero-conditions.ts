@@ -1,11 +1,12 @@
-import { exponentAt, greatestCommonDivisor, product } from '@anisogrid/basics/internal';
+import { greatestCommonDivisor } from '@anisogrid/basics/internal';
 import { divide, InputError, LaurentPolynomial } from '@anisogrid/laurent';
 import { cosetMoments, multiIndices } from './moments.js';
-import { toScheme, type SchemeSource } from './scheme.js';
+import { dilationOf, toGeneralScheme } from './scheme.js';
+import type { GeneralSource } from './sources.js';
 
-/** The order of the symbol's zero at the point exp(−2πi·M⁻¹γ) of E_M. */
+/** The order of the symbol's zero at the point exp(−2πi·M⁻ᵀγ) of E_M. */
 export interface ZeroOrder {
-  /** γ. */
+  /** γ, a digit of Mᵀ. */
   coset: number[];
   /** All derivatives below this order vanish; 0 if the symbol itself does not. */
   order: number;
@@ -30,27 +31,27 @@ function cyclotomic(order: number, known: Map<number, LaurentPolynomial>): Laure
  * A derivative there is a polynomial in a root of unity, with the cosets' moments as coefficients,
  * and it vanishes just when the root's cyclotomic polynomial divides it.
  */
-export function zeroOrders(source: SchemeSource): ZeroOrder[] {
-  const { symbol, dilation } = toScheme(source);
-  const determinant = product(dilation);
+export function zeroOrders(source: GeneralSource): ZeroOrder[] {
+  const scheme = toGeneralScheme(source);
+  const { symbol } = scheme;
+  const dilation = dilationOf(scheme);
+  const determinant = dilation.cosets;
   if (determinant > LARGEST_DETERMINANT) {
     throw new InputError(
       `Zero orders are listed up to |det M| = ${LARGEST_DETERMINANT}, got ${determinant}.`,
     );
   }
-  const box = { firstIndex: dilation.map(() => 0), shape: dilation };
-  const cosets = Array.from({ length: determinant }, (_, position) => exponentAt(box, position));
+  const dual = dilation.transposed();
   const moments = cosetMoments(symbol, dilation, (index) => BigInt(index));
   const cyclotomics = new Map<number, LaurentPolynomial>();
-  return cosets.slice(1).map((coset) => {
+  return dual.digits.slice(1).map((coset) => {
     // The point is (ω^turns₀, ω^turns₁, …) for a primitive root ω of order `period`.
-    const angles = coset.map((phase, axis) => (phase * determinant) / dilation[axis]);
+    const angles = dual.applyInverse(coset.map((phase) => phase * determinant));
     const unit = Number(angles.map(BigInt).reduce(greatestCommonDivisor, BigInt(determinant)));
     const period = determinant / unit;
-    const turns = cosets.map(
-      (other) =>
-        other.reduce((sum, phase, axis) => sum + (phase * angles[axis]) / unit, 0) % period,
-    );
+    const turns = dilation.digits
+      .map((digit) => digit.reduce((sum, phase, axis) => sum + (phase * angles[axis]) / unit, 0))
+      .map((turn) => ((turn % period) + period) % period);
     const vanishes = (powers: number[]): boolean => {
       const numerators = new Array<bigint>(period).fill(0n);
       moments(powers).forEach((moment, position) => (numerators[turns[position]] += moment));
@@ -58,7 +59,7 @@ export function zeroOrders(source: SchemeSource): ZeroOrder[] {
       return divide(new LaurentPolynomial(box), cyclotomic(period, cyclotomics)) !== null;
     };
     let order = 0;
-    while (multiIndices(dilation.length, order).every(vanishes)) order++;
-    return { coset, order };
+    while (multiIndices(dilation.variables, order).every(vanishes)) order++;
+    return { coset: [...coset], order };
   });
 }
