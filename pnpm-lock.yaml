@@ -166,6 +166,9 @@ importers:
       '@anisogrid/plots':
         specifier: workspace:^
         version: link:../../packages/plots
+      '@anisogrid/problem-file':
+        specifier: workspace:*
+        version: link:../../packages/problem-file
       '@anisogrid/regularity':
         specifier: workspace:^
         version: link:../../packages/regularity

@@ -16,6 +16,7 @@ interface Flags {
   out?: string;
   jobs?: number;
   fresh?: boolean;
+  reuse?: boolean;
   json?: boolean;
 }
 
@@ -37,7 +38,7 @@ async function carryOut(
   find: (execution: Execution) => Promise<Findings>,
 ): Promise<void> {
   const { out = join('build', name), jobs = availableParallelism(), fresh, json = false } = flags;
-  const execution = { out, jobs, fresh, provenance: provenance() };
+  const execution = { out, jobs, fresh, reuse: flags.reuse, provenance: provenance() };
   const findings = await find(execution);
   console.log(publish(findings, execution, json).trimEnd());
   for (const complaint of findings.complaints) complain(oneLine(complaint), 1);
@@ -59,6 +60,7 @@ const studyCommand = (usage: string, description: string): Command =>
     .option('--out <folder>', 'where results go, and saved runs are found (default: build/NAME)')
     .option('--jobs <count>', 'runs at a time (default: one for each core)', parseJobs)
     .option('--fresh', 'compute saved runs again')
+    .option('--reuse', 'take saved runs even if another build or machine made them')
     .option('--json', 'print results.json in place of the tables');
 
 studyCommand('run <study>', 'run a study file, or a shipped study by its name').action(

@@ -5,7 +5,7 @@ import { drawFigures } from './report/figures.js';
 import { labelOf, settingText } from './report/labels.js';
 import { faultsOf, type Findings } from './report/publish.js';
 import { execute, nameRun, type Execution, type Row } from './running/execute.js';
-import { expandStudy, type Plan, type Value } from './study/expand.js';
+import { baseSettings, expandStudy, type Plan, type Value } from './study/expand.js';
 import { readStudy } from './study/read.js';
 
 const COUNTS = [
@@ -75,6 +75,7 @@ export async function runStudy(path: string, execution: Execution): Promise<Find
       ),
     ),
   );
+  const foreign = rows.filter(({ savedBy }) => savedBy).length;
   const table: Table = {
     name: 'table',
     caption: study.name,
@@ -84,12 +85,15 @@ export async function runStudy(path: string, execution: Execution): Promise<Find
       ...(expecting.length > 0
         ? [`${met.length} of ${expecting.length} runs are as expected.`]
         : []),
+      ...(foreign > 0
+        ? [`${foreign} of ${rows.length} runs were saved by another build or machine.`]
+        : []),
       ...complaints,
       ...warnings,
     ],
   };
   const { figures, omissions } = await drawFigures(rows, plan.figures);
-  const shared = Object.entries({ ...study.problem, ...study.method }).map(
+  const shared = Object.entries(baseSettings(study)).map(
     ([key, setting]) => `${key} ${settingText(key, setting).replace(/(.{80}).+/, '$1…')}`,
   );
   const sections = [

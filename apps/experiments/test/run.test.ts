@@ -123,7 +123,7 @@ describe('run', () => {
     });
     const direct = await solve({ ...problem, shape: [12, 20], coefficient: data } as any);
     expect((await run('run s.json --json')).rows[0].history).toEqual(direct.history);
-    expect((await run('run t.json')).stderr).toContain('k.npy has the shape [12,20]');
+    expect((await run('run t.json')).stderr).toContain('k.npy) has shape 12×20');
   });
 
   it('measures the textbook two-grid factor, a known exponent and a failed expectation', async () => {

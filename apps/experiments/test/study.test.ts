@@ -1,13 +1,12 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import Ajv from 'ajv/dist/2020';
 import { describe, expect, it } from 'vitest';
-import { z } from 'zod';
 import { expandStudy } from '../src/study/expand.js';
 import { readStudy } from '../src/study/read.js';
-import { studySchema } from '../src/study/schema.js';
-import { StudyFiles, toTask } from '../src/study/task.js';
+import { StudyFiles } from '../src/study/study-files.js';
+import { toTask } from '../src/study/task.js';
 import { bench } from './support.js';
 
 const schemaPath = new URL('../../../schemas/study.schema.json', import.meta.url);
@@ -19,17 +18,13 @@ async function tasksOf(path) {
 }
 
 describe('study files', () => {
-  it('have a published schema that is up to date (UPDATE_SCHEMA=1 rewrites it)', () => {
-    const made = z.toJSONSchema(studySchema, { reused: 'ref' });
-    if (process.env.UPDATE_SCHEMA) writeFileSync(schemaPath, JSON.stringify(made));
-    expect(JSON.parse(readFileSync(schemaPath, 'utf8'))).toEqual(made);
-  });
-
   it('are valid as shipped', async () => {
     const validate = new Ajv({ strict: false }).compile(
       JSON.parse(readFileSync(schemaPath, 'utf8')),
     );
     expect(validate({ sweep: { epsilon: 1 } })).toBe(false);
+    expect(validate({ problem: { boundary: 'open' } })).toBe(false);
+    expect(validate({ problem: 'p.json', sweep: { boundary: [null, 'neumann'] } })).toBe(true);
     for (const file of await readdir(studies)) {
       expect(validate(JSON.parse(readFileSync(studies + file, 'utf8'))), file).toBe(true);
       expect((await tasksOf(studies + file)).length).toBeGreaterThan(10);

@@ -1,13 +1,14 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '@anisogrid/laurent';
 import { SingleBar } from 'cli-progress';
-import { makeFolder, within, writeWhole } from '../files.js';
+import { makeFolder, within } from '../files.js';
 import type { Run } from '../study/expand.js';
-import { StudyFiles, toTask, type Task } from '../study/task.js';
+import { StudyFiles } from '../study/study-files.js';
+import { toTask, type Task } from '../study/task.js';
 import type { Outcome } from './measures.js';
 import { Pool, type Reply } from './pool.js';
 import type { Provenance } from './provenance.js';
+import { readSaved, saveRun } from './saved-runs.js';
 
 /** The version of `results.json` and of the saved runs. */
 export const FORMAT_VERSION = 1;
@@ -15,6 +16,8 @@ export const FORMAT_VERSION = 1;
 /** A run and what came of it. With a `fault` it has no values, and is tried again next time. */
 export interface Row extends Run, Outcome {
   fault?: string;
+  /** For a run reused from another build or machine: the format, build, Node and processor. */
+  savedBy?: string;
 }
 
 /** Where and how runs are executed. */
@@ -23,6 +26,8 @@ export interface Execution {
   jobs: number;
   /** Whether to ignore saved runs. */
   fresh?: boolean;
+  /** Whether to take runs that another build or machine saved. */
+  reuse?: boolean;
   provenance: Provenance;
 }
 
@@ -32,16 +37,6 @@ export function nameRun(run: Run, index: number): string {
     ([key, value]) => `${key} ${JSON.stringify(value)}`,
   );
   return `run ${index + 1}${pairs.length > 0 ? ` (${pairs.join(', ')})` : ''}`;
-}
-
-/** A saved run counts only if it is whole, and the same code made it on the same machine. */
-function savedOutcome(path: string, stamp: string): Outcome | undefined {
-  try {
-    const saved = JSON.parse(readFileSync(path, 'utf8'));
-    return saved.stamp === stamp ? saved.outcome : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Gives the pool the tasks, with a bar on a terminal and a line every few seconds elsewhere. */
@@ -75,7 +70,7 @@ async function withProgress(
 
 /** Checks every run, then performs those that are not saved yet. Files are read from `folder`. */
 export async function execute(runs: Run[], folder: string, execution: Execution): Promise<Row[]> {
-  const { out, jobs, fresh, provenance } = execution;
+  const { out, jobs, fresh, reuse, provenance } = execution;
   const stamp = [
     FORMAT_VERSION,
     provenance.build,
@@ -83,17 +78,32 @@ export async function execute(runs: Run[], folder: string, execution: Execution)
     provenance.hardware.processor,
   ].join(' ');
   const files = new StudyFiles(folder);
-  const outcomes = new Map<string, Outcome & { fault?: string }>();
+  const outcomes = new Map<string, Omit<Row, keyof Run>>();
   const pending = new Map<string, { task: Task; name: string; path: string; run: Run }>();
   const paths: string[] = [];
+  const foreign = new Set<string>();
   for (const [index, run] of runs.entries()) {
     const name = nameRun(run, index);
     const { task, identity } = await within(name, () => toTask(run, files));
     const path = join(out, 'runs', `${identity}.json`);
     paths.push(path);
-    const saved = fresh ? undefined : savedOutcome(path, stamp);
-    if (saved) outcomes.set(path, saved);
-    else if (!pending.has(path)) pending.set(path, { task, name, path, run });
+    const saved = fresh ? [] : readSaved(path);
+    const usable = saved.find((entry) => entry.stamp === stamp) ?? (reuse ? saved[0] : undefined);
+    if (usable) {
+      outcomes.set(path, {
+        ...usable.outcome,
+        ...(usable.stamp !== stamp && { savedBy: usable.stamp }),
+      });
+    } else if (!pending.has(path)) {
+      pending.set(path, { task, name, path, run });
+      if (saved.length > 0) foreign.add(path);
+    }
+  }
+  if (foreign.size > 0) {
+    process.stderr.write(
+      `${foreign.size} of ${outcomes.size + pending.size} runs were saved by another build or machine. ` +
+        'They stay in their files, and are computed again; --reuse takes them as they are.\n',
+    );
   }
   if (outcomes.size > 0) {
     process.stderr.write(
@@ -115,10 +125,7 @@ export async function execute(runs: Run[], folder: string, execution: Execution)
         outcomes.set(path, { values: {}, warnings: [], seconds: 0, fault });
         return;
       }
-      const text = JSON.stringify({ stamp, settings: run.settings, outcome });
-      writeWhole(path, text);
-      // Through JSON, so that a fresh run and a saved one agree on values that are not finite.
-      outcomes.set(path, JSON.parse(text).outcome);
+      outcomes.set(path, saveRun(path, run.settings, { stamp, outcome }));
     });
   } finally {
     await pool.close();

@@ -57,6 +57,14 @@ function combinations(lists: [string, unknown[]][], cases: number): Settings[] {
   );
 }
 
+/** What all runs share. The name of a problem file is the setting `problem`. */
+export function baseSettings({ problem = {}, method }: Study): Settings {
+  if (typeof problem === 'string') return { problem, ...method };
+  const { file, method: own, ...keys } = problem;
+  delete keys.$schema;
+  return { ...(file && { problem: file }), ...keys, ...own, ...method };
+}
+
 /** Lists the runs: each case with each combination of the sweep, whose last key changes fastest. */
 export function expandStudy(study: Study): Plan {
   const { cases = [{}], sweep = {} } = study;
@@ -71,6 +79,7 @@ export function expandStudy(study: Study): Plan {
   const variables = [...(isLabelled ? ['label'] : caseKeys), ...Object.keys(sweep)];
   const isRandom = measures.includes('solve') || measures.includes('factor');
 
+  const base = baseSettings(study);
   const labels = new Set<string | undefined>();
   const runs = cases.flatMap(({ label, expect, ...changes }, index) => {
     if (isLabelled && (label === undefined || labels.has(label))) {
@@ -80,8 +89,10 @@ export function expandStudy(study: Study): Plan {
     for (const name of Object.keys(expect ?? {}))
       checkName(`cases[${index}].expect`, name, measured);
     return swept.map((chosen): Run => {
-      const merged: Settings = { ...study.problem, ...study.method, ...changes, ...chosen };
-      const settings = Object.fromEntries(Object.entries(merged).filter(([, set]) => set !== null));
+      const merged: Settings = { ...base, ...changes, ...chosen };
+      // Beside a problem file, null has yet to unset that file's key.
+      const kept = Object.entries(merged).filter(([, set]) => set !== null || merged.problem);
+      const settings = Object.fromEntries(kept);
       if (isRandom) settings.seed ??= 1;
       const named: Settings = { ...settings, label };
       const own = Object.fromEntries(variables.map((key) => [key, named[key] ?? null]));

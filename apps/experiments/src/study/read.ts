@@ -41,6 +41,17 @@ function describeIssue(issue: z.core.$ZodIssue): string {
     .map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`))
     .join('')
     .slice(1);
+  if (issue.code === 'invalid_union') {
+    // Where only one alternative is of the right kind, its complaints are the ones that help.
+    const fitting = issue.errors.filter((issues) =>
+      issues.every(({ code, path }) => code !== 'invalid_type' || path.length > 0),
+    );
+    if (fitting.length === 1) {
+      return fitting[0]
+        .map((inner) => describeIssue({ ...inner, path: [...issue.path, ...inner.path] }))
+        .join('; ');
+    }
+  }
   let fault = issue.message;
   if (issue.code === 'unrecognized_keys') {
     fault = issue.keys

@@ -1,3 +1,4 @@
+import { problemSchema, type JsonSchema } from '@anisogrid/problem-file/internal';
 import { z } from 'zod';
 
 /** The values that each measure adds to a run. The first is its usual subject for a figure. */
@@ -23,28 +24,37 @@ export type Measure = keyof typeof VALUES;
 
 const count = z.int().min(1);
 const positive = z.number().positive();
-const nested = z.array(z.unknown());
-const record = z.record(z.string(), z.unknown());
-const field = z.union([z.number(), z.string(), z.array(z.number())]);
-const scheme = z.union([z.string(), record]);
 
-// The packages check the values in depth, and the schema only their kinds.
+const file = problemSchema();
+
+/** Plain values are checked here. The loader and the solver have better words for the others. */
+function kindOf(schema: JsonSchema): z.ZodType {
+  if (!JSON.stringify(schema).includes('"$ref"')) {
+    return z.fromJSONSchema({ ...schema, default: undefined });
+  }
+  return z.unknown().meta({ allOf: [schema] });
+}
+
+const kindsOf = (schemas: unknown): Record<string, z.ZodType> =>
+  Object.fromEntries(
+    Object.entries(schemas as Record<string, JsonSchema>)
+      .filter(([key]) => key !== '$schema' && key !== 'method')
+      .map(([key, schema]) => [key, kindOf(schema)]),
+  );
+
+const fileProblem = kindsOf(file.properties);
+const fileMethod = kindsOf(file.$defs.method.properties);
+
+/** The keys of a problem file and of its method. */
+export const FILE_KEYS = Object.keys({ ...fileProblem, ...fileMethod });
+
+const problemFile = z.string().min(1).describe('A problem file. Other settings override its keys.');
+
 const problem = {
-  shape: z.array(count).min(1).max(3),
-  centering: z.enum(['vertex', 'cell']),
-  spacing: z.union([positive, nested]),
-  rhs: field.describe(
-    'A number, a file, "random" (the default), "paper-stated" or "paper-published".',
+  ...fileProblem,
+  rhs: fileProblem.rhs.describe(
+    'f, or "random" (the default without a problem file), "paper-stated" or "paper-published".',
   ),
-  rhsImaginary: field,
-  coefficient: z.union([z.number(), z.string(), nested, record]),
-  reaction: field,
-  boundary: z.union([z.string(), nested, record]),
-  fixed: z.strictObject({ where: field, value: field }),
-  removeMean: z.boolean(),
-  order: count,
-  stencil: nested,
-  stencilImaginary: nested,
   epsilon: positive.describe('The coefficient along axis 0. It is 1 along the others.'),
   angle: z.number().describe('Degrees by which the weak direction turns from axis 0 to axis 1.'),
   seed: z
@@ -54,38 +64,21 @@ const problem = {
     .describe('Of the random right-hand side. The default is 1.'),
 };
 
-const method = {
-  scheme: scheme.describe(
-    "A scheme's name, a mask or a mask file: the transfer, or the subject of mask and regularity.",
-  ),
+const method: Record<string, z.ZodType> = {
+  ...fileMethod,
+  scheme: z
+    .union([z.string(), z.record(z.string(), z.unknown())])
+    .describe(
+      "A scheme's name, a mask or a mask file: the transfer, or the subject of mask and regularity.",
+    ),
   coarsenings: count.max(32).describe('How often the scheme coarsens; 1 gives a two-grid cycle.'),
-  transfers: z.union([scheme, z.array(scheme)]),
-  smoother: z.enum([
-    'gauss-seidel',
-    'symmetric-gauss-seidel',
-    'red-black',
-    'jacobi',
-    'richardson',
-    'line',
-  ]),
-  weight: positive,
-  sweeps: z.union([z.int().min(0), record, nested]),
-  cycle: z.enum(['V', 'W', 'F']),
-  start: z.enum(['zero', 'full-multigrid']),
-  coarse: z.enum(['rediscretize', 'galerkin']),
-  accelerator: z.enum(['none', 'cg']),
-  precision: z.enum(['mixed', 'double']),
-  stop: z.enum(['residual', 'error']),
-  tolerance: z.number().min(0),
-  maxIterations: z.int().min(0),
-  threads: count,
   timeLimit: positive.describe('Seconds for each regularity run. The default is 60.'),
 };
 
 /** The keys of a study's `problem` and `method`. */
 export const SETTING_KEYS = { problem: Object.keys(problem), method: Object.keys(method) };
 
-const everySetting = Object.entries({ ...problem, ...method });
+const everySetting = Object.entries({ problem: problemFile, ...problem, ...method });
 const eachSetting = (wrap: (kind: z.ZodType) => z.ZodType): Record<string, z.ZodType> =>
   Object.fromEntries(everySetting.map(([key, kind]) => [key, wrap(kind.nullable()).optional()]));
 
@@ -101,7 +94,17 @@ const figure = z.strictObject({
 
 const measure = z.enum(Object.keys(VALUES) as Measure[]);
 
-/** A study file. `schemas/study.schema.json` is made from it. */
+/** All that a problem file holds may stand here, or change the `file` that is named. */
+const inlineProblem = z
+  .strictObject({
+    $schema: z.string(),
+    file: problemFile,
+    ...problem,
+    method: z.strictObject(fileMethod).partial(),
+  })
+  .partial();
+
+/** A study file. */
 export const studySchema = z
   .strictObject({
     $schema: z.string().optional(),
@@ -112,7 +115,7 @@ export const studySchema = z
       .union([measure, z.array(measure).min(1)])
       .optional()
       .describe('The default is "solve".'),
-    problem: z.strictObject(problem).partial().optional(),
+    problem: z.union([problemFile, inlineProblem]).optional(),
     method: z.strictObject(method).partial().optional(),
     cases: z
       .array(
@@ -133,6 +136,12 @@ export const studySchema = z
     figures: z.array(figure).optional(),
   })
   .meta({ title: 'Anisogrid study' });
+
+/** `npm run schemas` writes this to `schemas/study.schema.json`. */
+export function studyJsonSchema(): JsonSchema {
+  const schema = z.toJSONSchema(studySchema, { reused: 'ref' });
+  return { ...schema, $defs: { ...schema.$defs, ...file.$defs } };
+}
 
 /** A study that has the right form. */
 export type Study = z.infer<typeof studySchema>;

@@ -1,12 +1,10 @@
-import { createHash } from 'node:crypto';
-import { resolve } from 'node:path';
-import { readArray, readMask, type NumberArray } from '@anisogrid/formats';
-import { InputError, type Nested } from '@anisogrid/laurent';
+import { InputError } from '@anisogrid/laurent';
 import type { Method, Problem } from '@anisogrid/multigrid';
-import { toScheme, type Mask, type SchemeSource } from '@anisogrid/subdivision';
-import { readBytes, within } from '../files.js';
+import type { SchemeSource } from '@anisogrid/subdivision';
 import type { Run, Settings } from './expand.js';
-import { SETTING_KEYS, type Measure } from './schema.js';
+import { suggestion } from './read.js';
+import { FILE_KEYS, SETTING_KEYS, type Measure } from './schema.js';
+import { digestOf, type StudyFiles } from './study-files.js';
 
 const SOURCES = ['random', 'paper-stated', 'paper-published'] as const;
 
@@ -30,74 +28,6 @@ interface Shorthands {
   scheme?: unknown;
   coarsenings?: number;
   timeLimit?: number;
-}
-
-const digestOf = (content: string | Uint8Array): string =>
-  createHash('sha256').update(content).digest('hex');
-
-/** Reads each file that a study names once. Paths start at the study's folder. */
-export class StudyFiles {
-  private readonly cache = new Map<string, { digest: string; content: unknown }>();
-
-  constructor(private readonly folder: string) {}
-
-  /** Adds the file's digest to `digests`, so that a changed file makes a new run. */
-  async read<Content>(
-    name: string,
-    parse: (bytes: Uint8Array) => Promise<Content>,
-    digests: string[],
-  ): Promise<Content> {
-    const key = `${parse.name} ${name}`;
-    if (!this.cache.has(key)) {
-      const bytes = readBytes(resolve(this.folder, name));
-      this.cache.set(key, {
-        digest: digestOf(bytes),
-        content: await within(name, () => parse(bytes)),
-      });
-    }
-    const { digest, content } = this.cache.get(key)!;
-    digests.push(digest);
-    return content as Content;
-  }
-}
-
-async function parseMaskFile(bytes: Uint8Array): Promise<Mask> {
-  const { entries, shape, dilation, firstIndex } = await readMask(bytes);
-  if (!dilation) throw new InputError('a mask file needs the keys "mask" and "dilation"');
-  const fold = (flat: string[], [length, ...inner]: number[]): Nested<string> => {
-    if (inner.length === 0) return flat;
-    const size = flat.length / length;
-    return Array.from({ length }, (_, at) => fold(flat.slice(at * size, (at + 1) * size), inner));
-  };
-  return { mask: fold(entries, shape), dilation, firstIndex };
-}
-
-async function parseField(bytes: Uint8Array): Promise<NumberArray> {
-  const array = await readArray(bytes);
-  if (array.imaginary) throw new InputError('a field of a study must be real');
-  return array;
-}
-
-/** Replaces the names of array files by their values, and takes the shape from them. */
-async function loadFields(
-  problem: Settings,
-  load: (name: string) => Promise<NumberArray>,
-): Promise<void> {
-  const visit = async (field: unknown): Promise<unknown> => {
-    if (Array.isArray(field)) return Promise.all(field.map(visit));
-    if (typeof field !== 'string') return field;
-    const { shape, data } = await load(field);
-    problem.shape ??= shape;
-    if (String(shape) === String(problem.shape)) return data;
-    throw new InputError(
-      `${field} has the shape [${shape}], but the problem has [${problem.shape}]`,
-    );
-  };
-  for (const key of ['rhs', 'rhsImaginary', 'coefficient', 'reaction']) {
-    if (key in problem) problem[key] = await visit(problem[key]);
-  }
-  const fixed = problem.fixed as Settings | undefined;
-  if (fixed) problem.fixed = { where: await visit(fixed.where), value: await visit(fixed.value) };
 }
 
 function anisotropy(axes: number, epsilon = 1, angle?: number): Problem['coefficient'] {
@@ -139,7 +69,7 @@ function checkCombination({ measures, settings }: Run): void {
     'the measure "factor" needs a real problem',
   );
   if (!SOURCES.slice(1).includes(settings.rhs as never)) return;
-  const allowed = ['shape', 'rhs', 'epsilon', 'order', 'seed'];
+  const allowed = ['shape', 'rhs', 'epsilon', 'order', 'seed', 'version'];
   const other = SETTING_KEYS.problem.find((key) => has(key) && !allowed.includes(key));
   refuse(other !== undefined, `the paper's right-hand side cannot go with "${other}"`);
   const shape = settings.shape as number[] | undefined;
@@ -149,22 +79,35 @@ function checkCombination({ measures, settings }: Run): void {
   );
 }
 
+/** A run's settings over those of its problem file, and where the names in each of them lead. */
+async function withProblemFile(
+  { problem: name, ...own }: Settings,
+  files: StudyFiles,
+): Promise<{ settings: Settings; folderOf: (key: string) => string | undefined }> {
+  if (name === undefined) return { settings: own, folderOf: () => undefined };
+  const { keys, folder } = await files.problemFile(name as string);
+  const unknown = Object.keys(keys).find((key) => !FILE_KEYS.includes(key));
+  if (unknown) {
+    throw new InputError(`${name}: unknown key "${unknown}".${suggestion(unknown, FILE_KEYS)}`);
+  }
+  // A file means what it means to `anisogrid solve`, where f is 0 unless it is given.
+  const filed: Settings = { rhs: 0, ...keys };
+  if (own.scheme) delete filed.transfers;
+  const merged = Object.entries({ ...filed, ...own }).filter(([, set]) => set !== null);
+  return {
+    settings: Object.fromEntries(merged),
+    folderOf: (key) => (key in own ? undefined : folder),
+  };
+}
+
 /** The task of a run, and a name for it that changes with its settings and its files. */
 export async function toTask(
   run: Run,
   files: StudyFiles,
 ): Promise<{ task: Task; identity: string }> {
-  checkCombination(run);
-  const { measures, settings } = run;
-  const digests: string[] = [];
-  const loadScheme = async (given: unknown): Promise<SchemeSource> => {
-    const isFile = typeof given === 'string' && /[./\\]/.test(given);
-    const source = isFile
-      ? await files.read(given, parseMaskFile, digests)
-      : (given as SchemeSource);
-    toScheme(source);
-    return source;
-  };
+  const { measures } = run;
+  const { settings, folderOf } = await withProblemFile(run.settings, files);
+  checkCombination({ ...run, settings });
 
   const {
     epsilon,
@@ -175,37 +118,34 @@ export async function toTask(
     timeLimit,
     ...rest
   } = settings as Shorthands;
-  const [problem, method] = [SETTING_KEYS.problem, SETTING_KEYS.method].map((keys): Settings =>
-    Object.fromEntries(Object.entries(rest).filter(([key]) => keys.includes(key))),
+  const [keys, method] = [SETTING_KEYS.problem, SETTING_KEYS.method].map((known): Settings =>
+    Object.fromEntries(Object.entries(rest).filter(([key]) => known.includes(key))),
   );
-  const source = SOURCES.find((name) => name === (problem.rhs ?? 'random'));
-  if (source) delete problem.rhs;
-  await loadFields(problem, (name) => files.read(name, parseField, digests));
+  const source = SOURCES.find((name) => name === (keys.rhs ?? 'random'));
+  if (source) delete keys.rhs;
+  const problem: Partial<Problem> = await files.problem(keys, folderOf);
   if (epsilon !== undefined || angle !== undefined) {
-    problem.coefficient = anisotropy(
-      (problem.shape as number[] | undefined)?.length ?? 2,
-      epsilon,
-      angle,
-    );
+    problem.coefficient = anisotropy(problem.shape?.length ?? 2, epsilon, angle);
   }
 
-  const scheme = named === undefined ? undefined : await loadScheme(named);
+  const scheme = named === undefined ? undefined : await files.scheme(named);
   const { transfers } = method;
+  const folder = folderOf('transfers');
   if (scheme) method.transfers = coarsenings ? new Array(coarsenings).fill(scheme) : scheme;
   else if (Array.isArray(transfers)) {
     const loaded = [];
-    for (const transfer of transfers) loaded.push(await loadScheme(transfer));
+    for (const transfer of transfers) loaded.push(await files.scheme(transfer, folder));
     method.transfers = loaded;
-  } else if (transfers !== undefined) method.transfers = await loadScheme(transfers);
+  } else if (transfers !== undefined) method.transfers = await files.scheme(transfers, folder);
   // The runs share the cores among themselves.
   method.threads ??= 1;
   if (measures.includes('factor')) method.accelerator = 'none';
 
-  const sorted = Object.keys(settings)
+  const sorted = Object.keys(run.settings)
     .sort()
-    .map((key) => [key, settings[key]]);
+    .map((key) => [key, run.settings[key]]);
   return {
     task: { measures, problem, method, source, seed, scheme, timeLimit },
-    identity: digestOf(JSON.stringify([measures, sorted, digests.sort()])).slice(0, 32),
+    identity: digestOf(JSON.stringify([measures, sorted, files.takeDigests()])).slice(0, 32),
   };
 }

@@ -1,0 +1,61 @@
+import { cpSync, readFileSync } from 'node:fs';
+import { solve } from '@anisogrid/multigrid';
+import { loadProblem } from '@anisogrid/problem-file';
+import { expect, test } from 'vitest';
+import { bench } from './support.js';
+
+function withExamples(files) {
+  const place = bench(files);
+  cpSync(new URL('../../../examples', import.meta.url), place.path('examples'), {
+    recursive: true,
+  });
+  return place;
+}
+
+test('a problem file runs in a study as it does alone', async () => {
+  const names = ['examples/reservoir.json', 'examples/fibres.json'];
+  const { run, path } = withExamples({ 's.json': { sweep: { problem: names }, figures: [] } });
+  const { rows } = await run('run s.json --json');
+  for (const [index, name] of names.entries()) {
+    const alone = await solve(await loadProblem(path(name), (file) => readFileSync(file)));
+    expect(rows[index].history).toEqual(alone.history);
+  }
+});
+
+test('a problem file may be pasted into a study', async () => {
+  const { run, read, write } = withExamples({});
+  const problem = { ...JSON.parse(read('examples/reservoir.json')), method: { cycle: 'W' } };
+  write('examples/s.json', { problem, figures: [] });
+  const { rows, stderr } = await run('run examples/s.json --json');
+  expect(rows?.[0], stderr).toMatchObject({
+    values: { status: 'converged' },
+    solver: { method: { cycle: 'W' } },
+  });
+});
+
+test('settings override the file, null unsets its keys, and a changed file makes new runs', async () => {
+  const problem = { shape: [15], rhs: 1, method: { maxIterations: 0 } };
+  const { run, write } = bench({
+    'p.json': problem,
+    's.json': {
+      problem: { file: 'p.json', shape: [31] },
+      cases: [{}, { maxIterations: null }],
+      figures: [],
+    },
+  });
+  const outcomes = async () =>
+    (await run('run s.json --json')).rows.map(({ values }) => [values.unknowns, values.status]);
+  expect(await outcomes()).toEqual([
+    [31, 'max-iterations'],
+    [31, 'converged'],
+  ]);
+  write('p.json', { ...problem, method: {} });
+  expect(await outcomes()).toEqual([
+    [31, 'converged'],
+    [31, 'converged'],
+  ]);
+  write('p.json', { ...problem, reacton: 1 });
+  expect((await run('run s.json')).stderr).toContain(
+    'p.json: unknown key "reacton". Did you mean "reaction"?',
+  );
+});
