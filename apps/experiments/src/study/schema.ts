@@ -30,7 +30,7 @@ const file = problemSchema();
 /** Plain values are checked here. The loader and the solver have better words for the others. */
 function kindOf(schema: JsonSchema): z.ZodType {
   if (!JSON.stringify(schema).includes('"$ref"')) {
-    return z.fromJSONSchema({ ...schema, default: undefined });
+    return z.fromJSONSchema({ ...schema, default: undefined, multipleOf: undefined });
   }
   return z.unknown().meta({ allOf: [schema] });
 }
