@@ -4,7 +4,7 @@ const NOT_POLYNOMIAL =
   /(?:sqrt|cbrt|root|exp|log|ln|a?(?:rc)?(?:sin|cos|tan|cot)h?|abs|conj|binom|sum|prod|pi|nan|inf(?:inity)?|null|none|true|false)$/i;
 const GREEK =
   /^(?:alpha|beta|gamma|delta|(?:var)?epsilon|eps|zeta|eta|(?:var)?theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|(?:var)?phi|chi|psi|omega)$/i;
-const GREEK_LETTERS = new Map(
+const SPELLED_OUT = new Map(
   Object.entries({
     α: 'alpha',
     β: 'beta',
@@ -20,13 +20,14 @@ const GREEK_LETTERS = new Map(
     σ: 'sigma',
     τ: 'tau',
     ω: 'omega',
+    '√': 'sqrt',
   }),
 );
 const SHORTEST_WORD = 4;
 
 /** A name without TeX's backslash, `_` and braces, and with a Greek letter spelled out. */
 export function plainName(name: string): string {
-  return name.replace(/[\\_{}]/g, '').replace(/^./, (first) => GREEK_LETTERS.get(first) ?? first);
+  return name.replace(/[\\_{}]/g, '').replace(/^./, (first) => SPELLED_OUT.get(first) ?? first);
 }
 
 /** The function or irrational constant that some letters name or end in, such as `sqrt`. */
@@ -41,6 +42,6 @@ export function functionIn(letters: string): string | undefined {
 /** Whether letters spell one name. `xyzw` and `abcd` are products, and `omega` and `tension` are not. */
 export function isWord(letters: string): boolean {
   if (GREEK.test(letters)) return true;
-  const isAlphabetical = [...letters].sort().join('') === letters;
+  const isAlphabetical = 'abcdefghijklmnopqrstuvwxyz'.includes(letters);
   return letters.length >= SHORTEST_WORD && !isAlphabetical && !/^[s-z]+$/.test(letters);
 }

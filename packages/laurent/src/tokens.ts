@@ -12,7 +12,7 @@ const TOKEN = new RegExp(
   [
     String.raw`(?<blank>\s+|[$~]|\\[,;:! ]|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-zA-Z]))`,
     String.raw`(?<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)`,
-    String.raw`(?<letters>[a-zA-Z]+|[α-ω]|\\(?![dt]?frac|cdot|times)[a-zA-Z]+)(?<index>_\{\d+\}|_?\d+)?`,
+    String.raw`(?<letters>[a-zA-Z]+|[α-ω√]|\\(?![dt]?frac|cdot|times)[a-zA-Z]+)(?<index>_\{\d+\}|_?\d+)?`,
     // TeX lets \frac take two digits without braces.
     String.raw`\\[dt]?frac\s*(?<digits>\d\d)`,
     String.raw`(?<symbol>\*\*|\\[a-zA-Z]+|[^])`,

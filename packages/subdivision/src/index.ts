@@ -29,13 +29,8 @@ export {
   type SchemeProperties,
   type Symmetry,
 } from './properties.js';
-export {
-  refine,
-  type ControlData,
-  type Ends,
-  type RefineOptions,
-  type Samples,
-} from './refinement.js';
+export { refine } from './refinement.js';
+export type { ControlData, Ends, RefineOptions, Samples } from './samples.js';
 export { parameterShift, reproductionDegree } from './reproduction.js';
 export {
   dilationOf,

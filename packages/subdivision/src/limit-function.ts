@@ -2,12 +2,11 @@ import { exponentAt, positions, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { generationDegree } from './generation.js';
 import { checkResultSize, subdivide, type Lattice, type Range, type Tap } from './lattice.js';
-import { checkCount, type Samples } from './refinement.js';
-import { maskTaps, toScheme } from './scheme.js';
-import type { Scheme, SchemeSource } from './sources.js';
-
-const MOST_ITERATIONS = 5000;
-const SETTLED = 1e-14;
+import { FIRST_RULE_TOLERANCE, limitOnLattice, settle } from './lattice-limit.js';
+import { toMatrixScheme } from './matrix-scheme.js';
+import { checkCount, type Samples } from './samples.js';
+import { dilationOf, hasFactors, maskTaps, toGeneralScheme } from './scheme.js';
+import { isMatrixSource, type AnySource, type Scheme } from './sources.js';
 
 /** The indices α for which M^(−level)·α lies in the box that holds the function's support. */
 function support({ symbol, dilation }: Scheme, level: number): Range[] {
@@ -32,42 +31,39 @@ function integerValues(scheme: Scheme, taps: readonly Tap[]): Lattice {
   const kept = positions(shape, dilatedShape, undefined, dilation);
   const ones = shape.map(() => 1);
   const start = ranges.map(({ first, length }) => Math.min(Math.max(-first, 0), length - 1));
-  let values = new Float64Array(product(shape));
-  values[positions(ones, shape, start)[0]] = 1;
-  for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-    const convolved = subdivide(taps, ones, { ranges, components: 1, values }, dilated).values;
-    // The sum is 1 already, but a rounded mask would let it drift.
-    const sum = kept.reduce((total, position) => total + convolved[position], 0);
-    const next = Float64Array.from(kept, (position) => convolved[position] / sum);
-    const change = next.reduce(
-      (most, value, at) => Math.max(most, Math.abs(value - values[at])),
-      0,
-    );
-    values = next;
-    if (change < SETTLED) return { ranges, components: 1, values };
-    if (!(change < 1 / SETTLED)) break;
-  }
-  throw new InputError(
-    'The scheme has no limit function: its values at the integers do not settle.',
+  const impulse = new Float64Array(product(shape));
+  impulse[positions(ones, shape, start)[0]] = 1;
+  const values = settle(
+    impulse,
+    (known) => {
+      const convolved = subdivide(taps, ones, { ranges, components: 1, values: known }, dilated);
+      return Float64Array.from(kept, (position) => convolved.values[position]);
+    },
+    (known) => known.reduce((sum, value) => sum + value),
   );
+  return { ranges, components: 1, values };
 }
 
 /**
  * The basic limit function φ on its support, at the points M^(−steps)·α. These are values of φ itself,
  * to rounding, and not of the polygon after so many steps. It does not prove that φ is continuous.
+ * For a matrix mask, a last axis lists the entries of φ.
  */
-export function limitFunction(source: SchemeSource, steps: number): Samples {
-  const scheme = toScheme(source);
-  const { dilation } = scheme;
+export function limitFunction(source: AnySource, steps: number): Samples {
+  const general = toMatrixScheme(source);
   checkCount('The number of steps', steps);
-  if (dilation.includes(1)) {
+  if (dilationOf(general).factors?.includes(1)) {
     throw new InputError('A limit function needs a dilation of at least 2 along every axis.');
   }
-  if (generationDegree(scheme, { tolerance: 1e-4 }) < 0) {
+  if (isMatrixSource(source)) return limitOnLattice(general, steps);
+  const scheme = toGeneralScheme(source);
+  if (generationDegree(scheme, { tolerance: FIRST_RULE_TOLERANCE }) < 0) {
     throw new InputError(
       'The scheme has no limit function: the entries of each coset of the mask must sum to 1.',
     );
   }
+  if (!hasFactors(scheme)) return limitOnLattice(general, steps);
+  const { dilation } = scheme;
   const ranges = support(scheme, steps);
   const shape = ranges.map(({ length }) => length);
   checkResultSize(shape);

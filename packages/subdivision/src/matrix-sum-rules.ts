@@ -111,13 +111,17 @@ function sequenceOfOrder(
 }
 
 /** The highest order of sum rules that hold to within a relative tolerance, and their sequence. */
-export function sumRulesOf(scheme: MatrixScheme, tolerance: number): MatrixSumRules {
+export function sumRulesOf(
+  scheme: MatrixScheme,
+  tolerance: number,
+  enough = Infinity,
+): MatrixSumRules {
   if (dilationOf(scheme).cosets === 1) {
     throw new InputError('A matrix mask needs a dilation that refines some axis.');
   }
   const bound = scheme.symbols.length * boxOf(scheme).shape.reduce((sum, to) => sum + to, 1);
   let rules: MatrixSumRules = { order: 0, sequence: [] };
-  while (rules.order < bound) {
+  while (rules.order < Math.min(bound, enough)) {
     const sequence = sequenceOfOrder(scheme, rules.order + 1, tolerance);
     if (!sequence) break;
     rules = { order: rules.order + 1, sequence };
