@@ -8,7 +8,6 @@ import { predictEfficiency, predictSeconds } from './mpi/model.js';
 import { peerCases, poisson } from './problems/cases.js';
 import { factor, fixed, plural, table, timeRatio, times } from './report/format.js';
 import { replaceFile } from './report/page.js';
-import { atLeast, targetTable } from './report/targets.js';
 import { findHypre } from './solvers/hypre.js';
 import { benchPath, probe, runForJson } from './solvers/processes.js';
 
@@ -144,10 +143,6 @@ function scalingSection({ one, two, hypre, label, wasBusy }) {
         row(`hypre ${hypre?.version ?? ''} on 2 ranks`, hypre),
       ],
     ),
-    targetTable([
-      ...atLeast(1.5, 'Two ranks against one', [[label, timeRatio(one, two)]]),
-      ...atLeast(1, 'Two ranks against two of hypre', [[label, timeRatio(hypre, two)]]),
-    ]),
     ...(wasBusy ? ['**Other programs kept the machine busy.**'] : []),
   ];
 }

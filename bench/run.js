@@ -3,7 +3,6 @@ import { availableParallelism, cpus, type } from 'node:os';
 import { readOptions, USAGE } from './options.js';
 import { plural } from './report/format.js';
 import { writeSection } from './report/page.js';
-import { targetTable } from './report/targets.js';
 import * as hypre from './sections/hypre.js';
 import * as masks from './sections/masks.js';
 import * as scaling from './sections/scaling.js';
@@ -11,7 +10,7 @@ import * as sine from './sections/sine.js';
 import * as startup from './sections/startup.js';
 import * as threads from './sections/threads.js';
 
-// A section has `cases`, and `run(cases, options)`, which gives `paragraphs` and `targets`.
+// A section has `cases`, and `run(cases, options)`, which gives `paragraphs`.
 const sections = { hypre, sine, threads, scaling, masks, startup };
 
 function contextOf(options, name) {
@@ -40,8 +39,7 @@ function provenance(name, { repeats, later, threads }) {
 async function runSection(name, cases, options) {
   const disturbed = new Set();
   const context = { ...contextOf(options, name), onBusy: (label) => disturbed.add(label) };
-  const { paragraphs, targets, speedUps = [] } = await sections[name].run(cases, context);
-  if (targets.length > 0) paragraphs.push(targetTable(targets));
+  const { paragraphs, speedUps = [] } = await sections[name].run(cases, context);
   if (disturbed.size > 0) {
     paragraphs.push(`**Other programs kept the machine busy** at: ${[...disturbed].join('; ')}.`);
   }

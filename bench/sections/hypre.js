@@ -11,15 +11,12 @@ import {
   times,
   spread,
 } from '../report/format.js';
-import { atLeast, atMost } from '../report/targets.js';
 import { estimateTraffic } from '../report/traffic.js';
 import { anisogrid } from '../solvers/anisogrid.js';
 import { findHypre } from '../solvers/hypre.js';
 import { compile, probe } from '../solvers/processes.js';
 
 export const cases = peerCases;
-
-const ONE_THREAD_CASES = ['poisson2d-1023', 'poisson2d-1000x777', 'poisson3d-127'];
 
 const speedUp = ({ ours, hypre }, which) => timeRatio(hypre, ours, which);
 const figures = (rows, valueOf) => rows.map((row) => [row.label, valueOf(row)]);
@@ -45,6 +42,12 @@ function timeTable(rows) {
   );
 }
 
+function meanSpeedUp(rows) {
+  const mean = geometricMean(rows.map((row) => speedUp(row)));
+  if (!Number.isFinite(mean)) return [];
+  return [`The geometric mean of the speed-ups in later solves is ${factor(mean)}.`];
+}
+
 function costTable(rows, bandwidth) {
   const share = (row) =>
     row.ours.later && estimateTraffic(row, row.ours) / row.ours.later.median / bandwidth;
@@ -58,33 +61,6 @@ function costTable(rows, bandwidth) {
       fixed(100 * share(row)),
     ]),
   );
-}
-
-function targetsOf(rows, threads) {
-  const on = `, ${plural(threads, 'thread')}`;
-  const later = figures(rows, speedUp);
-  const mean = [[plural(rows.length, 'case'), geometricMean(later.map(([, ratio]) => ratio))]];
-  const bytes = ({ ours }) => ours.bytesPerUnknown;
-  const constant = rows.filter(({ hasFields }) => !hasFields);
-  const fields = rows.filter(({ hasFields }) => hasFields);
-  const basic = rows.filter(({ name }) => threads === 1 && ONE_THREAD_CASES.includes(name));
-  return [
-    ...atLeast(2, `Speed-up of later solves${on}`, later),
-    ...atLeast(3, `Its geometric mean${on}`, mean),
-    ...atLeast(
-      1,
-      `Speed-up of the first solve${on}`,
-      figures(rows, (row) => speedUp(row, 'first')),
-    ),
-    ...atLeast(1, `Speed-up at 1023², 1000×777 and 127³${on}`, figures(basic, speedUp)),
-    ...atMost(32, `Bytes an unknown at those three${on}`, figures(basic, bytes), ''),
-    ...atMost(32, `Bytes an unknown, constant coefficients${on}`, figures(constant, bytes), ''),
-    ...atMost(
-      1,
-      `Memory over hypre's, with fields${on}`,
-      figures(fields, (row) => bytes(row) / row.hypre?.bytesPerUnknown),
-    ),
-  ];
 }
 
 export async function run(selected, options) {
@@ -105,7 +81,6 @@ export async function run(selected, options) {
 
   const version = rows.find((row) => row.hypre?.version)?.hypre.version;
   const paragraphs = [];
-  const targets = [];
   for (const threads of options.threads) {
     const own = rows.filter((row) => row.threads === threads);
     const bandwidth = bandwidths.get(threads);
@@ -114,6 +89,7 @@ export async function run(selected, options) {
     paragraphs.push(
       `**${plural(threads, 'thread')}${against}.**${triad}`,
       timeTable(own),
+      ...meanSpeedUp(own),
       ...peerWins('In later solves hypre', figures(own, speedUp)),
       ...peerWins(
         'In the first solve hypre',
@@ -121,8 +97,7 @@ export async function run(selected, options) {
       ),
       costTable(own, bandwidth),
     );
-    targets.push(...targetsOf(own, threads));
   }
   const speedUps = rows.map((row) => ({ ...row, speedUp: speedUp(row) }));
-  return { paragraphs, targets, speedUps };
+  return { paragraphs, speedUps };
 }

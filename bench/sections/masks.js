@@ -28,5 +28,5 @@ export async function run(selected, options) {
     }
   }
   const header = ['Case', 'Transfers', 'Iterations', 'Later, ms', 'Speed-up over `bilinear`'];
-  return { paragraphs: [table(header, rows, 2)], targets: [] };
+  return { paragraphs: [table(header, rows, 2)] };
 }

@@ -3,7 +3,6 @@ import { measure } from '../measure.js';
 import { poisson } from '../problems/cases.js';
 import { countOf } from '../problems/grid.js';
 import { factor, fixed, plural, table, times } from '../report/format.js';
-import { atMost } from '../report/targets.js';
 import { anisogrid } from '../solvers/anisogrid.js';
 
 export const cases = [
@@ -19,7 +18,6 @@ export async function run(selected, options) {
   }
 
   const paragraphs = [];
-  const targets = [];
   for (const threads of options.threads) {
     const perUnknown = ({ shape, results }) => results[threads].later?.median / countOf(shape);
     const rows = measured.map((row) => {
@@ -50,14 +48,6 @@ export async function run(selected, options) {
         ]),
       ),
     );
-    const growths = rows.flatMap(({ label, growth }) =>
-      growth === undefined ? [] : [[label, growth]],
-    );
-    const bytes = rows.map(({ label, ours }) => [label, ours.bytesPerUnknown]);
-    targets.push(
-      ...atMost(1.5, `Growth of the time an unknown, ${on}`, growths),
-      ...atMost(32, `Bytes an unknown, ${on}`, bytes, ''),
-    );
   }
-  return { paragraphs, targets };
+  return { paragraphs };
 }

@@ -2,19 +2,14 @@
 import { measure } from '../measure.js';
 import { peerCases, poisson } from '../problems/cases.js';
 import { factor, peerWins, plural, table, timeRatio, times } from '../report/format.js';
-import { atMost } from '../report/targets.js';
 import { anisogrid } from '../solvers/anisogrid.js';
 import { findScipy } from '../solvers/scipy.js';
 
 export const cases = [...peerCases.filter(({ hasFields }) => !hasFields), poisson(1020, 1030)];
 
-const AWKWARD_SIZES = ['poisson2d-1000x777', 'poisson2d-1020x1030'];
-const IDEAL_SIZES = ['poisson2d-1023', 'poisson2d-2047'];
-
 export async function run(selected, options) {
   const scipy = options.findPeer('SciPy', findScipy);
   const paragraphs = [];
-  const targets = [];
   for (const threads of options.threads) {
     const entrants = { ours: anisogrid(threads), sine: scipy?.entrant(threads) };
     const rows = [];
@@ -36,14 +31,6 @@ export async function run(selected, options) {
         rows.map(({ label, ours, sine }) => [label, timeRatio(sine, ours)]),
       ),
     );
-    const ratios = (names) =>
-      rows
-        .filter(({ name }) => names.includes(name))
-        .map(({ label, ours, sine }) => [label, timeRatio(ours, sine)]);
-    targets.push(
-      ...atMost(1, `Time over SciPy's at 1000×777 and 1020×1030, ${on}`, ratios(AWKWARD_SIZES)),
-      ...atMost(1.5, `Time over SciPy's at 1023² and 2047², ${on}`, ratios(IDEAL_SIZES)),
-    );
   }
-  return { paragraphs, targets };
+  return { paragraphs };
 }

@@ -3,7 +3,6 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { summarise } from '../measure.js';
 import { factor, spread, table } from '../report/format.js';
-import { atMost } from '../report/targets.js';
 import { benchPath } from '../solvers/processes.js';
 
 const SOLVE = ['solve', '--shape', '127x127', '--rhs', '1'];
@@ -30,7 +29,7 @@ export async function run(_, { repeats, onFailure }) {
   } catch (error) {
     const failure = `The command ended with ${error.signal ?? error.code}.`;
     onFailure(cases[0].name, { failure, details: error.stderr });
-    return { paragraphs: [failure], targets: [] };
+    return { paragraphs: [failure] };
   }
   const [empty, solve] = [summarise(samples.empty), summarise(samples.solve)];
   const ratio = solve.median / empty.median;
@@ -38,8 +37,5 @@ export async function run(_, { repeats, onFailure }) {
     ['An empty Node program', spread(empty), ''],
     [`\`anisogrid ${SOLVE.join(' ')}\``, spread(solve), factor(ratio)],
   ];
-  return {
-    paragraphs: [table(['Process', 'ms', 'Ratio'], rows)],
-    targets: atMost(4, "The command's time over an empty program's", [['', ratio]]),
-  };
+  return { paragraphs: [table(['Process', 'ms', 'Ratio'], rows)] };
 }

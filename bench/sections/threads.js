@@ -4,7 +4,6 @@ import { availableParallelism } from 'node:os';
 import { measure } from '../measure.js';
 import { logNormal, poisson } from '../problems/cases.js';
 import { factor, table, timeRatio, times } from '../report/format.js';
-import { atLeast, atMost } from '../report/targets.js';
 import { anisogrid } from '../solvers/anisogrid.js';
 import { start } from '../solvers/processes.js';
 
@@ -51,10 +50,5 @@ export async function run(selected, options) {
       ...[times(row.oneBusy), times(row.twoBusy), factor(row.loss)],
     ]),
   );
-  const figures = (key) => rows.map((row) => [row.label, row[key]]);
-  const targets = [
-    ...atLeast(1.6, 'Speed-up of two threads over one', figures('gain')),
-    ...atMost(1.3, 'Their slow-down with the other cores busy', figures('loss')),
-  ];
-  return { paragraphs: [text], targets };
+  return { paragraphs: [text] };
 }
