@@ -18,7 +18,13 @@ export {
 } from './facts/apply.js';
 export type { CellSize, FileFacts, Georeference, NoData, Palette } from './facts/facts.js';
 export { writeObj } from './obj.js';
-export { readMask, type MaskFile } from './pasted/mask.js';
+export {
+  readMask,
+  readScheme,
+  type MaskFile,
+  type WrittenMask,
+  type WrittenSymbol,
+} from './pasted/mask.js';
 export { parseMatrixList, type NumberTable, type PasteOptions } from './pasted/number-table.js';
 export { readArray, readJson, readSparseMatrix } from './read-array.js';
 export { readStack } from './stack.js';

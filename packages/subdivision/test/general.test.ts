@@ -316,7 +316,7 @@ describe('parameters', () => {
   it('take their values in masks and symbols', () => {
     const expected = toScheme('dubuc-deslauriers:2:2').symbol;
     expect(toScheme(withParameters(fourPoint, { w: 0.0625 })).symbol).toEqual(expected);
-    const text = { symbol: '(1+z)^n/(2z) * (1 - 2\\omega (1-z)^2/z)', dilation: 2 };
+    const text = { symbol: '(1+z)^n/(2z) * (1 - 2\\omega (1-z)^2 (1+z^2)/z^2)', dilation: 2 };
     expect(parameterNames(text)).toEqual(['n', 'omega']);
     expect(toGeneralScheme(withParameters(text, { n: 2, ω: '1/16' })).symbol).toEqual(expected);
   });

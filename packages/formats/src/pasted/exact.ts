@@ -9,6 +9,8 @@ export interface Entry {
   roundoff: number;
   /** The decimal as written, until arithmetic changes it. */
   written?: string;
+  /** The entry in terms of its parameters, if it has any. `value` then means nothing. */
+  formula?: string;
 }
 
 /** Entries in row-major order. A lone number has no axes. */
@@ -29,6 +31,26 @@ function checked(value: Fraction, roundoff: number): Entry {
   }
   return { value, roundoff };
 }
+
+/** An entry that depends on parameters. */
+export function formulaEntry(formula: string): Entry {
+  checkLimit(formula.length, limits.exactDigits, 'characters in the formula of an entry');
+  return { value: new Fraction(0), roundoff: 0, formula };
+}
+
+/** An entry as text, exactly unless it was rounded. */
+export function textOf({ value, roundoff, written, formula }: Entry): string {
+  return formula ?? written ?? (roundoff > 0 ? String(toNumber(value)) : value.toFraction());
+}
+
+/** The text of an operand, in brackets if it holds one of the signs. */
+function operand(entry: Entry, signs: RegExp): string {
+  const text = textOf(entry);
+  return signs.test(text) ? `(${text})` : text;
+}
+
+const sums = /^-| /;
+const operators = /[^\w.]/;
 
 function sizeOf({ value }: Entry): number {
   return Math.abs(toNumber(value));
@@ -52,17 +74,25 @@ export function parseEntry(text: string): Entry {
 }
 
 /** The entry with the other sign. */
-export function negate({ value, roundoff, written }: Entry): Entry {
+export function negate(entry: Entry): Entry {
+  const { value, roundoff, written, formula } = entry;
+  if (formula) return formulaEntry(`-${operand(entry, sums)}`);
   return { value: value.neg(), roundoff, written: written && `-${written}`.replace(/^--/, '') };
 }
 
 /** The sum of two entries. */
 export function add(left: Entry, right: Entry): Entry {
+  if (left.formula || right.formula) {
+    return formulaEntry(`${textOf(left)} + ${textOf(right)}`.replaceAll('+ -', '- '));
+  }
   return checked(left.value.add(right.value), left.roundoff + right.roundoff);
 }
 
 /** The product of two entries. */
 export function multiply(left: Entry, right: Entry): Entry {
+  if (left.formula || right.formula) {
+    return formulaEntry(`${operand(left, / /)}*${operand(right, sums)}`);
+  }
   const spread = (entry: Entry, factor: Entry): number =>
     entry.roundoff && entry.roundoff * sizeOf(factor);
   return checked(left.value.mul(right.value), spread(left, right) + spread(right, left));
@@ -70,13 +100,17 @@ export function multiply(left: Entry, right: Entry): Entry {
 
 /** The quotient of two entries. */
 export function divide(left: Entry, right: Entry): Entry {
-  if (right.value.n === 0n) throw new InputError('division by zero');
+  if (!right.formula && right.value.n === 0n) throw new InputError('division by zero');
+  if (left.formula || right.formula) {
+    return formulaEntry(`${operand(left, / /)}/${operand(right, operators)}`);
+  }
   const roundoff = right.roundoff && right.roundoff / sizeOf(right) ** 2;
   return multiply(left, { value: right.value.inverse(), roundoff });
 }
 
 /** The square root: exact where that is a fraction, and otherwise to the precision of a float. */
 export function squareRoot(entry: Entry): Entry {
+  if (entry.formula) throw new InputError('a parameter cannot stand under a square root');
   const root = Math.sqrt(toNumber(entry.value));
   if (!Number.isFinite(root)) throw new InputError('this square root is not a real number');
   const inherited = entry.roundoff && entry.roundoff / (2 * root);
@@ -86,7 +120,11 @@ export function squareRoot(entry: Entry): Entry {
 }
 
 /** A whole power, or half of one. */
-export function raise(base: Entry, { value: { s, n, d } }: Entry): Entry {
+export function raise(base: Entry, exponent: Entry): Entry {
+  const { s, n, d } = exponent.value;
+  if (exponent.formula || (base.formula && d === 1n)) {
+    return formulaEntry(`${operand(base, operators)}^${operand(exponent, operators)}`);
+  }
   if (d > 2n || n > 1024n)
     throw new InputError('a power must be a whole number or a half, up to 1024');
   let power: Entry = { value: new Fraction(1), roundoff: 0 };

@@ -6,6 +6,7 @@ import {
   add,
   combine,
   divide,
+  formulaEntry,
   multiply,
   negate,
   outer,
@@ -147,7 +148,8 @@ class Parser {
   /** Whether a product goes on with no sign, as in `1/8 [1 2 1]` or `4\sqrt{2}`. */
   private startsFactor(left: ExactArray, context: Context): boolean {
     const { kind, text, gap } = this.next;
-    if (left.shape.length > 0 || !(kind === 'word' || closers.has(text))) return false;
+    if (left.shape.length > 0 || !(kind === 'word' || kind === 'parameter' || closers.has(text)))
+      return false;
     // `2\frac{1}{2}` may be a mixed number.
     if (text.endsWith('frac') && this.tokens[this.position - 1].kind === 'number') return false;
     return gap === 'none' || context !== '[';
@@ -172,6 +174,10 @@ class Parser {
     const { kind, text } = this.next;
     if (kind === 'word') return this.call();
     if (closers.has(text)) return this.list(context);
+    if (kind === 'parameter') {
+      this.position++;
+      return { shape: [], entries: [formulaEntry(text)] };
+    }
     if (kind !== 'number') throw this.unexpected('a number');
     this.position++;
     if (/^0\d+$/.test(text))
@@ -181,7 +187,7 @@ class Parser {
 
   /** One bracketed argument of a LaTeX command, or a bare number. */
   private argument(): ExactArray {
-    if (this.next.kind === 'number') return this.primary('argument');
+    if (['number', 'parameter'].includes(this.next.kind)) return this.primary('argument');
     if (!this.accept('{')) throw this.unexpected('{');
     const value = this.sum('argument');
     if (!this.accept('}')) throw this.unexpected('}');
@@ -278,7 +284,12 @@ class Parser {
 }
 
 /** Works out the arrays written between two offsets of a text. */
-export function evaluatePasted(text: string, start = 0, end = text.length): ExactArray[] {
+export function evaluatePasted(
+  text: string,
+  start = 0,
+  end = text.length,
+  mayHaveParameters = false,
+): ExactArray[] {
   const decimalCommas = /[[{(]\s*-?0,\d+(?:\s*(?:;\s*|,\s+)-?\d+,\d+){2,64}\s*[\]})]/.exec(
     text.slice(start, end),
   );
@@ -287,5 +298,5 @@ export function evaluatePasted(text: string, start = 0, end = text.length): Exac
       `${placeOf(text, start + decimalCommas.index)}: these seem to be decimal commas; write points`,
     );
   }
-  return new Parser(text, tokenize(text, start, end)).parse();
+  return new Parser(text, tokenize(text, start, end, mayHaveParameters)).parse();
 }

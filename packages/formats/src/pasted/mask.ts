@@ -9,6 +9,7 @@ import {
   decodePasted,
   onlyArray,
   parseNumberTable,
+  readBracketed,
   toNumberTable,
   type NumberTable,
   type PasteOptions,
@@ -48,13 +49,45 @@ function fromFloats({ shape, data, imaginary }: NumberArray): NumberTable {
   };
 }
 
-async function readMaskObject(text: string): Promise<MaskFile> {
+/** A mask of any kind, as it was written. */
+export interface WrittenMask extends Omit<MaskFile, 'dilation'> {
+  /** Values that the file gives. An entry with parameters is a formula, and NaN in `values`. */
+  parameters?: Record<string, string>;
+  /** A list of factors, or of rows. */
+  dilation?: number[] | number[][];
+  /** Whether the last two axes of `shape` are those of a matrix at each point. */
+  hasMatrices?: boolean;
+}
+
+/** A scheme that was written as its symbol. A lone factor of `dilation` serves every axis. */
+export interface WrittenSymbol extends Pick<WrittenMask, 'name' | 'dilation' | 'parameters'> {
+  symbol: string;
+}
+
+const symbolName = /^\s*\\?[a-z]\w*\s*(?:\([\w, ]{1,20}\))?\s*:?=/i;
+
+/** Whether text is a formula in z, z0, x or y, and not a list. */
+function looksLikeSymbol(text: string): boolean {
+  const formula = text.replace(symbolName, '').replace(/\\(?:[,;:]|[a-zA-Z]+)/g, ' ');
+  return (
+    /(?<![a-z]{2}[a-w])[xyz](?![a-w]{2})/.test(formula) &&
+    /[+^(]|\*\*/.test(formula) &&
+    !/[,;&:"]|^\s*\[[^\]]*[\w)]\s+-?[\w(]/.test(formula)
+  );
+}
+
+async function readMaskObject(
+  text: string,
+  isGeneral: boolean,
+): Promise<WrittenMask | WrittenSymbol> {
   const { membersOf, parseJsonTree } = await import('../text/json.js');
   const members = membersOf(parseJsonTree(text), text);
-  const coefficients = members.get('mask');
-  if (!coefficients) {
+  const hasMatrices = !members.has('mask') && members.has('matrixMask');
+  const coefficients = members.get(hasMatrices ? 'matrixMask' : 'mask');
+  const symbol = members.get('symbol');
+  if (isGeneral ? !coefficients && symbol?.type !== 'string' : !members.has('mask')) {
     throw new InputError(
-      `a mask file needs the key "mask", but has ${[...members.keys()].slice(0, 8).map(quote).join(', ')}`,
+      `a mask file needs the key "mask"${isGeneral ? ' (or "matrixMask", or "symbol")' : ''}, but has ${[...members.keys()].slice(0, 8).map(quote).join(', ')}`,
     );
   }
   // Other keys pass, so that what `mask --json` prints can be read again; misspelt ones do not.
@@ -68,26 +101,80 @@ async function readMaskObject(text: string): Promise<MaskFile> {
     );
   }
   // JSON's own numbers would lose the digits as they were written.
-  const { offset, length } = coefficients;
-  const table = toNumberTable(onlyArray(evaluatePasted(text, offset, offset + length)));
-  const perAxis = (key: string): number[] | undefined => {
-    const node = members.get(key);
-    if (!node || node.type === 'null') return undefined;
+  const table =
+    coefficients &&
+    toNumberTable(
+      onlyArray(
+        evaluatePasted(
+          text,
+          coefficients.offset,
+          coefficients.offset + coefficients.length,
+          isGeneral,
+        ),
+      ),
+    );
+  const axes = table?.shape.slice(0, hasMatrices ? -2 : undefined) ?? [1];
+  type Node = NonNullable<typeof symbol>;
+  const integersOf = (node: Node, key: string): number[] => {
     const values: unknown[] =
-      node.children?.map((child) => child.value) ?? table.shape.map(() => node.value);
+      node.children?.map((child) => child.value) ?? axes.map(() => node.value);
     if (values.every((value) => /^-?\d{1,9}$/.test(String(value)))) return values.map(Number);
     throw new InputError(
-      `${placeOf(text, node.offset)}: "${key}" must be a whole number, or a list of one per axis`,
+      `${placeOf(text, node.offset)}: "${key}" must be a whole number, or a list of one per axis` +
+        (key === 'dilation' && isGeneral ? ', or a list of rows' : ''),
     );
   };
-  const name = members.get('name');
-  const [dilation, firstIndex] = ['dilation', 'firstIndex'].map(perAxis);
+  const [dilation, firstIndex, name, parameters] = ['dilation', 'firstIndex', 'name', 'parameters']
+    .map((key) => members.get(key))
+    .map((node) => (node?.type === 'null' ? undefined : node));
+  const rows = isGeneral && dilation?.children?.every(({ type }) => type === 'array');
+  const isParametric = !table || table.values.some(Number.isNaN);
+  const settings = {
+    ...(dilation && {
+      dilation: rows
+        ? dilation.children!.map((row) => integersOf(row, 'dilation'))
+        : integersOf(dilation, 'dilation'),
+    }),
+    ...(name?.type === 'string' && { name: name.value as string }),
+    ...(parameters &&
+      isParametric && {
+        parameters: Object.fromEntries(
+          [...membersOf(parameters, text)].map(([key, node]) => [key, String(node.value)]),
+        ),
+      }),
+  };
+  if (!table) {
+    if (firstIndex) throw new InputError('a symbol has its own powers, and takes no "firstIndex"');
+    return { symbol: symbol!.value as string, ...settings };
+  }
   return {
     ...table,
-    ...(dilation && { dilation }),
-    ...(firstIndex && { firstIndex }),
-    ...(name?.type === 'string' && { name: name.value }),
+    ...settings,
+    ...(firstIndex && { firstIndex: integersOf(firstIndex, 'firstIndex') }),
+    ...(hasMatrices && { hasMatrices }),
   };
+}
+
+async function readWritten(
+  source: Uint8Array | string,
+  options: PasteOptions,
+  isGeneral: boolean,
+): Promise<WrittenMask | WrittenSymbol> {
+  if (typeof source !== 'string' && !isText(source)) return fromFloats(await readArray(source));
+  const text = decodePasted(source);
+  if (isMatrixMarket(text)) return fromFloats(await readArray(new TextEncoder().encode(text)));
+  const withoutComments = text.slice(0, 2 ** 14).replace(/\/\*[^]*?\*\/|(?:\/\/|#).*/g, '');
+  const isObject = /^\s*\{\s*["'“]?[$\w]+["'”]?\s*:/.test(withoutComments);
+  if (isObject) return readMaskObject(text, isGeneral);
+  try {
+    return parseNumberTable(text, options);
+  } catch (error) {
+    // Only what is no array of numbers may be a formula, since titles and headers have letters too.
+    if (!isGeneral || !(error instanceof InputError)) throw error;
+    if (looksLikeSymbol(text)) return { symbol: text.replace(symbolName, '').trim() };
+    if (!/[[{]/.test(withoutComments) && !/^\s*\(/.test(withoutComments)) throw error;
+    return toNumberTable(onlyArray(readBracketed(text, true), text));
+  }
 }
 
 /**
@@ -98,10 +185,16 @@ export async function readMask(
   source: Uint8Array | string,
   options: PasteOptions = {},
 ): Promise<MaskFile> {
-  if (typeof source !== 'string' && !isText(source)) return fromFloats(await readArray(source));
-  const text = decodePasted(source);
-  if (isMatrixMarket(text)) return fromFloats(await readArray(new TextEncoder().encode(text)));
-  const withoutComments = text.slice(0, 2 ** 14).replace(/\/\*[^]*?\*\/|(?:\/\/|#).*/g, '');
-  const isObject = /^\s*\{\s*["'“]?[$\w]+["'”]?\s*:/.test(withoutComments);
-  return isObject ? readMaskObject(text) : parseNumberTable(text, options);
+  return (await readWritten(source, options, false)) as MaskFile;
+}
+
+/**
+ * Reads what `readMask` does, and also entries with parameters, a symbol, and the keys `matrixMask`,
+ * `symbol`, `parameters` and a `dilation` of rows.
+ */
+export function readScheme(
+  source: Uint8Array | string,
+  options: PasteOptions = {},
+): Promise<WrittenMask | WrittenSymbol> {
+  return readWritten(source, options, true);
 }

@@ -5,7 +5,7 @@ import { decodeText } from '../text/decode.js';
 import { respell } from '../text/numbers.js';
 import { contentLines, looksNumeric } from '../text/table-dialect.js';
 import { findTable } from '../text/table.js';
-import { parseEntry, stack, type Entry, type ExactArray } from './exact.js';
+import { parseEntry, stack, textOf, type Entry, type ExactArray } from './exact.js';
 import { evaluatePasted } from './expression.js';
 
 /** An array as someone wrote it, with nothing lost to floating point. Lists are row-major. */
@@ -84,9 +84,14 @@ function readPlainTable(text: string, options: PasteOptions): ExactArray {
 }
 
 /** The arrays in a bracketed text, after any lines of prose above them. */
-function readBracketed(text: string): ExactArray[] {
+export function readBracketed(text: string, mayHaveParameters = false): ExactArray[] {
   const title = /^(?:[ \t]*(?:\p{L}[^\n[\]{}=\\*/]*(?<![(,])|)\n){0,20}/u.exec(text)![0];
-  return evaluatePasted(text, /\(\s*[-\d.]+\s*[, ]/.test(title) ? 0 : title.length);
+  return evaluatePasted(
+    text,
+    /\(\s*[-\d.]+\s*[, ]/.test(title) ? 0 : title.length,
+    text.length,
+    mayHaveParameters,
+  );
 }
 
 /** Gives the entries their public form. */
@@ -95,11 +100,8 @@ export function toNumberTable({ shape, entries }: ExactArray): NumberTable {
   if (!values.every(Number.isFinite)) throw new InputError('an entry is too large for float64');
   return {
     shape: shape.length > 0 ? shape : [1],
-    entries: entries.map(
-      ({ value, roundoff, written }, index) =>
-        written ?? (roundoff > 0 ? String(values[index]) : value.toFraction()),
-    ),
-    values,
+    entries: entries.map(textOf),
+    values: values.map((value, index) => (entries[index].formula ? NaN : value)),
     decimal: entries.some(({ roundoff, written }) => roundoff > 0 || written !== undefined),
     roundoff: entries.map(({ roundoff }) => roundoff),
   };

@@ -1,10 +1,10 @@
-import { InputError } from '@anisogrid/laurent';
+import { InputError, namesInPolynomial } from '@anisogrid/laurent';
 import { checkLimit, limits } from '../limits.js';
 import { placeOf } from '../text/decode.js';
 
 /** A piece of pasted text, in one spelling whatever language it came from. */
 export interface Token {
-  kind: 'number' | 'word' | 'symbol' | 'end';
+  kind: 'number' | 'word' | 'parameter' | 'symbol' | 'end';
   text: string;
   offset: number;
   /** The widest gap between this token and the one before. */
@@ -58,8 +58,30 @@ const spellings = new Map(
   }),
 );
 
+const indexedName = /(?:\\?[A-Za-z]+|[α-ω])(?:_\{\d+\}|_?\d+)?(?![A-Za-z_]|\.[A-Za-z])/y;
+const commands =
+  /^\\?(?:.*frac|sqrt|outer|fraction|rational|(?:as)?array|matrix(?:form)?|(?:float|int)\d*)$/i;
+
+/** The parameter that some text names, such as `w`, `w_1` or `\omega`. */
+function parameterNamed(text: string): string | undefined {
+  if (commands.test(text)) return undefined;
+  try {
+    const names = namesInPolynomial(text);
+    // Two or three other letters are a slip, such as `ww`, more often than a product.
+    return names.length === 1 && (names[0].length > 1 || text.length === 1) ? names[0] : undefined;
+  } catch (error) {
+    if ((error as Error).name === 'InputError') return undefined;
+    throw error;
+  }
+}
+
 /** Splits MATLAB, NumPy, Mathematica, LaTeX or JSON into tokens. The last one is `end`. */
-export function tokenize(text: string, start = 0, end = text.length): Token[] {
+export function tokenize(
+  text: string,
+  start = 0,
+  end = text.length,
+  mayHaveParameters = false,
+): Token[] {
   const tokens: Token[] = [];
   let offset = start;
   let gap: Token['gap'] = 'none';
@@ -101,6 +123,12 @@ export function tokenize(text: string, start = 0, end = text.length): Token[] {
     } else if ((match = take(environment))) {
       push('symbol', `\\${match[1]}`);
     } else {
+      const name = mayHaveParameters && (match = take(indexedName)) && parameterNamed(match[0]);
+      if (name) {
+        push('parameter', name);
+        continue;
+      }
+      offset = from;
       const found = (take(word) ?? take(symbol)!)[0];
       const spelled = spellings.get(found) ?? (found.startsWith('\\\\') ? ';' : found);
       const follows = gap === 'none' && /^[\])]$/.test(tokens.at(-1)?.text ?? '');
