@@ -1,4 +1,5 @@
 export { checkIndices, exponentAt, nest, positions, product, type Nested } from './boxes.js';
+export { toNumber } from './decimals.js';
 export { describeValue, InputError } from './errors.js';
 export {
   greatestCommonDivisor,

@@ -1,0 +1,101 @@
+import { toNumber } from '@anisogrid/basics/internal';
+import { InputError } from '@anisogrid/laurent';
+
+interface LabelRange {
+  readonly text: string;
+  readonly from: number;
+  readonly to: number;
+  readonly value: number;
+}
+
+/** The value that each label of an image stands for. */
+export interface Labels {
+  /** Rising, and apart. A single label is a range of one. */
+  readonly ranges: readonly LabelRange[];
+  readonly nan?: number;
+  /** For every value that is not listed. */
+  readonly other?: number;
+}
+
+const toEnd = (text: string): number | undefined =>
+  /^\s*[+-]?inf\s*$/i.test(text) ? Number(text.replace(/inf/i, 'Infinity')) : toNumber(text);
+
+/** `7`, `0-89` or `-1e-3--1e-4`: the dash between the ends is the one that leaves two numbers. */
+function endsOf(text: string): [number, number] | undefined {
+  const single = toEnd(text);
+  if (single !== undefined) return [single, single];
+  for (const { index } of text.slice(0, 100).matchAll(/-/g)) {
+    const [from, to] = [text.slice(0, index), text.slice(index + 1)].map(toEnd);
+    if (from !== undefined && to !== undefined) return [from, to];
+  }
+  return undefined;
+}
+
+/** Checks pairs of a label, a range, `nan` or `*`, and its value: a number or the text of one. */
+export function toLabels(pairs: readonly (readonly unknown[])[], place: string): Labels {
+  const ranges: LabelRange[] = [];
+  const special: { nan?: number; other?: number } = {};
+  for (const pair of pairs) {
+    const text = String(pair[0]).trim();
+    const value = typeof pair[1] === 'string' ? toNumber(pair[1]) : pair[1];
+    const name = text === '*' ? 'other' : /^nan$/i.test(text) ? 'nan' : undefined;
+    const ends = endsOf(text);
+    if (pair.length !== 2 || typeof value !== 'number' || !(name || ends)) {
+      throw new InputError(
+        `${place} must give a number for each label, as in 0=1,1=0 or 0-89=1,*=0, but has "${pair.join('=')}"`,
+      );
+    }
+    if (name && name in special) throw new InputError(`${place} lists the label ${text} twice`);
+    if (name) special[name] = value;
+    if (ends && ends[0] > ends[1])
+      throw new InputError(`${place} has the range ${text}, which runs backwards`);
+    if (ends) ranges.push({ text, from: ends[0], to: ends[1], value });
+  }
+  ranges.sort((a, b) => a.from - b.from || 0);
+  ranges.slice(1).forEach((range, index) => {
+    const before = ranges[index];
+    if (range.from > before.to) return;
+    const where = range.text === before.text ? '' : `, in ${before.text} and in ${range.text}`;
+    throw new InputError(`${place} lists the label ${range.from} twice${where}`);
+  });
+  return { ranges, ...special };
+}
+
+/** Whether a label is listed by itself, and not only covered by a range or by `*`. */
+export const namesLabel = ({ ranges, nan }: Labels, label: number): boolean =>
+  Number.isNaN(label)
+    ? nan !== undefined
+    : ranges.some(({ from, to }) => from === label && to === label);
+
+function valueOfLabel({ ranges, nan, other }: Labels, label: number): number | undefined {
+  if (Number.isNaN(label)) return nan ?? other;
+  let low = 0;
+  for (let high = ranges.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (ranges[middle].to < label) low = middle + 1;
+    else high = middle;
+  }
+  return low < ranges.length && ranges[low].from <= label ? ranges[low].value : other;
+}
+
+/** Replaces each label by its value, in place. A label that is not listed is an error. */
+export function applyLabels(data: Float64Array, labels: Labels, name: string): void {
+  const shown = 8;
+  const unlisted = new Set<number>();
+  for (let index = 0; index < data.length && unlisted.size <= shown; index++) {
+    const value = valueOfLabel(labels, data[index]);
+    if (value === undefined) unlisted.add(data[index]);
+    else data[index] = value;
+  }
+  if (unlisted.size === 0) return;
+  const list = [...unlisted]
+    .slice(0, shown)
+    .sort((left, right) => left - right)
+    .join(', ');
+  const [noun, verb] = unlisted.size > 1 ? ['labels', 'are'] : ['label', 'is'];
+  const listed = [...labels.ranges.map(({ text }) => text), ...('nan' in labels ? ['nan'] : [])];
+  throw new InputError(
+    `${name} holds the ${noun} ${list}${unlisted.size > shown ? ' and more' : ''}, which ${verb} not ` +
+      `among the labels listed (${listed.join(', ')})`,
+  );
+}
