@@ -62,15 +62,18 @@ function formatBound(value: number, outwards: 1 | -1): string {
   return String(Number((nearest + outwards * step).toPrecision(13)));
 }
 
-/** "1/2, exactly" or "[1.5, 1.6]". */
+/** "1/2, exactly", "[1.5, 1.6]", "[1.5, 1.6], still open" or "at least 1, still open". */
 export function formatBracket(bracket: {
   lower: number;
   upper: number;
   exact?: string | null;
+  status?: Status;
 }): string {
-  const { lower, upper, exact } = bracket;
+  const { lower, upper, exact, status = 'closed' } = bracket;
   if (exact || (lower === upper && Number.isInteger(lower))) return `${exact ?? lower}, exactly`;
-  return `[${formatBound(lower, -1)}, ${formatBound(upper, 1)}]`;
+  if (upper === Infinity) return `at least ${formatBound(lower, -1)}, still open`;
+  const bounds = `[${formatBound(lower, -1)}, ${formatBound(upper, 1)}]`;
+  return status === 'closed' ? bounds : `${bounds}, still open`;
 }
 
 /** A radius as JSON shows it. Its certificate, which may be large, goes to a file of its own. */

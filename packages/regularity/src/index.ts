@@ -12,5 +12,5 @@ export type { RadiusResult } from './radius/result.js';
 export { regularity, type RegularityOptions } from './regularity.js';
 export type { Bracket } from './schemes/exponent.js';
 export type { MaskReport } from './schemes/prepare.js';
-export type { AxisExponent, RegularityResult } from './schemes/report.js';
+export type { AxisExponent, RegularityResult } from './schemes/result.js';
 export { verifyCertificate, type Verdict } from './verify.js';

@@ -11,6 +11,8 @@ export interface Progress {
   lower: number;
   upper: number;
   seconds: number;
+  /** While `regularity` searches: the Hölder exponent along each axis. `upper` may be Infinity. */
+  axes?: { lower: number; upper: number }[];
 }
 
 /** The options of a search. */
@@ -82,20 +84,21 @@ export class Run {
 
   /** Reports on the search that `current` names. Checks are never cut short: bounds rest on them. */
   control(
-    current: () => { subject: string; search: RadiusSearch } | undefined,
+    current: () => (Pick<Progress, 'subject' | 'axes'> & { search: RadiusSearch }) | undefined,
     stage?: 'checking',
   ): Control {
     const onPause = (): void => {
       const shown = performance.now() >= this.nextReport && this.options.onProgress && current();
       if (!shown) return;
       this.nextReport = performance.now() + MILLISECONDS_BETWEEN_REPORTS;
-      const { subject, search } = shown;
+      const { subject, search, axes } = shown;
       this.options.onProgress?.({
         subject,
         stage: stage ?? search.stage,
         lower: search.lower,
         upper: search.upper,
         seconds: this.seconds,
+        ...(axes && { axes }),
       });
     };
     return stage ? { onPause } : { onPause, deadline: this.deadline, signal: this.options.signal };

@@ -2,7 +2,7 @@ import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { toScheme, type SchemeSource } from '@anisogrid/subdivision';
 import { Run, type SearchOptions } from './options.js';
-import type { RegularityResult } from './schemes/report.js';
+import type { RegularityResult } from './schemes/result.js';
 import { checkScheme } from './schemes/transition.js';
 
 /** The options of `regularity`. The time limit covers all its searches together. */

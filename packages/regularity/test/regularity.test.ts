@@ -35,6 +35,8 @@ describe('reference exponents', () => {
     expect(radii[2].certificate!.matrices.flat(2)).toEqual(
       matrices.flat(2).map((to) => to.toFraction()),
     );
+    expect(await verifyCertificate(radii[0].certificate)).toMatchObject({ exact: '1/2' });
+    expect(radii[0].certificate!.matrices[0]).toHaveLength(31);
     expect(await verifyCertificate(axes[1].radius.certificate)).toMatchObject({ exact: '11/81' });
   });
 });
@@ -153,11 +155,13 @@ describe('convergence', () => {
 
   it('keeps true bounds when cancelled', async () => {
     const controller = new AbortController();
-    const { status, axes } = await regularity('interpolatory:2,3:3', {
+    const { status, axes, proved, radii } = await regularity('interpolatory:2,3:3', {
       signal: controller.signal,
       onProgress: ({ subject }) => subject.startsWith('differences') && controller.abort(),
     });
     expect(status).toBe('cancelled');
+    expect(axes.some(({ upper }) => upper === Infinity)).toBe(!proved);
+    expect(radii.map(({ exact }) => exact)).toEqual(['1/2', '1/2', '1/3']);
     expectBracket(axes[0], -Math.log2(9 / 64), Infinity);
     expectBracket(axes[1], Math.log(243 / 19) / Math.log(3), Infinity);
   });

@@ -36,7 +36,7 @@ interface RegularityFlags extends ReportFlags, SchemeFlags, SearchFlags {
   certificates?: string;
 }
 
-const RADIUS_NAMES = ['V', 'V1', 'V2'];
+const RADIUS_NAMES = ['V', 'V1', 'V2', 'V3'];
 
 /** A mask that was written in decimals goes on as floats, which the library knows may be rounded. */
 function sourceOf({ scheme, written }: SchemeArgument, maskTolerance?: number): SchemeSource {
@@ -74,15 +74,20 @@ function certificateFiles(folder: string, { radii, axes }: RegularityResult): Ou
 }
 
 function summary({ name, dilation }: Scheme, result: RegularityResult): string[] {
-  const { convergent, exponent, axes, radii, paperExponent, proved, notes } = result;
+  const { convergent, exponent, axes, radii, paperExponent, proved, status, notes } = result;
   const rows = [['convergent', convergent === null ? 'not decided' : convergent ? 'yes' : 'no']];
   if (exponent) rows.push(['Hölder exponent', formatBracket(exponent)]);
   axes.forEach((bracket, axis) => {
-    if (axes.length > 1) rows.push([`  along axis ${axis}`, formatBracket(bracket)]);
+    if (axes.length > 1)
+      rows.push([
+        `  along axis ${axis}`,
+        formatBracket({ ...bracket, status: bracket.radius.status }),
+      ]);
   });
   radii.forEach((radius, index) => rows.push([`ρ(${RADIUS_NAMES[index]})`, formatBracket(radius)]));
   if (paperExponent) rows.push(['exponent up to 1', formatBracket(paperExponent)]);
-  rows.push(['proved', proved ? 'yes, in exact arithmetic' : 'no']);
+  const proof = status === 'closed' ? 'yes, in exact arithmetic' : 'only these open bounds';
+  rows.push(['proved', proved ? proof : 'no']);
   return [
     `${name}: dilation ${dilation}`,
     '',

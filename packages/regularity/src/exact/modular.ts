@@ -29,12 +29,38 @@ export function invert(value: number, prime: number): number {
   return result;
 }
 
-/** The residues of integers. */
+const LIMB_BITS = 24;
+// Each term is below 2^46, so this many add up exactly.
+const LIMBS_PER_SUM = 64;
+const LEAST_LENGTH_TO_KEEP = 256;
+const knownLimbs = new WeakMap<readonly bigint[], Int32Array[]>();
+
+/** Signed digits, least significant first. A matrix meets many primes, and BigInt division is slow. */
+function limbsOf(values: readonly bigint[]): Int32Array[] {
+  const limbs: Int32Array[] = [];
+  const shift = BigInt(LIMB_BITS);
+  values.forEach((value, index) => {
+    const sign = value < 0n ? -1 : 1;
+    for (let rest = value < 0n ? -value : value, place = 0; rest > 0n; rest >>= shift, place++) {
+      limbs[place] ??= new Int32Array(values.length);
+      limbs[place][index] = sign * Number(BigInt.asUintN(LIMB_BITS, rest));
+    }
+  });
+  return limbs;
+}
+
+/** The residues of integers. A long list must not change afterwards. */
 export function toResidues(values: readonly bigint[], prime: number): Residues {
-  const modulus = BigInt(prime);
+  const limbs = knownLimbs.get(values) ?? limbsOf(values);
+  if (values.length >= LEAST_LENGTH_TO_KEEP) knownLimbs.set(values, limbs);
   const residues = new Float64Array(values.length);
-  for (let index = 0; index < values.length; index++) {
-    if (values[index] !== 0n) residues[index] = modulo(Number(values[index] % modulus), prime);
+  for (let place = 0, weight = 1; place < limbs.length; place++) {
+    const limb = limbs[place];
+    for (let index = 0; index < limb.length; index++) residues[index] += weight * limb[index];
+    weight = modulo(weight * 2 ** LIMB_BITS, prime);
+    if ((place + 1) % LIMBS_PER_SUM > 0 && place < limbs.length - 1) continue;
+    for (let index = 0; index < limb.length; index++)
+      residues[index] = modulo(residues[index], prime);
   }
   return residues;
 }

@@ -156,9 +156,9 @@ export function* lift<Result>(
     };
     gathered.set(`${pivots}`, state);
     const inverse = invert(Number(state.modulus % BigInt(prime)), prime);
-    toResidues(state.residues, prime).forEach((known, index) => {
-      const step = modulo((fresh[index] - known) * inverse, prime);
-      state.residues[index] += state.modulus * BigInt(step);
+    state.residues = state.residues.map((residue, index) => {
+      const known = Number(residue % BigInt(prime));
+      return residue + state.modulus * BigInt(modulo((fresh[index] - known) * inverse, prime));
     });
     state.modulus *= BigInt(prime);
     if (state.modulus < state.nextTry) continue;
@@ -171,7 +171,7 @@ export function* lift<Result>(
 }
 
 /** The vectors that a row-major integer matrix, `width` wide, maps to 0. */
-export function* kernel(matrix: bigint[], width: number): Task<bigint[][]> {
+export function* nullSpace(matrix: bigint[], width: number): Task<Subspace> {
   const rows = range(matrix.length / width).map((i) => matrix.slice(i * width, (i + 1) * width));
   const span = yield* lift(
     (prime) => rowSpace(toResidues(matrix, prime), width, prime),
@@ -180,7 +180,25 @@ export function* kernel(matrix: bigint[], width: number): Task<bigint[][]> {
       return rows.every((row) => contains(guess, row)) ? guess : undefined;
     },
   );
-  return basisVectors(complement(span!));
+  return complement(span!);
+}
+
+/** A basis of the null space. */
+export function* kernel(matrix: bigint[], width: number): Task<bigint[][]> {
+  return basisVectors(yield* nullSpace(matrix, width));
+}
+
+/** A subspace in the basis of one that holds it, if its pivots are among the other's. */
+export function within(inner: Subspace, outer: Subspace): Subspace | undefined {
+  if (!inner.pivots.every((pivot) => outer.pivots.includes(pivot))) return undefined;
+  const basis = basisVectors(inner);
+  const rest = range(outer.pivots.length).filter((to) => !inner.pivots.includes(outer.pivots[to]));
+  return {
+    pivots: inner.pivots.map((pivot) => outer.pivots.indexOf(pivot)),
+    rest,
+    numerators: rest.flatMap((place) => basis.map((vector) => vector[outer.pivots[place]])),
+    denominator: inner.denominator,
+  };
 }
 
 /** The eigenvectors of a matrix for the eigenvalue numerator/denominator. */

@@ -24,6 +24,24 @@ export interface RadiusResult {
   certificate: Certificate | null;
 }
 
+/** The largest of some radii. Its product, blocks and certificate are those of the leading one. */
+export function largestOf(radii: RadiusResult[]): RadiusResult {
+  const leader = radii.reduce((most, radius) =>
+    (radius.lower - most.lower || radius.upper - most.upper) > 0 ? radius : most,
+  );
+  const highest = radii.reduce(
+    (most, radius) => (radius.upper > most.upper ? radius : most),
+    leader,
+  );
+  const isExact = radii.every((to) => to.exact === leader.exact || to.upper <= leader.lower);
+  return {
+    ...leader,
+    upper: highest.upper,
+    exact: isExact ? leader.exact : null,
+    status: highest.status,
+  };
+}
+
 /** Certifies the bracket that a search has reached. */
 export async function resultOf(
   search: RadiusSearch,

@@ -2,12 +2,13 @@ import type { Fraction } from '@anisogrid/laurent';
 import type { BlockProof, Proof } from '../checker/certificate.js';
 import type { Memory } from '../checker/check.js';
 import type { ExactMatrix } from '../exact/matrix.js';
-import type { Subspace } from '../exact/subspace.js';
+import { quotient, type Subspace } from '../exact/subspace.js';
 import type { LinearSolver } from '../polytope/membership.js';
 import { toInteger } from '../polytope/proof.js';
 import { interleave, type Task } from '../task.js';
 import { balance } from './balance.js';
 import { Block, type Context } from './block.js';
+import { splitByFlag, type Flag } from './known-splits.js';
 import { findSplit } from './split.js';
 
 /** How a search is to run. */
@@ -18,7 +19,15 @@ export interface Settings {
   threshold?: number;
 }
 
+/** What the caller knows of a family's invariant subspaces. */
+export interface Structure {
+  flag?: Flag;
+  /** A proper invariant subspace, and a search on it that the caller runs. */
+  inside?: { space: Subspace; search: RadiusSearch };
+}
+
 type Part =
+  | { kind: 'borrowed'; search: RadiusSearch }
   | { kind: 'block'; block: Block }
   | { kind: 'balance'; exponents: number[]; inside: Node }
   | { kind: 'split'; space: Subspace; subspace: Node; quotient: Node };
@@ -27,7 +36,9 @@ interface Node {
   part: Part;
 }
 
+/** The blocks that are not another search's. */
 function blocksUnder({ part }: Node): Block[] {
+  if (part.kind === 'borrowed') return [];
   if (part.kind === 'block') return [part.block];
   if (part.kind === 'balance') return blocksUnder(part.inside);
   return [...blocksUnder(part.subspace), ...blocksUnder(part.quotient)];
@@ -35,17 +46,17 @@ function blocksUnder({ part }: Node): Block[] {
 
 /** The search for a joint spectral radius. It may be stopped, and certified, at any pause. */
 export class RadiusSearch {
-  /** In the order of a certificate. */
-  blocks: Block[];
   stage: 'splitting' | 'bounding' = 'splitting';
   readonly memory: Memory = new WeakMap();
   private readonly hints: Fraction[] = [];
-  private readonly root: Node;
+  private root: Node;
+  private own: Block[];
   private readonly context: Context;
 
   constructor(
     readonly family: ExactMatrix[],
     readonly settings: Settings,
+    private readonly structure: Structure = {},
   ) {
     const { tolerance, linearSolver, threshold = 0 } = settings;
     this.context = {
@@ -58,8 +69,24 @@ export class RadiusSearch {
         upper < threshold * (1 - 1e-6) ||
         (threshold > 0 && this.lower > threshold * (1 - 1e-12)),
     };
-    this.root = this.nodeFor(family);
-    this.blocks = blocksUnder(this.root);
+    const { inside } = structure;
+    this.root = inside
+      ? {
+          part: {
+            kind: 'split',
+            space: inside.space,
+            subspace: { part: { kind: 'borrowed', search: inside.search } },
+            quotient: this.nodeFor(family.map((matrix) => quotient(matrix, inside.space))),
+          },
+        }
+      : this.nodeFor(family);
+    this.own = blocksUnder(this.root);
+  }
+
+  /** In the order of a certificate. */
+  get blocks(): Block[] {
+    const { inside } = this.structure;
+    return inside ? [...inside.search.blocks, ...this.own] : this.own;
   }
 
   /** An estimate, until it is certified. */
@@ -78,26 +105,45 @@ export class RadiusSearch {
     return balanced ? { part: { kind: 'balance', exponents: balanced.exponents, inside } } : inside;
   }
 
+  private *nodeAlong(family: ExactMatrix[], flag: Flag): Task<Node> {
+    const split = yield* splitByFlag(family, flag);
+    if (!split) return this.nodeFor(family);
+    const subspace = yield* this.nodeAlong(split.subspace, split.flags[0]);
+    const quotient = yield* this.nodeAlong(split.quotient, split.flags[1]);
+    return { part: { kind: 'split', space: split.space, subspace, quotient } };
+  }
+
   private *splitFully(node: Node): Task {
     const { part } = node;
+    if (part.kind === 'split') {
+      // The smaller side first, as its lower bound may spare the larger one any work.
+      const { pivots, rest } = part.space;
+      const sides = [part.subspace, part.quotient];
+      for (const side of rest.length < pivots.length ? sides.reverse() : sides) {
+        yield* this.splitFully(side);
+      }
+      return;
+    }
     if (part.kind === 'balance') return yield* this.splitFully(part.inside);
     if (part.kind !== 'block' || part.block.upper <= this.lower) return;
     const split = yield* findSplit(part.block.matrices, this.hints);
     if (!split) return yield* part.block.glance();
     const [subspace, quotient] = [this.nodeFor(split.subspace), this.nodeFor(split.quotient)];
     node.part = { kind: 'split', space: split.space, subspace, quotient };
-    this.blocks = blocksUnder(this.root);
-    const isQuotientSmaller = split.quotient[0].size < split.subspace[0].size;
-    for (const next of isQuotientSmaller ? [quotient, subspace] : [subspace, quotient]) {
-      yield* this.splitFully(next);
-    }
+    this.own = blocksUnder(this.root);
+    yield* this.splitFully(node);
   }
 
   /** Runs until the bracket is closed, or nothing is left to try. */
   *run(): Task {
+    const { flag, inside } = this.structure;
+    if (flag && !inside) {
+      this.root = yield* this.nodeAlong(this.family, flag);
+      this.own = blocksUnder(this.root);
+    }
     yield* this.splitFully(this.root);
     this.stage = 'bounding';
-    const open = this.blocks
+    const open = this.own
       .filter((block) => !this.context.isLowEnough(block.upper))
       .sort((first, second) => second.lower - first.lower);
     // Each block starts once those before it are done or have had a fair try, as they set its target.
@@ -112,6 +158,7 @@ export class RadiusSearch {
   /** The splitting, with the given proof at each block. */
   proof(proofOf: (block: Block) => BlockProof, { part } = this.root): Proof {
     if (part.kind === 'block') return proofOf(part.block);
+    if (part.kind === 'borrowed') return part.search.proof(proofOf);
     if (part.kind === 'balance') {
       return {
         kind: 'balance',

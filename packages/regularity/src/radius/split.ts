@@ -25,24 +25,11 @@ import {
   toResidues,
   type Residues,
 } from '../exact/modular.js';
-import {
-  complement,
-  lift,
-  quotient,
-  restrict,
-  withSmallCoefficients,
-  type Subspace,
-} from '../exact/subspace.js';
+import { complement, lift, withSmallCoefficients } from '../exact/subspace.js';
 import { identity, transposed } from '../floating/dense.js';
 import { eigenpairs, type Eigenpair } from '../floating/spectrum.js';
 import type { Task } from '../task.js';
-
-/** An invariant subspace, and the two diagonal blocks that it gives. */
-export interface Split {
-  space: Subspace;
-  subspace: ExactMatrix[];
-  quotient: ExactMatrix[];
-}
+import { splitAlong, type Split } from './known-splits.js';
 
 /** Picks the residues of one rational vector, given those of a matrix. */
 type Seed = (matrix: Residues, prime: number) => Residues | undefined;
@@ -200,14 +187,14 @@ export function* findSplit(all: ExactMatrix[], hints: Fraction[]): Task<Split | 
       const split = yield* lift(
         (prime) => {
           if (prime === firstPrime) return first;
-          const residues = family.map((matrix) => reduce(matrix, prime, dual));
-          return spin(residues, seedsAt(prime), prime, dimension);
+          // A line is spanned by its seed, and needs the family only for its size.
+          const needed = dimension > 1 ? family : family.slice(0, 1);
+          const reduced = needed.map((matrix) => reduce(matrix, prime, dual));
+          return spin(reduced, seedsAt(prime), prime, dimension);
         },
         function* (guess) {
           if (guess.pivots.length === 0) return undefined;
-          const space = withSmallCoefficients(dual ? complement(guess) : guess);
-          const subspace = yield* restrict(all, space);
-          return subspace && { space, subspace, quotient: all.map((to) => quotient(to, space)) };
+          return yield* splitAlong(all, withSmallCoefficients(dual ? complement(guess) : guess));
         },
         MOST_PRIMES,
       );

@@ -1,17 +1,18 @@
-import { product } from '@anisogrid/basics/internal';
-import { Fraction, LaurentPolynomial } from '@anisogrid/laurent';
-import type { Scheme } from '@anisogrid/subdivision';
-import type { ExactMatrix, Scaled } from '../exact/matrix.js';
-import type { Subspace } from '../exact/subspace.js';
-import { RadiusSearch, type Settings } from '../radius/search.js';
+import { sumRuleOrder, type Scheme } from '@anisogrid/subdivision';
+import { range, type ExactMatrix, type Scaled } from '../exact/matrix.js';
+import { within, type Restriction, type Subspace } from '../exact/subspace.js';
+import { RadiusSearch, type Settings, type Structure } from '../radius/search.js';
 import { interleave, type Task } from '../task.js';
 import {
   convergenceSpace,
   differenceSpaces,
   higherDifferenceSpace,
   integerValues,
+  momentFlag,
   valueSpace,
+  type SequenceSpace,
 } from './spaces.js';
+import { marginal } from './tensor.js';
 import { transitionOf, type Point, type Transition } from './transition.js';
 
 /** A search that the analysis has started. */
@@ -39,31 +40,33 @@ const areEqual = (first: ExactMatrix[], second: ExactMatrix[]): boolean =>
       numerators.every((entry, at) => entry === second[index].numerators[at]),
   );
 
-/** The scheme of φ integrated over the other axis. */
-function marginal({ name, symbol, dilation }: Scheme, axis: number): Scheme {
-  const share = new Fraction(dilation[axis], product(dilation));
-  const terms = symbol.terms().map(({ exponent, coefficient }) => ({
-    exponent: [exponent[axis]],
-    coefficient: coefficient.mul(share),
-  }));
-  return { name, dilation: [dilation[axis]], symbol: LaurentPolynomial.fromTerms(terms, 1) };
-}
-
 /**
  * The least order of differences that is above the exponent of the marginal. Integration loses no
  * smoothness, so it is above the exponent along this axis too.
  */
 function* differenceOrder(whole: Scheme, axis: number, settings: Settings): Task<number> {
-  const scheme = marginal(whole, axis);
+  const scheme = marginal(whole, [axis]);
   const transition = transitionOf(scheme);
   const sequences = yield* valueSpace(transition, (yield* integerValues(transition))!);
-  for (let order = 1; ; order++) {
-    const { family } = yield* higherDifferenceSpace(scheme, transition.omega, sequences, 0, order);
-    const threshold = 1.001 * scheme.dilation[0] ** -order;
-    const search = new RadiusSearch(family, { ...settings, threshold });
+  const [factor] = scheme.dilation;
+  const thresholdOf = (order: number): number => 1.001 * factor ** -order;
+  /** The least order that the radius on differences of this order shows to be high enough. */
+  function* shownBy(order: number): Task<number | undefined> {
+    const found = yield* higherDifferenceSpace(scheme, transition.omega, sequences, 0, order);
+    const flag = momentFlag(found);
+    const threshold = thresholdOf(order);
+    const search = new RadiusSearch(found.family, { ...settings, threshold }, { flag });
     yield* search.run();
-    if (search.lower > 0.9999 * threshold) return order;
+    return range(order + 1).find((to) => to > 0 && search.lower > 0.9999 * thresholdOf(to));
   }
+  // From above, since an order that is too high gives the exponent away, and a low one tells nothing.
+  let order: number | undefined;
+  for (let tried = sumRuleOrder(scheme) + 1; !order; tried++) order = yield* shownBy(tried);
+  for (let lower: number | undefined = order; lower; lower = yield* shownBy(order - 1)) {
+    order = lower;
+    if (order === 1) break;
+  }
+  return order;
 }
 
 /** All the searches for one scheme. They run side by side, so that none starves the others. */
@@ -81,22 +84,41 @@ export class Analysis {
   private spaces: Subspace[] = [];
 
   constructor(
-    private readonly scheme: Scheme,
+    readonly scheme: Scheme,
     private readonly settings: Settings,
   ) {
     this.transition = transitionOf(scheme);
   }
 
   /** Symmetric and interpolatory masks give the same family more than once. */
-  private inquire(subject: string, family: ExactMatrix[], threshold?: number): Inquiry {
+  private inquire(
+    subject: string,
+    sequences: SequenceSpace,
+    { threshold, inside }: Pick<Settings, 'threshold'> & Pick<Structure, 'inside'> = {},
+  ): Inquiry {
+    const { family } = sequences;
     const known = this.inquiries.find(
       ({ search }) =>
         (threshold ?? search.settings.threshold) === threshold && areEqual(search.family, family),
     );
     if (known) return known;
-    const search = new RadiusSearch(family, { ...this.settings, threshold });
+    const structure = inside ? { inside } : { flag: momentFlag(sequences) };
+    const search = new RadiusSearch(family, { ...this.settings, threshold }, structure);
     this.inquiries.push({ subject, search, ended: false });
     return this.inquiries.at(-1)!;
+  }
+
+  /** U is the sum of the Uᵢ, so its search borrows that of the largest, and has little left to do. */
+  private inquireRadii([all, ...axes]: Restriction[]): void {
+    const setting = { scheme: this.scheme, omega: this.transition.omega };
+    const along = axes.map((to, axis) => this.inquire(`ρ(V${'₁₂₃'[axis]})`, { ...to, ...setting }));
+    const sizes = axes.map(({ space }) => space.pivots.length);
+    const size = Math.max(...sizes);
+    const largest = sizes.indexOf(size);
+    const isProper = size > 0 && size < all.space.pivots.length;
+    const space = isProper ? within(axes[largest].space, all.space) : undefined;
+    const inside = space && { space, search: along[largest].search };
+    this.radii.push(this.inquire('ρ(V)', { ...all, ...setting }, { inside }), ...along);
   }
 
   private *pursue(inquiry: Inquiry): Task {
@@ -110,13 +132,11 @@ export class Analysis {
     this.values = yield* integerValues(transition);
     const restrictions = this.values ? yield* differenceSpaces(transition, this.values) : [];
     this.spaces = restrictions.map(({ space }) => space);
-    restrictions.forEach(({ family }, index) =>
-      this.radii.push(this.inquire(['ρ(V)', 'ρ(V₁)', 'ρ(V₂)'][index], family)),
-    );
+    if (this.values) this.inquireRadii(restrictions);
     for (const axis of scheme.dilation.keys()) {
-      const { family, space, omega } = yield* convergenceSpace(scheme, transition, axis);
-      const inquiry = this.inquire(`convergence along axis ${axis}`, family, 1);
-      this.convergence.push({ order: 1, inquiry, space, omega });
+      const found = yield* convergenceSpace(scheme, transition, axis);
+      const inquiry = this.inquire(`convergence along axis ${axis}`, found, { threshold: 1 });
+      this.convergence.push({ order: 1, inquiry, space: found.space, omega: found.omega });
     }
     return true;
   }
@@ -138,7 +158,7 @@ export class Analysis {
     const sequences = yield* valueSpace(transition, values);
     const found = yield* higherDifferenceSpace(scheme, transition.omega, sequences, axis, order);
     const count = this.inquiries.length;
-    const inquiry = this.inquire(`differences of order ${order} along axis ${axis}`, found.family);
+    const inquiry = this.inquire(`differences of order ${order} along axis ${axis}`, found);
     this.axes[axis] = { order, inquiry, space: found.space, omega: found.omega };
     if (this.inquiries.length > count) yield* this.pursue(inquiry);
   }
@@ -151,6 +171,23 @@ export class Analysis {
       if ((error as Error).name !== 'InputError') throw error;
       this.notes.push(`Axis ${axis} has only a lower bound. ${(error as Error).message}`);
     }
+  }
+
+  /** The exponent along each axis so far, from bounds that are not yet certified. */
+  estimates(): { lower: number; upper: number }[] {
+    return this.scheme.dilation.map((factor, axis) => {
+      const exponentAt = (radius: number): number =>
+        Math.max(0, -Math.log(radius) / Math.log(factor));
+      const first = this.radii.at(axis + 1)?.search;
+      const { order = 1, inquiry } = this.axes[axis] ?? {};
+      const search = inquiry?.search ?? first;
+      if (!first || !search) return { lower: 0, upper: Infinity };
+      const upper = exponentAt(search.lower);
+      return {
+        lower: exponentAt(Math.min(first.upper, search.upper)),
+        upper: upper < order - 1e-9 ? upper : Infinity,
+      };
+    });
   }
 
   /** Runs every search, after `setUp`. */

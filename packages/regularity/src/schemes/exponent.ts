@@ -1,5 +1,3 @@
-import { LaurentPolynomial } from '@anisogrid/laurent';
-import type { Scheme } from '@anisogrid/subdivision';
 import { toFloats, type ExactMatrix } from '../exact/matrix.js';
 import type { Subspace } from '../exact/subspace.js';
 import type { Dense } from '../floating/dense.js';
@@ -8,6 +6,7 @@ import { productOf, type Word } from '../radius/products.js';
 import type { RadiusResult } from '../radius/result.js';
 import type { AxisInquiry } from './analysis.js';
 import type { Prepared } from './prepare.js';
+import { differenceScheme } from './spaces.js';
 import { transitionOf, transitionOn } from './transition.js';
 
 /** Bounds, rounded outwards. */
@@ -15,6 +14,12 @@ export interface Bracket {
   lower: number;
   upper: number;
 }
+
+/** The bracket of the least of some numbers. */
+export const least = (brackets: Bracket[]): Bracket => ({
+  lower: Math.min(...brackets.map(({ lower }) => lower)),
+  upper: Math.min(...brackets.map(({ upper }) => upper)),
+});
 
 /** −log ρ/log m. Logarithms are right to an ulp, and the bracket is widened by several. */
 export function exponentOf({ lower, upper, exact }: RadiusResult, dilation: number): Bracket {
@@ -43,23 +48,6 @@ function restrictRoughly(matrix: ExactMatrix, space: Subspace): Dense {
   );
 }
 
-/** The matrices of a(z)/(1 + z + … + z^(m−1))^order, which act on differences of that order. */
-function differenceFamily(scheme: Scheme, order: number): Dense[] {
-  const { firstIndex, denominator } = scheme.symbol;
-  const [dilation] = scheme.dilation;
-  let numerators = [...scheme.symbol.numerators];
-  for (let step = 0; step < order; step++) {
-    const quotient: bigint[] = [];
-    for (const entry of numerators.slice(0, 1 - dilation)) {
-      quotient.push(quotient.slice(1 - dilation).reduce((rest, known) => rest - known, entry));
-    }
-    numerators = quotient;
-  }
-  const shape = [numerators.length];
-  const symbol = new LaurentPolynomial({ firstIndex, shape, numerators, denominator });
-  return transitionOf({ ...scheme, symbol }).family.map((matrix) => toFloats(matrix));
-}
-
 /** An estimate of how far rounding has moved an exponent, from the best product of nearby masks. */
 export function uncertainty(
   { scheme, neighbours, report }: Prepared,
@@ -72,7 +60,9 @@ export function uncertainty(
     // For a long filter, only the divided symbol has eigenvalues that floats can find.
     const family =
       scheme.dilation.length === 1
-        ? differenceFamily(nearby, report.sumRuleOrder)
+        ? transitionOf(differenceScheme(nearby, report.sumRuleOrder)).family.map((to) =>
+            toFloats(to),
+          )
         : transitionOn(nearby, omega).family.map((matrix) => restrictRoughly(matrix, space));
     const { product, logScale } = productOf(family, word);
     const logRadius = (logScale + logSpectralRadius(product).value) / word.length;

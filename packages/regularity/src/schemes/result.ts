@@ -1,0 +1,32 @@
+import type { Status } from '../options.js';
+import type { RadiusResult } from '../radius/result.js';
+import type { Bracket } from './exponent.js';
+import type { MaskReport } from './prepare.js';
+
+/** The Hölder exponent along one axis. Its `upper` is Infinity if time ran out before one was found. */
+export interface AxisExponent extends Bracket {
+  /** The order k of the differences from which it comes. */
+  differenceOrder: number;
+  /** The joint spectral radius on them, which is m^(−min(exponent, k)). */
+  radius: RadiusResult;
+}
+
+/** What is known of the smoothness of a scheme's limits. */
+export interface RegularityResult {
+  /** Whether the scheme converges uniformly; `null` if the bounds reached leave that open. */
+  convergent: boolean | null;
+  /** The supremum of the Hölder exponents of φ; `null` unless the scheme is known to converge. */
+  exponent: Bracket | null;
+  /** The same along each axis; empty when `exponent` is `null`. */
+  axes: AxisExponent[];
+  /** The paper's ρ(V), then ρ(Vᵢ) for each axis; empty if the mask does not define them. */
+  radii: RadiusResult[];
+  /** The exponent by the paper's formula, which stops at 1. */
+  paperExponent: Bracket | null;
+  /** Whether the mask was exact, and convergence and both bounds on each exponent are certified. */
+  proved: boolean;
+  status: Status;
+  mask: MaskReport;
+  /** What was rescaled, restored or left out, in sentences. */
+  notes: string[];
+}
