@@ -37,7 +37,10 @@ function seenAxes(shape: readonly number[], spacing: StreamlineOptions['spacing'
   return allEdges.map((edges, axis) => {
     const share = extents[axis] / Math.max(...extents);
     const length = Math.max(share, 1 / greatestAspect);
+    const isEven = typeof (spacing?.[axis] ?? 1) === 'number';
+    const cellsPerLength = shape[axis] / length;
     const toCells = (position: number): number => {
+      if (isEven) return position * cellsPerLength;
       const place = edges[0] + (position / length) * extents[axis];
       let [low, high] = [0, edges.length - 1];
       while (high - low > 1) {
@@ -51,35 +54,47 @@ function seenAxes(shape: readonly number[], spacing: StreamlineOptions['spacing'
   });
 }
 
+/** `Math.hypot` is slow, and needed only where a square leaves the range of float64. */
+function lengthOf(first: number, second: number): number {
+  const length = Math.sqrt(first * first + second * second);
+  return length > 1e-140 && length < Infinity ? length : Math.hypot(first, second);
+}
+
 /** The flow's direction at a place as it is seen, and its size there. */
 type Flow = (place: Place) => { direction: Place; size: number } | null;
 
+// A page traces these lines at every stroke of a brush, and destructuring would double the time.
 function interpolatedFlow(
-  components: readonly Grid[],
-  axes: readonly SeenAxis[],
+  [{ shape, data: along0 }, { data: along1 }]: readonly Grid[],
+  [axis0, axis1]: readonly SeenAxis[],
   isOpen: (cell: number) => boolean,
 ): Flow {
-  const [rows, columns] = components[0].shape;
-  return ([down, across]) => {
-    if (!(down >= 0 && across >= 0 && down < axes[0].length && across < axes[1].length))
+  const [rows, columns] = shape;
+  return (place) => {
+    if (!(place[0] >= 0 && place[1] >= 0 && place[0] < axis0.length && place[1] < axis1.length))
       return null;
-    const [row, column] = [axes[0].toCells(down), axes[1].toCells(across)];
+    const row = axis0.toCells(place[0]);
+    const column = axis1.toCells(place[1]);
     if (!isOpen(Math.floor(row) * columns + Math.floor(column))) return null;
-    const [top, left] = [Math.floor(row - 0.5), Math.floor(column - 0.5)];
-    let [first, second, weights] = [0, 0, 0];
+    const top = Math.floor(row - 0.5);
+    const left = Math.floor(column - 0.5);
+    let first = 0;
+    let second = 0;
+    let weights = 0;
     for (let i = Math.max(0, top); i < Math.min(rows, top + 2); i++) {
       for (let j = Math.max(0, left); j < Math.min(columns, left + 2); j++) {
         const cell = i * columns + j;
         if (!isOpen(cell)) continue;
         const weight = (1 - Math.abs(row - 0.5 - i)) * (1 - Math.abs(column - 0.5 - j));
-        first += weight * components[0].data[cell];
-        second += weight * components[1].data[cell];
+        first += weight * along0[cell];
+        second += weight * along1[cell];
         weights += weight;
       }
     }
-    const size = Math.hypot(first, second) / weights;
-    [first, second] = [first * axes[0].stretch, second * axes[1].stretch];
-    const length = Math.hypot(first, second);
+    const size = lengthOf(first, second) / weights;
+    first *= axis0.stretch;
+    second *= axis1.stretch;
+    const length = lengthOf(first, second);
     return length > 0 ? { direction: [first / length, second / length], size } : null;
   };
 }
@@ -91,27 +106,30 @@ class Crowd {
   constructor(private readonly side: number) {}
 
   add(place: Place): void {
-    const key = this.keyOf(place);
+    const key = 4096 * this.bucketOf(place[0]) + this.bucketOf(place[1]);
     const bucket = this.buckets.get(key);
     if (bucket) bucket.push(place);
     else this.buckets.set(key, [place]);
   }
 
-  /** `distance` is at most the side of a bucket. */
   isWithin(distance: number, place: Place): boolean {
-    const key = this.keyOf(place);
-    for (const row of [key, key - 4096, key + 4096]) {
-      for (let near = row - 1; near <= row + 1; near++) {
-        for (const other of this.buckets.get(near) ?? []) {
-          if ((other[0] - place[0]) ** 2 + (other[1] - place[1]) ** 2 < distance ** 2) return true;
+    const lastRow = this.bucketOf(place[0] + distance);
+    const lastColumn = this.bucketOf(place[1] + distance);
+    for (let row = this.bucketOf(place[0] - distance); row <= lastRow; row++) {
+      for (let column = this.bucketOf(place[1] - distance); column <= lastColumn; column++) {
+        const bucket = this.buckets.get(4096 * row + column);
+        for (let at = 0; bucket && at < bucket.length; at++) {
+          const down = bucket[at][0] - place[0];
+          const across = bucket[at][1] - place[1];
+          if (down * down + across * across < distance * distance) return true;
         }
       }
     }
     return false;
   }
 
-  private keyOf([down, across]: Place): number {
-    return 4096 * Math.floor(down / this.side) + Math.floor(across / this.side);
+  private bucketOf(position: number): number {
+    return Math.floor(position / this.side);
   }
 }
 
@@ -135,7 +153,7 @@ function follow(
     if (!there || !mayEnter(place, there.size)) break;
     // At a source or a sink the direction turns round.
     if (here.direction[0] * there.direction[0] + here.direction[1] * there.direction[1] < 0) break;
-    const isBack = Math.hypot(place[0] - seed[0], place[1] - seed[1]) < Math.abs(step);
+    const isBack = lengthOf(place[0] - seed[0], place[1] - seed[1]) < Math.abs(step);
     points.push(place);
     if (isBack && points.length > 4) break;
     here = there;
@@ -197,7 +215,7 @@ export function streamlines(
       0,
     );
     lines.push({
-      points: places.map(([down, across]) => [axes[0].toCells(down), axes[1].toCells(across)]),
+      points: places.map((place) => [axes[0].toCells(place[0]), axes[1].toCells(place[1])]),
       strength: Math.min(1, decades / places.length / decadesShown),
     });
   }
