@@ -215,6 +215,12 @@ importers:
         specifier: 3.3.1
         version: 3.3.1
 
+  packages/grid:
+    dependencies:
+      '@anisogrid/simd':
+        specifier: workspace:*
+        version: link:../simd
+
   packages/laurent:
     dependencies:
       '@anisogrid/basics':
@@ -238,6 +244,9 @@ importers:
       '@anisogrid/basics':
         specifier: workspace:*
         version: link:../basics
+      '@anisogrid/grid':
+        specifier: workspace:*
+        version: link:../grid
       '@anisogrid/laurent':
         specifier: workspace:^
         version: link:../laurent
@@ -248,7 +257,7 @@ importers:
         specifier: workspace:^
         version: link:../subdivision
       '@anisogrid/toeplitz':
-        specifier: workspace:*
+        specifier: workspace:^
         version: link:../toeplitz
 
   packages/plots:
@@ -322,9 +331,6 @@ importers:
       '@anisogrid/laurent':
         specifier: workspace:^
         version: link:../laurent
-      '@anisogrid/simd':
-        specifier: workspace:*
-        version: link:../simd
 
 packages:
 

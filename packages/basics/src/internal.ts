@@ -8,3 +8,4 @@ export {
   ratioToNumber,
 } from './integers.js';
 export { triangularBasis } from './triangular-basis.js';
+export { turn } from './angles.js';

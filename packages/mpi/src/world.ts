@@ -7,6 +7,7 @@ import {
   type Method,
   type Problem,
   type Result,
+  type SolutionArray,
   type SolveOptions,
   type Solver,
 } from '@anisogrid/multigrid';
@@ -45,7 +46,11 @@ export interface World {
   /** This rank's part of a grid, or another rank's. It involves no other rank. */
   slabOf(shape: readonly number[], rank?: number): Slab;
   /** As in one process. `shape` is the whole grid, while fields and the solution cover the slab. */
-  solve(problem: Problem, method?: Method, options?: SolveOptions): Promise<Result>;
+  solve<Out extends SolutionArray = Float64Array>(
+    problem: Problem,
+    method?: Method,
+    options?: SolveOptions<Out>,
+  ): Promise<Result<Out>>;
   /** As in one process, with fields that cover the slab. */
   createSolver(problem: Problem, method?: Method): Promise<Solver>;
   /** As in one process, with fields that cover the slab. */
@@ -92,9 +97,11 @@ async function iterate<Outcome>(
   return outcome;
 }
 
-const agreedOptions = (options?: SolveOptions): object => ({
+const agreedOptions = (options?: SolveOptions<SolutionArray>): object => ({
   guess: options?.guess,
   rhsImaginary: options?.rhsImaginary,
+  tolerance: options?.tolerance,
+  budget: options?.budget,
 });
 
 /** `number` tells this solver from the others of its world. */

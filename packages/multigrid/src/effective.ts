@@ -1,6 +1,6 @@
-import { combine, type Ranks, singleRank } from '@anisogrid/toeplitz/internal';
-import { slabBoundaries } from './discretize.js';
-import { cellWidths } from './operator/geometry.js';
+import { combine, type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { slabBoundaries } from './operator/discretize.js';
+import { cellWidths } from './operator/sides/geometry.js';
 import { checkInteger, checkKeys, product, valueAt } from './problem/checks.js';
 import { type Description, describeProblem, readShape } from './problem/describe.js';
 import { solveOn } from './solver.js';

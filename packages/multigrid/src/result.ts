@@ -7,7 +7,7 @@ const FAILURES: Partial<Record<Result['status'], string>> = {
   diverged: 'diverged',
 };
 
-export const hasFailed = ({ status }: Result): boolean => status in FAILURES;
+export const hasFailed = ({ status }: Pick<Result, 'status'>): boolean => status in FAILURES;
 
 type Reached = Pick<Result, 'status' | 'residual' | 'errorEstimate'>;
 

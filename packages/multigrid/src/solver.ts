@@ -1,32 +1,30 @@
+import { type Ranks, singleRank } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
-import {
-  acquireWorkspace,
-  returnWorkspace,
-  type Workspace,
-  WorkspaceFullError,
-} from '@anisogrid/simd/internal';
-import { type Ranks, singleRank } from '@anisogrid/toeplitz/internal';
-import { slabBoundaries } from './discretize.js';
-import type { Request } from './iteration/unknowns.js';
+import { type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
+import { slabBoundaries } from './operator/discretize.js';
 import {
   checkField,
   checkKeys,
-  checkLength,
   formatShape,
   isRecord,
   product,
   type Region,
 } from './problem/checks.js';
+import { copyOf } from './problem/copy.js';
 import { describeProblem, readShape } from './problem/describe.js';
 import { type NamedMethod, readMethod } from './problem/method.js';
+import { readRequest } from './problem/request.js';
 import { ConvergenceError, hasFailed } from './result.js';
-import { Session } from './session.js';
+import { acquireSession, returnSession } from './session/pool.js';
+import type { Order, Session } from './session/session.js';
+import type { SetUp } from './session/set-up.js';
 import type {
   Field,
   Method,
   Problem,
   ProblemUpdate,
   Result,
+  SolutionArray,
   SolveOptions,
   Solver,
 } from './types.js';
@@ -42,63 +40,19 @@ const tooLarge = (shape: readonly number[]): InputError =>
       'Split it across more processes with MPI: mpirun -np N anisogrid solve … --mpi.',
   );
 
-/** A deep copy, in which an array that occurs twice is copied once. */
-function copyOf<T>(value: T, copies = new Map<unknown, unknown>()): T {
-  if (typeof value !== 'object' || value === null) return value;
-  if (!copies.has(value)) {
-    if (isRecord(value)) {
-      copies.set(
-        value,
-        Object.fromEntries(
-          Object.entries(value).map(([key, entry]) => [key, copyOf(entry, copies)]),
-        ),
-      );
-    } else if (Array.isArray(value)) {
-      copies.set(
-        value,
-        value.map((entry: unknown) => copyOf(entry, copies)),
-      );
-    } else {
-      copies.set(value, value instanceof DataView ? value : Uint8Array.prototype.slice.call(value));
-    }
-  }
-  return copies.get(value) as T;
-}
-
-function readRequest(sources: readonly unknown[], options: SolveOptions, region: Region): Request {
-  const { guess, out, signal, onIteration } = options;
-  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
-    throw new InputError('signal must be an AbortSignal.');
-  if (onIteration !== undefined && typeof onIteration !== 'function')
-    throw new InputError('onIteration must be a function.');
-  if (
-    out !== undefined &&
-    (out?.[Symbol.toStringTag] !== 'Float64Array' || out.length !== product(region.shape))
-  ) {
-    throw new InputError(
-      `out must be a Float64Array of ${product(region.shape)} values, for the shape ${formatShape(region.shape)}.`,
-    );
-  }
-  return {
-    sources: sources.flatMap((source, part) =>
-      source === undefined
-        ? []
-        : [checkLength(part === 0 ? 'rhs' : 'rhsImaginary', source, region, 'finite')],
-    ),
-    guess: guess === undefined ? undefined : checkLength('guess', guess, region, 'finite'),
-    out,
-  };
-}
+const secondsSince = (start: number): number => (performance.now() - start) / 1000;
 
 const forgotten = new FinalizationRegistry<Workspace>((workspace) => workspace.stopThreads());
 
-/** Owns a workspace, and runs the calls on it one after the other. */
+/** Owns a session, and runs the calls on it one after the other. */
 class QueuedSolver implements Solver {
-  private readonly workspace: Workspace;
+  private readonly session: Session;
   private readonly named: NamedMethod;
   private readonly region: Region;
   private readonly slab?: [number, number];
-  private session: Session | null = null;
+  /** Null after a failure: the next solve then sets the last good problem up again. */
+  private setUp: SetUp | null = null;
+  private setupSeconds = 0;
   private queue: Promise<unknown> = Promise.resolve();
   private waiting = 0;
   private isDisposed = false;
@@ -108,7 +62,7 @@ class QueuedSolver implements Solver {
     private problem: Problem,
     method: Method | undefined,
     private readonly ranks: Ranks,
-    isOneShot: boolean,
+    private readonly isOneShot: boolean,
   ) {
     const startedAt = performance.now();
     if (!isRecord(problem as unknown)) checkKeys('the problem', problem, []);
@@ -119,47 +73,44 @@ class QueuedSolver implements Solver {
     this.slab = ranks.size > 1 ? [from, to] : undefined;
     this.region = { shape: shape.with(0, to - from), firstIndex: from };
     if (product(shape) / ranks.size > MAX_POINTS) throw tooLarge(shape);
-    this.workspace = acquireWorkspace();
+    if (!isOneShot) {
+      this.problem = copyOf({ ...problem, method: undefined });
+      checkField('rhs', problem.rhs ?? 0, this.region, 'finite');
+      checkField('rhsImaginary', problem.rhsImaginary ?? 0, this.region, 'finite');
+    }
+    const order = this.orderFor(this.problem);
+    this.session = acquireSession(product(this.region.shape), (session) => session.likeness(order));
     try {
-      if (!isOneShot) {
-        this.problem = copyOf({ ...problem, method: undefined });
-        checkField('rhs', problem.rhs ?? 0, this.region, 'finite');
-        checkField('rhsImaginary', problem.rhsImaginary ?? 0, this.region, 'finite');
-      }
-      this.setUp(this.problem, startedAt);
+      this.prepare(order, startedAt);
     } catch (error) {
-      returnWorkspace(this.workspace);
+      returnSession(this.session);
       throw error;
     }
-    forgotten.register(this, this.workspace, this);
+    forgotten.register(this, this.session.workspace, this);
   }
 
-  async solve(rhs?: Field, options: SolveOptions = {}): Promise<Result> {
-    checkKeys('the options of solve', options, [
-      'rhsImaginary',
-      'guess',
-      'out',
-      'signal',
-      'onIteration',
-    ]);
-    const { problem } = this;
-    const sources = [
-      rhs ?? problem.rhs ?? 0,
-      options.rhsImaginary ?? (rhs === undefined ? problem.rhsImaginary : undefined),
-    ];
-    const given = readRequest(sources, options, this.region);
+  async solve<Out extends SolutionArray>(
+    rhs?: Field,
+    options: SolveOptions<Out> = {},
+  ): Promise<Result<Out>> {
+    const given = readRequest(this.problem, rhs, options, this.region);
     const request =
       this.waiting === 0 ? given : { ...copyOf({ ...given, out: undefined }), out: given.out };
     const { signal, onIteration } = options;
 
     return this.enqueue(async () => {
       signal?.throwIfAborted();
-      const steps = (this.session ?? this.setUp(this.problem, performance.now())).solve(request);
-      for (let yieldedAt = performance.now(); ;) {
+      const setUp = this.setUp ?? this.prepare(this.orderFor(this.problem), performance.now());
+      const startedAt = performance.now();
+      const steps = setUp.solve(request);
+      for (let yieldedAt = startedAt; ;) {
         const step = this.withinMemory(() => steps.next());
         if (step.done) {
-          if (hasFailed(step.value)) throw new ConvergenceError(step.value);
-          return step.value;
+          const seconds = { setup: this.setupSeconds, solve: secondsSince(startedAt) };
+          const result = { ...step.value, seconds };
+          const isSpent = request.budget !== undefined && result.status === 'max-iterations';
+          if (hasFailed(result) && !isSpent) throw new ConvergenceError(result as Result);
+          return result as Result<Out>;
         }
         onIteration?.(step.value);
         // Timers, signals and a page's rendering get their turn.
@@ -173,12 +124,19 @@ class QueuedSolver implements Solver {
   }
 
   async update(changes: ProblemUpdate): Promise<void> {
-    const copied = copyOf(
-      checkKeys('the update', changes, ['coefficient', 'reaction', 'boundary', 'fixed']),
-    );
+    const given = checkKeys('the update', changes, [
+      'coefficient',
+      'reaction',
+      'boundary',
+      'fixed',
+    ]);
+    // An undefined key was not given, but an undefined `fixed` is how the cells are freed.
+    const isGiven = ([key, value]: [string, unknown]): boolean => value !== undefined || key === 'fixed';
+    const copied = copyOf(Object.fromEntries(Object.entries(given).filter(isGiven)));
     return this.enqueue(async () => {
+      const startedAt = performance.now();
       const problem = { ...this.problem, ...copied };
-      this.setUp(problem, performance.now());
+      this.prepare(this.orderFor(problem), startedAt);
       this.problem = problem;
     });
   }
@@ -186,17 +144,16 @@ class QueuedSolver implements Solver {
   dispose(): void {
     if (this.isDisposed) return;
     const release = (): void => {
-      this.session = null;
+      this.setUp = null;
       forgotten.unregister(this);
-      returnWorkspace(this.workspace);
+      returnSession(this.session);
     };
     this.isDisposed = true;
     if (this.waiting === 0) release();
     else void this.queue.then(release);
   }
 
-  /** After a failure there is no session, and the next solve sets the last good problem up again. */
-  private setUp(problem: Problem, startedAt: number): Session {
+  private orderFor(problem: Problem): Order {
     const description = describeProblem(problem, this.slab);
     if (description.operator.kind === 'matrix' && this.slab) {
       throw new InputError(
@@ -206,12 +163,21 @@ class QueuedSolver implements Solver {
     const hasFields = ['field', 'matrix'].includes(description.operator.kind);
     if (hasFields && product(description.shape) / this.ranks.size > MAX_FIELD_POINTS)
       throw tooLarge(description.shape);
-    this.session = null;
-    const options = { isComplex: problem.rhsImaginary !== undefined, startedAt };
-    this.session = this.withinMemory(
-      () => new Session(this.workspace, description, this.named, this.ranks, options),
-    );
-    return this.session;
+    const { named, ranks, isOneShot } = this;
+    return {
+      description,
+      named,
+      ranks,
+      isComplex: problem.rhsImaginary !== undefined,
+      ownsArrays: !isOneShot,
+    };
+  }
+
+  private prepare(order: Order, startedAt: number): SetUp {
+    this.setUp = null;
+    this.setUp = this.withinMemory(() => this.session.prepare(order));
+    this.setupSeconds = secondsSince(startedAt);
+    return this.setUp;
   }
 
   private withinMemory<T>(work: () => T): T {
@@ -241,12 +207,12 @@ export const createSolverOn = async (
   method?: Method,
 ): Promise<Solver> => new QueuedSolver(problem, method, ranks, false);
 
-export async function solveOn(
+export async function solveOn<Out extends SolutionArray = Float64Array>(
   ranks: Ranks,
   problem: Problem,
   method?: Method,
-  options?: SolveOptions,
-): Promise<Result> {
+  options?: SolveOptions<Out>,
+): Promise<Result<Out>> {
   const solver = new QueuedSolver(problem, method, ranks, true);
   try {
     return await solver.solve(undefined, options);
@@ -266,6 +232,16 @@ export function createSolver(problem: Problem, method?: Method): Promise<Solver>
  *
  * @example const { solution } = await solve({ shape: [1000, 777], rhs: 1 });
  */
-export function solve(problem: Problem, method?: Method, options?: SolveOptions): Promise<Result> {
+export function solve<Out extends SolutionArray>(
+  problem: Problem,
+  method: Method | undefined,
+  options: SolveOptions<Out> & { out: Out },
+): Promise<Result<Out>>;
+export function solve(problem: Problem, method?: Method, options?: SolveOptions): Promise<Result>;
+export function solve(
+  problem: Problem,
+  method?: Method,
+  options?: SolveOptions<SolutionArray>,
+): Promise<Result<SolutionArray>> {
   return solveOn(singleRank, problem, method, options);
 }

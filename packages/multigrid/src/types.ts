@@ -1,4 +1,5 @@
 import type { Mask, Scheme } from '@anisogrid/subdivision';
+import type { Smoother } from './smoothers/names.js';
 
 /** Values in row-major order. */
 export type NumericArray =
@@ -76,9 +77,7 @@ export interface Problem {
 /** A scheme's name, a mask, or a scheme from `@anisogrid/subdivision`. */
 export type Transfer = string | Mask | Scheme;
 
-/** The relaxation that runs before and after each coarse correction. */
-export type Smoother =
-  'gauss-seidel' | 'symmetric-gauss-seidel' | 'red-black' | 'jacobi' | 'richardson' | 'line';
+export type { Smoother };
 
 /** Sweeps before and after the coarse correction. */
 export type Sweeps = number | { before: number; after: number };
@@ -114,14 +113,21 @@ export interface Progress {
   residual: number;
 }
 
+/** What can receive a solution. */
+export type SolutionArray = Float64Array | Float32Array;
+
 /** Options of one solve. */
-export interface SolveOptions {
+export interface SolveOptions<Out extends SolutionArray = Float64Array> {
   /** The imaginary part of the right-hand side. */
   rhsImaginary?: Field;
   /** Where the iteration starts. */
   guess?: Field;
-  /** Receives the solution. */
-  out?: Float64Array;
+  /** Receives the solution; a `Float32Array` receives it rounded. */
+  out?: Out;
+  /** Takes the place of the method's tolerance. */
+  tolerance?: number;
+  /** At most this many iterations. The solve then resolves, with the status `max-iterations`. */
+  budget?: number;
   /** Rejects the solve with the signal's reason. */
   signal?: AbortSignal;
   onIteration?: (progress: Progress) => void;
@@ -145,11 +151,11 @@ export interface LevelSummary {
 }
 
 /** A solution, and how far it can be trusted. */
-export interface Result {
+export interface Result<Out extends SolutionArray = Float64Array> {
   status: Status;
-  solution: Float64Array;
+  solution: Out;
   solutionImaginary?: Float64Array;
-  /** ‖b − Au‖₂/‖b‖₂, recomputed in float64 from `solution`. */
+  /** ‖b − Au‖₂/‖b‖₂, recomputed in float64 from `solution`, before any rounding to float32. */
   residual: number;
   /** With `stop: 'error'`: the estimate of the relative error in u. */
   errorEstimate?: number;
@@ -174,8 +180,11 @@ export type ProblemUpdate = Pick<Problem, 'coefficient' | 'reaction' | 'boundary
 /** One set-up, for many right-hand sides. Overlapping calls queue. */
 export interface Solver {
   /** Solves for `rhs`, or for the problem's own right-hand side. */
-  solve(rhs?: Field, options?: SolveOptions): Promise<Result>;
-  /** Replaces the given parts of the problem, in the same memory. */
+  solve<Out extends SolutionArray = Float64Array>(
+    rhs?: Field,
+    options?: SolveOptions<Out>,
+  ): Promise<Result<Out>>;
+  /** Replaces the given parts of the problem, and computes anew only what depends on them. */
   update(changes: ProblemUpdate): Promise<void>;
   /** Frees the memory once the queued calls have ended. */
   dispose(): void;

@@ -1,1 +1,1 @@
-export { availableThreads } from './threads.js';
+export { availableThreads } from './runtime/threads.js';

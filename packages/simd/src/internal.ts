@@ -1,9 +1,9 @@
-export type { Box, Range } from './addressing.js';
-export * from './expression.js';
-export { type Call, defineKernel, type Kernel } from './kernel.js';
-export { acquireWorkspace, returnWorkspace } from './pool.js';
-export { prefetch } from './prefetch.js';
-export type { Loops } from './program.js';
-export { availableThreads } from './threads.js';
-export { atOnce, type Interval, type Share, type Task, type Wave } from './waves.js';
-export { type Job, Workspace, WorkspaceFullError } from './workspace.js';
+export * from './ir/expression.js';
+export { defineKernel, type Formula, type Kernel, type Loops } from './ir/kernel.js';
+export { structureOf } from './ir/structure.js';
+export { addressOf, type Box, type Range, type View } from './ir/view.js';
+export { bind, type Call } from './runtime/bind.js';
+export { prefetch } from './runtime/prefetch.js';
+export { availableThreads } from './runtime/threads.js';
+export { atOnce, type Interval, type Share, type Task, type Wave } from './runtime/waves.js';
+export { type Job, Workspace, WorkspaceFullError } from './runtime/workspace.js';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as simd from '../src/internal.js';
 
-const { addressOf, bytesOf, defineKernel, load, store, total } = simd;
+const { addressOf, bind, bytesOf, defineKernel, load, store, total } = simd;
 const SIDE = 8;
 const COLUMNS = 160;
 
@@ -46,7 +46,9 @@ function interpret(workspace: simd.Workspace, expression: simd.Expression, loop:
   if (expression.kind === 'constant') return expression.value;
   if (expression.kind === 'abs') return Math.abs(of(expression.operand));
   if (expression.kind === 'load')
-    return workspace[expression.view.precision][placeOf(expression.view, expression.index, loop)];
+    return workspace[expression.slot.precision][
+      placeOf(expression.slot as simd.View, expression.index, loop)
+    ];
   const [a, b] = [of(expression.left), of(expression.right)];
   return {
     add: a + b,
@@ -62,6 +64,12 @@ function placeOf(view: simd.View, { scale, offset }: simd.Index, loop: number[])
   const [slice, row, column] = loop.map((index, k) => scale[k] * index + offset[k]);
   return addressOf(view, slice, row, column) / bytesOf(view.precision);
 }
+
+// An expression is plain data too, so it can be an input.
+const storeAndSum = defineKernel('store and sum', ({ target, value, at }: any) => [
+  store(target, value, at),
+  total(value),
+]);
 
 const small = (min: number, max: number) => fc.integer({ min, max });
 const index = fc.record({
@@ -96,7 +104,6 @@ test('a kernel computes what its expression says, in its box and nowhere else', 
     ['f64', 'f32'],
     ['f64', 'f64'],
   );
-  let serial = 0;
 
   const property = fc.property(
     tree(2),
@@ -128,11 +135,7 @@ test('a kernel computes what its expression says, in its box and nowhere else', 
             interpret(workspace, value, loop) + 0;
         }
 
-        const loops = { views: [target, ...sources], precision, columnStep };
-        const call = defineKernel(workspace, `random ${serial++}`, loops, () => [
-          store(target, value, at),
-          total(value),
-        ])(box);
+        const call = bind(workspace, storeAndSum({ target, value, at }), { precision }, box);
         workspace.run(workspace.createJob([[simd.atOnce(call)]]));
         expect(contents().findIndex((entry, k) => entry !== expected[k])).toBe(-1);
         expect(call.takeTotals()).toEqual([sum]);
@@ -156,12 +159,11 @@ test('kernels reach addresses above 2 GiB', () => {
   workspace.allocate(3.5 * 2 ** 30);
   const view = createView(workspace, 'f64', [0, 1, 2]);
   const box = [1, 1, 2].map((step) => ({ start: 1, step, count: 5 })) as any;
-  const call = defineKernel(
-    workspace,
-    'high',
-    { views: [view], precision: 'f64', columnStep: 2 },
-    () => [store(view, simd.constant(9)), total(simd.one)],
-  )(box);
+  const nines = defineKernel('high', ({ view }: any) => [
+    store(view, simd.constant(9)),
+    total(simd.one),
+  ]);
+  const call = bind(workspace, nines({ view }), { precision: 'f64' }, box);
   workspace.run(workspace.createJob([[simd.atOnce(call)]]));
   expect([workspace.f64[addressOf(view, 5, 5, 9) / 8], call.takeTotals()]).toEqual([9, [125]]);
 });
@@ -182,12 +184,38 @@ test('a large call, whose code has its distances built in, follows its arrays wh
       return { precision: 'f64', address, strides, varies: [0, 1, 2] };
     });
     const value = simd.sum(sources.toReversed().map((view) => load(view)));
-    const loops = { views: [target, ...sources], precision: 'f64', columnStep: 2 } as const;
-    const call = defineKernel(workspace, 'many', loops, () => [store(target, value), total(value)])(
-      box,
-    );
+    const call = bind(workspace, storeAndSum({ target, value }), { precision: 'f64' }, box);
     workspace.run(workspace.createJob([[simd.atOnce(call)]]));
     expect(call.takeTotals()).toEqual([78 * slices * half]);
     expect(workspace.f64[addressOf(target, slices - 1, 0, 2 * half - 2) / 8]).toBe(78);
   }
+});
+
+test('a body runs once for each structure of its inputs, and sees no address', () => {
+  const workspace = new simd.Workspace();
+  const seen: any[] = [];
+  const scale = defineKernel('scale', (inputs: any) => {
+    seen.push(inputs);
+    return [
+      store(inputs.target, simd.multiply(simd.constant(inputs.by.factor), load(inputs.source))),
+    ];
+  });
+  const [a, b, c] = [0, 1, 2].map(() => createView(workspace, 'f64', [0, 1, 2]));
+  const first = scale({ target: a, source: b, by: { factor: 2 }, workspace });
+  expect(scale({ target: c, source: a, by: { factor: 2 }, workspace })).toEqual({
+    formula: first.formula,
+    views: [c, a],
+  });
+  expect(seen).toHaveLength(1);
+  expect([seen[0].target.address, seen[0].workspace]).toEqual([undefined, undefined]);
+
+  const others = [
+    { target: a, source: a, by: { factor: 2 } },
+    { target: a, source: b, by: { factor: 3 } },
+    { target: a, source: { ...b, strides: a.strides }, by: { factor: 2 } },
+    { target: a, source: createView(workspace, 'f32', [0, 1, 2]), by: { factor: 2 } },
+    { target: a, source: createView(workspace, 'f64', [1]), by: { factor: 2 } },
+  ].map((inputs) => scale({ ...inputs, workspace }).formula);
+  expect(new Set([first.formula, ...others]).size).toBe(6);
+  expect(structuredClone(first.formula)).toEqual(first.formula);
 });

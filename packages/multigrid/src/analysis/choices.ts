@@ -5,6 +5,7 @@ import { traitsOf } from '../plan/operator-traits.js';
 import { chooseSettings } from '../plan/settings.js';
 import { describeProblem } from '../problem/describe.js';
 import { readMethod, type NamedMethod } from '../problem/method.js';
+import { smootherNamed } from '../smoothers/names.js';
 import type { Method, Problem, Smoother } from '../types.js';
 import { constantOperator, type ConstantOperator } from './operator.js';
 
@@ -76,13 +77,18 @@ export function chooseCycle(problem: Partial<Problem>, method: Method): TwoGridC
         traits.order,
       ),
     );
+  const smoother = named.smoother ?? 'red-black';
+  const isPlain =
+    settings.interpolation === 'linear' && settings.accelerator === 'none' && !named.smoother;
+  const each = traits.order > 2 && !named.smoother ? 2 : 1;
+  const axes = shape.filter((length) => length > 1).length;
   return {
     operator,
     center: traits.stencil?.frequency ?? shape.map(() => 0),
     scheme,
-    smoother: named.smoother ?? settings.smoother ?? 'red-black',
-    weight: named.weight ?? settings.weight,
-    sweeps: { ...settings.sweeps[0] },
+    smoother: smoother,
+    weight: named.weight ?? (isPlain ? 1.16 : (smootherNamed(smoother).usualWeight?.(axes) ?? 1)),
+    sweeps: named.sweeps?.[0] ?? { before: each, after: isPlain ? 2 : each },
     coarse: named.coarse ?? settings.coarse,
     accelerator: settings.accelerator,
   };

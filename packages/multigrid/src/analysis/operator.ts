@@ -1,12 +1,12 @@
 import { InputError } from '@anisogrid/laurent';
-import { powerStencil, symbolAt } from '../operator/symbol.js';
+import { powerSymbol, symbolAt } from '@anisogrid/toeplitz';
 import type { Traits } from '../plan/operator-traits.js';
 import type { Description } from '../problem/describe.js';
-import type { StencilEntry } from '../problem/toeplitz-stencil.js';
+import type { SymbolTerm } from '@anisogrid/toeplitz';
 import type { Field } from '../types.js';
 
 /** One entry of a stencil or mask. */
-export type Tap = StencilEntry;
+export type Tap = SymbolTerm;
 
 /** A Hermitian operator on the infinite grid. */
 export interface ConstantOperator {
@@ -93,7 +93,7 @@ function fromEquation(
 ): ConstantOperator {
   const differences = differencesOf(tensor, spacing, order);
   const taps = differences.flatMap(({ direction, weight }) =>
-    powerStencil([weight], order, 0).map((tap) => ({
+    powerSymbol([weight], order, 0).map((tap) => ({
       ...tap,
       offset: direction.map((component) => component * tap.offset[0]),
     })),

@@ -1,53 +1,51 @@
-import { add, load, multiply, store, total } from '@anisogrid/simd/internal';
 import {
   applied,
   everywhere,
   fill,
-  schedule,
+  type Scheduler,
   type Stencil,
-  totalsOf,
-} from '@anisogrid/toeplitz/internal';
+  type Vector,
+} from '@anisogrid/grid/internal';
 import {
-  beginnings,
-  type Iteration,
-  normOf,
-  type Preconditioner,
-  splitCycle,
-} from './iteration.js';
-import { dot, loads, trueResidual, type Unknowns } from './measures.js';
+  add,
+  defineKernel,
+  load,
+  multiply,
+  store,
+  total,
+  type View,
+} from '@anisogrid/simd/internal';
+import { beginnings, type Iteration, normOf, type Preconditioner } from './iteration.js';
+import { dot, loads, overUnknowns, trueResidual, type Unknowns } from './measures.js';
 
-/**
- * Conjugate gradients on the true residual. Each direction is made conjugate to the last one
- * explicitly, which tolerates a cycle that is rounded to float32 and needs no float64 vector but x
- * and b. `operator` is A in the cycle's precision.
- */
-export function conjugateGradients(
-  unknowns: Unknowns,
-  { z, r, steps }: Preconditioner,
-  operator: Stencil,
-): Iteration & { setExtraCorrection(correct: (() => void) | null): void } {
-  const { x, unit, inverseUnit } = unknowns;
-  const { grid } = operator;
-  const { precision } = z[0];
-  const direction = z.map(() => grid.field(precision, false));
-  const [alpha, beta] = [grid.scalar(0), grid.scalar(0)];
-
-  const productOptions = {
-    views: [...z, ...r, ...direction, ...operator.views],
-    precision,
-    reach: operator.radius,
-  };
-  const products = everywhere(grid, `products ${operator.signature}`, productOptions, () => {
+/** Totals: z·r, p·r, z·Az, p·Az and z·z, where p is the last direction. */
+const productsKernel = defineKernel(
+  'products',
+  ({
+    operator,
+    z,
+    r,
+    direction,
+  }: { operator: Stencil } & Record<'z' | 'r' | 'direction', Vector>) => {
     const az = z.map((_, part) => applied(operator, z, part));
     const [zs, rs, ps] = [z, r, direction].map(loads);
     return [dot(zs, rs), dot(ps, rs), dot(zs, az), dot(ps, az), dot(zs, zs)].map(total);
-  });
-  const advanceOptions = {
-    views: [...x, ...z, ...direction, alpha, beta, unit, inverseUnit],
-    precision: 'f64',
-    shares: x,
-  } as const;
-  const advance = everywhere(grid, 'advance', advanceOptions, () => {
+  },
+);
+
+/** p = z + beta·p, and x += alpha·p. Totals: ‖x‖². */
+const advanceKernel = defineKernel(
+  'advance',
+  ({
+    x,
+    z,
+    direction,
+    alpha,
+    beta,
+    unit,
+    inverseUnit,
+  }: Record<'x' | 'z' | 'direction', Vector> &
+    Record<'alpha' | 'beta' | 'unit' | 'inverseUnit', View>) => {
     const p = z.map((view, part) => add(load(view), multiply(load(beta), load(direction[part]))));
     const next = x.map((view, part) =>
       add(load(view), multiply(multiply(load(alpha), load(inverseUnit)), p[part])),
@@ -58,15 +56,37 @@ export function conjugateGradients(
       ...x.map((view, part) => store(view, next[part])),
       total(dot(scaled, scaled)),
     ];
-  });
+  },
+);
 
-  const [descent, rest] = splitCycle(steps);
+/**
+ * Conjugate gradients on the true residual. Each direction is made conjugate to the last one
+ * explicitly, which tolerates a cycle that is rounded to float32 and needs no float64 vector but x
+ * and b. `operator` is A in the cycle's precision.
+ */
+export function conjugateGradients(
+  scheduler: Scheduler,
+  unknowns: Unknowns,
+  { z, r, descent, rest }: Preconditioner,
+  operator: Stencil,
+): Iteration & { setExtraCorrection(correct: (() => void) | null): void } {
+  const { x, unit, inverseUnit } = unknowns;
+  const { grid } = operator;
+  const { precision } = z[0];
+  const direction = z.map(() => grid.pointField(precision));
+  const [alpha, beta] = [grid.scalar(0), grid.scalar(0)];
+
+  const products = everywhere(grid, productsKernel({ operator, z, r, direction }), { precision });
+  const advance = overUnknowns(
+    unknowns,
+    advanceKernel({ x, z, direction, alpha, beta, unit, inverseUnit }),
+  );
   const residual = trueResidual(unknowns, r);
-  const clear = direction.map((view) => ({ ...fill(grid, view, 0), shares: [] }));
-  const { sizeOfB, start } = beginnings(unknowns, r, residual, [...clear, ...descent]);
-  const runCycle = schedule([...rest, products]);
-  const runProducts = schedule([products]);
-  const runAdvance = schedule([advance, residual, ...descent]);
+  const clear = direction.map((view) => fill(grid, view, 0));
+  const { sizeOfB, start } = beginnings(scheduler, unknowns, r, residual, [...clear, ...descent]);
+  const runCycle = scheduler.schedule([...rest, products]);
+  const runProducts = scheduler.schedule([products]);
+  const runAdvance = scheduler.schedule([advance, residual, ...descent]);
 
   let totals: number[] | null = null;
   let curvature = Infinity;
@@ -76,12 +96,12 @@ export function conjugateGradients(
   const precondition = (): number[] => {
     if (!totals) {
       runCycle();
-      [totals, isCorrected] = [totalsOf(products, 5), false];
+      [totals, isCorrected] = [scheduler.takeTotals(products), false];
     }
     if (extraCorrection && !isCorrected) {
       extraCorrection();
       runProducts();
-      [totals, isCorrected] = [totalsOf(products, 5), true];
+      [totals, isCorrected] = [scheduler.takeTotals(products), true];
     }
     return totals;
   };
@@ -107,8 +127,8 @@ export function conjugateGradients(
       grid.setScalar(beta, weight);
       totals = null;
       runAdvance();
-      sizeOfX = normOf(advance);
-      return normOf(residual);
+      sizeOfX = normOf(scheduler, advance);
+      return normOf(scheduler, residual);
     },
     // A correction of 0 for a residual that is not 0 has underflowed, and says nothing.
     estimateError: (): number => Math.sqrt(precondition()[4] || Infinity) / sizeOfX,

@@ -1,16 +1,17 @@
 import type { Box } from '@anisogrid/simd/internal';
 import {
+  group,
   onRedPoints,
   prolong,
   redBoxes,
   residual,
   restrict,
-  schedule,
   type Step,
   type Transfer,
   type Vector,
-} from '@anisogrid/toeplitz/internal';
-import type { Hierarchy, SmoothedLevel } from '../levels/hierarchy.js';
+} from '@anisogrid/grid/internal';
+import type { Hierarchy } from '../levels/hierarchy.js';
+import type { SmoothedLevel } from '../levels/level.js';
 import type { Settings } from '../plan/settings.js';
 
 type Shape = Settings['cycle'];
@@ -39,11 +40,18 @@ function redHalf({
   return red && boxes && { transfer: red, boxes };
 }
 
+/** One cycle from u = 0 on the finest level. */
+export interface Cycle {
+  /** Its first stages, which can share a pass with whatever writes b. */
+  readonly descent: readonly Step[];
+  readonly rest: readonly Step[];
+}
+
 /** The steps that approximate u = A⁻¹b on the finest level: one cycle, or one full-multigrid pass. */
 export function cycleSteps(
   { levels, coarsest }: Hierarchy,
   settings: Settings,
-): { cycle: () => Step[]; fullMultigrid: () => Step[] } {
+): { cycle: () => Cycle; fullMultigrid: () => Step[] } {
   const isSymmetric = settings.accelerator === 'cg';
   const below = (depth: number): { u: Vector; b: Vector } => levels[depth + 1] ?? coarsest;
   const down = (depth: number, source: Vector, transfer = levels[depth].transfer): Step[] =>
@@ -51,8 +59,8 @@ export function cycleSteps(
   const up = (depth: number, adding: boolean, transfer = levels[depth].transfer): Step[] =>
     levels[depth].u.map((view, part) => prolong(transfer, view, below(depth).u[part], adding));
 
-  function cycle(depth: number, shape: Shape, fromZero: boolean): Step[] {
-    if (depth === levels.length) return [coarsest.solve];
+  function cycle(depth: number, shape: Shape, fromZero: boolean): Cycle {
+    if (depth === levels.length) return { descent: [], rest: coarsest.solve };
     const { stencil, u, b, scratch, sweep, plan } = levels[depth];
     const { sweeps, visitsTwice } = plan;
     const smooth = (count: number, backward: boolean, isZero: boolean): Step[] =>
@@ -63,32 +71,41 @@ export function cycleSteps(
     const staysZero = fromZero && sweeps.before === 0;
     const visits =
       depth + 1 === levels.length ? [shape] : visitsTwice ? [shape, shape] : VISITS[shape];
-    return [
-      ...smooth(sweeps.before, false, fromZero),
+    const before = smooth(sweeps.before, false, fromZero);
+    const descent = [
+      ...before,
       ...(staysZero
         ? down(depth, b)
         : [residual(stencil, scratch, b, u, half?.boxes), ...down(depth, scratch, half?.transfer)]),
-      ...visits.map((visit, k) => prepared(depth + 1, visit, k === 0)),
+    ];
+    const rest = [
+      ...visits.map((visit, k) => visitOf(depth + 1, visit, k === 0)),
       ...up(depth, !staysZero, half?.transfer),
       ...smooth(sweeps.after, isSymmetric, false),
     ];
+    // A descent is wasted after the last iteration, so it is split off only if it can be fused.
+    const isFused = before.every(({ kind }) => kind === 'stage');
+    return isFused ? { descent, rest } : { descent: [], rest: [...descent, ...rest] };
   }
 
-  const programs = new Map<string, () => void>();
-  function prepared(depth: number, shape: Shape, fromZero: boolean): () => void {
+  const groups = new Map<string, Step>();
+  function visitOf(depth: number, shape: Shape, fromZero: boolean): Step {
     const key = `${depth} ${shape} ${fromZero}`;
-    const program = programs.get(key) ?? schedule(cycle(depth, shape, fromZero));
-    programs.set(key, program);
-    return program;
+    let visit = groups.get(key);
+    if (!visit) {
+      const { descent, rest } = cycle(depth, shape, fromZero);
+      groups.set(key, (visit = group([...descent, ...rest])));
+    }
+    return visit;
   }
 
   function fullMultigrid(depth: number): Step[] {
-    if (depth === levels.length) return [coarsest.solve];
+    if (depth === levels.length) return [...coarsest.solve];
     return [
       ...down(depth, levels[depth].b),
       ...fullMultigrid(depth + 1),
       ...up(depth, false),
-      prepared(depth, settings.cycle, false),
+      visitOf(depth, settings.cycle, false),
     ];
   }
 

@@ -1,8 +1,8 @@
 import type { Precision } from '@anisogrid/simd/internal';
-import { runOnce, schedule, share, type Stage, totalsOf } from '@anisogrid/toeplitz/internal';
+import { measure, Scheduler, share } from '@anisogrid/grid/internal';
 import { buildHierarchy } from '../levels/hierarchy.js';
 import type { Islands } from '../levels/islands.js';
-import { summariseLevels } from '../levels/summary.js';
+import { summariseLevels } from '../outputs/summary.js';
 import type { System } from '../operator/system.js';
 import type { Plan } from '../plan/plan.js';
 import type { LevelSummary } from '../types.js';
@@ -20,6 +20,8 @@ export interface Engine {
   readonly iteration: Iteration;
   /** Corrects x by one full-multigrid pass, if the method starts with one. */
   readonly fullMultigrid: (() => void) | null;
+  /** Takes the new values of a system that has been refilled. False if it needs another engine. */
+  refill(system: System): boolean;
   summariseLevels(): LevelSummary[];
   /** Sets the islands that conjugate gradients corrects beside each cycle. */
   correctIslands(islands: Islands | null): void;
@@ -42,35 +44,30 @@ export function createEngine(
   const unknowns = hierarchy.isExact ? { ...given, stencil: hierarchy.operator } : given;
   const { u: z, b: r } = hierarchy.levels[0] ?? hierarchy.coarsest;
   const steps = cycleSteps(hierarchy, settings);
-  const preconditioner = { z, r, steps: steps.cycle() };
+  const preconditioner = { z, r, ...steps.cycle() };
+  const scheduler = new Scheduler(grid.workspace);
   const accelerated =
     settings.accelerator === 'cg'
-      ? conjugateGradients(unknowns, preconditioner, hierarchy.operator)
+      ? conjugateGradients(scheduler, unknowns, preconditioner, hierarchy.operator)
       : null;
   const iteration =
-    accelerated ?? stationaryIteration(unknowns, preconditioner, settings.stop === 'error');
-  const refreshes = accelerated ? z.map((view) => share(grid, view)) : [];
-
-  /** Runs a stage that is seldom needed, and keeps no memory for it. */
-  const measure = (create: () => Stage, count: number): number[] =>
-    grid.workspace.withScratch(() => {
-      const stage = create();
-      runOnce(stage);
-      return totalsOf(stage, count);
-    });
+    accelerated ??
+    stationaryIteration(scheduler, unknowns, preconditioner, settings.stop === 'error');
+  const refresh = scheduler.schedule(accelerated ? z.map((view) => share(grid, view)) : []);
 
   function estimateFluxError(): number {
-    const [change, flux] = measure(() => exchanges(unknowns, z), 2);
+    const [change, flux] = measure(exchanges(unknowns, z));
     return change > 0 ? change / (FLUX_ALLOWANCE * Math.max(flux, change)) : 0;
   }
 
   return {
     precision,
+    refill: hierarchy.refill,
     summariseLevels: () => summariseLevels(hierarchy, plan.order),
     iteration,
     fullMultigrid:
       settings.start === 'full-multigrid'
-        ? schedule([
+        ? scheduler.schedule([
             trueResidual(unknowns, r),
             ...steps.fullMultigrid(),
             correct(unknowns, z, false),
@@ -81,7 +78,7 @@ export function createEngine(
         islands &&
           (() => {
             islands.correct(z, r);
-            for (const refresh of refreshes) refresh();
+            refresh();
           }),
       ),
     estimateErrorThoroughly: (islands) =>
@@ -90,6 +87,6 @@ export function createEngine(
         accelerated ? estimateFluxError() : 0,
         islands ? islands.errorSize(r) / iteration.sizeOfX() : 0,
       ),
-    roundingLimit: () => 8 * 2 ** -53 * Math.sqrt(measure(() => roundingScale(unknowns), 1)[0]),
+    roundingLimit: () => 8 * 2 ** -53 * Math.sqrt(measure(roundingScale(unknowns))[0]),
   };
 }

@@ -1,13 +1,14 @@
-import { add, load, multiply, store, total } from '@anisogrid/simd/internal';
+import type { Scheduler, Stage, Step, Vector } from '@anisogrid/grid/internal';
+import { add, defineKernel, load, multiply, store, total } from '@anisogrid/simd/internal';
+import type { Cycle } from './cycle.js';
 import {
-  everywhere,
-  schedule,
-  type Stage,
-  type Step,
-  totalsOf,
-  type Vector,
-} from '@anisogrid/toeplitz/internal';
-import { dot, loads, residualAtZero, trueResidual, type Unknowns } from './measures.js';
+  dot,
+  loads,
+  overUnknowns,
+  residualAtZero,
+  trueResidual,
+  type Unknowns,
+} from './measures.js';
 
 /** A way to improve x. Every norm is scaled by the unknowns' unit. */
 export interface Iteration {
@@ -26,32 +27,27 @@ export interface Iteration {
 }
 
 /** A cycle that approximates z = A⁻¹r. */
-export interface Preconditioner {
+export interface Preconditioner extends Cycle {
   readonly z: Vector;
   readonly r: Vector;
-  readonly steps: readonly Step[];
 }
 
-/** The way down the finest level, which can share a pass with the residual, and all the rest. */
-export function splitCycle(steps: readonly Step[]): [Step[], Step[]] {
-  const turn = steps.findIndex((step) => typeof step === 'function');
-  return [steps.slice(0, turn), steps.slice(turn)];
-}
-
-export const normOf = (stage: Stage): number => Math.sqrt(totalsOf(stage, 1)[0]);
+export const normOf = (scheduler: Scheduler, stage: Stage): number =>
+  Math.sqrt(scheduler.takeTotals(stage)[0]);
 
 /** How an iteration begins: with `residual`, or its like for x = 0, and then `following`. */
 export function beginnings(
+  scheduler: Scheduler,
   unknowns: Unknowns,
   r: Vector,
   residual: Stage,
   following: readonly Step[],
 ): Pick<Iteration, 'sizeOfB' | 'start'> {
   const normAfter = (first: Stage, rest: readonly Step[]): (() => number) => {
-    const run = schedule([first, ...rest]);
+    const run = scheduler.schedule([first, ...rest]);
     return () => {
       run();
-      return normOf(first);
+      return normOf(scheduler, first);
     };
   };
   const atZero = residualAtZero(unknowns, r);
@@ -59,32 +55,39 @@ export function beginnings(
   return { sizeOfB: normAfter(atZero, []), start: (isZero) => (isZero ? fromZero() : fromX()) };
 }
 
-/** x += z. With `measured`, its totals are ‖z‖² and ‖x‖². */
-export function correct(
-  { stencil, x, unit, inverseUnit }: Unknowns,
-  z: Vector,
-  measured: boolean,
-): Stage {
-  const options = { views: [...x, ...z, unit, inverseUnit], precision: 'f64', shares: x } as const;
-  return everywhere(stencil.grid, `correct ${measured}`, options, () => {
+const correctKernel = defineKernel(
+  'correct',
+  ({
+    x,
+    z,
+    unit,
+    inverseUnit,
+    measured,
+  }: Pick<Unknowns, 'x' | 'unit' | 'inverseUnit'> & { z: Vector; measured: boolean }) => {
     const next = x.map((view, part) => add(load(view), multiply(load(z[part]), load(inverseUnit))));
     const scaled = next.map((value) => multiply(value, load(unit)));
     const norms = measured ? [total(dot(loads(z), loads(z))), total(dot(scaled, scaled))] : [];
     return [...x.map((view, part) => store(view, next[part])), ...norms];
-  });
+  },
+);
+
+/** x += z. With `measured`, its totals are ‖z‖² and ‖x‖². */
+export function correct(unknowns: Unknowns, z: Vector, measured: boolean): Stage {
+  const { x, unit, inverseUnit } = unknowns;
+  return overUnknowns(unknowns, correctKernel({ x, z, unit, inverseUnit, measured }));
 }
 
 /** One cycle per step. The finest level is one pass per step: up, correct, residual and down again. */
 export function stationaryIteration(
+  scheduler: Scheduler,
   unknowns: Unknowns,
-  { z, r, steps }: Preconditioner,
+  { z, r, descent, rest }: Preconditioner,
   estimatesError: boolean,
 ): Iteration {
-  const [descent, rest] = splitCycle(steps);
   const residual = trueResidual(unknowns, r);
   const correction = correct(unknowns, z, estimatesError);
-  const { sizeOfB, start } = beginnings(unknowns, r, residual, descent);
-  const step = schedule([...rest, correction, residual, ...descent]);
+  const { sizeOfB, start } = beginnings(scheduler, unknowns, r, residual, descent);
+  const step = scheduler.schedule([...rest, correction, residual, ...descent]);
   let lastSize = Infinity;
   let error = Infinity;
   let sizeOfX = 0;
@@ -99,12 +102,12 @@ export function stationaryIteration(
       step();
       if (estimatesError) {
         // The corrections still to come form a geometric series.
-        const [size, own] = totalsOf(correction, 2).map(Math.sqrt);
+        const [size, own] = scheduler.takeTotals(correction).map(Math.sqrt);
         sizeOfX = own;
         error = size / sizeOfX / (1 - Math.min(0.99, size / lastSize));
         lastSize = size;
       }
-      return normOf(residual);
+      return normOf(scheduler, residual);
     },
     estimateError: () => error,
     sizeOfX: () => sizeOfX,

@@ -2,6 +2,9 @@ import {
   abs,
   add,
   constant,
+  defineKernel,
+  type Kernel,
+  type Statement,
   type Expression,
   here,
   load,
@@ -23,7 +26,7 @@ import {
   type Stage,
   type Stencil,
   type Vector,
-} from '@anisogrid/toeplitz/internal';
+} from '@anisogrid/grid/internal';
 
 /** The system Ax = b in float64. Norms and corrections are scaled by `unit`, to suit float32. */
 export interface Unknowns {
@@ -39,63 +42,76 @@ export const dot = (a: readonly Expression[], b: readonly Expression[]): Express
 
 export const loads = (vector: Vector): Expression[] => vector.map((view) => load(view));
 
+/** A stage in float64 at every point of the unknowns' grid. */
+export const overUnknowns = ({ stencil }: Unknowns, kernel: Kernel): Stage =>
+  everywhere(stencil.grid, kernel, { precision: 'f64' });
+
+const storeWithNorm = (target: Vector, r: readonly Expression[]): Statement[] => [
+  ...target.map((view, part) => store(view, r[part])),
+  total(dot(r, r)),
+];
+
+const residualKernel = defineKernel(
+  'true residual',
+  ({ stencil, x, b, unit, target }: Unknowns & { target: Vector }) =>
+    storeWithNorm(
+      target,
+      b.map((view, part) => multiply(subtract(load(view), applied(stencil, x, part)), load(unit))),
+    ),
+);
+
 /** target = b − Ax, from x itself and never by a recurrence. Totals: ‖b − Ax‖². */
-export function trueResidual({ stencil, x, b, unit }: Unknowns, target: Vector): Stage {
-  const views = [...target, ...b, ...x, unit, ...stencil.views];
-  const options = { views, precision: 'f64', reach: stencil.radius, shares: target } as const;
-  return everywhere(stencil.grid, `true residual ${stencil.signature}`, options, () => {
-    const r = b.map((view, part) =>
-      multiply(subtract(load(view), applied(stencil, x, part)), load(unit)),
-    );
-    return [...target.map((view, part) => store(view, r[part])), total(dot(r, r))];
-  });
-}
+export const trueResidual = (unknowns: Unknowns, target: Vector): Stage =>
+  overUnknowns(unknowns, residualKernel({ ...unknowns, target }));
+
+const atZeroKernel = defineKernel(
+  'residual at zero',
+  ({ b, unit, target }: Pick<Unknowns, 'b' | 'unit'> & { target: Vector }) =>
+    storeWithNorm(
+      target,
+      b.map((view) => multiply(load(view), load(unit))),
+    ),
+);
 
 /** The same where x is zero. */
-export function residualAtZero({ stencil, b, unit }: Unknowns, target: Vector): Stage {
-  const options = { views: [...target, ...b, unit], precision: 'f64', shares: target } as const;
-  return everywhere(stencil.grid, `residual at zero ${target.length}`, options, () => {
-    const r = b.map((view) => multiply(load(view), load(unit)));
-    return [...target.map((view, part) => store(view, r[part])), total(dot(r, r))];
+export const residualAtZero = (unknowns: Unknowns, target: Vector): Stage =>
+  overUnknowns(unknowns, atZeroKernel({ b: unknowns.b, unit: unknowns.unit, target }));
+
+const roundingKernel = defineKernel('rounding scale', ({ stencil, x, b, unit }: Unknowns) => {
+  const rows = x.map((own, part) => {
+    const products = [
+      multiply(diagonalOf(stencil), load(own)),
+      ...stencil.couplings.map(({ offset, conductance }) =>
+        multiply(coefficientAt(conductance), load(own, shifted(here, offset))),
+      ),
+      ...stencil.skew.map(({ offset, entry }) =>
+        multiply(coefficientAt(entry), load(x[1 - part], shifted(here, offset))),
+      ),
+    ];
+    return multiply(add(sum(products.map(abs)), abs(load(b[part]))), load(unit));
   });
-}
+  return [total(dot(rows, rows))];
+});
 
 /** Totals: ‖abs(A)·abs(x) + abs(b)‖², the scale of the rounding errors in a residual. */
-export function roundingScale({ stencil, x, b, unit }: Unknowns): Stage {
-  const options = {
-    views: [...b, ...x, unit, ...stencil.views],
-    precision: 'f64',
-    reach: stencil.radius,
-  } as const;
-  return everywhere(stencil.grid, `rounding scale ${stencil.signature}`, options, () => {
-    const rows = x.map((own, part) => {
-      const products = [
-        multiply(diagonalOf(stencil), load(own)),
-        ...stencil.couplings.map(({ offset, conductance }) =>
-          multiply(coefficientAt(conductance), load(own, shifted(here, offset))),
-        ),
-        ...stencil.skew.map(({ offset, entry }) =>
-          multiply(coefficientAt(entry), load(x[1 - part], shifted(here, offset))),
-        ),
-      ];
-      return multiply(add(sum(products.map(abs)), abs(load(b[part]))), load(unit));
-    });
-    return [total(dot(rows, rows))];
-  });
-}
+export const roundingScale = (unknowns: Unknowns): Stage =>
+  overUnknowns(unknowns, roundingKernel(unknowns));
 
-/**
- * What enters or leaves at each point, through sides, sources and reaction, is b − leak·x. Totals: its
- * change under the correction z, and itself; each in magnitude, and beyond what rounding explains.
- */
-export function exchanges({ stencil, x, b, unit }: Unknowns, z: Vector): Stage {
-  const options = { views: [...b, ...x, ...z, unit, ...stencil.views], precision: 'f64' } as const;
-  return everywhere(stencil.grid, `exchanges ${stencil.signature}`, options, () => {
+const exchangesKernel = defineKernel(
+  'exchanges',
+  ({ stencil, x, b, unit, z }: Unknowns & { z: Vector }) => {
     const leaking = (view: View): Expression => multiply(coefficientAt(stencil.leak), load(view));
     const scaled = (values: Expression[]): Expression => multiply(sum(values.map(abs)), load(unit));
     const rounding = multiply(constant(8 * Number.EPSILON), scaled(x.map(leaking)));
     const change = sum(z.map((view) => abs(leaking(view))));
     const flux = scaled(x.map((view, part) => subtract(load(b[part]), leaking(view))));
     return [change, flux].map((size) => total(max(subtract(size, rounding), zero)));
-  });
-}
+  },
+);
+
+/**
+ * What enters or leaves at each point, through sides, sources and reaction, is b − leak·x. Totals: its
+ * change under the correction z, and itself; each in magnitude, and beyond what rounding explains.
+ */
+export const exchanges = (unknowns: Unknowns, z: Vector): Stage =>
+  overUnknowns(unknowns, exchangesKernel({ ...unknowns, z }));

@@ -1,50 +1,55 @@
-import { InputError } from '@anisogrid/laurent';
-import { abs, add, ifPositive, load, store, total, type View } from '@anisogrid/simd/internal';
+import { turn } from '@anisogrid/basics/internal';
 import {
   combine,
   everywhere,
+  measure,
+  neighbourSum,
   runOnce,
   share,
-  totalsOf,
   type Vector,
-} from '@anisogrid/toeplitz/internal';
-import { turn } from '../operator/symbol.js';
-import { hasSideValues, type System } from '../operator/system.js';
-import { addToField } from '../operator/walls.js';
+} from '@anisogrid/grid/internal';
+import { InputError } from '@anisogrid/laurent';
+import {
+  abs,
+  add,
+  defineKernel,
+  ifPositive,
+  load,
+  store,
+  total,
+  type View,
+  zero,
+} from '@anisogrid/simd/internal';
+import { addToField } from '../operator/sides/walls.js';
+import { type FixedCells, hasSideValues, type System } from '../operator/system.js';
 import { checkField } from '../problem/checks.js';
 import type { Field } from '../types.js';
 
 const BALANCE_TOLERANCE = 1e-10;
 
+interface Masking {
+  /** Adds what flows in from these cells. */
+  readonly sources?: FixedCells | null;
+  readonly held?: View;
+}
+
+const mask = defineKernel(
+  'mask',
+  ({ field, isFree, sources, held }: Masking & Record<'field' | 'isFree', View>) => {
+    const added = sources ? neighbourSum(sources.uncut.couplings, sources.value) : zero;
+    const free = ifPositive(load(isFree), add(load(field), added));
+    return [store(field, held ? add(free, load(held)) : free), total(abs(free))];
+  },
+);
+
 /**
- * field = (field + added) at the unknowns, and `held` or else 0 at closed and fixed cells. Returns the
- * sum of the magnitudes at the unknowns, or 0 if there are no such cells.
+ * Keeps a field at the unknowns, and sets it to `held`, or else 0, at closed and fixed cells. Returns
+ * the sum of the magnitudes at the unknowns, or 0 if there are no such cells.
  */
-export function maskHeldCells(
-  { frame, held }: System,
-  field: View,
-  options: { added?: View; held?: View } = {},
-): number {
+export function maskHeldCells({ frame, held }: System, field: View, options: Masking = {}): number {
   if (!held) return 0;
-  const views = [
-    field,
-    held.isFree,
-    ...[options.added, options.held].filter((view) => view !== undefined),
-  ];
-  const stage = everywhere(
-    frame.grid,
-    `mask ${!!options.added} ${!!options.held}`,
-    { views, precision: 'f64' },
-    () => {
-      const free = ifPositive(
-        load(held.isFree),
-        options.added ? add(load(field), load(options.added)) : load(field),
-      );
-      return [store(field, options.held ? add(free, load(options.held)) : free), total(abs(free))];
-    },
-  );
-  runOnce(stage);
-  return totalsOf(stage, 1)[0];
+  const kernel = mask({ field, isFree: held.isFree, ...options });
+  return measure(everywhere(frame.grid, kernel, { precision: 'f64' }))[0];
 }
 
 /** Multiplies by e^(direction·i·frequency·j), between the caller's unknown and the stencil's. */
@@ -60,7 +65,7 @@ export function shiftFrequency(
   const columns = Array.from({ length: grid.shape[2] }, (_, column) =>
     turn(direction * frequency[2] * column),
   );
-  frame.forEachRow((slice, row) => {
+  frame.grid.forEachRow((slice, row) => {
     const [rowCos, rowSin] = turn(direction * (frequency[0] * slice + frequency[1] * row));
     columns.forEach(([columnCos, columnSin], column) => {
       const [cos, sin] = [
@@ -143,7 +148,7 @@ export function loadRightHandSide(
   if (held) {
     // What f holds in closed and fixed cells may be of any size.
     const sizes = b.map((view, part) =>
-      maskHeldCells(system, view, { added: part === 0 ? held.fixed?.source : undefined }),
+      maskHeldCells(system, view, { sources: part === 0 ? held.fixed : null }),
     );
     largest = Math.max(...sizes) / Math.sqrt(grid.points);
   }
@@ -166,7 +171,7 @@ export function startAtBestConstants({ frame, parts }: System, x: Vector, b: Vec
       view,
       sums.map((sum, k) => (leaks[k] > 0 ? sum / leaks[k] : 0)),
     );
-    share(frame.grid, view)();
+    runOnce(share(frame.grid, view));
   });
 }
 
@@ -179,6 +184,6 @@ export function centreFloatingParts({ frame, parts }: System, x: Vector): void {
       parts.integrals(view).map((sum, k) => -sum / volumes[k]),
       false,
     );
-    share(frame.grid, view)();
+    runOnce(share(frame.grid, view));
   }
 }

@@ -17,6 +17,11 @@ export class BandNetwork {
     this.inversePivots = new Float64Array(size);
   }
 
+  clear(): void {
+    this.leaks.fill(0);
+    this.links.fill(0);
+  }
+
   /** Adds to the link between two nodes, the earlier first, or to the leak of one. */
   add(first: number, second: number, conductance: number): void {
     if (first === second) this.leaks[first] += conductance;

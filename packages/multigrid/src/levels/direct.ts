@@ -6,12 +6,14 @@ import {
   type Grid,
   modulo,
   perAxis,
+  onHost,
   share,
+  type Step,
   type Stencil,
-  type Vector,
-} from '@anisogrid/toeplitz/internal';
+} from '@anisogrid/grid/internal';
 import { formatShape } from '../problem/checks.js';
 import { BandNetwork } from './band.js';
+import type { Level } from './level.js';
 
 const MAX_BAND_ENTRIES = 1e8;
 const MAX_OPERATIONS = 4e10;
@@ -93,17 +95,13 @@ function listLinks(
 
 export interface DirectSolver {
   /** u = A⁻¹b. */
-  readonly solve: () => void;
-  readonly isIndefinite: boolean;
+  readonly solve: readonly Step[];
+  /** To be called before the first solve, and whenever the stencil's values have changed. */
+  factor(): { isIndefinite: boolean };
 }
 
 /** The exact solver of the coarsest level. With `floats`, constants are in the stencil's null space. */
-export function directSolver(
-  stencil: Stencil,
-  u: Vector,
-  b: Vector,
-  floats: boolean,
-): DirectSolver {
+export function directSolver({ stencil, u, b }: Level, floats: boolean): DirectSolver {
   const { grid } = stencil;
   const { ranks } = grid;
   const coupled = stencil.skew.length > 0 ? 2 : 1;
@@ -119,19 +117,21 @@ export function directSolver(
 
   const points = ownPoints(grid);
   const network = new BandNetwork(size, width);
-  for (const list of ranks.gather(listLinks(stencil, points, numberOf, coupled))) {
-    for (let k = 0; k < list.length; k += 3) network.add(list[k], list[k + 1], list[k + 2]);
-  }
-  // An infinite leak holds the last node at zero, whatever rounding has left of its pivot.
-  if (floats) network.add(size - 1, size - 1, Infinity);
-  const isIndefinite = network.factor() < -1e-3;
+  const factor = (): { isIndefinite: boolean } => {
+    network.clear();
+    for (const list of ranks.gather(listLinks(stencil, points, numberOf, coupled))) {
+      for (let k = 0; k < list.length; k += 3) network.add(list[k], list[k + 1], list[k + 2]);
+    }
+    // An infinite leak holds the last node at zero, whatever rounding has left of its pivot.
+    if (floats) network.add(size - 1, size - 1, Infinity);
+    return { isIndefinite: network.factor() < -1e-3 };
+  };
 
   const offsets = points.map((point) => grid.offset(...point));
   const numbersByRank = ranks.gather(points.map((point) => coupled * numberOf(point)));
   const numbers = numbersByRank[ranks.rank];
   const values = new Float64Array(size);
   const own = new Float64Array(points.length);
-  const shares = u.map((view) => share(grid, view));
   const removeMean = (): void => {
     const mean = values.reduce((total, value) => total + value) / size;
     for (let node = 0; node < size; node++) values[node] -= mean;
@@ -156,7 +156,6 @@ export function directSolver(
           memory[origin + offsets[k]] = values[numbers[k] + part];
       }
     }
-    for (const refresh of shares) refresh();
   };
-  return { solve, isIndefinite };
+  return { solve: [onHost(solve), ...u.map((view) => share(grid, view))], factor };
 }

@@ -1,49 +1,86 @@
-import { abs, load, type Precision, subtract, total, type View } from '@anisogrid/simd/internal';
 import {
   copy,
   everywhere,
   isStored,
+  measure,
   runOnce,
   share,
   type Stencil,
   storedStencil,
   type StoredStencil,
-  totalsOf,
-} from '@anisogrid/toeplitz/internal';
+} from '@anisogrid/grid/internal';
+import {
+  abs,
+  defineKernel,
+  load,
+  type Precision,
+  subtract,
+  total,
+  type View,
+} from '@anisogrid/simd/internal';
 import type { System } from '../operator/system.js';
 
-/** The operator in float32, and whether that holds it exactly, as it does a segmented image. */
-function rounded({ grid, links, leakField }: StoredStencil): [StoredStencil, boolean] {
-  let isExact = true;
-  const roundedField = (field: View): View => {
-    const target = grid.field('f32');
-    const options = { views: [target, field], precision: 'f64' } as const;
-    const loss = everywhere(grid, 'rounding loss', options, () => [
-      total(abs(subtract(load(field), load(target)))),
-    ]);
-    runOnce(copy(grid, target, field), ...(isExact ? [loss] : []));
-    isExact &&= totalsOf(loss, 1)[0] === 0;
-    return target;
-  };
-  const roundedLinks = links.map(({ offset, field }) => ({ offset, field: roundedField(field) }));
-  return [storedStencil(grid, roundedLinks, roundedField(leakField)), isExact];
+/** The finest operator as the cycle uses it. */
+export interface FinestStencils {
+  /** In the cycle's precision. */
+  readonly operator: Stencil;
+  /** The same with each floating part pinned. */
+  readonly pinned: Stencil;
 }
 
-/** The operator in the cycle's precision, and the same with each floating part pinned. */
-export function finestStencils(
+const roundingLoss = defineKernel(
+  'rounding loss',
+  ({ exact, rounded }: Record<'exact' | 'rounded', View>) => [
+    total(abs(subtract(load(exact), load(rounded)))),
+  ],
+);
+
+const fieldsOf = ({ links, leakField }: StoredStencil): View[] => [
+  ...links.map(({ field }) => field),
+  leakField,
+];
+
+export function allocateFinest({ stencil, parts }: System, precision: Precision): FinestStencils {
+  if (!isStored(stencil)) return { operator: stencil, pinned: stencil };
+  const { grid, links } = stencil;
+  const operator =
+    precision === 'f64'
+      ? stencil
+      : storedStencil(
+          grid,
+          links.map(({ offset }) => ({ offset, field: grid.field('f32') })),
+          grid.field('f32'),
+        );
+  const pinned = parts.anyFloats
+    ? storedStencil(grid, operator.links, grid.field(precision))
+    : operator;
+  return { operator, pinned };
+}
+
+/** Copies the system's values in. Returns whether none was rounded, as none of a segmented image is. */
+export function fillFinest(
   { stencil, parts }: System,
-  precision: Precision,
-): { operator: Stencil; pinned: Stencil; isExact: boolean } {
-  if (!isStored(stencil)) return { operator: stencil, pinned: stencil, isExact: true };
+  { operator, pinned }: FinestStencils,
+): boolean {
+  if (!isStored(stencil) || !isStored(operator) || !isStored(pinned)) return true;
   const { grid } = stencil;
-  const [operator, isExact] = precision === 'f64' ? [stencil, true] : rounded(stencil);
-  let pinned = operator;
-  if (parts.anyFloats) {
-    pinned = storedStencil(grid, operator.links, grid.field(precision));
+  let isExact = true;
+  if (operator !== stencil) {
+    const targets = fieldsOf(operator);
+    fieldsOf(stencil).forEach((exact, k) => {
+      const rounding = copy(grid, targets[k], exact);
+      if (!isExact) return runOnce(rounding);
+      const loss = everywhere(grid, roundingLoss({ exact, rounded: targets[k] }), {
+        precision: 'f64',
+      });
+      isExact = measure(rounding, loss)[0] === 0;
+    });
+  }
+  if (pinned !== operator) {
     runOnce(copy(grid, pinned.leakField, operator.leakField));
     const [memory, origin] = grid.open(pinned.leakField);
     for (const { point, leak } of parts.pins) memory[origin + point] += leak;
   }
-  share(grid, pinned.leakField)();
-  return { operator, pinned, isExact };
+  runOnce(share(grid, pinned.leakField));
+  return isExact;
 }

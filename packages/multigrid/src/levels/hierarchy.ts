@@ -1,63 +1,47 @@
-import { InputError } from '@anisogrid/laurent';
-import type { Precision, Triple } from '@anisogrid/simd/internal';
 import {
-  coarseCount,
-  type Coarsening,
-  coarseWriters,
   galerkin,
-  Grid,
+  type Grid,
   isStored,
-  perAxis,
+  Scheduler,
   type Stencil,
-  type Transfer,
   type Vector,
-} from '@anisogrid/toeplitz/internal';
+} from '@anisogrid/grid/internal';
+import { InputError } from '@anisogrid/laurent';
+import type { Precision } from '@anisogrid/simd/internal';
 import type { System } from '../operator/system.js';
-import { type LevelPlan, planLevel } from '../plan/level-plan.js';
+import type { AxisShares, LevelFacts } from '../plan/adaptive.js';
+import { planLevel } from '../plan/level-plan.js';
 import type { Plan } from '../plan/plan.js';
+import { isSame } from '../problem/compare.js';
+import { axisMeter } from './anisotropy.js';
+import { COARSENERS, coarsenGrid } from './coarsening.js';
 import { directSolver } from './direct.js';
-import { finestStencils } from './finest.js';
-import { operatorTransfer } from './operator-transfer.js';
-import { linearTransfer, maskTransfer } from './scheme-transfers.js';
-import { createSweep, type Sweep } from './smoother.js';
-
-/** The equation Au = b for the correction on one grid. */
-export interface Level {
-  readonly stencil: Stencil;
-  readonly u: Vector;
-  readonly b: Vector;
-}
-
-export interface SmoothedLevel extends Level {
-  readonly plan: LevelPlan;
-  /** Empty if the level never forms a residual. */
-  readonly scratch: Vector;
-  readonly sweep: Sweep;
-  readonly transfer: Transfer;
-}
+import { allocateFinest, fillFinest } from './finest.js';
+import type { LastLevel, Level, SmoothedLevel } from './level.js';
+import { createSmoothing } from './smoothing.js';
 
 export interface Hierarchy {
   readonly levels: readonly SmoothedLevel[];
-  readonly coarsest: Level & { readonly solve: () => void };
+  readonly coarsest: LastLevel;
   /** The finest operator, in the precision of the cycle. */
   readonly operator: Stencil;
   /** Set if that precision has rounded none of its coefficients. */
   readonly isExact: boolean;
+  /**
+   * Computes all values anew from a system that has refilled the same fields. Returns false, and is
+   * then of no further use, if that system would be given other levels.
+   */
+  refill(system: System): boolean;
 }
 
-/** A level of this size costs each rank less to compute whole than to exchange in slabs. */
-export const GATHERED_POINTS = 5000;
-
-function coarsen(fine: Grid, { dilation, origin }: LevelPlan, halo: Triple): Coarsening {
-  const shape = perAxis((axis) => coarseCount(fine.shape[axis], dilation[axis], origin[axis]));
-  const staysSplit = fine.ranks.size > 1 && shape[0] * shape[1] * shape[2] > GATHERED_POINTS;
-  const owners = staysSplit ? coarseWriters({ fine, dilation, origin }).owners : undefined;
-  const coarse = new Grid(
-    fine.workspace,
-    { shape, halo, periodic: fine.periodic, owners },
-    fine.ranks,
-  );
-  return { fine, coarse, dilation, origin };
+function factsOf({ stencil, u }: Level, scheduler: Scheduler): LevelFacts {
+  const { shape, periodic } = stencil.grid;
+  let meter: (() => AxisShares[]) | undefined;
+  return {
+    shape,
+    periodic,
+    measureAxes: () => (meter ??= axisMeter(stencil, u[0].precision, scheduler))(),
+  };
 }
 
 export function buildHierarchy(
@@ -67,54 +51,70 @@ export function buildHierarchy(
   isComplex: boolean,
 ): Hierarchy {
   const { settings, halos } = plan;
+  const { anyFloats } = system.parts;
+  const scheduler = new Scheduler(system.frame.grid.workspace);
   const vectorOn = (grid: Grid): Vector =>
     Array.from({ length: isComplex ? 2 : 1 }, () => grid.field(precision));
-  const isLean =
-    settings.coarse === 'rediscretize' &&
-    settings.smoother === 'red-black' &&
-    settings.cycle === 'V' &&
-    settings.start === 'zero';
 
-  const { operator, pinned, isExact } = finestStencils(system, precision);
+  const finest = allocateFinest(system, precision);
+  const isExact = fillFinest(system, finest);
+  const { pinned, operator } = finest;
   const levels: SmoothedLevel[] = [];
+  const refills: (() => boolean)[] = [];
   let level: Level = { stencil: pinned, u: vectorOn(pinned.grid), b: vectorOn(pinned.grid) };
   let equation = system.equations?.[settings.coarse];
   for (;;) {
     const { stencil } = level;
-    const own = planLevel(plan, levels.length, stencil, precision, pinned.grid.points);
+    const [depth, facts] = [levels.length, factsOf(level, scheduler)];
+    const own = planLevel(plan, depth, facts);
     if (!own) break;
-    const coarsening = coarsen(
-      stencil.grid,
+    const coarsening = coarsenGrid(stencil.grid, own, halos[Math.min(depth + 1, halos.length - 1)]);
+    const { transfer, setUp: weighing = [] } = COARSENERS[settings.interpolation]({
+      level,
+      coarsening,
       own,
-      halos[Math.min(levels.length + 1, halos.length - 1)],
-    );
-    const transfer = !own.scheme
-      ? operatorTransfer(stencil, coarsening, precision)
-      : settings.interpolation === 'linear' && equation?.chains
-        ? linearTransfer(coarsening, own.scheme, equation.chains)
-        : maskTransfer(coarsening, own.scheme, plan.freeSides);
-    const scratch = isLean && own.sweeps.before === 0 ? [] : vectorOn(stencil.grid);
-    levels.push({
-      ...level,
-      plan: own,
-      scratch,
-      transfer,
-      sweep: createSweep(stencil, { ...level, scratch }, own.smoother),
+      plan,
+      equation,
     });
+    const scratch = own.needsScratch ? vectorOn(stencil.grid) : [];
+    const { sweep, setUp: factoring } = createSmoothing(level, scratch, own.smoother);
+    levels.push({ ...level, plan: own, scratch, transfer, sweep });
 
     const { coarse } = coarsening;
     const [u, b] = [vectorOn(coarse), vectorOn(coarse)];
     equation = own.scheme ? equation?.coarsened(own.scheme) : undefined;
-    const next =
-      equation?.stencilOn(coarse) ??
-      galerkin(stencil, transfer, { fine: [level.u[0], level.b[0], scratch[0]], coarse: u[0] });
-    level = { stencil: next, u, b };
+    const next = equation
+      ? { stencil: equation.stencilOn(coarse), setUp: [] }
+      : galerkin(stencil, transfer, { fine: [level.u[0], level.b[0], scratch[0]], coarse: u[0] });
+    const setUp = scheduler.schedule([...weighing, ...factoring, ...next.setUp]);
+    setUp();
+    refills.push(() => {
+      const fits = isSame(own, planLevel(plan, depth, facts));
+      if (fits) setUp();
+      return fits;
+    });
+    level = { stencil: next.stencil, u, b };
   }
 
-  const floats = system.parts.anyFloats && !isStored(system.stencil);
-  const { solve, isIndefinite } = directSolver(level.stencil, level.u, level.b, floats);
-  if (isIndefinite && precision === 'f64' && system.mayBeIndefinite) {
-    throw new InputError('The matrix is not positive semidefinite: it has a negative pivot.');
-  }
-  return { levels, coarsest: { ...level, solve }, operator, isExact };
+  const direct = directSolver(level, anyFloats && !isStored(system.stencil));
+  const factor = ({ mayBeIndefinite }: System): void => {
+    const { isIndefinite } = direct.factor();
+    if (isIndefinite && precision === 'f64' && mayBeIndefinite)
+      throw new InputError('The matrix is not positive semidefinite: it has a negative pivot.');
+  };
+  factor(system);
+  return {
+    levels,
+    coarsest: { ...level, solve: direct.solve },
+    operator,
+    isExact,
+    refill(next) {
+      const fits =
+        next.parts.anyFloats === anyFloats &&
+        fillFinest(next, finest) === isExact &&
+        refills.every((refill) => refill());
+      if (fits) factor(next);
+      return fits;
+    },
+  };
 }

@@ -1,6 +1,7 @@
 import {
   abs,
   add,
+  defineKernel,
   type Expression,
   ifPositive,
   load,
@@ -16,13 +17,12 @@ import {
   combine,
   everywhere,
   type Grid,
-  runOnce,
+  measure,
   type StoredStencil,
-  totalsOf,
   type Vector,
-} from '@anisogrid/toeplitz/internal';
-import { acrossRanks } from '../operator/shared-parts.js';
-import { partsAbove } from '../operator/parts.js';
+} from '@anisogrid/grid/internal';
+import { acrossRanks } from '../parts/shared-parts.js';
+import { partsAbove } from '../parts/search.js';
 import type { System } from '../operator/system.js';
 
 // A gap of this ratio in the conductances always has a threshold in it.
@@ -95,6 +95,38 @@ export class Islands {
   }
 }
 
+const classify = defineKernel(
+  'classify links',
+  ({
+    stencil,
+    outward,
+    fresh,
+    isJoined,
+    low,
+    high,
+  }: { stencil: StoredStencil } & Record<
+    'outward' | 'fresh' | 'isJoined' | 'low' | 'high',
+    View
+  >) => {
+    const sizes = stencil.couplings.map(({ conductance }) => abs(coefficientAt(conductance)));
+    const above = (limit: View, size: Expression): Expression =>
+      ifPositive(subtract(size, load(limit)), size);
+    const inBand = sum(sizes.map((size) => subtract(above(low, size), above(high, size))));
+    return [
+      store(
+        outward,
+        add(
+          abs(load(stencil.leakField)),
+          sum(sizes.map((size) => subtract(size, above(low, size)))),
+        ),
+      ),
+      store(fresh, inBand),
+      store(isJoined, ifPositive(sum(sizes.map((size) => above(low, size))), one)),
+      total(ifPositive(inBand, one)),
+    ];
+  },
+);
+
 /** The islands whose points are joined by links above `threshold`, some of them below `previous`. */
 function findArchipelago(
   system: System,
@@ -102,34 +134,13 @@ function findArchipelago(
   threshold: number,
   previous: number,
 ): Archipelago | null {
-  const { grid, couplings, leakField } = stencil;
-  const [outward, fresh] = [grid.field('f64', false), grid.field('f64', false)];
+  const { grid } = stencil;
+  const [outward, fresh] = [grid.pointField('f64'), grid.pointField('f64')];
   // A point without a strong link is no island, and most points are such at the first thresholds.
-  const isJoined = grid.field('f32', false);
+  const isJoined = grid.pointField('f32');
   const [low, high] = [grid.scalar(threshold), grid.scalar(previous)];
-  const views = [outward, fresh, isJoined, low, high, ...stencil.views];
-  const classify = everywhere(
-    grid,
-    `classify links ${stencil.signature}`,
-    { views, precision: 'f64', reach: stencil.radius },
-    () => {
-      const sizes = couplings.map(({ conductance }) => abs(coefficientAt(conductance)));
-      const above = (limit: View, size: Expression): Expression =>
-        ifPositive(subtract(size, load(limit)), size);
-      const inBand = sum(sizes.map((size) => subtract(above(low, size), above(high, size))));
-      return [
-        store(
-          outward,
-          add(abs(load(leakField)), sum(sizes.map((size) => subtract(size, above(low, size))))),
-        ),
-        store(fresh, inBand),
-        store(isJoined, ifPositive(sum(sizes.map((size) => above(low, size))), one)),
-        total(ifPositive(inBand, one)),
-      ];
-    },
-  );
-  runOnce(classify);
-  if (totalsOf(classify, 1)[0] === 0) return null;
+  const kernel = classify({ stencil, outward, fresh, isJoined, low, high });
+  if (measure(everywhere(grid, kernel, { precision: 'f64' }))[0] === 0) return null;
 
   const parts = partsAbove(system.frame, system.rowFactors, stencil, isJoined, threshold);
   const [[stiffness], [strength]] = [parts.sums(outward), parts.sums(fresh)];

@@ -1,12 +1,7 @@
 import type { View } from '@anisogrid/simd/internal';
-import {
-  AXES,
-  type Coarsening,
-  createTransfer,
-  type Tap,
-  type Transfer,
-} from '@anisogrid/toeplitz/internal';
-import { type Chain, hatAt, IRREGULAR_ENDS, irregularPoints } from '../operator/chain.js';
+import { AXES, type Coarsening, type Tap, type Transfer } from '@anisogrid/grid/internal';
+import { hatAt, IRREGULAR_ENDS, irregularPoints } from '../operator/constant/chain.js';
+import type { Chain } from '../operator/system.js';
 import type { PlannedTransfer } from '../plan/plan.js';
 
 /** A tensor product of linear B-splines, whose rows at the ends follow the sides' conditions. */
@@ -50,7 +45,7 @@ export function linearTransfer(
         taps.push({ offset: [a, b, c], factor: 1, profiles: [first, second, third] });
     }
   }
-  return createTransfer(coarsening, taps);
+  return { ...coarsening, taps };
 }
 
 /**
@@ -95,5 +90,5 @@ export function maskTransfer(
     factor: weight,
     profiles: AXES.map((axis) => profiles[axis].get(offset[axis]) ?? null),
   }));
-  return createTransfer(coarsening, taps);
+  return { ...coarsening, taps };
 }

@@ -1,28 +1,32 @@
 import type { Triple, View } from '@anisogrid/simd/internal';
-import { combine, type Grid, type Stencil } from '@anisogrid/toeplitz/internal';
-import type { Chain } from './chain.js';
+import { combine, type Grid, type Stencil, type StoredStencil } from '@anisogrid/grid/internal';
+import type { Parts } from '../parts/parts.js';
+import type { MaskCoarsening } from '../plan/plan.js';
 import type { Frame } from './frame.js';
-import type { Parts } from './parts.js';
-import type { Wall } from './walls.js';
+import type { Wall } from './sides/walls.js';
+
+export interface FixedCells {
+  /** 1 at the fixed cells that are open, and 0 elsewhere. */
+  readonly isFixed: View;
+  /** Their values, and 0 elsewhere. */
+  readonly value: View;
+  /** The stencil with its links to fixed cells, through which their values enter b. */
+  readonly uncut: StoredStencil;
+}
 
 /** The closed and fixed cells. Their rows and columns of the stencil are empty. */
 export interface HeldCells {
   /** 1 at the unknowns, and 0 at closed and fixed cells. */
   readonly isFree: View;
-  /** The fixed values, and what they add to the right-hand sides of their neighbours. */
-  readonly fixed: {
-    readonly value: View;
-    readonly source: View;
-  } | null;
+  readonly fixed: FixedCells | null;
 }
 
-/** A coarsening by a mask, in the order of memory. */
-export interface MaskCoarsening {
-  readonly dilation: Triple;
-  /** Per axis: the mask summed over the other axes, and scaled to be a mask of one variable. */
-  readonly marginals: readonly ReadonlyMap<number, number>[];
-  /** Set if the mask is the tensor product of its marginals. */
-  readonly isSeparable: boolean;
+/** One axis of a constant-coefficient operator: points with widths, joined by resistors. */
+export interface Chain {
+  readonly widths: Float64Array;
+  /** Entry i lies before point i. The two ends lead to the sides, or are both the periodic seam. */
+  readonly resistances: Float64Array;
+  readonly periodic: boolean;
 }
 
 /** An operator with constant coefficients, in a form that gives its coarse levels directly. */

@@ -1,26 +1,5 @@
-import {
-  constant,
-  type Expression,
-  ifPositive,
-  max,
-  multiply,
-  one,
-  type Precision,
-  subtract,
-  sum,
-  total,
-  type Triple,
-  zero,
-} from '@anisogrid/simd/internal';
-import {
-  AXES,
-  coefficientAt,
-  everywhere,
-  perAxis,
-  runOnce,
-  type Stencil,
-  totalsOf,
-} from '@anisogrid/toeplitz/internal';
+import { AXES, perAxis } from '@anisogrid/grid/internal';
+import type { Triple } from '@anisogrid/simd/internal';
 
 /** How to smooth and coarsen one level of an operator that varies in space. */
 export interface LevelChoice {
@@ -34,57 +13,16 @@ export interface LevelChoice {
 }
 
 /** The shares of the open points at which an axis is strong, overwhelming or weak beside the others. */
-type AxisShares = Readonly<Record<'strong' | 'overwhelming' | 'weak', number>>;
+export type AxisShares = Readonly<Record<'strong' | 'overwhelming' | 'weak', number>>;
 
-const RATIOS: AxisShares = { strong: 4, overwhelming: 20, weak: 3 };
+export const RATIOS: AxisShares = { strong: 4, overwhelming: 20, weak: 3 };
 
-// Some slices tell as much as all of them.
-const SAMPLED_SLICES = 32;
-
-function measureAxes(stencil: Stencil, precision: Precision): AxisShares[] {
-  const { grid, couplings, views, radius } = stencil;
-  const live = AXES.filter((axis) => radius[axis] > 0);
-  const options = {
-    views,
-    precision,
-    reach: radius,
-    runsOnce: true,
-    boxes: grid.boxes(Math.floor(grid.shape[0] / SAMPLED_SLICES) | 1),
-  };
-  const stage = everywhere(grid, `anisotropy ${stencil.signature}`, options, () => {
-    const along = AXES.map((axis) =>
-      max(
-        sum(
-          couplings
-            .filter(({ offset }) => offset[axis] !== 0)
-            .map(({ conductance }) => coefficientAt(conductance)),
-        ),
-        zero,
-      ),
-    );
-    const exceeds = (a: Expression, ratio: number, b: Expression, then: Expression): Expression =>
-      ifPositive(subtract(a, multiply(constant(ratio), b)), then);
-    const counts = AXES.flatMap((axis) => {
-      const others = live.filter((other) => other !== axis).map((other) => along[other]);
-      const rest = others.reduce(max, zero);
-      // A point with no other links is a dead end among closed cells, and no sign of anisotropy.
-      const hasOthers = ifPositive(rest, one);
-      return [
-        exceeds(along[axis], RATIOS.strong, rest, hasOthers),
-        exceeds(along[axis], RATIOS.overwhelming, rest, hasOthers),
-        others.reduce((all, other) => exceeds(other, RATIOS.weak, along[axis], all), one),
-      ];
-    });
-    return [ifPositive(sum(along), one), ...counts].map(total);
-  });
-  runOnce(stage);
-  const [open, ...counts] = totalsOf(stage, 10);
-  return AXES.map((axis) => {
-    const [strong, overwhelming, weak] = counts
-      .slice(3 * axis)
-      .map((count) => count / Math.max(1, open));
-    return { strong, overwhelming, weak };
-  });
+/** What the planner may know of a level, in the order of memory. */
+export interface LevelFacts {
+  readonly shape: Triple;
+  readonly periodic: readonly boolean[];
+  /** It costs a pass over some of the level. */
+  measureAxes(): readonly AxisShares[];
 }
 
 /**
@@ -97,30 +35,27 @@ function pointWeights(isFinest: boolean, isLargeSolid: boolean): number[] {
 }
 
 /** Null for the coarsest level. The thresholds are where the measured times of the choices cross. */
-export function chooseLevel(
-  stencil: Stencil,
-  precision: Precision,
-  finestPoints: number,
-): LevelChoice | null {
-  const { grid } = stencil;
-  const live = AXES.filter((axis) => grid.shape[axis] > 1);
-  if (grid.points <= Math.max(40, Math.min(live.length === 3 ? 600 : 300, finestPoints / 200)))
+export function chooseLevel(level: LevelFacts, finestPoints: number): LevelChoice | null {
+  const { shape, periodic } = level;
+  const points = shape[0] * shape[1] * shape[2];
+  const live = AXES.filter((axis) => shape[axis] > 1);
+  if (points <= Math.max(40, Math.min(live.length === 3 ? 600 : 300, finestPoints / 200)))
     return null;
-  const shares = measureAxes(stencil, precision);
+  const shares = level.measureAxes();
 
   // Along an overwhelming axis neighbours would get different weights, and a periodic line is cut.
   // Lines help with neither, but coarsening that axis alone does.
   const ruler = live.find(
-    (axis) => shares[axis].overwhelming > 0.5 || (grid.periodic[axis] && shares[axis].strong > 0.5),
+    (axis) => shares[axis].overwhelming > 0.5 || (periodic[axis] && shares[axis].strong > 0.5),
   );
   // Nor do lines smooth within planes that are hardly coupled to each other.
   const isKept = (axis: number): boolean =>
     ruler === undefined ? live.length === 3 && shares[axis].weak > 0.7 : axis !== ruler;
-  const dilation = perAxis((axis) => (grid.shape[axis] > 1 && !isKept(axis) ? 2 : 1));
+  const dilation = perAxis((axis) => (shape[axis] > 1 && !isKept(axis) ? 2 : 1));
   const lineAxes = live.filter(
     (axis) => axis !== ruler && (shares[axis].strong > 0.15 || shares[axis].overwhelming > 0.02),
   );
-  const share = grid.points / finestPoints;
+  const share = points / finestPoints;
   const lineWeights = lineAxes.length > 1 ? [1] : [1, 1];
   return {
     dilation,

@@ -1,4 +1,22 @@
-import type { AxisOrder } from '../operator/frame.js';
+import { perAxis } from '@anisogrid/grid/internal';
+import type { Triple } from '@anisogrid/simd/internal';
+
+/** For the slices, rows and columns of memory: the problem's axis that runs along them, if any. */
+export type AxisOrder = readonly (number | null)[];
+
+/** Reorders a per-axis list of the problem for memory. */
+export const inMemoryOrder = (
+  order: AxisOrder,
+  values: readonly number[],
+  absent: number,
+): Triple =>
+  perAxis((axis) => {
+    const source = order[axis];
+    return source === null ? absent : values[source];
+  });
+
+export const inProblemOrder = <T>(order: AxisOrder, values: readonly T[]): T[] =>
+  order.filter((axis) => axis !== null).map((_, axis) => values[order.indexOf(axis)]);
 
 // A short row wastes most of its time on its two ends, and a long one next to none.
 const SHORT_ROW = 24;

@@ -1,8 +1,8 @@
-import type { Precision, Triple } from '@anisogrid/simd/internal';
-import { perAxis, type Stencil } from '@anisogrid/toeplitz/internal';
+import { perAxis } from '@anisogrid/grid/internal';
+import type { Triple } from '@anisogrid/simd/internal';
 import type { SweepCounts } from '../problem/method.js';
-import type { Smoother } from '../types.js';
-import { chooseLevel } from './adaptive.js';
+import { type Smoother, smootherNamed } from '../smoothers/names.js';
+import { chooseLevel, type LevelFacts } from './adaptive.js';
 import type { Plan, PlannedTransfer } from './plan.js';
 import { poissonWeights } from './poisson-weights.js';
 
@@ -25,41 +25,66 @@ export interface LevelPlan {
   readonly sweeps: SweepCounts;
   /** Set if a V-cycle is to visit the next level twice all the same. */
   readonly visitsTwice: boolean;
+  /** Cleared where nothing on the level needs a third vector. */
+  readonly needsScratch: boolean;
 }
 
-/** Fills in what the plan has left to the level's operator. Null for the coarsest level. */
-export function planLevel(
-  plan: Plan,
-  depth: number,
-  stencil: Stencil,
-  precision: Precision,
-  finestPoints: number,
-): LevelPlan | null {
-  const { settings, named, transfers, order } = plan;
+// What a red-black cycle on constant coefficients takes if only its sweeps or its weight are named.
+const POISSON = { weight: 1.16, sweeps: { before: 1, after: 2 } };
+
+/**
+ * The one place that says what runs on a level, for `solve` and `predict` alike. Null for the coarsest.
+ * The level's operator is measured only if the plan has no transfers.
+ */
+export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPlan | null {
+  const { settings, named, traits, transfers, order, shape } = plan;
   const scheme = transfers?.at(depth) ?? null;
-  const measured = transfers ? null : chooseLevel(stencil, precision, finestPoints);
+  const measured = transfers
+    ? null
+    : chooseLevel(
+        level,
+        shape.reduce((a, b) => a * b),
+      );
   const dilation = scheme?.dilation ?? measured?.dilation;
   if (!dilation) return null;
 
-  const chosen = settings.smoother ? null : measured;
+  const chosen = named.smoother ? null : measured;
   const everyAxis = [0, 1, 2]
     .map((axis) => order.indexOf(axis))
-    .filter((axis) => stencil.grid.shape[axis] > 1);
+    .filter((axis) => level.shape[axis] > 1);
   const lineAxes = chosen?.lineAxes ?? everyAxis;
-  const name = settings.smoother ?? (lineAxes.length > 0 ? 'line' : 'red-black');
-  const tuned = settings.hasTunedSweeps ? poissonWeights(dilation, depth) : null;
-  const own = tuned
-    ? { before: 0, after: tuned.length }
-    : chosen && !named.sweeps
-      ? { before: chosen.weights.length, after: chosen.weights.length }
-      : null;
-  const weights = tuned ?? (own && named.weight === undefined ? chosen?.weights : null);
+  const name = named.smoother ?? (chosen?.lineAxes.length ? 'line' : 'red-black');
+
+  const isPlainPoisson =
+    settings.interpolation === 'linear' && settings.accelerator === 'none' && !named.smoother;
+  const isFree = !named.sweeps && named.weight === undefined;
+  const tuned = isPlainPoisson && isFree ? poissonWeights(dilation, depth) : null;
+  const each = chosen?.weights.length ?? (traits.order > 2 && !named.smoother ? 2 : 1);
+  const sweeps =
+    named.sweeps?.[Math.min(depth, named.sweeps.length - 1)] ??
+    (tuned
+      ? { before: 0, after: tuned.length }
+      : isPlainPoisson
+        ? POISSON.sweeps
+        : { before: each, after: each });
+  const axes = shape.filter((length) => length > 1).length;
+  const usualWeight = isPlainPoisson
+    ? POISSON.weight
+    : (smootherNamed(name).usualWeight?.(axes) ?? 1);
+  const weights = tuned ?? (isFree ? chosen?.weights : null) ?? [named.weight ?? usualWeight];
+
+  const isLean =
+    settings.coarse === 'rediscretize' &&
+    name === 'red-black' &&
+    settings.cycle === 'V' &&
+    settings.start === 'zero';
   return {
     dilation,
     origin: perAxis((axis) => (scheme ? dilation[axis] - 1 : 0)),
     scheme,
-    smoother: { name, lineAxes, weights: weights ?? [settings.weight] },
-    sweeps: own ?? settings.sweeps[Math.min(depth, settings.sweeps.length - 1)],
+    smoother: { name, lineAxes, weights },
+    sweeps,
     visitsTwice: (chosen?.visitsTwice ?? false) && !named.cycle,
+    needsScratch: !isLean || sweeps.before > 0,
   };
 }

@@ -1,12 +1,14 @@
-import { axisStrengths } from '../operator/constant.js';
-import { lowestFrequency, modulate, orderOfZero, symbolAt } from '../operator/symbol.js';
-import type { Description } from '../problem/describe.js';
+import { valueAt } from '../problem/checks.js';
+import { lowestFrequency, modulate, orderOfZero, symbolAt } from '@anisogrid/toeplitz';
+import type { Axis, Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
-import type { StencilEntry } from '../problem/toeplitz-stencil.js';
+import type { SymbolTerm } from '@anisogrid/toeplitz';
 
 /** What the planner needs to know of an operator. The lists go by the problem's axes. */
 export interface Traits {
   readonly order: number;
+  /** Set if rows differ so much in size that the plain residual says little about the error. */
+  readonly isRough: boolean;
   readonly radius: readonly number[];
   readonly periodic: readonly boolean[];
   /** Relative strengths, such that doubling a step quarters one. Null if they vary in space. */
@@ -14,7 +16,24 @@ export interface Traits {
   readonly isComplex: boolean;
   readonly isToeplitz: boolean;
   /** For a user's stencil: its entries, once the smoothest waves are moved to `frequency` 0. */
-  readonly stencil: { entries: readonly StencilEntry[]; frequency: readonly number[] } | null;
+  readonly stencil: { entries: readonly SymbolTerm[]; frequency: readonly number[] } | null;
+}
+
+/** Per axis of the problem, k/h^order: how strongly it couples neighbours. */
+export function axisStrengths({ axes }: Description, order = 2): number[] {
+  return axes.map(
+    ({ coefficient, spacing }) => valueAt(coefficient, 0) / valueAt(spacing, 0) ** order,
+  );
+}
+
+const STIFF_SIDE = 1e4;
+
+/** Whether the rows on a Robin side swamp all the others. Half a cell in series would prevent that. */
+function hasStiffSide(description: Description): boolean {
+  const limit = STIFF_SIDE * Math.max(...axisStrengths(description));
+  const isStiff = ({ sides, spacing }: Axis): boolean =>
+    sides?.some(({ alpha }) => valueAt(alpha, 0) / valueAt(spacing, 0) > limit) ?? false;
+  return !description.isCellCentred && description.axes.some(isStiff);
 }
 
 const reachOf = (offsets: readonly (readonly number[])[], axes: readonly unknown[]): number[] =>
@@ -26,6 +45,7 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
   const { operator, axes } = description;
   const secondOrder = {
     order: 2,
+    isRough: operator.kind === 'field' || operator.kind === 'matrix',
     radius: axes.map(() => 1),
     periodic: axes.map(({ sides }) => !sides),
     strengths: null,
@@ -37,7 +57,9 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
     case 'field':
       return secondOrder;
     case 'constant':
-      return { ...secondOrder, strengths: axisStrengths(description) };
+      return hasStiffSide(description)
+        ? { ...secondOrder, isRough: true }
+        : { ...secondOrder, strengths: axisStrengths(description) };
     case 'matrix': {
       const radius = reachOf(operator.pattern.offsets, axes);
       const isWide = Math.max(...radius) > 1;

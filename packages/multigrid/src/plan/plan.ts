@@ -1,16 +1,25 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Triple } from '@anisogrid/simd/internal';
 import { maskTaps, type Scheme } from '@anisogrid/subdivision';
-import { AXES, perAxis, radiusOf } from '@anisogrid/toeplitz/internal';
-import { type AxisOrder, inMemoryOrder } from '../operator/frame.js';
-import type { MaskCoarsening } from '../operator/system.js';
+import { AXES, perAxis, radiusOf } from '@anisogrid/grid/internal';
 import { valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
-import { fastOrder, rowMajor, splitOrder } from './axis-order.js';
+import { smootherNamed } from '../smoothers/names.js';
+import { type AxisOrder, fastOrder, inMemoryOrder, rowMajor, splitOrder } from './axis-order.js';
 import { optimalityWarnings, planSchemes } from './coarsenings.js';
 import { type Traits, traitsOf } from './operator-traits.js';
+import { threadsFor } from './resources.js';
 import { chooseSettings, type Settings } from './settings.js';
+
+/** A coarsening by a mask, in the order of memory. */
+export interface MaskCoarsening {
+  readonly dilation: Triple;
+  /** Per axis: the mask summed over the other axes, and scaled to be a mask of one variable. */
+  readonly marginals: readonly ReadonlyMap<number, number>[];
+  /** Set if the mask is the tensor product of its marginals. */
+  readonly isSeparable: boolean;
+}
 
 /** One coarsening by a scheme, in the order of memory. */
 export interface PlannedTransfer extends MaskCoarsening {
@@ -20,7 +29,11 @@ export interface PlannedTransfer extends MaskCoarsening {
 
 /** Everything that is decided before any memory is touched. */
 export interface Plan {
+  readonly shape: readonly number[];
   readonly named: NamedMethod;
+  /** How the operator is held: as profiles, as a conductance per face, or as it was given. */
+  readonly form: 'constant' | 'diffusion' | 'given';
+  readonly threads: number;
   readonly traits: Traits;
   readonly settings: Settings;
   readonly order: AxisOrder;
@@ -28,7 +41,7 @@ export interface Plan {
   readonly transfers: readonly PlannedTransfer[] | null;
   /** The ghost layers of each level; the last entry repeats. */
   readonly halos: readonly Triple[];
-  /** Per axis of memory, low and high: whether a side leaves u free. */
+  /** Per axis of memory, low and high: whether a side leaves u free. Only masks need it. */
   readonly freeSides: readonly (readonly boolean[])[];
   readonly warnings: readonly string[];
 }
@@ -136,9 +149,9 @@ export function createPlan(description: Description, named: NamedMethod, isSplit
   const { shape } = description;
   const traits = traitsOf(description, named);
   const settings = chooseSettings(description, traits, named);
-  if (isSplit && settings.smoother?.endsWith('gauss-seidel')) {
+  if (isSplit && named.smoother && smootherNamed(named.smoother).isSequential) {
     throw new InputError(
-      `"${settings.smoother}" visits the points one by one, so it cannot be split across ranks. Use "red-black".`,
+      `"${named.smoother}" visits the points one by one, so it cannot be split across ranks. Use "red-black".`,
     );
   }
   // The order of a named smoother's points and lines is stated in the problem's axes.
@@ -167,7 +180,30 @@ export function createPlan(description: Description, named: NamedMethod, isSplit
       ];
   const warnings = schemes && named.transfers ? optimalityWarnings(schemes, traits.order) : [];
   const freeSides = order.map((axis) =>
-    axis === null ? [] : (description.axes[axis].sides ?? []).map((side) => !side.isDirichlet),
+    axis === null || settings.interpolation !== 'mask'
+      ? []
+      : (description.axes[axis].sides ?? []).map((side) => !side.isDirichlet),
   );
-  return { traits, settings, order, transfers, halos, freeSides, named, warnings };
+  const { kind } = description.operator;
+  const isMatrixFree =
+    kind === 'constant' && !traits.isRough && settings.interpolation !== 'operator';
+  const form = isMatrixFree
+    ? 'constant'
+    : kind === 'constant' || kind === 'field'
+      ? 'diffusion'
+      : 'given';
+  const threads = threadsFor(shape, named, isSplit);
+  return {
+    shape,
+    form,
+    threads,
+    traits,
+    settings,
+    order,
+    transfers,
+    halos,
+    freeSides,
+    named,
+    warnings,
+  };
 }

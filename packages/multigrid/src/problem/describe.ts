@@ -1,5 +1,6 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
+import type { SymbolTerm } from '@anisogrid/toeplitz';
 import type { Field, Problem, SparseMatrix } from '../types.js';
 import { readBoundary, type Sides } from './boundary.js';
 import {
@@ -13,10 +14,9 @@ import {
   isRecord,
   product,
   type Region,
-  valueAt,
 } from './checks.js';
 import { type MatrixPattern, readMatrix } from './matrix.js';
-import { readStencil, type StencilEntry } from './toeplitz-stencil.js';
+import { readStencil } from './toeplitz-stencil.js';
 
 export interface Axis {
   readonly length: number;
@@ -31,7 +31,7 @@ export type OperatorKind =
   | { readonly kind: 'constant' }
   | { readonly kind: 'field'; readonly tensor: readonly (readonly number[])[] | null }
   | { readonly kind: 'higher-order'; readonly order: number }
-  | { readonly kind: 'stencil'; readonly entries: readonly StencilEntry[] }
+  | { readonly kind: 'stencil'; readonly entries: readonly SymbolTerm[] }
   | { readonly kind: 'matrix'; readonly matrix: SparseMatrix; readonly pattern: MatrixPattern };
 
 /** A problem after checking, with every default filled in. It borrows the caller's arrays. */
@@ -62,7 +62,6 @@ const KEYS = [
 ];
 const FORMAT_VERSION = 1;
 const MAX_ORDER = 8;
-const STIFF_SIDE = 1e4;
 
 export function readShape(shape: unknown): number[] {
   if (!isNumericArray(shape) || shape.length < 1 || shape.length > 3) {
@@ -215,20 +214,7 @@ function classify(
   }
   const isStretched = axes.some(({ spacing }) => !isConstant(spacing));
   const hasRobinField = axes.some(({ sides }) => sides?.some(({ alpha }) => !isConstant(alpha)));
-  // The rows of a stiff side would swamp the plain residual, so it takes the way of a field.
-  const strongest = Math.max(
-    ...axes.map(({ coefficient, spacing }) => valueAt(coefficient, 0) / valueAt(spacing, 0) ** 2),
-  );
-  const hasStiffSide = axes.some(({ sides, spacing }) =>
-    sides?.some(({ alpha }) => valueAt(alpha, 0) / valueAt(spacing, 0) > STIFF_SIDE * strongest),
-  );
-  const varies =
-    (hasStiffSide && !description.isCellCentred) ||
-    hasFields ||
-    isClosed ||
-    isStretched ||
-    hasRobinField ||
-    fixed !== null;
+  const varies = hasFields || isClosed || isStretched || hasRobinField || fixed !== null;
   return varies || tensor ? { kind: 'field', tensor } : { kind: 'constant' };
 }
 

@@ -1,5 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
-import { type Scheme, toScheme } from '@anisogrid/subdivision';
+import { type Scheme, toTransfer } from '@anisogrid/subdivision';
+import { SMOOTHER_NAMES } from '../smoothers/names.js';
 import type { Method, Transfer } from '../types.js';
 import { checkChoice, checkInteger, checkKeys, checkNumber } from './checks.js';
 
@@ -25,18 +26,7 @@ export type MethodKey = { about: string } & (
 /** The checks below, the command's flags and the JSON Schemas are all made from this table. */
 export const METHOD_KEYS: Record<keyof Method, MethodKey> = {
   transfers: { kind: 'transfers', about: 'a scheme, mask or mask file, or one per coarsening' },
-  smoother: {
-    kind: 'choice',
-    about: 'the relaxation',
-    choices: [
-      'gauss-seidel',
-      'symmetric-gauss-seidel',
-      'red-black',
-      'jacobi',
-      'richardson',
-      'line',
-    ],
-  },
+  smoother: { kind: 'choice', about: 'the relaxation', choices: SMOOTHER_NAMES },
   weight: { kind: 'number', about: 'the relaxation factor', sign: 'positive' },
   sweeps: {
     kind: 'sweeps',
@@ -107,7 +97,7 @@ export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
       transfers === undefined
         ? undefined
         : isList(transfers)
-          ? transfers.map((transfer) => toScheme(transfer))
-          : toScheme(transfers),
+          ? transfers.map((transfer) => toTransfer(transfer))
+          : toTransfer(transfers),
   };
 }

@@ -1,12 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
+import type { SymbolTerm } from '@anisogrid/toeplitz';
 import { checkNumber, formatShape, isNumericArray, product } from './checks.js';
-
-/** The matrix entry A[i, i − offset]. */
-export interface StencilEntry {
-  readonly offset: readonly number[];
-  readonly real: number;
-  readonly imaginary: number;
-}
 
 const MAX_STENCIL_LENGTH = 31;
 
@@ -40,7 +34,7 @@ function flatten(
 }
 
 /** The nonzero entries of a user's stencil, which must be Hermitian. */
-export function readStencil(real: unknown, imaginary: unknown, axes: number): StencilEntry[] {
+export function readStencil(real: unknown, imaginary: unknown, axes: number): SymbolTerm[] {
   const { shape, values } = flatten('stencil', real, axes);
   const other = imaginary === undefined ? null : flatten('stencilImaginary', imaginary, axes);
   if (other && formatShape(other.shape) !== formatShape(shape)) {

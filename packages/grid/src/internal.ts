@@ -1,0 +1,32 @@
+export { readField, writeField } from './arrays/copying.js';
+export { findRoot, unite } from './arrays/forest.js';
+export { findRuns, forEachRunInRow, type Runs } from './arrays/runs.js';
+export { largestValue, writeProducts } from './arrays/values.js';
+export { COLUMNS_APART, Grid, type GridLayout } from './layout/grid.js';
+export { AXES, boxOf, isEmpty, lattice, modulo, perAxis, unitOffset } from './layout/lattice.js';
+export { combine, type Message, type Ranks, singleRank } from './layout/ranks.js';
+export { footprintOf } from './program/footprint.js';
+export {
+  everywhere,
+  group,
+  onHost,
+  type Part,
+  share,
+  type Stage,
+  type Step,
+} from './program/steps.js';
+export { measure, type Routine, runOnce, Scheduler } from './schedule/scheduler.js';
+export { redBoxes } from './stencils/colours.js';
+export { galerkin } from './stencils/galerkin.js';
+export { factorLines, lineSweep } from './stencils/line-relaxation.js';
+export { operatorTransfer } from './stencils/operator-transfer.js';
+export {
+  colouredSweep,
+  lexicographicSweep,
+  type Relaxation,
+  simultaneousSweep,
+  type SweepOrder,
+} from './stencils/point-relaxation.js';
+export * from './stencils/stencil.js';
+export * from './stencils/transfer.js';
+export { copy, fill, residual } from './stencils/vectors.js';

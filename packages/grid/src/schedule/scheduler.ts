@@ -1,0 +1,140 @@
+import { atOnce, bind, type Call, type Task, type Workspace } from '@anisogrid/simd/internal';
+import { exchangeSlices } from '../layout/ghosts.js';
+import { isEmpty } from '../layout/lattice.js';
+import { combine } from '../layout/ranks.js';
+import { footprintOf } from '../program/footprint.js';
+import type { Exchange, Group, Part, Piece, Stage, Step } from '../program/steps.js';
+import { wrapsOf } from '../program/wraps.js';
+import { schedulePasses } from './passes.js';
+import type { BoundStage } from './wavefront.js';
+
+/** Steps that are ready to run, any number of times. */
+export type Routine = () => void;
+
+/**
+ * Compiles and binds steps. The arguments go on the workspace's stack, so a routine lasts until that is
+ * released. What several routines have in common is bound once.
+ */
+export class Scheduler {
+  private readonly calls = new Map<Part, Call>();
+  private readonly stages = new Map<Stage, BoundStage>();
+  private readonly groups = new Map<Group, Routine[]>();
+
+  constructor(private readonly workspace: Workspace) {}
+
+  schedule(steps: readonly Step[]): Routine {
+    const actions = this.actionsOf(steps);
+    return () => {
+      for (const action of actions) action();
+    };
+  }
+
+  /** The totals of a stage since they were last taken, over all ranks. */
+  takeTotals({ grid, parts }: Stage): number[] {
+    const totals = parts[0].kernel.formula.statements.flatMap(({ kind }) =>
+      kind === 'total' ? 0 : [],
+    );
+    for (const part of parts)
+      this.calls
+        .get(part)
+        ?.takeTotals()
+        .forEach((value, k) => (totals[k] += value));
+    return combine(grid.ranks, totals);
+  }
+
+  private actionsOf(steps: readonly Step[]): Routine[] {
+    const actions: Routine[] = [];
+    let pending: Stage[] = [];
+    const flush = (): void => {
+      if (pending.length === 0) return;
+      actions.push(
+        ...schedulePasses(
+          pending[0].grid,
+          pending.map((stage) => this.boundStage(stage)),
+        ),
+      );
+      pending = [];
+    };
+    for (const step of steps) {
+      if (step.kind !== 'stage' || step.grid !== pending[0]?.grid) flush();
+      if (step.kind === 'stage') pending.push(step);
+      else if (step.kind === 'host') actions.push(step.run);
+      else if (step.kind === 'tasks') actions.push(this.jobOf(step.tasks));
+      else if (step.kind === 'exchange') actions.push(...this.exchange(step));
+      else actions.push(...this.group(step));
+    }
+    flush();
+    return actions;
+  }
+
+  private callOf(part: Part): Call {
+    let call = this.calls.get(part);
+    if (!call)
+      this.calls.set(part, (call = bind(this.workspace, part.kernel, part.loops, part.box)));
+    return call;
+  }
+
+  private boundStage(stage: Stage): BoundStage {
+    let bound = this.stages.get(stage);
+    if (!bound) {
+      const { reach, shares } = footprintOf(stage);
+      const calls = (parts: readonly Part[]): BoundStage['parts'] =>
+        parts
+          .filter(({ box }) => !isEmpty(box))
+          .map((part) => ({ call: this.callOf(part), anchor: part.anchor }));
+      const wraps = shares.flatMap((view) => wrapsOf(stage.grid, view));
+      bound = {
+        parts: calls(stage.parts),
+        wraps: calls(wraps),
+        reach,
+        shares,
+        wholeSlices: stage.wholeSlices ?? false,
+      };
+      this.stages.set(stage, bound);
+    }
+    return bound;
+  }
+
+  private jobOf(tasks: readonly (readonly Piece[])[]): Routine {
+    const { workspace } = this;
+    const job = workspace.createJob(
+      tasks.map((pieces): Task =>
+        pieces
+          .filter(({ part }) => !isEmpty(part.box))
+          .map(({ part, slices, rows }) => atOnce(this.callOf(part), slices, rows)),
+      ),
+    );
+    return () => workspace.run(job);
+  }
+
+  private exchange({ grid, view, writers }: Exchange): Routine[] {
+    const wraps = wrapsOf(grid, view, writers.slab).map((part) => ({ part }));
+    return [
+      ...(wraps.length > 0 ? [this.jobOf([wraps])] : []),
+      ...(writers.ranks.size > 1 || grid.periodic[0] ? [exchangeSlices(grid, view, writers)] : []),
+    ];
+  }
+
+  private group(group: Group): Routine[] {
+    let actions = this.groups.get(group);
+    if (!actions) this.groups.set(group, (actions = [this.schedule(group.steps)]));
+    return actions;
+  }
+}
+
+/** Runs steps and keeps no memory for them. */
+export function runOnce(...steps: readonly (Step & { grid: Stage['grid'] })[]): void {
+  if (steps.length === 0) return;
+  const { workspace } = steps[0].grid;
+  workspace.withScratch(() => new Scheduler(workspace).schedule(steps)());
+}
+
+/** Runs stages once, and returns the totals of the last. */
+export function measure(...stages: readonly Stage[]): number[] {
+  const { workspace } = stages[0].grid;
+  return workspace.withScratch(() => {
+    const scheduler = new Scheduler(workspace);
+    scheduler.schedule(stages)();
+    return scheduler.takeTotals(stages[stages.length - 1]);
+  });
+}

@@ -1,0 +1,251 @@
+import {
+  add,
+  type Box,
+  defineKernel,
+  type Expression,
+  here,
+  type Index,
+  type Kernel,
+  load,
+  multiply,
+  one,
+  shifted,
+  store,
+  subtract,
+  type View,
+  zero,
+} from '@anisogrid/simd/internal';
+import { sliceBytes } from '../layout/ghosts.js';
+import type { Grid } from '../layout/grid.js';
+import { AXES, boxOf, isEmpty, lattice, perAxis, unitOffset } from '../layout/lattice.js';
+import type { Message } from '../layout/ranks.js';
+import {
+  everywhere,
+  onHost,
+  type Part,
+  type Piece,
+  share,
+  type Stage,
+  type Step,
+} from '../program/steps.js';
+import { colour } from './colours.js';
+import { mergeColours, type Relaxation } from './point-relaxation.js';
+import {
+  type Coupling,
+  coefficientAt,
+  diagonalOf,
+  neighbourSum,
+  reciprocal,
+  type Stencil,
+  type Vector,
+} from './stencil.js';
+import { copy } from './vectors.js';
+
+/** The LDLᵀ factors of the tridiagonal systems along one axis. A periodic line is cut at its seam. */
+export interface LineFactors {
+  readonly axis: number;
+  readonly inversePivots: View;
+}
+
+/** A loop along the lines, in which each point reads `carried` at the point before it. */
+interface Recurrence {
+  readonly kernel: Kernel;
+  readonly axis: number;
+  readonly backward: boolean;
+  readonly carried: View;
+}
+
+const isAlong = (axis: number, { offset }: Coupling): boolean =>
+  AXES.every((other) => other === axis || offset[other] === 0);
+
+function conductanceAlong(stencil: Stencil, axis: number, direction: number): Expression {
+  const coupling = stencil.couplings.find((c) => isAlong(axis, c) && c.offset[axis] === direction);
+  return coupling ? coefficientAt(coupling.conductance) : zero;
+}
+
+const offLine = ({ couplings }: Stencil, axis: number): Coupling[] =>
+  couplings.filter((coupling) => !isAlong(axis, coupling));
+
+function partOf(grid: Grid, { kernel, axis, backward, carried }: Recurrence, box: Box): Part {
+  const { precision } = carried;
+  const { start, count } = box[axis];
+  const reversed = { start: start + count - 1, step: -1, count };
+  // Along a row the innermost loop goes across the lines, so that no step waits for the last.
+  const scalarOrder = grid.shape[1] > 1 ? ([0, 2, 1] as const) : ([1, 2, 0] as const);
+  return {
+    kernel,
+    loops: axis === 2 ? { precision, scalarOrder } : { precision },
+    box: backward ? boxOf((other) => (other === axis ? reversed : box[other])) : box,
+  };
+}
+
+/** Lines that cross the slices: threads share out the lines, and ranks take turns along them. */
+function acrossSlices(grid: Grid, boxes: readonly Box[], run: Recurrence): Step[] {
+  const { workspace, ranks, owners, slab } = grid;
+  const across = grid.shape[1] > 1 ? 1 : 2;
+  const tasks: Piece[][] = [];
+  for (const box of boxes.filter((own) => !isEmpty(own))) {
+    const { start, step, count } = box[across];
+    const share = Math.max(across === 1 ? 4 : 64, Math.ceil(count / (4 * workspace.threads)) * 4);
+    for (let k = 0; k < count; k += share) {
+      const range = { start: start + k * step, step, count: Math.min(share, count - k) };
+      const lines = boxOf((axis) => (axis === across ? range : box[axis]));
+      (tasks[k / share] ??= []).push({ part: partOf(grid, run, lines) });
+    }
+  }
+  const work: Step = { kind: 'tasks', grid, tasks };
+  if (ranks.size === 1 || slab[0] === slab[1]) return [work];
+
+  const [before, last, after] = run.backward
+    ? [slab[1], slab[0], slab[0] - 1]
+    : [slab[0] - 1, slab[1] - 1, slab[1]];
+  const message = (ownedSlice: number, slice: number): Message[] => {
+    if (ownedSlice < 0 || ownedSlice >= grid.shape[0]) return [];
+    const rank = owners.findLastIndex((first) => first <= ownedSlice);
+    return [{ rank, bytes: sliceBytes(grid, run.carried, slice, slice + 1) }];
+  };
+  return [
+    onHost(() => ranks.exchange([], message(before, before))),
+    work,
+    onHost(() => ranks.exchange(message(after, last), [])),
+  ];
+}
+
+interface Lines extends LineFactors {
+  readonly stencil: Stencil;
+}
+
+const factor = defineKernel(
+  'factor',
+  ({
+    stencil,
+    axis,
+    inversePivots,
+    scratch,
+    inside,
+  }: Lines & Record<'scratch' | 'inside', View>) => {
+    const [behind, ahead] = [-1, 1].map((direction) => shifted(here, unitOffset(axis, direction)));
+    const [low, high] = [-1, 1].map((direction) => conductanceAlong(stencil, axis, direction));
+    const outside = (at: Index): Expression => subtract(one, load(inside, at));
+    // A pivot is what leaks away behind and beside a point, plus the link ahead: nothing cancels.
+    const leaking = add(
+      add(
+        diagonalOf({ couplings: offLine(stencil, axis), leak: stencil.leak }),
+        multiply(high, outside(ahead)),
+      ),
+      multiply(low, add(outside(behind), multiply(load(inside, behind), load(scratch, behind)))),
+    );
+    const inverse = reciprocal(add(leaking, multiply(high, load(inside, ahead))));
+    return [store(scratch, multiply(leaking, inverse)), store(inversePivots, inverse)];
+  },
+);
+
+/** The factors, and the steps that compute them. Those overwrite `scratch`. */
+export function factorLines(
+  stencil: Stencil,
+  axis: number,
+  scratch: View,
+): { factors: LineFactors; setUp: Step[] } {
+  const { grid } = stencil;
+  const factors = { axis, inversePivots: grid.pointField(scratch.precision) };
+  const inside = grid.profile(axis, (index) => Number(index >= 0 && index < grid.shape[axis]));
+  const kernel = factor({ stencil, ...factors, scratch, inside });
+  const run = { kernel, axis, backward: false, carried: scratch };
+  const boxes = axis === 2 ? [boxOf((other) => lattice(...grid.extent(other)))] : grid.boxes();
+  if (axis === 0) return { factors, setUp: acrossSlices(grid, boxes, run) };
+  const parts = boxes.map((box) => partOf(grid, run, box));
+  return { factors, setUp: [{ kind: 'stage', grid, parts, wholeSlices: axis === 1 }] };
+}
+
+type LineSystem = Lines & Record<'u' | 'b', View>;
+
+const rightSide = ({ stencil, axis, u, b }: LineSystem): Expression =>
+  add(load(b), neighbourSum(offLine(stencil, axis), u));
+
+const fromBeside = ({ stencil, axis, u }: LineSystem, direction: number): Expression =>
+  multiply(
+    conductanceAlong(stencil, axis, direction),
+    load(u, shifted(here, unitOffset(axis, direction))),
+  );
+
+/** Recurrences along a row are scalar, so their right sides are gathered first, in vectors. */
+const gatherRightSides = defineKernel('right side', (lines: LineSystem) => [
+  store(lines.u, rightSide(lines)),
+]);
+
+const eliminate = defineKernel('eliminate', (lines: LineSystem) => {
+  const { axis, u, inversePivots } = lines;
+  const known = axis === 2 ? load(u) : rightSide(lines);
+  return [store(u, multiply(add(known, fromBeside(lines, -1)), load(inversePivots)))];
+});
+
+const substitute = defineKernel('substitute', (lines: LineSystem) => [
+  store(lines.u, add(load(lines.u), multiply(fromBeside(lines, 1), load(lines.inversePivots)))),
+]);
+
+const damp = defineKernel('damp', ({ u, old, weight }: Record<'u' | 'old' | 'weight', View>) => [
+  store(u, add(load(old), multiply(load(weight), subtract(load(u), load(old))))),
+]);
+
+/** One zebra sweep of a real stencil: whole lines are solved at once, colour by colour. */
+export function lineSweep(
+  { stencil, u, b, weight }: Relaxation,
+  factors: LineFactors,
+  backward: boolean,
+  scratch: Vector,
+): Step[] {
+  return u.flatMap((view, part) =>
+    sweepPart({ stencil, ...factors, u: view, b: b[part] }, weight, scratch[part], backward),
+  );
+}
+
+function sweepPart(
+  lines: LineSystem,
+  weight: View | null,
+  scratch: View,
+  backward: boolean,
+): Step[] {
+  const { stencil, axis, u } = lines;
+  const { grid } = stencil;
+  const loops = { precision: u.precision };
+  const colours = colour(
+    grid,
+    offLine(stencil, axis).map(({ offset }) =>
+      perAxis((other) => (other === axis ? 0 : offset[other])),
+    ),
+  );
+  if (backward) colours.reverse();
+  const runs: Recurrence[] = [
+    { kernel: eliminate(lines), axis, backward: false, carried: u },
+    { kernel: substitute(lines), axis, backward: true, carried: u },
+  ];
+  const gathering = (box: Box): Part[] =>
+    axis === 2
+      ? grid
+          .boxes()
+          .map(([, , columns]) => ({
+            kernel: gatherRightSides(lines),
+            loops,
+            box: [box[0], box[1], columns],
+          }))
+      : [];
+  const stageOf = (boxes: Box[]): Stage => ({
+    kind: 'stage',
+    grid,
+    parts: boxes.flatMap((box) => [
+      ...gathering(box),
+      ...runs.map((run) => partOf(grid, run, box)),
+    ]),
+    wholeSlices: axis === 1,
+  });
+  const stepsOf = (boxes: Box[]): Step[] =>
+    axis === 0
+      ? [...runs.flatMap((run) => acrossSlices(grid, boxes, run)), share(grid, u)]
+      : [stageOf(boxes)];
+
+  const boxes = colours.map((own) => own.boxes);
+  if (!weight)
+    return axis === 0 ? boxes.flatMap(stepsOf) : mergeColours(colours, boxes.map(stageOf));
+  const damping = everywhere(grid, damp({ u, old: scratch, weight }), loops);
+  return boxes.flatMap((own) => [copy(grid, scratch, u), ...stepsOf(own), damping]);
+}

@@ -1,0 +1,24 @@
+import type { Stencil, Step, SweepOrder, Transfer, Vector } from '@anisogrid/grid/internal';
+import type { LevelPlan } from '../plan/level-plan.js';
+
+/** The equation Au = b for the correction on one grid. */
+export interface Level {
+  readonly stencil: Stencil;
+  readonly u: Vector;
+  readonly b: Vector;
+}
+
+/** A level that smooths, and passes the rest to a coarser grid. */
+export interface SmoothedLevel extends Level {
+  readonly plan: LevelPlan;
+  /** Empty if the level never forms a residual. */
+  readonly scratch: Vector;
+  /** The steps of the sweep at a position among those of one visit. */
+  readonly sweep: (order: SweepOrder, position: number) => Step[];
+  readonly transfer: Transfer;
+}
+
+/** The last grid. The cycle asks nothing of it but to turn b into u, by any symmetric method. */
+export interface LastLevel extends Level {
+  readonly solve: readonly Step[];
+}

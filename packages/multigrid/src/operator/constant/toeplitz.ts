@@ -1,0 +1,115 @@
+import {
+  type Coupling,
+  createStencil,
+  type Grid,
+  negated,
+  type SkewCoupling,
+  type Stencil,
+} from '@anisogrid/grid/internal';
+import { InputError } from '@anisogrid/laurent';
+import { KroneckerSum, powerSymbol, type SymbolTerm } from '@anisogrid/toeplitz';
+import { singlePart } from '../../parts/parts.js';
+import { type AxisOrder, inMemoryOrder, inProblemOrder } from '../../plan/axis-order.js';
+import type { Frame } from '../frame.js';
+import { type Equation, normalisingScale, type System } from '../system.js';
+import { kroneckerEquation } from './kronecker.js';
+
+/** The sum with its rounding errors added back, since a stencil's entries nearly cancel. */
+function accurateSum(values: readonly number[]): number {
+  let total = 0;
+  let lost = 0;
+  for (const value of values) {
+    const next = total + value;
+    lost += Math.abs(total) >= Math.abs(value) ? total - next + value : value - next + total;
+    total = next;
+  }
+  return total + lost;
+}
+
+/** T_n(f), with zero outside the grid. `rowSum` is f(0), where it is known better than by summing. */
+function toeplitzStencil(
+  grid: Grid,
+  order: AxisOrder,
+  entries: readonly SymbolTerm[],
+  scale: number,
+  rowSum?: number,
+): Stencil {
+  const couplings: Coupling[] = [];
+  const skew: SkewCoupling[] = [];
+  const leaks = [rowSum ?? accurateSum(entries.map(({ real }) => real))];
+  for (const { offset: behind, real, imaginary } of entries) {
+    const offset = negated(inMemoryOrder(order, behind, 0));
+    if (offset.every((step) => step === 0)) continue;
+    if (offset.some((step, axis) => Math.abs(step) >= grid.shape[axis])) {
+      leaks.push(-real);
+      continue;
+    }
+    couplings.push({ offset, conductance: [[{ view: grid.scalar(-real * scale) }]] });
+    if (imaginary !== 0)
+      skew.push({ offset, entry: [[{ view: grid.scalar(imaginary * scale) }]], sign: 1 });
+  }
+  const leak = accurateSum(leaks) * scale;
+  return createStencil(grid, couplings, leak === 0 ? [] : [[{ view: grid.scalar(leak) }]], skew);
+}
+
+export function toeplitzSystem(
+  frame: Frame,
+  entries: readonly SymbolTerm[],
+  frequency: readonly number[],
+  rowSum?: number,
+): System {
+  const { grid, order } = frame;
+  const sizes = entries.map(({ real, imaginary }) => Math.hypot(real, imaginary));
+  const largest = sizes.reduce((a, b) => Math.max(a, b));
+  const scale = normalisingScale(largest);
+  if (!(largest > 1e-300 && largest < 1e300)) {
+    throw new InputError(
+      `The operator's entries, of size ${largest}, are out of the range of float64. Change the units.`,
+    );
+  }
+  const scaled = entries.map(({ offset, real, imaginary }) => ({
+    offset: inMemoryOrder(order, offset, 0),
+    real: real * scale,
+    imaginary: imaginary * scale,
+  }));
+  const rowFactors = grid.shape.map((length, axis) =>
+    new Float64Array(length).fill(axis === 0 ? scale : 1),
+  );
+  return {
+    frame,
+    stencil: toeplitzStencil(grid, order, entries, scale, rowSum),
+    scale,
+    rowFactors,
+    equations: { galerkin: kroneckerEquation(KroneckerSum.of(scaled, grid.shape)) },
+    walls: null,
+    held: null,
+    parts: singlePart(frame, rowFactors, false),
+    contrast: largest / sizes.reduce((a, b) => Math.min(a, b)),
+    frequency: frequency.some((angle) => angle !== 0)
+      ? inMemoryOrder(order, frequency, 0)
+      : undefined,
+  };
+}
+
+/** The paper's equation of order 2q. `strengths` is k/h^order per axis of the problem. */
+export function higherOrderSystem(
+  frame: Frame,
+  strengths: readonly number[],
+  order: number,
+  reaction: number,
+): System {
+  const equationOf = (current: readonly number[], scale: number): Equation => ({
+    stencilOn: (grid) =>
+      toeplitzStencil(grid, frame.order, powerSymbol(current, order, reaction), scale, reaction),
+    coarsened: ({ dilation }) => {
+      const factors = inProblemOrder(frame.order, dilation);
+      const weaker = current.map((strength, axis) => strength / factors[axis] ** order);
+      return equationOf(weaker, scale * dilation[0] * dilation[1] * dilation[2]);
+    },
+  });
+  const system = toeplitzSystem(frame, powerSymbol(strengths, order, reaction), [], reaction);
+  return {
+    ...system,
+    equations: { ...system.equations, rediscretize: equationOf(strengths, system.scale) },
+  };
+}

@@ -1,0 +1,159 @@
+import type { Triple, View } from '@anisogrid/simd/internal';
+import { AXES, coefficientValue, type Grid, perAxis, type Stencil } from '@anisogrid/grid/internal';
+import type { Side } from '../../problem/boundary.js';
+import { product, valueAt } from '../../problem/checks.js';
+import type { Description } from '../../problem/describe.js';
+import type { Field } from '../../types.js';
+import { inMemoryOrder } from '../../plan/axis-order.js';
+import type { Frame } from '../frame.js';
+import { axesInMemory, wallConductance, wallDistance, wallSource } from './geometry.js';
+
+/** Links through one side. The flux in along each is source − conductance·u, in scaled units. */
+export interface Wall {
+  readonly axis: number;
+  readonly end: number;
+  /** Offsets in the grid. */
+  readonly points: ArrayLike<number>;
+  readonly conductances: ArrayLike<number>;
+  /** Null if all are zero. */
+  readonly sources: ArrayLike<number> | null;
+  /** On the high side of a periodic axis: the ghosts whose u takes the place of the sources. */
+  readonly ghosts?: ArrayLike<number>;
+}
+
+/** The ranges of this rank's points in the layer at one end of an axis. */
+export function faceRanges(grid: Grid, axis: number, end: number): (readonly [number, number])[] {
+  const layer = end * (grid.shape[axis] - 1);
+  return AXES.map((other) => {
+    const [from, to] = grid.extent(other);
+    return other === axis
+      ? [Math.max(from, layer), Math.max(from, Math.min(to, layer + 1))]
+      : [from, to];
+  });
+}
+
+export function forEachFacePoint(
+  grid: Grid,
+  axis: number,
+  end: number,
+  visit: (slice: number, row: number, column: number) => void,
+): void {
+  const [slices, rows, columns] = faceRanges(grid, axis, end);
+  for (let slice = slices[0]; slice < slices[1]; slice++) {
+    for (let row = rows[0]; row < rows[1]; row++) {
+      for (let column = columns[0]; column < columns[1]; column++) visit(slice, row, column);
+    }
+  }
+}
+
+/** Per axis of memory, the step through the caller's array of values on a side across `axis`. */
+export function faceStrides({ order, region }: Frame, axis: number): Triple {
+  const shape = region.shape.map((length, other) => (other === order[axis] ? 1 : length));
+  const strides = shape.map((_, other) =>
+    other === order[axis] ? 0 : product(shape.slice(other + 1)),
+  );
+  return inMemoryOrder(order, strides, 0);
+}
+
+/** What each index of a face along one axis adds to a point's offset, its places and its area. */
+type FaceAxis = Record<'offsets' | 'inField' | 'inSide', Int32Array> & { widths: Float64Array };
+
+function faceAxis(
+  frame: Frame,
+  axis: number,
+  end: number,
+  along: number,
+  widths: Float64Array,
+): FaceAxis {
+  const { grid } = frame;
+  const [from, to] = faceRanges(grid, axis, end)[along];
+  const indices = new Int32Array(Math.max(0, to - from)).map(
+    (_, k) => from + k - grid.extent(along)[0],
+  );
+  const [fieldStep, sideStep] = [frame.strides[along], faceStrides(frame, axis)[along]];
+  return {
+    offsets: indices.map((_, k) => grid.offsetAlong(along, from + k)),
+    inField: indices.map((index) => index * fieldStep),
+    inSide: indices.map((index) => index * sideStep),
+    widths: along === axis ? Float64Array.of(1) : widths.subarray(from, to),
+  };
+}
+
+function linksThrough(
+  [slices, rows, columns]: readonly FaceAxis[],
+  side: Side,
+  coefficient: Field,
+  distance: number,
+  scale: number,
+): Pick<Wall, 'points' | 'conductances' | 'sources'> {
+  const count = slices.offsets.length * rows.offsets.length * columns.offsets.length;
+  const points = new Int32Array(count);
+  const conductances = new Float64Array(count);
+  const sources = side.value === 0 ? null : new Float64Array(count);
+  for (let i = 0, link = 0; i < slices.offsets.length; i++) {
+    for (let j = 0; j < rows.offsets.length; j++) {
+      for (let c = 0; c < columns.offsets.length; c++, link++) {
+        const area = scale * slices.widths[i] * rows.widths[j] * columns.widths[c];
+        const k = valueAt(coefficient, slices.inField[i] + rows.inField[j] + columns.inField[c]);
+        const position = slices.inSide[i] + rows.inSide[j] + columns.inSide[c];
+        points[link] = slices.offsets[i] + rows.offsets[j] + columns.offsets[c];
+        conductances[link] = area * wallConductance(side, position, distance, k);
+        if (sources) sources[link] = area * wallSource(side, position, distance, k);
+      }
+    }
+  }
+  return { points, conductances, sources };
+}
+
+/** The two-point links from the end points of each axis to its sides. */
+export function sideWalls(
+  description: Description,
+  frame: Frame,
+  widths: readonly Float64Array[],
+  scale: number,
+): Wall[] {
+  return axesInMemory(description, frame.order).flatMap((along, axis) =>
+    (along?.sides ?? []).flatMap((side, end) => {
+      if (!along || (!side.isDirichlet && side.alpha === 0 && side.value === 0)) return [];
+      const distance = wallDistance(along, end, description.isCellCentred);
+      const face = AXES.map((other) => faceAxis(frame, axis, end, other, widths[other]));
+      return { axis, end, ...linksThrough(face, side, along.coefficient, distance, scale) };
+    }),
+  );
+}
+
+/** The links that cross the seam of each periodic axis. */
+export function seamWalls(stencil: Stencil): Wall[] {
+  const { grid } = stencil;
+  return AXES.filter((axis) => grid.periodic[axis]).map((axis) => {
+    const [points, conductances, ghosts]: number[][] = [[], [], []];
+    for (const { offset, conductance } of stencil.couplings) {
+      if (offset[axis] <= 0) continue;
+      forEachFacePoint(grid, axis, 1, (...point) => {
+        points.push(grid.offset(...point));
+        ghosts.push(grid.offset(...perAxis((other) => point[other] + offset[other])));
+        conductances.push(coefficientValue(grid, conductance, point));
+      });
+    }
+    return { axis, end: 1, points, conductances, sources: null, ghosts };
+  });
+}
+
+/** Adds each link's conductance or source to a field, at the link's point. */
+export function addToField(
+  grid: Grid,
+  field: View,
+  walls: readonly Wall[],
+  what: 'conductances' | 'sources',
+): number {
+  const [memory, origin] = grid.open(field);
+  let largest = 0;
+  for (const { points, ghosts, [what]: values } of walls) {
+    if (!values || ghosts) continue;
+    for (let link = 0; link < points.length; link++) {
+      memory[origin + points[link]] += values[link];
+      largest = Math.max(largest, Math.abs(values[link]));
+    }
+  }
+  return largest;
+}

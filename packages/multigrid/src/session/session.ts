@@ -1,0 +1,83 @@
+import { combine, type Ranks } from '@anisogrid/grid/internal';
+import type { Workspace } from '@anisogrid/simd/internal';
+import { createPlan } from '../plan/plan.js';
+import { isSame, type Outline, outlineOf } from '../problem/compare.js';
+import type { Description } from '../problem/describe.js';
+import type { NamedMethod } from '../problem/method.js';
+import { SetUp } from './set-up.js';
+
+/** A problem, and how it is to be solved. */
+export interface Order {
+  readonly description: Description;
+  readonly named: NamedMethod;
+  readonly ranks: Ranks;
+  readonly isComplex: boolean;
+  /** Set if nobody will change the problem's arrays. */
+  readonly ownsArrays: boolean;
+}
+
+interface Prepared {
+  readonly setUp: SetUp;
+  readonly ranks: Ranks;
+  readonly outline: Outline;
+  readonly outlineWithoutArrays: Outline;
+}
+
+/** A workspace and the last problem set up in it. The next one gets only what it does not share. */
+export class Session {
+  private prepared: Prepared | null = null;
+
+  constructor(readonly workspace: Workspace) {}
+
+  /** 2 if it holds this very operator, 1 if it holds another on the same grid, and else 0. */
+  likeness({ description, named }: Order): number {
+    const { prepared } = this;
+    if (!prepared) return 0;
+    const { plan } = prepared.setUp;
+    if (!isSame(plan.shape, description.shape) || !isSame(plan.named, named)) return 0;
+    if (isSame(prepared.outline.operator, outlineOf(description, true).operator)) return 2;
+    return Number(plan.form === 'diffusion' && description.operator.kind === 'field');
+  }
+
+  /** After a failure nothing is prepared, and the next call starts afresh. */
+  prepare(order: Order): SetUp {
+    const { description, named, ranks, ownsArrays } = order;
+    const before =
+      this.prepared?.ranks === ranks && this.prepared.setUp.isSound ? this.prepared : null;
+    this.prepared = null;
+    const outline = outlineOf(description, true);
+    const isNew = (key: keyof Outline): boolean =>
+      !before || !isSame(before.outline[key], outline[key]);
+    const findings = [
+      !before,
+      isNew('operator') || !isSame(before?.setUp.plan.named, named),
+      isNew('values'),
+    ];
+    const [startsAfresh, hasNewOperator, hasNewValues] = combine(ranks, findings.map(Number));
+
+    let setUp = startsAfresh ? undefined : before?.setUp;
+    if (!setUp || hasNewOperator) {
+      const plan = createPlan(description, named, ranks.size > 1);
+      if (!setUp || !isSame(setUp.plan, plan) || !setUp.refill(description))
+        setUp = new SetUp(this.workspace, description, plan, ranks, order.isComplex);
+    } else if (hasNewValues) {
+      setUp.setValues(description);
+    }
+    const outlineWithoutArrays = outlineOf(description, false);
+    this.prepared = {
+      setUp,
+      ranks,
+      outline: ownsArrays ? outline : outlineWithoutArrays,
+      outlineWithoutArrays,
+    };
+    return setUp;
+  }
+
+  /** Lets go of all that belongs to a solver that has ended. */
+  forgetArrays(): void {
+    const { prepared } = this;
+    // Ranks must agree on what they reuse, and their idle sessions need not be alike.
+    this.prepared =
+      prepared?.ranks.size === 1 ? { ...prepared, outline: prepared.outlineWithoutArrays } : null;
+  }
+}

@@ -1,0 +1,26 @@
+import { lexicographicSweep } from '@anisogrid/grid/internal';
+import { relaxationOf, type SmootherPart } from './smoother.js';
+
+export const gaussSeidel: SmootherPart<'gauss-seidel'> = {
+  name: 'gauss-seidel',
+  isSequential: true,
+  unsymmetric: '"gauss-seidel" runs forward both times; use "symmetric-gauss-seidel"',
+  create(system, weight) {
+    const relaxation = relaxationOf(system, weight);
+    return { sweep: (order) => lexicographicSweep(relaxation, order) };
+  },
+};
+
+export const symmetricGaussSeidel: SmootherPart<'symmetric-gauss-seidel'> = {
+  name: 'symmetric-gauss-seidel',
+  isSequential: true,
+  create(system, weight) {
+    const relaxation = relaxationOf(system, weight);
+    return {
+      sweep: ({ fromZero }) => [
+        ...lexicographicSweep(relaxation, { backward: false, fromZero }),
+        ...lexicographicSweep(relaxation, { backward: true, fromZero: false }),
+      ],
+    };
+  },
+};

@@ -1,0 +1,26 @@
+import { factorLines, fill, lineSweep } from '@anisogrid/grid/internal';
+import { relaxationOf, type SmootherPart } from './smoother.js';
+
+export const line: SmootherPart<'line'> = {
+  name: 'line',
+  refusal({ isComplex, radius }) {
+    if (isComplex) return 'The "line" smoother needs a real stencil.';
+    return Math.max(...radius) > 1
+      ? 'The "line" smoother solves tridiagonal systems, but this operator reaches further than one point.'
+      : null;
+  },
+  create(system, weight) {
+    const { stencil, u, scratch, lineAxes } = system;
+    const relaxation = relaxationOf(system, weight);
+    const lines = lineAxes.map((axis) => factorLines(stencil, axis, scratch[0]));
+    return {
+      setUp: lines.flatMap(({ setUp }) => setUp),
+      sweep: ({ backward, fromZero }) => [
+        ...(fromZero ? u.map((view) => fill(stencil.grid, view, 0)) : []),
+        ...(backward ? lines.toReversed() : lines).flatMap(({ factors }) =>
+          lineSweep(relaxation, factors, backward, scratch),
+        ),
+      ],
+    };
+  },
+};

@@ -1,0 +1,45 @@
+import {
+  coefficientAt,
+  diagonalOf,
+  everywhere,
+  largestValue,
+  onHost,
+  simultaneousSweep,
+  type Stencil,
+} from '@anisogrid/grid/internal';
+import { abs, add, defineKernel, store, sum, type View } from '@anisogrid/simd/internal';
+import type { SmootherPart } from './smoother.js';
+
+/** The sum of the magnitudes in each row. The largest bounds the eigenvalues. */
+const rowBound = defineKernel(
+  'row bound',
+  ({ stencil, target }: { stencil: Stencil; target: View }) => {
+    const entries = [
+      ...stencil.couplings.map(({ conductance }) => conductance),
+      ...stencil.skew.map(({ entry }) => entry),
+    ];
+    return [
+      store(
+        target,
+        add(diagonalOf(stencil), sum(entries.map((entry) => abs(coefficientAt(entry))))),
+      ),
+    ];
+  },
+);
+
+export const richardson: SmootherPart<'richardson'> = {
+  name: 'richardson',
+  takesAnyWeight: true,
+  create({ stencil, u, b, scratch }, weight) {
+    const { grid } = stencil;
+    const [target] = scratch;
+    const step = grid.scalar(0);
+    return {
+      setUp: [
+        everywhere(grid, rowBound({ stencil, target }), { precision: target.precision }),
+        onHost(() => grid.setScalar(step, weight / largestValue(grid, target))),
+      ],
+      sweep: (order) => simultaneousSweep({ stencil, u, b, weight: step }, order, scratch, false),
+    };
+  },
+};

@@ -1,0 +1,106 @@
+export type Precision = 'f32' | 'f64';
+
+/** One number per loop of a nest: slices, rows and columns. */
+export type Triple = readonly [number, number, number];
+
+/** An array as a kernel's body knows it: without a shape or an address. */
+export interface Slot {
+  readonly precision: Precision;
+  /** The loops along which the values differ: none (a scalar), one (a profile) or all three (a field). */
+  readonly varies: readonly number[];
+  /** What a profile holds away from its ends, if kernels may build that in. */
+  readonly usualValue?: number;
+}
+
+/** The element at scale · i + offset, where i is the loop index. */
+export interface Index {
+  readonly scale: Triple;
+  readonly offset: Triple;
+}
+
+export type BinaryOperator = 'add' | 'subtract' | 'multiply' | 'divide' | 'max' | 'ifPositive';
+
+export type Expression =
+  | { readonly kind: 'constant'; readonly value: number }
+  | { readonly kind: 'load'; readonly slot: Slot; readonly index: Index }
+  | { readonly kind: 'abs'; readonly operand: Expression }
+  | { readonly kind: BinaryOperator; readonly left: Expression; readonly right: Expression };
+
+/** All values of a loop's body are computed before any of them is stored. */
+export type Statement =
+  | {
+      readonly kind: 'store';
+      readonly slot: Slot;
+      readonly index: Index;
+      readonly value: Expression;
+    }
+  | { readonly kind: 'total'; readonly value: Expression };
+
+export const bytesOf = (precision: Precision): number => (precision === 'f32' ? 4 : 8);
+
+export const here: Index = { scale: [1, 1, 1], offset: [0, 0, 0] };
+
+export function shifted({ scale, offset }: Index, by: Triple): Index {
+  return { scale, offset: [offset[0] + by[0], offset[1] + by[1], offset[2] + by[2]] };
+}
+
+export const constant = (value: number): Expression => ({ kind: 'constant', value });
+export const zero = constant(0);
+export const one = constant(1);
+
+const equals = (expression: Expression, value: number): boolean =>
+  expression.kind === 'constant' && expression.value === value;
+
+export const load = (slot: Slot, index: Index = here): Expression => ({
+  kind: 'load',
+  slot,
+  index,
+});
+
+export function add(left: Expression, right: Expression): Expression {
+  if (equals(left, 0)) return right;
+  return equals(right, 0) ? left : { kind: 'add', left, right };
+}
+
+export function subtract(left: Expression, right: Expression): Expression {
+  return equals(right, 0) ? left : { kind: 'subtract', left, right };
+}
+
+export function multiply(left: Expression, right: Expression): Expression {
+  if (equals(left, 0) || equals(right, 0)) return zero;
+  if (equals(left, 1)) return right;
+  return equals(right, 1) ? left : { kind: 'multiply', left, right };
+}
+
+export function divide(left: Expression, right: Expression): Expression {
+  return { kind: 'divide', left, right };
+}
+
+export function max(left: Expression, right: Expression): Expression {
+  return { kind: 'max', left, right };
+}
+
+export const abs = (operand: Expression): Expression => ({ kind: 'abs', operand });
+
+/** `value` where `test` is above zero, and zero elsewhere, even if `value` is not finite there. */
+export function ifPositive(test: Expression, value: Expression): Expression {
+  return { kind: 'ifPositive', left: test, right: value };
+}
+
+/** Adds neighbours in pairs, so that chains are short and a pair can share an equal factor. */
+export function sum(terms: readonly Expression[]): Expression {
+  if (terms.length <= 1) return terms[0] ?? zero;
+  const pairs: Expression[] = [];
+  for (let k = 0; k < terms.length; k += 2) pairs.push(add(terms[k], terms[k + 1] ?? zero));
+  return sum(pairs);
+}
+
+export const product = (factors: readonly Expression[]): Expression =>
+  factors.reduce(multiply, one);
+
+export function store(slot: Slot, value: Expression, index: Index = here): Statement {
+  return { kind: 'store', slot, index, value };
+}
+
+/** Sums a value over all points of the loop nest. */
+export const total = (value: Expression): Statement => ({ kind: 'total', value });

@@ -1,0 +1,90 @@
+import type { Slot } from './expression.js';
+import type { View } from './view.js';
+
+/** All that plain data says, apart from where its views lie in memory. */
+export interface Structure {
+  readonly text: string;
+  /** In the order in which the data first mentions them. */
+  readonly views: readonly View[];
+}
+
+const isView = (value: object): value is View => 'address' in value;
+
+/** Grids and workspaces are not data: they hold the shapes and addresses that code must not know. */
+const isOpaque = (value: object): boolean =>
+  !Array.isArray(value) && (Object.getPrototypeOf(value) ?? Object.prototype) !== Object.prototype;
+
+const MAX_NICKNAMES = 4000;
+const nicknames = new Map<string, string>();
+let nicknameCount = 0;
+const nested = new WeakMap<object, Structure>();
+
+/** A stencil or a transfer is read once, and known by a short name from then on. */
+function structureOfNested(record: object): Structure {
+  let structure = nested.get(record);
+  if (!structure) {
+    const { text, views } = read(record, false);
+    if (nicknames.size > MAX_NICKNAMES) nicknames.clear();
+    const nickname = nicknames.get(text) ?? `#${nicknameCount++}`;
+    nicknames.set(text, nickname);
+    nested.set(record, (structure = { text: nickname, views }));
+  }
+  return structure;
+}
+
+function read(data: object, abbreviates: boolean): Structure {
+  const numbers = new Map<View, number>();
+  const numberOf = (view: View): number =>
+    numbers.get(view) ?? numbers.set(view, numbers.size).size - 1;
+  const textOf = (value: unknown): string => {
+    if (typeof value === 'function') throw new Error('A kernel takes plain data only.');
+    if (typeof value !== 'object' || value === null) return `${value}`;
+    if (Array.isArray(value)) return `[${value.map(textOf)}]`;
+    if (isView(value)) return `@${numberOf(value)}`;
+    if (isOpaque(value)) return '';
+    if (abbreviates && value !== data) {
+      const { text, views } = structureOfNested(value);
+      return `${text}(${views.map(numberOf)})`;
+    }
+    let text = '{';
+    for (const key in value) text += `${key}:${textOf(value[key as keyof typeof value])};`;
+    return `${text}}`;
+  };
+  return { text: textOf(data), views: [...numbers.keys()] };
+}
+
+/** Per view, the first one that has its strides. */
+export function layoutsOf(views: readonly View[]): number[] {
+  const strides = views.map((view) => view.strides);
+  return strides.map((own) => strides.indexOf(own));
+}
+
+/** Two sets of inputs give the same kernel if their texts are equal. Nested data must not change. */
+export function structureOf(inputs: object): Structure {
+  const { text, views } = read(inputs, true);
+  const layouts = layoutsOf(views);
+  let kinds = '';
+  views.forEach(({ precision, varies, usualValue }, k) => {
+    const loops = varies.length === 1 ? varies[0] : varies.length + 3;
+    kinds += `${precision}${loops}${layouts[k]}=${usualValue ?? ''}`;
+  });
+  return { text: text + kinds, views };
+}
+
+/** A copy of the inputs with a slot in place of each view, and without what is not data. */
+export function withSlots<Inputs>(inputs: Inputs, slots: ReadonlyMap<View, Slot>): Inputs {
+  const copies = new Map<unknown, unknown>(slots);
+  const copyOf = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    if (isOpaque(value)) return undefined;
+    let copy = copies.get(value);
+    if (!copy) {
+      copy = Array.isArray(value)
+        ? value.map(copyOf)
+        : Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, copyOf(entry)]));
+      copies.set(value, copy);
+    }
+    return copy;
+  };
+  return copyOf(inputs) as Inputs;
+}

@@ -1,0 +1,34 @@
+import { bytesOf, type Slot, type Triple } from './expression.js';
+
+/**
+ * A slot that has a place in a workspace's memory. A slice holds its even columns and then its odd
+ * ones, so that every second column is contiguous.
+ */
+export interface View extends Slot {
+  /** The byte address of element (0, 0, 0). */
+  readonly address: number;
+  /**
+   * Bytes to the next slice, to the next row, and from the even columns to the odd ones. Views that
+   * share this very list share their loop counters too.
+   */
+  readonly strides: Triple;
+  /** For a view that varies along one loop: the indices [from, to) that all hold one value. */
+  readonly uniform?: readonly [number, number];
+}
+
+export function addressOf(view: View, slice: number, row: number, column: number): number {
+  const { strides } = view;
+  const inRow = view.varies.includes(2)
+    ? (column >> 1) * bytesOf(view.precision) + (column & 1) * strides[2]
+    : 0;
+  return view.address + slice * strides[0] + row * strides[1] + inRow;
+}
+
+/** The loop indices start, start + step, …; the step may be negative. */
+export interface Range {
+  readonly start: number;
+  readonly step: number;
+  readonly count: number;
+}
+
+export type Box = readonly [Range, Range, Range];

@@ -1,0 +1,164 @@
+import { POINTER_BIAS } from '../wasm/addressing.js';
+import { MAX_PAGES } from '../wasm/assembler.js';
+import { type KernelFunction, runTask } from './tasks.js';
+import { Team } from './team.js';
+import { canShareMemory } from './threads.js';
+import { type Task, waveWords } from './waves.js';
+
+const PAGE_BYTES = 65536;
+
+// Pointers aim below their elements, and the last vector of a row reads past its end.
+const MARGIN_BYTES = 4 * POINTER_BIAS;
+
+/** Thrown when the 4 GiB of a WebAssembly memory do not suffice. */
+export class WorkspaceFullError extends RangeError {
+  override readonly name = 'WorkspaceFullError';
+}
+
+/** Tasks that may run at once, written to a workspace's memory. */
+export interface Job {
+  readonly word: number;
+  readonly tasks: number;
+}
+
+/** A WebAssembly memory that is filled like a stack, with the kernels and threads that work on it. */
+export class Workspace {
+  /** These views are replaced when the memory grows: do not hold one across an allocation. */
+  words!: Int32Array;
+  f32!: Float32Array;
+  f64!: Float64Array;
+
+  private readonly memory = new WebAssembly.Memory({
+    initial: 16,
+    maximum: MAX_PAGES,
+    shared: canShareMemory,
+  });
+  private readonly modules: WebAssembly.Module[] = [];
+  private readonly kernels: KernelFunction[] = [];
+  private readonly kernelNumbers = new Map<WebAssembly.Module, number>();
+  private team: Team | null = null;
+  private activeThreads = 1;
+  private top = MARGIN_BYTES;
+  /** Above this address the memory has never been used, and so is zero. */
+  private untouched = MARGIN_BYTES;
+
+  constructor() {
+    this.refreshViews();
+  }
+
+  get threads(): number {
+    return this.activeThreads;
+  }
+
+  get byteLength(): number {
+    return this.words.byteLength;
+  }
+
+  get isReusable(): boolean {
+    return !this.team?.hasFailed && this.modules.length < 4000;
+  }
+
+  useThreads(count: number): void {
+    this.activeThreads = canShareMemory ? count : 1;
+    if (this.activeThreads === 1 || this.team?.size === count) return;
+    this.team?.stop();
+    this.team = null;
+    try {
+      this.team = new Team(this.memory, this.modules, count);
+    } catch {
+      // The platform forbids threads. One gives the same result.
+      this.activeThreads = 1;
+    }
+  }
+
+  stopThreads(): void {
+    this.team?.stop();
+    this.team = null;
+    this.activeThreads = 1;
+  }
+
+  /** The address of `bytes` bytes on a cache line's boundary. */
+  allocate(bytes: number, zeroed = true): number {
+    const address = this.top;
+    const end = address + Math.ceil(bytes / 64) * 64;
+    if (end + MARGIN_BYTES > this.byteLength) this.grow(end + MARGIN_BYTES);
+    if (zeroed && address < this.untouched) {
+      this.f64.fill(0, address / 8, Math.min(end, this.untouched) / 8);
+    }
+    this.top = end;
+    this.untouched = Math.max(this.untouched, end);
+    return address;
+  }
+
+  /** Whether the next allocation gets memory that has never been used. */
+  get isPristine(): boolean {
+    return this.top === this.untouched;
+  }
+
+  /** A point to which `release` can return. */
+  mark(): number {
+    return this.top;
+  }
+
+  /** Frees all that was allocated since a mark, or everything. */
+  release(mark = MARGIN_BYTES): void {
+    this.top = mark;
+  }
+
+  /** Frees whatever `work` allocates. */
+  withScratch<T>(work: () => T): T {
+    const mark = this.top;
+    try {
+      return work();
+    } finally {
+      this.top = mark;
+    }
+  }
+
+  /** The number by which jobs call a module's kernel. */
+  install(module: WebAssembly.Module): number {
+    let number = this.kernelNumbers.get(module);
+    if (number === undefined) {
+      const instance = new WebAssembly.Instance(module, { e: { m: this.memory } });
+      number = this.modules.push(module) - 1;
+      this.kernels.push(instance.exports.f as KernelFunction);
+      this.kernelNumbers.set(module, number);
+    }
+    return number;
+  }
+
+  createJob(tasks: readonly Task[]): Job {
+    const list = new Array<number>(tasks.length + 1).fill(tasks.length + 1);
+    tasks.forEach((task, k) => {
+      for (const wave of task) waveWords(list, wave);
+      list[k + 1] = list.length;
+    });
+    const word = this.allocate(4 * list.length, false) / 4;
+    this.words.set(list, word);
+    return { word, tasks: tasks.length };
+  }
+
+  run({ word, tasks }: Job): void {
+    if (this.team && this.activeThreads > 1 && tasks > 1) {
+      this.team.run(this.words, this.kernels, word, tasks);
+    } else {
+      for (let task = 0; task < tasks; task++) runTask(this.words, this.kernels, word, task, 0);
+    }
+  }
+
+  private grow(bytes: number): void {
+    const pages = this.byteLength / PAGE_BYTES;
+    const needed = Math.ceil(bytes / PAGE_BYTES);
+    if (needed > MAX_PAGES) throw new WorkspaceFullError('A workspace holds at most 4 GiB.');
+    // Pages cost nothing until they are touched, but each growth is slow.
+    this.memory.grow(Math.min(MAX_PAGES, 2 * needed) - pages);
+    this.refreshViews();
+  }
+
+  private refreshViews(): void {
+    const { buffer } = this.memory;
+    this.words = new Int32Array(buffer);
+    this.f32 = new Float32Array(buffer);
+    this.f64 = new Float64Array(buffer);
+  }
+}
