@@ -220,6 +220,10 @@ importers:
       '@anisogrid/simd':
         specifier: workspace:*
         version: link:../simd
+    devDependencies:
+      '@anisogrid/toeplitz':
+        specifier: workspace:^
+        version: link:../toeplitz
 
   packages/laurent:
     dependencies:

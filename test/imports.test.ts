@@ -11,7 +11,7 @@ test('a circle is found, and a diamond is none', () => {
 test('no source files import each other in a circle, even for types', () => {
   const sources = members.flatMap(({ folder }) => scriptsIn(`${folder}/src`));
   const circles = circlesIn([...sources, ...scriptsIn('bench')], importedBy);
-  expect(circles.filter((circle) => !/simd\/src\/waves|operator\/chain/.test(circle))).toEqual([]);
+  expect(circles).toEqual([]);
 });
 
 test("turbo runs each package's tests again when a file that they import changes", async () => {

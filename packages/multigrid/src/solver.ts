@@ -131,7 +131,8 @@ class QueuedSolver implements Solver {
       'fixed',
     ]);
     // An undefined key was not given, but an undefined `fixed` is how the cells are freed.
-    const isGiven = ([key, value]: [string, unknown]): boolean => value !== undefined || key === 'fixed';
+    const isGiven = ([key, value]: [string, unknown]): boolean =>
+      value !== undefined || key === 'fixed';
     const copied = copyOf(Object.fromEntries(Object.entries(given).filter(isGiven)));
     return this.enqueue(async () => {
       const startedAt = performance.now();

@@ -221,13 +221,11 @@ function sweepPart(
   ];
   const gathering = (box: Box): Part[] =>
     axis === 2
-      ? grid
-          .boxes()
-          .map(([, , columns]) => ({
-            kernel: gatherRightSides(lines),
-            loops,
-            box: [box[0], box[1], columns],
-          }))
+      ? grid.boxes().map(([, , columns]) => ({
+          kernel: gatherRightSides(lines),
+          loops,
+          box: [box[0], box[1], columns],
+        }))
       : [];
   const stageOf = (boxes: Box[]): Stage => ({
     kind: 'stage',

@@ -5,13 +5,11 @@ import { compile, moduleFor } from '../wasm/compile.js';
 import { header } from '../wasm/generate.js';
 import type { Program } from '../wasm/program.js';
 import { canShareMemory } from './threads.js';
+import type { Callable } from './waves.js';
 import type { Workspace } from './workspace.js';
 
-/** A kernel with its arguments in memory: all that a thread needs to run a part of it. */
-export interface Call {
-  readonly kernel: number;
-  readonly block: number;
-  readonly box: Box;
+/** A bound kernel. */
+export interface Call extends Callable {
   /** The fields that it uses, each with the access that lies furthest along the slices. */
   fields(): [View, Index][];
   /** Reads the kernel's totals since they were last read. */

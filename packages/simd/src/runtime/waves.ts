@@ -1,11 +1,18 @@
-import type { Call } from './bind.js';
+import type { Box } from '../ir/view.js';
+
+/** A kernel with its arguments in memory: all that a thread needs to run a part of it. */
+export interface Callable {
+  readonly kernel: number;
+  readonly block: number;
+  readonly box: Box;
+}
 
 /** The iterations [from, to) of a loop. */
 export type Interval = readonly [number, number];
 
 /** A share of a call. Its slice i runs when the front of its wave passes `start` + `pitch` · i. */
 export interface Share {
-  readonly call: Pick<Call, 'kernel' | 'block'>;
+  readonly call: Callable;
   readonly slices: Interval;
   readonly rows: Interval;
   readonly start: number;
@@ -24,7 +31,7 @@ export type Task = readonly Wave[];
 
 /** A wave that runs a call, or some of it, in one turn. */
 export function atOnce(
-  call: Pick<Call, 'kernel' | 'block' | 'box'>,
+  call: Callable,
   slices: Interval = [0, call.box[0].count],
   rows: Interval = [0, call.box[1].count],
 ): Wave {
