@@ -20,6 +20,9 @@ importers:
       fraction.js:
         specifier: 5.3.4
         version: 5.3.4
+      h5wasm:
+        specifier: 0.10.3
+        version: 0.10.3
       highs:
         specifier: 1.15.4
         version: 1.15.4
@@ -96,6 +99,9 @@ importers:
       fflate:
         specifier: 0.8.4
         version: 0.8.4
+      h5wasm:
+        specifier: 0.10.3
+        version: 0.10.3
       highs:
         specifier: 1.15.4
         version: 1.15.4
@@ -211,6 +217,9 @@ importers:
       fflate:
         specifier: 0.8.4
         version: 0.8.4
+      h5wasm:
+        specifier: 0.10.3
+        version: 0.10.3
       jsonc-parser:
         specifier: 3.3.1
         version: 3.3.1
@@ -1569,6 +1578,9 @@ packages:
 
   graceful-fs@4.2.12:
     resolution: {integrity: sha512-iuyGF2E4oafQfPsRrG2wtY2ILupMhvtdrhzrxB+0VcjsPpSPttpfYdjnGFGsTi5MaJFjI1jOKHPQ6UTbTj9TAw==}
+
+  h5wasm@0.10.3:
+    resolution: {integrity: sha512-W4Jy5ExtX/VNbyD8GdOBckDuj6AL16TemppVNxZsV3rJZEWCv2sxlCzOttZLer3zkMttbDYsWHl0qt1z3Bln+Q==}
 
   highs@1.15.4:
     resolution: {integrity: sha512-vsC03XHDqWAVrEFUt22h8e4CDDMb+LAFa0bycjPUq2kadRigK5pNLVIlwspKvMxxVtrr4NAucZHP/CAgigxiDQ==}
@@ -3533,6 +3545,8 @@ snapshots:
       slash: 3.0.0
 
   graceful-fs@4.2.12: {}
+
+  h5wasm@0.10.3: {}
 
   highs@1.15.4: {}
 

@@ -31,3 +31,4 @@ export { readStack } from './stack.js';
 export { writeCsv } from './text/delimited.js';
 export type { SparseRows } from './text/matrix-market.js';
 export { writeVtk, writeVtkSeries, type VtkOptions } from './vtk.js';
+export { writeAsciiGrid } from './text/raster.js';

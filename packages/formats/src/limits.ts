@@ -11,6 +11,12 @@ export const limits = {
   textBytes: 2 ** 28,
   /** What one compressed file may unpack to. */
   unpackedBytes: 2 ** 31 - 1,
+  /** Files within files, and in all, that a deck includes. Their text counts towards `textBytes`. */
+  includeDepth: 16,
+  includedFiles: 4096,
+  deckRecords: 2 ** 21,
+  /** Cells that a deck's keywords and edits visit, all told. */
+  editedCells: 2 ** 31,
   axes: 8,
   /** Brackets inside brackets. */
   nesting: 32,

@@ -1,12 +1,15 @@
 import { InputError } from '@anisogrid/laurent';
 import { sizeOf, type NumberArray, type ReadOptions } from './array.js';
 import { startsWith } from './binary/bytes.js';
-import { npySignature, readNpy } from './binary/npy.js';
+import { isMrc, mrcShape, readMrc } from './binary/mrc.js';
+import { checkNpyShape, npySignature, readNpy } from './binary/npy.js';
 import { readRaw } from './binary/raw.js';
+import { isDeck } from './deck/detect.js';
 import { isBracketed, readPastedArray } from './pasted/number-table.js';
-import { decodeText, isText } from './text/decode.js';
+import { respellBooleans } from './text/booleans.js';
+import { checkValueCount, decodeText, isText } from './text/decode.js';
 import { readDelimited } from './text/delimited.js';
-import { isEclipse, readEclipse } from './text/eclipse.js';
+import { isFortran, readFortran, readWrapped } from './text/fortran.js';
 import { readJsonLists } from './text/json-lists.js';
 import {
   isMatrixMarket,
@@ -14,25 +17,46 @@ import {
   parseSparseRows,
   type SparseRows,
 } from './text/matrix-market.js';
+import { isRaster, readRaster } from './text/raster.js';
 
 const tiffSignatures = ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'];
 const foreignFormats = [
   ['\xff\xd8\xff', 'JPEG, whose compression changes the values; save the original as PNG or TIFF'],
-  ['\x89HDF', 'HDF5; save the array as .npy'],
+  ['CDF\x01', 'classic NetCDF; save it as NetCDF-4'],
+  ['CDF\x02', 'classic NetCDF; save it as NetCDF-4'],
+  ['\x0e\x03\x13\x01', 'HDF4; save it as HDF5'],
   ['MATLAB ', 'a MAT-file; save the array as CSV or .npy'],
   ['\xd0\xcf\x11\xe0', 'a spreadsheet or office document; export the sheet as CSV'],
   ['GIF8', 'GIF; save it as PNG or TIFF'],
 ];
 const archiveDepthLimit = 3;
 
+/** An HDF5 file may start with a block of its user's. */
+function isHdf5(bytes: Uint8Array): boolean {
+  for (let start = 0; start < bytes.length; start = 2 * start || 512) {
+    if (startsWith(bytes.subarray(start), '\x89HDF\r\n\x1a\n')) return true;
+  }
+  return false;
+}
+
+/** Refuses a packed file by its header, before the rest is unpacked. */
+function checkStart(start: Uint8Array, options: ReadOptions): void {
+  if (startsWith(start, npySignature)) checkNpyShape(start, options);
+  else if (isMrc(start) && !options.pick) options.checkShape?.(mrcShape(start));
+}
+
 /** Takes off gzip and zip wrappings. An archive uses up the key. */
 async function unpack(bytes: Uint8Array, options: ReadOptions): Promise<[Uint8Array, ReadOptions]> {
   for (let depth = 0; depth <= archiveDepthLimit; depth++) {
     if (startsWith(bytes, '\x1f\x8b\x08')) {
-      bytes = (await import('./binary/compressed.js')).gunzip(bytes);
+      bytes = (await import('./binary/compressed.js')).gunzip(bytes, (start) =>
+        checkStart(start, options),
+      );
       options = { ...options, name: options.name?.replace(/\.gz$/i, '') };
     } else if (startsWith(bytes, 'PK\x03\x04') || startsWith(bytes, 'PK\x05\x06')) {
-      const member = (await import('./binary/zip.js')).unzipMember(bytes, options.key);
+      const member = (await import('./binary/zip.js')).unzipMember(bytes, options.key, (start) =>
+        checkStart(start, { ...options, key: undefined }),
+      );
       [bytes, options] = [member.bytes, { ...options, name: member.name, key: undefined }];
     } else {
       return [bytes, options];
@@ -41,23 +65,43 @@ async function unpack(bytes: Uint8Array, options: ReadOptions): Promise<[Uint8Ar
   throw new InputError(`archives are nested deeper than the limit of ${archiveDepthLimit}`);
 }
 
-function readText(text: string, options: ReadOptions): NumberArray {
+function readTable(text: string, options: ReadOptions): NumberArray {
+  const booleans = respellBooleans(text, options);
+  if (booleans) return readDelimited(booleans, { ...options, skipRows: 0, skipColumns: 0 });
+  try {
+    return readDelimited(text, options);
+  } catch (error) {
+    const wrapped = error instanceof InputError && readWrapped(text, options);
+    if (wrapped) return wrapped;
+    throw error;
+  }
+}
+
+async function readText(text: string, options: ReadOptions): Promise<NumberArray> {
   if (isMatrixMarket(text)) return parseDenseMatrix(text);
-  if (isEclipse(text, options.name)) return readEclipse(text, options.key);
+  if (isRaster(text)) return readRaster(text, options);
+  if (isDeck(text, options.name)) return (await import('./deck/deck.js')).readDeck(text, options);
+  if (isFortran(text)) {
+    checkValueCount(text);
+    return readFortran(text, options);
+  }
   if (isBracketed(text)) return readJsonLists(text) ?? readPastedArray(text);
-  return readDelimited(text, options);
+  return readTable(text, options);
 }
 
 /** Text has two axes at most: it fills a stated shape as a list, or as that shape's rows. */
 function withStatedShape(array: NumberArray, shape?: readonly number[]): NumberArray {
   if (!shape || sizeOf(shape) !== array.data.length) return array;
   const holdsRows = array.shape.length === 2 && array.shape[1] === shape.at(-1);
+  // A file that states its own grid, or a coefficient by direction, keeps its axes.
+  if (array.facts?.cellSizes || array.facts?.perAxis) return array;
   return array.shape.length === 1 || holdsRows ? { ...array, shape: [...shape] } : array;
 }
 
 /**
- * Reads an array from .npy, .npz, PNG, TIFF, raw values, delimited or bracketed text, Matrix Market
- * or an Eclipse keyword file, gzipped or not. It is asynchronous because decoders load on demand.
+ * Reads an array from .npy, .npz, PNG, TIFF, HDF5, MRC, raw values, delimited, Fortran or bracketed
+ * text, Matrix Market, an ASCII grid or an Eclipse deck, gzipped or not. The values are those stored,
+ * and `applyFacts` gives those meant. It is asynchronous because decoders load on demand.
  */
 export async function readArray(
   source: Uint8Array | ArrayBuffer,
@@ -70,16 +114,19 @@ export async function readArray(
   const [bytes, options] = await unpack(given, stated);
   if (bytes.length === 0) throw new InputError('the file is empty');
   if (isRawByName(options.name)) return readRaw(bytes, options);
-  if (startsWith(bytes, npySignature)) return readNpy(bytes, options.key);
-  if (startsWith(bytes, '\x89PNG')) return (await import('./binary/png.js')).readPng(bytes);
+  if (startsWith(bytes, npySignature)) return readNpy(bytes, options);
+  if (startsWith(bytes, '\x89PNG'))
+    return (await import('./binary/png.js')).readPng(bytes, options);
   if (tiffSignatures.some((signature) => startsWith(bytes, signature))) {
-    return (await import('./binary/tiff.js')).readTiff(bytes, options);
+    return (await import('./tiff/tiff.js')).readTiff(bytes, options);
   }
   const foreign = foreignFormats.find(([signature]) => startsWith(bytes, signature));
   if (foreign) throw new InputError(`the file is ${foreign[1]}`);
-  const isTextByName = /\.(csv|tsv|txt|json|mtx|inc|grdecl)$/i.test(options.name ?? '');
+  if (isHdf5(bytes)) return (await import('./binary/hdf5.js')).readHdf5(bytes, options);
+  if (isMrc(bytes, options.name)) return readMrc(bytes, options);
+  const isTextByName = /\.(csv|tsv|txt|json|mtx|inc|grdecl|asc)$/i.test(options.name ?? '');
   if (!isText(bytes) || (options.dtype && !isTextByName)) return readRaw(bytes, options);
-  return withStatedShape(readText(decodeText(bytes), options), options.shape);
+  return withStatedShape(await readText(decodeText(bytes), options), options.shape);
 }
 
 /** Reads a Matrix Market file of any kind, gzipped or not, into compressed sparse rows. */

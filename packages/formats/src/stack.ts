@@ -1,17 +1,25 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize, formatShape, type NumberArray, type ReadOptions } from './array.js';
+import { areSameCells } from './facts/cell-sizes.js';
+import { withFacts, type FileFacts } from './facts/facts.js';
+import { settlePalettes } from './facts/palette.js';
+import { voxelFacts } from './facts/voxels.js';
 
 /** A missing slice would join the two beside it. Names with several counters cannot be judged. */
-function checkEvenSteps(ordered: readonly string[]): void {
+function checkEvenSteps(ordered: readonly string[]): string[] {
   const numbers = ordered.map((name) => (name.match(/\d+/g) ?? []).map(Number));
   const counters = [...numbers[0].keys()].filter((place) =>
     numbers.some((own) => own[place] !== numbers[0][place]),
   );
-  if (counters.length !== 1) return;
+  if (counters.length > 1)
+    return [
+      "the slices' names differ in more than one number, so they may be of several channels or times; all are taken as one volume",
+    ];
+  if (counters.length === 0) return [];
   const steps = numbers.slice(1).map((own, k) => own[counters[0]] - numbers[k][counters[0]]);
   const least = steps.reduce((a, b) => Math.min(a, b));
   const odd = least === 0 ? steps.indexOf(0) : steps.findIndex((step) => step !== least);
-  if (odd < 0) return;
+  if (odd < 0) return [];
   const pair = `${ordered[odd]} and ${ordered[odd + 1]}`;
   throw new InputError(
     least === 0
@@ -20,11 +28,52 @@ function checkEvenSteps(ordered: readonly string[]): void {
   );
 }
 
+/** What the slices say together. Each calibrated slice is converted, unless all are calibrated alike. */
+function joinFacts(
+  names: string[],
+  all: FileFacts[],
+  data: Float64Array,
+  palette: ReadOptions['palette'],
+): FileFacts[] {
+  const size = data.length / all.length;
+  const marks = new Set(all.flatMap(({ noData }) => (noData ? [noData.value] : [])));
+  const cells = new Uint8Array(marks.size > 0 ? data.length : 0);
+  all.forEach(({ noData }, slice) => noData && cells.set(noData.cells, slice * size));
+  const colours = settlePalettes(
+    data,
+    all.map((facts) => facts.palette),
+    palette,
+  );
+  const isAlike = new Set(all.map(({ calibration }) => JSON.stringify(calibration))).size === 1;
+  all.forEach(({ calibration }, slice) => {
+    for (let cell = slice * size; calibration && !isAlike && cell < (slice + 1) * size; cell++)
+      data[cell] = calibration.scale * data[cell] + calibration.offset;
+  });
+  const { cellSizes = [], unit, calibration } = all[0];
+  const other = all.findIndex((facts) => !areSameCells(facts.cellSizes ?? [], cellSizes));
+  const [height, width] = cellSizes as number[];
+  return [
+    ...all.map(({ notes, warnings, irregularCells }) => ({ notes, warnings, irregularCells })),
+    colours,
+    other < 0
+      ? voxelFacts({ height, width, unit }, true)
+      : {
+          warnings: [
+            `${names[0]} and ${names[other]} state different sizes of pixel, and neither is taken`,
+          ],
+        },
+    isAlike ? { calibration } : { notes: ["each slice's own calibration is applied"] },
+    marks.size > 0
+      ? { noData: { cells, value: marks.size === 1 && !colours.notes ? [...marks][0] : undefined } }
+      : {},
+  ];
+}
+
 /** Reads a volume that comes as one image a slice. Axis 0 follows the numbers in the names. */
 export async function readStack(
   names: readonly string[],
   readSlice: (name: string) => Promise<NumberArray>,
-  { checkShape }: Pick<ReadOptions, 'checkShape'> = {},
+  { checkShape, palette }: Pick<ReadOptions, 'checkShape' | 'palette'> = {},
 ): Promise<NumberArray> {
   if (names.length === 0) throw new InputError('there are no slices to stack');
   const ordered = names.toSorted(new Intl.Collator('en', { numeric: true }).compare);
@@ -36,11 +85,12 @@ export async function readStack(
       `the slices' names may differ only in their numbers, unlike ${ordered[0]} and ${stray}`,
     );
   }
-  checkEvenSteps(ordered);
+  const warnings = checkEvenSteps(ordered);
   const first = await readSlice(ordered[0]);
   const shape = [ordered.length, ...first.shape];
   checkShape?.(shape);
   const data = new Float64Array(checkedSize(shape));
+  const facts: FileFacts[] = [];
   for (const [index, name] of ordered.entries()) {
     const slice = index === 0 ? first : await readSlice(name);
     if (slice.shape.length !== 2 || slice.imaginary)
@@ -51,6 +101,11 @@ export async function readStack(
       );
     }
     data.set(slice.data, index * first.data.length);
+    facts.push(slice.facts ?? {});
   }
-  return { shape, data };
+  return withFacts<NumberArray>(
+    { shape, data },
+    { warnings },
+    ...joinFacts(ordered, facts, data, palette),
+  );
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { readArray, type ReadOptions } from '../src/index.js';
+import { applyCellSizes, applyFacts, readArray, type FieldUse, type ReadOptions } from '../src/index.js';
 
 export const fixture = (name: string) =>
   new Uint8Array(readFileSync(new URL(`fixtures/${name}`, import.meta.url)));
@@ -29,4 +29,19 @@ export async function expectRefusal(work: () => unknown, message: RegExp) {
     name: 'InputError',
     message: expect.stringMatching(message),
   });
+}
+
+/** A file as a coefficient, with all its facts applied as `effective` applies them. */
+export async function readMedium(source: string | Uint8Array, options?: ReadOptions, use?: FieldUse) {
+  const array = await readArray(typeof source === 'string' ? bytesOf(source) : source, options);
+  const field = applyFacts(array, use);
+  const sizes = applyCellSizes([['file', array]]);
+  return {
+    shape: array.shape,
+    data: [...field.data],
+    perAxis: field.perAxis?.map((values) => [...values]),
+    spacing: sizes.spacing?.map((size) => (typeof size === 'number' ? size : [...size])),
+    notes: [...field.notes, ...sizes.notes].join('\n'),
+    warnings: [...field.warnings, ...sizes.warnings].join('\n'),
+  };
 }

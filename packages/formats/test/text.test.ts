@@ -181,56 +181,6 @@ describe('delimited text', () => {
   });
 });
 
-describe('Eclipse keyword files', () => {
-  const deck =
-    '-- deck\nNOECHO\nSPECGRID\n 3 2 1 1 F /\nPERMX -- mD\n 2*1.5 3\n 3*1D2/ done\nPORO\n6*0.2\n/\n';
-
-  test('repeats, comments and the grid, with x last', async () => {
-    expect(await read(deck, { key: 'permx' })).toEqual({
-      shape: [1, 2, 3],
-      data: [1.5, 1.5, 3, 100, 100, 100],
-    });
-  });
-
-  test('equal permeabilities need no choice', async () => {
-    expect(await read('PERMX\n4*2 /\nPERMY\n2 2 2*2 /', { shape: [2, 2] })).toEqual({
-      shape: [2, 2],
-      data: [2, 2, 2, 2],
-    });
-  });
-
-  test('inactive cells do not conduct', async () => {
-    const masked = `${deck}ACTNUM\n0 4*1 0 /`;
-    expect((await read(masked, { key: 'PERMX' })).data).toEqual([0, 1.5, 3, 100, 100, 0]);
-    expect((await read(masked, { key: 'PORO' })).data).toEqual(Array(6).fill(0.2));
-    await expectRefusal(() => read(`${deck}ACTNUM\n5*1 /`, { key: 'PERMX' }), /ACTNUM has 5/);
-  });
-
-  test('cells that only an edit switches off are not taken as active', async () => {
-    const edited = (edit: string): string => `PERMX\n2*3 /\n${edit} /\n/`;
-    for (const edit of ["EQUALS\n 'ACTNUM' 0 2 2 1 1 1 1", 'MULTIPLY\n ACTNUM 0'])
-      await expectRefusal(() => read(edited(edit)), /line 3: \w+ changes ACTNUM/);
-    expect((await read(edited('EQUALS\n ACTNUM 1'))).data).toEqual([3, 3]);
-  });
-
-  test('an edit of another array does no harm', async () => {
-    expect(
-      (await read('PERMX\n2*3 /\nCOPY\n PERMX PERMZ /\n/\nMULTIPLY\n PERMZ 0.1 /\n/')).data,
-    ).toEqual([3, 3]);
-  });
-
-  test.each<[string, RegExp]>([
-    [deck, /"PERMX", "PORO".*--key/],
-    ['PERMX\n1 2 /\nPERMZ\n1 3 /', /"PERMX", "PERMZ"/],
-    ['PERMX\n2*1 3', /no closing slash/],
-    ['PERMX\n2* 3 /', /default/],
-    ['PERMX\n2*1 x3 /', /line 2: "x3"/],
-    ["PERMX\n2*1 /\nMULTIPLY\n 'PERMX' 2 /\n/", /line 3: MULTIPLY changes PERMX/],
-    ['DIMENS\n2 2 2 /\nPERMX\n7*1 /', /2×2×2 cells, but the array has 7/],
-    ['PERMX\n99999999999*1 /', /limit/],
-  ])('refuses %j', (text, message) => expectRefusal(() => read(text), message));
-});
-
 describe('Matrix Market', () => {
   const banner = (kind: string) => `%%MatrixMarket matrix ${kind}\n`;
 

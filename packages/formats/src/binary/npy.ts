@@ -7,7 +7,9 @@ import {
   toRowMajor,
   type ArrayToWrite,
   type NumberArray,
+  type ReadOptions,
 } from '../array.js';
+import { pickAlongAxes, shapeAfterPick } from '../facts/axes.js';
 import { checkLimit } from '../limits.js';
 import { joinBytes, startsWith } from './bytes.js';
 import { decodeValues, encodeValues, parseDataType, viewOf, type DataType } from './data-type.js';
@@ -91,9 +93,20 @@ export function readNpyHeader(bytes: Uint8Array, key?: string): NpyHeader {
   return { ...layout, dtype, dataOffset: end, stride: dtype.size };
 }
 
+/** Refuses an array that is too large, from the start of its .npy file. */
+export function checkNpyShape(
+  bytes: Uint8Array,
+  { key, pick, checkShape }: ReadOptions,
+): NpyHeader {
+  const header = readNpyHeader(bytes, key);
+  checkShape?.(shapeAfterPick(header.shape, pick));
+  checkedSize(header.shape);
+  return header;
+}
+
 /** Reads a whole .npy file. */
-export function readNpy(bytes: Uint8Array, key?: string): NumberArray {
-  const { dtype, fortranOrder, shape, dataOffset, stride } = readNpyHeader(bytes, key);
+export function readNpy(bytes: Uint8Array, options: ReadOptions): NumberArray {
+  const { dtype, fortranOrder, shape, dataOffset, stride } = checkNpyShape(bytes, options);
   const end = dataOffset + (checkedSize(shape) - 1) * stride + dtype.size;
   if (end > bytes.length) {
     throw new InputError(
@@ -108,7 +121,8 @@ export function readNpy(bytes: Uint8Array, key?: string): NumberArray {
   const { data, imaginary } = decodeValues(bytes.subarray(dataOffset, end), dtype, stride);
   const ordered = (values: Float64Array): Float64Array =>
     fortranOrder ? toRowMajor(values, shape) : values;
-  return { shape, data: ordered(data), ...(imaginary && { imaginary: ordered(imaginary) }) };
+  const array = { shape, data: ordered(data), ...(imaginary && { imaginary: ordered(imaginary) }) };
+  return pickAlongAxes(array, options.pick);
 }
 
 /** The header of an .npy file of row-major values, as `encodeValues` stores them. */

@@ -20,8 +20,14 @@ export function unpackBits(
 }
 
 /** One value a pixel. Grey saved as colour passes, if it is opaque; true colour has no one value. */
-export function greyValues(samples: Float64Array, channels: number, width: number): Float64Array {
+export function greyValues(
+  samples: Float64Array,
+  channels: number,
+  width: number,
+  otherwise?: string,
+): Float64Array {
   if (channels === 1) return samples;
+  if (channels > 4) throw new InputError(`the image has several bands; ${otherwise}`);
   const colours = channels < 3 ? 1 : 3;
   const grey = new Float64Array(samples.length / channels);
   for (let pixel = 0; pixel < grey.length; pixel++) {
@@ -31,8 +37,9 @@ export function greyValues(samples: Float64Array, channels: number, width: numbe
       colours === 3 && (samples[first + 1] !== grey[pixel] || samples[first + 2] !== grey[pixel]);
     if (coloured || (channels > colours && samples[first + colours] !== samples[colours])) {
       throw new InputError(
-        `the image ${coloured ? 'is in colour' : 'varies in transparency'} at row ` +
-          `${Math.floor(pixel / width)}, column ${pixel % width}; save it as greyscale or indexed`,
+        `the image ${coloured ? 'is in colour' : 'varies in its last band or its transparency'} at row ` +
+          `${Math.floor(pixel / width)}, column ${pixel % width}; save it as greyscale or indexed` +
+          (otherwise ? `, or ${otherwise}` : ''),
       );
     }
   }

@@ -1,6 +1,9 @@
 import { InputError } from '@anisogrid/laurent';
 import { decode } from 'fast-png';
-import { checkedSize, type NumberArray } from '../array.js';
+import { checkedSize, type NumberArray, type ReadOptions } from '../array.js';
+import { findNoData, withFacts, type FileFacts, type Palette } from '../facts/facts.js';
+import { greyRamp, settlePalettes } from '../facts/palette.js';
+import { voxelFacts } from '../facts/voxels.js';
 import { joinBytes, startsWith } from './bytes.js';
 import { checkChecksum, decoding, inflate } from './compressed.js';
 import { viewOf } from './data-type.js';
@@ -8,8 +11,16 @@ import { greyValues, unpackBits } from './pixels.js';
 
 const channelsByColourType: Record<number, number | undefined> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 };
 
-/** The chunks that hold the image, checked, without the profiles and texts that may be packed. */
-function imageChunks(bytes: Uint8Array): { type: string; whole: Uint8Array }[] {
+const imageTypes = ['IHDR', 'PLTE', 'IDAT', 'IEND'];
+const factTypes = ['acTL', 'fdAT', 'tRNS', 'pHYs', 'sCAL', 'pCAL'];
+
+interface Chunk {
+  type: string;
+  whole: Uint8Array;
+}
+
+/** The chunks that bear on the values, checked, without the profiles and texts that may be packed. */
+function imageChunks(bytes: Uint8Array): Chunk[] {
   const view = viewOf(bytes);
   const chunks = [];
   for (let start = 8; chunks.at(-1)?.type !== 'IEND';) {
@@ -17,7 +28,7 @@ function imageChunks(bytes: Uint8Array): { type: string; whole: Uint8Array }[] {
     const checksum = view.getUint32(end - 4);
     const type = String.fromCharCode(...bytes.subarray(start + 4, start + 8));
     checkChecksum(bytes.subarray(start + 4, end - 4), checksum);
-    if (['IHDR', 'PLTE', 'IDAT', 'IEND'].includes(type)) {
+    if (imageTypes.includes(type) || factTypes.includes(type)) {
       chunks.push({ type, whole: bytes.subarray(start, end) });
     }
     start = end;
@@ -25,18 +36,70 @@ function imageChunks(bytes: Uint8Array): { type: string; whole: Uint8Array }[] {
   return chunks;
 }
 
+function contentOf(chunks: Chunk[], type: string): Uint8Array | undefined {
+  return chunks.find((chunk) => chunk.type === type)?.whole.subarray(8, -4);
+}
+
+function paletteOf(chunks: Chunk[], colourType: number, bits: number): Palette | undefined {
+  if (colourType !== 3) return bits < 8 ? greyRamp(bits) : undefined;
+  const levels = contentOf(chunks, 'PLTE') ?? new Uint8Array();
+  const colours = Array.from(
+    { length: Math.floor(levels.length / 3) },
+    (_, index) => (levels[3 * index] << 16) | (levels[3 * index + 1] << 8) | levels[3 * index + 2],
+  );
+  return { colours, isForDisplay: false };
+}
+
+/** GDAL writes a raster's no-data value as the one that is transparent. */
+function transparentValues(chunks: Chunk[], colourType: number): number[] {
+  const content = [...(contentOf(chunks, 'tRNS') ?? [])].slice(0, 256);
+  if (colourType === 3)
+    return [...content.keys()].filter((index) => content[index] === 0).slice(0, 1);
+  const levels = new Set(
+    [0, 2, 4]
+      .filter((at) => at + 1 < content.length)
+      .map((at) => 256 * content[at] + content[at + 1]),
+  );
+  return levels.size === 1 ? [...levels] : [];
+}
+
+function sizeFacts(chunks: Chunk[]): FileFacts {
+  const stated = new TextDecoder()
+    .decode(contentOf(chunks, 'sCAL')?.subarray(1))
+    .split('\0')
+    .map(Number);
+  if (stated.length === 2)
+    return voxelFacts({ width: stated[0], height: stated[1], unit: 'm' }, false);
+  const content = contentOf(chunks, 'pHYs');
+  const [across, down] =
+    content?.length === 9 ? [0, 4].map((at) => viewOf(content).getUint32(at)) : [];
+  // Dots to a metre are a printer's business, unless they differ by direction.
+  return across === down
+    ? {}
+    : voxelFacts(
+        { width: 1 / across, height: 1 / down, unit: content![8] ? 'm' : undefined },
+        false,
+      );
+}
+
 /** Reads a PNG's raw integers: grey levels, or the indices into its palette. */
-export function readPng(bytes: Uint8Array): NumberArray {
+export function readPng(bytes: Uint8Array, options: ReadOptions): NumberArray {
   if (bytes.length < 33 || !startsWith(bytes.subarray(12), 'IHDR')) {
     throw new InputError('the PNG is damaged or cut short');
   }
   const [width, height] = [16, 20].map((offset) => viewOf(bytes).getUint32(offset));
   const [bits, colourType, , , interlaced] = bytes.subarray(24, 29);
+  options.checkShape?.([height, width]);
   checkedSize([height, width]);
   const chunks = decoding('PNG', () => imageChunks(bytes));
   const channels = channelsByColourType[colourType];
   if (!channels || chunks.filter(({ type }) => type === 'IHDR').length > 1) {
     throw new InputError('the PNG is damaged: its header is not valid');
+  }
+  if (contentOf(chunks, 'fdAT')) {
+    throw new InputError(
+      'the PNG is animated, and its writer may have merged frames that are equal; save the slices as a TIFF stack or a folder',
+    );
   }
   if (interlaced && bits < 8) {
     throw new InputError(
@@ -52,10 +115,25 @@ export function readPng(bytes: Uint8Array): NumberArray {
   if (inflate(joinBytes(packed), 'zlib', size + (interlaced ? height + 8 : 0)).length < size) {
     throw new InputError('the PNG has fewer pixels than its header declares');
   }
+  const image = chunks.filter(({ type }) => imageTypes.includes(type));
   const { data } = decoding('PNG', () =>
-    decode(joinBytes([bytes.subarray(0, 8), ...chunks.map(({ whole }) => whole)])),
+    decode(joinBytes([bytes.subarray(0, 8), ...image.map(({ whole }) => whole)])),
   );
   const samples =
     bits < 8 ? unpackBits(data, bits, width * channels, height) : new Float64Array(data);
-  return { shape: [height, width], data: greyValues(samples, channels, width) };
+  const values = greyValues(samples, channels, width);
+  const noData = findNoData(values, ...transparentValues(chunks, colourType));
+  const colours = settlePalettes(values, [paletteOf(chunks, colourType, bits)], options.palette);
+  if (noData) noData.value = values[noData.cells.indexOf(1)];
+  return withFacts<NumberArray>(
+    { shape: [height, width], data: values },
+    colours,
+    sizeFacts(chunks),
+    {
+      noData,
+      warnings: contentOf(chunks, 'pCAL')
+        ? ['the calibration in its pCAL chunk is not applied']
+        : [],
+    },
+  );
 }

@@ -3,13 +3,14 @@ import { checkedSize, formatShape, type NumberArray, type ReadOptions } from '..
 import { decodeValues, parseDataType } from './data-type.js';
 
 /** Reads values with no header, in row-major order. */
-export function readRaw(bytes: Uint8Array, { shape, dtype }: ReadOptions): NumberArray {
+export function readRaw(bytes: Uint8Array, { shape, dtype, checkShape }: ReadOptions): NumberArray {
   if (!shape || !dtype) {
     throw new InputError(
-      `the ${bytes.length} bytes are not .npy, .npz, PNG, TIFF or text; ` +
+      `the ${bytes.length} bytes are not .npy, .npz, PNG, TIFF, HDF5, MRC or text; ` +
         'if they are raw values, state their --shape and --dtype',
     );
   }
+  checkShape?.(shape);
   const type = parseDataType(dtype);
   const needed = checkedSize(shape) * type.size;
   if (needed !== bytes.length) {

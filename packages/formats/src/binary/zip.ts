@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { chooseKey } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
-import { checkChecksum, decoding, inflate } from './compressed.js';
+import { checkChecksum, decoding, inflate, type Preview } from './compressed.js';
 import { viewOf } from './data-type.js';
 
 interface Member {
@@ -15,6 +15,7 @@ interface Member {
 
 const directoryEndSignature = 0x06054b50;
 const directoryEntrySignature = 0x02014b50;
+const locator64Signature = 0x07064b50;
 const seeZip64 = 0xffffffff;
 
 // fflate's own unzip neither shows checksums nor bounds its work by the declared size.
@@ -25,8 +26,12 @@ function listMembers(bytes: Uint8Array): Member[] {
   let end = bytes.length - 22;
   while (end >= 0 && long(end) !== directoryEndSignature) end--;
   if (end < 0) throw new Error('it has no directory');
+  const huge = (offset: number): number => Number(view.getBigUint64(offset, true));
+  const end64 = end >= 20 && long(end - 20) === locator64Signature ? huge(end - 12) : undefined;
+  const [count, start] =
+    end64 === undefined ? [short(end + 10), long(end + 16)] : [huge(end64 + 32), huge(end64 + 48)];
   const members: Member[] = [];
-  for (let entry = long(end + 16); members.length < short(end + 10);) {
+  for (let entry = start; members.length < count;) {
     if (long(entry) !== directoryEntrySignature) throw new Error('its directory is broken');
     const nameEnd = entry + 46 + short(entry + 28);
     const extraEnd = nameEnd + short(entry + 30);
@@ -34,12 +39,11 @@ function listMembers(bytes: Uint8Array): Member[] {
     while (extra < extraEnd && short(extra) !== 1) extra += 4 + short(extra + 2);
     extra -= 4;
     const [size, packedSize, headerOffset] = [24, 20, 42].map((field) =>
-      long(entry + field) === seeZip64
-        ? Number(view.getBigUint64((extra += 8), true))
-        : long(entry + field),
+      long(entry + field) === seeZip64 ? huge((extra += 8)) : long(entry + field),
     );
     const name = new TextDecoder().decode(bytes.subarray(entry + 46, nameEnd));
     const [method, checksum] = [short(entry + 10), long(entry + 16)];
+    if (short(entry + 8) & 1) throw new InputError('the archive is encrypted; unpack it first');
     members.push({ name, method, checksum, size, packedSize, headerOffset });
     entry = extraEnd + short(entry + 32);
   }
@@ -47,7 +51,11 @@ function listMembers(bytes: Uint8Array): Member[] {
 }
 
 /** Unpacks one file of an .npz or .zip archive: the one that `key` names, or the only one. */
-export function unzipMember(bytes: Uint8Array, key?: string): { name: string; bytes: Uint8Array } {
+export function unzipMember(
+  bytes: Uint8Array,
+  key?: string,
+  preview?: Preview,
+): { name: string; bytes: Uint8Array } {
   const members = decoding('archive', () => listMembers(bytes)).filter(
     ({ name }) => !name.endsWith('/') && !name.startsWith('__MACOSX/'),
   );
@@ -66,7 +74,7 @@ export function unzipMember(bytes: Uint8Array, key?: string): { name: string; by
     const start = headerOffset + 30 + view.getUint16(26, true) + view.getUint16(28, true);
     return bytes.subarray(start, start + packedSize);
   });
-  const unpacked = method === 0 ? packed : inflate(packed, 'deflate', size);
+  const unpacked = method === 0 ? packed : inflate(packed, 'deflate', size, preview);
   checkChecksum(unpacked, checksum);
   return { name, bytes: unpacked };
 }

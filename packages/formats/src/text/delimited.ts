@@ -1,11 +1,13 @@
 import {
   checkFilled,
+  formatShape,
   sizeOf,
   type ArrayToWrite,
   type NumberArray,
   type ReadOptions,
 } from '../array.js';
 import { InputError } from '@anisogrid/laurent';
+import { withFacts } from '../facts/facts.js';
 import { checkLimit, limits } from '../limits.js';
 import { parseNumber } from './numbers.js';
 import { findTable, type Table } from './table.js';
@@ -13,15 +15,32 @@ import { findTable, type Table } from './table.js';
 /** Blocks of one height may be the slices of a volume, which would pass for one tall image. */
 function checkNotSliced({ shape, rows }: Table): void {
   if (shape.length < 2) return;
-  const startsBlock = (row: number): boolean => rows[row].number > rows[row - 1].number + 1;
-  const height = rows.findIndex((_, row) => row > 0 && startsBlock(row));
+  const height = rows.findIndex((_, row) => rows.followsGap(row));
   const slices = rows.length / height;
   if (height < 2 || slices < 3 || !Number.isInteger(slices)) return;
-  if (!rows.every((_, row) => row === 0 || startsBlock(row) === (row % height === 0))) return;
+  if (!rows.every((_, row) => row === 0 || rows.followsGap(row) === (row % height === 0))) return;
   throw new InputError(
     `the rows come in ${slices} blocks of ${height}, which may be slices; state --shape ` +
       `${slices}x${height}x${shape[1]} for a volume, or --shape ${shape.join('x')} for one table`,
   );
+}
+
+/** Fortran wraps values that spaces part. Lines as long as the first axis are more likely a transposed table. */
+function mayBeWrapped({ shape: own, delimiter }: Table, shape: readonly number[] = []): boolean {
+  const isOther = own.length === 2 && own[1] !== shape[0] && own[1] !== shape.at(-1);
+  const isGrid = shape.filter((length) => length > 1).length > 1;
+  return delimiter === ' ' && isGrid && isOther && sizeOf(own) === sizeOf(shape);
+}
+
+/** A table has no standard way to mark missing values, so a title that seems to is only pointed out. */
+function markWarnings(text: string): string[] {
+  const [, mark] =
+    /(?:no.?data|missing|fill)[ _]?(?:value)?["\s:=,;]{1,8}(-?\d[\d.e+-]{0,24})/i.exec(
+      text.slice(0, 4096),
+    ) ?? [];
+  return mark
+    ? [`the heading names ${mark} as the mark of missing data, but it is taken as a value`]
+    : [];
 }
 
 /** Reads a table of numbers in any of the dialects that spreadsheets and programs write. */
@@ -40,7 +59,12 @@ export function readDelimited(text: string, options: ReadOptions): NumberArray {
       `line 1 states the shape ${noted.join('×')}, but ${data.length} values follow`,
     );
   }
-  return { shape: noted ?? table.shape, data };
+  if (noted) return { shape: noted, data };
+  const warnings = [...table.warnings, ...markWarnings(text)];
+  if (!mayBeWrapped(table, options.shape))
+    return withFacts<NumberArray>({ shape: table.shape, data }, { warnings });
+  const wrapped = `its ${table.shape[0]} lines of ${table.shape[1]} values are taken as one list, wrapped, that fills the shape ${formatShape(options.shape!)}`;
+  return { shape: [...options.shape!], data, facts: { warnings: [...warnings, wrapped] } };
 }
 
 /**

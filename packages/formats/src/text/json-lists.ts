@@ -3,7 +3,7 @@ import { limits } from '../limits.js';
 import { checkValueCount } from './decode.js';
 
 /**
- * Reads rectangular JSON lists of finite numbers, which may be far too long for exact arithmetic.
+ * Reads rectangular JSON lists of finite numbers or of booleans, which may be far too long for exact arithmetic.
  * Anything else gives undefined, and is left to the reader that can name its fault.
  */
 export function readJsonLists(text: string): NumberArray | undefined {
@@ -23,7 +23,7 @@ export function readJsonLists(text: string): NumberArray | undefined {
     shape.push(length);
     parts = parts.flat();
   }
-  return parts.every(Number.isFinite)
+  return parts.every(Number.isFinite) || parts.every((part) => typeof part === 'boolean')
     ? { shape, data: new Float64Array(parts as number[]) }
     : undefined;
 }

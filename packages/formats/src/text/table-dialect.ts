@@ -1,13 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { quote } from '../array.js';
+import { Lines, type Line } from './lines.js';
 import { respell, type DecimalMark } from './numbers.js';
-
-/** A line that is neither blank nor a comment. */
-export interface Line {
-  /** From 1, as editors count. */
-  number: number;
-  text: string;
-}
 
 /** What parts the cells of a line. A space stands for any run of spaces and tabs. */
 export type Delimiter = ',' | ';' | '\t' | '|' | ' ';
@@ -27,17 +21,51 @@ const commentAtEnd = new RegExp(
 const plainRow = /^ *-?\d[^#%!/ ]*$/;
 const blankLine = /^[\s,;|"]*$|^[\s|:+]*[-=]{3}[-=\s|:+]*$/;
 
-/** The lines of a table that hold something. Rules such as `|---|` count as blank. */
+function withoutComment(line: string): string {
+  return line.includes(' ') || line.includes('\t') ? line.replace(commentAtEnd, '') : line;
+}
+
+/** Rules such as `|---|` count as blank. */
+function holdsSomething(line: string): boolean {
+  if (plainRow.test(line)) return true;
+  if (/^\s*#+\s*$/.test(line) || commentLine.test(line)) return false;
+  const content = withoutComment(line);
+  // In a single column, pandas writes a missing value as `""`.
+  return content === '""' || !blankLine.test(content);
+}
+
+function forEachLine(
+  text: string,
+  visit: (start: number, end: number, number: number) => void,
+): void {
+  for (let start = 0, number = 1; start < text.length; number++) {
+    const found = text.indexOf('\n', start);
+    const end = found < 0 ? text.length : found;
+    visit(start, end, number);
+    start = end + 1;
+  }
+}
+
+/** The lines of a table that hold something. */
+export function tableLines(text: string, skipRows = 0): Lines {
+  let count = 0;
+  forEachLine(text, () => void count++);
+  const starts = new Uint32Array(count);
+  count = 0;
+  forEachLine(text, (start, end, number) => {
+    if (number > skipRows && holdsSomething(text.slice(start, end))) starts[count++] = start;
+  });
+  const hasComments = /[ \t](?:[#%!]|\/\/|-- )/.test(text);
+  return new Lines(text, starts.subarray(0, count), hasComments ? withoutComment : (line) => line);
+}
+
+/** The same lines of a short text, as a plain list. */
 export function contentLines(text: string, skipRows = 0): Line[] {
   const lines: Line[] = [];
-  text.split('\n').forEach((line, index) => {
-    if (index < skipRows) return;
-    if (plainRow.test(line)) return void lines.push({ number: index + 1, text: line });
-    if (/^\s*#+\s*$/.test(line) || commentLine.test(line)) return;
-    const content = line.replace(commentAtEnd, '');
-    // In a single column, pandas writes a missing value as `""`.
-    if (content === '""' || !blankLine.test(content))
-      lines.push({ number: index + 1, text: content });
+  forEachLine(text, (start, end, number) => {
+    const line = text.slice(start, end);
+    if (number > skipRows && holdsSomething(line))
+      lines.push({ number, text: withoutComment(line) });
   });
   return lines;
 }
@@ -53,6 +81,7 @@ export function splitCells(text: string, delimiter: Delimiter): string[] {
   // A semicolon at the end is MATLAB's end of a row.
   const line = delimiter === ';' || !text.includes(';') ? text : text.trimEnd().replace(/;$/, '');
   if (!line.includes('"')) {
+    if (delimiter !== ' ' && !line.includes(delimiter)) return [line.trim()];
     if (delimiter === ' ') return line.trim().split(/\s+/);
     return line.split(delimiter).map((cell) => cell.trim());
   }
@@ -76,8 +105,8 @@ export function filled(cells: readonly string[]): string[] {
 }
 
 /** The delimiter of a table, from a sample of its rows of numbers. */
-export function findDelimiter(rows: readonly Line[], mark?: DecimalMark): Delimiter {
-  const sample = rows.slice(-200).map(({ text }) =>
+export function findDelimiter(rows: Lines, mark?: DecimalMark): Delimiter {
+  const sample = [...rows.slice(-200)].map(({ text }) =>
     text
       .replace(/"[^"]*"/g, '0')
       .trim()
@@ -101,7 +130,7 @@ export function ambiguousMark(line: Line, token: string, readings: string): Inpu
 }
 
 /** The decimal mark that every cell agrees with. Digits in groups of three can leave it open. */
-export function findDecimalMark(rows: readonly Line[], delimiter: Delimiter): DecimalMark {
+export function findDecimalMark(rows: Lines, delimiter: Delimiter): DecimalMark {
   let doubt: { line: Line; cell: string } | undefined;
   const hasQuotes = rows.some(({ text }) => text.includes('"'));
   if (delimiter === ',' && !hasQuotes) return '.';

@@ -1,16 +1,18 @@
 import { InputError } from '@anisogrid/laurent';
 import { sizeOf, type ReadOptions } from '../array.js';
-import { filled, type Line } from './table-dialect.js';
+import type { Line, Lines } from './lines.js';
+import { filled } from './table-dialect.js';
 
 /** How many rows at the top of a table, and columns at its left, hold no values. */
 interface Labels {
   labelRows: number;
   labelColumns: number;
+  warnings?: string[];
 }
 
 /** The rows of numbers in a text, and the cells of the line above them. */
 interface Sheet {
-  rows: Line[];
+  rows: Lines;
   header: string[] | undefined;
   width: number;
   cellsOf: (line: Line) => string[];
@@ -23,7 +25,7 @@ function countsUp(cells: readonly string[], starts = [0, 1]): boolean {
   return starts.some((start) => cells.every((cell, index) => cell === String(start + index)));
 }
 
-function hasIndex({ cellsOf }: Sheet, rows: Line[]): boolean {
+function hasIndex({ cellsOf }: Sheet, rows: Lines): boolean {
   return [0, 1].some((start) =>
     rows.every((line, index) => cellsOf(line)[0] === String(start + index)),
   );
@@ -63,19 +65,54 @@ function startsWithIndex(sheet: Sheet, shape?: readonly number[]): boolean {
 /** Whether the first row numbers the columns, or states the size of what follows. */
 function startsWithHeader(sheet: Sheet, shape?: readonly number[]): boolean {
   const { rows, width, cellsOf } = sheet;
-  const first = filled(cellsOf(rows[0]));
+  const first = filled(cellsOf(rows.at(0)));
   const remaining = (rows.length - 1) * width;
   const counts = countsUp(first, width > 1 ? [0, 1] : [0]);
   const isSize =
     first.every((cell) => /^\d+$/.test(cell)) && sizeOf(first.map(Number)) === remaining;
   if (!counts && !isSize) return false;
   if (shape && sizeOf(shape) === remaining) return true;
-  const isDataFrame = width > 2 && countsUp(first, [0]) && rows[1].text !== rows[0].text;
+  const isDataFrame = width > 2 && countsUp(first, [0]) && rows.at(1).text !== rows.at(0).text;
   if (!isDataFrame && !hasNoIntegers(sheet, 1, 0)) return false;
-  const { number } = rows[0];
+  const { number } = rows.at(0);
   throw new InputError(
     `line ${number} counts the ${counts ? 'columns' : 'values'}, and may be a header; drop it with ` +
       `--skip-rows ${number}, or keep it with --skip-rows 0`,
+  );
+}
+
+/** The step by which three or more numbers rise evenly, if they do. */
+function evenStep(cells: readonly string[]): number | undefined {
+  const values = cells.map((cell) => Number(cell.replace(',', '.')));
+  const step = values[1] - values[0];
+  const isEven = values.every(
+    (value, k) => Math.abs(value - values[0] - k * step) <= 1e-9 * k * step,
+  );
+  return values.length >= 3 && step > 0 && isEven ? step : undefined;
+}
+
+/** Among integers a count does not stand out, so it is read as values. In a ramp the next column rises alike. */
+function indexWarning({ rows, width, cellsOf }: Sheet): string | undefined {
+  const sample = [...rows.slice(0, 1000)].map((line) => filled(cellsOf(line)));
+  const [first, second] = [0, 1].map((column) => sample.map((cells) => cells[column] ?? ''));
+  const step = evenStep(first);
+  const isTelling = rows.length >= tellingRows || countsUp(first);
+  if (width < 2 || step === undefined || !isTelling || step === evenStep(second)) return undefined;
+  return (
+    `the first column runs ${first.slice(0, 3).join(', ')}, … and may be an index, but is taken as values; ` +
+    'drop it with --skip-columns 1, or keep it with --skip-columns 0'
+  );
+}
+
+function headerWarning({ rows, cellsOf }: Sheet): string | undefined {
+  const [first, second] = [0, 1].map((row) => filled(cellsOf(rows.at(row))));
+  const step = evenStep(first);
+  const isTelling = first.length >= tellingRows || Number(first[0]) === 0 || step !== 1;
+  if (step === undefined || !isTelling || step === evenStep(second)) return undefined;
+  const { number } = rows.at(0);
+  return (
+    `line ${number} runs ${first.slice(0, 3).join(', ')}, … and may be a header, but is taken as values; ` +
+    `drop it with --skip-rows ${number}, or keep it with --skip-rows 0`
   );
 }
 
@@ -125,12 +162,17 @@ export function findLabels(sheet: Sheet, options: ReadOptions): Labels {
   const { rows, header, width, cellsOf } = sheet;
   const fitsAsItIs = shape && sizeOf(shape) === rows.length * width;
   if (skipColumns === undefined && width > 1) {
-    const [corner, ...top] = cellsOf(rows[0]);
+    const [corner, ...top] = cellsOf(rows.at(0));
     if (corner === '' && rows.length > 1 && countsUp(top) && hasIndex(sheet, rows.slice(1)))
       return { labelRows: 1, labelColumns: 1 };
     if (!fitsAsItIs && startsWithIndex(sheet, shape)) return { labelRows: 0, labelColumns: 1 };
     if (isField && !fitsAsItIs) checkNoCoordinates(sheet);
   }
   const mayHaveHeader = !header && skipRows === undefined && rows.length > 1 && !fitsAsItIs;
-  return { labelRows: mayHaveHeader && startsWithHeader(sheet, shape) ? 1 : 0, labelColumns: 0 };
+  if (mayHaveHeader && startsWithHeader(sheet, shape)) return { labelRows: 1, labelColumns: 0 };
+  const warnings = [
+    skipColumns === undefined && !fitsAsItIs ? indexWarning(sheet) : undefined,
+    mayHaveHeader ? headerWarning(sheet) : undefined,
+  ];
+  return { labelRows: 0, labelColumns: 0, warnings: warnings.filter((own) => own !== undefined) };
 }

@@ -1,17 +1,17 @@
 import { InputError } from '@anisogrid/laurent';
 import { quote, sizeOf, type ReadOptions } from '../array.js';
 import { checkValueCount } from './decode.js';
+import type { Line, Lines } from './lines.js';
 import { respell, type DecimalMark } from './numbers.js';
 import {
   ambiguousMark,
-  contentLines,
   filled,
   findDecimalMark,
   findDelimiter,
   looksNumeric,
   splitCells,
+  tableLines,
   type Delimiter,
-  type Line,
 } from './table-dialect.js';
 import { findLabels } from './table-labels.js';
 
@@ -21,7 +21,10 @@ export interface Table {
   shape: number[];
   mark: DecimalMark;
   /** The lines that hold the numbers. */
-  rows: readonly Line[];
+  rows: Lines;
+  delimiter: Delimiter;
+  /** What may label the rows or columns, but is taken as values. */
+  warnings: string[];
   /** Visits the cells in row-major order. */
   forEachCell(visit: (cell: string, place: () => string) => void): void;
 }
@@ -56,22 +59,30 @@ function isHeading(cells: string[], width: number): boolean {
 }
 
 /** With commas alone, `1,5` on every line is two columns of integers or one of decimals. */
-function settleLoneCommas(lines: Line[], rows: Line[], shape?: readonly number[]): DecimalMark {
+function settleLoneCommas(lines: Lines, rows: Lines, shape?: readonly number[]): DecimalMark {
   const decimal = /^\s*[+\u2212-]?\d+([.'\u00a0\u2009\u202f]\d{3})*(,\d+([eEdD][+-]?\d+)?)?\s*$/;
   if (!rows.every(({ text }) => decimal.test(text))) return '.';
-  const header = lines[lines.indexOf(rows[0]) - 1];
+  const header = lines.slice(0, Math.max(0, lines.findIndex(looksNumeric))).findLast(() => true);
   if (shape) return sizeOf(shape) === rows.length ? ',' : '.';
   if (header && filled(splitCells(header.text, ',')).length === 2) return '.';
   if (rows.some(({ text }) => /,0\d/.test(text) || !text.includes(','))) return ',';
   // Decimals end in 0 only in a format that gives them all the same number of places.
-  const places = new Set(rows.map(({ text }) => text.trim().split(',')[1].length));
-  if (places.size > 1 && rows.some(({ text }) => /,\d+0\s*$/.test(text) && !/[ed]/i.test(text)))
+  const places = ({ text }: Line): number => text.trim().split(',')[1].length;
+  const firstPlaces = places(rows.at(0));
+  if (
+    rows.some((row) => places(row) !== firstPlaces) &&
+    rows.some(({ text }) => /,\d+0\s*$/.test(text) && !/[ed]/i.test(text))
+  )
     return '.';
-  throw ambiguousMark(rows[0], rows[0].text.trim(), 'two numbers, or one with a decimal comma');
+  throw ambiguousMark(
+    rows.at(0),
+    rows.at(0).text.trim(),
+    'two numbers, or one with a decimal comma',
+  );
 }
 
 /** In `0,5, 1, 0,5` the commas without a space may be decimal. */
-function checkOneKindOfComma(rows: Line[]): void {
+function checkOneKindOfComma(rows: Lines): void {
   const holdsPairs = ({ text }: Line): boolean =>
     text.split(/,\s+/).every((cell) => /^\s*[+\u2212-]?\d+(,\d+)?\s*$/.test(cell));
   if (!rows.every(holdsPairs)) return;
@@ -84,10 +95,10 @@ function checkOneKindOfComma(rows: Line[]): void {
 }
 
 function findDialect(
-  lines: Line[],
+  lines: Lines,
   options: ReadOptions,
 ): { delimiter: Delimiter; mark?: DecimalMark } {
-  const stated = /^"?sep=([,;\t|])"?$/.exec(lines[0].text)?.[1] as Delimiter | undefined;
+  const stated = /^"?sep=([,;\t|])"?$/.exec(lines.at(0).text)?.[1] as Delimiter | undefined;
   if (stated) return { delimiter: stated, mark: options.decimal };
   const numeric = lines.filter(looksNumeric);
   const rows = numeric.length > 0 ? numeric : lines;
@@ -100,12 +111,8 @@ function findDialect(
 }
 
 /** Words in the first row may be a header or the names of rows, which options can leave out. */
-function checkFirstRow(
-  rows: Line[],
-  cellsOf: (line: Line) => string[],
-  labelColumns: number,
-): void {
-  const cells = cellsOf(rows[0]);
+function checkFirstRow(rows: Lines, cellsOf: (line: Line) => string[], labelColumns: number): void {
+  const cells = cellsOf(rows.at(0));
   const isWord = (cell: string): boolean =>
     /^\p{L}|\d \p{L}|^\*{3}/u.test(cell) && !missingValue.test(cell);
   const isUnits = cells.every((cell) => cell === '-');
@@ -113,8 +120,8 @@ function checkFirstRow(
     ? 0
     : cells.findIndex((cell, index) => index >= labelColumns && isWord(cell));
   if (column < 0) return;
-  const { number } = rows[0];
-  const isColumnOfWords = rows.length > 1 && isWord(cellsOf(rows[rows.length - 1])[column] ?? '');
+  const { number } = rows.at(0);
+  const isColumnOfWords = rows.length > 1 && isWord(cellsOf(rows.at(-1))[column] ?? '');
   let advice = `if the line is a title, drop it with --skip-rows ${number}`;
   if (isColumnOfWords) {
     advice = cells.slice(column).some(isNumber)
@@ -141,25 +148,31 @@ function findColumns(
 /** Finds the numbers in delimited text, or says what keeps them from being read for certain. */
 export function findTable(text: string, options: ReadOptions = {}): Table {
   checkValueCount(text);
-  const lines = contentLines(text, options.skipRows);
+  const lines = tableLines(text, options.skipRows);
   if (lines.length === 0) throw new InputError('the file holds no numbers');
   const { delimiter, mark: statedMark } = findDialect(lines, options);
-  const cellsOf = (line: Line): string[] =>
-    splitCells(line.text, delimiter).slice(options.skipColumns);
+  const cellsOf = (line: Line): string[] => {
+    const cells = splitCells(line.text, delimiter);
+    return options.skipColumns ? cells.slice(options.skipColumns) : cells;
+  };
 
-  const lastWidth = filled(cellsOf(lines.findLast(looksNumeric) ?? lines[lines.length - 1])).length;
+  const lastWidth = filled(cellsOf(lines.findLast(looksNumeric) ?? lines.at(-1))).length;
   const start = lines.findIndex((line) => !isHeading(cellsOf(line), lastWidth));
   if (start < 0) {
     throw new InputError(
-      `the file holds no numbers: line ${lines[0].number} is ${quote(lines[0].text)}`,
+      `the file holds no numbers: line ${lines.at(0).number} is ${quote(lines.at(0).text)}`,
     );
   }
-  const header = start > 0 ? cellsOf(lines[start - 1]) : undefined;
-  const { labelRows, labelColumns } = findLabels(
+  const header = start > 0 ? cellsOf(lines.at(start - 1)) : undefined;
+  const {
+    labelRows,
+    labelColumns,
+    warnings = [],
+  } = findLabels(
     {
       rows: lines.slice(start),
       header,
-      width: filled(cellsOf(lines[lines.length - 1])).length,
+      width: filled(cellsOf(lines.at(-1))).length,
       cellsOf,
     },
     options,
@@ -168,13 +181,11 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
   checkFirstRow(rows, cellsOf, labelColumns);
   const mark = statedMark ?? findDecimalMark(rows, delimiter);
 
-  const columns = findColumns(
-    [rows[0], rows[rows.length - 1]].map(cellsOf),
-    header,
-    delimiter,
-  ).filter((column) => column >= labelColumns);
+  const columns = findColumns([rows.at(0), rows.at(-1)].map(cellsOf), header, delimiter).filter(
+    (column) => column >= labelColumns,
+  );
   const width = columns.length;
-  if (width === 0) throw new InputError(`line ${rows[0].number} holds no values`);
+  if (width === 0) throw new InputError(`line ${rows.at(0).number} holds no values`);
   // A long list is often wrapped at a fixed count, which leaves its last line short.
   const count = (rows.length - 1) * width + lastWidth - labelColumns;
   const isWrapped =
@@ -185,17 +196,20 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
     shape: isList ? [isWrapped ? count : rows.length * width] : [rows.length, width],
     mark,
     rows,
+    delimiter,
+    warnings,
     forEachCell(visit) {
-      let [row, column] = [rows[0], 0];
+      let [row, column] = [rows.at(0), 0];
       const place = (): string =>
         `line ${row.number}, column ${column + 1 + (options.skipColumns ?? 0)}`;
-      for (row of rows) {
+      for (let index = 0; index < rows.length; index++) {
+        row = rows.at(index);
         const cells = cellsOf(row);
         const found = filled(cells).length - labelColumns;
-        const isShortEnd = isWrapped && row === rows[rows.length - 1];
+        const isShortEnd = isWrapped && index === rows.length - 1;
         const hasGap = found < width && cells.length > columns[width - 1];
         if (found !== width && !isShortEnd && !hasGap)
-          throw unevenRows(rows[0], width, row, cells, found);
+          throw unevenRows(rows.at(0), width, row, cells, found);
         for (column of isShortEnd ? columns.slice(0, found) : columns)
           visit(cells[column] ?? '', place);
       }
@@ -217,6 +231,6 @@ function unevenRows(
     `line ${row.number} has ${found} values, but line ${first.number} has ${width}` +
       (found > width
         ? `; if line ${first.number} is a title, drop it with --skip-rows ${first.number}`
-        : ''),
+        : '; if its rows are wrapped over lines, state --shape'),
   );
 }

@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { inflate } from './compressed.js';
+import { inflate } from '../binary/compressed.js';
 
 function unpackRuns(packed: Uint8Array, size: number): Uint8Array {
   const bytes = new Uint8Array(size);

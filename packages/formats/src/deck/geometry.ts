@@ -1,0 +1,176 @@
+import { InputError } from '@anisogrid/laurent';
+import { sizeOf } from '../array.js';
+import { simplified } from '../facts/cell-sizes.js';
+import { isSize, type FileFacts } from '../facts/facts.js';
+import { checkLimit, limits } from '../limits.js';
+import { DeckArrays, type DeckGrid } from './arrays.js';
+import { unitsOfLength } from './keywords.js';
+import type { Keyword } from './scan.js';
+import { faultAt } from './sources.js';
+import { countValues, readValues } from './values.js';
+
+/** Exports round coordinates, so corners may miss their places by this share of a cell. */
+const slack = 1e-3;
+const axisNames = ['X', 'Y', 'Z'];
+
+function listed(
+  keywords: readonly Keyword[],
+  name: string,
+  count: number,
+): Float64Array | undefined {
+  const keyword = keywords.findLast((own) => own.name === name && own.passages.length > 0);
+  if (!keyword) return undefined;
+  const found = countValues(keyword);
+  if (found !== count) throw faultAt(keyword, `${name} has ${found} values, but needs ${count}`);
+  checkLimit(count, limits.arrayValues, `values of ${name}`);
+  return readValues(keyword);
+}
+
+function notBoxes(reason: string): InputError {
+  return new InputError(`the grid is not a box of boxes: ${reason}`);
+}
+
+function differences(edges: Float64Array): Float64Array {
+  return edges.subarray(1).map((edge, index) => edge - edges[index]);
+}
+
+/** The widths along x and y, if the pillars stand upright on a rectangular net, however it is turned. */
+function widthsFromPillars(coord: Float64Array, [nx, ny]: number[]): Float64Array[] {
+  const at = (i: number, j: number, part: number): number => coord[6 * (j * (nx + 1) + i) + part];
+  const from = (i: number, j: number, end = 0): number[] =>
+    [0, 1].map((part) => at(i, j, end + part) - at(0, 0, part));
+  const length = Math.hypot(...from(nx, 0));
+  const [cosine, sine] = from(nx, 0).map((part) => part / length);
+  const alongX = ([x, y]: number[]): number => x * cosine + y * sine;
+  const alongY = ([x, y]: number[]): number => y * cosine - x * sine;
+  const side = Math.sign(alongY(from(0, ny)));
+  const xs = Float64Array.from({ length: nx + 1 }, (_, i) => alongX(from(i, 0)));
+  const ys = Float64Array.from({ length: ny + 1 }, (_, j) => side * alongY(from(0, j)));
+  const widths = [xs, ys].map(differences);
+  const least = Math.min(...widths.map((own) => own.reduce((a, b) => Math.min(a, b))));
+  if (!isSize(least)) throw notBoxes('the pillars of COORD cross or coincide');
+  for (let j = 0; j <= ny; j++) {
+    for (let i = 0; i <= nx; i++) {
+      for (const point of [from(i, j), from(i, j, 3)]) {
+        if (Math.hypot(alongX(point) - xs[i], side * alongY(point) - ys[j]) <= slack * least)
+          continue;
+        throw notBoxes(`pillar (${i + 1}, ${j + 1}) of COORD leans, or is out of line`);
+      }
+    }
+  }
+  return widths;
+}
+
+/** The thicknesses of the layers, if each is level and lies on the next. */
+function widthsFromCorners(zcorn: Float64Array, [nx, ny, nz]: number[]): Float64Array {
+  const face = 4 * nx * ny;
+  const depths = Float64Array.from(
+    { length: nz + 1 },
+    (_, k) => zcorn[Math.max(0, 2 * k - 1) * face],
+  );
+  const downwards = Math.sign(depths[nz] - depths[0]);
+  const widths = differences(depths).map((width) => downwards * width);
+  widths.forEach((width, k) => {
+    if (!isSize(width))
+      throw notBoxes(`layer ${k + 1} of ZCORN has no thickness at its first corner`);
+    for (let corner = 0; corner < 2 * face; corner++) {
+      const depth = depths[corner < face ? k : k + 1];
+      if (Math.abs(zcorn[2 * k * face + corner] - depth) <= slack * width) continue;
+      throw notBoxes(`layer ${k + 1} of ZCORN is not level, or leaves a gap`);
+    }
+  });
+  return widths;
+}
+
+/** The widths along an axis from a size for each cell. A layer that has none takes those above it. */
+function widthsFromCells(
+  sizes: Float64Array,
+  axis: number,
+  lengths: number[],
+  active?: Float64Array,
+): Float64Array {
+  const [layer, stride] = [lengths[0] * lengths[1], sizeOf(lengths.slice(0, axis))];
+  const name = `D${axisNames[axis]}`;
+  for (let cell = layer; cell < sizes.length; cell++) {
+    if (Number.isNaN(sizes[cell])) sizes[cell] = sizes[cell - layer];
+  }
+  const widths = new Float64Array(lengths[axis]);
+  const indexOf = (cell: number): number => Math.floor(cell / stride) % lengths[axis];
+  sizes.forEach((size, cell) => {
+    if (active?.[cell] === 0) return;
+    const index = indexOf(cell);
+    if (!isSize(size)) throw notBoxes(`${name} is not positive in every active cell`);
+    if (Math.abs(size - (widths[index] ||= size)) > 1e-6 * size)
+      throw notBoxes(`${name} varies among the cells with ${'IJK'[axis]} = ${index + 1}`);
+  });
+  sizes.forEach((size, cell) => (widths[indexOf(cell)] ||= size));
+  return widths;
+}
+
+/** Whether the layers do not lie level, one on the next. */
+function hasDip(tops: Float64Array, thicknesses: Float64Array, layer: number): boolean {
+  let depth = tops[0];
+  return thicknesses.some((thickness, k) => {
+    const own = tops.subarray(k * layer, (k + 1) * layer);
+    const isOff = own.some((top) => Math.abs(top - depth) > slack * thickness);
+    depth += thickness;
+    return isOff;
+  });
+}
+
+function findSizes(keywords: readonly Keyword[], grid: DeckGrid, active?: Float64Array): FileFacts {
+  const { lengths } = grid;
+  const [nx, ny] = lengths;
+  if (keywords.some(({ name }) => name === 'GDFILE'))
+    throw new InputError('the grid lies in the binary file that GDFILE names');
+  const coord = listed(keywords, 'COORD', 6 * (nx + 1) * (ny + 1));
+  const zcorn = listed(keywords, 'ZCORN', 8 * sizeOf(lengths));
+  if (coord || zcorn) {
+    if (!coord || !zcorn) throw new InputError('a corner-point grid needs both COORD and ZCORN');
+    const widths = [...widthsFromPillars(coord, lengths), widthsFromCorners(zcorn, lengths)];
+    return { cellSizes: widths.reverse().map(simplified) };
+  }
+  const { values } = new DeckArrays(keywords, grid, ['DX', 'DY', 'DZ', 'TOPS']);
+  const widths = axisNames.map((letter, axis) => {
+    const sizes = values.get(`D${letter}`);
+    const own = sizes
+      ? widthsFromCells(sizes, axis, lengths, active)
+      : listed(keywords, `D${letter}V`, lengths[axis]);
+    if (own && !own.every(isSize)) throw notBoxes(`a size along ${letter} is not positive`);
+    return own;
+  });
+  if (widths.every((own) => own === undefined)) return {};
+  const missing = axisNames.filter((_, axis) => !widths[axis]).map((letter) => `D${letter}`);
+  const complete = widths.map((own, axis) => own ?? new Float64Array(lengths[axis]).fill(1));
+  const [tops, corners] = [values.get('TOPS'), listed(keywords, 'DEPTHZ', (nx + 1) * (ny + 1))];
+  const dipping = [
+    tops && hasDip(tops, complete[2], nx * ny) && 'TOPS',
+    corners?.some((depth) => Math.abs(depth - corners[0]) > slack * complete[2][0]) && 'DEPTHZ',
+  ].filter(Boolean);
+  return {
+    cellSizes: complete.reverse().map(simplified),
+    notes: dipping.map(
+      (name) => `the dip in ${name} is not applied: the layers are taken as level`,
+    ),
+    warnings: missing.length > 0 ? [`the deck has no ${missing.join(' or ')}, so 1 is taken`] : [],
+  };
+}
+
+/** What a deck says of its cells' sizes. A fault in them matters only if they are wanted. */
+export function readGeometry(
+  keywords: readonly Keyword[],
+  grid: DeckGrid,
+  active?: Float64Array,
+): FileFacts {
+  const stated = keywords.find(({ name }) => name === 'GRIDUNIT')?.records[0]?.items[0];
+  const unit =
+    { METRES: 'm', FEET: 'ft', CM: 'cm' }[stated?.toUpperCase() ?? ''] ??
+    unitsOfLength.get(keywords.find(({ name }) => unitsOfLength.has(name))?.name ?? '');
+  try {
+    const facts = findSizes(keywords, grid, active);
+    return { ...facts, unit: facts.cellSizes && unit };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { irregularCells: error.message };
+  }
+}

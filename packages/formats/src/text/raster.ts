@@ -1,0 +1,191 @@
+import { InputError } from '@anisogrid/laurent';
+import {
+  checkedSize,
+  checkFilled,
+  formatShape,
+  type ArrayToWrite,
+  type NumberArray,
+  type ReadOptions,
+} from '../array.js';
+import {
+  findNoData,
+  isSize,
+  withFacts,
+  type FileFacts,
+  type Georeference,
+} from '../facts/facts.js';
+import { checkLimit, limits } from '../limits.js';
+import { parseNumber, type DecimalMark } from './numbers.js';
+
+const esriKeys =
+  'ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|dx|dy|[xy]dim|nodata(?:_value)?|byteorder';
+const grassKeys = 'north|south|east|west|rows|cols|null|type|multiplier';
+const headerLine = new RegExp(
+  String.raw`^[\s"]*(?:(${esriKeys})[\s:=,;"]+|(${grassKeys}) ?:\s*)([^\s;"]*[^\s;",])(?:[ \t]+([\d.,]*\d))?[\s,;"]*$`,
+  'i',
+);
+const headLength = 2 ** 14;
+
+interface Entry {
+  text: string;
+  /** Some programs give a cell's width and its height after `cellsize`. */
+  second?: string;
+  line: number;
+}
+
+interface Header {
+  entries: Map<string, Entry>;
+  /** Where the values start. */
+  offset: number;
+  line: number;
+}
+
+/** The lines of a key and a value above the first row of numbers. Titles and comments may be among them. */
+function findHeader(text: string): Header {
+  const header: Header = { entries: new Map(), offset: 0, line: 1 };
+  let offset = 0;
+  for (const [index, line] of text.slice(0, headLength).split('\n').entries()) {
+    offset += line.length + 1;
+    const [, esri, grass, value, second] =
+      headerLine.exec(line.slice(0, 200).replace(/\s#.*/, '')) ?? [];
+    if (value === undefined) {
+      if (header.entries.size > 0 && /^[\s"]*[-+.\d*]/.test(line)) break;
+      continue;
+    }
+    const key = (esri ?? grass).toLowerCase().replace('centre', 'center');
+    if (header.entries.has(key)) throw new InputError(`line ${index + 1}: ${key} comes twice`);
+    header.entries.set(key, { text: value, second, line: index + 1 });
+    [header.offset, header.line] = [offset, index + 2];
+  }
+  return header;
+}
+
+/** Whether a text is an ASCII grid of ESRI's or of GRASS's. */
+export function isRaster(text: string): boolean {
+  const head = text.slice(0, headLength);
+  const has = (key: string): boolean =>
+    new RegExp(String.raw`^[ \t"]*${key}[ \t:=,;"]+\d`, 'im').test(head);
+  return (has('ncols') && has('nrows')) || (has('rows ?:') && has('cols ?:'));
+}
+
+/** Reads `count` values. NaN and the text of the no-data value give NaN only where the header allows it. */
+function readCells(
+  text: string,
+  header: Header,
+  count: number,
+  options: ReadOptions,
+  absent?: string,
+): Float64Array {
+  const body = text.slice(header.offset).replace(/#.*/g, '');
+  const hasSpaces = /[\d.][ \t;]+[-+.\d]/.test(body);
+  const hasCommas = body.includes(',');
+  const cells = (pattern: RegExp): number => {
+    let found = 0;
+    while (pattern.test(body)) found++;
+    return found;
+  };
+  // The count of values shows whether commas are decimal marks or part the cells.
+  const isDecimal =
+    hasCommas && (hasSpaces || !body.includes('.')) && cells(/[^\s;"]*[^\s;",]/g) === count;
+  const mark: DecimalMark = options.decimal ?? (isDecimal ? ',' : '.');
+  // Every value takes a character, so a header cannot claim memory that the file does not fill.
+  const data = new Float64Array(Math.min(count, body.length));
+  let [next, line] = [0, header.line];
+  const place = (): string => `line ${line}`;
+  for (const [cell] of body.matchAll(mark === ',' ? /[^\s;"]+|\n/g : /[^\s,;"]+|\n/g)) {
+    if (cell === '\n') line++;
+    else if (absent !== undefined && (cell === absent || /^[+-]?nan$/i.test(cell)))
+      data[next++] = NaN;
+    else
+      data[next++] = parseNumber(
+        cell,
+        place,
+        mark === ',' && !cell.includes(',') && !options.decimal ? '.' : mark,
+      );
+  }
+  if (next === count) return data;
+  throw new InputError(`the header states ${count} values, but ${next} follow`);
+}
+
+/** Reads an ASCII grid. Axis 0 runs from north to south. */
+export function readRaster(text: string, options: ReadOptions): NumberArray {
+  const header = findHeader(text);
+  const find = (...keys: string[]): Entry | undefined =>
+    keys.map((key) => header.entries.get(key)).find(Boolean);
+  const number = (...keys: string[]): number | undefined => {
+    const entry = find(...keys);
+    if (!entry) return undefined;
+    return parseNumber(
+      entry.text,
+      () => `line ${entry.line}`,
+      /^[^.]*,[^.,]*$/.test(entry.text) ? ',' : '.',
+    );
+  };
+  const shape = [number('nrows', 'rows') ?? NaN, number('ncols', 'cols') ?? NaN];
+  if (shape.some(Number.isNaN))
+    throw new InputError('the header must give the rows and the columns, above the values');
+  options.checkShape?.(shape);
+  const count = checkedSize(shape);
+  checkLimit(count, limits.textValues, 'values in text', '; save the raster as GeoTIFF');
+
+  const markKeys = ['nodata_value', 'nodata', 'null'];
+  const markText = find(...markKeys)?.text ?? (find('rows') ? '*' : undefined);
+  const isWord = markText !== undefined && !/\d/.test(markText);
+  const data = readCells(text, header, count, options, isWord ? markText : undefined);
+  // ESRI's default holds where the header names no mark.
+  const mark = isWord ? NaN : (number(...markKeys) ?? -9999);
+
+  const span = (high: string, low: string, cells: number): number | undefined =>
+    find(high) && find(low) ? (number(high)! - number(low)!) / cells : undefined;
+  const cellWidth = number('dx', 'xdim', 'cellsize') ?? span('east', 'west', shape[1]);
+  const stretched = find('cellsize')?.second;
+  const cellHeight = stretched
+    ? Number(stretched.replace(',', '.'))
+    : (number('dy', 'ydim', 'cellsize') ?? span('north', 'south', shape[0]));
+  const facts: FileFacts = { noData: findNoData(data, mark) };
+  const scale = number('multiplier') ?? 1;
+  if (scale !== 1) facts.calibration = { scale, offset: 0 };
+  if (isSize(cellWidth) && isSize(cellHeight)) {
+    const corner = (axis: string, side: string, size: number): number =>
+      number(`${axis}llcorner`, side) ?? (number(`${axis}llcenter`) ?? size / 2) - size / 2;
+    const [west, south] = [corner('x', 'west', cellWidth), corner('y', 'south', cellHeight)];
+    facts.cellSizes = [cellHeight, cellWidth];
+    facts.georeference = { west, south, cellWidth, cellHeight };
+  } else if (cellWidth !== undefined || cellHeight !== undefined) {
+    facts.irregularCells = 'the header does not give the cells a positive width and height';
+  }
+  return withFacts<NumberArray>({ shape, data }, facts);
+}
+
+/** An ESRI ASCII grid with every digit that float64 needs. NaN is written as no data. */
+export function writeAsciiGrid(array: ArrayToWrite, georeference?: Georeference): string {
+  checkFilled(array);
+  const { shape, data, imaginary } = array;
+  if (imaginary || shape.length !== 2) {
+    const fault = imaginary ? 'complex values' : `the shape ${formatShape(shape)}`;
+    throw new InputError(
+      `an ASCII grid has rows and columns of real values, and cannot hold ${fault}; write .npy`,
+    );
+  }
+  checkLimit(data.length, limits.textValues / 2, 'values in an ASCII grid', '; write .npy');
+  const { west = 0, south = 0, cellWidth = 1, cellHeight = 1 } = georeference ?? {};
+  const values = Float64Array.from(data);
+  let mark = -9999;
+  while (values.includes(mark)) mark = 10 * mark - 9;
+  const lines = [
+    `ncols ${shape[1]}`,
+    `nrows ${shape[0]}`,
+    `xllcorner ${west}`,
+    `yllcorner ${south}`,
+    // GDAL's spelling, since ESRI's has only square cells.
+    ...(cellWidth === cellHeight
+      ? [`cellsize ${cellWidth}`]
+      : [`dx ${cellWidth}`, `dy ${cellHeight}`]),
+    `NODATA_value ${mark}`,
+  ];
+  for (let start = 0; start < values.length; start += shape[1]) {
+    const row = values.subarray(start, start + shape[1]);
+    lines.push(row.map((value) => (Number.isNaN(value) ? mark : value)).join(' '));
+  }
+  return `${lines.join('\n')}\n`;
+}

@@ -1,0 +1,220 @@
+// The TIFF readers on npm invert, widen or drop samples on the way to a picture, or loop for ever
+// on a damaged directory. Labels and grey levels have to arrive exactly as stored.
+import { InputError } from '@anisogrid/laurent';
+import { checkedSize, formatShape, sizeOf, type NumberArray, type ReadOptions } from '../array.js';
+import { decoding } from '../binary/compressed.js';
+import { greyValues } from '../binary/pixels.js';
+import { pickedIndex, pickedItems, pickNotes, tooManyAxes, type NamedAxis } from '../facts/axes.js';
+import { isSameSize } from '../facts/cell-sizes.js';
+import { findNoData, withFacts, type FileFacts, type Palette } from '../facts/facts.js';
+import { greyRamp, settlePalettes } from '../facts/palette.js';
+import { voxelFacts, type VoxelSize } from '../facts/voxels.js';
+import { findLayout, pixelSize, type Layout } from './descriptions.js';
+import { readPages, type Page } from './directory.js';
+import { bandCalibration, geoFacts, noDataMark } from './geotiff.js';
+import { extentOf, readPage } from './page.js';
+
+/** What becomes of the samples of a pixel: one grey level, an axis of slices, or the last axis. */
+type SampleUse = 'grey' | 'slices' | 'last';
+
+function sampleUse({ pages: [page], planesAxis }: Layout, { shape, pick }: ReadOptions): SampleUse {
+  const [, height, width, samples] = extentOf(page);
+  if (samples === 1) return 'grey';
+  const isPicked = pickedIndex({ name: 'S', length: samples }, pick) !== undefined;
+  if (isPicked || planesAxis !== undefined) return 'slices';
+  const isPlanar = page.get('planar', 1) === 2;
+  if (!isPlanar && String(shape) === String([height, width, samples])) return 'last';
+  return String(shape) === String([samples, height, width]) ? 'slices' : 'grey';
+}
+
+/** The one axis that runs through the slices, if any is left after `pick`. More are refused. */
+function sliceAxis(
+  axes: NamedAxis[],
+  layout: Layout,
+  options: ReadOptions,
+): [NamedAxis | undefined, string[]] {
+  const long = axes.filter(({ length }) => length > 1);
+  const free = long.filter((axis) => pickedIndex(axis, options.pick) === undefined);
+  const depth = free.find(({ name }) => name === 'Z') ?? free.at(-1);
+  if (free.length > 1)
+    throw tooManyAxes(
+      long,
+      free.filter((axis) => axis !== depth),
+    );
+  if (!depth || !['T', 'C'].includes(depth.name)) return [depth, []];
+  const shape = [depth.length, ...extentOf(layout.pages[0]).slice(1, 3)];
+  if (String(options.shape) === String(shape)) return [depth, []];
+  const confirm = `--shape ${shape.join('x')}`;
+  if (depth.name === 'C' && layout.hasChannels)
+    throw tooManyAxes(long, free, `, or take the channels as slices with ${confirm}`);
+  const meaning = depth.name === 'T' ? 'times' : 'channels';
+  return [
+    depth,
+    [
+      `the file calls its ${depth.length} images ${meaning}, and they are taken as slices; confirm that with ${confirm}, or read one with --pick ${depth.name}=0`,
+    ],
+  ];
+}
+
+function paletteOf(page: Page, isForDisplay = false): Palette | undefined {
+  const bits = page.get('bits', 1);
+  if (page.get('photometric', 1) !== 3) return bits < 8 ? greyRamp(bits) : undefined;
+  const map = page.integers('colourMap');
+  const count = Math.floor(map.length / 3);
+  // The format asks for 16 bits a colour, but some writers give 8.
+  const shift = map.some((level) => level > 255) ? 8 : 0;
+  const colourAt = (index: number): number =>
+    [0, 1, 2].reduce((colour, part) => 256 * colour + (map[part * count + index] >> shift), 0);
+  return { colours: Array.from({ length: count }, (_, index) => colourAt(index)), isForDisplay };
+}
+
+function sizeFacts(page: Page, stated: VoxelSize | undefined, isStack: boolean): FileFacts {
+  const geo = geoFacts(page);
+  if (geo && !(isStack && geo.cellSizes)) return geo;
+  if (geo) {
+    const [height, width] = geo.cellSizes as number[];
+    return voxelFacts({ height, width, unit: geo.unit }, true);
+  }
+  if (stated) return voxelFacts(stated, isStack);
+  // Dots to an inch are a printer's business, unless they differ by direction.
+  const { width = NaN, height = NaN } = pixelSize(page);
+  const unit = page.get('resolutionUnit', 2) === 3 ? 'cm' : undefined;
+  return unit || !isSameSize(width, height) ? voxelFacts({ width, height, unit }, isStack) : {};
+}
+
+function displayWarnings(page: Page): string[] {
+  const orientation = page.get('orientation', 1);
+  // tifffile marks boolean arrays so, and means them as stored.
+  const isInverted = page.get('photometric', 1) === 0 && !page.text('description').startsWith('{');
+  return [
+    ...(orientation > 1
+      ? [
+          `viewers turn or mirror this image (orientation ${orientation}), but its rows are read as stored`,
+        ]
+      : []),
+    ...(isInverted
+      ? ['viewers show 0 as white in this image, but its values are read as stored']
+      : []),
+  ];
+}
+
+/** Decodes the pages that hold the wanted slices, each once. */
+function readSlices(
+  layout: Layout,
+  use: SampleUse,
+  slices: number[],
+  data: Float64Array,
+  absent?: number,
+): Page[] {
+  const { pages, axes } = layout;
+  const extent = extentOf(pages[0]);
+  const [depth, height, width, samples] = extent;
+  const count = sizeOf(axes.map(({ length }) => length));
+  const followOn = count > pages.length;
+  if (followOn && (pages.length > 1 || pages[0].get('compression', 1) > 1))
+    throw new Error(`it has ${pages.length} of its ${count} pages`);
+  const imageBytes = followOn
+    ? pages[0].integers('stripSizes').reduce((sum, part) => sum + part, 0)
+    : 0;
+  if (followOn && imageBytes === 0) throw new Error('its images have no size');
+
+  const planes = use === 'slices' ? samples : 1;
+  const size = data.length / slices.length;
+  let decoded: { image: number; values: Float64Array } | undefined;
+  return slices.map((slice, index) => {
+    const image = Math.floor(slice / planes / depth);
+    const page = pages[followOn ? 0 : image];
+    const own = extentOf(page);
+    if (String(use === 'grey' ? own.with(3, samples) : own) !== String(extent)) {
+      const [found, first] = [own, extent].map((lengths) => formatShape(lengths.slice(1, 3)));
+      throw new InputError(
+        `page ${image} is ${found}, but page 0 is ${first}${found === first ? ' with other samples' : ''}`,
+      );
+    }
+    const target = data.subarray(index * size, (index + 1) * size);
+    if (sizeOf(own) === size) {
+      readPage(page, target, image * imageBytes, absent);
+      return page;
+    }
+    if (decoded?.image !== image) {
+      decoded = { image, values: new Float64Array(checkedSize(own)) };
+      readPage(page, decoded.values, image * imageBytes, absent);
+    }
+    const layer = Math.floor(slice / planes) % depth;
+    const values = decoded.values.subarray(layer * size * own[3], (layer + 1) * size * own[3]);
+    const volume = page.get('planar', 1) === 2 ? [own[3], height, width] : [height, width, own[3]];
+    const advice = `read one of its ${own[3]} bands with --pick S=0, or all as a volume with --shape ${volume.join('x')}`;
+    if (use === 'grey') target.set(greyValues(values, own[3], width, advice));
+    else
+      for (let pixel = 0; pixel < size; pixel++)
+        target[pixel] = values[pixel * planes + (slice % planes)];
+    return page;
+  });
+}
+
+/** The cells that GDAL's mask, a page of its own, leaves out. */
+function maskedCells(mask: Page | undefined, size: number): FileFacts['noData'] {
+  if (!mask) return undefined;
+  if (sizeOf(extentOf(mask)) !== size)
+    throw new InputError("the TIFF's transparency mask does not fit its image");
+  const values = new Float64Array(size);
+  readPage(mask, values);
+  const found = findNoData(values, 0);
+  return found && { cells: found.cells };
+}
+
+/** Reads the raw values of a TIFF. The slices of a stack run along axis 0. */
+export function readTiff(bytes: Uint8Array, options: ReadOptions): NumberArray {
+  return decoding('TIFF', () => {
+    const { pick } = options;
+    const all = readPages(bytes);
+    const isMask = (page: Page): boolean => (page.get('subfileType', 0) & 4) !== 0;
+    const images = all.filter((page) => !isMask(page));
+    if (images.length === 0) throw new Error('it has no pages');
+    const layout = findLayout(images, pick);
+    const [first] = layout.pages;
+    const [depth, height, width, samples] = extentOf(first);
+    const use = sampleUse(layout, options);
+    const planes = {
+      name:
+        pickedIndex({ name: 'S', length: samples }, pick) === undefined
+          ? (layout.planesAxis ?? 'S')
+          : 'S',
+      length: samples,
+    };
+    const axes = [
+      ...layout.axes,
+      { name: 'depth', length: depth },
+      ...(use === 'slices' ? [planes] : []),
+    ];
+    const [along, warnings] = sliceAxis(axes, layout, options);
+    const shape = [
+      ...(along ? [along.length] : []),
+      height,
+      width,
+      ...(use === 'last' ? [samples] : []),
+    ];
+    options.checkShape?.(shape);
+    const data = new Float64Array(checkedSize(shape));
+    const mark = noDataMark(first);
+    const pages = readSlices(layout, use, pickedItems(axes, pick), data, mark);
+
+    const notes = pickNotes(
+      axes.filter(({ length }) => length > 1),
+      pick,
+    );
+    if (along === planes) notes.push(`the ${samples} colour planes are taken as slices`);
+    const noData =
+      maskedCells(all.find(isMask), data.length) ??
+      (mark === undefined ? undefined : findNoData(data, mark));
+    const palettes = pages.map((page) => paletteOf(page, layout.hasLookUpTable));
+    return withFacts<NumberArray>(
+      { shape, data },
+      layout.facts,
+      use === 'last' ? undefined : sizeFacts(first, layout.voxel, along !== undefined),
+      settlePalettes(data, palettes, options.palette),
+      { noData, calibration: bandCalibration(first, pickedIndex(planes, pick) ?? 0) },
+      { notes, warnings: [...warnings, ...displayWarnings(first)] },
+    );
+  });
+}
