@@ -1,19 +1,41 @@
-import type { ArrayToWrite, NumberArray, ReadOptions, VtkOptions } from '@anisogrid/formats';
+import type {
+  ArrayToWrite,
+  Georeference,
+  NumberArray,
+  ReadOptions,
+  VtkOptions,
+} from '@anisogrid/formats';
+import { InputError } from '@anisogrid/laurent';
 import { loadArray } from '@anisogrid/problem-file';
-import { toDecimalMark } from '@anisogrid/problem-file/internal';
+import { toDecimalMark, type ReadFlags } from '@anisogrid/problem-file/internal';
 import { InvalidArgumentError, type Command } from 'commander';
+import { isInputError } from './failure.js';
 import { disk, extensionOf, type Output } from './files.js';
-import { countFlag } from './flag-values.js';
+import { countFlag, numberFlag } from './flag-values.js';
+import { note, warn } from './report.js';
 
-export type { ReadFlags } from '@anisogrid/problem-file/internal';
+export type { ReadFlags };
 
 /** The kinds of file that `arrayOutput` writes. */
-export const arrayExtensions = ['.npy', '.csv', '.vti', '.vtr'];
+export const arrayExtensions = ['.npy', '.csv', '.asc', '.vti', '.vtr'];
 
 function decimalFlag(text: string): ReadOptions['decimal'] {
   const mark = toDecimalMark(text);
   if (!mark) throw new InvalidArgumentError('It must be point or comma.');
   return mark;
+}
+
+function pickFlag(text: string, earlier: ReadOptions['pick']): ReadOptions['pick'] {
+  const pairs = text.split(',').map((pair) => /^\s*(\w+)\s*=\s*(\d+)\s*$/.exec(pair));
+  if (pairs.includes(null))
+    throw new InvalidArgumentError('It must give axes their indices, as in T=0,C=1.');
+  return { ...earlier, ...Object.fromEntries(pairs.map((pair) => [pair![1], Number(pair![2])])) };
+}
+
+function paletteFlag(text: string): ReadOptions['palette'] {
+  if (text === 'indices') return text;
+  if (text === 'grey' || text === 'gray') return 'grey';
+  throw new InvalidArgumentError('It must be indices or grey.');
 }
 
 /** Adds the flags that the readers of delimited text name in their messages. */
@@ -29,24 +51,50 @@ export function addTextFlags(command: Command): Command {
 export function addReadFlags(command: Command): Command {
   return addTextFlags(command)
     .option('--dtype <type>', 'the type of a raw volume: uint8, float32, uint16be, ...')
-    .option('--key <name>', 'the .npz array, record field or Eclipse keyword; also FILE:NAME');
+    .option('--key <name>', 'the .npz array, HDF5 dataset or Eclipse keyword; also FILE:NAME')
+    .option('--pick <indices>', 'one time, channel or band of a scan, as in T=0,C=1', pickFlag)
+    .option(
+      '--palette <meaning>',
+      'what an image with a palette means: indices or grey',
+      paletteFlag,
+    )
+    .option(
+      '--fill <value>',
+      'the value of cells with no data, or keep for what is stored',
+      (text) => (text === 'keep' ? text : numberFlag(text)),
+    );
 }
 
-/** Reads the array in `FILE` or `FILE:NAME`, in any format, or the images in a folder as one volume. */
-export function readArrayFile(name: string, options: ReadOptions = {}): Promise<NumberArray> {
-  return loadArray(name, disk, options);
+/** Reads values that are no field of a problem, such as control points, with what their file says applied. */
+export async function readArrayFile(
+  name: string,
+  { fill, ...options }: ReadFlags & ReadOptions = {},
+): Promise<NumberArray> {
+  const array = await loadArray(name, disk, { ...options, isField: false });
+  if (!array.facts) return array;
+  const { applyFacts } = await import('@anisogrid/formats');
+  try {
+    const { data, notes, warnings } = applyFacts(array, { role: 'values', fill, inPlace: true });
+    for (const remark of notes) note(`${name}: ${remark}`);
+    for (const remark of warnings) warn(`${name}: ${remark}`);
+    return { ...array, data };
+  } catch (error) {
+    throw isInputError(error) ? new InputError(`${name}: ${error.message}`) : error;
+  }
 }
 
 /** An array as the kind of file that `path` ends in, one of `arrayExtensions`. */
 export async function arrayOutput(
   path: string,
   array: ArrayToWrite,
-  geometry: VtkOptions = {},
+  { georeference, ...geometry }: VtkOptions & { georeference?: Georeference } = {},
 ): Promise<Output> {
-  const { writeCsv, writeNpy, writeVtk } = await import('@anisogrid/formats');
+  const { writeAsciiGrid, writeCsv, writeNpy, writeVtk } = await import('@anisogrid/formats');
   switch (extensionOf(path)) {
     case '.csv':
       return { path, content: writeCsv(array) };
+    case '.asc':
+      return { path, content: writeAsciiGrid(array, georeference) };
     case '.vti':
       return { path, content: writeVtk(array, geometry) };
     case '.vtr':

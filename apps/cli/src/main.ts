@@ -1,3 +1,4 @@
+import { fileError } from '@anisogrid/problem-file/internal';
 import { reportFailure } from './failure.js';
 import { runProgram } from './program.js';
 
@@ -8,9 +9,11 @@ if (INIT_CWD && npm_lifecycle_event === 'start' && npm_package_name === 'anisogr
 }
 
 // A reader that has seen enough, such as `head`, is no fault.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') reportFailure(error);
+process.stdout.once('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') reportFailure(fileError('write', 'standard output', error));
 });
+// Later failures have the same cause, and one of standard error cannot be told to anybody.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
 // Ctrl-C has no handler on purpose: one would wait for the running kernel, while the default
 // ends the process at once. `writeOutputs` alone holds the signal back.

@@ -1,4 +1,4 @@
-import type { VtkOptions } from '@anisogrid/formats';
+import type { Georeference, VtkOptions } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import type { AxisBoundary, Condition, Problem, Result } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
@@ -9,6 +9,8 @@ import { checkOutput, extensionOf, type Output } from './files.js';
 export interface SolutionFlags {
   out?: string;
   plot?: string;
+  /** Where the input lies on a map, for an `.asc` file. */
+  georeference?: Georeference;
   /** Whether the solution lies in slabs across the ranks of an MPI job. */
   mpi?: boolean;
 }
@@ -16,7 +18,7 @@ export interface SolutionFlags {
 /** Adds `SolutionFlags`. */
 export function addSolutionFlags(command: Command): Command {
   return command
-    .option('--out <file>', 'write u as .npy, .csv, or .vti or .vtr for ParaView')
+    .option('--out <file>', 'write u as .npy, .csv, .asc, or .vti or .vtr for ParaView')
     .option('--plot <file>', 'draw u as a .png')
     .option('--mpi', 'split the grid across the ranks of mpirun; --out must be .npy');
 }
@@ -37,6 +39,11 @@ export function checkSolutionKind({ out = '' }: SolutionFlags, problem: Problem)
   }
   const hasWidths =
     Array.isArray(problem.spacing) && problem.spacing.some((step) => typeof step !== 'number');
+  if (extensionOf(out) === '.asc' && (isComplex || hasWidths || problem.shape?.length !== 2)) {
+    throw new InputError(
+      `cannot write ${out}: an ASCII grid holds real values in rows and columns of equal cells; write .npy`,
+    );
+  }
   if (extensionOf(out) === '.vti' && hasWidths) {
     throw new InputError(
       `cannot write ${out}: image data cannot hold lists of cell widths; write .vtr`,
@@ -90,7 +97,7 @@ function valuesToDraw(
 
 /** The files that the flags ask for, ready to be written. */
 export async function solutionOutputs(
-  { out, plot }: SolutionFlags,
+  { out, plot, georeference }: SolutionFlags,
   problem: Problem,
   result: Result,
   title?: string,
@@ -98,7 +105,17 @@ export async function solutionOutputs(
   const outputs: Output[] = [];
   const { shape } = problem;
   const geometry = geometryOf(problem);
-  if (out) {
+  if (out && extensionOf(out) === '.asc') {
+    const [cellHeight, cellWidth] = geometry.spacing as number[];
+    const place = georeference ?? { west: 0, south: 0, cellWidth, cellHeight };
+    outputs.push(
+      await arrayOutput(
+        out,
+        { shape, data: valuesToDraw(problem, result) },
+        { georeference: place },
+      ),
+    );
+  } else if (out) {
     outputs.push(
       await arrayOutput(
         out,

@@ -14,10 +14,13 @@ function withFiles(files: Record<string, string | Uint8Array> = {}) {
   };
   return { name: 'case.DATA', readFile };
 }
-const medium = (deck: string, files?: Record<string, string | Uint8Array>) => readMedium(lines(deck), withFiles(files));
+const medium = (deck: string, files?: Record<string, string | Uint8Array>) =>
+  readMedium(lines(deck), withFiles(files));
 
 describe('arrays', () => {
-  const deck = lines('-- deck|NOECHO|SPECGRID| 3 2 1 1 F /|PERMX -- mD| 2*1.5 3| 3*1D2/ done|PORO|6*0.2|/|');
+  const deck = lines(
+    '-- deck|NOECHO|SPECGRID| 3 2 1 1 F /|PERMX -- mD| 2*1.5 3| 3*1D2/ done|PORO|6*0.2|/|',
+  );
 
   test('repeats, comments and the grid, with x last', async () => {
     const expected = { shape: [1, 2, 3], data: [1.5, 1.5, 3, 100, 100, 100] };
@@ -32,9 +35,14 @@ describe('arrays', () => {
   });
 
   test('without a grid, permeabilities that differ need three axes', async () => {
-    expect((await read(lines('PERMX|4*2 /|PERMY|2 2 2*2 /'), { shape: [2, 2] })).shape).toEqual([2, 2]);
+    expect((await read(lines('PERMX|4*2 /|PERMY|2 2 2*2 /'), { shape: [2, 2] })).shape).toEqual([
+      2, 2,
+    ]);
     const differing = lines('PERMX|4*2 /|PERMZ|4*1 /');
-    await expectRefusal(() => readMedium(differing, { shape: [2, 2] }, { shape: [2, 2] }), /NZxNYxNX/);
+    await expectRefusal(
+      () => readMedium(differing, { shape: [2, 2] }, { shape: [2, 2] }),
+      /NZxNYxNX/,
+    );
     const { perAxis } = await readMedium(differing, { shape: [2, 1, 2] });
     expect(perAxis!.map(([first]) => first)).toEqual([1, 2, 2]);
   });
@@ -42,28 +50,44 @@ describe('arrays', () => {
   test('axes of length 1 may be left out of the grid', async () => {
     const array = await readArray(bytesOf(lines(`${base}PERMZ|4*9 /|DXV|5 6 /|DYV|7 /|DZV|2*8 /`)));
     expect(applyFacts(array, { shape: [2, 2] }).perAxis!.map(([first]) => first)).toEqual([9, 1]);
-    expect(applyCellSizes([['deck', array]], 'file', [2, 2]).spacing).toEqual([8, Float64Array.of(5, 6)]);
+    expect(applyCellSizes([['deck', array]], 'file', [2, 2]).spacing).toEqual([
+      8,
+      Float64Array.of(5, 6),
+    ]);
   });
 
   test('inactive cells do not conduct, and need no value', async () => {
     const masked = `${deck}ACTNUM\n0 4*1 0 /`;
     expect((await read(masked, { key: 'PERMX' })).data).toEqual([0, 1.5, 3, 100, 100, 0]);
     expect((await read(masked, { key: 'PORO' })).data).toEqual(Array(6).fill(0.2));
-    expect((await medium(`${grid}PERMX|1* 2 3 4 /|EQUALS|'ACTNUM' 0 1 1 1 1 1 1 /|/`)).data).toEqual([0, 2, 3, 4]);
+    expect(
+      (await medium(`${grid}PERMX|1* 2 3 4 /|EQUALS|'ACTNUM' 0 1 1 1 1 1 1 /|/`)).data,
+    ).toEqual([0, 2, 3, 4]);
   });
 
   test('NTG thins the flow along the layers alone', async () => {
-    expect((await medium(`${base}NTG|4*0.5 /`)).perAxis).toEqual([[1, 2, 3, 4], [0.5, 1, 1.5, 2], [0.5, 1, 1.5, 2]]);
+    expect((await medium(`${base}NTG|4*0.5 /`)).perAxis).toEqual([
+      [1, 2, 3, 4],
+      [0.5, 1, 1.5, 2],
+      [0.5, 1, 1.5, 2],
+    ]);
   });
 
   test('a missing permeability starts as PERMX', async () => {
     const { perAxis, notes } = await medium(`${base}MULTIPLY|PERMZ 2 /|/`);
-    expect(perAxis).toEqual([[2, 4, 6, 8], [1, 2, 3, 4], [1, 2, 3, 4]]);
+    expect(perAxis).toEqual([
+      [2, 4, 6, 8],
+      [1, 2, 3, 4],
+      [1, 2, 3, 4],
+    ]);
     expect(notes).toMatch(/PERMX stands for PERMY/);
   });
 
   test('random edits in boxes give what a plain loop gives', () => {
-    const range = (length: number) => fc.array(fc.integer({ min: 1, max: length }), { minLength: 2, maxLength: 2 }).map((ends) => ends.sort());
+    const range = (length: number) =>
+      fc
+        .array(fc.integer({ min: 1, max: length }), { minLength: 2, maxLength: 2 })
+        .map((ends) => ends.sort());
     const name = fc.constantFrom('PERMX', 'PERMY', 'PERMZ');
     const edit = fc.record({
       kind: fc.constantFrom('EQUALS', 'ADD', 'MULTIPLY', 'COPY', 'MINVALUE', 'MAXVALUE', 'list'),
@@ -75,20 +99,40 @@ describe('arrays', () => {
     });
     return fc.assert(
       fc.asyncProperty(fc.array(edit, { maxLength: 8 }), async (edits) => {
-        const arrays = { PERMZ: Array(24).fill(3), PERMY: Array(24).fill(2), PERMX: Array(24).fill(1) };
+        const arrays = {
+          PERMZ: Array(24).fill(3),
+          PERMY: Array(24).fill(2),
+          PERMX: Array(24).fill(1),
+        };
         let deck = 'DIMENS|4 3 2 /|EQUALS|PERMX 1 /|PERMY 2 /|PERMZ 3 /|/|';
         for (const { kind, target, source, value, box, isInRecord } of edits) {
           const cells = [...Array(24).keys()].filter((cell) =>
-            [cell % 4, Math.floor(cell / 4) % 3, Math.floor(cell / 12)].every((index, axis) => box[axis][0] <= index + 1 && index < box[axis][1]),
+            [cell % 4, Math.floor(cell / 4) % 3, Math.floor(cell / 12)].every(
+              (index, axis) => box[axis][0] <= index + 1 && index < box[axis][1],
+            ),
           );
           cells.forEach((cell, count) => {
             const old = arrays[target][cell];
-            arrays[target][cell] = { EQUALS: value, ADD: old + value, MULTIPLY: old * value, COPY: arrays[source][cell], MINVALUE: Math.max(old, value), MAXVALUE: Math.min(old, value), list: count }[kind];
+            arrays[target][cell] = {
+              EQUALS: value,
+              ADD: old + value,
+              MULTIPLY: old * value,
+              COPY: arrays[source][cell],
+              MINVALUE: Math.max(old, value),
+              MAXVALUE: Math.min(old, value),
+              list: count,
+            }[kind];
           });
           const record = kind === 'COPY' ? `${source} '${target}'` : `${target} ${value}`;
-          const body = kind === 'list' ? `${target}|${[...cells.keys()].join(' ')} /|` : `${kind}|${record} /|/|`;
+          const body =
+            kind === 'list'
+              ? `${target}|${[...cells.keys()].join(' ')} /|`
+              : `${kind}|${record} /|/|`;
           const limits = box.flat().join(' ');
-          deck += isInRecord && kind !== 'list' ? `${kind}|${record} ${limits} /|/|` : `BOX|${limits} /|${body}ENDBOX|`;
+          deck +=
+            isInRecord && kind !== 'list'
+              ? `${kind}|${record} ${limits} /|/|`
+              : `BOX|${limits} /|${body}ENDBOX|`;
         }
         const { data, perAxis = [data, data, data] } = await medium(deck);
         expect(perAxis).toEqual(Object.values(arrays));
@@ -98,16 +142,24 @@ describe('arrays', () => {
   });
 
   test('a record without a box keeps that of the record before', async () => {
-    expect((await medium(`${base}ADD|PERMX 10 1 1 4* /|PERMX 100 /|/|ADD|PERMX 1000 /|/`)).data).toEqual([1111, 1002, 1113, 1004]);
+    expect(
+      (await medium(`${base}ADD|PERMX 10 1 1 4* /|PERMX 100 /|/|ADD|PERMX 1000 /|/`)).data,
+    ).toEqual([1111, 1002, 1113, 1004]);
   });
 });
 
 describe('what is skipped', () => {
   const off = 'ACTNUM|4*0 /|';
   test.each([
-    ['tables', `PVTO|0 14.7 1 1.2 /|0.1 400 1 1.1|  500 1 1 /|/|FAULTS|F1 1 1 1 1 1 1 X /|'DX' 1 1 1 1 1 1 X /|/|${base}`],
+    [
+      'tables',
+      `PVTO|0 14.7 1 1.2 /|0.1 400 1 1.1|  500 1 1 /|/|FAULTS|F1 1 1 1 1 1 1 X /|'DX' 1 1 1 1 1 1 X /|/|${base}`,
+    ],
     ['a title', `RUNSPEC|TITLE|PERMX of SPE 9 / 1995|${base}`],
-    ['words', `GDORIENT|INC INC INC DOWN LEFT /|GRIDUNIT|METRES /|RPTGRID|PERMX|DX ACTNUM /|${base}`],
+    [
+      'words',
+      `GDORIENT|INC INC INC DOWN LEFT /|GRIDUNIT|METRES /|RPTGRID|PERMX|DX ACTNUM /|${base}`,
+    ],
     ['unknown keywords', `NEWKEY|A 1 /|B 2 /|/|FLAG|${base}ConnectedSand_only|0 1 1 1 /`],
     ['SKIP', `${base}SKIP|${off}ENDSKIP`],
     ['what follows ENDINC', `${base}ENDINC|${off}`],
@@ -144,9 +196,16 @@ describe('cell sizes', () => {
   });
 
   function corners({ turn = 0, lean = 0, dip = 0 }) {
-    const place = (x: number, y: number) => [1e5 + x * Math.cos(turn) - y * Math.sin(turn), x * Math.sin(turn) + y * Math.cos(turn)];
-    const pillars = [0, 7].flatMap((y) => [0, 5, 11].flatMap((x) => [...place(x, y), 0, ...place(x + lean, y), 50]));
-    const depths = [20, 21, 21, 30].flatMap((z) => [0, 1, 1, 2, 0, 1, 1, 2].map((i) => z + dip * i));
+    const place = (x: number, y: number) => [
+      1e5 + x * Math.cos(turn) - y * Math.sin(turn),
+      x * Math.sin(turn) + y * Math.cos(turn),
+    ];
+    const pillars = [0, 7].flatMap((y) =>
+      [0, 5, 11].flatMap((x) => [...place(x, y), 0, ...place(x + lean, y), 50]),
+    );
+    const depths = [20, 21, 21, 30].flatMap((z) =>
+      [0, 1, 1, 2, 0, 1, 1, 2].map((i) => z + dip * i),
+    );
     return `${base}COORD|${pillars.join(' ')} /|ZCORN|${depths.join(' ')} /`;
   }
 
@@ -163,7 +222,10 @@ describe('cell sizes', () => {
   ])('other cells need a spacing: %#', async (deck, reason) => {
     const array = await readArray(bytesOf(lines(deck)));
     for (const rule of ['file', 'if-unequal', 'unit-box'] as const) {
-      await expectRefusal(() => applyCellSizes([['deck', array]], rule), new RegExp(`${reason.source}.*--spacing`));
+      await expectRefusal(
+        () => applyCellSizes([['deck', array]], rule),
+        new RegExp(`${reason.source}.*--spacing`),
+      );
     }
     expect(applyCellSizes([['deck', array]], 'given').spacing).toBeUndefined();
   });
@@ -191,29 +253,55 @@ describe('INCLUDE', () => {
 
   test('cycles, depth and size are limited', async () => {
     const deck = `${base}INCLUDE|a /`;
-    await expectRefusal(() => medium(deck, { a: 'INCLUDE|b /', b: 'INCLUDE|./x/../a /' }), /a includes itself/);
+    await expectRefusal(
+      () => medium(deck, { a: 'INCLUDE|b /', b: 'INCLUDE|./x/../a /' }),
+      /a includes itself/,
+    );
     await expectRefusal(() => medium(`${base}INCLUDE|case.DATA /`, { 'case.DATA': base }), /cycle/);
     const growing = (copies: number) => (path: string) =>
       bytesOf(path.length > 8 && copies > 1 ? '' : `INCLUDE\n${path}a /\n`.repeat(copies));
-    await expectRefusal(() => read(lines(deck), { readFile: growing(1) }), /files within files.*limit of 16/);
+    await expectRefusal(
+      () => read(lines(deck), { readFile: growing(1) }),
+      /files within files.*limit of 16/,
+    );
     await expectRefusal(() => read(lines(deck), { readFile: growing(9) }), /included files.*limit/);
-    await expectRefusal(() => medium(deck, { a: new Uint8Array(2 ** 28) }), /bytes of a deck.*limit/);
+    await expectRefusal(
+      () => medium(deck, { a: new Uint8Array(2 ** 28) }),
+      /bytes of a deck.*limit/,
+    );
     await expectRefusal(() => medium(deck), /line 6: INCLUDE: no a/);
     await expectRefusal(() => read(lines(deck)), /a is not at hand/);
   });
 
-  test.each(['root:x:0:0:SECRET:/root:/bin/sh', 'SECRET', 'TOKEN=SECRET|USER=me', '-----BEGIN KEY-----|SECRET/SECRET', '7 SECRET', '1234567', 'SECRET 1 /|x'])(
-    'never shows what %j holds',
-    async (content) => {
-      for (const before of [grid, base, `${grid}PERMX|`, `${base}EQUALS|`, `${base}COPY|`, `${base}BOX|`]) {
-        const outcome = await medium(`${before}INCLUDE|other /|/`, { other: content }).catch((error) => error.message);
-        expect(JSON.stringify(outcome)).not.toMatch(/SECRET|1234567/i);
-      }
-    },
-  );
+  test.each([
+    'root:x:0:0:SECRET:/root:/bin/sh',
+    'SECRET',
+    'TOKEN=SECRET|USER=me',
+    '-----BEGIN KEY-----|SECRET/SECRET',
+    '7 SECRET',
+    '1234567',
+    'SECRET 1 /|x',
+  ])('never shows what %j holds', async (content) => {
+    for (const before of [
+      grid,
+      base,
+      `${grid}PERMX|`,
+      `${base}EQUALS|`,
+      `${base}COPY|`,
+      `${base}BOX|`,
+    ]) {
+      const outcome = await medium(`${before}INCLUDE|other /|/`, { other: content }).catch(
+        (error) => error.message,
+      );
+      expect(JSON.stringify(outcome)).not.toMatch(/SECRET|1234567/i);
+    }
+  });
 
   test('a file that is no deck is refused', () =>
-    expectRefusal(() => medium(`${base}INCLUDE|notes /`, { notes: 'Dear reader,|hello.' }), /notes is not a deck/));
+    expectRefusal(
+      () => medium(`${base}INCLUDE|notes /`, { notes: 'Dear reader,|hello.' }),
+      /notes is not a deck/,
+    ));
 });
 
 test.each<[string, RegExp]>([

@@ -16,14 +16,29 @@ describe('ASCII grids', () => {
     ['commas', raster.replaceAll(' ', ',')],
     ['a spreadsheet', raster.replaceAll(' ', ';').replaceAll('.', ',').replaceAll('\n', ';\n')],
     ['a title', `# map\nConductivity\n${raster}`],
-    ['centres', raster.replace('xllcorner 10', 'xllcenter 11.25').replace('yllcorner 20', 'yllcenter 21.25')],
+    [
+      'centres',
+      raster.replace('xllcorner 10', 'xllcenter 11.25').replace('yllcorner 20', 'yllcenter 21.25'),
+    ],
     ['NaN', raster.replaceAll('255', 'nan')],
     ['the default mark', raster.replace('NODATA_value 255\n', '').replaceAll('255', '-9999')],
-    ['the largest float32', raster.replace('255', '-3.40282e+38').replaceAll('255', '-3.4028234663852886e+38')],
+    [
+      'the largest float32',
+      raster.replace('255', '-3.40282e+38').replaceAll('255', '-3.4028234663852886e+38'),
+    ],
     ['GRASS', 'north: 25\nsouth: 20\neast: 17.5\nwest: 10\nrows: 2\ncols: 3\n* 1.5 2\n3 * 0.25'],
   ])('%s', async (_, text) => {
-    expect(await readMedium(text)).toMatchObject({ shape: [2, 3], data: [0, 1.5, 2, 3, 0, 0.25], warnings: '' });
-    expect((await load(text)).facts!.georeference).toEqual({ west: 10, south: 20, cellWidth: 2.5, cellHeight: 2.5 });
+    expect(await readMedium(text)).toMatchObject({
+      shape: [2, 3],
+      data: [0, 1.5, 2, 3, 0, 0.25],
+      warnings: '',
+    });
+    expect((await load(text)).facts!.georeference).toEqual({
+      west: 10,
+      south: 20,
+      cellWidth: 2.5,
+      cellHeight: 2.5,
+    });
   });
 
   test.each<[string, RegExp]>([
@@ -37,7 +52,9 @@ describe('ASCII grids', () => {
 
   test('what is written comes back, with its place and its gaps', async () => {
     const georeference = { west: 1 / 3, south: -7, cellWidth: 2, cellHeight: 0.1 };
-    const array = await load(writeAsciiGrid({ shape: [2, 2], data: [0.1, NaN, -9999, 1e-300] }, georeference));
+    const array = await load(
+      writeAsciiGrid({ shape: [2, 2], data: [0.1, NaN, -9999, 1e-300] }, georeference),
+    );
     expect(array.facts).toMatchObject({ georeference, cellSizes: [0.1, 2] });
     expect([...applyFacts(array, { fill: 7 }).data]).toEqual([0.1, 7, -9999, 1e-300]);
     await expectRefusal(() => writeAsciiGrid({ shape: [1, 1, 1], data: [1] }), /shape 1×1×1/);
@@ -50,7 +67,9 @@ describe('cells with no data', () => {
   test('are refused where a value is needed, unless that is settled', async () => {
     await expectRefusal(() => valuesAs({ role: 'values' }), /no data \(255\) in 2 cells.*--fill/);
     expect(await valuesAs({ role: 'values', fill: -1 })).toEqual([-1, 1.5, 2, 3, -1, 0.25]);
-    expect(await valuesAs({ role: 'values', isUnused: (cell) => cell % 4 === 0 })).toEqual([0, 1.5, 2, 3, 0, 0.25]);
+    expect(await valuesAs({ role: 'values', isUnused: (cell) => cell % 4 === 0 })).toEqual([
+      0, 1.5, 2, 3, 0, 0.25,
+    ]);
     expect(await valuesAs({ role: 'mask' })).toEqual([0, 1.5, 2, 3, 0, 0.25]);
     expect(await valuesAs({ fill: 'keep' })).toEqual([255, 1.5, 2, 3, 255, 0.25]);
   });
@@ -58,7 +77,9 @@ describe('cells with no data', () => {
   test('are closed whatever the labels, unless those name the mark', async () => {
     const apply = (values: Float64Array) => values.fill(9);
     expect(await valuesAs({ labels: { apply, names: () => false } })).toEqual([0, 9, 9, 9, 0, 9]);
-    expect(await valuesAs({ labels: { apply, names: (value) => value === 255 } })).toEqual(Array(6).fill(9));
+    expect(await valuesAs({ labels: { apply, names: (value) => value === 255 } })).toEqual(
+      Array(6).fill(9),
+    );
   });
 
   test('stay as stored in the array that was read', async () => {
@@ -68,27 +89,47 @@ describe('cells with no data', () => {
   });
 
   test('that only a heading mentions get a warning', async () => {
-    expect((await readMedium('# nodata = 255\n255,1.5\n2,3')).warnings).toMatch(/255.*missing data/);
+    expect((await readMedium('# nodata = 255\n255,1.5\n2,3')).warnings).toMatch(
+      /255.*missing data/,
+    );
   });
 });
 
 describe('cell sizes', () => {
   const oblong = raster.replace('cellsize 2.5', 'dx 2\ndy 5');
   const settle = async (rule, ...texts: string[]) =>
-    applyCellSizes(await Promise.all(texts.map(async (text, index) => [`file${index}`, await load(text)] as const)), rule);
+    applyCellSizes(
+      await Promise.all(
+        texts.map(async (text, index) => [`file${index}`, await load(text)] as const),
+      ),
+      rule,
+    );
 
   test('count as each rule says', async () => {
     expect((await settle('file', raster)).spacing).toEqual([2.5, 2.5]);
     expect(await settle('if-unequal', raster)).toEqual({ notes: [], warnings: [] });
-    expect(await settle('if-unequal', oblong)).toMatchObject({ spacing: [5, 2], notes: [expect.stringContaining('5 × 2')] });
-    expect(await settle('unit-box', oblong)).toEqual({ notes: [], warnings: [expect.stringContaining('--spacing file')] });
+    expect(await settle('if-unequal', oblong)).toMatchObject({
+      spacing: [5, 2],
+      notes: [expect.stringContaining('5 × 2')],
+    });
+    expect(await settle('unit-box', oblong)).toEqual({
+      notes: [],
+      warnings: [expect.stringContaining('--spacing file')],
+    });
     expect(await settle('given', oblong)).toEqual({ notes: [], warnings: [] });
     await expectRefusal(() => settle('file', '1.5,2\n3,4'), /file0 states no cell sizes/);
   });
 
   test('must agree between files', async () => {
-    await expectRefusal(() => settle('if-unequal', raster, oblong), /file1 has cells of 5 × 2, but file0/);
-    const { warnings } = await settle('given', raster, raster.replace('xllcorner 10', 'xllcorner 15'));
+    await expectRefusal(
+      () => settle('if-unequal', raster, oblong),
+      /file1 has cells of 5 × 2, but file0/,
+    );
+    const { warnings } = await settle(
+      'given',
+      raster,
+      raster.replace('xllcorner 10', 'xllcorner 15'),
+    );
     expect(warnings).toEqual([expect.stringContaining('different ground')]);
   });
 });
@@ -96,29 +137,54 @@ describe('cell sizes', () => {
 describe('Fortran text', () => {
   const counted = (length: number) => Array.from({ length }, (_, index) => index + 0.5);
   const wrap = (values: number[], perLine: number, format = (value: number) => ` ${value}`) =>
-    values.map((value, index) => format(value) + ((index + 1) % perLine && index + 1 < values.length ? '' : '\n')).join('');
+    values
+      .map(
+        (value, index) =>
+          format(value) + ((index + 1) % perLine && index + 1 < values.length ? '' : '\n'),
+      )
+      .join('');
   const rows = (length: number, perLine: number, format?) =>
-    [0, 1, 2, 3].map((row) => wrap(counted(4 * length).slice(row * length, (row + 1) * length), perLine, format)).join('');
+    [0, 1, 2, 3]
+      .map((row) =>
+        wrap(counted(4 * length).slice(row * length, (row + 1) * length), perLine, format),
+      )
+      .join('');
 
   test.each([
     ['rows on lines of 10, 10 and 5', rows(25, 10)],
     ['one list on full lines', wrap(counted(100), 10)],
     ['one list with a short end', wrap(counted(100), 8)],
     ['fields that touch', rows(25, 10, (value) => value.toFixed(2).padStart(5))],
-    ['a control line', `INTERNAL 1.0 (10F5.2) -1 # HK\n${rows(25, 10, (value) => value.toFixed(2).padStart(5))}`],
-    ['implied points', `INTERNAL 1 (20F3.1) 0\n${rows(25, 20, (value) => String(value * 10).padStart(3))}`],
+    [
+      'a control line',
+      `INTERNAL 1.0 (10F5.2) -1 # HK\n${rows(25, 10, (value) => value.toFixed(2).padStart(5))}`,
+    ],
+    [
+      'implied points',
+      `INTERNAL 1 (20F3.1) 0\n${rows(25, 20, (value) => String(value * 10).padStart(3))}`,
+    ],
     ['a factor', `INTERNAL FACTOR 0.5 IPRN 1\n${rows(25, 7, (value) => ` ${2 * value}`)}`],
-    ['a numbered control line', `        11       0.5(FREE)                      -1\n${rows(25, 7, (value) => ` ${2 * value}`)}`],
+    [
+      'a numbered control line',
+      `        11       0.5(FREE)                      -1\n${rows(25, 7, (value) => ` ${2 * value}`)}`,
+    ],
   ])('%s', async (_, text) => {
     expect(await read(text, { shape: [4, 25] })).toEqual({ shape: [4, 25], data: counted(100) });
   });
 
   test('repeats, signs that part fields, constants and layers', async () => {
-    expect(await read('3*2.0 1\n4, 3*5D0')).toEqual({ shape: [2, 4], data: [2, 2, 2, 1, 4, 5, 5, 5] });
-    expect((await read('HK layer 1\n5*2.0\n1', { shape: [2, 3] })).data).toEqual([2, 2, 2, 2, 2, 1]);
+    expect(await read('3*2.0 1\n4, 3*5D0')).toEqual({
+      shape: [2, 4],
+      data: [2, 2, 2, 1, 4, 5, 5, 5],
+    });
+    expect((await read('HK layer 1\n5*2.0\n1', { shape: [2, 3] })).data).toEqual([
+      2, 2, 2, 2, 2, 1,
+    ]);
     expect((await read(' 0.1E+01-0.2E+01\n-0.3E+01 0.4-100')).data).toEqual([1, -2, -3, 0.4e-100]);
     expect((await read('CONSTANT 3', { shape: [2, 2] })).data).toEqual([3, 3, 3, 3]);
-    expect((await read('INTERNAL 1 (4I1) 0\n10\n01\nCONSTANT 2', { shape: [2, 2, 2] })).data).toEqual([1, 0, 0, 1, 2, 2, 2, 2]);
+    expect(
+      (await read('INTERNAL 1 (4I1) 0\n10\n01\nCONSTANT 2', { shape: [2, 2, 2] })).data,
+    ).toEqual([1, 0, 0, 1, 2, 2, 2, 2]);
   });
 
   test.each<[string, number[] | undefined, RegExp]>([
@@ -141,12 +207,19 @@ describe('tables', () => {
     '"","V1","V2","V3"\n"1",TRUE,FALSE,TRUE\n"2",FALSE,FALSE,TRUE',
     '[[true, false, true], [false, false, true]]',
   ])('of booleans: %j', async (text) => {
-    expect(await readMedium(text)).toMatchObject({ shape: [2, 3], data: [1, 0, 1, 0, 0, 1], warnings: '' });
+    expect(await readMedium(text)).toMatchObject({
+      shape: [2, 3],
+      data: [1, 0, 1, 0, 0, 1],
+      warnings: '',
+    });
   });
 
-  test.each(['1.5,True\n2.5,False', '5.5,6\nTrue,False', 'True,,False\nTrue,,True', 'True,False\n1,0'])('%j is not one of booleans', (text) =>
-    expectRefusal(() => read(text), /not a (number|row)/),
-  );
+  test.each([
+    '1.5,True\n2.5,False',
+    '5.5,6\nTrue,False',
+    'True,,False\nTrue,,True',
+    'True,False\n1,0',
+  ])('%j is not one of booleans', (text) => expectRefusal(() => read(text), /not a (number|row)/));
 
   test('integers that may be labels get a warning, until an option settles it', async () => {
     const [indexed, headed] = ['0,5,7\n1,3,9\n2,8,1', '0,10,20\n5,7,3\n3,9,4'];

@@ -13,7 +13,11 @@ test.each<[string, ReadOptions, object]>([
   ['imagej-voxels.tif', {}, { ...stack, spacing: [0.8, 0.4, 0.4] }],
   ['imagej-composite.tif', { pick: { c: 0 } }, image],
   ['imagej-composite.tif', { shape: [2, 5, 6] }, pattern([2, 5, 6], 101)],
-  ['imagej-zc.tif', { pick: { C: 1 } }, { data: pattern([8, 30], 101).data.filter((_, index) => index % 60 >= 30) }],
+  [
+    'imagej-zc.tif',
+    { pick: { C: 1 } },
+    { data: pattern([8, 30], 101).data.filter((_, index) => index % 60 >= 30) },
+  ],
   ['ome-tz.tif', { pick: { T: 1 } }, { ...second, spacing: [0.8, 0.5, 0.4] }],
   ['four-axes.tif', { pick: { 0: 1 } }, second],
   ['truncated.tif', {}, stack],
@@ -51,34 +55,46 @@ test.each<[string, ReadOptions, RegExp]>([
   ['kinds.h5', { key: 'link' }, /link to "other.h5"/],
   ['kinds.h5', { key: 'absent' }, /not among/],
   ['volumes.mrc', {}, /--pick 0=0/],
-])('%s with %j is refused', (name, options, message) => expectRefusal(() => read(scan(name), options), message));
+])('%s with %j is refused', (name, options, message) =>
+  expectRefusal(() => read(scan(name), options), message),
+);
 
 test.each(['scan.h5', 'volume.mrc', 'truncated.tif'])('%s is refused if it is cut short', (name) =>
   expectRefusal(() => read(scan(name).subarray(0, -100)), /cut short/),
 );
 
 describe('rasters', () => {
-  const closed = (change: (value: number) => number) => image.data.map((value) => (value === 10 ? 0 : change(value)));
+  const closed = (change: (value: number) => number) =>
+    image.data.map((value) => (value === 10 ? 0 : change(value)));
   const georeference = { west: 1000, south: 2000, cellWidth: 20, cellHeight: 10 };
 
   test.each(['255', 'large', 'nan'])('no data marked as %s', async (name) => {
-    expect((await readMedium(scan(`nodata-${name}.tif`))).data).toEqual([...Array(6).fill(0), ...Array(18).fill(1)]);
+    expect((await readMedium(scan(`nodata-${name}.tif`))).data).toEqual([
+      ...Array(6).fill(0),
+      ...Array(18).fill(1),
+    ]);
   });
 
   test.each<[string, ReadOptions]>([
     ['gdal.tif', {}],
     ['kinds.h5', { key: 'packed' }],
   ])('%s has its gaps, calibration and sizes', async (name, options) => {
-    expect(await readMedium(scan(name), options)).toMatchObject({ data: closed((value) => value / 2 + 1), spacing: [10, 20] });
+    expect(await readMedium(scan(name), options)).toMatchObject({
+      data: closed((value) => value / 2 + 1),
+      spacing: [10, 20],
+    });
   });
 
   test.each(['gdal.asc', 'gdal.png'])('%s has its gaps', async (name) => {
     expect((await readMedium(scan(name))).data).toEqual(closed(Number));
   });
 
-  test.each(['gdal.tif', 'gdal-point.tif', 'gdal.asc'])('%s lies where GDAL put it', async (name) => {
-    expect((await readArray(scan(name))).facts!.georeference).toEqual(georeference);
-  });
+  test.each(['gdal.tif', 'gdal-point.tif', 'gdal.asc'])(
+    '%s lies where GDAL put it',
+    async (name) => {
+      expect((await readArray(scan(name))).facts!.georeference).toEqual(georeference);
+    },
+  );
 
   test('a mask is no slice', async () => {
     const { shape, facts } = await readArray(scan('gdal-point.tif'));
@@ -89,7 +105,11 @@ describe('rasters', () => {
 
 describe('palettes', () => {
   const stackOf = async (names: string[], options?: ReadOptions) => {
-    const { data } = await readStack(names.map((_, index) => `${index}.png`), (name) => readArray(fixture(names[parseInt(name)])), options);
+    const { data } = await readStack(
+      names.map((_, index) => `${index}.png`),
+      (name) => readArray(fixture(names[parseInt(name)])),
+      options,
+    );
     return names.map((_, slice) => data[(slice * data.length) / names.length]);
   };
   const [white, black] = ['scans/white-first.png', 'scans/black-first.png'];
@@ -98,12 +118,21 @@ describe('palettes', () => {
     expect(await stackOf([white, black, white])).toEqual([255, 0, 255]);
     expect(await stackOf([white, white])).toEqual([0, 0]);
     expect(await stackOf([white, black], { palette: 'indices' })).toEqual([0, 0]);
-    await expectRefusal(() => stackOf(['palette-3.png', 'grey-251.png']), /in colour.*--palette indices/);
+    await expectRefusal(
+      () => stackOf(['palette-3.png', 'grey-251.png']),
+      /in colour.*--palette indices/,
+    );
   });
 
   test('indices that hide grey levels get a warning', async () => {
-    expect(await readMedium(fixture(white))).toMatchObject({ data: [0, 0, 0, 0], warnings: expect.stringContaining('--palette grey') });
-    expect(await readMedium(fixture(white), { palette: 'grey' })).toMatchObject({ data: Array(4).fill(255), warnings: '' });
+    expect(await readMedium(fixture(white))).toMatchObject({
+      data: [0, 0, 0, 0],
+      warnings: expect.stringContaining('--palette grey'),
+    });
+    expect(await readMedium(fixture(white), { palette: 'grey' })).toMatchObject({
+      data: Array(4).fill(255),
+      warnings: '',
+    });
     expect((await readMedium(fixture(white), { palette: 'indices' })).warnings).toBe('');
     expect((await readMedium(fixture('palette-3.png'))).warnings).toBe('');
   });
@@ -141,7 +170,10 @@ describe('packed files', () => {
       throw Object.assign(new Error(`too large: ${shape}`), { name: 'InputError' });
     };
     // Were these unpacked to their ends, they would be refused as cut short.
-    const npy = Buffer.concat([writeNpyHeader([900, 800]), Buffer.from(Float64Array.from({ length: 1e5 }, (_, index) => Math.sin(index)).buffer)]);
+    const npy = Buffer.concat([
+      writeNpyHeader([900, 800]),
+      Buffer.from(Float64Array.from({ length: 1e5 }, (_, index) => Math.sin(index)).buffer),
+    ]);
     const zip = Buffer.from(zipSync({ 'k.npy': npy }));
     for (const file of [gzipSync(npy).subarray(0, -9999), zip.fill(0, 4e5, 5e5)]) {
       await expectRefusal(() => read(file, { checkShape }), /too large: 900,800/);
@@ -149,7 +181,10 @@ describe('packed files', () => {
     for (const name of ['gdal.png', 'gdal.tif', 'gdal.asc', 'scan.h5', 'volume.mrc']) {
       await expectRefusal(() => read(scan(name), { checkShape }), /too large: .*5,6/);
     }
-    await expectRefusal(() => read(bytesOf('DIMENS\n6 5 4 /\nPERMX\n1 /'), { checkShape }), /too large: 4,5,6/);
+    await expectRefusal(
+      () => read(bytesOf('DIMENS\n6 5 4 /\nPERMX\n1 /'), { checkShape }),
+      /too large: 4,5,6/,
+    );
   });
 });
 

@@ -1,6 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { applyCellSizes, applyFacts, readArray, type FieldUse, type ReadOptions } from '../src/index.js';
+import {
+  applyCellSizes,
+  applyFacts,
+  readArray,
+  type FieldUse,
+  type ReadOptions,
+} from '../src/index.js';
 
 export const fixture = (name: string) =>
   new Uint8Array(readFileSync(new URL(`fixtures/${name}`, import.meta.url)));
@@ -32,7 +38,11 @@ export async function expectRefusal(work: () => unknown, message: RegExp) {
 }
 
 /** A file as a coefficient, with all its facts applied as `effective` applies them. */
-export async function readMedium(source: string | Uint8Array, options?: ReadOptions, use?: FieldUse) {
+export async function readMedium(
+  source: string | Uint8Array,
+  options?: ReadOptions,
+  use?: FieldUse,
+) {
   const array = await readArray(typeof source === 'string' ? bytesOf(source) : source, options);
   const field = applyFacts(array, use);
   const sizes = applyCellSizes([['file', array]]);

@@ -1,8 +1,13 @@
-import type { NumberArray, ReadOptions } from '@anisogrid/formats';
-import { parseFile, toFiles, type Files, type ReadFile } from './files.js';
+import type { FieldUse, NumberArray, ReadOptions } from '@anisogrid/formats';
+import { InputError } from '@anisogrid/laurent';
+import { folderOf, parseFile, resolvePath, toFiles, type Files, type ReadFile } from './files.js';
 
 /** The options that settle what a file leaves open. */
-export type ReadFlags = Omit<ReadOptions, 'name' | 'shape' | 'isField' | 'checkShape'>;
+export type ReadFlags = Omit<
+  ReadOptions,
+  'name' | 'shape' | 'isField' | 'checkShape' | 'readFile'
+> &
+  Pick<FieldUse, 'fill'>;
 
 /** Reads a decimal mark, by name or as itself. */
 export function toDecimalMark(text: unknown): ReadOptions['decimal'] {
@@ -17,7 +22,21 @@ export function splitKey(name: string, files: Files): { path: string; key?: stri
   return isSplit ? { path, key } : { path: name };
 }
 
-/** Reads the array in `FILE` or `FILE:NAME`, in any format, or the images in a folder as one volume. */
+/** Reads the files that another names. It may name a device or a pipe, which would never end. */
+function readerBeside(path: string, files: Files): ReadFile {
+  return (name) => {
+    const found = resolvePath(name, folderOf(path));
+    if (files.isPlainFile?.(found) !== false) return files.read(found);
+    throw new InputError(
+      `cannot read ${found}: ${files.isFile(found) ? 'it is not a plain file' : 'no such file'}`,
+    );
+  };
+}
+
+/**
+ * Reads the array in `FILE` or `FILE:NAME`, in any format, or the images in a folder as one volume.
+ * The values are those stored, and its `facts` are not applied.
+ */
 export async function loadArray(
   name: string,
   reader: Files | ReadFile,
@@ -26,8 +45,13 @@ export async function loadArray(
   const files = toFiles(reader);
   const { readArray, readStack } = await import('@anisogrid/formats');
   const slices = files.list?.(name)?.filter((path) => /\.(tiff?|png)$/i.test(path));
+  const readSlice = (bytes: Uint8Array): Promise<NumberArray> =>
+    readArray(bytes, { pick: options.pick, checkShape: options.checkShape });
   if (slices?.length)
-    return readStack(slices, (path) => parseFile(path, files, readArray), options);
+    return readStack(slices, (path) => parseFile(path, files, readSlice), options);
   const { path, key = options.key } = splitKey(name, files);
-  return parseFile(path, files, (bytes) => readArray(bytes, { ...options, key, name: path }));
+  const readFile = readerBeside(path, files);
+  return parseFile(path, files, (bytes) =>
+    readArray(bytes, { readFile, ...options, key, name: path }),
+  );
 }

@@ -48,6 +48,15 @@ export const fileKeys = new Map<string, [(value: unknown) => boolean, string]>([
   ['decimal', [(value) => toDecimalMark(value) !== undefined, '"point" or "comma"']],
   ['skipRows', [isCount, 'a whole number']],
   ['skipColumns', [isCount, 'a whole number']],
+  [
+    'pick',
+    [
+      (value) => isRecord(value) && Object.values(value).every(isCount),
+      'an object such as { "T": 0 }',
+    ],
+  ],
+  ['palette', [(value) => value === 'indices' || value === 'grey', '"indices" or "grey"']],
+  ['fill', [(value) => value === 'keep' || Number.isFinite(value), 'a number or "keep"']],
   ['labels', [isRecord, 'an object such as { "0": 1, "1": 0 }']],
   ['scale', [Number.isFinite, 'a number']],
 ]);

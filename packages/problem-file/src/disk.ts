@@ -5,7 +5,7 @@ import { resolvePath, type Files } from './files.js';
 interface FileSystem {
   readFileSync(path: string): Uint8Array;
   readdirSync(path: string): string[];
-  statSync(path: string): { isDirectory(): boolean };
+  statSync(path: string): { isDirectory(): boolean; isFile(): boolean };
 }
 
 const reasons: Record<string, string> = {
@@ -16,6 +16,8 @@ const reasons: Record<string, string> = {
   EACCES: 'permission denied',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  ELOOP: 'its links form a loop',
   ENAMETOOLONG: 'the name is too long',
   ERR_FS_FILE_TOO_LARGE:
     'it is larger than the limit of 2 GiB; with --mpi each rank reads only its part of an .npy file',
@@ -40,6 +42,13 @@ export function filesOnDisk({ readFileSync, readdirSync, statSync }: FileSystem)
     isFile(path) {
       try {
         return !statSync(path).isDirectory();
+      } catch {
+        return false;
+      }
+    },
+    isPlainFile(path) {
+      try {
+        return statSync(path).isFile();
       } catch {
         return false;
       }

@@ -8,6 +8,8 @@ export interface Files {
   read: ReadFile;
   /** Whether there is a file of this name. It may be asked of any text at all. */
   isFile(name: string): boolean;
+  /** Whether a name is that of a file with an end, and not of a device or a pipe. */
+  isPlainFile?(name: string): boolean;
   /** The paths of what a folder holds, without hidden files; undefined if it is no folder. */
   list?(folder: string): string[] | undefined;
 }

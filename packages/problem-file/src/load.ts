@@ -5,6 +5,7 @@ import type { Problem, SparseMatrix } from '@anisogrid/multigrid';
 import type { ArraySource } from './array-source.js';
 import { mapSources, sourcesOf, type ProblemDescription } from './describe.js';
 import { parseFile } from './files.js';
+import { settleFacts, type LoadOptions } from './settle-facts.js';
 import { expectedShapes, formatShape, settleShape, statedShape } from './shapes.js';
 
 const stencilValueLimit = 2 ** 16;
@@ -53,7 +54,10 @@ async function readArrays(
 }
 
 /** Reads every array of a description whole, and checks their shapes. The library checks the rest. */
-export async function loadDescription(description: ProblemDescription): Promise<Problem> {
+export async function loadDescription(
+  description: ProblemDescription,
+  options: LoadOptions = {},
+): Promise<Problem> {
   const sources = sourcesOf(description);
   const matrixSource = sources.find(({ place }) => place === 'matrix');
   const arrays = await readArrays(
@@ -66,19 +70,24 @@ export async function loadDescription(description: ProblemDescription): Promise<
   );
   const matrix = matrixSource && (await readMatrix(matrixSource));
 
+  const { spacing, fields } = await settleFacts(description, arrays, shape, options);
+
   const imaginaryParts: Record<string, unknown> = {};
-  const keys = mapSources(description, (source) => {
-    if (source === matrixSource) return matrix;
-    const { shape, data, imaginary } = arrays.get(source)!;
-    const key = `${source.place}Imaginary`;
-    if (imaginary && ['rhs', 'stencil'].includes(source.place)) {
-      if (description[key] !== undefined)
-        throw new InputError(`${source} is complex, so ${key} cannot be given too`);
-      imaginaryParts[key] = toValue(source, shape, imaginary);
-    } else if (isComplex(imaginary)) {
-      throw new InputError(`${source} is complex, but must be real`);
-    }
-    return toValue(source, shape, data);
-  });
+  const keys = mapSources(
+    spacing === undefined ? description : { ...description, spacing },
+    (source) => {
+      if (source === matrixSource) return matrix;
+      const { shape, data, imaginary } = arrays.get(source)!;
+      const key = `${source.place}Imaginary`;
+      if (imaginary && ['rhs', 'stencil'].includes(source.place)) {
+        if (description[key] !== undefined)
+          throw new InputError(`${source} is complex, so ${key} cannot be given too`);
+        imaginaryParts[key] = toValue(source, shape, imaginary);
+      } else if (isComplex(imaginary)) {
+        throw new InputError(`${source} is complex, but must be real`);
+      }
+      return (source.span.over === 'grid' && fields.get(source)) || toValue(source, shape, data);
+    },
+  );
   return { ...(keys as Problem), ...imaginaryParts, ...(shape && { shape }) };
 }

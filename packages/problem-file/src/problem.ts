@@ -3,6 +3,7 @@ import type { Problem } from '@anisogrid/multigrid';
 import { describeKeys, describeMethod, readProblemFile, withoutQuotes } from './describe.js';
 import { folderOf, toFiles, type Files, type ReadFile } from './files.js';
 import { loadDescription } from './load.js';
+import type { LoadOptions } from './settle-facts.js';
 import { isRecord } from './values.js';
 
 /**
@@ -12,6 +13,7 @@ import { isRecord } from './values.js';
 export async function loadProblem(
   source: string | object,
   reader: Files | ReadFile,
+  options: LoadOptions = {},
 ): Promise<Problem> {
   const files = toFiles(reader);
   const isNamed = typeof source === 'string';
@@ -22,8 +24,11 @@ export async function loadProblem(
     ? await readProblemFile(source, files)
     : withoutQuotes(source);
   const origin = { files, folder: isNamed ? folderOf(source) : '', flags: {} };
-  return loadDescription({
-    ...describeKeys(keys, () => origin),
-    method: await describeMethod(method, origin),
-  });
+  return loadDescription(
+    {
+      ...describeKeys(keys, () => origin),
+      method: await describeMethod(method, origin),
+    },
+    options,
+  );
 }

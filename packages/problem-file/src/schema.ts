@@ -42,7 +42,7 @@ function problemKeys(): Schemas {
       'vertex',
     ),
     spacing: about(
-      'One step, or per axis a step or the widths of its cells. The default fills the unit box.',
+      'One step, or per axis a step or the widths of its cells, or "file" for the sizes that the files state. The default fills the unit box.',
       anyOf(positive, named('file'), perAxis(anyOf(positive, listOf(positive), named('file')))),
     ),
     rhs: about('f. A complex file gives a complex solution.', field, 0),
@@ -87,12 +87,24 @@ function problemKeys(): Schemas {
 
 function fileSchema(): JsonSchema {
   const options = {
-    key: about('The .npz array, record field or Eclipse keyword.', text),
+    key: about('The .npz array, record field, HDF5 dataset or Eclipse keyword.', text),
     shape: about('The shape of a raw volume or a plain list.', listOf(integer(1))),
     dtype: about('The type of a raw volume, such as uint8, float32 or uint16be.', text),
     decimal: about('The decimal mark in text.', { enum: ['point', 'comma', '.', ','] }),
     skipRows: about('Lines to skip at the top of a table.', integer(0)),
     skipColumns: about('Columns to skip at the left of a table.', integer(0)),
+    pick: about(
+      'An index along each axis that is no part of the volume, by its letter or number.',
+      {
+        type: 'object',
+        additionalProperties: integer(0),
+      },
+    ),
+    palette: about('What an image with a palette means.', { enum: ['indices', 'grey'] }),
+    fill: about(
+      'The value of cells with no data, or keep to take what is stored.',
+      anyOf(number, { const: 'keep' }),
+    ),
     labels: about('The value that each label stands for. A label that is not listed is an error.', {
       type: 'object',
       additionalProperties: number,

@@ -1,14 +1,19 @@
 import { extname } from 'node:path';
 import { InputError } from '@anisogrid/laurent';
 import { effective, type AxisFlow, type Field, type Problem } from '@anisogrid/multigrid';
-import { sourcesOf, type ProblemDescription } from '@anisogrid/problem-file/internal';
+import {
+  sizesIfUnequal,
+  sourcesOf,
+  type ProblemDescription,
+} from '@anisogrid/problem-file/internal';
 import { InvalidArgumentError, type Command } from 'commander';
-import { writeOutputs, type Output } from '../files.js';
+import { isStream, writeOutputs, type Output } from '../files.js';
 import { integerListFlag, numberFlag } from '../flag-values.js';
+import { mediumAdvice } from '../medium-advice.js';
 import type { Job } from '../mpi/job.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { loadWhole } from '../problem/load-whole.js';
+import { georeferenceOf, loadWhole } from '../problem/load-whole.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, formatShape, report, warn, type ReportFlags } from '../report.js';
 import {
@@ -52,25 +57,15 @@ async function describeMedium(files: string[], flags: EffectiveFlags): Promise<P
     scale: scale[axis] ?? scale[0],
   }));
   return describeProblem(undefined, {
-    spacing: 1,
+    spacing: sizesIfUnequal,
     ...flags,
     coefficient: count === 1 ? fields[0] : fields,
   });
 }
 
-/** A segmented image read without `--labels` would give a plausible but meaningless answer. */
-function looksLabelled(field: unknown): boolean {
-  if (!(field instanceof Float64Array)) return false;
-  const values = new Set<number>();
-  const fewBytes = field.every(
-    (value) => Number.isInteger(value) && value < 256 && values.add(value).size <= 8,
-  );
-  return fewBytes && values.has(0) && Math.max(...values) > 1;
-}
-
 /** With several axes, each solution gets a file of its own: `u-axis0.png`, `u-axis1.png`, … */
 function pathFor(path: string | undefined, axis: number, axisCount: number): string | undefined {
-  if (!path || axisCount === 1) return path;
+  if (!path || axisCount === 1 || isStream(path)) return path;
   return `${path.slice(0, -extname(path).length)}-axis${axis}${extname(path)}`;
 }
 
@@ -90,7 +85,12 @@ async function writeSolutions(
   for (const { axis, result } of axes) {
     const [out, plot] = [flags.out, flags.plot].map((path) => pathFor(path, axis, axes.length));
     outputs.push(
-      ...(await solutionOutputs({ out, plot }, problem, result, `Flow along axis ${axis}`)),
+      ...(await solutionOutputs(
+        { ...flags, out, plot },
+        problem,
+        result,
+        `Flow along axis ${axis}`,
+      )),
     );
   }
   await writeOutputs(outputs);
@@ -156,11 +156,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     );
   }
   checkSolutionKind(flags, problem);
-  if (!flags.labels && looksLabelled(problem.coefficient)) {
-    warn(
-      'the values are taken as coefficients; if they are labels, give each its value, as in --labels 0=1,1=0',
-    );
-  }
+  mediumAdvice(files, problem.coefficient, flags.labels !== undefined).forEach(warn);
   if (shape.length === 1 && flags.shape === undefined) {
     warn(
       `${files[0]} is a plain list, taken as one row of ${shape[0]} cells; if it is a grid, give its --shape`,
@@ -190,7 +186,12 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
       report(flags, { shape, axis: runningAxis, ...resultDocument(result) }, () => []);
     return reportNoConvergence(result, method, runningAxis);
   }
-  const outputs = await writeSolutions(flags, problem, axes, job);
+  const outputs = await writeSolutions(
+    { ...flags, georeference: georeferenceOf(description) },
+    problem,
+    axes,
+    job,
+  );
   for (const { axis, result } of axes)
     result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
   const document = {
@@ -206,7 +207,7 @@ export function define(command: Command): void {
   command
     .description(
       'Flux, effective coefficient and tortuosity along each axis of a medium, with u = 1 on the low ' +
-        'face, u = 0 on the high face and no flow through the others. The spacing defaults to 1.',
+        'face, u = 0 on the high face and no flow through the others. The spacing is that of the file if its cells are unequal, and otherwise 1.',
     )
     .argument('<field...>', 'a coefficient per cell or a labelled image, or one such file per axis')
     .option('--axis <axes>', 'the axes to solve along, from 0 (default: all)', axisFlag)

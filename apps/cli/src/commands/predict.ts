@@ -11,7 +11,7 @@ import type { Command } from 'commander';
 import { checkOutput, writeOutputs } from '../files.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { alignColumns, report, type ReportFlags } from '../report.js';
+import { alignColumns, printRemarks, report, type ReportFlags } from '../report.js';
 
 interface PredictFlags extends ProblemFlags, ReportFlags {
   bestWeight?: boolean;
@@ -99,7 +99,7 @@ async function picture(problem: Partial<Problem>, { method }: Prediction): Promi
 
 async function run(path: string | undefined, flags: PredictFlags): Promise<void> {
   checkOutput(flags.plot, ['.png']);
-  const problem = await loadDescription(await describeProblem(path, flags));
+  const problem = await loadDescription(await describeProblem(path, flags), printRemarks);
   const prediction = predict(problem);
   const best = flags.bestWeight ? bestWeight(problem) : undefined;
   const ranking = flags.rank ? rankSchemes(problem) : undefined;

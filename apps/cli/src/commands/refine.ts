@@ -29,8 +29,8 @@ interface RefineFlags extends ReportFlags, SchemeFlags, ReadFlags {
 
 /** Reads the data. `--shape` also folds a table with one point to a row into a net. */
 async function readControlData(path: string, flags: RefineFlags): Promise<NumberArray> {
-  const { shape, dtype, key, decimal, skipRows, skipColumns } = flags;
-  const options = { dtype, key, decimal, skipRows, skipColumns };
+  const { shape, dtype, key, decimal, skipRows, skipColumns, pick, palette, fill } = flags;
+  const options = { dtype, key, decimal, skipRows, skipColumns, pick, palette, fill };
   const array = await readArrayFile(path, dtype ? { ...options, shape } : options);
   if (!shape) return array;
   const candidates = [shape, [...shape, ...array.shape.slice(-1)]];

@@ -6,7 +6,7 @@ import { writeOutputs } from '../files.js';
 import type { Job } from '../mpi/job.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { loadWhole } from '../problem/load-whole.js';
+import { georeferenceOf, loadWhole } from '../problem/load-whole.js';
 import { withProgress } from '../progress.js';
 import { report, warn, type ReportFlags } from '../report.js';
 import {
@@ -61,7 +61,14 @@ async function run(
   }
   checkSolutionKind(flags, problem);
   const result = await solveWithProgress(problem, job).catch(resultOfFailure);
-  const outputs = hasAnswer(result) ? await writeSolution(flags, problem, result, job) : [];
+  const outputs = hasAnswer(result)
+    ? await writeSolution(
+        { ...flags, georeference: georeferenceOf(description) },
+        problem,
+        result,
+        job,
+      )
+    : [];
   result.warnings.forEach(warn);
   report(flags, { shape: problem.shape, ...resultDocument(result), ranks: job?.world.size }, () => [
     ...resultSummary(result),

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { InputError } from '@anisogrid/laurent';
 import { connect, type World } from '@anisogrid/mpi';
 import type { Problem } from '@anisogrid/multigrid';
@@ -29,7 +30,7 @@ function checkPaths({ out, plot }: SolutionFlags): void {
       '--plot needs the whole solution, which no rank has; with --mpi write --out u.npy',
     );
   }
-  if (out === undefined) return;
+  if (out === undefined || out === devNull) return;
   if (extensionOf(out) !== '.npy') {
     throw new InputError(
       `cannot write ${out}: with --mpi each rank writes its own part, so the name must end in .npy`,
@@ -57,7 +58,11 @@ export async function openJob(): Promise<Job> {
     load: (description) => world.together(() => loadSlab(description, world)),
     async write(shape, solutions) {
       const outputs = solutions.filter((output): output is SlabOutput => output.path !== undefined);
-      await writeSlabs(world, shape, outputs);
+      await writeSlabs(
+        world,
+        shape,
+        outputs.filter(({ path }) => path !== devNull),
+      );
       return outputs;
     },
   };

@@ -15,7 +15,7 @@ import {
   type Span,
 } from '@anisogrid/problem-file/internal';
 import { peekNpy, readNpySlab, type Values } from '../npy-reader.js';
-import { formatShape, warn } from '../report.js';
+import { formatShape, printRemarks, warn } from '../report.js';
 
 // Below this, a whole copy on every rank does no harm.
 const valuesWorthAWarning = 2 ** 20;
@@ -34,7 +34,8 @@ class SlabSource extends ArraySource {
     super(source.place, span, source.content, source.files);
     if (span.over !== 'grid' || typeof source.content !== 'string') return;
     const { path, key = source.options.key } = splitKey(source.content, source.files);
-    const header = peekNpy(path, key);
+    const header =
+      source.options.pick || !source.files.isFile(path) ? undefined : peekNpy(path, key);
     if (header?.shape.length) this.npy = { path, header };
   }
 
@@ -46,7 +47,12 @@ class SlabSource extends ArraySource {
       return { shape: npy.header.shape, ...values };
     }
     const whole = (this.whole ??= await source.read(expectedShape));
-    if (!slab || whole.shape.length === 0) return whole;
+    if (whole.shape.length === 0) return whole;
+    // Whether a cell with no data is closed shows only in the slabs.
+    if (!slab)
+      return this.span.over === 'grid'
+        ? { ...whole, facts: whole.facts && { ...whole.facts, noData: undefined } }
+        : whole;
     if (this.span.over === 'grid' && whole.data.length > valuesWorthAWarning) {
       warn(
         `every rank reads the whole of ${this}; from an .npy file each would read only its slab`,
@@ -57,9 +63,18 @@ class SlabSource extends ArraySource {
   }
 }
 
-function cut({ data, imaginary }: Values, { offset, length }: Slab): Values {
+function cut({ data, imaginary, facts }: Values, { offset, length }: Slab): Values {
   const end = offset + length;
-  return { data: data.slice(offset, end), imaginary: imaginary?.slice(offset, end) };
+  const { perAxis, noData } = facts ?? {};
+  return {
+    data: data.slice(offset, end),
+    imaginary: imaginary?.slice(offset, end),
+    facts: facts && {
+      ...facts,
+      perAxis: perAxis?.map((field) => field.slice(offset, end)),
+      noData: noData && { ...noData, cells: noData.cells.slice(offset, end) },
+    },
+  };
 }
 
 /** The sides of axis 0 and lists of cell widths stay whole. */
@@ -91,7 +106,7 @@ export function checkNotPiped(name: unknown): void {
 export async function loadSlab(description: ProblemDescription, world: World): Promise<Problem> {
   for (const { content } of sourcesOf(description)) checkNotPiped(content);
   if (description.matrix !== undefined) {
-    if (world.size === 1) return loadDescription(description);
+    if (world.size === 1) return loadDescription(description, printRemarks);
     throw new InputError(
       'a matrix cannot be split across ranks, since each would have to hold it whole',
     );
@@ -114,5 +129,5 @@ export async function loadSlab(description: ProblemDescription, world: World): P
   }
   for (const source of sourcesOf(sliced) as SlabSource[])
     source.slab = slabAlong(source.span, shape, world);
-  return loadDescription({ ...sliced, shape });
+  return loadDescription({ ...sliced, shape }, printRemarks);
 }

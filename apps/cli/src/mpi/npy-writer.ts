@@ -4,7 +4,6 @@ import {
   closeSync,
   fsyncSync,
   openSync,
-  realpathSync,
   renameSync,
   rmSync,
   statSync,
@@ -18,7 +17,7 @@ import { InputError } from '@anisogrid/laurent';
 import type { World } from '@anisogrid/mpi';
 import type { Result } from '@anisogrid/multigrid';
 import { fileError } from '@anisogrid/problem-file/internal';
-import { isFile } from '../files.js';
+import { isFile, targetOf } from '../files.js';
 
 /** An .npy file, and this rank's slab of what it is to hold. */
 export interface SlabOutput {
@@ -45,8 +44,7 @@ function writing<Outcome>(path: string, work: () => Outcome): Outcome {
 
 function planDraft(output: SlabOutput, shape: readonly number[], token: number): Draft {
   const { path, result } = output;
-  const exists = statSync(path, { throwIfNoEntry: false }) !== undefined;
-  const target = exists ? realpathSync(path) : path;
+  const target = targetOf(path);
   const draft = join(dirname(target), `.${basename(target)}.${token}.partial`);
   const header = writeNpyHeader(shape, { complex: result.solutionImaginary !== undefined });
   return { ...output, draft, target, header };

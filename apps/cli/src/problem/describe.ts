@@ -17,11 +17,12 @@ export async function describeProblem(
   path: string | undefined,
   flags: ProblemFlags,
 ): Promise<ProblemDescription> {
-  const { decimal, dtype, key, skipRows, skipColumns, labels, dilation } = flags;
+  const { decimal, dtype, key, skipRows, skipColumns, pick, palette, fill, labels, dilation } =
+    flags;
   const typed: Origin = {
     files: disk,
     folder: '',
-    flags: { decimal, dtype, key, skipRows, skipColumns },
+    flags: { decimal, dtype, key, skipRows, skipColumns, pick, palette, fill },
   };
   const filed: Origin = { ...typed, folder: dirname(path ?? '.') };
   const { method: filedMethod = {}, ...filedKeys } =

@@ -73,7 +73,7 @@ export const problemFlags: Record<string, KeyFlag> = {
   centering: { value: 'kind', help: 'vertex (default) or cell' },
   spacing: {
     value: 'steps',
-    help: 'a step, or per axis a step or a file of cell widths',
+    help: "a step, per axis a step or a file of cell widths, or 'file' for the sizes that the files state",
     expand: oneOrList(numberOrName),
   },
   rhs: { value: 'field', help: 'f: a number or an array file', expand: numberOrName },

@@ -1,4 +1,5 @@
 import { product } from '@anisogrid/basics/internal';
+import type { Georeference } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import type { Problem } from '@anisogrid/multigrid';
 import { MAX_FIELD_POINTS, MAX_POINTS } from '@anisogrid/multigrid/internal';
@@ -11,7 +12,14 @@ import {
   type ProblemDescription,
 } from '@anisogrid/problem-file/internal';
 import { extensionOf } from '../files.js';
-import { formatShape } from '../report.js';
+import { formatShape, printRemarks } from '../report.js';
+
+const georeferences = new WeakMap<ProblemDescription, Georeference>();
+
+/** Where the rasters of a problem that has been loaded lie on a map. */
+export function georeferenceOf(description: ProblemDescription): Georeference | undefined {
+  return georeferences.get(description);
+}
 
 /** The shape of an array, if it is known without reading the values. */
 async function declaredShape({
@@ -21,6 +29,7 @@ async function declaredShape({
 }: ArraySource): Promise<readonly number[] | undefined> {
   if (typeof content !== 'string') return content.shape;
   const { path, key = options.key } = splitKey(content, files);
+  if (options.pick) return undefined;
   if (extensionOf(path) !== '.npy') return options.shape;
   return (await import('../npy-reader.js')).peekNpy(path, key)?.shape;
 }
@@ -36,13 +45,16 @@ export async function loadWhole(description: ProblemDescription): Promise<Proble
     );
   };
   const fields = sourcesOf(description).filter(({ span }) => span.over === 'grid');
-  if (fields.length === 0) return loadDescription(description);
+  if (fields.length === 0) return loadDescription(description, printRemarks);
   checkFits(statedShape(description));
   for (const field of fields) {
     checkFits(await declaredShape(field));
     field.options = { ...field.options, checkShape: checkFits };
   }
-  const problem = await loadDescription(description);
+  const problem = await loadDescription(description, {
+    ...printRemarks,
+    onGeoreference: (georeference) => georeferences.set(description, georeference),
+  });
   checkFits(statedShape({ shape: problem.shape }));
   return problem;
 }

@@ -26,6 +26,7 @@ const disk = filesOnDisk({ readFileSync, readdirSync, statSync });
 /** Loads what the runs of a study name, one run at a time. Runs that name the same thing share it. */
 export class StudyFiles {
   private readonly cache = new Map<string, { digests: string[]; content: unknown }>();
+  private readonly said = new Set<string>();
   private digests: string[] = [];
 
   /** Paths start at `folder`, unless a call gives that of a problem file. */
@@ -57,7 +58,15 @@ export class StudyFiles {
           this.once([source.place, source.content, keys[key], shape], () => read(shape));
       }
     }
-    return loadDescription(description);
+    return loadDescription(description, {
+      onNote: (note) => this.sayOnce(`note: ${note}`),
+      onWarning: (warning) => this.sayOnce(`warning: ${warning}`),
+    });
+  }
+
+  private sayOnce(remark: string): void {
+    if (!this.said.has(remark)) process.stderr.write(`${remark}\n`);
+    this.said.add(remark);
   }
 
   /** A scheme's name, a mask, or the scheme in a mask file, checked. */

@@ -128,7 +128,7 @@ function readPermeability(
   const closed = active?.filter((flag) => flag === 0).length;
   if (closed) notes.add(`ACTNUM closes ${cellCount(closed)}`);
   const missing = names.filter((name) => !values.has(name)).reverse();
-  if (missing.length > 0) notes.add(`PERMX stands for ${missing.join(' and ')}`);
+  if (missing.length > 0 && grid.isStated) notes.add(`PERMX stands for ${missing.join(' and ')}`);
   const [kz, ky, kx] = names.map((name) =>
     values.has(name)
       ? complete(name, values.get(name)!, grid, active)

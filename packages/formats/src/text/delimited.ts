@@ -60,7 +60,7 @@ export function readDelimited(text: string, options: ReadOptions): NumberArray {
     );
   }
   if (noted) return { shape: noted, data };
-  const warnings = [...table.warnings, ...markWarnings(text)];
+  const warnings = [...(options.isField === false ? [] : table.warnings), ...markWarnings(text)];
   if (!mayBeWrapped(table, options.shape))
     return withFacts<NumberArray>({ shape: table.shape, data }, { warnings });
   const wrapped = `its ${table.shape[0]} lines of ${table.shape[1]} values are taken as one list, wrapped, that fills the shape ${formatShape(options.shape!)}`;

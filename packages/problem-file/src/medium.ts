@@ -1,0 +1,44 @@
+import type { Georeference, Remarks } from '@anisogrid/formats';
+import { InputError } from '@anisogrid/laurent';
+import type { Problem } from '@anisogrid/multigrid';
+import { describeKeys } from './describe.js';
+import { toFiles, type Files, type ReadFile } from './files.js';
+import { loadDescription } from './load.js';
+import { sizesIfUnequal } from './settle-facts.js';
+
+/** A medium for `effective`, with what its files say about it. */
+export interface LoadedMedium extends Remarks {
+  shape: readonly number[];
+  /** One field, or one for each axis. */
+  coefficient: NonNullable<Problem['coefficient']>;
+  spacing: NonNullable<Problem['spacing']>;
+  georeference?: Georeference;
+}
+
+/**
+ * Loads a medium as the command `effective` does. `coefficient`, `shape` and `spacing` are as in a
+ * problem file, but without a spacing the files' cell sizes count if they are unequal.
+ */
+export async function loadMedium(
+  coefficient: string | object,
+  reader: Files | ReadFile,
+  { shape, spacing = sizesIfUnequal }: { shape?: readonly number[]; spacing?: unknown } = {},
+): Promise<LoadedMedium> {
+  const origin = { files: toFiles(reader), folder: '', flags: {} };
+  const said: Remarks & { georeference?: Georeference } = { notes: [], warnings: [] };
+  const problem = await loadDescription(
+    describeKeys({ coefficient, shape, spacing }, () => origin),
+    {
+      onNote: (note) => said.notes.push(note),
+      onWarning: (warning) => said.warnings.push(warning),
+      onGeoreference: (georeference) => (said.georeference = georeference),
+    },
+  );
+  if (!problem.shape) throw new InputError('the coefficient is a single number; give its shape');
+  return {
+    shape: problem.shape,
+    coefficient: problem.coefficient!,
+    spacing: problem.spacing!,
+    ...said,
+  };
+}

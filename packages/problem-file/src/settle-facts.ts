@@ -1,0 +1,95 @@
+import type { Georeference, NumberArray, Remarks, SpacingRule } from '@anisogrid/formats';
+import { InputError } from '@anisogrid/laurent';
+import type { ArraySource } from './array-source.js';
+
+/** As a problem's spacing: the files' cell sizes if they are unequal, and otherwise 1. */
+export const sizesIfUnequal = Symbol('sizes if unequal');
+
+/** Is told what the files say about their values. Each remark starts with its file's name. */
+export interface LoadOptions {
+  /** What was applied, such as no-data cells or a deck's edits. */
+  onNote?: (note: string) => void;
+  /** What may bear on the answer, and was not applied. */
+  onWarning?: (warning: string) => void;
+  /** Where the first raster of the grid lies on a map. */
+  onGeoreference?: (georeference: Georeference) => void;
+}
+
+type Arrays = ReadonlyMap<ArraySource, NumberArray>;
+
+/** What the facts of a problem's files change in it. */
+interface Settled {
+  spacing: unknown;
+  /** For each coefficient that differs by direction: its field, or one for each axis. */
+  fields: Map<ArraySource, Float64Array | Float64Array[]>;
+}
+
+function spacingRule({ spacing, matrix, stencil }: Record<string, unknown>): SpacingRule {
+  if (spacing === 'file') return 'file';
+  if (spacing === sizesIfUnequal) return 'if-unequal';
+  return (spacing ?? matrix ?? stencil) === undefined ? 'unit-box' : 'given';
+}
+
+/** A value plays no part in a closed cell, nor a fixed value in a cell that is free. */
+function unusedCells({ place, span }: ArraySource, arrays: Arrays): (cell: number) => boolean {
+  const isDecisive = (other: ArraySource): boolean =>
+    place === 'fixed.value' ? other.place === 'fixed.where' : other.role === 'coefficient';
+  const fields = [...arrays]
+    .filter(([other]) => span.over === 'grid' && isDecisive(other))
+    .flatMap(([, { data, facts }]) => facts?.perAxis ?? [data]);
+  return (cell) => fields.length > 0 && fields.every((field) => field[cell] === 0);
+}
+
+function tell(all: Remarks[], { onNote, onWarning }: LoadOptions): void {
+  for (const note of new Set(all.flatMap(({ notes }) => notes))) onNote?.(note);
+  for (const warning of new Set(all.flatMap(({ warnings }) => warnings))) onWarning?.(warning);
+}
+
+/** Applies the facts that need the whole problem, and reports all. `ArraySource.read` has applied the rest. */
+export async function settleFacts(
+  description: Record<string, unknown>,
+  arrays: Arrays,
+  shape: readonly number[] | undefined,
+  options: LoadOptions,
+): Promise<Settled> {
+  const rule = spacingRule(description);
+  const settled: Settled = {
+    spacing: rule === 'if-unequal' ? 1 : description.spacing,
+    fields: new Map(),
+  };
+  if (rule !== 'file' && ![...arrays.values()].some(({ facts }) => facts)) return settled;
+  const { applyCellSizes, applyFacts } = await import('@anisogrid/formats');
+  const remarks: Remarks[] = [];
+  for (const [source, array] of arrays) {
+    const { facts: { noData, perAxis, notes = [], warnings = [] } = {} } = array;
+    const named = (remark: string): string => `${source.content}: ${remark}`;
+    remarks.push({ notes: notes.map(named), warnings: warnings.map(named) });
+    if (!noData && !perAxis) continue;
+    try {
+      const use = {
+        role: source.role,
+        shape,
+        isUnused: unusedCells(source, arrays),
+        inPlace: true,
+      };
+      const applied = applyFacts({ ...array, facts: { noData, perAxis } }, use);
+      const [, axis] = /\[(\d)\]$/.exec(source.place) ?? [];
+      const own = axis === undefined ? applied.perAxis : applied.perAxis?.[Number(axis)];
+      settled.fields.set(source, own ?? applied.data);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`${source}: ${error.message}`) : error;
+    }
+  }
+  const onGrid = [...arrays].filter(
+    ([{ span, content }]) => span.over === 'grid' && typeof content === 'string',
+  );
+  const sizes = applyCellSizes(
+    onGrid.map(([{ content }, array]) => [String(content), array]),
+    rule,
+    shape,
+  );
+  tell([...remarks, sizes], options);
+  const georeference = onGrid.map(([, { facts }]) => facts?.georeference).find(Boolean);
+  if (georeference) options.onGeoreference?.(georeference);
+  return { ...settled, spacing: sizes.spacing ?? settled.spacing };
+}
