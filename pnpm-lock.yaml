@@ -224,6 +224,12 @@ importers:
         specifier: 3.3.1
         version: 3.3.1
 
+  packages/graph:
+    dependencies:
+      '@anisogrid/simd':
+        specifier: workspace:*
+        version: link:../simd
+
   packages/grid:
     dependencies:
       '@anisogrid/simd':

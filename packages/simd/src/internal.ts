@@ -7,3 +7,4 @@ export { prefetch } from './runtime/prefetch.js';
 export { availableThreads } from './runtime/threads.js';
 export { atOnce, type Interval, type Share, type Task, type Wave } from './runtime/waves.js';
 export { type Job, Workspace, WorkspaceFullError } from './runtime/workspace.js';
+export { Assembler } from './wasm/assembler.js';

@@ -50,6 +50,7 @@ export const vector = {
 } as const;
 
 const INTEGER_TYPE = 0x7f;
+const FLOAT_TYPE = 0x7c;
 const VECTOR_TYPE = 0x7b;
 const SIMD_PREFIX = 0xfd;
 const NO_RESULT = 0x40;
@@ -77,6 +78,10 @@ export class Assembler {
 
   integerLocal(): number {
     return this.parameterCount + this.localTypes.push(INTEGER_TYPE) - 1;
+  }
+
+  floatLocal(): number {
+    return this.parameterCount + this.localTypes.push(FLOAT_TYPE) - 1;
   }
 
   vectorLocal(): number {

@@ -1,0 +1,115 @@
+import type { Precision, Workspace } from '@anisogrid/simd/internal';
+import type { Halo } from './halo.js';
+import { kernel, run } from './loops/kernel.js';
+import {
+  intAt,
+  type Ints,
+  intVariable,
+  realAt,
+  storeInt,
+  storeReal,
+  stride,
+  upward,
+} from './loops/statements.js';
+import type { Int, IntLike, Real, RealLike } from './loops/values.js';
+
+/**
+ * The operator (Au)ᵢ = leakᵢ·uᵢ + Σ conductance·(uᵢ − u_neighbour), by rows. Each link is listed at
+ * both of its ends, once. Arrays are given by their addresses.
+ */
+export interface Graph {
+  readonly workspace: Workspace;
+  /** This rank's nodes. The halo's ghosts are numbered after them. */
+  readonly size: number;
+  /** Per node, the address of its first link; and then the end of the last. */
+  readonly starts: number;
+  /** Float64. */
+  readonly leak: number;
+  /** A link is its neighbour, an int32, and then its conductance in this precision. */
+  readonly precision: Precision;
+  readonly halo: Halo;
+}
+
+/** The nodes [from, to). Blocks follow from the graph alone, so no bit depends on the threads. */
+export interface Block {
+  readonly from: number;
+  readonly to: number;
+}
+
+export const BLOCK = { from: 'int', to: 'int' } as const;
+export const ROWS = { ...BLOCK, starts: 'ints', leak: 'reals' } as const;
+
+// Blocks grow with the graph, and are at least some slices thick, so that few links cross them.
+const NODES_PER_SQUARED_BLOCK_COUNT = 7000;
+const LEAST_THICKNESS = 6;
+const SAMPLED_ROWS = 31;
+
+/** How far apart in their numbers the neighbours of a typical node lie: about one slice. */
+function reachOf({ workspace: { words }, size, starts, precision }: Graph): number {
+  const reaches = Array.from({ length: SAMPLED_ROWS }, (_, k) => {
+    const node = Math.floor(((k * 0.618033988749895) % 1) * size);
+    const [first, end] = [node, node + 1].map((at) => words[starts / 4 + at] >>> 2);
+    let reach = 1;
+    for (let link = first; link < end; link += linkBytes(precision) / 4)
+      if (words[link] < size) reach = Math.max(reach, Math.abs(words[link] - node));
+    return reach;
+  });
+  return reaches.sort((a, b) => a - b)[SAMPLED_ROWS >> 1];
+}
+
+export function blocksOf(graph: Graph, most = Infinity): Block[] {
+  const { size } = graph;
+  const bySize = Math.sqrt(size / NODES_PER_SQUARED_BLOCK_COUNT);
+  const wanted = bySize < 2 ? 1 : Math.min(most, bySize, size / (LEAST_THICKNESS * reachOf(graph)));
+  const count = 2 ** Math.floor(Math.log2(Math.max(1, wanted)));
+  const boundary = (k: number): number => Math.floor((k * size) / count);
+  return Array.from({ length: count }, (_, k) => ({ from: boundary(k), to: boundary(k + 1) }));
+}
+
+export const linkBytes = (precision: Precision): number => (precision === 'f32' ? 8 : 12);
+
+/** The links in the rows of some nodes. */
+export function linkCount(graph: Graph, { from, to }: Block = { from: 0, to: graph.size }): number {
+  const { words } = graph.workspace;
+  const first = graph.starts / 4;
+  return ((words[first + to] - words[first + from]) >>> 0) / linkBytes(graph.precision);
+}
+
+export const conductanceAt = (link: Int, precision: Precision): Real => realAt(link, 4, precision);
+
+export function storeLink(
+  link: Int,
+  neighbour: IntLike,
+  conductance: RealLike,
+  precision: Precision,
+): void {
+  storeInt(link, 0, neighbour);
+  storeReal(link, 4, conductance, precision);
+}
+
+type LinkVisitor = (neighbour: Int, conductance: Real, link: Int) => void;
+
+/** Visits the links between two addresses. */
+export function forLinks(from: Int, to: Int, precision: Precision, visit: LinkVisitor): void {
+  stride(from, to, linkBytes(precision), (link) =>
+    visit(intVariable(intAt(link)), conductanceAt(link, precision), link),
+  );
+}
+
+export const forRow = (starts: Ints, node: Int, precision: Precision, visit: LinkVisitor): void =>
+  forLinks(starts.at(node), starts.at(node.plus(1)), precision, visit);
+
+const accumulate = kernel('row starts', { size: 'int', starts: 'ints', links: 'int' }, (the) => {
+  const next = intVariable(the.links);
+  upward(0, the.size, (node) => {
+    const bytes = intVariable(the.starts.at(node));
+    the.starts.set(node, next);
+    next.add(bytes);
+  });
+  the.starts.set(the.size, next);
+});
+
+/** Turns the bytes of each row, in `starts`, into the addresses of rows that begin at `links`. */
+export function placeRows(workspace: Workspace, size: number, starts: number, links: number): void {
+  run(workspace, accumulate, [{ size, starts, links }]);
+}

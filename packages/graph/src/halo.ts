@@ -1,0 +1,103 @@
+import type { Workspace } from '@anisogrid/simd/internal';
+
+interface Message {
+  readonly rank: number;
+  readonly bytes: Uint8Array;
+}
+
+/** Processes that each hold some of a graph's nodes. All make the same calls in the same order. */
+export interface Peers {
+  readonly rank: number;
+  readonly size: number;
+  exchange(sends: readonly Message[], receives: readonly Message[]): void;
+  gather(values: ArrayLike<number>): Float64Array[];
+}
+
+/** What passes between this rank and one other. */
+export interface Border {
+  readonly rank: number;
+  /** The nodes of which the other holds ghosts, in the order of those. */
+  readonly sent: Int32Array;
+  /** How many ghosts come from it. */
+  readonly received: number;
+}
+
+const alone: Peers = {
+  rank: 0,
+  size: 1,
+  exchange: () => undefined,
+  gather: (values) => [Float64Array.from(values)],
+};
+
+const bytesOf = ({ buffer, byteOffset, byteLength }: Float64Array | Int32Array): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);
+
+/** Numbers the values that are not negative by their first appearance. */
+function distinct(values: Int32Array): Map<number, number> {
+  const numbers = new Map<number, number>();
+  for (const value of values)
+    if (value >= 0 && !numbers.has(value)) numbers.set(value, numbers.size);
+  return numbers;
+}
+
+/** Copies of other ranks' nodes. They follow this rank's own in every vector, border by border. */
+export class Halo {
+  static readonly none = new Halo(alone, []);
+
+  readonly ghosts: number;
+
+  constructor(
+    readonly peers: Peers,
+    private readonly borders: readonly Border[],
+  ) {
+    this.ghosts = borders.reduce((all, { received }) => all + received, 0);
+  }
+
+  get isSplit(): boolean {
+    return this.peers.size > 1;
+  }
+
+  /** Sums over the ranks, in their order, so that all get the same bits. */
+  sum(...values: number[]): number[] {
+    if (!this.isSplit) return values;
+    const all = this.peers.gather(values);
+    return values.map((_, k) => all.reduce((total, own) => total + own[k], 0));
+  }
+
+  /** Fills the ghosts of an array that begins at `memory[first]` and has `size` nodes. */
+  share(memory: Float64Array | Int32Array, first: number, size: number): void {
+    if (!this.isSplit) return;
+    const sends = this.borders.map(({ rank, sent }) => {
+      const values = new (memory instanceof Int32Array ? Int32Array : Float64Array)(sent.length);
+      for (let k = 0; k < sent.length; k++) values[k] = memory[first + sent[k]];
+      return { rank, bytes: bytesOf(values) };
+    });
+    let next = first + size;
+    const receives = this.borders.map(({ rank, received }) => ({
+      rank,
+      bytes: bytesOf(memory.subarray(next, (next += received))),
+    }));
+    const hasBytes = ({ bytes }: Message): boolean => bytes.length > 0;
+    this.peers.exchange(sends.filter(hasBytes), receives.filter(hasBytes));
+  }
+
+  /**
+   * The halo of the graph of `mappedSize` nodes to which the array at `map` sends each node, or −1.
+   * Extends that map to the ghosts.
+   */
+  mapped({ words }: Workspace, map: number, size: number, mappedSize: number): Halo {
+    if (!this.isSplit) return this;
+    const first = map / 4;
+    this.share(words, first, size);
+    let [next, nextMapped] = [first + size, mappedSize];
+    const borders = this.borders.map(({ rank, sent, received }) => {
+      const ghosts = words.subarray(next, (next += received));
+      const numbers = distinct(ghosts);
+      ghosts.set(ghosts.map((node) => (node < 0 ? -1 : nextMapped + (numbers.get(node) ?? 0))));
+      nextMapped += numbers.size;
+      const own = distinct(sent.map((node) => words[first + node]));
+      return { rank, sent: Int32Array.from(own.keys()), received: numbers.size };
+    });
+    return new Halo(this.peers, borders);
+  }
+}

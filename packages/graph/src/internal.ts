@@ -1,0 +1,10 @@
+export { graphOf, localise, type Rows } from './assembly.js';
+export * from './graph.js';
+export { type Border, Halo } from './halo.js';
+export { buildLevels, type Level, type Options, type Pin } from './hierarchy.js';
+export { bind, type Kernel, kernel, run } from './loops/kernel.js';
+export * from './loops/statements.js';
+export * from './loops/values.js';
+export * from './memory.js';
+export { GraphSolver } from './solver.js';
+export { pickUp, putDown } from './vectors.js';

@@ -1,0 +1,393 @@
+// Exact elimination of the nodes that have few links. It only adds, multiplies and divides
+// conductances, so it is accurate at any contrast.
+import type { Precision } from '@anisogrid/simd/internal';
+import {
+  BLOCK,
+  type Block,
+  conductanceAt,
+  forLinks,
+  forRow,
+  type Graph,
+  linkBytes,
+  linkCount,
+  placeRows,
+  ROWS,
+  storeLink,
+} from '../graph.js';
+import { bind, type Kernel, kernel, run } from '../loops/kernel.js';
+import {
+  intAt,
+  intVariable,
+  realAt,
+  realVariable,
+  repeatWhile,
+  storeInt,
+  storeReal,
+  upward,
+  when,
+} from '../loops/statements.js';
+import type { Int } from '../loops/values.js';
+import { pack, reserve, runningSums, sum } from '../memory.js';
+
+/** The nodes that were eliminated from a graph, and the `core` that is left. */
+export interface Elimination {
+  readonly kind: 'elimination';
+  readonly graph: Graph;
+  readonly core: Graph;
+  /** Per node of the core, its number in the graph. */
+  readonly kept: number;
+  /** Per block: its nodes in the core, and the addresses between which its pivots lie. */
+  readonly parts: readonly (Block & { readonly first: number; readonly end: number })[];
+  readonly hasNegativePivot: boolean;
+}
+
+// A pivot is its node, the bytes of its links, 1/diagonal, the links, and their bytes again.
+const PIVOT = { node: 0, bytes: 4, inverse: 8, links: 16, overhead: 20 };
+
+// What a node's row may grow by, in links.
+const SLACK = 6;
+
+// Where links have both signs, a pivot this small beside them is what rounding has left of 0.
+const LOST_PIVOT = 1e-11;
+
+const WORK = {
+  /** Per node: where its working row begins and ends. The end is 0 once it is eliminated. */
+  rowStart: 'ints',
+  rowEnd: 'ints',
+  /** Per node: the bytes of its row, or more than any limit if it may not be eliminated. */
+  penalty: 'ints',
+  workLeak: 'reals',
+  /** Per node: its link in the row that was last looked through. */
+  place: 'ints',
+  pending: 'ints',
+  pool: 'int',
+} as const;
+
+const OUTPUT = {
+  pivots: 'int',
+  links: 'int',
+  kept: 'ints',
+  keptBytes: 'ints',
+  keptLeak: 'reals',
+} as const;
+
+const NEVER = 2 ** 30;
+
+/** Returns the bytes of the pivots and of the remaining links, the nodes kept, and negative pivots. */
+const ELIMINATE = { ...ROWS, ...WORK, ...OUTPUT, width: 'int', slack: 'int' } as const;
+
+const eliminating = (precision: Precision): Kernel<typeof ELIMINATE> =>
+  kernel('eliminate', ELIMINATE, (the, given) => {
+    const { from, to, rowStart, rowEnd, penalty, workLeak, place, pending } = the;
+    const step = linkBytes(precision);
+    const next = intVariable(the.pool);
+    upward(from, to, (node) => {
+      const isInside = intVariable(1);
+      rowStart.set(node, next);
+      forRow(the.starts, node, given, (neighbour, conductance) => {
+        storeLink(next, neighbour, conductance, precision);
+        isInside.set(isInside.and(neighbour.within(from, to)));
+        next.add(step);
+      });
+      rowEnd.set(node, next);
+      penalty.set(node, isInside.pick(0, NEVER));
+      workLeak.set(node, the.leak.at(node));
+      next.add(the.slack.times(step));
+    });
+    rowStart.set(to, next);
+
+    const pivot = intVariable(the.pivots);
+    const negatives = intVariable(0);
+    const [limit, waiting] = [intVariable(step), intVariable(0)];
+    const isEligible = (node: Int): Int =>
+      rowEnd.at(node).minus(rowStart.at(node)).or(penalty.at(node)).atMost(limit);
+
+    function remove(node: Int, scanned: Int): void {
+      const [first, end] = [intVariable(rowStart.at(node)), intVariable(rowEnd.at(node))];
+      const bytes = intVariable(end.minus(first));
+      const leak = realVariable(workLeak.at(node));
+      const [diagonal, size] = [realVariable(leak), realVariable(leak.abs())];
+      const hasRoom = intVariable(1);
+      const copy = intVariable(pivot.plus(PIVOT.links));
+      forLinks(first, end, precision, (neighbour, conductance) => {
+        const room = rowStart.at(neighbour.plus(1)).minus(rowEnd.at(neighbour));
+        hasRoom.set(hasRoom.and(bytes.minus(2 * step).atMost(room)));
+        diagonal.add(conductance);
+        size.add(conductance.abs());
+        storeLink(copy, neighbour, conductance, precision);
+        copy.add(step);
+      });
+      when(hasRoom, () => {
+        const noise = realVariable(size.times(LOST_PIVOT));
+        const inverse = realVariable(0);
+        when(
+          diagonal.above(noise),
+          () => inverse.set(realVariable(1).over(diagonal)),
+          () => negatives.add(diagonal.plus(noise.times(1e4)).below(0)),
+        );
+        storeInt(pivot, PIVOT.node, node);
+        storeInt(pivot, PIVOT.bytes, bytes);
+        storeReal(pivot, PIVOT.inverse, inverse);
+        storeInt(copy, 0, bytes);
+        pivot.set(copy.plus(4));
+        penalty.set(node, NEVER + 1);
+
+        forLinks(first, end, precision, (neighbour, toNeighbour, own) => {
+          const share = realVariable(toNeighbour.times(inverse));
+          workLeak.add(neighbour, share.times(leak));
+          const row = intVariable(rowStart.at(neighbour));
+          const last = intVariable(rowEnd.at(neighbour).minus(step));
+          forLinks(row, last.plus(step), precision, (other, _, link) =>
+            place.set(other.within(from, to).pick(other, to), link),
+          );
+          // The row's last link takes the place of the one to the pivot.
+          const [hole, moved] = [intVariable(place.at(node)), intVariable(intAt(last))];
+          storeLink(hole, moved, conductanceAt(last, precision), precision);
+          place.set(moved.within(from, to).pick(moved, to), hole);
+          forLinks(first, end, precision, (other, toOther, link) =>
+            when(link.differs(own), () => {
+              // Both ends of the new link round alike, and the product cannot underflow early.
+              const isLarger = intVariable(toOther.above(toNeighbour));
+              const added = realVariable(
+                isLarger
+                  .pickReal(toOther, toNeighbour)
+                  .times(inverse)
+                  .times(isLarger.pickReal(toNeighbour, toOther)),
+              );
+              const known = intVariable(place.at(other));
+              known.set(known.within(row, last).pick(known, first));
+              when(
+                intAt(known).equals(other).and(known.differs(first)),
+                () => storeReal(known, 4, conductanceAt(known, precision).plus(added), precision),
+                () => {
+                  storeLink(last, other, added, precision);
+                  last.add(step);
+                },
+              );
+            }),
+          );
+          rowEnd.set(neighbour, last);
+          pending.set(waiting, neighbour);
+          waiting.add(neighbour.below(scanned).and(isEligible(neighbour)));
+        });
+      });
+    }
+
+    // Those with the fewest links go first, as they add the fewest.
+    const most = intVariable(the.width.times(step));
+    repeatWhile(limit.below(most), () => {
+      limit.add(
+        limit
+          .over(4 * step)
+          .plus(1)
+          .times(step),
+      );
+      limit.set(limit.below(most).pick(limit, most));
+      upward(from, to, (scanned) =>
+        when(isEligible(scanned), () => {
+          pending.set(0, scanned);
+          waiting.set(1);
+          repeatWhile(waiting, () => {
+            waiting.add(-1);
+            const node = intVariable(pending.at(waiting));
+            when(isEligible(node), () => remove(node, scanned));
+          });
+        }),
+      );
+    });
+
+    const [link, count] = [intVariable(the.links), intVariable(0)];
+    upward(from, to, (node) =>
+      when(penalty.at(node).atMost(NEVER), () => {
+        the.kept.set(count, node);
+        the.keptBytes.set(count, rowEnd.at(node).minus(rowStart.at(node)));
+        the.keptLeak.set(count, workLeak.at(node));
+        count.add(1);
+        forLinks(rowStart.at(node), rowEnd.at(node), precision, (neighbour, conductance) => {
+          storeLink(link, neighbour, conductance, precision);
+          link.add(step);
+        });
+      }),
+    );
+    return [pivot.minus(the.pivots), link.minus(the.links), count, negatives].map((value) =>
+      value.toReal(),
+    );
+  });
+
+const eliminateInto = { f32: eliminating('f32'), f64: eliminating('f64') };
+
+const invert = kernel('number kept', { ...BLOCK, kept: 'ints', map: 'ints' }, (the) =>
+  upward(the.from, the.to, (node) => the.map.set(the.kept.at(node), node)),
+);
+
+const renumber = kernel('renumber', { ...BLOCK, starts: 'ints', map: 'ints' }, (the, precision) =>
+  forLinks(the.starts.at(the.from), the.starts.at(the.to), precision, (neighbour, _, link) =>
+    storeInt(link, 0, the.map.at(neighbour)),
+  ),
+);
+
+const countFew = kernel('count few', { ...BLOCK, starts: 'ints', bytes: 'int' }, (the) => {
+  const count = intVariable(0);
+  upward(the.from, the.to, (node) =>
+    count.add(the.starts.at(node.plus(1)).minus(the.starts.at(node)).atMost(the.bytes)),
+  );
+  return [count.toReal()];
+});
+
+/** This rank's nodes with at most `width` links. */
+export function countNarrowRows(graph: Graph, width: number): number {
+  const { workspace, size, starts, precision } = graph;
+  const bytes = width * linkBytes(precision);
+  return run(workspace, countFew, [{ from: 0, to: size, starts, bytes }])[0][0];
+}
+
+/**
+ * Eliminates nodes for as long as some have at most `width` links, all within their block. With one
+ * block and a width of its size, that is a complete factorisation.
+ */
+export function eliminate(
+  graph: Graph,
+  blocks: readonly Block[],
+  width: number,
+  precision: Precision,
+): Elimination {
+  const { workspace, size, starts, leak } = graph;
+  const step = linkBytes(precision);
+  const slack = width >= size ? 2 * size : SLACK;
+  const nodes = blocks.map(({ from, to }) => to - from);
+  const rowBytes = blocks.map((block, k) => step * (linkCount(graph, block) + slack * nodes[k]));
+  const mark = workspace.mark();
+  // The scratch comes first, where the pages that it touches will be used again.
+  const longest = Math.max(...nodes) + 1;
+  const lanes = Array.from({ length: Math.min(workspace.threads, blocks.length) }, () => ({
+    perNode: [4, 4, 4, 4, 8].map((bytes) => reserve(workspace, bytes * longest)),
+    pool: reserve(workspace, Math.max(...rowBytes)),
+  }));
+  const perBlock = (bytes: (count: number, k: number) => number): number[] =>
+    nodes.map((count, k) => reserve(workspace, bytes(count, k)));
+  const pivots = perBlock((count) => (count + 1) * (PIVOT.overhead + width * step));
+  const kept = perBlock((count) => 4 * count);
+  const keptBytes = perBlock((count) => 4 * count + 4);
+  const keptLeak = perBlock((count) => 8 * count);
+  const links = perBlock((_, k) => rowBytes[k]);
+  const pending = lanes.map(() => reserve(workspace, 4 * longest * (width + 1)));
+  const calls = blocks.map(({ from, to }, k) => {
+    const { perNode, pool } = lanes[k % lanes.length];
+    const [rowStart, rowEnd, penalty, place] = perNode.map((address) => address - 4 * from);
+    return {
+      ...{ from, to, starts, leak, width: Math.max(2, width), slack },
+      ...{
+        rowStart,
+        rowEnd,
+        penalty,
+        place,
+        pool,
+        pending: pending[k % lanes.length],
+        workLeak: perNode[4] - 8 * from,
+      },
+      ...{ pivots: pivots[k], links: links[k], kept: kept[k] },
+      ...{ keptBytes: keptBytes[k], keptLeak: keptLeak[k] },
+    };
+  });
+  const [pivotBytes, coreBytes, counts, negatives] = run(
+    workspace,
+    eliminateInto[precision],
+    calls,
+    graph.precision,
+    lanes.length,
+  );
+
+  workspace.release(mark);
+  const times = (bytes: number): number[] => counts.map((count) => bytes * count);
+  const firstPivot = pack(workspace, pivots, pivotBytes);
+  const allKept = pack(workspace, kept, times(4));
+  const coreStarts = pack(
+    workspace,
+    keptBytes,
+    times(4).with(-1, 4 * counts[counts.length - 1] + 4),
+  );
+  const coreLeak = pack(workspace, keptLeak, times(8));
+  const coreSize = sum(counts);
+  placeRows(workspace, coreSize, coreStarts, pack(workspace, links, coreBytes));
+  const [firsts, offsets] = [runningSums(counts), runningSums(pivotBytes)];
+  const parts = blocks.map((_, k) => ({
+    from: firsts[k],
+    to: firsts[k + 1],
+    first: firstPivot + offsets[k],
+    end: firstPivot + offsets[k + 1],
+  }));
+  const halo = workspace.withScratch(() => {
+    const map = reserve(workspace, 4 * (size + graph.halo.ghosts));
+    const calls = parts.map((part) => ({ ...part, kept: allKept, starts: coreStarts, map }));
+    run(workspace, invert, calls);
+    const mapped = graph.halo.mapped(workspace, map, size, coreSize);
+    run(workspace, renumber, calls, precision);
+    return mapped;
+  });
+  return {
+    kind: 'elimination',
+    graph,
+    core: { workspace, size: coreSize, starts: coreStarts, leak: coreLeak, precision, halo },
+    kept: allKept,
+    parts,
+    hasNegativePivot: sum(negatives) > 0,
+  };
+}
+
+const SUBSTITUTION = {
+  ...BLOCK,
+  first: 'int',
+  end: 'int',
+  kept: 'ints',
+  b: 'reals',
+  core: 'reals',
+} as const;
+
+const passOn = kernel(
+  'pass on',
+  SUBSTITUTION,
+  ({ from, to, first, end, kept, b, core }, precision) => {
+    const pivot = intVariable(first);
+    repeatWhile(pivot.differs(end), () => {
+      const level = realVariable(
+        b.at(intAt(pivot, PIVOT.node)).times(realAt(pivot, PIVOT.inverse)),
+      );
+      const last = intVariable(pivot.plus(PIVOT.links).plus(intAt(pivot, PIVOT.bytes)));
+      forLinks(pivot.plus(PIVOT.links), last, precision, (neighbour, conductance) =>
+        b.add(neighbour, conductance.times(level)),
+      );
+      pivot.set(last.plus(4));
+    });
+    upward(from, to, (node) => core.set(node, b.at(kept.at(node))));
+  },
+);
+
+const substitute = kernel('substitute', { ...SUBSTITUTION, u: 'reals' }, (the, precision) => {
+  const { from, to, first, end, kept, b, core, u } = the;
+  upward(from, to, (node) => u.set(kept.at(node), core.at(node)));
+  const pivot = intVariable(end);
+  repeatWhile(pivot.differs(first), () => {
+    const last = intVariable(pivot.minus(4));
+    pivot.set(last.minus(intAt(last)).minus(PIVOT.links));
+    const node = intVariable(intAt(pivot, PIVOT.node));
+    const inflow = realVariable(b.at(node));
+    forLinks(pivot.plus(PIVOT.links), last, precision, (neighbour, conductance) =>
+      inflow.add(conductance.times(u.at(neighbour))),
+    );
+    u.set(node, inflow.times(realAt(pivot, PIVOT.inverse)));
+  });
+});
+
+/** Passes the eliminated nodes' sources on, within b, and writes the core's to `core`. */
+export function bindReduction(level: Elimination, b: number, core: number): () => void {
+  const { workspace, precision } = level.core;
+  const calls = level.parts.map((part) => ({ ...part, kept: level.kept, b, core }));
+  return bind(workspace, passOn, calls, precision).run;
+}
+
+/** Extends the core's solution to u, given the b that the reduction has left. u may be b. */
+export function bindExtension(level: Elimination, b: number, core: number, u: number): () => void {
+  const { workspace, precision } = level.core;
+  const calls = level.parts.map((part) => ({ ...part, kept: level.kept, b, core, u }));
+  return bind(workspace, substitute, calls, precision).run;
+}

@@ -1,0 +1,232 @@
+// Gauss–Seidel within each block. Across blocks and ranks a sweep reads copies of the old values.
+import {
+  BLOCK,
+  type Block,
+  conductanceAt,
+  forLinks,
+  forRow,
+  type Graph,
+  linkBytes,
+  ROWS,
+  storeLink,
+} from '../graph.js';
+import { bind, kernel, run } from '../loops/kernel.js';
+import {
+  downward,
+  intAt,
+  intVariable,
+  realVariable,
+  storeInt,
+  upward,
+  when,
+} from '../loops/statements.js';
+import { real } from '../loops/values.js';
+import { reserve, runningSums } from '../memory.js';
+import type { Aggregation } from './aggregation.js';
+
+/** A graph whose rows are arranged for sweeps. Its links to other blocks lead to copies. */
+export interface Smoothing {
+  readonly kind: 'smoothing';
+  readonly graph: Graph;
+  readonly blocks: readonly Block[];
+  /** Per node, the address at which its links to earlier nodes of its block end. */
+  readonly splits: number;
+  /** Per node, 1/diagonal. */
+  readonly inverse: number;
+  /** The copies follow the ghosts in every vector. `originals` lists their nodes. */
+  readonly copies: number;
+  readonly originals: number;
+  /** Null if the graph could not be coarsened. */
+  readonly aggregation: Aggregation | null;
+}
+
+const ARRANGE = { ...ROWS, size: 'int', splits: 'ints', inverse: 'reals' } as const;
+
+/** Returns the number of links to other blocks. */
+const arrange = kernel('arrange', ARRANGE, (the, precision) => {
+  const { from, to, starts } = the;
+  const crossing = intVariable(0);
+  upward(from, to, (node) => {
+    const diagonal = realVariable(the.leak.at(node));
+    const split = intVariable(starts.at(node));
+    forRow(starts, node, precision, (neighbour, conductance, link) => {
+      const own = realVariable(conductance);
+      diagonal.add(own);
+      crossing.add(neighbour.within(from, to).not().and(neighbour.below(the.size)));
+      // Swapping every link to the split, and moving that past the earlier ones, needs no branch.
+      storeLink(link, intAt(split), conductanceAt(split, precision), precision);
+      storeLink(split, neighbour, own, precision);
+      split.add(neighbour.within(from, node).times(linkBytes(precision)));
+    });
+    the.splits.set(node, split);
+    the.inverse.set(node, diagonal.above(0).pickReal(real(1).over(diagonal), 0));
+  });
+  return [crossing.toReal()];
+});
+
+const REDIRECT = { ...ROWS, size: 'int', first: 'int', originals: 'ints' } as const;
+
+const redirect = kernel('redirect', REDIRECT, (the, precision) => {
+  const { from, to, starts } = the;
+  const copy = intVariable(the.first);
+  forLinks(starts.at(from), starts.at(to), precision, (neighbour, _, link) =>
+    when(neighbour.within(from, to).not().and(neighbour.below(the.size)), () => {
+      the.originals.set(copy, neighbour);
+      storeInt(link, 0, copy);
+      copy.add(1);
+    }),
+  );
+});
+
+/** Rearranges the graph's rows in place, so its aggregation must have been made before. */
+export function prepareSmoothing(
+  graph: Graph,
+  blocks: readonly Block[],
+  aggregation: Aggregation | null,
+): Smoothing {
+  const { workspace, size, starts, leak, precision, halo } = graph;
+  const [splits, inverse] = [reserve(workspace, 4 * size), reserve(workspace, 8 * size)];
+  const calls = blocks.map((block) => ({ ...block, size, starts, leak, splits, inverse }));
+  const firsts = runningSums(run(workspace, arrange, calls, precision)[0]);
+  const copies = firsts[blocks.length];
+  const firstCopy = size + halo.ghosts;
+  const originals = reserve(workspace, 4 * copies) - 4 * firstCopy;
+  if (copies > 0) {
+    const own = calls.map((call, k) => ({ ...call, originals, first: firstCopy + firsts[k] }));
+    run(workspace, redirect, own, precision);
+  }
+  return { kind: 'smoothing', graph, blocks, splits, inverse, copies, originals, aggregation };
+}
+
+const copy = kernel('copy', { ...BLOCK, originals: 'ints', u: 'reals' }, (the) =>
+  upward(the.from, the.to, (slot) => the.u.set(slot, the.u.at(the.originals.at(slot)))),
+);
+
+/** Brings a vector's ghosts and copies up to date. */
+export function bindRefresh(
+  { graph, copies, originals }: Pick<Smoothing, 'graph' | 'copies' | 'originals'>,
+  u: number,
+): () => void {
+  const { workspace, size, halo } = graph;
+  const from = size + halo.ghosts;
+  const local =
+    copies > 0 ? bind(workspace, copy, [{ from, to: from + copies, originals, u }]) : null;
+  return () => {
+    local?.run();
+    halo.share(workspace.f64, u / 8, size);
+  };
+}
+
+const SWEEP = {
+  ...BLOCK,
+  starts: 'ints',
+  splits: 'ints',
+  inverse: 'reals',
+  b: 'reals',
+  u: 'reals',
+} as const;
+
+const sweepFromZero = kernel('sweep from zero', SWEEP, (the, precision) =>
+  upward(the.from, the.to, (node) => {
+    const inflow = realVariable(the.b.at(node));
+    forLinks(the.starts.at(node), the.splits.at(node), precision, (neighbour, conductance) =>
+      inflow.add(conductance.times(the.u.at(neighbour))),
+    );
+    the.u.set(node, inflow.times(the.inverse.at(node)));
+  }),
+);
+
+/** Returns u·b and u·u. */
+const sweepBack = kernel('sweep back', SWEEP, (the, precision) => {
+  const [product, square] = [realVariable(0), realVariable(0)];
+  downward(the.from, the.to, (node) => {
+    const source = realVariable(the.b.at(node));
+    const value = realVariable(source);
+    forRow(the.starts, node, precision, (neighbour, conductance) =>
+      value.add(conductance.times(the.u.at(neighbour))),
+    );
+    value.set(value.times(the.inverse.at(node)));
+    the.u.set(node, value);
+    product.add(value.times(source));
+    square.add(value.times(value));
+  });
+  return [product, square];
+});
+
+const TRANSFER = { ...BLOCK, map: 'ints', u: 'reals', coarse: 'reals' } as const;
+
+/** After a sweep from zero, the residual is what the links that it left out bring in. */
+const restrict = kernel(
+  'restrict',
+  { ...TRANSFER, starts: 'ints', splits: 'ints', firstGroup: 'int', endGroup: 'int' },
+  (the, precision) => {
+    upward(the.firstGroup, the.endGroup, (group) => the.coarse.set(group, 0));
+    upward(the.from, the.to, (node) => {
+      const residual = realVariable(0);
+      const end = the.starts.at(node.plus(1));
+      forLinks(the.splits.at(node), end, precision, (neighbour, conductance) =>
+        residual.add(conductance.times(the.u.at(neighbour))),
+      );
+      the.coarse.add(intVariable(the.map.at(node)), residual);
+    });
+  },
+);
+
+const prolong = kernel('prolong', { ...TRANSFER, weight: 'real' }, (the) =>
+  upward(the.from, the.to, (node) =>
+    the.u.add(node, the.coarse.at(the.map.at(node)).times(the.weight)),
+  ),
+);
+
+/** The next level's vectors, each with an element −1, and what approximates its u from its b. */
+export interface Correction {
+  readonly b: number;
+  readonly u: number;
+  readonly weight: number;
+  solve(): void;
+}
+
+export interface Cycle {
+  run(): void;
+  /** This rank's u·b and u·u, after a run. */
+  products(): [number, number];
+}
+
+/** u ≈ A⁻¹b: a sweep forward, the coarse correction, and a sweep back. */
+export function bindCycle(
+  level: Smoothing,
+  b: number,
+  u: number,
+  correction: Correction | null,
+): Cycle {
+  const { graph, blocks, splits, inverse, aggregation } = level;
+  const { workspace, starts, precision } = graph;
+  const calls = blocks.map((block) => ({ ...block, starts, splits, inverse, b, u }));
+  const refresh = bindRefresh(level, u);
+  const back = bind(workspace, sweepBack, calls, precision);
+  const steps = [bind(workspace, sweepFromZero, calls, precision).run, refresh];
+  if (aggregation && correction) {
+    const { map, groups } = aggregation;
+    const down = calls.map((call, k) => ({
+      ...{ ...call, map, coarse: correction.b },
+      ...{ firstGroup: groups[k].from, endGroup: groups[k].to },
+    }));
+    const up = calls.map((call) => ({
+      ...call,
+      map,
+      coarse: correction.u,
+      weight: correction.weight,
+    }));
+    steps.push(
+      bind(workspace, restrict, down, precision).run,
+      correction.solve,
+      bind(workspace, prolong, up).run,
+      refresh,
+    );
+  }
+  steps.push(back.run);
+  return {
+    run: () => steps.forEach((step) => step()),
+    products: () => [back.total(0), back.total(1)],
+  };
+}

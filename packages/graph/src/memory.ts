@@ -1,0 +1,45 @@
+import type { Workspace } from '@anisogrid/simd/internal';
+
+export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+
+/** 0, then the sum of the first value, of the first two, and so on. */
+export function runningSums(values: readonly number[]): number[] {
+  const sums = [0];
+  for (const value of values) sums.push(sums[sums.length - 1] + value);
+  return sums;
+}
+
+/** These views hold until the workspace next grows. */
+export const intsAt = ({ words }: Workspace, address: number, count: number): Int32Array =>
+  words.subarray(address / 4, address / 4 + count);
+
+export const realsAt = ({ f64 }: Workspace, address: number, count: number): Float64Array =>
+  f64.subarray(address / 8, address / 8 + count);
+
+/** Room whose contents are undefined. Pages that stay untouched cost nothing. */
+export const reserve = (workspace: Workspace, bytes: number): number =>
+  workspace.allocate(bytes, false);
+
+export function storeInts(workspace: Workspace, values: ArrayLike<number>): number {
+  const address = reserve(workspace, 4 * values.length);
+  workspace.words.set(values, address / 4);
+  return address;
+}
+
+/**
+ * Allocates one array, and moves into it pieces that lie in freed memory, at rising addresses. Blocks
+ * write results of unknown size far apart, and this closes the gaps.
+ */
+export function pack(
+  workspace: Workspace,
+  addresses: readonly number[],
+  bytes: readonly number[],
+): number {
+  const start = reserve(workspace, sum(bytes));
+  let to = start;
+  addresses.forEach((from, k) => {
+    if (from !== to) workspace.words.copyWithin(to / 4, from / 4, (from + bytes[k]) / 4);
+    to += bytes[k];
+  });
+  return start;
+}

@@ -1,0 +1,110 @@
+// Products with A, always through differences of u: a large constant then costs no accuracy.
+import type { Precision } from '@anisogrid/simd/internal';
+import { BLOCK, forRow, ROWS } from './graph.js';
+import { kernel } from './loops/kernel.js';
+import { type Ints, type Reals, realVariable, upward } from './loops/statements.js';
+import type { Int, Real } from './loops/values.js';
+
+function outflow(
+  { starts, leak, u }: { starts: Ints; leak: Reals; u: Reals },
+  node: Int,
+  precision: Precision,
+): Real {
+  const own = realVariable(u.at(node));
+  const flow = realVariable(leak.at(node).times(own));
+  forRow(starts, node, precision, (neighbour, conductance) =>
+    flow.add(conductance.times(own.minus(u.at(neighbour)))),
+  );
+  return flow;
+}
+
+const PRODUCT = { ...ROWS, u: 'reals', b: 'reals', target: 'reals' } as const;
+
+/** target = Au. Returns u·Au and u·b. */
+export const product = kernel('product', PRODUCT, (the, precision) => {
+  const [energy, work] = [realVariable(0), realVariable(0)];
+  upward(the.from, the.to, (node) => {
+    const flow = outflow(the, node, precision);
+    the.target.set(node, flow);
+    energy.add(flow.times(the.u.at(node)));
+    work.add(the.b.at(node).times(the.u.at(node)));
+  });
+  return [energy, work];
+});
+
+/** b −= weight·Au. */
+export const deduct = kernel(
+  'deduct',
+  { ...ROWS, u: 'reals', b: 'reals', weight: 'real' },
+  (the, precision) =>
+    upward(the.from, the.to, (node) => {
+      const flow = outflow(the, node, precision);
+      the.b.set(node, the.b.at(node).minus(flow.times(the.weight)));
+    }),
+);
+
+/**
+ * target = scale·(b − Au). Returns ‖target‖² and ‖scale·u‖². A link's flow rounds alike at its two
+ * ends, and the sums keep what they round off, so rounding makes no source that would have to leave
+ * through a weak link.
+ */
+export const residual = kernel('residual', { ...PRODUCT, scale: 'real' }, (the, precision) => {
+  const [square, size] = [realVariable(0), realVariable(0)];
+  upward(the.from, the.to, (node) => {
+    const own = realVariable(the.u.at(node));
+    const value = realVariable(the.b.at(node));
+    const lost = realVariable(0);
+    const add = (flow: Real): void => {
+      const term = realVariable(flow);
+      const next = realVariable(value.plus(term));
+      const added = realVariable(next.minus(value));
+      lost.add(value.minus(next.minus(added)).plus(term.minus(added)));
+      value.set(next);
+    };
+    add(the.leak.at(node).times(own).times(-1));
+    forRow(the.starts, node, precision, (neighbour, conductance) =>
+      add(conductance.times(the.u.at(neighbour).minus(own))),
+    );
+    value.set(value.plus(lost).times(the.scale));
+    the.target.set(node, value);
+    square.add(value.times(value));
+    own.set(own.times(the.scale));
+    size.add(own.times(own));
+  });
+  return [square, size];
+});
+
+/** Returns the sums of abs(leak·u − weight·b) and of abs(leak·u). */
+export const exchange = kernel(
+  'exchange',
+  { ...BLOCK, leak: 'reals', u: 'reals', b: 'reals', weight: 'real' },
+  (the) => {
+    const [total, rounding] = [realVariable(0), realVariable(0)];
+    upward(the.from, the.to, (node) => {
+      const leaving = realVariable(the.leak.at(node).times(the.u.at(node)));
+      total.add(leaving.minus(the.b.at(node).times(the.weight)).abs());
+      rounding.add(leaving.abs());
+    });
+    return [total, rounding];
+  },
+);
+
+/** Returns ‖scale·(abs(A)·abs(u + datum) + abs(b))‖², the size of the rounding errors in a residual. */
+export const roundingScale = kernel(
+  'rounding scale',
+  { ...ROWS, u: 'reals', b: 'reals', scale: 'real', datum: 'real' },
+  (the, precision) => {
+    const square = realVariable(0);
+    upward(the.from, the.to, (node) => {
+      const diagonal = realVariable(the.leak.at(node));
+      const size = realVariable(the.b.at(node).abs());
+      forRow(the.starts, node, precision, (neighbour, conductance) => {
+        diagonal.add(conductance);
+        size.add(conductance.times(the.u.at(neighbour).plus(the.datum)).abs());
+      });
+      size.set(size.plus(diagonal.times(the.u.at(node).plus(the.datum)).abs()).times(the.scale));
+      square.add(size.times(size));
+    });
+    return [square];
+  },
+);

@@ -1,0 +1,222 @@
+import { type CoreIteration, coreIteration, type Step } from './core-iteration.js';
+import { vectorFor } from './cycle.js';
+import { type Block, blocksOf, type Graph } from './graph.js';
+import type { Level } from './hierarchy.js';
+import { bindExtension, bindReduction } from './levels/elimination.js';
+import { collect, takeOwn } from './levels/gathering.js';
+import { bindRefresh } from './levels/smoothing.js';
+import { bind, type Bound, run } from './loops/kernel.js';
+import { realsAt, sum } from './memory.js';
+import { exchange, residual, roundingScale } from './operator.js';
+import { combine, magnitudes } from './vectors.js';
+
+// The core's conductances may be rounded, so its recurrence is trusted for this much of a fall.
+const TRUSTED_FALL = 1e-5;
+
+// A core with less than this share of the nodes costs so little that each step solves it that far.
+const SMALL_CORE = 1 / 4;
+const MAX_CORE_STEPS = 30;
+
+/**
+ * Solves Ax = b on a graph. The exact levels at the top are passed only now and then: between those
+ * times the iteration works on the core that they leave, and x lags behind until `settle`. Norms are
+ * over all ranks, and times `unit`.
+ */
+export class GraphSolver {
+  /** Addresses of float64 vectors, which the caller fills before `start`. */
+  readonly x: number;
+  readonly b: number;
+
+  private readonly blocks: readonly Block[];
+  private readonly core: CoreIteration | null;
+  /** The square root of the nodes per node of the core. */
+  private readonly dilution: number;
+  /** The residual, on its way down the exact levels, and the correction on its way up. */
+  private readonly reductions: (() => void)[] = [];
+  private readonly extensions: (() => void)[] = [];
+  private readonly r: number;
+  private readonly lifted: number;
+  private readonly refreshX: () => void;
+  private readonly measure: Bound<typeof residual.signature>;
+  private readonly update: Bound<typeof combine.signature>;
+  private unit = 1;
+  private settled = { residual: 0, sizeOfX: 0 };
+  /** The size of the correction that x does not hold yet; null if there is none. */
+  private lag: number | null = null;
+  private sizeOfUpdate = 0;
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly levels: readonly Level[],
+  ) {
+    const { workspace, starts, leak, precision } = graph;
+    const found = levels.findIndex(({ kind }) => kind === 'smoothing');
+    const depth = found < 0 ? levels.length : found;
+    this.core = found < 0 ? null : coreIteration(levels, depth);
+    this.dilution = found < 0 ? 0 : Math.sqrt(levels[0].nodes / levels[depth].nodes);
+    [this.x, this.b] = [0, 1].map(() => vectorFor(levels, 0, graph));
+
+    const nowhere = vectorFor([], 0, { ...graph, size: 0 });
+    let [r, u] = this.core ? [this.core.r, this.core.correction] : [nowhere, nowhere];
+    for (const level of levels.slice(0, depth).reverse()) {
+      const [innerR, innerU] = [r, u];
+      const [ownR, ownU] = ([r, u] = [0, 1].map(() => vectorFor([], 0, level.graph)));
+      if (level.kind === 'elimination') {
+        this.reductions.unshift(bindReduction(level, ownR, innerR));
+        this.extensions.push(bindExtension(level, ownR, innerU, ownU));
+      } else if (level.kind === 'gathering') {
+        this.reductions.unshift(() => collect(level, ownR, innerR));
+        this.extensions.push(() => takeOwn(level, innerU, ownU));
+      }
+    }
+    [this.r, this.lifted] = [r, u];
+
+    const top = levels.at(0);
+    this.blocks = top?.kind === 'smoothing' ? top.blocks : blocksOf(graph);
+    this.refreshX = bindRefresh(
+      top?.kind === 'smoothing' ? top : { graph, copies: 0, originals: 0 },
+      this.x,
+    );
+    const calls = this.blocks.map((block) => ({
+      ...{ ...block, starts, leak, u: this.x, b: this.b, target: r, v: u },
+      ...{ weight: 1, scale: 1, keep: 1 },
+    }));
+    this.measure = bind(workspace, residual, calls, precision);
+    this.update = bind(workspace, combine, calls);
+  }
+
+  get breakdown(): CoreIteration['breakdown'] {
+    return this.core?.breakdown ?? null;
+  }
+
+  /** Set if a step solves the whole core, and not only improves it by one cycle. */
+  get solvesCore(): boolean {
+    return !this.core || SMALL_CORE * this.dilution ** 2 > 1;
+  }
+
+  /** ‖b‖·unit. The iteration has to be started after this. */
+  sizeOfB(unit: number): number {
+    const calls = this.inBlocks({ u: this.r, v: this.b, weight: unit });
+    return this.norm(run(this.graph.workspace, magnitudes, calls)[0]);
+  }
+
+  /** Begins at the present x, and returns ‖b − Ax‖. `unit` is a power of two that brings b near 1. */
+  start(unit: number): number {
+    this.unit = unit;
+    this.measure.set('scale', unit);
+    this.update.set('weight', 1 / unit);
+    return this.takeResidual(false);
+  }
+
+  /** Improves x once. The residual may come from a recurrence. */
+  step(): Step {
+    const { core, dilution } = this;
+    const goal = TRUSTED_FALL * this.settled.residual;
+    if (core && !this.solvesCore) {
+      const { residual, size, gain, total } = core.step();
+      this.lag = total * dilution;
+      return { residual: residual > goal ? residual : this.settle(), size: size * dilution, gain };
+    }
+    let gain = 0;
+    let firstSize = Infinity;
+    for (let count = 0; core && count < MAX_CORE_STEPS; count++) {
+      const step = core.step();
+      gain += step.gain;
+      if (count === 0) firstSize = step.size;
+      if (core.breakdown || !(step.size > TRUSTED_FALL * firstSize || step.residual > goal)) break;
+    }
+    this.lag = 0;
+    const residual = this.settle();
+    return { residual, size: this.sizeOfUpdate, gain };
+  }
+
+  /** Brings x up to date, and returns ‖b − Ax‖ as computed from it. */
+  settle(): number {
+    if (this.lag === null) return this.settled.residual;
+    for (const extend of this.extensions) extend();
+    this.update.run();
+    this.sizeOfUpdate = this.norm(this.update.results(1));
+    return this.takeResidual(!this.solvesCore);
+  }
+
+  /** ‖x‖; a rough figure until x is settled. */
+  sizeOfX(): number {
+    return Math.max(this.settled.sizeOfX, this.lag ?? 0);
+  }
+
+  /** The size of what one cycle would add to x, which estimates its error. */
+  sizeOfCorrection(): number {
+    this.settle();
+    return this.respond();
+  }
+
+  /** The size of what one cycle makes of abs(b). The iteration then starts afresh. */
+  sizeOfResponse(): number {
+    this.settle();
+    run(
+      this.graph.workspace,
+      magnitudes,
+      this.inBlocks({ u: this.r, v: this.b, weight: this.unit }),
+    );
+    this.reduce(false);
+    const size = this.respond();
+    this.takeResidual(false);
+    return size;
+  }
+
+  /** What the last step changed in the flows that enter and leave, those flows, and their rounding. */
+  exchanges(): { change: number; flow: number; rounding: number } {
+    const { workspace, leak, halo } = this.graph;
+    const totals = (u: number, weight: number): number[] =>
+      halo.sum(...run(workspace, exchange, this.inBlocks({ leak, u, b: this.b, weight })).map(sum));
+    if (this.settled.sizeOfX < (this.lag ?? 0) * 100) this.settle();
+    const change =
+      this.core && !this.solvesCore ? this.core.exchanged() : totals(this.lifted, 0)[0];
+    const [flow, leaving] = totals(this.x, 1).map((total) => total * this.unit);
+    return { change, flow, rounding: Number.EPSILON * leaving };
+  }
+
+  /** ‖abs(A)·abs(x + datum) + abs(b)‖, the scale of the rounding errors in a residual. */
+  roundingScale(datum: number): number {
+    const { workspace, starts, leak, precision } = this.graph;
+    if (this.settled.sizeOfX < (this.lag ?? 0)) this.settle();
+    const calls = this.inBlocks({ starts, leak, u: this.x, b: this.b, scale: this.unit, datum });
+    return this.norm(run(workspace, roundingScale, calls, precision)[0]);
+  }
+
+  private inBlocks<T>(values: T): (T & Block)[] {
+    return this.blocks.map((block) => ({ ...block, ...values }));
+  }
+
+  /** The size of one cycle's answer to the residual that has been reduced. */
+  private respond(): number {
+    const { core, extensions, lifted } = this;
+    const { workspace } = this.graph;
+    const inCore = core?.precondition() ?? 0;
+    if (extensions.length === 0) return inCore;
+    const size = this.levels.at(extensions.length)?.graph.size ?? 0;
+    if (core) realsAt(workspace, core.correction, size).set(realsAt(workspace, core.z, size));
+    for (const extend of extensions) extend();
+    if (core) realsAt(workspace, core.correction, size).fill(0);
+    const calls = this.inBlocks({ u: lifted, v: lifted, keep: 1, weight: 0 });
+    return this.norm(run(workspace, combine, calls)[0]);
+  }
+
+  private reduce(keepsDirection: boolean): void {
+    for (const reduce of this.reductions) reduce();
+    this.core?.restart(keepsDirection);
+  }
+
+  private norm(squares: readonly number[]): number {
+    return Math.sqrt(this.graph.halo.sum(sum(squares))[0]);
+  }
+
+  private takeResidual(keepsDirection: boolean): number {
+    this.refreshX();
+    this.measure.run();
+    const [residual, sizeOfX] = [0, 1].map((index) => this.norm(this.measure.results(index)));
+    this.reduce(keepsDirection);
+    [this.settled, this.lag] = [{ residual, sizeOfX }, null];
+    return residual;
+  }
+}

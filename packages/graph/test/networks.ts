@@ -1,0 +1,97 @@
+import { Workspace } from '@anisogrid/simd/internal';
+import { buildLevels, graphOf, GraphSolver, realsAt } from '../src/internal.js';
+
+export interface Network {
+  leak: number[];
+  /** Per node, its neighbours' conductances. */
+  rows: Map<number, number>[];
+}
+
+export function random(seed: number) {
+  let state = seed * 2654435761 + 1;
+  return () => {
+    state = Math.imul(state ^ (state >>> 15), 0x2c1b3c6d) + 0x6d2b79f5;
+    state = Math.imul(state ^ (state >>> 12), 0x297a2d39);
+    return ((state ^ (state >>> 15)) >>> 0) / 2 ** 32;
+  };
+}
+
+export const emptyNetwork = (size: number): Network => ({
+  leak: new Array(size).fill(0),
+  rows: Array.from({ length: size }, () => new Map()),
+});
+
+export function join({ rows }: Network, a: number, b: number, conductance: number) {
+  if (a === b) return;
+  rows[a].set(b, conductance);
+  rows[b].set(a, conductance);
+}
+
+/** A box whose first slice leaks. */
+export function box(shape: number[], conductance: (axis: number) => number): Network {
+  const network = emptyNetwork(shape.reduce((a, b) => a * b));
+  shape.forEach((length, axis) => {
+    const stride = shape.slice(axis + 1).reduce((a, b) => a * b, 1);
+    network.rows.forEach((_, node) => {
+      if (Math.floor(node / stride) % length > 0)
+        join(network, node, node - stride, conductance(axis));
+      else if (axis === 0) network.leak[node] = conductance(axis);
+    });
+  });
+  return network;
+}
+
+/** Gaussian elimination that subtracts nothing, and so is accurate for sources of one sign. */
+export function solveDirectly(network: Network, sources: number[]): number[] {
+  const rows = network.rows.map((row) => new Map(row));
+  const [leak, b] = [[...network.leak], [...sources]];
+  const diagonals = rows.map((row, node) => {
+    const diagonal = [...row.values()].reduce((a, b) => a + b, leak[node]);
+    for (const [other, link] of row) {
+      rows[other].delete(node);
+      leak[other] += (link * leak[node]) / diagonal;
+      b[other] += (link * b[node]) / diagonal;
+      for (const [third, next] of row)
+        if (third !== other)
+          rows[other].set(third, (rows[other].get(third) ?? 0) + (link * next) / diagonal);
+    }
+    return diagonal;
+  });
+  for (let node = b.length - 1; node >= 0; node--) {
+    for (const [other, link] of rows[node]) b[node] += link * b[other];
+    b[node] /= diagonals[node];
+  }
+  return b;
+}
+
+export function solveNetwork({ leak, rows }: Network, sources: number[], threads = 1) {
+  const workspace = new Workspace();
+  workspace.useThreads(threads);
+  const size = rows.length;
+  const linkBytes = 12 * rows.reduce((all, row) => all + row.size, 0);
+  const [lengths, leaks, links] = [4 * size + 4, 8 * size, linkBytes].map((bytes) =>
+    workspace.allocate(bytes),
+  );
+  const memory = new DataView(workspace.words.buffer);
+  let at = links;
+  rows.forEach((row, node) => {
+    memory.setInt32(lengths + 4 * node, 12 * row.size, true);
+    memory.setFloat64(leaks + 8 * node, leak[node], true);
+    for (const [other, conductance] of row) {
+      memory.setInt32(at, other, true);
+      memory.setFloat64(at + 4, conductance, true);
+      at += 12;
+    }
+  });
+  workspace.release();
+  const graph = graphOf(workspace, { size, lengths, leak: leaks, links, linkBytes });
+  const levels = buildLevels(graph, { pins: [], precision: 'f32', isSigned: false });
+  const solver = new GraphSolver(graph, levels);
+  realsAt(workspace, solver.b, size).set(sources);
+  solver.start(1);
+  let iterations = 1;
+  while (solver.step().size > 1e-9 * solver.sizeOfX() && iterations < 100) iterations++;
+  solver.settle();
+  workspace.stopThreads();
+  return { solution: realsAt(workspace, solver.x, size).slice(), iterations, levels };
+}
