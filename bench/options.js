@@ -2,9 +2,10 @@ import { parseArgs } from 'node:util';
 
 export const USAGE = `Usage: npm run bench -- [options]
 
-  --sections LIST  hypre, sine, threads, scaling, masks, startup, or all (default: hypre,sine)
+  --sections LIST  hypre, media, sine, threads, scaling, masks, startup, or all
+                   (default: hypre,media,sine)
   --cases LIST     only the cases whose names contain one of these words
-  --threads LIST   thread and rank counts for hypre, sine and scaling (default: 1,2)
+  --threads LIST   thread and rank counts for hypre, media, sine and scaling (default: 1,2)
   --repeats N      processes per solver and case (default: 3)
   --later N        solves in each process after its first (default: 5)
   --no-peers       run Anisogrid alone, which needs no compiler
@@ -35,7 +36,7 @@ function select(sections, names, words) {
 export function readOptions(sections) {
   const { values } = parseArgs({
     options: {
-      sections: { type: 'string', default: 'hypre,sine' },
+      sections: { type: 'string', default: 'hypre,media,sine' },
       cases: { type: 'string' },
       threads: { type: 'string', default: '1,2' },
       repeats: { type: 'string', default: '3' },

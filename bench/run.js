@@ -5,13 +5,14 @@ import { plural } from './report/format.js';
 import { writeSection } from './report/page.js';
 import * as hypre from './sections/hypre.js';
 import * as masks from './sections/masks.js';
+import * as media from './sections/media.js';
 import * as scaling from './sections/scaling.js';
 import * as sine from './sections/sine.js';
 import * as startup from './sections/startup.js';
 import * as threads from './sections/threads.js';
 
 // A section has `cases`, and `run(cases, options)`, which gives `paragraphs`.
-const sections = { hypre, sine, threads, scaling, masks, startup };
+const sections = { hypre, media, sine, threads, scaling, masks, startup };
 
 function contextOf(options, name) {
   return {

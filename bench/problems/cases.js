@@ -1,4 +1,5 @@
 import { shapeLabel } from './grid.js';
+import * as hard from './hard-media.js';
 import * as media from './media.js';
 import { constantSystem, flowSystem } from './systems.js';
 
@@ -74,4 +75,23 @@ export const peerCases = [
     ),
     hypre: boomerAmg,
   },
+];
+
+function hardCase(name, title, shape, medium, settings) {
+  const label = `${title} ${shapeLabel(shape)}`;
+  return { ...flowCase(name, label, shape, medium), hypre: { ...boomerAmg, ...settings } };
+}
+
+/** Media that keep neighbouring cells apart, each with the fastest of BoomerAMG's settings. */
+export const hardCases = [
+  hardCase('blobs', 'Blobs', [700, 700], hard.blobs, { coarsening: 10 }),
+  hardCase('noise', 'Noise', [700, 700], hard.noise, { aggressive: 0, coarsening: 10 }),
+  hardCase('percolation2d', 'Percolation', [700, 700], hard.percolation, { aggressive: 0 }),
+  hardCase('barriers', 'Barriers', [700, 700], hard.barriers, { coarsening: 10 }),
+  hardCase('serpentine', 'Serpentine', [700, 700], hard.serpentine, {
+    aggressive: 0,
+    coarsening: 10,
+  }),
+  hardCase('maze', 'Maze', [700, 700], hard.maze, { aggressive: 0 }),
+  hardCase('percolation3d', 'Percolation', [80, 80, 80], hard.percolation, { aggressive: 0 }),
 ];
