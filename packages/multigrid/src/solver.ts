@@ -1,7 +1,9 @@
-import { type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { type Ranks } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
 import { type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
 import { slabBoundaries } from './operator/discretize.js';
+import { placeSources } from './physics/sources.js';
+import { solveWithTotals } from './physics/totals.js';
 import {
   checkField,
   checkKeys,
@@ -11,7 +13,7 @@ import {
   type Region,
 } from './problem/checks.js';
 import { copyOf } from './problem/copy.js';
-import { describeProblem, readShape } from './problem/describe.js';
+import { type Description, describeProblem, readShape } from './problem/describe.js';
 import { type NamedMethod, readMethod } from './problem/method.js';
 import { readRequest } from './problem/request.js';
 import { ConvergenceError, hasFailed } from './result.js';
@@ -52,6 +54,7 @@ class QueuedSolver implements Solver {
   private readonly slab?: [number, number];
   /** Null after a failure: the next solve then sets the last good problem up again. */
   private setUp: SetUp | null = null;
+  private description: Description;
   private setupSeconds = 0;
   private queue: Promise<unknown> = Promise.resolve();
   private waiting = 0;
@@ -79,6 +82,7 @@ class QueuedSolver implements Solver {
       checkField('rhsImaginary', problem.rhsImaginary ?? 0, this.region, 'finite');
     }
     const order = this.orderFor(this.problem);
+    this.description = order.description;
     this.session = acquireSession(product(this.region.shape), (session) => session.likeness(order));
     try {
       this.prepare(order, startedAt);
@@ -102,7 +106,13 @@ class QueuedSolver implements Solver {
       signal?.throwIfAborted();
       const setUp = this.setUp ?? this.prepare(this.orderFor(this.problem), performance.now());
       const startedAt = performance.now();
-      const steps = setUp.solve(request);
+      const steps = solveWithTotals(
+        setUp,
+        this.description,
+        this.problem.sources,
+        request,
+        this.ranks,
+      );
       for (let yieldedAt = startedAt; ;) {
         const step = this.withinMemory(() => steps.next());
         if (step.done) {
@@ -129,7 +139,13 @@ class QueuedSolver implements Solver {
       'reaction',
       'boundary',
       'fixed',
+      'sources',
+      'terminals',
     ]);
+    if (given.terminals !== undefined)
+      throw new InputError(
+        'Only a solver that was created with terminals can update them; { where: 0 } gives it none.',
+      );
     // An undefined key was not given, but an undefined `fixed` is how the cells are freed.
     const isGiven = ([key, value]: [string, unknown]): boolean =>
       value !== undefined || key === 'fixed';
@@ -164,6 +180,7 @@ class QueuedSolver implements Solver {
     const hasFields = ['field', 'matrix'].includes(description.operator.kind);
     if (hasFields && product(description.shape) / this.ranks.size > MAX_FIELD_POINTS)
       throw tooLarge(description.shape);
+    if (problem.sources !== undefined) placeSources(problem.sources, description);
     const { named, ranks, isOneShot } = this;
     return {
       description,
@@ -177,6 +194,7 @@ class QueuedSolver implements Solver {
   private prepare(order: Order, startedAt: number): SetUp {
     this.setUp = null;
     this.setUp = this.withinMemory(() => this.session.prepare(order));
+    this.description = order.description;
     this.setupSeconds = secondsSince(startedAt);
     return this.setUp;
   }
@@ -220,29 +238,4 @@ export async function solveOn<Out extends SolutionArray = Float64Array>(
   } finally {
     solver.dispose();
   }
-}
-
-/** Sets a problem up once, for any number of right-hand sides. Its arrays are copied. */
-export function createSolver(problem: Problem, method?: Method): Promise<Solver> {
-  return createSolverOn(singleRank, problem, method);
-}
-
-/**
- * Solves −Σᵢ ∂ᵢ(kᵢ ∂ᵢu) + c·u = f. Rejects with an `InputError` for a problem that has no answer,
- * and with a `ConvergenceError` if the accuracy asked is not reached.
- *
- * @example const { solution } = await solve({ shape: [1000, 777], rhs: 1 });
- */
-export function solve<Out extends SolutionArray>(
-  problem: Problem,
-  method: Method | undefined,
-  options: SolveOptions<Out> & { out: Out },
-): Promise<Result<Out>>;
-export function solve(problem: Problem, method?: Method, options?: SolveOptions): Promise<Result>;
-export function solve(
-  problem: Problem,
-  method?: Method,
-  options?: SolveOptions<SolutionArray>,
-): Promise<Result<SolutionArray>> {
-  return solveOn(singleRank, problem, method, options);
 }

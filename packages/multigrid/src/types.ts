@@ -1,21 +1,9 @@
 import type { Mask, Scheme } from '@anisogrid/subdivision';
 import type { Smoother } from './smoothers/names.js';
+import type { Field, NumericArray } from './field.js';
+import type { Flows, Source, Terminals, Transient } from './physics/types.js';
 
-/** Values in row-major order. */
-export type NumericArray =
-  | Float64Array
-  | Float32Array
-  | Int32Array
-  | Uint32Array
-  | Int16Array
-  | Uint16Array
-  | Int8Array
-  | Uint8Array
-  | Uint8ClampedArray
-  | readonly number[];
-
-/** One number for the whole grid (or side), or one per point. */
-export type Field = number | NumericArray;
+export type { Field, NumericArray };
 
 /** Neumann prescribes k ∂u/∂n, outward, and Robin k ∂u/∂n + alpha·u. Bare names mean the value 0. */
 export type Condition =
@@ -60,6 +48,12 @@ export interface Problem {
   boundary?: AxisBoundary | readonly AxisBoundary[];
   /** Unknowns at which `where` is not 0 are held at `value`. */
   fixed?: { where: Field; value: Field };
+  /** Total rates into single cells, beside `rhs`. */
+  sources?: readonly Source[];
+  /** Conductors and wells, by label. They need `cell` centring. */
+  terminals?: Terminals;
+  /** For `evolve`. A solve gives the steady state. */
+  transient?: Transient;
   /** Where nothing fixes the level of u, subtract the imbalance of f and do not refuse it. */
   removeMean?: boolean;
   /** 2q, for the Toeplitz matrix of the symbol Σᵢ kᵢ(2 − 2cos xᵢ)^q / hᵢ^(2q). */
@@ -151,7 +145,7 @@ export interface LevelSummary {
 }
 
 /** A solution, and how far it can be trusted. */
-export interface Result<Out extends SolutionArray = Float64Array> {
+export interface Result<Out extends SolutionArray = Float64Array> extends Flows {
   status: Status;
   solution: Out;
   solutionImaginary?: Float64Array;
@@ -174,8 +168,11 @@ export interface Result<Out extends SolutionArray = Float64Array> {
   seconds: { setup: number; solve: number };
 }
 
-/** What can change without a new solver. */
-export type ProblemUpdate = Pick<Problem, 'coefficient' | 'reaction' | 'boundary' | 'fixed'>;
+/** What can change without a new solver; `terminals` only if it was created with that key. */
+export type ProblemUpdate = Pick<
+  Problem,
+  'coefficient' | 'reaction' | 'boundary' | 'fixed' | 'sources' | 'terminals'
+>;
 
 /** One set-up, for many right-hand sides. Overlapping calls queue. */
 export interface Solver {

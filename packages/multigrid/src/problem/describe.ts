@@ -52,6 +52,9 @@ const KEYS = [
   ...[
     'boundary',
     'fixed',
+    'sources',
+    'terminals',
+    'transient',
     'removeMean',
     'order',
     'stencil',

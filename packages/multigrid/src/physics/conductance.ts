@@ -1,0 +1,66 @@
+import { InputError } from '@anisogrid/laurent';
+import { checkKeys } from '../problem/checks.js';
+import type { Method, Problem, Progress } from '../types.js';
+import { Interior } from './interior.js';
+import { methodOf } from './method.js';
+import { createNetwork } from './network/network.js';
+import { checkRoomFor, unitResponses } from './unit-responses.js';
+
+/** Options of `conductance`. */
+export interface ConductanceOptions {
+  signal?: AbortSignal;
+  /** `label` is that of the terminal that is at 1, the one at `index` of `count`. */
+  onIteration?: (progress: Progress & { label: number; index: number; count: number }) => void;
+}
+
+/** The conductance matrix of a problem's terminals. With permittivities as k, it is their capacitance. */
+export interface Conductance {
+  /** Rising. */
+  labels: number[];
+  /** Entry (i, j): the inflow of terminal i, with terminal j at 1 and all else at 0. */
+  matrix: number[][];
+  /** Of all solves together. */
+  iterations: number;
+  warnings: string[];
+  seconds: number;
+}
+
+/**
+ * The matrix that turns the terminals' values into their inflows, by one set-up and one solve per
+ * terminal. Sources, side values, and the terminals' own values and totals play no part.
+ */
+export async function conductance(
+  problem: Problem,
+  method?: Method,
+  options: ConductanceOptions = {},
+): Promise<Conductance> {
+  const startedAt = performance.now();
+  checkKeys('the options of conductance', options, ['signal', 'onIteration']);
+  const network = createNetwork(problem, 'conductance');
+  const { terminals } = network;
+  if (terminals.length === 0)
+    throw new InputError('conductance needs terminals: label their cells in terminals.where.');
+  checkRoomFor(terminals, network);
+  const interior = await Interior.create(network, methodOf(problem, method));
+  try {
+    const { matrix } = await unitResponses(network, interior, terminals, (terminal) => ({
+      signal: options.signal,
+      onIteration: (progress) =>
+        options.onIteration?.({
+          ...progress,
+          label: terminal.label,
+          index: terminals.indexOf(terminal),
+          count: terminals.length,
+        }),
+    }));
+    return {
+      labels: terminals.map(({ label }) => label),
+      matrix,
+      iterations: interior.iterations,
+      warnings: [...interior.warnings],
+      seconds: (performance.now() - startedAt) / 1000,
+    };
+  } finally {
+    interior.dispose();
+  }
+}

@@ -1,0 +1,99 @@
+import { ConvergenceError } from '../result.js';
+import type { Result } from '../types.js';
+import { sumOf, withImbalance } from './balance.js';
+import type { Circuit } from './circuit.js';
+import { contactWarnings, heldFlows, volumeFlows } from './held-flows.js';
+import type { Control } from './interior.js';
+import { addNetInflow, flowsThroughSides } from './network/flows.js';
+import { heldState } from './network/network.js';
+
+const MAX_CORRECTIONS = 3;
+// A terminal's flow is resolved down to this share of all that flows.
+const RESOLUTION = 1e-14;
+
+/**
+ * The steady state of a circuit. What the cells fail to balance, summed in magnitude, bounds the error
+ * of every total flow. So the state is corrected until that sum is small beside the flows themselves,
+ * which a small relative residual does not ensure at a high contrast or far from u = 0. The flows add
+ * up over the corrections, and keep digits that the rounded u has lost.
+ */
+export async function steadyState(
+  circuit: Circuit,
+  given: Float64Array,
+  control: Control & { tolerance: number },
+  guess?: Float64Array,
+): Promise<Result> {
+  const startedAt = performance.now();
+  const { network, interior, groups } = circuit;
+  const supply = given.slice();
+  groups.balance(supply);
+  const u = heldState(network);
+  const net = addNetInflow(network, u, 'state', supply.slice());
+  const sizeOfB = circuit.sizesOf(net).norm;
+  const iterationsBefore = interior.iterations;
+  const add = ({ solution }: Result): void =>
+    solution.forEach((change, cell) => (u[cell] += change));
+
+  let hasFailed = false;
+  const first = await circuit.respond(net, control, guess).catch((error: unknown) => {
+    if (!(error instanceof ConvergenceError)) throw error;
+    hasFailed = true;
+    return error.result;
+  });
+  add(first);
+  net.set(supply);
+  addNetInflow(network, u, 'state', net);
+  const inflow = flowsThroughSides(network, u, 'state');
+  const history = [...first.history];
+  const warnings = [...first.warnings, ...contactWarnings(network)];
+  const supplied = given.reduce((sum, rate) => sum + Math.abs(rate), 0);
+
+  const mayCorrect = !hasFailed && control.budget === undefined;
+  for (let pass = 0; mayCorrect; pass++) {
+    const { terminals, fixedInflow } = heldFlows(network, u, net);
+    const flows = terminals.map(({ inflow }) => Math.abs(inflow)).filter((flow) => flow > 0);
+    const throughput = sumOf([supplied, fixedInflow, ...flows, ...inflow.flat()].map(Math.abs));
+    const least = flows.reduce((least, flow) => Math.min(least, 10 * flow), throughput);
+    const target = Math.max(control.tolerance * least, RESOLUTION * throughput);
+    const { gross, norm } = circuit.sizesOf(net);
+    if (gross <= target || pass === MAX_CORRECTIONS) break;
+    const tolerance = Math.min(0.01, Math.max(1e-8, (0.2 * target) / gross));
+    const correction = await circuit
+      .respond(net, { ...control, tolerance })
+      .catch((error: unknown) => {
+        if (!(error instanceof ConvergenceError)) throw error;
+        warnings.push(
+          `The terminals' flows could not be refined, and may be off by ${gross.toExponential(1)}.`,
+        );
+      });
+    if (!correction) break;
+    add(correction);
+    addNetInflow(network, correction.solution, 'change', net);
+    flowsThroughSides(network, correction.solution, 'change').forEach((flows, axis) =>
+      flows.forEach((flow, end) => (inflow[axis][end] += flow)),
+    );
+    history.push(...correction.history.map((residual) => (residual * norm) / sizeOfB));
+  }
+
+  const { terminals, fixedInflow } = heldFlows(network, u, net);
+  const result: Result = {
+    ...first,
+    solution: u,
+    residual: sizeOfB && circuit.sizesOf(addNetInflow(network, u, 'state', supply)).norm / sizeOfB,
+    iterations: interior.iterations - iterationsBefore,
+    history,
+    inflow,
+    terminals,
+    ...(network.description.fixed && { fixedInflow }),
+    balance: withImbalance({
+      sides: sumOf(inflow.flat()),
+      terminals: sumOf(terminals.map(({ inflow }) => inflow)),
+      fixed: fixedInflow,
+      ...volumeFlows(network, u, given),
+    }),
+    warnings,
+    seconds: { ...first.seconds, solve: (performance.now() - startedAt) / 1000 },
+  };
+  if (hasFailed) throw new ConvergenceError(result);
+  return result;
+}

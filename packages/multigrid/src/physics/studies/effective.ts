@@ -1,0 +1,126 @@
+import { describeValue } from '@anisogrid/basics/internal';
+import { InputError } from '@anisogrid/laurent';
+import { type Ranks, singleRank } from '@anisogrid/grid/internal';
+import * as throughFlow from '../../effective.js';
+import type { Medium } from '../../effective.js';
+import { checkKeys } from '../../problem/checks.js';
+import { ConvergenceError } from '../../result.js';
+import { fluxDensity } from '../flux.js';
+import { periodicTensor } from './periodic.js';
+import { prepareSample, type SampleOptions, throughFlowProblem } from './sample.js';
+
+/** Options of `effective`. */
+export interface EffectiveOptions extends throughFlow.EffectiveOptions, SampleOptions {
+  /** Solve the cell problems of a medium that repeats, and give their `tensor`. */
+  periodic?: boolean;
+  /** Give each axis its `fluxDensity`. */
+  fluxDensity?: boolean;
+}
+
+/** The flow along one axis, as u falls by 1 along it. */
+export interface AxisFlow extends throughFlow.AxisFlow {
+  /** If asked for: −k∇u in each cell, with the shape (axes, …shape). */
+  fluxDensity?: Float64Array;
+}
+
+/** What `effective` finds. */
+export interface Effective {
+  /** After any crop. */
+  shape: number[];
+  axes: AxisFlow[];
+  /** With `periodic`. Entry (a, b) is the mean flux along a, for a mean gradient of −1 along b. */
+  tensor?: number[][];
+}
+
+const KEYS = [
+  'axes',
+  'method',
+  'signal',
+  'onIteration',
+  'crop',
+  'labels',
+  'periodic',
+  'fluxDensity',
+];
+
+/** `effective`, for a medium that lies in slabs across ranks. */
+export async function effectiveOn(
+  ranks: Ranks,
+  given: Medium,
+  options: EffectiveOptions = {},
+): Promise<Effective> {
+  checkKeys('the options of effective', options, KEYS);
+  const { crop, labels, periodic = false, fluxDensity: wantsDensity = false, ...rest } = options;
+  for (const [key, value] of Object.entries({ periodic, fluxDensity: wantsDensity })) {
+    if (typeof value !== 'boolean')
+      throw new InputError(`${key} must be true or false, got ${describeValue(value)}.`);
+  }
+  const whole = Object.entries({ crop, periodic, fluxDensity: wantsDensity }).find(
+    ([, value]) => value,
+  );
+  if (whole && ranks.size > 1)
+    throw new InputError(
+      `${whole[0]} needs the whole medium in one process, and cannot be split across ranks.`,
+    );
+  const medium = prepareSample(given, { crop, labels });
+  if (periodic) {
+    const found = await periodicTensor(medium, rest, wantsDensity);
+    return { shape: [...medium.shape], ...found };
+  }
+  const { axes } = await throughFlow.effectiveOn(ranks, medium, rest);
+  const withDensity = (flow: AxisFlow): AxisFlow => ({
+    ...flow,
+    fluxDensity: fluxDensity(throughFlowProblem(medium, flow.axis), flow.result.solution),
+  });
+  return { shape: [...medium.shape], axes: wantsDensity ? axes.map(withDensity) : axes };
+}
+
+/** The flux, effective coefficient and tortuosity along each axis, with no flow through the other sides. */
+export function effective(medium: Medium, options?: EffectiveOptions): Promise<Effective> {
+  return effectiveOn(singleRank, medium, options);
+}
+
+/** One of many media. A function is called only when the sample's turn has come. */
+export interface Sample {
+  name: string;
+  medium: Medium | (() => Medium | Promise<Medium>);
+}
+
+/** A sample's outcome, or why it has none. Its solutions are left empty, to keep memory level. */
+export type SampleOutcome = { name: string } & (
+  (Effective & { error?: undefined }) | { error: string; reason: 'input' | 'convergence' }
+);
+
+/** `effective` for each of many samples. One that is bad, or does not converge, does not stop the rest. */
+export async function effectiveEach(
+  samples: Iterable<Sample>,
+  {
+    onSample,
+    ...options
+  }: EffectiveOptions & { onSample?: (outcome: SampleOutcome) => unknown } = {},
+): Promise<{ samples: SampleOutcome[] }> {
+  checkKeys('the options of effectiveEach', options, KEYS);
+  const outcomes: SampleOutcome[] = [];
+  for (const { name, medium } of samples) {
+    let outcome: SampleOutcome;
+    try {
+      const found = await effective(
+        typeof medium === 'function' ? await medium() : medium,
+        options,
+      );
+      for (const { result } of found.axes) result.solution = new Float64Array(0);
+      outcome = { name, ...found };
+    } catch (error) {
+      options.signal?.throwIfAborted();
+      const message = error instanceof Error ? error.message : String(error);
+      outcome = {
+        name,
+        error: message,
+        reason: error instanceof ConvergenceError ? 'convergence' : 'input',
+      };
+    }
+    outcomes.push(outcome);
+    await onSample?.(outcome);
+  }
+  return { samples: outcomes };
+}

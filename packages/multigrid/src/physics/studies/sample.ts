@@ -1,0 +1,102 @@
+import { InputError } from '@anisogrid/laurent';
+import type { Medium } from '../../effective.js';
+import { checkInteger, checkKeys, checkLength, isRecord } from '../../problem/checks.js';
+import { describeProblem, readShape } from '../../problem/describe.js';
+import type { AxisBoundary, Field, Problem } from '../../types.js';
+import { type Crop, cropped, readCrop } from './crop.js';
+import { applyLabels, toLabels } from './labels.js';
+
+/** How to make a medium of a scan. */
+export interface SampleOptions {
+  crop?: Crop;
+  /** The coefficient of each label or range of them: `'0-89=1,nan=0,*=0'`, or such an object. */
+  labels?: string | Readonly<Record<string, number>>;
+}
+
+/** Applies `change` to each array of a coefficient, once even if several axes share it. */
+function mapFields(
+  { shape, coefficient }: Medium,
+  change: (values: ArrayLike<number>) => Float64Array,
+): Field[] {
+  const isPerAxis = Array.isArray(coefficient) && coefficient.length === shape.length;
+  const fields: unknown[] = isPerAxis ? coefficient : shape.map(() => coefficient);
+  const changed = new Map<unknown, Field>();
+  return fields.map((given, axis) => {
+    if (changed.has(given)) return changed.get(given) ?? 0;
+    const field = checkLength(
+      isPerAxis ? `coefficient[${axis}]` : 'coefficient',
+      given,
+      { shape },
+      'nonnegative',
+    );
+    const result = typeof field === 'number' ? field : change(field);
+    changed.set(given, result);
+    return result;
+  });
+}
+
+function croppedMedium(medium: Medium, crop: Crop): Medium {
+  const shape = readShape(medium.shape);
+  const box = readCrop(crop, shape);
+  const { axes } = describeProblem({ shape, spacing: medium.spacing ?? 1, centering: 'cell' });
+  const kept = <Item>(items: readonly Item[]): Item[] =>
+    items.filter((_, axis) => !box[axis].isDropped);
+  return {
+    shape: kept(box.map(({ from, to }) => to - from)),
+    coefficient: kept(mapFields(medium, (values) => cropped(values, shape, box))),
+    spacing: kept(
+      axes.map(({ spacing }, axis) =>
+        typeof spacing === 'number' ? spacing : spacing.slice(box[axis].from, box[axis].to),
+      ),
+    ),
+  };
+}
+
+/** The medium that is left of a scan by its crop and its labels. */
+export function prepareSample(medium: Medium, { crop, labels }: SampleOptions): Medium {
+  checkKeys('the medium', medium, ['shape', 'coefficient', 'spacing']);
+  const box = crop === undefined ? medium : croppedMedium(medium, crop);
+  if (labels === undefined) return box;
+  if (typeof labels !== 'string' && !isRecord(labels))
+    throw new InputError(
+      'labels must be text such as "0-89=1,*=0", or an object such as { "0": 1, "1": 0 }.',
+    );
+  const pairs =
+    typeof labels === 'string'
+      ? labels.split(',').map((pair) => pair.split('='))
+      : Object.entries(labels);
+  const table = toLabels(pairs, 'labels');
+  const coefficient = mapFields({ ...box, shape: readShape(box.shape) }, (values) => {
+    const copy = Float64Array.from(values);
+    applyLabels(copy, table, 'coefficient');
+    return copy;
+  });
+  return { ...box, coefficient };
+}
+
+/** The axes that a study asks for, by default all. */
+export const wantedAxes = (
+  axes: readonly number[] | undefined,
+  shape: readonly number[],
+): number[] =>
+  (axes ?? [...shape.keys()]).map((axis) => checkInteger('The axis', axis, 0, shape.length - 1));
+
+/** A medium as a problem with these sides. */
+export const problemOn = (medium: Medium, boundary: Problem['boundary']): Problem => ({
+  ...medium,
+  spacing: medium.spacing ?? 1,
+  centering: 'cell',
+  boundary,
+});
+
+/** The problem that `effective` solves along an axis: u = 1 on its low side, and 0 on its high side. */
+export function throughFlowProblem(medium: Medium, axis: number): Problem {
+  const shape = readShape(medium.shape);
+  wantedAxes([axis], shape);
+  return problemOn(
+    medium,
+    shape.map((_, other): AxisBoundary =>
+      other === axis ? { low: { dirichlet: 1 }, high: 'dirichlet' } : 'neumann',
+    ),
+  );
+}

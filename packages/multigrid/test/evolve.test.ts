@@ -1,0 +1,243 @@
+import { describe, expect, test } from 'vitest';
+import { evolve } from '../src/index.js';
+import { assemble } from './support/assemble.js';
+import { circuitOf } from './support/circuits.js';
+import {
+  addEntry,
+  factorize,
+  minus,
+  relativeError,
+  sample,
+  seeded,
+  sizeOf,
+} from './support/sparse.js';
+
+const largest = (values: Float64Array) =>
+  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+/** Jacobi's rotations, which find even the small eigenvalues of a graded matrix. */
+function eigensystem(a: Float64Array[]) {
+  const vectors = a.map((row, i) => row.map((_, j) => Number(i === j)));
+  for (let sweep = 0, rotated = true; rotated && sweep < 40; sweep++) {
+    rotated = false;
+    for (let p = 0; p < a.length; p++) {
+      for (let q = 0; q < p; q++) {
+        if (Math.abs(a[p][q]) <= 1e-16 * Math.sqrt(Math.abs(a[p][p] * a[q][q]))) continue;
+        rotated = true;
+        const angle = Math.atan((2 * a[p][q]) / (a[q][q] - a[p][p])) / 2;
+        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+        const turn = (x: Float64Array, i: number, y: Float64Array, j: number) => {
+          const first = x[i];
+          x[i] = cos * first - sin * y[j];
+          y[j] = sin * first + cos * y[j];
+        };
+        for (const row of a) turn(row, p, row, q);
+        for (const rows of [a, vectors])
+          for (let j = 0; j < a.length; j++) turn(rows[p], j, rows[q], j);
+        a[p][q] = a[q][p] = 0;
+      }
+    }
+  }
+  return vectors.map((vector, i) => ({ vector, rate: a[i][i] }));
+}
+
+/** u(t) by the matrix exponential, for a problem without held cells. */
+function exponential(problem: any) {
+  const { rows, b, network } = assemble(problem);
+  const { storage, initial } = problem.transient;
+  const roots = network.volumes.map((volume, cell) => Math.sqrt(volume * storage[cell]));
+  const modes = eigensystem(
+    rows.map((row, i) => roots.map((root, j) => (row.get(j) ?? 0) / root / roots[i])),
+  );
+  return (time: number) => {
+    const u = new Float64Array(roots.length);
+    for (const { vector, rate } of modes) {
+      const start = vector.reduce((sum, entry, i) => sum + entry * roots[i] * initial[i], 0);
+      const drive = vector.reduce((sum, entry, i) => sum + (entry * b[i]) / roots[i], 0);
+      const amplitude =
+        start * Math.exp(-rate * time) +
+        drive * (rate === 0 ? time : -Math.expm1(-rate * time) / rate);
+      vector.forEach((entry, i) => (u[i] += (amplitude * entry) / roots[i]));
+    }
+    return u;
+  };
+}
+
+function stiffProblem(seed: number): any {
+  const random = seeded(seed);
+  const shape = random.pick([[9, 8], [4, 4, 5], [70]]);
+  const decades = (count: number) =>
+    random.values(sizeOf(shape)).map((value) => 10 ** ((count * value) / 2));
+  return {
+    shape,
+    spacing: 1,
+    centering: random.pick(['cell', 'vertex']),
+    coefficient: decades(6),
+    boundary: random.pick<any>([
+      'neumann',
+      shape.map(() => ({ low: { dirichlet: 1 }, high: 'neumann' })),
+    ]),
+    rhs: random.pick([0, 1e-3]),
+    transient: {
+      storage: decades(random.pick([0, 4])),
+      initial: sample(shape, ([i]) => (i < shape[0] / 2 ? 300 : 301)),
+      times: random.pick([
+        [0.5, 4, 60],
+        [1e-4, 1e3],
+        [0, 10, 10.001, 11, 500],
+      ]),
+    },
+  };
+}
+
+describe.each([1e-2, 1e-4, 1e-6])('to an accuracy of %d', (accuracy) => {
+  test.each(accuracy < 1e-5 ? [1, 2] : [1, 2, 3, 4, 5, 6, 7, 8])(
+    'a stiff medium follows the exponential from a jump, seed %d',
+    async (seed) => {
+      const problem = stiffProblem(seed);
+      const exact = exponential(problem);
+      const { initial } = problem.transient;
+      const { solution, times, warnings } = await evolve({
+        ...problem,
+        transient: { ...problem.transient, accuracy },
+      });
+      times.forEach((time, index) => {
+        const found = solution.subarray(index * initial.length, (index + 1) * initial.length);
+        if (time === 0) expect(found).toEqual(initial);
+        else
+          expect(largest(minus(found, exact(time)))).toBeLessThan(
+            accuracy * largest(minus(exact(time), initial)),
+          );
+      });
+      expect(warnings).toEqual([]);
+    },
+  );
+});
+
+test('a front that runs like a wave, down a steeply graded medium, gets the extra steps it needs', async () => {
+  const graded = sample([60], ([i]) => 2 ** -i);
+  const transient = { storage: graded, initial: new Float64Array(60), times: [100] };
+  const boundary = [{ low: { dirichlet: 1 }, high: 'neumann' }];
+  const problem: any = {
+    shape: [60],
+    spacing: 1,
+    centering: 'cell',
+    coefficient: graded,
+    boundary,
+    transient,
+  };
+  const { solution, steps } = await evolve(problem);
+  expect(largest(minus(solution, exponential(problem)(100)))).toBeLessThan(1e-4);
+  expect(steps).toBeGreaterThan(70);
+});
+
+test('a sealed box keeps its content for ever, in few steps once it is level', async () => {
+  const initial = sample([33, 20], ([i]) => Number(i < 11));
+  const times = [1, 1e2, 1e4, 1e6, 1e8];
+  const { solution, steps } = await evolve({
+    shape: [33, 20],
+    centering: 'cell',
+    boundary: 'neumann',
+    transient: { initial, times },
+  });
+  expect(largest(solution.subarray(4 * 660).map((value) => value - 1 / 3))).toBeLessThan(1e-5);
+  expect(steps).toBeLessThan(5 * 35);
+});
+
+test('euler takes one backward step to each time, with a floating well and cells that store nothing', async () => {
+  const [shape, random] = [[8, 9], seeded(3)];
+  const where = sample(shape, ([i, j]) => (i === 0 ? 1 : i === 5 && j % 4 === 0 ? 2 : 0));
+  const storage = random.values(72).map((value) => Math.max(0, value));
+  const problem: any = {
+    shape,
+    centering: 'cell',
+    spacing: 2,
+    boundary: 'neumann',
+    coefficient: random.values(72).map((value) => 10 ** value),
+    terminals: { where, values: { 1: 2 }, totals: { 2: -3 } },
+  };
+  const times = [0.1, 0.2, 0.30000000000000004, 5];
+  const seen: any[] = [];
+  const { steps, solution } = await evolve(
+    { ...problem, transient: { storage, initial: 1, times, scheme: 'euler' } },
+    {},
+    { onTime: (state) => seen.push(state) },
+  );
+  expect([steps, solution.length]).toEqual([4, 0]);
+  let u = new Float64Array(72).fill(1);
+  times.forEach((time, index) => {
+    const reaction = storage.map((s) => s / (time - (times[index - 1] ?? 0)));
+    const exact = circuitOf({
+      ...problem,
+      reaction,
+      rhs: u.map((value, cell) => value * reaction[cell]),
+    }).solve();
+    u = exact.solution;
+    expect(relativeError(seen[index].solution, u)).toBeLessThan(1e-7);
+    expect(seen[index].terminals[0].inflow).toBeCloseTo(exact.terminals[0].inflow, 6);
+    expect(seen[index].terminals[1].inflow).toBeCloseTo(-3, 6);
+  });
+});
+
+test('euler on constant coefficients and fixed cells matches assembled steps', async () => {
+  const problem: any = {
+    shape: [12, 10],
+    rhs: 1,
+    fixed: { where: sample([12, 10], ([i, j]) => Number(i === j)), value: 2 },
+  };
+  const { rows, b, network } = assemble(problem);
+  network.volumes.forEach((volume, cell) => addEntry(rows, cell, cell, (3 * volume) / 0.01));
+  const exact = factorize(rows)(b).map((value, cell) => value + network.held[cell]);
+  const { solution } = await evolve({
+    ...problem,
+    transient: { storage: 3, times: [0.01], scheme: 'euler' },
+  });
+  expect(relativeError(solution, exact)).toBeLessThan(1e-7);
+});
+
+test('a well’s drawdown tends to Theis’s solution', async () => {
+  const [rate, transmissivity, storage, time, distance] = [500, 100, 1e-3, 0.05, 100];
+  const x = (distance ** 2 * storage) / (4 * transmissivity * time);
+  let wellFunction = -0.5772156649015329 - Math.log(x);
+  for (let k = 1, term = -1; k < 30; k++) wellFunction += (term *= -x / k) / k;
+  const theis = (rate / (4 * Math.PI * transmissivity)) * wellFunction;
+  const errors = [];
+  for (const cells of [2, 4, 8]) {
+    const [n, middle] = [10 * cells + 1, 5 * cells];
+    const { solution, states } = await evolve({
+      shape: [n, n],
+      centering: 'cell',
+      spacing: distance / cells,
+      boundary: 'neumann',
+      coefficient: transmissivity,
+      sources: [{ at: [middle, middle], rate: -rate }],
+      transient: { storage, times: [time] },
+    });
+    expect(states[0].stored).toBeCloseTo(-rate * time, 4);
+    errors.push(Math.abs(-solution[middle * n + middle + cells] / theis - 1));
+  }
+  expect(errors[1]).toBeLessThan(errors[0] / 3);
+  expect(errors[2]).toBeLessThan(Math.min(errors[1] / 3, 0.005));
+});
+
+test('a signal stops it', async () => {
+  const stop = new AbortController();
+  const running = evolve(
+    { shape: [20], rhs: 1, transient: { times: [1] } },
+    {},
+    { signal: stop.signal, onStep: () => stop.abort(new Error('enough')) },
+  );
+  await expect(running).rejects.toThrow('enough');
+});
+
+test.each([
+  [{ transient: { times: [1, 3, 3] } }, /must rise, but times\[2\] is 3, after 3/],
+  [{ transient: { times: [-1] } }, /times\[0\]/],
+  [{ transient: { times: [] } }, /must list the times/],
+  [{ transient: { times: [1], storage: [1, -1, 1] } }, /storage at \[1\]/],
+  [{ transient: { times: [1], scheme: 'eular' } }, /"euler"/],
+  [{ transient: { times: [1] }, order: 4 }, /"order"/],
+  [{}, /needs transient.times/],
+] as any[])('%j is refused', async (keys, message) => {
+  await expect(evolve({ shape: [3], ...keys })).rejects.toThrow(message);
+});
