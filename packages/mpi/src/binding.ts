@@ -37,17 +37,36 @@ const advice =
   'macOS: brew install open-mpi; on a cluster: module load openmpi), ' +
   'or set ANISOGRID_MPI_LIBRARY to the path of its libmpi.';
 
+/** koffi unloads its libraries at exit, and then Open MPI 5's own exit handlers crash. */
+function keepLoaded(library: Library, name: string): void {
+  const [lazy, noDelete] = [1, process.platform === 'darwin' ? 0x80 : 0x1000];
+  library.func('void *dlopen(const char *, int)')(name, lazy | noDelete);
+}
+
 function loadFirst(koffi: Koffi, names: readonly string[]): Library {
   const reasons: string[] = [];
   for (const name of names) {
     try {
       // Open MPI's plug-ins look for its symbols in the global scope.
-      return koffi.load(name, { global: true });
+      const library = koffi.load(name, { global: true });
+      keepLoaded(library, name);
+      return library;
     } catch (error) {
       reasons.push((error as Error).message.replace(/^Failed to load shared library/, name));
     }
   }
   throw new InputError(`No MPI library could be loaded (${reasons.join('; ')}). ${advice}`);
+}
+
+/** MPI 5 defines a third binary interface. Libraries that have another give its version as -1. */
+function hasStandardAbi(library: Library): boolean {
+  const [major, minor] = [new Int32Array(1), new Int32Array(1)];
+  try {
+    library.func('int MPI_Abi_get_version(void *, void *)')(major, minor);
+  } catch {
+    return false;
+  }
+  return major[0] > 0;
 }
 
 function identify(library: Library, names: readonly string[]): { name: string; family: Family } {
@@ -65,6 +84,12 @@ function identify(library: Library, names: readonly string[]): { name: string; f
     .replace(/\s*Version\s*:/, '')
     .replace(/\s+/g, ' ')
     .trim();
+  if (hasStandardAbi(library) || names.every((path) => /libmpi_abi\b[^/]*$/.test(path))) {
+    throw new InputError(
+      `${names.join(' or ')} is ${name} with MPI 5's standard binary interface, whose handles differ from ` +
+        "Open MPI's and MPICH's own. Set ANISOGRID_MPI_LIBRARY to the libmpi beside it, or leave it unset.",
+    );
+  }
   if (/Open MPI/.test(name)) return { name, family: 'openmpi' };
   if (/MPICH|MVAPICH|Intel/.test(name)) return { name, family: 'mpich' };
   throw new InputError(`${name} has neither Open MPI's nor MPICH's binary interface. ${advice}`);

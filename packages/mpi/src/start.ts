@@ -1,7 +1,8 @@
 import { InputError } from '@anisogrid/multigrid';
 import { bind } from './binding.js';
 import { Channel } from './channel.js';
-import { libraryNames, readLaunch } from './launcher.js';
+import { readLaunch } from './launcher.js';
+import { libraryNames } from './libraries.js';
 import { Lockstep } from './lockstep.js';
 
 /** This process's part in a job. */
