@@ -28,3 +28,29 @@ export function integerListFlag(text: string): number[] {
   }
   return parts.map(Number);
 }
+
+/** Parses a flag that gives names values, `a=1/2,b=3`, and adds them to those of its earlier uses. */
+export function assignmentsFlag(
+  text: string,
+  earlier: Record<string, string> = {},
+): Record<string, string> {
+  const pairs = text.split(',').map((part) => part.split('=').map((side) => side.trim()));
+  if (
+    !pairs.every((pair) => pair.length === 2 && pair[0] !== '' && toNumber(pair[1]) !== undefined)
+  ) {
+    throw new InvalidArgumentError('It must be a name and a number or a fraction, as in w=1/16.');
+  }
+  return { ...earlier, ...Object.fromEntries(pairs) };
+}
+
+/** Parses a flag that gives one name a range: `w=0:1/8`. The ends stay text, and so exact. */
+export function rangeFlag(
+  text: string,
+  earlier?: object,
+): Record<string, [low: string, high: string]> {
+  const [, name, low = '', high = ''] = /^\s*([^=\s]+)\s*=([^:]*):([^:]*)$/.exec(text) ?? [];
+  if (earlier || !(toNumber(low)! < toNumber(high)!)) {
+    throw new InvalidArgumentError('It must be one name with a rising range, as in w=0:0.15.');
+  }
+  return { [name]: [low.trim(), high.trim()] };
+}

@@ -33,13 +33,19 @@ export function maskLines(symbol: LaurentPolynomial, rounded: boolean): string[]
   });
 }
 
+/** `formatEntry` for LaTeX's math mode. */
+export function entryLatex(value: Fraction, rounded: boolean): string {
+  if (!rounded) return formatRational(value, { latex: true });
+  return String(toNumber(value)).replace(/e\+?(.*)/, ' \\cdot 10^{$1}');
+}
+
 /** The mask for LaTeX's math mode. It is an `array`, since `pmatrix` stops at ten columns. */
-export function maskLatex(symbol: LaurentPolynomial): string[] {
+export function maskLatex(symbol: LaurentPolynomial, rounded = false): string[] {
   return slicesOf(symbol).flatMap(({ index, rows }) => [
     ...(index.length > 0 ? [`% [${index.join(', ')}, :, :]`] : []),
     `\\left(\\begin{array}{${'c'.repeat(rows[0].length)}}`,
     ...rows.map((row, step) => {
-      const cells = row.map((entry) => formatRational(entry, { latex: true }));
+      const cells = row.map((entry) => entryLatex(entry, rounded));
       return `  ${cells.join(' & ')}${step < rows.length - 1 ? ' \\\\' : ''}`;
     }),
     '\\end{array}\\right)',

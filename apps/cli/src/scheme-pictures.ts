@@ -1,19 +1,27 @@
 import { product } from '@anisogrid/basics/internal';
 import { InputError, sampleOnTorus } from '@anisogrid/laurent';
 import type { Grid } from '@anisogrid/plots';
-import { limitFunction, type Samples, type Scheme } from '@anisogrid/subdivision';
+import {
+  dilationOf,
+  limitFunction,
+  type GeneralScheme,
+  type MatrixScheme,
+  type Samples,
+} from '@anisogrid/subdivision';
 
 const mostLimitSamples = 500_000;
 /** Frequencies per axis in a picture of 1, 2 or 3 axes. */
 const symbolSamples = [721, 361, 73];
 
 /** The graph of scalar samples: each value preceded by its parameters. */
-export function graphOf({ shape, values, origin, spacing }: Samples): Grid {
+export function graphOf({ shape, values, origin, spacing, positions }: Samples): Grid {
   const width = shape.length + 1;
   const data = new Float64Array(values.length * width);
   values.forEach((value, position) => {
     for (let axis = shape.length - 1, rest = position; axis >= 0; axis--) {
-      data[position * width + axis] = origin[axis] + (rest % shape[axis]) * spacing[axis];
+      data[position * width + axis] =
+        positions?.[position * shape.length + axis] ??
+        origin[axis] + (rest % shape[axis]) * spacing[axis];
       rest = Math.floor(rest / shape[axis]);
     }
     data[position * width + shape.length] = value;
@@ -21,27 +29,48 @@ export function graphOf({ shape, values, origin, spacing }: Samples): Grid {
   return { shape: [...shape, width], data };
 }
 
-function checkDrawable({ dilation }: Scheme): void {
+/** One entry of the vector at each point, for the samples of a scheme with matrices of `size` rows. */
+export function entryOf(samples: Samples, size: number, entry: number): Samples {
+  if (entry >= size) {
+    throw new InputError(`--entry must be below ${size}, the number of values at each point`);
+  }
+  if (size === 1) return samples;
+  const { shape, values, origin } = samples;
+  const inner = product(shape.slice(origin.length + 1));
+  return {
+    ...samples,
+    shape: shape.toSpliced(origin.length, 1),
+    values: values.filter((_, position) => Math.floor(position / inner) % size === entry),
+  };
+}
+
+function checkDrawable({ dilation }: GeneralScheme | MatrixScheme): void {
   if (dilation.length > 3) {
     throw new InputError(`a picture can show 3 axes, but the scheme has ${dilation.length}`);
   }
 }
 
-/** A PNG of the basic limit function. */
-export async function limitPicture(scheme: Scheme): Promise<Uint8Array> {
+/** A PNG of the basic limit function, or of one of its entries. */
+export async function limitPicture(
+  scheme: GeneralScheme | MatrixScheme,
+  entry = 0,
+): Promise<Uint8Array> {
   checkDrawable(scheme);
   const { fieldPng } = await import('@anisogrid/plots');
-  const growth = product(scheme.dilation);
+  const { cosets, diagonal } = dilationOf(scheme);
+  const mostSteps = diagonal ? 10 : 16;
   let steps = 0;
   let size = limitFunction(scheme, 0).values.length;
-  while ((size *= growth) <= mostLimitSamples && steps < 10) steps++;
-  const { shape, values, origin, spacing } = limitFunction(scheme, steps);
-  const title = `Basic limit function of ${scheme.name}`;
+  while ((size *= cosets) <= mostLimitSamples && steps < mostSteps) steps++;
+  // Staggered rows are drawn in line, which at this resolution moves them by less than a pixel.
+  const rows = 'symbols' in scheme ? scheme.symbols.length : 1;
+  const { shape, values, origin, spacing } = entryOf(limitFunction(scheme, steps), rows, entry);
+  const title = `Basic limit function of ${scheme.name}${rows > 1 ? `, entry ${entry} of 0 to ${rows - 1}` : ''}`;
   return fieldPng({ shape, data: values }, { title, origin, spacing });
 }
 
 /** A PNG of the symbol's modulus on the torus, in which its zeros show. */
-export async function symbolPicture(scheme: Scheme): Promise<Uint8Array> {
+export async function symbolPicture(scheme: GeneralScheme): Promise<Uint8Array> {
   checkDrawable(scheme);
   const { fieldPng } = await import('@anisogrid/plots');
   const shape = scheme.dilation.map(() => symbolSamples[scheme.dilation.length - 1]);

@@ -24,6 +24,8 @@ export interface SchemeOptions extends PasteOptions {
   defaultDilation?: number;
   firstIndex?: readonly number[];
   parameters?: ParameterValues;
+  /** Whether to transpose each matrix of a matrix mask, as one that acts on columns of data needs. */
+  transpose?: boolean;
 }
 
 /** A scheme of any kind as plain data. Its parameters may still lack values. */
@@ -98,7 +100,13 @@ function fromWritten(
   const entries = written.entries.map((entry, index): RationalLike =>
     fullFloat.test(entry) ? written.values[index] : entry,
   );
-  const mask = nest(entries, shape);
+  const size = shape.at(-1)!;
+  const mirrored = (_: unknown, at: number): RationalLike =>
+    entries[at + (size - 1) * ((at % size) - (Math.floor(at / size) % size))];
+  const mask = nest(
+    options.transpose && size === shape.at(-2) ? entries.map(mirrored) : entries,
+    shape,
+  );
   const source = {
     ...(written.hasMatrices ? { matrixMask: mask } : { mask }),
     dilation: spread(list),
@@ -116,7 +124,7 @@ function fromName(argument: string, { dilation, firstIndex }: SchemeOptions): Lo
     `${Dilation.from(spread(list), own.variables)}` === `${own}`;
   if (firstIndex || (dilation && !fits(dilation))) {
     throw new InputError(
-      `${scheme.name} has its own first index and the dilation ${own}; ` +
+      `${scheme.name} has the dilation ${own} and its own first index; ` +
         '--dilation and --first-index are for masks of your own',
     );
   }
@@ -148,6 +156,9 @@ export async function loadSchemeSource(
     });
   };
   const loaded = await load();
+  if (options.transpose && !loaded.written?.hasMatrices) {
+    throw new InputError('--transpose is for a matrixMask');
+  }
   return { ...loaded, source: withParameters(loaded.source, options.parameters ?? {}) };
 }
 

@@ -9,8 +9,13 @@ export {
 } from './matrices.js';
 export type { Progress, SearchOptions, Status } from './options.js';
 export type { RadiusResult } from './radius/result.js';
-export { regularity, type RegularityOptions } from './regularity.js';
+export { regularity, sobolevExponent, type RegularityOptions } from './regularity.js';
 export type { Bracket } from './schemes/exponent.js';
 export type { MaskReport } from './schemes/prepare.js';
-export type { AxisExponent, RegularityResult } from './schemes/result.js';
+export type {
+  AxisExponent,
+  BestParameters,
+  RegularityResult,
+  SobolevResult,
+} from './schemes/result.js';
 export { verifyCertificate, type Verdict } from './verify.js';

@@ -1,16 +1,23 @@
 import { Fraction, InputError } from '@anisogrid/laurent';
-import { toScheme, type Scheme, type SchemeSource } from '@anisogrid/subdivision';
+import {
+  dilationOf,
+  hasFactors,
+  toGeneralScheme,
+  toMatrixScheme,
+  type AnySource,
+  type GeneralSource,
+} from '@anisogrid/subdivision';
 import { toFractions } from './exact/matrix.js';
 import { basisVectors } from './exact/subspace.js';
 import { differenceSpaces, integerValues } from './schemes/spaces.js';
-import { checkScheme, digitsOf, transitionOf } from './schemes/transition.js';
+import { checkScheme, transitionOf } from './schemes/transition.js';
 import { finish } from './task.js';
 
-/** T_γ[α, β] = a(Mα − β + γ). All lists of points are in lexicographic order. */
+/** T_γ[α, β] = a(Mα − β + γ). For a matrix mask, these are blocks. */
 export interface TransitionMatrices {
-  /** The points α and β that number the rows and columns. */
+  /** The points α and β that number the rows and columns, in lexicographic order. */
   omega: number[][];
-  /** The points γ, with 0 ≤ γᵢ < mᵢ. */
+  /** The digits γ of the dilation: for positive factors, the points with 0 ≤ γᵢ < mᵢ. */
   digits: number[][];
   /** One per digit. */
   matrices: Fraction[][][];
@@ -34,22 +41,23 @@ export interface RestrictedFamilies {
   axes: RestrictedFamily[];
 }
 
-function checked(source: SchemeSource): Scheme {
-  const scheme = toScheme(source);
+/** The exact transition matrices of a mask, taken as it is given. */
+export function transitionMatrices(source: AnySource): TransitionMatrices {
+  const scheme = toMatrixScheme(source);
   checkScheme(scheme);
-  return scheme;
-}
-
-/** The exact transition matrices of a mask in one or two variables, taken as it is given. */
-export function transitionMatrices(source: SchemeSource): TransitionMatrices {
-  const scheme = checked(source);
   const { omega, family } = transitionOf(scheme);
-  return { omega, digits: digitsOf(scheme.dilation), matrices: family.map(toFractions) };
+  const digits = dilationOf(scheme).digits.map((digit) => [...digit]);
+  return { omega, digits, matrices: family.map(toFractions) };
 }
 
 /** The exact spaces U, U₁ and U₂, with the transition matrices restricted to them. */
-export function restrictedFamilies(source: SchemeSource): RestrictedFamilies {
-  const transition = transitionOf(checked(source));
+export function restrictedFamilies(source: GeneralSource): RestrictedFamilies {
+  const scheme = toGeneralScheme(source);
+  checkScheme(scheme);
+  if (!hasFactors(scheme)) {
+    throw new InputError("The paper's spaces are defined for one positive factor per axis.");
+  }
+  const transition = transitionOf(scheme);
   const values = finish(integerValues(transition));
   if (!values) {
     throw new InputError(

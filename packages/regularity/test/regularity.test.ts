@@ -168,7 +168,7 @@ describe('convergence', () => {
 });
 
 it.each<[any, any, RegExp]>([
-  ['bspline:2:1*bspline:2:1*bspline:2:1', {}, /one or two variables/],
+  ['bilinear*bilinear', {}, /up to 3 variables/],
   [{ mask: [[0.5, 1, 0.5]], dilation: [1, 2] }, {}, /at least 2/],
   [{ mask: new Array(600).fill(1), dilation: 2 }, {}, /too large/],
   [{ mask: [1, NaN], dilation: 2 }, {}, /finite/],

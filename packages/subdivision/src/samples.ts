@@ -26,6 +26,8 @@ export interface RefineOptions {
   ends?: Ends | readonly Ends[];
   /** The degree of extrapolation at open ends. The default is the reproduction degree, from 1 to 7. */
   extrapolation?: number;
+  /** Whether a closed axis whose last point repeats its first loses that point. The default is no. */
+  dropRepeated?: boolean;
 }
 
 /** Values on a grid. Along each of the scheme's axes, entry i has the parameter origin + i·spacing. */
@@ -39,6 +41,8 @@ export interface Samples {
    * by less than a spacing: on the staggered rows of a dilation matrix, and at kept ends.
    */
   positions?: Float64Array;
+  /** The closed axes along which the last control point repeats the first, if there are any. */
+  repeated?: number[];
 }
 
 const ENDS: readonly Ends[] = ['open', 'closed', 'valid', 'zero', 'keep'];

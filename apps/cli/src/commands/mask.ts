@@ -1,4 +1,4 @@
-import { nest, product } from '@anisogrid/basics/internal';
+import { nest } from '@anisogrid/basics/internal';
 import {
   formatPolynomial,
   formatRational,
@@ -7,25 +7,30 @@ import {
   type Fraction,
 } from '@anisogrid/laurent';
 import {
+  dilationOf,
   generationDecomposition,
+  hasFactors,
+  isMatrixSource,
   reproductionDecomposition,
   schemeProperties,
   sumRuleDefect,
   zeroOrders,
-  type Scheme,
+  type GeneralScheme,
   type SchemeProperties,
 } from '@anisogrid/subdivision';
 import type { Command } from 'commander';
 import { addTextFlags } from '../array-files.js';
 import { checkOutput, writeOutputs, type Output } from '../files.js';
-import { numberFlag } from '../flag-values.js';
+import { countFlag, numberFlag } from '../flag-values.js';
 import { decompositionLines, formatEntry, maskLatex, maskLines } from '../mask-text.js';
+import { reportMatrixMask } from '../matrix-mask-report.js';
 import { alignColumns, formatShape, report, warn, type ReportFlags } from '../report.js';
 import {
   addSchemeArgument,
   normalizingFactor,
   readSchemeArgument,
-  type SchemeArgument,
+  roundingTolerance,
+  schemeOf,
   type SchemeFlags,
 } from '../scheme-argument.js';
 import { limitPicture, symbolPicture } from '../scheme-pictures.js';
@@ -39,10 +44,11 @@ interface MaskFlags extends ReportFlags, SchemeFlags {
   tolerance?: number;
   plot?: string;
   plotSymbol?: string;
+  entry: number;
 }
 
 /** The scheme with its mask scaled to sum to the determinant of the dilation. */
-function normalized(scheme: Scheme): Scheme {
+function normalized(scheme: GeneralScheme): GeneralScheme {
   const { symbol } = scheme;
   if (symbol.sum().n === 0n) throw new InputError('the mask sums to 0, so it cannot be normalised');
   return { ...scheme, symbol: symbol.scale(normalizingFactor(scheme)) };
@@ -50,20 +56,15 @@ function normalized(scheme: Scheme): Scheme {
 
 /** The properties, exactly unless the mask's own rounding hides some of them. */
 function examine(
-  { scheme, written }: SchemeArgument,
+  scheme: GeneralScheme,
   asked: number | undefined,
+  tolerance: number,
 ): { properties: SchemeProperties; tolerance: number } {
   const exact = {
     properties: schemeProperties(scheme, { tolerance: asked }),
     tolerance: asked ?? 0,
   };
-  // Short decimals such as 0.75 are taken at their word.
-  const roundoff = written?.roundoff.reduce(
-    (most, part) => (part < 1e-5 ? Math.max(most, part) : most),
-    0,
-  );
-  if (asked !== undefined || !roundoff) return exact;
-  const tolerance = Number(Math.min(Math.max(1e3 * roundoff, 1e-12), 1e-4).toPrecision(1));
+  if (asked !== undefined || tolerance === 0) return exact;
   const properties = schemeProperties(scheme, { tolerance });
   const verdicts = (found: SchemeProperties): string =>
     String([
@@ -89,16 +90,19 @@ function degreeText(degree: number): string {
 
 async function run(argument: string, flags: MaskFlags): Promise<void> {
   for (const path of [flags.plot, flags.plotSymbol]) checkOutput(path, ['.png']);
-  const given = await readSchemeArgument(argument, flags);
-  const source = flags.normalize ? { ...given, scheme: normalized(given.scheme) } : given;
-  const { scheme } = source;
-  const { name, dilation, symbol } = scheme;
-  const { properties, tolerance } = examine(source, flags.tolerance);
+  const loaded = await readSchemeArgument(argument, flags);
+  const given = schemeOf(loaded);
+  if (isMatrixSource(given)) return reportMatrixMask(given, loaded, flags);
+  const scheme = flags.normalize ? normalized(given) : given;
+  const { name, dilation, symbol, roundoff } = scheme;
+  const { properties, tolerance } = examine(scheme, flags.tolerance, roundingTolerance(loaded));
   const { nonzeros, interpolatory, symmetry, sumRuleOrder, sum, shift } = properties;
   const latex = flags.latex ?? false;
-  const rounded = (source.written?.decimal ?? false) && symbol.denominator >= 10n ** 6n;
+  const rounded =
+    roundoff !== undefined ||
+    ((loaded.written?.decimal ?? false) && symbol.denominator >= 10n ** 6n);
 
-  const determinant = product(dilation);
+  const determinant = dilationOf(scheme).cosets;
   if (sumRuleOrder === 0) {
     warn(
       `the first sum rule fails by ${sumRuleDefect(scheme, 0).toExponential(1)}, so the scheme cannot converge`,
@@ -114,15 +118,21 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
     warn('decompositions and zero orders are exact, so they take the rounded entries as written');
   }
 
+  if (flags.decompose && !hasFactors(scheme)) {
+    warn('only a dilation of positive factors has a decomposition for generation');
+  }
+
   const zeros = flags.zeros ? zeroOrders(scheme) : undefined;
   const [generation, reproduction] = [generationDecomposition, reproductionDecomposition].map(
     (decompose) => {
-      const decomposition = flags.decompose ? decompose(scheme) : null;
+      const applies = hasFactors(scheme) || decompose === reproductionDecomposition;
+      const decomposition = flags.decompose && applies ? decompose(scheme) : null;
       return decomposition && decompositionLines(decomposition, latex);
     },
   );
   const outputs: Output[] = [];
-  if (flags.plot) outputs.push({ path: flags.plot, content: await limitPicture(scheme) });
+  if (flags.plot)
+    outputs.push({ path: flags.plot, content: await limitPicture(scheme, flags.entry) });
   if (flags.plotSymbol)
     outputs.push({ path: flags.plotSymbol, content: await symbolPicture(scheme) });
   await writeOutputs(outputs);
@@ -134,14 +144,19 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
     name,
     dilation,
     firstIndex: symbol.firstIndex,
-    mask: nest(texts(entries), symbol.shape),
+    // An irrational mask is listed in decimals, so that it is read back as rounded.
+    mask: nest(
+      entries.map((entry) => formatEntry(entry, roundoff !== undefined)),
+      symbol.shape,
+    ),
+    roundoff,
     ...properties,
     sum: formatRational(sum),
     symmetry: { ...symmetry, center: texts(symmetry.center) },
     shift: shift && texts(shift),
     tolerance,
     zeroOrders: zeros,
-    latex: latex ? maskLatex(symbol).join('\n') : undefined,
+    latex: latex ? maskLatex(symbol, roundoff !== undefined).join('\n') : undefined,
     symbol: flags.symbol ? formatPolynomial(symbol, { latex }) : undefined,
     generationDecomposition: flags.decompose ? (generation?.join(' ') ?? null) : undefined,
     reproductionDecomposition: flags.decompose ? (reproduction?.join(' ') ?? null) : undefined,
@@ -152,7 +167,7 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
     rounded ? toNumber(part).toFixed(6) : formatRational(part),
   );
   const overview = (): string[] => [
-    `${name}: dilation ${dilation}, ${formatShape(symbol.shape)} entries from index ` +
+    `${name}: dilation ${dilationOf(scheme)}, ${formatShape(symbol.shape)} entries from index ` +
       `${symbol.firstIndex}, ${nonzeros} nonzero`,
     '',
     ...maskLines(symbol, rounded),
@@ -168,10 +183,10 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
     ]),
   ];
   report(flags, document, () => [
-    ...(latex ? maskLatex(symbol) : overview()),
+    ...(latex ? maskLatex(symbol, roundoff !== undefined) : overview()),
     ...section('Symbol', document.symbol === undefined ? null : [document.symbol]),
     ...section(
-      'Order of the zero at exp(-2 pi i k/m)',
+      `Order of the zero at exp(-2 pi i ${hasFactors(scheme) ? 'k/m' : 'M^-T k'})`,
       zeros?.map(({ coset, order }) => `${latex ? '% ' : ''}k = ${coset}: ${order}`),
     ),
     ...section('Decomposition for generation', generation),
@@ -182,7 +197,7 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
 /** `anisogrid mask`. */
 export function define(command: Command): void {
   addSchemeArgument(command)
-    .option('--normalize', 'first scale the mask to sum to the product of the dilation')
+    .option('--normalize', 'first scale the mask to sum to |det M|')
     .option('--latex', 'print the mask and any formulas as LaTeX')
     .option('--symbol', 'also print the symbol as a Laurent polynomial')
     .option('--zeros', "also list the order of the symbol's zero at each aliasing point")
@@ -193,6 +208,12 @@ export function define(command: Command): void {
       numberFlag,
     )
     .option('--plot <file.png>', 'draw the basic limit function')
+    .option(
+      '--entry <index>',
+      'for a matrix mask, the entry of that function to draw',
+      countFlag,
+      0,
+    )
     .option('--plot-symbol <file.png>', "draw the symbol's modulus");
   addTextFlags(command).action(run);
 }

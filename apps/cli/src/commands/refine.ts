@@ -2,7 +2,13 @@ import type { NumberArray } from '@anisogrid/formats';
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Grid } from '@anisogrid/plots';
-import { generationDegree, refine, type Ends, type Samples } from '@anisogrid/subdivision';
+import {
+  generationDegree,
+  isMatrixSource,
+  refine,
+  type Ends,
+  type Samples,
+} from '@anisogrid/subdivision';
 import { Option, type Command } from 'commander';
 import {
   addReadFlags,
@@ -15,7 +21,7 @@ import { checkOutput, extensionOf, writeOutputs, type Output } from '../files.js
 import { countFlag, integerListFlag } from '../flag-values.js';
 import { formatShape, report, warn, type ReportFlags } from '../report.js';
 import { addSchemeArgument, readScheme, type SchemeFlags } from '../scheme-argument.js';
-import { graphOf } from '../scheme-pictures.js';
+import { entryOf, graphOf } from '../scheme-pictures.js';
 
 interface RefineFlags extends ReportFlags, SchemeFlags, ReadFlags {
   steps: number;
@@ -25,6 +31,9 @@ interface RefineFlags extends ReportFlags, SchemeFlags, ReadFlags {
   closed?: boolean;
   extrapolation?: number;
   shape?: number[];
+  dropRepeated?: boolean;
+  positions?: string;
+  entry: number;
 }
 
 /** Reads the data. `--shape` also folds a table with one point to a row into a net. */
@@ -51,6 +60,17 @@ function pointsOf(samples: Samples): Grid {
   const { shape, values, origin } = samples;
   if (!isScalar(samples)) return { shape, data: values };
   return graphOf({ ...samples, shape: shape.slice(0, origin.length) });
+}
+
+/** The parameters of each point, along a last axis. */
+function positionsOf(samples: Samples): NumberArray {
+  const axes = samples.origin.length;
+  const shape = samples.shape.slice(0, axes);
+  const { data } = graphOf({ ...samples, shape, values: new Float64Array(product(shape)) });
+  return {
+    shape: [...shape, axes],
+    data: Float64Array.from(data).filter((_, at) => at % (axes + 1) < axes),
+  };
 }
 
 /** Gives the points of a plane curve or net the third coordinate 0. */
@@ -86,10 +106,11 @@ async function picture(
 }
 
 async function run(argument: string, path: string, flags: RefineFlags): Promise<void> {
-  const { out, plot, steps, extrapolation } = flags;
+  const { out, plot, steps, extrapolation, dropRepeated } = flags;
   if (!out && !plot) throw new InputError('name a file for the result with --out or --plot');
   checkOutput(out, [...arrayExtensions, '.obj']);
   checkOutput(plot, ['.png']);
+  checkOutput(flags.positions, arrayExtensions);
   const scheme = await readScheme(argument, flags);
   const { shape: controlShape, data, imaginary } = await readControlData(path, flags);
   const isMesh = out !== undefined && extensionOf(out) === '.obj';
@@ -99,28 +120,59 @@ async function run(argument: string, path: string, flags: RefineFlags): Promise<
 
   const named = flags.ends ?? [flags.closed ? 'closed' : 'open'];
   const ends = named.length === 1 ? scheme.dilation.map(() => named[0]) : named;
-  const refined = (values: Float64Array, count: number): Samples =>
-    refine(scheme, { shape: controlShape, values }, { steps: count, ends, extrapolation });
-  const fine = refined(data, steps);
+  // The two parts of complex data go as one array, so that both lose the same repeated points.
+  const control = imaginary
+    ? {
+        shape: [...controlShape, 2],
+        values: Float64Array.from(
+          { length: 2 * data.length },
+          (_, at) => (at % 2 ? imaginary : data)[at >> 1],
+        ),
+      }
+    : { shape: controlShape, values: data };
+  const refined = (count: number): Samples =>
+    refine(scheme, control, { steps: count, ends, extrapolation, dropRepeated });
+  const both = refined(steps);
+  const partOf = (part: number): Float64Array => both.values.filter((_, at) => at % 2 === part);
+  const fine = imaginary ? { ...both, shape: both.shape.slice(0, -1), values: partOf(0) } : both;
   const { shape, origin, spacing } = fine;
-  if (fine.values.some((value) => !Number.isFinite(value))) {
+  if (both.values.some((value) => !Number.isFinite(value))) {
     throw new InputError(`the values overflow within ${steps} steps of ${scheme.name}`);
   }
   if (generationDegree(scheme, { tolerance: 1e-4 }) < 0) {
-    warn(`${scheme.name} does not keep constants: each coset of its mask should sum to 1`);
+    const rule = isMatrixSource(scheme)
+      ? 'its mask breaks the first sum rule'
+      : 'each coset of its mask should sum to 1';
+    warn(`${scheme.name} does not keep constants: ${rule}`);
   }
+  const { repeated = [] } = fine;
+  const along = ends.length > 1 ? ` along axis ${repeated.join(' and ')}` : '';
+  if (repeated.length > 0 && !dropRepeated) {
+    warn(
+      `the last point of ${path} repeats the first${along}, and counts twice, since closed ends join ` +
+        'by themselves; --drop-repeated leaves it out',
+    );
+  }
+  const isStaggered = fine.positions !== undefined && !ends.includes('keep');
+  if (fine.positions && out && /^\.vt[ir]$/.test(extensionOf(out))) {
+    warn(
+      `${out} holds an even grid, which misplaces some points by part of a step; see --positions`,
+    );
+  }
+  const drawn = (samples: Samples): Samples =>
+    entryOf(samples, isMatrixSource(scheme) ? scheme.symbols.length : 1, flags.entry);
 
   // The graph of periodic values does not join up, though a closed curve or net does.
-  const closed = ends.map((kind) => kind === 'closed' && !isScalar(fine));
+  const closed = ends.map((kind) => kind === 'closed' && !isScalar(drawn(fine)));
   const outputs: Output[] = [];
   if (isMesh) {
     const { writeObj } = await import('@anisogrid/formats');
-    outputs.push({ path: out, content: writeObj(inSpace(pointsOf(fine)), { closed }) });
+    outputs.push({ path: out, content: writeObj(inSpace(pointsOf(drawn(fine))), { closed }) });
   } else if (out) {
     const array = {
       shape,
       data: fine.values,
-      imaginary: imaginary && refined(imaginary, steps).values,
+      imaginary: imaginary && partOf(1),
     };
     outputs.push(
       await arrayOutput(out, array, shape.length === ends.length ? { origin, spacing } : {}),
@@ -128,11 +180,18 @@ async function run(argument: string, path: string, flags: RefineFlags): Promise<
   }
   if (plot) {
     const title = `${scheme.name}, ${steps} ${steps === 1 ? 'step' : 'steps'}`;
-    outputs.push({ path: plot, content: await picture(fine, refined(data, 0), closed, title) });
+    outputs.push({
+      path: plot,
+      content: await picture(drawn(fine), drawn(refined(0)), closed, title),
+    });
   }
+  if (flags.positions) outputs.push(await arrayOutput(flags.positions, positionsOf(fine), {}));
   await writeOutputs(outputs);
-  report(flags, { shape, origin, spacing, ends, steps }, () => [
+  const onGrid = fine.positions === undefined;
+  report(flags, { shape, origin, spacing, onGrid, ends, steps, repeated }, () => [
+    ...(repeated.length > 0 && dropRepeated ? [`Dropped the repeated last point${along}.`] : []),
     `Refined ${formatShape(controlShape)} to ${formatShape(shape)} with ${scheme.name}.`,
+    ...(isStaggered ? ['Its rows are staggered; --positions writes where the points lie.'] : []),
     `Wrote ${outputs.map((output) => output.path).join(' and ')}.`,
   ]);
 }
@@ -146,10 +205,18 @@ export function define(command: Command): void {
     .option('--plot <file.png>', 'draw the result')
     .option(
       '--ends <kinds>',
-      'open (the default), closed, valid or zero, for all axes or per axis: closed,open',
+      'open (the default), closed, keep, valid or zero, for all axes or per axis: closed,open',
       (text) => text.split(',').map((kind) => kind.trim()),
     )
     .addOption(new Option('--closed', 'the same as --ends closed').conflicts('ends'))
+    .option('--drop-repeated', 'at closed ends, drop a last point that repeats the first')
+    .option('--positions <file>', "also write each point's parameters, as an array")
+    .option(
+      '--entry <index>',
+      'for a matrix mask, the entry to draw or to make a mesh of',
+      countFlag,
+      0,
+    )
     .option('--extrapolation <degree>', 'the degree of extrapolation at open ends', countFlag)
     .option(
       '--shape <lengths>',

@@ -1,18 +1,29 @@
 import { join } from 'node:path';
 import { nest, ratioToNumber } from '@anisogrid/basics/internal';
-import { Fraction } from '@anisogrid/laurent';
+import type { LoadedSource } from '@anisogrid/problem-file';
 import {
   regularity,
   restrictedFamilies,
   transitionMatrices,
+  type RegularityOptions,
   type RegularityResult,
+  type SobolevResult,
 } from '@anisogrid/regularity';
-import type { Scheme, SchemeSource } from '@anisogrid/subdivision';
-import type { Command } from 'commander';
+import {
+  dilationOf,
+  isMatrixSource,
+  parameterNames,
+  toGeneralScheme,
+  withParameters,
+  type AnySource,
+  type GeneralScheme,
+  type MatrixScheme,
+} from '@anisogrid/subdivision';
+import { Option, type Command } from 'commander';
 import { addTextFlags } from '../array-files.js';
 import { isInputError, reportNoAnswer } from '../failure.js';
 import { checkOutput, makeFolder, writeOutputs, type Output } from '../files.js';
-import { numberFlag } from '../flag-values.js';
+import { numberFlag, rangeFlag } from '../flag-values.js';
 import {
   addSearchFlags,
   describeEnding,
@@ -26,20 +37,26 @@ import {
   addSchemeArgument,
   normalizingFactor,
   readSchemeArgument,
-  type SchemeArgument,
+  schemeOf,
   type SchemeFlags,
 } from '../scheme-argument.js';
 
 interface RegularityFlags extends ReportFlags, SchemeFlags, SearchFlags {
   maskTolerance?: number;
+  sobolev?: boolean;
+  maximize?: RegularityOptions['maximize'];
   matrices?: string;
   certificates?: string;
 }
 
+type AnyScheme = GeneralScheme | MatrixScheme;
+
 const RADIUS_NAMES = ['V', 'V1', 'V2', 'V3'];
 
 /** A mask that was written in decimals goes on as floats, which the library knows may be rounded. */
-function sourceOf({ scheme, written }: SchemeArgument, maskTolerance?: number): SchemeSource {
+function sourceOf({ source, written }: LoadedSource, maskTolerance?: number): AnySource {
+  if (isMatrixSource(source) || parameterNames(source).length > 0) return source;
+  const scheme = toGeneralScheme(source);
   if (!written?.decimal || maskTolerance !== undefined) return scheme;
   const { numerators, denominator, shape, firstIndex } = scheme.symbol;
   const entries = numerators.map((numerator) => ratioToNumber(numerator, denominator));
@@ -47,24 +64,28 @@ function sourceOf({ scheme, written }: SchemeArgument, maskTolerance?: number): 
 }
 
 /** The matrices of the mask, rescaled if the analysis rescaled it. */
-function matricesText(given: Scheme, { mask }: RegularityResult): string {
-  const factor = mask.scale === 1 ? 1 : normalizingFactor(given);
-  const scheme = { ...given, symbol: given.symbol.scale(factor) };
+function matricesText(given: AnyScheme, { mask: { scale } }: RegularityResult): string {
+  const scheme: AnyScheme = isMatrixSource(given)
+    ? { ...given, symbols: given.symbols.map((row) => row.map((to) => to.scale(scale))) }
+    : { ...given, symbol: given.symbol.scale(scale === 1 ? 1 : normalizingFactor(given)) };
   let restricted = null;
   try {
-    restricted = restrictedFamilies(scheme);
+    if (!isMatrixSource(scheme)) restricted = restrictedFamilies(scheme);
   } catch (error) {
     if (!isInputError(error)) throw error;
     warn(error.message);
   }
-  const document = { version: 1, ...transitionMatrices(scheme), restricted };
-  return `${JSON.stringify(document, (_, value) => (value instanceof Fraction ? value.toFraction() : value))}\n`;
+  return `${JSON.stringify({ version: 1, ...transitionMatrices(scheme), restricted })}\n`;
 }
 
-function certificateFiles(folder: string, { radii, axes }: RegularityResult): Output[] {
+function certificateFiles(
+  folder: string,
+  { radii, axes, allDirections }: RegularityResult,
+): Output[] {
   return [
     ...radii.map((radius, index) => ({ name: RADIUS_NAMES[index], radius })),
     ...axes.map(({ radius }, axis) => ({ name: `axis-${axis}`, radius })),
+    ...(allDirections ? [{ name: 'all-directions', radius: allDirections.radius }] : []),
   ]
     .filter(({ radius }) => radius.certificate)
     .map(({ name, radius }) => ({
@@ -73,10 +94,12 @@ function certificateFiles(folder: string, { radii, axes }: RegularityResult): Ou
     }));
 }
 
-function summary({ name, dilation }: Scheme, result: RegularityResult): string[] {
-  const { convergent, exponent, axes, radii, paperExponent, proved, status, notes } = result;
+function holderRows(result: RegularityResult): string[][] {
+  const { convergent, exponent, axes, radii, paperExponent, proved, status } = result;
   const rows = [['convergent', convergent === null ? 'not decided' : convergent ? 'yes' : 'no']];
-  if (exponent) rows.push(['Hölder exponent', formatBracket(exponent)]);
+  const only = result.allDirections ?? (axes.length === 1 ? axes[0] : undefined);
+  if (exponent)
+    rows.push(['Hölder exponent', formatBracket({ ...exponent, status: only?.radius.status })]);
   axes.forEach((bracket, axis) => {
     if (axes.length > 1)
       rows.push([
@@ -88,48 +111,107 @@ function summary({ name, dilation }: Scheme, result: RegularityResult): string[]
   if (paperExponent) rows.push(['exponent up to 1', formatBracket(paperExponent)]);
   const proof = status === 'closed' ? 'yes, in exact arithmetic' : 'only these open bounds';
   rows.push(['proved', proved ? proof : 'no']);
+  return rows;
+}
+
+function sobolevRows({ sobolev, sobolevAxes, sharp }: SobolevResult): string[][] {
+  const shown = (exponent: number): string =>
+    Number.isNaN(exponent)
+      ? 'not found'
+      : `${sharp ? '' : 'at least '}${Number(exponent.toFixed(10))}`;
   return [
-    `${name}: dilation ${dilation}`,
+    ['Sobolev exponent', shown(sobolev)],
+    ...(sobolevAxes.length > 1 ? sobolevAxes : []).map((to, axis) => [
+      `  along axis ${axis}`,
+      shown(to),
+    ]),
+  ];
+}
+
+function summary(scheme: AnyScheme, result: RegularityResult | SobolevResult): string[] {
+  const { parameters = {}, exactParameters = {}, notes } = result;
+  const best = Object.entries(exactParameters).map(([name, value]) => [
+    `best ${name}`,
+    value.includes('/') ? `${value} = ${Number(parameters[name].toPrecision(10))}` : value,
+  ]);
+  return [
+    `${scheme.name}: dilation ${dilationOf(scheme)}`,
     '',
-    ...alignColumns(rows),
+    ...alignColumns([...best, ...('sobolev' in result ? sobolevRows(result) : holderRows(result))]),
     ...(notes.length > 0 ? ['', ...notes] : []),
   ];
 }
 
-async function run(argument: string, flags: RegularityFlags): Promise<void> {
-  const { maskTolerance, matrices, certificates } = flags;
-  checkOutput(matrices);
-  const read = await readSchemeArgument(argument, flags);
-  if (certificates !== undefined) {
-    makeFolder(certificates);
-    checkOutput(join(certificates, 'V.json'));
-  }
-  const result = await runSearch(flags, (options) =>
-    regularity(sourceOf(read, maskTolerance), { ...options, maskTolerance }),
-  );
+/** Writes the files that the flags ask for, and gives the result as JSON shows it. */
+async function deliver(
+  scheme: AnyScheme,
+  result: RegularityResult,
+  { matrices, certificates }: RegularityFlags,
+): Promise<object> {
   const outputs = certificates === undefined ? [] : certificateFiles(certificates, result);
   if (certificates !== undefined && outputs.length === 0)
     warn('there are no certificates for this mask');
   if (matrices !== undefined)
-    outputs.push({ path: matrices, content: matricesText(read.scheme, result) });
+    outputs.push({ path: matrices, content: matricesText(scheme, result) });
   await writeOutputs(outputs);
-  const document = {
-    name: read.scheme.name,
-    dilation: read.scheme.dilation,
+  const { axes, allDirections, radii } = result;
+  return {
     ...result,
-    axes: result.axes.map((axis) => ({ ...axis, radius: radiusDocument(axis.radius) })),
-    radii: result.radii.map(radiusDocument),
+    axes: axes.map((axis) => ({ ...axis, radius: radiusDocument(axis.radius) })),
+    allDirections: allDirections && {
+      ...allDirections,
+      radius: radiusDocument(allDirections.radius),
+    },
+    radii: radii.map(radiusDocument),
   };
-  report(flags, document, () => summary(read.scheme, result));
+}
+
+async function run(argument: string, flags: RegularityFlags): Promise<void> {
+  const { maskTolerance, maximize, matrices, certificates } = flags;
+  checkOutput(matrices);
+  const loaded = await readSchemeArgument(argument, flags);
+  const source = sourceOf(loaded, maskTolerance);
+  if (certificates !== undefined) {
+    makeFolder(certificates);
+    checkOutput(join(certificates, 'V.json'));
+  }
+  const result = await runSearch<RegularityResult | SobolevResult>(flags, (search) => {
+    const options = { ...search, maskTolerance, maximize };
+    return flags.sobolev
+      ? regularity(source, { ...options, sobolev: true })
+      : regularity(source, options);
+  });
+  const scheme = schemeOf({
+    ...loaded,
+    source: withParameters(loaded.source, result.exactParameters ?? {}),
+  });
+  const found = 'sobolev' in result ? result : await deliver(scheme, result, flags);
+  report(flags, { name: scheme.name, dilation: scheme.dilation, ...found }, () =>
+    summary(scheme, result),
+  );
   // The summary shows the notes. Beside JSON, someone may be watching only stderr.
   if (flags.json) result.notes.forEach(warn);
-  if (result.status !== 'closed')
-    reportNoAnswer(`some brackets are still open: ${describeEnding(result.status)}`);
+  if (result.status !== 'closed') {
+    const lack =
+      'sobolev' in result ? 'the search is not finished' : 'some brackets are still open';
+    reportNoAnswer(`${lack}: ${describeEnding(result.status)}`);
+  }
 }
 
 /** `anisogrid regularity`. */
 export function define(command: Command): void {
   addSchemeArgument(command)
+    .addOption(
+      new Option(
+        '--sobolev',
+        'give the Sobolev exponent in place of the Hölder exponent',
+      ).conflicts(['matrices', 'certificates']),
+    )
+    .option(
+      '--maximize <name=low:high>',
+      'find the smoothest value of a parameter: w=0:0.15',
+      rangeFlag,
+    )
     .option(
       '--mask-tolerance <error>',
       'the rounding error of an entry (default: by its digits; 0: exact)',

@@ -1,11 +1,17 @@
-import { overCommonDenominator, product } from '@anisogrid/basics/internal';
+import { overCommonDenominator } from '@anisogrid/basics/internal';
 import { exactRational, Fraction, LaurentPolynomial, toNumber } from '@anisogrid/laurent';
-import { sumRuleOrder, type Scheme, type SchemeSource } from '@anisogrid/subdivision';
+import {
+  dilationOf,
+  sumRuleOrder,
+  type GeneralScheme,
+  type GeneralSource,
+  type Scheme,
+} from '@anisogrid/subdivision';
 import { range, toFloats, type Scaled } from '../exact/matrix.js';
 import { genericVector, lengthOf } from '../floating/dense.js';
 import type { Task } from '../task.js';
+import { formulaError, hasDecimals, isPlain, lastDigit } from './decimals.js';
 import { fitSumRules, project, type Fit, type Noise } from './sum-rule-fit.js';
-import { digitsOf } from './transition.js';
 
 /** How the mask was read. */
 export interface MaskReport {
@@ -24,11 +30,11 @@ export interface MaskReport {
 }
 
 /** A mask made ready for exact analysis. */
-export interface Prepared {
+export interface Prepared<Kind = Scheme> {
   /** Missing if the mask cannot converge. */
-  scheme?: Scheme;
+  scheme?: Kind;
   /** Other masks that the rounded one might stand for. */
-  neighbours: Scheme[];
+  neighbours: Kind[];
   report: MaskReport;
   notes: string[];
 }
@@ -42,45 +48,28 @@ const TAKEN_AS_EXACT =
 const brief = (value: number): string => value.toExponential(1);
 const precise = (value: number): string => String(Number(value.toPrecision(9)));
 
-function hasDecimals(value: unknown): boolean {
-  if (typeof value === 'number') return !Number.isInteger(value);
-  if (typeof value === 'string') return /[.e]/i.test(value) && !value.includes('/');
-  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
-  return isList && Array.from(value as ArrayLike<unknown>).some(hasDecimals);
-}
-
-/** Whether a number that came as a decimal is too plain to be a rounding: 0.06, 3/256, 1/3. */
-function isPlain({ d }: Fraction): boolean {
-  const isDecimal = 10n ** 30n % d === 0n;
-  return d <= 2000n || 2n ** 30n % d === 0n || (!isDecimal && d <= 10n ** 8n);
-}
-
-/** The unit of the last digit, for a table with fixed decimals or fixed significant digits. */
-function lastDigit(entries: number[]): number {
-  const written = entries.map((entry) => {
-    const [digits, exponent] = Math.abs(entry).toExponential().split('e');
-    return { count: digits.replace('.', '').length, exponent: Number(exponent) };
-  });
-  const finest = Math.min(...written.map(({ count, exponent }) => exponent - count + 1));
-  const count = Math.min(16, Math.max(...written.map((entry) => entry.count)));
-  // An entry such as 1 or 0.5 says nothing about the digits of the others.
-  const exponents = written.filter((entry) => entry.count > 1).map((entry) => entry.exponent);
-  return 10 ** Math.max(finest, Math.max(...exponents) - count + 1);
-}
-
 /** The mask, scaled to the right sum, and moved by whole steps of φ to lie near the origin. */
-function normalized(scheme: Scheme, { numerators, denominator }: Scaled): Scheme {
+function normalized<Kind extends GeneralScheme>(
+  scheme: Kind,
+  { numerators, denominator }: Scaled,
+): Kind {
+  const { factors, cosets } = dilationOf(scheme);
   const { shape, firstIndex } = scheme.symbol;
   const near = firstIndex.map((first, axis) => {
-    const step = scheme.dilation[axis] - 1;
+    // Any shift of the mask only moves φ, but the paper's radii presume whole steps.
+    const step = factors ? factors[axis] - 1 : 1;
     const holdsOrigin = first <= 0 && first + shape[axis] > 0;
     return holdsOrigin ? first : first - step * Math.round((first + shape[axis] / 2) / step);
   });
   const symbol = new LaurentPolynomial({ shape, firstIndex: near, numerators, denominator });
-  return { ...scheme, symbol: symbol.scale(symbol.sum().inverse().mul(product(scheme.dilation))) };
+  return { ...scheme, symbol: symbol.scale(symbol.sum().inverse().mul(cosets)) };
 }
 
-function neighboursOf(scheme: Scheme, { mask, conditions }: Fit, distance: number): Scheme[] {
+function neighboursOf<Kind extends GeneralScheme>(
+  scheme: Kind,
+  { mask, conditions }: Fit,
+  distance: number,
+): Kind[] {
   const { length } = mask.numerators;
   const directions = genericVector(NEIGHBOURS * length);
   return range(NEIGHBOURS).map((index) => {
@@ -99,17 +88,23 @@ function neighboursOf(scheme: Scheme, { mask, conditions }: Fit, distance: numbe
 }
 
 /** Rescales a mask that sums to 1 or √det, and restores the sum rules of a rounded one. */
-export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: number): Task<Prepared> {
-  const { symbol, dilation } = scheme;
+export function* prepare<Kind extends GeneralScheme>(
+  source: GeneralSource,
+  scheme: Kind,
+  asked?: number,
+): Task<Prepared<Kind>> {
+  const { symbol, roundoff } = scheme;
+  const tolerance = asked ?? roundoff ?? formulaError(source);
+  const dilation = dilationOf(scheme);
   const given = { numerators: [...symbol.numerators], denominator: symbol.denominator };
-  const determinant = product(dilation);
+  const determinant = dilation.cosets;
   const entries = symbol.terms().map(({ coefficient }) => coefficient);
-  const cosetSums = digitsOf(dilation).map((digit) => symbol.polyphase(dilation, digit).sum());
+  const cosetSums = dilation.digits.map((digit) => symbol.polyphase(dilation, digit).sum());
   cosetSums.sort((first, second) => first.compare(second));
   const defect = cosetSums.at(-1)!.sub(cosetSums[0]);
   const sum = toNumber(symbol.sum());
   const hasExactSum = [1, determinant].some((usual) => symbol.sum().equals(usual));
-  const isDecimal = typeof source === 'object' && 'mask' in source && hasDecimals(source.mask);
+  const isDecimal = hasDecimals(source);
   const digit = isDecimal ? lastDigit(entries.map(toNumber)) : 0;
   // One or two decimals are too few to stand for anything but themselves.
   const looksExact = digit > 0.002 || (entries.every(isPlain) && hasExactSum && defect.n === 0n);
@@ -133,7 +128,10 @@ export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: numbe
     correction: fit?.distance ?? 0,
     firstSumRuleDefect: toNumber(defect),
   };
-  const notes: string[] = [];
+  const notes =
+    roundoff && !rounded
+      ? ['The true mask is irrational. The proof is about its rational rounding.']
+      : [];
   if (!hasUsualSum && Math.abs(sum) <= (rounded ? sumSlack : 0)) {
     notes.push(
       'The mask sums to 0, so it does not converge. Of a wavelet, give the low-pass (scaling) ' +
@@ -175,9 +173,11 @@ export function* prepare(source: SchemeSource, scheme: Scheme, tolerance?: numbe
     return { scheme: normalized(scheme, given), neighbours: [], report, notes };
   }
   notes.push(
-    `The mask was taken as rounded. Sum rules of order ${order} hold to within ` +
-      `${fit.distance === 0 ? 0 : brief(fit.distance)}, and the nearest mask that meets them exactly was analysed. ` +
-      'The results are not proved.',
+    tolerance === roundoff && roundoff
+      ? `The true mask is irrational. A rational one within ${brief(roundoff)} of it, with its sum rules, was analysed. The results are not proved.`
+      : `The mask was taken as rounded. Sum rules of order ${order} hold to within ` +
+          `${fit.distance === 0 ? 0 : brief(fit.distance)}, and the nearest mask that meets them exactly was analysed. ` +
+          'The results are not proved.',
   );
   const neighbours = neighboursOf(scheme, fit, Math.max(rounding, 2 * fit.distance));
   return { scheme: normalized(scheme, fit.mask), neighbours, report, notes };

@@ -1,4 +1,4 @@
-import type { Scheme, SchemeSource } from '@anisogrid/subdivision';
+import type { Scheme, GeneralSource } from '@anisogrid/subdivision';
 import type { Run, Status } from '../options.js';
 import { finish, interleave, run, type Task } from '../task.js';
 import { Analysis } from './analysis.js';
@@ -43,7 +43,7 @@ function* setUp(analyses: Analysis[]): Task<true> {
 
 /** Runs the analysis of a scheme, and certifies what it has reached. */
 export async function analyse(
-  source: SchemeSource,
+  source: GeneralSource,
   given: Scheme,
   call: Run,
   maskTolerance?: number,

@@ -1,8 +1,8 @@
 import { exponentAt, ratioToNumber } from '@anisogrid/basics/internal';
-import type { Scheme } from '@anisogrid/subdivision';
+import { dilationOf, type GeneralScheme } from '@anisogrid/subdivision';
 import { lowestTerms, range, type Scaled } from '../exact/matrix.js';
 import type { Task } from '../task.js';
-import { digitsOf, type Point } from './transition.js';
+import { digitsOf, multiIndices, type Point } from './transition.js';
 
 /** The nearest mask, in least squares, that meets some sum rules exactly. Zero entries stay zero. */
 export interface Fit {
@@ -77,45 +77,46 @@ function* imposeChain(
 }
 
 /** Restores the sum rules that rounding has broken. */
-export function* fitSumRules({ symbol, dilation }: Scheme, noise: Noise): Task<Fit> {
-  const box = { firstIndex: dilation.map(() => 0), shape: symbol.shape };
+export function* fitSumRules(scheme: GeneralScheme, noise: Noise): Task<Fit> {
+  const { symbol } = scheme;
+  const dilation = dilationOf(scheme);
+  const box = { firstIndex: symbol.shape.map(() => 0), shape: symbol.shape };
   const points = symbol.numerators.map((_, position) => exponentAt(box, position));
   const rule = (weight: (point: Point) => bigint): bigint[] =>
     points.map((point, position) => (symbol.numerators[position] === 0n ? 0n : weight(point)));
   const power = (point: Point, axis: number, exponent: number): bigint =>
     BigInt(point[axis] - (symbol.shape[axis] >> 1)) ** BigInt(exponent);
-  const isIn = (point: Point, digit: Point): bigint =>
-    BigInt(point.every((index, axis) => index % dilation[axis] === digit[axis]));
-  const [origin, ...digits] = digitsOf(dilation);
+  const isIn = (point: Point, coset: number): bigint => BigInt(dilation.cosetOf(point) === coset);
 
   // All cosets have the same moments.
   const sumRules = (degree: number): bigint[][] =>
-    (dilation.length === 1 ? [[degree]] : range(degree + 1).map((j) => [j, degree - j])).flatMap(
-      (powers) =>
-        digits.map((digit) =>
-          rule((point) =>
-            powers.reduce(
-              (total, exponent, axis) => total * power(point, axis, exponent),
-              isIn(point, digit) - isIn(point, origin),
-            ),
+    multiIndices(dilation.variables, degree).flatMap((powers) =>
+      range(dilation.cosets - 1).map((coset) =>
+        rule((point) =>
+          powers.reduce(
+            (total, exponent, axis) => total * power(point, axis, exponent),
+            isIn(point, coset + 1) - isIn(point, 0),
           ),
         ),
+      ),
     );
   const mask = { numerators: [...symbol.numerators], denominator: symbol.denominator };
   const given = { mask, conditions: [], distance: 0, order: 0 };
   let fit = yield* imposeChain(given, sumRules, noise);
   const { order } = fit;
-  if (dilation.length === 1 || order === 0) return fit;
+  const factors = dilation.diagonal?.map(Math.abs);
+  if (!factors || factors.length === 1 || order === 0) return fit;
 
   // A smoothing factor along one axis, that is, sum rules on each line, sets that axis's exponent.
-  for (const axis of [0, 1]) {
+  for (const axis of factors.keys()) {
     const lineRules = (degree: number): bigint[][] =>
-      range(symbol.shape[1 - axis]).flatMap((line) =>
-        range(dilation[axis] - 1).map((phase) =>
+      digitsOf(symbol.shape.with(axis, 1)).flatMap((line) =>
+        range(factors[axis] - 1).map((phase) =>
           rule((point) => {
-            const residue = point[axis] % dilation[axis];
+            const residue = point[axis] % factors[axis];
             const sign = BigInt(residue === phase + 1) - BigInt(residue === 0);
-            return point[1 - axis] === line ? sign * power(point, axis, degree) : 0n;
+            const isOnLine = point.every((index, other) => other === axis || index === line[other]);
+            return isOnLine ? sign * power(point, axis, degree) : 0n;
           }),
         ),
       );

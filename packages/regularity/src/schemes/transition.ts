@@ -1,33 +1,44 @@
-import { exponentAt, product } from '@anisogrid/basics/internal';
-import { InputError } from '@anisogrid/laurent';
-import type { Scheme } from '@anisogrid/subdivision';
+import { exponentAt, overCommonDenominator, product } from '@anisogrid/basics/internal';
+import { Fraction, InputError } from '@anisogrid/laurent';
+import { dilationOf, type GeneralScheme, type MatrixScheme } from '@anisogrid/subdivision';
 import { lowestTerms, range, type ExactMatrix } from '../exact/matrix.js';
 import { checkFamilySize, LARGEST_SIZE } from '../limits.js';
 
 /** A point of the integer grid. */
 export type Point = number[];
 
-/** The transition matrices T_γ[α, β] = a(Mα − β + γ), for α and β in Ω. */
+/** The transition matrices T_γ[α, β] = a(Mα − β + γ), for α and β in Ω: blocks, for a matrix mask. */
 export interface Transition {
   /** In lexicographic order. */
   omega: Point[];
-  /** One per digit γ, in lexicographic order. */
+  /** One per digit γ of the dilation. */
   family: ExactMatrix[];
 }
 
+const MOST_VARIABLES = 3;
+
 /** Refuses a scheme that has no transition matrices, or too many. */
-export function checkScheme({ dilation }: Scheme): void {
-  if (dilation.length > 2) {
+export function checkScheme(scheme: Pick<GeneralScheme, 'dilation'>): void {
+  const dilation = dilationOf(scheme);
+  if (dilation.variables > MOST_VARIABLES) {
     throw new InputError(
-      `Regularity needs a mask in one or two variables, got ${dilation.length}.`,
+      `Regularity needs a mask in up to ${MOST_VARIABLES} variables, got ${dilation.variables}.`,
     );
   }
-  if (dilation.includes(1)) {
+  if (dilation.factors?.includes(1)) {
     throw new InputError(
-      `Regularity needs a dilation of at least 2 along every axis, got ${dilation.join(',')}.`,
+      `Regularity needs a dilation of at least 2 along every axis, got ${dilation}.`,
     );
   }
-  checkFamilySize(product(dilation), 1, 'The transition family');
+  checkFamilySize(dilation.cosets, 1, 'The transition family');
+}
+
+/** Every list of so many natural numbers that add up to `total`. */
+export function multiIndices(variables: number, total: number): Point[] {
+  if (variables === 1) return [[total]];
+  return range(total + 1).flatMap((first) =>
+    multiIndices(variables - 1, total - first).map((rest) => [first, ...rest]),
+  );
 }
 
 /** The points γ with 0 ≤ γᵢ < mᵢ. */
@@ -47,42 +58,50 @@ export function placesIn(points: Point[]): (point: Point) => number | undefined 
 }
 
 /** The matrices on the smallest Ω that holds `start` and outside which no column has an entry. */
-export function transitionOn({ symbol, dilation }: Scheme, start: Point[]): Transition {
-  const taps = symbol.numerators.flatMap((numerator, position) =>
-    numerator === 0n ? [] : { numerator, offset: exponentAt(symbol, position) },
+export function transitionOn(scheme: GeneralScheme | MatrixScheme, start: Point[]): Transition {
+  const dilation = dilationOf(scheme);
+  const symbols = 'symbols' in scheme ? scheme.symbols : [[scheme.symbol]];
+  const block = symbols.length;
+  const { numerators: factors, denominator } = overCommonDenominator(
+    symbols.flat().map((symbol) => new Fraction(1n, symbol.denominator)),
   );
-  const rowFor = (column: Point, offset: Point): Point =>
-    column.map((index, axis) => Math.floor((index + offset[axis]) / dilation[axis]));
+  const taps = symbols.flat().flatMap((symbol, entry) =>
+    symbol.numerators.flatMap((numerator, position) => {
+      if (numerator === 0n) return [];
+      const [i, j] = [Math.floor(entry / block), entry % block];
+      return { numerator: numerator * factors[entry], offset: exponentAt(symbol, position), i, j };
+    }),
+  );
+  const targetOf = (column: Point, offset: Point): { quotient: Point; coset: number } =>
+    dilation.divide(column.map((index, axis) => index + offset[axis]));
   const found = new Map(start.map((point) => [`${point}`, point]));
   for (const column of found.values()) {
     for (const { offset } of taps) {
-      const row = rowFor(column, offset);
+      const row = targetOf(column, offset).quotient;
       found.set(`${row}`, row);
-      if (found.size > LARGEST_SIZE) {
+      if (found.size * block > LARGEST_SIZE) {
         throw new InputError(
           `The mask is too large: its transition matrices would have over ${LARGEST_SIZE} rows.`,
         );
       }
     }
   }
-  const omega = [...found.values()].sort((a, b) => a[0] - b[0] || a.at(-1)! - b.at(-1)!);
-  const size = omega.length;
-  checkFamilySize(product(dilation), size, 'The transition family');
+  const omega = [...found.values()].sort((first, second) =>
+    first.reduce((order, index, axis) => order || index - second[axis], 0),
+  );
+  const size = omega.length * block;
+  checkFamilySize(dilation.cosets, size, 'The transition family');
   const placeOf = placesIn(omega);
-  const entries = digitsOf(dilation).map(() => new Array<bigint>(size * size).fill(0n));
-  omega.forEach((column, j) => {
-    for (const { numerator, offset } of taps) {
-      const row = rowFor(column, offset);
-      const digit = dilation.reduce(
-        (place, factor, axis) => place * factor + column[axis] + offset[axis] - factor * row[axis],
-        0,
-      );
-      entries[digit][placeOf(row)! * size + j] = numerator;
+  const entries = dilation.digits.map(() => new Array<bigint>(size * size).fill(0n));
+  omega.forEach((point, column) => {
+    for (const { numerator, offset, i, j } of taps) {
+      const { quotient, coset } = targetOf(point, offset);
+      entries[coset][(placeOf(quotient)! * block + i) * size + column * block + j] = numerator;
     }
   });
-  return { omega, family: entries.map((to) => ({ size, ...lowestTerms(to, symbol.denominator) })) };
+  return { omega, family: entries.map((to) => ({ size, ...lowestTerms(to, denominator) })) };
 }
 
 /** The matrices on the paper's Ω, which grows from the origin. */
-export const transitionOf = (scheme: Scheme): Transition =>
+export const transitionOf = (scheme: GeneralScheme | MatrixScheme): Transition =>
   transitionOn(scheme, [scheme.dilation.map(() => 0)]);
