@@ -57,3 +57,28 @@ save('grains', [64, 64, 64], (...point) =>
 );
 
 save('heater', [255, 255], (row, column) => Math.hypot(row - 127, column - 127) < 10);
+
+// Two strips (1, 2) on a board over a ground plane (3), and a loose wire (4) in the air above them.
+const within = (value, from, to) => value >= from && value < to;
+save('board', [200, 320], (row) => within(row, 150, 194));
+save('conductors', [200, 320], (row, column) => {
+  if (within(row, 144, 150) && within(column, 80, 140)) return 1;
+  if (within(row, 144, 150) && within(column, 180, 240)) return 2;
+  if (row >= 194) return 3;
+  return Math.hypot(row - 85, column - 135) < 14 ? 4 : 0;
+});
+
+// A river (1) beside gravel (2) and sand (1) with lenses of clay (0), and two wells (2, 3).
+const lenses = several(9, () => [160 * random(), 60 + 180 * random(), 12 + 18 * random()]);
+const bank = (row) => 22 + 10 * Math.sin(row / 21);
+save('aquifer', [160, 240], (row, column) => {
+  if (Math.abs(row - 45 - column / 5 - 12 * Math.sin(column / 25)) < 9) return 2;
+  return !lenses.some(
+    ([down, across, size]) => Math.hypot(2.5 * (row - down), column - across) < size,
+  );
+});
+save('wells', [160, 240], (row, column) => {
+  if (Math.abs(column - bank(row)) < 2) return 1;
+  if (row === 70 && column === 150) return 2;
+  return row === 120 && column === 100 ? 3 : 0;
+});

@@ -96,7 +96,7 @@ function checkDistinct(paths: readonly string[]): void {
 }
 
 /** Whether a file can give way to a new one. Its other names or its owner may be lost, or its folder closed. */
-function isReplaceable(target: string, { nlink, uid }: Stats): boolean {
+export function isReplaceable(target: string, { nlink, uid }: Stats): boolean {
   try {
     accessSync(dirname(target), constants.W_OK);
   } catch {

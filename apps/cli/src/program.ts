@@ -13,6 +13,11 @@ const commands: Record<string, [summary: string, load: () => Promise<CommandModu
     'flux, effective coefficient and tortuosity of a field or labelled image',
     () => import('./commands/effective.js'),
   ],
+  conductance: [
+    'conductance or capacitance matrix of the terminals of a problem',
+    () => import('./commands/conductance.js'),
+  ],
+  evolve: ['follow diffusion in time', () => import('./commands/evolve.js')],
   predict: [
     'predict the convergence of a method by Fourier analysis',
     () => import('./commands/predict.js'),

@@ -1,45 +1,71 @@
+import { extname } from 'node:path';
 import type { Georeference, VtkOptions } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
-import type { AxisBoundary, Condition, Problem, Result } from '@anisogrid/multigrid';
+import { faceFlows, type Problem } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
 import { arrayExtensions, arrayOutput } from './array-files.js';
-import { checkOutput, extensionOf, type Output } from './files.js';
+import { checkOutput, extensionOf, isStream, type Output } from './files.js';
+import { geometryOf } from './solution/geometry.js';
+import { addPictureFlags, checkPicture, pictureOf, type PictureFlags } from './solution/picture.js';
+import { checkHasFlux, isComplex, type Solved } from './solution/solved.js';
 
 /** Where a solution goes. */
-export interface SolutionFlags {
+export interface SolutionFlags extends PictureFlags {
   out?: string;
-  plot?: string;
+  flux?: string;
+  faceFlows?: string;
   /** Where the input lies on a map, for an `.asc` file. */
   georeference?: Georeference;
   /** Whether the solution lies in slabs across the ranks of an MPI job. */
   mpi?: boolean;
 }
 
-/** Adds `SolutionFlags`. */
+/** Its number among the kinds of cell. */
+const solid = 1;
+
+/** Adds `SolutionFlags`, all but `--face-flows`. */
 export function addSolutionFlags(command: Command): Command {
-  return command
-    .option('--out <file>', 'write u as .npy, .csv, .asc, or .vti or .vtr for ParaView')
-    .option('--plot <file>', 'draw u as a .png')
-    .option('--mpi', 'split the grid across the ranks of mpirun; --out must be .npy');
+  return addPictureFlags(
+    command
+      .option(
+        '--out <file>',
+        'write u as .npy, .csv or .asc; or with its flux and k as .vti or .vtr for ParaView',
+      )
+      .option('--flux <file>', 'write −k∇u in each cell as .npy or .csv, of shape (axes, …shape)')
+      .option('--mpi', 'split the grid across the ranks of mpirun; --out must be .npy'),
+  );
 }
 
 /** Refuses, before the solve, names that cannot be written. */
-export function checkSolutionPaths({ out, plot }: SolutionFlags): void {
+export function checkSolutionPaths({ out, plot, flux, faceFlows }: SolutionFlags): void {
   checkOutput(out, arrayExtensions);
   checkOutput(plot, ['.png']);
+  for (const path of [flux, faceFlows]) checkOutput(path, ['.npy', '.csv']);
+}
+
+/** A name for one axis of several: `u-axis0.png`, `u-axis1.png`, … */
+export function pathForAxis(path: string, axis: number): string {
+  if (isStream(path)) return path;
+  return `${path.slice(0, -extname(path).length)}-axis${axis}${extname(path)}`;
 }
 
 /** Refuses, before the solve, a kind of file that cannot hold this problem's solution. */
-export function checkSolutionKind({ out = '' }: SolutionFlags, problem: Problem): void {
-  const isComplex = problem.rhsImaginary !== undefined || problem.stencilImaginary !== undefined;
-  if (extensionOf(out) === '.csv' && isComplex) {
+export function checkSolutionKind(flags: SolutionFlags, problem: Problem): void {
+  const { out = '' } = flags;
+  if (flags.flux) checkHasFlux('--flux', problem);
+  if (flags.faceFlows) checkHasFlux('--face-flows', problem);
+  checkPicture(flags, problem);
+  if (extensionOf(out) === '.csv' && isComplex(problem)) {
     throw new InputError(
       `cannot write ${out}: CSV cannot hold a complex solution; write .npy or .vti`,
     );
   }
   const hasWidths =
     Array.isArray(problem.spacing) && problem.spacing.some((step) => typeof step !== 'number');
-  if (extensionOf(out) === '.asc' && (isComplex || hasWidths || problem.shape?.length !== 2)) {
+  if (
+    extensionOf(out) === '.asc' &&
+    (isComplex(problem) || hasWidths || problem.shape?.length !== 2)
+  ) {
     throw new InputError(
       `cannot write ${out}: an ASCII grid holds real values in rows and columns of equal cells; write .npy`,
     );
@@ -51,90 +77,64 @@ export function checkSolutionKind({ out = '' }: SolutionFlags, problem: Problem)
   }
 }
 
-function dirichletSides(boundary: AxisBoundary): boolean[] {
-  const isDirichlet = (side: Condition | 'periodic'): boolean =>
-    side === 'dirichlet' || (typeof side === 'object' && 'dirichlet' in side);
-  const sides =
-    typeof boundary === 'object' && 'low' in boundary
-      ? [boundary.low, boundary.high]
-      : [boundary, boundary];
-  return sides.map(isDirichlet);
-}
-
-/** Where the unknowns lie, if the low corner of the domain is at 0. */
-function geometryOf(problem: Problem): Required<Omit<VtkOptions, 'kind' | 'fields'>> {
-  const { shape, centering = 'vertex', spacing, boundary = 'dirichlet' } = problem;
-  if (problem.matrix || problem.stencil)
-    return { centering, spacing: shape.map(() => 1), origin: shape.map(() => 0) };
-  const axes = shape.map((length, axis) => {
-    const sides: AxisBoundary = Array.isArray(boundary) ? boundary[axis] : boundary;
-    const [low, high] = centering === 'cell' ? [0, 0] : dirichletSides(sides).map(Number);
-    const intervals =
-      centering === 'cell' || sides === 'periodic' ? length : Math.max(1, length - 1 + low + high);
-    const step = (typeof spacing === 'object' ? spacing[axis] : spacing) ?? 1 / intervals;
-    return { step, start: typeof step === 'number' ? low * step : 0 };
-  });
+function vtkFields(solved: Solved): VtkOptions['fields'] {
+  if (!solved.hasFlux) return {};
+  const coefficients = solved.coefficients();
   return {
-    centering,
-    spacing: axes.map(({ step }) => step),
-    origin: axes.map(({ start }) => start),
+    flux: { vector: solved.fluxByAxis },
+    coefficient: coefficients.length > 1 ? { vector: coefficients } : coefficients[0],
   };
 }
 
-/** The values to draw: the modulus if they are complex, and nothing in closed cells. */
-function valuesToDraw(
-  { coefficient }: Problem,
-  { solution, solutionImaginary }: Result,
-): Float64Array {
-  const fields: unknown[] = Array.isArray(coefficient) ? coefficient : [coefficient];
-  const isClosed = (index: number): boolean =>
-    fields.every((field) => field instanceof Float64Array && field[index] === 0);
-  return solution.map((value, index) => {
-    if (isClosed(index)) return NaN;
-    return solutionImaginary ? Math.hypot(value, solutionImaginary[index]) : value;
-  });
+/** u, in the kind of file that `path` ends in. */
+export function solutionOutput(
+  path: string,
+  solved: Solved,
+  georeference?: Georeference,
+): Promise<Output> {
+  const { problem, answer } = solved;
+  const { shape } = problem;
+  const geometry = geometryOf(problem);
+  if (extensionOf(path) === '.asc') {
+    const [cellHeight, cellWidth] = geometry.spacing as number[];
+    const kinds = solved.kinds();
+    const data = answer.solution.map((value, cell) => (kinds?.[cell] === solid ? NaN : value));
+    return arrayOutput(
+      path,
+      { shape, data },
+      { georeference: georeference ?? { west: 0, south: 0, cellWidth, cellHeight } },
+    );
+  }
+  const fields = extensionOf(path).startsWith('.vt') ? vtkFields(solved) : undefined;
+  return arrayOutput(
+    path,
+    { shape, data: answer.solution, imaginary: answer.solutionImaginary },
+    { ...geometry, fields },
+  );
 }
 
 /** The files that the flags ask for, ready to be written. */
 export async function solutionOutputs(
-  { out, plot, georeference }: SolutionFlags,
-  problem: Problem,
-  result: Result,
+  flags: SolutionFlags,
+  solved: Solved,
   title?: string,
 ): Promise<Output[]> {
-  const outputs: Output[] = [];
+  const { out, flux, plot, georeference } = flags;
+  const { problem, answer } = solved;
   const { shape } = problem;
-  const geometry = geometryOf(problem);
-  if (out && extensionOf(out) === '.asc') {
-    const [cellHeight, cellWidth] = geometry.spacing as number[];
-    const place = georeference ?? { west: 0, south: 0, cellWidth, cellHeight };
-    outputs.push(
-      await arrayOutput(
-        out,
-        { shape, data: valuesToDraw(problem, result) },
-        { georeference: place },
-      ),
-    );
-  } else if (out) {
-    outputs.push(
-      await arrayOutput(
-        out,
-        { shape, data: result.solution, imaginary: result.solutionImaginary },
-        geometry,
-      ),
-    );
+  const outputs: Output[] = [];
+  if (out) outputs.push(await solutionOutput(out, solved, georeference));
+  if (flux)
+    outputs.push(await arrayOutput(flux, { shape: [shape.length, ...shape], data: solved.flux }));
+  if (flags.faceFlows) {
+    for (const [axis, data] of faceFlows(problem, answer.solution).entries())
+      outputs.push(
+        await arrayOutput(pathForAxis(flags.faceFlows, axis), {
+          shape: shape.with(axis, shape[axis] + 1),
+          data,
+        }),
+      );
   }
-  if (plot) {
-    const { fieldPng } = await import('@anisogrid/plots');
-    const { centering, spacing } = geometry;
-    const firstMiddles = spacing.map((step) => (typeof step === 'number' ? step : step[0]) / 2);
-    const origin = centering === 'cell' ? firstMiddles : geometry.origin;
-    const label = result.solutionImaginary ? 'abs(u)' : 'u';
-    const content = fieldPng(
-      { shape, data: valuesToDraw(problem, result) },
-      { title, label, spacing, origin },
-    );
-    outputs.push({ path: plot, content });
-  }
+  if (plot) outputs.push({ path: plot, content: await pictureOf(flags, solved, title) });
   return outputs;
 }

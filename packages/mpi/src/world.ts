@@ -1,5 +1,5 @@
 import {
-  type AxisFlow,
+  type Effective,
   ConvergenceError,
   type EffectiveOptions,
   InputError,
@@ -54,7 +54,7 @@ export interface World {
   /** As in one process, with fields that cover the slab. */
   createSolver(problem: Problem, method?: Method): Promise<Solver>;
   /** As in one process, with fields that cover the slab. */
-  effective(medium: Medium, options?: EffectiveOptions): Promise<{ axes: AxisFlow[] }>;
+  effective(medium: Medium, options?: EffectiveOptions): Promise<Effective>;
   /** Every rank's values, by rank. Their lengths may differ. */
   gather(values: ArrayLike<number>): Promise<Float64Array[]>;
   /** Runs each rank's own work, such as reading its slab, and rejects on all if it throws on any. */
@@ -188,7 +188,7 @@ export async function connect(): Promise<World> {
       iterate(
         lockstep,
         'effective',
-        { medium, axes: options?.axes, method: options?.method },
+        { medium, options: { ...options, signal: undefined, onIteration: undefined } },
         (ranks) => effectiveOn(ranks, medium, options),
       ),
     gather: (values) => lockstep.run('gather', {}, (ranks) => ranks.gather(values)),

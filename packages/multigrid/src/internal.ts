@@ -5,5 +5,6 @@ export { METHOD_KEYS, type MethodKey } from './problem/method.js';
 export { MAX_FIELD_POINTS, MAX_POINTS } from './solver.js';
 export { createSolverOn, solveOn } from './physics/front.js';
 export { effectiveOn } from './physics/studies/effective.js';
+export { readCrop } from './physics/studies/crop.js';
 export { prepareSample } from './physics/studies/sample.js';
 export { applyLabels, type Labels, namesLabel, toLabels } from './physics/studies/labels.js';

@@ -55,6 +55,16 @@ function describeCoefficient(value: unknown, shape: unknown, origin: Origin): un
   return value.map((field, axis) => describeField(field, `coefficient[${axis}]`, grid, origin));
 }
 
+/** One key of `terminals` or `transient`. */
+function describePart(value: unknown, key: string, name: string, origin: Origin): unknown {
+  const place = `${key}.${name}`;
+  if (['where', 'storage', 'initial'].includes(name))
+    return describeField(value, place, grid, origin);
+  if (name !== 'times' || Array.isArray(value)) return unquoted(value);
+  const times = describeField(value, place, { over: 'itself' }, origin);
+  return typeof times === 'number' ? [times] : times;
+}
+
 function describeKey(value: unknown, key: string, shape: unknown, origin: Origin): unknown {
   const eachAxis = (describe: (part: unknown, place: string, axis: number) => unknown): unknown =>
     (value as unknown[]).map((part, axis) => describe(part, `${key}[${axis}]`, axis));
@@ -68,6 +78,13 @@ function describeKey(value: unknown, key: string, shape: unknown, origin: Origin
     case 'fixed':
       return isRecord(value)
         ? mapValues(value, (part, name) => describeField(part, `fixed.${name}`, grid, origin))
+        : value;
+    case 'sources':
+      return unquoted(value);
+    case 'terminals':
+    case 'transient':
+      return isRecord(value)
+        ? mapValues(value, (part, name) => describePart(part, key, name, origin))
         : value;
     case 'boundary':
       if (!Array.isArray(value)) return describeBoundary(value, key, { over: 'side' }, origin);

@@ -31,6 +31,7 @@ function about(description: string, schema: JsonSchema, usual?: unknown): JsonSc
 
 function problemKeys(): Schemas {
   const field = named('field');
+  const byLabel = { type: 'object', additionalProperties: number };
   const stencil = anyOf(named('values'), named('file'));
   return {
     $schema: { type: 'string' },
@@ -61,6 +62,35 @@ function problemKeys(): Schemas {
     fixed: about(
       'Unknowns at which `where` is not 0 are held at `value`.',
       object({ where: field, value: field }),
+    ),
+    sources: about('Total rates into single cells, beside `rhs`.', {
+      type: 'array',
+      items: object({ at: perAxis(integer(0)), rate: number }),
+    }),
+    terminals: about(
+      'Perfect conductors, by the labels of `where` other than 0. Each has a value, or a total inflow.',
+      object({ where: field }, { values: byLabel, totals: byLabel }),
+    ),
+    transient: about(
+      'For evolve: s·∂u/∂t is added to the equation, from t = 0.',
+      object(
+        {
+          times: about(
+            'When u is wanted. They must rise.',
+            anyOf(listOf({ ...number, minimum: 0 }), named('file')),
+          ),
+        },
+        {
+          storage: about('s, 0 or more.', field, 1),
+          initial: about('u at t = 0.', field, 0),
+          accuracy: about('The error allowed, over the largest change in u.', positive, 1e-4),
+          scheme: about(
+            'sdirk2 chooses its steps; euler takes one to each time.',
+            { enum: ['sdirk2', 'euler'] },
+            'sdirk2',
+          ),
+        },
+      ),
     ),
     removeMean: about(
       'Where nothing fixes the level of u, subtract the imbalance of f and do not refuse it.',
@@ -105,10 +135,13 @@ function fileSchema(): JsonSchema {
       'The value of cells with no data, or keep to take what is stored.',
       anyOf(number, { const: 'keep' }),
     ),
-    labels: about('The value that each label stands for. A label that is not listed is an error.', {
-      type: 'object',
-      additionalProperties: number,
-    }),
+    labels: about(
+      'The value of each label, range such as 0-89, nan, or * for all others. A label that is not listed is an error.',
+      {
+        type: 'object',
+        additionalProperties: number,
+      },
+    ),
     scale: about('A factor for every value.', number),
   };
   return anyOf(

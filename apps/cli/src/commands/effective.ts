@@ -1,41 +1,34 @@
-import { extname } from 'node:path';
 import { InputError } from '@anisogrid/laurent';
-import { effective, type AxisFlow, type Field, type Problem } from '@anisogrid/multigrid';
 import {
-  sizesIfUnequal,
-  sourcesOf,
-  type ProblemDescription,
-} from '@anisogrid/problem-file/internal';
+  effective,
+  throughFlowProblem,
+  type Effective,
+  type Medium,
+  type Problem,
+} from '@anisogrid/multigrid';
 import { InvalidArgumentError, type Command } from 'commander';
-import { isStream, writeOutputs, type Output } from '../files.js';
+import { loadMedium, optionsOf, type EffectiveFlags } from '../effective/medium.js';
+import { axisDocument, summary } from '../effective/summary.js';
+import { checkOutput, extensionOf, writeOutputs, type Output } from '../files.js';
 import { integerListFlag, numberFlag } from '../flag-values.js';
-import { mediumAdvice } from '../medium-advice.js';
 import type { Job } from '../mpi/job.js';
-import { describeProblem } from '../problem/describe.js';
-import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { georeferenceOf, loadWhole } from '../problem/load-whole.js';
+import { addProblemFlags } from '../problem/flags.js';
 import { withProgress } from '../progress.js';
-import { alignColumns, formatShape, report, warn, type ReportFlags } from '../report.js';
+import { report, warn } from '../report.js';
 import {
   addSolutionFlags,
   checkSolutionKind,
   checkSolutionPaths,
+  pathForAxis,
   solutionOutputs,
-  type SolutionFlags,
 } from '../solution-files.js';
 import {
-  formatNumber,
-  formatSeconds,
   reportNoConvergence,
   resultDocument,
   resultOfFailure,
   showIteration,
 } from '../solution-report.js';
-
-interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags {
-  axis?: number[];
-  scale?: number[];
-}
+import { Solved } from '../solution/solved.js';
 
 function axisFlag(text: string, earlier: number[] = []): number[] {
   if (/^[xyz]$/i.test(text)) {
@@ -46,140 +39,102 @@ function axisFlag(text: string, earlier: number[] = []): number[] {
   return [...new Set([...earlier, ...integerListFlag(text)])];
 }
 
-async function describeMedium(files: string[], flags: EffectiveFlags): Promise<ProblemDescription> {
-  const { scale = [1] } = flags;
-  const count = Math.max(files.length, scale.length);
-  if (![files.length, scale.length].every((length) => length === 1 || length === count)) {
-    throw new InputError(`--scale has ${scale.length} factors for ${files.length} fields`);
-  }
-  const fields = Array.from({ length: count }, (_, axis) => ({
-    file: files[axis] ?? files[0],
-    scale: scale[axis] ?? scale[0],
-  }));
-  return describeProblem(undefined, {
-    spacing: sizesIfUnequal,
-    ...flags,
-    coefficient: count === 1 ? fields[0] : fields,
-  });
-}
+const pictureFlags = ['plot', 'show', 'colourScale', 'range', 'contours', 'streamlines', 'slice'];
 
-/** With several axes, each solution gets a file of its own: `u-axis0.png`, `u-axis1.png`, … */
-function pathFor(path: string | undefined, axis: number, axisCount: number): string | undefined {
-  if (!path || axisCount === 1 || isStream(path)) return path;
-  return `${path.slice(0, -extname(path).length)}-axis${axis}${extname(path)}`;
+/** Flags that do not go together, and why. */
+const conflicts: [flag: string, others: string[], reason: string][] = [
+  ['mpi', ['periodic', 'crop', 'blocks', 'each', 'table'], 'it runs in one process only'],
+  ['each', ['out', 'flux', 'blocks', ...pictureFlags], 'many samples give a table, and no fields'],
+  [
+    'blocks',
+    ['periodic', 'table', 'flux', 'accuracy', ...pictureFlags],
+    'blocks give only their coefficients, with --out',
+  ],
+];
+
+function checkFlags(flags: EffectiveFlags): void {
+  for (const [flag, others, reason] of conflicts) {
+    const other = flags[flag] && others.find((name) => flags[name] !== undefined);
+    if (other)
+      throw new InputError(
+        `--${String(other).replace('Scale', '-scale')} cannot be combined with --${flag}: ${reason}`,
+      );
+  }
 }
 
 async function writeSolutions(
-  flags: SolutionFlags,
-  problem: Problem,
-  axes: readonly AxisFlow[],
+  flags: EffectiveFlags,
+  medium: Medium,
+  found: Effective,
+  name: string,
   job?: Job,
 ): Promise<{ path: string }[]> {
-  if (job) {
+  const { axes } = found;
+  const pathFor = (path: string | undefined, axis: number): string | undefined =>
+    path && axes.length > 1 ? pathForAxis(path, axis) : path;
+  if (job)
     return job.write(
-      problem.shape,
-      axes.map(({ axis, result }) => ({ path: pathFor(flags.out, axis, axes.length), result })),
+      medium.shape,
+      axes.map(({ axis, result }) => ({ path: pathFor(flags.out, axis), result })),
     );
-  }
   const outputs: Output[] = [];
-  for (const { axis, result } of axes) {
-    const [out, plot] = [flags.out, flags.plot].map((path) => pathFor(path, axis, axes.length));
+  for (const { axis, result, fluxDensity } of axes) {
+    const [out, flux, plot] = [flags.out, flags.flux, flags.plot].map((path) =>
+      pathFor(path, axis),
+    );
+    const problem: Problem = {
+      ...throughFlowProblem(medium, axis),
+      ...(flags.periodic && { boundary: 'periodic' }),
+    };
+    const shown = { u: 'Potential', flux: 'Flux', coefficient: 'Coefficient' }[flags.show ?? 'u'];
+    const title = `${shown}, with flow along axis ${axis}`;
     outputs.push(
       ...(await solutionOutputs(
-        { ...flags, out, plot },
-        problem,
-        result,
-        `Flow along axis ${axis}`,
+        { ...flags, out, flux, plot },
+        new Solved(problem, result, fluxDensity),
+        title,
       )),
     );
+  }
+  if (flags.table) {
+    const { sampleTable } = await import('../effective/samples.js');
+    outputs.push({ path: flags.table, content: sampleTable([{ name, ...found }]) });
   }
   await writeOutputs(outputs);
   return outputs;
 }
 
-function summary(
-  shape: readonly number[],
-  axes: readonly AxisFlow[],
-  outputs: { path: string }[],
-): string[] {
-  const rows = axes.map(
-    ({ axis, flux, effectiveCoefficient, meanCoefficient, tortuosity, result }) => [
-      axis,
-      formatNumber(flux),
-      formatNumber(effectiveCoefficient),
-      formatNumber(meanCoefficient),
-      tortuosity === null ? '-' : formatNumber(tortuosity),
-      result.iterations,
-      result.residual.toExponential(1),
-      formatSeconds(result.seconds.setup + result.seconds.solve),
-    ],
-  );
-  return [
-    `${formatShape(shape)} cells`,
-    ...alignColumns([
-      [
-        'axis',
-        'flux',
-        'effective coefficient',
-        'mean',
-        'tortuosity',
-        'iterations',
-        'residual',
-        'time',
-      ],
-      ...rows,
-    ]),
-    ...axes
-      .filter(({ connected }) => !connected)
-      .map(
-        ({ axis }) =>
-          `The faces of axis ${axis} are not connected: no path of open cells joins them.`,
-      ),
-    ...outputs.map(({ path }) => `wrote ${path}`),
-  ];
-}
-
 async function run(files: string[], flags: EffectiveFlags): Promise<void> {
+  checkFlags(flags);
+  if (flags.each) return (await import('../effective/samples.js')).runSamples(files, flags);
+  if (flags.blocks)
+    return (await import('../effective/blocks.js')).runBlocks(files, flags, flags.blocks);
   const job = flags.mpi ? await (await import('../mpi/job.js')).openJob() : undefined;
   if (!job) checkSolutionPaths(flags);
-  const describe = (): Promise<ProblemDescription> => describeMedium(files, flags);
-  const description = await (job ? job.describe(flags, describe) : describe());
-  const loaded = await (job ? job.load(description) : loadWhole(description));
-  const problem: Problem = { ...loaded, centering: 'cell' };
-  const { shape, spacing, method } = problem;
-  if (shape === undefined)
-    throw new InputError(`${files[0]} holds a single number; give its grid with --shape`);
-  const fieldCount = sourcesOf(description.coefficient).length;
-  if (fieldCount > 1 && fieldCount !== shape.length) {
-    throw new InputError(
-      `the grid ${formatShape(shape)} takes one field, or one for each of its ${shape.length} axes, not ${fieldCount}`,
-    );
-  }
-  checkSolutionKind(flags, problem);
-  mediumAdvice(files, problem.coefficient, flags.labels !== undefined).forEach(warn);
-  if (shape.length === 1 && flags.shape === undefined) {
-    warn(
-      `${files[0]} is a plain list, taken as one row of ${shape[0]} cells; if it is a grid, give its --shape`,
-    );
-  }
+  checkOutput(flags.table, ['.csv']);
+  const { medium, method, georeference } = await loadMedium(files, flags, job);
+  const { shape } = medium;
+  checkSolutionKind(flags, medium);
 
-  const wanted = flags.axis ?? [...shape.keys()];
-  let axes: readonly AxisFlow[];
+  const solved = (!flags.periodic && flags.axis) || [...shape.keys()];
+  const needsFlux =
+    flags.flux ||
+    flags.streamlines ||
+    flags.show === 'flux' ||
+    /^\.vt/.test(extensionOf(flags.out ?? ''));
+  let found: Effective;
   let runningAxis: number | undefined;
   try {
-    ({ axes } = await withProgress('solving', (show) =>
-      (job?.world.effective ?? effective)(
-        { shape, spacing, coefficient: problem.coefficient as Field | Field[] },
-        {
-          axes: wanted,
-          method,
-          onIteration: (progress) => {
-            runningAxis = progress.axis;
-            showIteration(show, progress, method, wanted.indexOf(progress.axis), wanted.length);
-          },
+    found = await withProgress('solving', (show) =>
+      (job?.world.effective ?? effective)(medium, {
+        ...optionsOf(flags, method),
+        fluxDensity: Boolean(needsFlux),
+        onIteration: (progress) => {
+          runningAxis = progress.axis;
+          showIteration(show, progress, method, solved.indexOf(progress.axis), solved.length);
         },
-      ),
-    ));
+      }),
+    );
   } catch (error) {
     const result = resultOfFailure(error);
     if (flags.json)
@@ -187,19 +142,21 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     return reportNoConvergence(result, method, runningAxis);
   }
   const outputs = await writeSolutions(
-    { ...flags, georeference: georeferenceOf(description) },
-    problem,
-    axes,
+    { ...flags, georeference },
+    medium,
+    found,
+    files.join(' '),
     job,
   );
-  for (const { axis, result } of axes)
+  for (const { axis, result } of found.axes)
     result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
   const document = {
     shape,
     ranks: job?.world.size,
-    axes: axes.map((outcome) => ({ ...outcome, result: resultDocument(outcome.result) })),
+    axes: found.axes.map(axisDocument),
+    tensor: found.tensor,
   };
-  report(flags, document, () => summary(shape, axes, outputs));
+  report(flags, document, () => summary(found, outputs));
 }
 
 /** `anisogrid effective`. */
@@ -213,6 +170,15 @@ export function define(command: Command): void {
     .option('--axis <axes>', 'the axes to solve along, from 0 (default: all)', axisFlag)
     .option('--scale <factors>', 'multiply the field, or per axis as in 0.01,1,1', (text) =>
       text.split(',').map(numberFlag),
+    )
+    .option('--crop <box>', 'a box of the field, as in NumPy: 0:100,20:120,:')
+    .option('--periodic', 'the medium repeats: solve its cell problems, and give the full tensor')
+    .option('--each', 'every field is a sample of its own; one that fails does not stop the rest')
+    .option('--table <file>', 'write a row for each sample and axis as .csv')
+    .option(
+      '--blocks <cells>',
+      'upscale in blocks of this size, as in 5x10x10; --out gets their coefficients',
+      integerListFlag,
     );
   addProblemFlags(addSolutionFlags(command), ['shape', 'spacing']).action(run);
 }

@@ -1,4 +1,3 @@
-import { InputError } from '@anisogrid/laurent';
 import { solve, type Problem, type Result } from '@anisogrid/multigrid';
 import { type ProblemDescription } from '@anisogrid/problem-file/internal';
 import type { Command } from 'commander';
@@ -7,8 +6,9 @@ import type { Job } from '../mpi/job.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { georeferenceOf, loadWhole } from '../problem/load-whole.js';
+import { checkHasGrid } from '../problem/one-process.js';
 import { withProgress } from '../progress.js';
-import { report, warn, type ReportFlags } from '../report.js';
+import { note, report, warn, type ReportFlags } from '../report.js';
 import {
   addSolutionFlags,
   checkSolutionKind,
@@ -24,6 +24,8 @@ import {
   resultSummary,
   showIteration,
 } from '../solution-report.js';
+import { flowSummary } from '../solution/flow-report.js';
+import { Solved } from '../solution/solved.js';
 
 function solveWithProgress(problem: Problem, job?: Job): Promise<Result> {
   return withProgress('solving', (show) =>
@@ -40,7 +42,7 @@ async function writeSolution(
   job?: Job,
 ): Promise<{ path: string }[]> {
   if (job) return job.write(problem.shape, [{ path: flags.out, result }]);
-  const outputs = await solutionOutputs(flags, problem, result);
+  const outputs = await solutionOutputs(flags, new Solved(problem, result));
   await writeOutputs(outputs);
   return outputs;
 }
@@ -53,12 +55,11 @@ async function run(
   if (!job) checkSolutionPaths(flags);
   const describe = (): Promise<ProblemDescription> => describeProblem(path, flags);
   const description = await (job ? job.describe(flags, describe, path) : describe());
+  if (description.transient !== undefined)
+    note('solve gives the steady state; evolve follows "transient"');
+  delete description.transient;
   const problem = await (job ? job.load(description) : loadWhole(description));
-  if (path === undefined && problem.shape === undefined) {
-    throw new InputError(
-      'the grid is not known: give a problem file, an array, or a shape as in --shape 64x64',
-    );
-  }
+  checkHasGrid(path, problem);
   checkSolutionKind(flags, problem);
   const result = await solveWithProgress(problem, job).catch(resultOfFailure);
   const outputs = hasAnswer(result)
@@ -73,6 +74,7 @@ async function run(
   report(flags, { shape: problem.shape, ...resultDocument(result), ranks: job?.world.size }, () => [
     ...resultSummary(result),
     ...(job ? [`ranks     ${job.world.size}, with ${job.world.library}`] : []),
+    ...flowSummary(result, problem),
     ...outputs.map((output) => `wrote     ${output.path}`),
   ]);
   if (!hasAnswer(result)) reportNoConvergence(result, problem.method);
@@ -86,6 +88,10 @@ export function define(command: Command): void {
         'flag, which overrides the file. A field is a number or an array file, and a value that ' +
         'starts with [ or { is JSON.',
     )
-    .argument('[problem]', 'a problem file (JSON)');
+    .argument('[problem]', 'a problem file (JSON)')
+    .option(
+      '--face-flows <file>',
+      'write the flow through each face, as one .npy or .csv per axis',
+    );
   addProblemFlags(addSolutionFlags(command)).action(run);
 }

@@ -24,10 +24,12 @@ export interface Job {
   write(shape: readonly number[], solutions: Partial<SlabOutput>[]): Promise<{ path: string }[]>;
 }
 
-function checkPaths({ out, plot }: SolutionFlags): void {
-  if (plot !== undefined) {
+function checkPaths({ out, plot, flux, faceFlows }: SolutionFlags): void {
+  const [whole] =
+    Object.entries({ plot, flux, 'face-flows': faceFlows }).find(([, path]) => path) ?? [];
+  if (whole) {
     throw new InputError(
-      '--plot needs the whole solution, which no rank has; with --mpi write --out u.npy',
+      `--${whole} needs the whole solution, which no rank has; with --mpi write --out u.npy`,
     );
   }
   if (out === undefined || out === devNull) return;

@@ -16,6 +16,7 @@ import { keysFromFlags, methodFlags, problemFlags, type ProblemFlags } from './f
 export async function describeProblem(
   path: string | undefined,
   flags: ProblemFlags,
+  typedTransient: Record<string, unknown> = {},
 ): Promise<ProblemDescription> {
   const { decimal, dtype, key, skipRows, skipColumns, pick, palette, fill, labels, dilation } =
     flags;
@@ -31,10 +32,17 @@ export async function describeProblem(
   const typedMethod = await keysFromFlags(flags, methodFlags);
   // What a flag replaces is not looked at, so a file that it names need not exist.
   if (isRecord(filedMethod) && typedMethod.transfers) delete filedMethod.transfers;
+  if (isRecord(filedKeys.transient))
+    for (const key of Object.keys(typedTransient)) delete filedKeys.transient[key];
 
   const description = describeKeys({ ...filedKeys, ...typedKeys }, (name) =>
     name in typedKeys ? typed : filed,
   );
+  const { transient = {} } = description;
+  if (isRecord(transient) && Object.keys(typedTransient).length > 0) {
+    const described = describeKeys({ transient: typedTransient }, () => typed).transient;
+    description.transient = { ...transient, ...(described as object) };
+  }
   description.method = {
     ...(await describeMethod(filedMethod, filed, { dilation })),
     ...(await describeMethod(typedMethod, typed, { dilation })),

@@ -1,6 +1,12 @@
 import { InputError } from '@anisogrid/laurent';
 import { METHOD_KEYS, type MethodKey } from '@anisogrid/multigrid/internal';
-import { isPasted, toLabels, toNumber, type Labels } from '@anisogrid/problem-file/internal';
+import {
+  isPasted,
+  isRecord,
+  toLabels,
+  toNumber,
+  type Labels,
+} from '@anisogrid/problem-file/internal';
 import type { Command } from 'commander';
 import { addReadFlags, type ReadFlags } from '../array-files.js';
 import { isInputError } from '../failure.js';
@@ -62,6 +68,38 @@ function expandFixed(text: string): unknown {
   return { where: parts[0], value: parts[1] };
 }
 
+function expandSources(text: string): unknown {
+  return text.split(';').map((source) => {
+    const parts = source.split('=');
+    if (parts.length !== 2)
+      throw new InputError(
+        `--sources takes INDICES=RATE, as in '7,11=-5;20,3=5', but has "${source}"`,
+      );
+    return { at: parts[0].split(',').map(numberOrName), rate: numberOrName(parts[1]) };
+  });
+}
+
+function expandTerminals(text: string): unknown {
+  const [where, ...settings] = isFile(text) ? [text] : text.split(',');
+  const given = { values: new Map<string, unknown>(), totals: new Map<string, unknown>() };
+  for (const setting of settings) {
+    const [, label, total, value] = /^\s*([^=\s]+)\s*=\s*(total:)?(.*)$/.exec(setting) ?? [];
+    if (label === undefined) {
+      throw new InputError(
+        `--terminals takes a file and each label's value or total, as in plates.png,1=5,2=0,3=total:0, but has "${setting}"`,
+      );
+    }
+    if (given.values.has(label) || given.totals.has(label))
+      throw new InputError(`--terminals lists the label ${label} twice`);
+    given[total ? 'totals' : 'values'].set(label, numberOrName(value));
+  }
+  return {
+    where,
+    values: Object.fromEntries(given.values),
+    totals: Object.fromEntries(given.totals),
+  };
+}
+
 function expandSweeps(text: string): unknown {
   const parts = text.split(':').map(numberOrName);
   return parts.length === 2 ? { before: parts[0], after: parts[1] } : numberOrName(text);
@@ -94,11 +132,38 @@ export const problemFlags: Record<string, KeyFlag> = {
     help: 'hold u at a value where a field is not 0',
     expand: expandFixed,
   },
+  sources: {
+    value: 'indices=rate',
+    help: "total rates into single cells, as in '7,11=-5;20,3=5'",
+    expand: expandSources,
+  },
+  terminals: {
+    value: 'where,settings',
+    help: 'conductors by label, each with a value or a total inflow, as in plates.png,1=5,2=0,3=total:0',
+    expand: expandTerminals,
+  },
   removeMean: { help: 'where nothing fixes the level of u, subtract the imbalance of f' },
   order: { value: '2q', help: 'the order of the operator (default 2)', parse: countFlag },
   stencil: { value: 'file', help: 'a Toeplitz stencil, in place of the equation', expand: String },
   stencilImaginary: { value: 'file', help: 'the imaginary part of the stencil', expand: String },
   matrix: { value: 'file', help: 'a Matrix Market file, in place of the equation', expand: String },
+};
+
+/** The keys of `transient`, which all have a flag. */
+export const transientFlags: Record<string, KeyFlag> = {
+  times: {
+    value: 'list',
+    help: 'when u is wanted, as in 0.5,4,60, or a file of them',
+    expand: (text) => (isFile(text) ? text : text.split(',').map(numberOrName)),
+  },
+  storage: { value: 'field', help: 's, 0 or more (default 1)', expand: numberOrName },
+  initial: { value: 'field', help: 'u at t = 0 (default 0)', expand: numberOrName },
+  accuracy: {
+    value: 'number',
+    help: 'the error allowed, over the largest change in u (default 1e-4)',
+    parse: numberFlag,
+  },
+  scheme: { value: 'kind', help: 'sdirk2 (default), or euler for one backward step to each time' },
 };
 
 function methodFlag(rule: MethodKey): KeyFlag {
@@ -155,13 +220,29 @@ function addKeyFlag(command: Command, key: string, { value, help, parse = String
   }
 }
 
+/** Adds `--transient`, and a flag for each of its keys. */
+export function addTransientFlags(command: Command): Command {
+  command.optionsGroup('Time:');
+  for (const [key, flag] of Object.entries(transientFlags)) addKeyFlag(command, key, flag);
+  return command.option('--transient <json>', 'several of these as one object');
+}
+
+/** The keys of `transient` that flags set. */
+export async function transientFromFlags(flags: ProblemFlags): Promise<Record<string, unknown>> {
+  const whole =
+    typeof flags.transient === 'string' ? await parseJsonFlag('transient', flags.transient) : {};
+  if (!isRecord(whole))
+    throw new InputError('--transient takes an object, as in {"times": [1, 2]}');
+  return { ...whole, ...(await keysFromFlags(flags, transientFlags)) };
+}
+
 /** Adds a flag for each of these keys of a problem, for each key of its method, and for its files. */
 export function addProblemFlags(command: Command, keys = Object.keys(problemFlags)): Command {
   command.optionsGroup('Problem:');
   for (const key of keys) addKeyFlag(command, key, problemFlags[key]);
   command.option(
     '--labels <pairs>',
-    'the coefficient of each label, as in 0=1,1=0,2=0',
+    "the coefficient of each label or range, as in 0=1,1=0 or '0-89=1,nan=0,*=0'",
     labelsFlag,
   );
   command.optionsGroup('Method (what is not named is chosen):');

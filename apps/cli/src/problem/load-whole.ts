@@ -35,10 +35,10 @@ async function declaredShape({
 }
 
 /** Loads a problem for one process. A grid that cannot fit is refused as soon as its shape shows. */
-export async function loadWhole(description: ProblemDescription): Promise<Problem> {
+export async function loadWhole(description: ProblemDescription, mustFit = true): Promise<Problem> {
   const limit = sourcesOf(description.coefficient).length > 0 ? MAX_FIELD_POINTS : MAX_POINTS;
   const checkFits = (shape?: readonly number[]): void => {
-    if (!shape || product(shape) <= limit) return;
+    if (!shape || !mustFit || product(shape) <= limit) return;
     throw new InputError(
       `the grid ${formatShape(shape)} needs more than the 4 GiB that one process can use; ` +
         'split it across MPI ranks, as in: mpirun -np 8 anisogrid … --mpi',

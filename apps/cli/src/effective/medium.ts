@@ -1,0 +1,93 @@
+import type { Georeference } from '@anisogrid/formats';
+import { InputError } from '@anisogrid/laurent';
+import type { EffectiveOptions, Field, Medium, Method } from '@anisogrid/multigrid';
+import { prepareSample, readCrop } from '@anisogrid/multigrid/internal';
+import {
+  sizesIfUnequal,
+  sourcesOf,
+  type ProblemDescription,
+} from '@anisogrid/problem-file/internal';
+import { mediumAdvice } from '../medium-advice.js';
+import type { Job } from '../mpi/job.js';
+import { describeProblem } from '../problem/describe.js';
+import type { ProblemFlags } from '../problem/flags.js';
+import { georeferenceOf, loadWhole } from '../problem/load-whole.js';
+import { formatShape, warn, type ReportFlags } from '../report.js';
+import type { SolutionFlags } from '../solution-files.js';
+
+/** The flags of `effective`. */
+export interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags {
+  axis?: number[];
+  scale?: number[];
+  crop?: string;
+  periodic?: boolean;
+  each?: boolean;
+  table?: string;
+  blocks?: number[];
+}
+
+/** The library's options, as the flags set them. */
+export function optionsOf({ axis, periodic }: EffectiveFlags, method?: Method): EffectiveOptions {
+  return { axes: axis, periodic, method };
+}
+
+function croppedPlace(place: Georeference, crop: string, shape: readonly number[]): Georeference {
+  const [rows, columns] = readCrop(crop, shape);
+  return {
+    ...place,
+    west: place.west + columns.from * place.cellWidth,
+    south: place.south + (shape[0] - rows.to) * place.cellHeight,
+  };
+}
+
+async function describeMedium(files: string[], flags: EffectiveFlags): Promise<ProblemDescription> {
+  const { scale = [1] } = flags;
+  const count = Math.max(files.length, scale.length);
+  if (![files.length, scale.length].every((length) => length === 1 || length === count)) {
+    throw new InputError(`--scale has ${scale.length} factors for ${files.length} fields`);
+  }
+  const fields = Array.from({ length: count }, (_, axis) => ({
+    file: files[axis] ?? files[0],
+    scale: scale[axis] ?? scale[0],
+  }));
+  return describeProblem(undefined, {
+    spacing: sizesIfUnequal,
+    ...flags,
+    coefficient: count === 1 ? fields[0] : fields,
+  });
+}
+
+/** One medium, from one file or one per axis, after its labels and its crop. */
+export async function loadMedium(
+  files: string[],
+  flags: EffectiveFlags,
+  job?: Job,
+): Promise<{ medium: Medium; method?: Method } & Pick<SolutionFlags, 'georeference'>> {
+  const describe = (): Promise<ProblemDescription> => describeMedium(files, flags);
+  const description = await (job ? job.describe(flags, describe) : describe());
+  // A crop or a block may fit into the solver where the whole does not.
+  const isCut = flags.crop !== undefined || flags.blocks !== undefined;
+  const { shape, spacing, coefficient, method } = await (job
+    ? job.load(description)
+    : loadWhole(description, !isCut));
+  if (shape === undefined)
+    throw new InputError(`${files[0]} holds a single number; give its grid with --shape`);
+  const fieldCount = sourcesOf(description.coefficient).length;
+  if (fieldCount > 1 && fieldCount !== shape.length) {
+    throw new InputError(
+      `the grid ${formatShape(shape)} takes one field, or one for each of its ${shape.length} axes, not ${fieldCount}` +
+        (files.length > 1 ? '; for separate samples, add --each' : ''),
+    );
+  }
+  mediumAdvice(files, coefficient, flags.labels !== undefined).forEach(warn);
+  if (shape.length === 1 && flags.shape === undefined) {
+    warn(
+      `${files[0]} is a plain list, taken as one row of ${shape[0]} cells; if it is a grid, give its --shape`,
+    );
+  }
+  const whole = { shape, spacing, coefficient: coefficient as Field | Field[] };
+  const [{ crop }, place] = [flags, georeferenceOf(description)];
+  const georeference =
+    place && crop && shape.length === 2 ? croppedPlace(place, crop, shape) : place;
+  return { medium: prepareSample(whole, { crop }), method, georeference };
+}

@@ -1,0 +1,64 @@
+import type { AxisFlow, Effective } from '@anisogrid/multigrid';
+import { alignColumns, formatShape } from '../report.js';
+import { formatNumber, formatSeconds, resultDocument } from '../solution-report.js';
+
+/** One axis without its arrays, for `--json`. */
+export const axisDocument = (flow: AxisFlow): object => ({
+  ...flow,
+  fluxDensity: undefined,
+  result: resultDocument(flow.result),
+});
+
+function tensorLines(tensor: readonly number[][]): string[] {
+  // What lies below the solves' accuracy would only hide the rest.
+  const shown = (entry: number, a: number, b: number): string =>
+    formatNumber(
+      Math.abs(entry) < 1e-12 * Math.sqrt(tensor[a][a]) * Math.sqrt(tensor[b][b]) ? 0 : entry,
+    );
+  const rows = tensor.map((row, a) => [`axis ${a}`, ...row.map((entry, b) => shown(entry, a, b))]);
+  return [
+    '',
+    ...alignColumns([['tensor', ...tensor.map((_, b) => `axis ${b}`)], ...rows], 'right'),
+  ];
+}
+
+/** The table of one medium. */
+export function summary({ shape, axes, tensor }: Effective, outputs: { path: string }[]): string[] {
+  const rows = axes.map(
+    ({ axis, flux, effectiveCoefficient, meanCoefficient, tortuosity, result }) => [
+      axis,
+      formatNumber(flux),
+      formatNumber(effectiveCoefficient),
+      formatNumber(meanCoefficient),
+      tortuosity === null ? '-' : formatNumber(tortuosity),
+      result.iterations,
+      result.residual.toExponential(1),
+      formatSeconds(result.seconds.setup + result.seconds.solve),
+    ],
+  );
+  return [
+    `${formatShape(shape)} cells`,
+    ...alignColumns([
+      [
+        'axis',
+        'flux',
+        'effective coefficient',
+        'mean',
+        'tortuosity',
+        'iterations',
+        'residual',
+        'time',
+      ],
+      ...rows,
+    ]),
+    ...(tensor ? tensorLines(tensor) : []),
+    ...axes
+      .filter(({ connected }) => !connected)
+      .map(({ axis }) =>
+        tensor
+          ? `No path of open cells leads round axis ${axis}.`
+          : `The faces of axis ${axis} are not connected: no path of open cells joins them.`,
+      ),
+    ...outputs.map(({ path }) => `wrote ${path}`),
+  ];
+}

@@ -1,0 +1,31 @@
+import type { Flows, Problem } from '@anisogrid/multigrid';
+import { alignColumns } from '../report.js';
+import { formatNumber } from '../solution-report.js';
+
+/** The terminals, the fixed cells and the balance, each after a blank line. */
+export function flowSummary(
+  { terminals = [], fixedInflow, balance }: Flows,
+  problem: Problem,
+): string[] {
+  const rows = terminals.map(({ label, value, inflow }) => [
+    label,
+    formatNumber(value),
+    formatNumber(inflow),
+    Object.keys(problem.terminals?.totals ?? {})
+      .map(Number)
+      .includes(label)
+      ? 'floats'
+      : '',
+  ]);
+  const { imbalance, ...terms } = balance ?? { fixed: fixedInflow };
+  const totals = Object.entries(terms).flatMap(([name, flow]) =>
+    flow || (!balance && flow === 0)
+      ? [[`inflow from ${name === 'fixed' ? 'fixed cells' : name}`, formatNumber(flow)]]
+      : [],
+  );
+  if (imbalance !== undefined) totals.push(['imbalance', imbalance.toExponential(1)]);
+  return [
+    ...(rows.length > 0 ? ['', ...alignColumns([['terminal', 'value', 'inflow'], ...rows])] : []),
+    ...(totals.length > 0 ? ['', ...alignColumns(totals)] : []),
+  ];
+}

@@ -1,0 +1,192 @@
+import { InputError } from '@anisogrid/laurent';
+import type { Problem } from '@anisogrid/multigrid';
+import type { FieldOptions } from '@anisogrid/plots';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { countFlag, numberFlag } from '../flag-values.js';
+import { formatShape } from '../report.js';
+import { formatNumber } from '../solution-report.js';
+import { geometryOf } from './geometry.js';
+import { checkHasFlux, type Solved } from './solved.js';
+
+/** What `--plot` draws. */
+export interface PictureFlags {
+  plot?: string;
+  show?: 'u' | 'flux' | 'coefficient';
+  colourScale?: FieldOptions['scale'];
+  range?: [number, number];
+  contours?: number | true;
+  streamlines?: boolean;
+  slice?: FieldOptions['slice'];
+}
+
+const usualContours = 12;
+const mostContours = 200;
+// More names than this would cover the picture.
+const mostMarks = 12;
+
+function sliceFlag(text: string): FieldOptions['slice'] {
+  const [, axis, index] = /^([012])(?:[=:](\d+))?$/.exec(text) ?? [];
+  if (axis === undefined)
+    throw new InvalidArgumentError('It must be AXIS or AXIS=INDEX, as in 0=12.');
+  return { axis: Number(axis), index: index === undefined ? undefined : Number(index) };
+}
+
+function rangeFlag(text: string): number[] {
+  const ends = text.split(/[,:]/).map(numberFlag);
+  if (ends.length !== 2 || ends[0] >= ends[1])
+    throw new InvalidArgumentError('It must be LOW:HIGH, as in 0:5.');
+  return ends;
+}
+
+function contoursFlag(text: string): number {
+  const count = countFlag(text);
+  if (count > mostContours) throw new InvalidArgumentError(`It must be at most ${mostContours}.`);
+  return count;
+}
+
+/** Adds `PictureFlags`. */
+export function addPictureFlags(command: Command): Command {
+  return command
+    .optionsGroup('Picture:')
+    .option('--plot <file>', 'draw u as a .png')
+    .addOption(
+      new Option('--show <field>', 'what the colours show; flux is its magnitude').choices([
+        'u',
+        'flux',
+        'coefficient',
+      ]),
+    )
+    .addOption(
+      new Option('--colour-scale <kind>', 'diverging is white at 0').choices([
+        'linear',
+        'log',
+        'diverging',
+      ]),
+    )
+    .option('--range <low:high>', 'the values at the ends of the scale', rangeFlag)
+    .option(
+      '--contours [count]',
+      `draw lines of equal u (default: about ${usualContours})`,
+      contoursFlag,
+    )
+    .option('--streamlines', 'draw the paths of the flow')
+    .option(
+      '--slice <axis=index>',
+      'in 3D, draw this slice and not the three middle ones',
+      sliceFlag,
+    );
+}
+
+/** Refuses, before the solve, a picture that cannot be drawn of this problem. */
+export function checkPicture(flags: PictureFlags, problem: Problem): void {
+  const { plot, show, colourScale, range, contours, streamlines, slice } = flags;
+  const given = Object.entries({
+    show,
+    'colour-scale': colourScale,
+    range,
+    contours,
+    streamlines,
+    slice,
+  });
+  const [name] = given.find(([, value]) => value !== undefined) ?? [];
+  if (name && !plot) throw new InputError(`--${name} needs a picture: add --plot FILE.png`);
+  if (streamlines) checkHasFlux('--streamlines', problem);
+  if (show && show !== 'u') checkHasFlux(`--show ${show}`, problem);
+  if (range && colourScale === 'log' && range[0] <= 0)
+    throw new InputError('--range must lie above 0 on a log scale');
+  const { shape } = problem;
+  if (!Array.isArray(shape)) return;
+  if ((contours || streamlines) && shape.length < 2)
+    throw new InputError(`--${contours ? 'contours' : 'streamlines'} needs a grid of 2 or 3 axes`);
+  if (slice && shape.length !== 3)
+    throw new InputError(`--slice needs a grid of 3 axes, and this one is ${formatShape(shape)}`);
+  if (slice && (slice.index ?? 0) >= shape[slice.axis])
+    throw new InputError(
+      `--slice: the indices of axis ${slice.axis} run from 0 to ${shape[slice.axis] - 1}`,
+    );
+}
+
+/** Names each source by its rate, and each terminal by its value, in every slice that may be drawn. */
+function marksOf({ problem, answer }: Solved, slice: PictureFlags['slice']): FieldOptions['marks'] {
+  const { shape, sources = [], terminals } = problem;
+  const flows = answer.terminals ?? [];
+  if (sources.length + flows.length > mostMarks) return [];
+  const marks = sources.map(({ at, rate }) => ({ at, text: `rate ${formatNumber(rate, 4)}` }));
+  const where = terminals?.where;
+  if (typeof where !== 'object') return marks;
+  const strides = shape.map((_, axis) =>
+    shape.slice(axis + 1).reduce((size, length) => size * length, 1),
+  );
+  const indexOf = (cell: number): number[] =>
+    strides.map((stride, axis) => Math.floor(cell / stride) % shape[axis]);
+  const cuts =
+    shape.length < 3
+      ? [undefined]
+      : slice
+        ? [slice]
+        : shape.map((_, axis) => ({ axis, index: undefined }));
+  for (const cut of cuts) {
+    const seen = new Map(flows.map(({ label }): [number, number[]] => [label, []]));
+    const wanted = cut && (cut.index ?? Math.floor(shape[cut.axis] / 2));
+    for (let cell = 0; cell < where.length; cell++) {
+      if (where[cell] !== 0 && (!cut || indexOf(cell)[cut.axis] === wanted))
+        seen.get(where[cell])?.push(cell);
+    }
+    for (const { label, value } of flows) {
+      const cells = seen.get(label) ?? [];
+      if (cells.length === 0) continue;
+      const places = cells.map(indexOf);
+      const middle = shape.map(
+        (_, axis) => places.reduce((sum, at) => sum + at[axis], 0) / places.length,
+      );
+      const distance = (at: number[]): number =>
+        Math.hypot(...at.map((index, axis) => index - middle[axis]));
+      const at = places.reduce((best, next) => (distance(next) < distance(best) ? next : best));
+      marks.push({ at, text: `${label}: u = ${formatNumber(value, 4)}` });
+    }
+  }
+  return marks;
+}
+
+/** The PNG that the flags ask for. */
+export async function pictureOf(
+  flags: PictureFlags,
+  solved: Solved,
+  title?: string,
+): Promise<Uint8Array> {
+  const { fieldPng, magnitude } = await import('@anisogrid/plots');
+  const { problem, answer } = solved;
+  const { solution, solutionImaginary } = answer;
+  const u = solutionImaginary ? magnitude([solution, solutionImaginary]) : solution;
+  const shown = {
+    u: () => ({ data: u, label: solutionImaginary ? 'abs(u)' : 'u' }),
+    flux: () => ({ data: magnitude(solved.fluxByAxis), label: 'magnitude of the flux' }),
+    coefficient: () => {
+      const fields = solved.coefficients();
+      return {
+        data: fields[fields.length - 1],
+        label: fields.length > 1 ? `k along axis ${fields.length - 1}` : 'k',
+      };
+    },
+  };
+  const { data, label } = shown[flags.show ?? 'u']();
+  const { centering, spacing, origin } = geometryOf(problem);
+  const firstMiddles = spacing.map((step) => (typeof step === 'number' ? step : step[0]) / 2);
+  return fieldPng(
+    { shape: problem.shape, data },
+    {
+      title,
+      label,
+      spacing,
+      origin: centering === 'cell' ? firstMiddles : origin,
+      scale: flags.colourScale,
+      range: flags.range,
+      contours: flags.contours === true ? usualContours : flags.contours,
+      contoursOf: data === u ? undefined : u,
+      flux: flags.streamlines ? solved.fluxByAxis : undefined,
+      kinds: solved.kinds(),
+      slice: flags.slice,
+      marks: marksOf(solved, flags.slice),
+    },
+  );
+}
