@@ -42,6 +42,16 @@ interface FormsProof {
   trees: string[];
 }
 
+/** Each matrix, with its signs dropped, maps each vertex below a combination of the vertices. */
+interface ConeProof {
+  kind: 'cone';
+  /** No entry is negative, and each coordinate is positive in some vertex. */
+  vertices: Integer[][];
+  scale: string;
+  /** In the order of a polytope's. The weights are over 2^52, and none is negative. */
+  images: Omit<Combination, 'denominator'>[];
+}
+
 /** A reason why one diagonal block obeys the upper bound. */
 export type BlockProof =
   /** No absolute row sum is above the bound. */
@@ -51,6 +61,7 @@ export type BlockProof =
   /** In the norm ‖Rx‖₂, no leaf of length k is above the k-th power of the bound. */
   | { kind: 'ellipsoid'; basis: Integer[]; tree: ProductTree }
   | FormsProof
+  | ConeProof
   | PolytopeProof;
 
 /** A reason why a family obeys the upper bound. */
@@ -84,5 +95,7 @@ export interface Certificate {
   block: number;
   /** A rational eigenvector in that block, which lets the lower bound be attained exactly. */
   eigenvector?: Integer[];
+  /** For nonnegative matrices: a vector ≥ 0 of which the product enlarges every entry enough. */
+  growingVector?: Integer[];
   proof: Proof;
 }

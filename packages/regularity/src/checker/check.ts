@@ -18,6 +18,7 @@ import {
   type Ratio,
   type Rows,
 } from './arithmetic.js';
+import { checkCone, checkGrowth } from './cone.js';
 import { checkForms } from './forms.js';
 import { checkEllipsoid, checkPolytope } from './norms.js';
 import { compareRadius } from './powers.js';
@@ -122,6 +123,9 @@ function* checkLower(blocks: Block[], certificate: Fields, lower: Ratio): Check 
   );
   demand(factors.length > 0, 'The product must not be empty.');
   if (lower.numerator === 0n) return;
+  if (certificate.growingVector !== undefined) {
+    return checkGrowth(factors, certificate.growingVector, lower);
+  }
   if (certificate.eigenvector === undefined) {
     const comparison = yield* compareRadius(factors, lower);
     demand(comparison === 'at-least', 'The product does not reach the lower bound.');
@@ -171,6 +175,7 @@ function* checkProof({ family: all, proof }: Block, upper: Ratio): Check {
   if (proof.kind === 'ellipsoid') return yield* checkEllipsoid(family, proof, upper);
   if (proof.kind === 'forms') return yield* checkForms(family, proof, upper);
   if (proof.kind === 'polytope') return yield* checkPolytope(family, proof, upper);
+  if (proof.kind === 'cone') return yield* checkCone(family, proof, upper);
   demand(proof.kind === 'powers', 'A proof is of an unknown kind.');
   demand(family.length === 1, 'Powers bound only a single matrix.');
   const comparison = yield* compareRadius(family, upper);

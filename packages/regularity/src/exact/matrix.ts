@@ -96,6 +96,10 @@ export function multiplyExactly(left: ExactMatrix, right: ExactMatrix): ExactMat
   return { size: left.size, ...lowestTerms(numerators, left.denominator * right.denominator) };
 }
 
+/** Whether no entry of any matrix is negative. */
+export const isNonnegative = (family: readonly Scaled[]): boolean =>
+  family.every(({ numerators }) => numerators.every((entry) => entry >= 0n));
+
 /** The largest absolute row sum. */
 export function largestRowSum({ size, numerators, denominator }: ExactMatrix): Fraction {
   const sums = range(size).map((row) =>

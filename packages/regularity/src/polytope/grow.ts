@@ -80,7 +80,8 @@ function* shapeOf(hull: Hull): Task<Dense> {
   return times(factor, transposed(factor));
 }
 
-function wordBehind(origins: Origin[], vertex: number): Word {
+/** The product that leads to a vertex, after that of its root. */
+export function wordBehind(origins: Origin[], vertex: number): Word {
   const word: Word = [];
   for (let origin = origins[vertex]; origin && word.length < LONGEST_INSPECTED_WORD;) {
     if ('word' in origin) return [...origin.word, ...word.reverse()];

@@ -1,17 +1,22 @@
 import { exactRational, toNumber, type Fraction } from '@anisogrid/laurent';
+import type { Integer } from '../checker/certificate.js';
 import { checkUpper, type Memory } from '../checker/check.js';
 import { Rejection } from '../checker/arithmetic.js';
+import { asIntegers, byCone } from '../cone/attempt.js';
+import { perronVector } from '../cone/perron.js';
+import { Growth } from '../cone/products.js';
 import {
   bitCount,
   convergents,
   distinctIndices,
+  isNonnegative,
   largestMagnitude,
   largestRowSum,
   range,
   toFloats,
   type ExactMatrix,
 } from '../exact/matrix.js';
-import { times } from '../floating/dense.js';
+import { identity, times, type Dense } from '../floating/dense.js';
 import { fitToTree } from '../forms/fit.js';
 import { attainingVectors } from '../polytope/exact-proof.js';
 import type { LinearSolver } from '../polytope/membership.js';
@@ -55,6 +60,9 @@ interface Method {
 // Most blocks are settled by then.
 const WORK_BEFORE_REFIT = 3e8;
 const LARGEST_SIZE_TO_POLISH = 8;
+// A cone seldom needs more than this, and the other methods are slow to start on a large block.
+const HEAD_START_OF_CONES = 5e8;
+const LARGEST_SIZE_TO_MAKE_EXACT = 32;
 const LARGEST_WORK_TO_CHECK_LATER = 2e8;
 
 /** The search on one diagonal block. Its floats are divided by 2^exponent; its bounds are not. */
@@ -86,7 +94,7 @@ export class Block {
 
   /** Made on first use, since most blocks are split before anything is asked of their floats. */
   private get best(): BestProducts {
-    this.products ??= new BestProducts(this.distinct.map((to) => toFloats(to, this.exponent)));
+    this.products ??= new BestProducts(this.floats);
     return this.products;
   }
 
@@ -135,6 +143,22 @@ export class Block {
     return undefined;
   }
 
+  /** Whether the block is worth bounding in the positive cone. */
+  get keepsCone(): boolean {
+    return this.size > LARGEST_SIZE_TO_POLISH && isNonnegative(this.matrices);
+  }
+
+  private get floats(): Dense[] {
+    return this.distinct.map((to) => toFloats(to, this.exponent));
+  }
+
+  /** The vector by which a nonnegative product shows the lower bound, at a fraction of the cost. */
+  *growingVector(): Task<Integer[] | undefined> {
+    const { words, value } = this.best;
+    if (!this.keepsCone || words.length === 0) return undefined;
+    return asIntegers([yield* perronVector(this.floats, words[0], value)])[0];
+  }
+
   /** A first lower bound, from single matrices. */
   *glance(): Task {
     for (const letter of this.letters.keys()) yield this.best.consider([letter]);
@@ -146,6 +170,32 @@ export class Block {
 
   /** Narrows the bracket until the upper bound is low enough or every method has ended. */
   *narrow(): Task {
+    if (!this.keepsCone || this.letters.length === 1) return yield* this.narrowInFittedBasis();
+    const unit = 2 ** this.exponent;
+    const frame = { basis: [], exact: this.distinct, family: this.floats, unit };
+    const cones = { attempt: byCone, frame };
+    const growth = new Growth(frame.family);
+    yield* growth.searchBeam();
+    if (growth.best.value > this.best.value) yield this.best.consider(growth.best.word);
+    const others = this.narrowInFittedBasis();
+    function* later(): Task {
+      yield HEAD_START_OF_CONES;
+      yield* others;
+    }
+    yield* interleave(
+      [
+        { task: this.aimAtTarget(cones), share: 3 },
+        { task: this.descend(cones), share: 0.7 },
+        { task: later(), share: 0.5 },
+      ],
+      () => this.context.isLowEnough(this.upper),
+    );
+    if (this.size > LARGEST_SIZE_TO_MAKE_EXACT) return;
+    const plain = yield* frameOf(this.distinct, identity(this.size), this.exponent);
+    yield* this.makeExact({ attempt: byPolytope, frame: plain });
+  }
+
+  private *narrowInFittedBasis(): Task {
     const { best, size, context, letters } = this;
     const unit = 2 ** this.exponent;
     const isDone = (): boolean => context.isLowEnough(this.upper);
@@ -182,8 +232,12 @@ export class Block {
       ],
       () => isDone() || letters.length === 1,
     );
-    // A small polytope may yet turn a closed bracket into an exact value.
-    if (size > LARGEST_SIZE_TO_POLISH || this.lower < context.target()) return;
+    if (size <= LARGEST_SIZE_TO_POLISH) yield* this.makeExact(polytopes);
+  }
+
+  /** A small polytope may yet turn a closed bracket into an exact value. */
+  private *makeExact(polytopes: Method): Task {
+    if (this.lower < this.context.target()) return;
     const attained = yield* this.exactLower();
     if (attained && !this.bounds.at(-1)!.exact?.equals(attained.value)) {
       yield* this.attempt(polytopes, undefined, 300);

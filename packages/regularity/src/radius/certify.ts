@@ -38,8 +38,9 @@ export function* certify(search: RadiusSearch): Task<Certified> {
     leaders[0],
   );
   const attained = yield* leader.exactLower();
+  let growingVector = attained ? undefined : yield* leader.growingVector();
   // Each digit of a lower bound costs the checker three squarings.
-  const gap = leader.size > LARGEST_SIZE_FOR_FULL_PRECISION ? 1 - search.lower / search.upper : 0;
+  const gap = leader.size > LARGEST_SIZE_FOR_FULL_PRECISION && !growingVector ? 1 - search.lower / search.upper : 0;
   const margin = Math.max(settings.tolerance / 200, 1e-14, gap / 100, gap ** 2 / 5);
   const matrices = search.family.map((to) => toFractions(to).map((row) => row.map(fractionText)));
 
@@ -71,12 +72,14 @@ export function* certify(search: RadiusSearch): Task<Certified> {
       product: attained?.product ?? leader.product,
       block: blocks.indexOf(leader),
       ...(attained && { eigenvector: attained.eigenvector.map(toInteger) }),
+      ...(growingVector && { growingVector }),
       matrices,
       proof: search.proof(proofOf),
     };
     const outcome = yield* check({ ...certificate }, search.memory);
     if (outcome.valid) return { lower, upper, product: leader.product, certificate };
-    if (outcome.part === 'lower' && !attained && lower.n !== 0n) lowerRetreat++;
+    if (outcome.part === 'lower' && growingVector) growingVector = undefined;
+    else if (outcome.part === 'lower' && !attained && lower.n !== 0n) lowerRetreat++;
     else if (outcome.part === 'upper' && !lastResort) upperRetreat++;
     else throw new Error(`The checker refused an exact step of the search: ${outcome.reason}`);
   }

@@ -36,12 +36,22 @@ interface Node {
   part: Part;
 }
 
+const LARGEST_EASY_SIZE = 12;
+
 /** The blocks that are not another search's. */
 function blocksUnder({ part }: Node): Block[] {
   if (part.kind === 'borrowed') return [];
   if (part.kind === 'block') return [part.block];
   if (part.kind === 'balance') return blocksUnder(part.inside);
   return [...blocksUnder(part.subspace), ...blocksUnder(part.quotient)];
+}
+
+/** Whether a split leaves the radius to a large block with both signs, which is far harder to bound. */
+function* losesCone(whole: Block, parts: Block[]): Task<boolean> {
+  const hard = parts.filter((block) => block.size > LARGEST_EASY_SIZE && !block.keepsCone);
+  if (!whole.keepsCone || hard.length === 0) return false;
+  for (const block of [whole, ...hard]) yield* block.glance();
+  return hard.some((block) => block.lower > 0.9 * whole.lower);
 }
 
 /** The search for a joint spectral radius. It may be stopped, and certified, at any pause. */
@@ -129,6 +139,7 @@ export class RadiusSearch {
     const split = yield* findSplit(part.block.matrices, this.hints);
     if (!split) return yield* part.block.glance();
     const [subspace, quotient] = [this.nodeFor(split.subspace), this.nodeFor(split.quotient)];
+    if (yield* losesCone(part.block, [subspace, quotient].flatMap(blocksUnder))) return;
     node.part = { kind: 'split', space: split.space, subspace, quotient };
     this.own = blocksUnder(this.root);
     yield* this.splitFully(node);

@@ -141,22 +141,24 @@ function* probes(family: ExactMatrix[]): Generator<ExactMatrix> {
   }
 }
 
-/** A coordinate from which zero entries alone keep some others out of reach. */
-function closedCoordinate(family: ExactMatrix[]): number | undefined {
+/** Coordinates from which zero entries alone keep the others out of reach, about half if possible. */
+function closedCoordinates(family: ExactMatrix[]): number[] | undefined {
   const { size } = family[0];
   const targets = range(size).map((from) =>
     range(size).filter((to) =>
       family.some(({ numerators }) => numerators[to * size + from] !== 0n),
     ),
   );
-  return range(size).find((start) => {
+  const closures = range(size).flatMap((start) => {
     const reached = new Set([start]);
     for (const from of reached) {
-      if (reached.size === size) return false;
+      if (reached.size === size) return [];
       for (const to of targets[from]) reached.add(to);
     }
-    return reached.size < size;
+    return reached.size < size ? [[...reached].sort((first, second) => first - second)] : [];
   });
+  const imbalance = ({ length }: number[]): number => Math.abs(2 * length - size);
+  return closures.sort((first, second) => imbalance(first) - imbalance(second))[0];
 }
 
 /**
@@ -203,6 +205,17 @@ export function* findSplit(all: ExactMatrix[], hints: Fraction[]): Task<Split | 
     return undefined;
   }
 
+  function* tryZeros(): Task<Split | undefined> {
+    const closed = closedCoordinates(family);
+    if (!closed) return undefined;
+    const rest = range(size).filter((index) => !closed.includes(index));
+    const numerators = new Array<bigint>(closed.length * rest.length).fill(0n);
+    return yield* splitAlong(all, { pivots: closed, rest, numerators, denominator: 1n });
+  }
+
+  // A split by zeros is the cheapest, and keeps a nonnegative family so.
+  const byZeros = yield* tryZeros();
+  if (byZeros) return byZeros;
   for (const probe of probes(family)) {
     const residues = reduce(probe, firstPrime, false);
     const minimal = minimalPolynomial(residues, startVector(size), firstPrime);
@@ -223,7 +236,5 @@ export function* findSplit(all: ExactMatrix[], hints: Fraction[]): Task<Split | 
     const split = yield* trySeed(probe, belowJordanChains);
     if (split) return split;
   }
-  const closed = closedCoordinate(family);
-  if (closed === undefined) return undefined;
-  return yield* trySeed(family[0], () => new Float64Array(size).fill(1, closed, closed + 1));
+  return undefined;
 }
