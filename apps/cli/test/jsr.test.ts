@@ -20,6 +20,16 @@ describe('jsr', () => {
     expect(json.upper - json.lower).toBeLessThan(1e-9);
   });
 
+  it('gives a p-radius, for even p and without a certificate', () => {
+    const pair = '[[[-1,-1],[-4,0]],[[3,3],[-2,1]]]';
+    expect(runCommand(['jsr', pair, '--p', '2', '--json']).json.radius).toBeCloseTo(
+      3.234535151244,
+      11,
+    );
+    expect(runCommand(['jsr', pair, '--p', '3']).stderr).toMatch(/even number/);
+    expect(runCommand(['jsr', pair, '--p', '2', '--certificate', 'c.json']).status).toBe(2);
+  });
+
   it('rounds the bounds in its summary outwards', () => {
     const [, lower, upper] = /\[(.*), (.*)\]/.exec(runCommand(['jsr', golden]).stdout)!.map(Number);
     expect(lower).toBeLessThan(goldenRatio);

@@ -1,5 +1,6 @@
 export type { Certificate } from './checker/certificate.js';
-export { jointSpectralRadius, type MatrixFamily } from './joint-spectral-radius.js';
+export type { MatrixFamily } from './family.js';
+export { jointSpectralRadius } from './joint-spectral-radius.js';
 export {
   restrictedFamilies,
   transitionMatrices,
@@ -8,6 +9,7 @@ export {
   type TransitionMatrices,
 } from './matrices.js';
 export type { Progress, SearchOptions, Status } from './options.js';
+export { pRadius, type PRadiusResult } from './p-radius.js';
 export type { RadiusResult } from './radius/result.js';
 export { regularity, sobolevExponent, type RegularityOptions } from './regularity.js';
 export type { Bracket } from './schemes/exponent.js';

@@ -1,6 +1,6 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { RadiusSearch, Settings } from './radius/search.js';
+import type { Settings } from './radius/search.js';
 import type { Control } from './task.js';
 
 /** The state of a running search. Its bounds are floating estimates, not yet certified. */
@@ -31,6 +31,8 @@ export interface SearchOptions {
 
 /** Why a search ended. `stalled` means that every method reached its limit of size or precision. */
 export type Status = 'closed' | 'time-limit' | 'cancelled' | 'stalled';
+
+type SearchState = Pick<Progress, 'stage' | 'lower' | 'upper'>;
 
 const SEARCH_KEYS = ['tolerance', 'timeLimit', 'signal', 'onProgress', 'linearSolver'];
 const MILLISECONDS_BETWEEN_REPORTS = 200;
@@ -84,7 +86,7 @@ export class Run {
 
   /** Reports on the search that `current` names. Checks are never cut short: bounds rest on them. */
   control(
-    current: () => (Pick<Progress, 'subject' | 'axes'> & { search: RadiusSearch }) | undefined,
+    current: () => (Pick<Progress, 'subject' | 'axes'> & { search: SearchState }) | undefined,
     stage?: 'checking',
   ): Control {
     const onPause = (): void => {

@@ -6,7 +6,7 @@ import { check } from '../src/checker/check.js';
 import { jointSpectralRadius, verifyCertificate } from '../src/index.js';
 import { finish } from '../src/task.js';
 import families from './fixtures/families.json';
-import { randomFamily } from './helpers.js';
+import { nonnegativeFamily, randomFamily } from './helpers.js';
 
 const published = (name: string) => families.find((family) => family.name === name)!.matrices;
 const sources = {
@@ -15,6 +15,7 @@ const sources = {
   'exact polytope': [published('pascal-rhombus'), { kind: 'polytope', scale: '2' }],
   ellipsoid: [published('golden'), { kind: 'ellipsoid' }],
   forms: [randomFamily(2, 19, 1), { kind: 'forms' }],
+  cone: [nonnegativeFamily(2, 14, 0.3, 3), { kind: 'cone' }],
   powers: [
     [
       [
@@ -85,6 +86,24 @@ describe.each(Object.keys(sources) as Kind[])('a certificate by %s', (kind) => {
 });
 
 describe('a spoiled proof', () => {
+  it.each<[string, (certificate: any) => unknown, RegExp]>([
+    ['a negative weight', (to) => (to.proof.images[0].weights[0] = -1), /no negative entry/],
+    ['a negative vertex', (to) => (to.proof.vertices[1][0] = -1), /no negative entry/],
+    ['no interior', (to) => to.proof.vertices.forEach((v: any) => (v[3] = 0)), /each coordinate/],
+    ['a missing image', (to) => to.proof.images.pop(), /images must have/],
+    ['an empty cover', (to) => (to.proof.images[2] = { vertices: [], weights: [] }), /vertex 1/],
+    ['a growing vector of zeros', (to) => to.growingVector.fill(0), /lower bound/],
+    ['a growing vector that shrinks', (to) => to.growingVector.fill(1), /lower bound/],
+    ['a negative factor', (to) => (to.matrices[to.product[0]][0][0] = '-1'), /negative entries/],
+    [
+      'a large negative entry',
+      (to) => Object.assign(to, { lower: '0' }).matrices[0][0].fill('-90'),
+      /upper bound/,
+    ],
+  ])('of a cone, with %s', async (_, spoil, reason) => {
+    expect(await reasonAfter('cone', spoil)).toMatch(reason);
+  });
+
   it.each(['real polytope', 'complex polytope', 'exact polytope'] as const)(
     'any vertex of a %s',
     async (kind) => {

@@ -38,6 +38,14 @@ export function randomFamily(count: number, size: number, seed: number) {
   return list(count, () => list(size, () => list(size, next)));
 }
 
+/** Seeded matrices of which a share of the entries are from 1 to 9, and the rest 0. */
+export function nonnegativeFamily(count: number, size: number, share: number, seed: number) {
+  const next = () => (seed = (seed * 48271 + 11) % 2147483647) / 2147483647;
+  const entry = () => (next() < share ? 1 + Math.floor(9 * next()) : 0);
+  const list = <Entry>(length: number, make: () => Entry) => Array.from({ length }, make);
+  return list(count, () => list(size, () => list(size, entry)));
+}
+
 /** The bracket holds the value, which is itself only right to `rounding`, and is narrow. */
 export function expectBracket(
   { lower, upper }: { lower: number; upper: number },

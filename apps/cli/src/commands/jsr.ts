@@ -1,9 +1,11 @@
 import type { PasteOptions } from '@anisogrid/formats';
-import { jointSpectralRadius } from '@anisogrid/regularity';
+import { InputError } from '@anisogrid/laurent';
+import { jointSpectralRadius, pRadius, type MatrixFamily } from '@anisogrid/regularity';
 import type { Command } from 'commander';
 import { addTextFlags } from '../array-files.js';
 import { reportNoAnswer } from '../failure.js';
 import { checkOutput, writeOutputs } from '../files.js';
+import { numberFlag } from '../flag-values.js';
 import { readMatrixArgument } from '../matrix-argument.js';
 import {
   addSearchFlags,
@@ -17,11 +19,30 @@ import { alignColumns, report, type ReportFlags } from '../report.js';
 
 interface RadiusFlags extends ReportFlags, SearchFlags, PasteOptions {
   certificate?: string;
+  p?: number;
+}
+
+async function reportMean(matrices: MatrixFamily, p: number, flags: RadiusFlags): Promise<void> {
+  const result = await runSearch(flags, (options) => pRadius(matrices, p, options));
+  const { radius, blocks, status } = result;
+  const value = radius === null ? 'not found' : String(Number(radius.toPrecision(13)));
+  report(flags, result, () =>
+    alignColumns([
+      [`${p}-radius`, status === 'closed' || radius === null ? value : `${value}, not settled`],
+      ['diagonal blocks', blocks.join(', ')],
+      ['proved', 'no: it is an eigenvalue in floating point'],
+    ]),
+  );
+  if (status !== 'closed') reportNoAnswer(`the radius has not settled: ${describeEnding(status)}`);
 }
 
 async function run(argument: string, flags: RadiusFlags): Promise<void> {
+  if (flags.p !== undefined && flags.certificate !== undefined) {
+    throw new InputError('A p-radius has no certificate: give --p or --certificate, not both.');
+  }
   checkOutput(flags.certificate);
   const { matrices, decimal } = await readMatrixArgument(argument, flags);
+  if (flags.p !== undefined) return reportMean(matrices, flags.p, flags);
   const radius = await runSearch(flags, (options) => jointSpectralRadius(matrices, options));
   if (flags.certificate !== undefined) {
     await writeOutputs([
@@ -52,6 +73,7 @@ export function define(command: Command): void {
       '<matrices>',
       'a JSON list of square matrices, pasted text or .npy, as a file or in place',
     )
+    .option('--p <even>', 'give the p-radius: the growth of the mean of ‖product‖^p', numberFlag)
     .option('--certificate <file>', 'write the proof of both bounds, for `anisogrid verify`');
   addTextFlags(addSearchFlags(command)).action(run);
 }
