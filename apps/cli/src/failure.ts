@@ -21,6 +21,12 @@ export function reportFailure(error: unknown): void {
     process.exitCode = exitStatus.badInput;
   } else if (!(error instanceof Error)) {
     reportNoAnswer(String(error));
+  } else if (/WebAssembly.*(out of memory|allocate (wasm )?memory)/i.test(error.message)) {
+    // The libraries for HDF5 and linear programmes make memories of their own.
+    const remedy =
+      'under "ulimit -v", raise the limit or set NODE_OPTIONS=--disable-wasm-trap-handler';
+    process.stderr.write(`error: there is no room for a WebAssembly memory; ${remedy}\n`);
+    process.exitCode = exitStatus.badInput;
   } else if (error instanceof CommanderError) {
     // Commander has printed the help or its complaint already.
     process.exitCode = error.exitCode === 0 ? 0 : exitStatus.badInput;

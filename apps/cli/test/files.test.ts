@@ -169,6 +169,34 @@ describe('limits', () => {
     );
   });
 
+  test.skipIf(process.platform !== 'linux')('a limit on addresses gets a remedy that works', () => {
+    const limited = (NODE_OPTIONS: string) =>
+      spawnSync(
+        'sh',
+        [
+          '-c',
+          'ulimit -v 8000000; exec "$@"',
+          'sh',
+          process.execPath,
+          commandPath,
+          'solve',
+          '--shape',
+          '9x9',
+          '--rhs',
+          '1',
+        ],
+        {
+          encoding: 'utf8',
+          env: { ...process.env, NODE_OPTIONS },
+        },
+      );
+    const { status, stderr } = limited('');
+    // Later versions of Node fall back by themselves.
+    if (status !== 0)
+      expect(stderr).toMatch(/^error: .*NODE_OPTIONS=--disable-wasm-trap-handler.*\n$/);
+    expect(limited('--disable-wasm-trap-handler').status).toBe(0);
+  });
+
   test('a long column takes no object for each line', () => {
     const cwd = scratchFolder({ 'k.csv': `k\n${'0.25\n1.5\n'.repeat(250_000)}` });
     // The text takes 2 MB of the heap, and an object for each line would take 40.

@@ -27,6 +27,9 @@ const foreignFormats = [
   ['\x0e\x03\x13\x01', 'HDF4; save it as HDF5'],
   ['MATLAB ', 'a MAT-file; save the array as CSV or .npy'],
   ['\xd0\xcf\x11\xe0', 'a spreadsheet or office document; export the sheet as CSV'],
+  ['BZh91AY', 'packed with bzip2; unpack it, or pack it with gzip'],
+  ['\xfd7zXZ', 'packed with xz; unpack it, or pack it with gzip'],
+  ['\x28\xb5\x2f\xfd', 'packed with Zstandard; unpack it, or pack it with gzip'],
   ['GIF8', 'GIF; save it as PNG or TIFF'],
 ];
 const archiveDepthLimit = 3;

@@ -2,7 +2,15 @@ import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseMatrixList, readArray, readJson, readMask, readSparseMatrix } from '../src/index.js';
+import {
+  applyCellSizes,
+  applyFacts,
+  parseMatrixList,
+  readArray,
+  readJson,
+  readMask,
+  readSparseMatrix,
+} from '../src/index.js';
 import { bytesOf, fixture } from './support.js';
 
 const numRuns = Number(process.env.ANISOGRID_FUZZ_RUNS ?? 1500);
@@ -55,6 +63,7 @@ function mutations(samples: Uint8Array[], piece: fc.Arbitrary<Uint8Array>) {
 function onlyResultsOrClearErrors(
   inputs: fc.Arbitrary<Uint8Array>,
   parse: (bytes: Uint8Array) => unknown,
+  runs = numRuns,
 ) {
   const property = fc.asyncProperty(inputs, async (bytes) => {
     try {
@@ -63,7 +72,7 @@ function onlyResultsOrClearErrors(
       if (error.name !== 'InputError' || /undefined|\[object/.test(error.message)) throw error;
     }
   });
-  return fc.assert(property, { seed: 9, numRuns });
+  return fc.assert(property, { seed: 9, numRuns: Math.ceil(runs) });
 }
 
 const sizeOf = (shape: number[]) => shape.reduce((size, length) => size * length, 1);
@@ -84,6 +93,78 @@ test('damaged arrays in text', () =>
     expect(data.length).toBe(sizeOf(shape));
     expect(data.every(Number.isFinite)).toBe(true);
   }));
+
+const scans = (pattern: RegExp) =>
+  readdirSync(new URL('fixtures/scans', import.meta.url))
+    .filter((name) => pattern.test(name))
+    .map((name) => fixture(`scans/${name}`));
+
+/** Reads a file through to the medium that it means. A damaged header must not cost much memory. */
+async function readThrough(bytes: Uint8Array, options: object) {
+  const checkShape = (shape: readonly number[]) => {
+    if (sizeOf([...shape]) > 1e5)
+      throw Object.assign(new Error('too large'), { name: 'InputError' });
+  };
+  const array = await readArray(bytes, { ...options, checkShape });
+  const { data, perAxis = [], notes, warnings } = applyFacts(array);
+  for (const field of [data, ...perAxis]) expect(field.length).toBe(sizeOf(array.shape));
+  expect([...notes, ...warnings].join()).not.toMatch(/undefined|\[object/);
+  const { spacing = [] } = applyCellSizes([['file', array]]);
+  expect(
+    spacing.every((size) =>
+      [size].flatMap((own) => (typeof own === 'number' ? own : [...own])).every((own) => own > 0),
+    ),
+  ).toBe(true);
+  return data;
+}
+
+const anyBytes = fc.uint8Array({ minLength: 1, maxLength: 2 });
+
+test('damaged scans and rasters', () =>
+  onlyResultsOrClearErrors(mutations(scans(/\.(tif|png|mrc|zip)$/), anyBytes), (bytes) =>
+    readThrough(bytes, { pick: { T: 0, C: 0, 0: 0 } }),
+  ));
+
+test('damaged HDF5 files', () =>
+  onlyResultsOrClearErrors(
+    mutations(scans(/\.h5$/), anyBytes),
+    (bytes) => readThrough(bytes, { key: bytes[0] === 0x89 ? undefined : 'packed' }),
+    numRuns / 5,
+  ));
+
+test('damaged decks, ASCII grids and Fortran text', () => {
+  const samples = [
+    "TITLE|t|DIMENS|2 1 2 /|DX|2*5 /|DYV|1 /|DZ|2*1 2*9 /|TOPS|1 2 /|PERMX|1 3*2 /|INCLUDE|'a' /|BOX|1 1 1 1 1 2 /|NTG|2*.5 /|ENDBOX|ACTNUM|0 3*1 /",
+    "SPECGRID|1 1 1 1 F /|COORD|0 0 0 0 0 1 2 0 0 2 0 1 0 3 0 0 3 1 2 3 0 2 3 1 /|ZCORN|4*0 4*1 /|EQUALS|'PERMX' 2 /|PORO 0 1 1 4* /|/|SKIP|x|ENDSKIP",
+    'ncols 2|nrows 2|xllcorner 0|yllcorner 0|dx 1|dy 2|NODATA_value -9|1 -9|3 4.5',
+    'INTERNAL 2.0 (2F5.2) -1| 1.0022.50| 3.00 4.00',
+    'CONSTANT 2',
+    '2*1.5 3|-1.0E+00',
+    ',0,1|0,True,False|1,False,True',
+  ].map((text) => bytesOf(text.replaceAll('|', '\n')));
+  const keywords = [
+    '/\n',
+    '\nCOPY\n',
+    '\nADD\n',
+    '\nPERMZ\n',
+    '\nBOX\n',
+    '\nINCLUDE\n',
+    '\nCARFIN\n',
+    ' 1* ',
+    '--',
+  ].map(bytesOf);
+  const readFile = () => bytesOf('COPY\nPERMX PERMZ /\n/\nMULTIPLY\nPERMZ 0.1 /\n/');
+  return onlyResultsOrClearErrors(
+    mutations(samples, fc.constantFrom(...textPieces, ...keywords)),
+    async (bytes) => {
+      const data = await readThrough(bytes, {
+        readFile,
+        shape: bytes.length % 3 ? [2, 2] : undefined,
+      });
+      expect(data.every(Number.isFinite)).toBe(true);
+    },
+  );
+});
 
 test('damaged masks', () =>
   onlyResultsOrClearErrors(texts, async (bytes) => {

@@ -108,10 +108,18 @@ function headerWarning({ rows, cellsOf }: Sheet): string | undefined {
   const [first, second] = [0, 1].map((row) => filled(cellsOf(rows.at(row))));
   const step = evenStep(first);
   const isTelling = first.length >= tellingRows || Number(first[0]) === 0 || step !== 1;
-  if (step === undefined || !isTelling || step === evenStep(second)) return undefined;
+  // pandas numbers even one or two columns. A mask of 0 and 1 often starts so by chance.
+  const isShortCount =
+    first.length < 3 &&
+    rows.length >= tellingRows &&
+    countsUp(first, [0]) &&
+    rows.slice(1, 1000).every((line) => String(filled(cellsOf(line))) !== String(first)) &&
+    evenStep([...rows.slice(0, 3)].map((line) => cellsOf(line)[0])) === undefined;
+  if (!isShortCount && (step === undefined || !isTelling || step === evenStep(second)))
+    return undefined;
   const { number } = rows.at(0);
   return (
-    `line ${number} runs ${first.slice(0, 3).join(', ')}, … and may be a header, but is taken as values; ` +
+    `line ${number} starts ${first.slice(0, 3).join(', ')} and may be a header, but is taken as values; ` +
     `drop it with --skip-rows ${number}, or keep it with --skip-rows 0`
   );
 }

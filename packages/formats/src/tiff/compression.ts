@@ -51,6 +51,15 @@ function unpackLzw(packed: Uint8Array, size: number): Uint8Array {
   return bytes.subarray(0, length);
 }
 
+const unreadCompressions: Record<number, string | undefined> = {
+  3: 'by fax group 3',
+  4: 'by fax group 4',
+  7: 'by JPEG',
+  34887: 'by LERC',
+  34925: 'by LZMA',
+  50000: 'by Zstandard',
+};
+
 /** How to unpack a strip or tile of at most `size` bytes, by TIFF's number of the compression. */
 export function unpackerFor(compression: number): (packed: Uint8Array, size: number) => Uint8Array {
   switch (compression) {
@@ -65,7 +74,7 @@ export function unpackerFor(compression: number): (packed: Uint8Array, size: num
       return unpackRuns;
     default:
       throw new InputError(
-        `TIFF compression ${compression} cannot be read; save it with none, LZW, Deflate or PackBits`,
+        `TIFF compression ${unreadCompressions[compression] ?? compression} cannot be read; save it with none, LZW, Deflate or PackBits`,
       );
   }
 }

@@ -14,6 +14,8 @@ export interface Layout {
   pages: Page[];
   /** The name of the axis that the writer stored as colour planes, if it was not one of colours. */
   planesAxis?: string;
+  /** Whether the writer stored the columns of a narrow volume as the colours of a pixel. */
+  isNarrow?: boolean;
   /** Whether an axis C is sure to hold channels. Writers also give that name to an axis they know nothing of. */
   hasChannels?: boolean;
   /** Whether a colour map only says how to show the values. */
@@ -155,9 +157,7 @@ function omeLayout(xml: string, pages: Page[], pick: ReadOptions['pick']): Layou
 }
 
 /** What tifffile notes of the array that starts at a page. */
-function notedArray(
-  page: Page,
-): { axes: NamedAxis[]; planesAxis?: string; isTruncated: boolean } | undefined {
+function notedArray(page: Page): (Omit<Layout, 'pages'> & { isTruncated: boolean }) | undefined {
   const description = page.text('description');
   const [, list] =
     /^(?:\{.*?"shape": ?\[|shape=\()([\d, ]{1,200})[\])]/s.exec(description.slice(0, 2 ** 16)) ??
@@ -179,7 +179,8 @@ function notedArray(
   if (innerSize() !== sizeOf(extent)) return undefined;
   const isPlanar = extent[3] > 1 && page.get('planar', 1) === 2 && inner[0].length === extent[3];
   const planesAxis = isPlanar && !/[SC]/.test(inner[0].name) ? inner[0].name : undefined;
-  return { axes, planesAxis, isTruncated: /"truncated": ?true/.test(description) };
+  const isNarrow = !isPlanar && extent[3] > 1 && letters.endsWith('YX');
+  return { axes, planesAxis, isNarrow, isTruncated: /"truncated": ?true/.test(description) };
 }
 
 function tifffileLayout(pages: Page[], pick: ReadOptions['pick']): Layout {

@@ -27,6 +27,7 @@ function sampleType(page: Page): { kind: DataType['kind']; bits: number; predict
   const kind = kindBySampleFormat[page.get('sampleFormat', 1)];
   if (page.get('photometric', 1) > 4)
     throw new InputError('the TIFF is in colour; save it as greyscale');
+  if (page.get('sampleFormat', 1) > 4) throw new InputError('the TIFF is complex; save it as .npy');
   const isPlain = [1, 2, 4].includes(bits) ? predictor === 1 : [8, 16, 32, 64].includes(bits);
   const isUniform = page.integers('bits').every((own) => own === bits);
   if (kind && isPlain && isUniform && predictor <= 3 && page.get('fillOrder', 1) !== 2)

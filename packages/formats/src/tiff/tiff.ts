@@ -17,12 +17,16 @@ import { extentOf, readPage } from './page.js';
 /** What becomes of the samples of a pixel: one grey level, an axis of slices, or the last axis. */
 type SampleUse = 'grey' | 'slices' | 'last';
 
-function sampleUse({ pages: [page], planesAxis }: Layout, { shape, pick }: ReadOptions): SampleUse {
+function sampleUse(
+  { pages: [page], planesAxis, isNarrow }: Layout,
+  { shape, pick }: ReadOptions,
+): SampleUse {
   const [, height, width, samples] = extentOf(page);
   if (samples === 1) return 'grey';
   const isPicked = pickedIndex({ name: 'S', length: samples }, pick) !== undefined;
   if (isPicked || planesAxis !== undefined) return 'slices';
   const isPlanar = page.get('planar', 1) === 2;
+  if (isNarrow) return 'last';
   if (!isPlanar && String(shape) === String([height, width, samples])) return 'last';
   return String(shape) === String([samples, height, width]) ? 'slices' : 'grey';
 }

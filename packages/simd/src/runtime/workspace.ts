@@ -15,6 +15,19 @@ export class WorkspaceFullError extends RangeError {
   override readonly name = 'WorkspaceFullError';
 }
 
+/** Node sets 10 GiB of addresses aside for each memory, however little of it is used. */
+function createMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: canShareMemory });
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    const message =
+      'There is no room for a WebAssembly memory, which reserves 10 GiB of addresses. Under a limit such as ' +
+      '"ulimit -v", raise it, or set NODE_OPTIONS=--disable-wasm-trap-handler, which reserves 4 GiB.';
+    throw Object.assign(new Error(message, { cause }), { name: 'InputError' });
+  }
+}
+
 /** Tasks that may run at once, written to a workspace's memory. */
 export interface Job {
   readonly word: number;
@@ -28,11 +41,7 @@ export class Workspace {
   f32!: Float32Array;
   f64!: Float64Array;
 
-  private readonly memory = new WebAssembly.Memory({
-    initial: 16,
-    maximum: MAX_PAGES,
-    shared: canShareMemory,
-  });
+  private readonly memory = createMemory();
   private readonly modules: WebAssembly.Module[] = [];
   private readonly kernels: KernelFunction[] = [];
   private readonly kernelNumbers = new Map<WebAssembly.Module, number>();
