@@ -204,6 +204,24 @@ importers:
         specifier: 1.65.2
         version: 1.65.2
 
+  apps/python:
+    devDependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../../packages/basics
+      '@anisogrid/formats':
+        specifier: workspace:*
+        version: link:../../packages/formats
+      '@anisogrid/laurent':
+        specifier: workspace:*
+        version: link:../../packages/laurent
+      '@anisogrid/multigrid':
+        specifier: workspace:*
+        version: link:../../packages/multigrid
+      '@anisogrid/problem-file':
+        specifier: workspace:*
+        version: link:../../packages/problem-file
+
   packages/basics: {}
 
   packages/formats:

@@ -6,13 +6,14 @@ import { writeSection } from './report/page.js';
 import * as hypre from './sections/hypre.js';
 import * as masks from './sections/masks.js';
 import * as media from './sections/media.js';
+import * as python from './sections/python.js';
 import * as scaling from './sections/scaling.js';
 import * as sine from './sections/sine.js';
 import * as startup from './sections/startup.js';
 import * as threads from './sections/threads.js';
 
 // A section has `cases`, and `run(cases, options)`, which gives `paragraphs`.
-const sections = { hypre, media, sine, threads, scaling, masks, startup };
+const sections = { hypre, media, sine, threads, scaling, masks, startup, python };
 
 function contextOf(options, name) {
   return {

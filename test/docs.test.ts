@@ -11,6 +11,7 @@ import {
 import { delimiter, dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { anyLauncher } from '../packages/mpi/test/launchers.js';
+import { python, pythonPath } from './python.js';
 import {
   members,
   readManifest,
@@ -85,8 +86,18 @@ const standIns = {
   mpirun: `exec "$(${launcher})" ${anyLauncher.flags.join(' ')} "$@"`,
 };
 
+/** By a block's language: the extension of its file, and the command that runs it. */
+const interpreters = {
+  js: ['mjs', 'node'],
+  sh: ['sh', 'bash', '-e', '-o', 'pipefail'],
+  python: ['py', python?.command],
+};
+
 const scratch = temporaryFolder();
-const environment = { PATH: join(scratch, 'bin') + delimiter + shellEnvironment.PATH };
+const environment = {
+  PATH: join(scratch, 'bin') + delimiter + shellEnvironment.PATH,
+  PYTHONPATH: pythonPath,
+};
 
 beforeAll(() => {
   mkdirSync(join(scratch, 'bin'));
@@ -115,17 +126,21 @@ describe.each(pages)('%s', (page) => {
   });
 
   test('has no example that escapes by another name for its language', () => {
-    const aliases = /^(bash|shell|console|zsh|javascript|mjs|ts|typescript|)$/;
+    const aliases = /^(bash|shell|console|zsh|javascript|mjs|ts|typescript|py|python3|)$/;
     expect(blocks.filter(({ language }) => aliases.test(language))).toEqual([]);
   });
 
   for (const { language, code, line } of blocks) {
-    if (language !== 'js' && language !== 'sh') continue;
+    if (!Object.hasOwn(interpreters, language)) continue;
+    const [extension, ...interpreter] = interpreters[language];
     const needsMpi = /\bmpirun\b|--mpi\b|@anisogrid\/mpi\b/.test(code);
-    test.skipIf(needsMpi && !anyLauncher.command)(`runs the example on line ${line}`, async () => {
-      const file = `line-${line}.${language === 'js' ? 'mjs' : 'sh'}`;
+    const isLacking =
+      language === 'python'
+        ? !python || (/\bscipy\b/.test(code) && !python.hasScipy)
+        : needsMpi && !anyLauncher.command;
+    test.skipIf(isLacking)(`runs the example on line ${line}`, async () => {
+      const file = `line-${line}.${extension}`;
       writeFileSync(join(folder, file), code);
-      const interpreter = language === 'js' ? ['node'] : ['bash', '-e', '-o', 'pipefail'];
       await run(folder, [...interpreter, file], environment);
     });
   }

@@ -1,11 +1,11 @@
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { members, readManifest, root, run, temporaryFolder } from './workspace.js';
+import { members, published, readManifest, root, run, temporaryFolder } from './workspace.js';
 
 const isOurs = (name: string) => name.startsWith('@anisogrid/');
 const command = members.find(({ name }) => name === '@anisogrid/cli');
-const libraries = members.filter(({ bin }) => !bin);
+const libraries = published.filter(({ bin }) => !bin);
 
 function importsOf(folder: string) {
   const sources = join(root, folder, 'src');
@@ -23,7 +23,7 @@ const thirdParty = (owners: typeof members) =>
       .filter(([name]) => !isOurs(name)),
   );
 
-describe.each(members.filter((member) => member !== command))('$name', (member) => {
+describe.each(published.filter((member) => member !== command))('$name', (member) => {
   const { folder, dependencies = {} } = member;
   const imports = importsOf(folder);
 
@@ -57,8 +57,9 @@ describe('changeset version', () => {
     ['laurent', ['laurent']],
     ['subdivision', ['subdivision']],
     ['regularity', ['regularity']],
+    ['toeplitz', ['toeplitz']],
     ['cli', ['cli']],
-    ['multigrid', ['mpi', 'multigrid', 'problem-file']],
+    ['multigrid', ['mpi', 'multigrid', 'problem-file', 'experiments']],
   ])('a patch to %s releases only %j', async (patched, released) => {
     const copy = join(scratch, patched);
     const manifests = members.map(({ folder }) => `${folder}/package.json`);

@@ -17,6 +17,9 @@ export const members = ['packages', 'apps'].flatMap((group) =>
     .map(({ name }) => ({ folder: `${group}/${name}`, ...readManifest(join(root, group, name)) })),
 );
 
+/** Those that are packed for npm. A private one is a bundle that is delivered some other way. */
+export const published = members.filter((member) => !member.private);
+
 /** A folder outside the checkout, removed when the file's tests end. */
 export function temporaryFolder() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'anisogrid-')));

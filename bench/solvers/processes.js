@@ -1,6 +1,7 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
 /** A path from the benchmark's folder. */
 export const benchPath = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -58,4 +59,24 @@ export function compile(compiler, name, flags) {
   const source = benchPath(`native/${name}.c`);
   const { missing } = probe(compiler, ['-O3', source, '-o', program, ...flags]);
   return missing ? { missing } : { program };
+}
+
+/** The seconds that a Node program takes, from launch to exit. */
+export async function timeNode(commandArguments) {
+  const start = performance.now();
+  // Variables such as NODE_EXTRA_CA_CERTS slow every Node program, which flatters the ratio.
+  await promisify(execFile)(process.execPath, commandArguments, {
+    env: { PATH: process.env.PATH },
+  });
+  return (performance.now() - start) / 1000;
+}
+
+/** The `command` of a Python that can run this code, and its `output`. */
+export function findPython(code) {
+  for (const command of process.env.PYTHON
+    ? [process.env.PYTHON]
+    : ['python3', '/usr/bin/python3']) {
+    const { output } = probe(command, ['-c', code]);
+    if (output !== undefined) return { command, output };
+  }
 }

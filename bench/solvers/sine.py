@@ -14,7 +14,7 @@ def solve(rhs, weights, workers):
         numpy.ix_(
             *(
                 4 * weight * numpy.sin(numpy.arange(1, n + 1) * numpy.pi / (2 * n + 2)) ** 2
-                for weight, n in zip(weights, rhs.shape)
+                for weight, n in zip(weights, rhs.shape, strict=True)
             )
         )
     )

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { members, root, run, temporaryFolder } from '../workspace.js';
+import { published, root, run, temporaryFolder } from '../workspace.js';
 import { checkCommand, checkLibrary, install } from './usage.js';
 
 const scratch = temporaryFolder();
@@ -30,13 +30,13 @@ async function checkExperiments(project: string) {
   );
 }
 
-describe.each(members)('$name', (member) => {
+describe.each(published)('$name', (member) => {
   const name = basename(member.folder);
   const project = join(scratch, name);
 
   beforeAll(() => {
     // The overrides stand in for a registry. Nesting hides all that a package does not declare.
-    const others = members.filter((other) => other !== member);
+    const others = published.filter((other) => other !== member);
     const overrides = Object.fromEntries(
       others.map((other) => [other.name, `file:${tarballOf(other)}`]),
     );
@@ -63,10 +63,10 @@ describe.each(members)('$name', (member) => {
 
 test('all tarballs install in one command, and share one copy of each package', async () => {
   const project = join(scratch, 'all');
-  await install(project, members.map(tarballOf));
+  await install(project, published.map(tarballOf));
   const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'));
   expect(Object.keys(packages).filter((path) => /@anisogrid\/[\w-]+$/.test(path))).toHaveLength(
-    members.length,
+    published.length,
   );
   await checkLibrary(project, '@anisogrid/multigrid', 'multigrid');
   await checkCommand(project);

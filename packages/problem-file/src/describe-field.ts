@@ -4,7 +4,7 @@ import { ArraySource, type Span } from './array-source.js';
 import { toDecimalMark, type ReadFlags } from './arrays.js';
 import { resolvePath, type Files } from './files.js';
 import { toLabels } from './labels.js';
-import { isRecord, toNumber } from './values.js';
+import { isNumberArray, isRecord, toNumber } from './values.js';
 
 /** Where the names in a problem lead. */
 export interface Origin {
@@ -112,6 +112,7 @@ export function describeField(value: unknown, place: string, span: Span, origin:
     }
     return describeFile({ file: value }, place, span, origin);
   }
+  if (isNumberArray(value)) return new ArraySource(place, span, value, origin.files);
   if (Array.isArray(value))
     return new ArraySource(place, span, flatten(value, place), origin.files);
   return isRecord(value) && 'file' in value ? describeFile(value, place, span, origin) : value;

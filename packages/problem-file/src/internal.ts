@@ -1,6 +1,6 @@
 export { ArraySource, type Span } from './array-source.js';
 export { splitKey, toDecimalMark, type ReadFlags } from './arrays.js';
-export type { Origin } from './describe-field.js';
+export { describeField, type Origin } from './describe-field.js';
 export {
   describeKeys,
   describeMethod,
@@ -17,4 +17,4 @@ export { loadDescription } from './load.js';
 export { problemSchema, type JsonSchema } from './schema.js';
 export { sizesIfUnequal } from './settle-facts.js';
 export { formatShape, statedShape } from './shapes.js';
-export { isRecord, toNumber } from './values.js';
+export { isNumberArray, isRecord, toNumber } from './values.js';

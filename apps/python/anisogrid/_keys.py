@@ -1,0 +1,72 @@
+"""The keys that calls take, for type checkers. At run time the library judges them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+Path: TypeAlias = str | PathLike[str]
+Field: TypeAlias = "ArrayLike | Path | Mapping[str, Any]"
+"""A number, an array, the name of a file, or a mapping with the key `file`."""
+Integers: TypeAlias = "Sequence[int] | ArrayLike"
+Method: TypeAlias = Mapping[str, Any]
+
+
+class Changes(TypedDict, total=False):
+    """What `Solver.update` can replace."""
+
+    coefficient: Field | Sequence[Field] | None
+    reaction: Field | None
+    boundary: str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None
+    fixed: Mapping[str, Field] | None
+    sources: Sequence[Mapping[str, Any]] | None
+    terminals: Mapping[str, Any] | None
+
+
+class Problem(Changes, total=False):
+    """The keys of a problem file."""
+
+    shape: Integers | None
+    centering: Literal["vertex", "cell"] | None
+    spacing: Field | Sequence[Field] | None
+    rhs: Field | None
+    rhs_imaginary: Field | None
+    remove_mean: bool | None
+    order: int | None
+    stencil: Field | None
+    stencil_imaginary: Field | None
+    matrix: Any
+    transient: Mapping[str, Any] | None
+    method: Method | None
+
+
+class SampleOptions(TypedDict, total=False):
+    """The options of `upscale`."""
+
+    axes: Integers | None
+    crop: str | slice | Sequence[slice | int | Sequence[int | None] | None] | None
+    labels: str | Mapping[Any, float] | None
+
+
+class EffectiveOptions(SampleOptions, total=False):
+    """The options of `effective`."""
+
+    accuracy: float | None
+    periodic: bool | None
+    flux_density: bool | None
+
+
+class ReadOptions(TypedDict, total=False):
+    """What a file may leave open."""
+
+    key: str | None
+    shape: Integers | None
+    decimal: Literal[".", ","] | None
+    pick: Mapping[str, int] | None
+    palette: Literal["indices", "grey"] | None
+    fill: float | Literal["keep"] | None
+    skip_rows: int | None
+    skip_columns: int | None

@@ -1,0 +1,57 @@
+"""Effective properties of a medium."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ._connection import call
+from ._keys import EffectiveOptions, Field, Integers, Method, SampleOptions
+from ._progress import Listener
+from ._results import Effective, Upscaled, to_record
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def effective(
+    coefficient: Field | Sequence[Field],
+    *,
+    shape: Integers | None = None,
+    spacing: Field | Sequence[Field] | None = None,
+    method: Method | None = None,
+    progress: Listener = None,
+    **options: Unpack[EffectiveOptions],
+) -> Effective:
+    """The flux, effective coefficient and tortuosity along each of `axes`, by default all.
+
+    u is 1 on the low side of the axis and 0 on its high side, and the other sides are sealed.
+
+    Args:
+        coefficient: One value for each cell, or a list with such a field for each axis. 0 or False
+            closes a cell.
+        spacing: The size of the cells: 1 by default, or a file's own sizes if they are unequal.
+        accuracy: Stop once `flux_bounds` are this close, relatively.
+        labels: The coefficient of each label, as in `{0: 1, "*": 0}` or `"0-89=1,*=0"`.
+        crop: A box of the field, as in `np.s_[:100, 20:]`.
+        periodic: Solve the cell problems of a medium that repeats, and give their `tensor`.
+        flux_density: Give each axis its field of −k grad u.
+    """
+    keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}
+    return to_record(Effective, call("effective", progress, keys=keys, options=options))
+
+
+def upscale(
+    coefficient: Field | Sequence[Field],
+    *,
+    blocks: Integers,
+    shape: Integers | None = None,
+    spacing: Field | Sequence[Field] | None = None,
+    method: Method | None = None,
+    progress: Listener = None,
+    **options: Unpack[SampleOptions],
+) -> Upscaled:
+    """The effective coefficient of each block of `blocks` cells. The rest is as in `effective`."""
+    keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}
+    found = call("upscale", progress, keys=keys, options={**options, "blocks": blocks})
+    return to_record(Upscaled, found)

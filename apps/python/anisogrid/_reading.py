@@ -1,0 +1,50 @@
+"""The file readers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ._connection import call
+from ._keys import Path, ReadOptions
+from ._results import Medium, to_record
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def _type_name(dtype: DTypeLike | None) -> str | None:
+    return dtype if dtype is None or isinstance(dtype, str) else np.dtype(dtype).str
+
+
+def read_array(
+    path: Path, *, dtype: DTypeLike | None = None, **options: Unpack[ReadOptions]
+) -> NDArray[Any]:
+    """The values in a file of any format that the command reads, as float64 or complex128.
+
+    `path` may also be `FILE:NAME`, or a folder of images. `dtype` is that of a raw volume. A
+    calibration is applied, and cells without data become `fill`, by default NaN, with a warning.
+    """
+    values: NDArray[Any] = call(
+        "readArray", path=path, options={**options, "dtype": _type_name(dtype)}
+    )
+    return values
+
+
+def read_medium(
+    path: Path,
+    *,
+    labels: Mapping[Any, float] | None = None,
+    scale: float | None = None,
+    dtype: DTypeLike | None = None,
+    **options: Unpack[ReadOptions],
+) -> Medium:
+    """A file as `effective` reads it: the `coefficient`, and the `spacing` if its cells are not cubes.
+
+    Cells without data are closed, and a deck gives one field for each axis if they differ.
+    """
+    file = {"file": path, "labels": labels, "scale": scale, "dtype": _type_name(dtype), **options}
+    return to_record(Medium, call("readMedium", keys={"coefficient": file}))

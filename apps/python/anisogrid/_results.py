@@ -1,0 +1,251 @@
+"""Results. Each attribute is a key of the library's result, in snake case."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Status = Literal["converged", "rounding-limit", "max-iterations", "stagnated", "diverged"]
+
+
+class Record:
+    """Named values. `vars(record)` gives them as a dictionary."""
+
+    def __init__(self, /, **values: Any) -> None:
+        self.__dict__.update(values)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={_brief(value)}" for name, value in vars(self).items())
+        return f"{type(self).__name__}({values})"
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, np.ndarray) and value.size > 16:
+        return f"<array of shape {value.shape}>"
+    if isinstance(value, list) and len(value) > 3:
+        return f"<list of {len(value)}>"
+    return "Result(...)" if isinstance(value, Result) else repr(value)
+
+
+class Progress(Record):
+    """How far a call has come. What does not apply to the call is None."""
+
+    iteration: int | None = None
+    residual: float | None = None
+    axis: int | None = None
+    label: int | None = None
+    """In `conductance`, the terminal that is at 1: the one at `index` of `count`."""
+    index: int | None = None
+    count: int | None = None
+    time: float | None = None
+    steps: int | None = None
+    fraction: float | None = None
+
+
+class Sweeps(Record):
+    """Sweeps of the smoother, around the coarse correction."""
+
+    before: int
+    after: int
+
+
+class Level(Record):
+    """One grid of the hierarchy."""
+
+    shape: tuple[int, ...]
+    dilation: list[int] | None
+    transfer: str | None
+    smoother: str
+    sweeps: Sweeps | None = None
+    visits_twice: bool = False
+    line_axes: list[int] | None = None
+
+
+class Choices(Record):
+    """The parts of the method that hold for all levels, named or planned."""
+
+    cycle: str
+    coarse: str
+    accelerator: str
+    precision: str
+    stop: str
+
+
+class Seconds(Record):
+    """The solver's own time, without the transfer of arrays."""
+
+    setup: float
+    solve: float
+
+
+class Terminal(Record):
+    """One conductor, and the flow from it into the medium."""
+
+    label: int
+    value: float
+    inflow: float
+
+
+class Balance(Record):
+    """All that flows in. `imbalance` is the sum of the others."""
+
+    sides: float
+    sources: float
+    terminals: float
+    fixed: float
+    reaction: float
+    imbalance: float
+
+
+class Answer(Record):
+    """What a call returns."""
+
+    notes: Sequence[str] = ()
+    """What was taken from files: cell sizes, cells without data, a calibration."""
+
+
+class Result(Answer):
+    """A solution, and how far it can be trusted."""
+
+    status: Status
+    solution: NDArray[Any]
+    """In the shape of the grid: float64, or complex128 for a complex problem."""
+    residual: float
+    """‖b − Au‖₂/‖b‖₂, recomputed from the solution."""
+    error_estimate: float | None = None
+    iterations: int
+    history: list[float]
+    levels: list[Level]
+    method: Choices
+    inflow: list[list[float]] | None
+    """Per axis, the flux into the domain through its low and high sides."""
+    connected: list[bool] | None
+    warnings: list[str]
+    threads: int
+    seconds: Seconds
+    terminals: list[Terminal] | None = None
+    fixed_inflow: float | None = None
+    balance: Balance | None = None
+
+
+class AxisFlow(Record):
+    """The flow along one axis, from u = 1 on its low side to u = 0 on its high side."""
+
+    axis: int
+    flux: float
+    effective_coefficient: float
+    mean_coefficient: float
+    connected: bool
+    tortuosity: float | None
+    """The mean coefficient over the effective one; None if the sides are not connected."""
+    flux_density: Array | None = None
+    """If asked for: −k grad u in each cell, with the shape (axes, *shape)."""
+    result: Result
+
+
+class Effective(Answer):
+    """What `effective` found."""
+
+    shape: tuple[int, ...]
+    """After any crop."""
+    axes: list[AxisFlow]
+    tensor: Array | None = None
+    """With `periodic`: entry (a, b) is the mean flux along a, for a mean gradient of −1 along b."""
+
+
+class Upscaled(Answer):
+    """A coarse grid of blocks."""
+
+    shape: tuple[int, ...]
+    spacing: list[list[float]]
+    axes: list[int]
+    coefficient: Array
+    """Along each of `axes`, with the shape (axes, *shape)."""
+    threads: int
+    seconds: float
+
+
+class Conductance(Answer):
+    """Entry (i, j) of `matrix` is the inflow of terminal i, with terminal j at 1 and all else at 0."""
+
+    labels: list[int]
+    matrix: Array
+    iterations: int
+    warnings: list[str]
+    seconds: float
+
+
+class State(Record):
+    """The flows at one time."""
+
+    time: float
+    inflow: list[list[float]]
+    stored: float
+    """All that has flowed in so far."""
+    terminals: list[Terminal] | None = None
+    fixed_inflow: float | None = None
+
+
+class Evolution(Answer):
+    """What `evolve` found."""
+
+    times: Array
+    solution: Array
+    """With the shape (times, *shape)."""
+    states: list[State]
+    steps: int
+    iterations: int
+    error_estimate: float | None
+    warnings: list[str]
+    seconds: float
+
+
+class Medium(Answer):
+    """A coefficient, as its files mean it."""
+
+    shape: tuple[int, ...]
+    coefficient: Array | list[Array]
+    """A list has one field for each axis."""
+    spacing: float | list[Any]
+
+
+Kind = TypeVar("Kind", bound=Record)
+
+# A record under any other key is a plain Record, so nothing that the library adds is lost.
+_KINDS: dict[str, type[Record]] = {
+    "axes": AxisFlow,
+    "balance": Balance,
+    "levels": Level,
+    "method": Choices,
+    "result": Result,
+    "seconds": Seconds,
+    "states": State,
+    "sweeps": Sweeps,
+    "terminals": Terminal,
+}
+
+
+@cache
+def _snake_case(key: str) -> str:
+    return re.sub("[A-Z]", lambda capital: f"_{capital[0].lower()}", key)
+
+
+def _converted(key: str, value: Any) -> Any:
+    if isinstance(value, dict):
+        return to_record(_KINDS.get(key, Record), value)
+    if isinstance(value, list):
+        if key in ("matrix", "tensor", "times"):
+            return np.array(value, np.float64)
+        return tuple(value) if key == "shape" else [_converted(key, part) for part in value]
+    return value
+
+
+def to_record(kind: type[Kind], values: dict[str, Any]) -> Kind:
+    """The library's object as a record."""
+    return kind(**{_snake_case(key): _converted(key, value) for key, value in values.items()})

@@ -1,0 +1,186 @@
+"""`solve` and `Solver`."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import weakref
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._connection import Turn, call, current_folder, drop_solver, take_turn
+from ._errors import InputError
+from ._keys import Changes, Field, Path, Problem
+from ._progress import Listener
+from ._requests import problem_request
+from ._results import Array, Result, to_record
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+    from ._child import Child
+
+
+def _check_out(out: object) -> None:
+    is_usable = isinstance(out, np.ndarray) and out.dtype.kind in "fc" and out.flags.writeable
+    if out is not None and not is_usable:
+        raise InputError("out must be a writeable NumPy array of floats")
+
+
+def _result(values: dict[str, Any], out: NDArray[Any] | None) -> Result:
+    result = to_record(Result, values)
+    if out is not None:
+        solution = result.solution
+        if out.shape != solution.shape or not np.can_cast(solution.dtype, out.dtype, "same_kind"):
+            raise InputError(
+                f"out is {out.dtype} of shape {out.shape}, "
+                f"but the solution is {solution.dtype} of shape {solution.shape}"
+            )
+        out[...] = solution
+        result.solution = out
+    return result
+
+
+def solve(
+    problem: Path | Mapping[str, Any] | None = None,
+    /,
+    *,
+    guess: Field | None = None,
+    tolerance: float | None = None,
+    budget: int | None = None,
+    out: NDArray[Any] | None = None,
+    progress: Listener = None,
+    **keys: Unpack[Problem],
+) -> Result:
+    """Solves −div(k grad u) + c·u = f on a grid of 1 to 3 axes.
+
+    >>> solve(rhs=np.ones((255, 255))).solution.max()  # doctest: +ELLIPSIS
+    0.0736...
+
+    The keys are those of a problem file, in snake case: `rhs` (f), `coefficient` (k), `reaction`
+    (c), `boundary`, `fixed`, `centering`, `spacing`, `matrix`, `method` and so on. The shape comes
+    from the arrays, or from `shape`.
+
+    Args:
+        problem: A problem file or a mapping, whose keys the others override.
+        guess: Where the iteration starts.
+        tolerance: The relative accuracy to reach, in place of the method's.
+        budget: Return after this many iterations at most, whatever they reach.
+        out: Receives the solution.
+        progress: True shows a line on standard error; a function gets each `Progress`.
+
+    Raises:
+        InputError: The problem is malformed, or has no answer.
+        ConvergenceError: The accuracy was not reached.
+    """
+    _check_out(out)
+    options = {"guess": guess, "tolerance": tolerance, "budget": budget}
+    return _result(call("solve", progress, options=options, **problem_request(problem, keys)), out)
+
+
+def _snapshot(value: Any) -> Any:
+    """A copy that later changes to the caller's arrays do not reach."""
+    if hasattr(value, "tocsr") or isinstance(value, np.ma.MaskedArray):
+        return value.copy()
+    if isinstance(value, Mapping):
+        return {key: _snapshot(part) for key, part in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_snapshot(part) for part in value]
+    is_array = hasattr(value, "__array__") and not isinstance(value, np.generic)
+    return np.asarray(value).copy() if is_array else copy.copy(value)
+
+
+class Solver:
+    """One set-up, for many right-hand sides. It takes the keys of `solve`.
+
+    Its memory is freed by `close`, at the end of a `with`, or when it is dropped. It keeps a copy
+    of its arrays, from which it is set up again after a Ctrl-C, or in another process.
+    """
+
+    _numbers = itertools.count()
+    _problem: dict[str, Any]
+    _child: Child | None
+
+    def __init__(
+        self, problem: Path | Mapping[str, Any] | None = None, /, **keys: Unpack[Problem]
+    ) -> None:
+        request = problem_request(problem, keys)
+        self.__setstate__({**request, "folder": current_folder()})
+        with take_turn() as turn:
+            self._open_in(turn)
+            self._problem = _snapshot(self._problem)
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._check_open()
+        return self._problem
+
+    def __setstate__(self, problem: dict[str, Any]) -> None:
+        self._problem = problem
+        self._number = next(self._numbers)
+        self._child = None
+        self._release = weakref.finalize(self, drop_solver, self._number)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The grid."""
+        return tuple(self._problem["shape"])
+
+    def solve(
+        self,
+        rhs: Field | None = None,
+        *,
+        guess: Field | None = None,
+        tolerance: float | None = None,
+        budget: int | None = None,
+        out: NDArray[Any] | None = None,
+        progress: Listener = None,
+    ) -> Result:
+        """Solves for `rhs`, or for the problem's own. The options are those of `solve`."""
+        _check_out(out)
+        options = {"rhs": rhs, "guess": guess, "tolerance": tolerance, "budget": budget}
+        with take_turn() as turn:
+            self._open_in(turn)
+            values = turn.call("solveAgain", progress, solver=self._number, options=options)
+        return _result(values, out)
+
+    def update(self, **changes: Unpack[Changes]) -> None:
+        """Replaces parts of the problem, in the same memory. If it fails, nothing has changed."""
+        given = {key: value for key, value in changes.items() if value is not None}
+        with take_turn() as turn:
+            self._open_in(turn)
+            old = self._problem
+            new = {**old, "keys": {**old["keys"], **_snapshot(given)}}
+            # Whenever a Ctrl-C falls, the child must not keep another problem than this copy.
+            self._child = None
+            turn.call("updateSolver", solver=self._number, keys=given, folder=old["folder"])
+            self._problem, self._child = new, turn.child
+
+    def flux_density(self, solution: ArrayLike) -> Array:
+        """−k grad u in each cell, for the problem as it now is, with the shape (axes, *shape)."""
+        self._check_open()
+        density: Array = call("fluxDensity", options={"solution": solution}, **self._problem)
+        return density
+
+    def close(self) -> None:
+        """Frees the solver's memory. A second call does nothing."""
+        self._release()
+        self._problem = {"shape": self._problem.get("shape", ())}
+
+    def _check_open(self) -> None:
+        if not self._release.alive:
+            raise InputError("This solver has been closed.")
+
+    def _open_in(self, turn: Turn) -> None:
+        self._check_open()
+        if self._child is not turn.child:
+            self._problem["shape"] = turn.call("openSolver", solver=self._number, **self._problem)
+            self._child = turn.child

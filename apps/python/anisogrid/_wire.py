@@ -1,0 +1,186 @@
+"""Messages on the pipes. src/pipes.ts is the other end, and describes them."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from io import RawIOBase
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError
+
+_VALUES_PER_WRITE = 2**16
+# The keys in these are the user's own names.
+_VERBATIM = ("labels", "parameters", "pick")
+
+
+def _camel_case(key: str) -> str:
+    return re.sub("(?<=[a-z])_([a-z])", lambda start: start[1].upper(), key)
+
+
+class Message:
+    """A request, checked whole before any of it is written."""
+
+    def __init__(self, body: Mapping[str, Any], largest_array: float = math.inf) -> None:
+        self._arrays: list[NDArray[Any]] = []
+        self._largest_array = largest_array
+        plain = self._plain(body, "")
+        shapes = [[array.shape, array.dtype.kind == "c"] for array in self._arrays]
+        text = json.dumps({"arrays": shapes, "body": plain}).encode()
+        self._head = len(text).to_bytes(4, "little") + text
+
+    def write(self, pipe: RawIOBase) -> None:
+        """Writes the text, and then the arrays as row-major float64."""
+        _write(pipe, self._head)
+        for array in self._arrays:
+            for part in (array.real, array.imag) if array.dtype.kind == "c" else (array,):
+                for piece in _pieces(part):
+                    _write(pipe, piece.data.cast("B"))
+
+    def _plain(self, value: Any, place: str) -> Any:
+        if value is None or isinstance(value, (str, bool)):
+            return value
+        if isinstance(value, Integral):
+            return int(value)
+        if isinstance(value, Real):
+            number = float(value)
+            return number if math.isfinite(number) else {"$number": json.dumps(number)}
+        if isinstance(value, slice):
+            if value.step not in (None, 1):
+                raise InputError(f"{place} has a step, and only whole ranges can be taken")
+            ends = self._plain([value.start, value.stop], place)
+            return [ends] if place == "crop" else ends
+        if isinstance(value, os.PathLike):
+            return os.fsdecode(value)
+        if hasattr(value, "tocsr") or (place == "matrix" and hasattr(value, "__array__")):
+            return self._matrix(value, place)
+        if isinstance(value, Mapping):
+            return self._mapping(value, place)
+        if isinstance(value, Sequence) and not isinstance(value, (bytes, memoryview)):
+            return [self._plain(part, f"{place}[{index}]") for index, part in enumerate(value)]
+        return self._array(value, place)
+
+    def _mapping(self, keys: Mapping[Any, Any], place: str) -> dict[str, Any]:
+        prefix = "" if place in ("", "keys", "options") else f"{place}."
+        rename = str if place.endswith(_VERBATIM) else _camel_case
+        return {
+            rename(str(key)): self._plain(value, f"{prefix}{key}")
+            for key, value in keys.items()
+            if value is not None
+        }
+
+    def _array(self, value: Any, place: str) -> Any:
+        if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+            raise InputError(f"{place} has masked values; give them one, as in .filled(0)")
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufc":
+            found = f"values of type {array.dtype}" if array.ndim else type(value).__name__
+            raise InputError(f"{place} must hold numbers, not {found}")
+        if array.ndim == 0 and array.dtype.kind != "c":
+            isnumber = array.dtype.kind != "b" or isinstance(value, np.ndarray)
+            return self._plain(float(array) if isnumber else bool(array), place)
+        if array.size == 0:
+            return []
+        if array.size > self._largest_array:
+            raise InputError(
+                f"{place} has shape {array.shape}, which needs more than the 4 GiB that the solver "
+                "can use; crop it, or split it across MPI ranks with the anisogrid command"
+            )
+        return {"$array": self._add(array)}
+
+    def _matrix(self, matrix: Any, place: str) -> dict[str, Any]:
+        if place != "matrix":
+            raise InputError(f"{place} is a sparse matrix; give a dense array, as in .toarray()")
+        if not hasattr(matrix, "tocsr"):
+            matrix = np.asarray(matrix)
+        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"matrix has shape {matrix.shape}, but must be square")
+        if matrix.dtype.kind not in "biuf":
+            raise InputError(f"matrix must hold real numbers, not values of type {matrix.dtype}")
+        if isinstance(matrix, np.ndarray):
+            rows, columns = matrix.nonzero()
+            parts = (
+                np.searchsorted(rows, np.arange(len(matrix) + 1)),
+                columns,
+                matrix[rows, columns],
+            )
+        else:
+            sparse = matrix.tocsr()
+            if not sparse.has_canonical_format:
+                sparse = sparse.copy()
+                sparse.sum_duplicates()
+            parts = sparse.indptr, sparse.indices[: sparse.nnz], sparse.data[: sparse.nnz]
+        names = ("rowPointers", "columnIndices", "values")
+        return {name: {"$flat": self._add(part)} for name, part in zip(names, parts, strict=True)}
+
+    def _add(self, array: NDArray[Any]) -> int:
+        self._arrays.append(array)
+        return len(self._arrays) - 1
+
+
+def _pieces(array: NDArray[Any]) -> Iterator[NDArray[np.float64]]:
+    """Any array as row-major float64, a little at a time, so that none is copied whole."""
+    if array.size == 0:
+        return
+    if array.size <= _VALUES_PER_WRITE or (array.dtype == np.float64 and array.flags.c_contiguous):
+        yield np.ascontiguousarray(array, np.float64).reshape(-1)
+        return
+    # Eight rows or more share the cache lines of an array in Fortran order.
+    rows = max(8, _VALUES_PER_WRITE * len(array) // array.size)
+    for start in range(0, len(array), rows):
+        yield np.ascontiguousarray(array[start : start + rows], np.float64).reshape(-1)
+
+
+def _write(pipe: RawIOBase, data: bytes | memoryview) -> None:
+    rest = memoryview(data)
+    while rest:
+        rest = rest[pipe.write(rest) or 0 :]
+
+
+def _fill(pipe: RawIOBase, rest: memoryview) -> None:
+    while rest:
+        count = pipe.readinto(rest)
+        if not count:
+            raise BrokenPipeError
+        rest = rest[count:]
+
+
+def _read_bytes(pipe: RawIOBase, count: int) -> bytearray:
+    data = bytearray(count)
+    _fill(pipe, memoryview(data))
+    return data
+
+
+def _read_array(pipe: RawIOBase, shape: list[int], is_complex: bool) -> NDArray[Any]:
+    values = np.empty(shape)
+    _fill(pipe, values.reshape(-1).data.cast("B"))
+    if not is_complex:
+        return values
+    both = values.astype(np.complex128)
+    both.imag = _read_array(pipe, shape, False)
+    return both
+
+
+def read_message(pipe: RawIOBase) -> Any:
+    """Waits for a message. A pipe that has closed raises BrokenPipeError."""
+    head = json.loads(_read_bytes(pipe, int.from_bytes(_read_bytes(pipe, 4), "little")))
+    return _revived(head["body"], [_read_array(pipe, *array) for array in head["arrays"]])
+
+
+def _revived(value: Any, arrays: list[NDArray[Any]]) -> Any:
+    if isinstance(value, list):
+        return [_revived(part, arrays) for part in value]
+    if not isinstance(value, dict):
+        return value
+    if "$array" in value:
+        return arrays[value["$array"]]
+    if "$number" in value:
+        return float(value["$number"])
+    return {key: _revived(part, arrays) for key, part in value.items()}

@@ -1,0 +1,35 @@
+// Bundles the solver, with all that it depends on, into the folder that the wheel carries.
+import { copyFileSync, readdirSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const outdir = here('dist');
+rmSync(outdir, { recursive: true, force: true });
+
+// Never set keepNames: the solver's threads start from the source text of functions.
+const { metafile } = await build({
+  absWorkingDir: here('../..'),
+  tsconfig: here('../../tsconfig.json'),
+  entryPoints: [here('src/main.ts')],
+  outdir,
+  outExtension: { '.js': '.mjs' },
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.19',
+  mainFields: ['module', 'main'],
+  minifyWhitespace: true,
+  metafile: true,
+});
+
+for (const input of Object.keys(metafile.inputs)) {
+  const [path, name] = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(input) ?? [];
+  if (!path) continue;
+  const folder = resolve(here('../..'), path);
+  const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+  if (!licence) throw new Error(`${name} is bundled, but has no licence file`);
+  copyFileSync(join(folder, licence), join(outdir, `${name.replace('/', '-')}.notice.txt`));
+}

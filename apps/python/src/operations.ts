@@ -1,0 +1,102 @@
+import {
+  conductance,
+  effective,
+  evolve,
+  faceFlows,
+  fluxDensity,
+  solve,
+  upscale,
+  type Medium,
+  type Method,
+  type Problem,
+  type UpscaleOptions,
+} from '@anisogrid/multigrid';
+import { InputError } from '@anisogrid/laurent';
+import { MAX_POINTS } from '@anisogrid/multigrid/internal';
+import { loadArray } from '@anisogrid/problem-file';
+import { resolvePath, sizesIfUnequal } from '@anisogrid/problem-file/internal';
+import type { Call } from './call.js';
+import { disk, optionsOf, problemOf, withLists } from './inputs.js';
+import { Shaped } from './pipes.js';
+import { stacked } from './results.js';
+import { openSolver, solveAgain, solveOptionsOf, updateSolver } from './solvers.js';
+
+async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method?: Method } }> {
+  const { method, ...medium } = await problemOf(call, { spacing: sizesIfUnequal });
+  return { medium: medium as Medium, options: { ...withLists(call.request.options), method } };
+}
+
+/** A problem, and a solution of it that may be all that shows the grid. */
+async function solvedOf(call: Call): Promise<[Problem, Float64Array]> {
+  const given = call.request.options.solution as Partial<Shaped> | undefined;
+  if (!given?.shape) throw new InputError('solution must be an array');
+  const problem = await problemOf(call, { shape: given.shape });
+  return [problem, (await optionsOf(call, 'solution')).solution as Float64Array];
+}
+
+/** What Python may ask. Keys and options pass through to the library, which judges them. */
+export const operations: Record<string, (call: Call) => unknown> = {
+  greet: () => MAX_POINTS,
+
+  async solve(call) {
+    const problem = await problemOf(call);
+    return solve(problem, undefined, await solveOptionsOf(call));
+  },
+
+  openSolver,
+  solveAgain,
+  updateSolver,
+
+  async conductance(call) {
+    return conductance(await problemOf(call), undefined, { onIteration: call.report });
+  },
+
+  async evolve(call) {
+    const evolution = await evolve(await problemOf(call), undefined, { onStep: call.report });
+    return { ...evolution, solution: stacked(evolution.solution, call.shape) };
+  },
+
+  async fluxDensity(call) {
+    return stacked(fluxDensity(...(await solvedOf(call))), call.shape);
+  },
+
+  async faceFlows(call) {
+    return faceFlows(...(await solvedOf(call))).map(
+      (flows, axis) => new Shaped(call.shape.with(axis, call.shape[axis] + 1), flows),
+    );
+  },
+
+  async effective(call) {
+    const { medium, options } = await mediumOf(call);
+    const found = await effective(medium, { ...options, onIteration: call.report });
+    call.shape = found.shape;
+    return found;
+  },
+
+  async upscale(call) {
+    const { medium, options } = await mediumOf(call);
+    const onProgress = (fraction: number): void => call.report({ fraction });
+    const found = await upscale(medium, { ...options, onProgress } as UpscaleOptions);
+    return { ...found, coefficient: stacked(found.coefficient, found.shape) };
+  },
+
+  async readMedium(call) {
+    const { shape, coefficient, spacing } = (await mediumOf(call)).medium;
+    const shaped = (field: unknown): unknown =>
+      field instanceof Float64Array ? new Shaped(shape, field) : field;
+    const fields = Array.isArray(coefficient) ? coefficient.map(shaped) : shaped(coefficient);
+    return { shape, coefficient: fields, spacing };
+  },
+
+  async readArray({ request, warnings }) {
+    const { fill = NaN, ...options } = withLists(request.options);
+    if (typeof fill !== 'number' && fill !== 'keep')
+      throw new InputError('fill must be a number or "keep"');
+    const array = await loadArray(resolvePath(request.path!, request.folder), disk, options);
+    const { applyFacts } = await import('@anisogrid/formats');
+    const meant = applyFacts(array, { role: 'values', fill, inPlace: true });
+    // A bare array has no other place for notes.
+    for (const remark of [...meant.notes, ...meant.warnings]) warnings.add(remark);
+    return new Shaped(array.shape, meant.data, array.imaginary);
+  },
+};
