@@ -281,6 +281,9 @@ importers:
       '@anisogrid/basics':
         specifier: workspace:*
         version: link:../basics
+      '@anisogrid/graph':
+        specifier: workspace:*
+        version: link:../graph
       '@anisogrid/grid':
         specifier: workspace:*
         version: link:../grid

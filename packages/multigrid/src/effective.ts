@@ -1,7 +1,9 @@
 import { combine, type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { InputError } from '@anisogrid/laurent';
+import { type FluxBounds, ROUNDINGS_PER_TERM, ROUNDOFF } from './bounds/flux-bounds.js';
 import { slabBoundaries } from './operator/discretize.js';
 import { cellWidths } from './operator/sides/geometry.js';
-import { checkInteger, checkKeys, product, valueAt } from './problem/checks.js';
+import { checkInteger, checkKeys, checkNumber, product, valueAt } from './problem/checks.js';
 import { type Description, describeProblem, readShape } from './problem/describe.js';
 import { solveOn } from './solver.js';
 import type { AxisBoundary, Field, Method, Problem, Progress, Result } from './types.js';
@@ -19,6 +21,10 @@ export interface Medium {
 export interface EffectiveOptions {
   /** Default: all. */
   axes?: readonly number[];
+  /** Stops once the bounds on the flux are this close, relatively, in place of the tolerance. */
+  accuracy?: number;
+  /** At most this many iterations along each axis. The bounds hold for what they reach. */
+  budget?: number;
   method?: Method;
   signal?: AbortSignal;
   onIteration?: (progress: Progress & { axis: number }) => void;
@@ -28,13 +34,17 @@ export interface EffectiveOptions {
 export interface AxisFlow {
   axis: number;
   flux: number;
+  /** The exact flux of the discrete problem lies between these. Null for a tensor, and with `periodic`. */
+  fluxBounds: [number, number] | null;
   /** The constant coefficient that would carry the same flux. */
   effectiveCoefficient: number;
+  effectiveCoefficientBounds: [number, number] | null;
   /** The volume-weighted mean of k along this axis: for open and closed cells, the open fraction. */
   meanCoefficient: number;
   connected: boolean;
   /** The mean coefficient over the effective one; null if the sides are not connected. */
   tortuosity: number | null;
+  tortuosityBounds: [number, number] | null;
   result: Result;
 }
 
@@ -54,6 +64,12 @@ function integral({ region }: Description, widths: readonly Float64Array[], fiel
   return along(0);
 }
 
+/** Bounds that are moved apart by what so many roundings can lose. */
+function widened(lower: number, upper: number, roundings: number): [number, number] {
+  const slack = ROUNDOFF * (roundings + ROUNDINGS_PER_TERM);
+  return [lower * (1 - slack), upper * (1 + slack)];
+}
+
 /** `effective`, for a medium that lies in slabs across ranks. */
 export async function effectiveOn(
   ranks: Ranks,
@@ -61,7 +77,14 @@ export async function effectiveOn(
   options: EffectiveOptions = {},
 ): Promise<{ axes: AxisFlow[] }> {
   checkKeys('the medium', medium, ['shape', 'coefficient', 'spacing']);
-  checkKeys('the options of effective', options, ['axes', 'method', 'signal', 'onIteration']);
+  checkKeys('the options of effective', options, [
+    'axes',
+    'accuracy',
+    'budget',
+    'method',
+    'signal',
+    'onIteration',
+  ]);
   const shape = readShape(medium.shape);
   const problem = { ...medium, spacing: medium.spacing ?? 1, centering: 'cell' } as const;
   const [from, to] = slabBoundaries(shape[0], ranks.size).slice(ranks.rank);
@@ -72,30 +95,70 @@ export async function effectiveOn(
     checkInteger('The axis', axis, 0, shape.length - 1),
   );
 
+  const { operator } = description;
+  const hasTensor = operator.kind === 'field' && operator.tensor !== null;
+  const accuracy =
+    options.accuracy === undefined
+      ? undefined
+      : checkNumber('accuracy', options.accuracy, 'positive');
+  if (hasTensor && accuracy !== undefined)
+    throw new InputError('accuracy needs bounds on the flux, and a tensor has none.');
+  // The sums over each axis, in the lengths and in the mean.
+  const roundings = 3 * shape.reduce((a, b) => a + b, ranks.size);
+
   const axes: AxisFlow[] = [];
   for (const axis of wanted) {
     const boundary = shape.map((_, other): AxisBoundary =>
       other === axis ? { low: { dirichlet: 1 }, high: 'dirichlet' } : 'neumann',
     );
+    let proved = null as FluxBounds | null;
+    const receive = (bounds: FluxBounds): void => void (proved = bounds);
     const result = await solveOn(
       ranks,
       { ...problem, boundary },
       { stop: 'error', ...options.method },
       {
         signal: options.signal,
+        budget: options.budget,
         onIteration: (progress) => options.onIteration?.({ ...progress, axis }),
       },
+      hasTensor ? undefined : { axis, accuracy, receive },
     );
     const connected = result.connected?.[axis] ?? false;
-    // Near u = 0 a float has digits to spare; near u = 1 a tiny flux would be lost in rounding.
-    const flux = connected && result.inflow ? -result.inflow[axis][1] : 0;
-    const effectiveCoefficient = (flux * lengths[axis]) / product(lengths.toSpliced(axis, 1));
+    const perFlux = lengths[axis] / product(lengths.toSpliced(axis, 1));
+    const outflow = connected && result.inflow ? -result.inflow[axis][1] : 0;
+    // What is left has no path, or one coefficient and so a closed form.
+    const exact = connected ? valueAt(description.axes[axis].coefficient, 0) / perFlux : 0;
+    const flux = hasTensor ? outflow : (proved?.estimate ?? exact);
+    const fluxBounds: AxisFlow['fluxBounds'] = proved
+      ? [proved.lower, proved.upper]
+      : hasTensor
+        ? null
+        : widened(exact, exact, roundings);
+    const effectiveCoefficient = flux * perFlux;
+    const bounds =
+      fluxBounds && widened(fluxBounds[0] * perFlux, fluxBounds[1] * perFlux, roundings);
     const [total] = combine(ranks, [
       integral(description, widths, description.axes[axis].coefficient),
     ]);
     const meanCoefficient = total / product(lengths);
     const tortuosity = connected ? meanCoefficient / effectiveCoefficient : null;
-    axes.push({ axis, flux, effectiveCoefficient, meanCoefficient, connected, tortuosity, result });
+    const tortuosityBounds =
+      connected && bounds
+        ? widened(meanCoefficient / bounds[1], meanCoefficient / bounds[0], roundings)
+        : null;
+    axes.push({
+      axis,
+      flux,
+      fluxBounds,
+      effectiveCoefficient,
+      effectiveCoefficientBounds: bounds,
+      meanCoefficient,
+      connected,
+      tortuosity,
+      tortuosityBounds,
+      result,
+    });
   }
   return { axes };
 }

@@ -15,8 +15,19 @@ const describeReached = ({ residual, errorEstimate }: Reached): string =>
   `the relative residual is ${residual.toExponential(2)}` +
   (errorEstimate === undefined ? '' : ` and the estimated error ${errorEstimate.toExponential(2)}`);
 
-export function roundingWarnings(reached: Reached, tolerance: number): string[] {
+/** With `isOnBounds`, the tolerance is the accuracy asked of the bounds on a flux. */
+export function roundingWarnings(
+  reached: Reached,
+  tolerance: number,
+  isOnBounds: boolean,
+): string[] {
   if (reached.status !== 'rounding-limit') return [];
+  if (isOnBounds) {
+    const width = reached.errorEstimate?.toExponential(2);
+    return [
+      `Rounding in float64 keeps the bounds on the flux ${width} apart, short of the accuracy ${tolerance}.`,
+    ];
+  }
   return [
     `Rounding in float64 stopped the solve short of the tolerance ${tolerance}: ${describeReached(reached)}.`,
   ];

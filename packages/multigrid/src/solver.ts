@@ -15,7 +15,7 @@ import {
 import { copyOf } from './problem/copy.js';
 import { type Description, describeProblem, readShape } from './problem/describe.js';
 import { type NamedMethod, readMethod } from './problem/method.js';
-import { readRequest } from './problem/request.js';
+import { type Proof, readRequest } from './problem/request.js';
 import { ConvergenceError, hasFailed } from './result.js';
 import { acquireSession, returnSession } from './session/pool.js';
 import type { Order, Session } from './session/session.js';
@@ -66,6 +66,7 @@ class QueuedSolver implements Solver {
     method: Method | undefined,
     private readonly ranks: Ranks,
     private readonly isOneShot: boolean,
+    private readonly proof?: Proof,
   ) {
     const startedAt = performance.now();
     if (!isRecord(problem as unknown)) checkKeys('the problem', problem, []);
@@ -110,7 +111,7 @@ class QueuedSolver implements Solver {
         setUp,
         this.description,
         this.problem.sources,
-        request,
+        { ...request, proof: this.proof },
         this.ranks,
       );
       for (let yieldedAt = startedAt; ;) {
@@ -231,8 +232,9 @@ export async function solveOn<Out extends SolutionArray = Float64Array>(
   problem: Problem,
   method?: Method,
   options?: SolveOptions<Out>,
+  proof?: Proof,
 ): Promise<Result<Out>> {
-  const solver = new QueuedSolver(problem, method, ranks, true);
+  const solver = new QueuedSolver(problem, method, ranks, true, proof);
   try {
     return await solver.solve(undefined, options);
   } finally {

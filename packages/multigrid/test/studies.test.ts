@@ -45,7 +45,11 @@ describe('the periodic tensor', () => {
       coefficient: sample(shape, ([, j]) => layers[j]),
       spacing: [2, widths, 1],
     };
-    const { tensor, axes } = await effective(medium, { periodic: true, fluxDensity: true });
+    const { tensor, axes } = await effective(medium, {
+      periodic: true,
+      fluxDensity: true,
+      method: { tolerance: 1e-12 },
+    });
     const along = layers.reduce((sum, k, j) => sum + k * widths[j], 0) / 7;
     const across = 7 / layers.reduce((sum, k, j) => sum + widths[j] / k, 0);
     [along, across, along].forEach((exact, a) =>

@@ -47,6 +47,10 @@ export class Int {
   over(other: IntLike): Int {
     return this.with(0x6e, other);
   }
+  /** With zeros from the left. */
+  shiftedRight(bits: IntLike): Int {
+    return this.with(0x76, bits);
+  }
   and(other: IntLike): Int {
     return this.with(0x71, other);
   }

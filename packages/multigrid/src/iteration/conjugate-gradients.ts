@@ -15,8 +15,16 @@ import {
   total,
   type View,
 } from '@anisogrid/simd/internal';
-import { beginnings, type Iteration, normOf, type Preconditioner } from './iteration.js';
+import {
+  beginnings,
+  type Correction,
+  type Iteration,
+  normOf,
+  type Preconditioner,
+} from './iteration.js';
 import { dot, loads, overUnknowns, trueResidual, type Unknowns } from './measures.js';
+import { LEAST_ERROR } from './stopping.js';
+import { Trend } from './trend.js';
 
 /** Totals: z·r, p·r, z·Az, p·Az and z·z, where p is the last direction. */
 const productsKernel = defineKernel(
@@ -33,7 +41,7 @@ const productsKernel = defineKernel(
   },
 );
 
-/** p = z + beta·p, and x += alpha·p. Totals: ‖x‖². */
+/** p = z + beta·p, and x += alpha·p. Totals: ‖x‖² and ‖p‖². */
 const advanceKernel = defineKernel(
   'advance',
   ({
@@ -55,6 +63,7 @@ const advanceKernel = defineKernel(
       ...direction.map((view, part) => store(view, p[part])),
       ...x.map((view, part) => store(view, next[part])),
       total(dot(scaled, scaled)),
+      total(dot(p, p)),
     ];
   },
 );
@@ -91,6 +100,8 @@ export function conjugateGradients(
   let totals: number[] | null = null;
   let curvature = Infinity;
   let sizeOfX = 0;
+  let length = 0;
+  const [corrections, gains] = [new Trend(), new Trend()];
   let extraCorrection: (() => void) | null = null;
   let isCorrected = false;
   const precondition = (): number[] => {
@@ -109,29 +120,43 @@ export function conjugateGradients(
   const iteration = {
     breakdown: null as Iteration['breakdown'],
     sizeOfB,
+    corrections,
+    gains,
     start: (isZero?: boolean): number => {
-      [totals, curvature, sizeOfX, iteration.breakdown] = [null, Infinity, 0, null];
+      [totals, curvature, iteration.breakdown] = [null, Infinity, null];
+      corrections.clear();
+      gains.clear();
       return start(isZero);
     },
     step: (): number => {
-      const [zr, pr, zAz, pAz] = precondition();
+      const [zr, pr, zAz, pAz, zz] = precondition();
       // Where rounding leaves nothing of the conjugate direction, the recurrence starts afresh.
       const remaining = zAz - (pAz * pAz) / curvature;
       const weight = remaining > 1e-5 * zAz ? -pAz / curvature : 0;
       curvature = weight === 0 ? zAz : remaining;
       iteration.breakdown =
         zAz < 0 || remaining < -1e-2 * zAz ? 'operator' : zr > 0 && zAz > 0 ? null : 'cycle';
-      const length = curvature > 0 ? (zr + weight * pr) / curvature : 0;
+      length = curvature > 0 ? (zr + weight * pr) / curvature : 0;
       if (!(curvature > 0)) curvature = Infinity;
       grid.setScalar(alpha, length);
       grid.setScalar(beta, weight);
       totals = null;
       runAdvance();
-      sizeOfX = normOf(scheduler, advance);
+      const [xx, pp] = scheduler.takeTotals(advance);
+      sizeOfX = Math.sqrt(xx);
+      // A short step proves nothing while the cycle asks for more. Nor does a 0, which has underflowed.
+      corrections.record(Math.sqrt(Math.max(zz, length * length * pp) || Infinity) / sizeOfX);
+      gains.record(length * (zr + weight * pr));
       return normOf(scheduler, residual);
     },
-    // A correction of 0 for a residual that is not 0 has underflowed, and says nothing.
-    estimateError: (): number => Math.sqrt(precondition()[4] || Infinity) / sizeOfX,
+    remaining: (looksAhead: boolean): Correction => {
+      const { last } = corrections;
+      if (looksAhead && last < Infinity)
+        return { size: Math.sqrt(precondition()[4] || Infinity) / sizeOfX, shape: z };
+      // Steps that only stir the last digits of x do not add up.
+      const tail = last < LEAST_ERROR ? Math.min(1, corrections.tail) : corrections.tail;
+      return { size: last * tail, shape: direction, factor: Math.max(1, length) * tail };
+    },
     sizeOfX: (): number => sizeOfX,
     setExtraCorrection: (correct: (() => void) | null): void => {
       // A direction from another preconditioner would slow all later steps, so it is forgotten.

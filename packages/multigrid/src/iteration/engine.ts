@@ -1,18 +1,26 @@
-import type { Precision } from '@anisogrid/simd/internal';
-import { measure, Scheduler, share } from '@anisogrid/grid/internal';
+import type { Precision, View } from '@anisogrid/simd/internal';
+import { isStored, measure, Scheduler, share, type Stage } from '@anisogrid/grid/internal';
 import { buildHierarchy } from '../levels/hierarchy.js';
-import type { Islands } from '../levels/islands.js';
+import { findIslands, type Islands } from '../levels/islands.js';
 import { summariseLevels } from '../outputs/summary.js';
 import type { System } from '../operator/system.js';
 import type { Plan } from '../plan/plan.js';
 import type { LevelSummary } from '../types.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { cycleSteps } from './cycle.js';
-import { correct, type Iteration, stationaryIteration } from './iteration.js';
-import { exchanges, roundingScale, trueResidual, type Unknowns } from './measures.js';
+import { correct, type Correction, type Iteration, stationaryIteration } from './iteration.js';
+import {
+  exchanges,
+  magnitudesOfB,
+  squares,
+  roundingScale,
+  trueResidual,
+  type Unknowns,
+} from './measures.js';
+import { ACCEPTABLE_ERROR } from './stopping.js';
 
-// Fluxes are derivatives of u, and are granted one digit less than it.
-const FLUX_ALLOWANCE = 10;
+// An island's own correction falls short of its error, so this much above the tolerance is suspect.
+const ISLAND_ALLOWANCE = 10;
 
 /** The levels and the iteration around them, in one precision. */
 export interface Engine {
@@ -23,25 +31,33 @@ export interface Engine {
   /** Takes the new values of a system that has been refilled. False if it needs another engine. */
   refill(system: System): boolean;
   summariseLevels(): LevelSummary[];
-  /** Sets the islands that conjugate gradients corrects beside each cycle. */
-  correctIslands(islands: Islands | null): void;
-  /** The relative error in x, in the fluxes that enter and leave, or in the islands: the largest. */
-  estimateErrorThoroughly(islands: Islands | null): number;
-  /** The ‖b − Ax‖ that rounding alone can explain. */
-  roundingLimit(): number;
+  /** Brings x on the grid up to date, and returns ‖b − Ax‖ as computed from it; null if x never lags. */
+  settle(): number | null;
+  /** False if an error above the tolerance may remain that the cycle cannot see. */
+  isTrusted(tolerance: number): boolean;
+  /** What a correction changes in the fluxes that enter and leave, relative to them. */
+  fluxChange(correction: Correction): number;
+  /** The ‖b − Ax‖ that rounding alone can explain, once `datum` is added to x. */
+  roundingLimit(datum: number): number;
+  /** How far rounding b can move x, relatively; 0 if that cannot matter. No step may follow. */
+  sensitivity(): number;
 }
 
 export function createEngine(
-  system: System,
+  first: System,
   plan: Plan,
   given: Unknowns,
   precision: Precision,
+  isStrong: boolean,
 ): Engine {
+  let system = first;
   const { settings } = plan;
   const { grid } = system.frame;
   const hierarchy = buildHierarchy(system, plan, precision, given.x.length > 1);
   // The same coefficients in float32 give the same residual, for half the traffic.
-  const unknowns = hierarchy.isExact ? { ...given, stencil: hierarchy.operator } : given;
+  const stencil = hierarchy.isExact ? hierarchy.operator : given.stencil;
+  const isCompensated = isStrong && isStored(stencil) && stencil.skew.length === 0;
+  const unknowns = { ...given, stencil, isCompensated };
   const { u: z, b: r } = hierarchy.levels[0] ?? hierarchy.coarsest;
   const steps = cycleSteps(hierarchy, settings);
   const preconditioner = { z, r, ...steps.cycle() };
@@ -55,14 +71,49 @@ export function createEngine(
     stationaryIteration(scheduler, unknowns, preconditioner, settings.stop === 'error');
   const refresh = scheduler.schedule(accelerated ? z.map((view) => share(grid, view)) : []);
 
-  function estimateFluxError(): number {
-    const [change, flux] = measure(exchanges(unknowns, z));
-    return change > 0 ? change / (FLUX_ALLOWANCE * Math.max(flux, change)) : 0;
+  let found: Islands | null | undefined;
+  function islands(): Islands | null {
+    if (found === undefined)
+      found = isStored(system.stencil) ? findIslands(system, system.stencil) : null;
+    return found;
+  }
+  const corrected = isStrong ? islands() : null;
+  accelerated?.setExtraCorrection(
+    corrected &&
+      (() => {
+        corrected.correct(z, r);
+        refresh();
+      }),
+  );
+
+  const measureWith = (value: number, stage: (scalar: View) => Stage): number[] =>
+    grid.workspace.withScratch(() => measure(stage(grid.scalar(value))));
+
+  function fluxChange({ shape, factor = 1 }: Correction): number {
+    if (!shape) return 0;
+    const [change, flux] = measureWith(factor, (scalar) => exchanges(unknowns, shape, scalar));
+    return change > 0 ? change / Math.max(flux, change) : 0;
+  }
+
+  function sensitivity(): number {
+    const perSource = Number.EPSILON / iteration.sizeOfX();
+    // The unit keeps ‖b‖ at about 1 or, for a source in every cell, below the root of their number.
+    const resistance = system.contrast * (grid.shape[0] + grid.shape[1] + grid.shape[2]);
+    const atMost = perSource * grid.points ** 1.5 * resistance;
+    if (!(perSource < Infinity && atMost > ACCEPTABLE_ERROR)) return 0;
+    const { descent, rest } = preconditioner;
+    grid.workspace.withScratch(() =>
+      new Scheduler(grid.workspace).schedule([magnitudesOfB(unknowns, r), ...descent, ...rest])(),
+    );
+    return perSource * Math.sqrt(measure(squares(unknowns, z))[0]);
   }
 
   return {
     precision,
-    refill: hierarchy.refill,
+    refill(next) {
+      [system, found] = [next, undefined];
+      return hierarchy.refill(next);
+    },
     summariseLevels: () => summariseLevels(hierarchy, plan.order),
     iteration,
     fullMultigrid:
@@ -73,20 +124,13 @@ export function createEngine(
             correct(unknowns, z, false),
           ])
         : null,
-    correctIslands: (islands) =>
-      accelerated?.setExtraCorrection(
-        islands &&
-          (() => {
-            islands.correct(z, r);
-            refresh();
-          }),
-      ),
-    estimateErrorThoroughly: (islands) =>
-      Math.max(
-        iteration.estimateError(),
-        accelerated ? estimateFluxError() : 0,
-        islands ? islands.errorSize(r) / iteration.sizeOfX() : 0,
-      ),
-    roundingLimit: () => 8 * 2 ** -53 * Math.sqrt(measure(roundingScale(unknowns))[0]),
+    settle: () => null,
+    isTrusted: (tolerance) =>
+      (islands()?.errorSize(r) ?? 0) <=
+      ISLAND_ALLOWANCE * Math.max(tolerance, ACCEPTABLE_ERROR / 1000) * iteration.sizeOfX(),
+    fluxChange,
+    roundingLimit: (datum) =>
+      8 * 2 ** -53 * Math.sqrt(measureWith(datum, (scalar) => roundingScale(unknowns, scalar))[0]),
+    sensitivity,
   };
 }

@@ -1,3 +1,5 @@
+import type { Gauge } from './gauge.js';
+
 // Fluxes are derivatives of u, and the residual of a fine grid says little about their last digits.
 const ALLOWANCE = 100;
 
@@ -14,17 +16,14 @@ const sensitivity = (before: Reading, after: Reading): number =>
   (before.residual - after.residual);
 
 /**
- * Sides at 300 and 300.01 fill b with what they have in common, so the residual passes long before
- * the flux between them is right. This follows the inflow from step to step.
+ * The error in the inflow, for an iteration that estimates no error in u: how far the last steps moved
+ * it, in proportion to the residual that is left.
  */
-export class InflowWatch {
+export class InflowWatch implements Gauge {
   private last: Reading | null = null;
   private lastSensitivity = 0;
 
-  constructor(
-    private readonly measure: () => readonly number[],
-    private readonly tolerance: number,
-  ) {}
+  constructor(private readonly measure: () => readonly number[]) {}
 
   /** To be called before each step. */
   record(residual: number): void {
@@ -34,16 +33,16 @@ export class InflowWatch {
     this.last = now;
   }
 
-  /** Whether more steps would still change the inflow, and not only by rounding. */
-  isUnsettled(residual: number): boolean {
+  /** 0 once more steps would change the inflow only by rounding. */
+  error(_engine: unknown, residual: number): number {
     const { last } = this;
-    if (residual === 0) return false;
-    if (!last) return true;
+    if (residual === 0) return 0;
+    if (!last) return Infinity;
     const now = { inflow: this.measure(), residual };
-    if (!gains(last, now)) return false;
+    if (!gains(last, now)) return 0;
     const size = now.inflow.reduce((sum, flux) => sum + Math.abs(flux), 0);
     // One step may leave the inflow nearly alone by chance, so the one before it counts too.
     const toCome = residual * Math.max(sensitivity(last, now), this.lastSensitivity);
-    return toCome > ALLOWANCE * this.tolerance * size;
+    return toCome && toCome / (ALLOWANCE * size);
   }
 }

@@ -1,116 +1,94 @@
 import { InputError } from '@anisogrid/laurent';
-import type { Islands } from '../levels/islands.js';
-import type { Settings } from '../plan/settings.js';
 import type { Progress, Result } from '../types.js';
 import type { Engine } from './engine.js';
-import type { InflowWatch } from './inflow-watch.js';
-import { Monitor, type Remedy } from './monitor.js';
+import type { Gauge } from './gauge.js';
+import { type Goal, type Reading, StoppingRule } from './stopping.js';
+import type { Start } from './unknowns.js';
 
 /** What an iteration may ask of the solver that it runs in. */
 export interface Host {
-  readonly settings: Settings;
+  readonly goal: Goal;
+  readonly gauge: Gauge | null;
   /** Set for a matrix, whose definiteness nothing else has settled. */
   readonly mayBeIndefinite: boolean;
-  /** Replaces the engine with one whose cycle runs in float64. */
-  useDouble(): Engine;
-  islands(): Islands | null;
+  /** Replaces the engine with the most robust one. Null if it is that already. */
+  readonly strengthen: (() => Engine) | null;
   clearSolution(): void;
-  /** Gives each floating part the mean 0. Null if none floats. */
-  readonly centre: (() => void) | null;
-  /** Null where the stopping rule alone ends the solve. */
-  readonly inflow: InflowWatch | null;
+  /** Rounds x as giving it its level will. Null if it has its level. */
+  readonly level: (() => void) | null;
 }
 
-export type Outcome = Pick<
-  Result,
-  'status' | 'residual' | 'errorEstimate' | 'iterations' | 'history'
+export type Outcome = Required<
+  Pick<Result, 'status' | 'residual' | 'errorEstimate' | 'iterations' | 'history'>
 >;
 
-// How often centring may spoil a finished x.
-const MAX_SETBACKS = 20;
-
-/** Runs a started iteration to its end, and yields after every step. */
-export function* iterate(
-  host: Host,
-  first: Engine,
-  [sizeOfB, sizeOfR]: readonly [number, number],
-): Generator<Progress, Outcome> {
-  const { settings } = host;
-  const remedies = new Set<Remedy>();
-  if (settings.accelerator === 'cg') remedies.add('correct-islands');
-  if (first.precision === 'f32') remedies.add('use-double');
-  const monitor = new Monitor(settings, remedies);
-  const relative = (size: number): number => (sizeOfB === 0 ? 0 : size / sizeOfB);
+/** Runs a started iteration to its end, and yields after every step. x is then settled. */
+export function* iterate(host: Host, first: Engine, start: Start): Generator<Progress, Outcome> {
+  const { goal, gauge } = host;
+  const rule = new StoppingRule(goal, host.strengthen !== null);
+  const reported = (size: number): number => size && size / start.sizeOfB;
+  // What the held values have in common must not make the residual pass.
+  const strictly = (size: number): number =>
+    size && size / Math.min(start.sizeOfB, start.sizeOfLoad);
 
   const history: number[] = [];
   let engine = first;
-  let residual = relative(sizeOfR);
-  let errorEstimate: number | undefined;
-  let correctedIslands: Islands | null = null;
-  let isCentred = false;
-  let setbacks = 0;
+  let { sizeOfR } = start;
   for (;;) {
-    const { iteration, fullMultigrid, roundingLimit, estimateErrorThoroughly } = engine;
-    engine.correctIslands(correctedIslands);
-    const verdict = monitor.judge({
+    const { iteration, fullMultigrid } = engine;
+    const residual = strictly(sizeOfR);
+    const estimatesError = goal.covers !== 'residual';
+    const reading: Reading = {
       iteration: history.length,
       residual,
+      correction: estimatesError ? iteration.corrections.last : residual,
       hasBrokenDown: iteration.breakdown !== null,
-      estimateError: (thorough) =>
-        (errorEstimate = thorough
-          ? estimateErrorThoroughly(host.islands())
-          : iteration.estimateError()),
-      roundingLimit: () => relative(roundingLimit()),
-    });
-
-    const goesOn =
-      verdict === 'converged' &&
-      history.length < settings.maxIterations &&
-      host.inflow?.isUnsettled(residual);
-    if (verdict === null || goesOn) {
-      if (
-        host.mayBeIndefinite &&
-        iteration.breakdown === 'operator' &&
-        residual > 1e3 * relative(roundingLimit())
-      ) {
-        throw new InputError(
-          'The matrix is not positive semidefinite: there is a vector v with vᵀAv < 0.',
-        );
-      }
-      host.inflow?.record(residual);
-      const startsFull = fullMultigrid && history.length === 0;
-      if (startsFull) fullMultigrid();
-      residual = relative(startsFull ? iteration.start() : iteration.step());
-      isCentred = false;
-      yield { iteration: history.push(residual), residual };
-    } else if (verdict === 'correct-islands') {
-      correctedIslands = host.islands();
-    } else if (verdict === 'use-double') {
-      engine = host.useDouble();
-      if (!(residual < 1)) host.clearSolution();
-      residual = relative(engine.iteration.start());
-    } else {
-      let status = verdict;
-      if (host.centre && !isCentred) {
-        // Moving a part changes the rounding of x, and the status must hold for the x returned.
-        host.centre();
-        isCentred = true;
-        residual = relative(iteration.start());
-        const bound = verdict === 'rounding-limit' ? relative(roundingLimit()) : settings.tolerance;
-        if (
-          (verdict === 'converged' || verdict === 'rounding-limit') &&
-          residual > bound &&
-          setbacks++ < MAX_SETBACKS
-        ) {
-          monitor.startAfresh(history.length);
-          continue;
-        }
-        if (setbacks > MAX_SETBACKS) status = 'stagnated';
-      }
-      const estimate = settings.stop === 'error' && {
-        errorEstimate: residual === 0 ? 0 : errorEstimate,
-      };
-      return { status, residual, ...estimate, iterations: history.length, history };
+      error: () => (start.isSolved ? 0 : (gauge?.error(engine, residual) ?? 0)),
+      // Bounds need no trust.
+      isTrusted: () =>
+        start.isSolved ||
+        residual === 0 ||
+        goal.covers === 'error' ||
+        engine.isTrusted(goal.tolerance),
+      roundingLimit: () => strictly(engine.roundingLimit(0)),
+    };
+    let verdict = rule.judge(reading);
+    if (verdict !== 'continue') sizeOfR = engine.settle() ?? sizeOfR;
+    if (verdict === 'strengthen') {
+      engine = host.strengthen?.() ?? engine;
+      if (!(residual < 1 || (estimatesError && reading.correction < 0.01))) host.clearSolution();
+      sizeOfR = engine.iteration.start();
+      continue;
     }
+    if (verdict !== 'continue') {
+      // A solve that was cut short has not been asked for its error yet.
+      const isCutShort = verdict !== 'converged' && verdict !== 'rounding-limit';
+      const errorEstimate = isCutShort && estimatesError ? reading.error() : undefined;
+      if (host.level) {
+        host.level();
+        sizeOfR = iteration.start();
+      }
+      verdict = rule.confirm(verdict, {
+        residual: reported(sizeOfR),
+        roundingLimit: () => reported(engine.roundingLimit(start.datum)),
+        sensitivity: () => (start.hasSources && estimatesError ? engine.sensitivity() : 0),
+      });
+      if (verdict !== 'continue') {
+        const reached = { residual: reported(sizeOfR), errorEstimate: errorEstimate ?? rule.error };
+        return { status: verdict, ...reached, iterations: history.length, history };
+      }
+    }
+
+    const isIndefinite = host.mayBeIndefinite && iteration.breakdown === 'operator';
+    if (isIndefinite && sizeOfR > 1e3 * engine.roundingLimit(0)) {
+      throw new InputError(
+        'The matrix is not positive semidefinite: there is a vector v with vᵀAv < 0.',
+      );
+    }
+    gauge?.record?.(residual);
+    const startsFull = fullMultigrid && history.length === 0;
+    if (startsFull) fullMultigrid();
+    sizeOfR = startsFull ? iteration.start() : iteration.step();
+    yield { iteration: history.push(reported(sizeOfR)), residual: reported(sizeOfR) };
   }
 }

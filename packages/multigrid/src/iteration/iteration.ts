@@ -9,6 +9,14 @@ import {
   trueResidual,
   type Unknowns,
 } from './measures.js';
+import { Trend } from './trend.js';
+
+/** A change in x: its size relative to x, and the change itself as factor·shape if that is at hand. */
+export interface Correction {
+  readonly size: number;
+  readonly shape?: Vector;
+  readonly factor?: number;
+}
 
 /** A way to improve x. Every norm is scaled by the unknowns' unit. */
 export interface Iteration {
@@ -18,9 +26,13 @@ export interface Iteration {
   start(isZero?: boolean): number;
   /** Improves x once, and returns ‖b − Ax‖. */
   step(): number;
-  /** An estimate of the relative error in x. */
-  estimateError(): number;
-  /** ‖x‖, where errors are estimated. */
+  /** The sizes of the corrections since the start, relative to x, where errors are estimated. */
+  readonly corrections: Trend;
+  /** What those steps have taken off the energy of the error, where that is known. */
+  readonly gains: Trend;
+  /** The corrections still to come. With `looksAhead`, a cycle may be spent on finding them. */
+  remaining(looksAhead: boolean): Correction;
+  /** ‖x‖ after the last step, where errors are estimated. */
   sizeOfX(): number;
   /** Set once a step has found the operator or the cycle not to be positive. */
   readonly breakdown: 'operator' | 'cycle' | null;
@@ -91,11 +103,15 @@ export function stationaryIteration(
   let lastSize = Infinity;
   let error = Infinity;
   let sizeOfX = 0;
+  const corrections = new Trend();
   return {
+    corrections,
+    gains: new Trend(),
     breakdown: null,
     sizeOfB,
     start: (isZero) => {
       lastSize = error = Infinity;
+      corrections.clear();
       return start(isZero);
     },
     step: () => {
@@ -106,10 +122,11 @@ export function stationaryIteration(
         sizeOfX = own;
         error = size / sizeOfX / (1 - Math.min(0.99, size / lastSize));
         lastSize = size;
+        corrections.record(size / sizeOfX);
       }
       return normOf(scheduler, residual);
     },
-    estimateError: () => error,
+    remaining: () => ({ size: error }),
     sizeOfX: () => sizeOfX,
   };
 }

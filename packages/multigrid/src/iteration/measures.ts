@@ -35,6 +35,8 @@ export interface Unknowns {
   readonly b: Vector;
   readonly unit: View;
   readonly inverseUnit: View;
+  /** Set to sum each row of the residual without loss. The stencil must be real. */
+  readonly isCompensated?: boolean;
 }
 
 export const dot = (a: readonly Expression[], b: readonly Expression[]): Expression =>
@@ -51,18 +53,63 @@ const storeWithNorm = (target: Vector, r: readonly Expression[]): Statement[] =>
   total(dot(r, r)),
 ];
 
+/**
+ * b − Ax for a real stencil, as a sum that keeps what each addition loses. The two ends of a link round
+ * its flow alike, so the sum over a cluster is then exact, however weakly it is tied to the rest.
+ */
+function balanceOf(stencil: Stencil, x: View, b: View): Expression {
+  let [kept, lost] = [subtract(load(b), multiply(coefficientAt(stencil.leak), load(x))), zero];
+  for (const { offset, conductance } of stencil.couplings) {
+    const flow = multiply(
+      coefficientAt(conductance),
+      subtract(load(x, shifted(here, offset)), load(x)),
+    );
+    const next = add(kept, flow);
+    const taken = subtract(next, kept);
+    lost = add(lost, add(subtract(kept, subtract(next, taken)), subtract(flow, taken)));
+    kept = next;
+  }
+  return add(kept, lost);
+}
+
 const residualKernel = defineKernel(
   'true residual',
-  ({ stencil, x, b, unit, target }: Unknowns & { target: Vector }) =>
+  ({ stencil, x, b, unit, target, isCompensated }: Unknowns & { target: Vector }) =>
     storeWithNorm(
       target,
-      b.map((view, part) => multiply(subtract(load(view), applied(stencil, x, part)), load(unit))),
+      b.map((view, part) => {
+        const row = isCompensated
+          ? balanceOf(stencil, x[part], view)
+          : subtract(load(view), applied(stencil, x, part));
+        return multiply(row, load(unit));
+      }),
     ),
 );
 
 /** target = b − Ax, from x itself and never by a recurrence. Totals: ‖b − Ax‖². */
 export const trueResidual = (unknowns: Unknowns, target: Vector): Stage =>
   overUnknowns(unknowns, residualKernel({ ...unknowns, target }));
+
+const magnitudesKernel = defineKernel(
+  'magnitudes',
+  ({ source, unit, target }: Record<'source' | 'target', Vector> & { unit: View }) =>
+    storeWithNorm(
+      target,
+      source.map((view) => abs(multiply(load(view), load(unit)))),
+    ),
+);
+
+/** target = abs(b). Totals: ‖b‖². */
+export const magnitudesOfB = (unknowns: Unknowns, target: Vector): Stage =>
+  overUnknowns(unknowns, magnitudesKernel({ source: unknowns.b, unit: unknowns.unit, target }));
+
+const squaresKernel = defineKernel('squares', ({ vector }: { vector: Vector }) => [
+  total(dot(loads(vector), loads(vector))),
+]);
+
+/** Totals: ‖vector‖². */
+export const squares = (unknowns: Unknowns, vector: Vector): Stage =>
+  overUnknowns(unknowns, squaresKernel({ vector }));
 
 const atZeroKernel = defineKernel(
   'residual at zero',
@@ -77,33 +124,38 @@ const atZeroKernel = defineKernel(
 export const residualAtZero = (unknowns: Unknowns, target: Vector): Stage =>
   overUnknowns(unknowns, atZeroKernel({ b: unknowns.b, unit: unknowns.unit, target }));
 
-const roundingKernel = defineKernel('rounding scale', ({ stencil, x, b, unit }: Unknowns) => {
-  const rows = x.map((own, part) => {
-    const products = [
-      multiply(diagonalOf(stencil), load(own)),
-      ...stencil.couplings.map(({ offset, conductance }) =>
-        multiply(coefficientAt(conductance), load(own, shifted(here, offset))),
-      ),
-      ...stencil.skew.map(({ offset, entry }) =>
-        multiply(coefficientAt(entry), load(x[1 - part], shifted(here, offset))),
-      ),
-    ];
-    return multiply(add(sum(products.map(abs)), abs(load(b[part]))), load(unit));
-  });
-  return [total(dot(rows, rows))];
-});
+const roundingKernel = defineKernel(
+  'rounding scale',
+  ({ stencil, x, b, unit, datum }: Unknowns & { datum: View }) => {
+    const rows = x.map((own, part) => {
+      const valueAt = (index = here): Expression =>
+        add(load(own, index), part === 0 ? load(datum) : zero);
+      const products = [
+        multiply(diagonalOf(stencil), valueAt()),
+        ...stencil.couplings.map(({ offset, conductance }) =>
+          multiply(coefficientAt(conductance), valueAt(shifted(here, offset))),
+        ),
+        ...stencil.skew.map(({ offset, entry }) =>
+          multiply(coefficientAt(entry), load(x[1 - part], shifted(here, offset))),
+        ),
+      ];
+      return multiply(add(sum(products.map(abs)), abs(load(b[part]))), load(unit));
+    });
+    return [total(dot(rows, rows))];
+  },
+);
 
-/** Totals: ‖abs(A)·abs(x) + abs(b)‖², the scale of the rounding errors in a residual. */
-export const roundingScale = (unknowns: Unknowns): Stage =>
-  overUnknowns(unknowns, roundingKernel(unknowns));
+/** Totals: ‖abs(A)·abs(x + datum) + abs(b)‖², the scale of the rounding errors in a residual. */
+export const roundingScale = (unknowns: Unknowns, datum: View): Stage =>
+  overUnknowns(unknowns, roundingKernel({ ...unknowns, datum }));
 
 const exchangesKernel = defineKernel(
   'exchanges',
-  ({ stencil, x, b, unit, z }: Unknowns & { z: Vector }) => {
+  ({ stencil, x, b, unit, z, factor }: Unknowns & { z: Vector; factor: View }) => {
     const leaking = (view: View): Expression => multiply(coefficientAt(stencil.leak), load(view));
     const scaled = (values: Expression[]): Expression => multiply(sum(values.map(abs)), load(unit));
     const rounding = multiply(constant(8 * Number.EPSILON), scaled(x.map(leaking)));
-    const change = sum(z.map((view) => abs(leaking(view))));
+    const change = multiply(load(factor), sum(z.map((view) => abs(leaking(view)))));
     const flux = scaled(x.map((view, part) => subtract(load(b[part]), leaking(view))));
     return [change, flux].map((size) => total(max(subtract(size, rounding), zero)));
   },
@@ -111,7 +163,7 @@ const exchangesKernel = defineKernel(
 
 /**
  * What enters or leaves at each point, through sides, sources and reaction, is b − leak·x. Totals: its
- * change under the correction z, and itself; each in magnitude, and beyond what rounding explains.
+ * change under the correction factor·z, and itself; each in magnitude, and beyond what rounding explains.
  */
-export const exchanges = (unknowns: Unknowns, z: Vector): Stage =>
-  overUnknowns(unknowns, exchangesKernel({ ...unknowns, z }));
+export const exchanges = (unknowns: Unknowns, z: Vector, factor: View): Stage =>
+  overUnknowns(unknowns, exchangesKernel({ ...unknowns, z, factor }));

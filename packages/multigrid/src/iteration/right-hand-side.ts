@@ -1,13 +1,5 @@
 import { turn } from '@anisogrid/basics/internal';
-import {
-  combine,
-  everywhere,
-  measure,
-  neighbourSum,
-  runOnce,
-  share,
-  type Vector,
-} from '@anisogrid/grid/internal';
+import { combine, everywhere, measure, neighbourSum, type Vector } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
 import {
   abs,
@@ -123,13 +115,13 @@ function balance(
   parts.clear(b, (k) => remaining[k] <= 2 * Number.EPSILON * magnitudes[k]);
 }
 
-/** Fills b from f and the boundary values. Returns a rough size for its entries. */
+/** Fills b from f and the boundary values. Returns a rough size for its entries, and whether f adds to them. */
 export function loadRightHandSide(
   system: System,
   b: Vector,
   sources: readonly Field[],
   removeMean: boolean,
-): number {
+): { size: number; hasSources: boolean } {
   const { frame, walls, held, parts, rowFactors } = system;
   const { grid } = frame;
   let largest = 0;
@@ -142,6 +134,7 @@ export function loadRightHandSide(
     }
     largest = Math.max(largest, own / Math.sqrt(grid.points));
   });
+  const largestSource = largest;
   const beforeSides =
     parts.anyFloats && hasSideValues(system) ? parts.sums(b[0], 'floating')[1] : null;
   largest = Math.max(largest, addToField(grid, b[0], walls ?? [], 'sources'));
@@ -155,35 +148,6 @@ export function loadRightHandSide(
   if (parts.anyFloats)
     b.forEach((view, part) => balance(system, view, removeMean, part === 0 ? beforeSides : null));
   shiftFrequency(system, b, -1);
-  return combine(grid.ranks, [largest], Math.max)[0];
-}
-
-/**
- * Starts each part at its best constant. That is the exact solution in a part that touches one
- * boundary value and no source, so sides that no path joins get a flux of exactly 0.
- */
-export function startAtBestConstants({ frame, parts }: System, x: Vector, b: Vector): void {
-  const { leaks } = parts;
-  if (!leaks) return;
-  x.forEach((view, part) => {
-    const [sums] = parts.sums(b[part]);
-    parts.lift(
-      view,
-      sums.map((sum, k) => (leaks[k] > 0 ? sum / leaks[k] : 0)),
-    );
-    runOnce(share(frame.grid, view));
-  });
-}
-
-/** Gives each floating part the mean 0. */
-export function centreFloatingParts({ frame, parts }: System, x: Vector): void {
-  const volumes = parts.integrals(null);
-  for (const view of x) {
-    parts.add(
-      view,
-      parts.integrals(view).map((sum, k) => -sum / volumes[k]),
-      false,
-    );
-    runOnce(share(frame.grid, view));
-  }
+  const [size, sourceSize] = combine(grid.ranks, [largest, largestSource], Math.max);
+  return { size, hasSources: sourceSize > 0 };
 }

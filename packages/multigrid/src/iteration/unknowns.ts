@@ -2,18 +2,16 @@ import { fill, runOnce, share } from '@anisogrid/grid/internal';
 import { normalisingScale, type System } from '../operator/system.js';
 import { checkField } from '../problem/checks.js';
 import type { Request } from '../problem/request.js';
+import type { Field } from '../types.js';
 import type { Iteration } from './iteration.js';
+import { centreFloatingParts, raise, settleRestingParts, startAtBestConstants } from './level.js';
 import type { Unknowns } from './measures.js';
-import {
-  centreFloatingParts,
-  loadRightHandSide,
-  maskHeldCells,
-  shiftFrequency,
-  startAtBestConstants,
-} from './right-hand-side.js';
+import { loadRightHandSide, maskHeldCells, shiftFrequency } from './right-hand-side.js';
 
 // A guess that is this much worse than zero only costs iterations and digits.
 const USELESS_GUESS = 1e6;
+// Constants that fit this well may be the solution.
+const NEARLY_AT_REST = 1e-10;
 
 /** x is zero, and b undefined. */
 export function allocateUnknowns({ stencil }: System, isComplex: boolean): Unknowns {
@@ -32,35 +30,73 @@ export function clearSolution({ stencil: { grid }, x }: Unknowns): void {
   runOnce(...x.map((view) => fill(grid, view, 0)));
 }
 
-/** Loads b, moves x from zero to where it starts, and starts the iteration. Returns ‖b‖ and ‖b − Ax‖. */
+/** Where an iteration starts. The norms are scaled by `unit`. */
+export interface Start {
+  readonly datum: number;
+  readonly unit: number;
+  /** ‖b‖ of the problem as it was given. */
+  readonly sizeOfB: number;
+  /** ‖b‖ of the problem for u less the datum. */
+  readonly sizeOfLoad: number;
+  readonly sizeOfR: number;
+  readonly hasSources: boolean;
+  /** Set if nothing flows anywhere, and x is exact. */
+  readonly isSolved: boolean;
+}
+
+function loadGuess(system: System, { x }: Unknowns, guess: Field, datum: number): void {
+  const { frame, parts } = system;
+  frame.load(x[0], guess);
+  maskHeldCells(system, x[0]);
+  if (datum !== 0) raise(system, x, -datum);
+  // The second pass removes what rounding has left of a large constant.
+  if (parts.anyFloats) for (let pass = 0; pass < 2; pass++) centreFloatingParts(system, x);
+  shiftFrequency(system, x, -1);
+  runOnce(...x.map((view) => share(frame.grid, view)));
+}
+
+/** Loads b, moves x from zero to where it starts, and starts the iteration. */
 export function loadUnknowns(
   system: System,
   unknowns: Unknowns,
   iteration: Iteration,
   { sources, guess, removeMean }: Request,
-): [number, number] {
+  datum: number,
+): Start {
   const { frame } = system;
-  const { x, b, unit, inverseUnit } = unknowns;
-  const scale = normalisingScale(loadRightHandSide(system, b, sources, removeMean));
-  frame.grid.setScalar(unit, scale);
-  frame.grid.setScalar(inverseUnit, 1 / scale);
+  const { x, b } = unknowns;
+  const { size, hasSources } = loadRightHandSide(system, b, sources, removeMean);
+  const unit = normalisingScale(size || Math.abs(datum));
+  frame.grid.setScalar(unknowns.unit, unit);
+  frame.grid.setScalar(unknowns.inverseUnit, 1 / unit);
   if (guess !== undefined) checkField('guess', guess, frame.region, 'finite');
-  const staysZero = guess === undefined && !system.held;
-  const sizeOfB = staysZero ? iteration.start(true) : iteration.sizeOfB();
-  if (staysZero || sizeOfB === 0) return [sizeOfB, sizeOfB];
-
-  if (guess === undefined) {
-    startAtBestConstants(system, x, b);
-  } else {
-    frame.load(x[0], guess);
-    maskHeldCells(system, x[0]);
-    // The second pass removes what rounding has left of a large constant.
-    if (system.parts.anyFloats) for (let pass = 0; pass < 2; pass++) centreFloatingParts(system, x);
-    shiftFrequency(system, x, -1);
-    runOnce(...x.map((view) => share(frame.grid, view)));
+  let sizeOfGiven = 0;
+  if (datum !== 0) {
+    // The given b is the residual at u = 0.
+    raise(system, x, -datum);
+    sizeOfGiven = iteration.start();
+    clearSolution(unknowns);
   }
+  const staysZero = guess === undefined && !system.held;
+  const sizeOfLoad = staysZero ? iteration.start(true) : iteration.sizeOfB();
+  const sizes = { datum, unit, sizeOfB: sizeOfGiven || sizeOfLoad, sizeOfLoad, hasSources };
+  if (staysZero) return { ...sizes, sizeOfR: sizeOfLoad, isSolved: sizeOfLoad === 0 };
+  if (sizeOfLoad === 0) return { ...sizes, sizeOfR: iteration.start(true), isSolved: true };
+
+  if (guess !== undefined) {
+    loadGuess(system, unknowns, guess, datum);
+    const isSolved = settleRestingParts(system, x, b);
+    const sizeOfR = iteration.start();
+    if (sizeOfR < USELESS_GUESS * sizeOfLoad) return { ...sizes, sizeOfR, isSolved };
+    clearSolution(unknowns);
+  }
+  startAtBestConstants(system, x, b);
   const sizeOfR = iteration.start();
-  if (sizeOfR < USELESS_GUESS * sizeOfB) return [sizeOfB, sizeOfR];
+  if (sizeOfR <= NEARLY_AT_REST * sizeOfLoad) {
+    const isSolved = settleRestingParts(system, x, b);
+    return { ...sizes, sizeOfR: iteration.start(), isSolved };
+  }
+  if (sizeOfR < USELESS_GUESS * sizeOfLoad) return { ...sizes, sizeOfR, isSolved: false };
   clearSolution(unknowns);
-  return [sizeOfB, iteration.start(true)];
+  return { ...sizes, sizeOfR: iteration.start(true), isSolved: false };
 }

@@ -46,8 +46,9 @@ function fluxThrough(
   memory: Float32Array | Float64Array,
   origin: number,
   balance: Balance,
-): number {
+): [flux: number, rounding: number] {
   let flux = 0;
+  let terms = 0;
   for (let link = 0; link < points.length; link++) {
     const outside = ghosts ? memory[origin + ghosts[link]] : 0;
     const source = sources ? sources[link] : 0;
@@ -55,8 +56,26 @@ function fluxThrough(
     const balanced =
       balance && conductance > STIFF_LINK ? balance(points[link], conductance, source) : null;
     flux += balanced ?? source + conductance * (outside - memory[origin + points[link]]);
+    terms += Math.abs(balanced ?? conductance * memory[origin + points[link]]);
   }
-  return flux;
+  return [flux, Number.EPSILON * terms];
+}
+
+// A flux whose rounding is a larger share of it than this has lost digits that matter.
+const LOST_SHARE = 1e-11;
+
+/**
+ * Beside a side held at 1, a flux of 1e-12 shows only in the last digits of u. What enters there must
+ * leave through the other sides, which may tell it better.
+ */
+function restoreLostFlux(fluxes: number[], roundings: readonly number[]): void {
+  const worst = roundings.indexOf(Math.max(...roundings));
+  const ofOthers = (values: readonly number[]): number =>
+    values.with(worst, 0).reduce((a, b) => a + b);
+  if (worst < 0) return;
+  const magnitudes = fluxes.map(Math.abs);
+  const isBetter = roundings[worst] > 10 * ofOthers(roundings) + LOST_SHARE * ofOthers(magnitudes);
+  if (isBetter) fluxes[worst] = 0 - ofOthers(fluxes);
 }
 
 /** Per axis of the problem, the flux in through the low and the high side. */
@@ -65,21 +84,25 @@ export function measureInflow(
   walls: readonly Wall[],
   u: View,
   scale: number,
-  { stencil, b }: { stencil: Stencil; b: View },
+  { stencil, b, isSourceFree }: { stencil: Stencil; b: View; isSourceFree: boolean },
 ): [number, number][] {
   const { grid } = frame;
   const [memory, origin] = grid.open(u);
-  const totals = new Array<number>(6).fill(0);
+  // The flux through each side, and then its rounding.
+  const totals = new Array<number>(12).fill(0);
   const balance: Balance = isStored(stencil)
     ? (...link) => balancingFlux(stencil, u, b, ...link)
     : null;
   for (const wall of walls) {
     const { axis, end, ghosts } = wall;
-    const flux = fluxThrough(wall, memory, origin, balance);
+    const [flux, rounding] = fluxThrough(wall, memory, origin, balance);
     totals[2 * axis + end] += flux / scale;
     if (ghosts) totals[2 * axis] -= flux / scale;
+    else totals[6 + 2 * axis + end] += rounding / scale;
   }
-  const all = combine(grid.ranks, totals);
+  const both = combine(grid.ranks, totals);
+  const all = both.slice(0, 6);
+  if (isSourceFree) restoreLostFlux(all, both.slice(6));
   return inProblemOrder(
     frame.order,
     AXES.map((axis): [number, number] => [all[2 * axis], all[2 * axis + 1]]),

@@ -135,6 +135,36 @@ export class Parts {
     });
   }
 
+  /** Gives a field one value per part, and leaves it alone in those whose value is NaN. */
+  assign(field: View, values: Float64Array): void {
+    const [memory, origin] = this.frame.grid.open(field);
+    this.forEachRun((part, from, to) => {
+      if (!Number.isNaN(values[part])) memory.fill(values[part], origin + from, origin + to);
+    });
+  }
+
+  /** Per part, the constant that solves Au = b in it, or NaN if none does. */
+  restingValues(leakField: View, b: View): Float64Array {
+    const [[leaks, leakOrigin], [memory, origin]] = [leakField, b].map((view) =>
+      this.frame.grid.open(view),
+    );
+    const least = new Float64Array(this.count).fill(Infinity);
+    const most = new Float64Array(this.count).fill(-Infinity);
+    this.forEachRun((part, from, to) => {
+      for (let at = from; at < to; at++) {
+        const value = memory[origin + at] / leaks[leakOrigin + at];
+        if (value < least[part]) least[part] = value;
+        if (value > most[part]) most[part] = value;
+      }
+    });
+    const [lows, highs] = [this.acrossRanks(least, Math.min), this.acrossRanks(most, Math.max)];
+    return lows.map((low, part) => {
+      const spread = highs[part] - low;
+      if (low > highs[part]) return 0;
+      return spread < Infinity && spread <= 4 * Number.EPSILON * Math.abs(low) ? low : NaN;
+    });
+  }
+
   /** Zeroes a field in the chosen floating parts. */
   clear(field: View, isChosen: (part: number) => boolean): void {
     const [memory, origin] = this.frame.grid.open(field);

@@ -16,6 +16,8 @@ export interface Settings extends Required<
   readonly interpolation: 'linear' | 'operator' | 'mask';
   /** Set where a residual that passes is not enough while the inflow still changes. */
   readonly settlesInflow: boolean;
+  /** Set where a smoother or transfers are named, and the method is to run just as named. */
+  readonly isStudy: boolean;
   /** Null where the contrast decides. */
   readonly precision: Method['precision'] | null;
 }
@@ -87,6 +89,7 @@ export function chooseSettings(
     start: named.start ?? 'zero',
     precision: named.precision ?? (needsDouble ? 'double' : null),
     stop,
+    isStudy,
     settlesInflow: stop === 'residual' && !named.stop && !isStudy,
     tolerance: named.tolerance ?? 1e-8,
     maxIterations: named.maxIterations ?? 500,

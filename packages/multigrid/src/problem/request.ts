@@ -10,6 +10,15 @@ import {
   type Region,
 } from './checks.js';
 
+/** Asks for bounds on the flux of a flow along one axis, from sides at 1 to sides at 0. */
+export interface Proof {
+  readonly axis: number;
+  /** If given, the solve stops on the bounds. */
+  readonly accuracy?: number;
+  /** Not called unless the conductances vary, and a path joins the sides. */
+  receive(bounds: { lower: number; upper: number; estimate: number }): void;
+}
+
 /** What one solve asks for. The values in its arrays are checked as they are loaded. */
 export interface Request {
   /** The real part of f and, if it is complex, the imaginary part. */
@@ -19,6 +28,7 @@ export interface Request {
   readonly out?: SolutionArray;
   readonly tolerance?: number;
   readonly budget?: number;
+  readonly proof?: Proof;
 }
 
 const KEYS = ['rhsImaginary', 'guess', 'out', 'tolerance', 'budget', 'signal', 'onIteration'];

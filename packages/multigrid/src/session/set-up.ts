@@ -1,23 +1,23 @@
 import { isStored, type Ranks } from '@anisogrid/grid/internal';
 import { type Precision, type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
 import { createEngine, type Engine } from '../iteration/engine.js';
-import { InflowWatch } from '../iteration/inflow-watch.js';
-import { type Host, iterate } from '../iteration/iterate.js';
 import type { Unknowns } from '../iteration/measures.js';
-import { centreFloatingParts } from '../iteration/right-hand-side.js';
-import { allocateUnknowns, clearSolution, loadUnknowns } from '../iteration/unknowns.js';
-import { findIslands, type Islands } from '../levels/islands.js';
+import { allocateUnknowns, clearSolution } from '../iteration/unknowns.js';
 import { discretize, refillSystem, withValues } from '../operator/discretize.js';
-import { hasSideValues, type System } from '../operator/system.js';
-import { measureInflow } from '../outputs/inflow.js';
+import type { System } from '../operator/system.js';
 import { unloadSolution } from '../outputs/solution.js';
 import type { Plan } from '../plan/plan.js';
 import { precisionFor } from '../plan/resources.js';
 import { type Settings, withLimits } from '../plan/settings.js';
+import { aboveDatum, type Footing } from '../problem/datum.js';
 import type { Description } from '../problem/describe.js';
 import type { Request } from '../problem/request.js';
 import { roundingWarnings } from '../result.js';
 import type { Progress, Result, SolutionArray } from '../types.js';
+import { solveOnce } from './one-solve.js';
+
+// Below this contrast a named cycle has no error that it cannot see.
+const BLINDING_CONTRAST = 500;
 
 /** One plan, carried out in one workspace. Its memory is a stack: system, unknowns, engine. */
 export class SetUp {
@@ -31,18 +31,19 @@ export class SetUp {
   private unknowns: Unknowns;
   private engine: Engine;
   private isSolutionZero = true;
-  private foundIslands?: Islands | null;
+  private isStrong = false;
+  private footing!: Footing;
 
   constructor(
     private readonly workspace: Workspace,
     description: Description,
     readonly plan: Plan,
-    ranks: Ranks,
+    private readonly ranks: Ranks,
     isComplex: boolean,
   ) {
     workspace.release();
     workspace.useThreads(plan.threads);
-    this.system = discretize(description, plan, workspace, ranks);
+    this.system = discretize(this.lowered(description), plan, workspace, ranks);
     this.precision = precisionFor(plan, this.system.contrast);
     this.afterSystem = workspace.mark();
     this.unknowns = this.replaceUnknowns(isComplex || plan.traits.isComplex);
@@ -51,18 +52,17 @@ export class SetUp {
 
   /** Takes new values at the sides and fixed cells of the same operator. */
   setValues(description: Description): void {
-    this.system = withValues(this.system, description);
+    this.system = withValues(this.system, this.lowered(description));
   }
 
   /** Takes another operator of the same plan. Returns false, and is then spoilt, if it needs other fields. */
   refill(description: Description): boolean {
     try {
-      const system = refillSystem(this.system, description, this.plan);
+      const system = refillSystem(this.system, this.lowered(description), this.plan);
       if (!system) return false;
       this.system = system;
-      this.foundIslands = undefined;
       this.precision = precisionFor(this.plan, system.contrast);
-      if (this.engine.precision !== this.precision || !this.engine.refill(system))
+      if (this.isStrong || this.engine.precision !== this.precision || !this.engine.refill(system))
         this.replaceEngine(this.precision);
       return true;
     } catch (error) {
@@ -79,17 +79,17 @@ export class SetUp {
     const settings = withLimits(plan.settings, request);
     this.isSound = false;
     this.reset(request.sources.length > 1 || plan.traits.isComplex);
-    const { unknowns } = this;
-    const sizes = workspace.withScratch(() =>
-      loadUnknowns(system, unknowns, this.engine.iteration, request),
-    );
-    const outcome = yield* iterate(this.host(settings), this.engine, sizes);
+    const { unknowns, footing } = this;
+    const strengthen = this.canStrengthen(settings) ? () => this.replaceEngine('f64', true) : null;
+    const means = { system, unknowns, footing, settings, strengthen, engine: () => this.engine };
+    const { goal, errorEstimate, ...outcome } = yield* solveOnce(means, request);
     this.isSound = isSound && Number.isFinite(outcome.residual) && outcome.status !== 'diverged';
 
-    const { accelerator, coarse, cycle, stop, tolerance } = settings;
+    const { accelerator, coarse, cycle, stop } = settings;
+    const reached = { ...outcome, ...(goal.covers !== 'residual' && { errorEstimate }) };
     return {
-      ...outcome,
-      ...workspace.withScratch(() => unloadSolution(system, unknowns, request.out)),
+      ...reached,
+      ...workspace.withScratch(() => unloadSolution(system, unknowns, footing.datum, request.out)),
       levels: this.engine.summariseLevels(),
       method: {
         cycle,
@@ -98,7 +98,10 @@ export class SetUp {
         stop,
         precision: this.engine.precision === 'f32' ? 'mixed' : 'double',
       },
-      warnings: [...plan.warnings, ...roundingWarnings(outcome, tolerance)],
+      warnings: [
+        ...plan.warnings,
+        ...roundingWarnings(reached, goal.tolerance, goal.covers === 'error'),
+      ],
       threads: workspace.threads,
     };
   }
@@ -108,38 +111,21 @@ export class SetUp {
     const fits = this.unknowns.x.length === (isComplex ? 2 : 1);
     if (!fits) this.unknowns = this.replaceUnknowns(isComplex);
     else if (!this.isSolutionZero) clearSolution(this.unknowns);
-    if (!fits || this.engine.precision !== this.precision) this.replaceEngine(this.precision);
+    if (!fits || this.isStrong) this.replaceEngine(this.precision);
     this.isSolutionZero = false;
   }
 
-  private host(settings: Settings): Host {
-    const { system, unknowns, workspace } = this;
-    const { stencil } = system;
-    return {
-      settings,
-      mayBeIndefinite: system.mayBeIndefinite ?? false,
-      useDouble: () => this.replaceEngine('f64'),
-      // Most solves end without needing them.
-      islands: () => {
-        if (this.foundIslands === undefined)
-          this.foundIslands = isStored(stencil) ? findIslands(system, stencil) : null;
-        return this.foundIslands;
-      },
-      clearSolution: () => clearSolution(unknowns),
-      centre: system.parts.anyFloats
-        ? () => workspace.withScratch(() => centreFloatingParts(system, unknowns.x))
-        : null,
-      inflow: settings.settlesInflow ? this.watchInflow(settings.tolerance) : null,
-    };
+  /** A named method keeps its start, and so its history. */
+  private lowered(given: Description): Description {
+    const { description, footing } = aboveDatum(given, this.ranks, !this.plan.settings.isStudy);
+    this.footing = footing;
+    return description;
   }
 
-  private watchInflow(tolerance: number): InflowWatch | null {
-    const { frame, walls, scale, stencil } = this.system;
-    const { x, b } = this.unknowns;
-    if (!walls || !hasSideValues(this.system)) return null;
-    const measure = (): number[] =>
-      measureInflow(frame, walls, x[0], scale, { stencil, b: b[0] }).flat();
-    return new InflowWatch(measure, tolerance);
+  private canStrengthen({ isStudy, accelerator }: Settings): boolean {
+    const { stencil, contrast } = this.system;
+    if (this.engine.precision === 'f32') return true;
+    return isStored(stencil) && accelerator === 'cg' && (!isStudy || contrast > BLINDING_CONTRAST);
   }
 
   private replaceUnknowns(isComplex: boolean): Unknowns {
@@ -149,9 +135,10 @@ export class SetUp {
     return unknowns;
   }
 
-  private replaceEngine(precision: Precision): Engine {
+  private replaceEngine(precision: Precision, isStrong = false): Engine {
+    this.isStrong = isStrong;
     this.workspace.release(this.afterUnknowns);
-    this.engine = createEngine(this.system, this.plan, this.unknowns, precision);
+    this.engine = createEngine(this.system, this.plan, this.unknowns, precision, isStrong);
     return this.engine;
   }
 }

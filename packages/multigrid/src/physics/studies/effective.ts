@@ -34,6 +34,8 @@ export interface Effective {
 
 const KEYS = [
   'axes',
+  'accuracy',
+  'budget',
   'method',
   'signal',
   'onIteration',
@@ -64,6 +66,11 @@ export async function effectiveOn(
     );
   const medium = prepareSample(given, { crop, labels });
   if (periodic) {
+    const bounded = (['accuracy', 'budget'] as const).find((key) => rest[key] !== undefined);
+    if (bounded)
+      throw new InputError(
+        `${bounded} needs bounds on the flux, and periodic cell problems have none. Set the tolerance instead.`,
+      );
     const found = await periodicTensor(medium, rest, wantsDensity);
     return { shape: [...medium.shape], ...found };
   }

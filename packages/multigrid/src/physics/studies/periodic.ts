@@ -123,6 +123,9 @@ export async function periodicTensor(
     return {
       axis,
       flux: energy(axis, axis),
+      fluxBounds: null,
+      effectiveCoefficientBounds: null,
+      tortuosityBounds: null,
       effectiveCoefficient: tensor[axis][axis],
       meanCoefficient,
       connected: connected[axis],

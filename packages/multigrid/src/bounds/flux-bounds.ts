@@ -1,0 +1,115 @@
+import {
+  coefficientAt,
+  everywhere,
+  isForward,
+  measure,
+  type StoredStencil,
+} from '@anisogrid/grid/internal';
+import {
+  abs,
+  add,
+  defineKernel,
+  here,
+  load,
+  max,
+  multiply,
+  one,
+  shifted,
+  store,
+  subtract,
+  sum,
+  total,
+  type View,
+  zero,
+} from '@anisogrid/simd/internal';
+import type { SpanningForest } from './spanning-forest.js';
+
+/** The exact flux lies from `lower` to `upper`. */
+export interface FluxBounds {
+  readonly lower: number;
+  readonly upper: number;
+  readonly estimate: number;
+}
+
+/** The system Au = b, times `scale`, of a flow from sides at 1 to sides at 0 with no other source or sink. */
+export interface ThroughFlow {
+  readonly stencil: StoredStencil;
+  readonly u: View;
+  readonly b: View;
+  readonly scale: number;
+}
+
+export const ROUNDOFF = 2 ** -53;
+/** More roundings than lie between the caller's numbers and any one term of a sum. */
+export const ROUNDINGS_PER_TERM = 32;
+
+/**
+ * Forms r = b − Au from flows alone, so that a held value of 1 costs no digits. Totals: the energy of u,
+ * the magnitudes of the flows at each cell, how far u leaves [0, 1], and the most that rᵀ(v − u) can be
+ * for a v within [0, 1].
+ */
+const survey = defineKernel(
+  'survey',
+  ({ stencil, u, b, r }: Omit<ThroughFlow, 'scale'> & { r?: View }) => {
+    const own = load(u);
+    const [toOne, toZero] = [subtract(one, own), subtract(zero, own)];
+    const links = [
+      ...stencil.couplings.map(({ offset, conductance }) => ({
+        conductance: coefficientAt(conductance),
+        drop: subtract(load(u, shifted(here, offset)), own),
+        isOwn: isForward(offset),
+      })),
+      { conductance: load(b), drop: toOne, isOwn: true },
+      { conductance: subtract(load(stencil.leakField), load(b)), drop: toZero, isOwn: true },
+    ];
+    const flows = links.map(({ conductance, drop }) => multiply(conductance, drop));
+    const residual = sum(flows);
+    return [
+      ...(r ? [store(r, residual)] : []),
+      total(sum(links.flatMap(({ drop, isOwn }, k) => (isOwn ? multiply(flows[k], drop) : [])))),
+      total(sum(flows.map(abs))),
+      total(add(max(toZero, zero), max(subtract(own, one), zero))),
+      total(max(max(multiply(residual, toOne), multiply(residual, toZero)), zero)),
+    ];
+  },
+);
+
+/** What a total of terms of one sign may lose, relatively. A kernel sums each slice, and then the slices. */
+export function slackOf({ grid: { shape, ranks } }: StoredStencil): number {
+  const additions = shape[1] * shape[2] + 2 * shape[0] + ranks.size;
+  return 1.01 * ROUNDOFF * (additions + ROUNDINGS_PER_TERM);
+}
+
+/**
+ * Bounds from any field u; docs/flux-bounds.md has the argument. Their width falls with the residual,
+ * and given a forest with its square.
+ */
+export function boundFlux(flow: ThroughFlow, forest: SpanningForest | null): FluxBounds {
+  const { stencil, u, b, scale } = flow;
+  const { grid } = stencil;
+  return grid.workspace.withScratch(() => {
+    const r = forest ? grid.pointField('f64') : undefined;
+    const [energy, flows, overshoot, byMaximum] = measure(
+      everywhere(grid, survey({ stencil, u, b, r }), { precision: 'f64' }),
+    );
+    if (!(energy < Infinity)) return { lower: 0, upper: Infinity, estimate: NaN };
+
+    const underflow = grid.points * 2 ** -1000;
+    const rounding = (magnitudes: number): number =>
+      (1 + overshoot) * (12 * ROUNDOFF * magnitudes + underflow);
+    const drained = r && forest?.drain(r);
+    const byForest = drained ? drained.power + 2 * rounding(flows + drained.traffic) : Infinity;
+    // This margin covers the rounding of the excess itself.
+    const excess = 1.001 * Math.min(byMaximum + rounding(flows), byForest);
+    const slack = slackOf(stencil);
+    const lower = (energy * (1 - slack) - excess) / scale;
+    return {
+      lower: lower > 0 ? lower : 0,
+      upper: (energy * (1 + slack) + underflow) / scale,
+      estimate: energy / scale,
+    };
+  });
+}
+
+export const relativeWidth = ({ lower, upper }: FluxBounds): number =>
+  upper === lower ? 0 : (upper - lower) / lower;

@@ -1,0 +1,78 @@
+import { WorkspaceFullError } from '@anisogrid/simd/internal';
+import type { Engine } from '../iteration/engine.js';
+import type { Gauge } from '../iteration/gauge.js';
+import type { Wall } from '../operator/sides/walls.js';
+import { boundFlux, type FluxBounds, relativeWidth, type ThroughFlow } from './flux-bounds.js';
+import { SpanningForest } from './spanning-forest.js';
+
+// Bounds are some tens of times wider than the energy of the error.
+const USUAL_LOOSENESS = 10;
+const MOST_LOOSENESS = 1e4;
+// Where no accuracy is asked for, a forest is not worth its cost for bounds that are this close.
+const CLOSE_ENOUGH = 1e-6;
+
+/** Follows the bounds on a flux through one solve, and measures them only when they may be close enough. */
+export class FluxGauge implements Gauge {
+  /** It lies above its engine in the workspace, and goes with it. */
+  private planted?: { engine: Engine; forest: SpanningForest | null };
+  private measured: FluxBounds | null = null;
+  private looseness = USUAL_LOOSENESS;
+  private roughFlux = Infinity;
+
+  /** `throughput` is the flux through the sides at present, in the units of an iteration's gains. */
+  constructor(
+    private readonly flow: ThroughFlow,
+    private readonly walls: readonly Wall[],
+    private readonly throughput: () => number,
+    private readonly accuracy = CLOSE_ENOUGH,
+  ) {}
+
+  record(): void {
+    this.measured = null;
+  }
+
+  error(engine: Engine, residual: number): number {
+    const { gains, corrections } = engine.iteration;
+    // An iteration that does not know its gains is judged by its corrections.
+    const energy = (): number =>
+      gains.last < Infinity ? (gains.last * gains.tail) / this.roughFlux : corrections.last ** 2;
+    const isHopeless = (): boolean => residual > 0 && this.looseness * energy() > this.accuracy;
+    if (!isHopeless()) {
+      engine.settle();
+      this.roughFlux = this.throughput();
+    }
+    if (isHopeless()) return this.looseness * energy();
+
+    this.measured ??= boundFlux(this.flow, this.forestFor(engine));
+    const width = relativeWidth(this.measured);
+    // The ratio drifts, and a measure costs less than a step.
+    const ratio = width / energy() / 2;
+    if (ratio > 1) this.looseness = Math.min(MOST_LOOSENESS, ratio);
+    return width;
+  }
+
+  /** For the settled x at which the solve has ended. */
+  final(engine: Engine): FluxBounds {
+    if (this.measured) return this.measured;
+    const crude = boundFlux(this.flow, null);
+    const forest = relativeWidth(crude) <= this.accuracy ? null : this.forestFor(engine);
+    return forest ? boundFlux(this.flow, forest) : crude;
+  }
+
+  private forestFor(engine: Engine): SpanningForest | null {
+    if (this.planted?.engine !== engine) this.planted = { engine, forest: this.plant() };
+    return this.planted.forest;
+  }
+
+  private plant(): SpanningForest | null {
+    const { stencil } = this.flow;
+    if (stencil.grid.ranks.size > 1) return null;
+    try {
+      return new SpanningForest(stencil, this.walls);
+    } catch (error) {
+      // Wider bounds are better than no answer.
+      if (error instanceof WorkspaceFullError) return null;
+      throw error;
+    }
+  }
+}

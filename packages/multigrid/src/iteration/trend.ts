@@ -1,0 +1,28 @@
+// One lucky step says little about the next, and near 1 a rate says nothing.
+const RATES = { least: 0.03, most: 0.99 };
+
+/** A quantity that falls about geometrically from step to step. */
+export class Trend {
+  last = Infinity;
+  private ratios: number[] = [];
+
+  clear(): void {
+    [this.last, this.ratios] = [Infinity, []];
+  }
+
+  record(value: number): void {
+    if (this.last < Infinity) this.ratios = [value / this.last, ...this.ratios.slice(0, 1)];
+    this.last = value;
+  }
+
+  /** The worse of the last two ratios; a half before there is one. */
+  get rate(): number {
+    const worst = this.ratios.length > 0 ? Math.max(...this.ratios) : 0.5;
+    return worst < RATES.most ? Math.max(RATES.least, worst) : RATES.most;
+  }
+
+  /** The sum of all values still to come, over the last one. */
+  get tail(): number {
+    return this.rate / (1 - this.rate);
+  }
+}
