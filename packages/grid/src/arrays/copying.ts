@@ -5,37 +5,32 @@ import { fill } from '../stencils/vectors.js';
 
 type Memory = Float64Array | Float32Array;
 
-// Calls per half row keep these loops small, so that they are compiled early and well.
+// One call per row keeps these loops small, so that they are compiled early and well.
 
-/** target[to], target[to + 1], … = factor · (source[from], source[from + step], …). */
-function scatter(
-  source: ArrayLike<number>,
-  from: number,
-  step: number,
-  target: Memory,
-  to: number,
-  count: number,
-  factor: number,
-): number {
-  let size = 0;
-  for (let at = from | 0, k = to | 0, end = (to + count) | 0; k < end; k++, at = (at + step) | 0) {
-    const value = source[at] * factor;
-    target[k] = value;
-    size += Math.abs(value);
+/** Deals `count` values, `step` apart, in turn to the runs at `even` and `odd`. Returns the sum of their magnitudes. */
+function scatter(source: ArrayLike<number>, from: number, step: number, target: Memory, even: number, odd: number, count: number, factor: number): number {
+  let evenSize = 0;
+  let oddSize = 0;
+  let at = from | 0;
+  const pairs = count >> 1;
+  for (let k = 0; k < pairs; k++, at = (at + 2 * step) | 0) {
+    const first = source[at] * factor;
+    const second = source[(at + step) | 0] * factor;
+    target[(even + k) | 0] = first;
+    target[(odd + k) | 0] = second;
+    evenSize += Math.abs(first);
+    oddSize += Math.abs(second);
   }
-  return size;
+  return evenSize + oddSize;
 }
 
-function gather(
-  source: Memory,
-  from: number,
-  count: number,
-  target: Memory,
-  to: number,
-  step: number,
-): void {
-  for (let at = to | 0, k = from | 0, end = (from + count) | 0; k < end; k++, at = (at + step) | 0)
-    target[at] = source[k];
+function gather(source: Memory, even: number, odd: number, count: number, target: Memory, to: number, step: number): void {
+  let at = to | 0;
+  const pairs = count >> 1;
+  for (let k = 0; k < pairs; k++, at = (at + 2 * step) | 0) {
+    target[at] = source[(even + k) | 0];
+    target[(at + step) | 0] = source[(odd + k) | 0];
+  }
 }
 
 /**
@@ -54,31 +49,24 @@ export function writeField(
     return 0;
   }
   const [memory, origin] = grid.open(target);
-  const [slices, rows, columns] =
-    factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
+  const [slices, rows, columns] = factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
   const isUniform = typeof values === 'number';
   const source = isUniform ? Float64Array.of(values) : values;
-  const step = isUniform ? 0 : strides[2];
+  const [sliceStep, rowStep, step] = isUniform ? [0, 0, 0] : strides;
   const [odd, count] = [grid.steps[2], columns.length];
   const usual = columns[count >> 1];
-  const unusual = Int32Array.from(columns.keys()).filter((column) => columns[column] !== usual);
+  // These go one by one: columns with a factor of their own, and the last if it has no partner.
+  const left: number[] = [];
+  for (let column = 0; column < count; column++)
+    if (columns[column] !== usual || column === (count & ~1)) left.push(column);
   let size = 0;
   grid.forEachRow((slice, row, offset) => {
     const even = origin + offset;
-    const position = isUniform ? 0 : (slice - grid.slab[0]) * strides[0] + row * strides[1];
+    const position = (slice - grid.slab[0]) * sliceStep + row * rowStep;
     const factor = slices[slice] * rows[row];
-    size += scatter(source, position, 2 * step, memory, even, (count + 1) >> 1, factor * usual);
-    size += scatter(
-      source,
-      position + step,
-      2 * step,
-      memory,
-      even + odd,
-      count >> 1,
-      factor * usual,
-    );
-    for (let k = 0; k < unusual.length; k++) {
-      const column = unusual[k];
+    size += scatter(source, position, step, memory, even, even + odd, count, factor * usual);
+    for (let k = 0; k < left.length; k++) {
+      const column = left[k];
       const value = source[position + column * step] * (factor * columns[column]);
       memory[even + (column >> 1) + (column & 1) * odd] = value;
       size += Math.abs(value);
@@ -92,8 +80,9 @@ export function readField(grid: Grid, source: View, target: Memory, strides: Tri
   const [memory, origin] = grid.open(source);
   const [step, odd, count] = [strides[2], grid.steps[2], grid.shape[2]];
   grid.forEachRow((slice, row, offset) => {
+    const even = origin + offset;
     const position = (slice - grid.slab[0]) * strides[0] + row * strides[1];
-    gather(memory, origin + offset, (count + 1) >> 1, target, position, 2 * step);
-    gather(memory, origin + offset + odd, count >> 1, target, position + step, 2 * step);
+    gather(memory, even, even + odd, count, target, position, step);
+    if (count & 1) target[position + (count - 1) * step] = memory[even + (count >> 1)];
   });
 }
