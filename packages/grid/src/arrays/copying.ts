@@ -8,7 +8,16 @@ type Memory = Float64Array | Float32Array;
 // One call per row keeps these loops small, so that they are compiled early and well.
 
 /** Deals `count` values, `step` apart, in turn to the runs at `even` and `odd`. Returns the sum of their magnitudes. */
-function scatter(source: ArrayLike<number>, from: number, step: number, target: Memory, even: number, odd: number, count: number, factor: number): number {
+function scatter(
+  source: ArrayLike<number>,
+  from: number,
+  step: number,
+  target: Memory,
+  even: number,
+  odd: number,
+  count: number,
+  factor: number,
+): number {
   let evenSize = 0;
   let oddSize = 0;
   let at = from | 0;
@@ -24,7 +33,15 @@ function scatter(source: ArrayLike<number>, from: number, step: number, target: 
   return evenSize + oddSize;
 }
 
-function gather(source: Memory, even: number, odd: number, count: number, target: Memory, to: number, step: number): void {
+function gather(
+  source: Memory,
+  even: number,
+  odd: number,
+  count: number,
+  target: Memory,
+  to: number,
+  step: number,
+): void {
   let at = to | 0;
   const pairs = count >> 1;
   for (let k = 0; k < pairs; k++, at = (at + 2 * step) | 0) {
@@ -49,7 +66,8 @@ export function writeField(
     return 0;
   }
   const [memory, origin] = grid.open(target);
-  const [slices, rows, columns] = factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
+  const [slices, rows, columns] =
+    factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
   const isUniform = typeof values === 'number';
   const source = isUniform ? Float64Array.of(values) : values;
   const [sliceStep, rowStep, step] = isUniform ? [0, 0, 0] : strides;

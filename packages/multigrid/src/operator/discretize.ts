@@ -39,7 +39,8 @@ export function discretize(
   if (operator.kind === 'matrix') return assembledSystem(frame, operator.matrix, operator.pattern);
   if (operator.kind === 'higher-order') {
     const strengths = axisStrengths(description, operator.order);
-    return higherOrderSystem(frame, strengths, operator.order, valueAt(description.reaction, 0));
+    const reaction = valueAt(description.reaction, 0);
+    return higherOrderSystem(frame, strengths, operator.order, reaction, plan.settings.keepsCross);
   }
   return plan.form === 'constant'
     ? constantSystem(description, frame)

@@ -3,6 +3,8 @@ import type { Triple } from '@anisogrid/simd/internal';
 import type { SweepCounts } from '../problem/method.js';
 import { type Smoother, smootherNamed } from '../smoothers/names.js';
 import { chooseLevel, type LevelFacts } from './adaptive.js';
+import { inMemoryOrder } from './axis-order.js';
+import { chebyshevWeights } from './chebyshev-weights.js';
 import type { Plan, PlannedTransfer } from './plan.js';
 import { poissonWeights } from './poisson-weights.js';
 
@@ -32,6 +34,37 @@ export interface LevelPlan {
 // What a red-black cycle on constant coefficients takes if only its sweeps or its weight are named.
 const POISSON = { weight: 1.16, sweeps: { before: 1, after: 2 } };
 
+// Past this depth the calls of a W-cycle would cost more than its arithmetic.
+const DEEPEST_REVISIT = 7;
+
+/** The sides of coarse grids stiffen from level to level, and a second visit makes up for that. */
+function crossLevel(
+  { traits, transfers, order, named }: Plan,
+  depth: number,
+  scheme: PlannedTransfer,
+): LevelPlan {
+  const { dilation } = scheme;
+  const stepOf = (axis: number): number =>
+    (transfers ?? []).slice(0, depth).reduce((step, above) => step * above.dilation[axis], 1);
+  const strengths = inMemoryOrder(order, traits.strengths ?? [], 0).map(
+    (strength, axis) => (strength / stepOf(axis) ** 2) ** (traits.order / 2),
+  );
+  const weights = chebyshevWeights(
+    traits.order,
+    strengths,
+    dilation.map((factor) => factor > 1),
+  );
+  return {
+    dilation,
+    origin: perAxis((axis) => dilation[axis] - 1),
+    scheme,
+    smoother: { name: 'jacobi', lineAxes: [], weights },
+    sweeps: { before: weights.length, after: weights.length },
+    visitsTwice: depth <= DEEPEST_REVISIT && !named.cycle,
+    needsScratch: true,
+  };
+}
+
 /**
  * The one place that says what runs on a level, for `solve` and `predict` alike. Null for the coarsest.
  * The level's operator is measured only if the plan has no transfers.
@@ -48,6 +81,7 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
   const dilation = scheme?.dilation ?? measured?.dilation;
   if (!dilation) return null;
 
+  if (scheme && settings.keepsCross) return crossLevel(plan, depth, scheme);
   const chosen = named.smoother ? null : measured;
   const everyAxis = [0, 1, 2]
     .map((axis) => order.indexOf(axis))

@@ -14,6 +14,8 @@ export interface Settings extends Required<
 > {
   /** Linear with exact rows at the sides, following the operator, or by a mask that is cut off. */
   readonly interpolation: 'linear' | 'operator' | 'mask';
+  /** Set where an equation of higher order keeps its cross on every level, and is smoothed by a polynomial. */
+  readonly keepsCross: boolean;
   /** Set where a residual that passes is not enough while the inflow still changes. */
   readonly settlesInflow: boolean;
   /** Set where a smoother or transfers are named, and the method is to run just as named. */
@@ -21,6 +23,9 @@ export interface Settings extends Required<
   /** Null where the contrast decides. */
   readonly precision: Method['precision'] | null;
 }
+
+// At order 4 the rounding of a float32 correction grows with the square of the length.
+const MAX_FLOAT32_BEAM = 2100;
 
 function whyUnsymmetric({ smoother, sweeps, cycle }: NamedMethod): string | null {
   const unsymmetric = smoother && smootherNamed(smoother).unsymmetric;
@@ -66,9 +71,11 @@ export function chooseSettings(
     ({ sides }) =>
       !sides || (!description.isCellCentred && sides.every((side) => side.isDirichlet)),
   );
+  const namesCycle = named.transfers ?? named.smoother ?? named.sweeps ?? named.weight;
+  const keepsCross = kind === 'higher-order' && !namesCycle && named.coarse !== 'galerkin';
   const coarse =
     named.coarse ??
-    (kind === 'constant' && !traits.isRough && (hasPlainSides || !named.transfers)
+    (keepsCross || (kind === 'constant' && !traits.isRough && (hasPlainSides || !named.transfers))
       ? 'rediscretize'
       : 'galerkin');
   const needsMask =
@@ -79,12 +86,15 @@ export function chooseSettings(
 
   // A study of a named method should see that method, and not the rounding of float32.
   const isStudy = named.transfers !== undefined || named.smoother !== undefined;
-  const needsDouble = traits.order > 2 || isStudy;
+  const suitsFloat32 =
+    keepsCross && traits.order === 4 && Math.max(...description.shape) <= MAX_FLOAT32_BEAM;
+  const needsDouble = (traits.order > 2 && !suitsFloat32) || isStudy;
   const stop = named.stop ?? (traits.isRough ? 'error' : 'residual');
   return {
     interpolation,
     coarse,
     accelerator,
+    keepsCross,
     cycle: named.cycle ?? 'V',
     start: named.start ?? 'zero',
     precision: named.precision ?? (needsDouble ? 'double' : null),

@@ -35,7 +35,8 @@ function assemble(): WebAssembly.Module {
     code.integer(0).set(at);
     code.count(at, length, LINE_BYTES, () => {
       code.get(seen);
-      for (const local of starts) code.get(local).get(at).op(integer.add).access(vector.load, 0).simd(vector.and);
+      for (const local of starts)
+        code.get(local).get(at).op(integer.add).access(vector.load, 0).simd(vector.and);
       code.set(seen);
     });
   };
@@ -59,7 +60,12 @@ function assemble(): WebAssembly.Module {
       code.count(slice, sliceEnd, 1, () => {
         setStart();
         word(HALF_BYTES).set(apart);
-        word(ROW_BYTES).get(rowTo).get(rowFrom).op(integer.subtract).op(integer.multiply).set(length);
+        word(ROW_BYTES)
+          .get(rowTo)
+          .get(rowFrom)
+          .op(integer.subtract)
+          .op(integer.multiply)
+          .set(length);
         readTwoRuns();
       }),
   );

@@ -76,9 +76,12 @@ export class ValueTable {
     }
   }
 
-  /** Simplifies 1·a to a, and c·a + c·b to c·(a + b). */
+  /** Simplifies 1·a, 0·a and a + 0, and turns c·a + c·b to c·(a + b). */
   private binary(kind: BinaryOperator, left: Value, right: Value): Value {
-    if (kind === 'multiply' && left.kind === 'constant' && left.value === 1) return right;
+    const is = (value: Value, number: number): boolean =>
+      value.kind === 'constant' && value.value === number;
+    if (kind === 'multiply' && (is(left, 1) || is(left, 0))) return is(left, 1) ? right : left;
+    if (kind === 'add' && (is(left, 0) || is(right, 0))) return is(left, 0) ? right : left;
     if (
       kind === 'add' &&
       left.kind === 'multiply' &&

@@ -12,6 +12,7 @@ import { singlePart } from '../../parts/parts.js';
 import { type AxisOrder, inMemoryOrder, inProblemOrder } from '../../plan/axis-order.js';
 import type { Frame } from '../frame.js';
 import { type Equation, normalisingScale, type System } from '../system.js';
+import { stiffSidedEquation } from './higher-order.js';
 import { kroneckerEquation } from './kronecker.js';
 
 /** The sum with its rounding errors added back, since a stencil's entries nearly cancel. */
@@ -97,6 +98,7 @@ export function higherOrderSystem(
   strengths: readonly number[],
   order: number,
   reaction: number,
+  keepsCross: boolean,
 ): System {
   const equationOf = (current: readonly number[], scale: number): Equation => ({
     stencilOn: (grid) =>
@@ -108,8 +110,9 @@ export function higherOrderSystem(
     },
   });
   const system = toeplitzSystem(frame, powerSymbol(strengths, order, reaction), [], reaction);
-  return {
-    ...system,
-    equations: { ...system.equations, rediscretize: equationOf(strengths, system.scale) },
-  };
+  const inMemory = frame.order.map((axis) => (axis === null ? null : strengths[axis]));
+  const rediscretize = keepsCross
+    ? stiffSidedEquation(frame.grid, inMemory, order, reaction, system.scale)
+    : equationOf(strengths, system.scale);
+  return { ...system, equations: { ...system.equations, rediscretize } };
 }
