@@ -5,6 +5,13 @@ export { addressOf, type Box, type Range, type View } from './ir/view.js';
 export { bind, type Call } from './runtime/bind.js';
 export { prefetch } from './runtime/prefetch.js';
 export { availableThreads, startThread } from './runtime/threads.js';
-export { atOnce, type Interval, type Share, type Task, type Wave } from './runtime/waves.js';
+export {
+  atOnce,
+  type Edge,
+  type Interval,
+  type Share,
+  type Task,
+  type Wave,
+} from './runtime/waves.js';
 export { type Job, Workspace, WorkspaceFullError } from './runtime/workspace.js';
 export { Assembler } from './wasm/assembler.js';

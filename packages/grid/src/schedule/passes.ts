@@ -1,4 +1,4 @@
-import type { Interval, Job, Task } from '@anisogrid/simd/internal';
+import type { Edge, Task } from '@anisogrid/simd/internal';
 import { exchangeSlices } from '../layout/ghosts.js';
 import type { Grid } from '../layout/grid.js';
 import { type BoundStage, type Follower, wavefront, withPrefetches } from './wavefront.js';
@@ -21,35 +21,34 @@ function schedulePass(grid: Grid, pass: readonly Follower[], threads: number): (
   const chunks =
     threads === 1 ? 1 : Math.max(1, Math.min(room, room >= 16 * threads ? 4 * threads : threads));
   const seam = (k: number): number => low + Math.floor((k * (high - low)) / chunks);
-  // A rank's trapezoid need not narrow at a side of the whole grid, where nothing is exchanged.
+  // A trapezoid need not narrow at a side of the whole grid, where nothing is exchanged.
   const slope = (at: number): number =>
-    hasOpenEnds && !grid.periodic[0] && (at === 0 || at === grid.shape[0]) ? 0 : 1;
-  const above = (k: number, lag: number): number => seam(k) + lag * slope(seam(k));
-  const below = (k: number, lag: number): number => seam(k) - lag * slope(seam(k));
-  const lowEnd = (lag: number): Interval => [low, Math.min(high, above(0, lag))];
-  const highEnd = (lag: number): Interval => [Math.max(lowEnd(lag)[1], below(chunks, lag)), high];
+    !grid.periodic[0] && (at === 0 || at === grid.shape[0]) ? 0 : 1;
+  const above = (k: number): Edge => ({ at: seam(k), slope: slope(seam(k)) });
+  const below = (k: number): Edge => ({ at: seam(k), slope: -slope(seam(k)) });
 
-  if (chunks === 1 && !hasOpenEnds) {
-    const job = workspace.createJob([wavefront(grid, pass, () => grid.slab)]);
-    return () => workspace.run(job);
-  }
-
+  const between = wavefront(grid, pass);
   const trapezoids: Task[] = [];
   const triangles: Task[] = [];
   for (let k = 0; k < chunks; k++) {
-    trapezoids.push(wavefront(grid, pass, (lag) => [above(k, lag), below(k + 1, lag)]));
-    if (k > 0) triangles.push(wavefront(grid, pass, (lag) => [seam(k) - lag, seam(k) + lag]));
+    trapezoids.push(between(above(k), below(k + 1)));
+    if (k > 0) triangles.push(between(below(k), above(k)));
   }
-  if (!hasOpenEnds) triangles.push([lowEnd, highEnd].flatMap((end) => wavefront(grid, pass, end)));
-  const jobOf = (tasks: Task[]): Job =>
-    workspace.createJob(tasks.filter((task) => task.length > 0));
-  const jobs = [jobOf(trapezoids), jobOf(triangles)];
+  const jobs = [trapezoids, triangles]
+    .filter((tasks) => tasks.length > 0)
+    .map((tasks) => workspace.createJob(tasks));
 
   const ends = (hasOpenEnds ? pass : []).map((follower) => {
-    const task = [lowEnd, highEnd].flatMap((end) => wavefront(grid, [follower], end));
+    const alone = wavefront(grid, [{ ...follower, lag: 0 }]);
+    const lowEnd = Math.min(high, low + follower.lag * slope(low));
+    const highEnd = Math.max(lowEnd, high - follower.lag * slope(high));
+    const task = [
+      [low, lowEnd],
+      [highEnd, high],
+    ].flatMap(([from, to]) => alone({ at: from, slope: 0 }, { at: to, slope: 0 }));
     const shares = follower.stage.shares;
     return {
-      job: jobOf([task]),
+      job: workspace.createJob([task]),
       exchanges: shares.map((view) => exchangeSlices(grid, view)),
     };
   });

@@ -1,5 +1,6 @@
 import {
   type Call,
+  type Edge,
   here,
   type Index,
   type Interval,
@@ -60,58 +61,44 @@ export function withPrefetches(grid: Grid, pass: readonly Follower[]): Follower[
   }));
 }
 
-/** A part's iterations within some slices and rows of the grid, for a front that starts at `origin`. */
-function shareOf(
-  { call, anchor = here }: BoundPart,
-  [slices, rows]: readonly [Interval, Interval],
-  origin: number,
-): Share {
+/** A part's iterations within some rows of the grid. Null if it has none there. */
+function shareOf({ call, anchor = here }: BoundPart, rows: Interval, lag: number): Share | null {
   const { box } = call;
   const first = (loop: number): number =>
     anchor.scale[loop] * box[loop].start + anchor.offset[loop];
   const pitch = (loop: number): number => anchor.scale[loop] * box[loop].step;
-  const before = (loop: number, index: number): number =>
-    Math.max(0, Math.min(box[loop].count, Math.ceil((index - first(loop)) / pitch(loop))));
-  return {
-    call,
-    slices: [before(0, slices[0]), before(0, slices[1])],
-    rows: box[1].step < 0 ? [0, box[1].count] : [before(1, rows[0]), before(1, rows[1])],
-    start: first(0) - origin,
-    pitch: pitch(0),
-  };
+  const before = (row: number): number =>
+    Math.max(0, Math.min(box[1].count, Math.ceil((row - first(1)) / pitch(1))));
+  const own: Interval = box[1].step < 0 ? [0, box[1].count] : [before(rows[0]), before(rows[1])];
+  return own[0] < own[1] ? { call, rows: own, start: first(0), pitch: pitch(0), lag } : null;
 }
 
 /**
  * One pass through memory for all the stages: each runs a few slices behind the one before, as
- * close as its reach allows. Wide slices are cut into bands of rows, skewed in the same way.
+ * close as its reach allows. Wide slices are cut into bands of rows, skewed in the same way. The
+ * function that it returns gives the task of doing this between two edges.
  */
-export function wavefront(
-  grid: Grid,
-  pass: readonly Follower[],
-  slicesOf: (lag: number) => Interval,
-): Task {
+export function wavefront(grid: Grid, pass: readonly Follower[]): (from: Edge, to: Edge) => Task {
   const [, rows, columns] = grid.shape;
   const last = pass[pass.length - 1];
   const stride = Math.ceil(BLOCK_POINTS / (rows * columns));
   const canBand = !grid.periodic[1] && pass.every(({ stage }) => !stage.wholeSlices);
   const band = Math.max(16, Math.floor(WINDOW_POINTS / (columns * (last.lag + 2))));
-  const bands = canBand && pass.length > 1 ? Math.ceil(rows / band) : 1;
-  const intervals = pass.map(({ lag }) => slicesOf(lag));
-  const start = Math.min(...intervals.map(([from], k) => from + pass[k].lag));
-  const end = Math.max(...intervals.map(([, to], k) => to + pass[k].lag));
+  const count = canBand && pass.length > 1 ? Math.ceil(rows / band) : 1;
   const edge = (k: number): number =>
-    k === 0 ? -Infinity : k === bands ? Infinity : Math.ceil((k * (rows + last.rowLag)) / bands);
+    k === 0 ? -Infinity : k === count ? Infinity : Math.ceil((k * (rows + last.rowLag)) / count);
 
-  const waves = Array.from({ length: bands }, (_, k) => {
+  const bands: Share[][] = [];
+  for (let k = 0; k < count; k++) {
     const shares: Share[] = [];
-    pass.forEach(({ parts, lag, rowLag }, position) => {
-      const area = [intervals[position], [edge(k) - rowLag, edge(k + 1) - rowLag]] as const;
+    for (const { parts, lag, rowLag } of pass) {
+      const area: Interval = [edge(k) - rowLag, edge(k + 1) - rowLag];
       for (const part of parts) {
-        const share = shareOf(part, area, start - lag);
-        if (share.slices[0] < share.slices[1] && share.rows[0] < share.rows[1]) shares.push(share);
+        const share = shareOf(part, area, lag);
+        if (share) shares.push(share);
       }
-    });
-    return { length: end - start, stride, shares };
-  });
-  return waves.filter(({ shares }) => shares.length > 0);
+    }
+    if (shares.length > 0) bands.push(shares);
+  }
+  return (from, to) => bands.map((shares) => ({ shares, from, to, stride }));
 }

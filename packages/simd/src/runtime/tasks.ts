@@ -27,10 +27,7 @@ export interface Briefing {
   readonly epoch: number;
 }
 
-/**
- * Runs one task of a job. A job is a list of words: where each task starts and the last one ends, and
- * then the tasks' waves as `waveWords` writes them.
- */
+/** Runs one task of a job, which `jobWords` has written. */
 export function runTask(
   words: Int32Array,
   kernels: readonly KernelFunction[],
@@ -38,20 +35,23 @@ export function runTask(
   task: number,
   heartbeat: number,
 ): void {
-  for (let wave = job + words[job + task]; wave < job + words[job + task + 1];) {
-    const end = wave + words[wave];
-    const stride = words[wave + 2];
-    for (let front = 0; front < words[wave + 1]; front += stride) {
-      for (let at = wave + 3; at < end; at += 8) {
-        const passed = front - words[at + 6];
-        const from = Math.max(words[at + 2], Math.ceil(passed / words[at + 7]));
-        const to = Math.min(words[at + 3], Math.ceil((passed + stride) / words[at + 7]));
+  for (let wave = job + words[job + task]; wave < job + words[job + task + 1]; wave += 7) {
+    const first = job + words[wave];
+    const end = job + words[wave + 1];
+    const stride = words[wave + 6];
+    const lastFront = words[wave + 4] + (words[wave + 5] + 1) * words[end - 1];
+    for (let front = words[wave + 2]; front < lastFront; front += stride) {
+      for (let at = first; at < end; at += 8) {
+        const lag = words[at + 7];
+        const low = Math.max(front - lag, words[wave + 2] + words[wave + 3] * lag);
+        const high = Math.min(front - lag + stride, words[wave + 4] + words[wave + 5] * lag);
+        const from = Math.max(0, Math.ceil((low - words[at + 5]) / words[at + 6]));
+        const to = Math.min(words[at + 2], Math.ceil((high - words[at + 5]) / words[at + 6]));
         if (from < to)
-          kernels[words[at]](words[at + 1], from | 0, to | 0, words[at + 4], words[at + 5]);
+          kernels[words[at]](words[at + 1], from | 0, to | 0, words[at + 3], words[at + 4]);
       }
       if (heartbeat > 0) words[heartbeat]++;
     }
-    wave = end;
   }
 }
 

@@ -10,20 +10,28 @@ export interface Callable {
 /** The iterations [from, to) of a loop. */
 export type Interval = readonly [number, number];
 
-/** A share of a call. Its slice i runs when the front of its wave passes `start` + `pitch` · i. */
+/** A share of a call. Its slice i lies at `start` + `pitch` · i, and runs `lag` behind the front. */
 export interface Share {
   readonly call: Callable;
-  readonly slices: Interval;
   readonly rows: Interval;
   readonly start: number;
   readonly pitch: number;
+  readonly lag: number;
 }
 
-/** Calls that advance together: a front moves from 0 to `length`, and at each stride all take a turn. */
+/** Where the work of a wave begins or ends: at `at` + `slope` · lag. */
+export interface Edge {
+  readonly at: number;
+  readonly slope: number;
+}
+
+/** Calls that advance together between two edges, each taking a turn at every `stride`. */
 export interface Wave {
-  readonly length: number;
-  readonly stride: number;
+  /** By rising lag. Waves that hold the same list share its words. */
   readonly shares: readonly Share[];
+  readonly from: Edge;
+  readonly to: Edge;
+  readonly stride: number;
 }
 
 /** Work for one thread, in order. */
@@ -35,13 +43,43 @@ export function atOnce(
   slices: Interval = [0, call.box[0].count],
   rows: Interval = [0, call.box[1].count],
 ): Wave {
-  const share = { call, slices, rows, start: 0, pitch: 1 };
-  return { length: 1, stride: Math.max(1, slices[1]), shares: [share] };
+  return {
+    shares: [{ call, rows, start: 0, pitch: 1, lag: 0 }],
+    from: { at: slices[0], slope: 0 },
+    to: { at: slices[1], slope: 0 },
+    stride: Math.max(1, slices[1]),
+  };
 }
 
-/** Appends a wave in the form that `runTask` reads. */
-export function waveWords(words: number[], { length, stride, shares }: Wave): void {
-  words.push(3 + 8 * shares.length, length, stride);
-  for (const { call, slices, rows, start, pitch } of shares)
-    words.push(call.kernel, call.block, slices[0], slices[1], rows[0], rows[1], start, pitch);
+const WAVE_WORDS = 7;
+
+/** Tasks in the form that `runTask` reads: where each starts and the last ends, their waves, and the shares. */
+export function jobWords(tasks: readonly Task[]): number[] {
+  const words = [tasks.length + 1];
+  for (const task of tasks) words.push(words[words.length - 1] + WAVE_WORDS * task.length);
+  const firstShare = words[tasks.length];
+  const shareWords: number[] = [];
+  const places = new Map<readonly Share[], [number, number]>();
+  for (const task of tasks) {
+    for (const { shares, from, to, stride } of task) {
+      let place = places.get(shares);
+      if (!place) {
+        const first = firstShare + shareWords.length;
+        for (const { call, rows, start, pitch, lag } of shares)
+          shareWords.push(
+            call.kernel,
+            call.block,
+            call.box[0].count,
+            rows[0],
+            rows[1],
+            start,
+            pitch,
+            lag,
+          );
+        places.set(shares, (place = [first, firstShare + shareWords.length]));
+      }
+      words.push(place[0], place[1], from.at, from.slope, to.at, to.slope, stride);
+    }
+  }
+  return words.concat(shareWords);
 }

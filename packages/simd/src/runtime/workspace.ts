@@ -3,7 +3,7 @@ import { MAX_PAGES } from '../wasm/assembler.js';
 import { type KernelFunction, runTask } from './tasks.js';
 import { Team } from './team.js';
 import { canShareMemory } from './threads.js';
-import { type Task, waveWords } from './waves.js';
+import { jobWords, type Task } from './waves.js';
 
 const PAGE_BYTES = 65536;
 
@@ -137,11 +137,7 @@ export class Workspace {
   }
 
   createJob(tasks: readonly Task[]): Job {
-    const list = new Array<number>(tasks.length + 1).fill(tasks.length + 1);
-    tasks.forEach((task, k) => {
-      for (const wave of task) waveWords(list, wave);
-      list[k + 1] = list.length;
-    });
+    const list = jobWords(tasks);
     const word = this.allocate(4 * list.length, false) / 4;
     this.words.set(list, word);
     return { word, tasks: tasks.length };
