@@ -103,17 +103,18 @@ export function reportNoConvergence(
   { status, iterations, residual, errorEstimate, levels }: Result,
   method: Method = {},
   axis?: number,
+  accuracy?: number,
 ): void {
-  const tolerance = method.tolerance ?? 1e-8;
+  const tolerance = accuracy ?? method.tolerance ?? 1e-8;
   const unmet =
-    residual <= tolerance && errorEstimate !== undefined
+    (accuracy || residual <= tolerance) && errorEstimate !== undefined
       ? `the estimated error of ${errorEstimate.toExponential(1)} is still above`
       : 'that is above';
   const place = axis === undefined ? '' : ` along axis ${axis}`;
   const advice = status === 'max-iterations' ? ' Allow more with --max-iterations.' : '';
   reportNoAnswer(
     `no convergence${place} (${status}): the residual is ${residual.toExponential(2)} after ${counted(iterations, 'iteration')}, ` +
-      `and ${unmet} the tolerance of ${formatNumber(tolerance)}.${advice}\n` +
+      `and ${unmet} the ${accuracy ? 'accuracy' : 'tolerance'} of ${formatNumber(tolerance)}.${advice}\n` +
       `The levels were ${levels.map(({ shape }) => formatShape(shape)).join(', ')}. No file was written.`,
   );
 }

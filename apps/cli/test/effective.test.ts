@@ -189,3 +189,23 @@ test('a failure names its axis', () => {
   expect([status, json.axis]).toEqual([1, 1]);
   expect(stderr).toMatch(/no convergence along axis 1/);
 });
+
+test('the bounds hold the flux, and the printed tortuosity reaches the true one', () => {
+  const cwd = scratchFolder({ 'row.csv': '1,3,1e-9,7\n1,3,1e-9,7\n' });
+  const flux = 2 / (1 + 1 / 3 + 1e9 + 1 / 7);
+  const [flow] = run('row.csv --axis 1 --accuracy 1e-10 --json', cwd).json.axes;
+  const [lower, upper] = flow.fluxBounds;
+  expect([lower, flux, upper].toSorted((a, b) => a - b)).toEqual([lower, flux, upper]);
+  expect(upper / lower - 1).toBeLessThan(1e-10);
+  const [, shown, uncertainty] = / (\S+) ± (\S+) /.exec(run('row.csv --axis 1', cwd).stdout)!;
+  const miss = Math.abs(Number(shown) - (11 + 1e-9) / 4 / (2 * flux));
+  expect([miss <= Number(uncertainty), Number(uncertainty) < 1e-5 * Number(shown)]).toEqual([
+    true,
+    true,
+  ]);
+});
+
+test.each(['--accuracy 0', '--accuracy 1e-4 --periodic'])('%s is refused', (flags) => {
+  const { status, stderr } = run(`layers.csv ${flags}`);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('--accuracy')]);
+});

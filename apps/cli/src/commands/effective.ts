@@ -39,11 +39,18 @@ function axisFlag(text: string, earlier: number[] = []): number[] {
   return [...new Set([...earlier, ...integerListFlag(text)])];
 }
 
+function accuracyFlag(text: string): number {
+  const value = numberFlag(text);
+  if (!(value > 0)) throw new InvalidArgumentError('It must be above 0, as in 1e-4.');
+  return value;
+}
+
 const pictureFlags = ['plot', 'show', 'colourScale', 'range', 'contours', 'streamlines', 'slice'];
 
 /** Flags that do not go together, and why. */
 const conflicts: [flag: string, others: string[], reason: string][] = [
   ['mpi', ['periodic', 'crop', 'blocks', 'each', 'table'], 'it runs in one process only'],
+  ['periodic', ['accuracy'], 'cell problems have no bounds; set --tolerance'],
   ['each', ['out', 'flux', 'blocks', ...pictureFlags], 'many samples give a table, and no fields'],
   [
     'blocks',
@@ -131,7 +138,13 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
         fluxDensity: Boolean(needsFlux),
         onIteration: (progress) => {
           runningAxis = progress.axis;
-          showIteration(show, progress, method, solved.indexOf(progress.axis), solved.length);
+          showIteration(
+            show,
+            progress,
+            flags.accuracy ? { tolerance: flags.accuracy } : method,
+            solved.indexOf(progress.axis),
+            solved.length,
+          );
         },
       }),
     );
@@ -139,7 +152,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     const result = resultOfFailure(error);
     if (flags.json)
       report(flags, { shape, axis: runningAxis, ...resultDocument(result) }, () => []);
-    return reportNoConvergence(result, method, runningAxis);
+    return reportNoConvergence(result, method, runningAxis, flags.accuracy);
   }
   const outputs = await writeSolutions(
     { ...flags, georeference },
@@ -156,7 +169,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     axes: found.axes.map(axisDocument),
     tensor: found.tensor,
   };
-  report(flags, document, () => summary(found, outputs));
+  report(flags, document, () => summary(found, outputs, flags.accuracy));
 }
 
 /** `anisogrid effective`. */
@@ -168,6 +181,11 @@ export function define(command: Command): void {
     )
     .argument('<field...>', 'a coefficient per cell or a labelled image, or one such file per axis')
     .option('--axis <axes>', 'the axes to solve along, from 0 (default: all)', axisFlag)
+    .option(
+      '--accuracy <share>',
+      'stop once the bounds on the flux are this close, as in 1e-4',
+      accuracyFlag,
+    )
     .option('--scale <factors>', 'multiply the field, or per axis as in 0.01,1,1', (text) =>
       text.split(',').map(numberFlag),
     )

@@ -18,6 +18,7 @@ import type { SolutionFlags } from '../solution-files.js';
 /** The flags of `effective`. */
 export interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags {
   axis?: number[];
+  accuracy?: number;
   scale?: number[];
   crop?: string;
   periodic?: boolean;
@@ -27,8 +28,11 @@ export interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags
 }
 
 /** The library's options, as the flags set them. */
-export function optionsOf({ axis, periodic }: EffectiveFlags, method?: Method): EffectiveOptions {
-  return { axes: axis, periodic, method };
+export function optionsOf(
+  { axis, accuracy, periodic }: EffectiveFlags,
+  method?: Method,
+): EffectiveOptions {
+  return { axes: axis, accuracy, periodic, method };
 }
 
 function croppedPlace(place: Georeference, crop: string, shape: readonly number[]): Georeference {

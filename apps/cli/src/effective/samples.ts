@@ -8,6 +8,7 @@ import { alignColumns, formatShape, report, warn } from '../report.js';
 import { formatNumber } from '../solution-report.js';
 import { loadMedium, optionsOf, type EffectiveFlags } from './medium.js';
 import { axisDocument } from './summary.js';
+import { formatTortuosity } from './uncertainty.js';
 
 const columns = [
   'sample',
@@ -35,6 +36,8 @@ function rowsOf(outcome: SampleOutcome): Record<string, Cell>[] {
     ...Object.fromEntries(
       outcome.tensor?.[flow.axis].map((entry, other) => [`tensor${other}`, entry]) ?? [],
     ),
+    fluxLower: flow.fluxBounds?.[0] ?? null,
+    fluxUpper: flow.fluxBounds?.[1] ?? null,
     iterations: flow.result.iterations,
     error: null,
   }));
@@ -43,17 +46,17 @@ function rowsOf(outcome: SampleOutcome): Record<string, Cell>[] {
 export const sampleTable = (samples: readonly SampleOutcome[]): string =>
   csvTable(samples.flatMap(rowsOf), columns);
 
-function summary(samples: readonly SampleOutcome[]): string[] {
+function summary(samples: readonly SampleOutcome[], accuracy?: number): string[] {
   const rows = samples.flatMap((outcome) =>
     outcome.error !== undefined
       ? [[outcome.name, 'failed']]
-      : outcome.axes.map(({ axis, effectiveCoefficient, meanCoefficient, tortuosity }) => [
+      : outcome.axes.map(({ axis, effectiveCoefficient, meanCoefficient, ...flow }) => [
           outcome.name,
           formatShape(outcome.shape),
           axis,
           formatNumber(effectiveCoefficient),
           formatNumber(meanCoefficient),
-          tortuosity === null ? '-' : formatNumber(tortuosity),
+          formatTortuosity(flow, accuracy),
         ]),
   );
   return alignColumns([
@@ -95,7 +98,7 @@ export async function runSamples(files: string[], flags: EffectiveFlags): Promis
     outcome.error === undefined ? { ...outcome, axes: outcome.axes.map(axisDocument) } : outcome,
   );
   report(flags, { samples: documents }, () => [
-    ...summary(samples),
+    ...summary(samples, flags.accuracy),
     ...(table ? [`wrote ${table}`] : []),
   ]);
   const reasons = samples.flatMap((outcome) => (outcome.error === undefined ? [] : outcome.reason));

@@ -1,6 +1,7 @@
 import type { AxisFlow, Effective } from '@anisogrid/multigrid';
 import { alignColumns, formatShape } from '../report.js';
 import { formatNumber, formatSeconds, resultDocument } from '../solution-report.js';
+import { digitsFor, formatTortuosity } from './uncertainty.js';
 
 /** One axis without its arrays, for `--json`. */
 export const axisDocument = (flow: AxisFlow): object => ({
@@ -23,19 +24,22 @@ function tensorLines(tensor: readonly number[][]): string[] {
 }
 
 /** The table of one medium. */
-export function summary({ shape, axes, tensor }: Effective, outputs: { path: string }[]): string[] {
-  const rows = axes.map(
-    ({ axis, flux, effectiveCoefficient, meanCoefficient, tortuosity, result }) => [
-      axis,
-      formatNumber(flux),
-      formatNumber(effectiveCoefficient),
-      formatNumber(meanCoefficient),
-      tortuosity === null ? '-' : formatNumber(tortuosity),
-      result.iterations,
-      result.residual.toExponential(1),
-      formatSeconds(result.seconds.setup + result.seconds.solve),
-    ],
-  );
+export function summary(
+  { shape, axes, tensor }: Effective,
+  outputs: { path: string }[],
+  accuracy?: number,
+): string[] {
+  const digits = digitsFor(accuracy);
+  const rows = axes.map(({ result, ...flow }) => [
+    flow.axis,
+    formatNumber(flow.flux, digits),
+    formatNumber(flow.effectiveCoefficient, digits),
+    formatNumber(flow.meanCoefficient, digits),
+    formatTortuosity(flow, accuracy),
+    result.iterations,
+    result.residual.toExponential(1),
+    formatSeconds(result.seconds.setup + result.seconds.solve),
+  ]);
   return [
     `${formatShape(shape)} cells`,
     ...alignColumns([
