@@ -50,6 +50,8 @@ async function runExample(): Promise<void> {
 /** Runs the command line. Only the command that is named gets loaded. */
 export async function runProgram(commandLine: string[]): Promise<void> {
   if (commandLine.length === 0) return runExample();
+  if (commandLine[0] === '--help-with-layers')
+    return (await import('./effective/helper-thread.js')).runHelper();
   const program = new Command('anisogrid')
     .description('Multigrid on structured grids, and subdivision schemes.')
     .version(manifest.version)

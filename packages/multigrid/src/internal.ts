@@ -8,3 +8,5 @@ export { effectiveOn } from './physics/studies/effective.js';
 export { readCrop } from './physics/studies/crop.js';
 export { prepareSample } from './physics/studies/sample.js';
 export { applyLabels, type Labels, namesLabel, toLabels } from './physics/studies/labels.js';
+export { helpWithLayers, type LayerJob } from './physics/studies/large-blocks.js';
+export { upscaleWith } from './physics/studies/upscale.js';

@@ -48,8 +48,13 @@ export class Canvas {
     }
   }
 
-  /** Draws smooth-edged polylines. A line from a point to itself is a dot. */
-  stroke(lines: readonly (readonly Point[])[], colour: Colour, thickness = 1, opacity = 1): void {
+  /** Draws smooth-edged polylines. A line from a point to itself is a dot. `contrast` is dark or white, to suit each pixel. */
+  stroke(
+    lines: readonly (readonly Point[])[],
+    colour: Colour | 'contrast',
+    thickness = 1,
+    opacity = 1,
+  ): void {
     // Each pixel is painted once, so that joints are no darker than the rest.
     const coverage = new Map<number, number>();
     const reach = thickness / 2 + 0.5;
@@ -74,13 +79,21 @@ export class Canvas {
       }
     }
     for (const [pixel, covered] of coverage) {
+      const ink = colour === 'contrast' ? this.contrastAt(pixel) : colour;
       this.paint(
         pixel % this.width,
         Math.floor(pixel / this.width),
-        colour,
+        ink,
         opacity * Math.min(1, covered),
       );
     }
+  }
+
+  private contrastAt(pixel: number): Colour {
+    const { pixels } = this;
+    const lightness =
+      0.3 * pixels[3 * pixel] + 0.59 * pixels[3 * pixel + 1] + 0.11 * pixels[3 * pixel + 2];
+    return lightness > 135 ? palette.ink : [255, 255, 255];
   }
 
   /** Draws a thin line just outside a box. */

@@ -62,6 +62,24 @@ function paintCells(canvas: Canvas, box: Box, content: MapContent, scale: Fitted
   });
 }
 
+/** A line in dashes, which tell contours from streamlines. */
+function dashes(line: readonly Point[]): Point[][] {
+  const [period, pieces]: [number, Point[][]] = [7, []];
+  for (let index = 1, travelled = 0; index < line.length; index++) {
+    const [[x0, y0], [x1, y1]] = [line[index - 1], line[index]];
+    const length = Math.hypot(x1 - x0, y1 - y0);
+    for (let start = -(travelled % period); start < length; start += period) {
+      const ends = [Math.max(0, start), Math.min(length, start + period / 2 - 1)];
+      if (ends[0] < ends[1])
+        pieces.push(
+          ends.map((at) => [x0 + ((x1 - x0) * at) / length, y0 + ((y1 - y0) * at) / length]),
+        );
+    }
+    travelled += length;
+  }
+  return pieces;
+}
+
 /** The head of an arrow, half way along a line that is long enough for one. */
 function arrowHead(line: readonly Point[]): Point[] {
   const middle = line.length >> 1;
@@ -82,8 +100,8 @@ function drawMark(canvas: Canvas, box: Box, [x, y]: Point, text: string): void {
   canvas.stroke(dot, palette.ink, 9);
   canvas.stroke(dot, white, 6);
   const width = textWidth(text) + 8;
-  const left = x + 8 + width > box.left + box.width ? x - 8 - width : x + 8;
-  const top = Math.max(box.top, Math.min(y - 9, box.top + box.height - 18));
+  const left = x + 5 + width > box.left + box.width ? x - 5 - width : x + 5;
+  const top = Math.max(box.top, Math.min(y - 26, box.top + box.height - 18));
   canvas.fill({ left, top, width, height: 18 }, white, 0.85);
   canvas.text(text, [left + 4, top + 9]);
 }
@@ -96,13 +114,11 @@ export function drawMap(canvas: Canvas, box: Box, content: MapContent, scale: Fi
     box.top + box.height * fractionAlong(edges[0], row),
   ];
   paintCells(canvas, box, content, scale);
-  // The usual ramp is mostly dark, and the diverging one mostly light.
-  const contrasting = scale.ramp ? palette.ink : white;
   if (contours) {
     const lines = contourLines(contours.field, contours.levels).map(({ points }) =>
       points.map(toPixel),
     );
-    canvas.stroke(lines, flux ? palette.ink : contrasting, 1, flux ? 0.5 : 0.8);
+    canvas.stroke(flux ? lines.flatMap(dashes) : lines, 'contrast', 1, 0.75);
   }
   if (flux) {
     const spacing = edges.map((along) => along.subarray(1).map((edge, cell) => edge - along[cell]));
@@ -111,7 +127,7 @@ export function drawMap(canvas: Canvas, box: Box, content: MapContent, scale: Fi
       const line = points.map(toPixel);
       canvas.stroke(
         [line, arrowHead(line)],
-        contrasting,
+        'contrast',
         0.6 + 0.7 * strength,
         0.3 + 0.6 * strength,
       );
@@ -134,6 +150,6 @@ export function drawLegend(canvas: Canvas, [left, top]: Point, kinds: readonly n
     }
     canvas.outline({ left, top, width: 14, height: 14 });
     canvas.text(captions[name], [left + 21, top + 7]);
-    left += textWidth(captions[name]) + 42;
+    left += Math.round(textWidth(captions[name])) + 42;
   }
 }

@@ -11,7 +11,7 @@ import { checkGrid, InputError, rangeOf, type Grid } from './grid.js';
 
 /** How values become colours. */
 export interface ScaleOptions {
-  /** `log` shows the top 12 decades at most. `diverging` is white at 0. Default `linear`. */
+  /** `log` shows the top 8 decades at most. `diverging` is white at 0. Default `linear`. */
   scale?: 'linear' | 'log' | 'diverging';
   /** The values at the two ends. Default: those of the data. */
   range?: readonly [number, number];
@@ -35,7 +35,7 @@ export interface FittedScale extends ColourScale {
 }
 
 // Below this a flux is the solver's rounding, which would take up most of the scale.
-const mostDecades = 12;
+const mostDecades = 8;
 
 function logarithmicRange(values: ArrayLike<number>): Range {
   let [low, high] = [Infinity, 0];

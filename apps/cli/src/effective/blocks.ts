@@ -1,9 +1,10 @@
-import { upscale } from '@anisogrid/multigrid';
+import { upscaleWith } from '@anisogrid/multigrid/internal';
 import { arrayOutput } from '../array-files.js';
 import { checkOutput, writeOutputs } from '../files.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, formatShape, report } from '../report.js';
 import { formatNumber, formatSeconds } from '../solution-report.js';
+import { startHelper } from './helper-thread.js';
 import { loadMedium, type EffectiveFlags } from './medium.js';
 
 /** `effective --blocks`. */
@@ -16,7 +17,8 @@ export async function runBlocks(
   const { medium, method } = await loadMedium(files, flags);
   const { shape, spacing, axes, coefficient, threads, seconds } = await withProgress(
     'upscaling',
-    (show) => upscale(medium, { blocks, axes: flags.axis, method, onProgress: show }),
+    (show) =>
+      upscaleWith(medium, { blocks, axes: flags.axis, method, onProgress: show }, startHelper),
   );
   if (flags.out)
     await writeOutputs([

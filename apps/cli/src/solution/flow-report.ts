@@ -23,6 +23,8 @@ export function flowSummary(
       ? [[`inflow from ${name === 'fixed' ? 'fixed cells' : name}`, formatNumber(flow)]]
       : [],
   );
+  // A lone term is the imbalance itself.
+  if (balance && totals.length === 1) totals.pop();
   if (imbalance !== undefined) totals.push(['imbalance', imbalance.toExponential(1)]);
   return [
     ...(rows.length > 0 ? ['', ...alignColumns([['terminal', 'value', 'inflow'], ...rows])] : []),

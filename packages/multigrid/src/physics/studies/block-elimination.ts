@@ -1,20 +1,7 @@
 // `createBlockSolver` also runs in workers, from its source text. It may use nothing but its
 // parameters and the globals of the language.
 
-/** A field of three axes cut into blocks, and where their conductances go. */
-export interface BlockJob {
-  readonly shape: readonly number[];
-  /** The cells of a whole block along each axis. */
-  readonly block: readonly number[];
-  readonly coefficients: readonly Float64Array[];
-  readonly widths: readonly Float64Array[];
-  /** The axes to solve along. */
-  readonly axes: readonly number[];
-  /** By the place in `axes`, and then by block. */
-  readonly conductances: Float64Array;
-  /** The next block that nobody has claimed, and then a 1 for each block that is done. */
-  readonly progress: Int32Array;
-}
+import type { BlockJob } from './block-job.js';
 
 interface Ordering {
   /** Per cell: its row if it is black, and −1 if it is red. */

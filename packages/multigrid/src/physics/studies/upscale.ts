@@ -11,7 +11,7 @@ import { describeProblem } from '../../problem/describe.js';
 import { readMethod } from '../../problem/method.js';
 import type { Method } from '../../types.js';
 import { Cells } from '../network/cells.js';
-import { solveLayers } from './large-blocks.js';
+import { solveLayers, type StartHelper } from './large-blocks.js';
 import { prepareSample, problemOn, type SampleOptions, wantedAxes } from './sample.js';
 import { eliminateBlocks, suitsElimination } from './small-blocks.js';
 
@@ -40,8 +40,12 @@ export interface Upscaled {
   seconds: number;
 }
 
-/** Cuts a medium into blocks, and finds for each what `effective` would find for it alone. */
-export async function upscale(medium: Medium, options: UpscaleOptions): Promise<Upscaled> {
+/** `upscale`, for an app that can start threads which run this library. */
+export async function upscaleWith(
+  medium: Medium,
+  options: UpscaleOptions,
+  startHelper?: StartHelper,
+): Promise<Upscaled> {
   const startedAt = performance.now();
   checkKeys('the options of upscale', options, [
     'blocks',
@@ -71,7 +75,7 @@ export async function upscale(medium: Medium, options: UpscaleOptions): Promise<
   signal?.throwIfAborted();
   const { conductances, threads } = await (suitsElimination(block)
     ? eliminateBlocks(study, named.threads)
-    : solveLayers(study, method));
+    : solveLayers(study, method, startHelper));
 
   const spacing = counts.map((length, axis) =>
     Array.from({ length }, (_, index) =>
@@ -101,4 +105,9 @@ export async function upscale(medium: Medium, options: UpscaleOptions): Promise<
     threads,
     seconds: (performance.now() - startedAt) / 1000,
   };
+}
+
+/** Cuts a medium into blocks, and finds for each what `effective` would find for it alone. */
+export function upscale(medium: Medium, options: UpscaleOptions): Promise<Upscaled> {
+  return upscaleWith(medium, options);
 }
