@@ -19,7 +19,7 @@ import { type Proof, readRequest } from './problem/request.js';
 import { ConvergenceError, hasFailed } from './result.js';
 import { acquireSession, returnSession } from './session/pool.js';
 import type { Order, Session } from './session/session.js';
-import type { SetUp } from './session/set-up.js';
+import type { Prepared } from './session/set-up.js';
 import type {
   Field,
   Method,
@@ -53,7 +53,7 @@ class QueuedSolver implements Solver {
   private readonly region: Region;
   private readonly slab?: [number, number];
   /** Null after a failure: the next solve then sets the last good problem up again. */
-  private setUp: SetUp | null = null;
+  private setUp: Prepared | null = null;
   private description: Description;
   private setupSeconds = 0;
   private queue: Promise<unknown> = Promise.resolve();
@@ -108,7 +108,7 @@ class QueuedSolver implements Solver {
       const setUp = this.setUp ?? this.prepare(this.orderFor(this.problem), performance.now());
       const startedAt = performance.now();
       const steps = solveWithTotals(
-        setUp,
+        { solve: (own) => setUp.solve(own, this.description) },
         this.description,
         this.problem.sources,
         { ...request, proof: this.proof },
@@ -192,7 +192,7 @@ class QueuedSolver implements Solver {
     };
   }
 
-  private prepare(order: Order, startedAt: number): SetUp {
+  private prepare(order: Order, startedAt: number): Prepared {
     this.setUp = null;
     this.setUp = this.withinMemory(() => this.session.prepare(order));
     this.description = order.description;

@@ -132,10 +132,13 @@ export type Status = 'converged' | 'rounding-limit' | 'max-iterations' | 'stagna
 
 /** One grid of the hierarchy. The coarsest has no dilation or transfer. */
 export interface LevelSummary {
+  /** On a graph, the first level has the grid's shape, and the others `[nodes]`. */
   shape: number[];
+  /** Set on a graph: the level's unknowns. */
+  nodes?: number;
   dilation: number[] | null;
   transfer: string | null;
-  /** `direct` on the coarsest level. */
+  /** `direct` on the coarsest level, and where nodes are eliminated exactly. */
   smoother: Smoother | 'direct';
   sweeps?: { before: number; after: number };
   /** Set where the planner has made a V-cycle visit the next level twice. */

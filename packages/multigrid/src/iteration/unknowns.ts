@@ -9,7 +9,7 @@ import type { Unknowns } from './measures.js';
 import { loadRightHandSide, maskHeldCells, shiftFrequency } from './right-hand-side.js';
 
 // A guess that is this much worse than zero only costs iterations and digits.
-const USELESS_GUESS = 1e6;
+export const USELESS_GUESS = 1e6;
 // Constants that fit this well may be the solution.
 const NEARLY_AT_REST = 1e-10;
 

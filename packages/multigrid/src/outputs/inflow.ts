@@ -84,15 +84,14 @@ export function measureInflow(
   walls: readonly Wall[],
   u: View,
   scale: number,
-  { stencil, b, isSourceFree }: { stencil: Stencil; b: View; isSourceFree: boolean },
+  { stencil, b, isSourceFree }: { stencil?: Stencil; b?: View; isSourceFree: boolean },
 ): [number, number][] {
   const { grid } = frame;
   const [memory, origin] = grid.open(u);
   // The flux through each side, and then its rounding.
   const totals = new Array<number>(12).fill(0);
-  const balance: Balance = isStored(stencil)
-    ? (...link) => balancingFlux(stencil, u, b, ...link)
-    : null;
+  const balance: Balance =
+    stencil && b && isStored(stencil) ? (...link) => balancingFlux(stencil, u, b, ...link) : null;
   for (const wall of walls) {
     const { axis, end, ghosts } = wall;
     const [flux, rounding] = fluxThrough(wall, memory, origin, balance);

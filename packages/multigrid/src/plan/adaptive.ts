@@ -51,7 +51,9 @@ export function chooseLevel(level: LevelFacts, finestPoints: number): LevelChoic
   // Nor do lines smooth within planes that are hardly coupled to each other.
   const isKept = (axis: number): boolean =>
     ruler === undefined ? live.length === 3 && shares[axis].weak > 0.7 : axis !== ruler;
-  const dilation = perAxis((axis) => (shape[axis] > 1 && !isKept(axis) ? 2 : 1));
+  // Where no axis has links, all count as weak. The level must shrink all the same.
+  const keepsAll = live.every(isKept);
+  const dilation = perAxis((axis) => (shape[axis] > 1 && (keepsAll || !isKept(axis)) ? 2 : 1));
   const lineAxes = live.filter(
     (axis) => axis !== ruler && (shares[axis].strong > 0.15 || shares[axis].overwhelming > 0.02),
   );

@@ -1,13 +1,14 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Triple } from '@anisogrid/simd/internal';
 import { maskTaps, type Scheme } from '@anisogrid/subdivision';
-import { AXES, perAxis, radiusOf } from '@anisogrid/grid/internal';
+import { AXES, perAxis, radiusOf, type Ranks, singleRank } from '@anisogrid/grid/internal';
 import { valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
 import { smootherNamed } from '../smoothers/names.js';
 import { type AxisOrder, fastOrder, inMemoryOrder, rowMajor, splitOrder } from './axis-order.js';
 import { optimalityWarnings, planSchemes } from './coarsenings.js';
+import { chooseLevelKind, type LevelKind } from './level-kind.js';
 import { type Traits, traitsOf } from './operator-traits.js';
 import { threadsFor } from './resources.js';
 import { chooseSettings, type Settings } from './settings.js';
@@ -33,6 +34,7 @@ export interface Plan {
   readonly named: NamedMethod;
   /** How the operator is held: as profiles, as a conductance per face, or as it was given. */
   readonly form: 'constant' | 'diffusion' | 'given';
+  readonly levelKind: LevelKind;
   readonly threads: number;
   readonly traits: Traits;
   readonly settings: Settings;
@@ -145,8 +147,13 @@ function halosFor(
   return [...halos, perAxis((axis) => Math.max(fromAbove[axis], radius[axis]))];
 }
 
-export function createPlan(description: Description, named: NamedMethod, isSplit: boolean): Plan {
+export function createPlan(
+  description: Description,
+  named: NamedMethod,
+  ranks: Ranks = singleRank,
+): Plan {
   const { shape } = description;
+  const isSplit = ranks.size > 1;
   const traits = traitsOf(description, named);
   const settings = chooseSettings(description, traits, named);
   if (isSplit && named.smoother && smootherNamed(named.smoother).isSequential) {
@@ -196,6 +203,7 @@ export function createPlan(description: Description, named: NamedMethod, isSplit
   return {
     shape,
     form,
+    levelKind: chooseLevelKind(description, traits, named, settings, ranks),
     threads,
     traits,
     settings,

@@ -4,7 +4,8 @@ import { createPlan } from '../plan/plan.js';
 import { isSame, type Outline, outlineOf } from '../problem/compare.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
-import { SetUp } from './set-up.js';
+import { CellSetUp } from './cell-set-up.js';
+import { type Prepared, SetUp } from './set-up.js';
 
 /** A problem, and how it is to be solved. */
 export interface Order {
@@ -16,8 +17,8 @@ export interface Order {
   readonly ownsArrays: boolean;
 }
 
-interface Prepared {
-  readonly setUp: SetUp;
+interface Held {
+  readonly setUp: Prepared;
   readonly ranks: Ranks;
   readonly outline: Outline;
   readonly outlineWithoutArrays: Outline;
@@ -25,7 +26,7 @@ interface Prepared {
 
 /** A workspace and the last problem set up in it. The next one gets only what it does not share. */
 export class Session {
-  private prepared: Prepared | null = null;
+  private prepared: Held | null = null;
 
   constructor(readonly workspace: Workspace) {}
 
@@ -40,7 +41,7 @@ export class Session {
   }
 
   /** After a failure nothing is prepared, and the next call starts afresh. */
-  prepare(order: Order): SetUp {
+  prepare(order: Order): Prepared {
     const { description, named, ranks, ownsArrays } = order;
     const before =
       this.prepared?.ranks === ranks && this.prepared.setUp.isSound ? this.prepared : null;
@@ -57,9 +58,13 @@ export class Session {
 
     let setUp = startsAfresh ? undefined : before?.setUp;
     if (!setUp || hasNewOperator) {
-      const plan = createPlan(description, named, ranks.size > 1);
-      if (!setUp || !isSame(setUp.plan, plan) || !setUp.refill(description))
-        setUp = new SetUp(this.workspace, description, plan, ranks, order.isComplex);
+      const plan = createPlan(description, named, ranks);
+      if (!setUp || !isSame(setUp.plan, plan) || !setUp.refill(description)) {
+        setUp =
+          plan.levelKind === 'cells' && !order.isComplex
+            ? new CellSetUp(this.workspace, description, plan)
+            : new SetUp(this.workspace, description, plan, ranks, order.isComplex);
+      }
     } else if (hasNewValues) {
       setUp.setValues(description);
     }

@@ -1,6 +1,9 @@
 import { isStored, type Ranks } from '@anisogrid/grid/internal';
 import { type Precision, type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
 import { createEngine, type Engine } from '../iteration/engine.js';
+import { graphEngineOnGrid } from '../iteration/grid-graph.js';
+import type { Outcome } from '../iteration/iterate.js';
+import type { Goal } from '../iteration/stopping.js';
 import type { Unknowns } from '../iteration/measures.js';
 import { allocateUnknowns, clearSolution } from '../iteration/unknowns.js';
 import { discretize, refillSystem, withValues } from '../operator/discretize.js';
@@ -19,8 +22,53 @@ import { solveOnce } from './one-solve.js';
 // Below this contrast a named cycle has no error that it cannot see.
 const BLINDING_CONTRAST = 500;
 
+// On a grid this small, the graph costs less than the search for what a structured cycle has missed.
+const SMALL_GRID = 5000;
+
+export type Solving = Generator<Progress, Omit<Result<SolutionArray>, 'seconds'>>;
+
+/** A problem that is ready to be solved. */
+export interface Prepared {
+  readonly plan: Plan;
+  readonly isSound: boolean;
+  setValues(description: Description): void;
+  refill(description: Description): boolean;
+  /** `description` is the one that it has last been given. */
+  solve(request: Request, description: Description): Solving;
+}
+
+/** All that a result says of how it was reached. */
+export function describeSolve<Reached extends Outcome & { goal: Goal }>(
+  { goal, errorEstimate, ...outcome }: Reached,
+  engine: Engine,
+  plan: Plan,
+  { threads }: Workspace,
+): Omit<Reached, 'goal' | 'errorEstimate'> &
+  Pick<Result, 'errorEstimate' | 'levels' | 'method' | 'warnings' | 'threads'> {
+  const { accelerator, coarse, cycle, stop } = plan.settings;
+  const reached = { ...outcome, ...(goal.covers !== 'residual' && { errorEstimate }) };
+  const levels = engine.summariseLevels();
+  const isOverruled = plan.levelKind === 'named' && levels[0].nodes !== undefined;
+  const precision = engine.precision === 'f32' ? 'mixed' : 'double';
+  return {
+    ...reached,
+    levels,
+    method: { cycle, coarse, accelerator, stop, precision },
+    warnings: [
+      ...plan.warnings,
+      ...(isOverruled
+        ? [
+            'The named cycle could not follow this medium, so the solve ended with levels on its graph.',
+          ]
+        : []),
+      ...roundingWarnings(reached, goal.tolerance, goal.covers === 'error'),
+    ],
+    threads,
+  };
+}
+
 /** One plan, carried out in one workspace. Its memory is a stack: system, unknowns, engine. */
-export class SetUp {
+export class SetUp implements Prepared {
   /** Cleared while the vectors may hold what is not finite, which a refill would pick up. */
   isSound = true;
 
@@ -32,6 +80,7 @@ export class SetUp {
   private engine: Engine;
   private isSolutionZero = true;
   private isStrong = false;
+  private isOnGraph = false;
   private footing!: Footing;
 
   constructor(
@@ -62,7 +111,8 @@ export class SetUp {
       if (!system) return false;
       this.system = system;
       this.precision = precisionFor(this.plan, system.contrast);
-      if (this.isStrong || this.engine.precision !== this.precision || !this.engine.refill(system))
+      const isAlike = !this.isStrong && this.engine.precision === this.precision;
+      if (!isAlike || this.wantsGraph(false) || !this.engine.refill(system))
         this.replaceEngine(this.precision);
       return true;
     } catch (error) {
@@ -74,7 +124,7 @@ export class SetUp {
   }
 
   /** Reads the request's arrays before its first yield, and yields after every iteration. */
-  *solve(request: Request): Generator<Progress, Omit<Result<SolutionArray>, 'seconds'>> {
+  *solve(request: Request): Solving {
     const { system, workspace, plan, isSound } = this;
     const settings = withLimits(plan.settings, request);
     this.isSound = false;
@@ -82,27 +132,12 @@ export class SetUp {
     const { unknowns, footing } = this;
     const strengthen = this.canStrengthen(settings) ? () => this.replaceEngine('f64', true) : null;
     const means = { system, unknowns, footing, settings, strengthen, engine: () => this.engine };
-    const { goal, errorEstimate, ...outcome } = yield* solveOnce(means, request);
+    const outcome = yield* solveOnce(means, request);
     this.isSound = isSound && Number.isFinite(outcome.residual) && outcome.status !== 'diverged';
 
-    const { accelerator, coarse, cycle, stop } = settings;
-    const reached = { ...outcome, ...(goal.covers !== 'residual' && { errorEstimate }) };
     return {
-      ...reached,
+      ...describeSolve(outcome, this.engine, plan, workspace),
       ...workspace.withScratch(() => unloadSolution(system, unknowns, footing.datum, request.out)),
-      levels: this.engine.summariseLevels(),
-      method: {
-        cycle,
-        coarse,
-        accelerator,
-        stop,
-        precision: this.engine.precision === 'f32' ? 'mixed' : 'double',
-      },
-      warnings: [
-        ...plan.warnings,
-        ...roundingWarnings(reached, goal.tolerance, goal.covers === 'error'),
-      ],
-      threads: workspace.threads,
     };
   }
 
@@ -124,8 +159,19 @@ export class SetUp {
 
   private canStrengthen({ isStudy, accelerator }: Settings): boolean {
     const { stencil, contrast } = this.system;
+    if (this.isOnGraph) return false;
     if (this.engine.precision === 'f32') return true;
     return isStored(stencil) && accelerator === 'cg' && (!isStudy || contrast > BLINDING_CONTRAST);
+  }
+
+  private wantsGraph(isStrong: boolean): boolean {
+    const { levelKind, settings } = this.plan;
+    const { contrast, frame } = this.system;
+    if (levelKind === 'structured') return false;
+    if (levelKind === 'named')
+      return isStrong && (!settings.isStudy || contrast > BLINDING_CONTRAST);
+    const isSmall = frame.grid.points <= SMALL_GRID && contrast > BLINDING_CONTRAST;
+    return levelKind !== 'likely' || isStrong || isSmall;
   }
 
   private replaceUnknowns(isComplex: boolean): Unknowns {
@@ -137,8 +183,17 @@ export class SetUp {
 
   private replaceEngine(precision: Precision, isStrong = false): Engine {
     this.isStrong = isStrong;
-    this.workspace.release(this.afterUnknowns);
-    this.engine = createEngine(this.system, this.plan, this.unknowns, precision, isStrong);
-    return this.engine;
+    const { workspace, system, plan, unknowns } = this;
+    workspace.release(this.afterUnknowns);
+    this.isOnGraph = this.wantsGraph(isStrong);
+    try {
+      if (this.isOnGraph) return (this.engine = graphEngineOnGrid(system, plan, unknowns));
+    } catch (error) {
+      // Structured levels take less room. Ranks could not agree on them, as one alone may be full.
+      if (!(error instanceof WorkspaceFullError) || this.ranks.size > 1) throw error;
+      workspace.release(this.afterUnknowns);
+      this.isOnGraph = false;
+    }
+    return (this.engine = createEngine(system, plan, unknowns, precision, isStrong));
   }
 }

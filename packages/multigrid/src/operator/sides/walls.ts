@@ -58,6 +58,9 @@ export function faceStrides({ order, region }: Frame, axis: number): Triple {
 /** What each index of a face along one axis adds to a point's offset, its places and its area. */
 type FaceAxis = Record<'offsets' | 'inField' | 'inSide', Int32Array> & { widths: Float64Array };
 
+/** Whether a wall's points are offsets in the grid, or places in the caller's arrays. */
+type Placing = 'offsets' | 'inField';
+
 function faceAxis(
   frame: Frame,
   axis: number,
@@ -85,6 +88,7 @@ function linksThrough(
   coefficient: Field,
   distance: number,
   scale: number,
+  placing: Placing,
 ): Pick<Wall, 'points' | 'conductances' | 'sources'> {
   const count = slices.offsets.length * rows.offsets.length * columns.offsets.length;
   const points = new Int32Array(count);
@@ -96,7 +100,7 @@ function linksThrough(
         const area = scale * slices.widths[i] * rows.widths[j] * columns.widths[c];
         const k = valueAt(coefficient, slices.inField[i] + rows.inField[j] + columns.inField[c]);
         const position = slices.inSide[i] + rows.inSide[j] + columns.inSide[c];
-        points[link] = slices.offsets[i] + rows.offsets[j] + columns.offsets[c];
+        points[link] = slices[placing][i] + rows[placing][j] + columns[placing][c];
         conductances[link] = area * wallConductance(side, position, distance, k);
         if (sources) sources[link] = area * wallSource(side, position, distance, k);
       }
@@ -111,13 +115,18 @@ export function sideWalls(
   frame: Frame,
   widths: readonly Float64Array[],
   scale: number,
+  placing: Placing = 'offsets',
 ): Wall[] {
   return axesInMemory(description, frame.order).flatMap((along, axis) =>
     (along?.sides ?? []).flatMap((side, end) => {
       if (!along || (!side.isDirichlet && side.alpha === 0 && side.value === 0)) return [];
       const distance = wallDistance(along, end, description.isCellCentred);
       const face = AXES.map((other) => faceAxis(frame, axis, end, other, widths[other]));
-      return { axis, end, ...linksThrough(face, side, along.coefficient, distance, scale) };
+      return {
+        axis,
+        end,
+        ...linksThrough(face, side, along.coefficient, distance, scale, placing),
+      };
     }),
   );
 }

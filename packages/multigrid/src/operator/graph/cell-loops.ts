@@ -1,0 +1,197 @@
+// Loops that make a graph straight from the caller's coefficients, in the caller's order.
+import {
+  type Int,
+  int,
+  type Ints,
+  intVariable,
+  kernel,
+  linkBytes,
+  type Reals,
+  realVariable,
+  repeatWhile,
+  storeLink,
+  upward,
+  when,
+} from '@anisogrid/graph/internal';
+
+const CELLS = {
+  slices: 'int',
+  rows: 'int',
+  columns: 'int',
+  k0: 'reals',
+  k1: 'reals',
+  k2: 'reals',
+  /** Per cell: first an earlier cell of its part, then its node. */
+  labels: 'ints',
+} as const;
+
+type Cells = Record<'slices' | 'rows' | 'columns', Int> & Record<'k0' | 'k1' | 'k2', Reals>;
+
+/** One axis as a cell sees it. */
+interface Along {
+  readonly index: Int;
+  readonly length: Int;
+  readonly stride: Int;
+  readonly k: Reals;
+}
+
+function forCells(
+  { slices, rows, columns, k0, k1, k2 }: Cells,
+  visit: (cell: Int, axes: Along[]) => void,
+): void {
+  const [cell, sliceStride] = [intVariable(0), intVariable(rows.times(columns))];
+  upward(0, slices, (slice) =>
+    upward(0, rows, (row) =>
+      upward(0, columns, (column) => {
+        visit(cell, [
+          { index: slice, length: slices, stride: sliceStride, k: k0 },
+          { index: row, length: rows, stride: columns, k: k1 },
+          { index: column, length: columns, stride: int(1), k: k2 },
+        ]);
+        cell.add(1);
+      }),
+    ),
+  );
+}
+
+/** The label of a closed cell, and later of every cell that has no node. */
+export const NO_NODE = -1;
+
+/** The label by which the caller gives a part a number, at its first cell. The map is its own inverse. */
+export const partLabel = (part: number): number => -2 - part;
+
+function rootOf(labels: Ints, cell: Int): Int {
+  const root = intVariable(labels.at(cell));
+  repeatWhile(labels.at(root).differs(root), () => {
+    labels.set(root, labels.at(labels.at(root)));
+    root.set(labels.at(root));
+  });
+  return root;
+}
+
+/** Labels each open cell with the first cell of its connected part. Returns the number of open cells. */
+export const labelParts = kernel('label parts', CELLS, (the) => {
+  const { labels } = the;
+  const open = intVariable(0);
+  forCells(the, (cell, axes) => {
+    labels.set(cell, NO_NODE);
+    when(the.k0.at(cell).plus(the.k1.at(cell)).plus(the.k2.at(cell)).above(0), () => {
+      const own = intVariable(cell);
+      labels.set(cell, cell);
+      open.add(1);
+      for (const { index, stride, k } of axes.toReversed()) {
+        const before = intVariable(index.pick(cell.minus(stride), cell));
+        const isLinked = k.at(cell).above(0).and(k.at(before).above(0));
+        when(isLinked.and(labels.at(before).differs(own)), () => {
+          const other = rootOf(labels, before);
+          const later = intVariable(other.below(own).pick(own, other));
+          own.set(other.below(own).pick(other, own));
+          for (const joined of [later, before, cell]) labels.set(joined, own);
+        });
+      }
+    });
+  });
+  upward(0, the.slices.times(the.rows).times(the.columns), (cell) => {
+    const label = intVariable(labels.at(cell));
+    labels.set(cell, labels.at(label.below(0).pick(cell, label)));
+  });
+  return [open.toReal()];
+});
+
+/**
+ * Gives a node to each cell of the numbered parts, and lists their cells and parts. The other open cells
+ * fill the list from its end. Returns the number of nodes.
+ */
+export const numberNodes = kernel(
+  'number nodes',
+  { count: 'int', open: 'int', labels: 'ints', cells: 'ints', parts: 'ints' },
+  ({ count, open, labels, cells, parts }) => {
+    const [size, sealedFrom] = [intVariable(0), intVariable(open)];
+    upward(0, count, (cell) => {
+      const label = intVariable(labels.at(cell));
+      when(label.differs(NO_NODE), () => {
+        const isFirst = intVariable(label.below(0));
+        const firstNode = intVariable(labels.at(isFirst.pick(cell, label)));
+        const hasNode = intVariable(isFirst.or(label.differs(cell).and(firstNode.atLeast(0))));
+        sealedFrom.add(hasNode.minus(1));
+        cells.set(hasNode.pick(size, sealedFrom), cell);
+        const inherited = parts.at(firstNode.within(0, size).pick(firstNode, 0));
+        parts.set(size, isFirst.pick(int(partLabel(0)).minus(label), inherited));
+        labels.set(cell, hasNode.pick(size, NO_NODE));
+        size.add(hasNode);
+      });
+    });
+    return [size.toReal()];
+  },
+);
+
+const WRITE = {
+  ...CELLS,
+  width0: 'reals',
+  width1: 'reals',
+  width2: 'reals',
+  scale: 'real',
+  /** Per index of each axis, half of the step. */
+  half0: 'reals',
+  half1: 'reals',
+  half2: 'reals',
+  lengths: 'ints',
+  leak: 'reals',
+  links: 'int',
+} as const;
+
+/** A link is its face's area over the two half-cell resistances in series. Returns the bytes of all. */
+export const writeRows = kernel('rows of cells', WRITE, (the) => {
+  const [widths, halves] = [
+    [the.width0, the.width1, the.width2],
+    [the.half0, the.half1, the.half2],
+  ];
+  const link = intVariable(the.links);
+  forCells(the, (cell, axes) => {
+    const node = intVariable(the.labels.at(cell));
+    when(node.atLeast(0), () => {
+      const first = intVariable(link);
+      const faces = axes.map(({ index, k }, axis) => ({
+        area: realVariable(
+          axes.reduce(
+            (area, other, across) =>
+              across === axis ? area : area.times(widths[across].at(other.index)),
+            the.scale,
+          ),
+        ),
+        own: realVariable(halves[axis].at(index).over(k.at(cell).abs())),
+      }));
+      for (const [axis, step] of [
+        [0, -1],
+        [1, -1],
+        [2, -1],
+        [2, 1],
+        [1, 1],
+        [0, 1],
+      ]) {
+        const { index, length, stride, k } = axes[axis];
+        when(index.plus(step).within(0, length), () => {
+          const other = intVariable(cell.plus(stride.times(step)));
+          const beyond = halves[axis].at(index.plus(step)).over(k.at(other).abs());
+          const conductance = realVariable(faces[axis].area.over(faces[axis].own.plus(beyond)));
+          storeLink(link, the.labels.at(other), conductance, 'f64');
+          link.add(conductance.above(0).times(linkBytes('f64')));
+        });
+      }
+      the.lengths.set(node, link.minus(first));
+      the.leak.set(node, 0);
+    });
+  });
+  return [link.minus(the.links).toReal()];
+});
+
+/** u = values[parts], but for the parts whose value is NaN. */
+export const assignParts = kernel(
+  'assign parts',
+  { size: 'int', parts: 'ints', values: 'reals', u: 'reals' },
+  ({ size, parts, values, u }) =>
+    upward(0, size, (node) => {
+      const value = realVariable(values.at(parts.at(node)));
+      u.set(node, value.equals(value).pickReal(value, u.at(node)));
+    }),
+);

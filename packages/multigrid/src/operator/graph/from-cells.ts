@@ -1,0 +1,171 @@
+// A medium as the graph of those cells that a side holds. No array of the grid's size outlasts the
+// set-up, so closed cells and sealed pockets cost nothing in a solve.
+import {
+  type Graph,
+  graphOf,
+  intsAt,
+  linkBytes,
+  pack,
+  realsAt,
+  reserve,
+  run,
+} from '@anisogrid/graph/internal';
+import { AXES, Grid } from '@anisogrid/grid/internal';
+import type { Workspace } from '@anisogrid/simd/internal';
+import { inMemoryOrder, inProblemOrder, rowMajor } from '../../plan/axis-order.js';
+import { product, valueAt } from '../../problem/checks.js';
+import type { Description } from '../../problem/describe.js';
+import type { Field } from '../../types.js';
+import { Frame } from '../frame.js';
+import { axesInMemory, cellWidths } from '../sides/geometry.js';
+import { forEachFacePoint, sideWalls, type Wall } from '../sides/walls.js';
+import { magnitudesOf } from '../stored/magnitudes.js';
+import { normalisingScale } from '../system.js';
+import { labelParts, NO_NODE, numberNodes, partLabel, writeRows } from './cell-loops.js';
+
+/** The system Au = b on that graph, scaled by a power of two. */
+export interface CellSystem {
+  /** Its grid is in the caller's order, and holds no field. */
+  readonly frame: Frame;
+  readonly graph: Graph;
+  readonly scale: number;
+  readonly contrast: number;
+  /** Per axis of the frame. */
+  readonly widths: readonly Float64Array[];
+  /** The places in the caller's arrays of the nodes, rising, and then of the `sealed` open cells. */
+  readonly cells: number;
+  readonly sealed: number;
+  /** Per node, its connected part. */
+  readonly parts: number;
+  readonly partCount: number;
+  /** Their points are nodes, or `NO_NODE`. */
+  readonly walls: readonly Wall[];
+  /** Per axis of the problem. */
+  readonly connected: boolean[];
+}
+
+function copyIn(workspace: Workspace, field: Field, count: number): number {
+  const address = reserve(workspace, 8 * count);
+  if (typeof field === 'number') realsAt(workspace, address, count).fill(field);
+  else realsAt(workspace, address, count).set(field);
+  return address;
+}
+
+function joinsItsSides(frame: Frame, axis: number, labels: Int32Array, k: Float64Array): boolean {
+  const atLowSide = new Set<number>();
+  let isJoined = false;
+  for (const end of [0, 1]) {
+    forEachFacePoint(frame.grid, axis, end, (slice, row, column) => {
+      const cell = frame.position(slice, row, column);
+      if (isJoined || !(k[cell] > 0)) return;
+      if (end === 0) atLowSide.add(labels[cell]);
+      else isJoined = atLowSide.has(labels[cell]);
+    });
+  }
+  return isJoined;
+}
+
+/** Numbers the parts that a side holds, and returns how many they are. */
+function numberHeldParts(walls: readonly Wall[], labels: Int32Array): number {
+  let count = 0;
+  for (const { points, conductances } of walls) {
+    for (let link = 0; link < points.length; link++) {
+      const first = labels[points[link]];
+      if (conductances[link] > 0 && first >= 0 && labels[first] >= 0)
+        labels[first] = partLabel(count++);
+    }
+  }
+  return count;
+}
+
+const atNodes = (walls: readonly Wall[], nodeOf: (cell: number) => number): Wall[] =>
+  walls.map((wall) => ({ ...wall, points: Int32Array.from(wall.points).map(nodeOf) }));
+
+/** For one rank, and a medium with no reaction, tensor, fixed cell or periodic axis. */
+export function cellSystem(description: Description, workspace: Workspace): CellSystem {
+  const order = rowMajor(description.shape);
+  const shape = inMemoryOrder(order, description.shape, 1);
+  const grid = new Grid(workspace, { shape, halo: [0, 0, 0], periodic: [false, false, false] });
+  const frame = new Frame(grid, order, description.region);
+  const { least, largest } = magnitudesOf(description, frame);
+  const scale = normalisingScale(largest);
+  const axes = axesInMemory(description, order);
+  const widths = axes.map((axis) => cellWidths(axis, description.isCellCentred));
+  const sides = sideWalls(description, frame, widths, scale, 'inField');
+
+  const mark = workspace.mark();
+  const count = product(shape);
+  const copies = new Map<Field, number>();
+  const [k0, k1, k2] = axes.map((axis) => {
+    const { coefficient } = axis ?? description.axes[0];
+    if (!copies.has(coefficient)) copies.set(coefficient, copyIn(workspace, coefficient, count));
+    return copies.get(coefficient) ?? 0;
+  });
+  const [[width0, half0], [width1, half1], [width2, half2]] = AXES.map((axis) => {
+    const halves = widths[axis].map((_, index) => valueAt(axes[axis]?.spacing ?? 1, index) / 2);
+    return [widths[axis], halves].map((values) => copyIn(workspace, values, shape[axis]));
+  });
+  const labels = reserve(workspace, 4 * count);
+  const box = { slices: shape[0], rows: shape[1], columns: shape[2], k0, k1, k2, labels };
+  const [[open]] = run(workspace, labelParts, [box]);
+  const joined = [k0, k1, k2].map(
+    (k, axis) =>
+      order[axis] !== null &&
+      joinsItsSides(frame, axis, intsAt(workspace, labels, count), realsAt(workspace, k, count)),
+  );
+  const partCount = numberHeldParts(sides, intsAt(workspace, labels, count));
+
+  const [cells, parts] = [reserve(workspace, 4 * open), reserve(workspace, 4 * open + 4)];
+  const [[size]] = run(workspace, numberNodes, [{ count, open, labels, cells, parts }]);
+  const nodes = intsAt(workspace, labels, count);
+  const walls = atNodes(sides, (cell) => nodes[cell]);
+  const rows = {
+    lengths: reserve(workspace, 4 * size + 4),
+    leak: reserve(workspace, 8 * size),
+    links: reserve(workspace, linkBytes('f64') * (2 * description.shape.length * size + 1)),
+  };
+  const geometry = { width0, width1, width2, half0, half1, half2, scale };
+  const [[bytes]] = run(workspace, writeRows, [{ ...box, ...geometry, ...rows }]);
+  addToNodes(realsAt(workspace, rows.leak, size), walls, 'conductances');
+
+  workspace.release(mark);
+  return {
+    ...{ frame, scale, widths, walls, partCount, sealed: open - size, contrast: largest / least },
+    cells: pack(workspace, [cells], [4 * open]),
+    parts: pack(workspace, [parts], [4 * size]),
+    graph: graphOf(workspace, { ...rows, size, linkBytes: bytes }),
+    connected: inProblemOrder(order, joined),
+  };
+}
+
+/** Adds each link's conductance or source at its node. Returns the largest in magnitude. */
+export function addToNodes(
+  target: Float64Array,
+  walls: readonly Wall[],
+  what: 'conductances' | 'sources',
+): number {
+  let largest = 0;
+  for (const { points, [what]: values } of walls) {
+    for (let link = 0; values && link < points.length; link++) {
+      if (points[link] !== NO_NODE) target[points[link]] += values[link];
+      largest = Math.max(largest, Math.abs(values[link]));
+    }
+  }
+  return largest;
+}
+
+/** The same operator with other values at its sides. */
+export function withSideValues(system: CellSystem, description: Description): CellSystem {
+  const { frame, widths, scale, graph } = system;
+  const cells = intsAt(graph.workspace, system.cells, graph.size);
+  const walls = atNodes(sideWalls(description, frame, widths, scale, 'inField'), (cell) => {
+    let [low, high] = [0, cells.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (cells[middle] < cell) low = middle + 1;
+      else high = middle;
+    }
+    return cells[low] === cell ? low : NO_NODE;
+  });
+  return { ...system, walls };
+}

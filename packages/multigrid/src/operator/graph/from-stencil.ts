@@ -1,0 +1,211 @@
+// The graph of a stored stencil's unknowns: for any offsets, on periodic axes, and across ranks.
+import {
+  conductanceAt,
+  forLinks,
+  type Graph,
+  graphOf,
+  intVariable,
+  kernel,
+  linkBytes,
+  localise,
+  pack,
+  type Pin,
+  realAt,
+  Reals,
+  realVariable,
+  reserve,
+  run,
+  runningSums,
+  storeInts,
+  storeLink,
+  storeReal,
+  upward,
+  when,
+  type Int,
+  type Ints,
+} from '@anisogrid/graph/internal';
+import {
+  AXES,
+  type Grid,
+  negated,
+  runOnce,
+  share,
+  type StoredStencil,
+} from '@anisogrid/grid/internal';
+import type { View } from '@anisogrid/simd/internal';
+import type { System } from '../system.js';
+
+export interface GridGraph {
+  readonly graph: Graph;
+  /** Per node, its offset in the grid. */
+  readonly points: number;
+  readonly pins: readonly Pin[];
+  /** Set if a link or a leak is negative. */
+  readonly isSigned: boolean;
+}
+
+/** The address of this rank's first point of a field. */
+export const originOf = (grid: Grid, field: View): number =>
+  grid.open(field)[1] * grid.open(field)[0].BYTES_PER_ELEMENT;
+
+/** Per axis, this rank's number of indices, and what each of them and the ghosts adds to an offset. */
+const BOX = {
+  slices: 'int',
+  rows: 'int',
+  columns: 'int',
+  bySlice: 'ints',
+  byRow: 'ints',
+  byColumn: 'ints',
+} as const;
+
+type Box = Record<'slices' | 'rows' | 'columns', Int> &
+  Record<'bySlice' | 'byRow' | 'byColumn', Ints>;
+
+function boxArguments(grid: Grid): Record<keyof typeof BOX, number> {
+  const [[slices, bySlice], [rows, byRow], [columns, byColumn]] = AXES.map((axis) => {
+    const [[from, to], halo] = [grid.extent(axis), grid.halo[axis]];
+    const offsets = new Int32Array(to - from + 2 * halo).map((_, k) =>
+      grid.offsetAlong(axis, from - halo + k),
+    );
+    return [to - from, storeInts(grid.workspace, offsets) + 4 * halo];
+  });
+  return { slices, rows, columns, bySlice, byRow, byColumn };
+}
+
+function forPoints(box: Box, visit: (point: Int, slice: Int, row: Int, column: Int) => void): void {
+  upward(0, box.slices, (slice) =>
+    upward(0, box.rows, (row) => {
+      const start = intVariable(box.bySlice.at(slice).plus(box.byRow.at(row)));
+      upward(0, box.columns, (column) =>
+        visit(intVariable(start.plus(box.byColumn.at(column))), slice, row, column),
+      );
+    }),
+  );
+}
+
+/** Lists the points at which the float32 `isFree` is set, or all if `isMasked` is not. Returns their number. */
+const listPoints = kernel(
+  'list points',
+  { ...BOX, isMasked: 'int', isFree: 'int', points: 'ints' },
+  (the) => {
+    const count = intVariable(0);
+    forPoints(the, (point) => {
+      the.points.set(count, point);
+      const flag = realAt(the.isFree.plus(point.times(4)), 0, 'f32');
+      count.add(flag.differs(0).or(the.isMasked.not()));
+    });
+    return [count.toReal()];
+  },
+);
+
+/** `names` gets 1 + each node's number through all ranks. */
+const nameNodes = kernel(
+  'name nodes',
+  { size: 'int', first: 'int', points: 'ints', names: 'reals' },
+  (the) =>
+    upward(0, the.size, (node) =>
+      the.names.set(the.points.at(node), node.plus(the.first).plus(1).toReal()),
+    ),
+);
+
+// A coupling is five words: its offset, its field, and whether the neighbour holds the conductance.
+const COUPLING_WORDS = 5;
+
+const WRITE = {
+  ...BOX,
+  couplings: 'ints',
+  couplingCount: 'int',
+  names: 'reals',
+  leakField: 'reals',
+  mayRepeat: 'int',
+  lengths: 'ints',
+  leak: 'reals',
+  links: 'int',
+} as const;
+
+/** Returns the bytes of the links, and the number of negative values. */
+const writeRows = kernel('rows of a stencil', WRITE, (the) => {
+  const [node, link, negatives] = [0, the.links, 0].map((value) => intVariable(value));
+  forPoints(the, (point, slice, row, column) =>
+    when(the.names.at(point).above(0), () => {
+      const first = intVariable(link);
+      upward(0, the.couplingCount, (k) => {
+        const word = (index: number): Int => the.couplings.at(k.times(COUPLING_WORDS).plus(index));
+        const other = intVariable(
+          the.bySlice
+            .at(slice.plus(word(0)))
+            .plus(the.byRow.at(row.plus(word(1))))
+            .plus(the.byColumn.at(column.plus(word(2)))),
+        );
+        const conductance = realVariable(new Reals(word(3)).at(word(4).pick(other, point)));
+        const neighbour = intVariable(the.names.at(other).toInt().minus(1));
+        const isNew = intVariable(conductance.differs(0).and(neighbour.atLeast(0)));
+        when(the.mayRepeat.and(isNew), () => {
+          isNew.set(the.names.at(other).differs(the.names.at(point)));
+          forLinks(first, link, 'f64', (known, _, at) =>
+            when(known.equals(neighbour), () => {
+              storeReal(at, 4, conductanceAt(at, 'f64').plus(conductance));
+              isNew.set(0);
+            }),
+          );
+        });
+        storeLink(link, neighbour, conductance, 'f64');
+        link.add(isNew.times(linkBytes('f64')));
+        negatives.add(conductance.below(0));
+      });
+      the.lengths.set(node, link.minus(first));
+      the.leak.set(node, the.leakField.at(point));
+      negatives.add(the.leakField.at(point).below(0));
+      node.add(1);
+    }),
+  );
+  return [link.minus(the.links).toReal(), negatives.toReal()];
+});
+
+export function graphOfStencil({ held, parts }: System, stencil: StoredStencil): GridGraph {
+  const { grid, links, leakField, radius } = stencil;
+  const { workspace, ranks } = grid;
+  const mark = workspace.mark();
+  const box = boxArguments(grid);
+  const names = grid.field('f64');
+  const listed = reserve(workspace, 4 * box.slices * box.rows * box.columns + 4);
+  const isFree = originOf(grid, held?.isFree ?? leakField);
+  const [[size]] = run(workspace, listPoints, [
+    { ...box, isMasked: Number(held !== null), isFree, points: listed },
+  ]);
+  const firsts = runningSums(ranks.gather([size]).map(([count]) => count));
+  const first = firsts[ranks.rank];
+  run(workspace, nameNodes, [{ size, first, points: listed, names: originOf(grid, names) }]);
+  workspace.withScratch(() => runOnce(share(grid, names)));
+  const [memory, origin] = grid.open(names);
+  const pins = parts.pins.map(({ point, leak }) => ({
+    node: memory[origin + point] - 1 - first,
+    leak,
+  }));
+
+  const couplings = [
+    ...links.flatMap(({ offset, field }) => [...negated(offset), originOf(grid, field), 1]),
+    ...links.toReversed().flatMap(({ offset, field }) => [...offset, originOf(grid, field), 0]),
+  ];
+  const given = {
+    couplings: storeInts(workspace, couplings),
+    couplingCount: 2 * links.length,
+    names: originOf(grid, names),
+    leakField: originOf(grid, leakField),
+    // On a short periodic axis two offsets lead to one point.
+    mayRepeat: Number(
+      AXES.some((axis) => grid.periodic[axis] && grid.shape[axis] <= 2 * radius[axis]),
+    ),
+  };
+  const rows = {
+    lengths: reserve(workspace, 4 * size + 4),
+    leak: reserve(workspace, 8 * size),
+    links: reserve(workspace, linkBytes('f64') * (size * given.couplingCount + 1)),
+  };
+  const [[bytes], [negatives]] = run(workspace, writeRows, [{ ...box, ...given, ...rows }]);
+
+  workspace.release(mark);
+  const points = pack(workspace, [listed], [4 * size]);
+  const graph = localise(graphOf(workspace, { ...rows, size, linkBytes: bytes }), ranks, firsts);
+  return { graph, points, pins, isSigned: graph.halo.sum(negatives)[0] > 0 };
+}
