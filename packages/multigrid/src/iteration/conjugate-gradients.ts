@@ -78,7 +78,7 @@ export function conjugateGradients(
   unknowns: Unknowns,
   { z, r, descent, rest }: Preconditioner,
   operator: Stencil,
-): Iteration & { setExtraCorrection(correct: (() => void) | null): void } {
+): Iteration {
   const { x, unit, inverseUnit } = unknowns;
   const { grid } = operator;
   const { precision } = z[0];
@@ -94,7 +94,6 @@ export function conjugateGradients(
   const clear = direction.map((view) => fill(grid, view, 0));
   const { sizeOfB, start } = beginnings(scheduler, unknowns, r, residual, [...clear, ...descent]);
   const runCycle = scheduler.schedule([...rest, products]);
-  const runProducts = scheduler.schedule([products]);
   const runAdvance = scheduler.schedule([advance, residual, ...descent]);
 
   let totals: number[] | null = null;
@@ -102,17 +101,10 @@ export function conjugateGradients(
   let sizeOfX = 0;
   let length = 0;
   const [corrections, gains] = [new Trend(), new Trend()];
-  let extraCorrection: (() => void) | null = null;
-  let isCorrected = false;
   const precondition = (): number[] => {
     if (!totals) {
       runCycle();
-      [totals, isCorrected] = [scheduler.takeTotals(products), false];
-    }
-    if (extraCorrection && !isCorrected) {
-      extraCorrection();
-      runProducts();
-      [totals, isCorrected] = [scheduler.takeTotals(products), true];
+      totals = scheduler.takeTotals(products);
     }
     return totals;
   };
@@ -158,11 +150,6 @@ export function conjugateGradients(
       return { size: last * tail, shape: direction, factor: Math.max(1, length) * tail };
     },
     sizeOfX: (): number => sizeOfX,
-    setExtraCorrection: (correct: (() => void) | null): void => {
-      // A direction from another preconditioner would slow all later steps, so it is forgotten.
-      if (correct && !extraCorrection) curvature = Infinity;
-      extraCorrection = correct;
-    },
   };
   return iteration;
 }

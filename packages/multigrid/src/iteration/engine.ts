@@ -1,5 +1,5 @@
 import type { Precision, View } from '@anisogrid/simd/internal';
-import { isStored, measure, Scheduler, share, type Stage } from '@anisogrid/grid/internal';
+import { isStored, measure, Scheduler, type Stage } from '@anisogrid/grid/internal';
 import { buildHierarchy } from '../levels/hierarchy.js';
 import { findIslands, type Islands } from '../levels/islands.js';
 import { summariseLevels } from '../outputs/summary.js';
@@ -62,14 +62,10 @@ export function createEngine(
   const steps = cycleSteps(hierarchy, settings);
   const preconditioner = { z, r, ...steps.cycle() };
   const scheduler = new Scheduler(grid.workspace);
-  const accelerated =
+  const iteration =
     settings.accelerator === 'cg'
       ? conjugateGradients(scheduler, unknowns, preconditioner, hierarchy.operator)
-      : null;
-  const iteration =
-    accelerated ??
-    stationaryIteration(scheduler, unknowns, preconditioner, settings.stop === 'error');
-  const refresh = scheduler.schedule(accelerated ? z.map((view) => share(grid, view)) : []);
+      : stationaryIteration(scheduler, unknowns, preconditioner, settings.stop === 'error');
 
   let found: Islands | null | undefined;
   function islands(): Islands | null {
@@ -77,14 +73,6 @@ export function createEngine(
       found = isStored(system.stencil) ? findIslands(system, system.stencil) : null;
     return found;
   }
-  const corrected = isStrong ? islands() : null;
-  accelerated?.setExtraCorrection(
-    corrected &&
-      (() => {
-        corrected.correct(z, r);
-        refresh();
-      }),
-  );
 
   const measureWith = (value: number, stage: (scalar: View) => Stage): number[] =>
     grid.workspace.withScratch(() => measure(stage(grid.scalar(value))));

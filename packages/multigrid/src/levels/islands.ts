@@ -29,8 +29,6 @@ import type { System } from '../operator/system.js';
 const THRESHOLD_RATIO = 1000;
 // An island's links to the outside weigh less than this, against as many links inside it.
 const ISOLATION = 1e-2;
-// The cycle corrects many islands by itself, and those should not get twice their due.
-const DAMPING = 0.5;
 
 /** The islands at one threshold. */
 interface Archipelago {
@@ -45,7 +43,7 @@ interface Archipelago {
 /**
  * Clusters of points that conduct well among themselves and hardly at all to the rest. A coarse grid
  * may tie two of them together, and then an error that lifts one as a whole shows in neither the
- * residual nor the cycle's correction. So each island gets a correction of its own: a constant.
+ * residual nor the cycle's correction. They are looked at before a structured solve is trusted.
  */
 export class Islands {
   constructor(
@@ -53,22 +51,7 @@ export class Islands {
     private readonly archipelagos: readonly Archipelago[],
   ) {}
 
-  /** z += the islands' corrections for the residual r. The ghosts of z are left stale. */
-  correct(z: Vector, r: Vector): void {
-    z.forEach((view, part) => {
-      const [memory, origin] = this.grid.open(view);
-      for (const archipelago of this.archipelagos) {
-        const lifts = this.lifts(archipelago, r[part]);
-        const { runs } = archipelago;
-        for (let k = 0; k < runs.length; k += 3) {
-          const lift = DAMPING * lifts[runs[k]];
-          for (let at = origin + runs[k + 1]; at < origin + runs[k + 2]; at++) memory[at] += lift;
-        }
-      }
-    });
-  }
-
-  /** The norm of the error that the islands' corrections would remove. */
+  /** The norm of the error that a constant on each island would remove. */
   errorSize(r: Vector): number {
     let squares = 0;
     for (const view of r) {
