@@ -7,7 +7,6 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from io import RawIOBase
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ._errors import ProcessError
+from ._pipes import widen
 from ._wire import Message, read_message
 
 _OLDEST_NODE = (20, 19)
@@ -53,15 +53,6 @@ def _find_program() -> Path:
     raise ProcessError(f"The solver is missing from {package}. In a checkout, run `npm run ready`.")
 
 
-def _widen(pipe: RawIOBase) -> None:
-    """With the usual 64 KiB, the two processes would wake each other 256 times for a 128³ array."""
-    if sys.platform == "linux":
-        import fcntl
-
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
-
-
 class Child:
     """It ends when it is killed, or when it finds its pipes closed."""
 
@@ -80,8 +71,8 @@ class Child:
         )
         self._requests = cast(RawIOBase, self._process.stdin)
         self._replies = cast(RawIOBase, self._process.stdout)
-        _widen(self._requests)
-        _widen(self._replies)
+        widen(self._requests)
+        widen(self._replies)
         self._largest_array = 0
         self._is_in_step = True
 

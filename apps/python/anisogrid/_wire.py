@@ -6,7 +6,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from io import RawIOBase
 from numbers import Integral, Real
 from typing import Any
@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import InputError
+from ._pipes import fill, lend, write
 
 _VALUES_PER_WRITE = 2**16
 # The keys in these are the user's own names.
@@ -37,12 +38,11 @@ class Message:
         self._head = len(text).to_bytes(4, "little") + text
 
     def write(self, pipe: RawIOBase) -> None:
-        """Writes the text, and then the arrays as row-major float64."""
-        _write(pipe, self._head)
+        """Writes the text, and then the arrays as row-major float64. Keep it until the reply."""
+        write(pipe, self._head)
         for array in self._arrays:
             for part in (array.real, array.imag) if array.dtype.kind == "c" else (array,):
-                for piece in _pieces(part):
-                    _write(pipe, piece.data.cast("B"))
+                _write_values(pipe, part)
 
     def _plain(self, value: Any, place: str) -> Any:
         if value is None or isinstance(value, (str, bool)):
@@ -125,42 +125,30 @@ class Message:
         return len(self._arrays) - 1
 
 
-def _pieces(array: NDArray[Any]) -> Iterator[NDArray[np.float64]]:
-    """Any array as row-major float64, a little at a time, so that none is copied whole."""
+def _write_values(pipe: RawIOBase, array: NDArray[Any]) -> None:
+    """Converts a little at a time, so that no array is copied whole."""
     if array.size == 0:
         return
-    if array.size <= _VALUES_PER_WRITE or (array.dtype == np.float64 and array.flags.c_contiguous):
-        yield np.ascontiguousarray(array, np.float64).reshape(-1)
+    if array.size > _VALUES_PER_WRITE and array.dtype == np.float64 and array.flags.c_contiguous:
+        lend(pipe, array)
         return
     # Eight rows or more share the cache lines of an array in Fortran order.
+    array = np.atleast_1d(array)
     rows = max(8, _VALUES_PER_WRITE * len(array) // array.size)
     for start in range(0, len(array), rows):
-        yield np.ascontiguousarray(array[start : start + rows], np.float64).reshape(-1)
-
-
-def _write(pipe: RawIOBase, data: bytes | memoryview) -> None:
-    rest = memoryview(data)
-    while rest:
-        rest = rest[pipe.write(rest) or 0 :]
-
-
-def _fill(pipe: RawIOBase, rest: memoryview) -> None:
-    while rest:
-        count = pipe.readinto(rest)
-        if not count:
-            raise BrokenPipeError
-        rest = rest[count:]
+        piece = np.ascontiguousarray(array[start : start + rows], np.float64)
+        write(pipe, piece.reshape(-1).data.cast("B"))
 
 
 def _read_bytes(pipe: RawIOBase, count: int) -> bytearray:
     data = bytearray(count)
-    _fill(pipe, memoryview(data))
+    fill(pipe, memoryview(data))
     return data
 
 
 def _read_array(pipe: RawIOBase, shape: list[int], is_complex: bool) -> NDArray[Any]:
     values = np.empty(shape)
-    _fill(pipe, values.reshape(-1).data.cast("B"))
+    fill(pipe, values.reshape(-1).data.cast("B"))
     if not is_complex:
         return values
     both = values.astype(np.complex128)
