@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import os
+import re
 import sys
 import threading
 import warnings
@@ -15,7 +16,7 @@ from typing import Any
 from ._child import Child
 from ._errors import ConvergenceError, Error, InputError, ProcessError, SolverWarning
 from ._progress import Listener, listening
-from ._results import Result, to_record
+from ._results import Result, snake_case, to_record
 
 
 class _Connection:
@@ -114,6 +115,8 @@ def current_folder() -> str:
 def _exception(name: str, message: str, result: Any = None) -> Error:
     if name == "ConvergenceError":
         return ConvergenceError(message, to_record(Result, result))
+    if message.startswith("Unknown key"):
+        message = re.sub(r"\b[a-z]+[A-Z]\w+", lambda key: snake_case(key[0]), message)
     return InputError(message) if name == "InputError" else ProcessError(message)
 
 

@@ -139,11 +139,15 @@ class AxisFlow(Record):
 
     axis: int
     flux: float
+    flux_bounds: list[float] | None
+    """The exact flux of the discrete problem lies between these."""
     effective_coefficient: float
+    effective_coefficient_bounds: list[float] | None
     mean_coefficient: float
     connected: bool
     tortuosity: float | None
     """The mean coefficient over the effective one; None if the sides are not connected."""
+    tortuosity_bounds: list[float] | None
     flux_density: Array | None = None
     """If asked for: −k grad u in each cell, with the shape (axes, *shape)."""
     result: Result
@@ -232,7 +236,7 @@ _KINDS: dict[str, type[Record]] = {
 
 
 @cache
-def _snake_case(key: str) -> str:
+def snake_case(key: str) -> str:
     return re.sub("[A-Z]", lambda capital: f"_{capital[0].lower()}", key)
 
 
@@ -248,4 +252,4 @@ def _converted(key: str, value: Any) -> Any:
 
 def to_record(kind: type[Kind], values: dict[str, Any]) -> Kind:
     """The library's object as a record."""
-    return kind(**{_snake_case(key): _converted(key, value) for key, value in values.items()})
+    return kind(**{snake_case(key): _converted(key, value) for key, value in values.items()})

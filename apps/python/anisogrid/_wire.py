@@ -20,6 +20,9 @@ from ._pipes import fill, lend, write
 _VALUES_PER_WRITE = 2**16
 # The keys in these are the user's own names.
 _VERBATIM = ("labels", "parameters", "pick")
+# As in NumPy, one value stands for a list of one.
+_LISTS = ("shape", "axes", "transient.times")
+_PER_AXIS = ("coefficient", "spacing")
 
 
 def _camel_case(key: str) -> str:
@@ -45,6 +48,8 @@ class Message:
                 _write_values(pipe, part)
 
     def _plain(self, value: Any, place: str) -> Any:
+        if place in _LISTS and isinstance(value, (Real, str)):
+            value = [value]
         if value is None or isinstance(value, (str, bool)):
             return value
         if isinstance(value, Integral):
@@ -64,8 +69,17 @@ class Message:
         if isinstance(value, Mapping):
             return self._mapping(value, place)
         if isinstance(value, Sequence) and not isinstance(value, (bytes, memoryview)):
-            return [self._plain(part, f"{place}[{index}]") for index, part in enumerate(value)]
+            return self._sequence(value, place)
         return self._array(value, place)
+
+    def _sequence(self, parts: Sequence[Any], place: str) -> Any:
+        are_rows = all(isinstance(part, np.ndarray) for part in parts)
+        if are_rows and place not in _PER_AXIS and len({part.shape for part in parts}) == 1:
+            return self._array(np.stack(parts), place)
+        return [
+            int(part) if isinstance(part, (bool, np.bool_)) else self._plain(part, f"{place}[{at}]")
+            for at, part in enumerate(parts)
+        ]
 
     def _mapping(self, keys: Mapping[Any, Any], place: str) -> dict[str, Any]:
         prefix = "" if place in ("", "keys", "options") else f"{place}."
@@ -84,8 +98,8 @@ class Message:
             found = f"values of type {array.dtype}" if array.ndim else type(value).__name__
             raise InputError(f"{place} must hold numbers, not {found}")
         if array.ndim == 0 and array.dtype.kind != "c":
-            isnumber = array.dtype.kind != "b" or isinstance(value, np.ndarray)
-            return self._plain(float(array) if isnumber else bool(array), place)
+            is_number = array.dtype.kind != "b" or isinstance(value, np.ndarray)
+            return self._plain(float(array) if is_number else bool(array), place)
         if array.size == 0:
             return []
         if array.size > self._largest_array:

@@ -15,15 +15,33 @@ import { InputError } from '@anisogrid/laurent';
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { loadArray } from '@anisogrid/problem-file';
 import { resolvePath, sizesIfUnequal } from '@anisogrid/problem-file/internal';
-import type { Call } from './call.js';
+import type { Call, Keys } from './call.js';
 import { disk, optionsOf, problemOf, withLists } from './inputs.js';
 import { Shaped } from './pipes.js';
 import { stacked } from './results.js';
 import { openSolver, solveAgain, solveOptionsOf, updateSolver } from './solvers.js';
 
+/** A segmented image taken as coefficients would give a plausible answer that means nothing. */
+function looksLabelled(field: unknown): boolean {
+  if (!(field instanceof Float64Array)) return false;
+  const seen = new Uint8Array(256);
+  for (let cell = 0; cell < field.length; cell++) {
+    if (field[cell] !== (field[cell] & 255)) return false;
+    seen[field[cell]] = 1;
+  }
+  return seen[0] === 1 && seen.lastIndexOf(1) > 1 && seen.reduce((sum, mark) => sum + mark) <= 8;
+}
+
 async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method?: Method } }> {
   const { method, ...medium } = await problemOf(call, { spacing: sizesIfUnequal });
-  return { medium: medium as Medium, options: { ...withLists(call.request.options), method } };
+  const { keys, options } = call.request;
+  const hasLabels = options.labels ?? (keys.coefficient as Keys | undefined)?.labels;
+  if (!hasLabels && call.request.operation !== 'readMedium' && looksLabelled(medium.coefficient)) {
+    call.warnings.add(
+      'the values are taken as coefficients; if they are labels, give each its value, as in labels={0: 1, "*": 0}',
+    );
+  }
+  return { medium: medium as Medium, options: { ...withLists(options), method } };
 }
 
 /** A problem, and a solution of it that may be all that shows the grid. */

@@ -80,6 +80,7 @@ print(json.dumps([flow.tortuosity, *([r.solution.tobytes().hex(), r.history] for
 });
 
 describe.skipIf(!python?.hasPip)('from its wheel, outside the checkout', () => {
+  const hdf5 = join(root, 'packages/formats/test/fixtures/scans/scan.h5');
   const site = join(scratch, 'site');
   const pip = (...words: string[]) =>
     runPython(['-m', 'pip', ...words, '--no-deps', '--no-index'], '');
@@ -96,6 +97,7 @@ import anisogrid, numpy as np
 assert anisogrid.__file__.startswith(${JSON.stringify(site)})
 np.savez_compressed("f.npz", f=np.ones((1023, 1023), bool))
 result = anisogrid.solve(rhs="f.npz", method={"threads": 2})
+assert anisogrid.read_array(${JSON.stringify(hdf5)}).ndim == 3
 print(result.solution.max())`;
     expect(Number(await runPython(['-c', program], site))).toBeCloseTo(0.07367, 5);
     expect(readdirSync(join(site, 'anisogrid'))).toContain('py.typed');

@@ -57,6 +57,8 @@ class Arrays(TestCase):
             np.load(path, mmap_mode="r"),
             np.ma.array(values),
             values.tolist(),
+            values.astype(bool).tolist(),
+            list(values),
             path,
         ]:
             assert_array_equal(anisogrid.solve(rhs=rhs).solution, expected)
@@ -90,7 +92,7 @@ class Arrays(TestCase):
         across, along = anisogrid.effective(k).axes
         self.assertAlmostEqual(across.effective_coefficient, 1 / np.mean(1 / k), 6)
         self.assertAlmostEqual(along.effective_coefficient, np.mean(k), 5)
-        self.assertIsNone(anisogrid.effective(k > 1, axes=range(1)).axes[0].tortuosity)
+        self.assertIsNone(anisogrid.effective(k > 1, axes=0).axes[0].tortuosity)
 
 
 class Physics(TestCase):
@@ -130,6 +132,15 @@ class Physics(TestCase):
         assert_allclose(tensor, np.diag([1.5, 2]), atol=1e-7)
         coarse = anisogrid.upscale(image, blocks=(2, 2), **options).coefficient
         assert_allclose(coarse, [np.full((2, 2), 1.5), np.full((2, 2), 2)])
+
+    def test_bounds_hold_the_flux_of_layers(self):
+        k = np.repeat(random.uniform(1, 50, (90, 1)), 80, axis=1)
+        low, high = anisogrid.effective(k, axes=0, accuracy=1e-3).axes[0].flux_bounds
+        self.assertTrue(low <= 80 / np.sum(1 / k[:, 0]) <= high <= 1.001 * low)
+
+    def test_an_image_without_its_labels_warns(self):
+        with self.assertWarnsRegex(anisogrid.SolverWarning, "labels"):
+            anisogrid.effective(random.integers(0, 3, (9, 9)))
 
     def test_a_budget_returns_what_it_reached(self):
         with anisogrid.Solver(shape=(63, 63)) as solver:
@@ -213,7 +224,8 @@ class Reports(TestCase):
             ({}, "grid is not known"),
             ({"rhs": ones, "coefficient": ones.T}, "transposed"),
             ({"rhs": ones, "guess": ones[:3]}, "guess has shape 3×5"),
-            ({"rhs": ones, "coeficient": 1}, "coeficient"),
+            ({"rhs": ones, "remove_means": True}, '"remove_means".*"remove_mean"'),
+            ({"shape": "4x5"}, "shape"),
             ({"rhs": ones, "reaction": float("nan")}, "reaction.*NaN"),
             ({"rhs": ones, "coefficient": 1j * ones}, "must be real"),
             ({"rhs": ones.astype(str)}, "rhs must hold numbers"),
