@@ -12,6 +12,9 @@ const isolation = {
   'Cross-Origin-Opener-Policy': 'same-origin',
   'Cross-Origin-Embedder-Policy': 'require-corp',
 };
+const policy = {
+  'Content-Security-Policy': "script-src 'self' 'wasm-unsafe-eval'; worker-src 'self' blob:",
+};
 const options = { heartbeat: control.heartbeat };
 
 describe.skipIf(!chromiumPath)('bundled by Vite, in Chromium', () => {
@@ -42,7 +45,7 @@ describe.skipIf(!chromiumPath)('bundled by Vite, in Chromium', () => {
     { place: 'computeOnPage', isolated: false },
     { place: 'computeInWorker', isolated: false },
   ])('$place, cross-origin isolated: $isolated', async ({ place, isolated }) => {
-    const headers = isolated ? isolation : {};
+    const headers = isolated ? { ...isolation, ...policy } : {};
     const server = await preview({ ...config, preview: { host: '127.0.0.1', port: 0, headers } });
     onTestFinished(() => server.close());
     const page = await browser.newPage();

@@ -35,6 +35,8 @@ export interface ReadOptions {
   palette?: 'indices' | 'grey';
   /** Reads a file that this one names, as a deck's `INCLUDE` does. The path starts at this file's folder. */
   readFile?: (path: string) => Uint8Array | Promise<Uint8Array>;
+  /** Whether `readFile` has a file. With it, a raster's world file and `.aux.xml` are looked for. */
+  hasFile?: (path: string) => boolean;
   /** The decimal mark of delimited text. */
   decimal?: '.' | ',';
   /** Lines to skip at the top of delimited text. */

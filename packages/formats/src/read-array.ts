@@ -6,6 +6,7 @@ import { checkNpyShape, npySignature, readNpy } from './binary/npy.js';
 import { readRaw } from './binary/raw.js';
 import { isDeck } from './deck/detect.js';
 import { isBracketed, readPastedArray } from './pasted/number-table.js';
+import { withSidecars } from './sidecars.js';
 import { respellBooleans } from './text/booleans.js';
 import { checkValueCount, decodeText, isText } from './text/decode.js';
 import { readDelimited } from './text/delimited.js';
@@ -119,9 +120,9 @@ export async function readArray(
   if (isRawByName(options.name)) return readRaw(bytes, options);
   if (startsWith(bytes, npySignature)) return readNpy(bytes, options);
   if (startsWith(bytes, '\x89PNG'))
-    return (await import('./binary/png.js')).readPng(bytes, options);
+    return withSidecars((await import('./binary/png.js')).readPng(bytes, options), options);
   if (tiffSignatures.some((signature) => startsWith(bytes, signature))) {
-    return (await import('./tiff/tiff.js')).readTiff(bytes, options);
+    return withSidecars((await import('./tiff/tiff.js')).readTiff(bytes, options), options);
   }
   const foreign = foreignFormats.find(([signature]) => startsWith(bytes, signature));
   if (foreign) throw new InputError(`the file is ${foreign[1]}`);

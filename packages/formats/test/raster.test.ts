@@ -42,6 +42,8 @@ describe('ASCII grids', () => {
   });
 
   test.each<[string, RegExp]>([
+    [raster.replace('ncols', 'columns'), /must give the rows and the columns/],
+    [raster.replace('NODATA_value', 'NO_DATA'), /line 6: "NO_DATA 255"/],
     [`${header}1 2 3\n4 5`, /6 values, but 5/],
     [`${header}1 2 3\n4 5 6 7`, /6 values, but 7/],
     [`${header}1 2 3\n4 x 6`, /line 8: "x"/],

@@ -96,6 +96,27 @@ describe('rasters', () => {
     },
   );
 
+  test.each([
+    {
+      'map.tfw': '20\n0\n0\n-10\n1010\n2045\n',
+      'map.tif.aux.xml': '<PAMRasterBand band="1"><NoDataValue>1.0E+01</NoDataValue>',
+    },
+    {
+      'map.tif.aux.xml':
+        '<GeoTransform>1000, 20, 0, 2050, 0, -10</GeoTransform><PAMRasterBand band="1"><NoDataValue>10</NoDataValue>',
+    },
+  ])('the files beside a raster count: %#', async (beside) => {
+    const options = {
+      name: 'in/map.tif',
+      hasFile: (path) => path in beside,
+      readFile: (path) => bytesOf(beside[path]),
+    };
+    expect((await readMedium(scan('deflate.tif'), options)).data).toEqual(closed(Number));
+    expect((await readArray(scan('deflate.tif'), options)).facts!.georeference).toEqual(
+      georeference,
+    );
+  });
+
   test('a mask is no slice', async () => {
     const { shape, facts } = await readArray(scan('gdal-point.tif'));
     expect(shape).toEqual([5, 6]);

@@ -5,7 +5,7 @@ import { folderOf, parseFile, resolvePath, toFiles, type Files, type ReadFile } 
 /** The options that settle what a file leaves open. */
 export type ReadFlags = Omit<
   ReadOptions,
-  'name' | 'shape' | 'isField' | 'checkShape' | 'readFile'
+  'name' | 'shape' | 'isField' | 'checkShape' | 'readFile' | 'hasFile'
 > &
   Pick<FieldUse, 'fill'>;
 
@@ -51,7 +51,10 @@ export async function loadArray(
     return readStack(slices, (path) => parseFile(path, files, readSlice), options);
   const { path, key = options.key } = splitKey(name, files);
   const readFile = readerBeside(path, files);
+  // A bare function cannot say which files there are.
+  const hasFile = (other: string): boolean =>
+    files.list !== undefined && files.isFile(resolvePath(other, folderOf(path)));
   return parseFile(path, files, (bytes) =>
-    readArray(bytes, { readFile, ...options, key, name: path }),
+    readArray(bytes, { readFile, hasFile, ...options, key, name: path }),
   );
 }

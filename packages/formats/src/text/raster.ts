@@ -3,6 +3,7 @@ import {
   checkedSize,
   checkFilled,
   formatShape,
+  quote,
   type ArrayToWrite,
   type NumberArray,
   type ReadOptions,
@@ -21,7 +22,7 @@ const esriKeys =
   'ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|dx|dy|[xy]dim|nodata(?:_value)?|byteorder';
 const grassKeys = 'north|south|east|west|rows|cols|null|type|multiplier';
 const headerLine = new RegExp(
-  String.raw`^[\s"]*(?:(${esriKeys})[\s:=,;"]+|(${grassKeys}) ?:\s*)([^\s;"]*[^\s;",])(?:[ \t]+([\d.,]*\d))?[\s,;"]*$`,
+  String.raw`^[\s",;]*(?:(${esriKeys})(?![\w])|(${grassKeys}) ?:)[\s:=,;"]*(.*)`,
   'i',
 );
 const headLength = 2 ** 14;
@@ -40,32 +41,47 @@ interface Header {
   line: number;
 }
 
+/** The key that a line of a header starts with, and the rest of it. */
+function splitHeaderLine(line: string): [key: string, rest: string] | undefined {
+  const [, esri, grass, rest] = headerLine.exec(line.slice(0, 200).replace(/\s#.*/, '')) ?? [];
+  if (rest === undefined) return undefined;
+  return [(esri ?? grass).toLowerCase().replace('centre', 'center'), rest.replace(/[\s,;"]+$/, '')];
+}
+
 /** The lines of a key and a value above the first row of numbers. Titles and comments may be among them. */
 function findHeader(text: string): Header {
   const header: Header = { entries: new Map(), offset: 0, line: 1 };
   let offset = 0;
   for (const [index, line] of text.slice(0, headLength).split('\n').entries()) {
     offset += line.length + 1;
-    const [, esri, grass, value, second] =
-      headerLine.exec(line.slice(0, 200).replace(/\s#.*/, '')) ?? [];
-    if (value === undefined) {
-      if (header.entries.size > 0 && /^[\s"]*[-+.\d*]/.test(line)) break;
+    const [key, rest = ''] = splitHeaderLine(line) ?? [];
+    if (key === undefined) {
+      if (header.entries.size > 0 && /^[\s",;]*(?:[-+.\d*]|nan\b|null\b)/i.test(line)) break;
+      // A key that is misspelt would take its fact with it.
+      if (header.entries.size > 0 && /^[^#]*[\s,;][-+]?\d[\d.]*[\s,;"]*$/.test(line.slice(0, 200)))
+        throw new InputError(
+          `line ${index + 1}: ${quote(line.trim())} is not a line of a grid's header`,
+        );
       continue;
     }
-    const key = (esri ?? grass).toLowerCase().replace('centre', 'center');
     if (header.entries.has(key)) throw new InputError(`line ${index + 1}: ${key} comes twice`);
-    header.entries.set(key, { text: value, second, line: index + 1 });
+    const [first, second] = key === 'cellsize' ? rest.split(/\s+/) : [rest];
+    header.entries.set(key, { text: first, second, line: index + 1 });
     [header.offset, header.line] = [offset, index + 2];
   }
   return header;
 }
 
-/** Whether a text is an ASCII grid of ESRI's or of GRASS's. */
+/** Whether a text is an ASCII grid of ESRI's or of GRASS's. One with a damaged header must not pass for a table. */
 export function isRaster(text: string): boolean {
-  const head = text.slice(0, headLength);
-  const has = (key: string): boolean =>
-    new RegExp(String.raw`^[ \t"]*${key}[ \t:=,;"]+\d`, 'im').test(head);
-  return (has('ncols') && has('nrows')) || (has('rows ?:') && has('cols ?:'));
+  const entries = text.slice(0, headLength).split('\n', 40).map(splitHeaderLine);
+  const keys = new Set(
+    entries.flatMap((entry) => (entry && /\d/.test(entry[1]) ? [entry[0]] : [])),
+  );
+  return (
+    (keys.has('ncols') && keys.has('nrows')) ||
+    (keys.size >= 3 && [...keys].some((key) => /^(.ll|north)/.test(key)))
+  );
 }
 
 /** Reads `count` values. NaN and the text of the no-data value give NaN only where the header allows it. */
@@ -118,7 +134,7 @@ export function readRaster(text: string, options: ReadOptions): NumberArray {
     return parseNumber(
       entry.text,
       () => `line ${entry.line}`,
-      /^[^.]*,[^.,]*$/.test(entry.text) ? ',' : '.',
+      entry.text.includes(',') && options.decimal !== '.' && !/,\d+\./.test(entry.text) ? ',' : '.',
     );
   };
   const shape = [number('nrows', 'rows') ?? NaN, number('ncols', 'cols') ?? NaN];
@@ -130,7 +146,7 @@ export function readRaster(text: string, options: ReadOptions): NumberArray {
 
   const markKeys = ['nodata_value', 'nodata', 'null'];
   const markText = find(...markKeys)?.text ?? (find('rows') ? '*' : undefined);
-  const isWord = markText !== undefined && !/\d/.test(markText);
+  const isWord = markText !== undefined && /^(?:\*|[+-]?[a-z]+)$/i.test(markText);
   const data = readCells(text, header, count, options, isWord ? markText : undefined);
   // ESRI's default holds where the header names no mark.
   const mark = isWord ? NaN : (number(...markKeys) ?? -9999);
@@ -138,7 +154,7 @@ export function readRaster(text: string, options: ReadOptions): NumberArray {
   const span = (high: string, low: string, cells: number): number | undefined =>
     find(high) && find(low) ? (number(high)! - number(low)!) / cells : undefined;
   const cellWidth = number('dx', 'xdim', 'cellsize') ?? span('east', 'west', shape[1]);
-  const stretched = find('cellsize')?.second;
+  const [stretched] = /^\d[\d.,]*$/.exec(find('cellsize')?.second ?? '') ?? [];
   const cellHeight = stretched
     ? Number(stretched.replace(',', '.'))
     : (number('dy', 'ydim', 'cellsize') ?? span('north', 'south', shape[0]));

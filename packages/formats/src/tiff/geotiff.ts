@@ -1,6 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { quote } from '../array.js';
-import { brief, calibrationOf, isSize, type FileFacts } from '../facts/facts.js';
+import { brief, calibrationOf, type FileFacts } from '../facts/facts.js';
+import { fromCentre, placementFacts, type Placement } from '../facts/placement.js';
 import { elements } from './descriptions.js';
 import type { Page } from './directory.js';
 
@@ -17,8 +18,7 @@ function geoKey(page: Page, key: keyof typeof geoKeys): number | undefined {
   return undefined;
 }
 
-/** The map's x and y of the first pixel, and their steps to the next column and the next row. */
-function placement(page: Page): { origin: number[]; across: number[]; down: number[] } | undefined {
+function placement(page: Page): Placement | undefined {
   const matrix = page.reals('transformation');
   if (matrix.length === 16)
     return {
@@ -41,34 +41,19 @@ export function geoFacts(page: Page): FileFacts | undefined {
       ? { irregularCells: 'the raster is placed by control points, and has no one cell size' }
       : undefined;
   }
-  const { origin, across, down } = place;
-  const [cellWidth, cellHeight] = [across, down].map((step) => Math.hypot(...step));
-  const skew = (across[0] * down[0] + across[1] * down[1]) / (cellWidth * cellHeight);
-  if (!isSize(cellWidth) || !isSize(cellHeight) || Math.abs(skew) > 1e-6)
-    return { irregularCells: "the raster's cells are not rectangles" };
-  const isGeographic = geoKey(page, 'modelType') === 2;
-  const unit = isGeographic ? 'degrees' : linearUnits[geoKey(page, 'linearUnits') ?? 0];
-  const facts: FileFacts = { cellSizes: [cellHeight, cellWidth], unit };
   const rows = page.get('height', 0);
   // A raster of points ties the middle of a pixel to the map, and one of areas its corner.
-  const inset = geoKey(page, 'rasterType') === 2 ? 0.5 : 0;
-  if (across[0] > 0 && across[1] === 0 && down[1] < 0) {
-    const [west, south] = [origin[0] - inset * cellWidth, origin[1] - (rows - inset) * cellHeight];
-    facts.georeference = { west, south, cellWidth, cellHeight };
-  } else {
-    facts.notes = [
-      'the raster is turned or mirrored on the map; axes 0 and 1 follow its rows and columns',
-    ];
-  }
-  if (isGeographic) {
-    const latitude = origin[1] + (down[1] * rows) / 2;
-    const ground = [cellHeight, cellWidth * Math.cos((latitude * Math.PI) / 180)];
-    const spacing = ground.map((size) => brief(size * metresInDegree)).join(',');
-    facts.warnings = [
-      `the cells are measured in degrees; in metres, at latitude ${brief(latitude)}, they are --spacing ${spacing}`,
-    ];
-  }
-  return facts;
+  const facts = placementFacts(geoKey(page, 'rasterType') === 2 ? fromCentre(place) : place, rows);
+  if (!facts.cellSizes) return facts;
+  if (geoKey(page, 'modelType') !== 2)
+    return { ...facts, unit: linearUnits[geoKey(page, 'linearUnits') ?? 0] };
+  const [height, width] = facts.cellSizes as number[];
+  const latitude = place.origin[1] + (place.down[1] * rows) / 2;
+  const spacing = [height, width * Math.cos((latitude * Math.PI) / 180)].map((size) =>
+    brief(size * metresInDegree),
+  );
+  const warning = `the cells are measured in degrees; in metres, at latitude ${brief(latitude)}, they are --spacing ${spacing.join(',')}`;
+  return { ...facts, unit: 'degrees', warnings: [warning] };
 }
 
 /** The stored value that GDAL's tag declares to be no data. */
