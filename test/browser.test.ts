@@ -4,7 +4,7 @@ import { chromium } from 'playwright-core';
 import { build, preview } from 'vite';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { chromiumPath } from '../apps/experiments/test/support.js';
-import { control } from '../packages/simd/src/tasks.js';
+import { control } from '../packages/simd/src/runtime/tasks.js';
 import { compute } from './browser/compute.js';
 import { root, temporaryFolder } from './workspace.js';
 
