@@ -10,10 +10,11 @@ import * as python from './sections/python.js';
 import * as scaling from './sections/scaling.js';
 import * as sine from './sections/sine.js';
 import * as startup from './sections/startup.js';
+import * as studies from './sections/studies.js';
 import * as threads from './sections/threads.js';
 
 // A section has `cases`, and `run(cases, options)`, which gives `paragraphs`.
-const sections = { hypre, media, sine, threads, scaling, masks, startup, python };
+const sections = { hypre, media, sine, threads, scaling, masks, startup, studies, python };
 
 function contextOf(options, name) {
   return {

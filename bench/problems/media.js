@@ -10,10 +10,13 @@ const dataFolder =
   process.env.ANISOGRID_DATA ?? fileURLToPath(new URL('../../../shared/data', import.meta.url));
 
 const RESERVOIR_FILES = ['spe10_model2_permx.npy', 'spe10_model2_permz.npy'];
+const SMALL_RESERVOIR_FILE = 'spe9_permx.npy';
 const ELECTRODE_FILE = 'nmc_electrode_64.npy';
 
 export const RESERVOIR_SHAPE = [85, 220, 60];
 export const hasReservoir = RESERVOIR_FILES.every((name) => existsSync(join(dataFolder, name)));
+export const SMALL_RESERVOIR_SHAPE = [15, 25, 24];
+export const hasSmallReservoir = existsSync(join(dataFolder, SMALL_RESERVOIR_FILE));
 export const hasElectrode = existsSync(join(dataFolder, ELECTRODE_FILE));
 
 // These files have known layouts, so the header is compared and not parsed.
@@ -60,6 +63,13 @@ export function reservoir() {
   }
   const along = correlatedNoise(RESERVOIR_SHAPE, [1, 16, 6], 3).map((z) => Math.exp(1 + 3 * z));
   return [along.map((value) => value * (value > 10 ? 0.3 : 1e-3)), along, along];
+}
+
+/** The permeability of SPE9 along its layers, or a log-normal stand-in. */
+export function smallReservoir() {
+  return hasSmallReservoir
+    ? readKnownArray(SMALL_RESERVOIR_FILE, Float64Array, '<f8', SMALL_RESERVOIR_SHAPE)
+    : correlatedNoise(SMALL_RESERVOIR_SHAPE, [1, 2, 6], 5).map((z) => Math.exp(3 + 2 * z));
 }
 
 /** 1 in the pores and 0 elsewhere, on 128³: a 64³ electrode or a stand-in, mirrored. */

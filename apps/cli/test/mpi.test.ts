@@ -149,6 +149,29 @@ describe.skipIf(!anyLauncher.command)('--mpi', () => {
     expect(readFileSync(join(cwd, 'u.npy'), 'utf8')).toBe('earlier');
   });
 
+  test('sources and the balance are those of one process, and a bad source fails on all ranks', async () => {
+    const cwd = scratchFolder({ 'k.npy': npy([9, 6], wave([9, 6]).fill(0, 53)) });
+    const words = 'solve --coefficient k.npy --reaction 2 --json --sources 1,2=5;7,3=-2';
+    const alone = runCommand(`${words} --out one.npy`.split(' '), { cwd }).json;
+    const { balance } = JSON.parse((await run(2, `${words} --out two.npy`, cwd)).stdout);
+    await expectSameArrays(cwd, 'two.npy', 'one.npy');
+    for (const key in alone.balance) expect(balance[key]).toBeCloseTo(alone.balance[key], 6);
+    const { status, stderr } = await run(2, `${words};8,5=1`, cwd);
+    expect([status, messagesIn(stderr)]).toEqual([
+      2,
+      [expect.stringMatching(/\[8, 5\] lies in a closed/)],
+    ]);
+  });
+
+  test.each([
+    ['solve --shape 4x4 --centering cell --terminals 1,1=5', /terminals cannot be split/],
+    ['solve --shape 4x4 --flux q.npy', /--flux needs the whole solution/],
+    ['evolve --shape 4x4 --times 1', /evolve does not run under MPI/],
+  ])('%s is refused with the reason', async (words, reason) => {
+    const { status, stderr } = await run(2, words, scratchFolder());
+    expect([status, messagesIn(stderr)]).toEqual([2, [expect.stringMatching(reason)]]);
+  });
+
   test('an output folder that the ranks do not share is refused, and nothing is left in it', async () => {
     const folders = [scratchFolder({ 'u.npy': 'earlier' }), scratchFolder()];
     const [first, second] = folders.map((folder) => [
