@@ -53,6 +53,31 @@ describe('predict', () => {
     expect(stdout).toMatch(/work per digit\nbspline:2:5 /);
   });
 
+  it('analyses the cycle that solve runs, and on more grids', () => {
+    const solved = runCommand(['solve', '--shape', '127x127', '--rhs', '1', '--json']).json;
+    const { json } = runCommand(['predict', '--shape', '127x127', '--levels', '3', '--json']);
+    expect(json.method.sweeps).toEqual(solved.levels[0].sweeps);
+    expect(json.levels[1].sweeps).toEqual(solved.levels[1].sweeps);
+    expect(json.cycleFactor).toBeLessThan(0.1);
+  });
+
+  it("finds a mask's best parameter, which solve takes too", () => {
+    const mask = ['--shape', '255', '--transfers', '[-w 0 1/2+w 1 1/2+w 0 -w]', '--dilation', '2'];
+    const method = [...mask, '--order', '4', '--smoother', 'jacobi', '--weight', '0.5'];
+    const { json } = runCommand([
+      'predict',
+      ...method,
+      '--minimize',
+      'w=0:0.2',
+      '--best-weight',
+      '--json',
+    ]);
+    const set = ['--set', `w=${json.exactParameters.w}`, '--json'];
+    expect(runCommand(['predict', ...method, ...set]).json.workPerDigit).toBe(json.workPerDigit);
+    expect(runCommand(['solve', ...mask, '--rhs', '1', ...set]).json.status).toBe('converged');
+    expect(runCommand(['predict', ...method]).stderr).toMatch(/parameter w needs a value/);
+  });
+
   it('refuses a coefficient field', () => {
     const cwd = scratchFolder({ 'k.json': '[[1, 2, 3], [4, 5, 6]]' });
     const { status, stderr } = runCommand(['predict', '--coefficient', 'k.json'], { cwd });

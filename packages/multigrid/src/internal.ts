@@ -10,3 +10,4 @@ export { prepareSample } from './physics/studies/sample.js';
 export { applyLabels, type Labels, namesLabel, toLabels } from './physics/studies/labels.js';
 export { helpWithLayers, type LayerJob } from './physics/studies/large-blocks.js';
 export { upscaleWith } from './physics/studies/upscale.js';
+export { withTransferParameters } from './problem/parameters.js';

@@ -1,7 +1,7 @@
 import { maskTaps, toScheme } from '@anisogrid/subdivision';
 import { spectralRadius } from '../src/analysis/spectral-radius.js';
 
-// A two-grid cycle on a periodic grid, assembled point by point with no Fourier analysis in it.
+// Cycles on a periodic grid, assembled point by point with no Fourier analysis in it.
 
 const sizeOf = (shape) => shape.reduce((size, length) => size * length, 1);
 const pointsOf = (shape) =>
@@ -86,6 +86,7 @@ export function starStencil(strengths, weights = [-1, 2, -1]) {
     weights.map((weight, step) => ({
       offset: strengths.map((_, other) => (other === axis ? step - (weights.length - 1) / 2 : 0)),
       weight: strength * weight,
+      axis,
     })),
   );
 }
@@ -146,5 +147,64 @@ export function measureFactor({
   // Arnoldi's process reads the rate off a few cycles; the plain ratio of errors takes hundreds to settle.
   const onBothParts = (error) =>
     Object.assign(error, { real: [...cycle(error.real)], imaginary: [...cycle(error.imaginary)] });
+  return spectralRadius(onBothParts, sizeOf(shape), cycles);
+}
+
+/** The same for a V-, W- or F-cycle with one transfer and one weight per level, and point smoothers. */
+export function measureCycle({ shape, stencil, levels, cycle, isGalerkin, colorOf, cycles = 40 }) {
+  const grids: any[] = [];
+  let [lengths, taps] = [shape, stencil];
+  for (const { transfer, weights, before, after } of levels) {
+    const { dilation } = toScheme(transfer);
+    const below = lengths.map((length, axis) => length / dilation[axis]);
+    const matrix = toeplitz(lengths, taps);
+    const gather = assemble(below, lengths, maskTaps(transfer), (point, offset) =>
+      point.map((index, axis) => dilation[axis] * (index + 1) - 1 + offset[axis]),
+    );
+    const restrict = (vector) => gather.times(vector).map((value) => value / sizeOf(dilation));
+    const centre = taps.filter(({ offset }) => offset.every((part) => part === 0));
+    const diagonal = centre.reduce((sum, { weight }) => sum + weight, 0);
+    const colors = pointsOf(lengths).map((point) => colorOf(point, grids.length));
+    grids.push({ matrix, gather, restrict, diagonal, colors, weights, before, after });
+    const impulse = new Float64Array(sizeOf(below)).fill(1, 0, 1);
+    const column = restrict(matrix.times(gather.transposeTimes(impulse)));
+    taps = isGalerkin
+      ? pointsOf(below)
+          .map((offset, at) => ({ offset, weight: column[at] }))
+          .filter(({ weight }) => Math.abs(weight) > 1e-13)
+      : taps.map(({ offset, weight, axis }) => ({
+          offset,
+          axis,
+          weight: weight / dilation[axis] ** 2,
+        }));
+    lengths = below;
+  }
+  const coarsest = toeplitz(lengths, taps);
+
+  function improve(depth, solution, rhs, own) {
+    if (depth === grids.length) return conjugateGradients(coarsest.times, withoutMean(rhs));
+    const { matrix, gather, restrict, diagonal, colors, weights, before, after } = grids[depth];
+    const residual = () => matrix.times(solution).map((value, at) => rhs[at] - value);
+    const relax = (count) => {
+      for (let sweep = 0; sweep < count; sweep++) {
+        for (const color of [...new Set<number>(colors)].sort()) {
+          const step = weights[Math.min(sweep, weights.length - 1)] / diagonal;
+          residual().forEach((value, at) => colors[at] === color && (solution[at] += step * value));
+        }
+      }
+    };
+    relax(before);
+    const coarseRhs = restrict(residual());
+    let correction = coarseRhs.map(() => 0);
+    const visits = depth + 1 === grids.length ? 'V' : { V: 'V', W: 'WW', F: 'FV' }[own];
+    for (const visit of visits) correction = improve(depth + 1, correction, coarseRhs, visit);
+    gather.transposeTimes(correction).forEach((value, at) => (solution[at] += value));
+    relax(after);
+    return solution;
+  }
+  const zero = new Float64Array(sizeOf(shape));
+  const once = (error) => [...withoutMean(improve(0, Float64Array.from(error), zero, cycle))];
+  const onBothParts = (error) =>
+    Object.assign(error, { real: once(error.real), imaginary: once(error.imaginary) });
   return spectralRadius(onBothParts, sizeOf(shape), cycles);
 }

@@ -56,17 +56,59 @@ describe("predict, against the solver's two-grid cycle on a periodic grid", () =
 });
 
 describe('predict, with no method named', () => {
-  it.each([{}, { coefficient: [1e-3, 1] }, { order: 4 }])(
-    'analyses what the solver runs on %j',
-    async (keys) => {
-      const problem = { shape: [63, 63], rhs: 1, ...keys };
-      const { levels, method } = await solve(problem, { tolerance: 1e-6 });
-      expect(predict(problem).method).toMatchObject({
-        dilation: levels[0].dilation,
-        smoother: levels[0].smoother,
-        coarse: method.coarse,
-        accelerator: method.accelerator,
-      });
+  const tensor = {
+    tensor: [
+      [1, 0.6],
+      [0.6, 0.8],
+    ],
+  };
+  it.each<any>([
+    { shape: [1023, 1023] },
+    { coefficient: [1e-3, 1] },
+    { shape: [48, 63, 40], coefficient: [1, 1, 0.01] },
+    { shape: [64, 96], coefficient: [0.01, 1], boundary: 'periodic', reaction: 1 },
+    { order: 4 },
+    { coefficient: tensor },
+    {
+      coefficient: {
+        tensor: [
+          [1, 0.1],
+          [0.1, 8],
+        ],
+      },
+    },
+    { coefficient: [1, 50], method: { coarse: 'galerkin' } },
+  ])('analyses what the solver runs on %j', async (keys) => {
+    const problem = { shape: [127, 127], rhs: 1, ...keys };
+    const { levels, method } = await solve(problem, { tolerance: 1e-2 });
+    const prediction = predict(problem, {}, { levels: 3 });
+    expect(prediction.method).toMatchObject({
+      coarse: method.coarse,
+      accelerator: method.accelerator,
+    });
+    const ofMethod = ({ transfer, dilation, smoother, sweeps, lineAxes }: any) => ({
+      transfer,
+      dilation,
+      smoother,
+      sweeps,
+      lineAxes,
+    });
+    expect(prediction.levels!.map(ofMethod)).toEqual(levels.slice(0, 2).map(ofMethod));
+  });
+
+  it.each<any>([{}, { accelerator: 'none', coarse: 'galerkin' }])(
+    "has the rate of the solver's cycle on a periodic grid, with %j",
+    async (method) => {
+      const problem = {
+        shape: [64, 64],
+        spacing: 1,
+        boundary: 'periodic',
+        removeMean: true,
+      } as any;
+      const { levels } = await solve({ ...problem, rhs: 0 }, method);
+      const measured = await measureFactor(problem, { ...method, precision: 'double' }, 60);
+      const { cycleFactor } = predict(problem, method, { levels: levels.length });
+      expect(Math.abs(cycleFactor! - measured)).toBeLessThan(0.005);
     },
   );
 });

@@ -120,7 +120,7 @@ export function describeKeys(
   return mapValues(keys, (value, key) => describeKey(value, key, keys.shape, originOf(key)));
 }
 
-/** The scheme of a mask file or a pasted mask. A name or an object stays as it is. */
+/** The scheme of a mask file or a pasted mask. A name, an object or a formula stays as it is. */
 export async function readTransfer(
   transfer: unknown,
   { files, folder }: Origin,
@@ -133,8 +133,8 @@ export async function readTransfer(
     if (!/\.(json|csv|txt|npy)$/i.test(path)) return transfer;
     throw new InputError(`cannot read the mask file ${path}: no such file`);
   }
-  const { loadScheme } = await import('./schemes.js');
-  return (await loadScheme(exists ? path : transfer, files, options)).scheme;
+  const { loadTransfer } = await import('./schemes.js');
+  return loadTransfer(exists ? path : transfer, files, options);
 }
 
 /** Reads the mask files among a method's transfers. They are small, so every process may. */

@@ -3,6 +3,7 @@ import type { PasteOptions, WrittenMask, WrittenSymbol } from '@anisogrid/format
 import { Dilation, InputError, type IntegerMatrix, type RationalLike } from '@anisogrid/laurent';
 import {
   dilationOf,
+  isMatrixSource,
   parameterNames,
   toGeneralScheme,
   toMatrixScheme,
@@ -170,4 +171,18 @@ export async function loadScheme(
 ): Promise<LoadedScheme> {
   const { name, source, written } = await loadSchemeSource(argument, reader, options);
   return { scheme: { ...toTransfer(source), name }, ...(written && { written }) };
+}
+
+/**
+ * The same for a method. A mask with parameters stays as written, so that they can still be set, and
+ * so does one that is no grid transfer, which only a solve need refuse.
+ */
+export async function loadTransfer(
+  argument: string,
+  files: Files,
+  options: SchemeOptions,
+): Promise<object> {
+  const { name, source } = await loadSchemeSource(argument, files, options);
+  if (parameterNames(source).length > 0 || isMatrixSource(source)) return source as object;
+  return { ...toGeneralScheme(source), name };
 }

@@ -1,14 +1,19 @@
 import {
   bestWeight,
   errorSymbol,
+  minimizeWork,
   predict,
   rankSchemes,
+  type AnalysedLevel,
+  type BestPrediction,
   type Prediction,
   type Problem,
 } from '@anisogrid/multigrid';
+import { withTransferParameters } from '@anisogrid/multigrid/internal';
 import { loadDescription } from '@anisogrid/problem-file/internal';
 import type { Command } from 'commander';
 import { checkOutput, writeOutputs } from '../files.js';
+import { countFlag, rangeFlag } from '../flag-values.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { alignColumns, printRemarks, report, type ReportFlags } from '../report.js';
@@ -17,6 +22,8 @@ interface PredictFlags extends ProblemFlags, ReportFlags {
   bestWeight?: boolean;
   rank?: boolean;
   plot?: string;
+  levels?: number;
+  minimize?: Parameters<typeof minimizeWork>[2];
 }
 
 const problemKeys = [
@@ -41,22 +48,39 @@ function workText(work: number): string {
   return Number.isFinite(work) ? work.toFixed(1) : 'no convergence';
 }
 
-function summaryRows(prediction: Prediction): string[][] {
+function smootherText({ smoother, weights, sweeps, lineAxes }: AnalysedLevel): string {
+  const list = weights.map((weight) => Number(weight.toPrecision(4))).join(' ');
+  return (
+    `${smoother}${lineAxes ? ` along ${lineAxes}` : ''}, ${weights.length > 1 ? 'weights' : 'weight'} ${list}, ` +
+    `sweeps ${sweeps.before} before and ${sweeps.after} after`
+  );
+}
+
+function summaryRows(prediction: Prediction & Partial<BestPrediction>): string[][] {
   const { method, order, failures, worstFrequency, workPerCycle, workPerDigit } = prediction;
-  const { before, after } = method.sweeps;
-  const weight = Number(method.weight.toPrecision(4));
+  const { levels = [], cycleFactor, parameters = {}, exactParameters = {} } = prediction;
   return [
+    ...Object.entries(parameters).map(([name, value]) => [
+      `best ${name}`,
+      `${Number(value.toPrecision(6))} (${exactParameters[name]})`,
+    ]),
     ['transfer', `${method.transfer}, dilation ${method.dilation}`],
-    [
-      'smoother',
-      `${method.smoother}, weight ${weight}, sweeps ${before} before and ${after} after`,
-    ],
+    ['smoother', smootherText(method)],
+    ...levels
+      .slice(1)
+      .map((level, depth) => [
+        `level ${depth + 1}`,
+        `${level.transfer}; ${smootherText(level)}${level.visitsTwice ? '; two cycles below' : ''}`,
+      ]),
     ['coarse operator', method.coarse],
     ...(method.accelerator === 'cg'
       ? [['accelerator', 'cg, which does better than the cycle alone']]
       : []),
     ['smoothing factor', factorText(prediction.smoothingFactor)],
     ['two-grid factor', factorText(prediction.twoGridFactor)],
+    ...(cycleFactor === undefined
+      ? []
+      : [[`${method.cycle}-cycle on ${levels.length + 1} grids`, factorText(cycleFactor)]]),
     [
       'worst frequency',
       `(${worstFrequency.map((angle) => Number((angle / Math.PI).toFixed(3))).join(', ')})·π`,
@@ -69,16 +93,28 @@ function summaryRows(prediction: Prediction): string[][] {
 }
 
 function rankingLines(ranking: readonly Prediction[]): string[] {
+  const hasCycles = ranking.some(({ cycleFactor }) => cycleFactor !== undefined);
   return alignColumns([
-    ['scheme', 'dilation', 'smoothing', 'two-grid', 'optimal', 'work per digit'],
-    ...ranking.map(({ method, smoothingFactor, twoGridFactor, optimal, workPerDigit }) => [
-      method.transfer,
-      String(method.dilation),
-      factorText(smoothingFactor),
-      factorText(twoGridFactor),
-      optimal ? 'yes' : 'no',
-      workText(workPerDigit),
-    ]),
+    [
+      'scheme',
+      'dilation',
+      'smoothing',
+      'two-grid',
+      ...(hasCycles ? ['cycle'] : []),
+      'optimal',
+      'work per digit',
+    ],
+    ...ranking.map(
+      ({ method, smoothingFactor, twoGridFactor, cycleFactor, optimal, workPerDigit }) => [
+        method.transfer,
+        String(method.dilation),
+        factorText(smoothingFactor),
+        factorText(twoGridFactor),
+        ...(cycleFactor === undefined ? [] : [factorText(cycleFactor)]),
+        optimal ? 'yes' : 'no',
+        workText(workPerDigit),
+      ],
+    ),
   ]);
 }
 
@@ -99,10 +135,15 @@ async function picture(problem: Partial<Problem>, { method }: Prediction): Promi
 
 async function run(path: string | undefined, flags: PredictFlags): Promise<void> {
   checkOutput(flags.plot, ['.png']);
-  const problem = await loadDescription(await describeProblem(path, flags), printRemarks);
-  const prediction = predict(problem);
+  const given = await loadDescription(await describeProblem(path, flags), printRemarks);
+  const options = { levels: flags.levels };
+  const found = flags.minimize && (await minimizeWork(given, {}, flags.minimize, options));
+  const problem = found
+    ? { ...given, method: withTransferParameters(given.method ?? {}, found.exactParameters) }
+    : given;
+  const prediction = found ?? predict(problem, {}, options);
   const best = flags.bestWeight ? bestWeight(problem) : undefined;
-  const ranking = flags.rank ? rankSchemes(problem) : undefined;
+  const ranking = flags.rank ? rankSchemes(problem, {}, undefined, options) : undefined;
   if (flags.plot)
     await writeOutputs([{ path: flags.plot, content: await picture(problem, prediction) }]);
   report(flags, { ...prediction, bestWeight: best, ranking }, () => {
@@ -119,10 +160,16 @@ async function run(path: string | undefined, flags: PredictFlags): Promise<void>
 export function define(command: Command): void {
   command
     .description(
-      'Predict how a method converges, by local Fourier analysis of its two finest grids. The ' +
+      'Predict how a method converges, by local Fourier analysis of its finest grids. The ' +
         'problem needs constant coefficients; without one, it is the five-point Laplacian.',
     )
     .argument('[problem]', 'a problem file (JSON)')
+    .option('--levels <count>', 'also analyse the V-, W- or F-cycle on this many grids', countFlag)
+    .option(
+      '--minimize <name=low:high>',
+      "find the value of a mask's parameter with the least work per digit",
+      rangeFlag,
+    )
     .option('--best-weight', 'also find the relaxation weight with the smallest two-grid factor')
     .option('--rank', 'also rank the known schemes by work per digit')
     .option('--plot <file.png>', "draw the error's symbol");

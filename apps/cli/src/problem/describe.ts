@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { InputError } from '@anisogrid/laurent';
+import { withTransferParameters } from '@anisogrid/multigrid/internal';
 import {
   describeKeys,
   describeMethod,
@@ -47,6 +48,8 @@ export async function describeProblem(
     ...(await describeMethod(filedMethod, filed, { dilation })),
     ...(await describeMethod(typedMethod, typed, { dilation })),
   };
+  if (flags.set)
+    description.method = withTransferParameters(description.method as object, flags.set);
   if (labels) {
     const images = sourcesOf(description.coefficient).filter(
       ({ content }) => typeof content === 'string',

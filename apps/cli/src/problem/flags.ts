@@ -11,12 +11,13 @@ import type { Command } from 'commander';
 import { addReadFlags, type ReadFlags } from '../array-files.js';
 import { isInputError } from '../failure.js';
 import { disk, isFile } from '../files.js';
-import { countFlag, integerListFlag, numberFlag } from '../flag-values.js';
+import { assignmentsFlag, countFlag, integerListFlag, numberFlag } from '../flag-values.js';
 
 /** What commander makes of the flags that this file adds. */
 export interface ProblemFlags extends ReadFlags {
   labels?: Labels;
   dilation?: number[];
+  set?: Record<string, string>;
   [key: string]: unknown;
 }
 
@@ -252,6 +253,7 @@ export function addProblemFlags(command: Command, keys = Object.keys(problemFlag
     'the dilation of a mask file that has none',
     integerListFlag,
   );
+  command.option('--set <name=value>', "the value of a mask's parameter: w=1/16", assignmentsFlag);
   return addReadFlags(command);
 }
 

@@ -22,22 +22,28 @@ interface Projection {
   phase: Vector;
 }
 
-const MOST_HARMONICS = 1024;
+// A deep cycle needs fewer samples of its small box of frequencies, and so can afford more harmonics.
+const [MOST_HARMONICS, MOST_ON_MORE_GRIDS] = [1024, 4096];
 const LARGEST_TABLE = 2 ** 22;
 
-/** The harmonics that these colours mix. */
-export function harmonicsOf(colors: readonly Color[]): Harmonics {
-  const period = colors[0].period.map((_, axis) =>
-    colors.reduce((common, color) => {
+/** The least period that is a multiple of all of these. */
+export function periodOf(periods: readonly (readonly number[])[]): number[] {
+  return periods[0].map((_, axis) =>
+    periods.reduce((common, period) => {
       let multiple = common;
-      while (multiple % color.period[axis] !== 0) multiple += common;
+      while (multiple % period[axis] !== 0) multiple += common;
       return multiple;
     }, 1),
   );
-  if (product(period) > MOST_HARMONICS) {
+}
+
+/** The harmonics that a cycle on so many grids mixes, if it repeats after `period` points. */
+export function harmonicsOf(period: number[], grids: number): Harmonics {
+  const limit = grids > 2 ? MOST_ON_MORE_GRIDS : MOST_HARMONICS;
+  if (product(period) > limit) {
     throw new InputError(
-      `This smoother and dilation repeat every ${period.join('×')} points, and so mix ` +
-        `${product(period)} frequencies; the limit is ${MOST_HARMONICS}.`,
+      `${grids > 2 ? `On ${grids} levels, this` : 'This'} smoother and dilation repeat every ${period.join('×')} points, and so mix ` +
+        `${product(period)} frequencies; the limit is ${limit}.`,
     );
   }
   const box = { firstIndex: period.map(() => 0), shape: period };
@@ -45,6 +51,17 @@ export function harmonicsOf(colors: readonly Color[]): Harmonics {
     exponentAt(box, position).map((index, axis) => (2 * Math.PI * index) / period[axis]),
   );
   return { period, shifts };
+}
+
+/** For each harmonic of a grid, the one of the next coarser grid that it turns into. */
+export function aliasesOf({ period, shifts }: Harmonics, coarse: Harmonics): Int32Array {
+  const box = { firstIndex: period.map(() => 0), shape: period };
+  return Int32Array.from(shifts, (_, position) =>
+    exponentAt(box, position).reduce(
+      (outer, index, axis) => outer * coarse.period[axis] + (index % coarse.period[axis]),
+      0,
+    ),
+  );
 }
 
 /** The projection onto a colour. */

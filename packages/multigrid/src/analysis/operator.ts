@@ -1,8 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
-import { powerSymbol, symbolAt } from '@anisogrid/toeplitz';
+import { powerSymbol, symbolAt, type SymbolTerm } from '@anisogrid/toeplitz';
 import type { Traits } from '../plan/operator-traits.js';
 import type { Description } from '../problem/describe.js';
-import type { SymbolTerm } from '@anisogrid/toeplitz';
 import type { Field } from '../types.js';
 
 /** One entry of a stencil or mask. */
@@ -43,7 +42,7 @@ export function dot(first: readonly number[], second: readonly number[]): number
 }
 
 /** Adds the taps that share an offset, and drops those that cancel. */
-function mergeTaps(taps: readonly Tap[]): Tap[] {
+export function mergeTaps(taps: readonly Tap[]): Tap[] {
   const merged = new Map<string, Tap>();
   for (const { offset, real, imaginary } of taps) {
     const tap = merged.get(String(offset)) ?? { real: 0, imaginary: 0 };
@@ -117,7 +116,8 @@ function fromEquation(
   };
 }
 
-function fromStencil(taps: readonly Tap[], order: number): ConstantOperator {
+/** The operator of a stencil whose symbol vanishes to this order at the origin. */
+export function fromStencil(taps: readonly Tap[], order: number): ConstantOperator {
   const origin = taps[0].offset.map(() => 0);
   const noise = ROUNDING * symbolBound(taps);
   return {

@@ -1,5 +1,5 @@
 import { InputError, toNumber } from '@anisogrid/laurent';
-import { isNormalized, sumRuleDefect, sumRuleOrder, toScheme } from '@anisogrid/subdivision';
+import { isNormalized, sumRuleDefect, sumRuleOrder, toTransfer } from '@anisogrid/subdivision';
 import type { Transfer } from '../types.js';
 
 /** Whether a transfer meets the optimality conditions, and each condition that it fails. */
@@ -19,7 +19,7 @@ export function checkOptimality(transfer: Transfer, order: number): Optimality {
   if (!Number.isInteger(order / 2) || order < 2) {
     throw new InputError(`The order must be an even number of at least 2, got ${order}.`);
   }
-  const scheme = toScheme(transfer);
+  const scheme = toTransfer(transfer);
   const failures: string[] = [];
   const zeroOrder = sumRuleOrder(scheme, ROUNDING);
   if (zeroOrder < order) {

@@ -1,35 +1,56 @@
-import { product } from '@anisogrid/basics/internal';
-import { LaurentPolynomial } from '@anisogrid/laurent';
-import { maskTaps } from '@anisogrid/subdivision';
+import { checkInteger, checkKeys } from '../problem/checks.js';
 import type { Method, Problem, Smoother } from '../types.js';
-import { chooseCycle, type TwoGridCycle } from './choices.js';
-import { cycleSymbol, wrapAngle, type Propagation } from './error-propagation.js';
+import { chooseCycle, type Cycle, type Level } from './choices.js';
+import { FOLLOWING, splineName } from './coarse-operator.js';
+import { cycleSymbol, wrapAngle, type CycleSymbol, type Propagation } from './error-propagation.js';
 import { checkOptimality, type Optimality } from './optimality.js';
-import { sweepOf } from './relaxation.js';
-import { findPeak } from './search.js';
+import { findPeak, type Peak } from './search.js';
 import { genericVector, norm, scaled } from './spectral-radius.js';
+import { workOfLevels, workOfLikeLevels } from './work.js';
+
+/** How far to take the analysis. */
+export interface PredictOptions {
+  /** The grids on which to analyse the method's V-, W- or F-cycle, for `cycleFactor`. */
+  levels?: number;
+}
+
+/** What runs on one grid. */
+export interface AnalysedLevel {
+  transfer: string;
+  dilation: number[];
+  smoother: Smoother;
+  /** That of the first sweep. */
+  weight: number;
+  /** By sweep, before and after the correction alike; the last entry repeats. */
+  weights: number[];
+  sweeps: { before: number; after: number };
+  /** For the `line` smoother: the axes along which its lines run. */
+  lineAxes?: number[];
+  /** Set where the planner has made a V-cycle visit the next level twice. */
+  visitsTwice?: boolean;
+}
 
 /** What local Fourier analysis says about a method, on an infinite grid. */
 export interface Prediction extends Optimality {
-  /** The most that one sweep leaves of the frequencies that the coarse grid cannot hold. */
+  /** The most that one sweep leaves of the frequencies that the coarse grid cannot hold; a mean over its weights. */
   smoothingFactor: number;
   /** The asymptotic error reduction per cycle, with an exact coarse solve. */
   twoGridFactor: number;
+  /** With `levels`: the same for the whole cycle on that many grids. */
+  cycleFactor?: number;
+  /** With `levels`: what runs on each grid but the last. */
+  levels?: AnalysedLevel[];
   /** The main frequency of the error that decays slowest, from −π to π per axis. */
   worstFrequency: number[];
-  /** The cost of a V-cycle, in products with the fine matrix. */
+  /** The cost of a V-cycle, or with `levels` of that cycle, in products with the fine matrix. */
   workPerCycle: number;
-  /** That cost per factor of 10, at the two-grid rate. Infinity if the cycle does not converge. */
+  /** That cost per factor of 10, at the rate of `cycleFactor` or else of two grids. Infinity if the cycle does not converge. */
   workPerDigit: number;
   /** The order 2q that `optimal` refers to. A stencil's is that of its symbol's zero. */
   order: number;
   /** The method that was analysed, named or chosen. */
-  method: {
-    transfer: string;
-    dilation: number[];
-    smoother: Smoother;
-    weight: number;
-    sweeps: { before: number; after: number };
+  method: AnalysedLevel & {
+    cycle: 'V' | 'W' | 'F';
     coarse: 'rediscretize' | 'galerkin';
     /** With `cg` the cycle is symmetric. The factors are still those of the cycle alone. */
     accelerator: 'none' | 'cg';
@@ -37,6 +58,7 @@ export interface Prediction extends Optimality {
 }
 
 const POWER_STEPS = 200;
+const MOST_LEVELS = 12;
 
 /** The harmonic that holds the most energy after many cycles. */
 function slowestHarmonic({ frequencies, cycle }: Propagation): number[] {
@@ -54,65 +76,80 @@ function slowestHarmonic({ frequencies, cycle }: Propagation): number[] {
   return frequencies[energies.indexOf(Math.max(...energies))];
 }
 
-/** The number of entries that PᵀAP can have in a row. */
-function galerkinEntries({ operator, scheme }: TwoGridCycle): number {
-  const [mask, stencil] = [maskTaps(scheme), operator.taps].map((taps) =>
-    LaurentPolynomial.fromTerms(
-      taps.map(({ offset }) => ({ exponent: offset, coefficient: 1n })),
-      operator.axes,
-    ),
-  );
-  const { dilation } = scheme;
-  const full = mask.multiply(stencil).multiply(mask.dilate(dilation.map(() => -1)));
-  return full.polyphase(dilation, new Array(operator.axes).fill(0)).terms().length;
-}
-
-/** Counts multiplications by matrix entries, as if every level coarsened like the finest. */
-function workOf(cycle: TwoGridCycle): number {
-  const { operator, scheme, sweeps, coarse } = cycle;
-  const determinant = product(scheme.dilation);
-  const products = (sweeps.before + sweeps.after) * sweepOf(cycle).length + 1;
-  const transfers = (2 * maskTaps(scheme).length) / determinant;
-  const fineEntries = operator.taps.length;
-  const coarseEntries = coarse === 'galerkin' ? galerkinEntries(cycle) : fineEntries;
-  const coarseLevels = (products * coarseEntries + transfers) / (determinant - 1);
-  return (products * fineEntries + transfers + coarseLevels) / fineEntries;
-}
-
-function predictCycle(cycle: TwoGridCycle): Prediction {
-  const { operator, scheme, smoother, weight, sweeps, coarse, accelerator } = cycle;
-  const symbol = cycleSymbol(cycle);
-  const smoothing = findPeak(symbol, ({ sweep, keepHigh }) => (error) => {
-    sweep(error);
-    keepHigh(error);
-  });
-  const { radius, frequency } = findPeak(symbol, (parts) => parts.cycle);
-  const workPerCycle = workOf(cycle);
-  // Below rounding, a smaller factor gains no more digits.
-  const digits = -Math.log10(Math.max(radius, Number.EPSILON));
-  const dilation = [...scheme.dilation];
+function describeLevel(level: Level): AnalysedLevel {
+  const { scheme, smoother, weights, sweeps, lineAxes, visitsTwice } = level;
   return {
-    smoothingFactor: smoothing.radius,
-    twoGridFactor: radius,
-    worstFrequency: slowestHarmonic(symbol.at(frequency)!).map(
-      (angle, axis) => Number(wrapAngle(angle + cycle.center[axis]).toFixed(6)) || 0,
-    ),
-    ...checkOptimality(scheme, operator.order),
-    workPerCycle,
-    workPerDigit: digits > 1e-9 ? workPerCycle / digits : Infinity,
-    order: operator.order,
-    method: { transfer: scheme.name, dilation, smoother, weight, sweeps, coarse, accelerator },
+    transfer: scheme.name,
+    dilation: [...scheme.dilation],
+    smoother,
+    weight: weights[0],
+    weights: [...weights],
+    sweeps,
+    ...(smoother === 'line' && { lineAxes: [...lineAxes] }),
+    ...(visitsTwice && { visitsTwice }),
   };
 }
 
+/** The number of grids that the options ask for. */
+export function gridsOf(options: PredictOptions): number {
+  const { levels = 2 } = checkKeys('the options', options, ['levels']);
+  return checkInteger('levels', levels, 2, MOST_LEVELS);
+}
+
+/** The slowest error of a cycle, and what a digit costs at its rate. */
+export function rateOf(
+  cycle: Cycle,
+  { levels }: PredictOptions,
+): { symbol: CycleSymbol; peak: Peak; workPerCycle: number; workPerDigit: number } {
+  const symbol = cycleSymbol(cycle);
+  const peak = findPeak(symbol, (parts) => parts.cycle);
+  const workPerCycle = levels === undefined ? workOfLikeLevels(cycle) : workOfLevels(cycle);
+  // Below rounding, a smaller factor gains no more digits.
+  const digits = -Math.log10(Math.max(peak.radius, Number.EPSILON));
+  const workPerDigit = digits > 1e-9 ? workPerCycle / digits : Infinity;
+  return { symbol, peak, workPerCycle, workPerDigit };
+}
+
 /**
- * Predicts how a method converges on a problem with constant coefficients, without solving. The shape
- * only sets the spacing: boundaries play no part. Of a method given by level, the finest is analysed.
+ * Predicts how a method converges on a problem with constant coefficients, without solving. What is
+ * not named is what `solve` would run. Boundaries play no part.
  *
  * @example
  * predict({ shape: [255, 255] }, { transfers: 'bilinear', smoother: 'jacobi', sweeps: 1 });
  * // smoothingFactor 0.6, twoGridFactor 0.36
  */
-export function predict(problem: Partial<Problem>, method: Method = {}): Prediction {
-  return predictCycle(chooseCycle(problem, method));
+export function predict(
+  problem: Partial<Problem>,
+  method: Method = {},
+  options: PredictOptions = {},
+): Prediction {
+  const cycle = chooseCycle(problem, method, gridsOf(options));
+  const { levels, coarse, accelerator, center } = cycle;
+  const [{ operator, scheme, weights }] = levels;
+  const { symbol, peak, workPerCycle, workPerDigit } = rateOf(cycle, options);
+  const twoGrids = levels.length > 1 ? cycleSymbol({ ...cycle, levels: [levels[0]] }) : symbol;
+  const smoothing = findPeak(twoGrids, ({ sweeps, keepHigh }) => (error) => {
+    sweeps(error);
+    keepHigh(error);
+  });
+  return {
+    smoothingFactor: smoothing.radius ** (1 / weights.length),
+    twoGridFactor: (twoGrids === symbol ? peak : findPeak(twoGrids, (parts) => parts.cycle)).radius,
+    ...(options.levels !== undefined && {
+      cycleFactor: peak.radius,
+      levels: levels.map(describeLevel),
+    }),
+    worstFrequency: slowestHarmonic(symbol.at(peak.frequency)!).map(
+      (angle, axis) => Number(wrapAngle(angle + center[axis]).toFixed(6)) || 0,
+    ),
+    // A mask that follows the operator gives up its sum rules to a reaction term on purpose.
+    ...checkOptimality(
+      scheme.name === FOLLOWING ? splineName(scheme.dilation, operator.order) : scheme,
+      operator.order,
+    ),
+    workPerCycle,
+    workPerDigit,
+    order: operator.order,
+    method: { ...describeLevel(levels[0]), cycle: cycle.shape, coarse, accelerator },
+  };
 }

@@ -1,6 +1,6 @@
 import { exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { TwoGridCycle } from './choices.js';
+import type { Level } from './choices.js';
 import { symbolBound, type Tap } from './operator.js';
 
 /** A periodic set of grid points: `point`, and its shifts by multiples of `period`. */
@@ -11,9 +11,10 @@ export interface Color {
   checkered?: boolean;
 }
 
-/** u ← u + M⁻¹r, on one colour after another. M is the stencil `implicit`. */
-interface Pass {
-  implicit: Tap[];
+/** u ← u + M⁻¹r, on one colour after another. M is the stencil relaxed/weight + rest. */
+export interface Pass {
+  relaxed: Tap[];
+  rest: Tap[];
   colors: Color[];
 }
 
@@ -37,7 +38,7 @@ function colorsOf(taps: readonly Tap[], colored: readonly boolean[]): Color[] {
 }
 
 /** One sweep of the smoother. */
-export function sweepOf({ operator, smoother, weight }: TwoGridCycle): Pass[] {
+export function sweepOf({ operator, smoother, lineAxes }: Level): Pass[] {
   const { taps, axes } = operator;
   const origin = new Array<number>(axes).fill(0);
   const everywhere = [{ point: origin, period: origin.map(() => 1) }];
@@ -46,37 +47,31 @@ export function sweepOf({ operator, smoother, weight }: TwoGridCycle): Pass[] {
     taps.filter(
       ({ offset }) => Math.sign(offset.find((component) => component !== 0) ?? 0) === sign,
     );
-  const relaxed = (part: readonly Tap[]): Tap[] =>
-    part.map(({ offset, real, imaginary }) => ({
-      offset,
-      real: real / weight,
-      imaginary: imaginary / weight,
-    }));
-  const diagonal = relaxed(side(0));
+  const diagonal = side(0);
   if (!(diagonal[0]?.real > 0)) {
     throw new InputError('The operator is not positive definite: its diagonal is not positive.');
   }
-  const forward = { implicit: [...diagonal, ...side(1)], colors: everywhere };
+  const forward = { relaxed: diagonal, rest: side(1), colors: everywhere };
   switch (smoother) {
     case 'jacobi':
-      return [{ implicit: diagonal, colors: everywhere }];
+      return [{ relaxed: diagonal, rest: [], colors: everywhere }];
     case 'richardson': {
-      const implicit = [{ offset: origin, real: symbolBound(taps) / weight, imaginary: 0 }];
-      return [{ implicit, colors: everywhere }];
+      const relaxed = [{ offset: origin, real: symbolBound(taps), imaginary: 0 }];
+      return [{ relaxed, rest: [], colors: everywhere }];
     }
     case 'gauss-seidel':
       return [forward];
     case 'symmetric-gauss-seidel':
-      return [forward, { implicit: [...diagonal, ...side(-1)], colors: everywhere }];
+      return [forward, { ...forward, rest: side(-1) }];
     case 'red-black':
-      return [{ implicit: diagonal, colors: colorsOf(taps, new Array(axes).fill(true)) }];
+      return [{ relaxed: diagonal, rest: [], colors: colorsOf(taps, new Array(axes).fill(true)) }];
     case 'line':
-      return origin.map((_, along) => {
+      return lineAxes.map((along) => {
         const across = origin.map((_, axis) => axis !== along);
         const line = taps.filter(({ offset }) =>
           offset.every((part, axis) => !across[axis] || part === 0),
         );
-        return { implicit: relaxed(line), colors: colorsOf(taps, across) };
+        return { relaxed: line, rest: [], colors: colorsOf(taps, across) };
       });
   }
 }

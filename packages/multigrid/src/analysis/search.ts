@@ -3,7 +3,7 @@ import type { CycleSymbol, Propagation } from './error-propagation.js';
 import { spectralRadius, type LinearMap } from './spectral-radius.js';
 
 /** A spectral radius, and the frequency at which it occurs. */
-interface Peak {
+export interface Peak {
   radius: number;
   frequency: number[];
 }
@@ -14,16 +14,23 @@ const LOWEST_FREQUENCY = Math.PI / 512;
 const NUDGE = 1e-9;
 /** Samples from 0 to π along each axis, for 1, 2 and 3 axes. */
 const SAMPLES = [128, 24, 8];
+/** With more grids the box shrinks, but holds as many features. */
+const LEAST_SAMPLES = [32, 6, 2];
 /** Rough eigenvalues are enough to choose where to climb from. */
 const SURVEY_STEPS = 8;
+/** The eigenvalues of a deep cycle cluster, so its peak is measured once more with care. */
+const LAST_STEPS = 96;
 const FINEST_STEP = 5e-4;
 const MOST_MOVES = 200;
 
-function sampleFrequencies({ period, isReal }: CycleSymbol, samples: number): number[][] {
+function sampleFrequencies({ period, isReal, zoom }: CycleSymbol, samples: number): number[][] {
   return period.reduce<number[][]>(
     (frequencies, length, axis) => {
-      const count = Math.ceil(samples / length);
-      const angles = [NUDGE, LOWEST_FREQUENCY];
+      const count = Math.max(
+        Math.ceil(samples / length),
+        zoom > 1 ? LEAST_SAMPLES[period.length - 1] : 1,
+      );
+      const angles = [NUDGE, LOWEST_FREQUENCY / zoom];
       for (let index = 1; index <= count; index++) {
         angles.push((Math.PI * index) / (length * count) - NUDGE);
       }
@@ -39,17 +46,18 @@ function sampleFrequencies({ period, isReal }: CycleSymbol, samples: number): nu
  * within ±π/period. That box is sampled, and a compass search then climbs from the best samples.
  */
 export function findPeak(symbol: CycleSymbol, mapOf: (parts: Propagation) => LinearMap): Peak {
-  const { period, shifts } = symbol;
+  const { period, shifts, zoom } = symbol;
   const measure = (frequency: number[], steps?: number): Peak => {
-    const nearOrigin = frequency.every((angle) => Math.abs(angle) < LOWEST_FREQUENCY);
+    const nearOrigin = frequency.every((angle) => Math.abs(angle) < LOWEST_FREQUENCY / zoom);
     const parts = nearOrigin ? null : symbol.at(frequency);
     return { radius: parts ? spectralRadius(mapOf(parts), shifts.length, steps) : -1, frequency };
   };
   const samples = SAMPLES[period.length - 1];
   const climb = ({ frequency }: Peak): Peak => {
     let peak = measure(frequency);
-    let step = Math.PI / (2 * Math.max(samples, ...period));
-    for (let moves = 0; step > FINEST_STEP && moves < MOST_MOVES; moves++) {
+    let step =
+      Math.PI / (2 * Math.max(samples, ...period.map((length) => (zoom > 1 ? 2 : 1) * length)));
+    for (let moves = 0; step > FINEST_STEP / zoom && moves < MOST_MOVES; moves++) {
       const start = peak;
       period.forEach((length, axis) => {
         const edge = Math.PI / length - NUDGE;
@@ -75,8 +83,9 @@ export function findPeak(symbol: CycleSymbol, mapOf: (parts: Propagation) => Lin
     ({ radius }, index) =>
       index === 0 || (radius >= 0 && radius < sampled[index - 1].radius * (1 - 1e-4)),
   );
-  return distinct
+  const [best] = distinct
     .slice(0, shifts.length > 32 ? 2 : 4)
     .map(climb)
-    .sort(byRadius)[0];
+    .sort(byRadius);
+  return zoom > 1 ? measure(best.frequency, LAST_STEPS) : best;
 }

@@ -1,9 +1,10 @@
 import { toScheme, type Scheme } from '@anisogrid/subdivision';
 import type { Method, Problem, Transfer } from '../types.js';
-import { chooseCycle, splineName } from './choices.js';
+import { chooseCycle, type Cycle } from './choices.js';
+import { splineName } from './coarse-operator.js';
 import { cycleSymbol } from './error-propagation.js';
 import type { ConstantOperator } from './operator.js';
-import { predict, type Prediction } from './predict.js';
+import { predict, type PredictOptions, type Prediction } from './predict.js';
 import { findPeak } from './search.js';
 
 const WEIGHT_STEP = 0.25;
@@ -18,21 +19,31 @@ const DILATIONS = [
   '222 221 212 122 211 121 112 311 131 113',
 ];
 
+/** The cycle that the solver runs once a weight is named, at the weight that it would give those sweeps. */
+function withOneWeight(problem: Partial<Problem>, method: Method): Cycle {
+  const cycle = chooseCycle(problem, method);
+  if (cycle.levels[0].weights.length === 1) return cycle;
+  const [{ sweeps }] = chooseCycle(problem, { ...method, weight: 1 }).levels;
+  return chooseCycle(problem, { ...method, sweeps });
+}
+
 /** The relaxation weight with the smallest two-grid factor, to 0.002, and that factor. */
 export function bestWeight(
   problem: Partial<Problem>,
   method: Method = {},
 ): { weight: number; twoGridFactor: number } {
-  const cycle = chooseCycle(problem, method);
-  let best = { weight: cycle.weight, twoGridFactor: Infinity };
+  const cycle = withOneWeight(problem, method);
+  const [level] = cycle.levels;
+  let best = { weight: level.weights[0], twoGridFactor: Infinity };
   const factorAt = (weight: number): number => {
-    const { radius } = findPeak(cycleSymbol({ ...cycle, weight }), (parts) => parts.cycle);
+    const levels = [{ ...level, weights: [weight] }];
+    const { radius } = findPeak(cycleSymbol({ ...cycle, levels }), (parts) => parts.cycle);
     if (radius < best.twoGridFactor) best = { weight, twoGridFactor: radius };
     return radius;
   };
-  factorAt(cycle.weight);
+  factorAt(best.weight);
   // Only Richardson's weight can pay past 2, where Σ|stencil| overstates the symbol.
-  const end = cycle.smoother === 'richardson' ? LARGEST_WEIGHT : 2;
+  const end = level.smoother === 'richardson' ? LARGEST_WEIGHT : 2;
   for (let weight = WEIGHT_STEP; weight < end; weight += WEIGHT_STEP) {
     if (factorAt(weight) > 1 && weight > best.weight) break;
   }
@@ -80,13 +91,16 @@ export function rankSchemes(
   problem: Partial<Problem>,
   method: Method = {},
   schemes?: readonly Transfer[],
+  options: PredictOptions = {},
 ): Prediction[] {
   // Naming a transfer changes what the planner chooses, so its choices are fixed first.
-  const { operator, smoother, weight, sweeps, coarse, accelerator } = chooseCycle(problem, method);
-  const chosen = { smoother, weight, sweeps, coarse, accelerator };
+  const { levels, shape: cycle, coarse, accelerator } = withOneWeight(problem, method);
+  const [{ operator, smoother, weights, sweeps: first }] = levels;
+  const sweeps = method.sweeps ?? problem.method?.sweeps ?? first;
+  const chosen = { smoother, weight: weights[0], sweeps, cycle, coarse, accelerator };
   const needsUniformDilation = operator.isStencil && coarse === 'rediscretize';
   return (schemes ?? withoutRepeats(knownSchemes(operator, needsUniformDilation)))
-    .map((transfers) => predict(problem, { ...chosen, transfers }))
+    .map((transfers) => predict(problem, { ...chosen, transfers }, options))
     .sort((a, b) => a.workPerDigit - b.workPerDigit || a.twoGridFactor - b.twoGridFactor);
 }
 

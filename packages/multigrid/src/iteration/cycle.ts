@@ -12,12 +12,9 @@ import {
 } from '@anisogrid/grid/internal';
 import type { Hierarchy } from '../levels/hierarchy.js';
 import type { SmoothedLevel } from '../levels/level.js';
-import type { Settings } from '../plan/settings.js';
+import { VISITS, type Settings } from '../plan/settings.js';
 
 type Shape = Settings['cycle'];
-
-/** The cycles by which each shape solves the next coarser level. */
-const VISITS: Record<Shape, readonly Shape[]> = { V: ['V'], W: ['W', 'W'], F: ['F', 'V'] };
 
 /**
  * A red-black sweep of weight 1 leaves no residual at the black points, and run backward it

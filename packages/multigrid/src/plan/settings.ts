@@ -27,6 +27,13 @@ export interface Settings extends Required<
 // At order 4 the rounding of a float32 correction grows with the square of the length.
 const MAX_FLOAT32_BEAM = 2100;
 
+/** The cycles by which each shape solves the next coarser level. */
+export const VISITS: Record<Settings['cycle'], readonly Settings['cycle'][]> = {
+  V: ['V'],
+  W: ['W', 'W'],
+  F: ['F', 'V'],
+};
+
 function whyUnsymmetric({ smoother, sweeps, cycle }: NamedMethod): string | null {
   const unsymmetric = smoother && smootherNamed(smoother).unsymmetric;
   if (unsymmetric) return unsymmetric;
