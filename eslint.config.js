@@ -6,7 +6,7 @@ export default defineConfig(
   typescript.configs.recommended,
   { rules: { eqeqeq: 'error' } },
   {
-    files: ['{packages,apps}/*/src/**/*.ts'],
+    files: ['{packages,apps}/*/src/**/*.{ts,tsx}'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },

@@ -11,10 +11,11 @@ import * as scaling from './sections/scaling.js';
 import * as sine from './sections/sine.js';
 import * as startup from './sections/startup.js';
 import * as studies from './sections/studies.js';
+import * as studio from './sections/studio.js';
 import * as threads from './sections/threads.js';
 
 // A section has `cases`, and `run(cases, options)`, which gives `paragraphs`.
-const sections = { hypre, media, sine, threads, scaling, masks, startup, studies, python };
+const sections = { hypre, media, sine, threads, scaling, masks, startup, studies, python, studio };
 
 function contextOf(options, name) {
   return {

@@ -82,3 +82,37 @@ save('wells', [160, 240], (row, column) => {
   if (row === 70 && column === 150) return 2;
   return row === 120 && column === 100 ? 3 : 0;
 });
+
+// Pebbles (1) of many sizes, the largest laid first, with a gap of water (0) between any two.
+const pebbles = [];
+for (let tries = 0; tries < 6000; tries++) {
+  const radius = 3.5 + 19 * Math.exp(-tries / 160) * (0.5 + random() / 2);
+  const pebble = { centre: several(2, () => 256 * random()), radius };
+  const gapTo = ({ centre, radius }) =>
+    Math.hypot(1.25 * (centre[0] - pebble.centre[0]), centre[1] - pebble.centre[1]) -
+    radius -
+    pebble.radius;
+  if (pebbles.length < 170 && pebbles.every((other) => gapTo(other) > 3)) pebbles.push(pebble);
+}
+save('pebbles', [256, 256], (row, column) =>
+  pebbles.some(
+    ({ centre, radius }) => Math.hypot(1.25 * (row - centre[0]), column - centre[1]) < radius,
+  ),
+);
+
+// A noisy scan of a foam: dark pores and bright solid, cut from a sum of random waves.
+const waves = several(60, () => ({
+  angle: 2 * Math.PI * random(),
+  number: 0.14 + 0.16 * random(),
+  phase: 2 * Math.PI * random(),
+}));
+save('foam', [160, 224], (row, column) => {
+  const height = waves.reduce(
+    (sum, { angle, number, phase }) =>
+      sum + Math.cos(number * (row * Math.cos(angle) + column * Math.sin(angle)) + phase),
+    0,
+  );
+  return Math.round(128 + 65 * Math.tanh(0.4 * (height - 2)) + 20 * (random() + random() - 1));
+});
+
+save('plate', [256, 256], () => 0);

@@ -96,6 +96,31 @@ export function colourScale(values: ArrayLike<number>, options?: ScaleOptions): 
   return fitScale(values, options);
 }
 
+const opaque = new Uint8ClampedArray(4).fill(255);
+const opaqueWord = new Int32Array(opaque.buffer);
+
+/** The four bytes of a pixel as one number, in this machine's byte order. */
+function wordOf(colour: Colour): number {
+  opaque.set(colour);
+  return opaqueWord[0];
+}
+
+// Neighbouring entries then differ by less than one of the 256 steps of a channel.
+const TABLE_STEPS = 1024;
+
+/** A page colours every cell at each stroke of a brush, so a fitted scale is read from a table. */
+function wordsOf(colours: ColourScale | FittedScale): (value: number) => number {
+  if (!('fractionOf' in colours)) return (value) => wordOf(colours.colourOf(value));
+  const table = new Int32Array(TABLE_STEPS + 1).map((_, step) =>
+    wordOf(colourAt(step / TABLE_STEPS, colours.ramp)),
+  );
+  const missing = wordOf(colourAt(NaN));
+  return (value) => {
+    const fraction = colours.fractionOf(value);
+    return fraction >= 0 ? table[(fraction * TABLE_STEPS + 0.5) | 0] : missing;
+  };
+}
+
 /** A field of two axes as the red, green, blue and alpha of one pixel per cell, for `ImageData`. */
 export function fieldPixels(
   field: Grid,
@@ -104,15 +129,15 @@ export function fieldPixels(
   const { shape, data } = field;
   checkGrid(field, shape.length === 2, 'a field of 2 axes');
   const { kinds, colours = colourScale(data) } = options;
-  const pixels = new Uint8ClampedArray(4 * data.length).fill(255);
+  const pixels = new Uint8ClampedArray(4 * data.length);
+  const words = new Int32Array(pixels.buffer);
+  const wordAt = wordsOf(colours);
+  const kindWords = KINDS.map((name) => (name === 'open' ? 0 : wordOf(kindColours[name])));
   for (let cell = 0; cell < data.length; cell++) {
     const kind = kinds?.[cell] ?? OPEN;
-    const name = KINDS[kind];
     const isBetweenHatches =
       kind === FIXED && (Math.floor(cell / shape[1]) + (cell % shape[1])) % 2 === 1;
-    const colour =
-      name === 'open' || isBetweenHatches ? colours.colourOf(data[cell]) : kindColours[name];
-    for (let channel = 0; channel < 3; channel++) pixels[4 * cell + channel] = colour[channel];
+    words[cell] = kind === OPEN || isBetweenHatches ? wordAt(data[cell]) : kindWords[kind];
   }
   return pixels;
 }

@@ -1,0 +1,86 @@
+import type { VNode } from 'preact';
+import { printMap } from '../../figures/draw-map.js';
+import { Command } from '../../ui/command.js';
+import { canvasFile, csvFile, Downloads, type Download } from '../../ui/downloads.js';
+import { Panel } from '../../ui/panel.js';
+import type { AxisSummary } from '../model.js';
+import type { ArrayRequest } from '../worker/save.js';
+import { shown } from './shown.js';
+import { field, properties, request, view } from './state.js';
+import { flowLane } from './workers.js';
+
+const PROBLEM_FILE = 'problem.json';
+
+const tableFile = (axes: readonly AxisSummary[]): File =>
+  csvFile('effective.csv', [
+    [
+      'axis',
+      'connected',
+      'flux',
+      'fluxLower',
+      'fluxUpper',
+      'effectiveCoefficient',
+      'meanCoefficient',
+      'tortuosity',
+    ],
+    ...axes.map((flow) => [
+      flow.axis,
+      flow.connected,
+      flow.flux,
+      ...(flow.fluxBounds ?? [null, null]),
+      flow.effectiveCoefficient,
+      flow.meanCoefficient,
+      flow.tortuosity,
+    ]),
+  ]);
+
+export function DownloadPanel(): VNode {
+  const [wanted, axes] = [request.value, properties.current.value];
+  const solved = field.state.value === 'current' && !wanted?.isDraft ? wanted : undefined;
+  const map = solved && !shown.value?.isTracingBehind ? shown.value : undefined;
+  const array = (
+    label: string,
+    quantity: ArrayRequest['quantity'],
+    format: ArrayRequest['format'],
+  ): Download => ({
+    label,
+    make: solved && (() => field.lane.call('saveArray', { ...solved, quantity, format })),
+  });
+  // A set-up can be saved while its solve runs, or after that has failed.
+  const saveProblem = (): Promise<File> => {
+    const lane = flowLane();
+    return lane.call('saveProblem', { ...wanted!, name: PROBLEM_FILE }).finally(() => lane.stop());
+  };
+  return (
+    <Panel title="Download" class="download-panel">
+      <Downloads
+        subject="Properties"
+        items={[{ label: 'CSV', make: axes && (() => tableFile(axes)) }]}
+      />
+      <Downloads
+        subject="Potential"
+        items={[array('.npy', 'potential', 'npy'), array('CSV', 'potential', 'csv')]}
+      />
+      <Downloads subject="Flux" items={[array('.npy', 'flux', 'npy')]} />
+      <Downloads subject="All fields" items={[array('VTK', 'potential', 'vtk')]} />
+      <Downloads
+        subject="Map"
+        items={[
+          {
+            label: 'PNG',
+            make:
+              map &&
+              (() =>
+                canvasFile(printMap(map.frame.picture, map.tracing), `${view.value.quantity}.png`)),
+          },
+        ]}
+      />
+      <Downloads
+        subject="Set-up"
+        items={[{ label: 'Problem file', make: wanted && saveProblem }]}
+      />
+      <Command words={['solve', PROBLEM_FILE, '--out', 'u.npy']} />
+      <p class="hint">This repeats the map’s flow. Unzip a large set-up first.</p>
+    </Panel>
+  );
+}

@@ -1,0 +1,103 @@
+import type { VNode } from 'preact';
+import { formatBounds, formatNumber } from '../../ui/format.js';
+import { Notes, Outcome, Panel } from '../../ui/panel.js';
+import type { AxisSummary } from '../model.js';
+import { hasElectrodes } from './painting.js';
+import { medium, properties } from './state.js';
+
+function Bounded({
+  value,
+  bounds,
+}: {
+  value: number;
+  bounds?: readonly [number, number] | null;
+}): VNode {
+  const [lower, upper] = bounds ? formatBounds(bounds).slice(1, -1).split(', ') : [];
+  return (
+    <td>
+      <strong>{formatNumber(value)}</strong>
+      {bounds && (
+        <small>
+          <span>≥ {lower}</span>
+          <span>≤ {upper}</span>
+        </small>
+      )}
+    </td>
+  );
+}
+
+function Cells({ flow, progress }: { flow?: AxisSummary; progress?: string }): VNode {
+  if (!flow)
+    return (
+      <td colSpan={2} class="hint">
+        {progress ?? '…'}
+      </td>
+    );
+  return (
+    <>
+      <Bounded
+        value={flow.effectiveCoefficient}
+        bounds={flow.connected ? flow.effectiveCoefficientBounds : null}
+      />
+      {flow.tortuosity === null ? (
+        <td class="unconnected">not connected</td>
+      ) : (
+        <Bounded value={flow.tortuosity} bounds={flow.tortuosityBounds} />
+      )}
+    </>
+  );
+}
+
+/** The rows at hand: all, those that the running job has finished, or the last ones of this sample. */
+export function axesAtHand(): { axes: AxisSummary[]; isCurrent: boolean } {
+  const fresh = properties.current.value ?? properties.update.value?.axes;
+  if (fresh) return { axes: fresh, isCurrent: true };
+  const last = properties.latest.value;
+  return {
+    axes: last?.input.sample === medium.value?.sample ? (last?.output ?? []) : [],
+    isCurrent: false,
+  };
+}
+
+export function PropertiesPanel(): VNode {
+  const { axes, isCurrent } = axesAtHand();
+  const update = properties.state.value === 'working' ? properties.update.value : undefined;
+  const progress =
+    update?.progress &&
+    `iteration ${update.progress.iteration}, residual ${formatNumber(update.progress.residual, 2)}`;
+  const means = [...new Set(axes.map(({ meanCoefficient }) => formatNumber(meanCoefficient)))];
+  return (
+    <Panel title="Effective properties" class="properties" job={properties}>
+      <Outcome isCurrent={isCurrent}>
+        <table class="results">
+          <thead>
+            <tr>
+              <th scope="col">Axis</th>
+              <th scope="col">Coefficient</th>
+              <th scope="col">Tortuosity</th>
+            </tr>
+          </thead>
+          <tbody>
+            {medium.value?.sample.shape.map((_, axis) => (
+              <tr key={axis}>
+                <th scope="row">{axis}</th>
+                <Cells flow={axes[axis]} progress={axis === axes.length ? progress : undefined} />
+              </tr>
+            ))}
+          </tbody>
+        </table>
+        <p class="hint">
+          {means.length > 0 && `The mean coefficient is ${means.join(', ')}. `}
+          The bounds hold for the exact solution on this grid.
+          {hasElectrodes.value && ' Electrodes play no part here.'}
+        </p>
+        <Notes
+          isWarning
+          notes={axes.flatMap(({ axis, result }) =>
+            result.warnings.map((text) => `Axis ${axis}: ${text}`),
+          )}
+        />
+      </Outcome>
+    </Panel>
+  );
+}

@@ -1,0 +1,44 @@
+import { computed } from '@preact/signals';
+import type { Tracing } from '../../figures/picture.js';
+import type { FieldRequest, Frame, Stroke } from '../model.js';
+import { field, lines, medium, preview } from './state.js';
+
+interface Shown {
+  frame: Frame;
+  isCurrent: boolean;
+  /** The strokes that the frame holds. */
+  drawn: readonly Stroke[];
+  tracing?: Tracing;
+  isTracingBehind?: boolean;
+}
+
+const isOfSample = (last?: { input: FieldRequest }): boolean =>
+  last?.input.setup.sample === medium.value?.sample;
+
+function solution(): Shown | undefined {
+  if (!field.latest.value) return undefined;
+  const { input, output } = field.latest.value;
+  const traced = lines.latest.value;
+  const fits =
+    traced?.input.setup.sample === input.setup.sample && traced.input.drive === input.drive;
+  return {
+    frame: output.frame,
+    isCurrent: field.state.value === 'current',
+    drawn: input.setup.strokes,
+    tracing: output.tracing ?? (fits ? traced.output : undefined),
+    isTracingBehind: !output.tracing && lines.state.value !== 'current',
+  };
+}
+
+/** The best map at hand: the solution, or the medium alone while that is long in coming. */
+export const shown = computed((): Shown | undefined => {
+  const [state, plain] = [field.state.value, preview.latest.value];
+  const isAboutToCome =
+    state === 'working' && !field.isSlow.value && isOfSample(field.latest.value);
+  if (state === 'current' || isAboutToCome || !plain || !isOfSample(plain)) return solution();
+  return {
+    frame: plain.output,
+    isCurrent: preview.state.value === 'current',
+    drawn: plain.input.setup.strokes,
+  };
+});

@@ -1,0 +1,12 @@
+import { serve } from '../../work/serve.js';
+import { drawField, drawMedium } from './draw.js';
+import { measure } from './measure.js';
+import { open } from './open.js';
+import { saveArray, saveProblem } from './save.js';
+import { trace } from './trace.js';
+
+const tasks = { open, drawMedium, drawField, trace, measure, saveArray, saveProblem };
+
+export type FlowTasks = typeof tasks;
+
+serve(tasks);

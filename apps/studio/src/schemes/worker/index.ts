@@ -1,0 +1,22 @@
+import { serve } from '../../work/serve.js';
+import { describe } from './describe.js';
+import { limit, refined, saveLimit } from './graphs.js';
+import { parametersOf } from './load.js';
+import { smoothness, sobolev } from './smoothness.js';
+import { compare, sweep } from './transfer.js';
+
+const tasks = {
+  parametersOf,
+  describe,
+  limit,
+  saveLimit,
+  refined,
+  smoothness,
+  sobolev,
+  compare,
+  sweep,
+};
+
+export type SchemeTasks = typeof tasks;
+
+serve(tasks);

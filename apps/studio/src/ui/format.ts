@@ -1,0 +1,49 @@
+const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
+
+const withMinus = (text: string): string => text.replaceAll('-', '−');
+
+/** A number to so many significant digits, without trailing zeros. */
+export function formatNumber(value: number, digits = 6): string {
+  if (Number.isNaN(value)) return '–';
+  if (!Number.isFinite(value)) return value > 0 ? '∞' : '−∞';
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  const isPlain = size === 0 || (size >= 1e-3 && size < 1e6);
+  return withMinus(isPlain ? String(rounded) : rounded.toExponential().replace('e+', 'e'));
+}
+
+/** Bounds rounded away from each other, so that what is printed still holds. */
+export function formatBounds([lower, upper]: readonly [number, number], digits = 8): string {
+  const outwards = (value: number, direction: 1 | -1): string => {
+    if (value === 0 || !Number.isFinite(value)) return formatNumber(value);
+    const nearest = Number(value.toPrecision(digits));
+    const step = 10 ** (Math.floor(Math.log10(Math.abs(value))) + 1 - digits);
+    const holds = (nearest - value) * direction >= 0;
+    return formatNumber(holds ? nearest : nearest + direction * step, digits);
+  };
+  return `[${outwards(lower, -1)}, ${outwards(upper, 1)}]`;
+}
+
+/** A power of ten as 10⁻³, and any other tick of a logarithmic axis in digits. */
+export function formatPower(value: number): string {
+  const power = Math.round(Math.log10(value));
+  if (Math.abs(power) < 2 || Number(`1e${power}`) !== value) return formatNumber(value, 3);
+  const digits = [...String(Math.abs(power))].map((digit) => SUPERSCRIPTS[Number(digit)]);
+  return `10${power < 0 ? '⁻' : ''}${digits.join('')}`;
+}
+
+export const formatShape = (shape: readonly number[]): string => shape.join(' × ');
+
+export const formatCount = (count: number): string => count.toLocaleString('en');
+
+export const formatSeconds = (seconds: number): string =>
+  seconds < 1 ? `${Math.max(1, Math.round(1000 * seconds))} ms` : `${seconds.toFixed(1)} s`;
+
+export const plural = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+/** A command line that a POSIX shell splits into exactly these words. */
+export const shellCommand = (words: readonly string[]): string =>
+  words
+    .map((word) => (/^[\w./:=,+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
+    .join(' ');

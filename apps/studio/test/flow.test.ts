@@ -1,0 +1,200 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readArray, writeNpy } from '@anisogrid/formats';
+import { describe, expect, test } from 'vitest';
+import { dataPath, hasData, readAnswers, readData } from '../../../test/shared-data.js';
+import { temporaryFolder } from '../../../test/workspace.js';
+import { chromiumPath, command, numberIn, useStudio } from './support.js';
+
+const folder = temporaryFolder();
+const arrayFile = (shape: number[], valueAt: (cell: number) => number) =>
+  writeNpy({
+    shape,
+    data: Float64Array.from({ length: shape.reduce((a, b) => a * b) }, (_, cell) => valueAt(cell)),
+  });
+/** Two layers of 1.5 and 3: the effective coefficient is 2 across them, and 2.25 along them. */
+const layers = arrayFile([40, 40], (cell) => (cell < 800 ? 1.5 : 3));
+const coefficientsOf = async (studio) =>
+  (await studio.properties()).map(([text]) => numberIn(text));
+
+describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
+  const openStudio = useStudio();
+
+  describe.each([true, false])('cross-origin isolated: %s', (isolated) => {
+    test.skipIf(!hasData)('a dropped electrode has the tortuosity of the command', async () => {
+      const name = 'nmc_electrode_64.npy';
+      const studio = await openStudio({ isolated });
+      await studio.drop({ [name]: readData(name) });
+      const shown = (await studio.properties()).map(([, text]) => text.split('\n').map(numberIn));
+      const { axes } = await command(
+        folder,
+        'effective',
+        dataPath(name),
+        '--labels',
+        '0=1,1=0,2=0',
+      );
+      const answers = JSON.stringify(readAnswers());
+      [2.542667871, 2.098050055, 1.84324477].forEach((direct, axis) => {
+        const [tortuosity, lower, upper] = shown[axis];
+        expect(answers).toContain(direct);
+        expect(tortuosity).toBe(Number(axes[axis].tortuosity.toPrecision(6)));
+        expect(lower).toBeLessThanOrEqual(direct);
+        expect(upper).toBeGreaterThanOrEqual(direct);
+        expect(upper - lower).toBeLessThan(1e-4);
+      });
+    });
+
+    test('a wall across the sample cuts it, until it is undone', async () => {
+      const studio = await openStudio({ isolated });
+      const before = await studio.properties();
+      await studio.stroke([0.5, 0.001], [0.45, 0.5], [0.5, 1.01]);
+      const [along, across] = await studio.properties();
+      expect(across).toEqual(['0', 'not connected']);
+      expect(numberIn(along[0])).toBeGreaterThan(0.1);
+      expect(await studio.fact('Flow on the map', 'Flux along axis 1')).toBe('not connected');
+      await studio.page.keyboard.press('Control+z');
+      expect(await studio.properties()).toEqual(before);
+    });
+
+    test('a large sample is solved on threads only with isolation', async () => {
+      const studio = await openStudio({ isolated });
+      await studio.drop({ 'large.npy': arrayFile([750, 700], (cell) => 1.5 + (cell % 7)) });
+      const hasThreads =
+        isolated && (await studio.page.evaluate('navigator.hardwareConcurrency')) > 1;
+      expect(await (await studio.settled('Flow on the map')).innerText()).toContain(
+        hasThreads ? '2 threads' : '1 thread.',
+      );
+    });
+  });
+
+  test('a downloaded problem file gives the same flows through the command', async () => {
+    const studio = await openStudio();
+    const { page } = studio;
+    const repeat = async () => {
+      await studio.settled('Flow on the map');
+      const { name, bytes } = await studio.download('Set-up', 'Problem file');
+      writeFileSync(join(folder, name), bytes);
+      const [, ...words] = (await studio.panel('Download').locator('code').textContent()).split(
+        ' ',
+      );
+      return command(folder, ...words);
+    };
+    const shown = async (term: string) => numberIn(await studio.fact('Flow on the map', term));
+    const rounded = (value: number) =>
+      expect.closeTo(value, 5 - Math.ceil(Math.log10(Math.abs(value))));
+
+    await page.getByLabel('Cell size by axis').fill('2, 0.5');
+    await page.keyboard.press('Enter');
+    await studio.stroke([0.3, 0.1], [0.4, 0.7]);
+    await page.getByRole('radio', { name: 'Channel' }).check();
+    await studio.stroke([0.5, 0.5], [0.9, 0.3]);
+    const through = await repeat();
+    expect(await shown('Flux along axis 1')).toEqual(rounded(-through.inflow[1][1]));
+
+    await page.getByRole('radio', { name: 'Electrode 1' }).check();
+    await studio.stroke([0.2, 0.8], [0.6, 0.8]);
+    await page.getByRole('radio', { name: 'Electrode 0' }).check();
+    await studio.stroke([0.5, 0.9], [0.7, 0.2]);
+    await page.getByLabel('Flow', { exact: true }).selectOption({ label: 'electrodes only' });
+    const { terminals } = await repeat();
+    expect(terminals[0].inflow).toBeGreaterThan(0.1);
+    expect(await shown('In from electrode 1')).toEqual(rounded(terminals[0].inflow));
+    expect(await shown('In from electrode 0')).toEqual(rounded(-terminals[0].inflow));
+  });
+
+  test('the downloads hold the closed-form solution of two layers', async () => {
+    const studio = await openStudio();
+    await studio.drop({ 'layers.npy': layers });
+    expect(await coefficientsOf(studio)).toEqual([2, 2.25]);
+    for (const label of ['.npy', 'CSV']) {
+      const { name, bytes } = await studio.download('Potential', label);
+      const { shape, data } = await readArray(bytes, { name });
+      expect([shape, data[0], data[1599]]).toEqual([
+        [40, 40],
+        expect.closeTo(79 / 80, 6),
+        expect.closeTo(1 / 80, 6),
+      ]);
+    }
+    const flux = await readArray((await studio.download('Flux', '.npy')).bytes);
+    expect([flux.shape, flux.data[1600], flux.data[3199]]).toEqual([
+      [2, 40, 40],
+      expect.closeTo(1.5 / 40, 6),
+      expect.closeTo(3 / 40, 6),
+    ]);
+    const table = String((await studio.download('Properties', 'CSV')).bytes)
+      .trim()
+      .split('\n')
+      .map((line) => line.split(','));
+    expect(Number(table[2][table[0].indexOf('effectiveCoefficient')])).toBeCloseTo(2.25, 6);
+    expect(String((await studio.download('All fields', 'VTK')).bytes)).toContain('Name="flux"');
+    expect(String((await studio.download('Map', 'PNG')).bytes.subarray(1, 4))).toBe('PNG');
+  });
+
+  test('a raster, a deck with its include and a threshold give the means that they should', async () => {
+    const studio = await openStudio();
+    const header = 'ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value 255\n';
+    await studio.drop({ 'map.asc': `${header}255 255 255\n2.5 2.5 2.5\n` });
+    expect(await coefficientsOf(studio)).toEqual([0, 1.25]);
+
+    await studio.drop({
+      'case.DATA':
+        "DIMENS\n2 1 2 /\nDX\n4*1 /\nDY\n4*1 /\nDZ\n2*1 2*9 /\nINCLUDE\n'grid/perm.inc' /\n",
+      'perm.inc': 'PERMX\n2*100 2*1 /\n',
+    });
+    expect(await coefficientsOf(studio)).toEqual([1.10988, 10.9, 10.9]);
+
+    await studio.drop({ 'ramp.npy': arrayFile([100, 10], (cell) => Math.floor(cell / 10)) });
+    await studio.page.getByLabel('Threshold, typed').fill('24');
+    await studio.page.keyboard.press('Enter');
+    expect(await coefficientsOf(studio)).toEqual([0, 0.25]);
+  });
+
+  test('a bad or oversized file is refused as text, and all stays on screen', async () => {
+    const studio = await openStudio();
+    await studio.stroke([0.3, 0.1], [0.4, 0.7]);
+    const before = await studio.properties();
+    const name = '<img src=x onerror=alert(1)>.csv';
+    await studio.drop({ [name]: '1 2\n3 <b>4</b>\n' });
+    expect(await studio.page.getByRole('alert').innerText()).toMatch(
+      /^<img src=x .*line 2.*<b>4<\/b>/,
+    );
+    const huge = Buffer.from(layers)
+      .toString('latin1')
+      .replace('(40, 40), }    ', '(9000, 9000), }');
+    await studio.drop({ 'huge.npy': Buffer.from(huge, 'latin1') });
+    expect(await studio.page.getByRole('alert').innerText()).toContain('9000 × 9000 cells');
+    expect(await studio.properties()).toEqual(before);
+    expect(await studio.page.getByRole('button', { name: 'Undo' }).isEnabled()).toBe(true);
+
+    await studio.drop({ 'cube.raw': new Uint8Array(60) });
+    await studio.page.getByLabel('--shape').fill('3x4x5');
+    await studio.page.getByLabel('--dtype').fill('uint8');
+    await studio.page.keyboard.press('Enter');
+    await studio.page.getByText('3 × 4 × 5').first().waitFor();
+    expect(await coefficientsOf(studio)).toEqual([1, 1, 1]);
+  });
+
+  test('the keyboard paints, on a narrow screen, and old numbers never pass for current', async () => {
+    const studio = await openStudio({ width: 360 });
+    const { page } = studio;
+    await studio.drop({ 'layers.npy': layers });
+    await studio.properties();
+    await page.getByRole('application').focus();
+    for (const key of ['Shift+ArrowUp', 'Shift+ArrowUp', 'Space', 'Shift+ArrowDown'])
+      await page.keyboard.press(key);
+    await studio.settled('Flow on the map');
+    expect(
+      await studio.panel('Effective properties').locator('.outcome').getAttribute('data-current'),
+    ).toBe('false');
+    expect(
+      await page
+        .getByRole('group', { name: 'Download: Properties' })
+        .getByRole('button')
+        .isDisabled(),
+    ).toBe(true);
+    for (const key of ['Shift+ArrowDown', 'Shift+ArrowDown', 'Shift+ArrowDown', 'Space'])
+      await page.keyboard.press(key);
+    expect((await studio.properties())[1][1]).toBe('not connected');
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  });
+});

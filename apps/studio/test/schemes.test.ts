@@ -1,0 +1,107 @@
+import { verifyCertificate } from '@anisogrid/regularity';
+import { describe, expect, test } from 'vitest';
+import { root, run } from '../../../test/workspace.js';
+import { chromiumPath, numberIn, useStudio } from './support.js';
+
+const addressOf = (settings: Record<string, string>) => `#schemes?${new URLSearchParams(settings)}`;
+
+/** Runs the command that a panel shows, as a shell would. */
+async function repeat(panel) {
+  const line = await panel.locator('code').textContent();
+  return JSON.parse(
+    await run(root, [
+      'sh',
+      '-c',
+      `anisogrid() { node apps/cli/dist/index.js "$@"; }; ${line} --json`,
+    ]),
+  );
+}
+
+describe.skipIf(!chromiumPath)('schemes, in Chromium', () => {
+  const openStudio = useStudio();
+
+  test.each([true, false])(
+    'a pasted mask has the exponent 3, cross-origin isolated: %s',
+    async (isolated) => {
+      const studio = await openStudio({ isolated, hash: '#schemes' });
+      await studio.page.getByLabel('Name, mask or symbol').fill('[1 4 6 4 1]/8');
+      expect(await studio.fact('Smoothness', 'Hölder exponent')).toBe('3, exactly');
+      expect(await studio.fact('Exact properties', 'Generates')).toBe('degree 3');
+      const { bytes } = await studio.download('Certificates', 'axis-0.json');
+      expect((await verifyCertificate(JSON.parse(String(bytes)))).valid).toBe(true);
+      expect((await repeat(studio.panel('Smoothness'))).exponent).toEqual({ lower: 3, upper: 3 });
+      const rows = String((await studio.download('Values', 'CSV')).bytes).split('\n');
+      expect(Number(rows.find((row) => row.startsWith('0,'))!.slice(2))).toBeCloseTo(2 / 3, 10);
+    },
+  );
+
+  test('a parameter, an edited entry and a moved point live in the address', async () => {
+    const studio = await openStudio({
+      hash: addressOf({ scheme: '[-w, 0, 1/2+w, 1, 1/2+w, 0, -w]' }),
+    });
+    const { page } = studio;
+    expect(await studio.fact('Exact properties', 'Reproduces')).toBe('degree 3');
+    await page.getByRole('slider', { name: 'w', exact: true }).fill('0');
+    expect(await studio.fact('Smoothness', 'Hölder exponent')).toBe('1, exactly');
+
+    const curve = async () =>
+      (await studio.settled('Control polygon')).locator('.line').getAttribute('points');
+    const before = await curve();
+    const box = await page.getByRole('button', { name: /^Point 2,/ }).boundingBox();
+    await page.mouse.move(box.x + box.width / 2, box.y + box.height / 2);
+    await page.mouse.down();
+    await page.mouse.move(box.x + 40, box.y + 60, { steps: 3 });
+    await page.mouse.up();
+    const after = await curve();
+    expect(after).not.toBe(before);
+    await page.waitForURL(/polygon=/);
+    await page.reload();
+    expect(await curve()).toBe(after);
+
+    await page.getByLabel('Entry 0', { exact: true }).fill('3/4');
+    await page.keyboard.press('Enter');
+    expect(await studio.fact('Exact properties', 'Interpolatory')).toBe('no');
+    expect(await studio.fact('Smoothness', 'Converges')).toBe('no');
+  });
+
+  test('the measured cycle follows the prediction, which the command repeats', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: 'bilinear', epsilon: '1' }) });
+    const factors = async () =>
+      (await (await studio.settled('As a grid transfer')).locator('tbody td').allInnerTexts()).map(
+        numberIn,
+      );
+    const [isotropic, measured] = await factors();
+    expect(Math.abs(measured - isotropic)).toBeLessThan(0.03);
+    await studio.page.getByLabel('Anisotropy ε').fill('-1');
+    const [anisotropic, slower] = await factors();
+    // Two Gauss–Seidel sweeps leave at most about (1 + 2ε)⁻² of what is rough along the weak axis only.
+    expect(anisotropic).toBeCloseTo(1.2 ** -2, 1);
+    expect(Math.abs(slower - anisotropic)).toBeLessThan(0.03);
+    expect((await repeat(studio.panel('As a grid transfer'))).twoGridFactor).toBeCloseTo(
+      anisotropic,
+      3,
+    );
+  });
+
+  test('a long search shows its bracket, and keeps it when cancelled', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: 'interpolatory:2,3:4' }) });
+    const panel = studio.panel('Smoothness');
+    await panel.getByText('not yet').waitFor();
+    await panel.locator('header').getByRole('button', { name: 'Cancel' }).click();
+    await panel.getByRole('button', { name: 'Run again' }).waitFor();
+    expect(await panel.innerText()).toMatch(/cancelled/i);
+  });
+
+  test('bad text gets a message as text, and the last scheme fades', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: 'sqrt3' }), width: 360 });
+    const { page } = studio;
+    await studio.settled('Limit function');
+    expect(await studio.panel('As a grid transfer').getByRole('alert').innerText()).toContain(
+      'cannot be a grid transfer',
+    );
+    await page.getByLabel('Name, mask or symbol').fill('<b>kobbelt');
+    expect(await studio.panel('Scheme').getByRole('alert').innerText()).toContain('<');
+    expect(await page.locator('main b, [data-current=true]').count()).toBe(0);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  });
+});
