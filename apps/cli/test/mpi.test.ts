@@ -61,6 +61,22 @@ test('only --mpi loads native code', () => {
 });
 
 describe.skipIf(!anyLauncher.command)('--mpi', () => {
+  test("each rank takes its slab of a deck's directions, and one reports the facts", async () => {
+    const deck =
+      'DIMENS|2 1 2 /|DXV|2*1 /|DYV|1 /|DZV|1 9 /|PERMX|2*100 2*1 /|MULTIPLY|PERMZ 0.1 /|/';
+    const cwd = scratchFolder({ 'case.DATA': deck.replaceAll('|', '\n') });
+    const { stdout, stderr } = await run(
+      2,
+      'effective case.DATA --axis 0,2 --json --out /dev/null',
+      cwd,
+    );
+    expect(JSON.parse(stdout).axes.map((axis) => axis.effectiveCoefficient)).toEqual([
+      expect.closeTo(1 / 9.01, 7),
+      expect.closeTo(10.9, 6),
+    ]);
+    expect(stderr.match(/MULTIPLY is applied/g)).toHaveLength(1);
+  });
+
   const cases: Record<string, [problem: object, files: Record<string, Uint8Array | string>]> = {
     'fields, widths and sides': [
       {

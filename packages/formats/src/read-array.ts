@@ -127,7 +127,8 @@ export async function readArray(
   const foreign = foreignFormats.find(([signature]) => startsWith(bytes, signature));
   if (foreign) throw new InputError(`the file is ${foreign[1]}`);
   if (isHdf5(bytes)) return (await import('./binary/hdf5.js')).readHdf5(bytes, options);
-  if (isMrc(bytes, options.name)) return readMrc(bytes, options);
+  if (isMrc(bytes, options.dtype || isText(bytes) ? undefined : options.name))
+    return readMrc(bytes, options);
   const isTextByName = /\.(csv|tsv|txt|json|mtx|inc|grdecl|asc)$/i.test(options.name ?? '');
   if (!isText(bytes) || (options.dtype && !isTextByName)) return readRaw(bytes, options);
   return withStatedShape(await readText(decodeText(bytes), options), options.shape);

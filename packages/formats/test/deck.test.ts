@@ -156,6 +156,7 @@ describe('what is skipped', () => {
       `PVTO|0 14.7 1 1.2 /|0.1 400 1 1.1|  500 1 1 /|/|FAULTS|F1 1 1 1 1 1 1 X /|'DX' 1 1 1 1 1 1 X /|/|${base}`,
     ],
     ['a title', `RUNSPEC|TITLE|PERMX of SPE 9 / 1995|${base}`],
+    ['an empty title', `TITLE||${base}`],
     [
       'words',
       `GDORIENT|INC INC INC DOWN LEFT /|GRIDUNIT|METRES /|RPTGRID|PERMX|DX ACTNUM /|${base}`,

@@ -201,6 +201,16 @@ describe('Fortran text', () => {
 });
 
 describe('tables', () => {
+  test.each(['INTERNAL', 'constant 5 run', 'include this / that', 'a 2*3 grid'])(
+    'under the title %j stay tables',
+    async (title) => {
+      expect(await read(`${title}\n1,5;2 # not 2*3\n3;4`)).toEqual({
+        shape: [2, 2],
+        data: [1.5, 2, 3, 4],
+      });
+    },
+  );
+
   test.each([
     'True,False,True\nFalse,False,True',
     'TRUE;FALSE;TRUE\nFALSE;FALSE;TRUE',

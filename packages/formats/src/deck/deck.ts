@@ -63,7 +63,15 @@ function arrayNames(keywords: readonly Keyword[], grid?: DeckGrid): string[] {
       return false;
     }
   };
-  const names = new Set(keywords.filter(isArray).flatMap(targetsOf));
+  const names = new Set<string>();
+  for (const keyword of keywords.filter(isArray)) {
+    // A copy of an array that the file lacks is none to choose.
+    const isVoid = (record: number): boolean =>
+      keyword.name === 'COPY' && !names.has(keyword.records[record].items[0]?.toUpperCase() ?? '');
+    targetsOf(keyword).forEach((name, record) => {
+      if (!isVoid(record) || name === 'PERMX') names.add(name);
+    });
+  }
   return [...names].filter((name) => /^[A-Z][\w+-]*$/.test(name));
 }
 

@@ -1,5 +1,5 @@
 const commonKeyword =
-  /^[ \t]*(?:RUNSPEC|DIMENS|SPECGRID|INCLUDE|EQUALS|PERM[XYZ]|PORO|ACTNUM)(?=\s|--|$)/im;
+  /^[ \t]*(?:RUNSPEC|DIMENS|SPECGRID|INCLUDE|EQUALS|PERM[XYZ]|PORO|ACTNUM)[ \t]*(?:--|$|[ \t][-.\d'"]|[ \t]\S+\.\w+)/im;
 
 /** Whether a text is made of keywords and records that end in a slash, as Eclipse's decks are. */
 export function isDeck(text: string, name = ''): boolean {

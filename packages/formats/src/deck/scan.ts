@@ -176,6 +176,7 @@ export async function scanDeck(
   const sources = new Sources(text, options);
   const scanner = new Scanner();
   let awaited: 'title' | 'path' | 'ENDSKIP' | 'ENDFIN' | undefined;
+  const sections = new Set<string>();
   // The slash after an included file's name may come on a later line.
   const owingSlash = new Set<Source>();
   for (let source; (source = sources.open.at(-1));) {
@@ -195,6 +196,9 @@ export async function scanDeck(
     const word = leadingWord.exec(splitAtSlash(line).data)?.[0].toUpperCase() ?? '';
     let rest = line.slice(word.length);
 
+    // A title may be empty.
+    if (awaited === 'title' && word === 'DIMENS' && !/[a-z]/i.test(splitAtSlash(rest).data))
+      awaited = undefined;
     if (awaited === 'title' || awaited === 'ENDSKIP') {
       if (awaited === 'title' || word === 'ENDSKIP') awaited = undefined;
       continue;
@@ -234,7 +238,10 @@ export async function scanDeck(
       scanner.add(whole, source, start);
       continue;
     }
-    if (keywords.sections.has(word) && isAlone && isEnough(word, scanner.found)) break;
+    if (keywords.sections.has(word) && isAlone && !sections.has(word)) {
+      if (isEnough(word, scanner.found)) break;
+      sections.add(word);
+    }
     source.isDeck ||= keywords.isKnown(word);
     scanner.start(word, source);
     if (keywords.localGrids.has(word)) awaited = 'ENDFIN';

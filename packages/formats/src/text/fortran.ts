@@ -38,13 +38,16 @@ const touching = /(?<=\d)(?=-(?:\d*\.|\d{1,2}(?!\d)|\d{4}))/;
 
 /** Whether a text has what only Fortran writes: MODFLOW's control lines, or repeats such as `3*2.0`. */
 export function isFortran(text: string): boolean {
-  const head = text.slice(0, 2 ** 14);
+  // A bare INTERNAL changes no value, and CONSTANT above numbers is a title.
+  const head = text
+    .slice(0, 2 ** 14)
+    .replace(/^[ \t]*(?:INTERNAL[ \t]*$|CONSTANT.*(?=\s*\n[ \t]*[-+.\d][^(\n]*$))/gim, '');
   if (wordControl.test(head) || numberedControl.test(head)) return true;
-  return (
-    text.includes('*') &&
-    !/[[({]/.test(head.replace(/^[ \t]*[#!\p{L}].*/gmu, '')) &&
-    repeat.test(text.replace(/^[ \t]*[#!%\p{L}].*/gmu, ''))
-  );
+  const lines = text.includes('*')
+    ? text.matchAll(/^[ \t\d.,+\-EeDd]*\*[ \t\d.,*+\-EeDd]*(?=[#!/]|$)/gm)
+    : [];
+  for (const [line] of lines) if (repeat.test(line)) return !/^[^#!%\n]*[[({]\s*$/m.test(head);
+  return false;
 }
 
 function parseFormat(text: string | undefined, place: () => string): FixedFormat | undefined {
@@ -89,7 +92,7 @@ function parseControl(line: string, place: () => string): Control | undefined {
   const factor = /\bFACTOR\s+(\S+)/i.exec(line)?.[1] ?? /^[-+.\d][^(]*/.exec(words[0] ?? '')?.[0];
   return {
     factor: factor === undefined ? 1 : parseNumber(factor, place) || 1,
-    format: parseFormat(/^[^#]*?(\(.*?\)+)/.exec(line)?.[1], place),
+    format: parseFormat(/^[^#(]*(\([^)]*\)+)/.exec(line)?.[1], place),
   };
 }
 
