@@ -45,6 +45,17 @@ function rowsOf(value: unknown, variables: number | undefined): number[][] {
   return list.map((factor, i) => list.map((_, j) => (i === j ? checkedEntry(factor, false) : 0)));
 }
 
+/** The shorter point. A tie goes to the one nearer the first axis, so that opposite cosets match. */
+function shorter(first: number[], second: number[]): number[] {
+  const rank = (point: number[]): number[] => [
+    point.reduce((sum, index) => sum + index * index, 0),
+    ...point.map(Math.abs).reverse(),
+    ...point.map((index) => -index),
+  ];
+  const other = rank(second);
+  return rank(first).reduce((order, key, at) => order || key - other[at], 0) <= 0 ? first : second;
+}
+
 /**
  * An integer matrix M that is expanding, with every eigenvalue above 1 in modulus, or a diagonal one of
  * positive factors, where a factor of 1 leaves its axis unrefined. It splits ℤᵈ into |det M| cosets.
@@ -130,16 +141,23 @@ export class Dilation {
 
   /**
    * One point of each coset, 0 first. With `factors` these are the γ with 0 ≤ γᵢ < mᵢ, in lexicographic
-   * order. Otherwise they lie in M·[−½, ½)ᵈ.
+   * order. Otherwise they are short, which keeps transition matrices small.
    */
   get digits(): IntegerMatrix {
     const shape = this.#basis.map((vector, axis) => vector[axis]);
     const box = { firstIndex: shape.map(() => 0), shape };
+    const reach = this.diagonal ? 0 : 1;
     return (this.#digits ??= Array.from({ length: product(shape) }, (_, position) => {
       const point = exponentAt(box, position);
       if (this.factors) return point;
-      const nearest = this.apply(this.applyInverse(point).map(Math.round));
-      return point.map((index, axis) => index - nearest[axis]);
+      const quotient = this.applyInverse(point).map(Math.round);
+      const around = {
+        firstIndex: quotient.map((index) => index - reach),
+        shape: shape.map(() => 2 * reach + 1),
+      };
+      return Array.from({ length: product(around.shape) }, (_, place) =>
+        this.apply(exponentAt(around, place)).map((index, axis) => point[axis] - index),
+      ).reduce(shorter);
     }));
   }
 

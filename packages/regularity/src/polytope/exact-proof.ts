@@ -79,14 +79,22 @@ export function* exactPolytopeProof(
     yield 200 * size ** 2;
   }
 
+  const floats = vertices.map((vertex) => toFloats(vertex));
   const combinations: Combination[] = [];
   for (const [place, image] of images.entries()) {
-    if (image.weights.reduce((sum, weight) => sum + Math.abs(weight), 0) < 1 - 1e-8) {
+    const target = imageOf(place % family.length, vertices[Math.floor(place / family.length)]);
+    // The weights were found at a scale above `value`, so they miss the exact image by a little.
+    const missed = image.vertices.reduce(
+      (rest, vertex, term) =>
+        rest.map((entry, i) => entry - image.weights[term] * floats[vertex][i]),
+      toFloats(target),
+    );
+    const cost = [...image.weights, ...missed.map((entry) => entry / SEED_RADIUS)];
+    if (cost.reduce((sum, part) => sum + Math.abs(part), 0) < 1 - 1e-8) {
       combinations.push(toCombination(image));
       continue;
     }
     const used = image.vertices.filter((_, term) => Math.abs(image.weights[term]) > 1e-9);
-    const target = imageOf(place % family.length, vertices[Math.floor(place / family.length)]);
     const columns = [...used.map((vertex) => vertices[vertex]), target];
     const system = range(size).flatMap((row) => columns.map((to) => to.numerators[row]));
     const relation = (yield* kernel(system, columns.length)).find((to) => to[used.length] !== 0n);

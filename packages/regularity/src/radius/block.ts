@@ -59,6 +59,8 @@ interface Method {
 
 // Most blocks are settled by then.
 const WORK_BEFORE_REFIT = 3e8;
+const TIED_POLYTOPE_SHARE = 100;
+const FIRST_TIED_TOLERANCE = 2e-4;
 const LARGEST_SIZE_TO_POLISH = 8;
 // A cone seldom needs more than this, and the other methods are slow to start on a large block.
 const HEAD_START_OF_CONES = 5e8;
@@ -220,11 +222,17 @@ export class Block {
     const forms = { attempt: byForms, frame };
     // Polytopes have far fewer vertices than trees have nodes, but each costs more as size grows.
     const polytopeShare = size <= 12 ? 12 : size <= 18 ? 6 : 2;
+    // Trees cannot reach a target that several products attain, as those of a symmetric mask do.
+    const isTied =
+      size > LARGEST_SIZE_TO_POLISH && best.words.length > 1 && best.value >= this.target;
+    const atTarget = isTied
+      ? { task: this.aimAtTiedTarget(polytopes), share: TIED_POLYTOPE_SHARE }
+      : { task: this.aimAtTarget(polytopes), share: polytopeShare };
     yield* interleave(
       [
         { task: tree(Math.min(2000, 1e6 / size ** 3) / letters.length), share: 1 },
         { task: this.searchWider(depth), share: 0.6 },
-        { task: this.aimAtTarget(polytopes), share: polytopeShare },
+        atTarget,
         { task: this.aimAtTarget(forms), share: 14 - polytopeShare },
         { task: this.descend(polytopes), share: polytopeShare / 12 },
         { task: this.descend(forms), share: 3 },
@@ -275,6 +283,14 @@ export class Block {
     }
   }
 
+  /** Orbits creep up to tied cycles, so a loose tolerance gives a good bound with far fewer vertices. */
+  private *aimAtTiedTarget(method: Method): Task {
+    if (this.context.tolerance < FIRST_TIED_TOLERANCE) {
+      yield* this.attempt(method, undefined, Infinity, FIRST_TIED_TOLERANCE);
+    }
+    yield* this.aimAtTarget(method);
+  }
+
   /** Scales above the target close sooner, and give the bound if time runs out. */
   private *descend(method: Method): Task {
     // Leaves the start to the attempts that may settle everything.
@@ -293,11 +309,16 @@ export class Block {
   }
 
   /** One attempt at a scale, or at the target if there is none. */
-  private *attempt(method: Method, aim?: number, mostVertices = Infinity): Task {
+  private *attempt(
+    method: Method,
+    aim?: number,
+    mostVertices = Infinity,
+    tolerance = this.context.tolerance,
+  ): Task {
     const { best, context } = this;
     const { frame } = method;
     const { revision } = best;
-    const slack = (aim === undefined ? context.tolerance : Math.min(context.tolerance, 1e-10)) / 4;
+    const slack = (aim === undefined ? tolerance : Math.min(tolerance, 1e-10)) / 4;
     const scale = (aim ?? this.target) * (1 + slack);
     if (!(scale > 0)) return;
     const { value: attained } = best;
