@@ -12,7 +12,7 @@ import {
   product,
   type Region,
 } from './problem/checks.js';
-import { copyOf } from './problem/copy.js';
+import { copyOf, sealedCopyOf } from './problem/copy.js';
 import { type Description, describeProblem, readShape } from './problem/describe.js';
 import { type NamedMethod, readMethod } from './problem/method.js';
 import { type Proof, readRequest } from './problem/request.js';
@@ -78,7 +78,7 @@ class QueuedSolver implements Solver {
     this.region = { shape: shape.with(0, to - from), firstIndex: from };
     if (product(shape) / ranks.size > MAX_POINTS) throw tooLarge(shape);
     if (!isOneShot) {
-      this.problem = copyOf({ ...problem, method: undefined });
+      this.problem = sealedCopyOf({ ...problem, method: undefined });
       checkField('rhs', problem.rhs ?? 0, this.region, 'finite');
       checkField('rhsImaginary', problem.rhsImaginary ?? 0, this.region, 'finite');
     }
@@ -150,7 +150,7 @@ class QueuedSolver implements Solver {
     // An undefined key was not given, but an undefined `fixed` is how the cells are freed.
     const isGiven = ([key, value]: [string, unknown]): boolean =>
       value !== undefined || key === 'fixed';
-    const copied = copyOf(Object.fromEntries(Object.entries(given).filter(isGiven)));
+    const copied = sealedCopyOf(Object.fromEntries(Object.entries(given).filter(isGiven)));
     return this.enqueue(async () => {
       const startedAt = performance.now();
       const problem = { ...this.problem, ...copied };

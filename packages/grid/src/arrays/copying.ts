@@ -5,6 +5,11 @@ import { fill } from '../stencils/vectors.js';
 
 type Memory = Float64Array | Float32Array;
 
+const rowOf = (values: ArrayLike<number>, from: number, count: number): ArrayLike<number> =>
+  ArrayBuffer.isView(values)
+    ? (values as Memory).subarray(from, from + count)
+    : Array.prototype.slice.call(values, from, from + count);
+
 // One call per row keeps these loops small, so that they are compiled early and well.
 
 /** Deals `count` values, `step` apart, in turn to the runs at `even` and `odd`. Returns the sum of their magnitudes. */
@@ -77,12 +82,25 @@ export function writeField(
   const left: number[] = [];
   for (let column = 0; column < count; column++)
     if (columns[column] !== usual || column === (count & ~1)) left.push(column);
+  // `scatter` is several times slower once it has met many types of array.
+  const converted =
+    step === 1 && !(source instanceof Float64Array) ? new Float64Array(count) : null;
   let size = 0;
   grid.forEachRow((slice, row, offset) => {
     const even = origin + offset;
     const position = (slice - grid.slab[0]) * sliceStep + row * rowStep;
     const factor = slices[slice] * rows[row];
-    size += scatter(source, position, step, memory, even, even + odd, count, factor * usual);
+    if (converted) converted.set(rowOf(source, position, count));
+    size += scatter(
+      converted ?? source,
+      converted ? 0 : position,
+      step,
+      memory,
+      even,
+      even + odd,
+      count,
+      factor * usual,
+    );
     for (let k = 0; k < left.length; k++) {
       const column = left[k];
       const value = source[position + column * step] * (factor * columns[column]);

@@ -134,7 +134,9 @@ export class Grid {
   /** What an index along one axis adds to a point's offset. */
   offsetAlong(axis: number, index: number): number {
     const step = this.steps[axis];
-    return axis === 2 ? (index >> 1) + (index & 1) * step : (index - this.extent(axis)[0]) * step;
+    return axis === 2
+      ? (index >> 1) + (index & 1) * step
+      : (axis === 0 ? index - this.slab[0] : index) * step;
   }
 
   /** The offset of the point that lies `by` from the point at an offset. */

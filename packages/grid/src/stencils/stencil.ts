@@ -117,7 +117,7 @@ export function coefficientValue(grid: Grid, coefficient: Coefficient, point: Tr
   let total = 0;
   for (const factors of coefficient) {
     let term = 1;
-    for (const { view, shift = [0, 0, 0] } of factors) {
+    for (const { view, shift = here.offset } of factors) {
       const address = addressOf(
         view,
         point[0] + shift[0],

@@ -5,7 +5,6 @@ import {
   coefficientValue,
   type Grid,
   modulo,
-  perAxis,
   onHost,
   share,
   type Step,
@@ -35,7 +34,10 @@ function numbering({ grid, radius }: Stencil): {
   const overAxes = (term: (axis: number) => number): number =>
     term(0) * strides[0] + term(1) * strides[1] + term(2) * strides[2];
   return {
-    numberOf: (point) => overAxes((axis) => place(axis, point[axis])),
+    numberOf: (point) =>
+      place(0, point[0]) * strides[0] +
+      place(1, point[1]) * strides[1] +
+      place(2, point[2]) * strides[2],
     width: overAxes((axis) => Math.min(shape[axis] - 1, radius[axis] * (periodic[axis] ? 2 : 1))),
   };
 }
@@ -58,18 +60,19 @@ function listLinks(
   parts: number,
 ): number[] {
   const { grid } = stencil;
+  const { shape, periodic } = grid;
   const list: number[] = [];
+  const beside: [number, number, number] = [0, 0, 0];
   for (const point of points) {
     const own = parts * numberOf(point);
     const neighbourAt = (offset: Triple): number | null => {
-      const other = perAxis((axis) =>
-        grid.periodic[axis]
-          ? modulo(point[axis] + offset[axis], grid.shape[axis])
-          : point[axis] + offset[axis],
-      );
-      return other.every((index, axis) => index >= 0 && index < grid.shape[axis])
-        ? parts * numberOf(other)
-        : null;
+      for (let axis = 0; axis < 3; axis++) {
+        const index = point[axis] + offset[axis];
+        const isInside = index >= 0 && index < shape[axis];
+        if (!isInside && !periodic[axis]) return null;
+        beside[axis] = isInside ? index : modulo(index, shape[axis]);
+      }
+      return parts * numberOf(beside);
     };
     let leak = coefficientValue(grid, stencil.leak, point);
     for (const { offset, conductance } of stencil.couplings) {

@@ -61,17 +61,21 @@ function dominantAxis({ axes, region }: Description, traits: Traits): number | n
   const samples = traits.strengths ? 1 : STRENGTH_SAMPLES;
   for (let k = 0; k < samples; k++) {
     const position = Math.floor(((k * 0.618033988749895) % 1) * size);
-    const strengths =
-      traits.strengths ??
-      axes.map(
-        ({ coefficient, spacing, length }) =>
-          valueAt(coefficient, position) / valueAt(spacing, k % length) ** 2,
-      );
-    const strongest = strengths.indexOf(Math.max(...strengths));
-    if (strengths[strongest] > 3 * Math.max(...strengths.with(strongest, 0))) votes[strongest]++;
+    let winner = 0;
+    let strongest = 0;
+    let second = 0;
+    for (let axis = 0; axis < axes.length; axis++) {
+      const { coefficient, spacing, length } = axes[axis];
+      const step = valueAt(spacing, k % length);
+      const strength = traits.strengths?.[axis] ?? valueAt(coefficient, position) / (step * step);
+      second = Math.max(second, Math.min(strength, strongest));
+      if (strength > strongest) winner = axis;
+      strongest = Math.max(strongest, strength);
+    }
+    if (strongest > 3 * second) votes[winner]++;
   }
-  const winner = votes.findIndex((count) => 3 * count > samples);
-  return winner < 0 ? null : winner;
+  const dominant = votes.findIndex((count) => 3 * count > samples);
+  return dominant < 0 ? null : dominant;
 }
 
 const tapsOfScheme = new WeakMap<Scheme, ReturnType<typeof maskTaps>>();

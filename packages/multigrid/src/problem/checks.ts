@@ -1,6 +1,7 @@
 import { describeValue, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Field, NumericArray } from '../types.js';
+import { extremesOf } from './extremes.js';
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' &&
@@ -133,12 +134,10 @@ export function checkLength(name: string, value: unknown, region: Region, sign: 
 export function checkField(name: string, value: unknown, region: Region, sign: Sign): Field {
   const field = checkLength(name, value, region, sign);
   if (typeof field === 'number') return field;
-  const least = LEAST[sign];
-  let position = 0;
-  while (position < field.length && field[position] >= least && field[position] < Infinity)
-    position++;
-  if (position < field.length)
-    checkNumber(`${name} at ${formatIndex(position, region)}`, field[position], sign);
+  const { least, most } = extremesOf(field);
+  if (least >= LEAST[sign] && most < Infinity) return field;
+  const position = field.findIndex((entry) => !(entry >= LEAST[sign] && entry < Infinity));
+  checkNumber(`${name} at ${formatIndex(position, region)}`, field[position], sign);
   return field;
 }
 

@@ -1,21 +1,39 @@
 import type { Field } from '../types.js';
-import { isNumericArray } from './checks.js';
 import type { Description } from './describe.js';
 
-function haveSameNumbers(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolean {
+function areEqual(a: Int32Array, b: Int32Array): boolean {
   let position = 0;
   while (position < a.length && a[position] === b[position]) position++;
   return position === a.length;
 }
 
-/** Whether two pieces of plain data are equal all the way down. NaN equals nothing. */
+/** Compares word by word where it can, so that one loop serves all types. */
+function haveSameBits(a: ArrayBufferView, b: ArrayBufferView): boolean {
+  if (a.constructor !== b.constructor || a.byteLength !== b.byteLength) return false;
+  const words = (a.byteOffset | b.byteOffset) & 3 ? 0 : Math.floor(a.byteLength / 4);
+  const [heads, tails] = [
+    [a, b].map(({ buffer, byteOffset }) => new Int32Array(buffer, words && byteOffset, words)),
+    [a, b].map(
+      ({ buffer, byteOffset, byteLength }) =>
+        new Uint8Array(buffer, byteOffset + 4 * words, byteLength - 4 * words),
+    ),
+  ];
+  return areEqual(heads[0], heads[1]) && tails[0].every((byte, k) => byte === tails[1][k]);
+}
+
+/** Whether two pieces of plain data are equal all the way down. The number NaN equals nothing. */
 export function isSame(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
-  if (isNumericArray(a) || isNumericArray(b)) {
-    if (!isNumericArray(a) || !isNumericArray(b) || a.length !== b.length) return false;
-    return Array.isArray(a) ? a.every((entry, k) => isSame(entry, b[k])) : haveSameNumbers(a, b);
-  }
+  if (ArrayBuffer.isView(a) || ArrayBuffer.isView(b))
+    return ArrayBuffer.isView(a) && ArrayBuffer.isView(b) && haveSameBits(a, b);
+  if (Array.isArray(a) || Array.isArray(b))
+    return (
+      Array.isArray(a) &&
+      Array.isArray(b) &&
+      a.length === b.length &&
+      a.every((entry, k) => isSame(entry, b[k]))
+    );
   if (a instanceof Map || b instanceof Map)
     return a instanceof Map && b instanceof Map && isSame([...a], [...b]);
   const keys = Object.keys(a) as (keyof typeof a)[];

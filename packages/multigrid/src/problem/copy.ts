@@ -1,4 +1,5 @@
 import { isRecord } from './checks.js';
+import { seal } from './extremes.js';
 
 /** A deep copy, in which an array that occurs twice is copied once. */
 export function copyOf<T>(value: T, copies = new Map<unknown, unknown>()): T {
@@ -21,4 +22,12 @@ export function copyOf<T>(value: T, copies = new Map<unknown, unknown>()): T {
     }
   }
   return copies.get(value) as T;
+}
+
+/** A deep copy that its holder never changes. */
+export function sealedCopyOf<T>(value: T): T {
+  const copies = new Map<unknown, unknown>();
+  const copy = copyOf(value, copies);
+  for (const part of copies.values()) if (ArrayBuffer.isView(part)) seal(part);
+  return copy;
 }

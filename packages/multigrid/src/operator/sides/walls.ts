@@ -70,14 +70,18 @@ function faceAxis(
 ): FaceAxis {
   const { grid } = frame;
   const [from, to] = faceRanges(grid, axis, end)[along];
-  const indices = new Int32Array(Math.max(0, to - from)).map(
-    (_, k) => from + k - grid.extent(along)[0],
-  );
+  const count = Math.max(0, to - from);
+  const [offsets, inField, inSide] = [0, 1, 2].map(() => new Int32Array(count));
   const [fieldStep, sideStep] = [frame.strides[along], faceStrides(frame, axis)[along]];
+  for (let k = 0, index = from - grid.extent(along)[0]; k < count; k++, index++) {
+    offsets[k] = grid.offsetAlong(along, from + k);
+    inField[k] = index * fieldStep;
+    inSide[k] = index * sideStep;
+  }
   return {
-    offsets: indices.map((_, k) => grid.offsetAlong(along, from + k)),
-    inField: indices.map((index) => index * fieldStep),
-    inSide: indices.map((index) => index * sideStep),
+    offsets,
+    inField,
+    inSide,
     widths: along === axis ? Float64Array.of(1) : widths.subarray(from, to),
   };
 }

@@ -1,6 +1,7 @@
-import { combine, type Grid } from '@anisogrid/grid/internal';
+import { combine, type Ranks, singleRank } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Description } from '../../problem/describe.js';
+import { checkedExtremesOf } from '../../problem/extremes.js';
 import type { Field } from '../../types.js';
 import type { Frame } from '../frame.js';
 import { axesInMemory } from '../sides/geometry.js';
@@ -14,32 +15,18 @@ export interface Magnitudes {
   readonly hasReaction: boolean;
 }
 
-interface Extremes {
+interface Sizes {
   /** The least value that is not zero. */
   readonly least: number;
   readonly most: number;
   readonly hasZero: boolean;
 }
 
-function extremesOf(field: Field): Extremes {
-  const values = typeof field === 'number' ? Float64Array.of(field) : field;
-  let least = Infinity;
-  let most = 0;
-  let hasZero = false;
-  for (let k = 0; k < values.length; k++) {
-    const value = values[k];
-    if (value > most) most = value;
-    if (value === 0) hasZero = true;
-    else if (value < least) least = value;
-  }
-  return { least, most, hasZero };
-}
-
-function extremesOverRanks(grid: Grid, field: Field): Extremes {
-  const own = extremesOf(field);
+function sizesOf(field: Field, ranks: Ranks): Sizes {
+  const own = checkedExtremesOf(field);
   const [least, most, zeros] = combine(
-    grid.ranks,
-    [-own.least, own.most, Number(own.hasZero)],
+    ranks,
+    [-own.leastNonzero, Math.max(0, own.most), Number(own.least === 0)],
     Math.max,
   );
   return { least: -least, most, hasZero: zeros > 0 };
@@ -47,13 +34,13 @@ function extremesOverRanks(grid: Grid, field: Field): Extremes {
 
 export function magnitudesOf(description: Description, { grid, order }: Frame): Magnitudes {
   const axes = axesInMemory(description, order);
-  const coefficients = new Map<Field, Extremes>();
+  const coefficients = new Map<Field, Sizes>();
   for (const { coefficient } of description.axes) {
     if (!coefficients.has(coefficient))
-      coefficients.set(coefficient, extremesOverRanks(grid, coefficient));
+      coefficients.set(coefficient, sizesOf(coefficient, grid.ranks));
   }
   const hasZeros = [...coefficients.values()].some(({ hasZero }) => hasZero);
-  const steps = axes.map((axis) => extremesOf(axis?.spacing ?? 1));
+  const steps = axes.map((axis) => sizesOf(axis?.spacing ?? 1, singleRank));
   const bounds = (which: 'least' | 'most', opposite: 'least' | 'most'): number[] =>
     axes.flatMap((along, axis) => {
       const k = along && coefficients.get(along.coefficient);
@@ -63,7 +50,7 @@ export function magnitudesOf(description: Description, { grid, order }: Frame): 
       );
       return k ? (k[which] * area) / steps[axis][opposite] : [];
     });
-  const mostReaction = extremesOverRanks(grid, description.reaction).most;
+  const mostReaction = sizesOf(description.reaction, grid.ranks).most;
   const largest = Math.max(
     ...bounds('most', 'least'),
     steps.reduce((all, step) => all * step.most, mostReaction),
