@@ -2,8 +2,7 @@ import { parseArgs } from 'node:util';
 
 export const USAGE = `Usage: npm run bench -- [options]
 
-  --sections LIST  hypre, media, sine, threads, scaling, masks, startup, studies, python, studio or all
-                   (default: hypre,media,sine)
+  --sections LIST  sections, as --list names them, or all (default: hypre,media,sine)
   --cases LIST     only the cases whose names contain one of these words
   --threads LIST   thread and rank counts for hypre, media, sine and scaling (default: 1,2)
   --repeats N      processes per solver and case (default: 3)

@@ -3,10 +3,12 @@ import { availableParallelism, cpus, type } from 'node:os';
 import { readOptions, USAGE } from './options.js';
 import { plural } from './report/format.js';
 import { writeSection } from './report/page.js';
+import * as command from './sections/command.js';
 import * as hypre from './sections/hypre.js';
 import * as masks from './sections/masks.js';
 import * as media from './sections/media.js';
 import * as python from './sections/python.js';
+import * as reuse from './sections/reuse.js';
 import * as scaling from './sections/scaling.js';
 import * as sine from './sections/sine.js';
 import * as startup from './sections/startup.js';
@@ -15,7 +17,20 @@ import * as studio from './sections/studio.js';
 import * as threads from './sections/threads.js';
 
 // A section has `cases`, and `run(cases, options)`, which gives `paragraphs`.
-const sections = { hypre, media, sine, threads, scaling, masks, startup, studies, python, studio };
+const sections = {
+  hypre,
+  media,
+  sine,
+  threads,
+  scaling,
+  masks,
+  reuse,
+  command,
+  startup,
+  studies,
+  python,
+  studio,
+};
 
 function contextOf(options, name) {
   return {

@@ -1,10 +1,10 @@
-// The paper's masks as transfers for the fourth-order operator, against bilinear interpolation.
+// The paper's masks as transfers for the fourth-order operator, against Poisson on the same grid.
 import { measure } from '../measure.js';
-import { fourthOrder } from '../problems/cases.js';
+import { fourthOrder, poisson } from '../problems/cases.js';
 import { factor, fixed, table, timeRatio, times } from '../report/format.js';
 import { anisogrid } from '../solvers/anisogrid.js';
 
-export const cases = [fourthOrder(200, 173), fourthOrder(255, 255), fourthOrder(511, 511)];
+export const cases = [fourthOrder(500, 437), fourthOrder(511, 511)];
 
 const MASKS = [
   'bilinear',
@@ -22,11 +22,12 @@ export async function run(selected, options) {
   const rows = [];
   for (const benchmarkCase of selected) {
     const results = await measure(benchmarkCase, entrants, options);
+    const { second } = await measure(poisson(...benchmarkCase.shape), { second: anisogrid(1) }, options);
     for (const [transfers, result] of Object.entries(results)) {
-      const speedUp = factor(timeRatio(results['`bilinear`'], result));
-      rows.push([benchmarkCase.label, transfers, fixed(result.iterations), times(result), speedUp]);
+      const ratio = factor(timeRatio(result, second));
+      rows.push([benchmarkCase.label, transfers, fixed(result.iterations), times(result), ratio]);
     }
   }
-  const header = ['Case', 'Transfers', 'Iterations', 'Later, ms', 'Speed-up over `bilinear`'];
+  const header = ['Case', 'Transfers', 'Iterations', 'Later, ms', 'Over Poisson’s time'];
   return { paragraphs: [table(header, rows, 2)] };
 }

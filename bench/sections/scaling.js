@@ -1,6 +1,6 @@
 // Time and memory per unknown, from 1 to 64 million unknowns.
 import { measure } from '../measure.js';
-import { poisson } from '../problems/cases.js';
+import { logNormal, poisson } from '../problems/cases.js';
 import { countOf } from '../problems/grid.js';
 import { factor, fixed, plural, table, times } from '../report/format.js';
 import { anisogrid } from '../solvers/anisogrid.js';
@@ -8,6 +8,7 @@ import { anisogrid } from '../solvers/anisogrid.js';
 export const cases = [
   ...[1000, 2000, 4000, 8000].map((length) => poisson(length, length)),
   ...[100, 200, 400].map((length) => poisson(length, length, length)),
+  ...[1000, 2500, 5000].map((length) => logNormal(length, length)),
 ];
 
 export async function run(selected, options) {
@@ -21,7 +22,7 @@ export async function run(selected, options) {
   for (const threads of options.threads) {
     const perUnknown = ({ shape, results }) => results[threads].later?.median / countOf(shape);
     const rows = measured.map((row) => {
-      const smallest = measured.find(({ shape }) => shape.length === row.shape.length);
+      const smallest = measured.find(({ shape, hasFields }) => shape.length === row.shape.length && hasFields === row.hasFields);
       const growth = row === smallest ? undefined : perUnknown(row) / perUnknown(smallest);
       return { ...row, ours: row.results[threads], growth };
     });

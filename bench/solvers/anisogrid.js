@@ -6,6 +6,6 @@ export const anisogrid = (threads, transfers) => ({
   run: ({ folder, solves }) =>
     runForJson(process.execPath, [
       benchPath('solvers/anisogrid-process.js'),
-      JSON.stringify({ folder, solves, method: { stop: 'residual', threads, transfers } }),
+      JSON.stringify({ folder, solves, method: { threads, transfers } }),
     ]),
 });

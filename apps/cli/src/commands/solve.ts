@@ -2,6 +2,7 @@ import { solve, type Problem, type Result } from '@anisogrid/multigrid';
 import { type ProblemDescription } from '@anisogrid/problem-file/internal';
 import type { Command } from 'commander';
 import { writeOutputs } from '../files.js';
+import { countFlag } from '../flag-values.js';
 import type { Job } from '../mpi/job.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
@@ -27,9 +28,10 @@ import {
 import { flowSummary } from '../solution/flow-report.js';
 import { Solved } from '../solution/solved.js';
 
-function solveWithProgress(problem: Problem, job?: Job): Promise<Result> {
+function solveWithProgress(problem: Problem, budget?: number, job?: Job): Promise<Result> {
   return withProgress('solving', (show) =>
     (job?.world.solve ?? solve)(problem, undefined, {
+      budget,
       onIteration: (progress) => showIteration(show, progress, problem.method),
     }),
   );
@@ -49,7 +51,7 @@ async function writeSolution(
 
 async function run(
   path: string | undefined,
-  flags: ProblemFlags & SolutionFlags & ReportFlags,
+  flags: ProblemFlags & SolutionFlags & ReportFlags & { budget?: number },
 ): Promise<void> {
   const job = flags.mpi ? await (await import('../mpi/job.js')).openJob() : undefined;
   if (!job) checkSolutionPaths(flags);
@@ -61,8 +63,9 @@ async function run(
   const problem = await (job ? job.load(description) : loadWhole(description));
   checkHasGrid(path, problem);
   checkSolutionKind(flags, problem);
-  const result = await solveWithProgress(problem, job).catch(resultOfFailure);
-  const outputs = hasAnswer(result)
+  const result = await solveWithProgress(problem, flags.budget, job).catch(resultOfFailure);
+  const isSpent = flags.budget !== undefined && result.status === 'max-iterations';
+  const outputs = hasAnswer(result) || isSpent
     ? await writeSolution(
         { ...flags, georeference: georeferenceOf(description) },
         problem,
@@ -77,7 +80,8 @@ async function run(
     ...flowSummary(result, problem),
     ...outputs.map((output) => `wrote     ${output.path}`),
   ]);
-  if (!hasAnswer(result)) reportNoConvergence(result, problem.method);
+  if (isSpent) warn('The budget is spent before the tolerance is met; u is what the solve had reached.');
+  else if (!hasAnswer(result)) reportNoConvergence(result, problem.method);
 }
 
 /** `anisogrid solve`. */
@@ -89,6 +93,7 @@ export function define(command: Command): void {
         'starts with [ or { is JSON.',
     )
     .argument('[problem]', 'a problem file (JSON)')
+    .option('--budget <count>', 'stop after this many iterations, and write what they reached', countFlag)
     .option(
       '--face-flows <file>',
       'write the flow through each face, as one .npy or .csv per axis',
