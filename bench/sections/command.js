@@ -35,8 +35,20 @@ export async function run(selected, options) {
     const { ours, peer } = await measure(benchmarkCase, entrants, { ...options, later: 0 });
     const command = await timeCommand(benchmarkCase, options);
     const speedUp = factor(peer?.first?.median / command.median);
-    rows.push([benchmarkCase.label, spread(command), times(ours, 'first'), times(peer, 'first'), speedUp]);
+    rows.push([
+      benchmarkCase.label,
+      spread(command),
+      times(ours, 'first'),
+      times(peer, 'first'),
+      speedUp,
+    ]);
   }
-  const header = ['Case', 'The command, ms', 'First `solve`', 'hypre’s first', 'Command over hypre, speed-up'];
+  const header = [
+    'Case',
+    'The command, ms',
+    'First `solve`',
+    'hypre’s first',
+    'Command over hypre, speed-up',
+  ];
   return { paragraphs: [table(header, rows)] };
 }

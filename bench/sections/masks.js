@@ -22,7 +22,11 @@ export async function run(selected, options) {
   const rows = [];
   for (const benchmarkCase of selected) {
     const results = await measure(benchmarkCase, entrants, options);
-    const { second } = await measure(poisson(...benchmarkCase.shape), { second: anisogrid(1) }, options);
+    const { second } = await measure(
+      poisson(...benchmarkCase.shape),
+      { second: anisogrid(1) },
+      options,
+    );
     for (const [transfers, result] of Object.entries(results)) {
       const ratio = factor(timeRatio(result, second));
       rows.push([benchmarkCase.label, transfers, fixed(result.iterations), times(result), ratio]);

@@ -17,13 +17,24 @@ export async function run(selected, { repeats }) {
   for (const { name, label } of selected) {
     const reports = [];
     for (let round = 0; round < repeats; round++)
-      reports.push(await runForJson(process.execPath, [benchPath('solvers/reuse-process.js'), name]));
+      reports.push(
+        await runForJson(process.execPath, [benchPath('solvers/reuse-process.js'), name]),
+      );
     const median = (valueOf) => summarise(reports.map(valueOf)).median;
     rows.push([
       label,
-      fixed(median(({ call }) => call), 3),
-      fixed(median(({ iteration }) => iteration), 3),
-      fixed(median(({ call, iteration }) => call / iteration), 2),
+      fixed(
+        median(({ call }) => call),
+        3,
+      ),
+      fixed(
+        median(({ iteration }) => iteration),
+        3,
+      ),
+      fixed(
+        median(({ call, iteration }) => call / iteration),
+        2,
+      ),
     ]);
   }
   return { paragraphs: [table(['Call', 'ms', 'One iteration, ms', 'In iterations'], rows)] };

@@ -22,7 +22,9 @@ export async function run(selected, options) {
   for (const threads of options.threads) {
     const perUnknown = ({ shape, results }) => results[threads].later?.median / countOf(shape);
     const rows = measured.map((row) => {
-      const smallest = measured.find(({ shape, hasFields }) => shape.length === row.shape.length && hasFields === row.hasFields);
+      const smallest = measured.find(
+        ({ shape, hasFields }) => shape.length === row.shape.length && hasFields === row.hasFields,
+      );
       const growth = row === smallest ? undefined : perUnknown(row) / perUnknown(smallest);
       return { ...row, ours: row.results[threads], growth };
     });

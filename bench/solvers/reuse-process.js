@@ -24,7 +24,8 @@ const { kept, call } = await {
   'create-reaction': () => creating((round) => ({ ...poisson, reaction: 1 + round })),
   'update-coefficient': () => updating(medium, newCoefficient),
   'update-coefficient-fixed': () => updating(withFixed, newCoefficient),
-  'update-fixed': () => updating(withFixed, (round) => ({ fixed: { where, value: coefficients[round % 2] } })),
+  'update-fixed': () =>
+    updating(withFixed, (round) => ({ fixed: { where, value: coefficients[round % 2] } })),
   'update-sides': () => updating(medium, (round) => ({ boundary: { dirichlet: round } })),
 }[process.argv[2]]();
 

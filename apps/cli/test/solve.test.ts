@@ -150,3 +150,14 @@ test("the summary shows each level's sweeps and lines, and the estimated error",
   expect(stdout).toMatch(/^0 +63×63 .* line \(ax[ei]s [01,]+\) +1:2/m);
   expect(stdout).toMatch(/^error +about \d\.\de-\d+/m);
 });
+
+test('--budget ends well, and says that the tolerance is not met', () => {
+  const { status, stderr, json } = runCommand(
+    words('solve --shape 40x30 --rhs 1 --budget 1 --json'),
+  );
+  expect({ status, json }).toMatchObject({
+    status: 0,
+    json: { status: 'max-iterations', iterations: 1 },
+  });
+  expect(stderr).toContain('The budget is spent');
+});

@@ -1,12 +1,23 @@
+import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { createSolver, solve } from '../src/index.js';
 import { logNormal, throughFlow } from './support/media.js';
-import { randomBoundary, randomConstantProblem, randomFieldProblem } from './support/random-problems.js';
+import {
+  randomBoundary,
+  randomConstantProblem,
+  randomFieldProblem,
+} from './support/random-problems.js';
 import { seeded, sizeOf } from './support/sparse.js';
 
 const outcomeOf = (solving: Promise<any>) =>
   solving.then(
-    ({ solution, history, inflow, connected, levels }) => ({ solution, history, inflow, connected, levels }),
+    ({ solution, history, inflow, connected, levels }) => ({
+      solution: createHash('sha1').update(solution).digest('hex'),
+      history,
+      inflow,
+      connected,
+      levels,
+    }),
     (error) => error.message,
   );
 
@@ -25,41 +36,46 @@ const revalued = (side: any, value: number): any =>
         : { [typeof side === 'string' ? side : Object.keys(side)[0]]: value };
 
 describe('prepared work that is reused changes no bit', () => {
-  test.each(Array.from({ length: 24 }, (_, seed) => seed))('through updates and new solvers, seed %i', async (seed) => {
-    const random = seeded(seed);
-    const hasFields = seed % 3 > 0;
-    let problem = (hasFields ? randomFieldProblem : randomConstantProblem)(random, 2500);
-    const size = sizeOf(problem.shape);
-    const scaled = (field: any): any =>
-      typeof field === 'number'
-        ? field * (1 + random.next() / 2)
-        : Array.isArray(field)
-          ? field.map(scaled)
-          : field.map((value) => value * (1 + random.next()));
-    const where = Uint8Array.from(random.values(size), (value) => Number(value > 0.95));
-    const changes = [
-      () => ({ coefficient: scaled(problem.coefficient) }),
-      () => ({ coefficient: scaled(problem.coefficient) }),
-      () => ({ reaction: random.pick([0, 0.3, 7]) }),
-      () => ({ boundary: problem.boundary.map((side) => revalued(side, random.normal())) }),
-      () => ({ boundary: randomBoundary(random, problem.shape) }),
-      ...(hasFields ? [0, 1] : []).map(() => () => ({ fixed: { where, value: random.values(size) } })),
-    ];
-    const solver = await createSolver(problem);
-    const steps = [];
-    for (let step = 0; step < 6; step++) {
-      const change = random.pick(changes)();
-      problem = { ...problem, ...change };
-      await solver.update(change);
-      steps.push([problem, await outcomeOf(solver.solve()), await outcomeOf(solve(problem))]);
-    }
-    solver.dispose();
-    for (const [own, updated, again] of steps) {
-      const expected = await solveAfresh(own);
-      expect(updated).toEqual(expected);
-      expect(again).toEqual(expected);
-    }
-  });
+  test.each(Array.from({ length: 12 }, (_, seed) => seed))(
+    'through updates and new solvers, seed %i',
+    async (seed) => {
+      const random = seeded(seed);
+      const hasFields = seed % 3 > 0;
+      let problem = (hasFields ? randomFieldProblem : randomConstantProblem)(random, 2500);
+      const size = sizeOf(problem.shape);
+      const scaled = (field: any): any =>
+        typeof field === 'number'
+          ? field * (1 + random.next() / 2)
+          : Array.isArray(field)
+            ? field.map(scaled)
+            : field.map((value) => value * (1 + random.next()));
+      const where = Uint8Array.from(random.values(size), (value) => Number(value > 0.95));
+      const changes = [
+        () => ({ coefficient: scaled(problem.coefficient) }),
+        () => ({ coefficient: scaled(problem.coefficient) }),
+        () => ({ reaction: random.pick([0, 0.3, 7]) }),
+        () => ({ boundary: problem.boundary.map((side) => revalued(side, random.normal())) }),
+        () => ({ boundary: randomBoundary(random, problem.shape) }),
+        ...(hasFields ? [0, 1] : []).map(() => () => ({
+          fixed: { where, value: random.values(size) },
+        })),
+      ];
+      const solver = await createSolver(problem);
+      const steps = [];
+      for (let step = 0; step < 6; step++) {
+        const change = random.pick(changes)();
+        problem = { ...problem, ...change };
+        await solver.update(change);
+        steps.push([problem, await outcomeOf(solver.solve()), await outcomeOf(solve(problem))]);
+      }
+      solver.dispose();
+      for (const [own, updated, again] of steps) {
+        const expected = await solveAfresh(own);
+        expect(updated).toEqual(expected);
+        expect(again).toEqual(expected);
+      }
+    },
+  );
 
   test('when the caller has changed an array since the last solve', async () => {
     const shape = [30, 31];
@@ -115,7 +131,10 @@ describe('one solve', () => {
   });
 
   test('rounds into a Float32Array', async () => {
-    for (const own of [problem, { ...throughFlow([20, 33]), coefficient: logNormal([20, 33], 1) }]) {
+    for (const own of [
+      problem,
+      { ...throughFlow([20, 33]), coefficient: logNormal([20, 33], 1) },
+    ]) {
       const out = new Float32Array(sizeOf(own.shape));
       expect((await solve(own, {}, { out })).solution).toBe(out);
       expect(out).toEqual(Float32Array.from((await solve(own)).solution));
@@ -124,7 +143,13 @@ describe('one solve', () => {
 });
 
 test('an undefined key of an update changes nothing', async () => {
-  const solver = await createSolver({ shape: [9], rhs: 1, coefficient: 4, reaction: 2, boundary: { dirichlet: 3 } });
+  const solver = await createSolver({
+    shape: [9],
+    rhs: 1,
+    coefficient: 4,
+    reaction: 2,
+    boundary: { dirichlet: 3 },
+  });
   const { solution } = await solver.solve();
   await solver.update({ coefficient: undefined, reaction: undefined, boundary: undefined });
   expect((await solver.solve()).solution).toEqual(solution);

@@ -65,14 +65,15 @@ async function run(
   checkSolutionKind(flags, problem);
   const result = await solveWithProgress(problem, flags.budget, job).catch(resultOfFailure);
   const isSpent = flags.budget !== undefined && result.status === 'max-iterations';
-  const outputs = hasAnswer(result) || isSpent
-    ? await writeSolution(
-        { ...flags, georeference: georeferenceOf(description) },
-        problem,
-        result,
-        job,
-      )
-    : [];
+  const outputs =
+    hasAnswer(result) || isSpent
+      ? await writeSolution(
+          { ...flags, georeference: georeferenceOf(description) },
+          problem,
+          result,
+          job,
+        )
+      : [];
   result.warnings.forEach(warn);
   report(flags, { shape: problem.shape, ...resultDocument(result), ranks: job?.world.size }, () => [
     ...resultSummary(result),
@@ -80,7 +81,8 @@ async function run(
     ...flowSummary(result, problem),
     ...outputs.map((output) => `wrote     ${output.path}`),
   ]);
-  if (isSpent) warn('The budget is spent before the tolerance is met; u is what the solve had reached.');
+  if (isSpent)
+    warn('The budget is spent before the tolerance is met; u is what the solve had reached.');
   else if (!hasAnswer(result)) reportNoConvergence(result, problem.method);
 }
 
@@ -93,7 +95,11 @@ export function define(command: Command): void {
         'starts with [ or { is JSON.',
     )
     .argument('[problem]', 'a problem file (JSON)')
-    .option('--budget <count>', 'stop after this many iterations, and write what they reached', countFlag)
+    .option(
+      '--budget <count>',
+      'stop after this many iterations, and write what they reached',
+      countFlag,
+    )
     .option(
       '--face-flows <file>',
       'write the flow through each face, as one .npy or .csv per axis',
