@@ -19,7 +19,7 @@ async function updating(problem, changesOf) {
 }
 const newCoefficient = (round) => ({ coefficient: coefficients[round % 2] });
 
-const { kept, call } = await {
+const kinds = {
   create: () => creating(() => poisson),
   'create-reaction': () => creating((round) => ({ ...poisson, reaction: 1 + round })),
   'update-coefficient': () => updating(medium, newCoefficient),
@@ -27,7 +27,8 @@ const { kept, call } = await {
   'update-fixed': () =>
     updating(withFixed, (round) => ({ fixed: { where, value: coefficients[round % 2] } })),
   'update-sides': () => updating(medium, (round) => ({ boundary: { dirichlet: round } })),
-}[process.argv[2]]();
+};
+const { kept, call } = await kinds[process.argv[2]]();
 
 const [calls, iterations] = [[], []];
 for (let round = 1; round <= WARM_ROUNDS + ROUNDS; round++) {

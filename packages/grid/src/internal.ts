@@ -1,7 +1,7 @@
 export { readField, writeField } from './arrays/copying.js';
 export { findRoot, unite } from './arrays/forest.js';
 export { findRuns, forEachRunInRow, type Runs } from './arrays/runs.js';
-export { largestValue, writeProducts } from './arrays/values.js';
+export { adoptConstants, largestValue, writeProducts } from './arrays/values.js';
 export { COLUMNS_APART, Grid, type GridLayout } from './layout/grid.js';
 export { AXES, boxOf, isEmpty, lattice, modulo, perAxis, unitOffset } from './layout/lattice.js';
 export { combine, type Message, type Ranks, singleRank } from './layout/ranks.js';

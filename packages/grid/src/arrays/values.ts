@@ -1,4 +1,4 @@
-import type { View } from '@anisogrid/simd/internal';
+import { structureOf, type View } from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
 import { combine } from '../layout/ranks.js';
 
@@ -38,4 +38,21 @@ export function largestValue(grid: Grid, field: View): number {
     }),
   );
   return combine(grid.ranks, [largest], Math.max)[0];
+}
+
+/**
+ * Gives a stencil or transfer of scalars and profiles the values of a newly made one, in its own memory,
+ * so that what is bound to it stays bound. Returns false if the kernels would differ.
+ */
+export function adoptConstants<T extends object>(grid: Grid, target: T, create: () => T): boolean {
+  return grid.workspace.withScratch(() => {
+    const [old, fresh] = [target, create()].map((data) => structureOf({ data }));
+    const fits = (view: View, k: number): boolean =>
+      view.varies.length < 3 &&
+      view.uniform?.[0] === fresh.views[k].uniform?.[0] &&
+      view.uniform?.[1] === fresh.views[k].uniform?.[1];
+    if (old.text !== fresh.text || !old.views.every(fits)) return false;
+    old.views.forEach((view, k) => grid.copyConstants(view, fresh.views[k]));
+    return true;
+  });
 }

@@ -217,16 +217,15 @@ export class Grid {
     const strides = this.profileStrides[axis];
     const ghosts = this.halo[axis] + 1;
     const end = this.shape[axis] + ghosts;
-    const before = 8 * 2 * Math.ceil(ghosts / 2);
-    const address = before + this.workspace.allocate(before + 8 * end + strides[2], false);
+    const [before, after] = this.profileBytes(axis);
+    const address = before + this.workspace.allocate(before + after, false);
     const { f64 } = this.workspace;
     const at = (index: number): number =>
       address / 8 + (axis === 2 ? (index >> 1) + ((index & 1) * strides[2]) / 8 : index);
     const centre = this.shape[axis] >> 1;
     let from = Math.min(centre, varyingEnds);
     let to = Math.max(centre, this.shape[axis] - varyingEnds);
-    if (from < to)
-      f64.fill(valueAt(centre), (address - before) / 8, (address + strides[2]) / 8 + end);
+    if (from < to) f64.fill(valueAt(centre), (address - before) / 8, (address + after) / 8);
     for (let index = -ghosts; index < from; index++) f64[at(index)] = valueAt(index);
     for (let index = to; index < end; index++) f64[at(index)] = valueAt(index);
 
@@ -247,6 +246,27 @@ export class Grid {
 
   setScalar(view: View, value: number): void {
     this.workspace.f64[view.address / 8] = value;
+  }
+
+  /** Copies the values of a scalar or a profile to another of its kind. */
+  copyConstants(target: View, source: View): void {
+    const { f64 } = this.workspace;
+    const [axis] = source.varies;
+    const [before, after] = axis === undefined ? [0, 8] : this.profileBytes(axis);
+    f64.copyWithin(
+      (target.address - before) / 8,
+      (source.address - before) / 8,
+      (source.address + after) / 8,
+    );
+  }
+
+  /** The bytes of a profile before its index 0, and from there on. */
+  private profileBytes(axis: number): [number, number] {
+    const ghosts = this.halo[axis] + 1;
+    return [
+      16 * Math.ceil(ghosts / 2),
+      8 * (this.shape[axis] + ghosts) + this.profileStrides[axis][2],
+    ];
   }
 
   /** The memory as an array, and the index in it of this rank's first point of a field. */

@@ -1,4 +1,5 @@
 import {
+  adoptConstants,
   galerkin,
   type Grid,
   isStored,
@@ -69,13 +70,9 @@ export function buildHierarchy(
     const own = planLevel(plan, depth, facts);
     if (!own) break;
     const coarsening = coarsenGrid(stencil.grid, own, halos[Math.min(depth + 1, halos.length - 1)]);
-    const { transfer, setUp: weighing = [] } = COARSENERS[settings.interpolation]({
-      level,
-      coarsening,
-      own,
-      plan,
-      equation,
-    });
+    const coarsen = COARSENERS[settings.interpolation];
+    const context = { level, coarsening, own, plan };
+    const { transfer, setUp: weighing = [] } = coarsen({ ...context, equation });
     const scratch = own.needsScratch ? vectorOn(stencil.grid) : [];
     const { sweep, setUp: factoring } = createSmoothing(level, scratch, own.smoother);
     levels.push({ ...level, plan: own, scratch, transfer, sweep });
@@ -89,9 +86,16 @@ export function buildHierarchy(
     const setUp = scheduler.schedule([...weighing, ...factoring, ...next.setUp]);
     setUp();
     refills.push(() => {
-      const fits = isSame(own, planLevel(plan, depth, facts));
-      if (fits) setUp();
-      return fits;
+      if (!isSame(own, planLevel(plan, depth, facts))) return false;
+      if (equation && own.scheme) {
+        if (!adoptConstants(coarse, transfer, () => coarsen({ ...context, equation }).transfer))
+          return false;
+        const coarser = (equation = equation.coarsened(own.scheme));
+        if (!coarser || !adoptConstants(coarse, next.stencil, () => coarser.stencilOn(coarse)))
+          return false;
+      }
+      setUp();
+      return true;
     });
     level = { stencil: next.stencil, u, b };
   }
@@ -109,6 +113,7 @@ export function buildHierarchy(
     operator,
     isExact,
     refill(next) {
+      equation = next.equations?.[settings.coarse];
       const fits =
         next.parts.anyFloats === anyFloats &&
         fillFinest(next, finest) === isExact &&

@@ -5,7 +5,7 @@ import { axisStrengths } from '../plan/operator-traits.js';
 import type { Plan } from '../plan/plan.js';
 import { valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
-import { constantSystem } from './constant/constant.js';
+import { constantSystem, refillConstant } from './constant/constant.js';
 import { higherOrderSystem, toeplitzSystem } from './constant/toeplitz.js';
 import { Frame } from './frame.js';
 import { outerWalls } from './sides/outer-walls.js';
@@ -48,11 +48,10 @@ export function discretize(
 }
 
 /** Another operator of the same plan in a system's memory, or null if it needs other fields. */
-export const refillSystem = (
-  system: System,
-  description: Description,
-  plan: Plan,
-): System | null => (plan.form === 'diffusion' ? refillDiffusion(system, description) : null);
+export function refillSystem(system: System, description: Description, plan: Plan): System | null {
+  if (plan.form === 'given') return null;
+  return (plan.form === 'constant' ? refillConstant : refillDiffusion)(system, description);
+}
 
 /** The same operator with other values at its sides and fixed cells. */
 export function withValues(system: System, description: Description): System {

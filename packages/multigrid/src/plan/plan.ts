@@ -3,6 +3,7 @@ import type { Triple } from '@anisogrid/simd/internal';
 import { maskTaps, type Scheme } from '@anisogrid/subdivision';
 import { AXES, perAxis, radiusOf, type Ranks, singleRank } from '@anisogrid/grid/internal';
 import { valueAt } from '../problem/checks.js';
+import { isSame } from '../problem/compare.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
 import { smootherNamed } from '../smoothers/names.js';
@@ -218,4 +219,12 @@ export function createPlan(
     named,
     warnings,
   };
+}
+
+/** Whether two plans lay out and run the same. Strengths have had their say in the transfers. */
+export function isSamePlan(a: Plan, b: Plan): boolean {
+  const [first, second] = [a, b].map((plan) =>
+    plan.form === 'constant' ? { ...plan, traits: { ...plan.traits, strengths: null } } : plan,
+  );
+  return isSame(first, second);
 }

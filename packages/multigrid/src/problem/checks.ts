@@ -1,7 +1,7 @@
 import { describeValue, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Field, NumericArray } from '../types.js';
-import { extremesOf } from './extremes.js';
+import { type Extremes, extremesOf, areFinite } from './extremes.js';
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' &&
@@ -131,11 +131,13 @@ export function checkLength(name: string, value: unknown, region: Region, sign: 
   return Float64Array.from(value);
 }
 
+const isWithin = ({ least, most }: Extremes, bound: number): boolean =>
+  least >= bound && most < Infinity;
+
 export function checkField(name: string, value: unknown, region: Region, sign: Sign): Field {
   const field = checkLength(name, value, region, sign);
   if (typeof field === 'number') return field;
-  const { least, most } = extremesOf(field);
-  if (least >= LEAST[sign] && most < Infinity) return field;
+  if (sign === 'finite' ? areFinite(field) : isWithin(extremesOf(field), LEAST[sign])) return field;
   const position = field.findIndex((entry) => !(entry >= LEAST[sign] && entry < Infinity));
   checkNumber(`${name} at ${formatIndex(position, region)}`, field[position], sign);
   return field;

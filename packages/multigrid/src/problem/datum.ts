@@ -3,12 +3,17 @@ import type { Field } from '../types.js';
 import type { Side } from './boundary.js';
 import { valueAt } from './checks.js';
 import type { Description } from './describe.js';
+import { checkedExtremesOf, nonzerosOf } from './extremes.js';
 
 const lengthOf = (...fields: Field[]): number =>
   Math.max(...fields.map((field) => (typeof field === 'number' ? 1 : field.length)));
 
 /** The held value of least magnitude, the positive one first; Infinity if nothing is held. */
-function leastHeldValue({ axes, fixed }: Description, ranks: Ranks): number {
+function leastHeldValue(
+  { axes, fixed }: Description,
+  cells: readonly number[],
+  ranks: Ranks,
+): number {
   let least = Infinity;
   const consider = (value: number): void => {
     if (Math.abs(value) < Math.abs(least) || (value > 0 && value === -least)) least = value;
@@ -17,10 +22,7 @@ function leastHeldValue({ axes, fixed }: Description, ranks: Ranks): number {
     for (let k = lengthOf(alpha, value) - 1; k >= 0 && least !== 0; k--)
       consider(valueAt(value, k) / (isDirichlet ? 1 : valueAt(alpha, k)));
   }
-  if (fixed) {
-    for (let k = lengthOf(fixed.where, fixed.value) - 1; k >= 0 && least !== 0; k--)
-      if (valueAt(fixed.where, k) !== 0) consider(valueAt(fixed.value, k));
-  }
+  for (const cell of cells) if (fixed) consider(valueAt(fixed.value, cell));
   for (const [value] of ranks.gather([least])) consider(value);
   return least;
 }
@@ -36,19 +38,25 @@ function lowered(side: Side, datum: number): Side {
   };
 }
 
-function loweredField(field: Field, datum: number): Field {
+/** The fixed cells, or one that stands for all if they have one value. */
+function fixedCells({ fixed }: Description): readonly number[] {
+  if (!fixed || fixed.where === 0) return [];
+  const { where, value } = fixed;
+  if (typeof where !== 'number')
+    return nonzerosOf(where).slice(0, typeof value === 'number' ? 1 : undefined);
+  return Array.from({ length: lengthOf(value) }, (_, cell) => cell);
+}
+
+function loweredField(field: Field, cells: readonly number[], datum: number): Field {
   if (typeof field === 'number') return field - datum;
-  return new Float64Array(field.length).map((_, k) => field[k] - datum);
+  const values = new Float64Array(field.length);
+  for (const cell of cells) values[cell] = field[cell] - datum;
+  return values;
 }
 
 /** Whether adding the datum again gives back each fixed value to the last bit. */
-function keepsFixedValues({ fixed }: Description, datum: number): boolean {
-  for (let k = fixed ? lengthOf(fixed.where, fixed.value) - 1 : -1; fixed && k >= 0; k--) {
-    const value = valueAt(fixed.value, k);
-    if (valueAt(fixed.where, k) !== 0 && value - datum + datum !== value) return false;
-  }
-  return true;
-}
+const keepsValues = (field: Field, cells: readonly number[], datum: number): boolean =>
+  cells.every((cell) => valueAt(field, cell) - datum + datum === valueAt(field, cell));
 
 /** How the level of u is held. */
 export interface Footing {
@@ -69,12 +77,15 @@ export function aboveDatum(
 ): { description: Description; footing: Footing } {
   const { reaction, fixed } = given;
   const onAnyRank = (holds: boolean): boolean => combine(ranks, [Number(holds)])[0] > 0;
-  const reacts = onAnyRank(
-    typeof reaction === 'number' ? reaction > 0 : reaction.some((value) => value > 0),
-  );
+  const reacts = onAnyRank(checkedExtremesOf(reaction).most > 0);
+  const cells = fixedCells(given);
   const exchangesOnlyAtSides = !reacts && !fixed;
-  const datum = mayMove && !reacts ? leastHeldValue(given, ranks) : 0;
-  if (datum === 0 || !(Math.abs(datum) < 1e150) || onAnyRank(!keepsFixedValues(given, datum)))
+  const datum = mayMove && !reacts ? leastHeldValue(given, cells, ranks) : 0;
+  if (
+    datum === 0 ||
+    !(Math.abs(datum) < 1e150) ||
+    onAnyRank(!keepsValues(fixed?.value ?? 0, cells, datum))
+  )
     return { description: given, footing: { datum: 0, exchangesOnlyAtSides } };
   const description = {
     ...given,
@@ -82,7 +93,7 @@ export function aboveDatum(
       ...axis,
       sides: sides && ([lowered(sides[0], datum), lowered(sides[1], datum)] as const),
     })),
-    fixed: fixed && { ...fixed, value: loweredField(fixed.value, datum) },
+    fixed: fixed && { ...fixed, value: loweredField(fixed.value, cells, datum) },
   };
   return { description, footing: { datum, exchangesOnlyAtSides } };
 }

@@ -31,19 +31,37 @@ function widen(range: Float64Array, values: Float64Array, from: number, to: numb
   range[2] = leastNonzero;
 }
 
-function scan(values: NumericArray): Extremes {
-  const range = Float64Array.of(Infinity, -Infinity, Number.MAX_VALUE);
+/** Zero, or NaN if a value is not finite. */
+function nought(values: Float64Array, from: number, to: number): number {
+  let even = 0;
+  let odd = values[to - 1] * 0;
+  for (let k = from | 0; k + 1 < to; k += 2) {
+    even += values[k] * 0;
+    odd += values[k + 1] * 0;
+  }
+  return even + odd;
+}
+
+function forEachChunk(
+  values: NumericArray,
+  visit: (chunk: Float64Array, from: number, to: number, first: number) => void,
+): void {
   for (let from = 0; from < values.length; from += CHUNK) {
     const to = Math.min(values.length, from + CHUNK);
     if (values instanceof Float64Array) {
-      widen(range, values, from, to);
+      visit(values, from, to, from);
     } else {
       (converted ??= new Float64Array(CHUNK)).set(
         'subarray' in values ? values.subarray(from, to) : values.slice(from, to),
       );
-      widen(range, converted, 0, to - from);
+      visit(converted, 0, to - from, from);
     }
   }
+}
+
+function scan(values: NumericArray): Extremes {
+  const range = Float64Array.of(Infinity, -Infinity, Number.MAX_VALUE);
+  forEachChunk(values, (chunk, from, to) => widen(range, chunk, from, to));
   const [least, most, leastNonzero] = range;
   return { least, most, leastNonzero: leastNonzero > most ? Infinity : leastNonzero };
 }
@@ -65,3 +83,36 @@ export function extremesOf(field: Field): Extremes {
 /** The same for a field of a description, which was read as that was checked. */
 export const checkedExtremesOf = (field: Field): Extremes =>
   (typeof field === 'object' && lastSeen.get(field)) || extremesOf(field);
+
+const finite = new WeakSet<object>();
+
+export function areFinite(values: NumericArray): boolean {
+  const holdsIntegers = /^(Int|Uint)/.test(values.constructor.name);
+  if (holdsIntegers || finite.has(values)) return true;
+  let total = 0;
+  forEachChunk(values, (chunk, from, to) => (total += nought(chunk, from, to)));
+  if (total === 0 && unchanging.has(values)) finite.add(values);
+  return total === 0;
+}
+
+function listNonzeros(
+  values: Float64Array,
+  from: number,
+  to: number,
+  first: number,
+  found: number[],
+): void {
+  for (let k = from | 0; k < to; k++) if (values[k] !== 0) found.push(first + k - from);
+}
+
+const nonzeros = new WeakMap<object, readonly number[]>();
+
+/** The positions at which an array is not zero. */
+export function nonzerosOf(values: NumericArray): readonly number[] {
+  const known = nonzeros.get(values);
+  if (known) return known;
+  const found: number[] = [];
+  forEachChunk(values, (chunk, from, to, first) => listNonzeros(chunk, from, to, first, found));
+  if (unchanging.has(values)) nonzeros.set(values, found);
+  return found;
+}

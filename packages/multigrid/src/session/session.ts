@@ -1,6 +1,6 @@
 import { combine, type Ranks } from '@anisogrid/grid/internal';
 import type { Workspace } from '@anisogrid/simd/internal';
-import { createPlan } from '../plan/plan.js';
+import { createPlan, isSamePlan } from '../plan/plan.js';
 import { isSame, type Outline, outlineOf } from '../problem/compare.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
@@ -37,7 +37,12 @@ export class Session {
     const { plan } = prepared.setUp;
     if (!isSame(plan.shape, description.shape) || !isSame(plan.named, named)) return 0;
     if (isSame(prepared.outline.operator, outlineOf(description, true).operator)) return 2;
-    return Number(plan.form === 'diffusion' && description.operator.kind === 'field');
+    const { kind } = description.operator;
+    return Number(
+      plan.form === 'constant'
+        ? kind === 'constant'
+        : plan.form === 'diffusion' && kind === 'field',
+    );
   }
 
   /** After a failure nothing is prepared, and the next call starts afresh. */
@@ -59,7 +64,7 @@ export class Session {
     let setUp = startsAfresh ? undefined : before?.setUp;
     if (!setUp || hasNewOperator) {
       const plan = createPlan(description, named, ranks);
-      if (!setUp || !isSame(setUp.plan, plan) || !setUp.refill(description)) {
+      if (!setUp || !isSamePlan(setUp.plan, plan) || !setUp.refill(description)) {
         setUp =
           plan.levelKind === 'cells' && !order.isComplex
             ? new CellSetUp(this.workspace, description, plan)

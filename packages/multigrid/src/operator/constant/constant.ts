@@ -1,3 +1,4 @@
+import { adoptConstants } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
 import { singlePart } from '../../parts/parts.js';
 import { axisStrengths } from '../../plan/operator-traits.js';
@@ -63,4 +64,18 @@ export function constantSystem(description: Description, frame: Frame): System {
     parts: singlePart(frame, rowFactors, !isAnchored),
     contrast: Math.max(reaction, ...strengths) / Math.min(...strengths),
   };
+}
+
+/** The same in the profiles of an earlier system, or null if its kernels would not do. */
+export function refillConstant(
+  { frame, stencil }: System,
+  description: Description,
+): System | null {
+  let system!: System;
+  const fits = adoptConstants(
+    frame.grid,
+    stencil,
+    () => (system = constantSystem(description, frame)).stencil,
+  );
+  return fits ? { ...system, stencil } : null;
 }
