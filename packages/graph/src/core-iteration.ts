@@ -25,6 +25,11 @@ export interface CoreIteration {
   restart(keepsDirection: boolean): void;
   /** Returns ‖z‖. */
   precondition(): number;
+  /**
+   * To come before the first step. It gives the strong clusters at the sides their values outright,
+   * where steps would have to work the error down to the scale of a flux that may be 1e-12 of theirs.
+   */
+  sketch(): void;
   /** Also gives the size of the sum of the steps. */
   step(): Step & { readonly total: number };
   /** The sum of the magnitudes of what the last step changed in the leaks' flows. */
@@ -57,9 +62,30 @@ export function coreIteration(levels: readonly Level[], depth: number): CoreIter
   let isReplaced = false;
   let length = 0;
   const precondition = (): number[] => {
-    if (!products) cycle.run();
+    if (!products) cycle.solve();
     return (products ??= halo.sum(...cycle.products()));
   };
+  /** Moves along z + keep·p for as far as that lowers the energy of the error. */
+  function descend(keep: number): Step & { total: number; curvature: number } {
+    turn.set('keep', keep);
+    turn.run();
+    refresh();
+    apply.run();
+    const [curvature, slope, pp] = halo.sum(apply.total(0), apply.total(1), turn.total(0));
+    length = curvature > 0 ? slope / curvature : 0;
+    move.set('length', length);
+    move.run();
+    products = null;
+    const [residual, total] = halo.sum(move.total(0), move.total(1)).map(Math.sqrt);
+    return {
+      residual,
+      total,
+      curvature,
+      size: Math.abs(length) * Math.sqrt(pp),
+      gain: length * slope,
+    };
+  }
+
   const iteration: CoreIteration = {
     r,
     correction,
@@ -73,27 +99,18 @@ export function coreIteration(levels: readonly Level[], depth: number): CoreIter
       [lastProduct, iteration.breakdown] = [Infinity, null];
     },
     precondition: () => Math.sqrt(precondition()[1]),
+    sketch() {
+      cycle.sketch();
+      descend(0);
+    },
     step() {
       const [zr, zz] = precondition();
       // A new residual that has grown is mostly rounding, of which the old direction knows nothing.
       const isFresh = !(lastProduct > 0) || (isReplaced && zr > lastProduct);
-      turn.set('keep', isFresh ? 0 : zr / lastProduct);
-      turn.run();
-      refresh();
-      apply.run();
-      const [curvature, slope, pp] = halo.sum(apply.total(0), apply.total(1), turn.total(0));
-      iteration.breakdown = curvature < 0 ? 'operator' : zr < 0 ? 'cycle' : null;
-      length = curvature > 0 ? slope / curvature : 0;
-      move.set('length', length);
-      move.run();
-      [products, lastProduct, isReplaced] = [null, zr, false];
-      const [left, moved] = halo.sum(move.total(0), move.total(1));
-      return {
-        residual: Math.sqrt(left),
-        size: Math.sqrt(Math.max(zz, length * length * pp)),
-        gain: length * slope,
-        total: Math.sqrt(moved),
-      };
+      const step = descend(isFresh ? 0 : zr / lastProduct);
+      iteration.breakdown = step.curvature < 0 ? 'operator' : zr < 0 ? 'cycle' : null;
+      [lastProduct, isReplaced] = [zr, false];
+      return { ...step, size: Math.max(Math.sqrt(zz), step.size) };
     },
     exchanged() {
       const [sums] = run(workspace, exchange, inBlocks({ leak, u: p, b: p, weight: 0 }));

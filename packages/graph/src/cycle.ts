@@ -2,8 +2,14 @@ import type { Graph } from './graph.js';
 import type { Level } from './hierarchy.js';
 import { bindExtension, bindReduction } from './levels/elimination.js';
 import { collect, takeOwn } from './levels/gathering.js';
-import { bindCycle, bindRefresh, type Cycle, type Smoothing } from './levels/smoothing.js';
-import { bind } from './loops/kernel.js';
+import {
+  type Approximation,
+  bindCycle,
+  bindRefresh,
+  type Cycle,
+  type Smoothing,
+} from './levels/smoothing.js';
+import { bind, inTurn } from './loops/kernel.js';
 import { deduct } from './operator.js';
 import { allocateVector, combine } from './vectors.js';
 
@@ -28,22 +34,18 @@ function bindSolver(
   depth: number,
   [b, u]: readonly number[],
   allowance: number,
-): () => void {
+): Approximation {
   const level = levels.at(depth);
-  if (!level) return () => undefined;
+  if (!level) return { solve: inTurn([]), sketch: inTurn([]) };
   if (level.kind === 'smoothing') return bindVisits(levels, depth, level, [b, u], allowance);
   const below = level.kind === 'elimination' ? level.core : level.whole;
   const inner = [b, u].map(() => vectorFor(levels, depth + 1, below));
-  const solve = bindSolver(levels, depth + 1, inner, allowance);
+  const { solve, sketch } = bindSolver(levels, depth + 1, inner, allowance);
   const [down, up] =
     level.kind === 'elimination'
       ? [bindReduction(level, b, inner[0]), bindExtension(level, b, inner[1], u)]
       : [() => collect(level, b, inner[0]), () => takeOwn(level, inner[1], u)];
-  return () => {
-    down();
-    solve();
-    up();
-  };
+  return { solve: inTurn([down, solve, up]), sketch: inTurn([down, sketch, up]) };
 }
 
 /** One cycle, or two steps of Richardson's iteration with it. The second overwrites b. */
@@ -53,22 +55,23 @@ function bindVisits(
   level: Smoothing & Level,
   [b, u]: readonly number[],
   allowance: number,
-): () => void {
-  if (2 * level.work > allowance) return cyclesOn(levels, depth, allowance)(b, u).run;
+): Approximation {
+  if (2 * level.work > allowance) return cyclesOn(levels, depth, allowance)(b, u);
   const { workspace, starts, leak, precision } = level.graph;
   const second = vectorFor(levels, depth, level.graph);
   const cycleInto = cyclesOn(levels, depth, allowance / 2);
   const weight = VISIT_WEIGHT;
   const shared = { starts, leak, u, b, v: second, weight, keep: weight };
   const calls = level.blocks.map((block) => ({ ...block, ...shared }));
+  const first = cycleInto(b, u);
   const steps = [
-    cycleInto(b, u).run,
+    first.solve,
     bindRefresh(level, u),
     bind(workspace, deduct, calls, precision).run,
-    cycleInto(b, second).run,
+    cycleInto(b, second).solve,
     bind(workspace, combine, calls).run,
   ];
-  return () => steps.forEach((step) => step());
+  return { solve: inTurn(steps), sketch: first.sketch };
 }
 
 /** Prepares the levels below a smoothed one, and gives its cycle u ≈ A⁻¹b for any two vectors. */
@@ -81,7 +84,7 @@ export function cyclesOn(
   const coarse = level.aggregation?.coarse;
   if (!coarse) return (b, u) => bindCycle(level, b, u, null);
   const vectors = [0, 1].map(() => vectorFor(levels, depth + 1, coarse));
-  const solve = bindSolver(levels, depth + 1, vectors, WORK_DECAY * allowance);
-  const correction = { b: vectors[0], u: vectors[1], weight: CORRECTION_WEIGHT, solve };
+  const below = bindSolver(levels, depth + 1, vectors, WORK_DECAY * allowance);
+  const correction = { b: vectors[0], u: vectors[1], weight: CORRECTION_WEIGHT, ...below };
   return (b, u) => bindCycle(level, b, u, correction);
 }

@@ -36,7 +36,7 @@ const NARROW_SHARE = 0.3;
 
 // Each is tried until one leaves at most `share` of the nodes, so every level is smaller than the last.
 const ATTEMPTS: readonly (Grouping & { share: number; blocks?: number })[] = [
-  { rounds: 2, leastStrength: 1 / 7.5, share: 0.5 },
+  { rounds: 2, leastStrength: 1 / 7, share: 0.5 },
   { rounds: 3, leastStrength: 1 / 12, share: 0.6, blocks: 1 },
   { rounds: 3, leastStrength: 1 / 100, share: 0.8, blocks: 1 },
   { rounds: 3, leastStrength: 0, share: 0.9, blocks: 1 },

@@ -40,6 +40,7 @@ export class GraphSolver {
   private readonly measure: Bound<typeof residual.signature>;
   private readonly update: Bound<typeof combine.signature>;
   private unit = 1;
+  private isAtStart = true;
   private settled = { residual: 0, sizeOfX: 0 };
   /** The size of the correction that x does not hold yet; null if there is none. */
   private lag: number | null = null;
@@ -102,7 +103,7 @@ export class GraphSolver {
 
   /** Begins at the present x, and returns ‖b − Ax‖. `unit` is a power of two that brings b near 1. */
   start(unit: number): number {
-    this.unit = unit;
+    [this.unit, this.isAtStart] = [unit, true];
     this.measure.set('scale', unit);
     this.update.set('weight', 1 / unit);
     return this.takeResidual(false);
@@ -111,6 +112,8 @@ export class GraphSolver {
   /** Improves x once. The residual may come from a recurrence. */
   step(): Step {
     const { core, dilution } = this;
+    if (this.isAtStart) core?.sketch();
+    this.isAtStart = false;
     const goal = TRUSTED_FALL * this.settled.residual;
     if (core && !this.solvesCore) {
       const { residual, size, gain, total } = core.step();

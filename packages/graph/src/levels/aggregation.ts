@@ -48,8 +48,8 @@ const LEAKY = 0.25;
 // Among partners that are nearly as good the first wins, which keeps the groups regular.
 const CLEARLY_BETTER = 1.05;
 
-// How much of a group's inner resistance counts as being in series with its links.
-const INNER_SHARE = 0.7;
+// The weight of a group's inner resistance, in series with its links. It ends a chain at about five nodes.
+const INNER_SHARE = 2.5;
 
 /** Sums by key. Only `count` needs clearing, as a stale place is told from a true one by its key. */
 const TALLY = { places: 'ints', keys: 'ints', sums: 'reals' } as const;
@@ -59,15 +59,18 @@ function tally(
   count: IntVariable,
   key: Int,
   amount: Real,
+  squares?: Reals,
 ): void {
   // Without branches, which could not be predicted here.
   const place = intVariable(places.at(key));
   keys.set(count, key);
   sums.set(count, 0);
+  squares?.set(count, 0);
   place.set(place.within(0, count).pick(place, count));
   place.set(keys.at(place).equals(key).pick(place, count));
   places.set(key, place);
   sums.add(place, amount);
+  squares?.add(place, amount.times(amount));
   count.add(place.equals(count));
 }
 
@@ -83,6 +86,7 @@ function forMembers(next: Ints, leader: Int, visit: (member: Int) => void): void
 const MATCH = {
   ...ROWS,
   ...TALLY,
+  squares: 'reals',
   map: 'ints',
   next: 'ints',
   /** Per leader: its group's sum of diagonals and inner resistance, and when it was last joined. */
@@ -113,14 +117,19 @@ const match = kernel('match', MATCH, (the, precision) => {
   function joinBest(
     leader: Int,
     round: Int,
-    forCandidates: (consider: (other: Int, link: Real) => void) => void,
+    forCandidates: (consider: (other: Int, link: Real, narrowness?: Real) => void) => void,
   ): void {
     const [best, bestLink] = [realVariable(the.leastStrength), realVariable(0)];
     const partner = intVariable(-1);
     const [ownMass, ownInner] = [realVariable(mass.at(leader)), realVariable(inner.at(leader))];
     const lightness = realVariable(real(1).over(ownMass));
-    forCandidates((other, link) => {
-      const path = link.over(link.times(ownInner.plus(inner.at(other))).plus(1));
+    forCandidates((other, link, narrowness = real(1)) => {
+      const path = link.over(
+        link
+          .times(ownInner.plus(inner.at(other)))
+          .times(narrowness)
+          .plus(1),
+      );
       const strength = realVariable(path.times(lightness.plus(real(1).over(mass.at(other)))));
       const isBetter = strength.above(best).and(link.above(0));
       when(isBetter.and(other.differs(leader)), () => {
@@ -170,10 +179,19 @@ const match = kernel('match', MATCH, (the, precision) => {
     forFreeLeaders(round, (leader) => {
       const count = intVariable(0);
       forMembers(next, leader, (member) =>
-        forNeighbours(member, (group, link) => tally(the, count, group, link)),
+        forNeighbours(member, (group, link) => tally(the, count, group, link, the.squares)),
       );
       joinBest(leader, round, (consider) =>
-        upward(0, count, (k) => consider(intVariable(keys.at(k)), sums.at(k))),
+        upward(0, count, (k) => {
+          const link = realVariable(sums.at(k));
+          // 1 for a single link. Several side by side leave the inner resistance little to do.
+          const share = realVariable(the.squares.at(k).over(link.times(link)));
+          consider(
+            intVariable(keys.at(k)),
+            link,
+            share.below(1).pickReal(share.times(share).times(share), 1),
+          );
+        }),
       );
     }),
   );
@@ -262,6 +280,7 @@ export function aggregate(
     const longest = Math.max(...blocks.map(({ from, to }) => to - from));
     const lanes = perLane(() => ({
       mass: reserve(workspace, 8 * longest),
+      squares: reserve(workspace, 8 * (size + 3)),
       inner: reserve(workspace, 8 * longest),
       joinedIn: reserve(workspace, 4 * longest),
       ...reserveTally(graph, size),

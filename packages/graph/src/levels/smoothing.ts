@@ -10,7 +10,7 @@ import {
   ROWS,
   storeLink,
 } from '../graph.js';
-import { bind, kernel, run } from '../loops/kernel.js';
+import { bind, inTurn, kernel, run } from '../loops/kernel.js';
 import {
   downward,
   intAt,
@@ -21,7 +21,7 @@ import {
   when,
 } from '../loops/statements.js';
 import { real } from '../loops/values.js';
-import { reserve, runningSums } from '../memory.js';
+import { realsAt, reserve, runningSums } from '../memory.js';
 import type { Aggregation } from './aggregation.js';
 
 /** A graph whose rows are arranged for sweeps. Its links to other blocks lead to copies. */
@@ -178,17 +178,52 @@ const prolong = kernel('prolong', { ...TRANSFER, weight: 'real' }, (the) =>
   ),
 );
 
+/** An ungrouped node takes the value at which its leak alone would carry its source. */
+const holdUngrouped = kernel(
+  'hold ungrouped',
+  { ...ROWS, map: 'ints', b: 'reals', u: 'reals' },
+  (the) =>
+    upward(the.from, the.to, (node) => {
+      const leak = realVariable(the.leak.at(node));
+      the.u.set(
+        node,
+        the.map.at(node).below(0).and(leak.above(0)).pickReal(the.b.at(node).over(leak), 0),
+      );
+    }),
+);
+
+const sumSources = kernel(
+  'sum sources',
+  { ...TRANSFER, starts: 'ints', b: 'reals', firstGroup: 'int', endGroup: 'int' },
+  (the, precision) => {
+    upward(the.firstGroup, the.endGroup, (group) => the.coarse.set(group, 0));
+    upward(the.from, the.to, (node) => {
+      const source = realVariable(the.b.at(node));
+      forRow(the.starts, node, precision, (neighbour, conductance) =>
+        source.add(conductance.times(the.u.at(neighbour))),
+      );
+      the.coarse.add(intVariable(the.map.at(node)), source);
+    });
+  },
+);
+
+/** Two ways to approximate u = A⁻¹b. Either may overwrite b. */
+export interface Approximation {
+  /** The cycle, which is symmetric and positive definite. */
+  solve(): void;
+  /** The best u that is constant on the coarsest groups. It has no ripples within a strong cluster. */
+  sketch(): void;
+}
+
 /** The next level's vectors, each with an element −1, and what approximates its u from its b. */
-export interface Correction {
+export interface Correction extends Approximation {
   readonly b: number;
   readonly u: number;
   readonly weight: number;
-  solve(): void;
 }
 
-export interface Cycle {
-  run(): void;
-  /** This rank's u·b and u·u, after a run. */
+export interface Cycle extends Approximation {
+  /** This rank's u·b and u·u, after `solve`. */
   products(): [number, number];
 }
 
@@ -200,8 +235,9 @@ export function bindCycle(
   correction: Correction | null,
 ): Cycle {
   const { graph, blocks, splits, inverse, aggregation } = level;
-  const { workspace, starts, precision } = graph;
-  const calls = blocks.map((block) => ({ ...block, starts, splits, inverse, b, u }));
+  const { workspace, size, starts, leak, precision } = graph;
+  const calls = blocks.map((block) => ({ ...block, starts, leak, splits, inverse, b, u }));
+  let sketching = [(): void => void realsAt(workspace, u, size).fill(0)];
   const refresh = bindRefresh(level, u);
   const back = bind(workspace, sweepBack, calls, precision);
   const steps = [bind(workspace, sweepFromZero, calls, precision).run, refresh];
@@ -223,10 +259,22 @@ export function bindCycle(
       bind(workspace, prolong, up).run,
       refresh,
     );
+    sketching = [
+      bind(workspace, holdUngrouped, down).run,
+      refresh,
+      bind(workspace, sumSources, down, precision).run,
+      correction.sketch,
+      bind(
+        workspace,
+        prolong,
+        up.map((call) => ({ ...call, weight: 1 })),
+      ).run,
+    ];
   }
   steps.push(back.run);
   return {
-    run: () => steps.forEach((step) => step()),
+    solve: inTurn(steps),
+    sketch: inTurn(sketching),
     products: () => [back.total(0), back.total(1)],
   };
 }

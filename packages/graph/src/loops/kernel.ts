@@ -131,3 +131,9 @@ export function run<S extends Signature>(...call: Parameters<typeof bind<S>>): n
     return Array.from({ length: MAX_RESULTS }, (_, index) => bound.results(index));
   });
 }
+
+export const inTurn =
+  (steps: readonly (() => void)[]): (() => void) =>
+  () => {
+    for (const step of steps) step();
+  };

@@ -16,12 +16,20 @@ export type LevelKind = 'structured' | 'named' | 'likely' | 'graph' | 'cells';
 
 const SAMPLES = 4000;
 
-// A face is a barrier if the coefficient falls across it by this ratio, or to zero.
-const BARRIER = 500;
+/**
+ * A medium is rough if, along every axis, more than `share` of its open faces begin a stretch of `length`
+ * faces in which the coefficient jumps `jumps` times by `ratio`. A grid of every second or fourth point
+ * then ties its features together. The shares are where the measured times of the two kinds cross.
+ */
+const SIGNS = [
+  { ratio: 200, jumps: 1, length: 1, share: 0.2 },
+  { ratio: 500, jumps: 1, length: 1, share: 0.05 },
+  { ratio: 9e4, jumps: 2, length: 4, share: 0.004 },
+];
+const LONGEST_STRETCH = Math.max(...SIGNS.map(({ length }) => length));
 
-// With this share of barriers among the faces of every axis, or of closed faces along one, the medium's
-// features are a few cells wide, and a grid of every second or fourth point ties them together.
-const ROUGH_SHARE = { barriers: 0.05, closed: 0.03 };
+// It is also rough with this share of closed faces along one axis.
+const CLOSED_SHARE = 0.03;
 
 // With fewer open faces than this along an axis, most of a grid's work would be on nothing.
 const SPARSE_SHARE = 0.25;
@@ -41,42 +49,52 @@ function linkOf(
   return Math.abs(total);
 }
 
-/** Per axis: the sampled faces, those that have an open side, the barriers, and the closed ones. */
-function countFaces({ axes, operator, region: { shape } }: Description): number[] {
-  const size = product(shape);
-  return axes.flatMap(({ coefficient }, axis) => {
-    const stride = product(shape.slice(axis + 1));
-    const at = (cell: number): number =>
-      operator.kind === 'matrix'
-        ? linkOf(operator.matrix, cell, cell - stride)
-        : valueAt(coefficient, cell);
-    const [first, counts] = [operator.kind === 'matrix' ? 2 : 1, [0, 0, 0, 0]];
-    for (let k = 0; k < Math.min(size, SAMPLES); k++) {
-      const cell = size <= SAMPLES ? k : Math.floor(((k * 0.618033988749895) % 1) * size);
-      if (Math.floor(cell / stride) % shape[axis] < first) continue;
-      const [own, before] = [at(cell), at(cell - stride)];
-      const [low, high] = [Math.min(own, before), Math.max(own, before)];
-      counts[0]++;
-      if (high === 0) continue;
-      counts[1]++;
-      if (high > BARRIER * low) counts[2]++;
-      if (low === 0) counts[3]++;
+/** Along one axis: the sampled faces, those with an open side, with a closed one too, and with each sign. */
+function countFaces({ axes, operator, region: { shape } }: Description, axis: number): number[] {
+  const [size, stride] = [product(shape), product(shape.slice(axis + 1))];
+  const matrix = operator.kind === 'matrix' ? operator.matrix : null;
+  // A matrix shows its medium in the links from each cell to the next.
+  const at = (cell: number): number =>
+    matrix ? linkOf(matrix, cell, cell + stride) : valueAt(axes[axis].coefficient, cell);
+  const faces = shape[axis] - (matrix ? 2 : 1);
+  const counts = new Array<number>(3 + SIGNS.length).fill(0);
+  const ratios = new Float64Array(LONGEST_STRETCH);
+  const samples = Math.min(SAMPLES, Math.max(Math.min(size, SAMPLES / 10), size >> 6));
+  for (let k = 0; k < samples; k++) {
+    const cell = samples === size ? k : Math.floor(((k * 0.618033988749895) % 1) * size);
+    const ahead = faces - (Math.floor(cell / stride) % shape[axis]);
+    if (ahead <= 0) continue;
+    counts[0]++;
+    for (let face = 0; face < LONGEST_STRETCH; face++) {
+      const ratio = face < ahead ? at(cell + face * stride) / at(cell + (face + 1) * stride) : 1;
+      ratios[face] = Math.abs(ratio) < 1 ? 1 / Math.abs(ratio) : Math.abs(ratio);
+      if (!(ratios[0] > SIGNS[0].ratio)) break;
     }
-    return counts;
-  });
+    if (Number.isNaN(ratios[0])) continue;
+    counts[1]++;
+    if (ratios[0] === Infinity) counts[2]++;
+    for (let sign = 0; sign < SIGNS.length && ratios[0] > SIGNS[sign].ratio; sign++) {
+      const { ratio, jumps, length } = SIGNS[sign];
+      if (ratios.subarray(0, length).filter((own) => own > ratio).length >= jumps)
+        counts[3 + sign]++;
+    }
+  }
+  return counts;
 }
 
 function isRough(description: Description, ranks: Ranks): boolean {
-  const counts = combine(ranks, countFaces(description));
-  const axes = description.axes.flatMap((_, axis) => {
-    const [faces, open, barriers, closed] = counts.slice(4 * axis);
-    return faces > 0
-      ? { isSparse: open < SPARSE_SHARE * faces, barriers: barriers / open, closed: closed / open }
-      : [];
-  });
+  const axes = description.axes
+    .map((_, axis) => combine(ranks, countFaces(description, axis)))
+    .filter(([faces]) => faces > 0);
+  if (
+    axes.some(
+      ([faces, open, closed]) => open < SPARSE_SHARE * faces || closed > CLOSED_SHARE * open,
+    )
+  )
+    return true;
   return (
-    axes.some(({ isSparse, closed }) => isSparse || closed > ROUGH_SHARE.closed) ||
-    (axes.length > 0 && axes.every(({ barriers }) => barriers > ROUGH_SHARE.barriers))
+    axes.length > 0 &&
+    SIGNS.some(({ share }, sign) => axes.every((counts) => counts[3 + sign] > share * counts[1]))
   );
 }
 
