@@ -5,6 +5,7 @@ import { faceFlows, type Problem } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
 import { arrayExtensions, arrayOutput } from './array-files.js';
 import { checkOutput, extensionOf, isStream, type Output } from './files.js';
+import { warn } from './report.js';
 import { geometryOf } from './solution/geometry.js';
 import { addPictureFlags, checkPicture, pictureOf, type PictureFlags } from './solution/picture.js';
 import { checkHasFlux, isComplex, type Solved } from './solution/solved.js';
@@ -22,6 +23,7 @@ export interface SolutionFlags extends PictureFlags {
 
 /** Its number among the kinds of cell. */
 const solid = 1;
+const mostPointsWithFlux = 35_000_000;
 
 /** Adds `SolutionFlags`, all but `--face-flows`. */
 export function addSolutionFlags(command: Command): Command {
@@ -79,6 +81,10 @@ export function checkSolutionKind(flags: SolutionFlags, problem: Problem): void 
 
 function vtkFields(solved: Solved): VtkOptions['fields'] {
   if (!solved.hasFlux) return {};
+  if (solved.answer.solution.length > mostPointsWithFlux) {
+    warn('the VTK file holds u alone, since the flux and k would take it past 2 GiB');
+    return {};
+  }
   const coefficients = solved.coefficients();
   return {
     flux: { vector: solved.fluxByAxis },

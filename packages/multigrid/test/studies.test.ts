@@ -206,7 +206,10 @@ describe('upscaling', () => {
 
   test('is exact for layers of contrast 1e30', async () => {
     const coefficient = sample([4, 4], ([i]) => (i === 2 ? 1e-30 : 1));
-    const found = await upscale({ shape: [4, 4], coefficient }, { blocks: [9, 9], axes: [0] });
-    expect(found.coefficient[0] / 4e-30).toBeCloseTo(1, 12);
+    const { blocks } = await effective(
+      { shape: [4, 4], coefficient },
+      { blocks: [9, 9], axes: [0] },
+    );
+    expect(blocks!.coefficient[0] / 4e-30).toBeCloseTo(1, 12);
   });
 });

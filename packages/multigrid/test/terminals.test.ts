@@ -249,6 +249,40 @@ test('a solver with terminals takes updates, guesses and budgets, and outlives a
   solver.dispose();
 });
 
+test('new values, totals and sources are taken without a new set-up', async () => {
+  const problem = randomCircuit(seeded(4), 10);
+  const solver = await createSolver(problem);
+  const before = await solver.solve();
+  const terminals = { ...problem.terminals, values: { 1: -2, 2: 7 }, totals: { 3: 1, 4: 0 } };
+  await solver.update({ terminals, sources: [] });
+  const outside = [{ at: problem.shape, rate: 1 }];
+  await expect(solver.update({ terminals: problem.terminals, sources: outside })).rejects.toThrow(
+    /sources/,
+  );
+  const after = await solver.solve();
+  expect(after.seconds.setup).toBe(before.seconds.setup);
+  expect(
+    relativeError(
+      after.solution,
+      circuitOf({ ...problem, terminals, sources: [] }).solve().solution,
+    ),
+  ).toBeLessThan(1e-7);
+  solver.dispose();
+});
+
+test('terminals that no path joins have no flow, and draw no warning', async () => {
+  const coefficient = sample([30, 30], ([i, j]) => (j === 15 ? 0 : 2 + Math.sin(i * j)));
+  const where = sample([30, 30], ([i, j]) => (i !== 7 ? 0 : j === 3 ? 1 : j === 20 ? 2 : 0));
+  const { terminals, warnings } = await solve({
+    ...bar,
+    shape: [30, 30],
+    coefficient,
+    terminals: { where, values: { 1: 0.3, 2: 7 } },
+  });
+  expect(warnings).toEqual([]);
+  for (const { inflow } of terminals!) expect(inflow).toBeCloseTo(0, 15);
+});
+
 test('fixed cells that are closed draw a warning that names terminals', async () => {
   const fixed = { where: [1, 0, 0, 1], value: [1, 0, 0, 0] };
   const ends = await solve({ ...bar, shape: [4], coefficient: [0, 1, 1, 0], fixed });

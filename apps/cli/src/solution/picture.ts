@@ -96,8 +96,12 @@ export function checkPicture(flags: PictureFlags, problem: Problem): void {
     throw new InputError('--range must lie above 0 on a log scale');
   const { shape } = problem;
   if (!Array.isArray(shape)) return;
-  if ((contours || streamlines) && shape.length < 2)
-    throw new InputError(`--${contours ? 'contours' : 'streamlines'} needs a grid of 2 or 3 axes`);
+  const [forMaps] =
+    Object.entries({ contours, streamlines, range }).find(([, value]) => value) ?? [];
+  if (forMaps && shape.filter((length) => length > 1).length < 2)
+    throw new InputError(
+      `--${forMaps} needs a map, and the grid ${formatShape(shape)} is drawn as a graph`,
+    );
   if (slice && shape.length !== 3)
     throw new InputError(`--slice needs a grid of 3 axes, and this one is ${formatShape(shape)}`);
   if (slice && (slice.index ?? 0) >= shape[slice.axis])

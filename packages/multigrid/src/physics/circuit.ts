@@ -1,3 +1,4 @@
+import { isSame } from '../problem/compare.js';
 import type { Field, Method, Result } from '../types.js';
 import { FloatingGroups } from './floating.js';
 import { type Control, Interior } from './interior.js';
@@ -37,7 +38,7 @@ export class Circuit {
   private responses?: { fields: readonly Float64Array[]; factors: number[][] };
 
   private constructor(
-    readonly network: Network,
+    public network: Network,
     readonly interior: Interior,
     readonly groups: FloatingGroups,
     private readonly floating: readonly Terminal[],
@@ -58,6 +59,15 @@ export class Circuit {
       floating,
       added,
     );
+  }
+
+  /** Takes new values and totals, if the same cells are held and the same ones float. */
+  tryValues(terminals: readonly Terminal[]): boolean {
+    const outline = (all: readonly Terminal[]): unknown =>
+      all.map(({ label, cells, total }) => [label, cells, total === undefined]);
+    if (!isSame(outline(terminals), outline(this.network.terminals))) return false;
+    this.network = { ...this.network, terminals };
+    return true;
   }
 
   async replaceAdded(added: Field): Promise<void> {

@@ -1,6 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkKeys } from '../problem/checks.js';
 import type { Method, Problem, Progress } from '../types.js';
+import { contactWarnings } from './held-flows.js';
 import { Interior } from './interior.js';
 import { methodOf } from './method.js';
 import { createNetwork } from './network/network.js';
@@ -40,6 +41,7 @@ export async function conductance(
   const { terminals } = network;
   if (terminals.length === 0)
     throw new InputError('conductance needs terminals: label their cells in terminals.where.');
+  const settled = terminals.filter(({ value, total }) => (value ?? total) !== undefined);
   checkRoomFor(terminals, network);
   const interior = await Interior.create(network, methodOf(problem, method));
   try {
@@ -57,7 +59,7 @@ export async function conductance(
       labels: terminals.map(({ label }) => label),
       matrix,
       iterations: interior.iterations,
-      warnings: [...interior.warnings],
+      warnings: [...interior.warnings, ...contactWarnings({ ...network, terminals: settled })],
       seconds: (performance.now() - startedAt) / 1000,
     };
   } finally {

@@ -1,9 +1,9 @@
-import { checkLength, valueAt } from '../problem/checks.js';
+import { checkLength, product, valueAt } from '../problem/checks.js';
 import type { NumericArray, Problem } from '../types.js';
 import { FREE, SEALED } from './network/cells.js';
 import { flowsThroughFaces } from './network/flows.js';
 import { findGroups, heldGroups } from './network/groups.js';
-import { createNetwork, type Network } from './network/network.js';
+import { createNetwork, describeDiffusion, type Network } from './network/network.js';
 import { supplyOf } from './network/supply.js';
 
 function facesOf(network: Network, solution: NumericArray): Float64Array[] {
@@ -50,6 +50,11 @@ export function fluxDensity(problem: Problem, solution: NumericArray): Float64Ar
  * nothing holds its level or feeds it, and no path in it leads round a periodic axis.
  */
 export function cellKinds(problem: Problem): Uint8Array {
+  const { axes, fixed, shape } = describeDiffusion(problem, 'The kind of a cell');
+  const isOpen = axes.every(({ coefficient: k }) =>
+    typeof k === 'number' ? k > 0 : !k.includes(0),
+  );
+  if (isOpen && !fixed && !problem.terminals) return new Uint8Array(product(shape));
   const network = createNetwork(problem, 'The kind of a cell');
   const { kinds, sides, terminals, description } = network;
   const groups = findGroups(network);

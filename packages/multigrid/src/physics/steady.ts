@@ -10,6 +10,8 @@ import { heldState } from './network/network.js';
 const MAX_CORRECTIONS = 3;
 // A terminal's flow is resolved down to this share of all that flows.
 const RESOLUTION = 1e-14;
+// Where no path joins two values, the flows shrink with their error, and would be chased for ever.
+const NOTHING_FLOWS = 1e-24;
 
 /**
  * The steady state of a circuit. What the cells fail to balance, summed in magnitude, bounds the error
@@ -29,7 +31,7 @@ export async function steadyState(
   groups.balance(supply);
   const u = heldState(network);
   const net = addNetInflow(network, u, 'state', supply.slice());
-  const sizeOfB = circuit.sizesOf(net).norm;
+  const { norm: sizeOfB, gross: grossOfB } = circuit.sizesOf(net);
   const iterationsBefore = interior.iterations;
   const add = ({ solution }: Result): void =>
     solution.forEach((change, cell) => (u[cell] += change));
@@ -56,17 +58,20 @@ export async function steadyState(
     const least = flows.reduce((least, flow) => Math.min(least, 10 * flow), throughput);
     const target = Math.max(control.tolerance * least, RESOLUTION * throughput);
     const { gross, norm } = circuit.sizesOf(net);
-    if (gross <= target || pass === MAX_CORRECTIONS) break;
+    if (gross <= Math.max(target, NOTHING_FLOWS * grossOfB)) break;
     const tolerance = Math.min(0.01, Math.max(1e-8, (0.2 * target) / gross));
-    const correction = await circuit
-      .respond(net, { ...control, tolerance })
-      .catch((error: unknown) => {
+    const correction =
+      pass < MAX_CORRECTIONS &&
+      (await circuit.respond(net, { ...control, tolerance }).catch((error: unknown) => {
         if (!(error instanceof ConvergenceError)) throw error;
+      }));
+    if (!correction) {
+      if (gross > 100 * target)
         warnings.push(
           `The terminals' flows could not be refined, and may be off by ${gross.toExponential(1)}.`,
         );
-      });
-    if (!correction) break;
+      break;
+    }
     add(correction);
     addNetInflow(network, correction.solution, 'change', net);
     flowsThroughSides(network, correction.solution, 'change').forEach((flows, axis) =>

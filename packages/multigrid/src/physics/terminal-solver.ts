@@ -16,7 +16,7 @@ import { Circuit } from './circuit.js';
 import { DEFAULT_TOLERANCE, methodOf } from './method.js';
 import { createNetwork } from './network/network.js';
 import { supplyOf } from './network/supply.js';
-import { checkSettled } from './network/terminals.js';
+import { checkSettled, readTerminals } from './network/terminals.js';
 import { steadyState } from './steady.js';
 
 const COMPLEX = 'terminals cannot be combined with a complex right-hand side.';
@@ -32,6 +32,21 @@ async function setUp(
   supplyOf(network, problem);
   const circuit = await Circuit.create(network, method);
   return { circuit, seconds: (performance.now() - startedAt) / 1000 };
+}
+
+/** New rates and values change no matrix, so the set-up stays. */
+function takesValues(circuit: Circuit, problem: Problem): boolean {
+  const { network } = circuit;
+  const terminals = readTerminals(problem.terminals, network.description);
+  checkSettled(terminals, network.description);
+  if (!circuit.tryValues(terminals)) return false;
+  try {
+    supplyOf(circuit.network, problem);
+  } catch (error) {
+    circuit.tryValues(network.terminals);
+    throw error;
+  }
+  return true;
 }
 
 /** The solver of a problem with terminals. */
@@ -89,12 +104,18 @@ export async function createTerminalSolver(given: Problem, named?: Method): Prom
 
     async update(changes: ProblemUpdate): Promise<void> {
       const keys = ['coefficient', 'reaction', 'boundary', 'fixed', 'sources', 'terminals'];
-      const named = Object.entries(copyOf(checkKeys('the update', changes, keys)));
+      const named = Object.entries(copyOf(checkKeys('the update', changes, keys))).filter(
+        ([, value]) => value !== undefined,
+      );
       return enqueue(async () => {
-        const next = {
-          ...problem,
-          ...Object.fromEntries(named.filter(([, value]) => value !== undefined)),
-        };
+        const next = { ...problem, ...Object.fromEntries(named) };
+        if (
+          named.every(([key]) => key === 'sources' || key === 'terminals') &&
+          takesValues(circuit, next)
+        ) {
+          problem = next;
+          return;
+        }
         const earlier = circuit;
         ({ circuit, seconds } = await setUp(next, method));
         problem = next;

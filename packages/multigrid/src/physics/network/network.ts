@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { wallConductance, wallDistance, wallSource } from '../../operator/sides/geometry.js';
-import { formatIndex, valueAt } from '../../problem/checks.js';
+import { formatIndex, formatShape, product, valueAt } from '../../problem/checks.js';
 import { type Description, describeProblem } from '../../problem/describe.js';
 import type { Problem } from '../../types.js';
 import { Cells, FIXED, FREE, SOLID, TERMINAL } from './cells.js';
@@ -34,6 +34,8 @@ export interface Network {
   readonly diagonals: readonly Diagonal[];
   readonly sides: readonly SideLinks[];
 }
+
+const MAX_CELLS = 150_000_000;
 
 function kindsOf(
   description: Description,
@@ -127,12 +129,22 @@ function checkApart({ cells, description, terminals }: Network): void {
 }
 
 /** `purpose` completes the refusal of an operator that has no links. */
-export function createNetwork(problem: Problem, purpose: string): Network {
+export function describeDiffusion(problem: Problem, purpose: string): Description {
   const description = describeProblem(problem);
   const { kind } = description.operator;
   if (kind === 'matrix' || kind === 'stencil' || kind === 'higher-order') {
     throw new InputError(
       `${purpose} needs the diffusion equation, and cannot be combined with "${kind === 'higher-order' ? 'order' : kind}".`,
+    );
+  }
+  return description;
+}
+
+export function createNetwork(problem: Problem, purpose: string): Network {
+  const description = describeDiffusion(problem, purpose);
+  if (product(description.shape) > MAX_CELLS) {
+    throw new InputError(
+      `${purpose} holds whole arrays in one process, for at most ${MAX_CELLS} cells, and the grid is ${formatShape(description.shape)}.`,
     );
   }
   return networkOf(description, readTerminals(problem.terminals, description));

@@ -8,11 +8,14 @@ import { ConvergenceError } from '../../result.js';
 import { fluxDensity } from '../flux.js';
 import { periodicTensor } from './periodic.js';
 import { prepareSample, type SampleOptions, throughFlowProblem } from './sample.js';
+import { upscale, type Upscaled } from './upscale.js';
 
 /** Options of `effective`. */
 export interface EffectiveOptions extends throughFlow.EffectiveOptions, SampleOptions {
   /** Solve the cell problems of a medium that repeats, and give their `tensor`. */
   periodic?: boolean;
+  /** The cells of a block along each axis. The result then has `blocks`, from `upscale`, and no `axes`. */
+  blocks?: readonly number[];
   /** Give each axis its `fluxDensity`. */
   fluxDensity?: boolean;
 }
@@ -30,6 +33,7 @@ export interface Effective {
   axes: AxisFlow[];
   /** With `periodic`. Entry (a, b) is the mean flux along a, for a mean gradient of −1 along b. */
   tensor?: number[][];
+  blocks?: Upscaled;
 }
 
 const KEYS = [
@@ -42,6 +46,7 @@ const KEYS = [
   'crop',
   'labels',
   'periodic',
+  'blocks',
   'fluxDensity',
 ];
 
@@ -52,12 +57,19 @@ export async function effectiveOn(
   options: EffectiveOptions = {},
 ): Promise<Effective> {
   checkKeys('the options of effective', options, KEYS);
-  const { crop, labels, periodic = false, fluxDensity: wantsDensity = false, ...rest } = options;
+  const {
+    crop,
+    labels,
+    blocks,
+    periodic = false,
+    fluxDensity: wantsDensity = false,
+    ...rest
+  } = options;
   for (const [key, value] of Object.entries({ periodic, fluxDensity: wantsDensity })) {
     if (typeof value !== 'boolean')
       throw new InputError(`${key} must be true or false, got ${describeValue(value)}.`);
   }
-  const whole = Object.entries({ crop, periodic, fluxDensity: wantsDensity }).find(
+  const whole = Object.entries({ crop, blocks, periodic, fluxDensity: wantsDensity }).find(
     ([, value]) => value,
   );
   if (whole && ranks.size > 1)
@@ -65,6 +77,22 @@ export async function effectiveOn(
       `${whole[0]} needs the whole medium in one process, and cannot be split across ranks.`,
     );
   const medium = prepareSample(given, { crop, labels });
+  if (blocks !== undefined) {
+    const { axes, method, signal, accuracy, budget } = rest;
+    const [other] =
+      Object.entries({ periodic, fluxDensity: wantsDensity, accuracy, budget }).find(
+        ([, value]) => value,
+      ) ?? [];
+    if (other)
+      throw new InputError(
+        `${other} cannot be combined with blocks, which give only their coefficients.`,
+      );
+    return {
+      shape: [...medium.shape],
+      axes: [],
+      blocks: await upscale(medium, { blocks, axes, method, signal }),
+    };
+  }
   if (periodic) {
     const bounded = (['accuracy', 'budget'] as const).find((key) => rest[key] !== undefined);
     if (bounded)
