@@ -28,6 +28,7 @@ test('a problem file may be pasted into a study', async () => {
   write('examples/s.json', { problem, figures: [] });
   const { rows, stderr } = await run('run examples/s.json --json');
   expect(rows?.[0], stderr).toMatchObject({
+    settings: { rhs: 0 },
     values: { status: 'converged' },
     solver: { method: { cycle: 'W' } },
   });

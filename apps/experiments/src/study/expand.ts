@@ -60,9 +60,10 @@ function combinations(lists: [string, unknown[]][], cases: number): Settings[] {
 /** What all runs share. The name of a problem file is the setting `problem`. */
 export function baseSettings({ problem = {}, method }: Study): Settings {
   if (typeof problem === 'string') return { problem, ...method };
-  const { file, method: own, ...keys } = problem;
-  delete keys.$schema;
-  return { ...(file && { problem: file }), ...keys, ...own, ...method };
+  const { $schema, file, method: own, ...keys } = problem;
+  // A pasted problem file keeps its meaning, in which f is 0 unless it is given.
+  const start = file ? { problem: file } : $schema && { rhs: 0 };
+  return { ...start, ...keys, ...own, ...method };
 }
 
 /** Lists the runs: each case with each combination of the sweep, whose last key changes fastest. */
