@@ -6,7 +6,7 @@ import { checkCommand, checkLibrary, install } from './usage.js';
 
 const project = join(temporaryFolder(), 'project');
 const libraries = Object.keys(readManifest(root).exports).flatMap(
-  (path) => /^\.\/(\w+)$/.exec(path)?.[1] ?? [],
+  (path) => /^\.\/([\w-]+)$/.exec(path)?.[1] ?? [],
 );
 
 // This installs what is committed, and not the working tree.

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { anyLauncher } from '../../packages/mpi/test/launchers.js';
-import { control } from '../../packages/simd/src/tasks.js';
+import { control } from '../../packages/simd/src/runtime/tasks.js';
 import { root, run } from '../workspace.js';
 
 // Gripenberg's pair, whose joint spectral radius lies between 0.6596789 and 0.6596924.
