@@ -7,6 +7,7 @@ import {
   load,
   multiply,
   one,
+  type Precision,
   shifted,
   store,
   subtract,
@@ -43,6 +44,8 @@ export interface Relaxation {
   readonly b: Vector;
   /** The scalar relaxation factor, or null for 1. */
   readonly weight: View | null;
+  /** From `invertDiagonal`, to spare a sweep of colours that work. */
+  readonly inverseDiagonal?: View;
 }
 
 export interface SweepOrder {
@@ -59,11 +62,15 @@ const relax = defineKernel(
     u,
     b,
     weight,
+    inverseDiagonal,
     fromZero,
     direction,
   }: Relaxation & { fromZero: boolean; direction: number }) => {
     const omega = weight ? load(weight) : one;
-    const step = multiply(omega, reciprocal(diagonalOf(stencil)));
+    const step = multiply(
+      omega,
+      inverseDiagonal ? load(inverseDiagonal) : reciprocal(diagonalOf(stencil)),
+    );
     // One point at a time, each waits for the point before it. So that one comes last in the sum.
     const latest = stencil.couplings.find(
       ({ offset }) => direction !== 0 && `${offset}` === `0,0,${-direction}`,
@@ -84,6 +91,25 @@ const relax = defineKernel(
     });
   },
 );
+
+const invert = defineKernel(
+  'invert diagonal',
+  ({ stencil, target }: { stencil: Stencil; target: View }) => [
+    store(target, reciprocal(diagonalOf(stencil))),
+  ],
+);
+
+/** A field for the reciprocal of a stencil's diagonal, and the steps that compute it. */
+export function invertDiagonal(
+  stencil: Stencil,
+  precision: Precision,
+): { inverseDiagonal: View; setUp: Step[] } {
+  const target = stencil.grid.pointField(precision);
+  return {
+    inverseDiagonal: target,
+    setUp: [everywhere(stencil.grid, invert({ stencil, target }), { precision, runsOnce: true })],
+  };
+}
 
 /** Joins the stages of colours that can share a visit to their slices. */
 export function mergeColours(colours: readonly Colour[], stages: readonly Stage[]): Stage[] {

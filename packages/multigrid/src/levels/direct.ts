@@ -131,7 +131,9 @@ export function directSolver({ stencil, u, b }: Level, floats: boolean): DirectS
   };
 
   const offsets = points.map((point) => grid.offset(...point));
-  const numbersByRank = ranks.gather(points.map((point) => coupled * numberOf(point)));
+  const numbersByRank = ranks
+    .gather(points.map((point) => coupled * numberOf(point)))
+    .map((list) => Int32Array.from(list));
   const numbers = numbersByRank[ranks.rank];
   const values = new Float64Array(size);
   const own = new Float64Array(points.length);
@@ -145,10 +147,11 @@ export function directSolver({ stencil, u, b }: Level, floats: boolean): DirectS
       for (let part = 0; part < coupled; part++) {
         const [memory, origin] = grid.open(b[first + part]);
         for (let k = 0; k < own.length; k++) own[k] = memory[origin + offsets[k]];
-        ranks.gather(own).forEach((received, rank) => {
-          for (let k = 0; k < received.length; k++)
-            values[numbersByRank[rank][k] + part] = received[k];
-        });
+        const received = ranks.size === 1 ? [own] : ranks.gather(own);
+        for (let rank = 0; rank < received.length; rank++) {
+          for (let k = 0; k < received[rank].length; k++)
+            values[numbersByRank[rank][k] + part] = received[rank][k];
+        }
       }
       if (floats) removeMean();
       network.solveInPlace(values);

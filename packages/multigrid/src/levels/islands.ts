@@ -118,7 +118,7 @@ function findArchipelago(
   previous: number,
 ): Archipelago | null {
   const { grid } = stencil;
-  const [outward, fresh] = [grid.pointField('f64'), grid.pointField('f64')];
+  const [outward, fresh] = [grid.pointField('f32'), grid.pointField('f32')];
   // A point without a strong link is no island, and most points are such at the first thresholds.
   const isJoined = grid.pointField('f32');
   const [low, high] = [grid.scalar(threshold), grid.scalar(previous)];
@@ -137,12 +137,12 @@ function findArchipelago(
 
   const runs: number[] = [];
   const ownSizes = new Float64Array(numbers.size);
+  const isIsland = Array.from(stiffness, (_, part) => numbers.has(part));
   parts.forEachRun((part, from, to) => {
-    const island = strength[part] > 0 ? numbers.get(part) : undefined;
-    if (island === undefined) return;
+    const island = numbers.get(part) ?? 0;
     runs.push(island, from, to);
     ownSizes[island] += to - from;
-  });
+  }, isIsland);
   const chosen = [...numbers.keys()];
   return {
     runs: Int32Array.from(runs),

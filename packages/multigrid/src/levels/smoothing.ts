@@ -8,18 +8,15 @@ export function createSmoothing(
   level: Level,
   scratch: Vector,
   { name, weights, lineAxes }: SmootherChoice,
-): Pick<SmoothedLevel, 'sweep'> & { setUp: Step[] } {
-  const distinct = [...new Set(weights)];
-  const sweepers = distinct.map((weight) =>
-    smootherNamed(name).create({ ...level, scratch, lineAxes }, weight),
-  );
+): Pick<SmoothedLevel, 'sweep'> & { setUp: readonly Step[] } {
+  const sweeper = smootherNamed(name).create({ ...level, scratch, lineAxes });
   const described: Step[][] = [];
   return {
-    setUp: sweepers.flatMap(({ setUp = [] }) => setUp),
+    setUp: sweeper.setUp ?? [],
     sweep: (order, position) => {
-      const k = distinct.indexOf(weights[Math.min(position, weights.length - 1)]);
-      return (described[4 * k + 2 * Number(order.backward) + Number(order.fromZero)] ??=
-        sweepers[k].sweep(order));
+      const weight = weights[Math.min(position, weights.length - 1)];
+      const key = 4 * weights.indexOf(weight) + 2 * Number(order.backward) + Number(order.fromZero);
+      return (described[key] ??= sweeper.sweep(order, weight));
     },
   };
 }

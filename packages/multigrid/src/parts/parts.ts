@@ -1,4 +1,10 @@
-import { COLUMNS_APART, forEachRunInRow, type Runs } from '@anisogrid/grid/internal';
+import {
+  COLUMNS_APART,
+  forEachRunInRow,
+  type Runs,
+  sizesOfParts,
+  sumByPart,
+} from '@anisogrid/grid/internal';
 import type { View } from '@anisogrid/simd/internal';
 import type { Frame } from '../operator/frame.js';
 import { formatIndex } from '../problem/checks.js';
@@ -86,6 +92,7 @@ export class Parts {
 
   /** Per part, its points on all ranks. */
   sizes(): Float64Array {
+    if (this.found) return this.acrossRanks(sizesOfParts(this.found));
     const sizes = new Float64Array(this.count);
     this.forEachRun((part, from, to) => (sizes[part] += to - from));
     return this.acrossRanks(sizes);
@@ -93,6 +100,10 @@ export class Parts {
 
   /** Per part, or per floating part alone, the sums of a field's values and of their magnitudes. */
   sums(field: View, which: 'all' | 'floating' = 'all'): [Float64Array, Float64Array] {
+    if (this.found && which === 'all') {
+      const [sums, magnitudes] = sumByPart(this.frame.grid, this.found, field);
+      return [this.acrossRanks(sums), this.acrossRanks(magnitudes)];
+    }
     const [memory, origin] = this.frame.grid.open(field);
     const [sums, magnitudes] = [new Float64Array(this.count), new Float64Array(this.count)];
     this[which === 'all' ? 'forEachRun' : 'forEachFloatingRun']((part, from, to) => {

@@ -26,11 +26,11 @@ export interface LevelFacts {
 }
 
 /**
- * The finest level waits for memory, so a third sweep costs it little, and a last weight of 1 halves its
+ * The finest level waits for memory, so more sweeps cost it little, and a last weight of 1 halves its
  * transfers. The next has 27 entries in three dimensions, and there a second sweep does not pay.
  */
 function pointWeights(isFinest: boolean, isLargeSolid: boolean): number[] {
-  if (isFinest) return [1.5, 1.5, 1];
+  if (isFinest) return [1.4, 1.7, 1.7, 1];
   return isLargeSolid ? [1.2] : [1.2, 1.2];
 }
 

@@ -4,8 +4,8 @@ import { relaxationOf, type SmootherPart } from './smoother.js';
 export const jacobi: SmootherPart<'jacobi'> = {
   name: 'jacobi',
   usualWeight: (axes) => (2 * axes) / (2 * axes + 1) || 1,
-  create(system, weight) {
-    const relaxation = relaxationOf(system, weight);
-    return { sweep: (order) => simultaneousSweep(relaxation, order, system.scratch, true) };
-  },
+  create: (system) => ({
+    sweep: (order, weight) =>
+      simultaneousSweep(relaxationOf(system, weight), order, system.scratch, true),
+  }),
 };

@@ -9,16 +9,15 @@ export const line: SmootherPart<'line'> = {
       ? 'The "line" smoother solves tridiagonal systems, but this operator reaches further than one point.'
       : null;
   },
-  create(system, weight) {
+  create(system) {
     const { stencil, u, scratch, lineAxes } = system;
-    const relaxation = relaxationOf(system, weight);
     const lines = lineAxes.map((axis) => factorLines(stencil, axis, scratch[0]));
     return {
       setUp: lines.flatMap(({ setUp }) => setUp),
-      sweep: ({ backward, fromZero }) => [
+      sweep: ({ backward, fromZero }, weight) => [
         ...(fromZero ? u.map((view) => fill(stencil.grid, view, 0)) : []),
         ...(backward ? lines.toReversed() : lines).flatMap(({ factors }) =>
-          lineSweep(relaxation, factors, backward, scratch),
+          lineSweep(relaxationOf(system, weight), factors, backward, scratch),
         ),
       ],
     };

@@ -30,16 +30,22 @@ const rowBound = defineKernel(
 export const richardson: SmootherPart<'richardson'> = {
   name: 'richardson',
   takesAnyWeight: true,
-  create({ stencil, u, b, scratch }, weight) {
+  create({ stencil, u, b, scratch }) {
     const { grid } = stencil;
     const [target] = scratch;
-    const step = grid.scalar(0);
+    let bound = 0;
     return {
       setUp: [
         everywhere(grid, rowBound({ stencil, target }), { precision: target.precision }),
-        onHost(() => grid.setScalar(step, weight / largestValue(grid, target))),
+        onHost(() => (bound = largestValue(grid, target))),
       ],
-      sweep: (order) => simultaneousSweep({ stencil, u, b, weight: step }, order, scratch, false),
+      sweep(order, weight) {
+        const step = grid.scalar(0);
+        return [
+          onHost(() => grid.setScalar(step, weight / bound)),
+          ...simultaneousSweep({ stencil, u, b, weight: step }, order, scratch, false),
+        ];
+      },
     };
   },
 };

@@ -11,12 +11,12 @@ export interface SmoothedSystem {
   readonly lineAxes: readonly number[];
 }
 
-/** A smoother on one level, with one relaxation factor. */
+/** A smoother on one level. */
 export interface Sweeper {
   /** What must run before the first sweep, and again whenever the stencil's values have changed. */
   readonly setUp?: readonly Step[];
   /** One sweep. Run backward it must be the adjoint of itself, unless the smoother is `unsymmetric`. */
-  sweep(order: SweepOrder): Step[];
+  sweep(order: SweepOrder, weight: number): Step[];
 }
 
 /** A kind of relaxation: what the planner must know of it, and how it runs. */
@@ -33,7 +33,7 @@ export interface SmootherPart<Name extends string = string> {
   readonly unsymmetric?: string;
   /** The message for an operator that it cannot smooth, or null. */
   refusal?(operator: { isComplex: boolean; radius: readonly number[] }): string | null;
-  create(system: SmoothedSystem, weight: number): Sweeper;
+  create(system: SmoothedSystem): Sweeper;
 }
 
 /** A system as the kernels of relaxation take it. */

@@ -34,6 +34,16 @@ function uniformRanges({ addressing }: Program, views: readonly View[], box: Box
   return ranges;
 }
 
+/** Adds up and clears `count` pairs of numbers that lie `step` apart. */
+function takeSum(memory: Float64Array, first: number, count: number, step: number): number {
+  let total = 0;
+  for (let at = first | 0, left = count | 0; left > 0; left--, at += step) {
+    total = total + memory[at] + memory[at + 1];
+    memory[at] = memory[at + 1] = 0;
+  }
+  return total;
+}
+
 /** Compiles a kernel if the process has not yet, and writes the arguments that run it over a box. */
 export function bind(
   workspace: Workspace,
@@ -63,10 +73,10 @@ export function bind(
   words.set(values, first + header.length);
 
   const takeTotals = (): number[] => {
-    const partial = workspace.f64.subarray(sums / 8, sums / 8 + sumCount);
+    const { f64 } = workspace;
     const totals = new Array<number>(program.totals).fill(0);
-    for (let k = 0; k < sumCount; k++) totals[(k >> 1) % program.totals] += partial[k];
-    partial.fill(0);
+    for (let k = 0; k < program.totals; k++)
+      totals[k] = takeSum(f64, sums / 8 + 2 * k, box[0].count, 2 * program.totals);
     return totals;
   };
   return { kernel, block, box, fields, takeTotals };
