@@ -8,12 +8,13 @@ function formatCell(cell: Cell): string {
   return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** Records as CSV, with a column for each key in the order of first appearance, or of `first`. */
+/** Records as CSV, with a column for each key in the order of first appearance, and those of `last` at the end. */
 export function csvTable(
   records: readonly Record<string, Cell>[],
-  first: readonly string[] = [],
+  last: readonly string[] = [],
 ): string {
-  const columns = [...new Set([...first, ...records.flatMap(Object.keys)])];
+  const keys = new Set(records.flatMap(Object.keys));
+  const columns = [...[...keys].filter((key) => !last.includes(key)), ...last];
   const rows = [columns, ...records.map((record) => columns.map((column) => record[column]))];
   return rows.map((row) => `${row.map(formatCell).join(',')}\n`).join('');
 }

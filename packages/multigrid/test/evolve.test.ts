@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { evolve } from '../src/index.js';
+import { evolve, solve } from '../src/index.js';
 import { assemble } from './support/assemble.js';
 import { circuitOf } from './support/circuits.js';
 import {
@@ -143,6 +143,22 @@ test('a sealed box keeps its content for ever, in few steps once it is level', a
   expect(largest(solution.subarray(4 * 660).map((value) => value - 1 / 3))).toBeLessThan(1e-5);
   expect(steps).toBeLessThan(5 * 35);
 });
+
+test.each([1e9, 1e14, 1e20])(
+  'a sealed box with balanced wells holds its content at t = %d',
+  async (time) => {
+    const sources = [
+      { at: [1, 1], rate: 1 },
+      { at: [9, 9], rate: -1 },
+    ];
+    for (const coefficient of [1, seeded(1).values(1600).map(Math.exp)]) {
+      const problem: any = { shape: [40, 40], boundary: 'neumann', coefficient, sources };
+      const steady = (await solve(problem)).solution.map((value) => value + 1);
+      const { solution } = await evolve({ ...problem, transient: { initial: 1, times: [time] } });
+      expect(largest(minus(solution, steady))).toBeLessThan(1e-4);
+    }
+  },
+);
 
 test('euler takes one backward step to each time, with a floating well and cells that store nothing', async () => {
   const [shape, random] = [[8, 9], seeded(3)];

@@ -10,17 +10,6 @@ import { loadMedium, optionsOf, type EffectiveFlags } from './medium.js';
 import { axisDocument } from './summary.js';
 import { formatTortuosity } from './uncertainty.js';
 
-const columns = [
-  'sample',
-  'shape',
-  'axis',
-  'flux',
-  'effectiveCoefficient',
-  'meanCoefficient',
-  'tortuosity',
-  'connected',
-];
-
 /** One row for each axis of a sample, or one that says why it has none. */
 function rowsOf(outcome: SampleOutcome): Record<string, Cell>[] {
   if (outcome.error !== undefined) return [{ sample: outcome.name, error: outcome.error }];
@@ -39,12 +28,11 @@ function rowsOf(outcome: SampleOutcome): Record<string, Cell>[] {
     fluxLower: flow.fluxBounds?.[0] ?? null,
     fluxUpper: flow.fluxBounds?.[1] ?? null,
     iterations: flow.result.iterations,
-    error: null,
   }));
 }
 
 export const sampleTable = (samples: readonly SampleOutcome[]): string =>
-  csvTable(samples.flatMap(rowsOf), columns);
+  csvTable(samples.flatMap(rowsOf), ['error']);
 
 function summary(samples: readonly SampleOutcome[], accuracy?: number): string[] {
   const rows = samples.flatMap((outcome) =>

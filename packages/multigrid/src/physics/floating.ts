@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { formatIndex } from '../problem/checks.js';
+import { formatIndex, valueAt } from '../problem/checks.js';
 import type { Field } from '../types.js';
 import { FREE } from './network/cells.js';
 import { findGroups, heldGroups } from './network/groups.js';
@@ -7,6 +7,7 @@ import type { Network } from './network/network.js';
 import type { Terminal } from './network/terminals.js';
 
 const BALANCE_TOLERANCE = 1e-10;
+const ROUNDING = 1e-14;
 
 /** The groups of a network whose level nothing holds. */
 export class FloatingGroups {
@@ -41,17 +42,8 @@ export class FloatingGroups {
   /** Makes the supply and the fluxes through sides sum to zero in each group, or refuses. */
   balance(supply: Float64Array): void {
     if (this.areAllHeld) return;
-    const { sides, description, cells } = this.network;
-    const sums = this.sums((cell) => supply[cell]);
-    const magnitudes = this.sums((cell) => Math.abs(supply[cell]));
-    for (const side of sides) {
-      side.fluxes.forEach((flux, place) => {
-        const group = this.groupOf[side.cells[place]];
-        if (flux === 0 || this.isHeld[group]) return;
-        sums[group] += flux;
-        magnitudes[group] += Math.abs(flux);
-      });
-    }
+    const { description, cells } = this.network;
+    const { sums, magnitudes } = this.feeds(supply);
     const offender = sums.findIndex(
       (sum, group) =>
         Math.abs(sum) > BALANCE_TOLERANCE * magnitudes[group] &&
@@ -78,6 +70,41 @@ export class FloatingGroups {
   centre(u: Float64Array): void {
     const sums = this.sums((cell) => u[cell] * this.freeVolume(cell));
     this.forEachCell((cell, group) => (u[cell] -= sums[group] / (this.volumes[group] || 1)));
+  }
+
+  /**
+   * In time, such a group gains just what it is fed. Returns a function that shifts a change of u so
+   * that it does: over a long step, hardly anything else ties its level down.
+   */
+  conserver(supply: Float64Array, storage: Field): (change: Float64Array, step: number) => void {
+    const capacityOf = (cell: number): number => valueAt(storage, cell) * this.freeVolume(cell);
+    const capacities = this.sums(capacityOf);
+    const { sums, magnitudes } = this.feeds(supply);
+    const rates = sums.map((sum, group) =>
+      Math.abs(sum) > ROUNDING * magnitudes[group] ? sum : 0,
+    );
+    return (change, step) => {
+      const gained = this.sums((cell) => capacityOf(cell) * change[cell]);
+      this.forEachCell((cell, group) => {
+        if (capacities[group] > 0)
+          change[cell] += (step * rates[group] - gained[group]) / capacities[group];
+      });
+    };
+  }
+
+  /** Per group, the sum of its supply and of the fluxes through its sides, and that of their magnitudes. */
+  private feeds(supply: Float64Array): { sums: Float64Array; magnitudes: Float64Array } {
+    const sums = this.sums((cell) => supply[cell]);
+    const magnitudes = this.sums((cell) => Math.abs(supply[cell]));
+    for (const side of this.network.sides) {
+      side.fluxes.forEach((flux, place) => {
+        const group = this.groupOf[side.cells[place]];
+        if (flux === 0 || this.isHeld[group]) return;
+        sums[group] += flux;
+        magnitudes[group] += Math.abs(flux);
+      });
+    }
+    return { sums, magnitudes };
   }
 
   private freeVolume(cell: number): number {

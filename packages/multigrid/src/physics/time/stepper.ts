@@ -1,6 +1,8 @@
+import { InputError } from '@anisogrid/laurent';
 import { valueAt } from '../../problem/checks.js';
 import type { Field } from '../../types.js';
 import type { Circuit } from '../circuit.js';
+import { FloatingGroups } from '../floating.js';
 import type { Control } from '../interior.js';
 import { FREE } from '../network/cells.js';
 import { addNetInflow } from '../network/flows.js';
@@ -14,8 +16,15 @@ export const scaled = (values: Float64Array, factor: number): Float64Array => {
   return result;
 };
 
-export const dividedStorage = (storage: Field, span: number): Field =>
-  typeof storage === 'number' ? storage / span : Float64Array.from(storage).map((s) => s / span);
+export function dividedStorage(storage: Field, span: number): Field {
+  const divided = (s: number): number => {
+    if (s / span < Infinity) return s / span;
+    throw new InputError(
+      `transient.times need a step of ${span}, too short for float64 beside the storage ${s}. Change the units.`,
+    );
+  };
+  return typeof storage === 'number' ? divided(storage) : Float64Array.from(storage).map(divided);
+}
 
 /**
  * Implicit steps. Each stage solves (S/span + A)·δ = b − Au for the change δ, so that the solver's
@@ -23,6 +32,7 @@ export const dividedStorage = (storage: Field, span: number): Field =>
  */
 export class Stepper {
   private readonly load: Float64Array;
+  private readonly conserve: (change: Float64Array, step: number) => void;
 
   /** The circuit must have been set up with the storage over `span`. */
   constructor(
@@ -33,6 +43,7 @@ export class Stepper {
     private readonly control: Control,
   ) {
     this.load = new Float64Array(supply.length);
+    this.conserve = new FloatingGroups(circuit.network).conserver(supply, storage);
   }
 
   /** The change of u in one backward Euler step. */
@@ -44,7 +55,7 @@ export class Stepper {
     }
     this.load.set(this.supply);
     addNetInflow(this.circuit.network, u, 'state', this.load);
-    return (await this.circuit.respond(this.load, this.control, guess)).solution;
+    return this.solveStage(step, guess);
   }
 
   /** The change of u in one step of second order. Both stages have the same matrix. */
@@ -57,6 +68,12 @@ export class Stepper {
       if (kinds[cell] === FREE)
         load[cell] += weight * valueAt(storage, cell) * volumes[cell] * first[cell];
     }
-    return (await circuit.respond(load, this.control, scaled(first, 1 / GAMMA))).solution;
+    return this.solveStage(step, scaled(first, 1 / GAMMA));
+  }
+
+  private async solveStage(elapsed: number, guess?: Float64Array): Promise<Float64Array> {
+    const { solution } = await this.circuit.respond(this.load, this.control, guess);
+    this.conserve(solution, elapsed);
+    return solution;
   }
 }
