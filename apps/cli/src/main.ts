@@ -1,4 +1,3 @@
-import { fileError } from '@anisogrid/problem-file/internal';
 import { reportFailure } from './failure.js';
 import { runProgram } from './program.js';
 
@@ -9,8 +8,10 @@ if (INIT_CWD && npm_lifecycle_event === 'start' && npm_package_name === 'anisogr
 }
 
 // A reader that has seen enough, such as `head`, is no fault.
-process.stdout.once('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') reportFailure(fileError('write', 'standard output', error));
+process.stdout.once('error', async (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') return;
+  const { fileError } = await import('@anisogrid/problem-file/internal');
+  reportFailure(fileError('write', 'standard output', error));
 });
 // Later failures have the same cause, and one of standard error cannot be told to anybody.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);

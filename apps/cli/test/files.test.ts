@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { crc32 } from 'node:zlib';
-import { readArray, writeNpy } from '@anisogrid/formats';
+import { readArray, writeNpy, writeNpyHeader } from '@anisogrid/formats';
 import { describe, expect, test } from 'vitest';
 import { dataPath, hasData, readAnswers } from '../../../test/shared-data.js';
 import { commandPath, runCommand, scratchFolder } from './run-command.js';
@@ -19,7 +19,13 @@ function effective(words: string[], files: Record<string, string | Uint8Array> =
   const [coefficients, fluxes] = ['effectiveCoefficient', 'flux'].map((key) =>
     axes.map((axis) => axis[key]),
   );
-  return { status: run.status, stderr: run.stderr, coefficients, fluxes };
+  return {
+    status: run.status,
+    stderr: run.stderr,
+    spacing: run.stdout && run.json.spacing,
+    coefficients,
+    fluxes,
+  };
 }
 
 const header = 'ncols 3|nrows 2|xllcorner 10|yllcorner 20|cellsize 5|';
@@ -113,7 +119,7 @@ describe('scans', () => {
     const [own, stated, unit] = [[], ['--spacing', '0.8,0.4,0.4'], ['--spacing', '1']].map((more) =>
       effective([...words, ...more]),
     );
-    expect(own.fluxes).toEqual(stated.fluxes);
+    expect(own).toMatchObject({ fluxes: stated.fluxes, spacing: [0.8, 0.4, 0.4] });
     expect(own.coefficients).not.toEqual(near(unit.coefficients, 3));
     expect([own.stderr, unit.stderr]).toEqual([expect.stringContaining('0.8 × 0.4 × 0.4 µm'), '']);
     expect(runCommand(['solve', '--rhs', words[0]]).stderr).toMatch(/^warning: .*--spacing file/);
@@ -160,6 +166,16 @@ test('a table that may have an index gets a warning', () => {
 });
 
 describe('limits', () => {
+  test('a field of 45 million points is refused from its header', () => {
+    const header = writeNpyHeader([356, 356, 356]);
+    const cwd = scratchFolder({ 'k.npy': header });
+    // The file is a hole, and its values would be refused otherwise.
+    fs.truncateSync(join(cwd, 'k.npy'), header.length + 8 * 356 ** 3);
+    expect(runCommand(['effective', 'k.npy', '--labels', '1=1'], { cwd }).stderr).toMatch(
+      /356×356×356 needs more than/,
+    );
+  });
+
   test('a picture that is too large is refused from its header', () => {
     const png = fs.readFileSync(scan('gdal.png'));
     for (const offset of [16, 20]) png.writeUInt32BE(16000, offset);

@@ -56,6 +56,13 @@ describe('arrays', () => {
     ]);
   });
 
+  test('sizes that do not fit the grid are not dropped in silence', async () => {
+    const row = await readArray(bytesOf(lines('DIMENS|4 1 1 /|PERMX|4*1 /|DXV|1 2 3 4 /')));
+    expect(applyCellSizes([['deck', row]], 'if-unequal', [2, 2]).warnings.join()).toMatch(
+      /sizes are not taken/,
+    );
+  });
+
   test('inactive cells do not conduct, and need no value', async () => {
     const masked = `${deck}ACTNUM\n0 4*1 0 /`;
     expect((await read(masked, { key: 'PERMX' })).data).toEqual([0, 1.5, 3, 100, 100, 0]);

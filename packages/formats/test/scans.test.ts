@@ -23,6 +23,7 @@ test.each<[string, ReadOptions, object]>([
   ['truncated.tif', {}, stack],
   ['volumetric.tif', {}, stack],
   ['planes.tif', {}, stack],
+  ['narrow.tif', {}, pattern([5, 6, 3], 101)],
   ['planes-bare.tif', { shape: [3, 5, 6] }, pattern([3, 5, 6], 101)],
   ['planes-bare.tif', { pick: { S: 0 } }, image],
   ['series.tif', { pick: { series: 1 } }, stack],

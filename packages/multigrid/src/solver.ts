@@ -33,7 +33,8 @@ import type {
 
 // One process can use 4 GiB. No point takes fewer bytes, with constant coefficients and with fields.
 export const MAX_POINTS = 2 ** 32 / 25;
-export const MAX_FIELD_POINTS = 2 ** 32 / 72;
+export const maxFieldPoints = (shape: readonly number[]): number =>
+  2 ** 32 / (shape.filter((length) => length > 1).length > 2 ? 112 : 86);
 const YIELD_MILLISECONDS = 50;
 
 const tooLarge = (shape: readonly number[]): InputError =>
@@ -179,7 +180,10 @@ class QueuedSolver implements Solver {
       );
     }
     const hasFields = ['field', 'matrix'].includes(description.operator.kind);
-    if (hasFields && product(description.shape) / this.ranks.size > MAX_FIELD_POINTS)
+    if (
+      hasFields &&
+      product(description.shape) / this.ranks.size > maxFieldPoints(description.shape)
+    )
       throw tooLarge(description.shape);
     if (problem.sources !== undefined) placeSources(problem.sources, description);
     const { named, ranks, isOneShot } = this;

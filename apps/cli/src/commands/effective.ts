@@ -163,8 +163,11 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   );
   for (const { axis, result } of found.axes)
     result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
+  const isFromFile = Array.isArray(medium.spacing) && (flags.spacing ?? 'file') === 'file';
+  const sizes = isFromFile ? (medium.spacing as (number | Float64Array)[]) : undefined;
   const document = {
     shape,
+    spacing: sizes?.map((size) => (typeof size === 'number' ? size : [...size])),
     ranks: job?.world.size,
     axes: found.axes.map(axisDocument),
     tensor: found.tensor,

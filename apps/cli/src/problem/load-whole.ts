@@ -2,7 +2,7 @@ import { product } from '@anisogrid/basics/internal';
 import type { Georeference } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import type { Problem } from '@anisogrid/multigrid';
-import { MAX_FIELD_POINTS, MAX_POINTS } from '@anisogrid/multigrid/internal';
+import { maxFieldPoints, MAX_POINTS } from '@anisogrid/multigrid/internal';
 import {
   loadDescription,
   sourcesOf,
@@ -36,9 +36,10 @@ async function declaredShape({
 
 /** Loads a problem for one process. A grid that cannot fit is refused as soon as its shape shows. */
 export async function loadWhole(description: ProblemDescription, mustFit = true): Promise<Problem> {
-  const limit = sourcesOf(description.coefficient).length > 0 ? MAX_FIELD_POINTS : MAX_POINTS;
+  const hasField = sourcesOf(description.coefficient).length > 0;
   const checkFits = (shape?: readonly number[]): void => {
-    if (!shape || !mustFit || product(shape) <= limit) return;
+    if (!shape || !mustFit || product(shape) <= (hasField ? maxFieldPoints(shape) : MAX_POINTS))
+      return;
     throw new InputError(
       `the grid ${formatShape(shape)} needs more than the 4 GiB that one process can use; ` +
         'split it across MPI ranks, as in: mpirun -np 8 anisogrid … --mpi',

@@ -1,4 +1,4 @@
-import type { Dataset } from 'h5wasm';
+import type { Dataset, Group } from 'h5wasm';
 import { isSameSize } from '../facts/cell-sizes.js';
 import { calibrationOf, findNoData, isSize, type FileFacts } from '../facts/facts.js';
 import { unitName } from '../facts/voxels.js';
@@ -14,12 +14,15 @@ const sizeAttributes = [
   'resolution',
 ];
 
-function attribute(dataset: Dataset, name: string): unknown[] {
+/** What NetCDF leaves in the cells of a float variable that were never written. */
+const netCdfFill = 9.969209968386869e36;
+
+function attribute(dataset: Dataset | Group, name: string): unknown[] {
   const own = dataset.attrs[name];
   return own ? [own.json_value].flat() : [];
 }
 
-function numbers(dataset: Dataset, name: string): number[] {
+function numbers(dataset: Dataset | Group, name: string): number[] {
   return attribute(dataset, name).filter((value) => typeof value === 'number');
 }
 
@@ -74,15 +77,21 @@ function sizesFromScales(dataset: Dataset, kept: number[]): FileFacts {
 
 function sizeFacts(dataset: Dataset, kept: number[]): FileFacts {
   const rank = dataset.shape!.length;
-  for (const name of sizeAttributes) {
-    const sizes = numbers(dataset, name);
+  const owners = [dataset, dataset.parent, dataset.root];
+  for (const [owner, name] of owners.flatMap((own) =>
+    sizeAttributes.map((key) => [own, key] as const),
+  )) {
+    const sizes = numbers(owner, name);
     if (sizes.length === 0 || !sizes.every(isSize)) continue;
     // Fiji states z, y and x for an image too.
     const own =
       sizes.length === 1
         ? kept.map(() => sizes[0])
         : kept.map((axis) => sizes[axis + sizes.length - rank]);
-    if (!own.every(isSize) || (sizes.length > rank && name !== 'element_size_um'))
+    const fits = own.every(isSize) && (sizes.length <= rank || name === 'element_size_um');
+    // A group's attribute may be meant for another of its datasets.
+    if (!fits && owner !== dataset) continue;
+    if (!fits)
       return { irregularCells: `the attribute ${name} has ${sizes.length} sizes for ${rank} axes` };
     const isGuessed = name !== 'element_size_um' && own.some((size) => size !== own[0]);
     return {
@@ -106,9 +115,20 @@ export function datasetFacts(dataset: Dataset, values: Float64Array, kept: numbe
   if (dataset.attrs.MATLAB_class) warnings.push("the axes are in the reverse of MATLAB's order");
   if (attribute(dataset, '_Unsigned')[0] === 'true' && values.some((value) => value < 0))
     warnings.push('the attribute _Unsigned is not applied, so large values are read as negative');
+  const noData = findNoData(
+    values,
+    ...marks.map(stored),
+    ...(dataset.attrs.DIMENSION_LIST ? [netCdfFill] : []),
+  );
+  const [least = numbers(dataset, 'valid_min')[0], most = numbers(dataset, 'valid_max')[0]] =
+    numbers(dataset, 'valid_range');
+  if (values.some((value, cell) => (value < least || value > most) && !noData?.cells[cell]))
+    warnings.push(
+      'some values lie outside the range that the dataset calls valid, and are taken as they are',
+    );
   return {
     ...sizes,
-    noData: findNoData(values, ...marks.map(stored)),
+    noData,
     calibration: calibrationOf(
       numbers(dataset, 'scale_factor')[0],
       numbers(dataset, 'add_offset')[0],

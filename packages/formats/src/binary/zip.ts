@@ -57,7 +57,7 @@ export function unzipMember(
   preview?: Preview,
 ): { name: string; bytes: Uint8Array } {
   const members = decoding('archive', () => listMembers(bytes)).filter(
-    ({ name }) => !name.endsWith('/') && !name.startsWith('__MACOSX/'),
+    ({ name }) => !/\/$|\.prj$/i.test(name) && !name.startsWith('__MACOSX/'),
   );
   if (members.some(({ name }) => name === '[Content_Types].xml' || name === 'content.xml')) {
     throw new InputError('this is a spreadsheet or office document; export the sheet as CSV');

@@ -198,6 +198,8 @@ export function applyCellSizes(
   }
   const stated = named.flatMap(([name, array]) => {
     const sizes = sizesOnGrid(array, shape);
+    if (!sizes && array.facts?.cellSizes && !areAllEqual(array.facts.cellSizes))
+      remarks.warnings.push(`${name}: its cell sizes are not taken, since the grid has other axes`);
     return sizes ? [{ name, sizes, text: formatCellSizes(sizes, array.facts?.unit) }] : [];
   });
   if (rule === 'file' && stated.length === 0) {

@@ -53,8 +53,10 @@ function imageJLayout(description: string, pages: Page[]): Layout {
   // tifffile always names this version. ImageJ itself leaves out only a spacing of 1.
   const isImageJ = text('ImageJ') !== '1.11a';
   const [unit, pixel] = [text('unit'), pixelSize(pages[0])];
-  const isCalibrated = unit !== undefined && !/^pixels?$/.test(unit);
-  const depth = number('spacing') ?? (isImageJ && isCalibrated ? 1 : undefined);
+  // Inches come from a printer's resolution, and say nothing of the slices.
+  const isCalibrated = unit !== undefined && !/^(pixels?|inch)$/.test(unit);
+  const isImplied = isImageJ && isCalibrated && !text('spacing');
+  const depth = isImplied ? 1 : number('spacing');
   const curve = number('cf');
   const [offset = 0, scale = 1] = [number('c0'), number('c1')];
   const isLinear = curve === 0 && Number.isFinite(offset + scale);
@@ -70,6 +72,10 @@ function imageJLayout(description: string, pages: Page[]): Layout {
       unit,
     },
     facts: {
+      notes:
+        isImplied && images > 1 && pixel.width !== 1
+          ? ['the file states no distance between slices, which to ImageJ means 1']
+          : [],
       calibration: isLinear ? calibrationOf(scale, offset) : undefined,
       warnings:
         curve === undefined || isLinear

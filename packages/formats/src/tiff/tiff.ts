@@ -211,6 +211,10 @@ export function readTiff(bytes: Uint8Array, options: ReadOptions): NumberArray {
     const noData =
       maskedCells(all.find(isMask), data.length) ??
       (mark === undefined ? undefined : findNoData(data, mark));
+    if (!noData && first.get('sampleFormat', 1) === 3 && findNoData(data, 3.4028e38))
+      warnings.push(
+        '3.4e38 often marks cells with no data, but no tag says so, and it is taken as a value',
+      );
     const palettes = pages.map((page) => paletteOf(page, layout.hasLookUpTable));
     return withFacts<NumberArray>(
       { shape, data },
