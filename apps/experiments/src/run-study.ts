@@ -6,6 +6,7 @@ import { labelOf, settingText } from './report/labels.js';
 import { faultsOf, type Findings } from './report/publish.js';
 import { execute, nameRun, type Execution, type Row } from './running/execute.js';
 import { baseSettings, expandStudy, type Plan, type Value } from './study/expand.js';
+import { parameterOf } from './study/parameters.js';
 import { readStudy } from './study/read.js';
 
 const COUNTS = [
@@ -34,6 +35,9 @@ function measuredCell(name: string, value: Value): Cell {
 function cellsOf(row: Row, { variables, columns }: Plan): Cell[] {
   const settings = variables.map((key) => {
     const setting = row.variables[key];
+    if (typeof setting === 'number' && parameterOf(key) !== undefined) {
+      return { value: setting, text: String(Number(setting.toPrecision(6))) };
+    }
     return cellOf(typeof setting === 'number' ? setting : settingText(key, setting));
   });
   const values =

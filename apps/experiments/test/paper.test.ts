@@ -46,12 +46,41 @@ describe('paper', () => {
     expect(radii).toEqual([3, 3, 5, 5].map((factor) => ['1/2', '1/2', `1/${factor}`]));
   });
 
+  it('adds the true exponents to Table 1', () => {
+    const last = read('out/table-1.csv').trim().split('\n').at(-1)!.split(',');
+    expect(Number(last.at(-2))).toBe(2);
+    expect(Number(last.at(-1))).toBeCloseTo(Math.log(125 / 9) / Math.log(5), 9);
+  });
+
+  it('counts the work of an entry', () => {
+    // Nine V(1,1) cycles with bilinear transfers, from 127² down to 7².
+    const perCycle = [127, 63, 31, 15, 7].reduce(
+      (sum, length) => sum + 3 * 5 * length ** 2 + 2 * 9 * ((length - 1) / 2) ** 2,
+      0,
+    );
+    expect(result.rows[0].work.published).toBeCloseTo((9 * perCycle) / (5 * 127 ** 2), 1);
+  });
+
+  it("uses the paper's notation, and heads only its own values as printed", () => {
+    expect(result.rows.slice(0, 26).map(({ notation }) => notation)).toEqual(
+      expect.arrayContaining(['P_{2}', 'K', 'a_{M,3}', 'B_{3,1}']),
+    );
+    const [headings] = read('out/table-2.csv').split('\n');
+    expect(headings).toContain('printed rate,recomputed to match iterations');
+    expect(headings).not.toContain('published');
+  });
+
+  it("leaves a table's number to LaTeX, and gives it elsewhere", () => {
+    expect(read('out/table-3.tex')).toMatch(/\\caption\{V-cycles[^]*& \$B_\{2,0\}\$ &/);
+    expect(read('out/table-3.md')).toMatch(/^### Table 3\. V-cycles/);
+  });
+
   it.skipIf(!chromiumPath)('writes a report that Chromium shows offline', async () => {
     const { tables, figures, marks, troubles } = await openReport(path('out/report.html'));
     expect(troubles).toEqual([]);
     expect([1, 2, 3, 4].map((number) => tables[`table-${number}`].length)).toEqual([4, 26, 26, 26]);
-    expect(tables['table-4'][6].slice(0, 8).join(' ')).toBe(
-      'interpolatory:2,3:1 1 127×71 33 0.7051 33 0.7051 108',
+    expect(tables['table-4'][6].slice(0, 10).join(' ')).toMatch(
+      /^interpolatory:2,3:1 aM,1 1 127×71 33 0.7051 33 0.7051 \d+ 108$/,
     );
     expect(marks).toBeGreaterThan(100);
     expect(figures.map(({ id }) => id)).toEqual(

@@ -1,5 +1,7 @@
+import { encode } from 'fast-png';
 import type { Config, TopLevelSpec } from 'vega-lite';
 import { checkGrid, InputError, type Grid } from './grid.js';
+import { colourScale, fieldPixels } from './scale.js';
 
 /** What all charts take. Sizes are of the plotting area, in pixels. */
 export interface ChartOptions {
@@ -33,6 +35,8 @@ export interface HeatmapOptions extends ChartOptions {
   xRange?: readonly [number, number];
   /** The positions of the first and last rows. Default: their indices. */
   yRange?: readonly [number, number];
+  /** Whether the values are samples of a continuous function, to be blended and not shown as cells. */
+  smooth?: boolean;
 }
 
 const markLimit = 2 ** 16;
@@ -206,6 +210,18 @@ export async function barChart(bars: readonly Bar[], options: ChartOptions = {})
   return render(values, { mark: { type: 'bar', color: '#0072b2' }, encoding }, options);
 }
 
+/** The grid as a picture inside SVG, which the viewer stretches smoothly. Its first row is the lowest. */
+function smoothImage(grid: Grid, { width, height, logarithmic }: HeatmapOptions): string {
+  const [rows, columns] = grid.shape;
+  const colours = colourScale(grid.data, { scale: logarithmic ? 'log' : 'linear' });
+  const png = encode({ width: columns, height: rows, data: fieldPixels(grid, { colours }) });
+  const text = btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(''));
+  return (
+    `<image width="${width}" height="${height}" transform="matrix(1 0 0 -1 0 ${height})" ` +
+    `preserveAspectRatio="none" href="data:image/png;base64,${text}"/>`
+  );
+}
+
 /** An SVG heat map of a grid of two axes, with a colour scale. */
 export async function heatmapChart(grid: Grid, options: HeatmapOptions = {}): Promise<string> {
   checkGrid(
@@ -241,11 +257,15 @@ export async function heatmapChart(grid: Grid, options: HeatmapOptions = {}): Pr
       legend: { format: numberFormat },
     },
   };
-  const svg = await render(
-    values,
-    { mark: 'rect', encoding },
-    { width: 300, height: 300, ...options },
-  );
+  const sized = { ...options, width: options.width ?? 300, height: options.height ?? 300 };
+  if (options.smooth) {
+    // The two extreme cells give the colour scale its range, and then make way for the picture.
+    const sorted = values.sort((first, second) => first.value - second.value);
+    const extremes = [...sorted.slice(0, 1), ...sorted.slice(-1)];
+    const frame = await render(extremes, { mark: 'rect', encoding }, sized);
+    return frame.replace(/<g class="mark-rect role-mark[^]*?<\/g>/, smoothImage(grid, sized));
+  }
+  const svg = await render(values, { mark: 'rect', encoding }, sized);
   // Smoothed edges would show as seams between the cells.
   return svg.replace(
     '<g class="mark-rect role-mark',

@@ -1,6 +1,7 @@
 import { Canvas } from './canvas.js';
 import { colourAt, palette, type Colour } from './colours.js';
 import { checkGrid, rangeOf, type Grid } from './grid.js';
+import { drawBox, intoBox } from './surface-axes.js';
 
 /** How to draw a surface. */
 export interface SurfaceOptions {
@@ -13,6 +14,8 @@ export interface SurfaceOptions {
   azimuth?: number;
   /** Degrees by which the eye is above the horizon. Default 28. */
   elevation?: number;
+  /** Names for the three coordinates. With them each is scaled to fill a box, which gets axes. */
+  axisLabels?: readonly [string, string, string];
 }
 
 /** Across, down and towards the eye, in samples. */
@@ -27,7 +30,7 @@ const light = [-0.35, -0.5, 0.79];
 /** Samples that keep the colour of whatever is nearest to the eye. */
 class DepthBuffer {
   private readonly depths = new Float32Array(columns * rows).fill(-Infinity);
-  private readonly colours = new Uint8ClampedArray(3 * columns * rows).fill(255);
+  private readonly colours = new Uint8ClampedArray(3 * columns * rows);
 
   private put(x: number, y: number, depth: number, colour: Colour): void {
     const sample = y * columns + x;
@@ -72,21 +75,25 @@ class DepthBuffer {
     }
   }
 
-  toCanvas(): Canvas {
-    const canvas = new Canvas(width, height);
+  /** Paints what was drawn over whatever the canvas holds. */
+  paintOn(canvas: Canvas): void {
     for (let y = 0; y < height; y++) {
       for (let x = 0; x < width; x++) {
-        const mean: Vector = [0, 0, 0];
+        const sum: Vector = [0, 0, 0];
+        let covered = 0;
         for (let part = 0; part < samplesPerPixel ** 2; part++) {
           const row = y * samplesPerPixel + Math.floor(part / samplesPerPixel);
-          const start = 3 * (row * columns + x * samplesPerPixel + (part % samplesPerPixel));
+          const sample = row * columns + x * samplesPerPixel + (part % samplesPerPixel);
+          if (this.depths[sample] === -Infinity) continue;
+          covered++;
           for (let channel = 0; channel < 3; channel++)
-            mean[channel] += this.colours[start + channel] / samplesPerPixel ** 2;
+            sum[channel] += this.colours[3 * sample + channel];
         }
-        canvas.paint(x, y, mean);
+        if (covered === 0) continue;
+        const mean: Vector = [sum[0] / covered, sum[1] / covered, sum[2] / covered];
+        canvas.paint(x, y, mean, covered / samplesPerPixel ** 2);
       }
     }
-    return canvas;
   }
 }
 
@@ -157,7 +164,7 @@ function brightness(first: number[], second: number[]): number {
 
 /** A shaded PNG of the surface through points of shape rows×columns×3, coloured by height. */
 export function surfacePng(points: Grid, options: SurfaceOptions = {}): Uint8Array {
-  const { controlPoints, closed = [] } = options;
+  const { controlPoints, closed = [], axisLabels } = options;
   const grids = controlPoints ? [points, controlPoints] : [points];
   for (const grid of grids)
     checkGrid(
@@ -165,7 +172,8 @@ export function surfacePng(points: Grid, options: SurfaceOptions = {}): Uint8Arr
       grid.shape.length === 3 && grid.shape[2] === 3,
       'points of shape rows×columns×3',
     );
-  const views = project(grids, options);
+  const box = axisLabels && intoBox(grids);
+  const views = project(box ? [...box.grids, box.corners] : grids, options);
   const buffer = new DepthBuffer();
   const { indexOf, pointAt } = meshOf(points.shape, views[0], closed);
   const [lowest, highest] = rangeOf(points.data, 2, 3);
@@ -210,7 +218,12 @@ export function surfacePng(points: Grid, options: SurfaceOptions = {}): Uint8Arr
       }
     }
   }
-  const canvas = buffer.toCanvas();
+  const canvas = new Canvas(width, height);
+  if (box) {
+    const corners = views.at(-1)!.map((value) => value / samplesPerPixel);
+    drawBox(canvas, corners, box.ranges, axisLabels);
+  }
+  buffer.paintOn(canvas);
   canvas.title(options.title);
   return canvas.toPng();
 }

@@ -142,9 +142,26 @@ describe('a chart', () => {
   });
 
   test('colours a heat map from end to end of its scale', async () => {
+    const smooth = await heatmapChart({ shape: [1, 2], data: [3, 7] }, { smooth: true });
+    const picture = Buffer.from(/base64,([^"]*)/.exec(smooth)![1], 'base64');
+    expect([...decode(picture).data]).toEqual([...lowest, 255, ...highest, 255]);
     const svg = await heatmapChart({ shape: [1, 2], data: [3, 7] });
     expect(svg).toMatch(
       /crispEdges[^]*d="M0,0[^>]*rgb\(68, 1, 84\)[^]*d="M150,0[^>]*rgb\(253, 231, 37\)/,
     );
   });
+});
+
+test('draws a surface with axes alike at any scale of its heights', () => {
+  const ramp = (height: number) => ({
+    shape: [2, 2, 3],
+    data: [0, 0, 0, 0, 1, 0, 1, 0, 0, 1, 1, height],
+  });
+  const [low, high] = [1, 1000].map((height) =>
+    surfacePng(ramp(height), { axisLabels: ['x', 'y', 'z'] }),
+  );
+  const paper = (png: Uint8Array) => find(png, [255, 255, 255]).count;
+  expect(Math.abs(paper(low) / paper(high) - 1)).toBeLessThan(0.01);
+  expect(find(low, [34, 34, 34]).count).toBeGreaterThan(100);
+  expect(find(surfacePng(ramp(1)), [34, 34, 34]).count).toBe(0);
 });

@@ -1,7 +1,9 @@
 import { cellOf, type Cell, type Table } from '../report/document.js';
 import type { Row } from '../running/execute.js';
+import { notationOf, SCHEME_COLUMNS, schemeCells } from './notation.js';
 import { MISPRINTS, PRINTED_CYCLES } from './printed.js';
-import { PROTOCOLS, TABLES, type Entry, type Protocol } from './protocols.js';
+import { PROTOCOL_LABELS, PROTOCOLS, TABLES, type Entry, type Protocol } from './protocols.js';
+import { workPerCycle } from './work.js';
 
 /** The cycles to the tolerance, and the mean reduction of the residual per cycle. */
 interface Convergence {
@@ -15,6 +17,10 @@ export type Difference = 'misprint' | 'rounding' | 'unexplained' | 'coarsening' 
 /** An entry of Tables 2–4, printed and computed. */
 export interface Comparison
   extends Omit<Entry, 'transfers'>, Record<Protocol | 'printed', Convergence> {
+  /** The paper's symbol for the scheme. */
+  notation: string;
+  /** Of all the cycles together, in products with the finest matrix. */
+  work: Record<Protocol, number>;
   differences: Difference[];
 }
 
@@ -53,9 +59,14 @@ export function compare(entry: Entry, rowOf: (protocol: Protocol) => Row): Compa
     differences.push(isClose ? 'rounding' : isKnown ? 'misprint' : 'unexplained');
   }
   const printed = { iterations, rate };
+  const workOf = (protocol: Protocol, { iterations: cycles }: Convergence): number => {
+    const { solver } = rowOf(protocol);
+    return solver ? Number((cycles * workPerCycle(solver.levels)).toFixed(1)) : NaN;
+  };
   return {
     table,
     scheme,
+    notation: notationOf(scheme),
     case: number,
     epsilon,
     grid,
@@ -63,6 +74,11 @@ export function compare(entry: Entry, rowOf: (protocol: Protocol) => Row): Compa
     published,
     stated,
     default: automatic,
+    work: {
+      published: workOf('published', published),
+      stated: workOf('stated', stated),
+      default: workOf('default', automatic),
+    },
     differences,
   };
 }
@@ -73,9 +89,12 @@ function notesOn(comparisons: Comparison[], tolerance: number): string[] {
   const reached = ({ rate, iterations }: Convergence): string =>
     (rate ** iterations).toExponential(1);
   return [
-    '(a) The stated cycle has one more coarsening than the published one. On a square grid nothing else differs.',
-    '(b) The published solution is read with its axes stacked in the other order, which makes it ' +
-      'rough on a grid that is not square. The stated one is smooth.',
+    'Work counts the multiplications by entries of stencils and masks in all the cycles, in products with ' +
+      'the finest matrix. The solve on the coarsest grid is left out.',
+    '(a) The cycle that the text describes has one more coarsening than the one that matches the printed ' +
+      'values. On a square grid nothing else differs.',
+    '(b) To match them, the solution is read with its axes stacked in the other order, which makes it ' +
+      'rough on a grid that is not square. The one that the text describes is smooth.',
     ...having('misprint').map(
       ({ scheme, case: number, printed, published }) =>
         `(c) A misprint for ${scheme}, case ${number}. At the printed rate, ${printed.iterations} cycles ` +
@@ -86,24 +105,25 @@ function notesOn(comparisons: Comparison[], tolerance: number): string[] {
       ? ['(d) The printed rate is within 0.0001 of the computed one, but rounded the other way.']
       : []),
     ...(having('unexplained').length > 0
-      ? ['(!) The published protocol should give the printed value here, and does not.']
+      ? ['(!) The run that should match the printed value here does not.']
       : []),
   ];
 }
 
 function cellsOf(comparison: Comparison): Cell[] {
-  const { scheme, grid, printed, published, stated, differences } = comparison;
+  const { scheme, grid, printed, published, stated, work, differences } = comparison;
   const pair = (own: Convergence, reference = own): Cell[] => [
     { ...cellOf(own.iterations), isMarked: own.iterations !== reference.iterations },
     { ...cellOf(own.rate, 4), isMarked: own.rate !== reference.rate },
   ];
   return [
-    ...[scheme, comparison.case, grid.join('×')].map((value) => cellOf(value)),
+    ...schemeCells(scheme),
+    ...[comparison.case, grid.join('×')].map((value) => cellOf(value)),
     ...[
       pair(printed, published),
-      pair(published),
-      pair(stated, published),
-      pair(comparison.default),
+      [...pair(published), cellOf(work.published, 0)],
+      [...pair(stated, published), cellOf(work.stated, 0)],
+      [...pair(comparison.default), cellOf(work.default, 0)],
     ].flat(),
     cellOf(differences.map((difference) => LETTERS[difference]).join(' ')),
   ];
@@ -116,11 +136,17 @@ export function cycleTable(
 ): Table {
   return {
     name: `table-${table}`,
-    caption: `Table ${table}. V-cycles to a relative residual of ${tolerance.toExponential()}, with ε = ${epsilon}`,
+    number: table,
+    caption: `V-cycles to a relative residual of ${tolerance.toExponential()}, with ε = ${epsilon}`,
     columns: [
-      ...['scheme', 'case', 'grid'].map((heading) => ({ heading })),
-      ...['printed', ...PROTOCOLS].flatMap((group) =>
-        ['iterations', 'rate'].map((heading) => ({ group, heading })),
+      ...SCHEME_COLUMNS,
+      ...['case', 'grid'].map((heading) => ({ heading })),
+      ...['iterations', 'rate'].map((heading) => ({ group: 'printed', heading })),
+      ...PROTOCOLS.flatMap((protocol) =>
+        ['iterations', 'rate', 'work'].map((heading) => ({
+          group: PROTOCOL_LABELS[protocol],
+          heading,
+        })),
       ),
       { heading: 'notes' },
     ],

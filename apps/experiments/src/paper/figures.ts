@@ -5,27 +5,36 @@ import type { Figure } from '../report/document.js';
 import type { Row } from '../running/execute.js';
 import { modelSymbol } from '../running/sources.js';
 import type { Comparison } from './cycle-tables.js';
+import { PROTOCOL_LABELS, PROTOCOLS } from './protocols.js';
 
 const SYMBOL_SAMPLES = 56;
+// Each step refines axis 1 more than axis 0, so only some of its samples are drawn.
+const [LIMIT_STEPS, COLUMN_STRIDE] = [6, 9];
 
-/** The paper's Figure 1, as a map with scales and as a surface. */
+/** The paper's Figure 1, as a map and as a surface. */
 export async function limitFigures(): Promise<Figure[]> {
-  const { shape, values, origin, spacing } = limitFunction('interpolatory:2,3:1', 4);
-  const [rows, columns] = shape;
-  const coordinate = (axis: number, index: number): number => origin[axis] + index * spacing[axis];
-  const points = [...values].flatMap((height, at) => [
-    coordinate(0, Math.floor(at / columns)),
-    coordinate(1, at % columns),
-    1.5 * height,
+  const { shape, values, origin, spacing } = limitFunction('interpolatory:2,3:1', LIMIT_STEPS);
+  const [rows, columns] = [shape[0], (shape[1] - 1) / COLUMN_STRIDE + 1];
+  const data = Float64Array.from(
+    { length: rows * columns },
+    (_, at) => values[Math.floor(at / columns) * shape[1] + COLUMN_STRIDE * (at % columns)],
+  );
+  const down = (row: number): number => origin[0] + row * spacing[0];
+  const across = (column: number): number => origin[1] + COLUMN_STRIDE * column * spacing[1];
+  const points = [...data].flatMap((height, at) => [
+    down(Math.floor(at / columns)),
+    across(at % columns),
+    height,
   ]);
   const image = await heatmapChart(
-    { shape, data: values },
+    { shape: [rows, columns], data },
     {
       xLabel: 'x₂',
       yLabel: 'x₁',
       label: 'φ',
-      xRange: [origin[1], coordinate(1, columns - 1)],
-      yRange: [origin[0], coordinate(0, rows - 1)],
+      xRange: [across(0), across(columns - 1)],
+      yRange: [down(0), down(rows - 1)],
+      smooth: true,
     },
   );
   return [
@@ -36,8 +45,11 @@ export async function limitFigures(): Promise<Figure[]> {
     },
     {
       name: 'figure-1-surface',
-      caption: 'The same function as a surface over [−1, 1]².',
-      image: surfacePng({ shape: [rows, columns, 3], data: Float64Array.from(points) }),
+      caption: 'The same function as a surface.',
+      image: surfacePng(
+        { shape: [rows, columns, 3], data: Float64Array.from(points) },
+        { axisLabels: ['x1', 'x2', 'φ'] },
+      ),
     },
   ];
 }
@@ -62,6 +74,7 @@ export async function symbolFigure(part: 'a' | 'b', epsilon: number): Promise<Fi
       label: 'h²·f',
       xRange: range,
       yRange: range,
+      smooth: true,
     },
   );
   const remark = epsilon === 1 ? 'is small only near the origin' : 'is small wherever x₂ is';
@@ -72,24 +85,27 @@ export async function symbolFigure(part: 'a' | 'b', epsilon: number): Promise<Fi
   };
 }
 
-/** The iterations of one table in case 1, by scheme and protocol. */
-export async function iterationFigure(comparisons: Comparison[]): Promise<Figure> {
+/** The iterations or the work of one table in case 1, by scheme and protocol. */
+export async function costFigure(
+  comparisons: Comparison[],
+  cost: 'iterations' | 'work',
+): Promise<Figure> {
   const [{ table, epsilon }] = comparisons;
   const bars = comparisons
     .filter((comparison) => comparison.case === 1)
     .flatMap((comparison) =>
-      (['published', 'stated', 'default'] as const).map((group) => ({
+      PROTOCOLS.map((protocol) => ({
         category: comparison.scheme,
-        group,
-        value: comparison[group].iterations,
+        group: PROTOCOL_LABELS[protocol],
+        value: cost === 'work' ? comparison.work[protocol] : comparison[protocol].iterations,
       })),
     );
   return {
-    name: `iterations-${table}`,
-    caption: `The iterations of Table ${table}, case 1.`,
+    name: `${cost}-${table}`,
+    caption: `The ${cost} of Table ${table}, case 1.`,
     image: await barChart(bars, {
       title: `ε = ${epsilon}`,
-      yLabel: 'iterations',
+      yLabel: cost === 'work' ? 'products with the fine matrix' : cost,
       width: 720,
       height: 240,
     }),

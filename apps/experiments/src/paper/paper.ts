@@ -4,19 +4,26 @@ import { execute, type Execution, type Row } from '../running/execute.js';
 import { expandStudy } from '../study/expand.js';
 import type { Study } from '../study/schema.js';
 import { compare, cycleTable, type Comparison } from './cycle-tables.js';
-import { historyFigure, iterationFigure, limitFigures, symbolFigure } from './figures.js';
+import { costFigure, historyFigure, limitFigures, symbolFigure } from './figures.js';
 import { PRINTED_CYCLES, PRINTED_RADII } from './printed.js';
-import { cycleStudy, paperEntries, PROTOCOLS, TABLES, type Protocol } from './protocols.js';
+import {
+  cycleStudy,
+  paperEntries,
+  PROTOCOL_LABELS,
+  PROTOCOLS,
+  TABLES,
+  type Protocol,
+} from './protocols.js';
 import { maskTable, radiusTable } from './scheme-tables.js';
 
 const INTRODUCTION = [
   'The tables and figures of Charina, Donatelli, Romani and Turati, “Anisotropic, interpolatory ' +
     'subdivision and multigrid” (arXiv:1708.03469), computed anew. Only the columns headed “printed” ' +
     'are taken from the paper.',
-  'Tables 2–4 are solved three ways. “Stated” follows the text. “Published” departs from it in the two ' +
-    'ways that notes (a) and (b) give, and yields the printed values. “Default” is the method that ' +
-    "Anisogrid chooses by itself, on the published problem and to the same tolerance; its cycle is not the paper's, " +
-    'so its iterations have another cost. A marked value differs from the published one.',
+  'Tables 2–4 are solved here in three ways. “Recomputed as described” follows the text. “Recomputed to ' +
+    'match” departs from it in the two ways that notes (a) and (b) give, and yields the printed values. ' +
+    '“Default method” is what Anisogrid chooses by itself, on the same problem and to the same tolerance. ' +
+    'Cycles differ in cost, so compare the work. A marked value differs from the one recomputed to match.',
 ];
 
 function summaryOf(comparisons: Comparison[]): string {
@@ -24,14 +31,17 @@ function summaryOf(comparisons: Comparison[]): string {
     comparisons.filter((entry) => Math.abs(entry[protocol][key] - entry.printed[key]) < 1.5e-4)
       .length;
   const range = (protocol: Protocol): string => {
-    const counts = comparisons.map((entry) => entry[protocol].iterations);
-    return `${Math.min(...counts)} to ${Math.max(...counts)}`;
+    const [counts, works] = [
+      comparisons.map((entry) => entry[protocol].iterations),
+      comparisons.map(({ work }) => Math.round(work[protocol])),
+    ].map((values) => `${Math.min(...values)} to ${Math.max(...values)}`);
+    return `${counts} iterations and a work of ${works}`;
   };
   return (
-    `Of ${comparisons.length} entries, the published protocol gives ${matching('published', 'iterations')} ` +
-    `printed counts and ${matching('published', 'rate')} printed rates to within one unit of the last digit, and the stated one ` +
-    `${matching('stated', 'iterations')} and ${matching('stated', 'rate')}. The published cycles take ` +
-    `${range('published')} iterations, and the default method ${range('default')}.`
+    `Of ${comparisons.length} entries, those recomputed to match give ${matching('published', 'iterations')} ` +
+    `printed counts and ${matching('published', 'rate')} printed rates to within one unit of the last digit, and those recomputed as described ` +
+    `${matching('stated', 'iterations')} and ${matching('stated', 'rate')}. The former take ` +
+    `${range('published')}, and the default method ${range('default')}.`
   );
 }
 
@@ -59,11 +69,11 @@ export async function reproducePaper(execution: Execution): Promise<Findings> {
   const histories = await historyFigure(
     [
       ...shown.map((scheme): [string, Row] => [
-        `${scheme}, published`,
+        `${scheme}, ${PROTOCOL_LABELS.published}`,
         hardest('published', scheme),
       ]),
-      [`${shown[2]}, stated`, hardest('stated', shown[2])],
-      ['default', hardest('default', shown[2])],
+      [`${shown[2]}, ${PROTOCOL_LABELS.stated}`, hardest('stated', shown[2])],
+      [PROTOCOL_LABELS.default, hardest('default', shown[2])],
     ],
     `Residuals in Table 4, case 1. The default method runs on the grid of ${shown[2]}.`,
   );
@@ -84,7 +94,11 @@ export async function reproducePaper(execution: Execution): Promise<Findings> {
           ? 'The Laplacian'
           : `The anisotropic Laplacian, ε = ${setting.epsilon}`,
       table: cycleTable(setting, own),
-      figures: [await iterationFigure(own), ...(setting.table === 4 ? [histories] : [])],
+      figures: [
+        await costFigure(own, 'iterations'),
+        await costFigure(own, 'work'),
+        ...(setting.table === 4 ? [histories] : []),
+      ],
     });
   }
 

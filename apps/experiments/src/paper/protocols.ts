@@ -8,6 +8,13 @@ export const PROTOCOLS = ['published', 'stated', 'default'] as const;
 /** One of `PROTOCOLS`. */
 export type Protocol = (typeof PROTOCOLS)[number];
 
+/** What a reader sees of each. "Published" alone would pass for the paper's own column. */
+export const PROTOCOL_LABELS: Record<Protocol, string> = {
+  published: 'recomputed to match',
+  stated: 'recomputed as described',
+  default: 'default method',
+};
+
 /** The problem and the stopping rule of each table. */
 export const TABLES = [
   { table: 2, epsilon: 1, tolerance: 1e-7, sweeps: 1 },

@@ -5,11 +5,15 @@ export interface Cell {
   value: Value;
   text: string;
   isMarked?: boolean;
+  /** Set if the text is a letter, perhaps with a subscript as in a_{M,1}, to be set as mathematics. */
+  isSymbol?: boolean;
 }
 
 /** `name` is that of its files, without their ending. */
 export interface Table {
   name: string;
+  /** Its number in a source that it follows. */
+  number?: number;
   caption: string;
   /** Neighbours of one group share a heading above their own. */
   columns: { heading: string; group?: string }[];
@@ -38,6 +42,10 @@ export interface Report {
   paragraphs: string[];
   sections: Section[];
 }
+
+/** The caption, after the table's number if it has one. */
+export const numberedCaption = ({ number, caption }: Table): string =>
+  number === undefined ? caption : `Table ${number}. ${caption}`;
 
 /** Text on one line, without characters that steer a terminal. */
 export const oneLine = (text: string): string => text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ');

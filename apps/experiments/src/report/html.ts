@@ -1,4 +1,4 @@
-import { columnGroups, numericColumns, oneLine } from './document.js';
+import { columnGroups, numberedCaption, numericColumns, oneLine } from './document.js';
 import type { Figure, Report, Section, Table } from './document.js';
 
 const STYLE = `
@@ -28,6 +28,9 @@ const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 const escaped = (text: string): string =>
   oneLine(text).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
+const withSubscripts = (text: string): string =>
+  escaped(text).replace(/_\{(.*?)\}/g, '<sub>$1</sub>');
+
 const paragraphsOf = (texts: string[] = [], attributes = ''): string[] =>
   texts.map((text) => `<p${attributes}>${escaped(text)}</p>`);
 
@@ -42,8 +45,9 @@ function tableHtml(table: Table): string[] {
     ({ heading }, column) => `<th scope="col"${alignment[column]}>${escaped(heading)}</th>`,
   );
   const rows = table.rows.map((row) =>
-    row.map(({ text, isMarked }, column) => {
-      const content = isMarked ? `<mark>${escaped(text)}</mark>` : escaped(text);
+    row.map(({ text, isMarked, isSymbol }, column) => {
+      const plain = isSymbol ? withSubscripts(text) : escaped(text);
+      const content = isMarked ? `<mark>${plain}</mark>` : plain;
       return `<td${alignment[column]}>${content}</td>`;
     }),
   );
@@ -53,7 +57,7 @@ function tableHtml(table: Table): string[] {
       .map((cells) => `<tr>${cells.join('')}</tr>`)
       .join('\n');
   return [
-    `<div class="scroll"><table id="${table.name}"><caption>${escaped(table.caption)}</caption>`,
+    `<div class="scroll"><table id="${table.name}"><caption>${escaped(numberedCaption(table))}</caption>`,
     `<thead>${linesOf([groups, headings])}</thead><tbody>${linesOf(rows)}</tbody></table></div>`,
     ...paragraphsOf(table.notes, ' class="note"'),
   ];

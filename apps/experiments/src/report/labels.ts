@@ -1,9 +1,15 @@
+import { parameterOf } from '../study/parameters.js';
+
 const LABELS: Record<string, string> = {
   label: 'case',
   shape: 'grid',
   epsilon: 'ε',
   angle: 'angle (°)',
   twoGridFactor: 'predicted two-grid factor',
+  cycleFactor: 'predicted cycle factor',
+  sobolev: 'Sobolev exponent',
+  sobolev0: 'Sobolev exponent, axis 0',
+  sobolev1: 'Sobolev exponent, axis 1',
   exponentLower: 'Hölder exponent ≥',
   exponentUpper: 'Hölder exponent ≤',
   radius: 'ρ(V)',
@@ -14,7 +20,9 @@ const LABELS: Record<string, string> = {
 
 /** A key in words, for headings and axes. */
 export const labelOf = (key: string): string =>
-  LABELS[key] ?? key.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+  parameterOf(key) ??
+  LABELS[key] ??
+  key.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
 
 /** A setting in few characters. */
 export function settingText(key: string, setting: unknown): string {

@@ -1,5 +1,5 @@
 import type { Value } from '../study/expand.js';
-import { columnGroups, numericColumns, oneLine, type Table } from './document.js';
+import { columnGroups, numberedCaption, numericColumns, oneLine, type Table } from './document.js';
 
 const headingsOf = ({ columns }: Table): string[] =>
   columns.map(({ group, heading }) => (group ? `${group} ${heading}` : heading));
@@ -30,13 +30,13 @@ export function toMarkdown(table: Table): string {
     headingsOf(table).map(markdownText),
     numericColumns(table).map((isNumeric) => (isNumeric ? '--:' : '---')),
     ...table.rows.map((row) =>
-      row.map(({ text, isMarked }) =>
-        isMarked ? `**${markdownText(text)}**` : markdownText(text),
+      row.map(({ text, isMarked, isSymbol }) =>
+        isSymbol ? `$${text}$` : isMarked ? `**${markdownText(text)}**` : markdownText(text),
       ),
     ),
   ];
   const grid = lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-  return `${[`### ${markdownText(table.caption)}`, grid, ...table.notes.map(markdownText)].join('\n\n')}\n`;
+  return `${[`### ${markdownText(numberedCaption(table))}`, grid, ...table.notes.map(markdownText)].join('\n\n')}\n`;
 }
 
 const LATEX_SIGNS: Record<string, string> = {
@@ -61,6 +61,7 @@ const LATEX_SIGNS: Record<string, string> = {
   ε: '$\\varepsilon$',
   θ: '$\\theta$',
   ρ: '$\\rho$',
+  φ: '$\\varphi$',
   ω: '$\\omega$',
   ℓ: '$\\ell$',
 };
@@ -83,14 +84,14 @@ export function toLatex(table: Table): string {
   ];
   return [
     '% Needs \\usepackage{booktabs,longtable}.',
-    `{\\${alignment.length > 9 ? 'scriptsize' : 'small'}\\setlength{\\tabcolsep}{3pt}`,
+    `{\\${alignment.length > 13 ? 'tiny' : alignment.length > 9 ? 'scriptsize' : 'small'}\\setlength{\\tabcolsep}{${alignment.length > 13 ? 2 : 3}pt}`,
     `\\begin{longtable}{${alignment.join('')}}`,
     line([`\\caption{${latexText(table.caption)}}`]),
     ...[...head, '\\endfirsthead', ...head, '\\endhead'],
     ...table.rows.map((row) =>
       line(
-        row.map(({ text, isMarked }) =>
-          isMarked ? `\\textbf{${latexText(text)}}` : latexText(text),
+        row.map(({ text, isMarked, isSymbol }) =>
+          isSymbol ? `$${text}$` : isMarked ? `\\textbf{${latexText(text)}}` : latexText(text),
         ),
       ),
     ),
@@ -103,11 +104,10 @@ export function toLatex(table: Table): string {
 
 /** The table for a terminal. A star follows each marked cell. */
 export function toText(table: Table): string {
-  const { columns, rows, caption, notes } = table;
+  const { columns, rows, notes } = table;
   const isNumeric = numericColumns(table);
   const hasMarks = columns.map((_, column) => rows.some((row) => row[column].isMarked));
   const lines = [
-    ...(columnGroups(table).length > 0 ? [columns.map(({ group = '' }) => group)] : []),
     columns.map(({ heading }) => heading),
     ...rows.map((row) =>
       row.map(
@@ -119,6 +119,13 @@ export function toText(table: Table): string {
   const widths = columns.map((_, column) =>
     lines.reduce((widest, cells) => Math.max(widest, cells[column].length), 0),
   );
+  let first = 0;
+  const groups = columnGroups(table).map(({ group, span }) => {
+    const room = widths.slice(first, first + span).reduce((sum, width) => sum + width + 2, -2);
+    widths[first] += Math.max(0, group.length - room);
+    first += span;
+    return group.padStart(room);
+  });
   const padded = lines.map((cells) =>
     cells
       .map((text, column) =>
@@ -127,5 +134,5 @@ export function toText(table: Table): string {
       .join('  ')
       .trimEnd(),
   );
-  return `${[oneLine(caption), ...padded, ...notes.map(oneLine)].join('\n')}\n`;
+  return `${[oneLine(numberedCaption(table)), ...(groups.length > 0 ? [groups.join('  ').trimEnd()] : []), ...padded, ...notes.map(oneLine)].join('\n')}\n`;
 }

@@ -1,7 +1,13 @@
 import { createSolver, errorSymbol, predict, solve } from '@anisogrid/multigrid';
 import type { ConvergenceError, Result } from '@anisogrid/multigrid';
-import { regularity } from '@anisogrid/regularity';
-import { schemeProperties, toScheme } from '@anisogrid/subdivision';
+import { regularity, sobolevExponent } from '@anisogrid/regularity';
+import {
+  dilationOf,
+  hasFactors,
+  schemeProperties,
+  toGeneralScheme,
+  type GeneralSource,
+} from '@anisogrid/subdivision';
 import type { Value } from '../study/expand.js';
 import type { Measure, VALUES } from '../study/schema.js';
 import type { Task } from '../study/task.js';
@@ -16,6 +22,8 @@ export interface Outcome {
   solver?: Pick<Result, 'method' | 'levels'>;
   /** For regularity: the paper's radii as fractions, where they are exact. */
   exactRadii?: (string | null)[];
+  /** For regularity: the bounds on the exponent along each axis. */
+  axes?: { lower: number; upper: number | null }[];
   warnings: string[];
   seconds: number;
 }
@@ -24,6 +32,7 @@ type Finding<Name extends Measure> = Partial<Omit<Outcome, 'values'>> & {
   values: Record<(typeof VALUES)[Name][number], Value>;
 };
 
+const USUAL_COARSENINGS = 2;
 const POWER_STEPS = 300;
 const AVERAGED_STEPS = 20;
 // The solver drops a guess that is worse than 0, so the error must be small beside the solution.
@@ -93,6 +102,11 @@ const MEASURES: { [Name in Measure]: (task: Task) => Promise<Finding<Name>> } = 
     return { values: { twoGridFactor, smoothingFactor, workPerDigit, optimal } };
   },
 
+  async cycle({ problem, method, coarsenings = USUAL_COARSENINGS }) {
+    const { cycleFactor, workPerDigit } = predict(problem, method, { levels: coarsenings + 1 });
+    return { values: { cycleFactor: cycleFactor!, cycleWorkPerDigit: workPerDigit } };
+  },
+
   async factor(task) {
     const measuredFactor = await asymptoticFactor(task);
     const warnings =
@@ -101,16 +115,16 @@ const MEASURES: { [Name in Measure]: (task: Task) => Promise<Finding<Name>> } = 
   },
 
   async mask(task) {
-    const scheme = toScheme(task.scheme!);
+    const scheme = toGeneralScheme(task.scheme as GeneralSource);
     const { nonzeros, interpolatory, generationDegree, reproductionDegree } =
       schemeProperties(scheme);
-    const dilation = scheme.dilation.join('×');
+    const dilation = hasFactors(scheme) ? scheme.dilation.join('×') : String(dilationOf(scheme));
     return { values: { nonzeros, dilation, interpolatory, generationDegree, reproductionDegree } };
   },
 
   async regularity({ scheme, timeLimit }) {
     const result = await regularity(scheme!, { timeLimit });
-    const { exponent, convergent, proved, radii, paperExponent, notes, status } = result;
+    const { exponent, convergent, proved, axes, radii, paperExponent, notes, status } = result;
     const [radius = null, radius0 = null, radius1 = null] = radii.map(({ upper }) => upper);
     return {
       values: {
@@ -124,7 +138,19 @@ const MEASURES: { [Name in Measure]: (task: Task) => Promise<Finding<Name>> } = 
         paperExponent: paperExponent?.lower ?? null,
       },
       exactRadii: radii.map(({ exact }) => exact),
+      axes: axes.map(({ lower, upper }) => ({ lower, upper })),
       warnings: status === 'closed' ? notes : [...notes, `The bounds did not meet (${status}).`],
+    };
+  },
+
+  async sobolev({ scheme, timeLimit }) {
+    const { sobolev, sobolevAxes, sharp, notes, status } = await sobolevExponent(scheme!, {
+      timeLimit,
+    });
+    const [sobolev0 = null, sobolev1 = null] = sobolevAxes;
+    return {
+      values: { sobolev, sobolev0, sobolev1, sharp },
+      warnings: status === 'closed' ? notes : [...notes, `The exponent was not found (${status}).`],
     };
   },
 };
@@ -136,10 +162,11 @@ export async function checkTask(task: Task): Promise<void> {
     const source = measures.includes('factor') ? 'random' : task.source;
     await resultOf(solve(problemOf({ ...task, source }), { ...method, maxIterations: 0 }));
   }
-  if (measures.includes('predict')) errorSymbol(problem, method, 1);
-  if (measures.includes('regularity')) {
-    await regularity(scheme!, { timeLimit, signal: AbortSignal.abort() });
-  }
+  if (measures.includes('predict') || measures.includes('cycle')) errorSymbol(problem, method, 1);
+  if (measures.includes('mask')) toGeneralScheme(scheme as GeneralSource);
+  const stopped = { timeLimit, signal: AbortSignal.abort() };
+  if (measures.includes('regularity')) await regularity(scheme!, stopped);
+  if (measures.includes('sobolev')) await sobolevExponent(scheme!, stopped);
 }
 
 /** Takes each of the task's measures. */

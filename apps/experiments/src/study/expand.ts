@@ -1,4 +1,5 @@
-import { InputError } from '@anisogrid/laurent';
+import { InputError, toNumber, toRational, type RationalLike } from '@anisogrid/laurent';
+import { parameterOf, spreadParameters, sweptValues } from './parameters.js';
 import { suggestion } from './read.js';
 import { VALUES, type FigureRequest, type Measure, type Study } from './schema.js';
 
@@ -36,13 +37,19 @@ function checkName(place: string, name: string | undefined, known: string[]): vo
 
 function checkFigures(figures: FigureRequest[], variables: string[], values: string[]): void {
   const ofSolves = values.includes('unknowns') ? ['unknowns', 'iteration'] : [];
-  const words = ['status', 'dilation', 'optimal', 'interpolatory', 'convergent', 'proved'];
+  const words = ['status', 'dilation', 'optimal', 'interpolatory', 'convergent', 'proved', 'sharp'];
   const numbers = values.filter((name) => !words.includes(name));
   figures.forEach(({ x, y = [], panel }, index) => {
     checkName(`figures[${index}].x`, x, [...variables, ...ofSolves]);
     checkName(`figures[${index}].panel`, panel, variables);
     for (const name of [y].flat()) checkName(`figures[${index}].y`, name, numbers);
   });
+}
+
+/** A parameter's value is a fraction in the settings, and a number in tables and on axes. */
+function variableOf(key: string, setting: unknown = null): unknown {
+  const isParameter = setting !== null && parameterOf(key) !== undefined;
+  return isParameter ? toNumber(toRational(setting as RationalLike, key)) : setting;
 }
 
 function combinations(lists: [string, unknown[]][], cases: number): Settings[] {
@@ -59,16 +66,17 @@ function combinations(lists: [string, unknown[]][], cases: number): Settings[] {
 
 /** What all runs share. The name of a problem file is the setting `problem`. */
 export function baseSettings({ problem = {}, method }: Study): Settings {
-  if (typeof problem === 'string') return { problem, ...method };
+  if (typeof problem === 'string') return spreadParameters({ problem, ...method });
   const { $schema, file, method: own, ...keys } = problem;
   // A pasted problem file keeps its meaning, in which f is 0 unless it is given.
   const start = file ? { problem: file } : $schema && { rhs: 0 };
-  return { ...start, ...keys, ...own, ...method };
+  return spreadParameters({ ...start, ...keys, ...own, ...method });
 }
 
 /** Lists the runs: each case with each combination of the sweep, whose last key changes fastest. */
 export function expandStudy(study: Study): Plan {
-  const { cases = [{}], sweep = {} } = study;
+  const cases = (study.cases ?? [{}]).map((own) => spreadParameters(own) as typeof own);
+  const sweep = spreadParameters(study.sweep ?? {}, sweptValues);
   const measures = [...new Set([study.measure ?? 'solve'].flat())];
   const measured = measures.flatMap((measure): readonly string[] => VALUES[measure]);
   const values = [...measured, 'seconds'];
@@ -96,7 +104,7 @@ export function expandStudy(study: Study): Plan {
       const settings = Object.fromEntries(kept);
       if (isRandom) settings.seed ??= 1;
       const named: Settings = { ...settings, label };
-      const own = Object.fromEntries(variables.map((key) => [key, named[key] ?? null]));
+      const own = Object.fromEntries(variables.map((key) => [key, variableOf(key, named[key])]));
       return { measures, settings, variables: own, expect };
     });
   });
@@ -105,7 +113,15 @@ export function expandStudy(study: Study): Plan {
   columns.forEach((name, index) => checkName(`columns[${index}]`, name, values));
   const across = variables.findLast((key) => key !== 'seed') ?? variables[0];
   const usual = across ? [{ x: across }] : measures.includes('solve') ? [{ x: 'iteration' }] : [];
-  const figures = (study.figures ?? usual).map((figure) => ({ y: measured[0], ...figure }));
+  // A figure may call a parameter by its bare name.
+  const keyOf = (name: string): string =>
+    (!variables.includes(name) && variables.find((key) => parameterOf(key) === name)) || name;
+  const figures = (study.figures ?? usual).map((figure: FigureRequest) => ({
+    y: measured[0],
+    ...figure,
+    x: keyOf(figure.x),
+    ...(figure.panel !== undefined && { panel: keyOf(figure.panel) }),
+  }));
   checkFigures(figures, variables, values);
   return { runs, variables, columns, figures };
 }

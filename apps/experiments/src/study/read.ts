@@ -57,6 +57,9 @@ function describeIssue(issue: z.core.$ZodIssue): string {
     fault = issue.keys
       .map((key) => `unknown key ${JSON.stringify(key)}.${adviceOn(key)}`)
       .join(' ');
+    if (place === 'sweep' && !fault.includes('Did you mean')) {
+      fault += ` A mask's parameter is swept as "parameters": { "w": [0, 0.1] }.`;
+    }
   } else if (issue.code === 'invalid_union') {
     const reasons = issue.errors.flat().map(({ message }) => message.replace(/^Invalid \w+: /, ''));
     fault = [...new Set(reasons)].join('; or ');

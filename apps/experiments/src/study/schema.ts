@@ -5,6 +5,7 @@ import { z } from 'zod';
 export const VALUES = {
   solve: ['iterations', 'rate', 'status', 'residual', 'levels', 'unknowns'],
   predict: ['twoGridFactor', 'smoothingFactor', 'workPerDigit', 'optimal'],
+  cycle: ['cycleFactor', 'cycleWorkPerDigit'],
   factor: ['measuredFactor'],
   mask: ['nonzeros', 'dilation', 'interpolatory', 'generationDegree', 'reproductionDegree'],
   regularity: [
@@ -17,6 +18,7 @@ export const VALUES = {
     'radius1',
     'paperExponent',
   ],
+  sobolev: ['sobolev', 'sobolev0', 'sobolev1', 'sharp'],
 } as const;
 
 /** What a run can find out. */
@@ -64,15 +66,27 @@ const problem = {
     .describe('Of the random right-hand side. The default is 1.'),
 };
 
+const fraction = z.union([z.number(), z.string().min(1)]);
+const steps = z
+  .strictObject({ from: fraction, to: fraction, steps: count.max(100_000) })
+  .describe('Evenly spaced values, both ends among them: one more than steps.');
+
+/** The values that a sweep gives one of a mask's parameters. */
+export type ParameterSweep = z.infer<typeof parameterSweep>;
+const parameterSweep = z.union([steps, z.array(z.union([fraction, steps])).min(1)]);
+
 const method: Record<string, z.ZodType> = {
   ...fileMethod,
   scheme: z
     .union([z.string(), z.record(z.string(), z.unknown())])
     .describe(
-      "A scheme's name, a mask or a mask file: the transfer, or the subject of mask and regularity.",
+      "A scheme's name, a mask or a mask file: the transfer, or the subject of mask, regularity and sobolev.",
     ),
+  parameters: z
+    .record(z.string(), fraction)
+    .describe('The values of the scheme\'s parameters, as numbers or as fractions such as "1/16".'),
   coarsenings: count.max(32).describe('How often the scheme coarsens; 1 gives a two-grid cycle.'),
-  timeLimit: positive.describe('Seconds for each regularity run. The default is 60.'),
+  timeLimit: positive.describe('Seconds for each regularity or sobolev run. The default is 60.'),
 };
 
 /** The keys of a study's `problem` and `method`. */
@@ -81,6 +95,11 @@ export const SETTING_KEYS = { problem: Object.keys(problem), method: Object.keys
 const everySetting = Object.entries({ problem: problemFile, ...problem, ...method });
 const eachSetting = (wrap: (kind: z.ZodType) => z.ZodType): Record<string, z.ZodType> =>
   Object.fromEntries(everySetting.map(([key, kind]) => [key, wrap(kind.nullable()).optional()]));
+
+const sweptSettings: Record<string, z.ZodType> = {
+  ...eachSetting((kind) => z.array(kind).min(1)),
+  parameters: z.record(z.string(), parameterSweep).optional(),
+};
 
 const figure = z.strictObject({
   title: z.string().optional(),
@@ -129,7 +148,7 @@ export const studySchema = z
       .optional()
       .describe('Settings that change together. Each case runs the whole sweep.'),
     sweep: z
-      .strictObject(eachSetting((kind) => z.array(kind).min(1)))
+      .strictObject(sweptSettings)
       .optional()
       .describe('Lists of values, of which every combination runs. null leaves a key unset.'),
     columns: z.array(z.string()).min(1).optional().describe('The values that the table shows.'),

@@ -14,7 +14,7 @@ import {
   type Origin,
 } from '@anisogrid/problem-file/internal';
 import { InputError } from '@anisogrid/laurent';
-import { toScheme, type SchemeSource } from '@anisogrid/subdivision';
+import type { AnySource } from '@anisogrid/subdivision';
 import type { Settings } from './expand.js';
 
 /** The SHA-256 of a text or a file. */
@@ -69,13 +69,12 @@ export class StudyFiles {
     this.said.add(remark);
   }
 
-  /** A scheme's name, a mask, or the scheme in a mask file, checked. */
-  scheme(given: unknown, folder?: string): Promise<SchemeSource> {
-    return this.once(['scheme', given, folder], async () => {
-      const source = (await readTransfer(given, this.origin(folder))) as SchemeSource;
-      toScheme(source);
-      return source;
-    });
+  /** A scheme's name, a mask, or the scheme in a mask file. Its parameters may lack values. */
+  scheme(given: unknown, folder?: string): Promise<AnySource> {
+    return this.once(
+      ['scheme', given, folder],
+      async () => (await readTransfer(given, this.origin(folder))) as AnySource,
+    );
   }
 
   private origin(folder = this.folder): Origin {

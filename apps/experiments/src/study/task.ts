@@ -1,7 +1,14 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Method, Problem } from '@anisogrid/multigrid';
-import type { SchemeSource } from '@anisogrid/subdivision';
+import {
+  isMatrixSource,
+  toGeneralScheme,
+  toMatrixScheme,
+  withParameters,
+  type AnySource,
+} from '@anisogrid/subdivision';
 import type { Run, Settings } from './expand.js';
+import { gatherParameters } from './parameters.js';
 import { suggestion } from './read.js';
 import { FILE_KEYS, SETTING_KEYS, type Measure } from './schema.js';
 import { digestOf, type StudyFiles } from './study-files.js';
@@ -16,7 +23,8 @@ export interface Task {
   /** How to make the right-hand side, unless the problem has one. */
   source?: (typeof SOURCES)[number];
   seed: number;
-  scheme?: SchemeSource;
+  scheme?: AnySource;
+  coarsenings?: number;
   timeLimit?: number;
 }
 
@@ -46,15 +54,28 @@ function anisotropy(axes: number, epsilon = 1, angle?: number): Problem['coeffic
   };
 }
 
+function checked(source: AnySource): AnySource {
+  if (isMatrixSource(source)) toMatrixScheme(source);
+  else toGeneralScheme(source);
+  return source;
+}
+
 function checkCombination({ measures, settings }: Run): void {
   const has = (key: string): boolean => key in settings;
   const refuse = (isWrong: boolean, reason: string): void => {
     if (isWrong) throw new InputError(reason);
   };
-  const ofScheme = measures.find((measure) => measure === 'mask' || measure === 'regularity');
+  const ofScheme = measures.find((measure) => ['mask', 'regularity', 'sobolev'].includes(measure));
   refuse(ofScheme !== undefined && !has('scheme'), `the measure "${ofScheme}" needs a "scheme"`);
   refuse(has('scheme') && has('transfers'), 'give "scheme" or "transfers", not both');
-  refuse(has('coarsenings') && !has('scheme'), '"coarsenings" needs a "scheme"');
+  refuse(
+    has('coarsenings') && !has('scheme') && measures.some((measure) => measure !== 'cycle'),
+    '"coarsenings" needs a "scheme"',
+  );
+  refuse(
+    Object.keys(gatherParameters(settings)).length > 0 && !has('scheme'),
+    '"parameters" needs a "scheme"',
+  );
   refuse(
     has('coefficient') && (has('epsilon') || has('angle')),
     '"epsilon" and "angle" set the coefficient, so they cannot go with "coefficient"',
@@ -128,15 +149,19 @@ export async function toTask(
     problem.coefficient = anisotropy(problem.shape?.length ?? 2, epsilon, angle);
   }
 
-  const scheme = named === undefined ? undefined : await files.scheme(named);
+  const scheme =
+    named === undefined
+      ? undefined
+      : checked(withParameters(await files.scheme(named), gatherParameters(settings)));
   const { transfers } = method;
   const folder = folderOf('transfers');
   if (scheme) method.transfers = coarsenings ? new Array(coarsenings).fill(scheme) : scheme;
   else if (Array.isArray(transfers)) {
     const loaded = [];
-    for (const transfer of transfers) loaded.push(await files.scheme(transfer, folder));
+    for (const transfer of transfers) loaded.push(checked(await files.scheme(transfer, folder)));
     method.transfers = loaded;
-  } else if (transfers !== undefined) method.transfers = await files.scheme(transfers, folder);
+  } else if (transfers !== undefined)
+    method.transfers = checked(await files.scheme(transfers, folder));
   // The runs share the cores among themselves.
   method.threads ??= 1;
   if (measures.includes('factor')) method.accelerator = 'none';
@@ -145,7 +170,7 @@ export async function toTask(
     .sort()
     .map((key) => [key, run.settings[key]]);
   return {
-    task: { measures, problem, method, source, seed, scheme, timeLimit },
+    task: { measures, problem, method, source, seed, scheme, coarsenings, timeLimit },
     identity: digestOf(JSON.stringify([measures, sorted, files.takeDigests()])).slice(0, 32),
   };
 }

@@ -73,5 +73,9 @@ export function sweepOf({ operator, smoother, lineAxes }: Level): Pass[] {
         );
         return { relaxed: line, rest: [], colors: colorsOf(taps, across) };
       });
+    default:
+      throw new InputError(
+        `Fourier analysis has no symbol for the smoother "${String(smoother)}".`,
+      );
   }
 }
