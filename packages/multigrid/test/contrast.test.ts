@@ -56,7 +56,11 @@ test.each([0.5, 300, seeded(1).values(1024)])(
   },
 );
 
-for (const [name, guess] of [['guess-without-a-path', 0.5]] as const) {
+for (const [name, guess] of [
+  ['guess-without-a-path', 0.5],
+  ['few-cells-stagnate', undefined],
+  ['floating-stagnates', undefined],
+] as const) {
   const path = dataPath(`../cases/${name}.json`);
   test.skipIf(!existsSync(path))(`the case ${name} gets the exact answer`, async () => {
     const given = JSON.parse(readFileSync(path, 'utf8'));
@@ -68,6 +72,20 @@ for (const [name, guess] of [['guess-without-a-path', 0.5]] as const) {
     else expect(residual).toBeLessThan(Math.max(1e-8, assemble(problem).roundingLimit(solution)));
   });
 }
+
+test.each<any>([
+  { coefficient: [1e-12, 1], boundary: ['dirichlet', 'neumann'] },
+  { coefficient: [1e-10, 1], boundary: 'periodic' },
+  { reaction: 1e-11, boundary: 'neumann' },
+])('a guess whose error leaves no residual is corrected, with %j', async (rest) => {
+  const rhs = sample([12, 16], ([, column]) => (column === 3 ? 1 : column === 11 ? -1 : 0));
+  const problem = { shape: [12, 16], centering: 'cell', spacing: 1, rhs, ...rest };
+  const { solution } = solveExactly(problem);
+  const guess = solution.map((u, cell) => u + (rest.reaction ? 1 : Math.floor(cell / 16) / 10));
+  expect(relativeError((await solve(problem, {}, { guess })).solution, solution)).toBeLessThan(
+    1e-4,
+  );
+});
 
 test.each([300, -0.5, -1, 101325])(
   'the flux does not depend on %d added to the sides',

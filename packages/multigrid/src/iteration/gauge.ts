@@ -15,6 +15,8 @@ const FLUX_ALLOWANCE = 10;
 export const correctionGauge = (tolerance: number, looksAhead: boolean): Gauge => ({
   error(engine, residual) {
     if (residual === 0) return 0;
+    // Only a step shows what a correction does to the fluxes.
+    if (engine.iteration.corrections.last === Infinity) return Infinity;
     const correction = engine.iteration.remaining(looksAhead);
     if (!(correction.size <= tolerance)) return correction.size;
     return Math.max(correction.size, engine.fluxChange(correction) / FLUX_ALLOWANCE);

@@ -36,6 +36,35 @@ function hasStiffSide(description: Description): boolean {
   return !description.isCellCentred && description.axes.some(isStiff);
 }
 
+// Beside the smoothest error of an isotropic problem, one that is this much softer passes any residual.
+const SOFT_SHARE = 1e-8;
+
+/**
+ * Whether constant coefficients leave some error nearly free: one that is level along the strong axes,
+ * where no side holds it, and varies only along a weak one.
+ */
+function hasSoftError(description: Description, named: NamedMethod): boolean {
+  const { axes, reaction } = description;
+  // A method that is named keeps the levels that it asks for.
+  const { transfers, smoother, weight, sweeps, cycle, start, coarse, accelerator, stop } = named;
+  if (transfers ?? smoother ?? weight ?? sweeps ?? cycle ?? start ?? coarse ?? accelerator ?? stop)
+    return false;
+  const strengths = axisStrengths(description);
+  const waves = strengths.map((strength, axis) => strength / axes[axis].length ** 2);
+  const holds = axes.flatMap(({ sides, spacing, length }, axis) =>
+    (sides ?? []).map(({ isDirichlet, alpha }) =>
+      Math.min(
+        waves[axis],
+        isDirichlet ? Infinity : valueAt(alpha, 0) / valueAt(spacing, 0) / length,
+      ),
+    ),
+  );
+  const held = Math.max(valueAt(reaction, 0), ...holds);
+  const softest = held || Math.min(...waves.filter((_, axis) => axes[axis].length > 1));
+  const longest = Math.max(...axes.map(({ length }) => length));
+  return softest * longest ** 2 < SOFT_SHARE * Math.max(...strengths);
+}
+
 const reachOf = (offsets: readonly (readonly number[])[], axes: readonly unknown[]): number[] =>
   axes.map((_, axis) =>
     offsets.reduce((most, offset) => Math.max(most, Math.abs(offset[axis])), 0),
@@ -57,7 +86,7 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
     case 'field':
       return secondOrder;
     case 'constant':
-      return hasStiffSide(description)
+      return hasStiffSide(description) || hasSoftError(description, named)
         ? { ...secondOrder, isRough: true }
         : { ...secondOrder, strengths: axisStrengths(description) };
     case 'matrix': {

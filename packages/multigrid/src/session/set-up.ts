@@ -76,6 +76,7 @@ export class SetUp implements Prepared {
   private precision: Precision;
   private readonly afterSystem: number;
   private afterUnknowns = 0;
+  private afterEngine = 0;
   private unknowns: Unknowns;
   private engine: Engine;
   private isSolutionZero = true;
@@ -143,6 +144,7 @@ export class SetUp implements Prepared {
 
   /** Undoes all that earlier solves have changed, so that they cannot affect this one's bits. */
   private reset(isComplex: boolean): void {
+    this.workspace.release(this.afterEngine);
     const fits = this.unknowns.x.length === (isComplex ? 2 : 1);
     if (!fits) this.unknowns = this.replaceUnknowns(isComplex);
     else if (!this.isSolutionZero) clearSolution(this.unknowns);
@@ -182,18 +184,24 @@ export class SetUp implements Prepared {
   }
 
   private replaceEngine(precision: Precision, isStrong = false): Engine {
+    this.engine = this.buildEngine(precision, isStrong);
+    this.afterEngine = this.workspace.mark();
+    return this.engine;
+  }
+
+  private buildEngine(precision: Precision, isStrong: boolean): Engine {
     this.isStrong = isStrong;
     const { workspace, system, plan, unknowns } = this;
     workspace.release(this.afterUnknowns);
     this.isOnGraph = this.wantsGraph(isStrong);
     try {
-      if (this.isOnGraph) return (this.engine = graphEngineOnGrid(system, plan, unknowns));
+      if (this.isOnGraph) return graphEngineOnGrid(system, plan, unknowns);
     } catch (error) {
       // Structured levels take less room. Ranks could not agree on them, as one alone may be full.
       if (!(error instanceof WorkspaceFullError) || this.ranks.size > 1) throw error;
       workspace.release(this.afterUnknowns);
       this.isOnGraph = false;
     }
-    return (this.engine = createEngine(system, plan, unknowns, precision, isStrong));
+    return createEngine(system, plan, unknowns, precision, isStrong);
   }
 }

@@ -55,7 +55,14 @@ function randomCoefficient(random: Random, shape: number[]) {
   const isOpen = random.values(sizeOf(shape)).map(() => Number(random.next() >= closedShare));
   const field = () =>
     randomPattern(random, shape).map((at, p) => isOpen[p] * unit * 10 ** (decades * (at - 1)));
-  return { unit, coefficient: random.next() < 0.85 ? field() : shape.map(field) };
+  const kind = random.next();
+  // Constants take another path through the solver, and their contrast lies between the axes.
+  if (kind < 0.08)
+    return {
+      unit,
+      coefficient: shape.map(() => unit * 10 ** (-decades * random.pick([0, 0.5, 1]))),
+    };
+  return { unit, coefficient: kind < 0.85 ? field() : shape.map(field) };
 }
 
 /** Sources of several kinds. Those of a dipole balance, so its flow may never cross a weak link. */
@@ -84,7 +91,14 @@ export interface HardProblem {
 
 export function hardProblem(seed: number): HardProblem {
   const random = seeded(seed);
-  const shape = randomShape(random, random.pick([20, 100, 500, 500, 2000, 2000, 6000]));
+  // Only the larger grids begin with structured levels, which may be blind to a cluster.
+  const shape =
+    seed % 20 === 19
+      ? random.pick([
+          [random.integer(72, 110), random.integer(72, 110)],
+          [random.integer(52, 80), random.integer(10, 12), random.integer(10, 12)],
+        ])
+      : randomShape(random, random.pick([20, 100, 500, 500, 2000, 2000, 6000]));
   const size = sizeOf(shape);
   const { unit, coefficient } = randomCoefficient(random, shape);
   const kind = random.pick(['flow', 'flow', 'raised flow', 'sealed', 'sealed', 'any', 'any']);
@@ -132,10 +146,16 @@ export function hardProblem(seed: number): HardProblem {
 
   const ramp = Float64Array.from({ length: size }, (_, p) => indexOf(p, shape)[0] / shape[0]);
   const guess = random.pick([undefined, undefined, undefined, 0.5, 300, random.values(size), ramp]);
-  const nudged = (field: Float64Array) => field.map((k) => (random.next() < 0.02 ? k / 2 : k));
+  const nudged = (field: Float64Array | number) =>
+    typeof field === 'number' ? field / 2 : field.map((k) => (random.next() < 0.02 ? k / 2 : k));
   const update = random.pick([
     ...new Array<undefined>(6).fill(undefined),
     { coefficient: randomCoefficient(random, shape).coefficient },
+    {
+      boundary: problem.boundary.map((sides: any) =>
+        sides.low ? { low: sides.high, high: sides.low } : sides,
+      ),
+    },
     { coefficient: Array.isArray(coefficient) ? coefficient.map(nudged) : nudged(coefficient) },
   ]);
   return { problem, guess, update, flowAxis: kind === 'flow' ? axis : undefined };
