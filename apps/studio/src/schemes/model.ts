@@ -25,6 +25,8 @@ export interface Description {
   variables: number;
   /** Absent if the mask is too large, or of a kind that a table cannot show. */
   mask?: MaskTable;
+  /** The mask, scaled to the sum that it should have, if it has another. */
+  normalized?: MaskTable;
   properties: [string, string][];
   warnings: string[];
   /** The words that state the scheme to the command. */

@@ -15,9 +15,9 @@ export function Command({ words }: { words: readonly string[] }): VNode {
   return (
     <div class="command">
       <code>
-        {line.split(/(?<= )/).map((word, index) => (
-          <span key={index}>{word}</span>
-        ))}
+        {line
+          .split(/(?<= )(--[a-z-]+)/)
+          .map((part, index) => (index % 2 === 1 ? <span key={index}>{part}</span> : part))}
       </code>
       {isSecureContext && (
         <button class="small" onClick={copy}>

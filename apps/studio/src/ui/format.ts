@@ -1,27 +1,32 @@
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
-const withMinus = (text: string): string => text.replaceAll('-', '−');
+const tidy = (text: string): string => text.replace('e+', 'e').replaceAll('-', '−');
+
+const isPlain = (value: number): boolean =>
+  value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6);
 
 /** A number to so many significant digits, without trailing zeros. */
 export function formatNumber(value: number, digits = 6): string {
   if (Number.isNaN(value)) return '–';
   if (!Number.isFinite(value)) return value > 0 ? '∞' : '−∞';
   const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  const isPlain = size === 0 || (size >= 1e-3 && size < 1e6);
-  return withMinus(isPlain ? String(rounded) : rounded.toExponential().replace('e+', 'e'));
+  return tidy(isPlain(rounded) ? String(rounded) : rounded.toExponential());
 }
 
-/** Bounds rounded away from each other, so that what is printed still holds. */
-export function formatBounds([lower, upper]: readonly [number, number], digits = 8): string {
+/** Bounds rounded away from each other, so that what is printed still holds. They keep their zeros. */
+export function formatBounds(
+  [lower, upper]: readonly [number, number],
+  digits = 8,
+): [string, string] {
   const outwards = (value: number, direction: 1 | -1): string => {
     if (value === 0 || !Number.isFinite(value)) return formatNumber(value);
     const nearest = Number(value.toPrecision(digits));
     const step = 10 ** (Math.floor(Math.log10(Math.abs(value))) + 1 - digits);
-    const holds = (nearest - value) * direction >= 0;
-    return formatNumber(holds ? nearest : nearest + direction * step, digits);
+    const bound = (nearest - value) * direction >= 0 ? nearest : nearest + direction * step;
+    const text = isPlain(bound) ? bound.toPrecision(digits) : bound.toExponential(digits - 1);
+    return tidy(text);
   };
-  return `[${outwards(lower, -1)}, ${outwards(upper, 1)}]`;
+  return [outwards(lower, -1), outwards(upper, 1)];
 }
 
 /** A power of ten as 10⁻³, and any other tick of a logarithmic axis in digits. */

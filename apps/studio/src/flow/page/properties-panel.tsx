@@ -12,7 +12,7 @@ function Bounded({
   value: number;
   bounds?: readonly [number, number] | null;
 }): VNode {
-  const [lower, upper] = bounds ? formatBounds(bounds).slice(1, -1).split(', ') : [];
+  const [lower, upper] = bounds ? formatBounds(bounds) : [];
   return (
     <td>
       <strong>{formatNumber(value)}</strong>

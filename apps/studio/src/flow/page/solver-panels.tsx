@@ -82,7 +82,9 @@ export function ConvergencePanel(): VNode {
 export function LevelsPanel(): VNode {
   const { result, isCurrent } = solveAtHand();
   const levels = result?.levels ?? [];
-  const sizes = levels.map(({ shape }) => shape.reduce((count, length) => count * length));
+  const sizes = levels.map(
+    ({ shape, nodes }) => nodes ?? shape.reduce((count, length) => count * length),
+  );
   return (
     <Panel title="Levels" class="levels">
       <Outcome isCurrent={isCurrent}>
@@ -95,17 +97,20 @@ export function LevelsPanel(): VNode {
             </tr>
           </thead>
           <tbody>
-            {levels.map(({ shape, smoother, transfer }, level) => (
+            {levels.map(({ shape, nodes, smoother, transfer }, level) => (
               <tr key={level} title={transfer ? `Transfer: ${transfer}` : undefined}>
-                <td>{formatShape(shape)}</td>
+                <td>{nodes === undefined ? formatShape(shape) : plural(nodes, 'node')}</td>
                 <td class="bar">
-                  <i style={{ width: `${100 * (sizes[level] / sizes[0]) ** 0.5}%` }} />
+                  <i style={{ width: `${100 * (sizes[level] / (sizes[0] || 1)) ** 0.5}%` }} />
                 </td>
                 <td>{smoother}</td>
               </tr>
             ))}
           </tbody>
         </table>
+        {levels.some(({ nodes }) => nodes !== undefined) && (
+          <p class="hint">Nodes lie on the graph of open cells, and follow its connections.</p>
+        )}
       </Outcome>
     </Panel>
   );

@@ -1,7 +1,6 @@
-export interface Entry {
+interface Entry {
   label: string;
   scheme: string;
-  dilation?: string;
 }
 
 /** Schemes to start from. Any other name, mask or symbol can be typed. */
@@ -19,6 +18,11 @@ export const CATALOGUE: readonly Entry[] = [
   { label: 'Dubuc–Deslauriers, ternary', scheme: 'dubuc-deslauriers:3:2' },
   { label: 'Daubechies, 2 vanishing moments', scheme: 'daubechies:2' },
   { label: 'Pseudo-spline (3, 1)', scheme: 'pseudo-spline:3,1' },
+  {
+    label: 'Cubic Hermite, a matrix mask',
+    scheme:
+      '{"matrixMask": [\n [["1/2", "3/4"], ["-1/8", "-1/8"]],\n [[1, 0], [0, "1/2"]],\n [["1/2", "-3/4"], ["1/8", "-1/8"]]]}',
+  },
   { label: 'Bilinear', scheme: 'bilinear' },
   { label: 'Bicubic B-spline', scheme: 'bicubic-bspline' },
   { label: 'Kobbelt', scheme: 'kobbelt' },

@@ -12,16 +12,29 @@ function rowsOf({ shape, entries }: MaskTable): string[][] {
   );
 }
 
+/** A bare list where the defaults fit it, and else a mask file. */
+function textOf(mask: MaskTable, dilation: string): string {
+  const { shape, firstIndex } = mask;
+  const listOf = (write: (entry: string) => string, indent: string): string => {
+    const rows = rowsOf(mask).map((row) => `[${row.map(write).join(', ')}]`);
+    return shape.length === 1 ? rows[0] : `[${rows.join(`,\n${indent}`)}]`;
+  };
+  const isCentred = firstIndex.every((first, axis) => first === -((shape[axis] - 1) >> 1));
+  if (isCentred && /^2(,2)?$/.test(dilation)) return listOf(String, ' ');
+  const factors = dilation.startsWith('[') ? dilation : `[${dilation}]`;
+  const entries = listOf(
+    (entry) => (/^-?[1-9]?\d$/.test(entry) ? entry : JSON.stringify(entry)),
+    '  ',
+  );
+  return `{"dilation": ${factors}, "firstIndex": [${firstIndex}], "mask":\n ${entries}}`;
+}
+
 function Entries({ mask, dilation }: { mask: MaskTable; dilation: string }): VNode {
   const { shape, firstIndex, entries } = mask;
   const rows = rowsOf(mask);
   const isRow = shape.length === 1;
-  const edit = (position: number, entry: string): void => {
-    const lists = rowsOf({ ...mask, entries: entries.with(position, entry || '0') }).map(
-      (row) => `[${row.join(', ')}]`,
-    );
-    setScheme(isRow ? lists[0] : `[${lists.join(',\n ')}]`, dilation, firstIndex.join(','));
-  };
+  const edit = (position: number, entry: string): void =>
+    setScheme(textOf({ ...mask, entries: entries.with(position, entry || '0') }, dilation));
   const widest = Math.max(3, ...entries.map(({ length }) => length));
   return (
     <div class="scroller">
@@ -78,6 +91,11 @@ export function ExactPanel(): VNode {
       <Outcome isCurrent={description.state.value === 'current'}>
         <Facts rows={read?.properties ?? []} />
         <Notes notes={read?.warnings ?? []} isWarning />
+        {read?.normalized && (
+          <button class="small" onClick={() => setScheme(textOf(read.normalized!, read.dilation))}>
+            Scale it to that sum
+          </button>
+        )}
       </Outcome>
     </Panel>
   );

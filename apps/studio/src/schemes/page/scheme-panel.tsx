@@ -73,13 +73,7 @@ export function SchemePanel(): VNode {
         spellcheck={false}
         value={scheme}
         aria-invalid={description.state.value === 'failed'}
-        onInput={({ currentTarget: { value, selectionStart }, inputType }) => {
-          // A text that is pasted over the old one is another scheme, with a dilation of its own.
-          const isReplaced =
-            value === '' || (inputType === 'insertFromPaste' && selectionStart === value.length);
-          if (isReplaced) setScheme(value);
-          else changeQuery({ scheme: value });
-        }}
+        onInput={({ currentTarget }) => changeQuery({ scheme: currentTarget.value })}
       />
       <Fault message={description.error.value} />
       <Fault message={fileFault.value} isSought>

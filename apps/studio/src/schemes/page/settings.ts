@@ -82,6 +82,6 @@ export const setNumbers = (key: 'polygon' | 'heights', numbers: readonly number[
 export const setParameter = (name: string, value: string): void =>
   changeQuery({ [PARAMETER_PREFIX + name]: value });
 
-/** Replaces the scheme. What is not given goes back to its default. */
-export const setScheme = (scheme: string, dilation?: string, firstIndex?: string): void =>
-  changeQuery({ scheme, dilation, firstIndex });
+/** Replaces the scheme, with its dilation and first index. */
+export const setScheme = (scheme: string): void =>
+  changeQuery({ scheme, dilation: undefined, firstIndex: undefined });

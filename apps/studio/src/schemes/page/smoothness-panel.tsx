@@ -16,7 +16,9 @@ const ENDINGS: Record<Status, string | undefined> = {
 };
 
 const bracketText = ({ lower, upper }: Bracket): string =>
-  lower === upper ? `${formatNumber(lower, 10)}, exactly` : formatBounds([lower, upper]);
+  lower === upper
+    ? `${formatNumber(lower, 10)}, exactly`
+    : `[${formatBounds([lower, upper]).join(', ')}]`;
 
 /** The brackets on a line of numbers, on which they can be seen to narrow. */
 function Brackets({ axes }: { axes: readonly Bracket[] }): VNode {
@@ -56,7 +58,8 @@ function axisRows<Value>(
 }
 
 function Holder(): VNode {
-  const running = smoothness.state.value === 'working' ? smoothness.update.value?.axes : undefined;
+  const update = smoothness.state.value === 'working' ? smoothness.update.value : undefined;
+  const running = update?.axes;
   if (running?.length) {
     const text = ({ lower, upper }: Bracket): string =>
       `about ${formatNumber(lower, 7)} to ${formatNumber(upper, 7)}`;
@@ -75,6 +78,15 @@ function Holder(): VNode {
         />
         <Brackets axes={running} />
       </div>
+    );
+  }
+  if (update) {
+    const { subject, lower, upper } = update;
+    return (
+      <p class="hint">
+        The radius for {subject} lies between about {formatNumber(lower, 7)} and{' '}
+        {formatNumber(upper, 7)}.
+      </p>
     );
   }
   const result = smoothness.state.value === 'failed' ? undefined : smoothness.latest.value?.output;
@@ -113,7 +125,14 @@ function sobolevRows({ sobolev, sobolevAxes, sharp }: SobolevResult): [string, s
 
 function Sobolev(): VNode {
   const [error, last] = [sobolev.error.value, sobolev.latest.value];
-  if (error !== undefined) return <p class="hint">No Sobolev exponent. {error}</p>;
+  if (error !== undefined) {
+    // Why a mask fails has been said above.
+    const reason = smoothness.current.value?.notes.reduce(
+      (rest, note) => rest.replace(note, ''),
+      error,
+    );
+    return <p class="hint">{reason ?? error}</p>;
+  }
   return (
     <>
       <Outcome isCurrent={sobolev.state.value === 'current'}>

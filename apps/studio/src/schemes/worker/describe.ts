@@ -10,10 +10,11 @@ import {
   type MatrixSource,
   type SchemeProperties,
 } from '@anisogrid/subdivision';
+import { formatNumber } from '../../ui/format.js';
 import type { Description, MaskTable, SchemeText } from '../model.js';
 import { load } from './load.js';
 
-type Findings = Pick<Description, 'mask' | 'properties' | 'warnings'>;
+type Findings = Pick<Description, 'mask' | 'normalized' | 'properties' | 'warnings'>;
 
 const MOST_TABLE_ENTRIES = 900;
 
@@ -21,6 +22,9 @@ const yesOrNo = (holds: boolean): string => (holds ? 'yes' : 'no');
 
 const numberText = (value: Fraction): string =>
   value.d < 10n ** 12n ? formatRational(value) : String(toNumber(value));
+
+const briefText = (value: Fraction): string =>
+  value.d < 10n ** 5n ? formatRational(value) : `about ${formatNumber(toNumber(value), 7)}`;
 
 const degreeText = (degree: number): string =>
   degree === Infinity ? 'all polynomials' : degree < 0 ? 'not even constants' : `degree ${degree}`;
@@ -43,7 +47,7 @@ function degreeRows(
 }
 
 /** The entries as they were typed, or those that a name or a symbol stands for. */
-function tableOf(source: GeneralSource): MaskTable | undefined {
+function tableOf(source: GeneralSource, isDecimal = false): MaskTable | undefined {
   const { symbol } = toGeneralScheme(source);
   if (symbol.shape.length > 2 || symbol.numerators.length > MOST_TABLE_ENTRIES) return undefined;
   if (typeof source === 'object' && 'mask' in source) {
@@ -52,7 +56,9 @@ function tableOf(source: GeneralSource): MaskTable | undefined {
     const firstIndex = [...(source.firstIndex ?? shape.map((length) => 0 - ((length - 1) >> 1)))];
     return { shape, firstIndex, entries: rows.flat().map(String) };
   }
-  const entries = (symbol.toMask() as Fraction[]).flat().map(numberText);
+  const entries = (symbol.toMask() as Fraction[])
+    .flat()
+    .map((entry) => (isDecimal ? String(toNumber(entry)) : numberText(entry)));
   return { shape: [...symbol.shape], firstIndex: [...symbol.firstIndex], entries };
 }
 
@@ -76,6 +82,7 @@ function examineScalar(source: GeneralSource, roundoff: readonly number[] = []):
     ['Symmetric', symmetryText(found.symmetry)],
   ];
   const { cosets } = dilationOf(scheme);
+  const isMisscaled = loose.sumRuleOrder > 0 && loose.generationDegree < 0;
   const warnings = [];
   if (String(rowsOf(loose)) !== String(rowsOf(exact))) {
     warnings.push(
@@ -84,14 +91,20 @@ function examineScalar(source: GeneralSource, roundoff: readonly number[] = []):
   }
   if (loose.sumRuleOrder === 0)
     warnings.push('The first sum rule fails, so the scheme cannot converge.');
-  else if (loose.generationDegree < 0)
-    warnings.push(`The mask sums to ${numberText(exact.sum)}, and not to ${cosets}.`);
+  if (isMisscaled) warnings.push(`The mask sums to ${briefText(exact.sum)}, and not to ${cosets}.`);
   return {
     mask: tableOf(source),
+    normalized:
+      isMisscaled && exact.sum.n !== 0n
+        ? tableOf(
+            { ...scheme, symbol: scheme.symbol.scale(exact.sum.inverse().mul(cosets)) },
+            roundoff.some(Boolean),
+          )
+        : undefined,
     properties: [
       ...rowsOf(loose),
-      ['Shift τ', exact.shift?.map(numberText).join(', ') ?? 'none'],
-      ['Entries', `${exact.nonzeros} nonzero, with sum ${numberText(exact.sum)}`],
+      ['Shift τ', exact.shift?.map(briefText).join(', ') ?? 'none'],
+      ['Entries', `${exact.nonzeros} nonzero, with sum ${briefText(exact.sum)}`],
     ],
     warnings,
   };
