@@ -11,7 +11,10 @@ export interface Progress {
   lower: number;
   upper: number;
   seconds: number;
-  /** While `regularity` searches: the Hölder exponent along each axis. `upper` may be Infinity. */
+  /**
+   * While `regularity` searches: the Hölder exponent along each axis, or one for all directions if the
+   * dilation is not diagonal. `upper` may be Infinity.
+   */
   axes?: { lower: number; upper: number }[];
 }
 

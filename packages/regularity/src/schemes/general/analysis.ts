@@ -40,6 +40,15 @@ function bracketOf(radius: RadiusResult, [least, greatest]: Directions['stretch'
   };
 }
 
+/** The same while the search runs. */
+function estimateOf({ search, order, directions: { stretch } }: Inquiry): Bracket {
+  const upper = -Math.log(search.lower) / Math.log(stretch[0]);
+  return {
+    lower: Math.max(0, -Math.log(search.upper) / Math.log(stretch[1])),
+    upper: upper < order ? upper : Infinity,
+  };
+}
+
 /** Twice the most by which a nearby mask changes the logarithm of a product's growth. */
 function driftOf(family: ExactMatrix[], nearby: ExactMatrix[][], word: Word): number {
   const [own, ...others] = [family, ...nearby].map((matrices) => {
@@ -145,7 +154,10 @@ export async function analyseGeneral(
   const inquiries = await run(inquiriesOf(scheme, neighbours, call, notes), quietly);
   await run(
     interleave((inquiries ?? []).map((inquiry) => ({ task: pursue(inquiry), share: 1 }))),
-    call.control(() => inquiries?.find(({ ended }) => !ended)),
+    call.control(() => {
+      const running = inquiries?.find(({ ended }) => !ended);
+      return running && { ...running, axes: inquiries?.map(estimateOf) };
+    }),
   );
   const { interruption } = call;
   const found: AxisExponent[] = [];
