@@ -71,7 +71,7 @@ async function measure(browser, address, library, { label, file }, moves) {
   await studio.getByLabel('Example').selectOption({ label });
   await studio.getByText(file).waitFor();
   await studio.locator('.properties[data-state=current]').waitFor();
-  const box = await studio.getByRole('application').boundingBox();
+  const box = await studio.locator('.stage .layers').boundingBox();
   // A spiral, in steps of about 10 cells, which never closes on itself.
   const moveTo = (step) => {
     const [angle, radius] = [0.12 * step, 0.35 / (1 + step / 150)];

@@ -47,12 +47,17 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
     test('a wall across the sample cuts it, until it is undone', async () => {
       const studio = await openStudio({ isolated });
       const before = await studio.properties();
-      await studio.stroke([0.5, 0.001], [0.45, 0.5], [0.5, 1.01]);
+      await studio.stroke([0.5, -0.01], [0.45, 0.5], [0.5, 1.01]);
       const [along, across] = await studio.properties();
       expect(across).toEqual(['0', 'not connected']);
       expect(numberIn(along[0])).toBeGreaterThan(0.1);
       expect(await studio.fact('Flow on the map', 'Flux along axis 1')).toBe('not connected');
-      await studio.page.keyboard.press('Control+z');
+      await studio.page.getByRole('radio', { name: 'Erase' }).check();
+      await studio.stroke([0.3, 0.4], [0.7, 0.4]);
+      expect(numberIn(await studio.fact('Flow on the map', 'Flux along axis 1'))).toBeGreaterThan(
+        0.01,
+      );
+      for (let times = 0; times < 2; times++) await studio.page.keyboard.press('Control+z');
       expect(await studio.properties()).toEqual(before);
     });
 
@@ -138,8 +143,8 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
 
     await studio.drop({
       'case.DATA':
-        "DIMENS\n2 1 2 /\nDX\n4*1 /\nDY\n4*1 /\nDZ\n2*1 2*9 /\nINCLUDE\n'grid/perm.inc' /\n",
-      'perm.inc': 'PERMX\n2*100 2*1 /\n',
+        "DIMENS\n2 1 2 /\nDX\n4*1 /\nDY\n4*1 /\nDZ\n2*1 2*9 /\nINCLUDE\n'grid/PERM.DATA' /\n",
+      'PERM.DATA': 'PERMX\n2*100 2*1 /\n',
     });
     expect(await coefficientsOf(studio)).toEqual([1.10988, 10.9, 10.9]);
 

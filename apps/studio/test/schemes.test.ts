@@ -84,12 +84,25 @@ describe.skipIf(!chromiumPath)('schemes, in Chromium', () => {
   });
 
   test('a long search shows its bracket, and keeps it when cancelled', async () => {
-    const studio = await openStudio({ hash: addressOf({ scheme: 'interpolatory:2,3:4' }) });
+    const studio = await openStudio({ hash: addressOf({ scheme: 'quincunx' }) });
     const panel = studio.panel('Smoothness');
     await panel.getByText('not yet').waitFor();
     await panel.locator('header').getByRole('button', { name: 'Cancel' }).click();
     await panel.getByRole('button', { name: 'Run again' }).waitFor();
     expect(await panel.innerText()).toMatch(/cancelled/i);
+    expect(await studio.fact('Smoothness', 'Hölder exponent')).toMatch(/^\[\d/);
+  });
+
+  test('an edit keeps the dilation, and a mask that is pasted over it has its own', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: 'bspline:3:1' }) });
+    const { page } = studio;
+    await page.getByLabel('Entry 0', { exact: true }).fill('16*w');
+    await page.keyboard.press('Enter');
+    await page.getByRole('slider', { name: 'w', exact: true }).waitFor();
+    expect(await studio.fact('Exact properties', 'Generates')).toBe('degree 1');
+    await page.getByLabel('Name, mask or symbol').fill('[1 3 3 1]');
+    await page.getByRole('button', { name: 'Scale it to that sum' }).click();
+    expect(await studio.fact('Smoothness', 'Hölder exponent')).toBe('2, exactly');
   });
 
   test('bad text gets a message as text, and the last scheme fades', async () => {

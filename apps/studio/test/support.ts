@@ -114,7 +114,7 @@ export function useStudio() {
       async stroke(...points: number[][]) {
         await settled('Flow on the map');
         await page.getByRole('application').scrollIntoViewIfNeeded();
-        const box = await page.getByRole('application').boundingBox();
+        const box = await page.locator('.stage .layers').boundingBox();
         for (const [index, [across, down]] of points.entries()) {
           await page.mouse.move(box.x + across * box.width, box.y + down * box.height, {
             steps: 1,

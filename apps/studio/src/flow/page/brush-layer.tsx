@@ -18,6 +18,8 @@ import {
 export const cursor = signal<Place | undefined>(undefined);
 
 const KEY_STEPS_ACROSS = 100;
+// A wall from side to side is easiest to start a few pixels outside the map.
+const APRON = 14;
 
 /** The place in cells of a fraction of the picture. It may lie outside. */
 function placeOf(edges: Float64Array, fraction: number): number {
@@ -107,20 +109,32 @@ export function BrushLayer({ frame: { edges, shape }, size, canPaint, drawn }: L
       onKeyDown={press}
       onBlur={endStroke}
     >
-      {strokes.value.map((stroke, index) => {
-        const known = drawn[index]?.places[0] === stroke.places[0] ? drawn[index].places.length : 0;
-        if (known >= stroke.places.length) return null;
-        const places = stroke.places.slice(Math.max(0, known - 1));
-        const points = [places[0], ...places].map(pixelOf).join(' ');
-        return (
-          <polyline
-            key={index}
-            class={`wet ${stroke.tool}`}
-            points={points}
-            stroke-width={stroke.width * cellWidth}
-          />
-        );
-      })}
+      {hasBrush && (
+        <rect
+          x={-APRON}
+          y={-APRON}
+          width={size.width + 2 * APRON}
+          height={size.height + 2 * APRON}
+          fill="transparent"
+        />
+      )}
+      <svg width={size.width} height={size.height}>
+        {strokes.value.map((stroke, index) => {
+          const known =
+            drawn[index]?.places[0] === stroke.places[0] ? drawn[index].places.length : 0;
+          if (known >= stroke.places.length) return null;
+          const places = stroke.places.slice(Math.max(0, known - 1));
+          const points = [places[0], ...places].map(pixelOf).join(' ');
+          return (
+            <polyline
+              key={index}
+              class={`wet ${stroke.tool}`}
+              points={points}
+              stroke-width={stroke.width * cellWidth}
+            />
+          );
+        })}
+      </svg>
       {cursor.value && (
         <g class="cursor" transform={`translate(${x} ${y})`}>
           {['halo', 'core'].map((part) =>

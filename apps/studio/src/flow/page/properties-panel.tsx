@@ -63,9 +63,12 @@ export function PropertiesPanel(): VNode {
   const { axes, isCurrent } = axesAtHand();
   const update = properties.state.value === 'working' ? properties.update.value : undefined;
   const progress =
-    update?.progress &&
-    `iteration ${update.progress.iteration}, residual ${formatNumber(update.progress.residual, 2)}`;
-  const means = [...new Set(axes.map(({ meanCoefficient }) => formatNumber(meanCoefficient)))];
+    properties.state.value === 'cancelled'
+      ? 'cancelled'
+      : update?.progress &&
+        `iteration ${update.progress.iteration}, residual ${formatNumber(update.progress.residual, 2)}`;
+  const means = axes.map(({ meanCoefficient }) => formatNumber(meanCoefficient));
+  const mean = new Set(means).size > 1 ? `${means.join(', ')} by axis` : means[0];
   return (
     <Panel title="Effective properties" class="properties" job={properties}>
       <Outcome isCurrent={isCurrent}>
@@ -87,7 +90,7 @@ export function PropertiesPanel(): VNode {
           </tbody>
         </table>
         <p class="hint">
-          {means.length > 0 && `The mean coefficient is ${means.join(', ')}. `}
+          {mean && `The mean coefficient is ${mean}. `}
           The bounds hold for the exact solution on this grid.
           {hasElectrodes.value && ' Electrodes play no part here.'}
         </p>

@@ -1,7 +1,8 @@
 import { computed } from '@preact/signals';
 import type { Tracing } from '../../figures/picture.js';
 import type { FieldRequest, Frame, Stroke } from '../model.js';
-import { field, lines, medium, preview } from './state.js';
+import { isPainting } from './painting.js';
+import { field, lines, medium, preview, setup } from './state.js';
 
 interface Shown {
   frame: Frame;
@@ -33,8 +34,12 @@ function solution(): Shown | undefined {
 /** The best map at hand: the solution, or the medium alone while that is long in coming. */
 export const shown = computed((): Shown | undefined => {
   const [state, plain] = [field.state.value, preview.latest.value];
+  const last = field.latest.value;
+  // A map that is being painted on, or only seen another way, should not give way to another.
   const isAboutToCome =
-    state === 'working' && !field.isSlow.value && isOfSample(field.latest.value);
+    state === 'working' &&
+    isOfSample(last) &&
+    (!field.isSlow.value || isPainting.value || last?.input.setup === setup.value);
   if (state === 'current' || isAboutToCome || !plain || !isOfSample(plain)) return solution();
   return {
     frame: plain.output,

@@ -7,58 +7,17 @@ import {
 } from '@anisogrid/formats';
 import { formatCount, formatShape } from '../../ui/format.js';
 import type { Sample, Source } from '../model.js';
+import { bytesOf, includedFile, mainFiles, REMEDY, type SourceFile } from './source-files.js';
 import { statisticsOf, suggestMapping } from './statistics.js';
-
-type SourceFile = Source['files'][number];
 
 // Two workers hold a solver each, and a tab has less memory than a process.
 const MOST_CELLS = 2 ** 24;
-const MOST_BYTES = 2 ** 30;
-const REMEDY = 'use the command anisogrid effective';
 
 function checkShape(shape: readonly number[]): void {
   if (shape.reduce((cells, length) => cells * length, 1) <= MOST_CELLS) return;
   throw new Error(
     `${formatShape(shape)} cells are more than the studio's ${formatCount(MOST_CELLS)}; ${REMEDY}`,
   );
-}
-
-async function bytesOf({ content }: SourceFile): Promise<Uint8Array> {
-  if (typeof content === 'string') {
-    const response = await fetch(content);
-    if (!response.ok) throw new Error(`the server answered ${response.status}`);
-    return new Uint8Array(await response.arrayBuffer());
-  }
-  if (content.size > MOST_BYTES)
-    throw new Error(`the studio reads files of up to 1 GiB; ${REMEDY}`);
-  return new Uint8Array(await content.arrayBuffer());
-}
-
-/** What a deck includes. Files that were picked one by one have lost their folders. */
-function includedFile(files: readonly SourceFile[], deck: string, path: string): SourceFile {
-  const addressOf = (name: string): string =>
-    `file:///${name.split(/[/\\]/).map(encodeURIComponent).join('/')}`;
-  const wanted = new URL(addressOf(deck.replace(/[^/]*$/, '') + path)).href;
-  const file =
-    files.find(({ name }) => new URL(addressOf(name)).href === wanted) ??
-    files.find(({ name }) => name === path.split(/[/\\]/).at(-1));
-  if (file) return file;
-  throw new Error(`it includes ${path}; open that together with the deck, or drop their folder`);
-}
-
-/** The files that hold the values: one alone, a deck among its includes, or the slices of a stack. */
-function mainFiles(files: readonly SourceFile[]): readonly SourceFile[] {
-  if (files.length === 1) return files;
-  const [decks, grids, slices] = [/\.data$/i, /\.grdecl$/i, /\.(tiff?|png)$/i].map((ending) =>
-    files.filter(({ name }) => ending.test(name)),
-  );
-  return decks.length === 1
-    ? decks
-    : grids.length === 1
-      ? grids
-      : slices.length > 0
-        ? slices
-        : files;
 }
 
 function readFiles({ files, options }: Source, main: readonly SourceFile[]): Promise<NumberArray> {
@@ -102,7 +61,9 @@ function sampleOf(
     ]),
   );
   const holdsCoefficients =
-    Boolean(facts?.perAxis ?? facts?.arrayNames) || /\.(data|grdecl|inc|asc)(\.gz)?$/i.test(name);
+    Boolean(facts?.perAxis ?? facts?.arrayNames) ||
+    /\.(data|grdecl|inc|asc)(\.gz)?$/i.test(name) ||
+    (/\.(csv|tsv|txt|dat)(\.gz)?$/i.test(name) && statistics.range[0] > 0);
   return {
     id: String(Math.random()),
     name,
@@ -121,8 +82,7 @@ function sampleOf(
 
 /** Decodes files into a sample. An error names them. */
 export async function open(source: Source): Promise<Sample> {
-  const main = mainFiles(source.files);
-  if (main.length === 0) throw new Error('There is no file in what was dropped.');
+  const main = await mainFiles(source.files);
   const name = main.length > 1 ? `${main[0].name} and ${main.length - 1} more` : main[0].name;
   try {
     return sampleOf(await readFiles(source, main), name, source.options);

@@ -28,12 +28,11 @@ export async function smoothness(
   // The brackets stay on screen while they are being checked.
   const onProgress = (progress: Progress): void =>
     report({ ...progress, axes: (running = progress.axes ?? running) });
-  const { convergent, exponent, proved, status, notes, axes, radii } = await regularity(source, {
-    signal,
-    onProgress,
-  });
+  const result = await regularity(source, { signal, onProgress });
+  const { convergent, exponent, proved, status, notes, axes, radii, allDirections } = result;
   const certificates = [
     ...axes.map(({ radius }, axis) => ({ name: `axis-${axis}`, radius })),
+    ...(allDirections ? [{ name: 'all-directions', radius: allDirections.radius }] : []),
     ...radii.map((radius, index) => ({ name: `V${index || ''}`, radius })),
   ].flatMap(({ name, radius }) =>
     radius.certificate ? new File([JSON.stringify(radius.certificate), '\n'], `${name}.json`) : [],

@@ -71,8 +71,9 @@ async function runCycle(settings: CycleSettings, scheme: Scheme, epsilon: number
 
 function spectrumOf(problem: Problem, method: Method): Picture {
   const { shape, amplification } = errorSymbol(problem, method, FREQUENCIES);
-  // A scale that stays put lets the eye compare as ε moves.
-  const colours = colourScale(amplification, { range: [0, 1] });
+  // A scale that seldom changes lets the eye compare as ε moves.
+  const top = [0.03, 0.1, 0.3].find((limit) => !amplification.some((left) => left > limit)) ?? 1;
+  const colours = colourScale(amplification, { range: [0, top] });
   const [down, across] = shape.map((_, axis) => ({
     label: `frequency along axis ${axis}, over π`,
     range: [-1, 1] as const,
