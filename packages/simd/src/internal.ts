@@ -4,7 +4,7 @@ export { structureOf } from './ir/structure.js';
 export { addressOf, type Box, type Range, type View } from './ir/view.js';
 export { bind, type Call } from './runtime/bind.js';
 export { prefetch } from './runtime/prefetch.js';
-export { availableThreads, startThread } from './runtime/threads.js';
+export { availableThreads, canShareMemory, startThread } from './runtime/threads.js';
 export {
   atOnce,
   type Edge,
@@ -14,4 +14,4 @@ export {
   type Wave,
 } from './runtime/waves.js';
 export { type Job, Workspace, WorkspaceFullError } from './runtime/workspace.js';
-export { Assembler } from './wasm/assembler.js';
+export { Assembler, integer, vector } from './wasm/assembler.js';

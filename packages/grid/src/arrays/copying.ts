@@ -1,124 +1,148 @@
-import type { Triple, View } from '@anisogrid/simd/internal';
+import { addressOf, type Triple, type View } from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
+import { AXES, perAxis } from '../layout/lattice.js';
 import { runOnce } from '../schedule/scheduler.js';
 import { fill } from '../stencils/vectors.js';
+import { deal, WORDS } from './dealer.js';
 
-type Memory = Float64Array | Float32Array;
+// Kernels cannot see the caller's arrays, so these pass through the workspace in pieces that stay in the
+// cache. Pieces across the rows must be larger, or each would touch a few bytes of every row.
+const PIECE_VALUES = 1 << 15;
+const CROSSWISE_PIECE_VALUES = 1 << 17;
 
-const rowOf = (values: ArrayLike<number>, from: number, count: number): ArrayLike<number> =>
-  ArrayBuffer.isView(values)
-    ? (values as Memory).subarray(from, from + count)
-    : Array.prototype.slice.call(values, from, from + count);
-
-// One call per row keeps these loops small, so that they are compiled early and well.
-
-/** Deals `count` values, `step` apart, in turn to the runs at `even` and `odd`. Returns the sum of their magnitudes. */
-function scatter(
-  source: ArrayLike<number>,
-  from: number,
-  step: number,
-  target: Memory,
-  even: number,
-  odd: number,
-  count: number,
-  factor: number,
-): number {
-  let evenSize = 0;
-  let oddSize = 0;
-  let at = from | 0;
-  const pairs = count >> 1;
-  for (let k = 0; k < pairs; k++, at = (at + 2 * step) | 0) {
-    const first = source[at] * factor;
-    const second = source[(at + step) | 0] * factor;
-    target[(even + k) | 0] = first;
-    target[(odd + k) | 0] = second;
-    evenSize += Math.abs(first);
-    oddSize += Math.abs(second);
-  }
-  return evenSize + oddSize;
+/** A box of this rank's points, counted from its first, whose values are `length` in a row in the array. */
+interface Piece {
+  readonly first: Triple;
+  readonly counts: Triple;
+  readonly position: number;
+  readonly length: number;
 }
 
-function gather(
-  source: Memory,
-  even: number,
-  odd: number,
-  count: number,
-  target: Memory,
-  to: number,
-  step: number,
+function piecesOf({ slab, shape }: Grid, strides: Triple): Piece[] {
+  const most = strides[2] > 1 ? CROSSWISE_PIECE_VALUES : PIECE_VALUES;
+  const slowestFirst = AXES.toSorted((a, b) => strides[b] - strides[a]);
+  const pieces: Piece[] = [];
+  const cut = (first: Triple, counts: Triple, depth: number): void => {
+    const position = first[0] * strides[0] + first[1] * strides[1] + first[2] * strides[2];
+    const length =
+      1 +
+      (counts[0] - 1) * strides[0] +
+      (counts[1] - 1) * strides[1] +
+      (counts[2] - 1) * strides[2];
+    if (length <= most || depth === 3) return void pieces.push({ first, counts, position, length });
+    const axis = slowestFirst[depth];
+    const fitting = Math.floor(most / Math.max(1, strides[axis]));
+    // Columns go in pairs, and a lone one cannot be cut further.
+    const step = axis === 2 ? Math.max(2, fitting & ~1) : Math.max(1, fitting);
+    for (let from = 0; from < counts[axis]; from += step) {
+      const count = Math.min(step, counts[axis] - from);
+      cut(
+        perAxis((own) => (own === axis ? from : first[own])),
+        perAxis((own) => (own === axis ? count : counts[own])),
+        axis === 2 ? 3 : depth + 1,
+      );
+    }
+  };
+  if (slab[0] < slab[1]) cut([0, 0, 0], [slab[1] - slab[0], shape[1], shape[2]], 0);
+  return pieces;
+}
+
+/** Makes room for a piece, and returns the addresses of that and of the kernel's arguments. */
+function stage(
+  grid: Grid,
+  field: View,
+  strides: Triple,
+  pieces: readonly Piece[],
+): [values: number, block: number] {
+  if (field.precision !== 'f64') throw new Error('Arrays pass to and from float64 fields alone.');
+  const { workspace } = grid;
+  const values = workspace.allocate(
+    8 * pieces.reduce((most, { length }) => Math.max(most, length), 1),
+    false,
+  );
+  const block = workspace.allocate(4 * WORDS.length);
+  workspace.words.set(
+    [values, ...strides.map((stride) => 8 * stride), 0, ...field.strides],
+    block / 4 + WORDS.plain,
+  );
+  return [values, block];
+}
+
+function dealPiece(
+  grid: Grid,
+  field: View,
+  isWriting: boolean,
+  block: number,
+  { first, counts }: Piece,
 ): void {
-  let at = to | 0;
-  const pairs = count >> 1;
-  for (let k = 0; k < pairs; k++, at = (at + 2 * step) | 0) {
-    target[at] = source[(even + k) | 0];
-    target[(at + step) | 0] = source[(odd + k) | 0];
-  }
+  const { workspace, slab } = grid;
+  workspace.words[block / 4 + WORDS.field] = addressOf(
+    field,
+    slab[0] + first[0],
+    first[1],
+    first[2],
+  );
+  workspace.words[block / 4 + WORDS.columns] = counts[2];
+  deal(workspace, isWriting, block, counts[0], counts[1]);
 }
+
+const partOf = (values: ArrayLike<number>, from: number, to: number): ArrayLike<number> =>
+  ArrayBuffer.isView(values)
+    ? (values as Float64Array).subarray(from, to)
+    : Array.prototype.slice.call(values, from, to);
 
 /**
  * Writes a number, or an array with these strides, into a field, times a factor per index of each axis.
- * Returns about the sum of the magnitudes, which is not finite if any value is not. Ghosts are left stale.
+ * Returns the sum of the magnitudes, which is not finite if any value is not. Ghosts are left stale.
  */
 export function writeField(
   grid: Grid,
   target: View,
   values: number | ArrayLike<number>,
-  strides: Triple,
+  given: Triple,
   factors?: readonly Float64Array[],
 ): number {
+  const { workspace, shape, slab } = grid;
   if (values === 0) {
     runOnce(fill(grid, grid.withoutGhosts(target), 0));
     return 0;
   }
-  const [memory, origin] = grid.open(target);
-  const [slices, rows, columns] =
-    factors ?? grid.shape.map((length) => new Float64Array(length).fill(1));
-  const isUniform = typeof values === 'number';
-  const source = isUniform ? Float64Array.of(values) : values;
-  const [sliceStep, rowStep, step] = isUniform ? [0, 0, 0] : strides;
-  const [odd, count] = [grid.steps[2], columns.length];
-  const usual = columns[count >> 1];
-  // These go one by one: columns with a factor of their own, and the last if it has no partner.
-  const left: number[] = [];
-  for (let column = 0; column < count; column++)
-    if (columns[column] !== usual || column === (count & ~1)) left.push(column);
-  // `scatter` is several times slower once it has met many types of array.
-  const converted =
-    step === 1 && !(source instanceof Float64Array) ? new Float64Array(count) : null;
-  let size = 0;
-  grid.forEachRow((slice, row, offset) => {
-    const even = origin + offset;
-    const position = (slice - grid.slab[0]) * sliceStep + row * rowStep;
-    const factor = slices[slice] * rows[row];
-    if (converted) converted.set(rowOf(source, position, count));
-    size += scatter(
-      converted ?? source,
-      converted ? 0 : position,
-      step,
-      memory,
-      even,
-      even + odd,
-      count,
-      factor * usual,
-    );
-    for (let k = 0; k < left.length; k++) {
-      const column = left[k];
-      const value = source[position + column * step] * (factor * columns[column]);
-      memory[even + (column >> 1) + (column & 1) * odd] = value;
-      size += Math.abs(value);
+  const [source, strides]: [ArrayLike<number>, Triple] =
+    typeof values === 'number' ? [[values], [0, 0, 0]] : [values, given];
+  return workspace.withScratch(() => {
+    const pieces = piecesOf(grid, strides);
+    const [staged, block] = stage(grid, target, strides, pieces);
+    const factorsAt = AXES.map((axis) => {
+      const first = workspace.allocate(8 * shape[axis], false) / 8;
+      if (factors) workspace.f64.set(factors[axis], first);
+      else workspace.f64.fill(1, first, first + shape[axis]);
+      return first + (axis === 0 ? slab[0] : 0);
+    });
+    for (const piece of pieces) {
+      const { position, length, first } = piece;
+      workspace.f64.set(partOf(source, position, position + length), staged / 8);
+      for (const axis of AXES)
+        workspace.words[block / 4 + WORDS.factors + axis] = 8 * (factorsAt[axis] + first[axis]);
+      dealPiece(grid, target, true, block, piece);
     }
+    return workspace.f64[block / 8] + workspace.f64[block / 8 + 1];
   });
-  return size;
 }
 
 /** Copies a field into an array with these strides. */
-export function readField(grid: Grid, source: View, target: Memory, strides: Triple): void {
-  const [memory, origin] = grid.open(source);
-  const [step, odd, count] = [strides[2], grid.steps[2], grid.shape[2]];
-  grid.forEachRow((slice, row, offset) => {
-    const even = origin + offset;
-    const position = (slice - grid.slab[0]) * strides[0] + row * strides[1];
-    gather(memory, even, even + odd, count, target, position, step);
-    if (count & 1) target[position + (count - 1) * step] = memory[even + (count >> 1)];
+export function readField(
+  grid: Grid,
+  source: View,
+  target: Float64Array | Float32Array,
+  strides: Triple,
+): void {
+  const { workspace } = grid;
+  workspace.withScratch(() => {
+    const pieces = piecesOf(grid, strides);
+    const [staged, block] = stage(grid, source, strides, pieces);
+    for (const piece of pieces) {
+      dealPiece(grid, source, false, block, piece);
+      target.set(workspace.f64.subarray(staged / 8, staged / 8 + piece.length), piece.position);
+    }
   });
 }

@@ -1,4 +1,5 @@
-import { type Briefing, control, createWorker, type KernelFunction, runTask } from './tasks.js';
+import { runnerModule } from './runner.js';
+import { type Briefing, control, createRunner, createWorker, type Runner } from './tasks.js';
 import { canBlock, startThread, type Thread } from './threads.js';
 
 const SPINS_BEFORE_SLEEP = 8000;
@@ -23,7 +24,7 @@ export class Team {
     readonly size: number,
   ) {
     this.words = new Int32Array(memory.buffer, 0, 64);
-    const source = `(${createWorker})(${runTask}, ${JSON.stringify(control)})`;
+    const source = `(${createWorker})(${createRunner}, ${JSON.stringify(control)})`;
     const onDeath = (): void => {
       if (this.workers.length > 0) Atomics.store(this.words, control.failed, 1);
     };
@@ -36,7 +37,7 @@ export class Team {
     return Atomics.load(this.words, control.failed) !== 0;
   }
 
-  run(words: Int32Array, kernels: readonly KernelFunction[], job: number, tasks: number): void {
+  run(words: Int32Array, runner: Runner, job: number, tasks: number): void {
     this.brief(words.byteLength);
     Atomics.store(words, control.job, job);
     Atomics.store(words, control.unfinished, tasks);
@@ -46,7 +47,7 @@ export class Team {
       const unclaimed = ticket & 0xffff;
       if (unclaimed === 0) break;
       if (Atomics.compareExchange(words, control.ticket, ticket, ticket - 1) !== ticket) continue;
-      runTask(words, kernels, job, unclaimed - 1, 0);
+      runner.run(job, unclaimed - 1, 0);
       Atomics.sub(words, control.unfinished, 1);
     }
     this.awaitWorkers();
@@ -71,7 +72,12 @@ export class Team {
     this.briefedBytes = bytes;
     const epoch = Atomics.add(this.words, control.epoch, 1) + 1;
     for (const worker of this.workers) {
-      const briefing: Briefing = { memory, newModules: modules.slice(worker.knownModules), epoch };
+      const briefing: Briefing = {
+        memory,
+        runnerModule: runnerModule(),
+        newModules: modules.slice(worker.knownModules),
+        epoch,
+      };
       worker.thread.post(briefing);
       worker.knownModules = modules.length;
     }

@@ -51,12 +51,31 @@ export function atOnce(
   };
 }
 
-const WAVE_WORDS = 7;
+export const WAVE_WORDS = [
+  'firstShare',
+  'lastShare',
+  'from',
+  'fromSlope',
+  'to',
+  'toSlope',
+  'stride',
+  'lastFront',
+] as const;
+export const SHARE_WORDS = [
+  'kernel',
+  'block',
+  'count',
+  'rowFrom',
+  'rowTo',
+  'start',
+  'pitch',
+  'lag',
+] as const;
 
-/** Tasks in the form that `runTask` reads: where each starts and the last ends, their waves, and the shares. */
+/** Tasks in the form that the runner reads: where each starts and the last ends, their waves, and the shares. */
 export function jobWords(tasks: readonly Task[]): number[] {
   const words = [tasks.length + 1];
-  for (const task of tasks) words.push(words[words.length - 1] + WAVE_WORDS * task.length);
+  for (const task of tasks) words.push(words[words.length - 1] + WAVE_WORDS.length * task.length);
   const firstShare = words[tasks.length];
   const shareWords: number[] = [];
   const places = new Map<readonly Share[], [number, number]>();
@@ -78,7 +97,8 @@ export function jobWords(tasks: readonly Task[]): number[] {
           );
         places.set(shares, (place = [first, firstShare + shareWords.length]));
       }
-      words.push(place[0], place[1], from.at, from.slope, to.at, to.slope, stride);
+      const lastFront = to.at + (to.slope + 1) * shares[shares.length - 1].lag;
+      words.push(place[0], place[1], from.at, from.slope, to.at, to.slope, stride, lastFront);
     }
   }
   return words.concat(shareWords);

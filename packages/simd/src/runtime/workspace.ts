@@ -1,6 +1,7 @@
 import { POINTER_BIAS } from '../wasm/addressing.js';
 import { MAX_PAGES } from '../wasm/assembler.js';
-import { type KernelFunction, runTask } from './tasks.js';
+import { runnerModule } from './runner.js';
+import { createRunner } from './tasks.js';
 import { Team } from './team.js';
 import { canShareMemory } from './threads.js';
 import { jobWords, type Task } from './waves.js';
@@ -43,7 +44,7 @@ export class Workspace {
 
   private readonly memory = createMemory();
   private readonly modules: WebAssembly.Module[] = [];
-  private readonly kernels: KernelFunction[] = [];
+  private readonly runner = createRunner(this.memory, runnerModule());
   private readonly kernelNumbers = new Map<WebAssembly.Module, number>();
   private team: Team | null = null;
   private activeThreads = 1;
@@ -128,9 +129,8 @@ export class Workspace {
   install(module: WebAssembly.Module): number {
     let number = this.kernelNumbers.get(module);
     if (number === undefined) {
-      const instance = new WebAssembly.Instance(module, { e: { m: this.memory } });
+      this.runner.install(module);
       number = this.modules.push(module) - 1;
-      this.kernels.push(instance.exports.f as KernelFunction);
       this.kernelNumbers.set(module, number);
     }
     return number;
@@ -145,9 +145,9 @@ export class Workspace {
 
   run({ word, tasks }: Job): void {
     if (this.team && this.activeThreads > 1 && tasks > 1) {
-      this.team.run(this.words, this.kernels, word, tasks);
+      this.team.run(this.words, this.runner, word, tasks);
     } else {
-      for (let task = 0; task < tasks; task++) runTask(this.words, this.kernels, word, task, 0);
+      for (let task = 0; task < tasks; task++) this.runner.run(word, task, 0);
     }
   }
 

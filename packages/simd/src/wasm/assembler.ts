@@ -2,12 +2,14 @@ import type { Precision } from '../ir/expression.js';
 
 /** Opcodes from the WebAssembly core specification. */
 export const integer = {
+  differs: 0x47,
   lessThan: 0x48,
   greaterThan: 0x4a,
   atLeast: 0x4e,
   add: 0x6a,
   subtract: 0x6b,
   multiply: 0x6c,
+  divide: 0x6e,
   and: 0x71,
   or: 0x72,
   shiftRight: 0x75,
@@ -51,6 +53,7 @@ export const vector = {
 
 const INTEGER_TYPE = 0x7f;
 const FLOAT_TYPE = 0x7c;
+const FUNCTION_TYPE = 0x70;
 const VECTOR_TYPE = 0x7b;
 const SIMD_PREFIX = 0xfd;
 const NO_RESULT = 0x40;
@@ -73,6 +76,7 @@ const section = (id: number, body: number[]): number[] =>
 export class Assembler {
   private readonly code: number[] = [];
   private readonly localTypes: number[] = [];
+  private usesTable = false;
 
   constructor(private readonly parameterCount: number) {}
 
@@ -110,6 +114,21 @@ export class Assembler {
 
   loadInteger(offset: number): this {
     return this.op(0x28).op(0).unsigned(offset);
+  }
+
+  storeInteger(offset: number): this {
+    return this.op(0x36).op(0).unsigned(offset);
+  }
+
+  /** The first of two values if the condition above them on the stack holds, and else the second. */
+  select(): this {
+    return this.op(0x1b);
+  }
+
+  /** Calls the function of this one's type whose number in the imported table `e.t` is on the stack. */
+  callFromTable(): this {
+    this.usesTable = true;
+    return this.op(0x11).op(0).op(0);
   }
 
   simd(opcode: number): this {
@@ -188,13 +207,14 @@ export class Assembler {
     ];
     const parameters = new Array<number>(this.parameterCount).fill(INTEGER_TYPE);
     const limits = pushUnsigned([sharedMemory ? 3 : 1, 1], MAX_PAGES);
+    const table = this.usesTable ? [...name('e'), ...name('t'), 1, FUNCTION_TYPE, 0, 0] : [];
     const locals = pushUnsigned([], this.localTypes.length);
     for (const type of this.localTypes) locals.push(1, type);
     const body = locals.concat(this.code, END);
     return new Uint8Array(
       [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
         section(1, [1, 0x60, parameters.length, ...parameters, 0]),
-        section(2, [1, ...name('e'), ...name('m'), 2, ...limits]),
+        section(2, [this.usesTable ? 2 : 1, ...name('e'), ...name('m'), 2, ...limits, ...table]),
         section(3, [1, 0]),
         section(6, [1, VECTOR_TYPE, 1, SIMD_PREFIX, 12, ...new Array<number>(16).fill(0), END]),
         section(7, [1, ...name('f'), 0, 0]),
