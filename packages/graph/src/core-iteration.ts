@@ -3,7 +3,7 @@ import type { Level } from './hierarchy.js';
 import { bindRefresh, type Smoothing } from './levels/smoothing.js';
 import { bind, run } from './loops/kernel.js';
 import { realsAt, sum } from './memory.js';
-import { exchange, product } from './operator.js';
+import { exchangeChange, product } from './operator.js';
 import { advance, combine } from './vectors.js';
 
 /** What a step has done. All are norms but the gain, which is what it took off the energy of the error. */
@@ -113,8 +113,12 @@ export function coreIteration(levels: readonly Level[], depth: number): CoreIter
       return { ...step, size: Math.max(Math.sqrt(zz), step.size) };
     },
     exchanged() {
-      const [sums] = run(workspace, exchange, inBlocks({ leak, u: p, b: p, weight: 0 }));
-      return Math.max(1, length) * halo.sum(sum(sums))[0];
+      const [sums] = run(
+        workspace,
+        exchangeChange,
+        inBlocks({ leak, u: p, step: p, weight: Math.max(1, length), noise: 0 }),
+      );
+      return halo.sum(sum(sums))[0];
     },
   };
   return iteration;

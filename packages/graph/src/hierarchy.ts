@@ -1,6 +1,7 @@
 import type { Precision } from '@anisogrid/simd/internal';
 import { blocksOf, type Graph, linkCount } from './graph.js';
-import { aggregate, type Grouping } from './levels/aggregation.js';
+import { aggregate } from './levels/aggregation.js';
+import type { Grouping } from './levels/matching.js';
 import { countNarrowRows, eliminate, type Elimination } from './levels/elimination.js';
 import { gather, type Gathering } from './levels/gathering.js';
 import { prepareSmoothing, type Smoothing } from './levels/smoothing.js';

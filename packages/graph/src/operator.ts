@@ -74,18 +74,34 @@ export const residual = kernel('residual', { ...PRODUCT, scale: 'real' }, (the, 
   return [square, size];
 });
 
-/** Returns the sums of abs(leak·u − weight·b) and of abs(leak·u). */
+/** Returns the sums of abs(leak·u − b) and of abs(leak·u). */
 export const exchange = kernel(
   'exchange',
-  { ...BLOCK, leak: 'reals', u: 'reals', b: 'reals', weight: 'real' },
+  { ...BLOCK, leak: 'reals', u: 'reals', b: 'reals' },
   (the) => {
-    const [total, rounding] = [realVariable(0), realVariable(0)];
+    const [total, leaving] = [realVariable(0), realVariable(0)];
     upward(the.from, the.to, (node) => {
-      const leaving = realVariable(the.leak.at(node).times(the.u.at(node)));
-      total.add(leaving.minus(the.b.at(node).times(the.weight)).abs());
-      rounding.add(leaving.abs());
+      const own = realVariable(the.leak.at(node).times(the.u.at(node)));
+      total.add(own.minus(the.b.at(node)).abs());
+      leaving.add(own.abs());
     });
-    return [total, rounding];
+    return [total, leaving];
+  },
+);
+
+/** Returns the sum of what weight·abs(leak·step) has above noise·abs(leak·u). */
+export const exchangeChange = kernel(
+  'change in exchange',
+  { ...BLOCK, leak: 'reals', u: 'reals', step: 'reals', weight: 'real', noise: 'real' },
+  (the) => {
+    const total = realVariable(0);
+    upward(the.from, the.to, (node) => {
+      const excess = realVariable(
+        the.step.at(node).abs().times(the.weight).minus(the.u.at(node).abs().times(the.noise)),
+      );
+      total.add(excess.above(0).pickReal(excess.times(the.leak.at(node).abs()), 0));
+    });
+    return [total];
   },
 );
 

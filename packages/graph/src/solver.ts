@@ -7,11 +7,15 @@ import { collect, takeOwn } from './levels/gathering.js';
 import { bindRefresh } from './levels/smoothing.js';
 import { bind, type Bound, run } from './loops/kernel.js';
 import { realsAt, sum } from './memory.js';
-import { exchange, residual, roundingScale } from './operator.js';
+import { exchange, exchangeChange, residual, roundingScale } from './operator.js';
 import { combine, magnitudes } from './vectors.js';
 
 // The core's conductances may be rounded, so its recurrence is trusted for this much of a fall.
 const TRUSTED_FALL = 1e-5;
+
+// The relative error that rounding leaves in x, and the share of a flux at which that begins to matter.
+const NOISE = 8 * Number.EPSILON;
+const NEGLIGIBLE_NOISE = 1e-8;
 
 // A core with less than this share of the nodes costs so little that each step solves it that far.
 const SMALL_CORE = 1 / 4;
@@ -167,16 +171,27 @@ export class GraphSolver {
     return size;
   }
 
-  /** What the last step changed in the flows that enter and leave, those flows, and their rounding. */
-  exchanges(): { change: number; flow: number; rounding: number } {
+  /**
+   * The flows that enter and leave, and what `factor` times the last step would change in them. Both are
+   * sums of magnitudes, beyond what the rounding of x explains.
+   */
+  exchanges(factor: number): { change: number; flow: number } {
+    const { core, unit, x: u } = this;
     const { workspace, leak, halo } = this.graph;
-    const totals = (u: number, weight: number): number[] =>
-      halo.sum(...run(workspace, exchange, this.inBlocks({ leak, u, b: this.b, weight })).map(sum));
     if (this.settled.sizeOfX < (this.lag ?? 0) * 100) this.settle();
-    const change =
-      this.core && !this.solvesCore ? this.core.exchanged() : totals(this.lifted, 0)[0];
-    const [flow, leaving] = totals(this.x, 1).map((total) => total * this.unit);
-    return { change, flow, rounding: Number.EPSILON * leaving };
+    const totals = run(workspace, exchange, this.inBlocks({ leak, u, b: this.b }));
+    const [gross, leaving] = halo.sum(sum(totals[0]), sum(totals[1]));
+    const flow = unit * Math.max(0, gross - NOISE * leaving);
+    let [step, weight] = [this.lifted, factor];
+    if (core && !this.solvesCore) {
+      if (NOISE * leaving < NEGLIGIBLE_NOISE * gross)
+        return { change: factor * core.exchanged(), flow };
+      // Noise has to be told from change node by node, and only the next cycle's answer is known at all of them.
+      this.sizeOfCorrection();
+      [step, weight] = [this.extensions.length > 0 ? this.lifted : core.z, 1 + factor];
+    }
+    const calls = this.inBlocks({ leak, u, step, weight, noise: NOISE * unit });
+    return { change: halo.sum(sum(run(workspace, exchangeChange, calls)[0]))[0], flow };
   }
 
   /** ‖abs(A)·abs(x + datum) + abs(b)‖, the scale of the rounding errors in a residual. */

@@ -83,9 +83,9 @@ export function graphEngine(
       // Where only the next correction's size is known, a step has to show what it does.
       if (factor === undefined) return 0;
       let [change, flow] = [0, 0];
-      for (const own of solvers.map((solver) => solver.exchanges())) {
-        change += Math.max(0, factor * own.change - 8 * own.rounding);
-        flow += Math.max(0, own.flow - 8 * own.rounding);
+      for (const own of solvers.map((solver) => solver.exchanges(factor))) {
+        change += own.change;
+        flow += own.flow;
       }
       return change > 0 ? change / Math.max(flow, change) : 0;
     },

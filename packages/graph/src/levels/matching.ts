@@ -1,0 +1,206 @@
+// Which nodes move together. A group is sound if an error that varies within it costs much energy, so
+// that sweeps remove it: the resistance between its parts must be small beside 1 over their diagonals.
+import { type Block, forRow, type Graph, ROWS } from '../graph.js';
+import { kernel, run } from '../loops/kernel.js';
+import {
+  type Ints,
+  intVariable,
+  realVariable,
+  repeatWhile,
+  upward,
+  when,
+} from '../loops/statements.js';
+import { type Int, type Real, real } from '../loops/values.js';
+import { reserve } from '../memory.js';
+import { reserveTally, TALLY, tally } from './tally.js';
+
+/** How groups are formed. */
+export interface Grouping {
+  /** In each round, every group that has not grown in it joins its best neighbour. */
+  readonly rounds: number;
+  /** Two groups join only if the path between them conducts this share of their diagonals in series. */
+  readonly leastStrength: number;
+}
+
+// A node that leaks this share of its diagonal needs no coarse correction.
+const LEAKY = 0.25;
+
+// Among partners that are nearly as good the first wins, which keeps the groups regular.
+const CLEARLY_BETTER = 1.05;
+
+// The weight of the resistance within two groups, in series with their link.
+const INNER_SHARE = 0.8;
+
+/** Visits the nodes of a group, which `next` chains from its leader to −1. */
+export function forMembers(next: Ints, leader: Int, visit: (member: Int) => void): void {
+  const member = intVariable(leader);
+  repeatWhile(member.atLeast(0), () => {
+    visit(member);
+    member.set(next.at(member));
+  });
+}
+
+const MATCH = {
+  ...ROWS,
+  ...TALLY,
+  map: 'ints',
+  next: 'ints',
+  /** Per node, about the resistance to the middle of its group. */
+  depth: 'reals',
+  /** Per leader: its group's nodes, the sum of their diagonals, and the last round in which it grew. */
+  members: 'ints',
+  mass: 'reals',
+  grewIn: 'ints',
+  rounds: 'int',
+  leastStrength: 'real',
+} as const;
+
+const COMPACT_MEMBERS = 4;
+
+// Beside a group of more nodes than this, a newcomer does not move the middle.
+const DEEPENED_MEMBERS = 8;
+
+/** Returns the number of groups. */
+const match = kernel('match', MATCH, (the, precision) => {
+  const { from, to, starts, map, next, members, mass, depth, grewIn, keys, sums } = the;
+  const groups = intVariable(0);
+  upward(from, to, (node) => {
+    const leak = realVariable(the.leak.at(node));
+    const diagonal = realVariable(leak);
+    forRow(starts, node, precision, (_, conductance) => diagonal.add(conductance));
+    const isGrouped = intVariable(leak.below(diagonal.times(LEAKY)).and(diagonal.above(0)));
+    map.set(node, isGrouped.pick(node, -1));
+    groups.add(isGrouped);
+    next.set(node, -1);
+    mass.set(node, diagonal);
+    members.set(node, 1);
+    depth.set(node, 0);
+    grewIn.set(node, -1);
+  });
+
+  function join(leader: Int, partner: Int, resistance: Real, round: Int): void {
+    const whole = realVariable(mass.at(leader).plus(mass.at(partner)));
+    const [own, other] = [partner, leader].map((group) =>
+      realVariable(mass.at(group).over(whole).times(resistance)),
+    );
+    const [member, left] = [intVariable(partner), intVariable(DEEPENED_MEMBERS)];
+    repeatWhile(member.atLeast(0).and(left.differs(0)), () => {
+      depth.add(member, other);
+      member.set(next.at(member));
+      left.add(-1);
+    });
+    forMembers(next, leader, (joining) => {
+      map.set(joining, partner);
+      depth.add(joining, own);
+      member.set(joining);
+    });
+    next.set(member, next.at(partner));
+    next.set(partner, leader);
+    mass.set(partner, whole);
+    members.add(partner, members.at(leader));
+    grewIn.set(partner, round);
+    groups.add(-1);
+  }
+
+  /** `forCandidates` offers groups, each with the link to it and the resistance within the two. */
+  function joinBest(
+    round: Int,
+    forCandidates: (leader: Int, consider: (other: Int, link: Real, inner: Real) => void) => void,
+  ): void {
+    upward(from, to, (leader) =>
+      when(map.at(leader).equals(leader).and(grewIn.at(leader).differs(round)), () => {
+        const [best, bestResistance] = [realVariable(the.leastStrength), realVariable(0)];
+        const partner = intVariable(-1);
+        const lightness = realVariable(real(1).over(mass.at(leader)));
+        forCandidates(leader, (other, link, inner) => {
+          const resistance = realVariable(real(1).over(link).plus(inner.times(INNER_SHARE)));
+          const strength = realVariable(
+            lightness.plus(real(1).over(mass.at(other))).over(resistance),
+          );
+          const isBetter = intVariable(
+            strength.above(best).and(link.above(0)).and(other.differs(leader)),
+          );
+          best.set(isBetter.pickReal(strength.times(CLEARLY_BETTER), best));
+          bestResistance.set(isBetter.pickReal(resistance, bestResistance));
+          partner.set(isBetter.pick(other, partner));
+        });
+        when(partner.atLeast(0), () => join(leader, partner, bestResistance, round));
+      }),
+    );
+  }
+
+  const forNeighbours = (
+    leader: Int,
+    node: Int,
+    visit: (group: Int, link: Real, inner: Real) => void,
+  ): void =>
+    forRow(starts, node, precision, (neighbour, conductance) =>
+      when(neighbour.within(from, to), () => {
+        // The ungrouped count as the node's own group, which is never a partner.
+        const group = intVariable(map.at(neighbour));
+        group.set(group.below(0).pick(leader, group));
+        visit(group, realVariable(conductance), depth.at(node).plus(depth.at(neighbour)));
+      }),
+    );
+
+  joinBest(intVariable(0), (node, consider) => forNeighbours(node, node, consider));
+  upward(1, the.rounds, (round) =>
+    joinBest(round, (leader, consider) => {
+      const count = intVariable(0);
+      forMembers(next, leader, (member) =>
+        forNeighbours(leader, member, (group, link, inner) =>
+          tally(the, count, group, [link, link.times(link), link.times(inner)]),
+        ),
+      );
+      upward(0, count, (k) => {
+        const [link, squares, depths] = [0, 1, 2].map((at) =>
+          realVariable(sums.at(k.times(3).plus(at))),
+        );
+        // 1 for a single link. Several side by side leave the resistance within a compact group little to do.
+        const perLink = realVariable(real(1).over(link));
+        const share = realVariable(squares.times(perLink).times(perLink));
+        const other = intVariable(keys.at(k));
+        const isBroad = share
+          .above(0)
+          .and(share.below(1))
+          .and(members.at(other).atMost(COMPACT_MEMBERS));
+        const narrowness = isBroad.pickReal(share.times(share).times(share), 1);
+        consider(other, link, depths.times(perLink).times(narrowness));
+      });
+    }),
+  );
+  return [groups.toReal()];
+});
+
+/**
+ * Sets `map` to each node's leader or −1, and chains each group's members through `next`. Returns the
+ * number of groups in each block.
+ */
+export function findGroups(
+  graph: Graph,
+  blocks: readonly Block[],
+  grouping: Grouping,
+  map: number,
+  next: number,
+): number[] {
+  const { workspace, starts, leak } = graph;
+  return workspace.withScratch(() => {
+    const longest = Math.max(...blocks.map(({ from, to }) => to - from));
+    const lanes = Array.from({ length: Math.min(workspace.threads, blocks.length) }, () => ({
+      mass: reserve(workspace, 8 * longest),
+      depth: reserve(workspace, 8 * longest),
+      members: reserve(workspace, 4 * longest),
+      grewIn: reserve(workspace, 4 * longest),
+      ...reserveTally(workspace, longest, 3),
+    }));
+    const calls = blocks.map(({ from, to }, k) => {
+      const { members, mass, depth, grewIn, places, keys, sums } = lanes[k % lanes.length];
+      return {
+        ...{ ...grouping, from, to, starts, leak, map, next, keys, sums },
+        ...{ members: members - 4 * from, mass: mass - 8 * from, depth: depth - 8 * from },
+        ...{ grewIn: grewIn - 4 * from, places: places - 4 * from },
+      };
+    });
+    return run(workspace, match, calls, graph.precision, lanes.length)[0];
+  });
+}
