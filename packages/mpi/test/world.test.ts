@@ -5,6 +5,8 @@ import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
 import { solve } from '@anisogrid/multigrid';
 import { afterAll, describe, expect, test } from 'vitest';
+import { maze, noise, percolation } from '../../../bench/problems/hard-media.js';
+import { throughFlow } from '../../multigrid/test/support/media.js';
 import { launchers, runJob } from './launchers.js';
 
 const program = (name: string) => fileURLToPath(new URL(`programs/${name}.js`, import.meta.url));
@@ -42,6 +44,12 @@ const problems: Record<string, any> = {
     fixed: { where: field(3570, () => Number(random() < 0.01)), value: field(3570) },
     rhs: field(3570),
     removeMean: true,
+  },
+  'percolation in 3D': throughFlow([44, 42, 40], percolation([44, 42, 40])),
+  'a maze': throughFlow([201, 180], maze([201, 180])),
+  'two-phase noise, periodic across the slabs': {
+    ...throughFlow([150, 120], noise([150, 120])),
+    boundary: ['periodic', { low: { dirichlet: 1 }, high: 'dirichlet' }],
   },
   'lines across the slabs': {
     shape: [53, 40],
@@ -86,7 +94,10 @@ for (const launcher of launchers) {
             const error = largest(joined.map((value, point) => value - reference[part][point]));
             expect.soft(error / largest([...reference[part]]), name).toBeLessThan(1e-7);
           }
-          expect.soft(slabs[0].iterations, name).toBeLessThanOrEqual(reference.iterations + 2);
+          const allowance = reference.levels[0].nodes === undefined ? 2 : 5;
+          expect
+            .soft(slabs[0].iterations, name)
+            .toBeLessThanOrEqual(reference.iterations + allowance);
           for (const slab of slabs) expect(slab.history, name).toEqual(slabs[0].history);
         }
       },

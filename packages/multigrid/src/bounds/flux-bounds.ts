@@ -22,7 +22,8 @@ import {
   type View,
   zero,
 } from '@anisogrid/simd/internal';
-import type { SpanningForest } from './spanning-forest.js';
+import type { Wall } from '../operator/sides/walls.js';
+import { SpanningForest } from './spanning-forest.js';
 
 /** The exact flux lies from `lower` to `upper`. */
 export interface FluxBounds {
@@ -74,41 +75,71 @@ const survey = defineKernel(
   },
 );
 
-/** What a total of terms of one sign may lose, relatively. A kernel sums each slice, and then the slices. */
-export function slackOf({ grid: { shape, ranks } }: StoredStencil): number {
-  const additions = shape[1] * shape[2] + 2 * shape[0] + ranks.size;
-  return 1.01 * ROUNDOFF * (additions + ROUNDINGS_PER_TERM);
+/** Gives bounds from the present u, whatever it is; docs/flux-bounds.md has the argument. */
+export interface Prover {
+  /** What a total of terms of one sign may lose, relatively. */
+  readonly slack: number;
+  /** The width of these falls with the residual. */
+  crude(): FluxBounds;
+  /** Grows a forest in the workspace, if it can, for bounds whose width falls with the residual's square. */
+  plant(): (() => FluxBounds) | null;
 }
 
-/**
- * Bounds from any field u; docs/flux-bounds.md has the argument. Their width falls with the residual,
- * and given a forest with its square.
- */
-export function boundFlux(flow: ThroughFlow, forest: SpanningForest | null): FluxBounds {
-  const { stencil, u, b, scale } = flow;
-  const { grid } = stencil;
-  return grid.workspace.withScratch(() => {
-    const r = forest ? grid.pointField('f64') : undefined;
-    const [energy, flows, overshoot, byMaximum] = measure(
-      everywhere(grid, survey({ stencil, u, b, r }), { precision: 'f64' }),
-    );
-    if (!(energy < Infinity)) return { lower: 0, upper: Infinity, estimate: NaN };
+/** At least the power of the residual's flows along a forest, and the sum of their magnitudes. */
+export interface Drained {
+  readonly power: number;
+  readonly traffic: number;
+}
 
-    const underflow = grid.points * 2 ** -1000;
-    const rounding = (magnitudes: number): number =>
-      (1 + overshoot) * (12 * ROUNDOFF * magnitudes + underflow);
-    const drained = r && forest?.drain(r);
-    const byForest = drained ? drained.power + 2 * rounding(flows + drained.traffic) : Infinity;
-    // This margin covers the rounding of the excess itself.
-    const excess = 1.001 * Math.min(byMaximum + rounding(flows), byForest);
-    const slack = slackOf(stencil);
-    const lower = (energy * (1 - slack) - excess) / scale;
-    return {
-      lower: lower > 0 ? lower : 0,
-      upper: (energy * (1 + slack) + underflow) / scale,
-      estimate: energy / scale,
-    };
-  });
+export const slackAfter = (additions: number): number =>
+  1.01 * ROUNDOFF * (additions + ROUNDINGS_PER_TERM);
+
+/** A kernel sums each slice, and then the slices. */
+export const slackOf = ({ grid: { shape, ranks } }: StoredStencil): number =>
+  slackAfter(shape[1] * shape[2] + 2 * shape[0] + ranks.size);
+
+/** From the totals of a survey. */
+export function boundsFrom(
+  [energy, flows, overshoot, byMaximum]: readonly number[],
+  drained: Drained | undefined,
+  { points, slack, scale }: Record<'points' | 'slack' | 'scale', number>,
+): FluxBounds {
+  if (!(energy < Infinity)) return { lower: 0, upper: Infinity, estimate: NaN };
+  const underflow = points * 2 ** -1000;
+  const rounding = (magnitudes: number): number =>
+    (1 + overshoot) * (12 * ROUNDOFF * magnitudes + underflow);
+  const byForest = drained ? drained.power + 2 * rounding(flows + drained.traffic) : Infinity;
+  // This margin covers the rounding of the excess itself.
+  const excess = 1.001 * Math.min(byMaximum + rounding(flows), byForest);
+  const lower = (energy * (1 - slack) - excess) / scale;
+  return {
+    lower: lower > 0 ? lower : 0,
+    upper: (energy * (1 + slack) + underflow) / scale,
+    estimate: energy / scale,
+  };
+}
+
+export function proverOnGrid(
+  { stencil, u, b, scale }: ThroughFlow,
+  walls: readonly Wall[],
+): Prover {
+  const { grid } = stencil;
+  const slack = slackOf(stencil);
+  const bound = (forest: SpanningForest | null): FluxBounds =>
+    grid.workspace.withScratch(() => {
+      const r = forest ? grid.pointField('f64') : undefined;
+      const totals = measure(everywhere(grid, survey({ stencil, u, b, r }), { precision: 'f64' }));
+      return boundsFrom(totals, r && forest?.drain(r), { points: grid.points, slack, scale });
+    });
+  return {
+    slack,
+    crude: () => bound(null),
+    plant() {
+      if (grid.ranks.size > 1) return null;
+      const forest = new SpanningForest(stencil, walls);
+      return () => bound(forest);
+    },
+  };
 }
 
 export const relativeWidth = ({ lower, upper }: FluxBounds): number =>

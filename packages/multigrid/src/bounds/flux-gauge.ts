@@ -1,9 +1,7 @@
 import { WorkspaceFullError } from '@anisogrid/simd/internal';
 import type { Engine } from '../iteration/engine.js';
 import type { Gauge } from '../iteration/gauge.js';
-import type { Wall } from '../operator/sides/walls.js';
-import { boundFlux, type FluxBounds, relativeWidth, type ThroughFlow } from './flux-bounds.js';
-import { SpanningForest } from './spanning-forest.js';
+import { type FluxBounds, type Prover, relativeWidth } from './flux-bounds.js';
 
 // Bounds are some tens of times wider than the energy of the error.
 const USUAL_LOOSENESS = 10;
@@ -14,15 +12,14 @@ const CLOSE_ENOUGH = 1e-6;
 /** Follows the bounds on a flux through one solve, and measures them only when they may be close enough. */
 export class FluxGauge implements Gauge {
   /** It lies above its engine in the workspace, and goes with it. */
-  private planted?: { engine: Engine; forest: SpanningForest | null };
+  private planted?: { engine: Engine; bound: () => FluxBounds };
   private measured: FluxBounds | null = null;
   private looseness = USUAL_LOOSENESS;
   private roughFlux = Infinity;
 
   /** `throughput` is the flux through the sides at present, in the units of an iteration's gains. */
   constructor(
-    private readonly flow: ThroughFlow,
-    private readonly walls: readonly Wall[],
+    private readonly prover: Prover,
     private readonly throughput: () => number,
     private readonly accuracy = CLOSE_ENOUGH,
   ) {}
@@ -43,7 +40,7 @@ export class FluxGauge implements Gauge {
     }
     if (isHopeless()) return this.looseness * energy();
 
-    this.measured ??= boundFlux(this.flow, this.forestFor(engine));
+    this.measured ??= this.closeBounds(engine);
     const width = relativeWidth(this.measured);
     // The ratio drifts, and a measure costs less than a step.
     const ratio = width / energy() / 2;
@@ -54,21 +51,19 @@ export class FluxGauge implements Gauge {
   /** For the settled x at which the solve has ended. */
   final(engine: Engine): FluxBounds {
     if (this.measured) return this.measured;
-    const crude = boundFlux(this.flow, null);
-    const forest = relativeWidth(crude) <= this.accuracy ? null : this.forestFor(engine);
-    return forest ? boundFlux(this.flow, forest) : crude;
+    const crude = this.prover.crude();
+    return relativeWidth(crude) <= this.accuracy ? crude : this.closeBounds(engine);
   }
 
-  private forestFor(engine: Engine): SpanningForest | null {
-    if (this.planted?.engine !== engine) this.planted = { engine, forest: this.plant() };
-    return this.planted.forest;
+  private closeBounds(engine: Engine): FluxBounds {
+    if (this.planted?.engine !== engine)
+      this.planted = { engine, bound: this.plant() ?? this.prover.crude };
+    return this.planted.bound();
   }
 
-  private plant(): SpanningForest | null {
-    const { stencil } = this.flow;
-    if (stencil.grid.ranks.size > 1) return null;
+  private plant(): (() => FluxBounds) | null {
     try {
-      return new SpanningForest(stencil, this.walls);
+      return this.prover.plant();
     } catch (error) {
       // Wider bounds are better than no answer.
       if (error instanceof WorkspaceFullError) return null;

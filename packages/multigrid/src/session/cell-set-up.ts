@@ -1,11 +1,14 @@
 import { singleRank } from '@anisogrid/grid/internal';
 import { type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
+import type { Prover } from '../bounds/flux-bounds.js';
+import { FluxGauge } from '../bounds/flux-gauge.js';
+import { proverOnGraph } from '../bounds/on-graph.js';
 import { CellUnknowns, sealedCellsOf } from '../iteration/cell-unknowns.js';
 import type { Engine } from '../iteration/engine.js';
 import { correctionGauge } from '../iteration/gauge.js';
 import { graphEngine, solversFor } from '../iteration/graph-engine.js';
 import { iterate } from '../iteration/iterate.js';
-import { LEAST_ERROR } from '../iteration/stopping.js';
+import { type Goal, LEAST_ERROR } from '../iteration/stopping.js';
 import { graphLevels } from '../levels/graph-levels.js';
 import { cellSystem, withSideValues } from '../operator/graph/from-cells.js';
 import type { Plan } from '../plan/plan.js';
@@ -20,6 +23,9 @@ import { describeSolve, type Prepared, SetUp, type Solving } from './set-up.js';
 interface OnCells {
   readonly unknowns: CellUnknowns;
   readonly engine: Engine;
+  readonly prover: Prover;
+  /** Where the workspace's free part begins. */
+  readonly end: number;
 }
 
 /**
@@ -60,8 +66,8 @@ export class CellSetUp implements Prepared {
   }
 
   *solve(request: Request, description: Description): Solving {
-    const { sources, proof } = request;
-    const needsGrid = sources.length > 1 || proof !== undefined || this.needsGrid(sources[0]);
+    const { sources } = request;
+    const needsGrid = sources.length > 1 || this.needsGrid(sources[0]);
     const wasWhole = this.isWhole;
     this.isWhole = false;
     if (needsGrid !== this.state instanceof SetUp || !wasWhole)
@@ -74,13 +80,26 @@ export class CellSetUp implements Prepared {
     return result;
   }
 
-  private *solveOn({ unknowns, engine }: OnCells, request: Request): Solving {
+  private *solveOn({ unknowns, engine, prover, end }: OnCells, request: Request): Solving {
     const { plan, datum } = this;
     const settings = withLimits(plan.settings, request);
+    this.workspace.release(end);
     const start = unknowns.load(engine.iteration, request, datum);
+    const { proof } = request;
+    const { connected, scale } = unknowns.system;
+    const throughput = (): number =>
+      Math.max(...(unknowns.inflow(false) ?? []).flat().map(Math.abs)) * scale * start.unit ** 2;
+    const bounds =
+      proof && connected[proof.axis] ? new FluxGauge(prover, throughput, proof.accuracy) : null;
+    const accuracy = bounds && proof?.accuracy;
     const estimatesError = settings.stop === 'error';
-    const covers = estimatesError ? 'residual and error' : 'residual';
-    const goal = { ...settings, covers, leastError: LEAST_ERROR } as const;
+    const goal: Goal = accuracy
+      ? { ...settings, tolerance: accuracy, covers: 'error', leastError: 4 * prover.slack }
+      : {
+          ...settings,
+          covers: estimatesError ? 'residual and error' : 'residual',
+          leastError: LEAST_ERROR,
+        };
 
     let inflow: Result['inflow'] | undefined;
     const level = (): void => {
@@ -90,20 +109,21 @@ export class CellSetUp implements Prepared {
     };
     const host = {
       goal,
-      gauge: estimatesError ? correctionGauge(settings.tolerance, false) : null,
+      gauge: accuracy ? bounds : estimatesError ? correctionGauge(settings.tolerance, false) : null,
       strengthen: null,
       mayBeIndefinite: false,
       clearSolution: () => unknowns.clear(),
       level: datum === 0 ? null : level,
     };
     const outcome = yield* iterate(host, engine, start);
+    if (bounds) proof?.receive(bounds.final(engine));
     const solution = request.out ?? new Float64Array(product(plan.shape));
     unknowns.unload(solution, datum);
     return {
       ...describeSolve({ ...outcome, goal }, engine, plan, this.workspace),
       inflow: inflow ?? unknowns.inflow(!start.hasSources),
       solution,
-      connected: [...unknowns.system.connected],
+      connected: [...connected],
     };
   }
 
@@ -130,7 +150,13 @@ export class CellSetUp implements Prepared {
       const stay = (): void => undefined;
       const home = { shape: plan.shape, unit: () => unknowns.unit, fetch: stay, store: stay };
       this.needsGrid = sealedCellsOf(system);
-      return { unknowns, engine: graphEngine(levels, solvers, home) };
+      const prover = proverOnGraph(system.graph, levels.levels.at(0), solvers[0], system.scale);
+      return {
+        unknowns,
+        engine: graphEngine(levels, solvers, home),
+        prover,
+        end: workspace.mark(),
+      };
     } catch (error) {
       // Structured levels take less room where few cells are closed.
       if (!(error instanceof WorkspaceFullError)) throw error;

@@ -1,5 +1,5 @@
 import { isStored } from '@anisogrid/grid/internal';
-import { slackOf } from '../bounds/flux-bounds.js';
+import { proverOnGrid, slackOf } from '../bounds/flux-bounds.js';
 import { FluxGauge } from '../bounds/flux-gauge.js';
 import type { Engine } from '../iteration/engine.js';
 import { correctionGauge, type Gauge } from '../iteration/gauge.js';
@@ -38,7 +38,7 @@ function fluxGauge(
   const throughput = (): number =>
     Math.max(...(inflowOf(system, unknowns, false) ?? []).flat().map(Math.abs)) * scale * unit ** 2;
   const flow = { stencil, u: unknowns.x[0], b: unknowns.b[0], scale };
-  return new FluxGauge(flow, walls, throughput, proof.accuracy);
+  return new FluxGauge(proverOnGrid(flow, walls), throughput, proof.accuracy);
 }
 
 function aim(
