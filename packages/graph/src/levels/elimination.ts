@@ -92,6 +92,7 @@ const eliminating = (precision: Precision): Kernel<typeof ELIMINATE> =>
       rowEnd.set(node, next);
       penalty.set(node, isInside.pick(0, NEVER));
       workLeak.set(node, the.leak.at(node));
+      place.set(node, 0);
       next.add(the.slack.times(step));
     });
     rowStart.set(to, next);

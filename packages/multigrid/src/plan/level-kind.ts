@@ -24,6 +24,7 @@ const SAMPLES = 4000;
 const SIGNS = [
   { ratio: 200, jumps: 1, length: 1, share: 0.2 },
   { ratio: 500, jumps: 1, length: 1, share: 0.05 },
+  { ratio: 5e3, jumps: 1, length: 1, share: 0.035 },
   { ratio: 9e4, jumps: 2, length: 4, share: 0.004 },
 ];
 const LONGEST_STRETCH = Math.max(...SIGNS.map(({ length }) => length));
@@ -59,7 +60,7 @@ function countFaces({ axes, operator, region: { shape } }: Description, axis: nu
   const faces = shape[axis] - (matrix ? 2 : 1);
   const counts = new Array<number>(3 + SIGNS.length).fill(0);
   const ratios = new Float64Array(LONGEST_STRETCH);
-  const samples = Math.min(SAMPLES, Math.max(Math.min(size, SAMPLES / 10), size >> 6));
+  const samples = Math.min(SAMPLES, Math.max(Math.min(size, SAMPLES / 4), size >> 6));
   for (let k = 0; k < samples; k++) {
     const cell = samples === size ? k : Math.floor(((k * 0.618033988749895) % 1) * size);
     const ahead = faces - (Math.floor(cell / stride) % shape[axis]);

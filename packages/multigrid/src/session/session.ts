@@ -66,7 +66,7 @@ export class Session {
       const plan = createPlan(description, named, ranks);
       if (!setUp || !isSamePlan(setUp.plan, plan) || !setUp.refill(description)) {
         setUp =
-          plan.levelKind === 'cells' && !order.isComplex
+          plan.levelKind === 'cells'
             ? new CellSetUp(this.workspace, description, plan)
             : new SetUp(this.workspace, description, plan, ranks, order.isComplex);
       }
