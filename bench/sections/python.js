@@ -5,10 +5,10 @@ import { factor, spread, table, timeRatio, times } from '../report/format.js';
 import { anisogrid } from '../solvers/anisogrid.js';
 import { benchPath, findPython, runForJson, timeNode } from '../solvers/processes.js';
 
-// A call of a millisecond is warm only after hundreds.
+// Short solves run more often, and one of a millisecond is warm only after hundreds.
 export const cases = [
   { ...poisson(8, 8, 8), laterFactor: 200 },
-  poisson(128, 128, 128),
+  { ...poisson(128, 128, 128), laterFactor: 5 },
   logNormal(128, 128, 128),
 ];
 

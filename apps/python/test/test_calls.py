@@ -216,6 +216,26 @@ class Solvers(TestCase):
         with self.assertRaisesRegex(anisogrid.InputError, "closed"):
             solver.solve(f)
 
+    def test_other_calls_do_not_reach_a_solver(self):
+        # The child reuses the arrays of one call for the next.
+        where = np.pad([[1, 0, 2]], ((9, 20), (9, 18)))
+
+        def overwrite():
+            f, k, c, value = random.uniform(1, 2, (4, 30, 30))
+            anisogrid.solve(rhs=f, coefficient=[k, k], reaction=c, fixed={"where": where, "value": value})
+
+        f, k, c, value = random.uniform(1, 2, (4, 30, 30))
+        terminals = {"where": where, "values": {1: 3}, "totals": {2: 1}}
+        for held in ({"terminals": terminals}, {"fixed": {"where": where, "value": value}}):
+            keys = {"centering": "cell", "rhs": f, "coefficient": k, **held}
+            solver = anisogrid.Solver(keys)
+            for changes in ({}, {"reaction": c}, held, {"coefficient": c}):
+                overwrite()
+                solver.update(**changes)
+                overwrite()
+                keys.update(changes)
+                assert_allclose(solver.solve().solution, anisogrid.solve(keys).solution, rtol=1e-6)
+
 
 class Reports(TestCase):
     def test_bad_input_is_named(self):
