@@ -222,7 +222,9 @@ class Solvers(TestCase):
 
         def overwrite():
             f, k, c, value = random.uniform(1, 2, (4, 30, 30))
-            anisogrid.solve(rhs=f, coefficient=[k, k], reaction=c, fixed={"where": where, "value": value})
+            anisogrid.solve(
+                rhs=f, coefficient=[k, k], reaction=c, fixed={"where": where, "value": value}
+            )
 
         f, k, c, value = random.uniform(1, 2, (4, 30, 30))
         terminals = {"where": where, "values": {1: 3}, "totals": {2: 1}}
