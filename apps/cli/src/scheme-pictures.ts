@@ -29,6 +29,26 @@ export function graphOf({ shape, values, origin, spacing, positions }: Samples):
   return { shape: [...shape, width], data };
 }
 
+/** Scalar samples in the plane on a plain grid, as a picture needs them: uneven rows are interpolated. */
+export function inLine(samples: Samples): Samples {
+  const { shape, values, origin, spacing, positions } = samples;
+  if (!positions || origin.length !== 2 || shape[1] < 2) return samples;
+  const [rows, columns] = shape;
+  const factor = Math.max(1, Math.min(4, Math.floor(mostLimitSamples / values.length)));
+  const [width, step] = [(columns - 1) * factor + 1, spacing[1] / factor];
+  const lined = new Float64Array(rows * width);
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0, left = row * columns; column < width; column++) {
+      const at = origin[1] + column * step;
+      while (left + 2 < (row + 1) * columns && positions[2 * left + 3] < at) left++;
+      const [from, to] = [positions[2 * left + 1], positions[2 * left + 3]];
+      const share = Math.min(1, Math.max(0, (at - from) / (to - from)));
+      lined[row * width + column] = (1 - share) * values[left] + share * values[left + 1];
+    }
+  }
+  return { shape: [rows, width], values: lined, origin, spacing: [spacing[0], step] };
+}
+
 /** One entry of the vector at each point, for the samples of a scheme with matrices of `size` rows. */
 export function entryOf(samples: Samples, size: number, entry: number): Samples {
   if (entry >= size) {
@@ -62,9 +82,8 @@ export async function limitPicture(
   let steps = 0;
   let size = limitFunction(scheme, 0).values.length;
   while ((size *= cosets) <= mostLimitSamples && steps < mostSteps) steps++;
-  // Staggered rows are drawn in line, which at this resolution moves them by less than a pixel.
   const rows = 'symbols' in scheme ? scheme.symbols.length : 1;
-  const { shape, values, origin, spacing } = entryOf(limitFunction(scheme, steps), rows, entry);
+  const { shape, values, origin, spacing } = inLine(entryOf(limitFunction(scheme, steps), rows, entry));
   const title = `Basic limit function of ${scheme.name}${rows > 1 ? `, entry ${entry} of 0 to ${rows - 1}` : ''}`;
   return fieldPng({ shape, data: values }, { title, origin, spacing });
 }

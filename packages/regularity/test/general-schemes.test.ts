@@ -217,6 +217,10 @@ describe('Hölder exponents', () => {
     }
   });
 
+  it('allow for three decimals in a matrix mask', async () => {
+    expectBracket((await regularity(multiwavelet(3))).exponent!, 1, 0.05, 1e-12);
+  });
+
   it('are bracketed by both eigenvalues of a skew dilation', async () => {
     // The product of hats for diag(2, 3), in the coordinates (x + y, y).
     const skew = {

@@ -21,7 +21,7 @@ import { checkOutput, extensionOf, writeOutputs, type Output } from '../files.js
 import { countFlag, integerListFlag } from '../flag-values.js';
 import { formatShape, report, warn, type ReportFlags } from '../report.js';
 import { addSchemeArgument, readScheme, type SchemeFlags } from '../scheme-argument.js';
-import { entryOf, graphOf } from '../scheme-pictures.js';
+import { entryOf, graphOf, inLine } from '../scheme-pictures.js';
 
 interface RefineFlags extends ReportFlags, SchemeFlags, ReadFlags {
   steps: number;
@@ -88,10 +88,9 @@ async function picture(
   title: string,
 ): Promise<Uint8Array> {
   const { curvePng, fieldPng, surfacePng } = await import('@anisogrid/plots');
-  const { values, origin, spacing } = fine;
-  if (isScalar(fine) && origin.length > 1) {
-    const shape = fine.shape.slice(0, origin.length);
-    return fieldPng({ shape, data: values }, { title, origin, spacing });
+  if (isScalar(fine) && fine.origin.length > 1) {
+    const { shape, values, origin, spacing } = inLine(fine);
+    return fieldPng({ shape: shape.slice(0, origin.length), data: values }, { title, origin, spacing });
   }
   const [points, controlPoints] = [fine, control].map(pointsOf);
   if (points.shape.length === 3) {

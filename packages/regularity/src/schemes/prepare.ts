@@ -17,7 +17,7 @@ import { fitSumRules, project, type Fit, type Noise } from './sum-rule-fit.js';
 export interface MaskReport {
   /** Whether its entries were taken to be rounded. */
   rounded: boolean;
-  /** The sum of its entries, as given. */
+  /** The sum of its entries, as given; for a matrix mask, the trace of that sum. */
   sum: number;
   /** The factor by which it was multiplied, so as to sum to the determinant of the dilation. */
   scale: number;
@@ -25,7 +25,7 @@ export interface MaskReport {
   sumRuleOrder: number;
   /** The Euclidean distance, as given, to the nearest mask for which they hold exactly. */
   correction: number;
-  /** The largest difference between the sums of two cosets, as given. The first rule wants 0. */
+  /** The largest difference between the sums of two cosets, as given. The first rule wants 0. NaN if a matrix mask breaks it. */
   firstSumRuleDefect: number;
 }
 
