@@ -42,7 +42,7 @@ export function inLine(samples: Samples): Samples {
       const at = origin[1] + column * step;
       while (left + 2 < (row + 1) * columns && positions[2 * left + 3] < at) left++;
       const [from, to] = [positions[2 * left + 1], positions[2 * left + 3]];
-      const share = Math.min(1, Math.max(0, (at - from) / (to - from)));
+      const share = (at - from) / (to - from);
       lined[row * width + column] = (1 - share) * values[left] + share * values[left + 1];
     }
   }

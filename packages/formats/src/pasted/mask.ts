@@ -7,6 +7,7 @@ import { isMatrixMarket } from '../text/matrix-market.js';
 import { evaluatePasted } from './expression.js';
 import {
   decodePasted,
+  isBracketed,
   onlyArray,
   parseNumberTable,
   readBracketed,
@@ -172,7 +173,12 @@ async function readWritten(
     // Only what is no array of numbers may be a formula, since titles and headers have letters too.
     if (!isGeneral || !(error instanceof InputError)) throw error;
     if (looksLikeSymbol(text)) return { symbol: text.replace(symbolName, '').trim() };
-    if (!/[[{]/.test(withoutComments) && !/^\s*\(/.test(withoutComments)) throw error;
+    // A table's own fault says more than brackets in its title.
+    if (
+      !isBracketed(text) &&
+      !/^[^\n]*[[{(][^\n]*\s*$|^\s*[[{(]|=\s*\S*[[{(]/.test(withoutComments)
+    )
+      throw error;
     return toNumberTable(onlyArray(readBracketed(text, true), text));
   }
 }
