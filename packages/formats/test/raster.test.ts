@@ -20,6 +20,11 @@ describe('ASCII grids', () => {
       'centres',
       raster.replace('xllcorner 10', 'xllcenter 11.25').replace('yllcorner 20', 'yllcenter 21.25'),
     ],
+    ['groups of thousands', raster.replaceAll('255', '-9,999')],
+    [
+      'groups by points',
+      raster.replaceAll('.', ',').replaceAll(' ', ';').replaceAll('255', '-9.999'),
+    ],
     ['NaN', raster.replaceAll('255', 'nan')],
     ['the default mark', raster.replace('NODATA_value 255\n', '').replaceAll('255', '-9999')],
     [
@@ -44,6 +49,7 @@ describe('ASCII grids', () => {
   test.each<[string, RegExp]>([
     [raster.replace('ncols', 'columns'), /must give the rows and the columns/],
     [raster.replace('NODATA_value', 'NO_DATA'), /line 6: "NO_DATA 255"/],
+    [`${header}1,250 2 3\n4 5 6`, /line 7: "1,250" could be 1250 or 1.250/],
     [`${header}1 2 3\n4 5`, /6 values, but 5/],
     [`${header}1 2 3\n4 5 6 7`, /6 values, but 7/],
     [`${header}1 2 3\n4 x 6`, /line 8: "x"/],
@@ -51,6 +57,10 @@ describe('ASCII grids', () => {
     [`${header}255 255 255 255 255 255`, /all of them/],
     [raster.replace('ncols 3', 'ncols 3000000000'), /limit/],
   ])('refusal %#', (text, message) => expectRefusal(() => readMedium(text), message));
+
+  test('a comma beside decimal points groups thousands', async () => {
+    expect((await read(`${header}1,250 2.5 3\n4 5 6`)).data).toEqual([1250, 2.5, 3, 4, 5, 6]);
+  });
 
   test('what is written comes back, with its place and its gaps', async () => {
     const georeference = { west: 1 / 3, south: -7, cellWidth: 2, cellHeight: 0.1 };

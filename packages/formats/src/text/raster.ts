@@ -16,7 +16,8 @@ import {
   type Georeference,
 } from '../facts/facts.js';
 import { checkLimit, limits } from '../limits.js';
-import { parseNumber, type DecimalMark } from './numbers.js';
+import { parseNumber, respell } from './numbers.js';
+import { findDecimalMark, tableLines } from './table-dialect.js';
 
 const esriKeys =
   'ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|dx|dy|[xy]dim|nodata(?:_value)?|byteorder';
@@ -93,34 +94,39 @@ function readCells(
   absent?: string,
 ): Float64Array {
   const body = text.slice(header.offset).replace(/#.*/g, '');
-  const hasSpaces = /[\d.][ \t;]+[-+.\d]/.test(body);
-  const hasCommas = body.includes(',');
-  const cells = (pattern: RegExp): number => {
-    let found = 0;
-    while (pattern.test(body)) found++;
-    return found;
-  };
-  // The count of values shows whether commas are decimal marks or part the cells.
-  const isDecimal =
-    hasCommas && (hasSpaces || !body.includes('.')) && cells(/[^\s;"]*[^\s;",]/g) === count;
-  const mark: DecimalMark = options.decimal ?? (isDecimal ? ',' : '.');
+  let words = 0;
+  if (body.includes(',')) for (const word = /[^\s;"]+/g; word.test(body);) words++;
+  // The count of values shows whether commas lie within the numbers, or part them.
+  const isWithin = options.decimal === ',' || (words === count && !/,(?:\s|$)/.test(body));
+  const delimiter = body.includes(';') ? ';' : ' ';
+  const mark =
+    options.decimal ??
+    (isWithin ? findDecimalMark(tableLines(text, header.line - 1), delimiter) : '.');
   // Every value takes a character, so a header cannot claim memory that the file does not fill.
   const data = new Float64Array(Math.min(count, body.length));
   let [next, line] = [0, header.line];
   const place = (): string => `line ${line}`;
-  for (const [cell] of body.matchAll(mark === ',' ? /[^\s;"]+|\n/g : /[^\s,;"]+|\n/g)) {
+  for (const [cell] of body.matchAll(isWithin ? /[^\s;"]+|\n/g : /[^\s,;"]+|\n/g)) {
     if (cell === '\n') line++;
     else if (absent !== undefined && (cell === absent || /^[+-]?nan$/i.test(cell)))
       data[next++] = NaN;
-    else
-      data[next++] = parseNumber(
-        cell,
-        place,
-        mark === ',' && !cell.includes(',') && !options.decimal ? '.' : mark,
-      );
+    else data[next++] = parseNumber(cell, place, mark);
   }
   if (next === count) return data;
   throw new InputError(`the header states ${count} values, but ${next} follow`);
+}
+
+/** A number of the header. One that can be read in two ways, as -9,999 can, is read as the others are. */
+function headerNumber({ text: word, line }: Entry, text: string, options: ReadOptions): number {
+  const [withPoint, withComma] = [respell(word, '.'), respell(word, ',')];
+  const isOpen =
+    withPoint && withComma && withPoint !== withComma && (word.includes(',') || text.includes(';'));
+  const mark = isOpen
+    ? (options.decimal ?? findDecimalMark(tableLines(text), text.includes(';') ? ';' : ' '))
+    : withPoint
+      ? '.'
+      : ',';
+  return parseNumber(word, () => `line ${line}`, mark);
 }
 
 /** Reads an ASCII grid. Axis 0 runs from north to south. */
@@ -130,12 +136,7 @@ export function readRaster(text: string, options: ReadOptions): NumberArray {
     keys.map((key) => header.entries.get(key)).find(Boolean);
   const number = (...keys: string[]): number | undefined => {
     const entry = find(...keys);
-    if (!entry) return undefined;
-    return parseNumber(
-      entry.text,
-      () => `line ${entry.line}`,
-      entry.text.includes(',') && options.decimal !== '.' && !/,\d+\./.test(entry.text) ? ',' : '.',
-    );
+    return entry && headerNumber(entry, text, options);
   };
   const shape = [number('nrows', 'rows') ?? NaN, number('ncols', 'cols') ?? NaN];
   if (shape.some(Number.isNaN))
