@@ -87,8 +87,9 @@ export function schedulePasses(grid: Grid, stages: readonly BoundStage[]): (() =
       passes.push([{ stage, parts, lag: 0, rowLag: 0 }]);
     }
   }
-  const isLarge = points > LARGE_LEVEL_POINTS;
+  // Half a slice of many rows is a long run, which the processor fetches ahead by itself.
+  const prefetches = points > LARGE_LEVEL_POINTS && grid.shape[1] === 1;
   return passes.map((pass) =>
-    schedulePass(grid, isLarge ? withPrefetches(grid, pass) : pass, threads),
+    schedulePass(grid, prefetches ? withPrefetches(grid, pass) : pass, threads),
   );
 }
