@@ -62,12 +62,23 @@ export function colour(grid: Grid, offsets: readonly Triple[]): Colour[] {
   return [...colours].sort(([a], [b]) => a - b).map(([, found]) => found);
 }
 
+const coloursByStencil = new WeakMap<Stencil, readonly Colour[]>();
+
+/** The colours of a stencil's points, which all its sweeps share. */
+export function coloursOf(stencil: Stencil): readonly Colour[] {
+  const colours =
+    coloursByStencil.get(stencil) ??
+    colour(
+      stencil.grid,
+      stencil.couplings.map(({ offset }) => offset),
+    );
+  coloursByStencil.set(stencil, colours);
+  return colours;
+}
+
 /** The red points, if red and black are all the colours that a stencil needs. */
-export function redBoxes({ grid, couplings }: Stencil): Box[] | null {
-  const colours = colour(
-    grid,
-    couplings.map(({ offset }) => offset),
-  );
+export function redBoxes(stencil: Stencil): Box[] | null {
+  const colours = coloursOf(stencil);
   const isRedBlack = colours.length === 2 && colours[0].group === null;
   return isRedBlack ? colours[0].boxes : null;
 }

@@ -25,7 +25,7 @@ import {
   type Step,
 } from '../program/steps.js';
 import { wrapColumns, wrapRows } from '../program/wraps.js';
-import { colour, type Colour } from './colours.js';
+import { type Colour, coloursOf } from './colours.js';
 import {
   coefficientAt,
   diagonalOf,
@@ -138,11 +138,7 @@ export function mergeColours(colours: readonly Colour[], stages: readonly Stage[
 export function colouredSweep(relaxation: Relaxation, { backward, fromZero }: SweepOrder): Step[] {
   const { stencil, u, weight } = relaxation;
   const { grid } = stencil;
-  const colours = colour(
-    grid,
-    stencil.couplings.map(({ offset }) => offset),
-  );
-  if (backward) colours.reverse();
+  const colours = backward ? coloursOf(stencil).toReversed() : coloursOf(stencil);
   const kernel = relax({ ...relaxation, fromZero: false, direction: 0 });
   const first = fromZero ? relax({ ...relaxation, fromZero, direction: 0 }) : kernel;
   const loops = { precision: u[0].precision };

@@ -15,6 +15,8 @@ const compiled = new WeakMap<Formula, Map<string, Compiled>>();
 // With more pointers than registers, a call of this many accesses earns code of its own.
 const POINTERS_IN_REGISTERS = 8;
 const ACCESSES_TO_TETHER = 500_000;
+// With fewer pointers it saves only some additions.
+const ACCESSES_TO_TETHER_FEW = 8_000_000;
 const MAX_LAYOUTS_PER_PROGRAM = 64;
 
 /** Lowers a formula, once per process for each way of running its loops. */
@@ -32,11 +34,14 @@ export function compile(formula: Formula, loops: Loops, columnStep: number): Com
 
 /** Ties each pointer into a field to the lowest that moves with it. Null where that does not pay. */
 function tethersFor(program: Program, values: readonly number[], box: Box): Tethers | null {
-  if (program.runsOnce) return null;
   const { pointers } = program.addressing;
+  const points = box[0].count * box[1].count * box[2].count;
+  if (program.runsOnce || points * pointers.length < ACCESSES_TO_TETHER) return null;
   const moving = pointers.filter(({ cursor }) => cursor?.varies.length === 3);
-  const accesses = moving.length * box[0].count * box[1].count * box[2].count;
-  if (moving.length <= POINTERS_IN_REGISTERS || accesses < ACCESSES_TO_TETHER) return null;
+  const accesses = moving.length * points;
+  const isCrowded = moving.length > POINTERS_IN_REGISTERS;
+  if (moving.length < 5 || accesses < (isCrowded ? ACCESSES_TO_TETHER : ACCESSES_TO_TETHER_FEW))
+    return null;
   const lowest = new Map<Cursor | null, Pointer>();
   for (const pointer of moving) {
     const known = lowest.get(pointer.cursor);
