@@ -14,6 +14,7 @@ function play(
   residual: Course,
   {
     error = residual,
+    correction = error,
     limit = 1e-15,
     canStrengthen = false,
     brokenFrom = Infinity,
@@ -37,7 +38,7 @@ function play(
     const verdict = rule.judge({
       iteration,
       residual: residual(iteration),
-      correction: error(iteration),
+      correction: correction(iteration),
       hasBrokenDown: iteration >= brokenFrom,
       error: () => (passes.error++, goal.covers === 'residual' ? 0 : error(iteration)),
       isTrusted: () => isTrusted,
@@ -85,6 +86,11 @@ test.each([
   const course = { error: falling(0.09, floor), canStrengthen: true };
   const { verdicts } = play(falling(0.01, 1e-16), course);
   expect(verdicts.map((verdict) => verdict.split(' ')[0])).toEqual(['strengthen', status]);
+});
+
+test('a flux that stalls beside an exact u is a limit of rounding, and no failure', () => {
+  const course = { error: () => 1e-3, correction: falling(0.01, 1e-16) };
+  expect(play(falling(0.01, 1e-16), course).verdicts).toEqual(['rounding-limit at 16']);
 });
 
 test('a slow cycle is strengthened once, unless it is named', () => {

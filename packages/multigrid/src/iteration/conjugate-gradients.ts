@@ -23,7 +23,6 @@ import {
   type Preconditioner,
 } from './iteration.js';
 import { dot, loads, overUnknowns, trueResidual, type Unknowns } from './measures.js';
-import { LEAST_ERROR } from './stopping.js';
 import { Trend } from './trend.js';
 
 /** Totals: z·r, p·r, z·Az, p·Az and z·z, where p is the last direction. */
@@ -142,11 +141,9 @@ export function conjugateGradients(
       return normOf(scheduler, residual);
     },
     remaining: (looksAhead: boolean): Correction => {
-      const { last } = corrections;
+      const { last, tail } = corrections;
       if (looksAhead && last < Infinity)
         return { size: Math.sqrt(precondition()[4] || Infinity) / sizeOfX, shape: z };
-      // Steps that only stir the last digits of x do not add up.
-      const tail = last < LEAST_ERROR ? Math.min(1, corrections.tail) : corrections.tail;
       return { size: last * tail, shape: direction, factor: Math.max(1, length) * tail };
     },
     sizeOfX: (): number => sizeOfX,

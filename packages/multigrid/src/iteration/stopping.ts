@@ -149,7 +149,9 @@ export class StoppingRule {
     if (!isMet && !isSpent && !isStuck) return null;
     if (!reading.isTrusted()) return this.strengthenOr(isStuck ? 'stagnated' : null);
     if (isMet || isSpent) return isMet && passes ? 'converged' : 'rounding-limit';
-    return this.strengthenOr(this.error <= ACCEPTABLE_ERROR ? 'rounding-limit' : 'stagnated');
+    // A flux may be lost in the last digits of a u that is right.
+    const isUsable = this.error <= ACCEPTABLE_ERROR || reading.correction <= LEAST_ERROR;
+    return this.strengthenOr(isUsable ? 'rounding-limit' : 'stagnated');
   }
 
   private isInTrouble(reading: Reading, idle: number, digitIdle: number): boolean {

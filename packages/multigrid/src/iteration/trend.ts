@@ -1,3 +1,5 @@
+import { LEAST_ERROR } from './stopping.js';
+
 // One lucky step says little about the next, and near 1 a rate says nothing.
 const RATES = { least: 0.03, most: 0.99 };
 
@@ -23,6 +25,8 @@ export class Trend {
 
   /** The sum of all values still to come, over the last one. */
   get tail(): number {
-    return this.rate / (1 - this.rate);
+    const tail = this.rate / (1 - this.rate);
+    // Steps that only stir the last digits of x do not add up.
+    return this.last < LEAST_ERROR ? Math.min(1, tail) : tail;
   }
 }
