@@ -47,9 +47,9 @@ const MATCH = {
   next: 'ints',
   /** Per node, about the resistance to the middle of its group. */
   depth: 'reals',
-  /** Per leader: its group's nodes, the sum of their diagonals, and the last round in which it grew. */
+  /** Per leader: its group's nodes, 1 over the sum of their diagonals, and the last round in which it grew. */
   members: 'ints',
-  mass: 'reals',
+  lightness: 'reals',
   grewIn: 'ints',
   rounds: 'int',
   leastStrength: 'real',
@@ -62,7 +62,7 @@ const DEEPENED_MEMBERS = 8;
 
 /** Returns the number of groups. */
 const match = kernel('match', MATCH, (the, precision) => {
-  const { from, to, starts, map, next, members, mass, depth, grewIn, keys, sums } = the;
+  const { from, to, starts, map, next, members, lightness, depth, grewIn, keys, sums } = the;
   const groups = intVariable(0);
   upward(from, to, (node) => {
     const leak = realVariable(the.leak.at(node));
@@ -72,17 +72,21 @@ const match = kernel('match', MATCH, (the, precision) => {
     map.set(node, isGrouped.pick(node, -1));
     groups.add(isGrouped);
     next.set(node, -1);
-    mass.set(node, diagonal);
+    lightness.set(node, real(1).over(diagonal));
     members.set(node, 1);
     depth.set(node, 0);
     grewIn.set(node, -1);
   });
 
   function join(leader: Int, partner: Int, resistance: Real, round: Int): void {
-    const whole = realVariable(mass.at(leader).plus(mass.at(partner)));
-    const [own, other] = [partner, leader].map((group) =>
-      realVariable(mass.at(group).over(whole).times(resistance)),
+    // The lighter group lies further from the common middle.
+    const perLightness = realVariable(
+      real(1).over(lightness.at(leader).plus(lightness.at(partner))),
     );
+    const shares = [leader, partner].map((group) =>
+      realVariable(lightness.at(group).times(perLightness)),
+    );
+    const [own, other] = shares.map((share) => realVariable(share.times(resistance)));
     const [member, left] = [intVariable(partner), intVariable(DEEPENED_MEMBERS)];
     repeatWhile(member.atLeast(0).and(left.differs(0)), () => {
       depth.add(member, other);
@@ -96,7 +100,7 @@ const match = kernel('match', MATCH, (the, precision) => {
     });
     next.set(member, next.at(partner));
     next.set(partner, leader);
-    mass.set(partner, whole);
+    lightness.set(partner, lightness.at(partner).times(shares[0]));
     members.add(partner, members.at(leader));
     grewIn.set(partner, round);
     groups.add(-1);
@@ -109,22 +113,24 @@ const match = kernel('match', MATCH, (the, precision) => {
   ): void {
     upward(from, to, (leader) =>
       when(map.at(leader).equals(leader).and(grewIn.at(leader).differs(round)), () => {
-        const [best, bestResistance] = [realVariable(the.leastStrength), realVariable(0)];
-        const partner = intVariable(-1);
-        const lightness = realVariable(real(1).over(mass.at(leader)));
+        // Strengths are kept as fractions, since divisions would take most of the time.
+        const [bestAbove, bestBelow] = [realVariable(the.leastStrength), realVariable(1)];
+        const [partner, bestLink] = [intVariable(-1), realVariable(1)];
+        const own = realVariable(lightness.at(leader));
         forCandidates(leader, (other, link, inner) => {
-          const resistance = realVariable(real(1).over(link).plus(inner.times(INNER_SHARE)));
-          const strength = realVariable(
-            lightness.plus(real(1).over(mass.at(other))).over(resistance),
-          );
-          const isBetter = intVariable(
-            strength.above(best).and(link.above(0)).and(other.differs(leader)),
-          );
-          best.set(isBetter.pickReal(strength.times(CLEARLY_BETTER), best));
-          bestResistance.set(isBetter.pickReal(resistance, bestResistance));
-          partner.set(isBetter.pick(other, partner));
+          const above = realVariable(link.times(own.plus(lightness.at(other))));
+          const below = realVariable(link.times(inner).times(INNER_SHARE).plus(1));
+          const isStronger = above.times(bestBelow).above(bestAbove.times(below));
+          when(isStronger.and(link.above(0)).and(other.differs(leader)), () => {
+            bestAbove.set(above.times(CLEARLY_BETTER));
+            bestBelow.set(below);
+            bestLink.set(link);
+            partner.set(other);
+          });
         });
-        when(partner.atLeast(0), () => join(leader, partner, bestResistance, round));
+        when(partner.atLeast(0), () =>
+          join(leader, partner, realVariable(bestBelow.over(bestLink)), round),
+        );
       }),
     );
   }
@@ -187,17 +193,21 @@ export function findGroups(
   return workspace.withScratch(() => {
     const longest = Math.max(...blocks.map(({ from, to }) => to - from));
     const lanes = Array.from({ length: Math.min(workspace.threads, blocks.length) }, () => ({
-      mass: reserve(workspace, 8 * longest),
+      lightness: reserve(workspace, 8 * longest),
       depth: reserve(workspace, 8 * longest),
       members: reserve(workspace, 4 * longest),
       grewIn: reserve(workspace, 4 * longest),
       ...reserveTally(workspace, longest, 3),
     }));
     const calls = blocks.map(({ from, to }, k) => {
-      const { members, mass, depth, grewIn, places, keys, sums } = lanes[k % lanes.length];
+      const { members, lightness, depth, grewIn, places, keys, sums } = lanes[k % lanes.length];
       return {
         ...{ ...grouping, from, to, starts, leak, map, next, keys, sums },
-        ...{ members: members - 4 * from, mass: mass - 8 * from, depth: depth - 8 * from },
+        ...{
+          members: members - 4 * from,
+          lightness: lightness - 8 * from,
+          depth: depth - 8 * from,
+        },
         ...{ grewIn: grewIn - 4 * from, places: places - 4 * from },
       };
     });

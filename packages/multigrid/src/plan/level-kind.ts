@@ -1,7 +1,7 @@
 // Which kind of levels a solve begins with. Only speed rests on this guess: a structured cycle that
 // proves slow, or blind to a part of the medium, is replaced.
 import { combine, type Ranks } from '@anisogrid/grid/internal';
-import { product, valueAt } from '../problem/checks.js';
+import { product } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
 import type { SparseMatrix } from '../types.js';
@@ -15,19 +15,22 @@ import type { Settings } from './settings.js';
 export type LevelKind = 'structured' | 'named' | 'likely' | 'graph' | 'cells';
 
 const SAMPLES = 4000;
+const RUN = 16;
+
+// Steps that spread the runs evenly over the lines, and along them.
+const GOLDEN = [0.7548776662466927, 0.5698402909980532];
 
 /**
- * A medium is rough if, along every axis, more than `share` of its open faces begin a stretch of `length`
- * faces in which the coefficient jumps `jumps` times by `ratio`. A grid of every second or fourth point
- * then ties its features together. The shares are where the measured times of the two kinds cross.
+ * A medium is rough if, along every axis, the coefficient jumps by `ratio` at more than `share` of its
+ * open faces, each at most `apart` faces after the last. A grid of every second or fourth point then ties
+ * its features together. The shares are where the measured times of the two kinds cross.
  */
 const SIGNS = [
-  { ratio: 200, jumps: 1, length: 1, share: 0.2 },
-  { ratio: 500, jumps: 1, length: 1, share: 0.05 },
-  { ratio: 5e3, jumps: 1, length: 1, share: 0.035 },
-  { ratio: 9e4, jumps: 2, length: 4, share: 0.004 },
+  { ratio: 200, apart: Infinity, share: 0.2 },
+  { ratio: 500, apart: Infinity, share: 0.06 },
+  { ratio: 5e3, apart: Infinity, share: 0.04 },
+  { ratio: 9e4, apart: 3, share: 0.004 },
 ];
-const LONGEST_STRETCH = Math.max(...SIGNS.map(({ length }) => length));
 
 // It is also rough with this share of closed faces along one axis.
 const CLOSED_SHARE = 0.03;
@@ -50,34 +53,53 @@ function linkOf(
   return Math.abs(total);
 }
 
+/** A matrix shows its medium in the links from each cell to the next. */
+function valuesAlong(
+  { axes, operator }: Description,
+  axis: number,
+  stride: number,
+  cells: Int32Array,
+): Float64Array {
+  const values = new Float64Array(cells.length);
+  const { coefficient } = axes[axis];
+  if (operator.kind === 'matrix')
+    return values.map((_, k) => linkOf(operator.matrix, cells[k], cells[k] + stride));
+  if (typeof coefficient === 'number') return values.fill(coefficient);
+  for (let k = 0; k < cells.length; k++) values[k] = coefficient[cells[k]];
+  return values;
+}
+
 /** Along one axis: the sampled faces, those with an open side, with a closed one too, and with each sign. */
-function countFaces({ axes, operator, region: { shape } }: Description, axis: number): number[] {
+function countFaces(description: Description, axis: number): number[] {
+  const { shape } = description.region;
   const [size, stride] = [product(shape), product(shape.slice(axis + 1))];
-  const matrix = operator.kind === 'matrix' ? operator.matrix : null;
-  // A matrix shows its medium in the links from each cell to the next.
-  const at = (cell: number): number =>
-    matrix ? linkOf(matrix, cell, cell + stride) : valueAt(axes[axis].coefficient, cell);
-  const faces = shape[axis] - (matrix ? 2 : 1);
+  const faces = shape[axis] - (description.operator.kind === 'matrix' ? 2 : 1);
   const counts = new Array<number>(3 + SIGNS.length).fill(0);
-  const ratios = new Float64Array(LONGEST_STRETCH);
-  const samples = Math.min(SAMPLES, Math.max(Math.min(size, SAMPLES / 4), size >> 6));
-  for (let k = 0; k < samples; k++) {
-    const cell = samples === size ? k : Math.floor(((k * 0.618033988749895) % 1) * size);
-    const ahead = faces - (Math.floor(cell / stride) % shape[axis]);
-    if (ahead <= 0) continue;
-    counts[0]++;
-    for (let face = 0; face < LONGEST_STRETCH; face++) {
-      const ratio = face < ahead ? at(cell + face * stride) / at(cell + (face + 1) * stride) : 1;
-      ratios[face] = Math.abs(ratio) < 1 ? 1 / Math.abs(ratio) : Math.abs(ratio);
-      if (!(ratios[0] > SIGNS[0].ratio)) break;
-    }
-    if (Number.isNaN(ratios[0])) continue;
+  if (faces <= 0 || size === 0) return counts;
+
+  // Each sample is a run of faces, so that thin features show.
+  const run = Math.min(faces, RUN);
+  const runs = Math.ceil(Math.min(SAMPLES, size) / run);
+  const cells = new Int32Array(runs * (run + 1));
+  for (let k = 0, at = 0; k < runs; k++) {
+    const line = Math.floor((((k * GOLDEN[0]) % 1) * size) / shape[axis]);
+    const start = Math.floor(((k * GOLDEN[1]) % 1) * (faces - run + 1));
+    const first = (Math.floor(line / stride) * shape[axis] + start) * stride + (line % stride);
+    for (let step = 0; step <= run; step++) cells[at++] = first + step * stride;
+  }
+  const values = valuesAlong(description, axis, stride, cells);
+  counts[0] = runs * run;
+  const lastJumps = SIGNS.map(() => -Infinity);
+  for (let k = 0; k < values.length - 1; k++) {
+    const sum = values[k] + values[k + 1];
+    if (k % (run + 1) === run) lastJumps.fill(-Infinity);
+    if (sum === 0 || k % (run + 1) === run) continue;
     counts[1]++;
-    if (ratios[0] === Infinity) counts[2]++;
-    for (let sign = 0; sign < SIGNS.length && ratios[0] > SIGNS[sign].ratio; sign++) {
-      const { ratio, jumps, length } = SIGNS[sign];
-      if (ratios.subarray(0, length).filter((own) => own > ratio).length >= jumps)
-        counts[3 + sign]++;
+    const ratio = sum / Math.min(values[k], values[k + 1]);
+    if (ratio === Infinity) counts[2]++;
+    for (let sign = 0; sign < SIGNS.length && ratio > SIGNS[sign].ratio; sign++) {
+      if (k - lastJumps[sign] <= SIGNS[sign].apart) counts[3 + sign]++;
+      lastJumps[sign] = k;
     }
   }
   return counts;
