@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { formatBracket } from '../src/radius-search.js';
 import { runCommand, scratchFolder } from './run-command.js';
 
 describe('regularity', () => {
@@ -55,6 +56,22 @@ describe('regularity', () => {
     ]);
     expect(status).toBe(0);
     expect(json).toMatchObject({ convergent: false, exponent: null, axes: [] });
+  });
+
+  it('takes a tensor product by its factors', () => {
+    const { status, json } = runCommand([
+      'regularity',
+      'dubuc-deslauriers:2:4*dubuc-deslauriers:2:4',
+      '--json',
+    ]);
+    expect(status).toBe(0);
+    expect(json.axes.map(({ lower }) => lower.toFixed(7))).toEqual(['3.5511305', '3.5511305']);
+  });
+
+  it('shows an open bracket as open', () => {
+    expect(formatBracket({ lower: 1, upper: Infinity })).toBe('at least 1, still open');
+    expect(formatBracket({ lower: 1, upper: 2, status: 'time-limit' })).toBe('[1, 2], still open');
+    expect(formatBracket({ lower: 1, upper: 2, status: 'closed' })).toBe('[1, 2]');
   });
 
   it('exits with 1 without time, and with 2 without a dilation', () => {

@@ -153,15 +153,24 @@ describe('convergence', () => {
     });
   });
 
+  it("leaves the exponents of the paper's n = 4 open and unproved when cut short, but not ρ(V)", async () => {
+    const controller = new AbortController();
+    const { axes, radii, proved } = await regularity('interpolatory:2,3:4', {
+      timeLimit: Infinity,
+      signal: controller.signal,
+      onProgress: ({ subject }) => subject.startsWith('differences') && controller.abort(),
+    });
+    expect(radii.map(({ exact }) => exact)).toEqual(['1/2', '1/2', '1/3']);
+    expect({ proved, upper: axes[0].upper }).toEqual({ proved: false, upper: Infinity });
+  });
+
   it('keeps true bounds when cancelled', async () => {
     const controller = new AbortController();
-    const { status, axes, proved, radii } = await regularity('interpolatory:2,3:3', {
+    const { status, axes } = await regularity('interpolatory:2,3:3', {
       signal: controller.signal,
       onProgress: ({ subject }) => subject.startsWith('differences') && controller.abort(),
     });
     expect(status).toBe('cancelled');
-    expect(axes.some(({ upper }) => upper === Infinity)).toBe(!proved);
-    expect(radii.map(({ exact }) => exact)).toEqual(['1/2', '1/2', '1/3']);
     expectBracket(axes[0], -Math.log2(9 / 64), Infinity);
     expectBracket(axes[1], Math.log(243 / 19) / Math.log(3), Infinity);
   });

@@ -97,9 +97,11 @@ function certificateFiles(
 function holderRows(result: RegularityResult): string[][] {
   const { convergent, exponent, axes, radii, paperExponent, proved, status } = result;
   const rows = [['convergent', convergent === null ? 'not decided' : convergent ? 'yes' : 'no']];
-  const only = result.allDirections ?? (axes.length === 1 ? axes[0] : undefined);
+  const open = [result.allDirections ?? [], axes]
+    .flat()
+    .find(({ lower, radius }) => radius.status !== 'closed' && lower <= (exponent?.upper ?? 0));
   if (exponent)
-    rows.push(['Hölder exponent', formatBracket({ ...exponent, status: only?.radius.status })]);
+    rows.push(['Hölder exponent', formatBracket({ ...exponent, status: open?.radius.status })]);
   axes.forEach((bracket, axis) => {
     if (axes.length > 1)
       rows.push([

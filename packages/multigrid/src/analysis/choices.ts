@@ -1,6 +1,6 @@
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { Scheme } from '@anisogrid/subdivision';
+import { toScheme, type Scheme } from '@anisogrid/subdivision';
 import { RATIOS, type AxisShares } from '../plan/adaptive.js';
 import { inMemoryOrder, inProblemOrder } from '../plan/axis-order.js';
 import { coarseShape, planSchemes } from '../plan/coarsenings.js';
@@ -134,16 +134,20 @@ export function chooseCycle(problem: Partial<Problem>, method: Method, grids = 2
       `${grids} levels need ${count} transfers, but the list has ${listed!.length}.`,
     );
   }
-  const transfers = listed && Array.from({ length: count }, (_, at) => listed[at] ?? listed[0]);
-  const named = { ...given, transfers };
-  const shape = problem.shape ?? defaultShape(problem, transfers?.[0]);
+  const shape = problem.shape ?? defaultShape(problem, listed?.[0]);
   const description = describeProblem({ ...problem, shape });
+  // The solver has no plan for a rediscretised tensor, so that gets linear interpolation.
+  const isTensor = given.coarse === 'rediscretize' && description.operator.kind === 'field';
+  const masks = listed ?? (isTensor ? [toScheme('bspline:2:1')] : undefined);
+  const transfers = masks && Array.from({ length: count }, (_, at) => masks[at] ?? masks[0]);
+  const named = { ...given, transfers };
   // Refuses what has no Fourier analysis before the planner looks at it.
   constantOperator(description, traitsOf(description, named));
 
   const roomy = shape.map((length, axis) => {
-    if (!transfers) return length > 1 ? ROOMY_LENGTH * 4 ** count : 1;
-    return ROOMY_LENGTH * product(transfers.map(({ dilation }) => dilation[axis] ?? dilation[0]));
+    const factors = transfers?.map(({ dilation }) => dilation[axis] ?? dilation[0]);
+    const isFlat = length === 1 && (factors ? product(factors) === 1 : product(shape) > 1);
+    return isFlat ? 1 : ROOMY_LENGTH * (factors ? product(factors) : 4 ** count);
   });
   for (const lengths of transfers ? [roomy] : [shape, roomy]) {
     const plan = planFor({ ...description, shape: lengths }, named);
@@ -153,5 +157,5 @@ export function chooseCycle(problem: Partial<Problem>, method: Method, grids = 2
     const center = plan.traits.stencil?.frequency ?? shape.map(() => 0);
     return { levels, shape: cycle, center, coarse: named.coarse ?? coarse, accelerator };
   }
-  throw new InputError('A grid of one point has no coarser grid to analyse.');
+  throw new InputError(`The solver would not use ${grids} grids for this problem, at any size.`);
 }
