@@ -88,6 +88,11 @@ describe('Sobolev exponents', () => {
       },
       1.4150375,
     ],
+    [
+      'a rounded symbol',
+      { symbol: '0.48296291 + 0.8365163z + 0.22414387z^2 - 0.12940952z^3', dilation: 2 },
+      1,
+    ],
     ['unstable shifts', { symbol: '(1+z)(1+z^2)^2/4', dilation: 2 }, 2.5],
     ['unstable shifts in the plane', zwartPowell, 2.5],
     ['a negative dilation', { symbol: '(1+z)^4/8', dilation: -2 }, 3.5],

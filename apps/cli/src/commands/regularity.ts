@@ -55,9 +55,9 @@ const RADIUS_NAMES = ['V', 'V1', 'V2', 'V3'];
 
 /** A mask that was written in decimals goes on as floats, which the library knows may be rounded. */
 function sourceOf({ source, written }: LoadedSource, maskTolerance?: number): AnySource {
-  if (isMatrixSource(source) || parameterNames(source).length > 0) return source;
+  if (!written || isMatrixSource(source) || parameterNames(source).length > 0) return source;
   const scheme = toGeneralScheme(source);
-  if (!written?.decimal || maskTolerance !== undefined) return scheme;
+  if (!written.decimal || maskTolerance !== undefined) return scheme;
   const { numerators, denominator, shape, firstIndex } = scheme.symbol;
   const entries = numerators.map((numerator) => ratioToNumber(numerator, denominator));
   return { mask: nest(entries, shape), dilation: scheme.dilation, firstIndex };

@@ -16,13 +16,22 @@ function entriesOf(source: AnySource): unknown {
   return 'mask' in source ? source.mask : 'matrixMask' in source ? source.matrixMask : [];
 }
 
-/** Whether a mask without parameters was given in decimals, which may be rounded. */
+/** The text of a scheme that was given by its symbol. */
+export function symbolTextOf(source: AnySource): string | undefined {
+  if (typeof source !== 'object' || 'mask' in source || !('symbol' in source)) return undefined;
+  return typeof source.symbol === 'string' ? source.symbol : undefined;
+}
+
+/** Whether a mask or a symbol without parameters was given in decimals, which may be rounded. */
 export function hasDecimals(source: AnySource): boolean {
   const isDecimal = (entry: number | string): boolean =>
     typeof entry === 'number'
       ? !Number.isInteger(entry)
       : /[.e]/i.test(entry) && !entry.includes('/');
-  return hasEntry(entriesOf(source), isDecimal) && parameterNames(source).length === 0;
+  const isInSymbol = /\.\d/.test(symbolTextOf(source) ?? '');
+  return (
+    (isInSymbol || hasEntry(entriesOf(source), isDecimal)) && parameterNames(source).length === 0
+  );
 }
 
 /** The error of the entries of a mask with parameters, if its formulas hold irrational numbers. */

@@ -10,7 +10,7 @@ import {
 import { range, toFloats, type Scaled } from '../exact/matrix.js';
 import { genericVector, lengthOf } from '../floating/dense.js';
 import type { Task } from '../task.js';
-import { formulaError, hasDecimals, isPlain, lastDigit } from './decimals.js';
+import { formulaError, hasDecimals, isPlain, lastDigit, symbolTextOf } from './decimals.js';
 import { fitSumRules, project, type Fit, type Noise } from './sum-rule-fit.js';
 
 /** How the mask was read. */
@@ -106,8 +106,10 @@ export function* prepare<Kind extends GeneralScheme>(
   const hasExactSum = [1, determinant].some((usual) => symbol.sum().equals(usual));
   const isDecimal = hasDecimals(source);
   const digit = isDecimal ? lastDigit(entries.map(toNumber)) : 0;
+  // Multiplying out a symbol lengthens decimals that were plain.
+  const isShort = symbolTextOf(source) !== undefined || entries.every(isPlain);
   // One or two decimals are too few to stand for anything but themselves.
-  const looksExact = digit > 0.002 || (entries.every(isPlain) && hasExactSum && defect.n === 0n);
+  const looksExact = digit > 0.002 || (isShort && hasExactSum && defect.n === 0n);
   const rounded = tolerance === undefined ? isDecimal && !looksExact : tolerance > 0;
   const rounding = (tolerance ?? digit / 2) * Math.sqrt(entries.length);
   const noise: Noise = { rounding, limit: Math.max(rounding, tolerance ? 0 : LARGEST_MISPRINT) };
