@@ -59,6 +59,8 @@ class Level(Record):
     """One grid of the hierarchy."""
 
     shape: tuple[int, ...]
+    nodes: int | None = None
+    """Set on a graph: the level's unknowns."""
     dilation: list[int] | None
     transfer: str | None
     smoother: str

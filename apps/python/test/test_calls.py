@@ -189,11 +189,11 @@ class Files(TestCase):
     def test_what_a_file_says_of_its_values(self):
         path = scratch(self) / "k.asc"
         head = "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ndx 2\ndy 5\nNODATA_value -9999\n"
-        path.write_text(head + "1 2 3\n4 -9999 6\n")
+        path.write_text(head + "1 2.5 3\n4 -9999 6\n")
         with self.assertWarnsRegex(anisogrid.SolverWarning, "no data"):
-            assert_array_equal(anisogrid.read_array(path), [[1, 2, 3], [4, np.nan, 6]])
+            assert_array_equal(anisogrid.read_array(path), [[1, 2.5, 3], [4, np.nan, 6]])
         medium = anisogrid.read_medium(path)
-        assert_array_equal(medium.coefficient, [[1, 2, 3], [4, 0, 6]])
+        assert_array_equal(medium.coefficient, [[1, 2.5, 3], [4, 0, 6]])
         self.assertEqual(medium.spacing, [5, 2])
         named = anisogrid.effective(path)
         given = anisogrid.effective(medium.coefficient, spacing=medium.spacing)
@@ -304,6 +304,8 @@ class Reports(TestCase):
         heard = []
         check(anisogrid.solve(rhs=k, method={"smoother": "line"}))
         check(anisogrid.effective(k, progress=heard.append))
+        check(anisogrid.effective(random.random((150, 150)) < 0.65, accuracy=1e-4))
+        check(anisogrid.effective(k, periodic=True, flux_density=True, progress=heard.append))
         terminals = {"where": np.pad([[1, 0, 2]], ((9, 30), (9, 28))), "values": {1: 1, 2: 0}}
         keys = {"centering": "cell", "terminals": terminals, "progress": heard.append}
         check(anisogrid.solve(**keys))
