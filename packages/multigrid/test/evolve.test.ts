@@ -258,3 +258,16 @@ test.each([
 ] as any[])('%j is refused', async (keys, message) => {
   await expect(evolve({ shape: [3], ...keys })).rejects.toThrow(message);
 });
+
+test('a floating terminal carries its total at t = 0', async () => {
+  const { states } = await evolve({
+    shape: [3],
+    centering: 'cell',
+    spacing: 1,
+    boundary: 'neumann',
+    terminals: { where: [0, 1, 0], totals: { 1: -4 } },
+    transient: { initial: [10, 0, 20], times: [0, 1] },
+  });
+  // Each of its two links has the conductance 2.
+  expect(states[0].terminals![0].value).toBeCloseTo(14, 12);
+});

@@ -340,3 +340,67 @@ test.each([
     expect.objectContaining({ name: 'InputError', message: expect.stringMatching(message) }),
   );
 });
+
+describe('weak flows', () => {
+  /** A rod with a barrier in cell 10, whose resistance is 1/weak. */
+  const rod = (weak: number) => ({
+    shape: [20],
+    centering: 'cell' as const,
+    spacing: 1,
+    coefficient: sample([20], ([i]) => (i === 10 ? weak : 1)),
+  });
+
+  test.each([1e-10, 1e-12, 1e-15])('a flow of %d is resolved beside one of 1', async (weak) => {
+    const where = sample([20], ([i]) => (i === 0 ? 1 : i === 4 ? 2 : i === 19 ? 3 : 0));
+    const { terminals, warnings } = await solve({
+      ...rod(weak),
+      boundary: 'neumann',
+      terminals: { where, values: { 1: 3, 2: 0, 3: 1 } },
+    });
+    expectClose(terminals![2].inflow, 1 / (13 + 1 / weak));
+    expect(warnings).toEqual([]);
+  });
+
+  test.each([0, 300])('fixedInflow keeps its digits at the level %d', async (level) => {
+    const { fixedInflow } = await solve({
+      ...rod(1e-12),
+      boundary: [{ low: 'neumann', high: { dirichlet: level } }],
+      fixed: { where: sample([20], ([i]) => Number(i === 0)), value: level + 1 },
+    });
+    expectClose(fixedInflow!, 1 / (18.5 + 1e12));
+  });
+});
+
+describe('a solver with terminals in a loop', () => {
+  const shape = [40, 40];
+  const problem = {
+    shape,
+    centering: 'cell' as const,
+    terminals: {
+      where: sample(shape, ([i, j]) => (j !== 20 ? 0 : i === 5 ? 1 : i === 30 ? 2 : 0)),
+      values: { 1: 1 },
+      totals: { 2: 0.5 },
+    },
+  };
+
+  test('frees its fixed cells', async () => {
+    const where = sample(shape, ([i, j]) => Number(i === 15 && j === 15));
+    const solver = await createSolver({ ...problem, fixed: { where, value: 9 } });
+    await solver.update({ fixed: undefined });
+    const { solution } = await solver.solve();
+    solver.dispose();
+    expect(solution).toEqual((await solve(problem)).solution);
+  });
+
+  test('keeps to a budget, and converges only with its flows resolved', async () => {
+    const whole = await solve(problem);
+    for (let budget = 1; budget <= whole.iterations; budget++) {
+      const { iterations, status, terminals } = await solve(problem, {}, { budget });
+      expect(iterations).toBeLessThanOrEqual(budget);
+      if (budget === 1) expect(status).toBe('max-iterations');
+      if (budget === whole.iterations) expect(status).toBe('converged');
+      if (status === 'converged')
+        expectClose(terminals![0].inflow, whole.terminals![0].inflow, 1e-7);
+    }
+  });
+});

@@ -7,6 +7,12 @@ import { addNetInflow } from './network/flows.js';
 import { networkOf } from './network/network.js';
 import { isClosedCell } from './sources.js';
 
+/** A flow, and how far the rounding of u can have moved it. */
+interface RoundedFlow {
+  flow: number;
+  rounding: number;
+}
+
 function markedCells(where: Field, size: number): number[] {
   const marked: number[] = [];
   for (let cell = 0; where !== 0 && cell < size; cell++)
@@ -14,57 +20,61 @@ function markedCells(where: Field, size: number): number[] {
   return marked;
 }
 
-/** The flow out of a cell along one axis: to its neighbours that are not fixed, and through sides. */
-function outflowAlong(
+/** Adds the flow out of a cell along one axis: to its neighbours that are not fixed, and through sides. */
+function addOutflow(
+  sum: RoundedFlow,
   description: Description,
   cells: Cells,
   u: ArrayLike<number>,
   cell: number,
   axis: number,
-): number {
+): void {
   const { axes, fixed, isCellCentred } = description;
   const { length, spacing, coefficient, sides } = axes[axis];
   const [index, k] = [cells.indexAlong(axis, cell), valueAt(coefficient, cell)];
-  let density = 0;
+  let area = 1;
+  for (let other = 0; other < axes.length; other++) {
+    if (other !== axis) area *= cells.widths[other][cells.indexAlong(other, cell)];
+  }
   for (let end = 0; k > 0 && end < 2; end++) {
     if (sides && index === end * (length - 1)) {
       const [place, distance] = [
         cells.placeOnSide(axis, cell),
         wallDistance(axes[axis], end, isCellCentred),
       ];
-      density +=
-        wallConductance(sides[end], place, distance, k) * u[cell] -
-        wallSource(sides[end], place, distance, k);
+      sum.flow +=
+        area *
+        (wallConductance(sides[end], place, distance, k) * u[cell] -
+          wallSource(sides[end], place, distance, k));
       continue;
     }
     const other = cells.neighbour(cell, axis, 2 * end - 1);
     if (valueAt(fixed?.where ?? 0, other) !== 0) continue;
     const beyond =
       valueAt(spacing, cells.indexAlong(axis, other)) / Math.abs(valueAt(coefficient, other));
-    density += (2 * (u[cell] - u[other])) / (valueAt(spacing, index) / k + beyond);
+    const link = (2 * area) / (valueAt(spacing, index) / k + beyond);
+    sum.flow += link * (u[cell] - u[other]);
+    sum.rounding += Number.EPSILON * link * Math.abs(u[other]);
   }
-  for (let other = 0; density !== 0 && other < axes.length; other++) {
-    if (other !== axis) density *= cells.widths[other][cells.indexAlong(other, cell)];
-  }
-  return density;
 }
 
 /** The total flow out of the fixed cells. It looks at those alone, unless a tensor's links cross corners. */
-export function fixedInflowOf(description: Description, u: ArrayLike<number>): number {
+export function fixedInflowOf(description: Description, u: ArrayLike<number>): RoundedFlow {
   const { operator, fixed, axes } = description;
   if (operator.kind === 'field' && operator.tensor) {
     const network = networkOf(description);
     const net = addNetInflow(network, u, 'state', new Float64Array(u.length));
-    return net.reduce(
+    const flow = net.reduce(
       (sum, inflow, cell) => (network.kinds[cell] === FIXED ? sum - inflow : sum),
       0,
     );
+    return { flow, rounding: 0 };
   }
   const cells = new Cells(description);
-  let total = 0;
+  const total = { flow: 0, rounding: 0 };
   for (const cell of markedCells(fixed?.where ?? 0, cells.size)) {
     for (let axis = 0; axis < axes.length; axis++)
-      total += outflowAlong(description, cells, u, cell, axis);
+      addOutflow(total, description, cells, u, cell, axis);
   }
   return total;
 }

@@ -1,6 +1,7 @@
 import { formatIndex, valueAt } from '../problem/checks.js';
 import { FIXED, FREE } from './network/cells.js';
 import type { Network } from './network/network.js';
+import type { Terminal } from './network/terminals.js';
 import type { Balance, Flows } from './types.js';
 
 /** The flows out of held cells. `net` is the supply plus what flows into each cell along its links. */
@@ -18,6 +19,25 @@ export function heldFlows(
     inflow: total ?? cells.reduce((sum, cell) => sum - net[cell], 0),
   }));
   return { terminals, fixedInflow };
+}
+
+/** Sums over the links from a terminal to other cells. */
+export function sumOverLinks(
+  { cells, links, description }: Network,
+  terminal: Terminal,
+  termOf: (conductance: number, other: number) => number,
+): number {
+  let sum = 0;
+  description.axes.forEach(({ sides, length }, axis) => {
+    for (const cell of terminal.cells) {
+      for (let end = 0; end < 2; end++) {
+        if (sides && cells.indexAlong(axis, cell) === end * (length - 1)) continue;
+        const other = cells.neighbour(cell, axis, 2 * end - 1);
+        sum += termOf(links[axis][end ? cell : other], other);
+      }
+    }
+  });
+  return sum;
 }
 
 /** The integrals of the supply and of −c·u over the free cells. */

@@ -2,16 +2,16 @@ import { ConvergenceError } from '../result.js';
 import type { Result } from '../types.js';
 import { sumOf, withImbalance } from './balance.js';
 import type { Circuit } from './circuit.js';
-import { contactWarnings, heldFlows, volumeFlows } from './held-flows.js';
+import { contactWarnings, heldFlows, sumOverLinks, volumeFlows } from './held-flows.js';
 import type { Control } from './interior.js';
 import { addNetInflow, flowsThroughSides } from './network/flows.js';
 import { heldState } from './network/network.js';
 
-const MAX_CORRECTIONS = 3;
-// A terminal's flow is resolved down to this share of all that flows.
+const MAX_CORRECTIONS = 5;
+// A terminal's flow is resolved down to this share of what crosses its faces, in and out.
 const RESOLUTION = 1e-14;
 // Where no path joins two values, the flows shrink with their error, and would be chased for ever.
-const NOTHING_FLOWS = 1e-24;
+const NOTHING_FLOWS = 1e-28;
 
 /**
  * The steady state of a circuit. What the cells fail to balance, summed in magnitude, bounds the error
@@ -26,13 +26,12 @@ export async function steadyState(
   guess?: Float64Array,
 ): Promise<Result> {
   const startedAt = performance.now();
-  const { network, interior, groups } = circuit;
+  const { network, groups } = circuit;
   const supply = given.slice();
   groups.balance(supply);
   const u = heldState(network);
   const net = addNetInflow(network, u, 'state', supply.slice());
   const { norm: sizeOfB, gross: grossOfB } = circuit.sizesOf(net);
-  const iterationsBefore = interior.iterations;
   const add = ({ solution }: Result): void =>
     solution.forEach((change, cell) => (u[cell] += change));
 
@@ -49,29 +48,54 @@ export async function steadyState(
   const history = [...first.history];
   const warnings = [...first.warnings, ...contactWarnings(network)];
   const supplied = given.reduce((sum, rate) => sum + Math.abs(rate), 0);
+  let { status, iterations } = first;
 
-  const mayCorrect = !hasFailed && control.budget === undefined;
-  for (let pass = 0; mayCorrect; pass++) {
+  for (let pass = 0; !hasFailed && status !== 'max-iterations'; pass++) {
     const { terminals, fixedInflow } = heldFlows(network, u, net);
-    const flows = terminals.map(({ inflow }) => Math.abs(inflow)).filter((flow) => flow > 0);
+    const flows = terminals.map(({ inflow }) => inflow);
     const throughput = sumOf([supplied, fixedInflow, ...flows, ...inflow.flat()].map(Math.abs));
-    const least = flows.reduce((least, flow) => Math.min(least, 10 * flow), throughput);
-    const target = Math.max(control.tolerance * least, RESOLUTION * throughput);
+    const allowances = network.terminals.map((terminal, index) =>
+      flows[index] === 0
+        ? Infinity
+        : Math.max(
+            10 * control.tolerance * Math.abs(flows[index]),
+            RESOLUTION *
+              sumOverLinks(
+                network,
+                terminal,
+                (link, other) => link * Math.abs(u[other] - terminals[index].value),
+              ),
+          ),
+    );
+    const target = allowances.reduce((a, b) => Math.min(a, b), control.tolerance * throughput);
     const { gross, norm } = circuit.sizesOf(net);
-    if (gross <= Math.max(target, NOTHING_FLOWS * grossOfB)) break;
+    if (gross <= target) break;
+    const isAtFloor = gross <= NOTHING_FLOWS * grossOfB;
+    const budget = control.budget === undefined ? undefined : control.budget - iterations;
+    if (budget === 0 && !isAtFloor) {
+      status = 'max-iterations';
+      break;
+    }
     const tolerance = Math.min(0.01, Math.max(1e-8, (0.2 * target) / gross));
     const correction =
       pass < MAX_CORRECTIONS &&
-      (await circuit.respond(net, { ...control, tolerance }).catch((error: unknown) => {
+      !isAtFloor &&
+      (await circuit.respond(net, { ...control, tolerance, budget }).catch((error: unknown) => {
         if (!(error instanceof ConvergenceError)) throw error;
       }));
     if (!correction) {
-      if (gross > 100 * target)
+      // At the floor, a flow within its own error is one of 0.
+      const isInDoubt = isAtFloor
+        ? flows.some((flow, index) => Math.abs(flow) > gross && gross > 100 * allowances[index])
+        : gross > 100 * target;
+      if (isInDoubt)
         warnings.push(
           `The terminals' flows could not be refined, and may be off by ${gross.toExponential(1)}.`,
         );
       break;
     }
+    iterations += correction.iterations;
+    if (correction.status === 'max-iterations') status = correction.status;
     add(correction);
     addNetInflow(network, correction.solution, 'change', net);
     flowsThroughSides(network, correction.solution, 'change').forEach((flows, axis) =>
@@ -85,7 +109,8 @@ export async function steadyState(
     ...first,
     solution: u,
     residual: sizeOfB && circuit.sizesOf(addNetInflow(network, u, 'state', supply)).norm / sizeOfB,
-    iterations: interior.iterations - iterationsBefore,
+    status,
+    iterations,
     history,
     inflow,
     terminals,

@@ -104,8 +104,9 @@ export async function createTerminalSolver(given: Problem, named?: Method): Prom
 
     async update(changes: ProblemUpdate): Promise<void> {
       const keys = ['coefficient', 'reaction', 'boundary', 'fixed', 'sources', 'terminals'];
+      // As without terminals, `fixed: undefined` frees the cells.
       const named = Object.entries(copyOf(checkKeys('the update', changes, keys))).filter(
-        ([, value]) => value !== undefined,
+        ([key, value]) => value !== undefined || key === 'fixed',
       );
       return enqueue(async () => {
         const next = { ...problem, ...Object.fromEntries(named) };

@@ -8,6 +8,8 @@ import { sumOf, withImbalance } from './balance.js';
 import { closedFixedWarnings, fixedInflowOf } from './fixed-cells.js';
 import { isClosedCell, placeSources, withSources } from './sources.js';
 
+const RESOLVED = 1e-8;
+
 /** The integrals of f and of −c·u over this rank's free cells. */
 function integrals(description: Description, rhs: Field, u: ArrayLike<number>): [number, number] {
   const { axes, region, isCellCentred, fixed, reaction } = description;
@@ -65,7 +67,14 @@ export function* solveWithTotals(
   result.solution = rounded ?? solution;
   if (!inflow || (description.fixed && ranks.size > 1)) return result;
   if (description.fixed) {
-    result.fixedInflow = fixedInflowOf(description, solution);
+    const { flow, rounding } = fixedInflowOf(description, solution);
+    result.fixedInflow = flow;
+    // Beside cells held at 300, a weak flow shows only in the last digits of u. The balance of the
+    // other flows has more of them, and is taken if those last digits agree with it.
+    if (rounding > RESOLVED * Math.abs(flow)) {
+      const balancing = 0 - sumOf([...inflow.flat(), ...integrals(description, rhs, solution)]);
+      if (Math.abs(balancing - flow) <= 2 * rounding) result.fixedInflow = balancing;
+    }
     result.warnings = [...result.warnings, ...closedFixedWarnings(description)];
   }
   if (placed) {

@@ -2,7 +2,7 @@ import { InputError } from '@anisogrid/laurent';
 import { checkKeys, formatShape, valueAt } from '../../problem/checks.js';
 import type { Method, Problem } from '../../types.js';
 import { Circuit } from '../circuit.js';
-import { contactWarnings, heldFlows } from '../held-flows.js';
+import { contactWarnings, heldFlows, sumOverLinks } from '../held-flows.js';
 import { DEFAULT_TOLERANCE, methodOf } from '../method.js';
 import { FREE } from '../network/cells.js';
 import { addNetInflow, flowsThroughSides } from '../network/flows.js';
@@ -49,14 +49,18 @@ export interface Evolution {
 
 const MAX_KEPT_VALUES = 2 ** 29;
 
-/** A floating terminal stores nothing. Until the first step it is given the mean of its cells. */
+/** A floating terminal stores nothing, so from the start it has the value that carries its total. */
 function initialState(network: Network, { initial }: Schedule): Float64Array {
   const u = heldState(network);
   for (let cell = 0; cell < u.length; cell++)
     if (network.kinds[cell] === FREE) u[cell] = valueAt(initial, cell);
-  for (const { cells, value } of network.terminals) {
-    const mean = cells.reduce((sum, cell) => sum + valueAt(initial, cell), 0) / cells.length;
-    for (const cell of cells) u[cell] = value ?? mean;
+  for (const terminal of network.terminals) {
+    const { cells, total } = terminal;
+    if (total === undefined) continue;
+    const own = valueAt(initial, cells[0]);
+    const conductance = sumOverLinks(network, terminal, (link) => link);
+    const pull = sumOverLinks(network, terminal, (link, other) => link * (u[other] - own));
+    for (const cell of cells) u[cell] = own + (conductance && (total + pull) / conductance);
   }
   return u;
 }
