@@ -79,3 +79,12 @@ export const share = (grid: Grid, view: View, writers: Writers = grid): Exchange
 export const onHost = (run: () => void): HostStep => ({ kind: 'host', run });
 
 export const group = (steps: readonly Step[]): Group => ({ kind: 'group', steps });
+
+/** The same step for a set-up, whose code should be quick to compile more than to run. */
+export function forSetUp(step: Step): Step {
+  if (step.kind !== 'stage') return step;
+  return {
+    ...step,
+    parts: step.parts.map((part) => ({ ...part, loops: { ...part.loops, runsOnce: true } })),
+  };
+}

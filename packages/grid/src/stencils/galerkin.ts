@@ -16,7 +16,7 @@ import {
   zero,
 } from '@anisogrid/simd/internal';
 import { AXES, perAxis } from '../layout/lattice.js';
-import { share, type Step } from '../program/steps.js';
+import { forSetUp, share, type Step } from '../program/steps.js';
 import {
   coefficientAt,
   createStencil,
@@ -208,7 +208,7 @@ export function galerkin(
   const [u, b, r] = scratch.fine;
   const setUp = [
     fill(coarse, scratch.coarse, -1),
-    atCoarsePoints(transfer, kernels, { precision, runsOnce: true }),
+    atCoarsePoints(transfer, kernels, { precision }),
     fill(fine, u, 0),
     prolong(transfer, u, scratch.coarse, true),
     fill(fine, b, 0),
@@ -216,5 +216,5 @@ export function galerkin(
     ...restrict(transfer, leakField, r),
     ...fields.map((field) => share(coarse, field, coarseWriters(transfer))),
   ];
-  return { stencil: storedStencil(coarse, links, leakField), setUp };
+  return { stencil: storedStencil(coarse, links, leakField), setUp: setUp.map(forSetUp) };
 }

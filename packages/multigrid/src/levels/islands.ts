@@ -123,7 +123,7 @@ function findArchipelago(
   const isJoined = grid.pointField('f32');
   const [low, high] = [grid.scalar(threshold), grid.scalar(previous)];
   const kernel = classify({ stencil, outward, fresh, isJoined, low, high });
-  if (measure(everywhere(grid, kernel, { precision: 'f64' }))[0] === 0) return null;
+  if (measure(everywhere(grid, kernel, { precision: 'f64', runsOnce: true }))[0] === 0) return null;
 
   const parts = partsAbove(system.frame, system.rowFactors, stencil, isJoined, threshold);
   const [[stiffness], [strength]] = [parts.sums(outward), parts.sums(fresh)];

@@ -21,6 +21,8 @@ export interface Cursor {
 export interface Pointer {
   readonly base: number;
   readonly cursor: Cursor | null;
+  /** Pointers that agree in this lie in the same half of a slice, wherever the loops start. */
+  readonly half: number;
 }
 
 /** An access to a view that varies along one loop. */
@@ -89,6 +91,7 @@ export class Addressing {
     this.uniformAccesses.set(`${number} ${access.scale} ${access.offset}`, access);
     const pointer = this.intern(`${number} uniform`, () => ({
       cursor: null,
+      half: 0,
       base: this.argument((views) => {
         const first = views[number].uniform?.[0] ?? 0;
         return addressOf(views[number], first, first, first) - POINTER_BIAS;
@@ -101,6 +104,7 @@ export class Addressing {
     const isScalar = this.lanes === 1;
     return this.intern(`${number} ${scale} ${offset}`, () => ({
       cursor: this.cursor(number, scale, offset[2]),
+      half: offset[2] & 1,
       base: this.argument(
         (views, box) =>
           addressOf(

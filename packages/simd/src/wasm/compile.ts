@@ -42,13 +42,15 @@ function tethersFor(program: Program, values: readonly number[], box: Box): Teth
   const isCrowded = moving.length > POINTERS_IN_REGISTERS;
   if (moving.length < 5 || accesses < (isCrowded ? ACCESSES_TO_TETHER : ACCESSES_TO_TETHER_FEW))
     return null;
-  const lowest = new Map<Cursor | null, Pointer>();
+  // A leader for each half lets the even and the odd columns share their code.
+  const lowest = [0, 1].map(() => new Map<Cursor | null, Pointer>());
   for (const pointer of moving) {
-    const known = lowest.get(pointer.cursor);
-    if (!known || values[pointer.base] < values[known.base]) lowest.set(pointer.cursor, pointer);
+    const known = lowest[pointer.half].get(pointer.cursor);
+    if (!known || values[pointer.base] < values[known.base])
+      lowest[pointer.half].set(pointer.cursor, pointer);
   }
   return pointers.map((pointer) => {
-    const leader = lowest.get(pointer.cursor) ?? pointer;
+    const leader = lowest[pointer.half].get(pointer.cursor) ?? pointer;
     return [pointers.indexOf(leader), values[pointer.base] - values[leader.base]];
   });
 }
