@@ -140,7 +140,6 @@ export class CellSetUp implements Prepared {
   private onCells(description: Description): OnCells | SetUp {
     const { workspace, plan } = this;
     workspace.release();
-    workspace.useThreads(plan.threads);
     try {
       const system = cellSystem(this.lowered(description), workspace);
       const facts = { pins: [], isSigned: false, contrast: system.contrast };

@@ -1,6 +1,7 @@
 import { combine, type Ranks } from '@anisogrid/grid/internal';
 import type { Workspace } from '@anisogrid/simd/internal';
-import { createPlan, isSamePlan } from '../plan/plan.js';
+import { createPlan, isSamePlan, type Plan } from '../plan/plan.js';
+import { product } from '../problem/checks.js';
 import { isSame, type Outline, outlineOf } from '../problem/compare.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
@@ -23,6 +24,13 @@ interface Held {
   readonly outline: Outline;
   readonly outlineWithoutArrays: Outline;
 }
+
+// A worker that starts during a process's first solve takes the core on which V8 is compiling it, and
+// a brief solve is over before the worker has made up for that.
+let isWarm = false;
+const BRIEF_POINTS = 3_000_000;
+const isBrief = ({ form, settings, shape }: Plan): boolean =>
+  form === 'constant' && !settings.isStudy && product(shape) < BRIEF_POINTS;
 
 /** A workspace and the last problem set up in it. The next one gets only what it does not share. */
 export class Session {
@@ -62,8 +70,10 @@ export class Session {
     const [startsAfresh, hasNewOperator, hasNewValues] = combine(ranks, findings.map(Number));
 
     let setUp = startsAfresh ? undefined : before?.setUp;
+    const plan = setUp && !hasNewOperator ? setUp.plan : createPlan(description, named, ranks);
+    this.workspace.useThreads(plan.threads, isWarm || ownsArrays || !isBrief(plan));
+    isWarm = true;
     if (!setUp || hasNewOperator) {
-      const plan = createPlan(description, named, ranks);
       if (!setUp || !isSamePlan(setUp.plan, plan) || !setUp.refill(description)) {
         setUp =
           plan.levelKind === 'cells'

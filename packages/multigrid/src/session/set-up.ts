@@ -92,7 +92,6 @@ export class SetUp implements Prepared {
     isComplex: boolean,
   ) {
     workspace.release();
-    workspace.useThreads(plan.threads);
     this.system = discretize(this.lowered(description), plan, workspace, ranks);
     this.precision = precisionFor(plan, this.system.contrast);
     this.afterSystem = workspace.mark();

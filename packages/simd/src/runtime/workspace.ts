@@ -68,9 +68,10 @@ export class Workspace {
     return !this.team?.hasFailed && this.modules.length < 4000;
   }
 
-  useThreads(count: number): void {
+  /** Without `startsWorkers`, jobs are cut for so many threads but run on those that there are. */
+  useThreads(count: number, startsWorkers = true): void {
     this.activeThreads = canShareMemory ? count : 1;
-    if (this.activeThreads === 1 || this.team?.size === count) return;
+    if (this.activeThreads === 1 || this.team?.size === count || !startsWorkers) return;
     this.team?.stop();
     this.team = null;
     try {
