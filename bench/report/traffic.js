@@ -4,6 +4,8 @@ const VISITS = { V: () => 1, F: (depth) => depth + 1, W: (depth) => 2 ** depth }
 
 /** The bytes that a solve moves under the model in docs/performance.md, from its own result. */
 export function estimateTraffic({ shape, hasFields }, { levels, method, iterations }) {
+  // The model knows grids alone.
+  if (levels.some(({ nodes }) => nodes !== undefined)) return NaN;
   const axes = shape.length;
   const width = method.precision === 'mixed' ? 4 : 8;
   const storedCoefficients = (depth) => {
