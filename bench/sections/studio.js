@@ -5,7 +5,7 @@ import { summarise } from '../measure.js';
 import { factor, spread, table } from '../report/format.js';
 import { benchPath } from '../solvers/processes.js';
 
-const WARM_UP_MOVES = 6;
+const WARM_UP_MOVES = 10;
 const MOVES_PER_REPEAT = 8;
 
 export const cases = [

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useFading } from '../ui/use-fading.js';
 import { useSize, type Size } from '../ui/use-size.js';
 import { clearedCanvas } from './canvas.js';
 import { drawSurround, drawTracing, layoutMap, putRaster, type MapLayout } from './draw-map.js';
@@ -33,6 +34,7 @@ function Sheet({
   const lines = useRef<HTMLCanvasElement>(null);
   const { raster, across, down, legend } = picture;
   const { map, size } = layout;
+  const fading = useFading(!isTracingBehind);
   useLayoutEffect(
     () => drawSurround(clearedCanvas(surround.current!, size), picture, layout),
     [JSON.stringify([layout, across, down, legend, devicePixelRatio])],
@@ -50,7 +52,7 @@ function Sheet({
           ref={cells}
           class={raster.width < map.width * devicePixelRatio ? 'enlarged' : undefined}
         />
-        <canvas ref={lines} class="tracing" data-current={String(!isTracingBehind)} />
+        <canvas ref={lines} class="tracing" {...fading} />
         {overlay?.(map)}
       </div>
     </div>

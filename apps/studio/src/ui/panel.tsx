@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useId, useRef } from 'preact/hooks';
 import type { JobControl } from '../work/job.js';
+import { useFading } from './use-fading.js';
 
 /** Says that a job is slow or was cancelled, and offers the way out of either. */
 export function JobStatus({ job, text }: { job: JobControl; text?: string }): VNode | null {
@@ -65,7 +66,7 @@ export function Outcome({
   children: ComponentChildren;
 }): VNode {
   return (
-    <div class="outcome" data-current={String(isCurrent)} aria-busy={!isCurrent}>
+    <div class="outcome" {...useFading(isCurrent)} aria-busy={!isCurrent}>
       {children}
     </div>
   );

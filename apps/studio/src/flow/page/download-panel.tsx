@@ -1,3 +1,4 @@
+import { computed } from '@preact/signals';
 import type { VNode } from 'preact';
 import { printMap } from '../../figures/draw-map.js';
 import { Command } from '../../ui/command.js';
@@ -5,8 +6,9 @@ import { canvasFile, csvFile, Downloads, type Download } from '../../ui/download
 import { Panel } from '../../ui/panel.js';
 import type { AxisSummary } from '../model.js';
 import type { ArrayRequest } from '../worker/save.js';
+import { isPainting } from './painting.js';
 import { shown } from './shown.js';
-import { field, properties, request, view } from './state.js';
+import { field, medium, properties, request, view } from './state.js';
 import { flowLane } from './workers.js';
 
 const PROBLEM_FILE = 'problem.json';
@@ -34,10 +36,16 @@ const tableFile = (axes: readonly AxisSummary[]): File =>
     ]),
   ]);
 
+// Under a moving brush the buttons would flicker.
+const settled = computed(() =>
+  !isPainting.value && field.state.value === 'current' ? request.value : undefined,
+);
+const printable = computed(() =>
+  settled.value && !shown.value?.isTracingBehind ? shown.value : undefined,
+);
+
 export function DownloadPanel(): VNode {
-  const [wanted, axes] = [request.value, properties.current.value];
-  const solved = field.state.value === 'current' && !wanted?.isDraft ? wanted : undefined;
-  const map = solved && !shown.value?.isTracingBehind ? shown.value : undefined;
+  const [solved, map, axes] = [settled.value, printable.value, properties.current.value];
   const array = (
     label: string,
     quantity: ArrayRequest['quantity'],
@@ -49,7 +57,9 @@ export function DownloadPanel(): VNode {
   // A set-up can be saved while its solve runs, or after that has failed.
   const saveProblem = (): Promise<File> => {
     const lane = flowLane();
-    return lane.call('saveProblem', { ...wanted!, name: PROBLEM_FILE }).finally(() => lane.stop());
+    return lane
+      .call('saveProblem', { ...request.value!, name: PROBLEM_FILE })
+      .finally(() => lane.stop());
   };
   return (
     <Panel title="Download" class="download-panel">
@@ -77,7 +87,7 @@ export function DownloadPanel(): VNode {
       />
       <Downloads
         subject="Set-up"
-        items={[{ label: 'Problem file', make: wanted && saveProblem }]}
+        items={[{ label: 'Problem file', make: medium.value && saveProblem }]}
       />
       <Command words={['solve', PROBLEM_FILE, '--out', 'u.npy']} />
       <p class="hint">This repeats the map’s flow. Unzip a large set-up first.</p>

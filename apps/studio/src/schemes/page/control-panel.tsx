@@ -9,6 +9,7 @@ import { SurfaceFigure } from '../../figures/surface-figure.js';
 import { clamp } from '../../ui/arrow-keys.js';
 import { Segments } from '../../ui/controls.js';
 import { Outcome, Panel } from '../../ui/panel.js';
+import { useFading } from '../../ui/use-fading.js';
 import { useSize } from '../../ui/use-size.js';
 import { NET_SIDE, type Point } from '../model.js';
 import { Handle } from './handle.js';
@@ -57,6 +58,7 @@ function Polygon({ curve }: { curve?: readonly Point[] }): VNode {
     const half = ((side === 0 ? 1 : -1) * unit * POLYGON_BOX[side]) / 2;
     return scaleOf([0, POLYGON_BOX[side]], [pixels / 2 - half, pixels / 2 + half], { gap: unit });
   });
+  const fading = useFading(refined.state.value === 'current');
   const points = polygon.value;
   const move = (index: number, across: number, down: number): void =>
     setPolygon(
@@ -107,13 +109,7 @@ function Polygon({ curve }: { curve?: readonly Point[] }): VNode {
               class="net"
               points={pathOf(ends.value === 'closed' ? [...points, points[0]] : points, x, y)}
             />
-            {curve && (
-              <polyline
-                class="line"
-                data-current={String(refined.state.value === 'current')}
-                points={pathOf(curve, x, y)}
-              />
-            )}
+            {curve && <polyline class="line" {...fading} points={pathOf(curve, x, y)} />}
             {points.map(([across, up], index) => (
               <Handle
                 key={index}
