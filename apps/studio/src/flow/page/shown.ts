@@ -27,7 +27,7 @@ function solution(): Shown | undefined {
     isCurrent: field.state.value === 'current',
     drawn: input.setup.strokes,
     tracing: output.tracing ?? (fits ? traced.output : undefined),
-    isTracingBehind: !output.tracing && lines.state.value !== 'current',
+    isTracingBehind: !output.tracing && traced?.input.result.solution !== output.solution,
   };
 }
 

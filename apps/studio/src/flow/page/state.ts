@@ -94,12 +94,18 @@ export const field = new Job(flowLane(), 'drawField', request, {
       (isPainting.peek() && running.setup.sample === wanted.setup.sample)),
 });
 
+/** The last field that has reached the screen. Work that started sooner would delay that frame. */
+const displayed = signal(field.latest.value);
+field.latest.subscribe((latest) =>
+  requestAnimationFrame(() => setTimeout(() => (displayed.value = latest))),
+);
+
 /** The lines over a small map. Another worker finds them, so that the next stroke need not wait. */
 export const lines = new Job(
   flowLane(),
   'trace',
   computed(() => {
-    const { input, output } = field.latest.value ?? {};
+    const { input, output } = displayed.value ?? {};
     return (
       input &&
       output?.solution && { ...input, result: { ...output.result, solution: output.solution } }
