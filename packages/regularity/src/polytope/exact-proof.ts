@@ -94,7 +94,10 @@ export function* exactPolytopeProof(
       combinations.push(toCombination(image));
       continue;
     }
-    const used = image.vertices.filter((_, term) => Math.abs(image.weights[term]) > 1e-9);
+    // A mixture may leave a real part of the image to the seeds, which are the first vertices.
+    const seeds = range(size).filter((seed) => Math.abs(missed[seed]) > 1e-6 * SEED_RADIUS);
+    const weighted = image.vertices.filter((_, term) => Math.abs(image.weights[term]) > 1e-9);
+    const used = [...new Set([...weighted, ...seeds])];
     const columns = [...used.map((vertex) => vertices[vertex]), target];
     const system = range(size).flatMap((row) => columns.map((to) => to.numerators[row]));
     const relation = (yield* kernel(system, columns.length)).find((to) => to[used.length] !== 0n);
