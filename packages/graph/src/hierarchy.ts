@@ -27,8 +27,12 @@ export interface Options {
   readonly isSigned: boolean;
 }
 
-// A graph of this size is factorised outright, and one of that size is held whole by every rank.
+// A graph of this size is factorised outright.
 const DIRECT_NODES = 400;
+// Nodes times links: with many links each, the factors of even that graph would be nearly dense.
+const DIRECT_FILL = 1e6;
+
+// One of this size is held whole by every rank.
 const GATHERED_NODES = 4000;
 
 // Nodes with up to this many links are eliminated, if at least this share of all have so few.
@@ -79,9 +83,10 @@ export function buildLevels(finest: Graph, options: Options): Level[] {
     if (nodes === 0) break;
     const last = levels.at(-1);
     const isExhausted = last?.kind === 'elimination' && nodes > last.nodes / 8;
+    const isSmall = nodes <= DIRECT_NODES && (nodes * links <= DIRECT_FILL || options.isSigned);
     let level: Elimination | Smoothing | Gathering;
     if (halo.isSplit && nodes <= GATHERED_NODES) level = gather(graph);
-    else if (nodes <= DIRECT_NODES) level = eliminate(graph, blocksOf(graph, 1), size, 'f64');
+    else if (isSmall) level = eliminate(graph, blocksOf(graph, 1), size, 'f64');
     else if (narrow >= NARROW_SHARE * nodes && !isExhausted)
       level = eliminate(graph, blocksOf(graph), WIDTH, options.precision);
     else level = smoothed(graph, nodes, options);

@@ -64,9 +64,16 @@ export function solveDirectly(network: Network, sources: number[]): number[] {
   return b;
 }
 
-export function solveNetwork({ leak, rows }: Network, sources: number[], threads = 1) {
+export function solveNetwork(
+  { leak, rows }: Network,
+  sources: number[],
+  threads = 1,
+  skippedBytes = 0,
+) {
   const workspace = new Workspace();
   workspace.useThreads(threads);
+  workspace.allocate(skippedBytes, false);
+  const mark = workspace.mark();
   const size = rows.length;
   const linkBytes = 12 * rows.reduce((all, row) => all + row.size, 0);
   const [lengths, leaks, links] = [4 * size + 4, 8 * size, linkBytes].map((bytes) =>
@@ -83,7 +90,7 @@ export function solveNetwork({ leak, rows }: Network, sources: number[], threads
       at += 12;
     }
   });
-  workspace.release();
+  workspace.release(mark);
   const graph = graphOf(workspace, { size, lengths, leak: leaks, links, linkBytes });
   const levels = buildLevels(graph, { pins: [], precision: 'f32', isSigned: false });
   const solver = new GraphSolver(graph, levels);

@@ -62,6 +62,15 @@ describe('the solver on a graph', () => {
     expectRight(hubs);
   });
 
+  it('works at addresses above 2 GiB', () => {
+    const next = random(5);
+    const network = box([200, 160], () => (next() < 0.5 ? 1 : 1e-5));
+    const [low, high] = [0, 2 ** 31 - 2 ** 20].map((skipped) =>
+      solveNetwork(network, ones(network), 1, skipped),
+    );
+    expect(high.solution.every((value, node) => value === low.solution[node])).toBe(true);
+  });
+
   it('gives the same bits on any number of threads', () => {
     const next = random(4);
     const network = box([500, 260], () => (next() < 0.5 ? 1 : 1e-5));

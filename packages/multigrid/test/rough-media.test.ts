@@ -228,6 +228,18 @@ describe('a matrix', () => {
     expect(iterations).toBeLessThanOrEqual(5);
   });
 
+  test('with scaled unknowns keeps structured levels, which serve it better', async () => {
+    const shape = [80, 80];
+    const factors = seeded(3)
+      .values(6400)
+      .map((value) => 1.5 + value / 2);
+    const rows = assemble({ shape }).rows.map(
+      (row, k) =>
+        new Map([...row].map(([other, value]) => [other, value * (factors[k] * factors[other])])),
+    );
+    expect(isOnGraph(await solve({ shape, rhs: 1, matrix: toCsr(rows) }))).toBe(false);
+  });
+
   test('of a rough medium takes as few iterations as the medium', async () => {
     const shape = [120, 120];
     const { rows } = assemble({

@@ -132,6 +132,22 @@ function suitsGraph({ operator }: Description, traits: Traits): boolean {
   );
 }
 
+/** Whether many rows sum to less than 0, as where the unknowns were scaled. Constants are then not smooth. */
+function isScaled({ operator }: Description): boolean {
+  if (operator.kind !== 'matrix') return false;
+  const { rowPointers, values } = operator.matrix;
+  let count = 0;
+  for (let row = 0; row + 1 < rowPointers.length; row++) {
+    let [total, size] = [0, 0];
+    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
+      total += values[entry];
+      size += Math.abs(values[entry]);
+    }
+    if (total < -1e-6 * size) count++;
+  }
+  return count > rowPointers.length / 20;
+}
+
 export function chooseLevelKind(
   description: Description,
   traits: Traits,
@@ -140,6 +156,7 @@ export function chooseLevelKind(
   ranks: Ranks,
 ): LevelKind {
   if (settings.accelerator !== 'cg' || !suitsGraph(description, traits)) return 'structured';
+  if (isScaled(description) && !isRough(description, ranks)) return 'structured';
   const { transfers, smoother, weight, sweeps, cycle, start } = named;
   if ([transfers, smoother, weight, sweeps, cycle, start].some((key) => key !== undefined))
     return 'named';
