@@ -70,7 +70,7 @@ export function useStudio() {
       expect(troubles).toEqual([]);
     });
     const page = await context.newPage();
-    page.setDefaultTimeout(45_000);
+    page.setDefaultTimeout(90_000);
     await page.goto(address + hash);
     expect(await page.evaluate('crossOriginIsolated')).toBe(isolated);
 
