@@ -9,19 +9,23 @@ import { relativeError } from './support/sparse.js';
 const [from, to] = (process.env.ANISOGRID_SEEDS ?? '0:200').split(':').map(Number);
 const seeds = Array.from({ length: to - from }, (_, k) => from + k);
 
-function expectRight(problem: any, result: any) {
+async function expectRight(problem: any, solving: Promise<any>) {
+  const result = await solving.catch((error) => error.result ?? Promise.reject(error));
   const { solution, sensitivity } = solveExactly(problem);
+  // Only a problem that float64 cannot even state may fail.
+  if (sensitivity < 1e-2) expect(['converged', 'rounding-limit']).toContain(result.status);
   // Where rounding the sources moves u itself, the result must say so.
   const allowed = result.status === 'converged' ? 1e-4 : 1e-4 + 10 * sensitivity;
   expect(relativeError(result.solution, solution)).toBeLessThan(allowed);
   expect(result.iterations).toBeLessThanOrEqual(60);
 
   const axis = problem.boundary.findIndex((sides: any) => sides.low);
-  if ('rhs' in problem) return;
+  if ('rhs' in problem) return result;
   const { low, high } = problem.boundary[axis];
   const drop = Math.sign(low.dirichlet - high.dirichlet);
   const flux = drop * exactFlux(problem, axis, result.connected[axis]);
   expect(relativeError(result.inflow[axis], [flux, -flux])).toBeLessThan(1e-5);
+  return result;
 }
 
 function exactFlux({ shape, coefficient, spacing }: any, axis: number, isConnected: boolean) {
@@ -34,14 +38,10 @@ test.each(seeds)('a hard problem is solved, seed %i', async (seed) => {
   const { problem, guess, update } = hardProblem(seed);
   const solver = await createSolver(problem);
   try {
-    const result = await solver.solve(undefined, { guess });
-    expectRight(problem, result);
+    const { solution } = await expectRight(problem, solver.solve(undefined, { guess }));
     if (!update) return;
     await solver.update(update);
-    expectRight(
-      { ...problem, ...update },
-      await solver.solve(undefined, { guess: result.solution }),
-    );
+    await expectRight({ ...problem, ...update }, solver.solve(undefined, { guess: solution }));
   } finally {
     solver.dispose();
   }

@@ -8,8 +8,10 @@ export interface Gauge {
   error(engine: Engine, residual: number): number;
 }
 
-// Fluxes are derivatives of u, and are granted one digit less than it.
-const FLUX_ALLOWANCE = 10;
+// Fluxes are derivatives of u, and are granted one digit less than it. One that lags far behind u lies
+// in u's last digits, where steps gain little, and is granted two.
+const FLUX_ALLOWANCE = { usual: 10, lagging: 100 };
+const FAR_AHEAD = 1e-3;
 
 /** The error in u, and in what enters and leaves, as the corrections that are still to come. */
 export const correctionGauge = (tolerance: number, looksAhead: boolean): Gauge => ({
@@ -19,6 +21,7 @@ export const correctionGauge = (tolerance: number, looksAhead: boolean): Gauge =
     if (engine.iteration.corrections.last === Infinity) return Infinity;
     const correction = engine.iteration.remaining(looksAhead);
     if (!(correction.size <= tolerance)) return correction.size;
-    return Math.max(correction.size, engine.fluxChange(correction) / FLUX_ALLOWANCE);
+    const allowance = FLUX_ALLOWANCE[correction.size < FAR_AHEAD * tolerance ? 'lagging' : 'usual'];
+    return Math.max(correction.size, engine.fluxChange(correction) / allowance);
   },
 });
