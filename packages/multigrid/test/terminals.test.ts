@@ -361,6 +361,17 @@ describe('weak flows', () => {
     expect(warnings).toEqual([]);
   });
 
+  test('an entry of the matrix that is too faint to vouch for draws a warning', async () => {
+    const where = sample([20], ([i]) =>
+      i === 0 ? 1 : i === 4 ? 2 : i === 15 ? 3 : i === 19 ? 4 : 0,
+    );
+    const warningsAt = async (weak: number, tolerance?: number) =>
+      (await conductance({ ...rod(weak), terminals: { where } }, { tolerance })).warnings.join();
+    expect(await warningsAt(1e-14)).toContain('terminals 2 and 3');
+    expect(await warningsAt(1e-14, 1e-11)).toBe('');
+    expect(await warningsAt(1e-8)).toBe('');
+  });
+
   test.each([0, 300])('fixedInflow keeps its digits at the level %d', async (level) => {
     const { fixedInflow } = await solve({
       ...rod(1e-12),

@@ -3,7 +3,7 @@ import { checkKeys } from '../problem/checks.js';
 import type { Method, Problem, Progress } from '../types.js';
 import { contactWarnings } from './held-flows.js';
 import { Interior } from './interior.js';
-import { methodOf } from './method.js';
+import { DEFAULT_TOLERANCE, methodOf } from './method.js';
 import { createNetwork } from './network/network.js';
 import { checkRoomFor, unitResponses } from './unit-responses.js';
 
@@ -26,6 +26,22 @@ export interface Conductance {
   seconds: number;
 }
 
+/** An entry's error is at most about the tolerance squared, times the mean of its two diagonal entries. */
+function faintEntryWarnings(labels: number[], matrix: number[][], tolerance: number): string[] {
+  for (const [i, row] of matrix.entries()) {
+    const shares = row.map(
+      (entry, j) => Math.abs(entry) / Math.sqrt(row[i]) / Math.sqrt(matrix[j][j]),
+    );
+    const j = shares.findIndex((share, j) => j !== i && share > 0 && share < 1e4 * tolerance ** 2);
+    if (j < 0) continue;
+    return [
+      `The entry of the terminals ${labels[i]} and ${labels[j]} is ${shares[j].toExponential(0)} of their own, ` +
+        'and entries so faint may be far off. A smaller tolerance resolves more of them.',
+    ];
+  }
+  return [];
+}
+
 /**
  * The matrix that turns the terminals' values into their inflows, by one set-up and one solve per
  * terminal. Sources, side values, and the terminals' own values and totals play no part.
@@ -43,7 +59,9 @@ export async function conductance(
     throw new InputError('conductance needs terminals: label their cells in terminals.where.');
   const settled = terminals.filter(({ value, total }) => (value ?? total) !== undefined);
   checkRoomFor(terminals, network);
-  const interior = await Interior.create(network, methodOf(problem, method));
+  const named = methodOf(problem, method);
+  const labels = terminals.map(({ label }) => label);
+  const interior = await Interior.create(network, named);
   try {
     const { matrix } = await unitResponses(network, interior, terminals, (terminal) => ({
       signal: options.signal,
@@ -56,10 +74,14 @@ export async function conductance(
         }),
     }));
     return {
-      labels: terminals.map(({ label }) => label),
+      labels,
       matrix,
       iterations: interior.iterations,
-      warnings: [...interior.warnings, ...contactWarnings({ ...network, terminals: settled })],
+      warnings: [
+        ...interior.warnings,
+        ...contactWarnings({ ...network, terminals: settled }),
+        ...faintEntryWarnings(labels, matrix, named.tolerance ?? DEFAULT_TOLERANCE),
+      ],
       seconds: (performance.now() - startedAt) / 1000,
     };
   } finally {
