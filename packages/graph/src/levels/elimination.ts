@@ -44,8 +44,9 @@ export interface Elimination {
 // A pivot is its node, the bytes of its links, 1/diagonal, the links, and their bytes again.
 const PIVOT = { node: 0, bytes: 4, inverse: 8, links: 16, overhead: 20 };
 
-// What a node's row may grow by, in links.
+// What a node's row may grow by, in links; and the same in a graph that is nearly a forest.
 const SLACK = 6;
+const SPARSE_SLACK = 4;
 
 // Where links have both signs, a pivot this small beside them is what rounding has left of 0.
 const LOST_PIVOT = 1e-11;
@@ -254,7 +255,7 @@ export function eliminate(
 ): Elimination {
   const { workspace, size, starts, leak } = graph;
   const step = linkBytes(precision);
-  const slack = width >= size ? 2 * size : SLACK;
+  const slack = width >= size ? 2 * size : linkCount(graph) < 2.5 * size ? SPARSE_SLACK : SLACK;
   const nodes = blocks.map(({ from, to }) => to - from);
   const rowBytes = blocks.map((block, k) => step * (linkCount(graph, block) + slack * nodes[k]));
   const mark = workspace.mark();

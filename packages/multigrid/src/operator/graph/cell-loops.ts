@@ -7,36 +7,44 @@ import {
   kernel,
   linkBytes,
   type Reals,
+  realAt,
   realVariable,
   repeatWhile,
   storeLink,
   upward,
   when,
 } from '@anisogrid/graph/internal';
+import { bytesOf, type Precision } from '@anisogrid/simd/internal';
 
 const CELLS = {
   slices: 'int',
   rows: 'int',
   columns: 'int',
-  k0: 'reals',
-  k1: 'reals',
-  k2: 'reals',
+  k0: 'int',
+  k1: 'int',
+  k2: 'int',
   /** Per cell: first an earlier cell of its part, then its node. */
   labels: 'ints',
 } as const;
 
-type Cells = Record<'slices' | 'rows' | 'columns', Int> & Record<'k0' | 'k1' | 'k2', Reals>;
+type Cells = Record<'slices' | 'rows' | 'columns' | 'k0' | 'k1' | 'k2', Int>;
 
 /** One axis as a cell sees it. */
 interface Along {
   readonly index: Int;
   readonly length: Int;
   readonly stride: Int;
-  readonly k: Reals;
+  readonly k: Pick<Reals, 'at'>;
 }
+
+/** The coefficients are stored in the precision with which a kernel is run. */
+const fieldAt = (address: Int, precision: Precision): Along['k'] => ({
+  at: (cell) => realAt(address.plus(int(cell).times(bytesOf(precision))), 0, precision),
+});
 
 function forCells(
   { slices, rows, columns, k0, k1, k2 }: Cells,
+  precision: Precision,
   visit: (cell: Int, axes: Along[]) => void,
 ): void {
   const [cell, sliceStride] = [intVariable(0), intVariable(rows.times(columns))];
@@ -44,9 +52,9 @@ function forCells(
     upward(0, rows, (row) =>
       upward(0, columns, (column) => {
         visit(cell, [
-          { index: slice, length: slices, stride: sliceStride, k: k0 },
-          { index: row, length: rows, stride: columns, k: k1 },
-          { index: column, length: columns, stride: int(1), k: k2 },
+          { index: slice, length: slices, stride: sliceStride, k: fieldAt(k0, precision) },
+          { index: row, length: rows, stride: columns, k: fieldAt(k1, precision) },
+          { index: column, length: columns, stride: int(1), k: fieldAt(k2, precision) },
         ]);
         cell.add(1);
       }),
@@ -70,12 +78,13 @@ function rootOf(labels: Ints, cell: Int): Int {
 }
 
 /** Labels each open cell with the first cell of its connected part. Returns the number of open cells. */
-export const labelParts = kernel('label parts', CELLS, (the) => {
+export const labelParts = kernel('label parts', CELLS, (the, precision) => {
   const { labels } = the;
   const open = intVariable(0);
-  forCells(the, (cell, axes) => {
+  forCells(the, precision, (cell, axes) => {
     labels.set(cell, NO_NODE);
-    when(the.k0.at(cell).plus(the.k1.at(cell)).plus(the.k2.at(cell)).above(0), () => {
+    const total = axes.map(({ k }) => k.at(cell)).reduce((a, b) => a.plus(b));
+    when(total.above(0), () => {
       const own = intVariable(cell);
       labels.set(cell, cell);
       open.add(1);
@@ -141,13 +150,13 @@ const WRITE = {
 } as const;
 
 /** A link is its face's area over the two half-cell resistances in series. Returns the bytes of all. */
-export const writeRows = kernel('rows of cells', WRITE, (the) => {
+export const writeRows = kernel('rows of cells', WRITE, (the, precision) => {
   const [widths, halves] = [
     [the.width0, the.width1, the.width2],
     [the.half0, the.half1, the.half2],
   ];
   const link = intVariable(the.links);
-  forCells(the, (cell, axes) => {
+  forCells(the, precision, (cell, axes) => {
     const node = intVariable(the.labels.at(cell));
     when(node.atLeast(0), () => {
       const first = intVariable(link);

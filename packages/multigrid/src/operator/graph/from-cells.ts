@@ -11,7 +11,7 @@ import {
   run,
 } from '@anisogrid/graph/internal';
 import { AXES, Grid } from '@anisogrid/grid/internal';
-import type { Workspace } from '@anisogrid/simd/internal';
+import { bytesOf, type Precision, type Workspace } from '@anisogrid/simd/internal';
 import { inMemoryOrder, inProblemOrder, rowMajor } from '../../plan/axis-order.js';
 import { product, valueAt } from '../../problem/checks.js';
 import type { Description } from '../../problem/describe.js';
@@ -44,14 +44,38 @@ export interface CellSystem {
   readonly connected: boolean[];
 }
 
-function copyIn(workspace: Workspace, field: Field, count: number): number {
-  const address = reserve(workspace, 8 * count);
-  if (typeof field === 'number') realsAt(workspace, address, count).fill(field);
-  else realsAt(workspace, address, count).set(field);
+function fitsFloat32(field: Field): boolean {
+  if (typeof field === 'number') return Math.fround(field) === field;
+  let cell = 0;
+  while (cell < field.length && Math.fround(field[cell]) === field[cell]) cell++;
+  return cell === field.length;
+}
+
+const valuesAt = (
+  workspace: Workspace,
+  address: number,
+  precision: Precision,
+): Float32Array | Float64Array => workspace[precision].subarray(address / bytesOf(precision));
+
+function copyIn(
+  workspace: Workspace,
+  field: Field,
+  count: number,
+  precision: Precision = 'f64',
+): number {
+  const address = reserve(workspace, bytesOf(precision) * count);
+  const values = valuesAt(workspace, address, precision);
+  if (typeof field === 'number') values.fill(field, 0, count);
+  else values.set(field);
   return address;
 }
 
-function joinsItsSides(frame: Frame, axis: number, labels: Int32Array, k: Float64Array): boolean {
+function joinsItsSides(
+  frame: Frame,
+  axis: number,
+  labels: Int32Array,
+  k: ArrayLike<number>,
+): boolean {
   const atLowSide = new Set<number>();
   let isJoined = false;
   for (const end of [0, 1]) {
@@ -95,10 +119,14 @@ export function cellSystem(description: Description, workspace: Workspace): Cell
 
   const mark = workspace.mark();
   const count = product(shape);
+  // The copies are the largest part of the set-up of a tight medium, and float32 holds an image.
+  const fields = new Set(description.axes.map(({ coefficient }) => coefficient));
+  const precision = [...fields].every(fitsFloat32) ? 'f32' : 'f64';
   const copies = new Map<Field, number>();
   const [k0, k1, k2] = axes.map((axis) => {
     const { coefficient } = axis ?? description.axes[0];
-    if (!copies.has(coefficient)) copies.set(coefficient, copyIn(workspace, coefficient, count));
+    if (!copies.has(coefficient))
+      copies.set(coefficient, copyIn(workspace, coefficient, count, precision));
     return copies.get(coefficient) ?? 0;
   });
   const [[width0, half0], [width1, half1], [width2, half2]] = AXES.map((axis) => {
@@ -107,11 +135,16 @@ export function cellSystem(description: Description, workspace: Workspace): Cell
   });
   const labels = reserve(workspace, 4 * count);
   const box = { slices: shape[0], rows: shape[1], columns: shape[2], k0, k1, k2, labels };
-  const [[open]] = run(workspace, labelParts, [box]);
+  const [[open]] = run(workspace, labelParts, [box], precision);
   const joined = [k0, k1, k2].map(
     (k, axis) =>
       order[axis] !== null &&
-      joinsItsSides(frame, axis, intsAt(workspace, labels, count), realsAt(workspace, k, count)),
+      joinsItsSides(
+        frame,
+        axis,
+        intsAt(workspace, labels, count),
+        valuesAt(workspace, k, precision),
+      ),
   );
   const partCount = numberHeldParts(sides, intsAt(workspace, labels, count));
 
@@ -125,7 +158,7 @@ export function cellSystem(description: Description, workspace: Workspace): Cell
     links: reserve(workspace, linkBytes('f64') * (2 * description.shape.length * size + 1)),
   };
   const geometry = { width0, width1, width2, half0, half1, half2, scale };
-  const [[bytes]] = run(workspace, writeRows, [{ ...box, ...geometry, ...rows }]);
+  const [[bytes]] = run(workspace, writeRows, [{ ...box, ...geometry, ...rows }], precision);
   addToNodes(realsAt(workspace, rows.leak, size), walls, 'conductances');
 
   workspace.release(mark);
