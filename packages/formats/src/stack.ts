@@ -49,14 +49,15 @@ function joinFacts(
     for (let cell = slice * size; calibration && !isAlike && cell < (slice + 1) * size; cell++)
       data[cell] = calibration.scale * data[cell] + calibration.offset;
   });
-  const { cellSizes = [], unit, calibration } = all[0];
+  const { cellSizes = [], sliceDistance, unit, calibration } = all[0];
+  const isEven = all.every((facts) => facts.sliceDistance === sliceDistance);
   const other = all.findIndex((facts) => !areSameCells(facts.cellSizes ?? [], cellSizes));
   const [height, width] = cellSizes as number[];
   return [
     ...all.map(({ notes, warnings, irregularCells }) => ({ notes, warnings, irregularCells })),
     colours,
     other < 0
-      ? voxelFacts({ height, width, unit }, true)
+      ? voxelFacts({ depth: isEven ? sliceDistance : undefined, height, width, unit }, true)
       : {
           warnings: [
             `${names[0]} and ${names[other]} state different sizes of pixel, and neither is taken`,

@@ -335,3 +335,42 @@ test.each<[string, RegExp]>([
   [`RADIAL|${base}`, /RADIAL.*Cartesian/],
   [`${base}IMPORT|'k.bin' /`, /IMPORT/],
 ])('refuses %j', (deck, message) => expectRefusal(() => medium(deck), message));
+
+describe("what shares a keyword's line", () => {
+  const before = ['', 'INIT|', 'GRIDFILE|2|', 'MAPUNITS|METRES /|'];
+  const changes = [
+    'MULTIPLY PERMX 2 /|/',
+    'MULTIPLY   twice as open|PERMX 2 /|/',
+    'MULTIPLY ======|PERMX 2 /|/',
+    'PERMX   in mD|2 4 6 8 /',
+    'PERMX   (mD)|2 4 6 8 /',
+  ];
+
+  test.each(before.flatMap((other) => changes.map((change) => other + change)))(
+    '%s',
+    async (text) => {
+      expect((await medium(base + text)).data).toEqual([2, 4, 6, 8]);
+    },
+  );
+
+  test.each(before)('a remark with digits is refused after "%s"', async (other) => {
+    await expectRefusal(() => medium(`${base}${other}PERMZ in 0.1 mD|4*1 /`), /PERMZ/);
+  });
+
+  test('a section is known by a name with a rule, but not in a sentence', async () => {
+    expect((await medium(`${base}PROPS =====|INCLUDE|'absent' /`)).data).toEqual([1, 2, 3, 4]);
+    expect((await medium(`${base}SUMMARY of edits|ADD|PERMX 1 /|/`)).data).toEqual([2, 3, 4, 5]);
+  });
+});
+
+test('a missing PERMY takes a PERMX that is itself a copy', async () => {
+  const deck = lines(`${grid}PORO|1 2 3 4 /|COPY|PORO PERMX /|/`);
+  expect((await read(deck, { key: 'PERMY' })).data).toEqual([1, 2, 3, 4]);
+});
+
+test.each([
+  ['PORV', 'EDIT|PORV|0 1 1 1 /'],
+  ['MULTPV', 'MULTIPLY|MULTPV 0 1 1 1 1 1 1 /|/'],
+])('a %s of 0 is warned of', async (name, text) => {
+  expect((await medium(base + text)).warnings).toMatch(`${name} is 0 in 1 cell`);
+});

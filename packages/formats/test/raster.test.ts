@@ -252,3 +252,16 @@ describe('tables', () => {
     expect((await readMedium('1,2,3\n4,5,6\n7,8,9')).warnings).toBe('');
   });
 });
+
+test.each([
+  ['9999.9', '9999.900390625', 0],
+  ['9999.900390625', '9999.9', 0],
+  ['1e+20', '1.00000002e+20', 0],
+  ['2147483647', '2147483648', 0],
+  ['2147483647', '2147483646', 2147483646],
+  ['255', '255.000001', 255.000001],
+  ['0', '1e-50', 1e-50],
+])('with the mark %s, a cell of %s is %d', async (mark, cell, expected) => {
+  const { data } = await readMedium(`${header.replace('255', mark)}${cell} 1 1\n1 1 1\n`);
+  expect(data[0]).toBe(expected);
+});

@@ -18,7 +18,7 @@ export interface DeckGrid {
 type Box = number[];
 
 /** Arrays that are 1 until they are set. */
-const factors = ['ACTNUM', 'NTG'];
+const factors = ['ACTNUM', 'NTG', 'MULTPV'];
 /** Arrays that may be given for the top layers alone. */
 const layered = ['DX', 'DY', 'DZ', 'TOPS'];
 
@@ -34,12 +34,16 @@ export function targetsOf({ name, form, records, passages }: Keyword): string[] 
 
 /** The arrays that the wanted ones are made from, and those themselves. */
 export function withSources(keywords: readonly Keyword[], wanted: readonly string[]): Set<string> {
-  const needed = new Set(wanted);
+  const needed = new Set<string>();
+  const need = (name: string): void => {
+    needed.add(name);
+    if (name === 'PERMY' || name === 'PERMZ') needed.add('PERMX');
+  };
+  wanted.forEach(need);
   const copies = keywords.filter(({ name }) => name === 'COPY').flatMap(({ records }) => records);
   for (const record of copies.reverse()) {
-    if (needed.has(nameIn(record, 1))) needed.add(nameIn(record, 0));
+    if (needed.has(nameIn(record, 1))) need(nameIn(record, 0));
   }
-  if (needed.has('PERMY') || needed.has('PERMZ')) needed.add('PERMX');
   return needed;
 }
 

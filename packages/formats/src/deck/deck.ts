@@ -99,20 +99,23 @@ function complete(
   return values;
 }
 
-/** Simulators close a cell that has no pore volume. A fault in `PORO` is no reason to refuse. */
+/** Simulators close a cell that has no pore volume. A fault in its arrays is no reason to refuse. */
 function porelessWarnings(
   keywords: readonly Keyword[],
   grid: DeckGrid,
   fields: Float64Array[],
   net?: Float64Array,
 ): string[] {
-  let porosity: Float64Array | undefined;
-  try {
-    porosity = new DeckArrays(keywords, grid, ['PORO']).values.get('PORO');
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-  }
-  return Object.entries({ PORO: porosity, NTG: net }).flatMap(([name, values]) => {
+  const readIfSound = (name: string): Float64Array | undefined => {
+    try {
+      return new DeckArrays(keywords, grid, [name]).values.get(name);
+    } catch (error) {
+      if (error instanceof InputError) return undefined;
+      throw error;
+    }
+  };
+  return ['PORO', 'PORV', 'MULTPV', 'NTG'].flatMap((name) => {
+    const values = name === 'NTG' ? net : readIfSound(name);
     const isPoreless = (value: number, cell: number): boolean =>
       value === 0 && fields.some((field) => field[cell] > 0);
     const count = values?.filter(isPoreless).length;

@@ -29,6 +29,7 @@ export interface Keyword extends Place {
 const leadingWord = /^[A-Z][\w+-]*(?=\s|$)/i;
 const onlyNumbers = /^[\s\d.,*+\-eEdD]*$/;
 const quotes = /['"‘’“”]/;
+const notFinite = /^(NAN|INF|INFINITY)$/;
 const itemLimit = 32;
 
 /** Splits a line, without its comment, at the slash that ends a record. Quotes may hold either. */
@@ -59,6 +60,25 @@ function formOf(name: string): Keyword['form'] {
   return mayBeArray || !keywords.isKnown(name) ? 'values' : 'skipped';
 }
 
+/** Whether a line holds an array's or an edit's keyword and then words that start no record. */
+function hasRemark(word: string, rest: string): boolean {
+  const { cellArrays, geometryArrays, appliedEdits, refusedEdits } = keywords;
+  if (![cellArrays, geometryArrays, appliedEdits, refusedEdits].some((names) => names.has(word)))
+    return false;
+  const { data, afterSlash } = splitAtSlash(rest);
+  const first = /^\s*[([]?([A-Z][\w+-]*)/i.exec(data)?.[1].toUpperCase();
+  if (first === undefined || afterSlash !== undefined) return false;
+  return !keywords.isKnown(first) && !notFinite.test(first);
+}
+
+/** Simulators skip what follows a keyword on its line. Here that may be values, so digits stay. */
+function withoutRemark(word: string, rest: string): string {
+  if (!keywords.isKnown(word) || word === 'TITLE') return rest;
+  const { data, afterSlash } = splitAtSlash(rest);
+  const isRule = afterSlash === undefined && /^[\s=*#_~+-]*$/.test(data);
+  return isRule || (hasRemark(word, rest) && !/\d/.test(data)) ? '' : rest;
+}
+
 /** Turns lines into keywords. A keyword that is not known may have any number of records. */
 class Scanner {
   readonly found: Keyword[] = [];
@@ -72,14 +92,17 @@ class Scanner {
     const { data, afterSlash } = splitAtSlash(rest);
     const isAlone = data.trim() === '' && afterSlash === undefined;
     const known = keywords.isKnown(word);
+    // After a keyword that has no slash, such as INIT, these must not pass for its record.
+    const changesArray =
+      keywords.appliedEdits.has(word) || keywords.refusedEdits.has(word) || hasRemark(word, rest);
     if (!current || current.closed || current.form === 'skipped') {
       const takesWords = known && (formOf(word) !== 'values' || current?.form !== 'skipped');
-      return isAlone || takesWords || onlyNumbers.test(data);
+      return isAlone || takesWords || changesArray || onlyNumbers.test(data);
     }
     if (current.form === 'values') {
-      if (/^(NAN|INF|INFINITY)$/.test(word)) return false;
+      if (notFinite.test(word)) return false;
       const isStrict = keywords.isKnown(current.name) && current.passages.length > 0;
-      return isStrict ? known : isAlone || (known && onlyNumbers.test(data));
+      return isStrict ? known : isAlone || changesArray || (known && onlyNumbers.test(data));
     }
     // Records may start with the name of an array, so only other keywords show a missing slash.
     return isAlone && known && formOf(word) !== 'values' && !current.name.startsWith('RPT');
@@ -227,6 +250,7 @@ export async function scanDeck(
       if (word === 'SKIP' || word === 'SKIP100') awaited = 'ENDSKIP';
       continue;
     }
+    rest = withoutRemark(word, rest);
     const isAlone = word !== '' && splitAtSlash(rest).data.trim() === '';
     if (isAlone && (word === 'END' || word === 'ENDINC') && !scanner.isInRecord) {
       if (word === 'END') break;

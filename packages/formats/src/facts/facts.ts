@@ -35,6 +35,8 @@ export interface FileFacts {
   perAxis?: Float64Array[];
   /** One entry for each axis. */
   cellSizes?: CellSize[];
+  /** In a single image: how far apart the slices of its stack lie. */
+  sliceDistance?: number;
   /** The unit of `cellSizes`, as the file spells it. */
   unit?: string;
   /** Why the cells are not boxes in rows and columns, if they are not. */
@@ -82,6 +84,22 @@ export function findNoData(values: Float64Array, ...marks: number[]): NoData | u
     }
   }
   return found;
+}
+
+/**
+ * The values that stand for a mark written as text. Float32 cells round it, and programs print
+ * them with more or fewer digits than the mark.
+ */
+export function spellingsOf(mark: number, values: Float64Array): number[] {
+  const rounded = Math.fround(mark);
+  if (rounded === 0 || !Number.isFinite(rounded)) return [mark];
+  const found = new Set([mark, rounded]);
+  // The neighbours of a 32-bit integer are other labels.
+  const isInteger = Number.isInteger(mark) && Math.abs(mark) <= 2 ** 32;
+  for (let cell = 0; !isInteger && cell < values.length && found.size < 8; cell++) {
+    if (Math.fround(values[cell]) === rounded) found.add(values[cell]);
+  }
+  return [...found];
 }
 
 /** A linear calibration, unless it changes nothing. */

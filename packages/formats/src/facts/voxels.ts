@@ -50,7 +50,10 @@ export function voxelFacts({ depth, height, width, unit }: VoxelSize, isStack: b
         }
       : {};
   }
-  if (!isStack) return { cellSizes: [height, width], unit: unitName(unit) };
+  if (!isStack) {
+    const distance = isSize(depth) && { sliceDistance: depth };
+    return { cellSizes: [height, width], unit: unitName(unit), ...distance };
+  }
   if (isSize(depth)) return { cellSizes: [depth, height, width], unit: unitName(unit) };
   const lack = 'the file states the size of a pixel, but not the distance between slices';
   const advice = `${lack}; unless --spacing gives it, it is taken as a pixel's width`;

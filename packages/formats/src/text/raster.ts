@@ -11,6 +11,7 @@ import {
 import {
   findNoData,
   isSize,
+  spellingsOf,
   withFacts,
   type FileFacts,
   type Georeference,
@@ -159,7 +160,7 @@ export function readRaster(text: string, options: ReadOptions): NumberArray {
   const cellHeight = stretched
     ? Number(stretched.replace(',', '.'))
     : (number('dy', 'ydim', 'cellsize') ?? span('north', 'south', shape[0]));
-  const facts: FileFacts = { noData: findNoData(data, mark) };
+  const facts: FileFacts = { noData: findNoData(data, ...spellingsOf(mark, data)) };
   const scale = number('multiplier') ?? 1;
   if (scale !== 1) facts.calibration = { scale, offset: 0 };
   if (isSize(cellWidth) && isSize(cellHeight)) {

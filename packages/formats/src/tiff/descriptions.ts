@@ -55,7 +55,7 @@ function imageJLayout(description: string, pages: Page[]): Layout {
   const [unit, pixel] = [text('unit'), pixelSize(pages[0])];
   // Inches come from a printer's resolution, and say nothing of the slices.
   const isCalibrated = unit !== undefined && !/^(pixels?|inch)$/.test(unit);
-  const isImplied = isImageJ && isCalibrated && !text('spacing');
+  const isImplied = isImageJ && isCalibrated && !text('spacing') && images > 1;
   const depth = isImplied ? 1 : number('spacing');
   const curve = number('cf');
   const [offset = 0, scale = 1] = [number('c0'), number('c1')];
@@ -73,7 +73,7 @@ function imageJLayout(description: string, pages: Page[]): Layout {
     },
     facts: {
       notes:
-        isImplied && images > 1 && pixel.width !== 1
+        isImplied && pixel.width !== 1
           ? ['the file states no distance between slices, which to ImageJ means 1']
           : [],
       calibration: isLinear ? calibrationOf(scale, offset) : undefined,
