@@ -25,7 +25,6 @@ interface JobOptions<Input> {
 const SLOW_MILLISECONDS = 300;
 // A task that has not heeded its signal by then is in a long step, and its worker is ended.
 const PATIENCE_MILLISECONDS = 700;
-const GRACE_MILLISECONDS = 4000;
 
 /**
  * Keeps a task's output in step with the input that is wanted. Each outcome remembers the input
@@ -82,7 +81,7 @@ export class Job<
         if (isActive.value) untracked(() => this.run(input!));
       } else if (running.input !== input) {
         if (input === undefined || !options.isStillUseful?.(running.input, input)) {
-          untracked(() => this.interrupt(PATIENCE_MILLISECONDS));
+          untracked(() => this.interrupt());
         }
       }
     });
@@ -99,10 +98,17 @@ export class Job<
   cancel(): void {
     const input = this.wanted.value;
     if (input === undefined || this.state.value !== 'working') return;
-    const isGraceful = this.options.endsGracefully && this.running.value?.input === input;
+    const running = this.running.value;
+    // Proving what has been reached takes a time of its own. A second cancellation gives that up.
+    if (
+      this.options.endsGracefully &&
+      running?.input === input &&
+      !running.controller.signal.aborted
+    ) {
+      return running.controller.abort();
+    }
     this.setback.value = { input };
-    if (isGraceful) this.interrupt(GRACE_MILLISECONDS);
-    else if (this.running.value) this.lane.stop();
+    if (running) this.lane.stop();
   }
 
   retry(): void {
@@ -113,11 +119,11 @@ export class Job<
     });
   }
 
-  private interrupt(patience: number): void {
+  private interrupt(): void {
     const running = this.running.value;
     if (!running) return;
     running.controller.abort();
-    setTimeout(() => this.running.value === running && this.lane.stop(), patience);
+    setTimeout(() => this.running.value === running && this.lane.stop(), PATIENCE_MILLISECONDS);
   }
 
   private run(input: Input): void {
