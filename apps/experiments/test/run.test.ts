@@ -156,7 +156,10 @@ describe('run', () => {
     [{ sweep: { scheme: ['bilinear', 'bilnear'] } }, /run 2 \(scheme "bilnear"\)/],
     [{ sweep: { order: [2, 3] } }, /run 2 \(order 3\)/],
     [{ measure: 'predict', sweep: { order: [2, 3] } }, /run 2 \(order 3\)/],
-    [{ measure: 'regularity', sweep: { scheme: ['bilinear', 'interpolatory:2,2,2:1'] } }, /run 2 /],
+    [
+      { measure: 'regularity', sweep: { scheme: ['bilinear', 'bspline:2:1*bspline:1:0'] } },
+      /run 2 /,
+    ],
     [{ sweep: { coefficient: [1, 'absent.npy'] } }, /cannot read .*absent.npy/],
   ])('refuses %j before any run', async (study, message) => {
     const { run, path } = bench({ 's.json': { problem: { shape: [15, 15] }, ...study } });

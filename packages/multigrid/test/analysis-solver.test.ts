@@ -21,7 +21,9 @@ async function measureFactor(problem, method, cycles) {
   const exact = noise(problem.shape).map(
     (_, at) => 1e3 * Math.cos((2 * Math.PI * Math.floor(at / columns)) / rows),
   );
-  const rhs = exact.map((value) => (2 - 2 * Math.cos((2 * Math.PI) / rows)) * value);
+  const rhs = exact.map(
+    (value) => (2 - 2 * Math.cos((2 * Math.PI) / rows) + (problem.reaction ?? 0)) * value,
+  );
   let error = rescaled(noise(problem.shape));
   let logarithms = 0;
   for (let cycle = 0; cycle < cycles; cycle++) {
@@ -96,19 +98,15 @@ describe('predict, with no method named', () => {
     expect(prediction.levels!.map(ofMethod)).toEqual(levels.slice(0, 2).map(ofMethod));
   });
 
-  it.each<any>([{}, { accelerator: 'none', coarse: 'galerkin' }])(
-    "has the rate of the solver's cycle on a periodic grid, with %j",
-    async (method) => {
-      const problem = {
-        shape: [64, 64],
-        spacing: 1,
-        boundary: 'periodic',
-        removeMean: true,
-      } as any;
-      const { levels } = await solve({ ...problem, rhs: 0 }, method);
-      const measured = await measureFactor(problem, { ...method, precision: 'double' }, 60);
-      const { cycleFactor } = predict(problem, method, { levels: levels.length });
-      expect(Math.abs(cycleFactor! - measured)).toBeLessThan(0.005);
-    },
-  );
+  // Without a reaction, Galerkin levels pin one point, which acts as a boundary.
+  it.each<any>([
+    [{}, { removeMean: true }],
+    [{ accelerator: 'none', coarse: 'galerkin' }, { reaction: 1e-3 }],
+  ])("has the rate of the solver's cycle on a periodic grid, with %j", async (method, keys) => {
+    const problem = { shape: [64, 64], spacing: 1, boundary: 'periodic', ...keys };
+    const { levels } = await solve({ ...problem, rhs: 0 }, method);
+    const measured = await measureFactor(problem, { ...method, precision: 'double' }, 60);
+    const { cycleFactor } = predict(problem, method, { levels: levels.length });
+    expect(Math.abs(cycleFactor! - measured)).toBeLessThan(0.005);
+  });
 });
