@@ -74,8 +74,11 @@ class Message:
 
     def _sequence(self, parts: Sequence[Any], place: str) -> Any:
         are_rows = all(isinstance(part, np.ndarray) for part in parts)
-        if are_rows and place not in _PER_AXIS and len({part.shape for part in parts}) == 1:
-            return self._array(np.stack(parts), place)
+        if are_rows and len({part.shape for part in parts}) == 1:
+            # One field for each axis has that many axes, or is flat.
+            count, axes = len(parts), parts[0].ndim
+            if place not in _PER_AXIS or count > 3 or axes not in (0, 1, count):
+                return self._array(np.stack(parts), place)
         return [
             int(part) if isinstance(part, (bool, np.bool_)) else self._plain(part, f"{place}[{at}]")
             for at, part in enumerate(parts)
@@ -85,7 +88,9 @@ class Message:
         prefix = "" if place in ("", "keys", "options") else f"{place}."
         rename = str if place.endswith(_VERBATIM) else _camel_case
         return {
-            rename(str(key)): self._plain(value, f"{prefix}{key}")
+            rename(str(int(key) if isinstance(key, (bool, np.bool_)) else key)): self._plain(
+                value, f"{prefix}{key}"
+            )
             for key, value in keys.items()
             if value is not None
         }

@@ -92,6 +92,10 @@ class Arrays(TestCase):
         across, along = anisogrid.effective(k).axes
         self.assertAlmostEqual(across.effective_coefficient, 1 / np.mean(1 / k), 6)
         self.assertAlmostEqual(along.effective_coefficient, np.mean(k), 5)
+        slices = anisogrid.effective([k] * 5, axes=2).axes[0]
+        self.assertAlmostEqual(slices.effective_coefficient, np.mean(k), 5)
+        phases = anisogrid.effective(k > 1, labels={False: 1, True: 5}, axes=1).axes[0]
+        self.assertAlmostEqual(phases.effective_coefficient, 4, 6)
         self.assertIsNone(anisogrid.effective(k > 1, axes=0).axes[0].tortuosity)
 
 
