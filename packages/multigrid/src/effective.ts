@@ -127,14 +127,12 @@ export async function effectiveOn(
     const connected = result.connected?.[axis] ?? false;
     const perFlux = lengths[axis] / product(lengths.toSpliced(axis, 1));
     const outflow = connected && result.inflow ? -result.inflow[axis][1] : 0;
-    // What is left has no path, or one coefficient and so a closed form.
+    const hasClosedForm = !connected || operator.kind === 'constant';
     const exact = connected ? valueAt(description.axes[axis].coefficient, 0) / perFlux : 0;
-    const flux = hasTensor ? outflow : (proved?.estimate ?? exact);
-    const fluxBounds: AxisFlow['fluxBounds'] = proved
-      ? [proved.lower, proved.upper]
-      : hasTensor
-        ? null
-        : widened(exact, exact, roundings);
+    const flux = hasClosedForm ? exact : (proved?.estimate ?? outflow);
+    const fluxBounds: AxisFlow['fluxBounds'] = hasClosedForm
+      ? widened(exact, exact, roundings)
+      : proved && [proved.lower, proved.upper];
     const effectiveCoefficient = flux * perFlux;
     const bounds =
       fluxBounds && widened(fluxBounds[0] * perFlux, fluxBounds[1] * perFlux, roundings);

@@ -135,3 +135,12 @@ test.each([1e-10, 1e-12, 1e-14])('barriers of k = %d are bounded to nine digits'
   const flux = 16 / (17 + 4 / k);
   expect([lower <= flux, flux <= upper, upper / lower - 1 <= 1e-9]).toEqual([true, true, true]);
 });
+
+test('a box of one coefficient is bounded by the rounding of its closed form', async () => {
+  const medium = { shape: [30, 20], coefficient: [2, 0], spacing: [0.125, 0.75] };
+  const [along, across] = (await effective(medium)).axes;
+  const [plain] = (await effective({ ...medium, coefficient: 2 }, { axes: [0] })).axes;
+  for (const [lower, upper] of [along.fluxBounds!, plain.fluxBounds!])
+    expect([lower < 8, 8 < upper, upper - lower < 1e-5]).toEqual([true, true, true]);
+  expect(across).toMatchObject({ flux: 0, fluxBounds: [0, 0], tortuosityBounds: null });
+});
