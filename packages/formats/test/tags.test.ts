@@ -1,7 +1,7 @@
 import { crc32, deflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { applyFacts, readArray, readStack } from '../src/index.js';
-import { bytesOf, readMedium } from './support.js';
+import { bytesOf, fixture, readMedium } from './support.js';
 
 const pixels = [1, 2, 3, 4];
 
@@ -88,6 +88,25 @@ describe('TIFF tags', () => {
     );
     expect(warnings).toMatch('--spacing 111.195,55.5975');
   });
+});
+
+test("tifffile's spacing is applied with a resolution, and otherwise warned of", async () => {
+  const noted = (spacing, tags = {}) =>
+    readMedium(tiff({ ...tags, 270: `{"spacing": ${spacing}, "shape": [2, 2, 2]}` }, { pages: 2 }));
+  expect((await noted(2, halfMicrons)).spacing).toEqual([2, 0.5, 0.5]);
+  expect((await noted(2)).warnings).toMatch(/2 apart, but not the size of a pixel/);
+  expect((await noted('[2, 1, 1]')).warnings).toMatch(/spacing is not applied/);
+});
+
+test('a mark that was rounded to float32 holds among float64 cells', async () => {
+  const values = [...new Uint8Array(Float64Array.of(Math.fround(9999.9), 2, 3, 4).buffer)];
+  const file = tiff({ 258: [64], 279: [32], 339: [3], 42113: '9999.9' }, { values });
+  expect((await readMedium(file)).data).toEqual([0, 2, 3, 4]);
+});
+
+test('HDF5 attributes in text, and a float32 mark of float64 values', async () => {
+  const found = await readMedium(fixture('scans/worded.h5'));
+  expect(found).toMatchObject({ data: [0, 0, 3, 4], spacing: [0.8, 0.4] });
 });
 
 describe('a folder of slices', () => {

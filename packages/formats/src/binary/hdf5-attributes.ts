@@ -1,6 +1,6 @@
 import type { Dataset, Group } from 'h5wasm';
 import { isSameSize } from '../facts/cell-sizes.js';
-import { calibrationOf, findNoData, isSize, type FileFacts } from '../facts/facts.js';
+import { calibrationOf, findNoData, isSize, spellingsOf, type FileFacts } from '../facts/facts.js';
 import { unitName } from '../facts/voxels.js';
 
 /** HDF5 has no one name for a voxel's size. These are in use, each with a size for every axis. */
@@ -22,8 +22,14 @@ function attribute(dataset: Dataset | Group, name: string): unknown[] {
   return own ? [own.json_value].flat() : [];
 }
 
+/** An attribute's numbers, which some writers give as text. */
 function numbers(dataset: Dataset | Group, name: string): number[] {
-  return attribute(dataset, name).filter((value) => typeof value === 'number');
+  return attribute(dataset, name).flatMap((value) => {
+    if (typeof value !== 'string') return typeof value === 'number' ? [value] : [];
+    const words = value.match(/[^\s,;()[\]]+/g) ?? [];
+    const isNumeric = words.every((word) => /^nan$/i.test(word) || Number.isFinite(Number(word)));
+    return isNumeric ? words.map(Number) : [];
+  });
 }
 
 function scaleOf(dataset: Dataset, axis: number): Dataset | undefined {
@@ -105,8 +111,8 @@ function sizeFacts(dataset: Dataset, kept: number[]): FileFacts {
 
 /** What a dataset's attributes say, by the conventions of NetCDF and of imaging programs. `kept` are the axes that were read. */
 export function datasetFacts(dataset: Dataset, values: Float64Array, kept: number[]): FileFacts {
-  const stored = (mark: number): number =>
-    dataset.metadata.type === 1 && dataset.metadata.size === 4 ? Math.fround(mark) : mark;
+  const stored = (mark: number): number[] =>
+    dataset.metadata.type === 1 ? spellingsOf(mark, values) : [mark];
   const marks = ['_FillValue', 'missing_value', 'nodata']
     .flatMap((name) => numbers(dataset, name))
     .slice(0, 8);
@@ -117,7 +123,7 @@ export function datasetFacts(dataset: Dataset, values: Float64Array, kept: numbe
     warnings.push('the attribute _Unsigned is not applied, so large values are read as negative');
   const noData = findNoData(
     values,
-    ...marks.map(stored),
+    ...marks.flatMap(stored),
     ...(dataset.attrs.DIMENSION_LIST ? [netCdfFill] : []),
   );
   const [least = numbers(dataset, 'valid_min')[0], most = numbers(dataset, 'valid_max')[0]] =

@@ -87,8 +87,8 @@ export function findNoData(values: Float64Array, ...marks: number[]): NoData | u
 }
 
 /**
- * The values that stand for a mark written as text. Float32 cells round it, and programs print
- * them with more or fewer digits than the mark.
+ * The values that stand for a mark among floats. Either may have been rounded to float32, and then
+ * widened, or printed with more or fewer digits.
  */
 export function spellingsOf(mark: number, values: Float64Array): number[] {
   const rounded = Math.fround(mark);

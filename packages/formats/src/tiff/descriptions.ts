@@ -1,6 +1,6 @@
 import { sizeOf, type ReadOptions } from '../array.js';
 import { pickedIndex, tooManyAxes, type NamedAxis } from '../facts/axes.js';
-import { calibrationOf, type FileFacts } from '../facts/facts.js';
+import { calibrationOf, isSize, type FileFacts } from '../facts/facts.js';
 import { convertSize, type VoxelSize } from '../facts/voxels.js';
 import { checkLimit, limits } from '../limits.js';
 import type { Page } from './directory.js';
@@ -162,6 +162,20 @@ function omeLayout(xml: string, pages: Page[], pick: ReadOptions['pick']): Layou
   return { axes, pages: ordered, voxel, hasChannels: isNamed || channels <= 4, facts: { notes } };
 }
 
+/** The voxel that tifffile's description gives in ImageJ's words. Its default resolution of 1 says nothing. */
+function notedVoxel(page: Page, description: string): Pick<Layout, 'voxel' | 'facts'> {
+  const [, spacing] = /"spacing": ?([^,}]+)/.exec(description) ?? [];
+  if (spacing === undefined) return {};
+  if (!isSize(Number(spacing))) {
+    const warning = "the description's spacing is not applied; give the sizes with --spacing";
+    return { facts: { warnings: [warning] } };
+  }
+  const pixel = pixelSize(page);
+  const isStated = pixel.width !== 1 || pixel.height !== 1;
+  const unit = /"unit": ?"([^"]*)"/.exec(description)?.[1];
+  return { voxel: { depth: Number(spacing), ...(isStated && pixel), unit } };
+}
+
 /** What tifffile notes of the array that starts at a page. */
 function notedArray(page: Page): (Omit<Layout, 'pages'> & { isTruncated: boolean }) | undefined {
   const description = page.text('description');
@@ -186,7 +200,8 @@ function notedArray(page: Page): (Omit<Layout, 'pages'> & { isTruncated: boolean
   const isPlanar = extent[3] > 1 && page.get('planar', 1) === 2 && inner[0].length === extent[3];
   const planesAxis = isPlanar && !/[SC]/.test(inner[0].name) ? inner[0].name : undefined;
   const isNarrow = !isPlanar && extent[3] > 1 && letters.endsWith('YX');
-  return { axes, planesAxis, isNarrow, isTruncated: /"truncated": ?true/.test(description) };
+  const isTruncated = /"truncated": ?true/.test(description);
+  return { axes, planesAxis, isNarrow, isTruncated, ...notedVoxel(page, description) };
 }
 
 function tifffileLayout(pages: Page[], pick: ReadOptions['pick']): Layout {
@@ -213,7 +228,10 @@ function tifffileLayout(pages: Page[], pick: ReadOptions['pick']): Layout {
   if (chosen !== undefined)
     return {
       ...found[chosen],
-      facts: { notes: [`only series ${chosen} of ${found.length} is read`] },
+      facts: {
+        ...found[chosen].facts,
+        notes: [`only series ${chosen} of ${found.length} is read`],
+      },
     };
   const isPartOfStack = ({ axes, pages: own, planesAxis }: Layout): boolean =>
     !planesAxis &&

@@ -6,7 +6,13 @@ import { decoding } from '../binary/compressed.js';
 import { greyValues } from '../binary/pixels.js';
 import { pickedIndex, pickedItems, pickNotes, tooManyAxes, type NamedAxis } from '../facts/axes.js';
 import { isSameSize } from '../facts/cell-sizes.js';
-import { findNoData, withFacts, type FileFacts, type Palette } from '../facts/facts.js';
+import {
+  findNoData,
+  spellingsOf,
+  withFacts,
+  type FileFacts,
+  type Palette,
+} from '../facts/facts.js';
 import { greyRamp, settlePalettes } from '../facts/palette.js';
 import { voxelFacts, type VoxelSize } from '../facts/voxels.js';
 import { findLayout, pixelSize, type Layout } from './descriptions.js';
@@ -208,10 +214,10 @@ export function readTiff(bytes: Uint8Array, options: ReadOptions): NumberArray {
       pick,
     );
     if (along === planes) notes.push(`the ${samples} colour planes are taken as slices`);
-    const noData =
-      maskedCells(all.find(isMask), data.length) ??
-      (mark === undefined ? undefined : findNoData(data, mark));
-    if (!noData && first.get('sampleFormat', 1) === 3 && findNoData(data, 3.4028e38))
+    const isFloat = first.get('sampleFormat', 1) === 3;
+    const marks = mark === undefined ? [] : isFloat ? spellingsOf(mark, data) : [mark];
+    const noData = maskedCells(all.find(isMask), data.length) ?? findNoData(data, ...marks);
+    if (!noData && isFloat && findNoData(data, 3.4028e38))
       warnings.push(
         '3.4e38 often marks cells with no data, but no tag says so, and it is taken as a value',
       );
