@@ -45,3 +45,9 @@ export function isWord(letters: string): boolean {
   const isAlphabetical = 'abcdefghijklmnopqrstuvwxyz'.includes(letters);
   return letters.length >= SHORTEST_WORD && !isAlphabetical && !/^[s-z]+$/.test(letters);
 }
+
+/** Whether letters and the character after them look like a function, as `floor(` does and `abxy(` does not. */
+export function isCall(letters: string, next: string | undefined): boolean {
+  const rises = [...letters].every((letter, place) => place === 0 || letters[place - 1] < letter);
+  return next === '(' && letters.length >= SHORTEST_WORD && !rises;
+}

@@ -152,7 +152,7 @@ function sumOf(terms: readonly LaurentPolynomial[]): LaurentPolynomial {
 
 /** The names of the variables and parameters in a polynomial's text, sorted. */
 export function namesInPolynomial(text: string): string[] {
-  return sortedNames(tokenize(text));
+  return sortedNames(tokenize(text, 'whole'));
 }
 
 function sortedNames(tokens: readonly Token[]): string[] {
@@ -165,7 +165,7 @@ function sortedNames(tokens: readonly Token[]): string[] {
 /**
  * Reads plain text or LaTeX, such as `(1 + z)^2/(2z)` or `\frac{(1+z_1)^2}{4 z_1} z_2^{-1}`.
  * `variables` gives the names in order, or their number for the names that `formatPolynomial` uses.
- * By default they are the names in the text, sorted. Names in `parameters` stand for their values.
+ * By default they are the letters in the text, sorted: `xy` is a product. Names in `parameters` stand for their values.
  */
 export function parsePolynomial(
   text: string,
@@ -180,7 +180,10 @@ export function parsePolynomial(
   );
   const declared =
     typeof variables === 'number' ? defaultNames(variables) : variables && plainNames(variables);
-  const tokens = tokenize(text, [...(declared ?? []), ...values.keys()]);
+  const tokens = tokenize(text, declared ? 'whole' : 'product', [
+    ...(declared ?? []),
+    ...values.keys(),
+  ]);
   const found = sortedNames(tokens).filter((name) => !values.has(name));
   const names = declared ?? (found.length > 0 ? plainNames(found) : defaultNames(1));
   return new Parser(tokens, names, values).whole();

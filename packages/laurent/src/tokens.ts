@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/basics/internal';
-import { functionIn, isWord, plainName } from './names.js';
+import { functionIn, isCall, isWord, plainName } from './names.js';
 
 /** A piece of a polynomial's text, in one spelling. */
 export interface Token {
@@ -32,8 +32,13 @@ const SPELLINGS = new Map(
   }),
 );
 
+/** Whether an unknown word, such as `tension`, is one name or a product of its letters. */
+export type Words = 'whole' | 'product';
+
 /** The names that some letters and an index stand for: one word, or a product of letters. */
-function namesOf(written: string, index: string, known: readonly string[], at: number): Token[] {
+function namesOf(match: RegExpExecArray, known: readonly string[], words: Words): Token[] {
+  const { letters: written, index = '' } = match.groups!;
+  const at = match.index;
   const letters = plainName(written);
   const whole = letters + plainName(index);
   const token = (text: string, position = at): Token => ({ kind: 'variable', text, position });
@@ -50,18 +55,22 @@ function namesOf(written: string, index: string, known: readonly string[], at: n
         'rational. Write a fraction or a decimal.',
     );
   }
-  if (isWord(letters)) return [token(whole)];
+  const isPlain = written === letters;
+  const staysWhole =
+    words === 'whole' || !isPlain || isCall(letters, match.input[at + written.length]);
+  if (staysWhole && isWord(letters)) return [token(whole)];
   return isCommand ? [{ kind: 'symbol', text: written, position: at }] : factors;
 }
 
 /** Splits plain text or LaTeX into tokens, of which the last is `end`. `known` names stay whole. */
-export function tokenize(text: string, known: readonly string[] = []): Token[] {
+export function tokenize(text: string, words: Words, known: readonly string[] = []): Token[] {
   const tokens: Token[] = [];
-  for (const { groups = {}, index: position } of text.matchAll(TOKEN)) {
-    const { number, letters, index = '', digits, symbol } = groups;
+  for (const match of text.matchAll(TOKEN)) {
+    const { groups = {}, index: position } = match;
+    const { number, letters, digits, symbol } = groups;
     if (number) tokens.push({ kind: 'number', text: number, position });
     if (digits) tokens.push({ kind: 'number', text: `${digits[0]}/${digits[1]}`, position });
-    for (const name of letters ? namesOf(letters, index, known, position) : []) tokens.push(name);
+    for (const name of letters ? namesOf(match, known, words) : []) tokens.push(name);
     if (symbol) tokens.push({ kind: 'symbol', text: SPELLINGS.get(symbol) ?? symbol, position });
   }
   return [...tokens, { kind: 'end', text: '', position: text.length }];

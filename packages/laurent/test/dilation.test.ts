@@ -181,7 +181,8 @@ describe('words in a polynomial', () => {
     ['zexp(1)', 'exp'],
     ['cos(x)', 'cos'],
     ['2pi z', 'pi'],
-    ['omega*z', 'omega'],
+    ['\\omega*z', 'omega'],
+    ['gamma(z)', 'gamma'],
     ['floor(z)', 'floor'],
   ])('%s is refused by name', (text, word) =>
     expect(() => parsePolynomial(text)).toThrow(`"${word}"`),
@@ -191,6 +192,15 @@ describe('words in a polynomial', () => {
     expect(parsePolynomial('xy(1 + xyzw) + abcd').variables).toBe(8);
     expect(String(parsePolynomial('pi', ['p', 'i']))).toBe('z0*z1');
   });
+
+  it.each(['wxyz', 'abxy', 'xyab + 1', 'abxy(1 + z)', 'xyxya^2', 'XYZW', 'nu + xi', 'mu(1 + z)'])(
+    'read %s as a product of letters',
+    (text) => {
+      const spaced = text.replace(/[a-z]/gi, '$& ');
+      expect(parsePolynomial(text)).toEqual(parsePolynomial(spaced));
+      expect(parsePolynomial(text).variables).toBe(new Set(text.match(/[a-z]/gi)).size);
+    },
+  );
 
   it('may be parameters', () => {
     expect(namesInPolynomial('w_1 z + \\mu/tension + ωz')).toEqual([
