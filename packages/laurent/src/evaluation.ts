@@ -1,4 +1,10 @@
-import { checkIndices, InputError, product, ratioToNumber } from '@anisogrid/basics/internal';
+import {
+  checkIndices,
+  InputError,
+  product,
+  ratioToNumber,
+  withJson,
+} from '@anisogrid/basics/internal';
 import Fraction from 'fraction.js';
 import { checkSize } from './box.js';
 import type { LaurentPolynomial } from './polynomial.js';
@@ -40,7 +46,7 @@ export function evaluate(polynomial: LaurentPolynomial, point: readonly Rational
     polynomial,
     coordinates.map(({ n }) => n === 0n),
   );
-  if (polynomial.isZero) return new Fraction(0n, 1n);
+  if (polynomial.isZero) return withJson(new Fraction(0n, 1n));
   let values = polynomial.numerators;
   let scale = new Fraction(1n, polynomial.denominator);
   for (let axis = polynomial.variables - 1; axis >= 0; axis--) {
@@ -57,7 +63,7 @@ export function evaluate(polynomial: LaurentPolynomial, point: readonly Rational
     scale = scale.mul(coordinates[axis].pow(polynomial.firstIndex[axis]));
     scale = scale.div(d ** BigInt(length - 1));
   }
-  return scale.mul(values[0]);
+  return withJson(scale.mul(values[0]));
 }
 
 /** The values on a product of lists of points, summed one axis at a time. */

@@ -1,4 +1,4 @@
-import { InputError, overCommonDenominator } from '@anisogrid/basics/internal';
+import { InputError, overCommonDenominator, withJson } from '@anisogrid/basics/internal';
 import Fraction from 'fraction.js';
 import { toRational, type RationalLike } from './rational.js';
 
@@ -67,7 +67,7 @@ export function solveExactly(
   if (pivots.includes(width)) return null;
   const solution = Array.from({ length: width }, () => new Fraction(0n, 1n));
   pivots.forEach((column, row) => (solution[column] = new Fraction(rows[row][width], scale)));
-  return solution;
+  return solution.map(withJson);
 }
 
 /**
@@ -82,6 +82,6 @@ export function nullSpace(matrix: RationalMatrix): Fraction[][] {
     .map((free) => {
       const vector = columns.map((column) => new Fraction(BigInt(column === free), 1n));
       pivots.forEach((column, row) => (vector[column] = new Fraction(-rows[row][free], scale)));
-      return vector;
+      return vector.map(withJson);
     });
 }

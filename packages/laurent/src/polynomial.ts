@@ -6,6 +6,7 @@ import {
   nest,
   overCommonDenominator,
   positions,
+  withJson,
   type Nested,
 } from '@anisogrid/basics/internal';
 import Fraction from 'fraction.js';
@@ -96,7 +97,9 @@ export class LaurentPolynomial implements CoefficientBox {
 
   /** The coefficients as nested lists; the first belongs to `firstIndex`. */
   toMask(): Nested<Fraction> {
-    const entries = this.numerators.map((numerator) => new Fraction(numerator, this.denominator));
+    const entries = this.numerators.map((numerator) =>
+      withJson(new Fraction(numerator, this.denominator)),
+    );
     return nest(entries, this.shape);
   }
 
@@ -104,7 +107,7 @@ export class LaurentPolynomial implements CoefficientBox {
   terms(): Term[] {
     return this.numerators.flatMap((numerator, position) => {
       if (numerator === 0n) return [];
-      const coefficient = new Fraction(numerator, this.denominator);
+      const coefficient = withJson(new Fraction(numerator, this.denominator));
       return { exponent: exponentAt(this, position), coefficient };
     });
   }
@@ -115,16 +118,16 @@ export class LaurentPolynomial implements CoefficientBox {
     let position = 0;
     for (const [axis, length] of this.shape.entries()) {
       const index = exponent[axis] - this.firstIndex[axis];
-      if (index < 0 || index >= length) return new Fraction(0n, 1n);
+      if (index < 0 || index >= length) return withJson(new Fraction(0n, 1n));
       position = position * length + index;
     }
-    return new Fraction(this.numerators[position], this.denominator);
+    return withJson(new Fraction(this.numerators[position], this.denominator));
   }
 
   /** The sum of the coefficients, p(1, …, 1). */
   sum(): Fraction {
     const total = this.numerators.reduce((sum, numerator) => sum + numerator, 0n);
-    return new Fraction(total, this.denominator);
+    return withJson(new Fraction(total, this.denominator));
   }
 
   /** Whether the two have the same variables and coefficients. */

@@ -1,4 +1,4 @@
-import { describeValue, InputError, ratioToNumber } from '@anisogrid/basics/internal';
+import { describeValue, InputError, ratioToNumber, withJson } from '@anisogrid/basics/internal';
 import Fraction from 'fraction.js';
 
 /** Anything that `toRational` reads. */
@@ -8,17 +8,6 @@ const LARGEST_DECIMAL_EXPONENT = 5000;
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 // A float has 53 bits, so a fraction of at most 40 bits is seldom matched by chance.
 const SHORT = 1n << 40n;
-
-// A fraction holds bigints, on which JSON.stringify throws. As text, `toRational` reads it back.
-if (!('toJSON' in Fraction.prototype)) {
-  Object.defineProperty(Fraction.prototype, 'toJSON', {
-    configurable: true,
-    writable: true,
-    value(this: Fraction): string {
-      return this.toFraction();
-    },
-  });
-}
 
 /** Whether the value is a fraction, from any copy of fraction.js. */
 function isFraction(value: unknown): value is Fraction {
@@ -32,7 +21,7 @@ export function exactRational(value: number): Fraction {
   if (!Number.isFinite(value)) throw new InputError(`Expected a finite number, got ${value}.`);
   let doublings = 0n;
   for (; !Number.isInteger(value); doublings++) value *= 2;
-  return new Fraction(BigInt(value), 1n << doublings);
+  return withJson(new Fraction(BigInt(value), 1n << doublings));
 }
 
 function parseDecimal(text: string): Fraction | undefined {
@@ -81,12 +70,12 @@ function intendedRational(value: number): Fraction | undefined {
  */
 export function toRational(value: RationalLike, place = 'The value'): Fraction {
   if (value instanceof Fraction) return value;
-  if (isFraction(value)) return new Fraction(value.s * value.n, value.d);
-  if (typeof value === 'bigint') return new Fraction(value, 1n);
+  if (isFraction(value)) return withJson(new Fraction(value.s * value.n, value.d));
+  if (typeof value === 'bigint') return withJson(new Fraction(value, 1n));
   let rational: Fraction | undefined;
   if (typeof value === 'string') rational = parseRational(value);
   if (typeof value === 'number') rational = intendedRational(value);
-  if (rational) return rational;
+  if (rational) return withJson(rational);
   throw new InputError(
     `${place} must be a finite number or a fraction such as "1/4", got ${describeValue(value)}.`,
   );

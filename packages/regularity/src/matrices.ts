@@ -1,3 +1,4 @@
+import { withJson } from '@anisogrid/basics/internal';
 import { Fraction, InputError } from '@anisogrid/laurent';
 import {
   dilationOf,
@@ -65,7 +66,7 @@ export function restrictedFamilies(source: GeneralSource): RestrictedFamilies {
     );
   }
   const over = (numerators: bigint[], denominator: bigint): Fraction[] =>
-    numerators.map((numerator) => new Fraction(numerator, denominator));
+    numerators.map((numerator) => withJson(new Fraction(numerator, denominator)));
   const [all, ...axes] = finish(differenceSpaces(transition, values)).map(({ space, family }) => ({
     basis: basisVectors(space).map((vector) => over(vector, space.denominator)),
     matrices: family.map(toFractions),

@@ -1,3 +1,4 @@
+import { withJson } from '@anisogrid/basics/internal';
 import { Fraction, InputError, toNumber, toRational, type RationalLike } from '@anisogrid/laurent';
 
 /** How to look for the best value of a parameter. */
@@ -98,5 +99,6 @@ export async function bestParameter(
     }
     await attempt(simplestBetween(left, right));
   }
-  return [...tried.values()].reduce(better, scan[0]);
+  const best = [...tried.values()].reduce(better, scan[0]);
+  return { ...best, value: withJson(best.value.clone()) };
 }

@@ -1,4 +1,4 @@
-import { magnitude } from '@anisogrid/basics/internal';
+import { magnitude, withJson } from '@anisogrid/basics/internal';
 import { Fraction, LaurentPolynomial } from '@anisogrid/laurent';
 import {
   checkTolerance,
@@ -66,7 +66,7 @@ export function symmetry(source: GeneralSource, options: ToleranceOptions = {}):
     return isNegligible(image.subtract(symbol), options);
   };
   return {
-    center: twiceCenter.map((offset) => new Fraction(BigInt(offset), 2n)),
+    center: twiceCenter.map((offset) => withJson(new Fraction(BigInt(offset), 2n))),
     axes: twiceCenter.map((_, axis) => unchanged((other) => other === axis)),
     central: unchanged(() => true),
   };

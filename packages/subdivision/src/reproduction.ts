@@ -1,4 +1,4 @@
-import { magnitude } from '@anisogrid/basics/internal';
+import { magnitude, withJson } from '@anisogrid/basics/internal';
 import { Fraction } from '@anisogrid/laurent';
 import {
   checkTolerance,
@@ -24,7 +24,9 @@ export function parameterShift(source: GeneralSource): Fraction[] | null {
   const moments = cosetMoments(symbol, ones, (index) => BigInt(index));
   const [mass] = moments(ones.map(() => 0));
   if (mass === 0n) return null;
-  return multiIndices(symbol.variables, 1).map((unit) => new Fraction(moments(unit)[0], mass));
+  return multiIndices(symbol.variables, 1).map((unit) =>
+    withJson(new Fraction(moments(unit)[0], mass)),
+  );
 }
 
 /**

@@ -3,6 +3,7 @@ import {
   magnitude,
   overCommonDenominator,
   ratioToNumber,
+  withJson,
 } from '@anisogrid/basics/internal';
 import { Fraction } from '@anisogrid/laurent';
 
@@ -52,7 +53,9 @@ export function fromFractions(rows: readonly (readonly Fraction[])[]): ExactMatr
 /** To rows of fractions. */
 export function toFractions({ size, numerators, denominator }: ExactMatrix): Fraction[][] {
   return range(size).map((row) =>
-    numerators.slice(row * size, (row + 1) * size).map((to) => new Fraction(to, denominator)),
+    numerators
+      .slice(row * size, (row + 1) * size)
+      .map((to) => withJson(new Fraction(to, denominator))),
   );
 }
 
