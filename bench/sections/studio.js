@@ -121,6 +121,7 @@ export async function run(selected, { repeats, findPeer, log }) {
     bundle: true,
     globalName: 'multigrid',
     write: false,
+    logLevel: 'error',
   });
   const server = await preview({
     root: benchPath('../apps/studio'),
