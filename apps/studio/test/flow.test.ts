@@ -147,6 +147,7 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
       'PERM.DATA': 'PERMX\n2*100 2*1 /\n',
     });
     expect(await coefficientsOf(studio)).toEqual([1.10988, 10.9, 10.9]);
+    expect((await studio.properties())[1][0]).toMatch(/^10\.9000\n/);
 
     await studio.drop({ 'ramp.npy': arrayFile([100, 10], (cell) => Math.floor(cell / 10)) });
     await studio.page.getByLabel('Threshold, typed').fill('24');

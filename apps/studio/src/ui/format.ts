@@ -13,6 +13,13 @@ export function formatNumber(value: number, digits = 6): string {
   return tidy(isPlain(rounded) ? String(rounded) : rounded.toExponential());
 }
 
+/** A number with its trailing zeros, which tell a rounded 0.152000 from an exact 0.152. */
+export function formatDigits(value: number, digits = 6): string {
+  if (value === 0 || !Number.isFinite(value)) return formatNumber(value);
+  const rounded = Number(value.toPrecision(digits));
+  return tidy(isPlain(rounded) ? rounded.toPrecision(digits) : rounded.toExponential(digits - 1));
+}
+
 /** Bounds rounded away from each other, so that what is printed still holds. They keep their zeros. */
 export function formatBounds(
   [lower, upper]: readonly [number, number],
@@ -23,8 +30,7 @@ export function formatBounds(
     const nearest = Number(value.toPrecision(digits));
     const step = 10 ** (Math.floor(Math.log10(Math.abs(value))) + 1 - digits);
     const bound = (nearest - value) * direction >= 0 ? nearest : nearest + direction * step;
-    const text = isPlain(bound) ? bound.toPrecision(digits) : bound.toExponential(digits - 1);
-    return tidy(text);
+    return formatDigits(bound, digits);
   };
   return [outwards(lower, -1), outwards(upper, 1)];
 }

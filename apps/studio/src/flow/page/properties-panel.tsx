@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { formatBounds, formatNumber } from '../../ui/format.js';
+import { formatBounds, formatDigits, formatNumber } from '../../ui/format.js';
 import { Notes, Outcome, Panel } from '../../ui/panel.js';
 import type { AxisSummary } from '../model.js';
 import { hasElectrodes } from './painting.js';
@@ -15,7 +15,7 @@ function Bounded({
   const [lower, upper] = bounds ? formatBounds(bounds) : [];
   return (
     <td>
-      <strong>{formatNumber(value)}</strong>
+      <strong>{formatDigits(value)}</strong>
       {bounds && (
         <small>
           <span>≥ {lower}</span>

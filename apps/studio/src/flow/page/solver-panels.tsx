@@ -103,7 +103,7 @@ export function LevelsPanel(): VNode {
                 <td class="bar">
                   <i style={{ width: `${100 * (sizes[level] / (sizes[0] || 1)) ** 0.5}%` }} />
                 </td>
-                <td>{smoother}</td>
+                <td>{transfer === 'elimination' ? transfer : smoother}</td>
               </tr>
             ))}
           </tbody>
