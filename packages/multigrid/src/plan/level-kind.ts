@@ -6,6 +6,7 @@ import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
 import type { SparseMatrix } from '../types.js';
 import type { Traits } from './operator-traits.js';
+import { isScaled } from './scaled-matrix.js';
 import type { Settings } from './settings.js';
 
 /**
@@ -130,22 +131,6 @@ function suitsGraph({ operator }: Description, traits: Traits): boolean {
     traits.order === 2 ||
     operator.matrix.values.every((value, entry) => value <= 0 || offsetOfEntry[entry] < 0)
   );
-}
-
-/** Whether many rows sum to less than 0, as where the unknowns were scaled. Constants are then not smooth. */
-function isScaled({ operator }: Description): boolean {
-  if (operator.kind !== 'matrix') return false;
-  const { rowPointers, values } = operator.matrix;
-  let count = 0;
-  for (let row = 0; row + 1 < rowPointers.length; row++) {
-    let [total, size] = [0, 0];
-    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
-      total += values[entry];
-      size += Math.abs(values[entry]);
-    }
-    if (total < -1e-6 * size) count++;
-  }
-  return count > rowPointers.length / 20;
 }
 
 export function chooseLevelKind(

@@ -12,6 +12,7 @@ import { optimalityWarnings, planSchemes } from './coarsenings.js';
 import { chooseLevelKind, type LevelKind } from './level-kind.js';
 import { type Traits, traitsOf } from './operator-traits.js';
 import { threadsFor } from './resources.js';
+import { scalingWarnings } from './scaled-matrix.js';
 import { chooseSettings, type Settings } from './settings.js';
 
 /** A coarsening by a mask, in the order of memory. */
@@ -217,7 +218,7 @@ export function createPlan(
     halos,
     freeSides,
     named,
-    warnings,
+    warnings: [...warnings, ...scalingWarnings(description)],
   };
 }
 

@@ -1,0 +1,57 @@
+// A diffusion whose unknowns were scaled, as to a unit diagonal. Constants are then not its smooth vectors.
+import type { Description } from '../problem/describe.js';
+import type { SparseMatrix } from '../types.js';
+
+// Against the geometric mean of its two diagonal entries, which no scaling changes.
+const WEAK_LINK = 3e-3;
+
+/** The rows whose sum is below 0 by more than `share` of their magnitudes. */
+function countNegativeRows({ rowPointers, values }: SparseMatrix, share: number): number {
+  let count = 0;
+  for (let row = 0; row + 1 < rowPointers.length; row++) {
+    let [total, size] = [0, 0];
+    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
+      total += values[entry];
+      size += Math.abs(values[entry]);
+    }
+    if (total < -share * size) count++;
+  }
+  return count;
+}
+
+function hasWeakLink({ rowPointers, columnIndices, values }: SparseMatrix): boolean {
+  const roots = new Float64Array(rowPointers.length - 1).map((_, row) => {
+    let diagonal = 0;
+    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++)
+      if (columnIndices[entry] === row) diagonal += values[entry];
+    return Math.sqrt(diagonal);
+  });
+  return roots.some((root, row) => {
+    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
+      const link = -values[entry];
+      if (link > 0 && link < WEAK_LINK * root * roots[columnIndices[entry]]) return true;
+    }
+    return false;
+  });
+}
+
+/** Whether many rows sum to less than 0. */
+export const isScaled = ({ operator }: Description): boolean =>
+  operator.kind === 'matrix' &&
+  countNegativeRows(operator.matrix, 1e-6) > operator.matrix.rowPointers.length / 20;
+
+/** Every cycle lifts a cluster behind weak links by a constant, so with scaled unknowns none sees its error. */
+export function scalingWarnings({ operator }: Description): string[] {
+  if (operator.kind !== 'matrix') return [];
+  const { matrix, pattern } = operator;
+  // Short decimals leave small negative sums, and a higher order leaves large ones beside the sides.
+  const isBlind =
+    countNegativeRows(matrix, 1e-3) > 0 &&
+    matrix.values.every((value, entry) => value <= 0 || pattern.offsetOfEntry[entry] < 0) &&
+    hasWeakLink(matrix);
+  if (!isBlind) return [];
+  return [
+    'The matrix has weak links and rows that sum to less than 0, as if its unknowns had been scaled. ' +
+      'The error in u may then be far above its estimate. Pass the matrix unscaled, or ask for a tolerance of 1e-13.',
+  ];
+}
