@@ -240,9 +240,9 @@ describe('a matrix', () => {
     expect(isOnGraph(await solve({ shape, rhs: 1, matrix: toCsr(rows) }))).toBe(false);
   });
 
-  test('with scaled unknowns behind weak links draws a warning, whose remedies work', async () => {
+  test('with scaled unknowns behind weak links is solved to the last digits, with a warning', async () => {
     const shape = [40, 40];
-    const run = async (weak: number, isScaled: boolean, tolerance?: number) => {
+    const run = async (weak: number, isScaled: boolean) => {
       const coefficient = sample(shape, ([i, j]) => (i % 13 > 7 && j % 13 > 7 ? 1 : weak));
       const problem = { shape, centering: 'cell', spacing: 1, coefficient, rhs: 1 };
       const { rows, b } = assemble(problem);
@@ -253,12 +253,12 @@ describe('a matrix', () => {
         ),
       );
       const rhs = b.map((value, k) => value * factors[k]);
-      const { solution, warnings } = await solve({ shape, matrix, rhs }, { tolerance });
+      const { solution, warnings } = await solve({ shape, matrix, rhs });
       const u = solution.map((value, k) => value * factors[k]);
       expect(relativeError(u, solveExactly(problem).solution)).toBeLessThan(1e-6);
       return warnings.join().includes('unscaled');
     };
-    expect(await run(1e-7, true, 1e-13)).toBe(true);
+    expect(await run(1e-7, true)).toBe(true);
     expect(await run(1e-7, false)).toBe(false);
     expect(await run(0.1, true)).toBe(false);
   });

@@ -12,7 +12,7 @@ import { optimalityWarnings, planSchemes } from './coarsenings.js';
 import { chooseLevelKind, type LevelKind } from './level-kind.js';
 import { type Traits, traitsOf } from './operator-traits.js';
 import { threadsFor } from './resources.js';
-import { scalingWarnings } from './scaled-matrix.js';
+import { HIDDEN_CLUSTERS, hidesClusters } from './scaled-matrix.js';
 import { chooseSettings, type Settings } from './settings.js';
 
 /** A coarsening by a mask, in the order of memory. */
@@ -161,7 +161,13 @@ export function createPlan(
   const { shape } = description;
   const isSplit = ranks.size > 1;
   const traits = traitsOf(description, named);
-  const settings = chooseSettings(description, traits, named);
+  const isBlind = hidesClusters(description);
+  const tolerance =
+    named.tolerance ??
+    (isBlind && !named.smoother && !named.transfers && !named.stop
+      ? HIDDEN_CLUSTERS.tolerance
+      : undefined);
+  const settings = chooseSettings(description, traits, { ...named, tolerance });
   if (isSplit && named.smoother && smootherNamed(named.smoother).isSequential) {
     throw new InputError(
       `"${named.smoother}" visits the points one by one, so it cannot be split across ranks. Use "red-black".`,
@@ -218,7 +224,7 @@ export function createPlan(
     halos,
     freeSides,
     named,
-    warnings: [...warnings, ...scalingWarnings(description)],
+    warnings: isBlind ? [...warnings, HIDDEN_CLUSTERS.warning] : warnings,
   };
 }
 

@@ -41,17 +41,21 @@ export const isScaled = ({ operator }: Description): boolean =>
   countNegativeRows(operator.matrix, 1e-6) > operator.matrix.rowPointers.length / 20;
 
 /** Every cycle lifts a cluster behind weak links by a constant, so with scaled unknowns none sees its error. */
-export function scalingWarnings({ operator }: Description): string[] {
-  if (operator.kind !== 'matrix') return [];
+export function hidesClusters({ operator }: Description): boolean {
+  if (operator.kind !== 'matrix') return false;
   const { matrix, pattern } = operator;
   // Short decimals leave small negative sums, and a higher order leaves large ones beside the sides.
-  const isBlind =
+  return (
     countNegativeRows(matrix, 1e-3) > 0 &&
     matrix.values.every((value, entry) => value <= 0 || pattern.offsetOfEntry[entry] < 0) &&
-    hasWeakLink(matrix);
-  if (!isBlind) return [];
-  return [
-    'The matrix has weak links and rows that sum to less than 0, as if its unknowns had been scaled. ' +
-      'The error in u may then be far above its estimate. Pass the matrix unscaled, or ask for a tolerance of 1e-13.',
-  ];
+    hasWeakLink(matrix)
+  );
 }
+
+/** Such a cluster's error shows only in the last digits of the residual. */
+export const HIDDEN_CLUSTERS = {
+  tolerance: 1e-13,
+  warning:
+    'The matrix has weak links and rows that sum to less than 0, as if its unknowns had been scaled. ' +
+    'The error in u may then be far above its estimate, so the default tolerance is 1e-13. Pass the matrix unscaled.',
+};
