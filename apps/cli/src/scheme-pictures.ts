@@ -83,7 +83,9 @@ export async function limitPicture(
   let size = limitFunction(scheme, 0).values.length;
   while ((size *= cosets) <= mostLimitSamples && steps < mostSteps) steps++;
   const rows = 'symbols' in scheme ? scheme.symbols.length : 1;
-  const { shape, values, origin, spacing } = inLine(entryOf(limitFunction(scheme, steps), rows, entry));
+  const { shape, values, origin, spacing } = inLine(
+    entryOf(limitFunction(scheme, steps), rows, entry),
+  );
   const title = `Basic limit function of ${scheme.name}${rows > 1 ? `, entry ${entry} of 0 to ${rows - 1}` : ''}`;
   return fieldPng({ shape, data: values }, { title, origin, spacing });
 }

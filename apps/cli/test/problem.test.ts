@@ -6,7 +6,7 @@ import { Command } from 'commander';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { describeProblem } from '../src/problem/describe.js';
-import { addProblemFlags, problemFlags } from '../src/problem/flags.js';
+import { addProblemFlags, addTransientFlags, problemFlags } from '../src/problem/flags.js';
 import { scratchFolder } from './run-command.js';
 
 const counting = (...shape: number[]) =>
@@ -206,6 +206,7 @@ test('any JSON under any key gives a problem or a clear error', async () => {
 });
 
 test('every key of a problem file has a flag', () => {
-  const keys = ['$schema', 'version', ...Object.keys(problemFlags), 'method'];
+  const keys = ['$schema', 'version', ...Object.keys(problemFlags), 'method', 'transient'];
+  expect(addTransientFlags(new Command()).options.map(({ long }) => long)).toContain('--transient');
   expect(Object.keys(problemSchema().properties).sort()).toEqual(keys.sort());
 });

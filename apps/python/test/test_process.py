@@ -18,13 +18,14 @@ import numpy as np
 from anisogrid import _connection
 from numpy.testing import assert_array_equal
 
-# Jacobi with a tiny weight would need hours.
+# Jacobi with a tiny weight gains nothing, and with this many sweeps is slow to be given up.
 ENDLESS = {
     "shape": (511, 511),
     "rhs": 1,
     "method": {
         "smoother": "jacobi",
         "weight": 1e-3,
+        "sweeps": 100,
         "accelerator": "none",
         "max_iterations": 10**9,
     },

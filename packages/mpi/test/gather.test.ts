@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { gatherByExchanges } from '../src/gather.js';
-import { libraryNames, readLaunch } from '../src/launcher.js';
+import { readLaunch } from '../src/launcher.js';
+import { libraryNames } from '../src/libraries.js';
 import { findDifference, outlineOf } from '../src/outline.js';
 
 /** Runs a gather on every rank in turn, again and again, until none lacks a message. */
@@ -47,9 +48,10 @@ test("the launcher's variables choose the library", () => {
     SLURM_STEP_NUM_TASKS: '2',
   });
   const mpich = readLaunch({ PMI_SIZE: '3', MPI_LOCALRANKID: '2' });
-  expect(openMpi).toEqual({ family: 'openmpi', size: 4, localRank: 1 });
-  expect(mpich).toEqual({ family: 'mpich', size: 3, localRank: 2 });
+  expect(openMpi).toEqual({ families: ['openmpi'], size: 4, localRank: 1 });
+  expect(mpich).toEqual({ families: ['mpich'], size: 3, localRank: 2 });
   expect(readLaunch({ SLURM_STEP_NUM_TASKS: '8', SLURM_LOCALID: '3' })).toEqual({
+    families: ['openmpi', 'mpich'],
     size: 8,
     localRank: 3,
   });

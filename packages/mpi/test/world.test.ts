@@ -50,6 +50,8 @@ const problems: Record<string, any> = {
   'two-phase noise, periodic across the slabs': {
     ...throughFlow([150, 120], noise([150, 120])),
     boundary: ['periodic', { low: { dirichlet: 1 }, high: 'dirichlet' }],
+    // Graph levels differ with the ranks, so two solves agree only as far as each is accurate.
+    method: { tolerance: 1e-9 },
   },
   'lines across the slabs': {
     shape: [53, 40],

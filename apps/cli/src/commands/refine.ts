@@ -90,7 +90,10 @@ async function picture(
   const { curvePng, fieldPng, surfacePng } = await import('@anisogrid/plots');
   if (isScalar(fine) && fine.origin.length > 1) {
     const { shape, values, origin, spacing } = inLine(fine);
-    return fieldPng({ shape: shape.slice(0, origin.length), data: values }, { title, origin, spacing });
+    return fieldPng(
+      { shape: shape.slice(0, origin.length), data: values },
+      { title, origin, spacing },
+    );
   }
   const [points, controlPoints] = [fine, control].map(pointsOf);
   if (points.shape.length === 3) {

@@ -53,7 +53,7 @@ export const byCone: Attempt = function* (frame, { scale, slack, words, rivals, 
   }
   const growth = new Growth(family);
   const rounding = 1 + (size + 4) * Number.EPSILON;
-  for (let nextInspection = vertices.length + 4; pending.items.length > 0; ) {
+  for (let nextInspection = vertices.length + 4; pending.items.length > 0;) {
     const { parent, letter, target } = pending.pop()!;
     const cover = yield* findCover(target, vertices, 1 + slack);
     images[parent * family.length + letter] = cover ?? {

@@ -12,7 +12,10 @@ function scaledToCover(target: Dense, vertices: Dense[], image: Image): Image {
   let factor = 0;
   target.forEach((entry, i) => {
     if (entry === 0) return;
-    const sum = image.vertices.reduce((to, j, term) => to + image.weights[term] * vertices[j][i], 0);
+    const sum = image.vertices.reduce(
+      (to, j, term) => to + image.weights[term] * vertices[j][i],
+      0,
+    );
     factor = Math.max(factor, entry / sum);
   });
   factor *= 1 + (target.length + image.vertices.length + 4) * Number.EPSILON;
@@ -112,7 +115,11 @@ function largestFew(values: Dense, floor: number): number[] {
 }
 
 /** A cover of the target that weighs at most `goal`, if one is found. Vertex 0 must be positive. */
-export function* findCover(target: Dense, vertices: Dense[], goal: number): Task<Image | undefined> {
+export function* findCover(
+  target: Dense,
+  vertices: Dense[],
+  goal: number,
+): Task<Image | undefined> {
   const support = [...target.keys()].filter((i) => target[i] > 0);
   if (support.length === 0) return { vertices: [], weights: [] };
   const { overlaps, highest } = survey(target, vertices);
@@ -126,7 +133,7 @@ export function* findCover(target: Dense, vertices: Dense[], goal: number): Task
   }
 
   // Only the vertices that the dual solution breaks are taken into the programme.
-  for (const direction = new Float64Array(target.length); ; ) {
+  for (const direction = new Float64Array(target.length); ;) {
     const { weights, dual, objective, work } = solveDual(
       chosen.map((vertex) => vertices[vertex]),
       target,

@@ -40,7 +40,10 @@ export function* certify(search: RadiusSearch): Task<Certified> {
   const attained = yield* leader.exactLower();
   let growingVector = attained ? undefined : yield* leader.growingVector();
   // Each digit of a lower bound costs the checker three squarings.
-  const gap = leader.size > LARGEST_SIZE_FOR_FULL_PRECISION && !growingVector ? 1 - search.lower / search.upper : 0;
+  const gap =
+    leader.size > LARGEST_SIZE_FOR_FULL_PRECISION && !growingVector
+      ? 1 - search.lower / search.upper
+      : 0;
   const margin = Math.max(settings.tolerance / 200, 1e-14, gap / 100, gap ** 2 / 5);
   const matrices = search.family.map((to) => toFractions(to).map((row) => row.map(fractionText)));
 

@@ -166,10 +166,10 @@ function* prepareMatrices(source: MatrixSource, asked?: number): Task<Prepared<M
   const entries = given.symbols
     .flat()
     .flatMap((to) => to.terms().map(({ coefficient }) => coefficient));
-  const holdsExactly = (scale: number): boolean => sumRuleOrder(mapSymbols(given, (to) => to.scale(scale))) > 0;
+  const holdsExactly = (scale: number): boolean =>
+    sumRuleOrder(mapSymbols(given, (to) => to.scale(scale))) > 0;
   const looksExact = entries.every(isPlain) && [1, cosets].some(holdsExactly);
-  const digit =
-    hasDecimals(source) && !looksExact ? lastDigit(entries.map(toNumber)) : 0;
+  const digit = hasDecimals(source) && !looksExact ? lastDigit(entries.map(toNumber)) : 0;
   const error = asked ?? formulaError(source) ?? (digit > 0.002 ? 0 : digit / 2);
   const rounded = error > 0;
   const tolerance = rounded ? Math.min(0.01, ERROR_GROWTH * Math.max(error, FLOAT_ERROR)) : 0;
