@@ -17,7 +17,7 @@ async function timeCommand({ shape, build }, { repeats }) {
   try {
     const file = join(folder, 'medium.npy');
     writeFileSync(file, writeNpy({ shape, data: build().problem.coefficient }));
-    const command = ['effective', file, '--axes', `${shape.length - 1}`, '--threads', '1'];
+    const command = ['effective', file, '--axis', `${shape.length - 1}`, '--threads', '1'];
     const samples = [];
     while (samples.length < repeats)
       samples.push(await timeNode([benchPath('../apps/cli/dist/index.js'), ...command]));

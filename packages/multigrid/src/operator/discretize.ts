@@ -54,10 +54,10 @@ export function refillSystem(system: System, description: Description, plan: Pla
 }
 
 /** The same operator with other values at its sides and fixed cells. */
-export function withValues(system: System, description: Description): System {
+export function withValues(system: System, description: Description, hasNewSides: boolean): System {
   const { frame, walls, held, scale } = system;
   if (held?.fixed && description.fixed) setFixedValues(frame, held.fixed, description.fixed.value);
-  if (!walls) return system;
+  if (!walls || !hasNewSides) return system;
   const seams = walls.filter(({ ghosts }) => ghosts);
   return { ...system, walls: [...outerWalls(description, frame, scale), ...seams] };
 }

@@ -9,11 +9,8 @@ const lengthOf = (...fields: Field[]): number =>
   Math.max(...fields.map((field) => (typeof field === 'number' ? 1 : field.length)));
 
 /** The held value of least magnitude, the positive one first; Infinity if nothing is held. */
-function leastHeldValue(
-  { axes, fixed }: Description,
-  cells: readonly number[],
-  ranks: Ranks,
-): number {
+function leastHeldValue(description: Description, ranks: Ranks): number {
+  const { axes, fixed } = description;
   let least = Infinity;
   const consider = (value: number): void => {
     if (Math.abs(value) < Math.abs(least) || (value > 0 && value === -least)) least = value;
@@ -22,7 +19,8 @@ function leastHeldValue(
     for (let k = lengthOf(alpha, value) - 1; k >= 0 && least !== 0; k--)
       consider(valueAt(value, k) / (isDirichlet ? 1 : valueAt(alpha, k)));
   }
-  for (const cell of cells) if (fixed) consider(valueAt(fixed.value, cell));
+  if (fixed && least !== 0)
+    for (const cell of fixedCells(description)) consider(valueAt(fixed.value, cell));
   for (const [value] of ranks.gather([least])) consider(value);
   return least;
 }
@@ -78,9 +76,9 @@ export function aboveDatum(
   const { reaction, fixed } = given;
   const onAnyRank = (holds: boolean): boolean => combine(ranks, [Number(holds)])[0] > 0;
   const reacts = onAnyRank(checkedExtremesOf(reaction).most > 0);
-  const cells = fixedCells(given);
   const exchangesOnlyAtSides = !reacts && !fixed;
-  const datum = mayMove && !reacts ? leastHeldValue(given, cells, ranks) : 0;
+  const datum = mayMove && !reacts ? leastHeldValue(given, ranks) : 0;
+  const cells = datum === 0 ? [] : fixedCells(given);
   if (
     datum === 0 ||
     !(Math.abs(datum) < 1e150) ||

@@ -12,6 +12,7 @@ import { unloadSolution } from '../outputs/solution.js';
 import type { Plan } from '../plan/plan.js';
 import { precisionFor } from '../plan/resources.js';
 import { type Settings, withLimits } from '../plan/settings.js';
+import { isSame } from '../problem/compare.js';
 import { aboveDatum, type Footing } from '../problem/datum.js';
 import type { Description } from '../problem/describe.js';
 import type { Request } from '../problem/request.js';
@@ -83,6 +84,8 @@ export class SetUp implements Prepared {
   private isStrong = false;
   private isOnGraph = false;
   private footing!: Footing;
+  /** Above the datum. An array counts as NaN, and so as changed. */
+  private sideValues: readonly number[] = [];
 
   constructor(
     private readonly workspace: Workspace,
@@ -101,7 +104,9 @@ export class SetUp implements Prepared {
 
   /** Takes new values at the sides and fixed cells of the same operator. */
   setValues(description: Description): void {
-    this.system = withValues(this.system, this.lowered(description));
+    const before = this.sideValues;
+    const lowered = this.lowered(description);
+    this.system = withValues(this.system, lowered, !isSame(before, this.sideValues));
   }
 
   /** Takes another operator of the same plan. Returns false, and is then spoilt, if it needs other fields. */
@@ -155,6 +160,9 @@ export class SetUp implements Prepared {
   private lowered(given: Description): Description {
     const { description, footing } = aboveDatum(given, this.ranks, !this.plan.settings.isStudy);
     this.footing = footing;
+    this.sideValues = description.axes
+      .flatMap(({ sides }) => sides ?? [])
+      .map(({ value }) => (typeof value === 'number' ? value : NaN));
     return description;
   }
 
