@@ -153,7 +153,7 @@ describe('convergence', () => {
     });
   });
 
-  it("leaves the exponents of the paper's n = 4 open and unproved when cut short, but not ρ(V)", async () => {
+  it("knows ρ(V) of the paper's n = 4 when cut short, and calls no unbounded exponent proved", async () => {
     const controller = new AbortController();
     const { axes, radii, proved } = await regularity('interpolatory:2,3:4', {
       timeLimit: Infinity,
@@ -161,7 +161,10 @@ describe('convergence', () => {
       onProgress: ({ subject }) => subject.startsWith('differences') && controller.abort(),
     });
     expect(radii.map(({ exact }) => exact)).toEqual(['1/2', '1/2', '1/3']);
-    expect({ proved, upper: axes[0].upper }).toEqual({ proved: false, upper: Infinity });
+    // How far the search gets before it hears of the abort depends on the machine.
+    expect(axes[0].lower).toBeLessThan(3.5511306);
+    expect(axes[0].upper).toBeGreaterThan(3.5511305);
+    expect(proved && axes.some(({ upper }) => upper === Infinity)).toBe(false);
   });
 
   it('keeps true bounds when cancelled', async () => {
