@@ -9,7 +9,10 @@ import type { RegularityResult } from './result.js';
 const FLOATING_NOISE = 1e-12;
 
 /** The result for a mask that does not converge. */
-export const divergent = ({ report, notes }: Prepared): RegularityResult => ({
+export const divergent = ({
+  report,
+  notes,
+}: Pick<Prepared, 'report' | 'notes'>): RegularityResult => ({
   convergent: false,
   exponent: null,
   axes: [],

@@ -7,6 +7,7 @@ import { productOf, type Word } from '../../radius/products.js';
 import { resultOf, type RadiusResult } from '../../radius/result.js';
 import { RadiusSearch } from '../../radius/search.js';
 import { finish, interleave, run, type Task } from '../../task.js';
+import { divergent } from '../conclusion.js';
 import { exponentOf, least, type Bracket } from '../exponent.js';
 import { prepareAny } from '../prepare-matrices.js';
 import type { AxisExponent, RegularityResult } from '../result.js';
@@ -101,25 +102,14 @@ export async function analyseGeneral(
   const quietly = call.control(() => undefined);
   const prepared = await run(prepareAny(source, maskTolerance), quietly);
   const { scheme, neighbours, report, notes } = prepared ?? finish(prepareAny(source, 0));
-  const divergent: RegularityResult = {
-    convergent: false,
-    exponent: null,
-    axes: [],
-    radii: [],
-    paperExponent: null,
-    proved: !report.rounded,
-    status: 'closed',
-    mask: report,
-    notes,
-  };
   const undecided = (note: string, status = call.interruption): RegularityResult => ({
-    ...divergent,
+    ...divergent({ report, notes }),
     convergent: null,
     proved: false,
     status,
     notes: [...(prepared ? notes : []), note],
   });
-  if (prepared && !scheme) return divergent;
+  if (prepared && !scheme) return divergent({ report, notes });
   const families = scheme && (await run(each([scheme, ...neighbours], convergenceFamily), quietly));
   if (!scheme || !families) return undecided('The search ended before it had any bounds.');
 
@@ -142,7 +132,7 @@ export async function analyseGeneral(
     }
     const shown = Math.floor(1e5 * growth.lower) / 1e5;
     notes.push(`Differences do not decay: their radius is at least ${shown}.`);
-    return divergent;
+    return divergent({ report, notes });
   }
   if (growth.upper >= 1) {
     return undecided(
@@ -193,11 +183,11 @@ export async function analyseGeneral(
   const isBounded = found.every(({ upper }) => upper < Infinity);
   const isClosed = isBounded && found.every(({ radius }) => radius.status === 'closed');
   return {
-    ...divergent,
+    ...divergent({ report, notes }),
     convergent: true,
     exponent,
     ...(dilation.diagonal ? { axes: found } : { allDirections: found[0] }),
-    proved: divergent.proved && isBounded,
+    proved: !report.rounded && isBounded,
     status: isClosed ? 'closed' : interruption,
   };
 }
