@@ -43,6 +43,14 @@ function keepLoaded(library: Library, name: string): void {
   library.func('void *dlopen(const char *, int)')(name, lazy | noDelete);
 }
 
+/**
+ * UCX, which carries the messages of many MPIs, rewrites libc's memory calls as it loads. Node's
+ * other threads are using them by then, and about one start in fifty ends with a broken heap.
+ */
+function spareAllocator(): void {
+  process.env.UCX_MEM_EVENTS ??= 'no';
+}
+
 function loadFirst(koffi: Koffi, names: readonly string[]): Library {
   const reasons: string[] = [];
   for (const name of names) {
@@ -118,6 +126,7 @@ function constantsOf(family: Family, addressOf: (symbol: string) => Handle): Con
 /** Loads the first of these shared libraries that exists, and starts MPI. */
 export async function bind(names: readonly string[]): Promise<Binding> {
   const { default: koffi } = await import('koffi');
+  spareAllocator();
   const library = loadFirst(koffi, names);
   const { name, family } = identify(library, names);
   const { handle, handleBytes, world, byte, anySource, ignoreStatuses } = constantsOf(

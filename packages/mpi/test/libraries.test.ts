@@ -79,7 +79,7 @@ test.skipIf(!mpich5)(
     const launcher = { name: 'MPICH 5', command: join(mpich5!, 'bin/mpirun'), flags: [] };
     expect(await runJob(launcher, 2, [program])).toMatchObject({
       status: 0,
-      stdout: expect.stringMatching(/^2 MPICH 5/),
+      stdout: expect.stringMatching(/^2 MPICH 5.*\nUCX_MEM_EVENTS=no/),
     });
     const { status, stderr } = alone({
       ANISOGRID_MPI_LIBRARY: join(mpich5!, 'lib/libmpi_abi.so.1'),
