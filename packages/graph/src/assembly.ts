@@ -14,9 +14,10 @@ import { Halo, type Peers } from './halo.js';
 import { kernel, run } from './loops/kernel.js';
 import { intVariable, realVariable, storeInt, upward, when } from './loops/statements.js';
 import { intsAt, pack, reserve } from './memory.js';
+import type { SiteArguments } from './sites.js';
 
-/** Rows in float64, whose arrays lie at rising addresses in this order. */
-export interface Rows {
+/** Rows in float64, whose arrays lie at rising addresses in this order, after the sites. */
+export interface Rows extends SiteArguments {
   readonly size: number;
   /** Per node, the bytes of its links; with room for one more. */
   readonly lengths: number;
@@ -49,6 +50,8 @@ const shorten = kernel('shorten', { ...LINKS, size: 'int', lengths: 'ints' }, (t
 /** Moves rows from freed memory to the top of the workspace, in float32 if that holds them exactly. */
 export function graphOf(workspace: Workspace, rows: Rows): Graph {
   const { size } = rows;
+  const address = pack(workspace, [rows.sites], [4 * size]);
+  const sites = { address, units: rows.sliceUnit | rows.rowUnit | 1, blurred: 0 };
   const starts = pack(workspace, [rows.lengths], [4 * size + 4]);
   const leak = pack(workspace, [rows.leak], [8 * size]);
   const mark = workspace.mark();
@@ -61,7 +64,7 @@ export function graphOf(workspace: Workspace, rows: Rows): Graph {
     reserve(workspace, (rows.linkBytes / linkBytes('f64')) * linkBytes('f32'));
   }
   placeRows(workspace, size, starts, first);
-  return { workspace, size, starts, leak, precision, halo: Halo.none };
+  return { workspace, size, starts, leak, precision, halo: Halo.none, sites };
 }
 
 /** Numbers this rank's nodes from 0. Lists each link to another rank as its node and its address. */

@@ -12,6 +12,7 @@ import {
   upward,
 } from './loops/statements.js';
 import type { Int, IntLike, Real, RealLike } from './loops/values.js';
+import type { Sites } from './sites.js';
 
 /**
  * The operator (Au)ᵢ = leakᵢ·uᵢ + Σ conductance·(uᵢ − u_neighbour), by rows. Each link is listed at
@@ -28,6 +29,8 @@ export interface Graph {
   /** A link is its neighbour, an int32, and then its conductance in this precision. */
   readonly precision: Precision;
   readonly halo: Halo;
+  /** Known for the graph of a grid, and for as long as its groups are boxes. */
+  readonly sites?: Sites | undefined;
 }
 
 /** The nodes [from, to). Blocks follow from the graph alone, so no bit depends on the threads. */

@@ -39,6 +39,9 @@ const GATHERED_NODES = 4000;
 const WIDTH = 4;
 const NARROW_SHARE = 0.3;
 
+// Boxes serve if they leave at most this share. More shows anisotropy, or a medium rough at their scale.
+const BOX_SHARE = 0.22;
+
 // Each is tried until one leaves at most `share` of the nodes, so every level is smaller than the last.
 const ATTEMPTS: readonly (Grouping & { share: number; blocks?: number })[] = [
   { rounds: 2, leastStrength: 1 / 7, share: 0.5 },
@@ -49,6 +52,11 @@ const ATTEMPTS: readonly (Grouping & { share: number; blocks?: number })[] = [
 
 function smoothed(graph: Graph, nodes: number, options: Options): Smoothing | Gathering {
   const mostBlocks = options.isSigned ? 1 : Infinity;
+  if (graph.sites && !options.isSigned) {
+    const blocks = blocksOf(graph);
+    const boxes = aggregate(graph, blocks, graph.sites, BOX_SHARE * nodes, options.precision);
+    if (boxes) return prepareSmoothing(graph, blocks, boxes);
+  }
   for (const [k, attempt] of ATTEMPTS.entries()) {
     // The links that matter may be those between the ranks.
     if (graph.halo.isSplit && k === 2) return gather(graph);

@@ -1,8 +1,10 @@
 import { Workspace } from '@anisogrid/simd/internal';
-import { buildLevels, graphOf, GraphSolver, realsAt } from '../src/internal.js';
+import { buildLevels, graphOf, GraphSolver, realsAt, reserveSites } from '../src/internal.js';
 
 export interface Network {
   leak: number[];
+  /** Set if the nodes are a grid's. */
+  shape?: number[];
   /** Per node, its neighbours' conductances. */
   rows: Map<number, number>[];
 }
@@ -38,7 +40,7 @@ export function box(shape: number[], conductance: (axis: number) => number): Net
       else if (axis === 0) network.leak[node] = conductance(axis);
     });
   });
-  return network;
+  return { ...network, shape };
 }
 
 /** Gaussian elimination that subtracts nothing, and so is accurate for sources of one sign. */
@@ -65,7 +67,7 @@ export function solveDirectly(network: Network, sources: number[]): number[] {
 }
 
 export function solveNetwork(
-  { leak, rows }: Network,
+  { leak, rows, shape = [1, 1, rows.length] }: Network,
   sources: number[],
   threads = 1,
   skippedBytes = 0,
@@ -76,6 +78,8 @@ export function solveNetwork(
   const mark = workspace.mark();
   const size = rows.length;
   const linkBytes = 12 * rows.reduce((all, row) => all + row.size, 0);
+  const [lines, columns] = [1, 1, ...shape].slice(-2);
+  const located = reserveSites(workspace, [0, lines, columns], size);
   const [lengths, leaks, links] = [4 * size + 4, 8 * size, linkBytes].map((bytes) =>
     workspace.allocate(bytes),
   );
@@ -83,6 +87,9 @@ export function solveNetwork(
   let at = links;
   rows.forEach((row, node) => {
     memory.setInt32(lengths + 4 * node, 12 * row.size, true);
+    const line = Math.floor(node / columns);
+    const site = Math.floor(line / lines) * located.sliceUnit + (line % lines) * located.rowUnit;
+    memory.setInt32(located.sites + 4 * node, site + (node % columns), true);
     memory.setFloat64(leaks + 8 * node, leak[node], true);
     for (const [other, conductance] of row) {
       memory.setInt32(at, other, true);
@@ -91,7 +98,7 @@ export function solveNetwork(
     }
   });
   workspace.release(mark);
-  const graph = graphOf(workspace, { size, lengths, leak: leaks, links, linkBytes });
+  const graph = graphOf(workspace, { ...located, size, lengths, leak: leaks, links, linkBytes });
   const levels = buildLevels(graph, { pins: [], precision: 'f32', isSigned: false });
   const solver = new GraphSolver(graph, levels);
   realsAt(workspace, solver.b, size).set(sources);

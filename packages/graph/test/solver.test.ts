@@ -37,6 +37,15 @@ describe('the solver on a graph', () => {
     expectRight(box([40, 6, 6], (axis) => (axis === 1 ? 1 : 1e-7)));
   });
 
+  it('groups by boxes where most links are strong, but never across a weak one', () => {
+    const cube = box([24, 8, 8], () => 1);
+    expect(expectRight(cube).levels[1].nodes).toBeLessThanOrEqual(cube.rows.length / 8);
+    for (const slice of [4, 12, 20])
+      for (let node = 64 * slice; node < 64 * (slice + 1); node++)
+        join(cube, node, node + 64, 1e-9);
+    expect(expectRight(cube).levels[1].nodes).toBe(cube.rows.length / 8 + 3 * 16);
+  });
+
   it('eliminates a tree outright', () => {
     const next = random(3);
     const tree = emptyNetwork(3000);

@@ -16,6 +16,8 @@ import { type Kernel, kernel, run } from '../loops/kernel.js';
 import { intVariable, realVariable, upward, when } from '../loops/statements.js';
 import { real } from '../loops/values.js';
 import { pack, reserve, runningSums, sum } from '../memory.js';
+import { type Sites, widened } from '../sites.js';
+import { findBoxes } from './boxes.js';
 import { findGroups, forMembers, type Grouping } from './matching.js';
 import { reserveTally, TALLY, tally } from './tally.js';
 
@@ -42,6 +44,12 @@ const number = kernel('number groups', NUMBER, ({ from, to, map, next, leaders, 
     forMembers(next, leaders.at(group), (member) => map.set(member, group)),
   );
 });
+
+const LOCATE = { ...BLOCK, leaders: 'ints', sites: 'ints', coarseSites: 'ints' } as const;
+
+const locate = kernel('locate groups', LOCATE, ({ from, to, leaders, sites, coarseSites }) =>
+  upward(from, to, (group) => coarseSites.set(group, sites.at(leaders.at(group)))),
+);
 
 const CONTRACT = {
   ...ROWS,
@@ -84,7 +92,7 @@ const contractInto = { f32: contracting('f32'), f64: contracting('f64') };
 export function aggregate(
   graph: Graph,
   blocks: readonly Block[],
-  grouping: Grouping,
+  grouping: Grouping | Sites,
   most: number,
   precision: Precision,
 ): Aggregation | null {
@@ -94,7 +102,10 @@ export function aggregate(
   const mark = workspace.mark();
   const next = reserve(workspace, 4 * size);
   const laneCount = Math.min(workspace.threads, blocks.length);
-  const counts = findGroups(graph, blocks, grouping, map, next);
+  const isByPlace = 'blurred' in grouping;
+  const counts = isByPlace
+    ? findBoxes(graph, blocks, grouping, map, next)
+    : findGroups(graph, blocks, grouping, map, next);
   const coarseSize = sum(counts);
   if (graph.halo.sum(coarseSize)[0] > most) {
     workspace.release(before);
@@ -103,6 +114,7 @@ export function aggregate(
 
   const firsts = runningSums(counts);
   const groups = counts.map((_, k) => ({ from: firsts[k], to: firsts[k + 1] }));
+  const coarseSites = reserve(workspace, isByPlace ? 4 * coarseSize : 0);
   const leaders = reserve(workspace, 4 * coarseSize);
   run(
     workspace,
@@ -111,6 +123,15 @@ export function aggregate(
   );
   const halo = graph.halo.mapped(workspace, map, size, coarseSize);
 
+  if (isByPlace) {
+    const calls = groups.map((range) => ({
+      ...range,
+      leaders,
+      sites: grouping.address,
+      coarseSites,
+    }));
+    run(workspace, locate, calls);
+  }
   const coarseBytes = reserve(workspace, 4 * coarseSize + 4);
   const coarseLeak = reserve(workspace, 8 * coarseSize);
   const lanes = Array.from({ length: laneCount }, () =>
@@ -129,6 +150,9 @@ export function aggregate(
   const coarse = {
     workspace,
     size: coarseSize,
+    sites: isByPlace
+      ? widened(grouping, pack(workspace, [coarseSites], [4 * coarseSize]))
+      : undefined,
     starts: pack(workspace, [coarseBytes], [4 * coarseSize + 4]),
     leak: pack(workspace, [coarseLeak], [8 * coarseSize]),
     precision,

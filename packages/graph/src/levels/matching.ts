@@ -25,6 +25,9 @@ export interface Grouping {
 // A node that leaks this share of its diagonal needs no coarse correction.
 const LEAKY = 0.25;
 
+export const isGrouped = (leak: Real, diagonal: Real): Int =>
+  leak.below(diagonal.times(LEAKY)).and(diagonal.above(0));
+
 // Among partners that are nearly as good the first wins, which keeps the groups regular.
 const CLEARLY_BETTER = 1.05;
 
@@ -68,9 +71,9 @@ const match = kernel('match', MATCH, (the, precision) => {
     const leak = realVariable(the.leak.at(node));
     const diagonal = realVariable(leak);
     forRow(starts, node, precision, (_, conductance) => diagonal.add(conductance));
-    const isGrouped = intVariable(leak.below(diagonal.times(LEAKY)).and(diagonal.above(0)));
-    map.set(node, isGrouped.pick(node, -1));
-    groups.add(isGrouped);
+    const hasGroup = intVariable(isGrouped(leak, diagonal));
+    map.set(node, hasGroup.pick(node, -1));
+    groups.add(hasGroup);
     next.set(node, -1);
     lightness.set(node, real(1).over(diagonal));
     members.set(node, 1);

@@ -57,6 +57,9 @@ export class Int {
   or(other: IntLike): Int {
     return this.with(0x72, other);
   }
+  xor(other: IntLike): Int {
+    return this.with(0x73, other);
+  }
   equals(other: IntLike): Int {
     return this.with(0x46, other);
   }

@@ -10,7 +10,9 @@ import {
   realAt,
   realVariable,
   repeatWhile,
+  SITES,
   storeLink,
+  storeSite,
   upward,
   when,
 } from '@anisogrid/graph/internal';
@@ -144,6 +146,7 @@ const WRITE = {
   half0: 'reals',
   half1: 'reals',
   half2: 'reals',
+  ...SITES,
   lengths: 'ints',
   leak: 'reals',
   links: 'int',
@@ -189,6 +192,11 @@ export const writeRows = kernel('rows of cells', WRITE, (the, precision) => {
       }
       the.lengths.set(node, link.minus(first));
       the.leak.set(node, 0);
+      storeSite(
+        the,
+        node,
+        axes.map(({ index }) => index),
+      );
     });
   });
   return [link.minus(the.links).toReal()];

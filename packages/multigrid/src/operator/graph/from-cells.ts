@@ -8,6 +8,7 @@ import {
   pack,
   realsAt,
   reserve,
+  reserveSites,
   run,
 } from '@anisogrid/graph/internal';
 import { AXES, Grid } from '@anisogrid/grid/internal';
@@ -153,6 +154,7 @@ export function cellSystem(description: Description, workspace: Workspace): Cell
   const nodes = intsAt(workspace, labels, count);
   const walls = atNodes(sides, (cell) => nodes[cell]);
   const rows = {
+    ...reserveSites(workspace, shape, size),
     lengths: reserve(workspace, 4 * size + 4),
     leak: reserve(workspace, 8 * size),
     links: reserve(workspace, linkBytes('f64') * (2 * description.shape.length * size + 1)),

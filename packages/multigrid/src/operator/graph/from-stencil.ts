@@ -14,6 +14,9 @@ import {
   Reals,
   realVariable,
   reserve,
+  reserveSites,
+  SITES,
+  storeSite,
   run,
   runningSums,
   storeInts,
@@ -118,6 +121,7 @@ const WRITE = {
   names: 'reals',
   leakField: 'reals',
   mayRepeat: 'int',
+  ...SITES,
   lengths: 'ints',
   leak: 'reals',
   links: 'int',
@@ -156,6 +160,7 @@ const writeRows = kernel('rows of a stencil', WRITE, (the) => {
       the.lengths.set(node, link.minus(first));
       the.leak.set(node, the.leakField.at(point));
       negatives.add(the.leakField.at(point).below(0));
+      storeSite(the, node, [slice, row, column]);
       node.add(1);
     }),
   );
@@ -198,6 +203,7 @@ export function graphOfStencil({ held, parts }: System, stencil: StoredStencil):
     ),
   };
   const rows = {
+    ...reserveSites(workspace, [box.slices, box.rows, box.columns], size),
     lengths: reserve(workspace, 4 * size + 4),
     leak: reserve(workspace, 8 * size),
     links: reserve(workspace, linkBytes('f64') * (size * given.couplingCount + 1)),

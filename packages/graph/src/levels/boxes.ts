@@ -1,0 +1,131 @@
+// Groups by place: the nodes of a box of 2 × 2 × 2 that strong links join within it. Where most links are
+// strong these are larger and rounder than matched groups, and have fewer neighbours.
+import { type Block, forRow, type Graph, ROWS } from '../graph.js';
+import { kernel, run } from '../loops/kernel.js';
+import {
+  downward,
+  type Ints,
+  intVariable,
+  realVariable,
+  repeatWhile,
+  upward,
+  when,
+} from '../loops/statements.js';
+import type { Int } from '../loops/values.js';
+import { reserve } from '../memory.js';
+import { type Sites, widened } from '../sites.js';
+import { isGrouped } from './matching.js';
+
+// A link is strong from this share of the diagonals at both of its ends.
+const STRONG = 0.05;
+// A node that is left alone follows a neighbour to which it has this share of its own diagonal.
+const GUIDING = 0.24;
+
+const BOXES = {
+  ...ROWS,
+  sites: 'ints',
+  /** The bits of a site that name its box. */
+  box: 'int',
+  map: 'ints',
+  next: 'ints',
+  diagonals: 'reals',
+} as const;
+
+function leaderOf(map: Ints, node: Int): Int {
+  const leader = intVariable(map.at(node));
+  repeatWhile(map.at(leader).differs(leader), () => leader.set(map.at(leader)));
+  return leader;
+}
+
+/** Returns the number of groups. */
+const joinBoxes = kernel('join boxes', BOXES, (the, precision) => {
+  const { from, to, starts, sites, map, next, diagonals } = the;
+  const shareBox = (one: Int, other: Int): Int =>
+    sites.at(one).xor(sites.at(other)).and(the.box).not();
+  const groups = intVariable(0);
+  upward(from, to, (node) => {
+    const diagonal = realVariable(the.leak.at(node));
+    forRow(starts, node, precision, (_, conductance) => diagonal.add(conductance));
+    diagonals.set(node, diagonal);
+    next.set(node, -1);
+    map.set(node, -1);
+    when(isGrouped(the.leak.at(node), diagonal), () => {
+      const own = intVariable(node);
+      map.set(node, node);
+      groups.add(1);
+      forRow(starts, node, precision, (neighbour, conductance) =>
+        when(neighbour.within(from, node), () => {
+          const least = realVariable(conductance.times(1 / STRONG));
+          const known = intVariable(map.at(neighbour));
+          const joins = shareBox(node, neighbour)
+            .and(known.differs(own))
+            .and(known.atLeast(0))
+            .and(least.above(diagonal))
+            .and(least.above(diagonals.at(neighbour)));
+          when(joins, () => {
+            const other = leaderOf(map, neighbour);
+            groups.set(groups.minus(other.differs(own)));
+            const later = intVariable(other.below(own).pick(own, other));
+            own.set(other.below(own).pick(other, own));
+            for (const joined of [later, node]) map.set(joined, own);
+          });
+        }),
+      );
+    });
+  });
+
+  const follow = (node: Int, leader: Int): void => {
+    map.set(node, leader);
+    next.set(node, next.at(leader));
+    next.set(leader, node);
+  };
+  downward(from, to, (node) =>
+    when(map.at(node).within(from, node), () => follow(node, leaderOf(map, node))),
+  );
+
+  upward(from, to, (node) =>
+    when(map.at(node).equals(node).and(next.at(node).below(0)), () => {
+      const [strongest, guide] = [
+        realVariable(diagonals.at(node).times(GUIDING)),
+        intVariable(node),
+      ];
+      forRow(starts, node, precision, (neighbour, conductance) =>
+        when(conductance.above(strongest), () => {
+          strongest.set(conductance);
+          guide.set(neighbour);
+        }),
+      );
+      const leader = intVariable(map.at(guide.within(from, to).pick(guide, node)));
+      // Nobody follows a follower, so no group grows long.
+      when(leader.atLeast(0), () =>
+        when(next.at(leader).atLeast(0).and(shareBox(guide, leader)), () => {
+          follow(node, leader);
+          groups.add(-1);
+        }),
+      );
+    }),
+  );
+  return [groups.toReal()];
+});
+
+/** As `findGroups`, by boxes twice as wide as those of the sites. */
+export function findBoxes(
+  graph: Graph,
+  blocks: readonly Block[],
+  sites: Sites,
+  map: number,
+  next: number,
+): number[] {
+  const { workspace, starts, leak } = graph;
+  return workspace.withScratch(() => {
+    const longest = Math.max(...blocks.map(({ from, to }) => to - from));
+    const lanes = Array.from({ length: Math.min(workspace.threads, blocks.length) }, () =>
+      reserve(workspace, 8 * longest),
+    );
+    const calls = blocks.map(({ from, to }, k) => ({
+      ...{ from, to, starts, leak, map, next, sites: sites.address, box: ~widened(sites).blurred },
+      diagonals: lanes[k % lanes.length] - 8 * from,
+    }));
+    return run(workspace, joinBoxes, calls, graph.precision, lanes.length)[0];
+  });
+}
