@@ -4,6 +4,7 @@ import { checkField } from '../problem/checks.js';
 import type { Request } from '../problem/request.js';
 import type { Field } from '../types.js';
 import type { Iteration } from './iteration.js';
+import { startInLayers } from './layered-start.js';
 import { centreFloatingParts, raise, settleRestingParts, startAtBestConstants } from './level.js';
 import type { Unknowns } from './measures.js';
 import { loadRightHandSide, maskHeldCells, shiftFrequency } from './right-hand-side.js';
@@ -62,6 +63,7 @@ export function loadUnknowns(
   iteration: Iteration,
   { sources, guess, removeMean }: Request,
   datum: number,
+  mayStartInLayers: boolean,
 ): Start {
   const { frame } = system;
   const { x, b } = unknowns;
@@ -77,10 +79,13 @@ export function loadUnknowns(
     sizeOfGiven = iteration.start();
     clearSolution(unknowns);
   }
-  const staysZero = guess === undefined && !system.held;
+  const triesLayers = mayStartInLayers && guess === undefined && !hasSources && size > 0;
+  const isLayered = triesLayers && startInLayers(system, x[0]);
+  const staysZero = guess === undefined && !system.held && !isLayered;
   const sizeOfLoad = staysZero ? iteration.start(true) : iteration.sizeOfB();
   const sizes = { datum, unit, sizeOfB: sizeOfGiven || sizeOfLoad, sizeOfLoad, hasSources };
   if (staysZero) return { ...sizes, sizeOfR: sizeOfLoad, isSolved: sizeOfLoad === 0 };
+  if (isLayered) return { ...sizes, sizeOfR: iteration.start(), isSolved: false };
   if (sizeOfLoad === 0) return { ...sizes, sizeOfR: iteration.start(true), isSolved: true };
 
   if (guess !== undefined) {

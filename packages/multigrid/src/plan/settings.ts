@@ -20,6 +20,8 @@ export interface Settings extends Required<
   readonly settlesInflow: boolean;
   /** Set where a smoother or transfers are named, and the method is to run just as named. */
   readonly isStudy: boolean;
+  /** Set where nothing of the cycle is named, and the iteration may begin with a better u than zero. */
+  readonly choosesStart: boolean;
   /** Null where the contrast decides. */
   readonly precision: Method['precision'] | null;
 }
@@ -107,6 +109,7 @@ export function chooseSettings(
     precision: named.precision ?? (needsDouble ? 'double' : null),
     stop,
     isStudy,
+    choosesStart: !namesCycle && !named.cycle && !named.start,
     settlesInflow: stop === 'residual' && !named.stop && !isStudy,
     tolerance: named.tolerance ?? 1e-8,
     maxIterations: named.maxIterations ?? 500,

@@ -68,8 +68,9 @@ export function* solveOnce(
 ): Generator<Progress, Outcome & Pick<Result, 'inflow'> & { goal: Goal }> {
   const { system, unknowns, footing, strengthen } = means;
   const { workspace } = system.frame.grid;
+  const inLayers = means.settings.choosesStart && footing.exchangesOnlyAtSides;
   const start = workspace.withScratch(() =>
-    loadUnknowns(system, unknowns, means.engine().iteration, request, footing.datum),
+    loadUnknowns(system, unknowns, means.engine().iteration, request, footing.datum, inLayers),
   );
   const isSourceFree = footing.exchangesOnlyAtSides && !start.hasSources;
   const bounds = fluxGauge(means, request, start);
