@@ -28,6 +28,7 @@ import {
   type Stage,
   type Step,
 } from '../program/steps.js';
+import { copyKernel } from '../program/wraps.js';
 import { colour } from './colours.js';
 import { mergeColours, type Relaxation } from './point-relaxation.js';
 import {
@@ -39,7 +40,6 @@ import {
   type Stencil,
   type Vector,
 } from './stencil.js';
-import { copy } from './vectors.js';
 
 /** The LDLᵀ factors of the tridiagonal systems along one axis. A periodic line is cut at its seam. */
 export interface LineFactors {
@@ -219,31 +219,33 @@ function sweepPart(
     { kernel: eliminate(lines), axis, backward: false, carried: u },
     { kernel: substitute(lines), axis, backward: true, carried: u },
   ];
-  const gathering = (box: Box): Part[] =>
+  /** A kernel in vectors at the points of some lines. */
+  const along = (kernel: Kernel, box: Box): Part[] =>
     axis === 2
-      ? grid.boxes().map(([, , columns]) => ({
-          kernel: gatherRightSides(lines),
-          loops,
-          box: [box[0], box[1], columns],
-        }))
-      : [];
+      ? grid.boxes().map(([, , columns]) => ({ kernel, loops, box: [box[0], box[1], columns] }))
+      : [{ kernel, loops, box }];
+  const old = grid.withoutGhosts(scratch);
+  const before = [
+    ...(weight ? [copyKernel({ target: old, source: u })] : []),
+    ...(axis === 2 ? [gatherRightSides(lines)] : []),
+  ];
+  const after = weight ? [damp({ u, old, weight })] : [];
   const stageOf = (boxes: Box[]): Stage => ({
     kind: 'stage',
     grid,
     parts: boxes.flatMap((box) => [
-      ...gathering(box),
+      ...before.flatMap((kernel) => along(kernel, box)),
       ...runs.map((run) => partOf(grid, run, box)),
+      ...after.flatMap((kernel) => along(kernel, box)),
     ]),
     wholeSlices: axis === 1,
   });
-  const stepsOf = (boxes: Box[]): Step[] =>
-    axis === 0
-      ? [...runs.flatMap((run) => acrossSlices(grid, boxes, run)), share(grid, u)]
-      : [stageOf(boxes)];
+  const stepsAcross = (boxes: Box[]): Step[] => [
+    ...before.map((kernel) => everywhere(grid, kernel, loops, boxes)),
+    ...runs.flatMap((run) => acrossSlices(grid, boxes, run)),
+    ...(weight ? after.map((kernel) => everywhere(grid, kernel, loops, boxes)) : [share(grid, u)]),
+  ];
 
   const boxes = colours.map((own) => own.boxes);
-  if (!weight)
-    return axis === 0 ? boxes.flatMap(stepsOf) : mergeColours(colours, boxes.map(stageOf));
-  const damping = everywhere(grid, damp({ u, old: scratch, weight }), loops);
-  return boxes.flatMap((own) => [copy(grid, scratch, u), ...stepsOf(own), damping]);
+  return axis === 0 ? boxes.flatMap(stepsAcross) : mergeColours(colours, boxes.map(stageOf));
 }

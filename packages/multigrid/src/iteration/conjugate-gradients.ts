@@ -69,8 +69,8 @@ const advanceKernel = defineKernel(
 
 /**
  * Conjugate gradients on the true residual. Each direction is made conjugate to the last one
- * explicitly, which tolerates a cycle that is rounded to float32 and needs no float64 vector but x
- * and b. `operator` is A in the cycle's precision.
+ * explicitly, which tolerates a cycle that is unsymmetric or rounded to float32, and needs no float64
+ * vector but x and b. `operator` is A in the cycle's precision.
  */
 export function conjugateGradients(
   scheduler: Scheduler,

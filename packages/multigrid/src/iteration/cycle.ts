@@ -18,21 +18,14 @@ type Shape = Settings['cycle'];
 
 /**
  * A red-black sweep of weight 1 leaves no residual at the black points, and run backward it
- * begins by overwriting them. Between two such sweeps, the transfers need only the red ones.
+ * begins by overwriting them. Next to such a sweep, a transfer needs only the red ones.
  */
 function redHalf({
   stencil,
   transfer,
-  plan,
+  plan: { smoother, scheme },
 }: SmoothedLevel): { transfer: Transfer; boxes: Box[] } | null {
-  const { smoother, sweeps, scheme } = plan;
-  if (
-    scheme ||
-    smoother.name !== 'red-black' ||
-    smoother.weights.at(-1) !== 1 ||
-    sweeps.before === 0
-  )
-    return null;
+  if (scheme || smoother.name !== 'red-black' || smoother.weights.at(-1) !== 1) return null;
   const [red, boxes] = [onRedPoints(transfer), redBoxes(stencil)];
   return red && boxes && { transfer: red, boxes };
 }
@@ -49,7 +42,7 @@ export function cycleSteps(
   { levels, coarsest }: Hierarchy,
   settings: Settings,
 ): { cycle: () => Cycle; fullMultigrid: () => Step[] } {
-  const isSymmetric = settings.accelerator === 'cg';
+  const returnsBackward = settings.accelerator === 'cg';
   const below = (depth: number): { u: Vector; b: Vector } => levels[depth + 1] ?? coarsest;
   const down = (depth: number, source: Vector, transfer = levels[depth].transfer): Step[] =>
     source.flatMap((view, part) => restrict(transfer, below(depth).b[part], view));
@@ -64,7 +57,8 @@ export function cycleSteps(
       Array.from({ length: count }, (_, k) =>
         sweep({ backward, fromZero: isZero && k === 0 }, backward ? count - 1 - k : k),
       ).flat();
-    const half = isSymmetric ? redHalf(levels[depth]) : null;
+    const half = returnsBackward && sweeps.after > 0 ? redHalf(levels[depth]) : null;
+    const smoothed = sweeps.before > 0 ? half : null;
     const staysZero = fromZero && sweeps.before === 0;
     const visits =
       depth + 1 === levels.length ? [shape] : visitsTwice ? [shape, shape] : VISITS[shape];
@@ -73,12 +67,15 @@ export function cycleSteps(
       ...before,
       ...(staysZero
         ? down(depth, b)
-        : [residual(stencil, scratch, b, u, half?.boxes), ...down(depth, scratch, half?.transfer)]),
+        : [
+            residual(stencil, scratch, b, u, smoothed?.boxes),
+            ...down(depth, scratch, smoothed?.transfer),
+          ]),
     ];
     const rest = [
       ...visits.map((visit, k) => visitOf(depth + 1, visit, k === 0)),
       ...up(depth, !staysZero, half?.transfer),
-      ...smooth(sweeps.after, isSymmetric, false),
+      ...smooth(sweeps.after, returnsBackward, false),
     ];
     // A descent is wasted after the last iteration, so it is split off only if it can be fused.
     const isFused = before.every(({ kind }) => kind === 'stage');

@@ -6,7 +6,7 @@ export interface LevelChoice {
   readonly dilation: Triple;
   /** Empty for a point smoother. */
   readonly lineAxes: readonly number[];
-  /** One per sweep on the way down. */
+  /** One per sweep, the last first. All sweeps come after the coarse correction. */
   readonly weights: readonly number[];
   /** Set where a second cycle on the next level is worth its cost. */
   readonly visitsTwice: boolean;
@@ -26,12 +26,18 @@ export interface LevelFacts {
 }
 
 /**
- * The finest level waits for memory, so more sweeps cost it little, and a last weight of 1 halves its
- * transfers. The next has 27 entries in three dimensions, and there a second sweep does not pay.
+ * The finest level waits for memory, so more sweeps cost it little, and a first weight of 1 halves its
+ * interpolation. The next has 27 entries in three dimensions, and there a third sweep does not pay.
  */
-function pointWeights(isFinest: boolean, isLargeSolid: boolean): number[] {
-  if (isFinest) return [1.4, 1.7, 1.7, 1];
-  return isLargeSolid ? [1.2] : [1.2, 1.2];
+function pointWeights(isFinest: boolean, isSolid: boolean): number[] {
+  if (isFinest) return [1.2, 1.5, 1.7, 1.7, 1.7, 1.7, 1];
+  return isSolid ? [1.2, 1.5] : [1.2, 1.4, 1.4];
+}
+
+/** A weight costs lines two more passes, which only a wide stencil dwarfs. */
+function lineWeights(isFinest: boolean, axes: number): number[] {
+  if (isFinest) return axes > 1 ? [1, 1] : [1, 1, 1, 1];
+  return [1.2, 1.3];
 }
 
 /** Null for the coarsest level. The thresholds are where the measured times of the choices cross. */
@@ -58,14 +64,13 @@ export function chooseLevel(level: LevelFacts, finestPoints: number): LevelChoic
     (axis) => axis !== ruler && (shares[axis].strong > 0.15 || shares[axis].overwhelming > 0.02),
   );
   const share = points / finestPoints;
-  const lineWeights = lineAxes.length > 1 ? [1] : [1, 1];
   return {
     dilation,
     lineAxes,
     weights:
       lineAxes.length > 0
-        ? lineWeights
-        : pointWeights(share === 1, !dilation.includes(1) && share > 0.1),
+        ? lineWeights(share === 1, lineAxes.length)
+        : pointWeights(share === 1, live.length === 3),
     visitsTwice: share < 1 / 3 && share > 0.003 && dilation[0] * dilation[1] * dilation[2] >= 4,
   };
 }

@@ -93,11 +93,14 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
     settings.interpolation === 'linear' && settings.accelerator === 'none' && !named.smoother;
   const isFree = !named.sweeps && named.weight === undefined;
   const tuned = isPlainPoisson && isFree ? poissonWeights(dilation, depth) : null;
-  const each = chosen?.weights.length ?? (traits.order > 2 && !named.smoother ? 2 : 1);
+  // With all sweeps on the way up, a visit reads the level's operator once and forms no residual.
+  const upward = tuned ?? (isFree ? chosen?.weights : null);
+  const usualCount = traits.order > 2 && !named.smoother ? 2 : 1;
+  const each = chosen ? Math.ceil(chosen.weights.length / 2) : usualCount;
   const sweeps =
     named.sweeps?.[Math.min(depth, named.sweeps.length - 1)] ??
-    (tuned
-      ? { before: 0, after: tuned.length }
+    (upward
+      ? { before: 0, after: upward.length }
       : isPlainPoisson
         ? POISSON.sweeps
         : { before: each, after: each });
@@ -105,7 +108,7 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
   const usualWeight = isPlainPoisson
     ? POISSON.weight
     : (smootherNamed(name).usualWeight?.(axes) ?? 1);
-  const weights = tuned ?? (isFree ? chosen?.weights : null) ?? [named.weight ?? usualWeight];
+  const weights = upward ?? [named.weight ?? usualWeight];
 
   const isLean =
     settings.coarse === 'rediscretize' &&
