@@ -42,7 +42,7 @@ export interface Follower {
 export function withPrefetches(grid: Grid, pass: readonly Follower[]): Follower[] {
   const seen = new Set<View>();
   const fetchesOf = ({ call, anchor = here }: BoundPart): BoundPart[] =>
-    call.fields().flatMap(([view, index]) => {
+    call.fields().flatMap(({ view, index }) => {
       if (seen.has(view)) return [];
       seen.add(view);
       const box = boxOf((axis) => {

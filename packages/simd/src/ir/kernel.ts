@@ -1,4 +1,4 @@
-import type { Expression, Precision, Slot, Statement, Triple } from './expression.js';
+import type { Expression, Index, Precision, Slot, Statement, Triple } from './expression.js';
 import { layoutsOf, structureOf, withSlots } from './structure.js';
 import type { View } from './view.js';
 
@@ -7,6 +7,15 @@ export interface Use {
   readonly slot: number;
   readonly reads: { readonly low: Triple; readonly high: Triple } | null;
   readonly isWritten: boolean;
+}
+
+/** The elements scale · i + low to scale · i + high of a profile, where i is the index of its loop. */
+export interface ProfileRead {
+  readonly slot: number;
+  readonly loop: number;
+  readonly scale: number;
+  low: number;
+  high: number;
 }
 
 /** The body of a loop nest. It knows no shape and no address, so it serves every level and problem. */
@@ -18,6 +27,9 @@ export interface Formula {
   readonly statements: readonly Statement[];
   /** Of the slots that vary along all three loops. */
   readonly uses: readonly Use[];
+  readonly profileReads: readonly Readonly<ProfileRead>[];
+  /** How many operations it has, before equal ones are merged. */
+  readonly size: number;
 }
 
 /** A formula, and the view that fills each of its slots. */
@@ -36,20 +48,41 @@ export interface Loops {
   readonly runsOnce?: boolean;
 }
 
-function usesOf(slots: readonly Slot[], statements: readonly Statement[]): Use[] {
+function survey(
+  slots: readonly Slot[],
+  statements: readonly Statement[],
+): Pick<Formula, 'uses' | 'profileReads' | 'size'> {
   const reads = new Map<Slot, { low: [number, number, number]; high: [number, number, number] }>();
+  const profileReads: ProfileRead[] = [];
+  const lastReads = new Map<Slot, ProfileRead>();
   const seen = new Set<Expression>();
+
+  const readField = (slot: Slot, offset: Triple): void => {
+    const known = reads.get(slot);
+    if (!known) return void reads.set(slot, { low: [...offset], high: [...offset] });
+    for (let loop = 0; loop < 3; loop++) {
+      if (offset[loop] < known.low[loop]) known.low[loop] = offset[loop];
+      if (offset[loop] > known.high[loop]) known.high[loop] = offset[loop];
+    }
+  };
+  const readProfile = (slot: Slot, index: Index): void => {
+    const loop = slot.varies[0];
+    const scale = index.scale[loop];
+    const offset = index.offset[loop];
+    const known = lastReads.get(slot);
+    if (known?.scale !== scale) {
+      const read = { slot: slots.indexOf(slot), loop, scale, low: offset, high: offset };
+      profileReads.push(read);
+      lastReads.set(slot, read);
+    } else if (offset < known.low) known.low = offset;
+    else if (offset > known.high) known.high = offset;
+  };
   const visit = (expression: Expression): void => {
     if (expression.kind === 'constant') return;
     if (expression.kind === 'load') {
       const { slot, index } = expression;
-      if (slot.varies.length < 3) return;
-      const known = reads.get(slot);
-      if (!known) return void reads.set(slot, { low: [...index.offset], high: [...index.offset] });
-      for (let loop = 0; loop < 3; loop++) {
-        known.low[loop] = Math.min(known.low[loop], index.offset[loop]);
-        known.high[loop] = Math.max(known.high[loop], index.offset[loop]);
-      }
+      if (slot.varies.length === 3) readField(slot, index.offset);
+      else if (slot.varies.length === 1) readProfile(slot, index);
     } else if (!seen.has(expression)) {
       seen.add(expression);
       if (expression.kind === 'abs') return visit(expression.operand);
@@ -58,15 +91,16 @@ function usesOf(slots: readonly Slot[], statements: readonly Statement[]): Use[]
     }
   };
   const written = new Set<Slot>();
-  for (const statement of statements) {
+  statements.forEach((statement) => {
     visit(statement.value);
     if (statement.kind === 'store') written.add(statement.slot);
-  }
-  return slots.flatMap((slot, number) =>
-    slot.varies.length === 3 && (reads.has(slot) || written.has(slot))
-      ? { slot: number, reads: reads.get(slot) ?? null, isWritten: written.has(slot) }
-      : [],
-  );
+  });
+  const uses: Use[] = [];
+  slots.forEach((slot, number) => {
+    if (slot.varies.length === 3 && (reads.has(slot) || written.has(slot)))
+      uses.push({ slot: number, reads: reads.get(slot) ?? null, isWritten: written.has(slot) });
+  });
+  return { uses, profileReads, size: seen.size };
 }
 
 const MAX_FORMULAS_PER_KERNEL = 500;
@@ -92,9 +126,9 @@ export function defineKernel<Inputs extends object>(
         varies,
         usualValue,
       }));
-      const statements = body(withSlots(inputs, new Map(views.map((view, k) => [view, slots[k]]))));
-      const uses = usesOf(slots, statements);
-      formula = { label, slots, layouts: layoutsOf(views), statements, uses };
+      const statements = body(withSlots(inputs, views, slots));
+      const { uses, profileReads, size } = survey(slots, statements);
+      formula = { label, slots, layouts: layoutsOf(views), statements, uses, profileReads, size };
       if (formulas.size >= MAX_FORMULAS_PER_KERNEL) formulas.clear();
       formulas.set(text, formula);
     }

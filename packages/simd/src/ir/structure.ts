@@ -33,9 +33,13 @@ function structureOfNested(record: object): Structure {
 }
 
 function read(data: object, abbreviates: boolean): Structure {
+  const views: View[] = [];
   const numbers = new Map<View, number>();
-  const numberOf = (view: View): number =>
-    numbers.get(view) ?? numbers.set(view, numbers.size).size - 1;
+  const numberOf = (view: View): number => {
+    let number = numbers.get(view);
+    if (number === undefined) numbers.set(view, (number = views.push(view) - 1));
+    return number;
+  };
   const textOf = (value: unknown): string => {
     if (typeof value === 'function') throw new Error('A kernel takes plain data only.');
     if (typeof value !== 'object' || value === null) return `${value}`;
@@ -43,14 +47,14 @@ function read(data: object, abbreviates: boolean): Structure {
     if (isView(value)) return `@${numberOf(value)}`;
     if (isOpaque(value)) return '';
     if (abbreviates && value !== data) {
-      const { text, views } = structureOfNested(value);
-      return `${text}(${views.map(numberOf)})`;
+      const inner = structureOfNested(value);
+      return `${inner.text}(${inner.views.map(numberOf)})`;
     }
     let text = '{';
     for (const key in value) text += `${key}:${textOf(value[key as keyof typeof value])};`;
     return `${text}}`;
   };
-  return { text: textOf(data), views: [...numbers.keys()] };
+  return { text: textOf(data), views };
 }
 
 /** Per view, the first one that has its strides. */
@@ -72,19 +76,27 @@ export function structureOf(inputs: object): Structure {
 }
 
 /** A copy of the inputs with a slot in place of each view, and without what is not data. */
-export function withSlots<Inputs>(inputs: Inputs, slots: ReadonlyMap<View, Slot>): Inputs {
-  const copies = new Map<unknown, unknown>(slots);
+export function withSlots<Inputs>(
+  inputs: Inputs,
+  views: readonly View[],
+  slots: readonly Slot[],
+): Inputs {
+  const copies = new Map<unknown, unknown>();
+  views.forEach((view, k) => copies.set(view, slots[k]));
   const copyOf = (value: unknown): unknown => {
     if (typeof value !== 'object' || value === null) return value;
-    if (isOpaque(value)) return undefined;
-    let copy = copies.get(value);
-    if (!copy) {
-      copy = Array.isArray(value)
-        ? value.map(copyOf)
-        : Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, copyOf(entry)]));
-      copies.set(value, copy);
+    const known = copies.get(value);
+    if (known) return known;
+    if (Array.isArray(value)) {
+      const list = value.map(copyOf);
+      copies.set(value, list);
+      return list;
     }
-    return copy;
+    if (isOpaque(value)) return undefined;
+    const record: Record<string, unknown> = {};
+    for (const key in value) record[key] = copyOf(value[key as keyof typeof value]);
+    copies.set(value, record);
+    return record;
   };
   return copyOf(inputs) as Inputs;
 }

@@ -1,55 +1,133 @@
-import { bytesOf, type Index, type Slot, type Triple } from '../ir/expression.js';
+import { bytesOf, type Index, type Slot } from '../ir/expression.js';
 import type { Formula } from '../ir/kernel.js';
 import { addressOf, type Box, type View } from '../ir/view.js';
 import type { Place } from './lanes.js';
 
-/** How one integer argument of a kernel follows from the views and the box that it is bound to. */
-export type Argument = (views: readonly View[], box: Box) => number;
-
 /** The part of an address that moves with the loops. Views that are laid out alike share one. */
 export interface Cursor {
+  readonly id: number;
+  readonly view: number;
   readonly varies: readonly number[];
-  /** The arguments that hold the bytes per iteration of the slice and row loops. */
-  readonly strides: readonly [number, number];
+  readonly scale: Index['scale'];
+  /**
+   * Its arguments start here: the bytes per iteration of the slice and row loops and, with a `column`,
+   * the first column and the bytes to the odd half.
+   */
+  readonly argument: number;
   /** In a vector kernel: the bytes per iteration of the column loop. */
   readonly columnBytes: number;
-  /** In a scalar kernel: the element's size, and the arguments with its column and odd offset. */
-  readonly column?: { readonly bytes: number; readonly first: number; readonly odd: number };
+  /** In a scalar kernel: the element's size, and how far it lies from the loop's column. */
+  readonly column: { readonly bytes: number; readonly offset: number } | null;
 }
 
 /** An address: the argument `base` plus a cursor. */
 export interface Pointer {
+  readonly id: number;
+  readonly view: number;
+  /** Null for the one value that a profile holds away from its ends. */
+  readonly index: Index | null;
   readonly base: number;
   readonly cursor: Cursor | null;
   /** Pointers that agree in this lie in the same half of a slice, wherever the loops start. */
   readonly half: number;
 }
 
-/** An access to a view that varies along one loop. */
-export type UniformAccess = Readonly<Record<'view' | 'loop' | 'scale' | 'offset', number>>;
-
 // Offsets in instructions cannot be negative, so pointers aim this far below their element.
 export const POINTER_BIAS = 4096;
 
+const isSameScale = (a: Index['scale'], b: Index['scale']): boolean =>
+  a[0] === b[0] && a[1] === b[1] && a[2] === b[2];
+
+/** An index that is zero in the loops along which a slot does not vary. */
+function masked({ varies }: Slot, index: Index): Index {
+  if (varies.length === 3) return index;
+  const scale: [number, number, number] = [0, 0, 0];
+  const offset: [number, number, number] = [0, 0, 0];
+  for (let k = 0; k < varies.length; k++) {
+    scale[varies[k]] = index.scale[varies[k]];
+    offset[varies[k]] = index.offset[varies[k]];
+  }
+  return { scale, offset };
+}
+
 /** Turns accesses into pointers and offsets, which hold for every shape and address. */
 export class Addressing {
-  readonly arguments: Argument[] = [];
   readonly pointers: Pointer[] = [];
-  readonly cursors = new Map<string, Cursor>();
-  /** The accesses that the fast loops replace with one value. */
-  readonly uniformAccesses = new Map<string, UniformAccess>();
+  readonly cursors: Cursor[] = [];
   /** By the number of each field that is used: the access that lies furthest along the slices. */
   readonly furthestAccesses = new Map<number, Index>();
-  private readonly pointerNumbers = new Map<string, number>();
+  argumentCount = 0;
+  private readonly pointersByView: Pointer[][];
 
   constructor(
     private readonly formula: Pick<Formula, 'slots' | 'layouts'>,
     private readonly lanes: number,
     private readonly columnStep: number,
-  ) {}
+  ) {
+    this.pointersByView = formula.slots.map(() => []);
+  }
 
-  argument(value: Argument): number {
-    return this.arguments.push(value) - 1;
+  /** Writes the arguments of a call into `words`, from `first` on. */
+  writeArguments(words: Int32Array, first: number, views: readonly View[], box: Box): void {
+    const { pointers, cursors } = this;
+    const slice = box[0].start;
+    const row = box[1].start;
+    const column = box[2].start;
+    for (let k = 0; k < pointers.length; k++) {
+      const { view, index, base } = pointers[k];
+      let address: number;
+      if (index) {
+        const { scale, offset } = index;
+        address = addressOf(
+          views[view],
+          scale[0] * slice + offset[0],
+          scale[1] * row + offset[1],
+          this.lanes === 1 ? 0 : scale[2] * column + offset[2],
+        );
+      } else {
+        const inside = views[view].uniform?.[0] ?? 0;
+        address = addressOf(views[view], inside, inside, inside);
+      }
+      words[first + base] = address - POINTER_BIAS;
+    }
+    for (let k = 0; k < cursors.length; k++) {
+      const cursor = cursors[k];
+      const { strides } = views[cursor.view];
+      const at = first + cursor.argument;
+      words[at] = strides[0] * cursor.scale[0] * box[0].step;
+      words[at + 1] = strides[1] * cursor.scale[1] * box[1].step;
+      if (!cursor.column) continue;
+      words[at + 2] = column + cursor.column.offset;
+      words[at + 3] = strides[2];
+    }
+  }
+
+  /** One place per lane, or a single one if all lanes agree. */
+  places(slot: Slot, given: Index): Place[] {
+    const view = this.numberOf(slot);
+    if (slot.varies.length === 3) {
+      const furthest = this.furthestAccesses.get(view);
+      if (!furthest || given.offset[0] > furthest.offset[0]) this.furthestAccesses.set(view, given);
+    }
+    const index = masked(slot, given);
+    const step = index.scale[2] * this.columnStep;
+    let column = index.offset[2];
+    if (this.lanes === 1 || step === 0)
+      return [{ pointer: this.pointer(view, index, column), offset: POINTER_BIAS }];
+    const bytes = bytesOf(slot.precision);
+    const places: Place[] = [];
+    for (let lane = 0, pointer = 0; lane < this.lanes; lane++, column += step) {
+      if (lane === 0 || step & 1) pointer = this.pointer(view, index, column & 1);
+      places.push({ pointer, offset: POINTER_BIAS + (column >> 1) * bytes });
+    }
+    return places;
+  }
+
+  /** The place of the one value that a profile holds away from its ends. */
+  uniformPlaces(slot: Slot): Place[] {
+    const view = this.numberOf(slot);
+    const known = this.pointersByView[view].find(({ index }) => !index);
+    return [{ pointer: known?.id ?? this.addPointer(view, null), offset: POINTER_BIAS }];
   }
 
   private numberOf(slot: Slot): number {
@@ -58,99 +136,61 @@ export class Addressing {
     return number;
   }
 
-  /** One place per lane, or a single one if all lanes agree. */
-  places(slot: Slot, index: Index): Place[] {
-    const number = this.numberOf(slot);
-    const furthest = this.furthestAccesses.get(number)?.offset[0] ?? -Infinity;
-    if (slot.varies.length === 3 && index.offset[0] > furthest)
-      this.furthestAccesses.set(number, index);
-    const masked = (values: Triple): Triple => [
-      slot.varies.includes(0) ? values[0] : 0,
-      slot.varies.includes(1) ? values[1] : 0,
-      slot.varies.includes(2) ? values[2] : 0,
-    ];
-    const scale = masked(index.scale);
-    const offset = masked(index.offset);
-    if (this.lanes === 1 || scale[2] === 0) {
-      return [{ pointer: this.pointer(number, scale, offset), offset: POINTER_BIAS }];
+  /** The pointer for an index, with `column` in place of its last offset. */
+  private pointer(view: number, { scale, offset }: Index, column: number): number {
+    const known = this.pointersByView[view];
+    for (let k = known.length - 1; k >= 0; k--) {
+      const { index } = known[k];
+      if (
+        index &&
+        index.offset[0] === offset[0] &&
+        index.offset[1] === offset[1] &&
+        index.offset[2] === column &&
+        isSameScale(index.scale, scale)
+      )
+        return known[k].id;
     }
-    return Array.from({ length: this.lanes }, (_, lane) => {
-      const column = offset[2] + lane * scale[2] * this.columnStep;
-      return {
-        pointer: this.pointer(number, scale, [offset[0], offset[1], column & 1]),
-        offset: POINTER_BIAS + (column >> 1) * bytesOf(slot.precision),
-      };
-    });
+    return this.addPointer(view, { scale, offset: [offset[0], offset[1], column] });
   }
 
-  /** The place of the one value that a view holds away from the ends of its loop. */
-  uniformPlace(slot: Slot, index: Index): Place {
-    const number = this.numberOf(slot);
-    const [loop] = slot.varies;
-    const access = { view: number, loop, scale: index.scale[loop], offset: index.offset[loop] };
-    this.uniformAccesses.set(`${number} ${access.scale} ${access.offset}`, access);
-    const pointer = this.intern(`${number} uniform`, () => ({
-      cursor: null,
-      half: 0,
-      base: this.argument((views) => {
-        const first = views[number].uniform?.[0] ?? 0;
-        return addressOf(views[number], first, first, first) - POINTER_BIAS;
-      }),
-    }));
-    return { pointer, offset: POINTER_BIAS };
+  private addPointer(view: number, index: Index | null): number {
+    const cursor = index && this.cursor(view, index);
+    const half = index ? index.offset[2] & 1 : 0;
+    const id = this.pointers.length;
+    const pointer = { id, view, index, base: this.argumentCount++, cursor, half };
+    this.pointers.push(pointer);
+    this.pointersByView[view].push(pointer);
+    return id;
   }
 
-  private pointer(number: number, scale: Triple, offset: Triple): number {
-    const isScalar = this.lanes === 1;
-    return this.intern(`${number} ${scale} ${offset}`, () => ({
-      cursor: this.cursor(number, scale, offset[2]),
-      half: offset[2] & 1,
-      base: this.argument(
-        (views, box) =>
-          addressOf(
-            views[number],
-            scale[0] * box[0].start + offset[0],
-            scale[1] * box[1].start + offset[1],
-            isScalar ? 0 : scale[2] * box[2].start + offset[2],
-          ) - POINTER_BIAS,
-      ),
-    }));
-  }
-
-  private cursor(number: number, scale: Triple, columnOffset: number): Cursor | null {
-    const { varies, precision } = this.formula.slots[number];
+  private cursor(view: number, { scale, offset }: Index): Cursor | null {
+    const { slots, layouts } = this.formula;
+    const { varies, precision } = slots[view];
     if (varies.length === 0) return null;
     const isScalar = this.lanes === 1 && varies.includes(2);
     if (isScalar && scale[2] !== 1) throw new Error('A scalar kernel cannot scale its columns.');
-    const key = `${this.formula.layouts[number]} ${scale} ${isScalar ? columnOffset : ''}`;
-    let cursor = this.cursors.get(key);
-    if (!cursor) {
-      const stride = (loop: number): number =>
-        this.argument((views, box) => views[number].strides[loop] * scale[loop] * box[loop].step);
-      const bytes = bytesOf(precision);
-      cursor = {
-        varies,
-        strides: [stride(0), stride(1)],
-        columnBytes: (scale[2] * this.columnStep * bytes) / 2,
-        column: isScalar
-          ? {
-              bytes,
-              first: this.argument((_, box) => box[2].start + columnOffset),
-              odd: this.argument((views) => views[number].strides[2]),
-            }
-          : undefined,
-      };
-      this.cursors.set(key, cursor);
+    const { cursors } = this;
+    for (let k = 0; k < cursors.length; k++) {
+      const known = cursors[k];
+      if (
+        layouts[known.view] === layouts[view] &&
+        isSameScale(known.scale, scale) &&
+        (!isScalar || known.column?.offset === offset[2])
+      )
+        return known;
     }
+    const bytes = bytesOf(precision);
+    const cursor = {
+      id: cursors.length,
+      view,
+      varies,
+      scale,
+      argument: this.argumentCount,
+      columnBytes: (scale[2] * this.columnStep * bytes) / 2,
+      column: isScalar ? { bytes, offset: offset[2] } : null,
+    };
+    this.argumentCount += isScalar ? 4 : 2;
+    cursors.push(cursor);
     return cursor;
-  }
-
-  private intern(key: string, create: () => Pointer): number {
-    let number = this.pointerNumbers.get(key);
-    if (number === undefined) {
-      number = this.pointers.push(create()) - 1;
-      this.pointerNumbers.set(key, number);
-    }
-    return number;
   }
 }

@@ -72,9 +72,58 @@ function pushUnsigned(bytes: number[], value: number): number[] {
 const section = (id: number, body: number[]): number[] =>
   pushUnsigned([id], body.length).concat(body);
 
-/** Writes the body of one function of integer parameters, instruction by instruction. */
+function nameOf(text: string): number[] {
+  const bytes = [text.length];
+  for (let k = 0; k < text.length; k++) bytes.push(text.charCodeAt(k));
+  return bytes;
+}
+
+const headings = new Map<string, number[]>();
+
+/** The sections before the code, which most modules have in common. */
+function headingOf(parameterCount: number, sharedMemory: boolean, usesTable: boolean): number[] {
+  const key = `${parameterCount} ${sharedMemory} ${usesTable}`;
+  let heading = headings.get(key);
+  if (!heading) {
+    const parameters = new Array<number>(parameterCount).fill(INTEGER_TYPE);
+    const limits = pushUnsigned([sharedMemory ? 3 : 1, 1], MAX_PAGES);
+    const memory = nameOf('e').concat(nameOf('m'), 2, limits);
+    const table = usesTable ? nameOf('e').concat(nameOf('t'), 1, FUNCTION_TYPE, 0, 0) : [];
+    heading = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
+      section(1, [1, 0x60, parameterCount].concat(parameters, 0)),
+      section(2, [usesTable ? 2 : 1].concat(memory, table)),
+      section(3, [1, 0]),
+      section(6, [1, VECTOR_TYPE, 1, SIMD_PREFIX, 12].concat(new Array<number>(16).fill(0), END)),
+      section(7, [1].concat(nameOf('f'), 0, 0)),
+    );
+    headings.set(key, heading);
+  }
+  return heading;
+}
+
+/** Writes a number as five bytes, so that any other can take its place. */
+function writeWide(bytes: number[], at: number, value: number): void {
+  bytes[at] = (value & 127) | 128;
+  bytes[at + 1] = ((value >>> 7) & 127) | 128;
+  bytes[at + 2] = ((value >>> 14) & 127) | 128;
+  bytes[at + 3] = ((value >>> 21) & 127) | 128;
+  bytes[at + 4] = value >>> 28;
+}
+
+const literalBytes = new Uint8Array(16);
+const literalLanes = {
+  f32: new Float32Array(literalBytes.buffer),
+  f64: new Float64Array(literalBytes.buffer),
+};
+
+/**
+ * Writes the body of one function of integer parameters, instruction by instruction. A first solve runs
+ * this before V8 has optimised it, so the common instructions make no further calls.
+ */
 export class Assembler {
-  private readonly code: number[] = [];
+  private code: number[] = [];
+  /** Per access that moves in an unrolled loop: the place of its offset, that offset, and its pace. */
+  private readonly moving: number[] = [];
   private readonly localTypes: number[] = [];
   private usesTable = false;
 
@@ -98,22 +147,37 @@ export class Assembler {
   }
 
   get(local: number): this {
-    return this.op(0x20).unsigned(local);
+    if (local > 127) return this.op(0x20).unsigned(local);
+    this.code.push(0x20, local);
+    return this;
   }
 
   set(local: number): this {
-    return this.op(0x21).unsigned(local);
+    if (local > 127) return this.op(0x21).unsigned(local);
+    this.code.push(0x21, local);
+    return this;
+  }
+
+  /** Sets a local, and leaves its value on the stack. */
+  tee(local: number): this {
+    if (local > 127) return this.op(0x22).unsigned(local);
+    this.code.push(0x22, local);
+    return this;
   }
 
   integer(value: number): this {
-    this.op(0x41);
+    const { code } = this;
+    code.push(0x41);
     let rest = value;
-    for (; rest < -64 || rest > 63; rest >>= 7) this.op((rest & 127) | 128);
-    return this.op(rest & 127);
+    for (; rest < -64 || rest > 63; rest >>= 7) code.push((rest & 127) | 128);
+    code.push(rest & 127);
+    return this;
   }
 
   loadInteger(offset: number): this {
-    return this.op(0x28).op(0).unsigned(offset);
+    this.code.push(0x28, 0);
+    pushUnsigned(this.code, offset);
+    return this;
   }
 
   storeInteger(offset: number): this {
@@ -132,30 +196,58 @@ export class Assembler {
   }
 
   simd(opcode: number): this {
-    return this.op(SIMD_PREFIX).unsigned(opcode);
-  }
-
-  access(opcode: number, offset: number, lane?: number): this {
-    this.simd(opcode).op(0).unsigned(offset);
-    return lane === undefined ? this : this.op(lane);
-  }
-
-  literal(lanes: Float32Array | Float64Array | Int32Array): this {
-    this.simd(12).code.push(...new Uint8Array(lanes.buffer));
+    if (opcode > 127) this.code.push(SIMD_PREFIX, (opcode & 127) | 128, opcode >> 7);
+    else this.code.push(SIMD_PREFIX, opcode);
     return this;
   }
 
+  /** In each copy that `unroll` makes, the offset grows by `pace`. */
+  access(opcode: number, offset: number, lane?: number, pace = 0): this {
+    const { code } = this;
+    code.push(SIMD_PREFIX, opcode, 0);
+    if (pace === 0) pushUnsigned(code, offset);
+    else {
+      this.moving.push(code.length, offset, pace);
+      writeWide(code, code.length, offset);
+    }
+    if (lane !== undefined) code.push(lane);
+    return this;
+  }
+
+  /** Writes `body` so many times in a row. */
+  unroll(copies: number, body: () => void): this {
+    const { moving } = this;
+    const start = this.code.length;
+    moving.length = 0;
+    body();
+    if (copies === 1) return this;
+    const bytes = this.code.slice(start);
+    for (let copy = 1; copy < copies; copy++) {
+      for (let k = 0; k < moving.length; k += 3)
+        writeWide(bytes, moving[k] - start, moving[k + 1] + copy * moving[k + 2]);
+      this.code = this.code.concat(bytes);
+    }
+    return this;
+  }
+
+  literal(lanes: Float32Array | Float64Array | Int32Array): this {
+    literalBytes.set(new Uint8Array(lanes.buffer));
+    return this.pushLiteral();
+  }
+
   splat(precision: Precision, value: number): this {
-    return this.literal(
-      (precision === 'f32' ? new Float32Array(4) : new Float64Array(2)).fill(value),
-    );
+    literalLanes[precision].fill(value);
+    return this.pushLiteral();
   }
 
   /** Picks lanes from the two vectors on the stack, numbered through both. */
   shuffle(lanes: readonly number[]): this {
     const width = 16 / lanes.length;
     this.simd(13);
-    for (const lane of lanes) for (let byte = 0; byte < width; byte++) this.op(lane * width + byte);
+    for (let k = 0; k < lanes.length; k++) {
+      for (let byte = lanes[k] * width, left = width; left > 0; byte += 4, left -= 4)
+        this.code.push(byte, byte + 1, byte + 2, byte + 3);
+    }
     return this;
   }
 
@@ -187,6 +279,19 @@ export class Assembler {
     return this.op(0x0d).op(0).op(END);
   }
 
+  /** Runs `body` again and again, until a `leaveIf` directly within it. */
+  forever(body: () => void): this {
+    this.code.push(0x02, NO_RESULT, 0x03, NO_RESULT);
+    body();
+    this.code.push(0x0c, 0, END, END);
+    return this;
+  }
+
+  leaveIf(): this {
+    this.code.push(0x0d, 1);
+    return this;
+  }
+
   /** `for (; counter < limit; counter += step) body()`, on two locals. */
   count(counter: number, limit: number, step: number, body: () => void): this {
     const isBelow = (): this => this.get(counter).get(limit).op(integer.lessThan);
@@ -201,27 +306,32 @@ export class Assembler {
 
   /** A module that imports the memory `e.m` and exports the function as `f`. Profilers show `label`. */
   module(sharedMemory: boolean, label: string): Uint8Array<ArrayBuffer> {
-    const name = (text: string): number[] => [
-      text.length,
-      ...Array.from(text, (letter) => letter.charCodeAt(0)),
-    ];
-    const parameters = new Array<number>(this.parameterCount).fill(INTEGER_TYPE);
-    const limits = pushUnsigned([sharedMemory ? 3 : 1, 1], MAX_PAGES);
-    const table = this.usesTable ? [...name('e'), ...name('t'), 1, FUNCTION_TYPE, 0, 0] : [];
-    const locals = pushUnsigned([], this.localTypes.length);
-    for (const type of this.localTypes) locals.push(1, type);
-    const body = locals.concat(this.code, END);
-    return new Uint8Array(
-      [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-        section(1, [1, 0x60, parameters.length, ...parameters, 0]),
-        section(2, [this.usesTable ? 2 : 1, ...name('e'), ...name('m'), 2, ...limits, ...table]),
-        section(3, [1, 0]),
-        section(6, [1, VECTOR_TYPE, 1, SIMD_PREFIX, 12, ...new Array<number>(16).fill(0), END]),
-        section(7, [1, ...name('f'), 0, 0]),
-        section(10, pushUnsigned([1], body.length).concat(body)),
-        section(0, [...name('name'), ...section(1, [1, 0, ...name(label)])]),
-      ),
+    const { code, localTypes } = this;
+    const runs: number[] = [];
+    let runCount = 0;
+    for (let from = 0, to = 1; from < localTypes.length; to++) {
+      if (to < localTypes.length && localTypes[to] === localTypes[from]) continue;
+      pushUnsigned(runs, to - from).push(localTypes[from]);
+      runCount++;
+      from = to;
+    }
+    const locals = pushUnsigned([], runCount).concat(runs);
+    const size = pushUnsigned([1], locals.length + code.length + 1);
+    const before = headingOf(this.parameterCount, sharedMemory, this.usesTable).concat(
+      pushUnsigned([10], size.length + locals.length + code.length + 1),
+      size,
+      locals,
     );
+    const names = section(0, nameOf('name').concat(section(1, [1, 0].concat(nameOf(label)))));
+    return new Uint8Array(before.concat(code, END, names));
+  }
+
+  private pushLiteral(): this {
+    const { code } = this;
+    const bytes = literalBytes;
+    code.push(SIMD_PREFIX, 12);
+    for (let k = 0; k < 16; k += 4) code.push(bytes[k], bytes[k + 1], bytes[k + 2], bytes[k + 3]);
+    return this;
   }
 
   private unsigned(value: number): this {

@@ -1,69 +1,95 @@
 import type { Formula, Loops } from '../ir/kernel.js';
-import type { Box } from '../ir/view.js';
-import type { Cursor, Pointer } from './addressing.js';
-import { generate, type Tethers } from './generate.js';
-import { lower, type Program } from './program.js';
+import type { Pointer } from './addressing.js';
+import { generate } from './generate.js';
+import type { Tethers } from './pointers.js';
+import { lower, type Program, type Versions } from './program.js';
 
 /** A program, with its code for any layout of memory and for particular ones. */
 export interface Compiled {
   readonly program: Program;
+  /** Its pointers into fields. */
+  readonly moving: readonly Pointer[];
   readonly modules: Map<string, WebAssembly.Module>;
 }
 
-const compiled = new WeakMap<Formula, Map<string, Compiled>>();
+/** What a call is like, as far as that decides which code suits it. */
+export interface Demand {
+  readonly columnStep: number;
+  readonly points: number;
+  /** Set if every profile holds one value wherever the call reads it. */
+  readonly isUniform: boolean;
+}
 
+const compiled = new WeakMap<Formula, Map<string, Partial<Record<Versions, Compiled>>>>();
+
+// Past this size a second version of the body no longer pays.
+const MAX_SIZE_TO_COPY = 600;
+// A uniform call of this many points earns code without the general version, even if there is one with it.
+const POINTS_TO_SPECIALISE = 50_000;
 // With more pointers than registers, a call of this many accesses earns code of its own.
 const POINTERS_IN_REGISTERS = 8;
 const ACCESSES_TO_TETHER = 500_000;
 // With fewer pointers it saves only some additions.
-const ACCESSES_TO_TETHER_FEW = 8_000_000;
+const ACCESSES_TO_TETHER_FEW = 2_000_000;
 const MAX_LAYOUTS_PER_PROGRAM = 64;
 
+function versionsFor(formula: Formula, loops: Loops, demand: Demand, hasBoth: boolean): Versions {
+  if (loops.scalarOrder || loops.runsOnce || formula.size > MAX_SIZE_TO_COPY) return 'general';
+  return demand.isUniform && (!hasBoth || demand.points >= POINTS_TO_SPECIALISE) ? 'fast' : 'both';
+}
+
 /** Lowers a formula, once per process for each way of running its loops. */
-export function compile(formula: Formula, loops: Loops, columnStep: number): Compiled {
-  let variants = compiled.get(formula);
-  if (!variants) compiled.set(formula, (variants = new Map()));
-  const key = `${loops.precision}${columnStep}${loops.runsOnce}${loops.scalarOrder}`;
-  let variant = variants.get(key);
-  if (!variant) {
-    variant = { program: lower(formula, loops, columnStep), modules: new Map() };
-    variants.set(key, variant);
-  }
-  return variant;
+export function compile(formula: Formula, loops: Loops, demand: Demand): Compiled {
+  let ways = compiled.get(formula);
+  if (!ways) compiled.set(formula, (ways = new Map()));
+  const key = `${loops.precision}${demand.columnStep}${loops.runsOnce}${loops.scalarOrder}`;
+  let known = ways.get(key);
+  if (!known) ways.set(key, (known = {}));
+  const versions = versionsFor(formula, loops, demand, known.both !== undefined);
+  if (known[versions]) return known[versions];
+  const program = lower(formula, loops, demand.columnStep, versions);
+  const moving = program.addressing.pointers.filter(({ cursor }) => cursor?.varies.length === 3);
+  return (known[versions] = { program, moving, modules: new Map() });
 }
 
 /** Ties each pointer into a field to the lowest that moves with it. Null where that does not pay. */
-function tethersFor(program: Program, values: readonly number[], box: Box): Tethers | null {
-  const { pointers } = program.addressing;
-  const points = box[0].count * box[1].count * box[2].count;
-  if (program.runsOnce || points * pointers.length < ACCESSES_TO_TETHER) return null;
-  const moving = pointers.filter(({ cursor }) => cursor?.varies.length === 3);
-  const accesses = moving.length * points;
-  const isCrowded = moving.length > POINTERS_IN_REGISTERS;
-  if (moving.length < 5 || accesses < (isCrowded ? ACCESSES_TO_TETHER : ACCESSES_TO_TETHER_FEW))
-    return null;
+function tethersFor(
+  { program, moving }: Compiled,
+  words: Int32Array,
+  first: number,
+  points: number,
+): Tethers | null {
+  const least = moving.length > POINTERS_IN_REGISTERS ? ACCESSES_TO_TETHER : ACCESSES_TO_TETHER_FEW;
+  if (program.runsOnce || moving.length < 5 || moving.length * points < least) return null;
+  const addressOf = ({ base }: Pointer): number => words[first + base] >>> 0;
   // A leader for each half lets the even and the odd columns share their code.
-  const lowest = [0, 1].map(() => new Map<Cursor | null, Pointer>());
-  for (const pointer of moving) {
-    const known = lowest[pointer.half].get(pointer.cursor);
-    if (!known || values[pointer.base] < values[known.base])
-      lowest[pointer.half].set(pointer.cursor, pointer);
-  }
-  return pointers.map((pointer) => {
-    const leader = lowest[pointer.half].get(pointer.cursor) ?? pointer;
-    return [pointers.indexOf(leader), values[pointer.base] - values[leader.base]];
+  const groupOf = ({ cursor, half }: Pointer): number => 2 * (cursor?.id ?? 0) + half;
+  const lowest: (Pointer | undefined)[] = [];
+  moving.forEach((pointer) => {
+    const known = lowest[groupOf(pointer)];
+    if (!known || addressOf(pointer) < addressOf(known)) lowest[groupOf(pointer)] = pointer;
   });
+  const leaders = program.addressing.pointers.map(({ id }) => id);
+  const distances = leaders.map(() => 0);
+  moving.forEach((pointer) => {
+    const leader = lowest[groupOf(pointer)] ?? pointer;
+    leaders[pointer.id] = leader.id;
+    distances[pointer.id] = addressOf(pointer) - addressOf(leader);
+  });
+  return { leaders, distances };
 }
 
-/** The code that suits a call with these arguments. */
+/** The code that suits a call whose arguments lie in `words`, from `first` on. */
 export function moduleFor(
-  { program, modules }: Compiled,
-  values: readonly number[],
-  box: Box,
+  compiled: Compiled,
+  words: Int32Array,
+  first: number,
+  points: number,
   sharedMemory: boolean,
 ): WebAssembly.Module {
-  const tethers = tethersFor(program, values, box);
-  const key = tethers?.join() ?? '';
+  const { program, modules } = compiled;
+  const tethers = tethersFor(compiled, words, first, points);
+  const key = tethers ? `${tethers.leaders} ${tethers.distances}` : '';
   let module = modules.get(key);
   if (!module) {
     if (modules.size >= MAX_LAYOUTS_PER_PROGRAM) modules.clear();

@@ -7,17 +7,20 @@ export interface Place {
   readonly offset: number;
 }
 
-/** The two parts of an access: an address on the stack, and an offset in the instruction. */
+/** The two parts of an access: an address on the stack, and the instruction with its offset. */
 export interface Locator {
   push(place: Place): void;
-  offset(place: Place): number;
+  access(opcode: number, place: Place, lane?: number): void;
 }
 
 const follows = (next: Place, first: Place, bytes: number): boolean =>
   next.pointer === first.pointer && next.offset === first.offset + bytes;
 
-const isContiguous = (places: readonly Place[], bytes: number): boolean =>
-  places.every((place, lane) => follows(place, places[0], lane * bytes));
+function isContiguous(places: readonly Place[], bytes: number): boolean {
+  for (let lane = 1; lane < places.length; lane++)
+    if (!follows(places[lane], places[0], lane * bytes)) return false;
+  return true;
+}
 
 /** Moves vectors to and from any places, by the fewest instructions that it knows. */
 export class LaneMover {
@@ -35,8 +38,13 @@ export class LaneMover {
       code.simd(vector.promote);
       return;
     }
-    for (const half of [places.slice(0, 2), places.slice(-2)]) {
-      this.gather(half, stored);
+    this.gather(places.slice(0, 2), stored);
+    code.simd(vector.demote);
+    if (places.length === 1) {
+      const half = code.vectorLocal();
+      code.tee(half).get(half);
+    } else {
+      this.gather(places.slice(-2), stored);
       code.simd(vector.demote);
     }
     code.shuffle([0, 1, 4, 5]);
@@ -48,7 +56,8 @@ export class LaneMover {
     const bytes = stored === 'f32' ? 4 : 8;
     if (places.length * bytes === 16 && isContiguous(places, bytes)) {
       this.locate.push(places[0]);
-      code.get(value).access(vector.store, this.locate.offset(places[0]));
+      code.get(value);
+      this.locate.access(vector.store, places[0]);
     } else if (places.length === 2 && bytes === 4 && isContiguous(places, bytes)) {
       this.storeLane(places[0], 'f64', value, 0);
     } else if (places.length === 4 && [0, 1].every((k) => follows(places[k + 2], places[k], 4))) {
@@ -62,20 +71,22 @@ export class LaneMover {
 
   storeLane(place: Place, stored: Precision, value: number, lane: number): void {
     this.locate.push(place);
-    this.code.get(value).access(vector[stored].storeLane, this.locate.offset(place), lane);
+    this.code.get(value);
+    this.locate.access(vector[stored].storeLane, place, lane);
+  }
+
+  private read(opcode: number, place: Place): void {
+    this.locate.push(place);
+    this.locate.access(opcode, place);
   }
 
   private gather(places: readonly Place[], stored: Precision): void {
     const { code } = this;
     const bytes = stored === 'f32' ? 4 : 8;
     const width = 16 / bytes;
-    const read = (opcode: number, place: Place): void => {
-      this.locate.push(place);
-      code.access(opcode, this.locate.offset(place));
-    };
-    if (places.length === 1) return read(vector[stored].loadSplat, places[0]);
+    if (places.length === 1) return this.read(vector[stored].loadSplat, places[0]);
     if (isContiguous(places, bytes)) {
-      return read(places.length === width ? vector.load : vector.load64Zero, places[0]);
+      return this.read(places.length === width ? vector.load : vector.load64Zero, places[0]);
     }
 
     const windows: Place[] = [];
@@ -87,16 +98,16 @@ export class LaneMover {
       return window * width + (place.offset - windows[window].offset) / bytes;
     });
     if (windows.length <= 2) {
-      read(vector.load, windows[0]);
-      read(vector.load, windows[windows.length - 1]);
-      code.shuffle(Array.from({ length: width }, (_, lane) => picks[lane % picks.length]));
+      this.read(vector.load, windows[0]);
+      this.read(vector.load, windows[windows.length - 1]);
+      code.shuffle(picks.length < width ? picks.concat(picks) : picks);
       return;
     }
 
     for (let lane = places.length - 1; lane > 0; lane--) this.locate.push(places[lane]);
-    read(vector[stored].loadSplat, places[0]);
+    this.read(vector[stored].loadSplat, places[0]);
     for (let lane = 1; lane < places.length; lane++) {
-      code.access(vector[stored].loadLane, this.locate.offset(places[lane]), lane);
+      this.locate.access(vector[stored].loadLane, places[lane], lane);
     }
   }
 }

@@ -1,10 +1,5 @@
 import type { Addressing } from './addressing.js';
-import {
-  type BinaryOperator,
-  constant,
-  type Expression,
-  type Precision,
-} from '../ir/expression.js';
+import type { BinaryOperator, Expression, Index, Precision, Slot } from '../ir/expression.js';
 import type { Place } from './lanes.js';
 
 /** An expression that is computed once, inside the `depth` outermost loops. */
@@ -15,97 +10,94 @@ export type Value = { readonly id: number; readonly depth: number } & (
   | { readonly kind: BinaryOperator; readonly left: Value; readonly right: Value }
 );
 
+const OPERATORS = { add: 0, subtract: 1, multiply: 2, divide: 3, max: 4, ifPositive: 5, abs: 6 };
+const MAX_VALUES = 2 ** 24;
+
+const is = (value: Value, number: number): boolean =>
+  value.kind === 'constant' && value.value === number;
+
 /** Merges equal expressions, and finds the outermost loop in which each can be computed. */
 export class ValueTable {
-  /** Operands come before their users. */
-  readonly values: Value[] = [];
-  private readonly byKey = new Map<string, Value>();
+  private count = 0;
+  private readonly constants = new Map<number, Value>();
+  private readonly loads = new Map<number, Value>();
+  private readonly operations = new Map<number, Value>();
+  private readonly seen = new Map<Expression, Value>();
 
+  /** With `awayFromEnds`, views that vary along one loop count as constant. */
   constructor(
     private readonly addressing: Addressing,
     private readonly loopOrder: readonly number[],
+    private readonly awayFromEnds: boolean,
   ) {}
 
-  /** With `awayFromEnds`, views that vary along one loop count as constant. */
-  lower(expressions: readonly Expression[], awayFromEnds: boolean): Value[] {
-    const seen = new Map<Expression, Value>();
-    const visit = (expression: Expression): Value => {
-      let value = seen.get(expression);
-      if (!value) {
-        value = this.valueOf(expression, visit, awayFromEnds);
-        seen.set(expression, value);
-      }
-      return value;
-    };
-    return expressions.map(visit);
+  lower(expression: Expression): Value {
+    if (expression.kind === 'constant') return this.constant(expression.value);
+    if (expression.kind === 'load') return this.load(expression.slot, expression.index);
+    let value = this.seen.get(expression);
+    if (!value) {
+      value =
+        expression.kind === 'abs'
+          ? this.abs(this.lower(expression.operand))
+          : this.binary(expression.kind, this.lower(expression.left), this.lower(expression.right));
+      this.seen.set(expression, value);
+    }
+    return value;
   }
 
-  private valueOf(
-    expression: Expression,
-    visit: (operand: Expression) => Value,
-    awayFromEnds: boolean,
-  ): Value {
-    switch (expression.kind) {
-      case 'constant':
-        return this.intern(`=${expression.value}`, (id) => ({ ...expression, id, depth: 0 }));
-      case 'load': {
-        const { slot, index } = expression;
-        const isUniform = awayFromEnds && slot.varies.length === 1;
-        const places = isUniform
-          ? [this.addressing.uniformPlace(slot, index)]
-          : this.addressing.places(slot, index);
-        if (isUniform && slot.usualValue !== undefined) return visit(constant(slot.usualValue));
-        const depth = isUniform
-          ? 0
-          : this.loopOrder.findLastIndex((loop) => slot.varies.includes(loop)) + 1;
-        return this.intern(`@${places[0].pointer} ${places[0].offset}`, (id) => ({
-          id,
-          depth,
-          kind: 'load',
-          places,
-          stored: slot.precision,
-        }));
-      }
-      case 'abs': {
-        const operand = visit(expression.operand);
-        const { depth } = operand;
-        return this.intern(`abs ${operand.id}`, (id) => ({ id, depth, kind: 'abs', operand }));
-      }
-      default:
-        return this.binary(expression.kind, visit(expression.left), visit(expression.right));
+  private constant(number: number): Value {
+    let value = this.constants.get(number);
+    if (!value) {
+      value = { id: this.count++, depth: 0, kind: 'constant', value: number };
+      this.constants.set(number, value);
     }
+    return value;
+  }
+
+  private load(slot: Slot, index: Index): Value {
+    const { varies, usualValue } = slot;
+    const isUniform = this.awayFromEnds && varies.length === 1;
+    if (isUniform && usualValue !== undefined) return this.constant(usualValue);
+    const places = isUniform
+      ? this.addressing.uniformPlaces(slot)
+      : this.addressing.places(slot, index);
+    const key = places[0].offset * MAX_VALUES + places[0].pointer;
+    let value = this.loads.get(key);
+    if (!value) {
+      let depth = isUniform ? 0 : 3;
+      while (depth > 0 && !varies.includes(this.loopOrder[depth - 1])) depth--;
+      value = { id: this.count++, depth, kind: 'load', places, stored: slot.precision };
+      this.loads.set(key, value);
+    }
+    return value;
+  }
+
+  private abs(operand: Value): Value {
+    const key = 8 * operand.id + OPERATORS.abs;
+    let value = this.operations.get(key);
+    if (!value) {
+      value = { id: this.count++, depth: operand.depth, kind: 'abs', operand };
+      this.operations.set(key, value);
+    }
+    return value;
   }
 
   /** Simplifies 1·a, 0·a and a + 0, and turns c·a + c·b to c·(a + b). */
   private binary(kind: BinaryOperator, left: Value, right: Value): Value {
-    const is = (value: Value, number: number): boolean =>
-      value.kind === 'constant' && value.value === number;
-    if (kind === 'multiply' && (is(left, 1) || is(left, 0))) return is(left, 1) ? right : left;
-    if (kind === 'add' && (is(left, 0) || is(right, 0))) return is(left, 0) ? right : left;
-    if (
-      kind === 'add' &&
-      left.kind === 'multiply' &&
-      right.kind === 'multiply' &&
-      left.left === right.left
-    ) {
-      return this.binary('multiply', left.left, this.binary('add', left.right, right.right));
+    if (kind === 'multiply') {
+      if (is(left, 1)) return right;
+      if (is(left, 0)) return left;
+    } else if (kind === 'add') {
+      if (is(left, 0)) return right;
+      if (is(right, 0)) return left;
+      if (left.kind === 'multiply' && right.kind === 'multiply' && left.left === right.left)
+        return this.binary('multiply', left.left, this.binary('add', left.right, right.right));
     }
-    const depth = Math.max(left.depth, right.depth);
-    return this.intern(`${kind} ${left.id} ${right.id}`, (id) => ({
-      id,
-      depth,
-      kind,
-      left,
-      right,
-    }));
-  }
-
-  private intern(key: string, create: (id: number) => Value): Value {
-    let value = this.byKey.get(key);
+    const key = 8 * (right.id * MAX_VALUES + left.id) + OPERATORS[kind];
+    let value = this.operations.get(key);
     if (!value) {
-      value = create(this.values.length);
-      this.values.push(value);
-      this.byKey.set(key, value);
+      value = { id: this.count++, depth: Math.max(left.depth, right.depth), kind, left, right };
+      this.operations.set(key, value);
     }
     return value;
   }
