@@ -1,6 +1,6 @@
 export { readField, writeField } from './arrays/copying.js';
 export { findRoot, unite } from './arrays/forest.js';
-export { findRuns, forEachRunInRow, type Runs, sizesOfParts, sumByPart } from './arrays/runs.js';
+export { forEachRunInRow, type Runs, sizesOfParts, sumByPart } from './arrays/runs.js';
 export { adoptConstants, largestValue, writeProducts } from './arrays/values.js';
 export { COLUMNS_APART, Grid, type GridLayout } from './layout/grid.js';
 export { AXES, boxOf, isEmpty, lattice, modulo, perAxis, unitOffset } from './layout/lattice.js';

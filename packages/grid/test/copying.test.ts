@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { findRuns, readField, storedStencil, sumByPart, writeField } from '../src/internal.js';
-import { createGrid, fieldOf, largestGap, randomValues, seeded } from './support.js';
+import { readField, writeField } from '../src/internal.js';
+import { createGrid, largestGap, randomValues, seeded } from './support.js';
 
 const ORDERS = [
   [0, 1, 2],
@@ -52,18 +52,3 @@ test('a value that is not finite shows in the sum', () => {
   const grid = createGrid([2, 1, 3]);
   expect(writeField(grid, grid.field('f64'), [1, 2, 3, 4, 5, NaN], [3, 0, 1])).toBeNaN();
 });
-
-test.each([false, true])(
-  'the parts of a line, periodic %s, end at its weak links',
-  (isPeriodic) => {
-    const grid = createGrid([1, 1, 11], [false, false, isPeriodic]);
-    const links = fieldOf(grid, [1, 1, 0.1, 1, 0, 1, 1, 1, 1, 0.1, Number(isPeriodic)]);
-    const stencil = storedStencil(grid, [{ offset: [0, 0, 1], field: links }], grid.field('f64'));
-    const [sums] = sumByPart(
-      grid,
-      findRuns(stencil, null, 0.5),
-      fieldOf(grid, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
-    );
-    expect([...sums]).toEqual(isPeriodic ? [17, 9, 40] : [6, 9, 40, 11]);
-  },
-);

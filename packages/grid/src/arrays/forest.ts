@@ -12,11 +12,3 @@ export function unite(parents: Int32Array, a: number, b: number): void {
   if (first < second) parents[second] = first;
   else parents[first] = second;
 }
-
-/** Turns the parents into the numbers of their trees, and returns how many there are. */
-export function numberTrees(parents: Int32Array): number {
-  let count = 0;
-  for (let node = 0; node < parents.length; node++)
-    parents[node] = parents[node] === node ? count++ : parents[parents[node]];
-  return count;
-}

@@ -30,7 +30,12 @@ export class Scheduler {
   }
 
   /** The totals of a stage since they were last taken, over all ranks. */
-  takeTotals({ grid, parts }: Stage): number[] {
+  takeTotals(stage: Stage): number[] {
+    return combine(stage.grid.ranks, this.takeOwnTotals(stage));
+  }
+
+  /** The same over this rank's points. */
+  takeOwnTotals({ parts }: Stage): number[] {
     const totals = parts[0].kernel.formula.statements.flatMap(({ kind }) =>
       kind === 'total' ? 0 : [],
     );
@@ -39,7 +44,7 @@ export class Scheduler {
         .get(part)
         ?.takeTotals()
         .forEach((value, k) => (totals[k] += value));
-    return combine(grid.ranks, totals);
+    return totals;
   }
 
   private actionsOf(steps: readonly Step[]): Routine[] {

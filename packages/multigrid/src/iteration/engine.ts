@@ -70,7 +70,9 @@ export function createEngine(
   let found: Islands | null | undefined;
   function islands(): Islands | null {
     if (found === undefined)
-      found = isStored(system.stencil) ? findIslands(system, system.stencil) : null;
+      found = isStored(hierarchy.operator)
+        ? findIslands(system.contrast, hierarchy.operator)
+        : null;
     return found;
   }
 

@@ -18,12 +18,12 @@ import {
   everywhere,
   type Grid,
   measure,
+  type Runs,
   type StoredStencil,
   type Vector,
 } from '@anisogrid/grid/internal';
-import { acrossRanks } from '../parts/shared-parts.js';
-import { partsAbove } from '../parts/search.js';
-import type { System } from '../operator/system.js';
+import { weighRuns } from '../parts/find-runs.js';
+import { acrossRanks, matchAcrossRanks } from '../parts/shared-parts.js';
 
 // A gap of this ratio in the conductances always has a threshold in it.
 const THRESHOLD_RATIO = 1000;
@@ -110,9 +110,31 @@ const classify = defineKernel(
   },
 );
 
+/** Triples: an island, and a range of grid offsets in it. `numbers` is −1 for the other parts. */
+function spansOf(
+  grid: Grid,
+  { firstInRow, columns, parts }: Runs,
+  numbers: Int32Array,
+): Int32Array {
+  const spans: number[] = [];
+  for (let run = 0, row = 0; run < parts.length; run++) {
+    const island = numbers[parts[run]];
+    if (island < 0) continue;
+    while (firstInRow[row + 1] <= run) row++;
+    const slice = grid.slab[0] + Math.floor(row / grid.shape[1]);
+    grid.forEachSpan(
+      slice,
+      row % grid.shape[1],
+      columns[2 * run],
+      columns[2 * run + 1],
+      (from, to) => spans.push(island, from, to),
+    );
+  }
+  return Int32Array.from(spans);
+}
+
 /** The islands whose points are joined by links above `threshold`, some of them below `previous`. */
 function findArchipelago(
-  system: System,
   stencil: StoredStencil,
   threshold: number,
   previous: number,
@@ -123,53 +145,47 @@ function findArchipelago(
   const isJoined = grid.pointField('f32');
   const [low, high] = [grid.scalar(threshold), grid.scalar(previous)];
   const kernel = classify({ stencil, outward, fresh, isJoined, low, high });
-  if (measure(everywhere(grid, kernel, { precision: 'f64', runsOnce: true }))[0] === 0) return null;
+  if (measure(everywhere(grid, kernel, { precision: stencil.leakField.precision }))[0] === 0)
+    return null;
 
-  const parts = partsAbove(system.frame, system.rowFactors, stencil, isJoined, threshold);
-  const [[stiffness], [strength]] = [parts.sums(outward), parts.sums(fresh)];
-  const sizes = parts.sizes();
-  const numbers = new Map<number, number>();
-  stiffness.forEach((own, part) => {
-    if (own > 0 && own < (ISOLATION * strength[part]) / Math.sqrt(sizes[part]))
-      numbers.set(part, numbers.size);
-  });
-  if (combine(grid.ranks, [numbers.size])[0] === 0) return null;
+  const { runs, totals } = weighRuns(stencil, isJoined, threshold, [outward, fresh]);
+  const names = matchAcrossRanks(stencil, runs, threshold);
+  const [sizes, stiffness, strength] = totals.map((own) => acrossRanks(grid.ranks, names, own));
+  const numbers = new Int32Array(runs.count);
+  const chosen: number[] = [];
+  for (let part = 0; part < runs.count; part++) {
+    const limit = (ISOLATION * strength[part]) / Math.sqrt(sizes[part]);
+    numbers[part] = stiffness[part] > 0 && stiffness[part] < limit ? chosen.push(part) - 1 : -1;
+  }
+  if (combine(grid.ranks, [chosen.length])[0] === 0) return null;
 
-  const runs: number[] = [];
-  const ownSizes = new Float64Array(numbers.size);
-  const isIsland = Array.from(stiffness, (_, part) => numbers.has(part));
-  parts.forEachRun((part, from, to) => {
-    const island = numbers.get(part) ?? 0;
-    runs.push(island, from, to);
-    ownSizes[island] += to - from;
-  }, isIsland);
-  const chosen = [...numbers.keys()];
+  const spans = spansOf(grid, runs, numbers);
+  const ownSizes = new Float64Array(chosen.length);
+  for (let k = 0; k < spans.length; k += 3) ownSizes[spans[k]] += spans[k + 2] - spans[k + 1];
   return {
-    runs: Int32Array.from(runs),
+    runs: spans,
     stiffness: Float64Array.from(chosen, (part) => stiffness[part]),
     sizes: ownSizes,
     sharedNames: new Map(
-      chosen.flatMap((part, island) => {
-        const name = parts.sharedNames.get(part);
-        return name === undefined ? [] : [[island, name]];
-      }),
+      [...names].flatMap(([part, name]) => (numbers[part] < 0 ? [] : [[numbers[part], name]])),
     ),
   };
 }
 
 /** Null if there are none. Islands may lie inside weaker ones, so every scale is searched. */
-export function findIslands(system: System, stencil: StoredStencil): Islands | null {
+export function findIslands(contrast: number, stencil: StoredStencil): Islands | null {
   const { workspace } = stencil.grid;
   const archipelagos: Archipelago[] = [];
   // The largest conductance of a scaled operator is close to 1.
   for (
     let ratio = THRESHOLD_RATIO;
-    ratio <= 2 * Math.min(system.contrast, 1e30);
+    ratio <= 2 * Math.min(contrast, 1e30);
     ratio *= THRESHOLD_RATIO
   ) {
-    const previous = ratio === THRESHOLD_RATIO ? Infinity : THRESHOLD_RATIO / ratio;
+    // Kernels in either precision must see the same thresholds as the search.
+    const previous = ratio === THRESHOLD_RATIO ? Infinity : Math.fround(THRESHOLD_RATIO / ratio);
     const found = workspace.withScratch(() =>
-      findArchipelago(system, stencil, 1 / ratio, previous),
+      findArchipelago(stencil, Math.fround(1 / ratio), previous),
     );
     if (found) archipelagos.push(found);
   }

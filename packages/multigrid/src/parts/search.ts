@@ -1,27 +1,10 @@
-import {
-  AXES,
-  combine,
-  findRuns,
-  forEachRunInRow,
-  type StoredStencil,
-} from '@anisogrid/grid/internal';
+import { AXES, combine, forEachRunInRow, type StoredStencil } from '@anisogrid/grid/internal';
 import type { View } from '@anisogrid/simd/internal';
 import type { Frame } from '../operator/frame.js';
 import { faceRanges } from '../operator/sides/walls.js';
+import { findRuns } from './find-runs.js';
 import { Parts } from './parts.js';
 import { matchAcrossRanks } from './shared-parts.js';
-
-/** The parts into which an operator falls without its links up to `threshold`, among the `marked` points. */
-export function partsAbove(
-  frame: Frame,
-  rowFactors: readonly Float64Array[],
-  stencil: StoredStencil,
-  marked: View,
-  threshold: number,
-): Parts {
-  const found = findRuns(stencil, marked, threshold);
-  return new Parts(frame, rowFactors, found, matchAcrossRanks(stencil, found, threshold));
-}
 
 /** A pin goes where the part conducts best: elsewhere it could lift the whole part very high. */
 export function placePins(parts: Parts, { grid, links }: StoredStencil): void {
