@@ -5,14 +5,15 @@ const VISITS = { V: () => 1, F: (depth) => depth + 1, W: (depth) => 2 ** depth }
 /** The bytes that a solve moves under the model in docs/performance.md, from its own result. */
 export function estimateTraffic({ shape, hasFields }, { levels, method, iterations }) {
   // The model knows grids alone.
-  if (levels.some(({ nodes }) => nodes !== undefined)) return NaN;
+  if (levels[0].nodes !== undefined) return NaN;
+  const grids = levels.filter(({ nodes }) => nodes === undefined);
   const axes = shape.length;
   const width = method.precision === 'mixed' ? 4 : 8;
   const storedCoefficients = (depth) => {
     if (!hasFields) return 0;
     return depth === 0 ? axes + 1 : (3 ** axes + 1) / 2;
   };
-  const cycle = levels.reduce((bytes, level, depth) => {
+  const cycle = grids.reduce((bytes, level, depth) => {
     const values = (level.sweeps?.before === 0 ? 5 : 7) + 2 * storedCoefficients(depth);
     const doublings = levels.slice(0, depth).filter(({ visitsTwice }) => visitsTwice).length;
     return (

@@ -39,11 +39,14 @@ const GATHERED_NODES = 4000;
 const WIDTH = 4;
 const NARROW_SHARE = 0.3;
 
+// With fewer links a node than this, what an elimination has left may be strands.
+const STRAND_LINKS = 5.8;
+
 // Boxes serve if they leave at most this share. More shows anisotropy, or a medium rough at their scale.
 const BOX_SHARE = 0.22;
 
 // Each is tried until one leaves at most `share` of the nodes, so every level is smaller than the last.
-const ATTEMPTS: readonly (Grouping & { share: number; blocks?: number })[] = [
+const ATTEMPTS: readonly (Omit<Grouping, 'isSigned'> & { share: number; blocks?: number })[] = [
   { rounds: 2, leastStrength: 1 / 7, share: 0.5 },
   { rounds: 3, leastStrength: 1 / 12, share: 0.6, blocks: 1 },
   { rounds: 3, leastStrength: 1 / 100, share: 0.8, blocks: 1 },
@@ -61,10 +64,26 @@ function smoothed(graph: Graph, nodes: number, options: Options): Smoothing | Ga
     // The links that matter may be those between the ranks.
     if (graph.halo.isSplit && k === 2) return gather(graph);
     const blocks = blocksOf(graph, attempt.blocks ?? mostBlocks);
-    const aggregation = aggregate(graph, blocks, attempt, attempt.share * nodes, options.precision);
+    const grouping = { ...attempt, isSigned: options.isSigned };
+    const aggregation = aggregate(
+      graph,
+      blocks,
+      grouping,
+      attempt.share * nodes,
+      options.precision,
+    );
     if (aggregation) return prepareSmoothing(graph, blocks, aggregation);
   }
   return prepareSmoothing(graph, blocksOf(graph, 1), null);
+}
+
+/** Blocks cut long strands into pieces that have no free end. Null if one block does little better. */
+function unravelled(graph: Graph, { precision }: Options): Elimination | null {
+  const mark = graph.workspace.mark();
+  const level = eliminate(graph, blocksOf(graph, 1), WIDTH, precision);
+  if (level.core.size < graph.size / 2) return level;
+  graph.workspace.release(mark);
+  return null;
 }
 
 function graphBelow(level: Elimination | Smoothing | Gathering): Graph | undefined {
@@ -97,7 +116,11 @@ export function buildLevels(finest: Graph, options: Options): Level[] {
     else if (isSmall) level = eliminate(graph, blocksOf(graph, 1), size, 'f64');
     else if (narrow >= NARROW_SHARE * nodes && !isExhausted)
       level = eliminate(graph, blocksOf(graph), WIDTH, options.precision);
-    else level = smoothed(graph, nodes, options);
+    else {
+      const wasCut = last?.kind === 'elimination' && last.parts.length > 1 && !halo.isSplit;
+      const mayUnravel = wasCut && links < STRAND_LINKS * nodes;
+      level = (mayUnravel ? unravelled(graph, options) : null) ?? smoothed(graph, nodes, options);
+    }
     levels.push({ ...level, nodes, work: links + 3 * nodes });
     graph = graphBelow(level);
   }

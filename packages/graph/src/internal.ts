@@ -6,6 +6,7 @@ export { bind, type Kernel, kernel, run } from './loops/kernel.js';
 export * from './loops/statements.js';
 export * from './loops/values.js';
 export * from './memory.js';
+export { roughSolver } from './rough-solver.js';
 export { reserveSites, SITES, storeSite } from './sites.js';
 export { GraphSolver } from './solver.js';
 export { pickUp, putDown } from './vectors.js';

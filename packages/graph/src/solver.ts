@@ -1,13 +1,12 @@
-import { type CoreIteration, coreIteration, type Step } from './core-iteration.js';
+import type { CoreIteration, Step } from './core-iteration.js';
 import { vectorFor } from './cycle.js';
 import { type Block, blocksOf, type Graph } from './graph.js';
 import type { Level } from './hierarchy.js';
-import { bindExtension, bindReduction } from './levels/elimination.js';
-import { collect, takeOwn } from './levels/gathering.js';
 import { bindRefresh } from './levels/smoothing.js';
 import { bind, type Bound, run } from './loops/kernel.js';
 import { realsAt, sum } from './memory.js';
 import { exchange, exchangeChange, residual, roundingScale } from './operator.js';
+import { bindPassage, type Passage } from './passage.js';
 import { combine, magnitudes } from './vectors.js';
 
 // The core's conductances may be rounded, so its recurrence is trusted for this much of a fall.
@@ -35,11 +34,7 @@ export class GraphSolver {
   private readonly core: CoreIteration | null;
   /** The square root of the nodes per node of the core. */
   private readonly dilution: number;
-  /** The residual, on its way down the exact levels, and the correction on its way up. */
-  private readonly reductions: (() => void)[] = [];
-  private readonly extensions: (() => void)[] = [];
-  private readonly r: number;
-  private readonly lifted: number;
+  private readonly passage: Passage;
   private readonly refreshX: () => void;
   private readonly measure: Bound<typeof residual.signature>;
   private readonly update: Bound<typeof combine.signature>;
@@ -55,26 +50,10 @@ export class GraphSolver {
     private readonly levels: readonly Level[],
   ) {
     const { workspace, starts, leak, precision } = graph;
-    const found = levels.findIndex(({ kind }) => kind === 'smoothing');
-    const depth = found < 0 ? levels.length : found;
-    this.core = found < 0 ? null : coreIteration(levels, depth);
-    this.dilution = found < 0 ? 0 : Math.sqrt(levels[0].nodes / levels[depth].nodes);
+    const { depth, core, r, lifted } = (this.passage = bindPassage(graph, levels));
+    this.core = core;
+    this.dilution = core ? Math.sqrt(levels[0].nodes / levels[depth].nodes) : 0;
     [this.x, this.b] = [0, 1].map(() => vectorFor(levels, 0, graph));
-
-    const nowhere = vectorFor([], 0, { ...graph, size: 0 });
-    let [r, u] = this.core ? [this.core.r, this.core.correction] : [nowhere, nowhere];
-    for (const level of levels.slice(0, depth).reverse()) {
-      const [innerR, innerU] = [r, u];
-      const [ownR, ownU] = ([r, u] = [0, 1].map(() => vectorFor([], 0, level.graph)));
-      if (level.kind === 'elimination') {
-        this.reductions.unshift(bindReduction(level, ownR, innerR));
-        this.extensions.push(bindExtension(level, ownR, innerU, ownU));
-      } else if (level.kind === 'gathering') {
-        this.reductions.unshift(() => collect(level, ownR, innerR));
-        this.extensions.push(() => takeOwn(level, innerU, ownU));
-      }
-    }
-    [this.r, this.lifted] = [r, u];
 
     const top = levels.at(0);
     this.blocks = top?.kind === 'smoothing' ? top.blocks : blocksOf(graph);
@@ -83,7 +62,7 @@ export class GraphSolver {
       this.x,
     );
     const calls = this.blocks.map((block) => ({
-      ...{ ...block, starts, leak, u: this.x, b: this.b, target: r, v: u },
+      ...{ ...block, starts, leak, u: this.x, b: this.b, target: r, v: lifted },
       ...{ weight: 1, scale: 1, keep: 1 },
     }));
     this.measure = bind(workspace, residual, calls, precision);
@@ -101,7 +80,7 @@ export class GraphSolver {
 
   /** ‖b‖·unit. The iteration has to be started after this. */
   sizeOfB(unit: number): number {
-    const calls = this.inBlocks({ u: this.r, v: this.b, weight: unit });
+    const calls = this.inBlocks({ u: this.passage.r, v: this.b, weight: unit });
     return this.norm(run(this.graph.workspace, magnitudes, calls)[0]);
   }
 
@@ -140,7 +119,7 @@ export class GraphSolver {
   /** Brings x up to date, and returns ‖b − Ax‖ as computed from it. */
   settle(): number {
     if (this.lag === null) return this.settled.residual;
-    for (const extend of this.extensions) extend();
+    this.passage.extend();
     this.update.run();
     this.sizeOfUpdate = this.norm(this.update.results(1));
     return this.takeResidual(!this.solvesCore);
@@ -163,7 +142,7 @@ export class GraphSolver {
     run(
       this.graph.workspace,
       magnitudes,
-      this.inBlocks({ u: this.r, v: this.b, weight: this.unit }),
+      this.inBlocks({ u: this.passage.r, v: this.b, weight: this.unit }),
     );
     this.reduce(false);
     const size = this.respond();
@@ -182,13 +161,13 @@ export class GraphSolver {
     const totals = run(workspace, exchange, this.inBlocks({ leak, u, b: this.b }));
     const [gross, leaving] = halo.sum(sum(totals[0]), sum(totals[1]));
     const flow = unit * Math.max(0, gross - NOISE * leaving);
-    let [step, weight] = [this.lifted, factor];
+    let [step, weight] = [this.passage.lifted, factor];
     if (core && !this.solvesCore) {
       if (NOISE * leaving < NEGLIGIBLE_NOISE * gross)
         return { change: factor * core.exchanged(), flow };
       // Noise has to be told from change node by node, and only the next cycle's answer is known at all of them.
       this.sizeOfCorrection();
-      [step, weight] = [this.extensions.length > 0 ? this.lifted : core.z, 1 + factor];
+      [step, weight] = [this.passage.depth > 0 ? this.passage.lifted : core.z, 1 + factor];
     }
     const calls = this.inBlocks({ leak, u, step, weight, noise: NOISE * unit });
     return { change: halo.sum(sum(run(workspace, exchangeChange, calls)[0]))[0], flow };
@@ -208,20 +187,20 @@ export class GraphSolver {
 
   /** The size of one cycle's answer to the residual that has been reduced. */
   private respond(): number {
-    const { core, extensions, lifted } = this;
+    const { core, depth, extend, lifted } = this.passage;
     const { workspace } = this.graph;
     const inCore = core?.precondition() ?? 0;
-    if (extensions.length === 0) return inCore;
-    const size = this.levels.at(extensions.length)?.graph.size ?? 0;
+    if (depth === 0) return inCore;
+    const size = this.levels.at(depth)?.graph.size ?? 0;
     if (core) realsAt(workspace, core.correction, size).set(realsAt(workspace, core.z, size));
-    for (const extend of extensions) extend();
+    extend();
     if (core) realsAt(workspace, core.correction, size).fill(0);
     const calls = this.inBlocks({ u: lifted, v: lifted, keep: 1, weight: 0 });
     return this.norm(run(workspace, combine, calls)[0]);
   }
 
   private reduce(keepsDirection: boolean): void {
-    for (const reduce of this.reductions) reduce();
+    this.passage.reduce();
     this.core?.restart(keepsDirection);
   }
 

@@ -1,6 +1,6 @@
 import { BLOCK, type Graph } from './graph.js';
 import { kernel } from './loops/kernel.js';
-import { realVariable, upward } from './loops/statements.js';
+import { fieldAt, realVariable, upward } from './loops/statements.js';
 
 /** Zeros, with room for the ghosts, for `copies` after them, and for an element −1. */
 export const allocateVector = ({ workspace, size, halo }: Graph, copies = 0): number =>
@@ -55,14 +55,14 @@ export const magnitudes = kernel(
   },
 );
 
-const INDEXED = { ...BLOCK, places: 'ints', u: 'reals', field: 'reals' } as const;
+const INDEXED = { ...BLOCK, places: 'ints', u: 'reals', field: 'int' } as const;
 
 /** u = field[places]. */
-export const pickUp = kernel('pick up', INDEXED, ({ from, to, places, u, field }) =>
-  upward(from, to, (node) => u.set(node, field.at(places.at(node)))),
+export const pickUp = kernel('pick up', INDEXED, ({ from, to, places, u, field }, precision) =>
+  upward(from, to, (node) => u.set(node, fieldAt(field, precision).at(places.at(node)))),
 );
 
 /** field[places] = u. */
-export const putDown = kernel('put down', INDEXED, ({ from, to, places, u, field }) =>
-  upward(from, to, (node) => field.set(places.at(node), u.at(node))),
+export const putDown = kernel('put down', INDEXED, ({ from, to, places, u, field }, precision) =>
+  upward(from, to, (node) => fieldAt(field, precision).set(places.at(node), u.at(node))),
 );

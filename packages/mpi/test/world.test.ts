@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
 import { solve } from '@anisogrid/multigrid';
 import { afterAll, describe, expect, test } from 'vitest';
-import { maze, noise, percolation } from '../../../bench/problems/hard-media.js';
+import { blurredNoise, maze, noise, percolation } from '../../../bench/problems/hard-media.js';
 import { throughFlow } from '../../multigrid/test/support/media.js';
 import { launchers, runJob } from './launchers.js';
 
@@ -51,6 +51,13 @@ const problems: Record<string, any> = {
     ...throughFlow([150, 120], noise([150, 120])),
     boundary: ['periodic', { low: { dirichlet: 1 }, high: 'dirichlet' }],
     // Graph levels differ with the ranks, so two solves agree only as far as each is accurate.
+    method: { tolerance: 1e-9 },
+  },
+  'thick blobs, whose coarse levels lie on a graph': {
+    ...throughFlow(
+      [330, 300],
+      blurredNoise([330, 300], 8, 1).map((z: number) => (z > 0 ? 1 : 1e-4)),
+    ),
     method: { tolerance: 1e-9 },
   },
   'lines across the slabs': {

@@ -63,7 +63,7 @@ test.each(media)(
   },
 );
 
-test.each(media.slice(0, 2))(
+test.each([media[0], media[1], media[4]])(
   '%s takes at most 5 more at 16 times the unknowns',
   async (_, _axes, medium) => {
     const count = async (n: number) =>
@@ -262,6 +262,42 @@ describe('a matrix', () => {
     expect(await run(1e-7, false)).toBe(false);
     expect(await run(0.1, true)).toBe(false);
   });
+
+  test.each([10, 0.03])(
+    'of bilinear elements, %s times as long as wide, takes at most 30 iterations',
+    async (aspect) => {
+      const n = 120;
+      const rows = emptyRows(n * n);
+      const stiffness = (p: number, q: number) => (p === q ? 1 : -1);
+      const mass = (p: number, q: number) => (p === q ? 1 / 3 : 1 / 6);
+      const corners = [
+        [0, 0],
+        [0, 1],
+        [1, 0],
+        [1, 1],
+      ];
+      hard.noise([n - 1, n]).forEach((k: number, element: number) => {
+        // The nodes past the last column are held at 0.
+        const free = corners.filter(([, j]) => (element % n) + j < n);
+        for (const [i, j] of free)
+          for (const [p, q] of free) {
+            const entry =
+              (stiffness(i, p) * mass(j, q)) / aspect + aspect * mass(i, p) * stiffness(j, q);
+            addEntry(rows, element + i * n + j, element + p * n + q, k * entry);
+          }
+      });
+      const exact = seeded(4).values(n * n);
+      const rhs = Float64Array.from(rows, (row) =>
+        [...row].reduce((all, [q, entry]) => all + entry * exact[q], 0),
+      );
+      const { solution, iterations } = await solve(
+        { shape: [n, n], rhs, matrix: toCsr(rows) },
+        { tolerance: 1e-6 },
+      );
+      expect(iterations).toBeLessThanOrEqual(30);
+      expect(relativeError(solution, exact)).toBeLessThan(1e-4);
+    },
+  );
 
   test('of a rough medium takes as few iterations as the medium', async () => {
     const shape = [120, 120];

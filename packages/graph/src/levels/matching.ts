@@ -20,6 +20,8 @@ export interface Grouping {
   readonly rounds: number;
   /** Two groups join only if the path between them conducts this share of their diagonals in series. */
   readonly leastStrength: number;
+  /** Set if links may be negative. */
+  readonly isSigned: boolean;
 }
 
 // A node that leaks this share of its diagonal needs no coarse correction.
@@ -30,6 +32,10 @@ export const isGrouped = (leak: Real, diagonal: Real): Int =>
 
 // Among partners that are nearly as good the first wins, which keeps the groups regular.
 const CLEARLY_BETTER = 1.05;
+
+// Negative links cancel the positive ones of their size, as those across the weak axis of a bilinear
+// element do. A link then counts only above the lesser of these multiples of its row's extremes.
+const CANCELLED = { ofLeast: -2, ofLargest: 0.7 };
 
 // The weight of the resistance within two groups, in series with their link.
 const INNER_SHARE = 0.8;
@@ -50,6 +56,9 @@ const MATCH = {
   next: 'ints',
   /** Per node, about the resistance to the middle of its group. */
   depth: 'reals',
+  /** Per node, the conductance above which a link counts. */
+  bar: 'reals',
+  isSigned: 'int',
   /** Per leader: its group's nodes, 1 over the sum of their diagonals, and the last round in which it grew. */
   members: 'ints',
   lightness: 'reals',
@@ -79,6 +88,15 @@ const match = kernel('match', MATCH, (the, precision) => {
     members.set(node, 1);
     depth.set(node, 0);
     grewIn.set(node, -1);
+    const [least, largest] = [realVariable(0), realVariable(0)];
+    when(the.isSigned, () => {
+      forRow(starts, node, precision, (_, conductance) => {
+        least.set(least.min(conductance));
+        largest.set(largest.max(conductance));
+      });
+      least.set(least.times(CANCELLED.ofLeast).min(largest.times(CANCELLED.ofLargest)));
+    });
+    the.bar.set(node, least);
   });
 
   function join(leader: Int, partner: Int, resistance: Real, round: Int): void {
@@ -124,7 +142,7 @@ const match = kernel('match', MATCH, (the, precision) => {
           const above = realVariable(link.times(own.plus(lightness.at(other))));
           const below = realVariable(link.times(inner).times(INNER_SHARE).plus(1));
           const isStronger = above.times(bestBelow).above(bestAbove.times(below));
-          when(isStronger.and(link.above(0)).and(other.differs(leader)), () => {
+          when(isStronger.and(other.differs(leader)), () => {
             bestAbove.set(above.times(CLEARLY_BETTER));
             bestBelow.set(below);
             bestLink.set(link);
@@ -144,7 +162,7 @@ const match = kernel('match', MATCH, (the, precision) => {
     visit: (group: Int, link: Real, inner: Real) => void,
   ): void =>
     forRow(starts, node, precision, (neighbour, conductance) =>
-      when(neighbour.within(from, to), () => {
+      when(neighbour.within(from, to).and(conductance.above(the.bar.at(node))), () => {
         // The ungrouped count as the node's own group, which is never a partner.
         const group = intVariable(map.at(neighbour));
         group.set(group.below(0).pick(leader, group));
@@ -198,18 +216,32 @@ export function findGroups(
     const lanes = Array.from({ length: Math.min(workspace.threads, blocks.length) }, () => ({
       lightness: reserve(workspace, 8 * longest),
       depth: reserve(workspace, 8 * longest),
+      bar: reserve(workspace, 8 * longest),
       members: reserve(workspace, 4 * longest),
       grewIn: reserve(workspace, 4 * longest),
       ...reserveTally(workspace, longest, 3),
     }));
     const calls = blocks.map(({ from, to }, k) => {
-      const { members, lightness, depth, grewIn, places, keys, sums } = lanes[k % lanes.length];
+      const { members, lightness, depth, bar, grewIn, places, keys, sums } =
+        lanes[k % lanes.length];
       return {
-        ...{ ...grouping, from, to, starts, leak, map, next, keys, sums },
+        ...{
+          ...grouping,
+          isSigned: Number(grouping.isSigned),
+          from,
+          to,
+          starts,
+          leak,
+          map,
+          next,
+          keys,
+          sums,
+        },
         ...{
           members: members - 4 * from,
           lightness: lightness - 8 * from,
           depth: depth - 8 * from,
+          bar: bar - 8 * from,
         },
         ...{ grewIn: grewIn - 4 * from, places: places - 4 * from },
       };

@@ -1,5 +1,5 @@
 // Statements add themselves to the function that is being written.
-import type { Assembler, Precision } from '@anisogrid/simd/internal';
+import { type Assembler, bytesOf, type Precision } from '@anisogrid/simd/internal';
 import { Int, int, type IntLike, Real, real, type RealLike } from './values.js';
 
 let code: Assembler;
@@ -107,6 +107,15 @@ export class Reals {
     this.set(index, this.at(index).plus(value));
   }
 }
+
+/** An array of float32 or float64, such as a grid's field. */
+export const fieldAt = (address: Int, precision: Precision): Pick<Reals, 'at' | 'set'> => {
+  const placeOf = (index: IntLike): Int => address.plus(int(index).times(bytesOf(precision)));
+  return {
+    at: (index) => realAt(placeOf(index), 0, precision),
+    set: (index, value) => storeReal(placeOf(index), 0, value, precision),
+  };
+};
 
 export function when(condition: Int, then: () => void, otherwise?: () => void): void {
   condition.emit(code);

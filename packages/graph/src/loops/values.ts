@@ -114,6 +114,12 @@ export class Real {
   over(other: RealLike): Real {
     return new Real(operation(0xa3, this, real(other)));
   }
+  min(other: RealLike): Real {
+    return new Real(operation(0xa4, this, real(other)));
+  }
+  max(other: RealLike): Real {
+    return new Real(operation(0xa5, this, real(other)));
+  }
   abs(): Real {
     return new Real(operation(0x99, this));
   }

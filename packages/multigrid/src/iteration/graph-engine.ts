@@ -71,7 +71,7 @@ export function graphEngine(
     iteration,
     fullMultigrid: null,
     refill: () => false,
-    summariseLevels: () => summariseGraph(levels, home.shape),
+    summariseLevels: () => summariseGraph(levels.levels, home.shape),
     settle() {
       const size = norm((solver) => solver.settle());
       if (!isStored) home.store();

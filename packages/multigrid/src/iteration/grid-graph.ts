@@ -15,7 +15,7 @@ export function graphEngineOnGrid(system: System, plan: Plan, { x, b, unit }: Un
   if (!isStored(stencil)) throw new Error('Only a stored stencil has a graph.');
   const { grid } = stencil;
   const { workspace } = grid;
-  const { graph, points: places, ...facts } = graphOfStencil(system, stencil);
+  const { graph, points: places, ...facts } = graphOfStencil(stencil, system);
   const blocks = blocksOf(graph);
   const levels = graphLevels(graph, { ...facts, contrast }, plan.settings);
   const solvers = solversFor(levels, x.length);

@@ -29,7 +29,7 @@ export function graphLevels(
 }
 
 /** The first level has the grid's shape, and the others their number of nodes. */
-export function summariseGraph({ levels }: GraphLevels, shape: readonly number[]): LevelSummary[] {
+export function summariseGraph(levels: readonly Level[], shape: readonly number[]): LevelSummary[] {
   const shown = levels.filter(({ kind }) => kind !== 'gathering');
   if (shown.length === 0)
     return [{ shape: [...shape], nodes: 0, dilation: null, transfer: null, smoother: 'direct' }];

@@ -17,6 +17,8 @@ import { isSame } from '../problem/compare.js';
 import { axisMeter } from './anisotropy.js';
 import { COARSENERS, coarsenGrid } from './coarsening.js';
 import { directSolver } from './direct.js';
+import { hasThinFeatures } from './features.js';
+import { lastOnGraph } from './last-on-graph.js';
 import { allocateFinest, fillFinest } from './finest.js';
 import type { LastLevel, Level, SmoothedLevel } from './level.js';
 import { createSmoothing } from './smoothing.js';
@@ -45,6 +47,17 @@ function factsOf({ stencil, u }: Level, scheduler: Scheduler): LevelFacts {
   };
 }
 
+/** A graph costs too much beside a level of more than a tenth of the points, and gains little far below. */
+function mayEndOnGraph(
+  { levelKind }: Plan,
+  depth: number,
+  { grid, skew }: Stencil,
+  system: System,
+): boolean {
+  const share = grid.points / system.frame.grid.points;
+  return levelKind === 'likely' && skew.length === 0 && share < 0.1 && share > 0.01;
+}
+
 export function buildHierarchy(
   system: System,
   plan: Plan,
@@ -69,6 +82,17 @@ export function buildHierarchy(
     const [depth, facts] = [levels.length, factsOf(level, scheduler)];
     const own = planLevel(plan, depth, facts);
     if (!own) break;
+    if (isStored(stencil) && mayEndOnGraph(plan, depth, stencil, system)) {
+      if (hasThinFeatures(stencil))
+        return {
+          levels,
+          coarsest: lastOnGraph(level, stencil),
+          operator,
+          isExact,
+          refill: () => false,
+        };
+      refills.push(() => !hasThinFeatures(stencil));
+    }
     const coarsening = coarsenGrid(stencil.grid, own, halos[Math.min(depth + 1, halos.length - 1)]);
     const coarsen = COARSENERS[settings.interpolation];
     const context = { level, coarsening, own, plan };

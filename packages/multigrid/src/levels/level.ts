@@ -1,3 +1,4 @@
+import type { Level as GraphLevel } from '@anisogrid/graph/internal';
 import type { Stencil, Step, SweepOrder, Transfer, Vector } from '@anisogrid/grid/internal';
 import type { LevelPlan } from '../plan/level-plan.js';
 
@@ -21,4 +22,6 @@ export interface SmoothedLevel extends Level {
 /** The last grid. The cycle asks nothing of it but to turn b into u, by any symmetric method. */
 export interface LastLevel extends Level {
   readonly solve: readonly Step[];
+  /** Set if it is solved on its graph. */
+  readonly graphLevels?: readonly GraphLevel[];
 }

@@ -1,5 +1,6 @@
 import { type AxisOrder, inProblemOrder } from '../plan/axis-order.js';
 import type { LevelSummary } from '../types.js';
+import { summariseGraph } from '../levels/graph-levels.js';
 import type { Hierarchy } from '../levels/hierarchy.js';
 
 /** The levels as a result reports them, in the problem's axes. */
@@ -18,5 +19,6 @@ export function summariseLevels({ levels, coarsest }: Hierarchy, order: AxisOrde
     }),
   );
   const shape = inProblemOrder(order, coarsest.stencil.grid.shape);
+  if (coarsest.graphLevels) return [...smoothed, ...summariseGraph(coarsest.graphLevels, shape)];
   return [...smoothed, { shape, dilation: null, transfer: null, smoother: 'direct' }];
 }

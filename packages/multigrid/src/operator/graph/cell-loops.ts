@@ -7,7 +7,7 @@ import {
   kernel,
   linkBytes,
   type Reals,
-  realAt,
+  fieldAt,
   realVariable,
   repeatWhile,
   SITES,
@@ -16,7 +16,7 @@ import {
   upward,
   when,
 } from '@anisogrid/graph/internal';
-import { bytesOf, type Precision } from '@anisogrid/simd/internal';
+import type { Precision } from '@anisogrid/simd/internal';
 
 const CELLS = {
   slices: 'int',
@@ -40,10 +40,6 @@ interface Along {
 }
 
 /** The coefficients are stored in the precision with which a kernel is run. */
-const fieldAt = (address: Int, precision: Precision): Along['k'] => ({
-  at: (cell) => realAt(address.plus(int(cell).times(bytesOf(precision))), 0, precision),
-});
-
 function forCells(
   { slices, rows, columns, k0, k1, k2 }: Cells,
   precision: Precision,

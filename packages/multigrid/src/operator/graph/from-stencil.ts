@@ -11,7 +11,7 @@ import {
   pack,
   type Pin,
   realAt,
-  Reals,
+  fieldAt,
   realVariable,
   reserve,
   reserveSites,
@@ -119,7 +119,7 @@ const WRITE = {
   couplings: 'ints',
   couplingCount: 'int',
   names: 'reals',
-  leakField: 'reals',
+  leakField: 'int',
   mayRepeat: 'int',
   ...SITES,
   lengths: 'ints',
@@ -128,7 +128,7 @@ const WRITE = {
 } as const;
 
 /** Returns the bytes of the links, and the number of negative values. */
-const writeRows = kernel('rows of a stencil', WRITE, (the) => {
+const writeRows = kernel('rows of a stencil', WRITE, (the, precision) => {
   const [node, link, negatives] = [0, the.links, 0].map((value) => intVariable(value));
   forPoints(the, (point, slice, row, column) =>
     when(the.names.at(point).above(0), () => {
@@ -141,7 +141,9 @@ const writeRows = kernel('rows of a stencil', WRITE, (the) => {
             .plus(the.byRow.at(row.plus(word(1))))
             .plus(the.byColumn.at(column.plus(word(2)))),
         );
-        const conductance = realVariable(new Reals(word(3)).at(word(4).pick(other, point)));
+        const conductance = realVariable(
+          fieldAt(word(3), precision).at(word(4).pick(other, point)),
+        );
         const neighbour = intVariable(the.names.at(other).toInt().minus(1));
         const isNew = intVariable(conductance.differs(0).and(neighbour.atLeast(0)));
         when(the.mayRepeat.and(isNew), () => {
@@ -158,8 +160,8 @@ const writeRows = kernel('rows of a stencil', WRITE, (the) => {
         negatives.add(conductance.below(0));
       });
       the.lengths.set(node, link.minus(first));
-      the.leak.set(node, the.leakField.at(point));
-      negatives.add(the.leakField.at(point).below(0));
+      the.leak.set(node, fieldAt(the.leakField, precision).at(point));
+      negatives.add(the.leak.at(node).below(0));
       storeSite(the, node, [slice, row, column]);
       node.add(1);
     }),
@@ -167,7 +169,9 @@ const writeRows = kernel('rows of a stencil', WRITE, (the) => {
   return [link.minus(the.links).toReal(), negatives.toReal()];
 });
 
-export function graphOfStencil({ held, parts }: System, stencil: StoredStencil): GridGraph {
+/** Without the system of the finest level, every point is a node and none is pinned. */
+export function graphOfStencil(stencil: StoredStencil, system?: System): GridGraph {
+  const held = system?.held ?? null;
   const { grid, links, leakField, radius } = stencil;
   const { workspace, ranks } = grid;
   const mark = workspace.mark();
@@ -183,7 +187,7 @@ export function graphOfStencil({ held, parts }: System, stencil: StoredStencil):
   run(workspace, nameNodes, [{ size, first, points: listed, names: originOf(grid, names) }]);
   workspace.withScratch(() => runOnce(share(grid, names)));
   const [memory, origin] = grid.open(names);
-  const pins = parts.pins.map(({ point, leak }) => ({
+  const pins = (system?.parts.pins ?? []).map(({ point, leak }) => ({
     node: memory[origin + point] - 1 - first,
     leak,
   }));
@@ -208,7 +212,12 @@ export function graphOfStencil({ held, parts }: System, stencil: StoredStencil):
     leak: reserve(workspace, 8 * size),
     links: reserve(workspace, linkBytes('f64') * (size * given.couplingCount + 1)),
   };
-  const [[bytes], [negatives]] = run(workspace, writeRows, [{ ...box, ...given, ...rows }]);
+  const [[bytes], [negatives]] = run(
+    workspace,
+    writeRows,
+    [{ ...box, ...given, ...rows }],
+    leakField.precision,
+  );
 
   workspace.release(mark);
   const points = pack(workspace, [listed], [4 * size]);
