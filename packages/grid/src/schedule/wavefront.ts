@@ -43,7 +43,8 @@ export function withPrefetches(grid: Grid, pass: readonly Follower[]): Follower[
   const seen = new Set<View>();
   const fetchesOf = ({ call, anchor = here }: BoundPart): BoundPart[] =>
     call.fields().flatMap(({ view, index }) => {
-      if (seen.has(view)) return [];
+      // A part along a side uses only one value of each row.
+      if (seen.has(view) || call.box[2].count === 1) return [];
       seen.add(view);
       const box = boxOf((axis) => {
         const { start, step, count } = call.box[axis];

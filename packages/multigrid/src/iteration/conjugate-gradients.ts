@@ -2,19 +2,23 @@ import {
   applied,
   everywhere,
   fill,
+  type Routine,
   type Scheduler,
+  type Stage,
   type Stencil,
   type Vector,
 } from '@anisogrid/grid/internal';
 import {
   add,
   defineKernel,
+  type Kernel,
   load,
   multiply,
   store,
   total,
   type View,
 } from '@anisogrid/simd/internal';
+import { type Interior, withoutLeak } from './interior.js';
 import {
   beginnings,
   type Correction,
@@ -67,6 +71,14 @@ const advanceKernel = defineKernel(
   },
 );
 
+/** The bound work of an iteration, and the stages whose totals it needs. */
+interface Passes extends Pick<Iteration, 'sizeOfB' | 'start'> {
+  readonly residual: Stage;
+  readonly products: Stage;
+  readonly runCycle: Routine;
+  readonly runAdvance: Routine;
+}
+
 /**
  * Conjugate gradients on the true residual. Each direction is made conjugate to the last one
  * explicitly, which tolerates a cycle that is unsymmetric or rounded to float32, and needs no float64
@@ -77,6 +89,7 @@ export function conjugateGradients(
   unknowns: Unknowns,
   { z, r, descent, rest }: Preconditioner,
   operator: Stencil,
+  interior: Interior | null,
 ): Iteration {
   const { x, unit, inverseUnit } = unknowns;
   const { grid } = operator;
@@ -84,17 +97,32 @@ export function conjugateGradients(
   const direction = z.map(() => grid.pointField(precision));
   const [alpha, beta] = [grid.scalar(0), grid.scalar(0)];
 
-  const products = everywhere(grid, productsKernel({ operator, z, r, direction }), { precision });
   const advance = overUnknowns(
     unknowns,
     advanceKernel({ x, z, direction, alpha, beta, unit, inverseUnit }),
   );
-  const residual = trueResidual(unknowns, r);
   const clear = direction.map((view) => fill(grid, view, 0));
-  const { sizeOfB, start } = beginnings(scheduler, unknowns, r, residual, [...clear, ...descent]);
-  const runCycle = scheduler.schedule([...rest, products]);
-  const runAdvance = scheduler.schedule([advance, residual, ...descent]);
+  const productsOf = (stencil: Stencil): Kernel =>
+    productsKernel({ operator: stencil, z, r, direction });
+  const passesWith = (residual: Stage, products: Stage): Passes => ({
+    ...beginnings(scheduler, unknowns, r, residual, [...clear, ...descent]),
+    residual,
+    products,
+    runCycle: scheduler.schedule([...rest, products]),
+    runAdvance: scheduler.schedule([advance, residual, ...descent]),
+  });
+  const full = passesWith(
+    trueResidual(unknowns, r),
+    everywhere(grid, productsOf(operator), { precision }),
+  );
+  const lean =
+    interior &&
+    passesWith(
+      trueResidual(unknowns, r, interior),
+      interior.stage(productsOf(withoutLeak(operator)), productsOf(operator), precision),
+    );
 
+  let passes = full;
   let totals: number[] | null = null;
   let curvature = Infinity;
   let sizeOfX = 0;
@@ -102,22 +130,23 @@ export function conjugateGradients(
   const [corrections, gains] = [new Trend(), new Trend()];
   const precondition = (): number[] => {
     if (!totals) {
-      runCycle();
-      totals = scheduler.takeTotals(products);
+      passes.runCycle();
+      totals = scheduler.takeTotals(passes.products);
     }
     return totals;
   };
 
   const iteration = {
     breakdown: null as Iteration['breakdown'],
-    sizeOfB,
+    sizeOfB: full.sizeOfB,
     corrections,
     gains,
     start: (isZero?: boolean): number => {
       [totals, curvature, iteration.breakdown] = [null, Infinity, null];
       corrections.clear();
       gains.clear();
-      return start(isZero);
+      passes = lean && interior.isClear(unknowns.b) ? lean : full;
+      return passes.start(isZero);
     },
     step: (): number => {
       const [zr, pr, zAz, pAz, zz] = precondition();
@@ -132,13 +161,13 @@ export function conjugateGradients(
       grid.setScalar(alpha, length);
       grid.setScalar(beta, weight);
       totals = null;
-      runAdvance();
+      passes.runAdvance();
       const [xx, pp] = scheduler.takeTotals(advance);
       sizeOfX = Math.sqrt(xx);
       // A short step proves nothing while the cycle asks for more. Nor does a 0, which has underflowed.
       corrections.record(Math.sqrt(Math.max(zz, length * length * pp) || Infinity) / sizeOfX);
       gains.record(length * (zr + weight * pr));
-      return normOf(scheduler, residual);
+      return normOf(scheduler, passes.residual);
     },
     remaining: (looksAhead: boolean): Correction => {
       const { last, tail } = corrections;

@@ -30,6 +30,11 @@ function redHalf({
   return red && boxes && { transfer: red, boxes };
 }
 
+const scaled = (transfer: Transfer, by = 1): Transfer =>
+  by === 1
+    ? transfer
+    : { ...transfer, taps: transfer.taps.map((tap) => ({ ...tap, factor: by * tap.factor })) };
+
 /** One cycle from u = 0 on the finest level. */
 export interface Cycle {
   /** Its first stages, which can share a pass with whatever writes b. */
@@ -51,8 +56,8 @@ export function cycleSteps(
 
   function cycle(depth: number, shape: Shape, fromZero: boolean): Cycle {
     if (depth === levels.length) return { descent: [], rest: coarsest.solve };
-    const { stencil, u, b, scratch, sweep, plan } = levels[depth];
-    const { sweeps, visitsTwice } = plan;
+    const { stencil, u, b, scratch, sweep, plan, transfer } = levels[depth];
+    const { sweeps, visitsTwice, overshoot } = plan;
     const smooth = (count: number, backward: boolean, isZero: boolean): Step[] =>
       Array.from({ length: count }, (_, k) =>
         sweep({ backward, fromZero: isZero && k === 0 }, backward ? count - 1 - k : k),
@@ -74,7 +79,7 @@ export function cycleSteps(
     ];
     const rest = [
       ...visits.map((visit, k) => visitOf(depth + 1, visit, k === 0)),
-      ...up(depth, !staysZero, half?.transfer),
+      ...up(depth, !staysZero, scaled(half?.transfer ?? transfer, overshoot)),
       ...smooth(sweeps.after, returnsBackward, false),
     ];
     // A descent is wasted after the last iteration, so it is split off only if it can be fused.

@@ -8,6 +8,7 @@ import type { Plan } from '../plan/plan.js';
 import type { LevelSummary } from '../types.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { cycleSteps } from './cycle.js';
+import { Interior } from './interior.js';
 import { correct, type Correction, type Iteration, stationaryIteration } from './iteration.js';
 import {
   exchanges,
@@ -64,7 +65,13 @@ export function createEngine(
   const scheduler = new Scheduler(grid.workspace);
   const iteration =
     settings.accelerator === 'cg'
-      ? conjugateGradients(scheduler, unknowns, preconditioner, hierarchy.operator)
+      ? conjugateGradients(
+          scheduler,
+          unknowns,
+          preconditioner,
+          hierarchy.operator,
+          Interior.of(system),
+        )
       : stationaryIteration(scheduler, unknowns, preconditioner, settings.stop === 'error');
 
   let found: Islands | null | undefined;

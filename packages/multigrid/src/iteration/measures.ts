@@ -27,6 +27,7 @@ import {
   type Stencil,
   type Vector,
 } from '@anisogrid/grid/internal';
+import { type Interior, withoutLeak } from './interior.js';
 
 /** The system Ax = b in float64. Norms and corrections are scaled by `unit`, to suit float32. */
 export interface Unknowns {
@@ -57,8 +58,8 @@ const storeWithNorm = (target: Vector, r: readonly Expression[]): Statement[] =>
  * b − Ax for a real stencil, as a sum that keeps what each addition loses. The two ends of a link round
  * its flow alike, so the sum over a cluster is then exact, however weakly it is tied to the rest.
  */
-function balanceOf(stencil: Stencil, x: View, b: View): Expression {
-  let [kept, lost] = [subtract(load(b), multiply(coefficientAt(stencil.leak), load(x))), zero];
+function balanceOf(stencil: Stencil, x: View, b: Expression): Expression {
+  let [kept, lost] = [subtract(b, multiply(coefficientAt(stencil.leak), load(x))), zero];
   for (const { offset, conductance } of stencil.couplings) {
     const flow = multiply(
       coefficientAt(conductance),
@@ -74,21 +75,36 @@ function balanceOf(stencil: Stencil, x: View, b: View): Expression {
 
 const residualKernel = defineKernel(
   'true residual',
-  ({ stencil, x, b, unit, target, isCompensated }: Unknowns & { target: Vector }) =>
+  ({
+    stencil,
+    x,
+    b,
+    unit,
+    target,
+    isCompensated,
+  }: Omit<Unknowns, 'b'> & { b: Vector | null; target: Vector }) =>
     storeWithNorm(
       target,
-      b.map((view, part) => {
+      x.map((view, part) => {
+        const source = b ? load(b[part]) : zero;
         const row = isCompensated
-          ? balanceOf(stencil, x[part], view)
-          : subtract(load(view), applied(stencil, x, part));
+          ? balanceOf(stencil, view, source)
+          : subtract(source, applied(stencil, x, part));
         return multiply(row, load(unit));
       }),
     ),
 );
 
-/** target = b − Ax, from x itself and never by a recurrence. Totals: ‖b − Ax‖². */
-export const trueResidual = (unknowns: Unknowns, target: Vector): Stage =>
-  overUnknowns(unknowns, residualKernel({ ...unknowns, target }));
+/**
+ * target = b − Ax, from x itself and never by a recurrence. Totals: ‖b − Ax‖². In an `interior`, b and
+ * the leak count as zero.
+ */
+export function trueResidual(unknowns: Unknowns, target: Vector, interior?: Interior): Stage {
+  const full = residualKernel({ ...unknowns, target });
+  if (!interior) return overUnknowns(unknowns, full);
+  const stencil = withoutLeak(unknowns.stencil);
+  return interior.stage(residualKernel({ ...unknowns, target, stencil, b: null }), full, 'f64');
+}
 
 const magnitudesKernel = defineKernel(
   'magnitudes',

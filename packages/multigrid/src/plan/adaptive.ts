@@ -8,6 +8,8 @@ export interface LevelChoice {
   readonly lineAxes: readonly number[];
   /** One per sweep, the last first. All sweeps come after the coarse correction. */
   readonly weights: readonly number[];
+  /** The factor on the coarse correction. */
+  readonly overshoot: number;
   /** Set where a second cycle on the next level is worth its cost. */
   readonly visitsTwice: boolean;
 }
@@ -64,13 +66,16 @@ export function chooseLevel(level: LevelFacts, finestPoints: number): LevelChoic
     (axis) => axis !== ruler && (shares[axis].strong > 0.15 || shares[axis].overwhelming > 0.02),
   );
   const share = points / finestPoints;
+  // Interpolation cannot follow a medium that changes from cell to cell, so the next level is too stiff.
+  const isGrainy = share === 1 && live.every((axis) => shares[axis].weak > 0.03);
   return {
     dilation,
+    overshoot: isGrainy ? 1.2 : 1,
     lineAxes,
     weights:
       lineAxes.length > 0
         ? lineWeights(share === 1, lineAxes.length)
         : pointWeights(share === 1, live.length === 3),
-    visitsTwice: share < 1 / 3 && share > 0.003 && dilation[0] * dilation[1] * dilation[2] >= 4,
+    visitsTwice: share < 1 / 3 && share > 0.01 && dilation[0] * dilation[1] * dilation[2] >= 4,
   };
 }

@@ -25,6 +25,8 @@ export interface LevelPlan {
   readonly scheme: PlannedTransfer | null;
   readonly smoother: SmootherChoice;
   readonly sweeps: SweepCounts;
+  /** The factor on the coarse correction, if not 1. */
+  readonly overshoot?: number;
   /** Set if a V-cycle is to visit the next level twice all the same. */
   readonly visitsTwice: boolean;
   /** Cleared where nothing on the level needs a third vector. */
@@ -121,6 +123,7 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
     scheme,
     smoother: { name, lineAxes, weights },
     sweeps,
+    overshoot: isFree && settings.accelerator === 'cg' ? chosen?.overshoot : undefined,
     visitsTwice: (chosen?.visitsTwice ?? false) && !named.cycle,
     needsScratch: !isLean || sweeps.before > 0,
   };

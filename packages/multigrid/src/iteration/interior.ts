@@ -1,0 +1,95 @@
+// Without sources and reaction, b and the leak are zero but next to the sides. Kernels that skip them
+// elsewhere read a quarter fewer bytes in each iteration.
+import {
+  AXES,
+  boxOf,
+  createStencil,
+  everywhere,
+  type Grid,
+  isStored,
+  lattice,
+  measure,
+  type Stage,
+  type Stencil,
+} from '@anisogrid/grid/internal';
+import {
+  abs,
+  type Box,
+  defineKernel,
+  type Kernel,
+  load,
+  type Precision,
+  sum,
+  total,
+  type View,
+} from '@anisogrid/simd/internal';
+import type { System } from '../operator/system.js';
+
+// A smaller grid stays in the cache.
+const LEAST_POINTS = 100_000;
+const LEAST_LENGTH = 8;
+
+const magnitudes = defineKernel('sum of magnitudes', ({ fields }: { fields: readonly View[] }) => [
+  total(sum(fields.map((field) => abs(load(field))))),
+]);
+
+type Ranges = readonly (readonly [number, number])[];
+
+/** This rank's points within some ranges, as even and odd columns. */
+const boxesIn = (grid: Grid, ranges: Ranges): Box[] =>
+  grid.boxes().map((whole) =>
+    boxOf((axis) => {
+      const [[from, to], [low, high]] = [ranges[axis], grid.extent(axis)];
+      return lattice(Math.max(from, low), Math.min(to, high), whole[axis].step, whole[axis].start);
+    }),
+  );
+
+/** The points of a grid that touch no wall. */
+export class Interior {
+  private readonly inner: readonly Box[];
+  private readonly shell: Box[] = [];
+
+  private constructor(
+    private readonly grid: Grid,
+    private readonly leak: View,
+    hasWall: (axis: number, end: number) => boolean,
+  ) {
+    let ranges: Ranges = grid.shape.map((length) => [0, length]);
+    for (const axis of AXES) {
+      const length = grid.shape[axis];
+      const [from, to] = [Number(hasWall(axis, 0)), length - Number(hasWall(axis, 1))];
+      if (from > 0) this.shell.push(...boxesIn(grid, ranges.with(axis, [0, from])));
+      if (to < length) this.shell.push(...boxesIn(grid, ranges.with(axis, [to, length])));
+      ranges = ranges.with(axis, [from, to]);
+    }
+    this.inner = boxesIn(grid, ranges);
+  }
+
+  /** Null where it could save nothing. */
+  static of({ stencil, walls }: System): Interior | null {
+    const { grid } = stencil;
+    const sides = walls?.filter(({ ghosts }) => !ghosts);
+    if (!sides || !isStored(stencil) || grid.points < LEAST_POINTS) return null;
+    if (sides.some(({ axis }) => grid.shape[axis] < LEAST_LENGTH)) return null;
+    return new Interior(grid, stencil.leakField, (axis, end) =>
+      sides.some((side) => side.axis === axis && side.end === end),
+    );
+  }
+
+  /** Whether b and the system's present leak are zero in it. */
+  isClear(b: readonly View[]): boolean {
+    const fields = [this.leak, ...b];
+    const stage = everywhere(this.grid, magnitudes({ fields }), { precision: 'f64' }, this.inner);
+    return measure(stage)[0] === 0;
+  }
+
+  /** A stage that runs `lean` in the interior, and `full` at the other points. */
+  stage(lean: Kernel, full: Kernel, precision: Precision): Stage {
+    const inside = everywhere(this.grid, lean, { precision }, this.inner);
+    const { parts } = everywhere(this.grid, full, { precision }, this.shell);
+    return { ...inside, parts: [...inside.parts, ...parts] };
+  }
+}
+
+export const withoutLeak = ({ grid, couplings, skew }: Stencil): Stencil =>
+  createStencil(grid, couplings, [], skew);
