@@ -47,14 +47,18 @@ function factsOf({ stencil, u }: Level, scheduler: Scheduler): LevelFacts {
   };
 }
 
-/** A graph costs too much beside a level of more than a tenth of the points, and gains little far below. */
+/**
+ * A graph costs too much beside a level of more than a tenth of the points, and gains little far below.
+ * In three dimensions it has over three times the links, and so has to begin later.
+ */
 function mayEndOnGraph(
   { levelKind }: Plan,
   depth: number,
   { grid, skew }: Stencil,
   system: System,
 ): boolean {
-  const share = grid.points / system.frame.grid.points;
+  const isSolid = Math.min(...grid.shape) > 1;
+  const share = ((isSolid ? 5 : 1) * grid.points) / system.frame.grid.points;
   return levelKind === 'likely' && skew.length === 0 && share < 0.1 && share > 0.01;
 }
 
