@@ -1,7 +1,8 @@
 // The last steps in making a graph from rows that a caller has written.
-import type { Workspace } from '@anisogrid/simd/internal';
+import type { Precision, Workspace } from '@anisogrid/simd/internal';
 import {
   BLOCK,
+  conductanceAt,
   forLinks,
   forRow,
   type Graph,
@@ -12,28 +13,39 @@ import {
 } from './graph.js';
 import { Halo, type Peers } from './halo.js';
 import { kernel, run } from './loops/kernel.js';
-import { intVariable, realVariable, storeInt, upward, when } from './loops/statements.js';
-import { intsAt, pack, reserve } from './memory.js';
+import {
+  intVariable,
+  realVariable,
+  repeatWhile,
+  storeInt,
+  upward,
+  when,
+} from './loops/statements.js';
+import { intsAt, pack, reserve, sum } from './memory.js';
 import type { SiteArguments } from './sites.js';
 
-/** Rows in float64, whose arrays lie at rising addresses in this order, after the sites. */
+/** Rows whose arrays lie at rising addresses in this order, after the sites. */
 export interface Rows extends SiteArguments {
   readonly size: number;
   /** Per node, the bytes of its links; with room for one more. */
   readonly lengths: number;
   readonly leak: number;
-  readonly links: number;
-  readonly linkBytes: number;
+  /** The links lie in pieces of these addresses and sizes. */
+  readonly pieces: readonly number[];
+  readonly bytes: readonly number[];
+  readonly precision: Precision;
 }
 
 const LINKS = { first: 'int', end: 'int' } as const;
 
-const countInexact = kernel('count inexact', LINKS, ({ first, end }) => {
-  const count = intVariable(0);
-  forLinks(first, end, 'f64', (_, conductance) =>
-    count.add(conductance.rounded().differs(conductance)),
-  );
-  return [count.toReal()];
+const fitsFloat32 = kernel('fits float32', LINKS, ({ first, end }) => {
+  const [link, fits] = [intVariable(first), intVariable(1)];
+  repeatWhile(link.differs(end).and(fits), () => {
+    const conductance = conductanceAt(link, 'f64');
+    fits.set(conductance.rounded().equals(conductance));
+    link.add(linkBytes('f64'));
+  });
+  return [fits.toReal()];
 });
 
 const shorten = kernel('shorten', { ...LINKS, size: 'int', lengths: 'ints' }, (the) => {
@@ -55,13 +67,14 @@ export function graphOf(workspace: Workspace, rows: Rows): Graph {
   const starts = pack(workspace, [rows.lengths], [4 * size + 4]);
   const leak = pack(workspace, [rows.leak], [8 * size]);
   const mark = workspace.mark();
-  const first = pack(workspace, [rows.links], [rows.linkBytes]);
-  const links = { first, end: first + rows.linkBytes };
-  const precision = run(workspace, countInexact, [links])[0][0] === 0 ? 'f32' : 'f64';
-  if (precision === 'f32') {
+  const [first, bytes] = [pack(workspace, rows.pieces, rows.bytes), sum(rows.bytes)];
+  const links = { first, end: first + bytes };
+  const isExact = rows.precision === 'f32' || run(workspace, fitsFloat32, [links])[0][0] === 1;
+  const precision = isExact ? 'f32' : 'f64';
+  if (precision !== rows.precision) {
     run(workspace, shorten, [{ ...links, size, lengths: starts }]);
     workspace.release(mark);
-    reserve(workspace, (rows.linkBytes / linkBytes('f64')) * linkBytes('f32'));
+    reserve(workspace, (bytes / linkBytes('f64')) * linkBytes('f32'));
   }
   placeRows(workspace, size, starts, first);
   return { workspace, size, starts, leak, precision, halo: Halo.none, sites };

@@ -2,7 +2,7 @@ export { graphOf, localise, type Rows } from './assembly.js';
 export * from './graph.js';
 export { type Border, Halo } from './halo.js';
 export { buildLevels, type Level, type Options, type Pin } from './hierarchy.js';
-export { bind, type Kernel, kernel, run } from './loops/kernel.js';
+export { type Arguments, bind, type Kernel, kernel, run } from './loops/kernel.js';
 export * from './loops/statements.js';
 export * from './loops/values.js';
 export * from './memory.js';

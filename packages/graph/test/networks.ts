@@ -98,7 +98,15 @@ export function solveNetwork(
     }
   });
   workspace.release(mark);
-  const graph = graphOf(workspace, { ...located, size, lengths, leak: leaks, links, linkBytes });
+  const graph = graphOf(workspace, {
+    ...located,
+    size,
+    lengths,
+    leak: leaks,
+    precision: 'f64',
+    pieces: [links],
+    bytes: [linkBytes],
+  });
   const levels = buildLevels(graph, { pins: [], precision: 'f32', isSigned: false });
   const solver = new GraphSolver(graph, levels);
   realsAt(workspace, solver.b, size).set(sources);

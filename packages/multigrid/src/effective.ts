@@ -48,20 +48,25 @@ export interface AxisFlow {
   result: Result;
 }
 
+function weightedSum(weights: Float64Array, field: Field, first: number): number {
+  let total = 0;
+  for (let k = 0; k < weights.length; k++) total += weights[k] * valueAt(field, first + k);
+  return total;
+}
+
 /** This rank's share of the integral of a field over the box. */
 function integral({ region }: Description, widths: readonly Float64Array[], field: Field): number {
   const own = widths.with(
     0,
     widths[0].subarray(region.firstIndex ?? 0).subarray(0, region.shape[0]),
   );
-  let position = 0;
-  const along = (axis: number): number => {
-    let total = 0;
-    for (const width of own[axis])
-      total += width * (axis === own.length - 1 ? valueAt(field, position++) : along(axis + 1));
-    return total;
+  const along = (axis: number, line: number): number => {
+    const lengths = own[axis];
+    const first = line * lengths.length;
+    if (axis === own.length - 1) return weightedSum(lengths, field, first);
+    return lengths.reduce((total, width, k) => total + width * along(axis + 1, first + k), 0);
   };
-  return along(0);
+  return along(0, 0);
 }
 
 /** Bounds that are moved apart by what so many roundings can lose. */

@@ -21,6 +21,16 @@ export interface MatrixPattern {
 
 const MAX_REACH = 3;
 
+// The size of a hash table, and Knuth's multiplier for it.
+const RECENT = 4096;
+const SCRAMBLE = 0x9e3779b1;
+
+function staysInside(point: number[], offset: number[], shape: readonly number[]): boolean {
+  for (let axis = 0; axis < shape.length; axis++)
+    if ((point[axis] + offset[axis]) >>> 0 >= shape[axis]) return false;
+  return true;
+}
+
 function checkStructure(value: unknown, shape: readonly number[]): SparseMatrix {
   const given = checkKeys('matrix', value, ['rowPointers', 'columnIndices', 'values']);
   const [rowPointers, columnIndices, values] = ['rowPointers', 'columnIndices', 'values'].map(
@@ -80,36 +90,54 @@ export function readMatrix(
   const width = 2 * MAX_REACH + 1;
   const placeByCode = new Int16Array(width ** shape.length).fill(-1);
   const offsetOfEntry = new Int16Array(values.length).fill(-1);
-  const offset = shape.map(() => 0);
+  const distances: number[] = [];
 
+  function placeOf(row: number, column: number): number {
+    let code = 0;
+    const offset = shape.map((length, axis) => {
+      let step =
+        (Math.floor(column / strides[axis]) % length) - (Math.floor(row / strides[axis]) % length);
+      const around = length - Math.abs(step);
+      if ((length > 2 && around === 1) || (Math.abs(step) > MAX_REACH && around <= MAX_REACH)) {
+        step = -Math.sign(step) * around;
+        periodic[axis] = true;
+      }
+      if (Math.abs(step) > MAX_REACH) {
+        throw new InputError(
+          `The matrix does not fit the grid ${formatShape(shape)}: its entry [${row}, ${column}] joins the points ` +
+            `${formatIndex(row, { shape })} and ${formatIndex(column, { shape })}, more than ${MAX_REACH} steps apart. ` +
+            'Unknowns are numbered row-major, with the last axis fastest.',
+        );
+      }
+      code = code * width + step + MAX_REACH;
+      return step;
+    });
+    if (placeByCode[code] < 0) {
+      placeByCode[code] = offsets.push(offset) - 1;
+      distances.push(offset.reduce((all, step, axis) => all + step * strides[axis], 0));
+    }
+    return placeByCode[code];
+  }
+
+  // Most entries have an offset that has been seen, and its distance in the numbering tells which.
+  const recent = new Int16Array(RECENT).fill(-1);
+  const point = shape.map(() => 0);
   for (let row = 0; row + 1 < rowPointers.length; row++) {
     for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
       const column = columnIndices[entry];
       if (column === row || values[entry] === 0) continue;
-      let code = 0;
-      for (let axis = 0; axis < shape.length; axis++) {
-        const length = shape[axis];
-        let step =
-          (Math.floor(column / strides[axis]) % length) -
-          (Math.floor(row / strides[axis]) % length);
-        const around = length - Math.abs(step);
-        if ((length > 2 && around === 1) || (Math.abs(step) > MAX_REACH && around <= MAX_REACH)) {
-          step = -Math.sign(step) * around;
-          periodic[axis] = true;
-        }
-        if (Math.abs(step) > MAX_REACH) {
-          throw new InputError(
-            `The matrix does not fit the grid ${formatShape(shape)}: its entry [${row}, ${column}] joins the points ` +
-              `${formatIndex(row, { shape })} and ${formatIndex(column, { shape })}, more than ${MAX_REACH} steps apart. ` +
-              'Unknowns are numbered row-major, with the last axis fastest.',
-          );
-        }
-        offset[axis] = step;
-        code = code * width + step + MAX_REACH;
-      }
-      if (placeByCode[code] < 0) placeByCode[code] = offsets.push([...offset]) - 1;
-      offsetOfEntry[entry] = placeByCode[code];
+      const slot = Math.imul(column - row, SCRAMBLE) >>> Math.clz32(RECENT - 1);
+      const known = recent[slot];
+      if (
+        known < 0 ||
+        distances[known] !== column - row ||
+        !staysInside(point, offsets[known], shape)
+      )
+        recent[slot] = placeOf(row, column);
+      offsetOfEntry[entry] = recent[slot];
     }
+    for (let axis = shape.length - 1; axis >= 0 && ++point[axis] === shape[axis]; axis--)
+      point[axis] = 0;
   }
   return { matrix, pattern: { offsets, offsetOfEntry, periodic } };
 }

@@ -1,24 +1,20 @@
-// Loops that make a graph straight from the caller's coefficients, in the caller's order.
+// Loops that find a graph's nodes straight from the caller's coefficients, in the caller's order.
 import {
   type Int,
   int,
   type Ints,
   intVariable,
   kernel,
-  linkBytes,
   type Reals,
   fieldAt,
   realVariable,
   repeatWhile,
-  SITES,
-  storeLink,
-  storeSite,
   upward,
   when,
 } from '@anisogrid/graph/internal';
 import type { Precision } from '@anisogrid/simd/internal';
 
-const CELLS = {
+export const CELLS = {
   slices: 'int',
   rows: 'int',
   columns: 'int',
@@ -131,72 +127,6 @@ export const numberNodes = kernel(
     return [size.toReal()];
   },
 );
-
-const WRITE = {
-  ...CELLS,
-  width0: 'reals',
-  width1: 'reals',
-  width2: 'reals',
-  scale: 'real',
-  /** Per index of each axis, half of the step. */
-  half0: 'reals',
-  half1: 'reals',
-  half2: 'reals',
-  ...SITES,
-  lengths: 'ints',
-  leak: 'reals',
-  links: 'int',
-} as const;
-
-/** A link is its face's area over the two half-cell resistances in series. Returns the bytes of all. */
-export const writeRows = kernel('rows of cells', WRITE, (the, precision) => {
-  const [widths, halves] = [
-    [the.width0, the.width1, the.width2],
-    [the.half0, the.half1, the.half2],
-  ];
-  const link = intVariable(the.links);
-  forCells(the, precision, (cell, axes) => {
-    const node = intVariable(the.labels.at(cell));
-    when(node.atLeast(0), () => {
-      const first = intVariable(link);
-      const faces = axes.map(({ index, k }, axis) => ({
-        area: realVariable(
-          axes.reduce(
-            (area, other, across) =>
-              across === axis ? area : area.times(widths[across].at(other.index)),
-            the.scale,
-          ),
-        ),
-        own: realVariable(halves[axis].at(index).over(k.at(cell).abs())),
-      }));
-      for (const [axis, step] of [
-        [0, -1],
-        [1, -1],
-        [2, -1],
-        [2, 1],
-        [1, 1],
-        [0, 1],
-      ]) {
-        const { index, length, stride, k } = axes[axis];
-        when(index.plus(step).within(0, length), () => {
-          const other = intVariable(cell.plus(stride.times(step)));
-          const beyond = halves[axis].at(index.plus(step)).over(k.at(other).abs());
-          const conductance = realVariable(faces[axis].area.over(faces[axis].own.plus(beyond)));
-          storeLink(link, the.labels.at(other), conductance, 'f64');
-          link.add(conductance.above(0).times(linkBytes('f64')));
-        });
-      }
-      the.lengths.set(node, link.minus(first));
-      the.leak.set(node, 0);
-      storeSite(
-        the,
-        node,
-        axes.map(({ index }) => index),
-      );
-    });
-  });
-  return [link.minus(the.links).toReal()];
-});
 
 /** u = values[parts], but for the parts whose value is NaN. */
 export const assignParts = kernel(

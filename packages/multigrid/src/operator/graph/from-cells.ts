@@ -4,11 +4,9 @@ import {
   type Graph,
   graphOf,
   intsAt,
-  linkBytes,
   pack,
   realsAt,
   reserve,
-  reserveSites,
   run,
 } from '@anisogrid/graph/internal';
 import { AXES, Grid } from '@anisogrid/grid/internal';
@@ -22,7 +20,8 @@ import { axesInMemory, cellWidths } from '../sides/geometry.js';
 import { forEachFacePoint, sideWalls, type Wall } from '../sides/walls.js';
 import { magnitudesOf } from '../stored/magnitudes.js';
 import { normalisingScale } from '../system.js';
-import { labelParts, NO_NODE, numberNodes, partLabel, writeRows } from './cell-loops.js';
+import { labelParts, NO_NODE, numberNodes, partLabel } from './cell-loops.js';
+import { cellRows } from './cell-rows.js';
 
 /** The system Au = b on that graph, scaled by a power of two. */
 export interface CellSystem {
@@ -153,14 +152,12 @@ export function cellSystem(description: Description, workspace: Workspace): Cell
   const [[size]] = run(workspace, numberNodes, [{ count, open, labels, cells, parts }]);
   const nodes = intsAt(workspace, labels, count);
   const walls = atNodes(sides, (cell) => nodes[cell]);
-  const rows = {
-    ...reserveSites(workspace, shape, size),
-    lengths: reserve(workspace, 4 * size + 4),
-    leak: reserve(workspace, 8 * size),
-    links: reserve(workspace, linkBytes('f64') * (2 * description.shape.length * size + 1)),
-  };
-  const geometry = { width0, width1, width2, half0, half1, half2, scale };
-  const [[bytes]] = run(workspace, writeRows, [{ ...box, ...geometry, ...rows }], precision);
+  const medium = { ...box, cells, width0, width1, width2, half0, half1, half2, scale };
+  const rows = cellRows(workspace, medium, {
+    size,
+    axisCount: description.shape.length,
+    given: precision,
+  });
   addToNodes(realsAt(workspace, rows.leak, size), walls, 'conductances');
 
   workspace.release(mark);
@@ -168,7 +165,7 @@ export function cellSystem(description: Description, workspace: Workspace): Cell
     ...{ frame, scale, widths, walls, partCount, sealed: open - size, contrast: largest / least },
     cells: pack(workspace, [cells], [4 * open]),
     parts: pack(workspace, [parts], [4 * size]),
-    graph: graphOf(workspace, { ...rows, size, linkBytes: bytes }),
+    graph: graphOf(workspace, rows),
     connected: inProblemOrder(order, joined),
   };
 }

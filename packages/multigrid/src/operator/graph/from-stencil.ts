@@ -221,6 +221,13 @@ export function graphOfStencil(stencil: StoredStencil, system?: System): GridGra
 
   workspace.release(mark);
   const points = pack(workspace, [listed], [4 * size]);
-  const graph = localise(graphOf(workspace, { ...rows, size, linkBytes: bytes }), ranks, firsts);
+  const written = {
+    ...rows,
+    size,
+    precision: 'f64',
+    pieces: [rows.links],
+    bytes: [bytes],
+  } as const;
+  const graph = localise(graphOf(workspace, written), ranks, firsts);
   return { graph, points, pins, isSigned: graph.halo.sum(negatives)[0] > 0 };
 }
