@@ -38,7 +38,7 @@ export function pack(
   const start = reserve(workspace, sum(bytes));
   let to = start;
   addresses.forEach((from, k) => {
-    if (from !== to) workspace.words.copyWithin(to / 4, from / 4, (from + bytes[k]) / 4);
+    if (from !== to) workspace.move(to, from, bytes[k]);
     to += bytes[k];
   });
   return start;

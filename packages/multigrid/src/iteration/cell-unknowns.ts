@@ -134,7 +134,8 @@ export class CellUnknowns {
       new Float64Array(partCount).fill(value),
     );
     const visit = (node: number): void => {
-      const [part, value] = [parts[node], b[node] / leak[node]];
+      const part = parts[node];
+      const value = b[node] / leak[node];
       sums[part] += b[node];
       leaks[part] += leak[node];
       if (value < least[part]) least[part] = value;

@@ -90,17 +90,23 @@ function countFaces(description: Description, axis: number): number[] {
   }
   const values = valuesAlong(description, axis, stride, cells);
   counts[0] = runs * run;
-  const lastJumps = SIGNS.map(() => -Infinity);
-  for (let k = 0; k < values.length - 1; k++) {
-    const sum = values[k] + values[k + 1];
-    if (k % (run + 1) === run) lastJumps.fill(-Infinity);
-    if (sum === 0 || k % (run + 1) === run) continue;
-    counts[1]++;
-    const ratio = sum / Math.min(values[k], values[k + 1]);
-    if (ratio === Infinity) counts[2]++;
-    for (let sign = 0; sign < SIGNS.length && ratio > SIGNS[sign].ratio; sign++) {
-      if (k - lastJumps[sign] <= SIGNS[sign].apart) counts[3 + sign]++;
-      lastJumps[sign] = k;
+  const lastJumps = new Int32Array(SIGNS.length);
+  for (let first = 0; first < values.length; first += run + 1) {
+    lastJumps.fill(-1);
+    for (let k = first, next = values[k]; k < first + run; k++) {
+      const own = next;
+      next = values[k + 1];
+      if (own === 0 && next === 0) continue;
+      counts[1]++;
+      if (own === next) continue;
+      const ratio = own === 0 || next === 0 ? Infinity : (own + next) / (own < next ? own : next);
+      if (ratio === Infinity) counts[2]++;
+      for (let sign = 0; sign < SIGNS.length && ratio > SIGNS[sign].ratio; sign++) {
+        const { apart } = SIGNS[sign];
+        if (apart === Infinity || (lastJumps[sign] >= 0 && k - lastJumps[sign] <= apart))
+          counts[3 + sign]++;
+        lastJumps[sign] = k;
+      }
     }
   }
   return counts;

@@ -1,5 +1,6 @@
 import { POINTER_BIAS } from '../wasm/addressing.js';
 import { MAX_PAGES } from '../wasm/assembler.js';
+import { createMover, type Mover } from './mover.js';
 import { runnerModule } from './runner.js';
 import { createRunner } from './tasks.js';
 import { Team } from './team.js';
@@ -47,6 +48,7 @@ export class Workspace {
   private readonly runner = createRunner(this.memory, runnerModule());
   private readonly kernelNumbers = new Map<WebAssembly.Module, number>();
   private team: Team | null = null;
+  private mover: Mover | undefined;
   private activeThreads = 1;
   private top = MARGIN_BYTES;
   /** Above this address the memory has never been used, and so is zero. */
@@ -124,6 +126,11 @@ export class Workspace {
     } finally {
       this.top = mark;
     }
+  }
+
+  /** Copies bytes between two addresses. The ranges may overlap. */
+  move(target: number, source: number, bytes: number): void {
+    (this.mover ??= createMover(this.memory))(target, source, bytes);
   }
 
   /** The number by which jobs call a module's kernel. */

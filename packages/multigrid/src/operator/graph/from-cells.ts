@@ -14,6 +14,7 @@ import { bytesOf, type Precision, type Workspace } from '@anisogrid/simd/interna
 import { inMemoryOrder, inProblemOrder, rowMajor } from '../../plan/axis-order.js';
 import { product, valueAt } from '../../problem/checks.js';
 import type { Description } from '../../problem/describe.js';
+import { checkedExtremesOf } from '../../problem/extremes.js';
 import type { Field } from '../../types.js';
 import { Frame } from '../frame.js';
 import { axesInMemory, cellWidths } from '../sides/geometry.js';
@@ -46,6 +47,8 @@ export interface CellSystem {
 
 function fitsFloat32(field: Field): boolean {
   if (typeof field === 'number') return Math.fround(field) === field;
+  const { leastNonzero, most } = checkedExtremesOf(field);
+  if (leastNonzero >= most) return fitsFloat32(most);
   let cell = 0;
   while (cell < field.length && Math.fround(field[cell]) === field[cell]) cell++;
   return cell === field.length;
@@ -95,15 +98,28 @@ function numberHeldParts(walls: readonly Wall[], labels: Int32Array): number {
   for (const { points, conductances } of walls) {
     for (let link = 0; link < points.length; link++) {
       const first = labels[points[link]];
-      if (conductances[link] > 0 && first >= 0 && labels[first] >= 0)
+      if (first >= 0 && labels[first] >= 0 && conductances[link] > 0)
         labels[first] = partLabel(count++);
     }
   }
   return count;
 }
 
-const atNodes = (walls: readonly Wall[], nodeOf: (cell: number) => number): Wall[] =>
-  walls.map((wall) => ({ ...wall, points: Int32Array.from(wall.points).map(nodeOf) }));
+/** Drops the links that carry nothing, which in a tight medium are most. */
+function atNodes(wall: Wall, nodeOf: (cell: number) => number): Wall {
+  const points = Int32Array.from(wall.points).map(nodeOf);
+  const kept = points
+    .map((_, link) => link)
+    .filter((link) => points[link] !== NO_NODE || Boolean(wall.sources?.[link]));
+  const keptOf = (values: ArrayLike<number>): Float64Array =>
+    new Float64Array(kept.length).map((_, k) => values[kept[k]]);
+  return {
+    ...wall,
+    points: kept.map((link) => points[link]),
+    conductances: keptOf(wall.conductances),
+    sources: wall.sources && keptOf(wall.sources),
+  };
+}
 
 /** For one rank, and a medium with no reaction, tensor, fixed cell or periodic axis. */
 export function cellSystem(description: Description, workspace: Workspace): CellSystem {
@@ -151,7 +167,7 @@ export function cellSystem(description: Description, workspace: Workspace): Cell
   const [cells, parts] = [reserve(workspace, 4 * open), reserve(workspace, 4 * open + 4)];
   const [[size]] = run(workspace, numberNodes, [{ count, open, labels, cells, parts }]);
   const nodes = intsAt(workspace, labels, count);
-  const walls = atNodes(sides, (cell) => nodes[cell]);
+  const walls = sides.map((wall) => atNodes(wall, (cell) => nodes[cell]));
   const medium = { ...box, cells, width0, width1, width2, half0, half1, half2, scale };
   const rows = cellRows(workspace, medium, {
     size,
@@ -190,7 +206,7 @@ export function addToNodes(
 export function withSideValues(system: CellSystem, description: Description): CellSystem {
   const { frame, widths, scale, graph } = system;
   const cells = intsAt(graph.workspace, system.cells, graph.size);
-  const walls = atNodes(sideWalls(description, frame, widths, scale, 'inField'), (cell) => {
+  const nodeOf = (cell: number): number => {
     let [low, high] = [0, cells.length];
     while (low < high) {
       const middle = (low + high) >> 1;
@@ -198,6 +214,7 @@ export function withSideValues(system: CellSystem, description: Description): Ce
       else high = middle;
     }
     return cells[low] === cell ? low : NO_NODE;
-  });
-  return { ...system, walls };
+  };
+  const sides = sideWalls(description, frame, widths, scale, 'inField');
+  return { ...system, walls: sides.map((wall) => atNodes(wall, nodeOf)) };
 }

@@ -99,22 +99,27 @@ function linksThrough(
   const conductances = new Float64Array(count);
   const sources = side.value === 0 ? null : new Float64Array(count);
   // Most sides are alike all over, and in a first solve each call here costs more than the arithmetic.
-  const varies = [coefficient, side.alpha, side.value].some((field) => typeof field !== 'number');
-  let conductance = wallConductance(side, 0, distance, valueAt(coefficient, 0));
-  let source = wallSource(side, 0, distance, valueAt(coefficient, 0));
+  const sideVaries = [side.alpha, side.value].some((field) => typeof field !== 'number');
+  const varies = sideVaries || typeof coefficient !== 'number';
+  let known = valueAt(coefficient, 0);
+  let conductance = wallConductance(side, 0, distance, known);
+  let source = wallSource(side, 0, distance, known);
   const [places, { widths }] = [columns[placing], columns];
   for (let i = 0, link = 0; i < slices.offsets.length; i++) {
     for (let j = 0; j < rows.offsets.length; j++) {
       const rowPlace = slices[placing][i] + rows[placing][j];
       const rowArea = scale * slices.widths[i] * rows.widths[j];
       for (let c = 0; c < places.length; c++, link++) {
+        points[link] = rowPlace + places[c];
         if (varies) {
           const k = valueAt(coefficient, slices.inField[i] + rows.inField[j] + columns.inField[c]);
-          const position = slices.inSide[i] + rows.inSide[j] + columns.inSide[c];
-          conductance = wallConductance(side, position, distance, k);
-          source = wallSource(side, position, distance, k);
+          if (k === 0 && side.isDirichlet) continue;
+          if (sideVaries || k !== known) {
+            const position = slices.inSide[i] + rows.inSide[j] + columns.inSide[c];
+            conductance = wallConductance(side, position, distance, (known = k));
+            source = wallSource(side, position, distance, k);
+          }
         }
-        points[link] = rowPlace + places[c];
         conductances[link] = rowArea * widths[c] * conductance;
         if (sources) sources[link] = rowArea * widths[c] * source;
       }
