@@ -7,7 +7,7 @@ import {
   randomConstantProblem,
   randomFieldProblem,
 } from './support/random-problems.js';
-import { seeded, sizeOf } from './support/sparse.js';
+import { sample, seeded, sizeOf } from './support/sparse.js';
 
 const outcomeOf = (solving: Promise<any>) =>
   solving.then(
@@ -153,4 +153,20 @@ test('an undefined key of an update changes nothing', async () => {
   const { solution } = await solver.solve();
   await solver.update({ coefficient: undefined, reaction: undefined, boundary: undefined });
   expect((await solver.solve()).solution).toEqual(solution);
+});
+
+test('levels that end on a graph take an update as a new solver would', async () => {
+  const shape = [300, 300];
+  const problemOf = (phase: number) =>
+    throughFlow(
+      shape,
+      sample(shape, ([i, j]) => Math.exp(9 * Math.sin(i / 3 + phase) * Math.sin(j / 3.3))),
+    );
+  const [solver, fresh] = [await createSolver(problemOf(0)), await createSolver(problemOf(1))];
+  await solver.solve();
+  await solver.update({ coefficient: problemOf(1).coefficient });
+  const [updated, anew] = [await solver.solve(), await fresh.solve()];
+  expect(updated.levels.findIndex(({ nodes }) => nodes)).toBeGreaterThan(0);
+  expect(updated.history).toEqual(anew.history);
+  for (const own of [solver, fresh]) own.dispose();
 });

@@ -73,6 +73,15 @@ export function createEngine(
           Interior.of(system),
         )
       : stationaryIteration(scheduler, unknowns, preconditioner, settings.stop === 'error');
+  const fullMultigrid =
+    settings.start === 'full-multigrid'
+      ? scheduler.schedule([
+          trueResidual(unknowns, r),
+          ...steps.fullMultigrid(),
+          correct(unknowns, z, false),
+        ])
+      : null;
+  hierarchy.coarsest.build?.();
 
   let found: Islands | null | undefined;
   function islands(): Islands | null {
@@ -109,18 +118,13 @@ export function createEngine(
     precision,
     refill(next) {
       [system, found] = [next, undefined];
-      return hierarchy.refill(next);
+      const fits = hierarchy.refill(next);
+      if (fits) hierarchy.coarsest.build?.();
+      return fits;
     },
     summariseLevels: () => summariseLevels(hierarchy, plan.order),
     iteration,
-    fullMultigrid:
-      settings.start === 'full-multigrid'
-        ? scheduler.schedule([
-            trueResidual(unknowns, r),
-            ...steps.fullMultigrid(),
-            correct(unknowns, z, false),
-          ])
-        : null,
+    fullMultigrid,
     settle: () => null,
     isTrusted: (tolerance) =>
       (islands()?.errorSize(r) ?? 0) <=

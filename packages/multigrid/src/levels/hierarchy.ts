@@ -81,21 +81,24 @@ export function buildHierarchy(
   const refills: (() => boolean)[] = [];
   let level: Level = { stencil: pinned, u: vectorOn(pinned.grid), b: vectorOn(pinned.grid) };
   let equation = system.equations?.[settings.coarse];
+  const refill = (next: System): boolean => {
+    equation = next.equations?.[settings.coarse];
+    return (
+      next.parts.anyFloats === anyFloats &&
+      fillFinest(next, finest) === isExact &&
+      refills.every((refillLevel) => refillLevel())
+    );
+  };
   for (;;) {
     const { stencil } = level;
     const [depth, facts] = [levels.length, factsOf(level, scheduler)];
     const own = planLevel(plan, depth, facts);
     if (!own) break;
     if (isStored(stencil) && mayEndOnGraph(plan, depth, stencil, system)) {
-      if (hasThinFeatures(stencil))
-        return {
-          levels,
-          coarsest: lastOnGraph(level, stencil),
-          operator,
-          isExact,
-          refill: () => false,
-        };
-      refills.push(() => !hasThinFeatures(stencil));
+      const isThin = hasThinFeatures(stencil);
+      refills.push(() => hasThinFeatures(stencil) === isThin);
+      if (isThin)
+        return { levels, coarsest: lastOnGraph(level, stencil), operator, isExact, refill };
     }
     const coarsening = coarsenGrid(stencil.grid, own, halos[Math.min(depth + 1, halos.length - 1)]);
     const coarsen = COARSENERS[settings.interpolation];
@@ -141,11 +144,7 @@ export function buildHierarchy(
     operator,
     isExact,
     refill(next) {
-      equation = next.equations?.[settings.coarse];
-      const fits =
-        next.parts.anyFloats === anyFloats &&
-        fillFinest(next, finest) === isExact &&
-        refills.every((refill) => refill());
+      const fits = refill(next);
       if (fits) factor(next);
       return fits;
     },

@@ -5,7 +5,10 @@ import type { View } from '@anisogrid/simd/internal';
 import { graphOfStencil, originOf } from '../operator/graph/from-stencil.js';
 import type { LastLevel, Level } from './level.js';
 
-export function lastOnGraph(level: Level, stencil: StoredStencil): LastLevel {
+function solverOnGraph(
+  level: Level,
+  stencil: StoredStencil,
+): Required<Pick<LastLevel, 'graphLevels'>> & { solvers: (() => void)[] } {
   const { grid } = stencil;
   const { graph, points: places, ...facts } = graphOfStencil(stencil);
   // Rounding links of both signs can cost an operator its definiteness.
@@ -16,17 +19,36 @@ export function lastOnGraph(level: Level, stencil: StoredStencil): LastLevel {
     const call = { from: 0, to: graph.size, places, u, field: originOf(grid, view) };
     return bind(grid.workspace, kernel, [call], view.precision).run;
   };
-  const solve = level.u.flatMap((view, part) => {
+  const solvers = level.u.map((view, part) => {
     const [fetch, store] = [
       copying(pickUp, solver.b, level.b[part]),
       copying(putDown, solver.u, view),
     ];
-    const run = (): void => {
+    return (): void => {
       fetch();
       solver.solve();
       store();
     };
-    return [onHost(run), share(grid, view)];
   });
-  return { ...level, solve, graphLevels };
+  return { solvers, graphLevels };
+}
+
+export function lastOnGraph(level: Level, stencil: StoredStencil): LastLevel {
+  const { grid } = stencil;
+  let start: number | undefined;
+  let built: ReturnType<typeof solverOnGraph>;
+  return {
+    ...level,
+    solve: level.u.flatMap((view, part) => [
+      onHost(() => built.solvers[part]()),
+      share(grid, view),
+    ]),
+    get graphLevels() {
+      return built.graphLevels;
+    },
+    build() {
+      grid.workspace.release((start ??= grid.workspace.mark()));
+      built = solverOnGraph(level, stencil);
+    },
+  };
 }

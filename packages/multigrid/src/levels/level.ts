@@ -22,6 +22,11 @@ export interface SmoothedLevel extends Level {
 /** The last grid. The cycle asks nothing of it but to turn b into u, by any symmetric method. */
 export interface LastLevel extends Level {
   readonly solve: readonly Step[];
+  /**
+   * For what changes its size with the operator's values, and so lies on top of the workspace. To be
+   * called once all else is allocated, and after each refill.
+   */
+  build?(): void;
   /** Set if it is solved on its graph. */
   readonly graphLevels?: readonly GraphLevel[];
 }

@@ -67,7 +67,7 @@ export function chooseLevel(level: LevelFacts, finestPoints: number): LevelChoic
   );
   const share = points / finestPoints;
   // Interpolation cannot follow a medium that changes from cell to cell, so the next level is too stiff.
-  const isGrainy = share === 1 && live.every((axis) => shares[axis].weak > 0.03);
+  const isGrainy = share === 1 && live.filter((axis) => shares[axis].weak > 0.03).length > 1;
   return {
     dilation,
     overshoot: isGrainy ? 1.2 : 1,

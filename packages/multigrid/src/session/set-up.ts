@@ -112,6 +112,7 @@ export class SetUp implements Prepared {
   /** Takes another operator of the same plan. Returns false, and is then spoilt, if it needs other fields. */
   refill(description: Description): boolean {
     try {
+      this.workspace.release(this.afterEngine);
       const system = refillSystem(this.system, this.lowered(description), this.plan);
       if (!system) return false;
       this.system = system;
@@ -119,6 +120,7 @@ export class SetUp implements Prepared {
       const isAlike = !this.isStrong && this.engine.precision === this.precision;
       if (!isAlike || this.wantsGraph(false) || !this.engine.refill(system))
         this.replaceEngine(this.precision);
+      this.afterEngine = this.workspace.mark();
       return true;
     } catch (error) {
       // Scratch fields now lie above the levels, where there may be no room for them.
