@@ -1,6 +1,6 @@
 import type { Graph } from './graph.js';
 import type { Level } from './hierarchy.js';
-import { bindExtension, bindReduction } from './levels/elimination.js';
+import { bindExtension, bindReduction } from './levels/substitution.js';
 import { collect, takeOwn } from './levels/gathering.js';
 import {
   type Approximation,

@@ -2,7 +2,7 @@ import { type CoreIteration, coreIteration } from './core-iteration.js';
 import { vectorFor } from './cycle.js';
 import type { Graph } from './graph.js';
 import type { Level } from './hierarchy.js';
-import { bindExtension, bindReduction } from './levels/elimination.js';
+import { bindExtension, bindReduction } from './levels/substitution.js';
 import { collect, takeOwn } from './levels/gathering.js';
 import { inTurn } from './loops/kernel.js';
 
