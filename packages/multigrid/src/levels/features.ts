@@ -20,7 +20,7 @@ function countThinLinks({ grid, links }: StoredStencil, axis: number): number[] 
   if (!link || extents.some(([from, to]) => from === to)) return [0, 0, 0];
   const [memory, origin] = grid.open(link.field);
   let [count, ridges, valleys] = [0, 0, 0];
-  for (let k = 0; k < RUNS; k++) {
+  for (let k = 0; k < RUNS && k * run < grid.points; k++) {
     const first = perAxis((along) => {
       const [from, to] = extents[along];
       return (
@@ -32,10 +32,11 @@ function countThinLinks({ grid, links }: StoredStencil, axis: number): number[] 
       const d = Math.abs(memory[line + grid.offsetAlong(axis, first[axis] + step)]);
       if (step >= 4) {
         count++;
-        if (own >= b && own >= c && own > THIN_RATIO * Math.max(Math.min(a, b), Math.min(c, d)))
-          ridges++;
-        if (own <= b && own <= c && THIN_RATIO * own < Math.min(Math.max(a, b), Math.max(c, d)))
-          valleys++;
+        // The rare conditions come first, so that the branches are predictable.
+        const low = own / THIN_RATIO;
+        const high = own * THIN_RATIO;
+        if ((a < low || b < low) && (c < low || d < low) && own >= b && own >= c) ridges++;
+        if ((a > high || b > high) && (c > high || d > high) && own <= b && own <= c) valleys++;
       }
       a = b;
       b = own;
@@ -52,5 +53,9 @@ export function hasThinFeatures(stencil: StoredStencil): boolean {
     const [count, ...thin] = combine(stencil.grid.ranks, countThinLinks(stencil, axis));
     return Math.min(...thin) > THIN_SHARE * count;
   };
-  return AXES.filter(isThinAlong).length >= 2;
+  const [first, second, third] = AXES.toSorted(
+    (p, q) => stencil.grid.shape[p] - stencil.grid.shape[q],
+  );
+  const [isFirst, isSecond] = [first, second].map(isThinAlong);
+  return isFirst === isSecond ? isFirst : isThinAlong(third);
 }

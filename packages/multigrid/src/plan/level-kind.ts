@@ -33,6 +33,9 @@ const SIGNS = [
   { ratio: 9e4, apart: 3, share: 0.004 },
 ];
 
+// A face whose two sides differ by less than this ratio shows none of them.
+const SMOOTH = SIGNS[0].ratio - 1;
+
 // It is also rough with this share of closed faces along one axis.
 const CLOSED_SHARE = 0.03;
 
@@ -98,7 +101,7 @@ function countFaces(description: Description, axis: number): number[] {
       next = values[k + 1];
       if (own === 0 && next === 0) continue;
       counts[1]++;
-      if (own === next) continue;
+      if (own < SMOOTH * next && next < SMOOTH * own) continue;
       const ratio = own === 0 || next === 0 ? Infinity : (own + next) / (own < next ? own : next);
       if (ratio === Infinity) counts[2]++;
       for (let sign = 0; sign < SIGNS.length && ratio > SIGNS[sign].ratio; sign++) {
