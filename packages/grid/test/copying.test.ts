@@ -21,6 +21,7 @@ test.each([
   [[70, 61, 67]],
 ])('an array of %j in any order of axes reaches its points, and comes back', (shape) => {
   const grid = createGrid(shape);
+  grid.workspace.useThreads(shape[0] % 2 === 0 ? 2 : 1);
   const field = grid.field('f64');
   const next = seeded(1);
   const values = randomValues(grid, next);
@@ -46,6 +47,7 @@ test.each([
     expect([largestGap(found, expected), largestGap(back, expected)]).toEqual([0, 0]);
     expect(size / expected.reduce((sum, value) => sum + Math.abs(value), 0)).toBeCloseTo(1, 10);
   }
+  grid.workspace.stopThreads();
 });
 
 test('a value that is not finite shows in the sum', () => {

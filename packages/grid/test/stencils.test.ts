@@ -61,6 +61,27 @@ test('a constant stencil is the Toeplitz matrix of its symbol', () => {
   );
 });
 
+test.each([15, 16])(
+  'a hat prolongs onto %i columns, and leaves their ghosts at zero',
+  (columns) => {
+    const fine = createGrid([9, 1, columns]);
+    const coarse = createGrid([4, 1, columns >> 1], undefined, fine.workspace);
+    const mask = [1, 2, 3].map((row) => [row, 4 * row, 2 * row]);
+    const taps = mask.flatMap((row, i) =>
+      row.map((factor, j) => ({ offset: [i - 1, 0, j - 1], factor })),
+    );
+    const transfer: any = { fine, coarse, dilation: [2, 1, 2], origin: [1, 0, 1], taps };
+    const v = randomValues(coarse, seeded(4));
+    const target = fine.field('f64');
+    runOnce(prolong(transfer, target, fieldOf(coarse, v), false));
+    const expected = prolongation({ symbol: mask, dilation: [2, 2] }, [9, columns]).apply(v).values;
+    expect(largestGap(valuesOf(fine, target), expected)).toBeLessThan(1e-13);
+    const [memory, origin] = fine.open(target);
+    for (let slice = 0; slice < 9; slice++)
+      expect(memory[origin + fine.offset(slice, 0, columns)]).toBe(0);
+  },
+);
+
 test('a mask prolongs as T_n(p)Kᵀ does, and restricts by its transpose', () => {
   const fine = createGrid([11, 1, 16]);
   const coarse = createGrid([5, 1, 5], undefined, fine.workspace);

@@ -1,9 +1,9 @@
-import { addressOf, type Triple, type View } from '@anisogrid/simd/internal';
+import { addressOf, type Job, type Triple, type View } from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
 import { AXES, perAxis } from '../layout/lattice.js';
 import { runOnce } from '../schedule/scheduler.js';
 import { fill } from '../stencils/vectors.js';
-import { deal, WORDS } from './dealer.js';
+import { dealing, WORDS } from './dealer.js';
 
 // Kernels cannot see the caller's arrays, so these pass through the workspace in pieces that stay in the
 // cache. Pieces across the rows must be larger, or each would touch a few bytes of every row.
@@ -47,43 +47,38 @@ function piecesOf({ slab, shape }: Grid, strides: Triple): Piece[] {
   return pieces;
 }
 
-/** Makes room for a piece, and returns the addresses of that and of the kernel's arguments. */
-function stage(
-  grid: Grid,
-  field: View,
-  strides: Triple,
-  pieces: readonly Piece[],
-): [values: number, block: number] {
-  if (field.precision !== 'f64') throw new Error('Arrays pass to and from float64 fields alone.');
-  const { workspace } = grid;
-  const values = workspace.allocate(
-    8 * pieces.reduce((most, { length }) => Math.max(most, length), 1),
-    false,
-  );
-  const block = workspace.allocate(4 * WORDS.length);
-  workspace.words.set(
-    [values, ...strides.map((stride) => 8 * stride), 0, ...field.strides],
-    block / 4 + WORDS.plain,
-  );
-  return [values, block];
+/** Room for a piece, and the job that moves it to or from the field. Places count in elements. */
+interface Tray {
+  readonly values: number;
+  readonly block: number;
+  readonly job: Job;
 }
 
-function dealPiece(
-  grid: Grid,
+/** With a second tray, a worker deals one piece while this thread copies another. */
+function createTrays(
+  { workspace }: Grid,
   field: View,
   isWriting: boolean,
-  block: number,
-  { first, counts }: Piece,
-): void {
-  const { workspace, slab } = grid;
-  workspace.words[block / 4 + WORDS.field] = addressOf(
-    field,
-    slab[0] + first[0],
-    first[1],
-    first[2],
-  );
-  workspace.words[block / 4 + WORDS.columns] = counts[2];
-  deal(workspace, isWriting, block, counts[0], counts[1]);
+  strides: Triple,
+  pieces: readonly Piece[],
+): Tray[] {
+  if (field.precision !== 'f64') throw new Error('Arrays pass to and from float64 fields alone.');
+  const room = 8 * pieces.reduce((most, { length }) => Math.max(most, length), 1);
+  return Array.from({ length: workspace.hasWorkers && pieces.length > 1 ? 2 : 1 }, () => {
+    const values = workspace.allocate(room, false);
+    const block = workspace.allocate(4 * WORDS.length);
+    workspace.words.set(
+      [values, ...strides.map((stride) => 8 * stride), 0, ...field.strides],
+      block / 4 + WORDS.plain,
+    );
+    return { values: values / 8, block: block / 4, job: dealing(workspace, isWriting, block) };
+  });
+}
+
+function aim({ workspace, slab }: Grid, field: View, { block }: Tray, piece: Piece): void {
+  const { first, counts } = piece;
+  workspace.words[block + WORDS.field] = addressOf(field, slab[0] + first[0], first[1], first[2]);
+  workspace.words.set(counts, block + WORDS.counts);
 }
 
 const partOf = (values: ArrayLike<number>, from: number, to: number): ArrayLike<number> =>
@@ -111,21 +106,31 @@ export function writeField(
     typeof values === 'number' ? [[values], [0, 0, 0]] : [values, given];
   return workspace.withScratch(() => {
     const pieces = piecesOf(grid, strides);
-    const [staged, block] = stage(grid, target, strides, pieces);
+    const trays = createTrays(grid, target, true, strides, pieces);
+    const sums = workspace.allocate(16);
     const factorsAt = AXES.map((axis) => {
       const first = workspace.allocate(8 * shape[axis], false) / 8;
       if (factors) workspace.f64.set(factors[axis], first);
       else workspace.f64.fill(1, first, first + shape[axis]);
       return first + (axis === 0 ? slab[0] : 0);
     });
-    for (const piece of pieces) {
+    const fetch = (k: number): void => {
+      const piece = pieces[k];
+      const tray = trays[k % trays.length];
       const { position, length, first } = piece;
-      workspace.f64.set(partOf(source, position, position + length), staged / 8);
-      for (const axis of AXES)
-        workspace.words[block / 4 + WORDS.factors + axis] = 8 * (factorsAt[axis] + first[axis]);
-      dealPiece(grid, target, true, block, piece);
+      const { words, f64 } = workspace;
+      f64.set(partOf(source, position, position + length), tray.values);
+      aim(grid, target, tray, piece);
+      words[tray.block + WORDS.sums] = sums;
+      for (let axis = 0; axis < 3; axis++)
+        words[tray.block + WORDS.factors + axis] = 8 * (factorsAt[axis] + first[axis]);
+    };
+    for (let k = 0; k < pieces.length; k++) {
+      if (k === 0 || trays.length === 1) fetch(k);
+      const overlaps = trays.length > 1 && k + 1 < pieces.length;
+      workspace.run(trays[k % trays.length].job, overlaps ? () => fetch(k + 1) : undefined);
     }
-    return workspace.f64[block / 8] + workspace.f64[block / 8 + 1];
+    return workspace.f64[sums / 8] + workspace.f64[sums / 8 + 1];
   });
 }
 
@@ -139,10 +144,16 @@ export function readField(
   const { workspace } = grid;
   workspace.withScratch(() => {
     const pieces = piecesOf(grid, strides);
-    const [staged, block] = stage(grid, source, strides, pieces);
-    for (const piece of pieces) {
-      dealPiece(grid, source, false, block, piece);
-      target.set(workspace.f64.subarray(staged / 8, staged / 8 + piece.length), piece.position);
+    const trays = createTrays(grid, source, false, strides, pieces);
+    const deliver = (k: number): void => {
+      const { values } = trays[k % trays.length];
+      target.set(workspace.f64.subarray(values, values + pieces[k].length), pieces[k].position);
+    };
+    for (let k = 0; k < pieces.length; k++) {
+      const tray = trays[k % trays.length];
+      aim(grid, source, tray, pieces[k]);
+      workspace.run(tray.job, trays.length > 1 && k > 0 ? () => deliver(k - 1) : undefined);
+      if (trays.length === 1 || k === pieces.length - 1) deliver(k);
     }
   });
 }

@@ -1,4 +1,4 @@
-import { here, type Triple, type View } from '@anisogrid/simd/internal';
+import { bytesOf, here, type Triple, type View } from '@anisogrid/simd/internal';
 import type { Stage } from './steps.js';
 
 /** What a stage does to the fields of its own grid. */
@@ -30,4 +30,19 @@ export function footprintOf({ grid, parts }: Stage): Footprint {
     }
   }
   return { reach, shares };
+}
+
+/** What the fields of its own grid take in the kernel of a stage that uses most. */
+export function bytesPerPointOf({ grid, parts }: Stage): number {
+  let most = 0;
+  for (let k = 0; k < parts.length; k++) {
+    const { formula, views } = parts[k].kernel;
+    let bytes = 0;
+    for (let use = 0; use < formula.uses.length; use++) {
+      const view = views[formula.uses[use].slot];
+      if (grid.holds(view)) bytes += bytesOf(view.precision);
+    }
+    if (bytes > most) most = bytes;
+  }
+  return most;
 }

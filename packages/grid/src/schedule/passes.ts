@@ -5,8 +5,8 @@ import { type BoundStage, type Follower, wavefront, withPrefetches } from './wav
 
 // Below this a level stays in the cache, and a second thread costs more than it gives.
 const SMALL_LEVEL_POINTS = 20_000;
-// Above this a level's fields come from memory.
-const LARGE_LEVEL_POINTS = 100_000;
+// Where one stage goes through more than this, its fields come from memory.
+const LARGE_STAGE_BYTES = 3_000_000;
 
 /**
  * Runs a fused pass with the result of running its stages one after the other. Each thread takes a
@@ -87,8 +87,7 @@ export function schedulePasses(grid: Grid, stages: readonly BoundStage[]): (() =
       passes.push([{ stage, parts, lag: 0, rowLag: 0 }]);
     }
   }
-  // Half a slice of many rows is a long run, which the processor fetches ahead by itself.
-  const prefetches = points > LARGE_LEVEL_POINTS && grid.shape[1] === 1;
+  const prefetches = stages.some(({ bytesPerPoint }) => points * bytesPerPoint > LARGE_STAGE_BYTES);
   return passes.map((pass) =>
     schedulePass(grid, prefetches ? withPrefetches(grid, pass) : pass, threads),
   );

@@ -2,7 +2,7 @@ import { atOnce, bind, type Call, type Task, type Workspace } from '@anisogrid/s
 import { exchangeSlices } from '../layout/ghosts.js';
 import { isEmpty } from '../layout/lattice.js';
 import { combine } from '../layout/ranks.js';
-import { footprintOf } from '../program/footprint.js';
+import { bytesPerPointOf, footprintOf } from '../program/footprint.js';
 import type { Exchange, Group, Part, Piece, Stage, Step } from '../program/steps.js';
 import { wrapsOf } from '../program/wraps.js';
 import { schedulePasses } from './passes.js';
@@ -93,6 +93,7 @@ export class Scheduler {
         wraps: calls(wraps),
         reach,
         shares,
+        bytesPerPoint: bytesPerPointOf(stage),
         wholeSlices: stage.wholeSlices ?? false,
       };
       this.stages.set(stage, bound);

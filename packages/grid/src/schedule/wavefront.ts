@@ -3,7 +3,6 @@ import {
   type Edge,
   here,
   type Index,
-  type Interval,
   prefetch,
   type Share,
   type Task,
@@ -28,6 +27,7 @@ export interface BoundStage extends Footprint {
   /** What refreshes the ghosts within the slices, after the parts. */
   readonly wraps: readonly BoundPart[];
   readonly wholeSlices: boolean;
+  readonly bytesPerPoint: number;
 }
 
 /** A stage in a fused pass. It trails the first stage by `lag` slices and by `rowLag` rows. */
@@ -62,16 +62,22 @@ export function withPrefetches(grid: Grid, pass: readonly Follower[]): Follower[
   }));
 }
 
-/** A part's iterations within some rows of the grid. Null if it has none there. */
-function shareOf({ call, anchor = here }: BoundPart, rows: Interval, lag: number): Share | null {
-  const { box } = call;
-  const first = (loop: number): number =>
-    anchor.scale[loop] * box[loop].start + anchor.offset[loop];
-  const pitch = (loop: number): number => anchor.scale[loop] * box[loop].step;
-  const before = (row: number): number =>
-    Math.max(0, Math.min(box[1].count, Math.ceil((row - first(1)) / pitch(1))));
-  const own: Interval = box[1].step < 0 ? [0, box[1].count] : [before(rows[0]), before(rows[1])];
-  return own[0] < own[1] ? { call, rows: own, start: first(0), pitch: pitch(0), lag } : null;
+/** A part's iterations within the rows [from, to) of the grid. Null if it has none there. */
+function shareOf(
+  { call, anchor = here }: BoundPart,
+  from: number,
+  to: number,
+  lag: number,
+): Share | null {
+  const { scale, offset } = anchor;
+  const slices = call.box[0];
+  const { start, step, count } = call.box[1];
+  const first = scale[1] * start + offset[1];
+  const low = step < 0 || from <= first ? 0 : Math.ceil((from - first) / (scale[1] * step));
+  const high = step < 0 ? count : Math.min(count, Math.ceil((to - first) / (scale[1] * step)));
+  if (low >= high) return null;
+  const place = scale[0] * slices.start + offset[0];
+  return { call, rows: [low, high], start: place, pitch: scale[0] * slices.step, lag };
 }
 
 /**
@@ -92,13 +98,14 @@ export function wavefront(grid: Grid, pass: readonly Follower[]): (from: Edge, t
   const bands: Share[][] = [];
   for (let k = 0; k < count; k++) {
     const shares: Share[] = [];
-    for (const { parts, lag, rowLag } of pass) {
-      const area: Interval = [edge(k) - rowLag, edge(k + 1) - rowLag];
-      for (const part of parts) {
-        const share = shareOf(part, area, lag);
+    const from = edge(k);
+    const to = edge(k + 1);
+    pass.forEach(({ parts, lag, rowLag }) => {
+      for (let at = 0; at < parts.length; at++) {
+        const share = shareOf(parts[at], from - rowLag, to - rowLag, lag);
         if (share) shares.push(share);
       }
-    }
+    });
     if (shares.length > 0) bands.push(shares);
   }
   return (from, to) => bands.map((shares) => ({ shares, from, to, stride }));

@@ -19,8 +19,12 @@ import {
   type View,
 } from '@anisogrid/simd/internal';
 import type { Grid, Writers } from '../layout/grid.js';
-import { AXES, boxOf, lattice, modulo, perAxis } from '../layout/lattice.js';
+import { AXES, boxOf, lattice, perAxis } from '../layout/lattice.js';
 import { type Part, share, type Stage, type Step } from '../program/steps.js';
+import { radiusOf } from './stencil.js';
+
+// Beyond this, two phases in one kernel only run out of registers.
+const MAX_TAPS_TO_PAIR = 27;
 
 /** Coarse point J lies at the fine point dilation · J + origin. */
 export interface Coarsening {
@@ -107,6 +111,13 @@ function weightedSum(
   );
 }
 
+/** Where columns are not coarsened, the even ones and the odd ones are each contiguous on both grids. */
+function contiguousBoxes({ dilation }: Coarsening, box: Box): Box[] {
+  if (dilation[2] > 1) return [box];
+  const { start, count } = box[2];
+  return [0, 1].map((parity) => [box[0], box[1], lattice(start, start + count, 2, parity)]);
+}
+
 /** A stage that runs kernels, in order, at the coarse points above this rank's fine ones. */
 export function atCoarsePoints(
   coarsening: Coarsening,
@@ -139,52 +150,79 @@ const restriction = defineKernel('restrict', ({ transfer, target, source }: Oper
 /** target = Pᵀ·source. */
 export function restrict(transfer: Transfer, target: View, source: View): Step[] {
   const kernel = restriction({ transfer, target, source });
+  const loops = { precision: source.precision };
+  const anchor = fineIndex(transfer, here.offset);
+  const boxes = contiguousBoxes(transfer, coarsePointsAt(transfer, here.offset));
   return [
-    atCoarsePoints(transfer, [kernel], { precision: source.precision }),
+    {
+      kind: 'stage',
+      grid: transfer.fine,
+      parts: boxes.map((box) => ({ kernel, loops, box, anchor })),
+    },
     share(transfer.coarse, target, coarseWriters(transfer)),
   ];
 }
 
-const tapsInPhase = ({ taps, dilation }: Transfer, phase: Triple): Tap[] =>
-  taps.filter(({ offset }) =>
-    AXES.every((axis) => modulo(offset[axis], dilation[axis]) === phase[axis]),
-  );
+const isInPhase = (offset: Triple, phase: Triple, dilation: Triple): boolean =>
+  (offset[0] - phase[0]) % dilation[0] === 0 &&
+  (offset[1] - phase[1]) % dilation[1] === 0 &&
+  (offset[2] - phase[2]) % dilation[2] === 0;
 
 const prolongation = defineKernel(
   'prolong',
-  ({ transfer, target, source, phase, adding }: Operands & { phase: Triple; adding: boolean }) => {
-    const from = ({ offset }: Tap): Index =>
-      shifted(
-        here,
-        perAxis((axis) => (phase[axis] - offset[axis]) / transfer.dilation[axis]),
-      );
-    const taps = tapsInPhase(transfer, phase);
-    if (adding && taps.length === 0) return [];
-    const value = weightedSum(taps, from, (tap) => load(source, from(tap)));
-    const at = fineIndex(transfer, phase);
-    return [store(target, adding ? add(load(target, at), value) : value, at)];
-  },
+  ({
+    transfer,
+    target,
+    source,
+    phases,
+    adding,
+  }: Operands & { phases: Triple[]; adding: boolean }) =>
+    phases.flatMap((phase) => {
+      const { dilation } = transfer;
+      const from = ({ offset }: Tap): Index => ({
+        scale: here.scale,
+        offset: perAxis((axis) => (phase[axis] - offset[axis]) / dilation[axis]),
+      });
+      const taps = transfer.taps.filter(({ offset }) => isInPhase(offset, phase, dilation));
+      if (adding && taps.length === 0) return [];
+      const value = weightedSum(taps, from, (tap) => load(source, from(tap)));
+      const at = fineIndex(transfer, phase);
+      return store(target, adding ? add(load(target, at), value) : value, at);
+    }),
 );
+
+/**
+ * Whether one kernel can fill an even column and the odd one after it. Past an odd number of columns
+ * it then writes a ghost, which must get its value from a coarse ghost alone.
+ */
+function pairsColumns({ fine, dilation, origin, taps }: Transfer): boolean {
+  if (dilation[2] !== 2 || taps.length > MAX_TAPS_TO_PAIR) return false;
+  if (fine.shape[2] % 2 === 0) return true;
+  const staysZero = origin[2] === 1 && !fine.periodic[2] && fine.halo[2] > 0;
+  return staysZero && radiusOf(taps)[2] === 1;
+}
 
 /** target = P·source, or target += P·source, phase by phase. */
 export function prolong(transfer: Transfer, target: View, source: View, adding: boolean): Stage {
-  const { fine, dilation } = transfer;
+  const { fine, dilation, origin } = transfer;
   const loops = { precision: target.precision };
+  const columns = pairsColumns(transfer)
+    ? [[0 - origin[2], 1 - origin[2]]]
+    : Array.from({ length: dilation[2] }, (_, column) => [column]);
   const parts: Part[] = [];
-  for (let k = 0; k < dilation[0] * dilation[1] * dilation[2]; k++) {
-    const phase: Triple = [
-      Math.floor(k / (dilation[1] * dilation[2])),
-      Math.floor(k / dilation[2]) % dilation[1],
-      k % dilation[2],
-    ];
-    const kernel = prolongation({ transfer, target, source, phase, adding });
-    if (kernel.formula.statements.length === 0) continue;
-    parts.push({
-      kernel,
-      loops,
-      box: coarsePointsAt(transfer, phase),
-      anchor: fineIndex(transfer, phase),
-    });
+  for (let k = 0; k < dilation[0] * dilation[1]; k++) {
+    for (const group of columns) {
+      const phases = group.map((column): Triple => [
+        Math.floor(k / dilation[1]),
+        k % dilation[1],
+        column,
+      ]);
+      const kernel = prolongation({ transfer, target, source, phases, adding });
+      if (kernel.formula.statements.length === 0) continue;
+      const anchor = fineIndex(transfer, phases[0]);
+      for (const box of contiguousBoxes(transfer, coarsePointsAt(transfer, phases[0])))
+        parts.push({ kernel, loops, box, anchor });
+    }
   }
   return { kind: 'stage', grid: fine, parts };
 }

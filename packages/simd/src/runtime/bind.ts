@@ -8,6 +8,9 @@ import { canShareMemory } from './threads.js';
 import type { Callable } from './waves.js';
 import type { Workspace } from './workspace.js';
 
+// V8 would soon optimise a call of this size anyway.
+const POINTS_TO_HASTEN = 10_000;
+
 /** A bound kernel. */
 export interface Call extends Callable {
   /** The fields that it uses, each with the access that lies furthest along the slices. */
@@ -100,5 +103,7 @@ export function bind(
   words.set(ranges, first + header.fastRanges);
   program.addressing.writeArguments(words, first + header.length, views, box);
   const module = moduleFor(compiled, words, first + header.length, points, canShareMemory);
-  return new BoundKernel(workspace, program, views, sums, workspace.install(module), block, box);
+  const kernel = workspace.install(module);
+  if (points >= POINTS_TO_HASTEN && program.lanes > 1) workspace.hasten(kernel, block);
+  return new BoundKernel(workspace, program, views, sums, kernel, block, box);
 }

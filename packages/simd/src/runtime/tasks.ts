@@ -5,6 +5,8 @@
 export interface Runner {
   /** Gives a module's kernel the next number. */
   install(module: WebAssembly.Module): void;
+  /** Calls a kernel on so many slices of no rows. */
+  idle(kernel: number, block: number, slices: number): void;
   /** Runs one task of a job, and counts its steps in the word `heartbeat` unless that is 0. */
   run(job: number, task: number, heartbeat: number): void;
 }
@@ -34,6 +36,7 @@ export function createRunner(memory: WebAssembly.Memory, runner: WebAssembly.Mod
     new WebAssembly.Instance(module, { e: { m: memory, t: table } }).exports.f as Runner['run'];
   return {
     install: (module) => table.set(table.grow(1), functionOf(module)),
+    idle: (kernel, block, slices) => table.get(kernel)(block, 0, slices, 0, 0),
     run: functionOf(runner),
   };
 }

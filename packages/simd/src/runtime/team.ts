@@ -37,20 +37,24 @@ export class Team {
     return Atomics.load(this.words, control.failed) !== 0;
   }
 
-  run(words: Int32Array, runner: Runner, job: number, tasks: number): void {
+  run(words: Int32Array, runner: Runner, job: number, tasks: number, meanwhile?: () => void): void {
     this.brief(words.byteLength);
     Atomics.store(words, control.job, job);
     Atomics.store(words, control.unfinished, tasks);
     this.publish(tasks);
-    for (;;) {
-      const ticket = Atomics.load(words, control.ticket);
-      const unclaimed = ticket & 0xffff;
-      if (unclaimed === 0) break;
-      if (Atomics.compareExchange(words, control.ticket, ticket, ticket - 1) !== ticket) continue;
-      runner.run(job, unclaimed - 1, 0);
-      Atomics.sub(words, control.unfinished, 1);
+    try {
+      meanwhile?.();
+    } finally {
+      for (;;) {
+        const ticket = Atomics.load(words, control.ticket);
+        const unclaimed = ticket & 0xffff;
+        if (unclaimed === 0) break;
+        if (Atomics.compareExchange(words, control.ticket, ticket, ticket - 1) !== ticket) continue;
+        runner.run(job, unclaimed - 1, 0);
+        Atomics.sub(words, control.unfinished, 1);
+      }
+      this.awaitWorkers();
     }
-    this.awaitWorkers();
   }
 
   stop(): void {

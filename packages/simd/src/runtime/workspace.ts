@@ -12,6 +12,9 @@ const PAGE_BYTES = 65536;
 // Pointers aim below their elements, and the last vector of a row reads past its end.
 const MARGIN_BYTES = 4 * POINTER_BIAS;
 
+const TURNS_TO_OPTIMISE = 4000;
+const hastened = new WeakSet<WebAssembly.Module>();
+
 /** Thrown when the 4 GiB of a WebAssembly memory do not suffice. */
 export class WorkspaceFullError extends RangeError {
   override readonly name = 'WorkspaceFullError';
@@ -60,6 +63,10 @@ export class Workspace {
 
   get threads(): number {
     return this.activeThreads;
+  }
+
+  get hasWorkers(): boolean {
+    return this.team !== null && this.activeThreads > 1;
   }
 
   get byteLength(): number {
@@ -144,6 +151,17 @@ export class Workspace {
     return number;
   }
 
+  /**
+   * Makes V8 optimise a kernel on its own thread while the set-up goes on. It does so once the loops have
+   * turned often enough, even if they did nothing.
+   */
+  hasten(kernel: number, block: number): void {
+    const module = this.modules[kernel];
+    if (hastened.has(module)) return;
+    hastened.add(module);
+    this.runner.idle(kernel, block, TURNS_TO_OPTIMISE);
+  }
+
   createJob(tasks: readonly Task[]): Job {
     const list = jobWords(tasks);
     const word = this.allocate(4 * list.length, false) / 4;
@@ -151,11 +169,13 @@ export class Workspace {
     return { word, tasks: tasks.length };
   }
 
-  run({ word, tasks }: Job): void {
-    if (this.team && this.activeThreads > 1 && tasks > 1) {
-      this.team.run(this.words, this.runner, word, tasks);
+  /** `meanwhile` is other work for this thread, which workers need not wait for. It must not allocate. */
+  run({ word, tasks }: Job, meanwhile?: () => void): void {
+    if (this.team && this.hasWorkers && (tasks > 1 || meanwhile)) {
+      this.team.run(this.words, this.runner, word, tasks, meanwhile);
     } else {
       for (let task = 0; task < tasks; task++) this.runner.run(word, task, 0);
+      meanwhile?.();
     }
   }
 

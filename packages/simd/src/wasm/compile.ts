@@ -26,11 +26,9 @@ const compiled = new WeakMap<Formula, Map<string, Partial<Record<Versions, Compi
 const MAX_SIZE_TO_COPY = 600;
 // A uniform call of this many points earns code without the general version, even if there is one with it.
 const POINTS_TO_SPECIALISE = 50_000;
-// With more pointers than registers, a call of this many accesses earns code of its own.
-const POINTERS_IN_REGISTERS = 8;
-const ACCESSES_TO_TETHER = 500_000;
-// With fewer pointers it saves only some additions.
-const ACCESSES_TO_TETHER_FEW = 2_000_000;
+// A call of so many pointers and accesses earns code of its own, which needs fewer registers.
+const POINTERS_TO_TETHER = 5;
+const ACCESSES_TO_TETHER = 1_200_000;
 const MAX_LAYOUTS_PER_PROGRAM = 64;
 
 function versionsFor(formula: Formula, loops: Loops, demand: Demand, hasBoth: boolean): Versions {
@@ -59,8 +57,8 @@ function tethersFor(
   first: number,
   points: number,
 ): Tethers | null {
-  const least = moving.length > POINTERS_IN_REGISTERS ? ACCESSES_TO_TETHER : ACCESSES_TO_TETHER_FEW;
-  if (program.runsOnce || moving.length < 5 || moving.length * points < least) return null;
+  if (program.runsOnce || moving.length < POINTERS_TO_TETHER) return null;
+  if (moving.length * points < ACCESSES_TO_TETHER) return null;
   const addressOf = ({ base }: Pointer): number => words[first + base] >>> 0;
   // A leader for each half lets the even and the odd columns share their code.
   const groupOf = ({ cursor, half }: Pointer): number => 2 * (cursor?.id ?? 0) + half;

@@ -4,9 +4,9 @@ import { LaneMover } from './lanes.js';
 import { BLOCK, header, Pointers, type Tethers } from './pointers.js';
 import type { Program } from './program.js';
 
-// The fast loop repeats a small body until it holds about this many values.
-const UNROLLED_VALUES = 80;
-const MAX_COPIES = 4;
+// The fast loop repeats a small body until it holds up to this many values.
+const UNROLLED_VALUES = 160;
+const MAX_COPIES = 8;
 
 const LANE_NUMBERS = { f32: Int32Array.of(0, 1, 2, 3), f64: Int32Array.of(0, 0, 1, 1) };
 
@@ -81,8 +81,8 @@ export function generate(
    * so that the end of a row needs no body of its own.
    */
   function writeStretch(body: Body, limit: number): void {
-    const wanted = body === fast ? UNROLLED_VALUES / body.size : 0;
-    const copies = wanted >= MAX_COPIES ? MAX_COPIES : wanted >= 2 ? 2 : 1;
+    let copies = body === fast ? MAX_COPIES : 1;
+    while (copies > 1 && copies * body.size > UNROLLED_VALUES) copies /= 2;
     const advance = (): Assembler => code.get(column).integer(lanes).op(integer.add).set(column);
     code.get(column).get(limit).op(integer.lessThan);
     code.when(() => {
