@@ -112,7 +112,7 @@ describe('against a cycle assembled on a periodic grid', () => {
     const measured = measureCycle({
       shape: [64, 64],
       stencil: starStencil([1, 1]),
-      levels: levels!.map(({ transfer, weights, sweeps }) => ({ transfer, weights, ...sweeps })),
+      levels: levels!.map((level) => ({ ...level, ...level.sweeps })),
       cycle: method.cycle,
       isGalerkin: false,
       colorOf: checkered,

@@ -154,7 +154,7 @@ export function measureFactor({
 export function measureCycle({ shape, stencil, levels, cycle, isGalerkin, colorOf, cycles = 40 }) {
   const grids: any[] = [];
   let [lengths, taps] = [shape, stencil];
-  for (const { transfer, weights, before, after } of levels) {
+  for (const { transfer, weights, before, after, sharpening = 0 } of levels) {
     const { dilation } = toScheme(transfer);
     const below = lengths.map((length, axis) => length / dilation[axis]);
     const matrix = toeplitz(lengths, taps);
@@ -178,12 +178,15 @@ export function measureCycle({ shape, stencil, levels, cycle, isGalerkin, colorO
           weight: weight / dilation[axis] ** 2,
         }));
     lengths = below;
+    const middle = taps.filter(({ offset }) => offset.every((part) => part === 0));
+    grids.at(-1).share = sharpening / middle.reduce((sum, { weight }) => sum + weight, 0);
   }
   const coarsest = toeplitz(lengths, taps);
 
   function improve(depth, solution, rhs, own) {
     if (depth === grids.length) return conjugateGradients(coarsest.times, withoutMean(rhs));
-    const { matrix, gather, restrict, diagonal, colors, weights, before, after } = grids[depth];
+    const { matrix, gather, restrict, diagonal, colors, weights, before, after, share } =
+      grids[depth];
     const residual = () => matrix.times(solution).map((value, at) => rhs[at] - value);
     const relax = (count) => {
       for (let sweep = 0; sweep < count; sweep++) {
@@ -198,6 +201,7 @@ export function measureCycle({ shape, stencil, levels, cycle, isGalerkin, colorO
     let correction = coarseRhs.map(() => 0);
     const visits = depth + 1 === grids.length ? 'V' : { V: 'V', W: 'WW', F: 'FV' }[own];
     for (const visit of visits) correction = improve(depth + 1, correction, coarseRhs, visit);
+    correction = correction.map((value, at) => value + share * coarseRhs[at]);
     gather.transposeTimes(correction).forEach((value, at) => (solution[at] += value));
     relax(after);
     return solution;

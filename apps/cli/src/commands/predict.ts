@@ -48,11 +48,12 @@ function workText(work: number): string {
   return Number.isFinite(work) ? work.toFixed(1) : 'no convergence';
 }
 
-function smootherText({ smoother, weights, sweeps, lineAxes }: AnalysedLevel): string {
+function smootherText({ smoother, weights, sweeps, lineAxes, sharpening }: AnalysedLevel): string {
   const list = weights.map((weight) => Number(weight.toPrecision(4))).join(' ');
   return (
     `${smoother}${lineAxes ? ` along ${lineAxes}` : ''}, ${weights.length > 1 ? 'weights' : 'weight'} ${list}, ` +
-    `sweeps ${sweeps.before} before and ${sweeps.after} after`
+    `sweeps ${sweeps.before} before and ${sweeps.after} after` +
+    (sharpening ? `, sharpening ${sharpening}` : '')
   );
 }
 

@@ -25,6 +25,7 @@ export interface Level {
   lineAxes: readonly number[];
   sweeps: { before: number; after: number };
   visitsTwice: boolean;
+  sharpening?: number;
 }
 
 /** A cycle whose last coarse grid is solved exactly. */
@@ -103,7 +104,7 @@ function levelsOf(description: Description, plan: Plan, count: number): Level[] 
       measureAxes: () => sharesOf(operator, plan),
     });
     if (!planned) break;
-    const { smoother, sweeps, visitsTwice } = planned;
+    const { smoother, sweeps, visitsTwice, sharpening } = planned;
     const dilation = inProblemOrder(order, planned.dilation);
     const scheme = schemes?.[levels.length] ?? followingScheme(operator, dilation);
     levels.push({
@@ -115,6 +116,7 @@ function levelsOf(description: Description, plan: Plan, count: number): Level[] 
       lineAxes: smoother.lineAxes.map((axis) => order[axis]!),
       sweeps: { ...sweeps },
       visitsTwice,
+      sharpening,
     });
     shape = schemes
       ? coarseShape(shape, dilation)

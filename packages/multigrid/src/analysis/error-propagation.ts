@@ -119,7 +119,7 @@ function smootherSymbol(
 
 /** Prepares I − P·(I − E)·A_c⁻¹·R·A for all frequencies, where the coarse grid's cycles leave E. */
 function correctionSymbol(
-  { operator, scheme, origin }: Level,
+  { operator, scheme, origin, sharpening = 0 }: Level,
   fine: Harmonics,
   coarse: Harmonics,
   isGalerkin: boolean,
@@ -138,6 +138,8 @@ function correctionSymbol(
     })),
   );
   const rediscretized = isGalerkin ? null : operator.rediscretize(dilation);
+  const centre = rediscretized?.taps.find(({ offset }) => offset.every((part) => part === 0));
+  const extra = centre ? sharpening / centre.real : 0;
   return ({ frequency, values }) => {
     const mask = maskAt(frequency);
     const coarseFrequency = frequency.map((angle, axis) => angle * dilation[axis]);
@@ -168,8 +170,12 @@ function correctionSymbol(
           change.real[to] += real[at] * error.real[at] + imaginary[at] * error.imaginary[at];
           change.imaginary[to] += real[at] * error.imaginary[at] - imaginary[at] * error.real[at];
         }
-        if (leftBelow) {
-          const left = scaled(change, 1);
+        const left = leftBelow && scaled(change, 1);
+        for (let at = 0; extra > 0 && at < coarseValues.length; at++) {
+          change.real[at] *= 1 + extra * coarseValues[at];
+          change.imaginary[at] *= 1 + extra * coarseValues[at];
+        }
+        if (left) {
           leftBelow(left);
           for (let at = 0; at < coarseValues.length; at++) {
             change.real[at] -= left.real[at];

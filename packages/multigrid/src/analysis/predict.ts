@@ -28,6 +28,8 @@ export interface AnalysedLevel {
   lineAxes?: number[];
   /** Set where the planner has made a V-cycle visit the next level twice. */
   visitsTwice?: boolean;
+  /** Where the next level adds a share of its right-hand side over its diagonal to its solution. */
+  sharpening?: number;
 }
 
 /** What local Fourier analysis says about a method, on an infinite grid. */
@@ -77,7 +79,7 @@ function slowestHarmonic({ frequencies, cycle }: Propagation): number[] {
 }
 
 function describeLevel(level: Level): AnalysedLevel {
-  const { scheme, smoother, weights, sweeps, lineAxes, visitsTwice } = level;
+  const { scheme, smoother, weights, sweeps, lineAxes, visitsTwice, sharpening } = level;
   return {
     transfer: scheme.name,
     dilation: [...scheme.dilation],
@@ -87,6 +89,7 @@ function describeLevel(level: Level): AnalysedLevel {
     sweeps,
     ...(smoother === 'line' && { lineAxes: [...lineAxes] }),
     ...(visitsTwice && { visitsTwice }),
+    ...(sharpening ? { sharpening } : {}),
   };
 }
 

@@ -13,6 +13,7 @@ import {
 import type { Hierarchy } from '../levels/hierarchy.js';
 import type { SmoothedLevel } from '../levels/level.js';
 import { VISITS, type Settings } from '../plan/settings.js';
+import { sharpen } from './sharpen.js';
 
 type Shape = Settings['cycle'];
 
@@ -79,6 +80,7 @@ export function cycleSteps(
     ];
     const rest = [
       ...visits.map((visit, k) => visitOf(depth + 1, visit, k === 0)),
+      ...(plan.sharpening ? [sharpen(levels[depth + 1] ?? coarsest, plan.sharpening)] : []),
       ...up(depth, !staysZero, scaled(half?.transfer ?? transfer, overshoot)),
       ...smooth(sweeps.after, returnsBackward, false),
     ];

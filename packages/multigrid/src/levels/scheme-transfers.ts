@@ -2,7 +2,7 @@ import type { View } from '@anisogrid/simd/internal';
 import { AXES, type Coarsening, type Tap, type Transfer } from '@anisogrid/grid/internal';
 import { hatAt, IRREGULAR_ENDS, irregularPoints } from '../operator/constant/chain.js';
 import type { Chain } from '../operator/system.js';
-import type { PlannedTransfer } from '../plan/plan.js';
+import type { PlannedTransfer } from '../plan/transfers.js';
 
 /** A tensor product of linear B-splines, whose rows at the ends follow the sides' conditions. */
 export function linearTransfer(

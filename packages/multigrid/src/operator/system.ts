@@ -1,7 +1,7 @@
 import type { Triple, View } from '@anisogrid/simd/internal';
 import { combine, type Grid, type Stencil, type StoredStencil } from '@anisogrid/grid/internal';
 import type { Parts } from '../parts/parts.js';
-import type { MaskCoarsening } from '../plan/plan.js';
+import type { MaskCoarsening } from '../plan/transfers.js';
 import type { Frame } from './frame.js';
 import type { Wall } from './sides/walls.js';
 

@@ -8,6 +8,8 @@ import type { Settings } from './settings.js';
 
 // Solving this many unknowns directly costs less than one more level.
 const SMALL_ENOUGH = 40;
+// Where a single line is left of a grid, further levels would need kernels of their own.
+const SHORT_LINE = 200;
 
 export const coarseShape = (shape: readonly number[], dilation: readonly number[]): number[] =>
   shape.map((length, axis) => Math.floor(length / dilation[axis]));
@@ -40,10 +42,16 @@ function splineDegreeFor(order: number): number {
   return degree;
 }
 
-function automaticSchemes(finest: readonly number[], traits: Traits, settings: Settings): Scheme[] {
+const isLine = (shape: readonly number[]): boolean => Math.max(...shape) === product(shape);
+
+/** Per level, the factor by which the planner coarsens each axis. */
+export function automaticDilations(
+  finest: readonly number[],
+  traits: Traits,
+  settings: Settings,
+): number[][] {
   const isLinear = settings.interpolation === 'linear';
-  const degree = isLinear ? 1 : splineDegreeFor(traits.order);
-  const schemes: Scheme[] = [];
+  const dilations: number[][] = [];
   let shape = finest;
   let strengths = traits.strengths ?? shape.map(() => 1);
   while (product(shape) > SMALL_ENOUGH) {
@@ -52,12 +60,18 @@ function automaticSchemes(finest: readonly number[], traits: Traits, settings: S
     );
     const canThird = shape.map((length, axis) => isLinear && length > 2 && !traits.periodic[axis]);
     if (!canHalve.includes(true)) break;
+    if (isLinear && !isLine(finest) && isLine(shape) && product(shape) <= SHORT_LINE) break;
     const dilation = dilationFor(strengths, canHalve, canThird);
-    schemes.push(splines(dilation, degree));
+    dilations.push(dilation);
     shape = coarseShape(shape, dilation);
     strengths = strengths.map((strength, axis) => strength / dilation[axis] ** 2);
   }
-  return schemes;
+  return dilations;
+}
+
+function automaticSchemes(finest: readonly number[], traits: Traits, settings: Settings): Scheme[] {
+  const degree = settings.interpolation === 'linear' ? 1 : splineDegreeFor(traits.order);
+  return automaticDilations(finest, traits, settings).map((dilation) => splines(dilation, degree));
 }
 
 /** A scheme of one variable stands for its tensor power. */

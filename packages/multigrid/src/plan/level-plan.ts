@@ -5,8 +5,9 @@ import { type Smoother, smootherNamed } from '../smoothers/names.js';
 import { chooseLevel, type LevelFacts } from './adaptive.js';
 import { inMemoryOrder } from './axis-order.js';
 import { chebyshevWeights } from './chebyshev-weights.js';
-import type { Plan, PlannedTransfer } from './plan.js';
-import { poissonWeights } from './poisson-weights.js';
+import type { Plan } from './plan.js';
+import { poissonLevel } from './poisson-levels.js';
+import type { PlannedTransfer } from './transfers.js';
 
 export interface SmootherChoice {
   readonly name: Smoother;
@@ -29,6 +30,8 @@ export interface LevelPlan {
   readonly overshoot?: number;
   /** Set if a V-cycle is to visit the next level twice all the same. */
   readonly visitsTwice: boolean;
+  /** The next level adds this share of its b over its diagonal to its solution. */
+  readonly sharpening?: number;
   /** Cleared where nothing on the level needs a third vector. */
   readonly needsScratch: boolean;
 }
@@ -94,15 +97,15 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
   const isPlainPoisson =
     settings.interpolation === 'linear' && settings.accelerator === 'none' && !named.smoother;
   const isFree = !named.sweeps && named.weight === undefined;
-  const tuned = isPlainPoisson && isFree ? poissonWeights(dilation, depth) : null;
+  const tuned = isPlainPoisson && isFree ? poissonLevel(dilation, level.shape, depth) : null;
   // With all sweeps on the way up, a visit reads the level's operator once and forms no residual.
-  const upward = tuned ?? (isFree ? chosen?.weights : null);
+  const upward = tuned?.weights ?? (isFree ? chosen?.weights : null);
   const usualCount = traits.order > 2 && !named.smoother ? 2 : 1;
   const each = chosen ? Math.ceil(chosen.weights.length / 2) : usualCount;
   const sweeps =
     named.sweeps?.[Math.min(depth, named.sweeps.length - 1)] ??
     (upward
-      ? { before: 0, after: upward.length }
+      ? { before: 0, after: tuned?.sweeps ?? upward.length }
       : isPlainPoisson
         ? POISSON.sweeps
         : { before: each, after: each });
@@ -125,6 +128,7 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
     sweeps,
     overshoot: isFree && settings.accelerator === 'cg' ? chosen?.overshoot : undefined,
     visitsTwice: (chosen?.visitsTwice ?? false) && !named.cycle,
+    sharpening: tuned?.sharpening,
     needsScratch: !isLean || sweeps.before > 0,
   };
 }

@@ -1,34 +1,19 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Triple } from '@anisogrid/simd/internal';
-import { maskTaps, type Scheme } from '@anisogrid/subdivision';
-import { AXES, perAxis, radiusOf, type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { perAxis, radiusOf, type Ranks, singleRank } from '@anisogrid/grid/internal';
 import { valueAt } from '../problem/checks.js';
 import { isSame } from '../problem/compare.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
 import { smootherNamed } from '../smoothers/names.js';
 import { type AxisOrder, fastOrder, inMemoryOrder, rowMajor, splitOrder } from './axis-order.js';
-import { optimalityWarnings, planSchemes } from './coarsenings.js';
+import { automaticDilations, optimalityWarnings, planSchemes } from './coarsenings.js';
 import { chooseLevelKind, type LevelKind } from './level-kind.js';
 import { type Traits, traitsOf } from './operator-traits.js';
 import { threadsFor } from './resources.js';
 import { HIDDEN_CLUSTERS, hidesClusters } from './scaled-matrix.js';
 import { chooseSettings, type Settings } from './settings.js';
-
-/** A coarsening by a mask, in the order of memory. */
-export interface MaskCoarsening {
-  readonly dilation: Triple;
-  /** Per axis: the mask summed over the other axes, and scaled to be a mask of one variable. */
-  readonly marginals: readonly ReadonlyMap<number, number>[];
-  /** Set if the mask is the tensor product of its marginals. */
-  readonly isSeparable: boolean;
-}
-
-/** One coarsening by a scheme, in the order of memory. */
-export interface PlannedTransfer extends MaskCoarsening {
-  readonly name: string;
-  readonly taps: readonly { offset: Triple; weight: number }[];
-}
+import { hatTransfer, type PlannedTransfer, plannedTransfer } from './transfers.js';
 
 /** Everything that is decided before any memory is touched. */
 export interface Plan {
@@ -50,8 +35,6 @@ export interface Plan {
   readonly warnings: readonly string[];
 }
 
-const MAX_MASK_RADIUS = 100;
-const MAX_MASK_TAPS = 4000;
 const MAX_GALERKIN_TERMS = 6e4;
 const MAX_STENCIL_ENTRIES = 4000;
 const STRENGTH_SAMPLES = 500;
@@ -78,36 +61,6 @@ function dominantAxis({ axes, region }: Description, traits: Traits): number | n
   }
   const dominant = votes.findIndex((count) => 3 * count > samples);
   return dominant < 0 ? null : dominant;
-}
-
-const tapsOfScheme = new WeakMap<Scheme, ReturnType<typeof maskTaps>>();
-
-function plannedTransfer(scheme: Scheme, order: AxisOrder): PlannedTransfer {
-  const given = tapsOfScheme.get(scheme) ?? maskTaps(scheme);
-  tapsOfScheme.set(scheme, given);
-  const taps = given.map(({ offset, weight }) => ({
-    offset: inMemoryOrder(order, offset, 0),
-    weight,
-  }));
-  if (taps.length > MAX_MASK_TAPS || Math.max(...radiusOf(taps)) > MAX_MASK_RADIUS) {
-    throw new InputError(
-      `The transfer ${scheme.name} is too large: the limits are ${MAX_MASK_TAPS} nonzero entries, within ${MAX_MASK_RADIUS} of index 0.`,
-    );
-  }
-  const dilation = inMemoryOrder(order, scheme.dilation, 1);
-  const marginals = AXES.map((axis) => {
-    const others = (dilation[0] * dilation[1] * dilation[2]) / dilation[axis];
-    const weights = new Map<number, number>();
-    for (const { offset, weight } of taps)
-      weights.set(offset[axis], (weights.get(offset[axis]) ?? 0) + weight / others);
-    return weights;
-  });
-  const productAt = (offset: Triple): number =>
-    AXES.reduce<number>((all, axis) => all * (marginals[axis].get(offset[axis]) ?? 0), 1);
-  const isSeparable =
-    taps.length === marginals[0].size * marginals[1].size * marginals[2].size &&
-    taps.every(({ offset, weight }) => Math.abs(weight - productAt(offset)) <= 1e-15);
-  return { name: scheme.name, dilation, taps, marginals, isSeparable };
 }
 
 function halosFor(
@@ -179,8 +132,11 @@ export function createPlan(
     : named.smoother
       ? rowMajor(shape)
       : fastOrder(shape, dominantAxis(description, traits));
-  const schemes = planSchemes(shape, traits, settings, named);
-  const transfers = schemes?.map((scheme) => plannedTransfer(scheme, order)) ?? null;
+  const isLinear = settings.interpolation === 'linear';
+  const schemes = isLinear ? null : planSchemes(shape, traits, settings, named);
+  const transfers = isLinear
+    ? automaticDilations(shape, traits, settings).map((factors) => hatTransfer(factors, order))
+    : (schemes?.map((scheme) => plannedTransfer(scheme, order)) ?? null);
   const periodic = inMemoryOrder(order, traits.periodic.map(Number), 0);
   const halos = transfers
     ? halosFor(
