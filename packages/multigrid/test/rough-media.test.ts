@@ -72,6 +72,13 @@ test.each([media[0], media[1], media[4]])(
   },
 );
 
+test.each([5, 8, 20])('a checkerboard of %i cells keeps its finest grid', async (block) => {
+  const shape = [300, 300];
+  const result = await solve(throughFlow(shape, checkerboard(shape, block, 1e6)));
+  expect(isOnGraph(result)).toBe(false);
+  expect(result.iterations).toBeLessThanOrEqual(12);
+});
+
 test.each(media)('%s agrees with a direct solve', async (_, axes, medium, spacing) => {
   const shape = axes === 2 ? [48, 26] : [22, 6, 7];
   await expectExact(throughFlow(shape, medium(shape), spacing));

@@ -1,7 +1,7 @@
 // Which kind of levels a solve begins with. Only speed rests on this guess: a structured cycle that
 // proves slow, or blind to a part of the medium, is replaced.
 import { combine, type Ranks } from '@anisogrid/grid/internal';
-import { product } from '../problem/checks.js';
+import { product, valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
 import type { SparseMatrix } from '../types.js';
@@ -27,11 +27,20 @@ const GOLDEN = [0.7548776662466927, 0.5698402909980532];
  * its features together. The shares are where the measured times of the two kinds cross.
  */
 const SIGNS = [
-  { ratio: 200, apart: Infinity, share: 0.2 },
-  { ratio: 500, apart: Infinity, share: 0.06 },
+  { ratio: 500, apart: 1, share: 0.05 },
+  { ratio: 5e3, apart: 1, share: 0.012 },
+  { ratio: 9e4, apart: 2, share: 0.006 },
   { ratio: 5e3, apart: Infinity, share: 0.04 },
-  { ratio: 9e4, apart: 3, share: 0.004 },
 ];
+
+// In cells that are nearly cubes a grid follows thick features, and the last sign does not count. A
+// matrix shows neither its cells nor the thickness of what conducts.
+const NEARLY_CUBIC = 3;
+
+function followsThickFeatures({ operator, axes }: Description): boolean {
+  const steps = axes.map(({ spacing }) => valueAt(spacing, 0));
+  return operator.kind !== 'matrix' && Math.max(...steps) <= NEARLY_CUBIC * Math.min(...steps);
+}
 
 // A face whose two sides differ by less than this ratio shows none of them.
 const SMOOTH = SIGNS[0].ratio - 1;
@@ -125,9 +134,10 @@ function isRough(description: Description, ranks: Ranks): boolean {
     )
   )
     return true;
+  const signs = followsThickFeatures(description) ? SIGNS.slice(0, -1) : SIGNS;
   return (
     axes.length > 0 &&
-    SIGNS.some(({ share }, sign) => axes.every((counts) => counts[3 + sign] > share * counts[1]))
+    signs.some(({ share }, sign) => axes.every((counts) => counts[3 + sign] > share * counts[1]))
   );
 }
 
