@@ -206,15 +206,18 @@ export function galerkin(
 
   // The coarse row sums are PᵀA(P·1), which the kernels of the cycle can compute.
   const [u, b, r] = scratch.fine;
+  const real =
+    stencil.skew.length > 0 ? createStencil(fine, stencil.couplings, stencil.leak) : stencil;
   const setUp = [
     fill(coarse, scratch.coarse, -1),
-    atCoarsePoints(transfer, kernels, { precision }),
-    fill(fine, u, 0),
-    prolong(transfer, u, scratch.coarse, true),
+    forSetUp(atCoarsePoints(transfer, kernels, { precision })),
+    prolong(transfer, u, scratch.coarse, false),
     fill(fine, b, 0),
-    residual(createStencil(fine, stencil.couplings, stencil.leak), [r], [b], [u]),
+    residual(real, [r], [b], [u]),
     ...restrict(transfer, leakField, r),
     ...fields.map((field) => share(coarse, field, coarseWriters(transfer))),
   ];
-  return { stencil: storedStencil(coarse, links, leakField), setUp: setUp.map(forSetUp) };
+  // In one order, levels of the same pattern share their kernels.
+  const sorted = links.toSorted((a, b) => keyOf(a.offset) - keyOf(b.offset));
+  return { stencil: storedStencil(coarse, sorted, leakField), setUp };
 }

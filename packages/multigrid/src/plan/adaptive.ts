@@ -47,8 +47,7 @@ export function chooseLevel(level: LevelFacts, finestPoints: number): LevelChoic
   const { shape, periodic } = level;
   const points = shape[0] * shape[1] * shape[2];
   const live = AXES.filter((axis) => shape[axis] > 1);
-  if (points <= Math.max(40, Math.min(live.length === 3 ? 600 : 300, finestPoints / 200)))
-    return null;
+  if (points <= Math.max(40, Math.min(300, finestPoints / 200))) return null;
   const shares = level.measureAxes();
 
   // Along an overwhelming axis neighbours would get different weights, and a periodic line is cut.
