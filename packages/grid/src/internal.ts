@@ -1,4 +1,5 @@
 export { readField, writeField } from './arrays/copying.js';
+export { hastenDealers } from './arrays/dealer.js';
 export { findRoot, unite } from './arrays/forest.js';
 export { forEachRunInRow, type Runs, sizesOfParts, sumByPart } from './arrays/runs.js';
 export { adoptConstants, largestValue, writeProducts } from './arrays/values.js';

@@ -115,7 +115,8 @@ function assemble(isWriting: boolean): WebAssembly.Module {
 
   word(WORDS.plain + 3).set(step);
   word(WORDS.field + 3).set(odd);
-  word(WORDS.counts).set(SLICE_END);
+  // A job asks for one slice, which stands for the box. `hasten` asks for many, of an empty box.
+  word(WORDS.counts).get(SLICE_END).op(integer.add).integer(1).op(integer.subtract).set(SLICE_END);
   word(WORDS.counts + 1).set(ROW_END);
   word(WORDS.counts + 2)
     .integer(-2)
@@ -156,10 +157,24 @@ function assemble(isWriting: boolean): WebAssembly.Module {
 
 const modules: WebAssembly.Module[] = [];
 
+const install = (workspace: Workspace, isWriting: boolean): number =>
+  workspace.install((modules[Number(isWriting)] ??= assemble(isWriting)));
+
+/** Has both kernels optimised before a large array needs them. */
+export function hastenDealers(workspace: Workspace): void {
+  workspace.withScratch(() => {
+    const block = workspace.allocate(4 * WORDS.length);
+    const sums = workspace.allocate(16);
+    workspace.words[block / 4 + WORDS.sums] = sums;
+    workspace.hasten(install(workspace, true), block);
+    workspace.hasten(install(workspace, false), block);
+  });
+}
+
 const ONCE = { start: 0, step: 1, count: 1 };
 
 /** A job that runs one of the kernels on the arguments at `block`, whatever they then are. */
 export function dealing(workspace: Workspace, isWriting: boolean, block: number): Job {
-  const kernel = workspace.install((modules[Number(isWriting)] ??= assemble(isWriting)));
+  const kernel = install(workspace, isWriting);
   return workspace.createJob([[atOnce({ kernel, block, box: [ONCE, ONCE, ONCE] })]]);
 }

@@ -7,7 +7,7 @@ import {
   type View,
   type Workspace,
 } from '@anisogrid/simd/internal';
-import { clearBytes } from './clear.js';
+import { allocatePages } from './clear.js';
 import { AXES, lattice, perAxis, unitOffset } from './lattice.js';
 import { type Ranks, singleRank } from './ranks.js';
 
@@ -193,10 +193,7 @@ export class Grid {
     const before = Math.ceil((halo[0] * steps[0] + this.lead) / 16) * 16;
     const length =
       bytes * (before + (slab[1] - slab[0] + halo[0]) * steps[0] + this.lead + steps[1]);
-    // A new page that is read before it is written faults twice.
-    const needsClearing = zeroed || workspace.isPristine;
-    const start = workspace.allocate(length, false);
-    if (needsClearing) clearBytes(workspace, start, length);
+    const start = allocatePages(workspace, length, zeroed);
     return {
       precision,
       address: start + bytes * (before - slab[0] * steps[0]),

@@ -14,7 +14,7 @@ interface NodeWorker {
 interface NodeProcess {
   getBuiltinModule?(name: 'node:os'): { availableParallelism(): number };
   getBuiltinModule?(name: 'node:worker_threads'): {
-    Worker: new (source: string, options: { eval: true; execArgv: string[] }) => NodeWorker;
+    Worker: new (source: string, options: object) => NodeWorker;
   };
 }
 
@@ -42,7 +42,9 @@ export function startThread(handlerSource: string, onDeath: () => void): Thread 
   const nodeThreads = node?.getBuiltinModule?.('node:worker_threads');
   if (nodeThreads) {
     const source = `require('node:worker_threads').parentPort.on('message', ${handlerSource});`;
-    const worker = new nodeThreads.Worker(source, { eval: true, execArgv: [] });
+    // It prints nothing, and joining its output to the process's takes a millisecond.
+    const options = { eval: true, execArgv: [], stdout: true, stderr: true };
+    const worker = new nodeThreads.Worker(source, options);
     worker.on('error', onDeath);
     worker.on('exit', onDeath);
     worker.unref();

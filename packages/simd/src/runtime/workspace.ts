@@ -110,9 +110,9 @@ export class Workspace {
     return address;
   }
 
-  /** Whether the next allocation gets memory that has never been used. */
-  get isPristine(): boolean {
-    return this.top === this.untouched;
+  /** How much of the next allocation may have been used before. What follows is zero, and has no pages yet. */
+  get usedBytesAhead(): number {
+    return this.untouched - this.top;
   }
 
   /** A point to which `release` can return. */

@@ -102,7 +102,7 @@ function headingOf(parameterCount: number, sharedMemory: boolean, usesTable: boo
 }
 
 /** Writes a number as five bytes, so that any other can take its place. */
-function writeWide(bytes: number[], at: number, value: number): void {
+function writeWide(bytes: number[] | Uint8Array, at: number, value: number): void {
   bytes[at] = (value & 127) | 128;
   bytes[at + 1] = ((value >>> 7) & 127) | 128;
   bytes[at + 2] = ((value >>> 14) & 127) | 128;
@@ -121,7 +121,9 @@ const literalLanes = {
  * this before V8 has optimised it, so the common instructions make no further calls.
  */
 export class Assembler {
-  private code: number[] = [];
+  private readonly code: number[] = [];
+  /** The copies that `unroll` has made, and how much of `code` comes before them. */
+  private readonly copies: { readonly at: number; readonly bytes: Uint8Array }[] = [];
   /** Per access that moves in an unrolled loop: the place of its offset, that offset, and its pace. */
   private readonly moving: number[] = [];
   private readonly localTypes: number[] = [];
@@ -221,12 +223,16 @@ export class Assembler {
     moving.length = 0;
     body();
     if (copies === 1) return this;
-    const bytes = this.code.slice(start);
-    for (let copy = 1; copy < copies; copy++) {
+    const { length } = this.code;
+    const size = length - start;
+    const bytes = new Uint8Array((copies - 1) * size);
+    bytes.set(this.code.slice(start));
+    for (let copy = 1, at = 0; copy < copies; copy++, at += size) {
+      bytes.copyWithin(at, 0, size);
       for (let k = 0; k < moving.length; k += 3)
-        writeWide(bytes, moving[k] - start, moving[k + 1] + copy * moving[k + 2]);
-      this.code = this.code.concat(bytes);
+        writeWide(bytes, at + moving[k] - start, moving[k + 1] + copy * moving[k + 2]);
     }
+    this.copies.push({ at: length, bytes });
     return this;
   }
 
@@ -306,7 +312,7 @@ export class Assembler {
 
   /** A module that imports the memory `e.m` and exports the function as `f`. Profilers show `label`. */
   module(sharedMemory: boolean, label: string): Uint8Array<ArrayBuffer> {
-    const { code, localTypes } = this;
+    const { code, copies, localTypes } = this;
     const runs: number[] = [];
     let runCount = 0;
     for (let from = 0, to = 1; from < localTypes.length; to++) {
@@ -316,14 +322,27 @@ export class Assembler {
       from = to;
     }
     const locals = pushUnsigned([], runCount).concat(runs);
-    const size = pushUnsigned([1], locals.length + code.length + 1);
+    const length = copies.reduce((all, { bytes }) => all + bytes.length, code.length);
+    const size = pushUnsigned([1], locals.length + length + 1);
     const before = headingOf(this.parameterCount, sharedMemory, this.usesTable).concat(
-      pushUnsigned([10], size.length + locals.length + code.length + 1),
+      pushUnsigned([10], size.length + locals.length + length + 1),
       size,
       locals,
     );
     const names = section(0, nameOf('name').concat(section(1, [1, 0].concat(nameOf(label)))));
-    return new Uint8Array(before.concat(code, END, names));
+    const module = new Uint8Array(before.length + length + 1 + names.length);
+    module.set(before);
+    module.set(code, before.length);
+    let end = before.length + code.length;
+    for (let k = copies.length - 1; k >= 0; k--) {
+      const { at, bytes } = copies[k];
+      module.copyWithin(before.length + at + bytes.length, before.length + at, end);
+      module.set(bytes, before.length + at);
+      end += bytes.length;
+    }
+    module[end] = END;
+    module.set(names, end + 1);
+    return module;
   }
 
   private pushLiteral(): this {

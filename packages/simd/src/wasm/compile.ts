@@ -26,9 +26,9 @@ const compiled = new WeakMap<Formula, Map<string, Partial<Record<Versions, Compi
 const MAX_SIZE_TO_COPY = 600;
 // A uniform call of this many points earns code without the general version, even if there is one with it.
 const POINTS_TO_SPECIALISE = 50_000;
-// A call of so many pointers and accesses earns code of its own, which needs fewer registers.
-const POINTERS_TO_TETHER = 5;
-const ACCESSES_TO_TETHER = 1_200_000;
+// A call earns code of its own with this many accesses through pointers that find no register.
+const POINTERS_IN_REGISTERS = 4;
+const ACCESSES_TO_TETHER = 600_000;
 const MAX_LAYOUTS_PER_PROGRAM = 64;
 
 function versionsFor(formula: Formula, loops: Loops, demand: Demand, hasBoth: boolean): Versions {
@@ -57,8 +57,8 @@ function tethersFor(
   first: number,
   points: number,
 ): Tethers | null {
-  if (program.runsOnce || moving.length < POINTERS_TO_TETHER) return null;
-  if (moving.length * points < ACCESSES_TO_TETHER) return null;
+  const accesses = (moving.length - POINTERS_IN_REGISTERS) * points;
+  if (program.runsOnce || accesses < ACCESSES_TO_TETHER) return null;
   const addressOf = ({ base }: Pointer): number => words[first + base] >>> 0;
   // A leader for each half lets the even and the odd columns share their code.
   const groupOf = ({ cursor, half }: Pointer): number => 2 * (cursor?.id ?? 0) + half;
