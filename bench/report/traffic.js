@@ -14,7 +14,8 @@ export function estimateTraffic({ shape, hasFields }, { levels, method, iteratio
     return depth === 0 ? axes + 1 : (3 ** axes + 1) / 2;
   };
   const cycle = grids.reduce((bytes, level, depth) => {
-    const values = (level.sweeps?.before === 0 ? 5 : 7) + 2 * storedCoefficients(depth);
+    const stored = storedCoefficients(depth);
+    const values = level.sweeps?.before === 0 ? 5 + stored : 7 + 2 * stored;
     const doublings = levels.slice(0, depth).filter(({ visitsTwice }) => visitsTwice).length;
     return (
       bytes + VISITS[method.cycle](depth) * 2 ** doublings * countOf(level.shape) * values * width

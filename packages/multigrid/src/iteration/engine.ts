@@ -63,15 +63,10 @@ export function createEngine(
   const steps = cycleSteps(hierarchy, settings);
   const preconditioner = { z, r, ...steps.cycle() };
   const scheduler = new Scheduler(grid.workspace);
+  const interior = Interior.of(system);
   const iteration =
     settings.accelerator === 'cg'
-      ? conjugateGradients(
-          scheduler,
-          unknowns,
-          preconditioner,
-          hierarchy.operator,
-          Interior.of(system),
-        )
+      ? conjugateGradients(scheduler, unknowns, preconditioner, hierarchy.operator, interior)
       : stationaryIteration(scheduler, unknowns, preconditioner, settings.stop === 'error');
   const fullMultigrid =
     settings.start === 'full-multigrid'
@@ -97,7 +92,9 @@ export function createEngine(
 
   function fluxChange({ shape, factor = 1 }: Correction): number {
     if (!shape) return 0;
-    const [change, flux] = measureWith(factor, (scalar) => exchanges(unknowns, shape, scalar));
+    const [change, flux] = measureWith(factor, (scalar) =>
+      exchanges(unknowns, shape, scalar, interior?.exchanging),
+    );
     return change > 0 ? change / Math.max(flux, change) : 0;
   }
 

@@ -48,6 +48,7 @@ const boxesIn = (grid: Grid, ranges: Ranges): Box[] =>
 export class Interior {
   private readonly inner: readonly Box[];
   private readonly shell: Box[] = [];
+  private wasClear = false;
 
   private constructor(
     private readonly grid: Grid,
@@ -80,7 +81,12 @@ export class Interior {
   isClear(b: readonly View[]): boolean {
     const fields = [this.leak, ...b];
     const stage = everywhere(this.grid, magnitudes({ fields }), { precision: 'f64' }, this.inner);
-    return measure(stage)[0] === 0;
+    return (this.wasClear = measure(stage)[0] === 0);
+  }
+
+  /** The points at which anything enters or leaves, as far as `isClear` has last found. */
+  get exchanging(): readonly Box[] {
+    return this.wasClear && this.shell.length > 0 ? this.shell : this.grid.boxes();
   }
 
   /** A stage that runs `lean` in the interior, and `full` at the other points. */

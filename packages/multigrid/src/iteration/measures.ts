@@ -1,6 +1,7 @@
 import {
   abs,
   add,
+  type Box,
   constant,
   defineKernel,
   type Kernel,
@@ -181,5 +182,15 @@ const exchangesKernel = defineKernel(
  * What enters or leaves at each point, through sides, sources and reaction, is b − leak·x. Totals: its
  * change under the correction factor·z, and itself; each in magnitude, and beyond what rounding explains.
  */
-export const exchanges = (unknowns: Unknowns, z: Vector, factor: View): Stage =>
-  overUnknowns(unknowns, exchangesKernel({ ...unknowns, z, factor }));
+export const exchanges = (
+  unknowns: Unknowns,
+  z: Vector,
+  factor: View,
+  boxes?: readonly Box[],
+): Stage =>
+  everywhere(
+    unknowns.stencil.grid,
+    exchangesKernel({ ...unknowns, z, factor }),
+    { precision: 'f64' },
+    boxes,
+  );
