@@ -72,6 +72,13 @@ test.each([media[0], media[1], media[4]])(
   },
 );
 
+test('blobs of any seed, and barriers of a lower contrast, begin on the graph', async () => {
+  const shape = [300, 300];
+  const faint = hard.barriers(shape).map((k: number) => Math.max(k, 1e-3));
+  for (const medium of [faint, ...[1, 2, 3, 4].map((seed) => hard.blobs(shape, seed))])
+    expect(isOnGraph(await solve(throughFlow(shape, medium), {}, { budget: 1 }))).toBe(true);
+});
+
 test.each([5, 8, 20])('a checkerboard of %i cells keeps its finest grid', async (block) => {
   const shape = [300, 300];
   const result = await solve(throughFlow(shape, checkerboard(shape, block, 1e6)));
