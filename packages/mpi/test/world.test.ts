@@ -68,6 +68,11 @@ const problems: Record<string, any> = {
   },
   'a complex right-hand side': { shape: [35, 33], rhs: 1, rhsImaginary: field(35 * 33) },
   'order 4': { shape: [63, 63], order: 4, rhs: field(63 * 63) },
+  'levels that are constant inside': {
+    shape: [161, 150],
+    rhs: field(161 * 150),
+    method: { transfers: 'bicubic-bspline', coarse: 'galerkin' },
+  },
   "a mask of the paper's": {
     shape: [63, 80],
     rhs: field(63 * 80),

@@ -105,6 +105,7 @@ describe('the residual history is that of an assembled cycle', () => {
     [[89], 2, ['dubuc-deslauriers:3:2', 'bspline:5:1', 'bspline:2:1'], 'rediscretize'],
     [[31, 23], 4, ['bicubic-bspline', 'kobbelt'], 'rediscretize'],
     [[26, 21], 4, ['bicubic-bspline', 'kobbelt'], 'galerkin'],
+    [[120, 111], 2, new Array(4).fill('bicubic-bspline'), 'galerkin'],
     [[63], 6, ['bspline:2:5', 'bspline:2:5'], 'galerkin'],
     [[8, 9, 11], 4, ['bspline:2:3*bspline:1:1*bspline:3:1'], 'galerkin'],
   ])('on %j at order %i with %j, %s', (shape, order, transfers, coarse) =>

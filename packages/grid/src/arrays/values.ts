@@ -1,4 +1,4 @@
-import { structureOf, type View } from '@anisogrid/simd/internal';
+import { addressOf, structureOf, type View } from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
 import { combine } from '../layout/ranks.js';
 
@@ -26,6 +26,35 @@ export function writeProducts(
         memory[start + (column >> 1) + (column & 1) * odd] += factors[k] * columns[column];
     });
   });
+}
+
+/**
+ * The same field, for kernels that may take it as a constant wherever no vector of its products varies.
+ * It must not be written again.
+ */
+export function asPlateau(
+  grid: Grid,
+  field: View,
+  products: readonly (readonly Float64Array[])[],
+): View {
+  const ranges = grid.shape.map((length, axis): [number, number] => {
+    const centre = length >> 1;
+    const isUsual = (index: number): boolean =>
+      products.every((vectors) => vectors[axis][index] === vectors[axis][centre]);
+    let [from, to] = [centre, centre];
+    while (from > 0 && isUsual(from - 1)) from--;
+    while (to < length && isUsual(to)) to++;
+    return [from, to];
+  });
+  const [low, high] = grid.slab;
+  const slice = Math.max(low, ranges[0][0]);
+  const isHeld = slice < Math.min(high, ranges[0][1]);
+  const sample = addressOf(field, isHeld ? slice : low, ranges[1][0], ranges[2][0]);
+  return {
+    ...field,
+    isPlateau: true,
+    plateau: { ranges: isHeld ? ranges : ranges.with(0, [0, 0]), sample },
+  };
 }
 
 /** The largest value of a field on all ranks, or 0. */

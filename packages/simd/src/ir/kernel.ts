@@ -9,7 +9,7 @@ export interface Use {
   readonly isWritten: boolean;
 }
 
-/** The elements scale · i + low to scale · i + high of a profile, where i is the index of its loop. */
+/** The elements scale · i + low to scale · i + high of a profile or plateau, where i is the index of one loop. */
 export interface ProfileRead {
   readonly slot: number;
   readonly loop: number;
@@ -77,10 +77,15 @@ function survey(
     } else if (offset < known.low) known.low = offset;
     else if (offset > known.high) known.high = offset;
   };
+  const readPlateau = (slot: Slot, { scale, offset }: Index): void =>
+    offset.forEach((at, loop) =>
+      profileReads.push({ slot: slots.indexOf(slot), loop, scale: scale[loop], low: at, high: at }),
+    );
   const visit = (expression: Expression): void => {
     if (expression.kind === 'constant') return;
     if (expression.kind === 'load') {
       const { slot, index } = expression;
+      if (slot.isPlateau) readPlateau(slot, index);
       if (slot.varies.length === 3) readField(slot, index.offset);
       else if (slot.varies.length === 1) readProfile(slot, index);
     } else if (!seen.has(expression)) {
@@ -121,10 +126,11 @@ export function defineKernel<Inputs extends object>(
     const { text, views } = structureOf(inputs);
     let formula = formulas.get(text);
     if (!formula) {
-      const slots = views.map(({ precision, varies, usualValue }) => ({
+      const slots = views.map(({ precision, varies, usualValue, isPlateau }) => ({
         precision,
         varies,
         usualValue,
+        isPlateau,
       }));
       const statements = body(withSlots(inputs, views, slots));
       const { uses, profileReads, size } = survey(slots, statements);

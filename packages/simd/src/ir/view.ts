@@ -14,6 +14,11 @@ export interface View extends Slot {
   readonly strides: Triple;
   /** For a view that varies along one loop: the indices [from, to) that all hold one value. */
   readonly uniform?: readonly [number, number];
+  /** For a plateau: those indices along each loop, and the address of one such value. */
+  readonly plateau?: {
+    readonly ranges: readonly (readonly [number, number])[];
+    readonly sample: number;
+  };
 }
 
 export function addressOf(view: View, slice: number, row: number, column: number): number {

@@ -24,7 +24,7 @@ function uniformRanges({ profileReads }: Formula, views: readonly View[], box: B
   const ranges = [0, box[0].count, 0, box[1].count, 0, box[2].count];
   for (let k = 0; k < profileReads.length; k++) {
     const { slot, loop, scale, low, high } = profileReads[k];
-    const { uniform } = views[slot];
+    const uniform = views[slot].plateau?.ranges[loop] ?? views[slot].uniform;
     const { start, step } = box[loop];
     const atFirst = ((uniform ? uniform[0] : 0) - scale * start - low) / (scale * step);
     const atLast = ((uniform ? uniform[1] : 0) - 1 - scale * start - high) / (scale * step);

@@ -54,7 +54,7 @@ function masked({ varies }: Slot, index: Index): Index {
 export class Addressing {
   readonly pointers: Pointer[] = [];
   readonly cursors: Cursor[] = [];
-  /** By the number of each field that is used: the access that lies furthest along the slices. */
+  /** By the number of each field that is read all over: the access that lies furthest along the slices. */
   readonly furthestAccesses = new Map<number, Index>();
   argumentCount = 0;
   private readonly pointersByView: Pointer[][];
@@ -86,7 +86,7 @@ export class Addressing {
         );
       } else {
         const inside = views[view].uniform?.[0] ?? 0;
-        address = addressOf(views[view], inside, inside, inside);
+        address = views[view].plateau?.sample ?? addressOf(views[view], inside, inside, inside);
       }
       words[first + base] = address - POINTER_BIAS;
     }
@@ -105,7 +105,7 @@ export class Addressing {
   /** One place per lane, or a single one if all lanes agree. */
   places(slot: Slot, given: Index): Place[] {
     const view = this.numberOf(slot);
-    if (slot.varies.length === 3) {
+    if (slot.varies.length === 3 && !slot.isPlateau) {
       const furthest = this.furthestAccesses.get(view);
       if (!furthest || given.offset[0] > furthest.offset[0]) this.furthestAccesses.set(view, given);
     }

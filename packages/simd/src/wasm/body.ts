@@ -17,6 +17,7 @@ export class Body {
   private loads = 0;
   /** By id: set for a value that needs a local, as it is used twice or further in. */
   private readonly isKept: (boolean | undefined)[] = [];
+  private readonly feedsLoops: (boolean | undefined)[] = [];
   private readonly locals: (number | undefined)[] = [];
   /** By id: the loads that feed a kept value and that no fence has covered yet. */
   private readonly waiting: number[] = [];
@@ -38,7 +39,11 @@ export class Body {
     for (let k = 0; k < outer.length; k++) {
       const value = outer[k];
       if (value.depth > depth || !this.isKept[value.id]) continue;
-      this.localOf(value);
+      const isNew = this.locals[value.id] === undefined;
+      const local = this.localOf(value);
+      // Without a fence V8 moves the arithmetic back in, and repeats it for every row.
+      if (isNew && depth === 0 && this.feedsLoops[value.id] && value.kind !== 'constant')
+        this.code.fence(local);
       this.waiting[value.id] = 0;
     }
   }
@@ -51,6 +56,7 @@ export class Body {
   private survey(value: Value, userDepth: number): void {
     const isNew = this.isKept[value.id] === undefined;
     this.isKept[value.id] = !isNew || userDepth > value.depth;
+    if (userDepth > value.depth) this.feedsLoops[value.id] = true;
     if (!isNew) return;
     if (value.kind === 'abs') this.survey(value.operand, value.depth);
     else if (value.kind !== 'constant' && value.kind !== 'load') {

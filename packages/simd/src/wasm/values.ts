@@ -24,7 +24,7 @@ export class ValueTable {
   private readonly operations = new Map<number, Value>();
   private readonly seen = new Map<Expression, Value>();
 
-  /** With `awayFromEnds`, views that vary along one loop count as constant. */
+  /** With `awayFromEnds`, profiles and plateaus count as constant. */
   constructor(
     private readonly addressing: Addressing,
     private readonly loopOrder: readonly number[],
@@ -56,7 +56,7 @@ export class ValueTable {
 
   private load(slot: Slot, index: Index): Value {
     const { varies, usualValue } = slot;
-    const isUniform = this.awayFromEnds && varies.length === 1;
+    const isUniform = this.awayFromEnds && (varies.length === 1 || slot.isPlateau === true);
     if (isUniform && usualValue !== undefined) return this.constant(usualValue);
     const places = isUniform
       ? this.addressing.uniformPlaces(slot)
