@@ -54,6 +54,7 @@ export class Grid {
 
   private readonly strides: Record<Precision, Triple>;
   private readonly profileStrides: Triple[];
+  private readonly offsetTables: Int32Array[] = [];
 
   constructor(
     readonly workspace: Workspace,
@@ -137,6 +138,13 @@ export class Grid {
     return axis === 2
       ? (index >> 1) + (index & 1) * step
       : (axis === 0 ? index - this.slab[0] : index) * step;
+  }
+
+  /** The same for every index of an axis. */
+  offsetsAlong(axis: number): Int32Array {
+    return (this.offsetTables[axis] ??= new Int32Array(this.shape[axis]).map((_, index) =>
+      this.offsetAlong(axis, index),
+    ));
   }
 
   /** The offset of the point that lies `by` from the point at an offset. */

@@ -34,8 +34,9 @@ export class BandNetwork {
    */
   factor(): number {
     const { size, width, leaks, links } = this;
-    const rowSizes = leaks.map(Math.abs);
-    links.forEach((link, k) => (rowSizes[Math.floor(k / width)] += Math.abs(link)));
+    const rowSizes = leaks.map((leak, node) =>
+      addMagnitudes(Math.abs(leak), links, width * node, width),
+    );
     let worst = 0;
     for (let node = 0; node < size; node++) {
       const row = width * node;
@@ -73,6 +74,12 @@ export class BandNetwork {
       values[node] = total * inversePivots[node];
     }
   }
+}
+
+function addMagnitudes(start: number, values: Float64Array, first: number, count: number): number {
+  let total = start;
+  for (let k = 0; k < count; k++) total += Math.abs(values[first + k]);
+  return total;
 }
 
 function addScaled(

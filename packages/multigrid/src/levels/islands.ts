@@ -110,25 +110,39 @@ const classify = defineKernel(
   },
 );
 
-/** Triples: an island, and a range of grid offsets in it. `numbers` is −1 for the other parts. */
+/** Per part, its number among the islands, or −1. Adds the islands' parts to `chosen`. */
+function numberIslands(
+  [sizes, stiffness, strength]: readonly Float64Array[],
+  chosen: number[],
+): Int32Array {
+  const numbers = new Int32Array(sizes.length).fill(-1);
+  for (let part = 0; part < numbers.length; part++) {
+    const limit = (ISOLATION * strength[part]) / Math.sqrt(sizes[part]);
+    if (stiffness[part] < limit && stiffness[part] > 0) numbers[part] = chosen.push(part) - 1;
+  }
+  return numbers;
+}
+
+/** The first run from `start` on that lies in an island, or the number of runs. */
+function nextInIsland(parts: Int32Array, numbers: Int32Array, start: number): number {
+  let run = start;
+  while (run < parts.length && numbers[parts[run]] < 0) run++;
+  return run;
+}
+
+/** Triples: an island, and a range of grid offsets in it. */
 function spansOf(
   grid: Grid,
   { firstInRow, columns, parts }: Runs,
   numbers: Int32Array,
 ): Int32Array {
   const spans: number[] = [];
-  for (let run = 0, row = 0; run < parts.length; run++) {
-    const island = numbers[parts[run]];
-    if (island < 0) continue;
+  let [run, row] = [-1, 0];
+  const add = (from: number, to: number): number => spans.push(numbers[parts[run]], from, to);
+  while ((run = nextInIsland(parts, numbers, run + 1)) < parts.length) {
     while (firstInRow[row + 1] <= run) row++;
     const slice = grid.slab[0] + Math.floor(row / grid.shape[1]);
-    grid.forEachSpan(
-      slice,
-      row % grid.shape[1],
-      columns[2 * run],
-      columns[2 * run + 1],
-      (from, to) => spans.push(island, from, to),
-    );
+    grid.forEachSpan(slice, row % grid.shape[1], columns[2 * run], columns[2 * run + 1], add);
   }
   return Int32Array.from(spans);
 }
@@ -150,22 +164,16 @@ function findArchipelago(
 
   const { runs, totals } = weighRuns(stencil, isJoined, threshold, [outward, fresh]);
   const names = matchAcrossRanks(stencil, runs, threshold);
-  const [sizes, stiffness, strength] = totals.map((own) => acrossRanks(grid.ranks, names, own));
-  const numbers = new Int32Array(runs.count);
+  const ownSizes = totals[0].slice();
+  const whole = totals.map((own) => acrossRanks(grid.ranks, names, own));
   const chosen: number[] = [];
-  for (let part = 0; part < runs.count; part++) {
-    const limit = (ISOLATION * strength[part]) / Math.sqrt(sizes[part]);
-    numbers[part] = stiffness[part] > 0 && stiffness[part] < limit ? chosen.push(part) - 1 : -1;
-  }
+  const numbers = numberIslands(whole, chosen);
   if (combine(grid.ranks, [chosen.length])[0] === 0) return null;
 
-  const spans = spansOf(grid, runs, numbers);
-  const ownSizes = new Float64Array(chosen.length);
-  for (let k = 0; k < spans.length; k += 3) ownSizes[spans[k]] += spans[k + 2] - spans[k + 1];
   return {
-    runs: spans,
-    stiffness: Float64Array.from(chosen, (part) => stiffness[part]),
-    sizes: ownSizes,
+    runs: spansOf(grid, runs, numbers),
+    stiffness: Float64Array.from(chosen, (part) => whole[1][part]),
+    sizes: Float64Array.from(chosen, (part) => ownSizes[part]),
     sharedNames: new Map(
       [...names].flatMap(([part, name]) => (numbers[part] < 0 ? [] : [[numbers[part], name]])),
     ),

@@ -324,10 +324,7 @@ function search(
   const arrays = {
     marks: addressIn(grid, marks),
     rowOffsets: storeInts(workspace, rowOffsets),
-    columnOffsets: storeInts(
-      workspace,
-      new Int32Array(columns).map((_, column) => grid.offsetAlong(2, column)),
-    ),
+    columnOffsets: storeInts(workspace, grid.offsetsAlong(2)),
     firstInRow: reserve(workspace, 4 * (slices * rows + 1)),
     bounds: reserve(workspace, 8 * size),
     parents: reserve(workspace, 4 * size),

@@ -61,6 +61,12 @@ type FaceAxis = Record<'offsets' | 'inField' | 'inSide', Int32Array> & { widths:
 /** Whether a wall's points are offsets in the grid, or places in the caller's arrays. */
 type Placing = 'offsets' | 'inField';
 
+function multiples(step: number, first: number, count: number): Int32Array {
+  const values = new Int32Array(count);
+  for (let k = 0; k < count; k++) values[k] = (first + k) * step;
+  return values;
+}
+
 function faceAxis(
   frame: Frame,
   axis: number,
@@ -71,17 +77,11 @@ function faceAxis(
   const { grid } = frame;
   const [from, to] = faceRanges(grid, axis, end)[along];
   const count = Math.max(0, to - from);
-  const [offsets, inField, inSide] = [0, 1, 2].map(() => new Int32Array(count));
-  const [fieldStep, sideStep] = [frame.strides[along], faceStrides(frame, axis)[along]];
-  for (let k = 0, index = from - grid.extent(along)[0]; k < count; k++, index++) {
-    offsets[k] = grid.offsetAlong(along, from + k);
-    inField[k] = index * fieldStep;
-    inSide[k] = index * sideStep;
-  }
+  const first = from - grid.extent(along)[0];
   return {
-    offsets,
-    inField,
-    inSide,
+    offsets: grid.offsetsAlong(along).subarray(from, to),
+    inField: multiples(frame.strides[along], first, count),
+    inSide: multiples(faceStrides(frame, axis)[along], first, count),
     widths: along === axis ? Float64Array.of(1) : widths.subarray(from, to),
   };
 }
