@@ -4,7 +4,7 @@ import type { Gauge } from '../iteration/gauge.js';
 import { type FluxBounds, type Prover, relativeWidth } from './flux-bounds.js';
 
 // Bounds are some tens of times wider than the energy of the error.
-const USUAL_LOOSENESS = 10;
+const USUAL_LOOSENESS = 20;
 const MOST_LOOSENESS = 1e4;
 // Where no accuracy is asked for, a forest is not worth its cost for bounds that are this close.
 const CLOSE_ENOUGH = 1e-6;

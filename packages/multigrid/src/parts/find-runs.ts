@@ -303,6 +303,7 @@ type Found = Record<keyof typeof RUNS | 'size' | 'count' | 'sums', number>;
 function search(
   { grid, links }: StoredStencil,
   isFree: View | null,
+  marks: View,
   threshold: number,
   summed: readonly View[],
 ): Found {
@@ -313,7 +314,6 @@ function search(
     Math.floor((k * slices) / blockCount),
   );
   const alongRows = links.find(({ offset }) => isSame(offset, unitOffset(2)));
-  const marks = grid.pointField('f32');
   const marking = { marks, isFree, alongRows: alongRows?.field ?? null };
   const firsts = runningSums(markBlocks(grid, marking, threshold, seams));
 
@@ -371,7 +371,7 @@ export function findRuns(stencil: StoredStencil, isFree: View | null, threshold:
   return stencil.grid.workspace.withScratch(() => {
     const { firstInRow, columns, parts, count } = viewOf(
       stencil.grid,
-      search(stencil, isFree, threshold, []),
+      search(stencil, isFree, stencil.grid.pointField('f32'), threshold, []),
     );
     return {
       firstInRow: firstInRow.slice(),
@@ -384,7 +384,7 @@ export function findRuns(stencil: StoredStencil, isFree: View | null, threshold:
 
 /**
  * The same, with each part's points and its sums of two float32 fields, in this rank's slab. All lie in
- * the workspace, and hold until that is released or, where it is not shared, grows.
+ * the workspace, and hold until that is released or, where it is not shared, grows. It overwrites `isFree`.
  */
 export function weighRuns(
   stencil: StoredStencil,
@@ -393,7 +393,7 @@ export function weighRuns(
   summed: readonly [View, View],
 ): { runs: Runs; totals: Float64Array[] } {
   const { workspace } = stencil.grid;
-  const found = search(stencil, isFree, threshold, summed);
+  const found = search(stencil, isFree, isFree, threshold, summed);
   const totals = workspace.allocate(3 * 8 * found.count);
   run(workspace, addUpParts, [{ ...found, totals }]);
   return {
