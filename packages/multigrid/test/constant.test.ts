@@ -61,6 +61,21 @@ describe('against an assembled matrix', () => {
     }
   });
 
+  test('the inflow through large sides', async () => {
+    const boundary = [
+      { low: { dirichlet: 2 }, high: { neumann: -1 } },
+      { robin: { alpha: 2, value: 5 } },
+      { low: { dirichlet: -1 }, high: 'dirichlet' },
+    ];
+    const problem: any = { shape: [64, 65, 67], centering: 'cell', rhs: 3, boundary };
+    const { inflow, solution } = await solve(problem);
+    const direct = assemble(problem);
+    const expected = [0, 1, 2].flatMap((axis) =>
+      [0, 1].map((end) => direct.inflow(solution, axis, end)),
+    );
+    expect(relativeError(inflow!.flat(), expected)).toBeLessThan(1e-10);
+  });
+
   test('the inflow through each side', async () => {
     const problem = {
       shape: [9, 14],

@@ -10,9 +10,12 @@ import {
 import type { Frame } from '../operator/frame.js';
 import type { Wall } from '../operator/sides/walls.js';
 import { inProblemOrder } from '../plan/axis-order.js';
+import { fluxThroughEvenWall } from './even-wall.js';
 
 // No other link of a scaled operator is much above 1.
 const STIFF_LINK = 1e4;
+// Beyond this a kernel costs less than a loop that V8 has yet to optimise.
+const LARGE_WALL = 4000;
 
 /** A stiff link would magnify the rounding of u, so its flux is taken from its cell's balance. */
 function balancingFlux(
@@ -87,14 +90,16 @@ export function measureInflow(
   { stencil, b, isSourceFree }: { stencil?: Stencil; b?: View; isSourceFree: boolean },
 ): [number, number][] {
   const { grid } = frame;
-  const [memory, origin] = grid.open(u);
   // The flux through each side, and then its rounding.
   const totals = new Array<number>(12).fill(0);
   const balance: Balance =
     stencil && b && isStored(stencil) ? (...link) => balancingFlux(stencil, u, b, ...link) : null;
   for (const wall of walls) {
     const { axis, end, ghosts } = wall;
-    const [flux, rounding] = fluxThrough(wall, memory, origin, balance);
+    const [flux, rounding] =
+      wall.isEven && !balance && wall.points.length > LARGE_WALL
+        ? fluxThroughEvenWall(grid, wall, u)
+        : fluxThrough(wall, ...grid.open(u), balance);
     totals[2 * axis + end] += flux / scale;
     if (ghosts) totals[2 * axis] -= flux / scale;
     else totals[6 + 2 * axis + end] += rounding / scale;

@@ -17,6 +17,8 @@ export interface Wall {
   readonly conductances: ArrayLike<number>;
   /** Null if all are zero. */
   readonly sources: ArrayLike<number> | null;
+  /** Set if it has one link at each point of the grid's side, and all are alike. */
+  readonly isEven?: boolean;
   /** On the high side of a periodic axis: the ghosts whose u takes the place of the sources. */
   readonly ghosts?: ArrayLike<number>;
 }
@@ -86,6 +88,11 @@ function faceAxis(
   };
 }
 
+function isConstant(values: Float64Array): boolean {
+  const sorted = values.toSorted();
+  return sorted[0] === sorted.at(-1);
+}
+
 function linksThrough(
   [slices, rows, columns]: readonly FaceAxis[],
   side: Side,
@@ -128,6 +135,43 @@ function linksThrough(
   return { points, conductances, sources };
 }
 
+/** The same where all the links of a side are alike, or else null. Equal lists are shared through `lists`. */
+function equalLinks(
+  face: readonly FaceAxis[],
+  side: Side,
+  coefficient: Field,
+  distance: number,
+  scale: number,
+  placing: Placing,
+  lists: Float64Array[],
+): Pick<Wall, 'points' | 'conductances' | 'sources' | 'isEven'> | null {
+  if (
+    typeof coefficient !== 'number' ||
+    typeof side.alpha !== 'number' ||
+    typeof side.value !== 'number'
+  )
+    return null;
+  if (!face.every(({ widths }) => isConstant(widths))) return null;
+  const [slices, rows, columns] = face.map((along) => along[placing]);
+  const points = new Int32Array(slices.length * rows.length * columns.length);
+  for (let i = 0, link = 0; i < slices.length; i++) {
+    for (let j = 0; j < rows.length; j++) {
+      const first = slices[i] + rows[j];
+      for (let c = 0; c < columns.length; c++) points[link++] = first + columns[c];
+    }
+  }
+  const area = face.reduce((all, { widths }) => all * widths[0], scale);
+  const listOf = (value: number): Float64Array =>
+    lists.find((list) => list.length === points.length && list[0] === value) ??
+    lists[lists.push(new Float64Array(points.length).fill(value)) - 1];
+  return {
+    points,
+    isEven: placing === 'offsets',
+    conductances: listOf(area * wallConductance(side, 0, distance, coefficient)),
+    sources: side.value === 0 ? null : listOf(area * wallSource(side, 0, distance, coefficient)),
+  };
+}
+
 /** The two-point links from the end points of each axis to its sides. */
 export function sideWalls(
   description: Description,
@@ -136,6 +180,7 @@ export function sideWalls(
   scale: number,
   placing: Placing = 'offsets',
 ): Wall[] {
+  const lists: Float64Array[] = [];
   return axesInMemory(description, frame.order).flatMap((along, axis) =>
     (along?.sides ?? []).flatMap((side, end) => {
       if (!along || (!side.isDirichlet && side.alpha === 0 && side.value === 0)) return [];
@@ -144,7 +189,8 @@ export function sideWalls(
       return {
         axis,
         end,
-        ...linksThrough(face, side, along.coefficient, distance, scale, placing),
+        ...(equalLinks(face, side, along.coefficient, distance, scale, placing, lists) ??
+          linksThrough(face, side, along.coefficient, distance, scale, placing)),
       };
     }),
   );
