@@ -79,7 +79,7 @@ describe('outputs', () => {
   test('stay as they were after Ctrl-C', async () => {
     const cwd = scratchFolder({ 'u.npy': 'earlier' });
     const slow =
-      'solve --shape 1023x1023 --rhs 1 --smoother jacobi --weight 0.001 --accelerator none --max-iterations 100000 --out u.npy';
+      'solve --shape 3000x3000 --rhs 1 --smoother jacobi --weight 0.001 --accelerator none --max-iterations 100000 --out u.npy';
     const child = spawn(process.execPath, [commandPath, ...slow.split(' ')], { cwd });
     setTimeout(() => child.kill('SIGINT'), 500);
     expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
