@@ -5,8 +5,7 @@
 export interface Runner {
   /** Gives a module's kernel the next number. */
   install(module: WebAssembly.Module): void;
-  /** Calls a kernel on so many slices of no rows. */
-  idle(kernel: number, block: number, slices: number): void;
+  kernel(number: number): (...parameters: number[]) => void;
   /** Runs one task of a job, and counts its steps in the word `heartbeat` unless that is 0. */
   run(job: number, task: number, heartbeat: number): void;
 }
@@ -23,11 +22,15 @@ export const control = {
   heartbeat: 48,
 };
 
+/** The numbers of the kernel that claims tasks, and of the one that runs them. */
+export type TeamKernels = Readonly<Record<'server' | 'runner', number>>;
+
 export interface Briefing {
   readonly memory: WebAssembly.Memory;
   readonly runnerModule: WebAssembly.Module;
   readonly newModules: readonly WebAssembly.Module[];
   readonly epoch: number;
+  readonly kernels: TeamKernels;
 }
 
 export function createRunner(memory: WebAssembly.Memory, runner: WebAssembly.Module): Runner {
@@ -36,7 +39,7 @@ export function createRunner(memory: WebAssembly.Memory, runner: WebAssembly.Mod
     new WebAssembly.Instance(module, { e: { m: memory, t: table } }).exports.f as Runner['run'];
   return {
     install: (module) => table.set(table.grow(1), functionOf(module)),
-    idle: (kernel, block, slices) => table.get(kernel)(block, 0, slices, 0, 0),
+    kernel: (number) => table.get(number),
     run: functionOf(runner),
   };
 }
@@ -47,23 +50,17 @@ export function createWorker(
   at: typeof control,
 ): (briefing: Briefing) => void {
   let runner: Runner | undefined;
-  return ({ memory, runnerModule, newModules, epoch }) => {
+  return ({ memory, runnerModule, newModules, epoch, kernels }) => {
     const words = new Int32Array(memory.buffer);
     try {
       runner ??= create(memory, runnerModule);
       for (const module of newModules) runner.install(module);
-      for (let idle = 0; ; idle++) {
+      const serve = runner.kernel(kernels.server);
+      for (;;) {
+        serve(kernels.runner, 1, epoch);
         const ticket = Atomics.load(words, at.ticket);
         if (Atomics.load(words, at.epoch) !== epoch) return;
-        const unclaimed = ticket & 0xffff;
-        if (unclaimed === 0) {
-          // Spinning answers sooner, but takes the core from others: only briefly.
-          if (idle > 8000) Atomics.wait(words, at.ticket, ticket);
-        } else if (Atomics.compareExchange(words, at.ticket, ticket, ticket - 1) === ticket) {
-          runner.run(Atomics.load(words, at.job), unclaimed - 1, at.heartbeat);
-          if (Atomics.sub(words, at.unfinished, 1) === 1) Atomics.notify(words, at.unfinished);
-          idle = 0;
-        }
+        if ((ticket & 0xffff) === 0) Atomics.wait(words, at.ticket, ticket);
       }
     } catch {
       Atomics.store(words, at.failed, 1);

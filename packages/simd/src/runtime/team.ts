@@ -1,8 +1,14 @@
 import { runnerModule } from './runner.js';
-import { type Briefing, control, createRunner, createWorker, type Runner } from './tasks.js';
+import {
+  type Briefing,
+  control,
+  createRunner,
+  createWorker,
+  type Runner,
+  type TeamKernels,
+} from './tasks.js';
 import { canBlock, startThread, type Thread } from './threads.js';
 
-const SPINS_BEFORE_SLEEP = 8000;
 const SLEEP_MILLISECONDS = 50;
 
 // A worker beats after every step of a wave, and none takes this long.
@@ -21,6 +27,7 @@ export class Team {
   constructor(
     private readonly memory: WebAssembly.Memory,
     private readonly modules: readonly WebAssembly.Module[],
+    private readonly kernels: TeamKernels,
     readonly size: number,
   ) {
     this.words = new Int32Array(memory.buffer, 0, 64);
@@ -45,15 +52,8 @@ export class Team {
     try {
       meanwhile?.();
     } finally {
-      for (;;) {
-        const ticket = Atomics.load(words, control.ticket);
-        const unclaimed = ticket & 0xffff;
-        if (unclaimed === 0) break;
-        if (Atomics.compareExchange(words, control.ticket, ticket, ticket - 1) !== ticket) continue;
-        runner.run(job, unclaimed - 1, 0);
-        Atomics.sub(words, control.unfinished, 1);
-      }
-      this.awaitWorkers();
+      runner.kernel(this.kernels.server)(this.kernels.runner, 0);
+      if (this.hasFailed || Atomics.load(words, control.unfinished) !== 0) this.awaitWorkers();
     }
   }
 
@@ -81,6 +81,7 @@ export class Team {
         runnerModule: runnerModule(),
         newModules: modules.slice(worker.knownModules),
         epoch,
+        kernels: this.kernels,
       };
       worker.thread.post(briefing);
       worker.knownModules = modules.length;
@@ -92,10 +93,9 @@ export class Team {
     let heartbeat = -1;
     let silence = 0;
     let lastLook = performance.now();
-    for (let spins = 1; !this.hasFailed; spins++) {
+    while (!this.hasFailed) {
       const unfinished = Atomics.load(words, control.unfinished);
       if (unfinished === 0) return;
-      if (spins < SPINS_BEFORE_SLEEP) continue;
       if (canBlock) Atomics.wait(words, control.unfinished, unfinished, SLEEP_MILLISECONDS);
       // Time in which the whole process stood still does not count as silence.
       const now = performance.now();

@@ -2,6 +2,7 @@ import { POINTER_BIAS } from '../wasm/addressing.js';
 import { MAX_PAGES } from '../wasm/assembler.js';
 import { createMover, type Mover } from './mover.js';
 import { runnerModule } from './runner.js';
+import { serverModule } from './server.js';
 import { createRunner } from './tasks.js';
 import { Team } from './team.js';
 import { canShareMemory } from './threads.js';
@@ -84,7 +85,11 @@ export class Workspace {
     this.team?.stop();
     this.team = null;
     try {
-      this.team = new Team(this.memory, this.modules, count);
+      const kernels = {
+        server: this.install(serverModule()),
+        runner: this.install(runnerModule()),
+      };
+      this.team = new Team(this.memory, this.modules, kernels, count);
     } catch {
       // The platform forbids threads. One gives the same result.
       this.activeThreads = 1;
@@ -159,7 +164,7 @@ export class Workspace {
     const module = this.modules[kernel];
     if (hastened.has(module)) return;
     hastened.add(module);
-    this.runner.idle(kernel, block, TURNS_TO_OPTIMISE);
+    this.runner.kernel(kernel)(block, 0, TURNS_TO_OPTIMISE, 0, 0);
   }
 
   createJob(tasks: readonly Task[]): Job {

@@ -2,6 +2,7 @@ import type { Precision } from '../ir/expression.js';
 
 /** Opcodes from the WebAssembly core specification. */
 export const integer = {
+  equals: 0x46,
   differs: 0x47,
   lessThan: 0x48,
   greaterThan: 0x4a,
@@ -14,6 +15,9 @@ export const integer = {
   or: 0x72,
   shiftRight: 0x75,
 } as const;
+
+/** Opcodes on shared words, after their prefix. */
+export const atomic = { notify: 0x00, load: 0x10, subtract: 0x25, compareExchange: 0x48 } as const;
 
 /** Opcodes that follow the SIMD prefix. */
 export const vector = {
@@ -56,6 +60,7 @@ const FLOAT_TYPE = 0x7c;
 const FUNCTION_TYPE = 0x70;
 const VECTOR_TYPE = 0x7b;
 const SIMD_PREFIX = 0xfd;
+const ATOMIC_PREFIX = 0xfe;
 const NO_RESULT = 0x40;
 const END = 0x0b;
 
@@ -184,6 +189,11 @@ export class Assembler {
 
   storeInteger(offset: number): this {
     return this.op(0x36).op(0).unsigned(offset);
+  }
+
+  atomic(opcode: number): this {
+    this.code.push(ATOMIC_PREFIX, opcode, 2, 0);
+    return this;
   }
 
   /** The first of two values if the condition above them on the stack holds, and else the second. */
