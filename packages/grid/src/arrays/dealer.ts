@@ -104,6 +104,7 @@ function assemble(isWriting: boolean): WebAssembly.Module {
 
   /** Asks for all the cache lines of a row at once. */
   const fetchRow = (): void => {
+    startOfRow(WORDS.field).set(even);
     code.integer(0).set(column);
     code.count(column, pairsEnd, COLUMNS_PER_LINE, () => {
       code.get(column).integer(4).op(integer.multiply).get(even).op(integer.add).tee(line);
@@ -126,6 +127,7 @@ function assemble(isWriting: boolean): WebAssembly.Module {
   code.get(step).integer(8).op(integer.differs).select().set(foursEnd);
   if (isWriting) word(WORDS.sums).access(vector.load, 0).set(sums);
   code.count(SLICE, SLICE_END, 1, () => {
+    if (!isWriting) code.get(ROW).set(row).count(row, ROW_END, 1, fetchRow);
     code.get(ROW).set(row);
     code.count(row, ROW_END, 1, () => {
       startOfRow(WORDS.plain).set(plain);
@@ -135,7 +137,6 @@ function assemble(isWriting: boolean): WebAssembly.Module {
         factorAt(1, row).simd(f64.multiply).set(factor);
         word(WORDS.factors + 2).set(factors);
       }
-      if (!isWriting) fetchRow();
       code.integer(0).set(column).count(column, foursEnd, 4, moveFour);
       code.count(column, pairsEnd, 2, () => {
         move(2);
