@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createSolver } from '../src/index.js';
+import { createSolver, solve } from '../src/index.js';
 import { assemble } from './support/assemble.js';
 import { logNormal, throughFlow } from './support/media.js';
 import { relativeResidual, sizeOf } from './support/sparse.js';
@@ -15,16 +15,20 @@ test.each([[[321, 320]], [[47, 46, 48]]])(
     const fed = { low: { neumann: 1 }, high: { robin: { alpha: 2, value: 1 } } };
     const steps = [
       { rhs: 0 },
+      { update: { boundary: problem.boundary.with(0, { low: { neumann: 1 }, high: 'neumann' }) } },
       { rhs: well },
       { update: { reaction: well } },
       { update: { reaction: 0, boundary: problem.boundary.with(0, fed) } },
     ];
-    for (const { rhs = 0, update } of steps) {
+    for (const [number, { rhs = 0, update }] of steps.entries()) {
       if (update) await solver.update(update);
       problem = { ...problem, ...update };
       const { solution } = await solver.solve(rhs);
       const { rows, b } = assemble({ ...problem, rhs });
       expect(relativeResidual(rows, solution, b)).toBeLessThan(1e-8);
+      // Only a solver of the same `method` is reused, so this one is set up afresh.
+      const fresh = await solve({ ...problem, rhs }, { maxIterations: 100 + number });
+      expect(fresh.solution.every((value, k) => value === solution[k])).toBe(true);
     }
     solver.dispose();
   },

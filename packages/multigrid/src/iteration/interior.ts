@@ -44,7 +44,7 @@ const boxesIn = (grid: Grid, ranges: Ranges): Box[] =>
     }),
   );
 
-/** The points of a grid that touch no wall. */
+/** The points away from a grid's sides. They follow from the grid alone, since updates may change its walls. */
 export class Interior {
   private readonly inner: readonly Box[];
   private readonly shell: Box[] = [];
@@ -53,15 +53,14 @@ export class Interior {
   private constructor(
     private readonly grid: Grid,
     private readonly leak: View,
-    hasWall: (axis: number, end: number) => boolean,
   ) {
     let ranges: Ranges = grid.shape.map((length) => [0, length]);
     for (const axis of AXES) {
       const length = grid.shape[axis];
-      const [from, to] = [Number(hasWall(axis, 0)), length - Number(hasWall(axis, 1))];
-      if (from > 0) this.shell.push(...boxesIn(grid, ranges.with(axis, [0, from])));
-      if (to < length) this.shell.push(...boxesIn(grid, ranges.with(axis, [to, length])));
-      ranges = ranges.with(axis, [from, to]);
+      if (grid.periodic[axis] || length < LEAST_LENGTH) continue;
+      for (const layer of [0, length - 1])
+        this.shell.push(...boxesIn(grid, ranges.with(axis, [layer, layer + 1])));
+      ranges = ranges.with(axis, [1, length - 1]);
     }
     this.inner = boxesIn(grid, ranges);
   }
@@ -69,12 +68,8 @@ export class Interior {
   /** Null where it could save nothing. */
   static of({ stencil, walls }: System): Interior | null {
     const { grid } = stencil;
-    const sides = walls?.filter(({ ghosts }) => !ghosts);
-    if (!sides || !isStored(stencil) || grid.points < LEAST_POINTS) return null;
-    if (sides.some(({ axis }) => grid.shape[axis] < LEAST_LENGTH)) return null;
-    return new Interior(grid, stencil.leakField, (axis, end) =>
-      sides.some((side) => side.axis === axis && side.end === end),
-    );
+    if (!walls || !isStored(stencil) || grid.points < LEAST_POINTS) return null;
+    return new Interior(grid, stencil.leakField);
   }
 
   /** Whether b and the system's present leak are zero in it. */

@@ -19,7 +19,7 @@ export interface SmoothedLevel extends Level {
   readonly transfer: Transfer;
 }
 
-/** The last grid. The cycle asks nothing of it but to turn b into u, by any symmetric method. */
+/** The last grid. The cycle asks nothing of it but to turn b into u, exactly or to about a digit. */
 export interface LastLevel extends Level {
   readonly solve: readonly Step[];
   /**
