@@ -3,6 +3,7 @@
 import {
   AXES,
   boxOf,
+  combine,
   createStencil,
   everywhere,
   type Grid,
@@ -24,6 +25,7 @@ import {
   type View,
 } from '@anisogrid/simd/internal';
 import type { System } from '../operator/system.js';
+import { isSame } from '../problem/compare.js';
 
 // A smaller grid stays in the cache.
 const LEAST_POINTS = 100_000;
@@ -44,7 +46,24 @@ const boxesIn = (grid: Grid, ranges: Ranges): Box[] =>
     }),
   );
 
-/** The points away from a grid's sides. They follow from the grid alone, since updates may change its walls. */
+/** Per axis, whether a side of it leaks. New values at the sides never change that. */
+function leakingAxes({ frame, walls }: System): boolean[] {
+  const leaks = AXES.map((own) =>
+    Number(
+      walls?.some(
+        ({ axis, ghosts, conductances }) => axis === own && !ghosts && isAnyPositive(conductances),
+      ) ?? 0,
+    ),
+  );
+  return combine(frame.grid.ranks, leaks).map(Boolean);
+}
+
+function isAnyPositive(values: ArrayLike<number>): boolean {
+  for (let k = 0; k < values.length; k++) if (values[k] > 0) return true;
+  return false;
+}
+
+/** The points of a grid away from the ends of the axes that leak. */
 export class Interior {
   private readonly inner: readonly Box[];
   private readonly shell: Box[] = [];
@@ -53,11 +72,12 @@ export class Interior {
   private constructor(
     private readonly grid: Grid,
     private readonly leak: View,
+    private readonly axes: readonly boolean[],
   ) {
     let ranges: Ranges = grid.shape.map((length) => [0, length]);
     for (const axis of AXES) {
       const length = grid.shape[axis];
-      if (grid.periodic[axis] || length < LEAST_LENGTH) continue;
+      if (!axes[axis] || length < LEAST_LENGTH) continue;
       for (const layer of [0, length - 1])
         this.shell.push(...boxesIn(grid, ranges.with(axis, [layer, layer + 1])));
       ranges = ranges.with(axis, [1, length - 1]);
@@ -66,10 +86,16 @@ export class Interior {
   }
 
   /** Null where it could save nothing. */
-  static of({ stencil, walls }: System): Interior | null {
+  static of(system: System): Interior | null {
+    const { stencil, walls } = system;
     const { grid } = stencil;
     if (!walls || !isStored(stencil) || grid.points < LEAST_POINTS) return null;
-    return new Interior(grid, stencil.leakField);
+    return new Interior(grid, stencil.leakField, leakingAxes(system));
+  }
+
+  /** Whether a refilled system would be given the same interior, and so the same order of sums. */
+  fits(system: System): boolean {
+    return isSame(this.axes, leakingAxes(system));
   }
 
   /** Whether b and the system's present leak are zero in it. */
