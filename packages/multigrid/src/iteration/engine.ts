@@ -115,7 +115,7 @@ export function createEngine(
     precision,
     refill(next) {
       [system, found] = [next, undefined];
-      const fits = hierarchy.refill(next);
+      const fits = (interior?.fits(next) ?? true) && hierarchy.refill(next);
       if (fits) hierarchy.coarsest.build?.();
       return fits;
     },
