@@ -2,6 +2,7 @@ export { graphOf, localise, type Rows } from './assembly.js';
 export * from './graph.js';
 export { type Border, Halo } from './halo.js';
 export { buildLevels, type Level, type Options, type Pin } from './hierarchy.js';
+export { rootOf } from './loops/forest.js';
 export { type Arguments, bind, type Kernel, kernel, run } from './loops/kernel.js';
 export * from './loops/statements.js';
 export * from './loops/values.js';

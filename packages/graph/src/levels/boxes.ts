@@ -1,16 +1,9 @@
 // Groups by place: the nodes of a box of 2 × 2 × 2 that strong links join within it. Where most links are
 // strong these are larger and rounder than matched groups, and have fewer neighbours.
 import { type Block, forRow, type Graph, ROWS } from '../graph.js';
+import { rootOf } from '../loops/forest.js';
 import { kernel, run } from '../loops/kernel.js';
-import {
-  downward,
-  type Ints,
-  intVariable,
-  realVariable,
-  repeatWhile,
-  upward,
-  when,
-} from '../loops/statements.js';
+import { downward, intVariable, realVariable, upward, when } from '../loops/statements.js';
 import type { Int } from '../loops/values.js';
 import { reserve } from '../memory.js';
 import { type Sites, widened } from '../sites.js';
@@ -30,12 +23,6 @@ const BOXES = {
   next: 'ints',
   diagonals: 'reals',
 } as const;
-
-function leaderOf(map: Ints, node: Int): Int {
-  const leader = intVariable(map.at(node));
-  repeatWhile(map.at(leader).differs(leader), () => leader.set(map.at(leader)));
-  return leader;
-}
 
 /** Returns the number of groups. */
 const joinBoxes = kernel('join boxes', BOXES, (the, precision) => {
@@ -63,7 +50,7 @@ const joinBoxes = kernel('join boxes', BOXES, (the, precision) => {
             .and(least.above(diagonal))
             .and(least.above(diagonals.at(neighbour)));
           when(joins, () => {
-            const other = leaderOf(map, neighbour);
+            const other = rootOf(map, neighbour);
             groups.set(groups.minus(other.differs(own)));
             const later = intVariable(other.below(own).pick(own, other));
             own.set(other.below(own).pick(other, own));
@@ -80,7 +67,7 @@ const joinBoxes = kernel('join boxes', BOXES, (the, precision) => {
     next.set(leader, node);
   };
   downward(from, to, (node) =>
-    when(map.at(node).within(from, node), () => follow(node, leaderOf(map, node))),
+    when(map.at(node).within(from, node), () => follow(node, rootOf(map, node))),
   );
 
   upward(from, to, (node) =>

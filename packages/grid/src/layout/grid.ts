@@ -8,7 +8,7 @@ import {
   type Workspace,
 } from '@anisogrid/simd/internal';
 import { allocatePages } from './clear.js';
-import { AXES, lattice, perAxis, unitOffset } from './lattice.js';
+import { AXES, boxOf, lattice, perAxis, unitOffset } from './lattice.js';
 import { type Ranks, singleRank } from './ranks.js';
 
 export interface GridLayout {
@@ -105,6 +105,21 @@ export class Grid {
       lattice(0, this.shape[1]),
       lattice(0, this.shape[2], 2, parity),
     ]);
+  }
+
+  /** The same for the points within a range [from, to) along each axis. */
+  boxesIn(ranges: readonly (readonly [number, number])[]): Box[] {
+    return this.boxes().map((whole) =>
+      boxOf((axis) => {
+        const [[from, to], [low, high]] = [ranges[axis], this.extent(axis)];
+        return lattice(
+          Math.max(from, low),
+          Math.min(to, high),
+          whole[axis].step,
+          whole[axis].start,
+        );
+      }),
+    );
   }
 
   /** Visits this rank's rows, each with the offset of its first point. */
@@ -276,8 +291,13 @@ export class Grid {
 
   /** The memory as an array, and the index in it of this rank's first point of a field. */
   open(view: View): [Float32Array | Float64Array, number] {
-    const first = addressOf(view, this.slab[0], 0, 0) / bytesOf(view.precision);
+    const first = this.originOf(view) / bytesOf(view.precision);
     // Loops that index with a float run several times slower.
     return [this.workspace[view.precision], first | 0];
+  }
+
+  /** The address of this rank's first point of a field. */
+  originOf(view: View): number {
+    return addressOf(view, this.slab[0], 0, 0);
   }
 }

@@ -11,7 +11,7 @@ import {
   type Vector,
 } from '@anisogrid/grid/internal';
 import type { Hierarchy } from '../levels/hierarchy.js';
-import type { SmoothedLevel } from '../levels/level.js';
+import type { Level, SmoothedLevel } from '../levels/level.js';
 import { VISITS, type Settings } from '../plan/settings.js';
 import { sharpen } from './sharpen.js';
 
@@ -49,7 +49,7 @@ export function cycleSteps(
   settings: Settings,
 ): { cycle: () => Cycle; fullMultigrid: () => Step[] } {
   const returnsBackward = settings.accelerator === 'cg';
-  const below = (depth: number): { u: Vector; b: Vector } => levels[depth + 1] ?? coarsest;
+  const below = (depth: number): Level => levels[depth + 1] ?? coarsest;
   const down = (depth: number, source: Vector, transfer = levels[depth].transfer): Step[] =>
     source.flatMap((view, part) => restrict(transfer, below(depth).b[part], view));
   const up = (depth: number, adding: boolean, transfer = levels[depth].transfer): Step[] =>
@@ -80,7 +80,7 @@ export function cycleSteps(
     ];
     const rest = [
       ...visits.map((visit, k) => visitOf(depth + 1, visit, k === 0)),
-      ...(plan.sharpening ? [sharpen(levels[depth + 1] ?? coarsest, plan.sharpening)] : []),
+      ...(plan.sharpening ? [sharpen(below(depth), plan.sharpening)] : []),
       ...up(depth, !staysZero, scaled(half?.transfer ?? transfer, overshoot)),
       ...smooth(sweeps.after, returnsBackward, false),
     ];

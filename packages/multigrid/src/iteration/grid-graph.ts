@@ -1,8 +1,7 @@
-import { bind, blocksOf, pickUp, putDown } from '@anisogrid/graph/internal';
+import { blocksOf, pickUp, putDown } from '@anisogrid/graph/internal';
 import { isStored, runOnce, share } from '@anisogrid/grid/internal';
-import type { View } from '@anisogrid/simd/internal';
 import { graphLevels } from '../levels/graph-levels.js';
-import { graphOfStencil, originOf } from '../operator/graph/from-stencil.js';
+import { copierFor, graphOfStencil } from '../operator/graph/from-stencil.js';
 import type { System } from '../operator/system.js';
 import type { Plan } from '../plan/plan.js';
 import type { Engine } from './engine.js';
@@ -19,12 +18,7 @@ export function graphEngineOnGrid(system: System, plan: Plan, { x, b, unit }: Un
   const blocks = blocksOf(graph);
   const levels = graphLevels(graph, { ...facts, contrast }, plan.settings);
   const solvers = solversFor(levels, x.length);
-  const copying = (kernel: typeof pickUp, u: number, view: View): (() => void) =>
-    bind(
-      workspace,
-      kernel,
-      blocks.map((block) => ({ ...block, places, u, field: originOf(grid, view) })),
-    ).run;
+  const copying = copierFor(grid, places, blocks);
   const fetches = solvers.flatMap((solver, part) => [
     copying(pickUp, solver.x, x[part]),
     copying(pickUp, solver.b, b[part]),

@@ -2,13 +2,11 @@
 // elsewhere read a quarter fewer bytes in each iteration.
 import {
   AXES,
-  boxOf,
   combine,
   createStencil,
   everywhere,
   type Grid,
   isStored,
-  lattice,
   measure,
   type Stage,
   type Stencil,
@@ -36,15 +34,6 @@ const magnitudes = defineKernel('sum of magnitudes', ({ fields }: { fields: read
 ]);
 
 type Ranges = readonly (readonly [number, number])[];
-
-/** This rank's points within some ranges, as even and odd columns. */
-const boxesIn = (grid: Grid, ranges: Ranges): Box[] =>
-  grid.boxes().map((whole) =>
-    boxOf((axis) => {
-      const [[from, to], [low, high]] = [ranges[axis], grid.extent(axis)];
-      return lattice(Math.max(from, low), Math.min(to, high), whole[axis].step, whole[axis].start);
-    }),
-  );
 
 /** Per axis, whether a side of it leaks. New values at the sides never change that. */
 function leakingAxes({ frame, walls }: System): boolean[] {
@@ -79,10 +68,10 @@ export class Interior {
       const length = grid.shape[axis];
       if (!axes[axis] || length < LEAST_LENGTH) continue;
       for (const layer of [0, length - 1])
-        this.shell.push(...boxesIn(grid, ranges.with(axis, [layer, layer + 1])));
+        this.shell.push(...grid.boxesIn(ranges.with(axis, [layer, layer + 1])));
       ranges = ranges.with(axis, [1, length - 1]);
     }
-    this.inner = boxesIn(grid, ranges);
+    this.inner = grid.boxesIn(ranges);
   }
 
   /** Null where it could save nothing. */

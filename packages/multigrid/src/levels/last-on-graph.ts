@@ -1,8 +1,7 @@
 // Where a coarser grid would tie the features of a medium together, the cycle goes on with their graph.
-import { bind, buildLevels, pickUp, putDown, roughSolver } from '@anisogrid/graph/internal';
+import { buildLevels, pickUp, putDown, roughSolver } from '@anisogrid/graph/internal';
 import { onHost, share, type StoredStencil } from '@anisogrid/grid/internal';
-import type { View } from '@anisogrid/simd/internal';
-import { graphOfStencil, originOf } from '../operator/graph/from-stencil.js';
+import { copierFor, graphOfStencil } from '../operator/graph/from-stencil.js';
 import type { LastLevel, Level } from './level.js';
 
 function solverOnGraph(
@@ -15,10 +14,7 @@ function solverOnGraph(
   const precision = facts.isSigned ? 'f64' : stencil.leakField.precision;
   const graphLevels = buildLevels(graph, { ...facts, precision });
   const solver = roughSolver(graph, graphLevels);
-  const copying = (kernel: typeof pickUp, u: number, view: View): (() => void) => {
-    const call = { from: 0, to: graph.size, places, u, field: originOf(grid, view) };
-    return bind(grid.workspace, kernel, [call], view.precision).run;
-  };
+  const copying = copierFor(grid, places, [{ from: 0, to: graph.size }]);
   const solvers = level.u.map((view, part) => {
     const [fetch, store] = [
       copying(pickUp, solver.b, level.b[part]),

@@ -1,4 +1,4 @@
-import { boxOf, everywhere, type Grid, lattice, Scheduler } from '@anisogrid/grid/internal';
+import { everywhere, type Grid, Scheduler } from '@anisogrid/grid/internal';
 import {
   abs,
   defineKernel,
@@ -24,10 +24,7 @@ export function fluxThroughEvenWall(
   wall: Wall,
   u: View,
 ): [flux: number, rounding: number] {
-  const ranges = faceRanges(grid, wall.axis, wall.end);
-  const boxes = [0, 1].map((parity) =>
-    boxOf((axis) => (axis < 2 ? lattice(...ranges[axis]) : lattice(...ranges[axis], 2, parity))),
-  );
+  const boxes = grid.boxesIn(faceRanges(grid, wall.axis, wall.end));
   return grid.workspace.withScratch(() => {
     const conductance = grid.scalar(wall.conductances[0]);
     const kernel = fluxes({ u, conductance, source: grid.scalar(wall.sources?.[0] ?? 0) });

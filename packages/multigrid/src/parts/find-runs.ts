@@ -1,5 +1,6 @@
 // The search for connected parts: runs of joined points along the rows, united across the other links.
 import {
+  fieldAt,
   type Int,
   intAt,
   type Ints,
@@ -7,11 +8,11 @@ import {
   intVariable,
   type Kernel,
   kernel,
-  realAt,
   realsAt,
   realVariable,
   repeatWhile,
   reserve,
+  rootOf,
   run,
   runningSums,
   storeInts,
@@ -26,7 +27,7 @@ import {
   type StoredStencil,
   unitOffset,
 } from '@anisogrid/grid/internal';
-import { bytesOf, type View } from '@anisogrid/simd/internal';
+import type { View } from '@anisogrid/simd/internal';
 import { isSame } from '../problem/compare.js';
 import { ENDS, markBlocks, STARTS } from './mark-runs.js';
 
@@ -69,9 +70,7 @@ const lister = (fieldCount: 0 | 2): Kernel<typeof LISTING> =>
       upward(0, the.columns, (column) => {
         const point = intVariable(start.plus(the.columnOffsets.at(column)));
         const mark = intVariable(the.marks.at(point).and(STARTS | ENDS));
-        const values = fields.map((field) =>
-          realVariable(realAt(field.plus(point.times(4)), 0, 'f32')),
-        );
+        const values = fields.map((field) => realVariable(fieldAt(field, 'f32').at(point)));
         sums.forEach((sum, k) => sum.add(values[k]));
         when(mark, () => {
           const starts = mark.and(STARTS);
@@ -121,9 +120,9 @@ const addUpParts = kernel(
     }),
 );
 
-function rootOf(parents: Ints, node: Int): Int {
-  const root = intVariable(parents.at(node));
-  repeatWhile(parents.at(root).differs(root), () => root.set(parents.at(root)));
+/** Makes the node a child of its root, and returns that. */
+function tieToRoot(parents: Ints, node: Int): Int {
+  const root = rootOf(parents, node);
   parents.set(node, root);
   return root;
 }
@@ -147,12 +146,13 @@ const joinRuns = kernel('join runs', { ...BLOCK, ...RUNS, ...LINK }, (the, preci
     const column = intVariable(bounds.at(own.times(2)));
     const end = intVariable(bounds.at(own.times(2).plus(1)));
     repeatWhile(column.below(end), () => {
-      const place = start.plus(columnOffsets.at(column)).times(bytesOf(precision));
-      const size = realAt(the.conductances.plus(place), 0, precision).abs();
+      const size = fieldAt(the.conductances, precision)
+        .at(start.plus(columnOffsets.at(column)))
+        .abs();
       const join = (): void => {
         const target = intVariable(wrapped(column.plus(the.byColumns), the.columns));
         const other = intVariable(the.marks.at(targetStart.plus(columnOffsets.at(target))));
-        const [a, b] = [rootOf(parents, own), rootOf(parents, other)];
+        const [a, b] = [tieToRoot(parents, own), tieToRoot(parents, other)];
         parents.set(a.below(b).pick(b, a), a.below(b).pick(a, b));
         column.add(bounds.at(other.times(2).plus(1)).minus(target));
       };
@@ -172,9 +172,6 @@ const joinRuns = kernel('join runs', { ...BLOCK, ...RUNS, ...LINK }, (the, preci
     }),
   );
 });
-
-const addressIn = (grid: Grid, field: View): number =>
-  grid.open(field)[1] * bytesOf(field.precision);
 
 type Block = Record<keyof typeof BLOCK | keyof typeof RUNS, number>;
 
@@ -196,7 +193,7 @@ function joinBlocks(
       bySlices,
       byRows,
       byColumns,
-      conductances: addressIn(grid, field),
+      conductances: grid.originOf(field),
       threshold,
     };
     const inner = blocks.map((block) => ({
@@ -238,9 +235,9 @@ function search(
   const size = firsts[blockCount];
   const rowOffsets: number[] = [];
   grid.forEachRow((_slice, _row, offset) => rowOffsets.push(offset));
-  const [firstField = 0, secondField = 0] = summed.map((field) => addressIn(grid, field));
+  const [firstField = 0, secondField = 0] = summed.map((field) => grid.originOf(field));
   const arrays = {
-    marks: addressIn(grid, marks),
+    marks: grid.originOf(marks),
     rowOffsets: storeInts(workspace, rowOffsets),
     columnOffsets: storeInts(workspace, grid.offsetsAlong(2)),
     firstInRow: reserve(workspace, 4 * (slices * rows + 1)),

@@ -2,7 +2,7 @@
 import { combine, type Ranks } from '@anisogrid/grid/internal';
 import { product, valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
-import type { SparseMatrix } from '../types.js';
+import { entryAt } from '../problem/matrix.js';
 
 const SAMPLES = 4000;
 const RUN = 16;
@@ -26,17 +26,6 @@ const SMOOTH = JUMPS[0].ratio - 1;
 // The counts begin with all sampled faces, those with an open side, with a closed one too, and with equal sides.
 const [FACES, OPEN, CLOSED, EVEN, FIRST_JUMP] = [0, 1, 2, 3, 4];
 
-function linkOf(
-  { rowPointers, columnIndices, values }: SparseMatrix,
-  row: number,
-  column: number,
-): number {
-  let total = 0;
-  for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++)
-    if (columnIndices[entry] === column) total += values[entry];
-  return Math.abs(total);
-}
-
 /** A matrix shows its medium in the links from each cell to the next. */
 function valuesAlong(
   { axes, operator }: Description,
@@ -47,7 +36,7 @@ function valuesAlong(
   const values = new Float64Array(cells.length);
   const { coefficient } = axes[axis];
   if (operator.kind === 'matrix')
-    return values.map((_, k) => linkOf(operator.matrix, cells[k], cells[k] + stride));
+    return values.map((_, k) => Math.abs(entryAt(operator.matrix, cells[k], cells[k] + stride)));
   if (typeof coefficient === 'number') return values.fill(coefficient);
   for (let k = 0; k < cells.length; k++) values[k] = coefficient[cells[k]];
   return values;

@@ -1,5 +1,6 @@
 // A diffusion whose unknowns were scaled, as to a unit diagonal. Constants are then not its smooth vectors.
 import type { Description } from '../problem/describe.js';
+import { entryAt } from '../problem/matrix.js';
 import type { SparseMatrix } from '../types.js';
 
 // Against the geometric mean of its two diagonal entries, which no scaling changes.
@@ -19,13 +20,11 @@ function countNegativeRows({ rowPointers, values }: SparseMatrix, share: number)
   return count;
 }
 
-function hasWeakLink({ rowPointers, columnIndices, values }: SparseMatrix): boolean {
-  const roots = new Float64Array(rowPointers.length - 1).map((_, row) => {
-    let diagonal = 0;
-    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++)
-      if (columnIndices[entry] === row) diagonal += values[entry];
-    return Math.sqrt(diagonal);
-  });
+function hasWeakLink(matrix: SparseMatrix): boolean {
+  const { rowPointers, columnIndices, values } = matrix;
+  const roots = new Float64Array(rowPointers.length - 1).map((_, row) =>
+    Math.sqrt(entryAt(matrix, row, row)),
+  );
   return roots.some((root, row) => {
     for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
       const link = -values[entry];

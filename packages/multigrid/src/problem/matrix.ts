@@ -25,6 +25,19 @@ const MAX_REACH = 3;
 const RECENT = 4096;
 const SCRAMBLE = 0x9e3779b1;
 
+/** An entry may be stored in pieces, which add up. */
+export function entryAt(
+  { rowPointers, columnIndices, values }: SparseMatrix,
+  row: number,
+  column: number,
+): number {
+  let total = 0;
+  for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
+    if (columnIndices[entry] === column) total += values[entry];
+  }
+  return total;
+}
+
 function staysInside(point: number[], offset: number[], shape: readonly number[]): boolean {
   for (let axis = 0; axis < shape.length; axis++)
     if ((point[axis] + offset[axis]) >>> 0 >= shape[axis]) return false;

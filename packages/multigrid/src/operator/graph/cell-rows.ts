@@ -19,7 +19,9 @@ import {
   storeLink,
   storeSite,
 } from '@anisogrid/graph/internal';
+import { AXES } from '@anisogrid/grid/internal';
 import type { Precision, Workspace } from '@anisogrid/simd/internal';
+import { rowMajor } from '../../plan/axis-order.js';
 import { CELLS } from './cell-loops.js';
 
 const MEDIUM = {
@@ -61,7 +63,8 @@ const writing = (axisCount: number, stored: Precision): Kernel<typeof WRITE> =>
       [the.width0, the.width1, the.width2],
       [the.half0, the.half1, the.half2],
     ];
-    const live = LIVE[axisCount - 1];
+    const order = rowMajor(new Array<number>(axisCount).fill(1));
+    const live = AXES.filter((axis) => order[axis] !== null);
     const [link, node, isRounded] = [the.links, the.from, 0].map((value) => intVariable(value));
     repeatWhile(node.differs(the.to).and(isRounded.not()), () => {
       const [cell, first] = [intVariable(the.cells.at(node)), intVariable(link)];
@@ -106,9 +109,6 @@ const writing = (axisCount: number, stored: Precision): Kernel<typeof WRITE> =>
     });
     return [link.minus(the.links).toReal(), isRounded.toReal()];
   });
-
-/** The axes of memory that a problem of 1, 2 or 3 axes uses. */
-const LIVE = [[2], [0, 2], [0, 1, 2]];
 
 const WRITERS = [1, 2, 3].map((count) => ({
   f32: writing(count, 'f32'),

@@ -1,5 +1,7 @@
 // The graph of a stored stencil's unknowns: for any offsets, on periodic axes, and across ranks.
 import {
+  bind,
+  type Block,
   conductanceAt,
   forLinks,
   type Graph,
@@ -9,6 +11,7 @@ import {
   linkBytes,
   localise,
   pack,
+  type pickUp,
   type Pin,
   realAt,
   fieldAt,
@@ -47,9 +50,13 @@ export interface GridGraph {
   readonly isSigned: boolean;
 }
 
-/** The address of this rank's first point of a field. */
-export const originOf = (grid: Grid, field: View): number =>
-  grid.open(field)[1] * grid.open(field)[0].BYTES_PER_ELEMENT;
+/** Binds `pickUp` or `putDown` between a field and a vector u on its graph, whose nodes lie at `places`. */
+export const copierFor =
+  (grid: Grid, places: number, blocks: readonly Block[]) =>
+  (copy: typeof pickUp, u: number, view: View): (() => void) => {
+    const calls = blocks.map((block) => ({ ...block, places, u, field: grid.originOf(view) }));
+    return bind(grid.workspace, copy, calls, view.precision).run;
+  };
 
 /** Per axis, this rank's number of indices, and what each of them and the ghosts adds to an offset. */
 const BOX = {
@@ -178,13 +185,13 @@ export function graphOfStencil(stencil: StoredStencil, system?: System): GridGra
   const box = boxArguments(grid);
   const names = grid.field('f64');
   const listed = reserve(workspace, 4 * box.slices * box.rows * box.columns + 4);
-  const isFree = originOf(grid, held?.isFree ?? leakField);
+  const isFree = grid.originOf(held?.isFree ?? leakField);
   const [[size]] = run(workspace, listPoints, [
     { ...box, isMasked: Number(held !== null), isFree, points: listed },
   ]);
   const firsts = runningSums(ranks.gather([size]).map(([count]) => count));
   const first = firsts[ranks.rank];
-  run(workspace, nameNodes, [{ size, first, points: listed, names: originOf(grid, names) }]);
+  run(workspace, nameNodes, [{ size, first, points: listed, names: grid.originOf(names) }]);
   workspace.withScratch(() => runOnce(share(grid, names)));
   const [memory, origin] = grid.open(names);
   const pins = (system?.parts.pins ?? []).map(({ point, leak }) => ({
@@ -193,14 +200,14 @@ export function graphOfStencil(stencil: StoredStencil, system?: System): GridGra
   }));
 
   const couplings = [
-    ...links.flatMap(({ offset, field }) => [...negated(offset), originOf(grid, field), 1]),
-    ...links.toReversed().flatMap(({ offset, field }) => [...offset, originOf(grid, field), 0]),
+    ...links.flatMap(({ offset, field }) => [...negated(offset), grid.originOf(field), 1]),
+    ...links.toReversed().flatMap(({ offset, field }) => [...offset, grid.originOf(field), 0]),
   ];
   const given = {
     couplings: storeInts(workspace, couplings),
     couplingCount: 2 * links.length,
-    names: originOf(grid, names),
-    leakField: originOf(grid, leakField),
+    names: grid.originOf(names),
+    leakField: grid.originOf(leakField),
     // On a short periodic axis two offsets lead to one point.
     mayRepeat: Number(
       AXES.some((axis) => grid.periodic[axis] && grid.shape[axis] <= 2 * radius[axis]),

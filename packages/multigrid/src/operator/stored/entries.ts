@@ -1,17 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
+import { entryAt } from '../../problem/matrix.js';
 import type { SparseMatrix } from '../../types.js';
-
-function entryAt(
-  { rowPointers, columnIndices, values }: SparseMatrix,
-  row: number,
-  column: number,
-): number {
-  let total = 0;
-  for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
-    if (columnIndices[entry] === column) total += values[entry];
-  }
-  return total;
-}
 
 /** If so, no entry is stored in pieces. */
 function hasRisingColumns({ rowPointers, columnIndices }: SparseMatrix): boolean {
