@@ -37,10 +37,12 @@ export const maxFieldPoints = (shape: readonly number[]): number =>
   2 ** 32 / (shape.filter((length) => length > 1).length > 2 ? 112 : 86);
 const YIELD_MILLISECONDS = 50;
 
-const tooLarge = (shape: readonly number[]): InputError =>
+const tooLarge = (shape: readonly number[], capacity = 2 ** 32): InputError =>
   new InputError(
-    `This problem on ${formatShape(shape)} points needs more than the 4 GiB that one process can use. ` +
-      'Split it across more processes with MPI: mpirun -np N anisogrid solve … --mpi.',
+    `This problem on ${formatShape(shape)} points needs more than the ` +
+      (capacity < 2 ** 32
+        ? `${Math.round(capacity / 2 ** 20)} MiB that are granted here.`
+        : '4 GiB that one process can use. Split it across more processes with MPI: mpirun -np N anisogrid solve … --mpi.'),
   );
 
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
@@ -208,7 +210,9 @@ class QueuedSolver implements Solver {
     try {
       return work();
     } catch (error) {
-      throw error instanceof WorkspaceFullError ? tooLarge(this.problem.shape) : error;
+      throw error instanceof WorkspaceFullError
+        ? tooLarge(this.problem.shape, this.session.workspace.capacity)
+        : error;
     }
   }
 

@@ -12,6 +12,9 @@ const IDLE_MILLISECONDS = 30_000;
 let idle: Session[] = [];
 let timer: ReturnType<typeof setTimeout> | undefined;
 
+/** Enough for a solve of any kind, with room to spare. */
+const neededBytes = (points: number): number => Math.min(2 ** 32, 2 ** 26 + 800 * points);
+
 const bytesOf = ({ workspace }: Session): number => workspace.byteLength;
 
 function keepOnly(isKept: (session: Session) => boolean): void {
@@ -27,12 +30,12 @@ function spareSession(points: number): Session | undefined {
 
 /** The idle session that `likeness` rates highest, above 0; or else any, or a new one. */
 export function acquireSession(points: number, likeness: (session: Session) => number): Session {
-  keepOnly(({ workspace }) => workspace.isReusable);
+  keepOnly(({ workspace }) => workspace.isReusable && workspace.capacity >= neededBytes(points));
   const ratings = idle.map(likeness);
   const best = Math.max(0, ...ratings);
   let session = best > 0 ? idle[ratings.lastIndexOf(best)] : spareSession(points);
   try {
-    session ??= new Session(new Workspace());
+    session ??= new Session(new Workspace(neededBytes(points)));
   } catch (error) {
     // Each memory reserves gigabytes of addresses, of which a process may have few.
     if (idle.length === 0) throw error;

@@ -21,11 +21,13 @@ interface NodeProcess {
 // Asking the process for its modules keeps them out of sight of bundlers.
 const node = (globalThis as { process?: NodeProcess }).process;
 
+export const isNode = node?.getBuiltinModule !== undefined;
+
 export const canShareMemory =
   typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false;
 
 /** Whether this thread may sleep in `Atomics.wait`; a page's main thread may not. */
-export const canBlock = typeof document === 'undefined' || node?.getBuiltinModule !== undefined;
+export const canBlock = typeof document === 'undefined' || isNode;
 
 /** How many threads can run at once here. */
 export function availableThreads(): number {

@@ -5,10 +5,11 @@ import { runnerModule } from './runner.js';
 import { serverModule } from './server.js';
 import { createRunner } from './tasks.js';
 import { Team } from './team.js';
-import { canShareMemory } from './threads.js';
+import { canShareMemory, isNode } from './threads.js';
 import { jobWords, type Task } from './waves.js';
 
 const PAGE_BYTES = 65536;
+const FIRST_PAGES = 16;
 
 // Pointers aim below their elements, and the last vector of a row reads past its end.
 const MARGIN_BYTES = 4 * POINTER_BIAS;
@@ -16,22 +17,33 @@ const MARGIN_BYTES = 4 * POINTER_BIAS;
 const TURNS_TO_OPTIMISE = 4000;
 const hastened = new WeakSet<WebAssembly.Module>();
 
-/** Thrown when the 4 GiB of a WebAssembly memory do not suffice. */
+/** Thrown when a WebAssembly memory does not suffice. */
 export class WorkspaceFullError extends RangeError {
   override readonly name = 'WorkspaceFullError';
 }
 
-/** Node sets 10 GiB of addresses aside for each memory, however little of it is used. */
-function createMemory(): WebAssembly.Memory {
-  try {
-    return new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: canShareMemory });
-  } catch (cause) {
-    if (!(cause instanceof RangeError)) throw cause;
-    const message =
-      'There is no room for a WebAssembly memory, which reserves 10 GiB of addresses. Under a limit such as ' +
-      '"ulimit -v", raise it, or set NODE_OPTIONS=--disable-wasm-trap-handler, which reserves 4 GiB.';
-    throw Object.assign(new Error(message, { cause }), { name: 'InputError' });
+/**
+ * A memory that may grow to 4 GiB. Where that is refused, as on phones, it is one of `neededBytes`,
+ * which leaves room for other solvers, or else the largest that is granted.
+ */
+function createMemory(neededBytes: number): { memory: WebAssembly.Memory; capacity: number } {
+  const neededPages = Math.ceil(neededBytes / PAGE_BYTES);
+  let cause: unknown;
+  for (let pages = MAX_PAGES; pages >= FIRST_PAGES; pages = Math.min(pages >> 1, neededPages)) {
+    try {
+      const limits = { initial: FIRST_PAGES, maximum: pages, shared: canShareMemory };
+      return { memory: new WebAssembly.Memory(limits), capacity: pages * PAGE_BYTES };
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      cause = error;
+    }
   }
+  // Node sets 10 GiB of addresses aside for each memory, however little of it is used.
+  const message = isNode
+    ? 'There is no room for a WebAssembly memory, which reserves 10 GiB of addresses. Under a limit such as ' +
+      '"ulimit -v", raise it, or set NODE_OPTIONS=--disable-wasm-trap-handler, which reserves 4 GiB.'
+    : 'The browser grants no more memory. Close other tabs, and reload the page.';
+  throw Object.assign(new Error(message, { cause }), { name: 'InputError' });
 }
 
 /** Tasks that may run at once, written to a workspace's memory. */
@@ -47,9 +59,12 @@ export class Workspace {
   f32!: Float32Array;
   f64!: Float64Array;
 
-  private readonly memory = createMemory();
+  /** The bytes to which the memory may grow. */
+  readonly capacity: number;
+
+  private readonly memory: WebAssembly.Memory;
   private readonly modules: WebAssembly.Module[] = [];
-  private readonly runner = createRunner(this.memory, runnerModule());
+  private readonly runner: ReturnType<typeof createRunner>;
   private readonly kernelNumbers = new Map<WebAssembly.Module, number>();
   private team: Team | null = null;
   private mover: Mover | undefined;
@@ -58,7 +73,9 @@ export class Workspace {
   /** Above this address the memory has never been used, and so is zero. */
   private untouched = MARGIN_BYTES;
 
-  constructor() {
+  constructor(neededBytes = Infinity) {
+    ({ memory: this.memory, capacity: this.capacity } = createMemory(neededBytes));
+    this.runner = createRunner(this.memory, runnerModule());
     this.refreshViews();
   }
 
@@ -187,9 +204,15 @@ export class Workspace {
   private grow(bytes: number): void {
     const pages = this.byteLength / PAGE_BYTES;
     const needed = Math.ceil(bytes / PAGE_BYTES);
-    if (needed > MAX_PAGES) throw new WorkspaceFullError('A workspace holds at most 4 GiB.');
+    if (bytes > this.capacity)
+      throw new WorkspaceFullError(`A workspace holds at most ${this.capacity} bytes.`);
     // Pages cost nothing until they are touched, but each growth is slow.
-    this.memory.grow(Math.min(MAX_PAGES, 2 * needed) - pages);
+    try {
+      this.memory.grow(Math.min(this.capacity / PAGE_BYTES, 2 * needed) - pages);
+    } catch {
+      // A phone may grant what is needed, and nothing to spare.
+      this.memory.grow(needed - pages);
+    }
     this.refreshViews();
   }
 
