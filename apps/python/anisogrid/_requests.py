@@ -23,6 +23,7 @@ def problem_request(problem: object, keys: Mapping[str, Any]) -> dict[str, Any]:
         )
     merged = {**problem, **given}
     merged.pop("$schema", None)
+    merged.pop("$studio", None)
     if all(isinstance(source.get("method"), Mapping) for source in (problem, given)):
         merged["method"] = {**problem["method"], **given["method"]}
     return {"keys": merged}

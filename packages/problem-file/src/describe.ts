@@ -156,12 +156,13 @@ export async function describeMethod(
   };
 }
 
-/** A problem file's keys, with numbers where no name can stand, and without the editors' `$schema`. */
+/** A problem file's keys, with numbers where no name can stand, and without what editors and the studio keep there. */
 export function withoutQuotes(content: Record<string, unknown>): Record<string, unknown> {
   const keys = mapValues(content, (value, key) =>
     ['version', 'shape', 'order', 'method'].includes(key) ? unquoted(value) : value,
   );
   delete keys.$schema;
+  delete keys.$studio;
   return keys;
 }
 

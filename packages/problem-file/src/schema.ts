@@ -221,6 +221,11 @@ export function problemSchema(): JsonSchema & { properties: Schemas; $defs: Sche
       'The equation −Σᵢ ∂ᵢ(kᵢ ∂ᵢu) + c·u = f on a grid of 1 to 3 axes. Arrays are row-major, and paths are relative to this file.',
     type: 'object',
     properties: problemKeys(),
+    patternProperties: {
+      '^\\$studio$': about('The work that the studio restores. A solve ignores it.', {
+        type: 'object',
+      }),
+    },
     additionalProperties: false,
     $defs: definitions(),
   };
