@@ -1,4 +1,4 @@
-import type { Method, Progress, Result } from '@anisogrid/multigrid';
+import type { Geometry, Method, Progress, Result } from '@anisogrid/multigrid';
 import { reportNoAnswer } from './failure.js';
 import type { ShowProgress } from './progress.js';
 import { alignColumns, formatShape } from './report.js';
@@ -48,6 +48,18 @@ export function showIteration(
   show((solve + gained) / solves, `iteration ${iteration}, residual ${residual.toExponential(1)}`);
 }
 
+/** The grid that ran: its shape, centring and spacing. */
+export function formatGrid(shape: readonly number[], { centering, spacing }: Geometry): string {
+  if (!spacing) return `${formatShape(shape)} unknowns`;
+  const steps = spacing.map((step) => {
+    const sorted = [step].flat().sort((a, b) => a - b);
+    const ends = [sorted[0], sorted[sorted.length - 1]].map((width) => formatNumber(width));
+    return [...new Set(ends)].join(' to ');
+  });
+  const points = centering === 'cell' ? 'cells' : 'vertices';
+  return `${formatShape(shape)} ${points}, spacing ${new Set(steps).size > 1 ? steps.join(' × ') : steps[0]}`;
+}
+
 function levelTable(levels: Result['levels']): string[] {
   const rows = levels.map(
     ({ shape, dilation, transfer, smoother, lineAxes, sweeps, visitsTwice }, level) => [
@@ -66,7 +78,7 @@ function levelTable(levels: Result['levels']): string[] {
 }
 
 /** The levels, the method, the residual and the time. */
-export function resultSummary(result: Result): string[] {
+export function resultSummary(result: Result, shape: readonly number[]): string[] {
   const { levels, method, inflow, errorEstimate, seconds } = result;
   const accelerator = method.accelerator === 'cg' ? ' in conjugate gradients' : '';
   const flows = (inflow ?? []).map(([low, high], axis) => [
@@ -80,6 +92,7 @@ export function resultSummary(result: Result): string[] {
     ...levelTable(levels),
     '',
     ...alignColumns([
+      ['grid', formatGrid(shape, result)],
       [
         'method',
         `${method.cycle}-cycle${accelerator}, coarse ${method.coarse}, ${method.precision} precision`,

@@ -114,7 +114,7 @@ describe('decks', () => {
 });
 
 describe('scans', () => {
-  test("effective takes a file's unequal voxels, and solve points them out", () => {
+  test("effective and solve take a file's voxels", () => {
     const words = [scan('imagej-voxels.tif'), '--labels', '0-60=1,*=0.01'];
     const [own, stated, unit] = [[], ['--spacing', '0.8,0.4,0.4'], ['--spacing', '1']].map((more) =>
       effective([...words, ...more]),
@@ -122,7 +122,9 @@ describe('scans', () => {
     expect(own).toMatchObject({ fluxes: stated.fluxes, spacing: [0.8, 0.4, 0.4] });
     expect(own.coefficients).not.toEqual(near(unit.coefficients, 3));
     expect([own.stderr, unit.stderr]).toEqual([expect.stringContaining('0.8 × 0.4 × 0.4 µm'), '']);
-    expect(runCommand(['solve', '--rhs', words[0]]).stderr).toMatch(/^warning: .*--spacing file/);
+    expect(runCommand(['solve', '--rhs', words[0]]).stdout).toContain(
+      'cells, spacing 0.8 × 0.4 × 0.4',
+    );
   });
 
   test('further axes are refused, unless one is picked', () => {

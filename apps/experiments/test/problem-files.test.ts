@@ -60,3 +60,24 @@ test('settings override the file, null unsets its keys, and a changed file makes
     'p.json: unknown key "reacton". Did you mean "reaction"?',
   );
 });
+
+test('a version 1 study keeps its grid and its stopping rule, and shares no run with version 2', async () => {
+  const cases = [
+    { label: 'medium', coefficient: Array.from({ length: 6 }, () => [1, 2, 3]) },
+    { label: 'plain' },
+    { label: 'fourth order', order: 4 },
+    { label: 'stiff', boundary: { robin: { alpha: 1e9 } } },
+    { label: 'soft', epsilon: 1e-12, boundary: ['dirichlet', 'neumann'] },
+    { label: 'soft and named', epsilon: 1e-12, boundary: ['dirichlet', 'neumann'], cycle: 'V' },
+    { label: 'own rule', stop: 'error' },
+  ];
+  const study = { problem: { shape: [6, 3] }, cases, figures: [] };
+  const { run } = bench({ 'old.json': { version: 1, ...study }, 'new.json': study });
+  const old = (await run('run old.json --out results --json')).rows.map(({ solver }) => solver);
+  expect(old[0]).toMatchObject({ centering: 'vertex', spacing: [1 / 7, 1 / 4] });
+  expect(old.map(({ method }) => method.stop).join(' ')).toBe(
+    'error residual residual error error residual error',
+  );
+  const { rows } = await run('run new.json --out results --json');
+  expect(rows[0].solver).toMatchObject({ centering: 'cell', spacing: [1 / 6, 1 / 6] });
+});

@@ -57,7 +57,7 @@ describe('study files', () => {
 
   const many = Array.from({ length: 400 }, (_, index) => index + 1);
   it.each([
-    ['a later version', { version: 2 }, /version/],
+    ['a later version', { version: 3 }, /version/],
     ['a misplaced key', { problem: { smoother: 'jacobi' } }, /belongs in "method"/],
     ['an empty list', { sweep: { seed: [] } }, /sweep.seed/],
     ['a bad value', { sweep: { epsilon: [1, -1] } }, /sweep.epsilon\[1\]/],

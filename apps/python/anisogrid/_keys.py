@@ -29,6 +29,7 @@ class Changes(TypedDict, total=False):
 class Problem(Changes, total=False):
     """The keys of a problem file."""
 
+    version: Literal[1, 2] | None
     shape: Integers | None
     centering: Literal["vertex", "cell"] | None
     spacing: Field | Sequence[Field] | None

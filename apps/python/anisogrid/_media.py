@@ -30,7 +30,7 @@ def effective(
     Args:
         coefficient: One value for each cell, or a list with such a field for each axis. 0 or False
             closes a cell.
-        spacing: The size of the cells: 1 by default, or a file's own sizes if they are unequal.
+        spacing: The size of the cells: by default that which the file states, or else 1.
         accuracy: Stop once `flux_bounds` are this close, relatively.
         labels: The coefficient of each label, as in `{0: 1, "*": 0}` or `"0-89=1,*=0"`.
         crop: A box of the field, as in `np.s_[:100, 20:]`.

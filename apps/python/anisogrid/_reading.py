@@ -42,7 +42,7 @@ def read_medium(
     dtype: DTypeLike | None = None,
     **options: Unpack[ReadOptions],
 ) -> Medium:
-    """A file as `effective` reads it: the `coefficient`, and the `spacing` if its cells are not cubes.
+    """A file as `effective` reads it: the `coefficient`, and the `spacing` of its cells.
 
     Cells without data are closed, and a deck gives one field for each axis if they differ.
     """

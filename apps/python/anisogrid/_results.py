@@ -112,7 +112,15 @@ class Answer(Record):
     """What was taken from files: cell sizes, cells without data, a calibration."""
 
 
-class Result(Answer):
+class OnGrid(Answer):
+    """An answer that says on which grid it was found."""
+
+    centering: Literal["vertex", "cell"]
+    spacing: list[float | list[float]] | None
+    """Per axis, the step or the cells' widths. None for a matrix or a stencil."""
+
+
+class Result(OnGrid):
     """A solution, and how far it can be trusted."""
 
     status: Status
@@ -155,7 +163,7 @@ class AxisFlow(Record):
     result: Result
 
 
-class Effective(Answer):
+class Effective(OnGrid):
     """What `effective` found."""
 
     shape: tuple[int, ...]
@@ -177,7 +185,7 @@ class Upscaled(Answer):
     seconds: float
 
 
-class Conductance(Answer):
+class Conductance(OnGrid):
     """Entry (i, j) of `matrix` is the inflow of terminal i, with terminal j at 1 and all else at 0."""
 
     labels: list[int]
@@ -198,7 +206,7 @@ class State(Record):
     fixed_inflow: float | None = None
 
 
-class Evolution(Answer):
+class Evolution(OnGrid):
     """What `evolve` found."""
 
     times: Array

@@ -14,7 +14,7 @@ import {
 import { InputError } from '@anisogrid/laurent';
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { loadArray } from '@anisogrid/problem-file';
-import { resolvePath, sizesIfUnequal } from '@anisogrid/problem-file/internal';
+import { resolvePath } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
 import { disk, optionsOf, problemOf, withLists } from './inputs.js';
 import { Shaped } from './pipes.js';
@@ -33,7 +33,8 @@ function looksLabelled(field: unknown): boolean {
 }
 
 async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method?: Method } }> {
-  const { method, ...medium } = await problemOf(call, { spacing: sizesIfUnequal });
+  const { method, shape, coefficient, spacing = 1 } = await problemOf(call);
+  const medium = { shape, coefficient, spacing };
   const { keys, options } = call.request;
   const hasLabels = options.labels ?? (keys.coefficient as Keys | undefined)?.labels;
   if (!hasLabels && call.request.operation !== 'readMedium' && looksLabelled(medium.coefficient)) {

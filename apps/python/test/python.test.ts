@@ -75,7 +75,7 @@ print(json.dumps([flow.tortuosity, *([r.solution.tobytes().hex(), r.history] for
     const keys = Object.keys(schema.properties).map((key) =>
       key.replace(/[A-Z]/g, '_$&').toLowerCase(),
     );
-    expect([...typed, '$schema', 'version'].sort()).toEqual(keys.sort());
+    expect([...typed, '$schema'].sort()).toEqual(keys.sort());
   });
 });
 

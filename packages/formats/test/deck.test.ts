@@ -58,8 +58,9 @@ describe('arrays', () => {
 
   test('sizes that do not fit the grid are not dropped in silence', async () => {
     const row = await readArray(bytesOf(lines('DIMENS|4 1 1 /|PERMX|4*1 /|DXV|1 2 3 4 /')));
-    expect(applyCellSizes([['deck', row]], 'if-unequal', [2, 2]).warnings.join()).toMatch(
-      /sizes are not taken/,
+    await expectRefusal(
+      () => applyCellSizes([['deck', row]], 'if-stated', [2, 2]),
+      /do not fit.*--spacing/,
     );
   });
 
@@ -229,7 +230,7 @@ describe('cell sizes', () => {
     [`${base}GDFILE|'grid.EGRID' /`, /GDFILE/],
   ])('other cells need a spacing: %#', async (deck, reason) => {
     const array = await readArray(bytesOf(lines(deck)));
-    for (const rule of ['file', 'if-unequal', 'unit-box'] as const) {
+    for (const rule of ['file', 'if-stated'] as const) {
       await expectRefusal(
         () => applyCellSizes([['deck', array]], rule),
         new RegExp(`${reason.source}.*--spacing`),

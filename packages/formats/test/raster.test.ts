@@ -119,14 +119,10 @@ describe('cell sizes', () => {
 
   test('count as each rule says', async () => {
     expect((await settle('file', raster)).spacing).toEqual([2.5, 2.5]);
-    expect(await settle('if-unequal', raster)).toEqual({ notes: [], warnings: [] });
-    expect(await settle('if-unequal', oblong)).toMatchObject({
+    expect((await settle('if-stated', raster)).spacing).toEqual([2.5, 2.5]);
+    expect(await settle('if-stated', oblong)).toMatchObject({
       spacing: [5, 2],
       notes: [expect.stringContaining('5 × 2')],
-    });
-    expect(await settle('unit-box', oblong)).toEqual({
-      notes: [],
-      warnings: [expect.stringContaining('--spacing file')],
     });
     expect(await settle('given', oblong)).toEqual({ notes: [], warnings: [] });
     await expectRefusal(() => settle('file', '1.5,2\n3,4'), /file0 states no cell sizes/);
@@ -134,8 +130,8 @@ describe('cell sizes', () => {
 
   test('must agree between files', async () => {
     await expectRefusal(
-      () => settle('if-unequal', raster, oblong),
-      /file1 has cells of 5 × 2, but file0/,
+      () => settle('if-stated', raster, oblong),
+      /file0 has cells of 2.5 × 2.5, but file1 of 5 × 2/,
     );
     const { warnings } = await settle(
       'given',

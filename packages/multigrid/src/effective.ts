@@ -5,6 +5,7 @@ import { slabBoundaries } from './operator/discretize.js';
 import { cellWidths } from './operator/sides/geometry.js';
 import { checkInteger, checkKeys, checkNumber, product, valueAt } from './problem/checks.js';
 import { type Description, describeProblem, readShape } from './problem/describe.js';
+import { inUnitCells } from './problem/geometry.js';
 import { solveOn } from './solver.js';
 import type { AxisBoundary, Field, Method, Problem, Progress, Result } from './types.js';
 
@@ -91,7 +92,7 @@ export async function effectiveOn(
     'onIteration',
   ]);
   const shape = readShape(medium.shape);
-  const problem = { ...medium, spacing: medium.spacing ?? 1, centering: 'cell' } as const;
+  const problem = inUnitCells(medium);
   const [from, to] = slabBoundaries(shape[0], ranks.size).slice(ranks.rank);
   const description = describeProblem(problem, [from, to]);
   const widths = description.axes.map((axis) => cellWidths(axis, true));

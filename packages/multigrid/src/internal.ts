@@ -1,6 +1,8 @@
 export type { Message, Ranks } from '@anisogrid/grid/internal';
 export { slabBoundaries } from './operator/discretize.js';
 export { GATHERED_POINTS } from './levels/coarsening.js';
+export { describeProblem, geometryOf } from './problem/describe.js';
+export { centeringOfSizedFiles, inUnitCells } from './problem/geometry.js';
 export { METHOD_KEYS, type MethodKey } from './problem/method.js';
 export { maxFieldPoints, MAX_POINTS } from './solver.js';
 export { createSolverOn, solveOn } from './physics/front.js';

@@ -13,7 +13,7 @@ import {
   type Region,
 } from './problem/checks.js';
 import { copyOf, sealedCopyOf } from './problem/copy.js';
-import { type Description, describeProblem, readShape } from './problem/describe.js';
+import { type Description, describeProblem, geometryOf, readShape } from './problem/describe.js';
 import { type NamedMethod, readMethod } from './problem/method.js';
 import { type Proof, readRequest } from './problem/request.js';
 import { ConvergenceError, hasFailed } from './result.js';
@@ -121,7 +121,7 @@ class QueuedSolver implements Solver {
         const step = this.withinMemory(() => steps.next());
         if (step.done) {
           const seconds = { setup: this.setupSeconds, solve: secondsSince(startedAt) };
-          const result = { ...step.value, seconds };
+          const result = { ...step.value, ...geometryOf(this.description), seconds };
           const isSpent = request.budget !== undefined && result.status === 'max-iterations';
           if (hasFailed(result) && !isSpent) throw new ConvergenceError(result as Result);
           return result as Result<Out>;

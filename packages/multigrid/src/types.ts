@@ -28,14 +28,17 @@ export interface SparseMatrix {
 
 /** The equation −Σᵢ ∂ᵢ(kᵢ ∂ᵢu) + c·u = f on a grid of 1 to 3 axes. */
 export interface Problem {
-  /** The format version, 1. */
+  /** The format version, 2. Version 1 has no medium, and so keeps vertices in the unit box. */
   version?: number;
   /** Unknowns per axis. */
   shape: readonly number[];
-  /** Whether unknowns lie on vertices (the default) or in the middle of cells. */
+  /** Where unknowns lie. Default: `cell` for a medium, which has an array as k or has terminals; else `vertex`. */
   centering?: 'vertex' | 'cell';
-  /** One step, or per axis a step or a list of cell widths. The default fills the unit box. */
-  spacing?: number | readonly Field[];
+  /**
+   * One step, or per axis a step or a list of cell widths. Default: for a medium, equal steps that make
+   * the box's longest side 1; else `unit-box`, which makes every side 1.
+   */
+  spacing?: number | readonly Field[] | 'unit-box';
   /** f. */
   rhs?: Field;
   /** The imaginary part of f. */
@@ -147,8 +150,15 @@ export interface LevelSummary {
   lineAxes?: number[];
 }
 
+/** The grid on which a problem was solved, with the defaults filled in. */
+export interface Geometry {
+  centering: 'vertex' | 'cell';
+  /** Per axis, the step or the cells' widths. Null for a `matrix` or a `stencil`, which have none. */
+  spacing: (number | number[])[] | null;
+}
+
 /** A solution, and how far it can be trusted. */
-export interface Result<Out extends SolutionArray = Float64Array> extends Flows {
+export interface Result<Out extends SolutionArray = Float64Array> extends Flows, Geometry {
   status: Status;
   solution: Out;
   solutionImaginary?: Float64Array;

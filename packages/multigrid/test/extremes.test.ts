@@ -23,6 +23,8 @@ test.each([1e4, 1e8, 1e10, 1e20, 1e30])(
       const driven = { low: { robin: { alpha, value: alpha } }, high: 'dirichlet' } as const;
       const { solution, inflow } = await solve({
         shape: [40, 40],
+        centering: 'vertex',
+        spacing: 'unit-box',
         coefficient,
         boundary: axis === 0 ? [driven, 'neumann'] : ['neumann', driven],
       });

@@ -196,7 +196,7 @@ describe('bad input is refused with its cause and place', () => {
       /boundary\[1\].dirichlet has 2 values, but the shape 3 needs 3/,
     ],
     [{ coeficient: 1 }, {}, /Did you mean "coefficient"/],
-    [{ version: 2 }, {}, /format version 2/],
+    [{ version: 3 }, {}, /format version 3/],
     [{ order: 4, boundary: 'neumann' }, {}, /cannot be combined with sides/],
     [{ order: 4, coefficient: spoiled(2) }, {}, /cannot be combined with coefficient/],
     [{ stencil: [[1, 4, 2]] }, {}, /not symmetric/],

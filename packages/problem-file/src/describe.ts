@@ -92,7 +92,8 @@ function describeKey(value: unknown, key: string, shape: unknown, origin: Origin
         describeBoundary(part, place, { over: 'side', axis }, origin),
       );
     case 'spacing': {
-      if (value === 'file' && !origin.files.isFile(resolvePath(value, origin.folder))) return value;
+      const isWord = value === 'file' || value === 'unit-box';
+      if (isWord && !origin.files.isFile(resolvePath(value, origin.folder))) return value;
       if (Array.isArray(value))
         return eachAxis((part, place, axis) =>
           describeField(part, place, { over: 'axis', axis }, origin),

@@ -15,6 +15,5 @@ export { folderOf, isPasted, parseFile, resolvePath } from './files.js';
 export { toLabels, type Labels } from './labels.js';
 export { loadDescription } from './load.js';
 export { problemSchema, type JsonSchema } from './schema.js';
-export { sizesIfUnequal } from './settle-facts.js';
 export { formatShape, statedShape } from './shapes.js';
 export { isNumberArray, isRecord, toNumber } from './values.js';

@@ -70,24 +70,21 @@ export async function loadDescription(
   );
   const matrix = matrixSource && (await readMatrix(matrixSource));
 
-  const { spacing, fields } = await settleFacts(description, arrays, shape, options);
+  const { geometry, fields } = await settleFacts(description, arrays, shape, options);
 
   const imaginaryParts: Record<string, unknown> = {};
-  const keys = mapSources(
-    spacing === undefined ? description : { ...description, spacing },
-    (source) => {
-      if (source === matrixSource) return matrix;
-      const { shape, data, imaginary } = arrays.get(source)!;
-      const key = `${source.place}Imaginary`;
-      if (imaginary && ['rhs', 'stencil'].includes(source.place)) {
-        if (description[key] !== undefined)
-          throw new InputError(`${source} is complex, so ${key} cannot be given too`);
-        imaginaryParts[key] = toValue(source, shape, imaginary);
-      } else if (isComplex(imaginary)) {
-        throw new InputError(`${source} is complex, but must be real`);
-      }
-      return (source.span.over === 'grid' && fields.get(source)) || toValue(source, shape, data);
-    },
-  );
+  const keys = mapSources({ ...description, ...geometry }, (source) => {
+    if (source === matrixSource) return matrix;
+    const { shape, data, imaginary } = arrays.get(source)!;
+    const key = `${source.place}Imaginary`;
+    if (imaginary && ['rhs', 'stencil'].includes(source.place)) {
+      if (description[key] !== undefined)
+        throw new InputError(`${source} is complex, so ${key} cannot be given too`);
+      imaginaryParts[key] = toValue(source, shape, imaginary);
+    } else if (isComplex(imaginary)) {
+      throw new InputError(`${source} is complex, but must be real`);
+    }
+    return (source.span.over === 'grid' && fields.get(source)) || toValue(source, shape, data);
+  });
   return { ...(keys as Problem), ...imaginaryParts, ...(shape && { shape }) };
 }

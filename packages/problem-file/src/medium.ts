@@ -4,7 +4,6 @@ import type { Problem } from '@anisogrid/multigrid';
 import { describeKeys } from './describe.js';
 import { toFiles, type Files, type ReadFile } from './files.js';
 import { loadDescription } from './load.js';
-import { sizesIfUnequal } from './settle-facts.js';
 
 /** A medium for `effective`, with what its files say about it. */
 export interface LoadedMedium extends Remarks {
@@ -17,12 +16,12 @@ export interface LoadedMedium extends Remarks {
 
 /**
  * Loads a medium as the command `effective` does. `coefficient`, `shape` and `spacing` are as in a
- * problem file, but without a spacing the files' cell sizes count if they are unequal.
+ * problem file, but cells of no stated size have the size 1.
  */
 export async function loadMedium(
   coefficient: string | object,
   reader: Files | ReadFile,
-  { shape, spacing = sizesIfUnequal }: { shape?: readonly number[]; spacing?: unknown } = {},
+  { shape, spacing }: { shape?: readonly number[]; spacing?: unknown } = {},
 ): Promise<LoadedMedium> {
   const origin = { files: toFiles(reader), folder: '', flags: {} };
   const said: Remarks & { georeference?: Georeference } = { notes: [], warnings: [] };
@@ -38,7 +37,7 @@ export async function loadMedium(
   return {
     shape: problem.shape,
     coefficient: problem.coefficient!,
-    spacing: problem.spacing!,
+    spacing: problem.spacing ?? 1,
     ...said,
   };
 }

@@ -35,15 +35,18 @@ function problemKeys(): Schemas {
   const stencil = anyOf(named('values'), named('file'));
   return {
     $schema: { type: 'string' },
-    version: about('The version of this format.', { const: 1 }),
+    version: about(
+      'The version of this format. Version 1 keeps vertices in the unit box, but for the cell sizes that files state.',
+      { enum: [1, 2] },
+      2,
+    ),
     shape: about('Unknowns per axis. Default: the shape of the arrays.', perAxis(integer(1))),
     centering: about(
-      'Whether unknowns lie on vertices or in the middle of cells.',
+      'Whether unknowns lie on vertices or in the middle of cells. Default: cell for a medium, which has an array as its coefficient, terminals, or a file that states cell sizes; else vertex.',
       { enum: ['vertex', 'cell'] },
-      'vertex',
     ),
     spacing: about(
-      'One step, or per axis a step or the widths of its cells, or "file" for the sizes that the files state. The default fills the unit box.',
+      'One step, or per axis a step or the widths of its cells, or "file" for the sizes that the files state, or "unit-box". Default: the sizes that files state; else for a medium equal steps that make the longest side 1; else the unit box.',
       anyOf(positive, named('file'), perAxis(anyOf(positive, listOf(positive), named('file')))),
     ),
     rhs: about('f. A complex file gives a complex solution.', field, 0),

@@ -1,9 +1,8 @@
 import type { Georeference, NumberArray, Remarks, SpacingRule } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
+import type { Problem } from '@anisogrid/multigrid';
+import { centeringOfSizedFiles } from '@anisogrid/multigrid/internal';
 import type { ArraySource } from './array-source.js';
-
-/** As a problem's spacing: the files' cell sizes if they are unequal, and otherwise 1. */
-export const sizesIfUnequal = Symbol('sizes if unequal');
 
 /** Is told what the files say about their values. Each remark starts with its file's name. */
 export interface LoadOptions {
@@ -19,15 +18,15 @@ type Arrays = ReadonlyMap<ArraySource, NumberArray>;
 
 /** What the facts of a problem's files change in it. */
 interface Settled {
-  spacing: unknown;
+  /** The keys that the files' cell sizes settle. */
+  geometry: Pick<Problem, 'centering' | 'spacing'>;
   /** For each coefficient that differs by direction: its field, or one for each axis. */
   fields: Map<ArraySource, Float64Array | Float64Array[]>;
 }
 
 function spacingRule({ spacing, matrix, stencil }: Record<string, unknown>): SpacingRule {
   if (spacing === 'file') return 'file';
-  if (spacing === sizesIfUnequal) return 'if-unequal';
-  return (spacing ?? matrix ?? stencil) === undefined ? 'unit-box' : 'given';
+  return (spacing ?? matrix ?? stencil) === undefined ? 'if-stated' : 'given';
 }
 
 /** A value plays no part in a closed cell, nor a fixed value in a cell that is free. */
@@ -53,10 +52,7 @@ export async function settleFacts(
   options: LoadOptions,
 ): Promise<Settled> {
   const rule = spacingRule(description);
-  const settled: Settled = {
-    spacing: rule === 'if-unequal' ? 1 : description.spacing,
-    fields: new Map(),
-  };
+  const settled: Settled = { geometry: {}, fields: new Map() };
   if (rule !== 'file' && ![...arrays.values()].some(({ facts }) => facts)) return settled;
   const { applyCellSizes, applyFacts } = await import('@anisogrid/formats');
   const remarks: Remarks[] = [];
@@ -91,5 +87,9 @@ export async function settleFacts(
   tell([...remarks, sizes], options);
   const georeference = onGrid.map(([, { facts }]) => facts?.georeference).find(Boolean);
   if (georeference) options.onGeoreference?.(georeference);
-  return { ...settled, spacing: sizes.spacing ?? settled.spacing };
+  if (sizes.spacing) settled.geometry.spacing = sizes.spacing;
+  const isSized = onGrid.some(([, { facts }]) => facts?.cellSizes ?? facts?.irregularCells);
+  if (isSized && description.centering === undefined)
+    settled.geometry.centering = centeringOfSizedFiles({ ...description, ...settled.geometry });
+  return settled;
 }

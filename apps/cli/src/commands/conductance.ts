@@ -6,7 +6,7 @@ import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { loadForOneProcess, refuseMpi } from '../problem/one-process.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, report, warn, type ReportFlags } from '../report.js';
-import { formatNumber, formatSeconds, showIteration } from '../solution-report.js';
+import { formatGrid, formatNumber, formatSeconds, showIteration } from '../solution-report.js';
 
 interface ConductanceFlags extends ProblemFlags, ReportFlags {
   out?: string;
@@ -38,7 +38,7 @@ async function run(path: string | undefined, flags: ConductanceFlags): Promise<v
       'right',
     ),
     '',
-    `${iterations} iterations in ${formatSeconds(seconds)}`,
+    `${formatGrid(problem.shape, found)}; ${iterations} iterations in ${formatSeconds(seconds)}`,
     ...(flags.out ? [`wrote ${flags.out}`] : []),
   ]);
 }

@@ -163,11 +163,10 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   );
   for (const { axis, result } of found.axes)
     result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
-  const isFromFile = Array.isArray(medium.spacing) && (flags.spacing ?? 'file') === 'file';
-  const sizes = isFromFile ? (medium.spacing as (number | Float64Array)[]) : undefined;
   const document = {
     shape,
-    spacing: sizes?.map((size) => (typeof size === 'number' ? size : [...size])),
+    centering: found.centering,
+    spacing: found.spacing,
     ranks: job?.world.size,
     axes: found.axes.map(axisDocument),
     tensor: found.tensor,
@@ -180,7 +179,7 @@ export function define(command: Command): void {
   command
     .description(
       'Flux, effective coefficient and tortuosity along each axis of a medium, with u = 1 on the low ' +
-        'face, u = 0 on the high face and no flow through the others. The spacing is that of the file if its cells are unequal, and otherwise 1.',
+        'face, u = 0 on the high face and no flow through the others. The spacing is that which the file states, or else 1.',
     )
     .argument('<field...>', 'a coefficient per cell or a labelled image, or one such file per axis')
     .option('--axis <axes>', 'the axes to solve along, from 0 (default: all)', axisFlag)

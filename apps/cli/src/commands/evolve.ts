@@ -11,8 +11,8 @@ import {
 } from '../problem/flags.js';
 import { loadForOneProcess, refuseMpi } from '../problem/one-process.js';
 import { withProgress } from '../progress.js';
-import { alignColumns, formatShape, report, warn, type ReportFlags } from '../report.js';
-import { formatNumber, formatSeconds } from '../solution-report.js';
+import { alignColumns, report, warn, type ReportFlags } from '../report.js';
+import { formatGrid, formatNumber, formatSeconds } from '../solution-report.js';
 import {
   addPictureFlags,
   checkPicture,
@@ -62,7 +62,7 @@ function summary(
   return [
     ...alignColumns([Object.keys(records[0]), ...rows]),
     '',
-    `${formatShape(shape)} points, ${steps} step${steps === 1 ? '' : 's'} and ${iterations} iterations in ${formatSeconds(seconds)}${error}`,
+    `${formatGrid(shape, evolution)}; ${steps} step${steps === 1 ? '' : 's'} and ${iterations} iterations in ${formatSeconds(seconds)}${error}`,
   ];
 }
 

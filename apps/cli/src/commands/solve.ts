@@ -76,7 +76,7 @@ async function run(
       : [];
   result.warnings.forEach(warn);
   report(flags, { shape: problem.shape, ...resultDocument(result), ranks: job?.world.size }, () => [
-    ...resultSummary(result),
+    ...resultSummary(result, problem.shape),
     ...(job ? [`ranks     ${job.world.size}, with ${job.world.library}`] : []),
     ...flowSummary(result, problem),
     ...outputs.map((output) => `wrote     ${output.path}`),

@@ -1,9 +1,14 @@
-import { upscaleWith } from '@anisogrid/multigrid/internal';
+import {
+  describeProblem,
+  geometryOf,
+  inUnitCells,
+  upscaleWith,
+} from '@anisogrid/multigrid/internal';
 import { arrayOutput } from '../array-files.js';
 import { checkOutput, writeOutputs } from '../files.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, formatShape, report } from '../report.js';
-import { formatNumber, formatSeconds } from '../solution-report.js';
+import { formatGrid, formatNumber, formatSeconds } from '../solution-report.js';
 import { startHelper } from './helper-thread.js';
 import { loadMedium, type EffectiveFlags } from './medium.js';
 
@@ -36,8 +41,10 @@ export async function runBlocks(
       unconnected: sorted.lastIndexOf(0) + 1,
     };
   });
+  const geometry = geometryOf(describeProblem(inUnitCells({ ...medium, coefficient: 1 })));
   const document = {
     shape: medium.shape,
+    ...geometry,
     blocks: {
       shape,
       spacing,
@@ -48,7 +55,7 @@ export async function runBlocks(
     seconds,
   };
   report(flags, document, () => [
-    `${formatShape(medium.shape)} cells in ${formatShape(shape)} blocks, in ${formatSeconds(seconds)} on ${threads} thread${threads === 1 ? '' : 's'}`,
+    `${formatGrid(medium.shape, geometry)}, in ${formatShape(shape)} blocks, in ${formatSeconds(seconds)} on ${threads} thread${threads === 1 ? '' : 's'}`,
     ...alignColumns([
       ['axis', 'least', 'median', 'greatest', 'blocks with no path'],
       ...statistics.map(({ axis, least, median, greatest, unconnected }) => [

@@ -2,11 +2,7 @@ import type { Georeference } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import type { EffectiveOptions, Field, Medium, Method } from '@anisogrid/multigrid';
 import { prepareSample, readCrop } from '@anisogrid/multigrid/internal';
-import {
-  sizesIfUnequal,
-  sourcesOf,
-  type ProblemDescription,
-} from '@anisogrid/problem-file/internal';
+import { sourcesOf, type ProblemDescription } from '@anisogrid/problem-file/internal';
 import { mediumAdvice } from '../medium-advice.js';
 import type { Job } from '../mpi/job.js';
 import { describeProblem } from '../problem/describe.js';
@@ -55,7 +51,6 @@ async function describeMedium(files: string[], flags: EffectiveFlags): Promise<P
     scale: scale[axis] ?? scale[0],
   }));
   return describeProblem(undefined, {
-    spacing: sizesIfUnequal,
     ...flags,
     coefficient: count === 1 ? fields[0] : fields,
   });

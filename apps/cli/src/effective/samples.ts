@@ -4,8 +4,8 @@ import { exitStatus } from '../failure.js';
 import { checkOutput, isStream, writeOutputs } from '../files.js';
 import { describeProblem } from '../problem/describe.js';
 import { withProgress } from '../progress.js';
-import { alignColumns, formatShape, report, warn } from '../report.js';
-import { formatNumber } from '../solution-report.js';
+import { alignColumns, report, warn } from '../report.js';
+import { formatGrid, formatNumber } from '../solution-report.js';
 import { loadMedium, optionsOf, type EffectiveFlags } from './medium.js';
 import { axisDocument } from './summary.js';
 import { formatTortuosity } from './uncertainty.js';
@@ -40,7 +40,7 @@ function summary(samples: readonly SampleOutcome[], accuracy?: number): string[]
       ? [[outcome.name, 'failed']]
       : outcome.axes.map(({ axis, effectiveCoefficient, meanCoefficient, ...flow }) => [
           outcome.name,
-          formatShape(outcome.shape),
+          formatGrid(outcome.shape, outcome),
           axis,
           formatNumber(effectiveCoefficient),
           formatNumber(meanCoefficient),
@@ -48,7 +48,7 @@ function summary(samples: readonly SampleOutcome[], accuracy?: number): string[]
         ]),
   );
   return alignColumns([
-    ['sample', 'cells', 'axis', 'effective coefficient', 'mean', 'tortuosity'],
+    ['sample', 'grid', 'axis', 'effective coefficient', 'mean', 'tortuosity'],
     ...rows,
   ]);
 }

@@ -1,6 +1,6 @@
 import type { AxisFlow, Effective } from '@anisogrid/multigrid';
-import { alignColumns, formatShape } from '../report.js';
-import { formatNumber, formatSeconds, resultDocument } from '../solution-report.js';
+import { alignColumns } from '../report.js';
+import { formatGrid, formatNumber, formatSeconds, resultDocument } from '../solution-report.js';
 import { digitsFor, formatTortuosity } from './uncertainty.js';
 
 /** One axis without its arrays, for `--json`. */
@@ -25,7 +25,7 @@ function tensorLines(tensor: readonly number[][]): string[] {
 
 /** The table of one medium. */
 export function summary(
-  { shape, axes, tensor }: Effective,
+  { shape, axes, tensor, ...geometry }: Effective,
   outputs: { path: string }[],
   accuracy?: number,
 ): string[] {
@@ -41,7 +41,7 @@ export function summary(
     formatSeconds(result.seconds.setup + result.seconds.solve),
   ]);
   return [
-    `${formatShape(shape)} cells`,
+    formatGrid(shape, geometry),
     ...alignColumns([
       [
         'axis',

@@ -109,10 +109,10 @@ function expandSweeps(text: string): unknown {
 /** The keys of a problem that have a flag. */
 export const problemFlags: Record<string, KeyFlag> = {
   shape: { value: 'lengths', help: 'unknowns per axis, as in 1000x777', parse: integerListFlag },
-  centering: { value: 'kind', help: 'vertex (default) or cell' },
+  centering: { value: 'kind', help: 'cell (default with a medium) or vertex' },
   spacing: {
     value: 'steps',
-    help: "a step, per axis a step or a file of cell widths, or 'file' for the sizes that the files state",
+    help: "a step, per axis a step or a file of cell widths, or 'unit-box' (default: the sizes that files state, else equal steps for a medium)",
     expand: oneOrList(numberOrName),
   },
   rhs: { value: 'field', help: 'f: a number or an array file', expand: numberOrName },

@@ -2,7 +2,7 @@ import { toScheme } from '@anisogrid/subdivision';
 import type { Study } from '../study/schema.js';
 import { PRINTED_CYCLES } from './printed.js';
 
-/** `stated` follows the paper's text, `published` gives its tables, and `default` names no method. */
+/** `stated` follows the paper's text, `published` gives its tables, and `default` names only the stopping rule. */
 export const PROTOCOLS = ['published', 'stated', 'default'] as const;
 
 /** One of `PROTOCOLS`. */
@@ -107,7 +107,7 @@ export function cycleStudy(entries: Entry[], protocol: Protocol): Study {
   };
   return {
     problem: { rhs: protocol === 'stated' ? 'paper-stated' : 'paper-published' },
-    method: protocol === 'default' ? {} : method,
+    method: { ...(protocol !== 'default' && method), stop: 'residual' },
     cases,
   };
 }

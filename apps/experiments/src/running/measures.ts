@@ -11,6 +11,7 @@ import {
 import type { Value } from '../study/expand.js';
 import type { Measure, VALUES } from '../study/schema.js';
 import type { Task } from '../study/task.js';
+import { stopOfVersion1 } from '../study/version-1.js';
 import { problemOf, randomValues } from './sources.js';
 
 /** What one run found. */
@@ -18,8 +19,8 @@ export interface Outcome {
   values: Record<string, Value>;
   /** For a solve: the relative residual after each iteration. */
   history?: (number | null)[];
-  /** For a solve: the method that ran, named or chosen. */
-  solver?: Pick<Result, 'method' | 'levels'>;
+  /** For a solve: the method and the grid that ran, named or chosen. */
+  solver?: Pick<Result, 'method' | 'levels' | 'centering' | 'spacing'>;
   /** For regularity: the paper's radii as fractions, where they are exact. */
   exactRadii?: (string | null)[];
   /** For regularity: the bounds on the exponent along each axis. */
@@ -84,14 +85,17 @@ async function asymptoticFactor(task: Task): Promise<number | null> {
 
 const MEASURES: { [Name in Measure]: (task: Task) => Promise<Finding<Name>> } = {
   async solve(task) {
-    const result = await resultOf(solve(problemOf(task), task.method));
+    const problem = problemOf(task);
+    const usual = task.version === 1 && { stop: stopOfVersion1(problem, task.method) };
+    const result = await resultOf(solve(problem, { ...usual, ...task.method }));
     const { status, iterations, residual, history, levels, method, warnings, seconds } = result;
+    const { centering, spacing } = result;
     const rate = iterations > 0 ? residual ** (1 / iterations) : null;
     const unknowns = result.solution.length;
     return {
       values: { iterations, rate, status, residual, levels: levels.length, unknowns },
       history,
-      solver: { method, levels },
+      solver: { method, levels, centering, spacing },
       warnings,
       seconds: seconds.setup + seconds.solve,
     };

@@ -11,6 +11,8 @@ export type Value = string | number | boolean | null;
 
 /** One run of a study. */
 export interface Run {
+  /** That of its study. */
+  version: 1 | 2;
   measures: Measure[];
   settings: Settings;
   /** What tells this run from the others: its case, and its place in the sweep. */
@@ -105,7 +107,7 @@ export function expandStudy(study: Study): Plan {
       if (isRandom) settings.seed ??= 1;
       const named: Settings = { ...settings, label };
       const own = Object.fromEntries(variables.map((key) => [key, variableOf(key, named[key])]));
-      return { measures, settings, variables: own, expect };
+      return { version: study.version ?? 2, measures, settings, variables: own, expect };
     });
   });
 

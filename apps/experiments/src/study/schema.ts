@@ -127,7 +127,12 @@ const inlineProblem = z
 export const studySchema = z
   .strictObject({
     $schema: z.string().optional(),
-    version: z.literal(1).optional().describe('The version of this format.'),
+    version: z
+      .literal([1, 2])
+      .optional()
+      .describe(
+        'The version of this format, by default 2. Version 1 keeps its centring, spacing and stopping rule.',
+      ),
     name: z.string().optional().describe("The default is the file's name."),
     description: z.string().optional(),
     measure: z

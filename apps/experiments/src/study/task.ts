@@ -17,6 +17,7 @@ const SOURCES = ['random', 'paper-stated', 'paper-published'] as const;
 
 /** A run in the packages' own terms, with its files read. It can be sent to a worker. */
 export interface Task {
+  version: Run['version'];
   measures: Measure[];
   problem: Partial<Problem>;
   method: Method;
@@ -126,7 +127,7 @@ export async function toTask(
   run: Run,
   files: StudyFiles,
 ): Promise<{ task: Task; identity: string }> {
-  const { measures } = run;
+  const { version, measures } = run;
   const { settings, folderOf } = await withProblemFile(run.settings, files);
   checkCombination({ ...run, settings });
 
@@ -144,6 +145,7 @@ export async function toTask(
   );
   const source = SOURCES.find((name) => name === (keys.rhs ?? 'random'));
   if (source) delete keys.rhs;
+  if (version === 1) keys.version ??= 1;
   const problem: Partial<Problem> = await files.problem(keys, folderOf);
   if (epsilon !== undefined || angle !== undefined) {
     problem.coefficient = anisotropy(problem.shape?.length ?? 2, epsilon, angle);
@@ -169,8 +171,10 @@ export async function toTask(
   const sorted = Object.keys(run.settings)
     .sort()
     .map((key) => [key, run.settings[key]]);
+  // The same settings mean another run in another version. Version 1 had no such mark.
+  const marks = [measures, sorted, files.takeDigests(), ...(version > 1 ? [version] : [])];
   return {
-    task: { measures, problem, method, source, seed, scheme, coarsenings, timeLimit },
-    identity: digestOf(JSON.stringify([measures, sorted, files.takeDigests()])).slice(0, 32),
+    task: { version, measures, problem, method, source, seed, scheme, coarsenings, timeLimit },
+    identity: digestOf(JSON.stringify(marks)).slice(0, 32),
   };
 }

@@ -36,11 +36,8 @@ export interface AppliedField extends Remarks {
   perAxis?: Float64Array[];
 }
 
-/**
- * When a file's cell sizes count: always (`file`), unless they are all equal (`if-unequal`), never
- * but with a warning if they are unequal (`unit-box`), or never, since a spacing is `given`.
- */
-export type SpacingRule = 'file' | 'if-unequal' | 'unit-box' | 'given';
+/** Whether files must state their cell sizes (`file`), may (`if-stated`), or are overruled (`given`). */
+export type SpacingRule = 'file' | 'if-stated' | 'given';
 
 /** The spacing that files state, if it counts. */
 export interface AppliedSpacing extends Remarks {
@@ -162,7 +159,9 @@ function sizesOnGrid(
 ): CellSize[] | undefined {
   const sizes = facts?.cellSizes;
   if (!sizes) return undefined;
-  return matchAxes(shape, grid)?.map((axis) => (axis < 0 ? 1 : sizes[axis]));
+  const axes = matchAxes(shape, grid);
+  if (!axes && areAllEqual(sizes)) return grid.map(() => sizes[0]);
+  return axes?.map((axis) => (axis < 0 ? 1 : sizes[axis]));
 }
 
 /** Rasters of one shape may still cover different ground. */
@@ -184,7 +183,7 @@ function misplacedRasters(files: readonly [string, Described][]): string[] {
 /** The spacing that the files of one grid state. Each comes with its name, for the messages. */
 export function applyCellSizes(
   files: Iterable<readonly [name: string, array: Described]>,
-  rule: SpacingRule = 'if-unequal',
+  rule: SpacingRule = 'if-stated',
   shape?: readonly number[],
 ): AppliedSpacing {
   const named = [...files].map(([name, array]): [string, Described] => [name, array]);
@@ -198,23 +197,19 @@ export function applyCellSizes(
   }
   const stated = named.flatMap(([name, array]) => {
     const sizes = sizesOnGrid(array, shape);
-    if (!sizes && array.facts?.cellSizes && !areAllEqual(array.facts.cellSizes))
-      remarks.warnings.push(`${name}: its cell sizes are not taken, since the grid has other axes`);
+    if (!sizes && array.facts?.cellSizes) {
+      throw new InputError(
+        `${name}: its cell sizes do not fit the grid, which has other axes; give them with --spacing`,
+      );
+    }
     return sizes ? [{ name, sizes, text: formatCellSizes(sizes, array.facts?.unit) }] : [];
   });
   if (rule === 'file' && stated.length === 0) {
     const subject = named.length === 1 ? `${named[0][0]} states no` : 'no file of the grid states';
     throw new InputError(`the spacing is "file", but ${subject} cell sizes; give them as numbers`);
   }
-  const chosen = stated.find(({ sizes }) => rule === 'file' || !areAllEqual(sizes));
-  if (!chosen) return remarks;
-  const { name, sizes, text } = chosen;
-  if (rule === 'unit-box') {
-    remarks.warnings.push(
-      `${name}: its cells are ${text}, but the grid fills the unit box; take them with --spacing file`,
-    );
-    return remarks;
-  }
+  if (stated.length === 0) return remarks;
+  const [{ name, sizes, text }] = stated;
   const other = stated.find((file) => !areSameCells(file.sizes, sizes));
   if (other) {
     throw new InputError(

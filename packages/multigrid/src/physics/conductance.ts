@@ -1,6 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkKeys } from '../problem/checks.js';
-import type { Method, Problem, Progress } from '../types.js';
+import { geometryOf } from '../problem/describe.js';
+import type { Geometry, Method, Problem, Progress } from '../types.js';
 import { contactWarnings } from './held-flows.js';
 import { Interior } from './interior.js';
 import { DEFAULT_TOLERANCE, methodOf } from './method.js';
@@ -15,7 +16,7 @@ export interface ConductanceOptions {
 }
 
 /** The conductance matrix of a problem's terminals. With permittivities as k, it is their capacitance. */
-export interface Conductance {
+export interface Conductance extends Geometry {
   /** Rising. */
   labels: number[];
   /** Entry (i, j): the inflow of terminal i, with terminal j at 1 and all else at 0. */
@@ -76,6 +77,7 @@ export async function conductance(
     return {
       labels,
       matrix,
+      ...geometryOf(network.description),
       iterations: interior.iterations,
       warnings: [
         ...interior.warnings,

@@ -3,7 +3,7 @@ import { cellWidths } from '../operator/sides/geometry.js';
 import { product, valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';
 import type { Request } from '../problem/request.js';
-import type { Field, Problem, Progress, Result, SolutionArray } from '../types.js';
+import type { Field, Geometry, Problem, Progress, Result, SolutionArray } from '../types.js';
 import { sumOf, withImbalance } from './balance.js';
 import { closedFixedWarnings, fixedInflowOf } from './fixed-cells.js';
 import { isClosedCell, placeSources, withSources } from './sources.js';
@@ -37,7 +37,7 @@ function integrals(description: Description, rhs: Field, u: ArrayLike<number>): 
   return [sources, reacted];
 }
 
-type Outcome = Omit<Result<SolutionArray>, 'seconds'>;
+type Outcome = Omit<Result<SolutionArray>, 'seconds' | keyof Geometry>;
 
 /**
  * A solve with its point sources, and with the flow out of its fixed cells and its balance. The links

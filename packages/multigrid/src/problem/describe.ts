@@ -1,10 +1,9 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { SymbolTerm } from '@anisogrid/toeplitz';
-import type { Field, Problem, SparseMatrix } from '../types.js';
+import type { Field, Geometry, Problem, SparseMatrix } from '../types.js';
 import { readBoundary, type Sides } from './boundary.js';
 import {
-  checkChoice,
   checkField,
   checkInteger,
   checkKeys,
@@ -15,6 +14,7 @@ import {
   product,
   type Region,
 } from './checks.js';
+import { readGeometry } from './geometry.js';
 import { type MatrixPattern, readMatrix } from './matrix.js';
 import { readStencil } from './toeplitz-stencil.js';
 
@@ -63,7 +63,6 @@ const KEYS = [
     'method',
   ],
 ];
-const FORMAT_VERSION = 1;
 const MAX_ORDER = 8;
 
 export function readShape(shape: unknown): number[] {
@@ -73,36 +72,6 @@ export function readShape(shape: unknown): number[] {
     );
   }
   return Array.from(shape, (length, axis) => checkInteger(`shape[${axis}]`, length, 1, 2 ** 30));
-}
-
-function readSpacing(
-  spacing: unknown,
-  shape: readonly number[],
-  sides: readonly Sides[],
-  isCellCentred: boolean,
-): Field[] {
-  if (spacing === undefined) {
-    return shape.map((length, axis) => {
-      const ends = sides[axis];
-      if (isCellCentred || !ends) return 1 / length;
-      return 1 / Math.max(1, length - 1 + ends.filter((side) => side.isDirichlet).length);
-    });
-  }
-  if (!isNumericArray(spacing)) return shape.map(() => checkNumber('spacing', spacing, 'positive'));
-  if (spacing.length !== shape.length) {
-    const hint =
-      shape.length === 1 ? ' Cell widths are a list inside that list, as in [[1, 2, 4]].' : '';
-    throw new InputError(
-      `spacing has ${spacing.length} entries, but needs one per axis of ${formatShape(shape)}.${hint}`,
-    );
-  }
-  return shape.map((length, axis) => {
-    const steps = checkField(`spacing[${axis}]`, spacing[axis], { shape: [length] }, 'positive');
-    if (typeof steps !== 'number' && !isCellCentred) {
-      throw new InputError(`spacing[${axis}] lists cell widths, which needs "centering": "cell".`);
-    }
-    return steps;
-  });
 }
 
 function readTensor(tensor: unknown, axes: number): number[][] {
@@ -224,19 +193,12 @@ function classify(
 /** `slab` is the range along axis 0 that the problem's arrays cover, if not all of it. */
 export function describeProblem(problem: Problem, slab?: readonly [number, number]): Description {
   checkKeys('the problem', problem, KEYS);
-  if ((problem.version ?? FORMAT_VERSION) !== FORMAT_VERSION) {
-    throw new InputError(
-      `The problem has format version ${describeValue(problem.version)}; this release reads version ${FORMAT_VERSION}.`,
-    );
-  }
   const shape = readShape(problem.shape);
   const region = slab
     ? { shape: shape.with(0, slab[1] - slab[0]), firstIndex: slab[0] }
     : { shape };
-  const isCellCentred =
-    checkChoice('centering', problem.centering ?? 'vertex', ['vertex', 'cell']) === 'cell';
   const sides = readBoundary(problem.boundary ?? 'dirichlet', region);
-  const spacing = readSpacing(problem.spacing, shape, sides, isCellCentred);
+  const { isCellCentred, spacing } = readGeometry(problem, shape, sides);
   const { byAxis, tensor } = readCoefficient(problem.coefficient ?? 1, region);
   const removeMean = problem.removeMean ?? false;
   if (typeof removeMean !== 'boolean') {
@@ -263,4 +225,15 @@ export function describeProblem(problem: Problem, slab?: readonly [number, numbe
     removeMean,
   };
   return { ...description, operator: classify(problem, description, tensor) };
+}
+
+/** The centring and spacing that ran, as results report them. */
+export function geometryOf({ isCellCentred, axes, operator }: Description): Geometry {
+  const hasSteps = operator.kind !== 'matrix' && operator.kind !== 'stencil';
+  return {
+    centering: isCellCentred ? 'cell' : 'vertex',
+    spacing: hasSteps
+      ? axes.map(({ spacing }) => (isConstant(spacing) ? spacing : Array.from(spacing)))
+      : null,
+  };
 }

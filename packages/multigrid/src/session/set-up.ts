@@ -17,7 +17,7 @@ import { aboveDatum, type Footing } from '../problem/datum.js';
 import type { Description } from '../problem/describe.js';
 import type { Request } from '../problem/request.js';
 import { roundingWarnings } from '../result.js';
-import type { Progress, Result, SolutionArray } from '../types.js';
+import type { Geometry, Progress, Result, SolutionArray } from '../types.js';
 import { solveOnce } from './one-solve.js';
 
 // Below this contrast a named cycle has no error that it cannot see.
@@ -26,7 +26,7 @@ const BLINDING_CONTRAST = 500;
 // On a grid this small, the graph costs less than the search for what a structured cycle has missed.
 const SMALL_GRID = 5000;
 
-export type Solving = Generator<Progress, Omit<Result<SolutionArray>, 'seconds'>>;
+export type Solving = Generator<Progress, Omit<Result<SolutionArray>, 'seconds' | keyof Geometry>>;
 
 /** A problem that is ready to be solved. */
 export interface Prepared {

@@ -25,14 +25,16 @@ function sidesOf(problem: any, axis: number) {
 export function assemble(problem: any) {
   const shape: number[] = problem.shape;
   const size = sizeOf(shape);
-  const isCell = problem.centering === 'cell';
+  const isMedium = [problem.coefficient].flat().some(ArrayBuffer.isView) || 'terminals' in problem;
+  const isCell = (problem.centering ?? (isMedium ? 'cell' : 'vertex')) === 'cell';
   const sides = shape.map((_, axis) => sidesOf(problem, axis));
-  const step = (axis: number, i: number): number => {
-    if (problem.spacing !== undefined)
-      return at(typeof problem.spacing === 'number' ? problem.spacing : problem.spacing[axis], i);
+  const intervals = shape.map((length, axis) => {
     const held = sides[axis]?.filter((side) => 'dirichlet' in side).length;
-    return isCell || held === undefined ? 1 / shape[axis] : 1 / Math.max(1, shape[axis] - 1 + held);
-  };
+    return isCell || held === undefined ? length : Math.max(1, length - 1 + held);
+  });
+  const { spacing = isMedium ? 1 / Math.max(...intervals) : 'unit-box' } = problem;
+  const step = (axis: number, i: number): number =>
+    spacing === 'unit-box' ? 1 / intervals[axis] : at(spacing[axis] ?? spacing, i);
   const width = (axis: number, i: number) => {
     const side = i === 0 ? sides[axis]?.[0] : i === shape[axis] - 1 ? sides[axis]?.[1] : undefined;
     return step(axis, i) / (!isCell && shape[axis] > 1 && side && !('dirichlet' in side) ? 2 : 1);

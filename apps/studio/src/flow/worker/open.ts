@@ -52,7 +52,7 @@ function sampleOf(
   const { data, perAxis, notes, warnings } = applyFacts(array, { fill });
   const missing = fill === undefined ? facts?.noData?.cells : undefined;
   missing?.forEach((isMissing, cell) => isMissing && (data[cell] = NaN));
-  const sizes = applyCellSizes([[name, array]], step ? 'given' : 'if-unequal');
+  const sizes = applyCellSizes([[name, array]], step ? 'given' : 'if-stated');
   const statistics = statisticsOf(data);
   const blobs = new Map(
     [...new Set(perAxis ?? [data])].map((field) => [

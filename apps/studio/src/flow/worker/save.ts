@@ -61,7 +61,7 @@ export async function saveProblem({
 }: FieldRequest & { name: string }): Promise<File> {
   const sheet = await sheetOf(setup);
   const { shape } = sheet;
-  const problem = { version: 1, ...problemOf(sheet, setup, drive), method: { stop: 'error' } };
+  const problem = { version: 2, ...problemOf(sheet, setup, drive), method: { stop: 'error' } };
   const textOf = (place: (data: Float64Array | Uint8Array) => unknown): string => {
     const replace = (_: string, value: unknown): unknown =>
       value instanceof Float64Array || value instanceof Uint8Array ? place(value) : value;

@@ -4,7 +4,10 @@ import { type Ranks, singleRank } from '@anisogrid/grid/internal';
 import * as throughFlow from '../../effective.js';
 import type { Medium } from '../../effective.js';
 import { checkKeys } from '../../problem/checks.js';
+import { describeProblem, geometryOf } from '../../problem/describe.js';
+import { inUnitCells } from '../../problem/geometry.js';
 import { ConvergenceError } from '../../result.js';
+import type { Geometry } from '../../types.js';
 import { fluxDensity } from '../flux.js';
 import { periodicTensor } from './periodic.js';
 import { prepareSample, type SampleOptions, throughFlowProblem } from './sample.js';
@@ -27,7 +30,7 @@ export interface AxisFlow extends throughFlow.AxisFlow {
 }
 
 /** What `effective` finds. */
-export interface Effective {
+export interface Effective extends Geometry {
   /** After any crop. */
   shape: number[];
   axes: AxisFlow[];
@@ -77,6 +80,8 @@ export async function effectiveOn(
       `${whole[0]} needs the whole medium in one process, and cannot be split across ranks.`,
     );
   const medium = prepareSample(given, { crop, labels });
+  const cells = describeProblem(inUnitCells({ shape: medium.shape, spacing: medium.spacing }));
+  const grid = { shape: [...cells.shape], ...geometryOf(cells) };
   if (blocks !== undefined) {
     const { axes, method, signal, accuracy, budget } = rest;
     const [other] =
@@ -88,7 +93,7 @@ export async function effectiveOn(
         `${other} cannot be combined with blocks, which give only their coefficients.`,
       );
     return {
-      shape: [...medium.shape],
+      ...grid,
       axes: [],
       blocks: await upscale(medium, { blocks, axes, method, signal }),
     };
@@ -100,14 +105,14 @@ export async function effectiveOn(
         `${bounded} needs bounds on the flux, and periodic cell problems have none. Set the tolerance instead.`,
       );
     const found = await periodicTensor(medium, rest, wantsDensity);
-    return { shape: [...medium.shape], ...found };
+    return { ...grid, ...found };
   }
   const { axes } = await throughFlow.effectiveOn(ranks, medium, rest);
   const withDensity = (flow: AxisFlow): AxisFlow => ({
     ...flow,
     fluxDensity: fluxDensity(throughFlowProblem(medium, flow.axis), flow.result.solution),
   });
-  return { shape: [...medium.shape], axes: wantsDensity ? axes.map(withDensity) : axes };
+  return { ...grid, axes: wantsDensity ? axes.map(withDensity) : axes };
 }
 
 /** The flux, effective coefficient and tortuosity along each axis, with no flow through the other sides. */

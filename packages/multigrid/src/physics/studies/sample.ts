@@ -2,6 +2,7 @@ import { InputError } from '@anisogrid/laurent';
 import type { Medium } from '../../effective.js';
 import { checkInteger, checkKeys, checkLength, isRecord } from '../../problem/checks.js';
 import { describeProblem, readShape } from '../../problem/describe.js';
+import { inUnitCells } from '../../problem/geometry.js';
 import type { AxisBoundary, Field, Problem } from '../../types.js';
 import { type Crop, cropped, readCrop } from './crop.js';
 import { applyLabels, toLabels } from './labels.js';
@@ -38,7 +39,7 @@ function mapFields(
 function croppedMedium(medium: Medium, crop: Crop): Medium {
   const shape = readShape(medium.shape);
   const box = readCrop(crop, shape);
-  const { axes } = describeProblem({ shape, spacing: medium.spacing ?? 1, centering: 'cell' });
+  const { axes } = describeProblem(inUnitCells({ shape, spacing: medium.spacing }));
   const kept = <Item>(items: readonly Item[]): Item[] =>
     items.filter((_, axis) => !box[axis].isDropped);
   return {
@@ -83,9 +84,7 @@ export const wantedAxes = (
 
 /** A medium as a problem with these sides. */
 export const problemOn = (medium: Medium, boundary: Problem['boundary']): Problem => ({
-  ...medium,
-  spacing: medium.spacing ?? 1,
-  centering: 'cell',
+  ...inUnitCells(medium),
   boundary,
 });
 

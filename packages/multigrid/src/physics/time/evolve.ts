@@ -1,6 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkKeys, formatShape, valueAt } from '../../problem/checks.js';
-import type { Method, Problem } from '../../types.js';
+import { geometryOf } from '../../problem/describe.js';
+import type { Geometry, Method, Problem } from '../../types.js';
 import { Circuit } from '../circuit.js';
 import { contactWarnings, heldFlows, sumOverLinks } from '../held-flows.js';
 import { DEFAULT_TOLERANCE, methodOf } from '../method.js';
@@ -33,7 +34,7 @@ export interface EvolveOptions {
 }
 
 /** The course of u in time. */
-export interface Evolution {
+export interface Evolution extends Geometry {
   times: number[];
   /** u, with the shape (times, …shape). It is empty if `onTime` was given. */
   solution: Float64Array;
@@ -178,7 +179,17 @@ export async function evolve(
       );
     const { iterations } = circuit.interior;
     const seconds = (performance.now() - startedAt) / 1000;
-    return { times, solution, states, steps, iterations, errorEstimate, warnings, seconds };
+    return {
+      times,
+      solution,
+      states,
+      ...geometryOf(network.description),
+      steps,
+      iterations,
+      errorEstimate,
+      warnings,
+      seconds,
+    };
   } finally {
     circuit.interior.dispose();
   }
