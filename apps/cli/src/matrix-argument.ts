@@ -9,6 +9,8 @@ import { formatShape } from './report.js';
 interface MatrixArgument {
   matrices: RationalLike[][][];
   decimal: boolean;
+  /** How far irrational roots leave an entry from the number meant; 0 if there are none. */
+  entryError: number;
 }
 
 function fromText(source: Uint8Array | string, options: PasteOptions): MatrixArgument {
@@ -17,6 +19,9 @@ function fromText(source: Uint8Array | string, options: PasteOptions): MatrixArg
   return {
     matrices: tables.map(({ entries, shape }) => nest(entries, shape) as string[][]),
     decimal: tables.some((table) => table.decimal),
+    entryError: tables
+      .flatMap(({ rootErrors = [] }) => rootErrors)
+      .reduce((most, error) => Math.max(most, error), 0),
   };
 }
 
@@ -29,6 +34,7 @@ async function fromNumPy(bytes: Uint8Array): Promise<MatrixArgument> {
   return {
     matrices: nest([...data], shape.length === 2 ? [1, ...shape] : shape) as number[][][],
     decimal: !data.every(Number.isInteger),
+    entryError: 0,
   };
 }
 

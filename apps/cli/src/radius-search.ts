@@ -62,17 +62,20 @@ function formatBound(value: number, outwards: 1 | -1): string {
   return String(Number((nearest + outwards * step).toPrecision(13)));
 }
 
-/** "1/2, exactly", "[1.5, 1.6]", "[1.5, 1.6], still open" or "at least 1, still open". */
+/** "1/2, exactly", "[1.5, 1.6]", "about [1.5, 1.6]", "[1.5, 1.6], still open" or "at least 1, still open". */
 export function formatBracket(bracket: {
   lower: number;
   upper: number;
   exact?: string | null;
   status?: Status;
+  proved?: boolean;
 }): string {
-  const { lower, upper, exact, status = 'closed' } = bracket;
-  if (exact || (lower === upper && Number.isInteger(lower))) return `${exact ?? lower}, exactly`;
-  if (upper === Infinity) return `at least ${formatBound(lower, -1)}, still open`;
-  const bounds = `[${formatBound(lower, -1)}, ${formatBound(upper, 1)}]`;
+  const { lower, upper, exact, status = 'closed', proved = true } = bracket;
+  const about = proved ? '' : 'about ';
+  if (exact || (lower === upper && Number.isInteger(lower)))
+    return proved ? `${exact ?? lower}, exactly` : `about ${exact ?? lower}`;
+  if (upper === Infinity) return `at least ${about}${formatBound(lower, -1)}, still open`;
+  const bounds = `${about}[${formatBound(lower, -1)}, ${formatBound(upper, 1)}]`;
   return status === 'closed' ? bounds : `${bounds}, still open`;
 }
 

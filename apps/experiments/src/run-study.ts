@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { within } from './files.js';
 import { cellOf, type Cell, type Table } from './report/document.js';
 import { drawFigures } from './report/figures.js';
-import { labelOf, settingText } from './report/labels.js';
+import { caveatOf, labelOf, settingText } from './report/labels.js';
 import { faultsOf, type Findings } from './report/publish.js';
 import { execute, nameRun, type Execution, type Row } from './running/execute.js';
 import { baseSettings, expandStudy, type Plan, type Value } from './study/expand.js';
@@ -45,8 +45,11 @@ function cellsOf(row: Row, { variables, columns }: Plan): Cell[] {
   const measured = columns.map((name) => {
     const value = (values as Row['values'])[name];
     const isMarked = name === 'status' && value !== 'converged';
+    const cell = measuredCell(name, value);
+    const caveat = caveatOf(name, row.values);
     return {
-      ...measuredCell(name, value),
+      ...cell,
+      text: caveat ? `${caveat === 'not proved' ? '≈' : '≥'} ${cell.text}` : cell.text,
       isMarked: isMarked || surprisesOf(row).includes(name),
     };
   });
@@ -91,6 +94,9 @@ export async function runStudy(path: string, execution: Execution): Promise<Find
         : []),
       ...(foreign > 0
         ? [`${foreign} of ${rows.length} runs were saved by another build or machine.`]
+        : []),
+      ...(rows.some(({ values }) => plan.columns.some((name) => caveatOf(name, values)))
+        ? ['A value after ≈ is not proved, and one after ≥ is only a lower bound, also not proved.']
         : []),
       ...complaints,
       ...warnings,

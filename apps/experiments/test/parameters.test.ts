@@ -60,3 +60,18 @@ it('measures Sobolev exponents, also where the dilation is a matrix', async () =
   ]);
   expect(turning).toMatchObject({ sobolev: expect.any(Number), sobolev0: null });
 });
+
+describe('a value that is only a bound', () => {
+  it('is marked in the table and in the figure', async () => {
+    const { run, read } = bench({
+      'study.json': {
+        measure: 'sobolev',
+        method: { scheme: { mask: ['w', 0, '1/2-w', 1, '1/2-w', 0, 'w'], dilation: 2 } },
+        sweep: { parameters: { w: [0, '1/4', '1/2'] } },
+      },
+    });
+    expect((await run('run study.json --out out')).status).toBe(0);
+    expect(read('out/table.md')).toMatch(/≈ 1.5000[^]*\| 0.5 \| ≥ 0.0000/);
+    expect(read('out/figure-1.svg')).toContain('lower bound, not proved');
+  });
+});

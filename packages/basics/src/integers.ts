@@ -48,3 +48,23 @@ export function ratioToNumber(numerator: bigint, denominator: bigint): number {
   const result = Number(quotient) * 2 ** -half * 2 ** (half - shift);
   return numerator < 0n ? -result : result;
 }
+
+/** Integers over one positive denominator, which is many times faster than a fraction each. */
+export interface Scaled {
+  numerators: bigint[];
+  denominator: bigint;
+}
+
+/** The same numbers in lowest terms. */
+export function lowestTerms(numerators: bigint[], denominator: bigint): Scaled {
+  let divisor = magnitude(denominator);
+  for (let index = 0; index < numerators.length && divisor !== 1n; index++) {
+    divisor = greatestCommonDivisor(numerators[index], divisor);
+  }
+  if (denominator < 0n) divisor = -divisor;
+  if (divisor === 1n) return { numerators, denominator };
+  return {
+    numerators: numerators.map((numerator) => numerator / divisor),
+    denominator: denominator / divisor,
+  };
+}

@@ -4,9 +4,11 @@ export { describeValue, InputError } from './errors.js';
 export { withJson } from './fraction-json.js';
 export {
   greatestCommonDivisor,
+  lowestTerms,
   magnitude,
   overCommonDenominator,
   ratioToNumber,
+  type Scaled,
 } from './integers.js';
 export { triangularBasis } from './triangular-basis.js';
 export { turn } from './angles.js';

@@ -5,6 +5,7 @@ import {
   dilationOf,
   isMatrixSource,
   parameterNames,
+  restoreMask,
   toGeneralScheme,
   toMatrixScheme,
   toTransfer,
@@ -184,5 +185,5 @@ export async function loadTransfer(
 ): Promise<object> {
   const { name, source } = await loadSchemeSource(argument, files, options);
   if (parameterNames(source).length > 0 || isMatrixSource(source)) return source as object;
-  return { ...toGeneralScheme(source), name };
+  return { ...restoreMask(source).scheme, name };
 }

@@ -1,6 +1,6 @@
 export type { Certificate } from './checker/certificate.js';
 export type { MatrixFamily } from './family.js';
-export { jointSpectralRadius } from './joint-spectral-radius.js';
+export { jointSpectralRadius, type RadiusOptions } from './joint-spectral-radius.js';
 export {
   restrictedFamilies,
   transitionMatrices,

@@ -9,6 +9,7 @@ export interface PRadiusResult {
   p: number;
   /** Unless `status` is `closed`, only the estimate so far; `null` if there was none. */
   radius: number | null;
+  proved: false;
   status: Status;
   /** The sizes of the diagonal blocks into which the family was split. */
   blocks: number[];
@@ -48,6 +49,7 @@ export async function pRadius(
   return {
     p,
     radius: hasEnded || search.radius > 0 ? search.radius : null,
+    proved: false,
     status: !hasEnded ? call.interruption : search.isSettled ? 'closed' : 'stalled',
     blocks: search.blocks.map(([{ size }]) => size),
   };

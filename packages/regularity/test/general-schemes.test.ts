@@ -326,3 +326,21 @@ describe('the smoothest parameter', () => {
     expect(regularity(ternary, { maximize })).rejects.toThrow(message),
   );
 });
+
+describe('transition matrices whose product is 0', () => {
+  it.each([
+    [2, 1],
+    [1, 2],
+    [-2, 1],
+    [-1, -2],
+  ])('get a bracket under the rotating dilation %i + %ii', async (a, b) => {
+    const dilation = [
+      [a, -b],
+      [b, a],
+    ];
+    const { exponent, proved } = await regularity({ symbol: '(1+x+1/x+y+1/y)^2/5', dilation });
+    expect(proved).toBe(true);
+    // The radius is 3/5, and the grid shrinks by √5 at each step.
+    expect(exponent!.lower).toBeCloseTo(Math.log(5 / 3) / Math.log(Math.sqrt(5)), 9);
+  });
+});

@@ -30,6 +30,9 @@ export {
   type Symmetry,
 } from './properties.js';
 export { refine } from './refinement.js';
+export { maskPrecision, type MaskPrecision } from './rounded/decimals.js';
+export { writtenProperties } from './rounded/properties.js';
+export { restoreMask, restoringMask, type RestoredMask } from './rounded/restore.js';
 export type { ControlData, Ends, RefineOptions, Samples } from './samples.js';
 export { parameterShift, reproductionDegree } from './reproduction.js';
 export {

@@ -22,10 +22,14 @@ interface RadiusFlags extends ReportFlags, SearchFlags, PasteOptions {
   p?: number;
 }
 
+const IRRATIONAL =
+  'Irrational entries were rounded, and the bracket widened by an estimate of what that can do. It is not proved.';
+const AS_WRITTEN = 'The proof is about the decimals as written.';
+
 async function reportMean(matrices: MatrixFamily, p: number, flags: RadiusFlags): Promise<void> {
   const result = await runSearch(flags, (options) => pRadius(matrices, p, options));
   const { radius, blocks, status } = result;
-  const value = radius === null ? 'not found' : String(Number(radius.toPrecision(13)));
+  const value = radius === null ? 'not found' : `about ${Number(radius.toPrecision(13))}`;
   report(flags, result, () =>
     alignColumns([
       [`${p}-radius`, status === 'closed' || radius === null ? value : `${value}, not settled`],
@@ -41,23 +45,32 @@ async function run(argument: string, flags: RadiusFlags): Promise<void> {
     throw new InputError('A p-radius has no certificate: give --p or --certificate, not both.');
   }
   checkOutput(flags.certificate);
-  const { matrices, decimal } = await readMatrixArgument(argument, flags);
+  const { matrices, decimal, entryError } = await readMatrixArgument(argument, flags);
   if (flags.p !== undefined) return reportMean(matrices, flags.p, flags);
-  const radius = await runSearch(flags, (options) => jointSpectralRadius(matrices, options));
+  if (entryError > 0 && flags.certificate !== undefined) {
+    throw new InputError(
+      'A certificate holds fractions, but these matrices have irrational entries. Write them as decimals to prove bounds for those.',
+    );
+  }
+  const radius = await runSearch(flags, (options) =>
+    jointSpectralRadius(matrices, { ...options, entryError }),
+  );
   if (flags.certificate !== undefined) {
     await writeOutputs([
       { path: flags.certificate, content: `${JSON.stringify(radius.certificate)}\n` },
     ]);
   }
+  const notes = entryError > 0 ? [IRRATIONAL] : decimal ? [AS_WRITTEN] : [];
   const proof = `both bounds, in exact arithmetic${decimal ? ', for the decimals as written' : ''}`;
-  report(flags, radiusDocument(radius), () =>
-    alignColumns([
+  report(flags, { ...radiusDocument(radius), notes }, () => [
+    ...alignColumns([
       ['joint spectral radius', formatBracket(radius)],
       ['best product', `${radius.product.join(' ')} (first applied first)`],
       ['diagonal blocks', radius.blocks.join(', ')],
       ['proved', radius.proved ? proof : 'no'],
     ]),
-  );
+    ...(radius.proved ? [] : ['', ...notes]),
+  ]);
   if (radius.status !== 'closed') {
     const width = (1 - radius.lower / radius.upper).toExponential(1);
     reportNoAnswer(

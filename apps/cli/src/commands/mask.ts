@@ -14,8 +14,10 @@ import {
   reproductionDecomposition,
   schemeProperties,
   sumRuleDefect,
+  writtenProperties,
   zeroOrders,
   type GeneralScheme,
+  type GeneralSource,
   type SchemeProperties,
 } from '@anisogrid/subdivision';
 import type { Command } from 'commander';
@@ -29,7 +31,6 @@ import {
   addSchemeArgument,
   normalizingFactor,
   readSchemeArgument,
-  roundingTolerance,
   schemeOf,
   type SchemeFlags,
 } from '../scheme-argument.js';
@@ -54,28 +55,6 @@ function normalized(scheme: GeneralScheme): GeneralScheme {
   return { ...scheme, symbol: symbol.scale(normalizingFactor(scheme)) };
 }
 
-/** The properties, exactly unless the mask's own rounding hides some of them. */
-function examine(
-  scheme: GeneralScheme,
-  asked: number | undefined,
-  tolerance: number,
-): { properties: SchemeProperties; tolerance: number } {
-  const exact = {
-    properties: schemeProperties(scheme, { tolerance: asked }),
-    tolerance: asked ?? 0,
-  };
-  if (asked !== undefined || tolerance === 0) return exact;
-  const properties = schemeProperties(scheme, { tolerance });
-  const verdicts = (found: SchemeProperties): string =>
-    String([
-      found.interpolatory,
-      found.sumRuleOrder,
-      found.generationDegree,
-      found.reproductionDegree,
-    ]);
-  return verdicts(properties) === verdicts(exact.properties) ? exact : { properties, tolerance };
-}
-
 function symmetryText({ axes, central }: SchemeProperties['symmetry']): string {
   const mirrored = [...axes.keys()].filter((axis) => axes[axis]);
   if (mirrored.length === axes.length) return axes.length === 1 ? 'yes' : 'along every axis';
@@ -95,9 +74,13 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
   if (isMatrixSource(given)) return reportMatrixMask(given, loaded, flags);
   const scheme = flags.normalize ? normalized(given) : given;
   const { name, dilation, symbol, roundoff } = scheme;
-  const { properties, tolerance } = examine(scheme, flags.tolerance, roundingTolerance(loaded));
+  const { tolerance, ...properties } =
+    flags.tolerance === undefined
+      ? writtenProperties(loaded.source as GeneralSource, flags)
+      : { ...schemeProperties(scheme, flags), tolerance: flags.tolerance };
   const { nonzeros, interpolatory, symmetry, sumRuleOrder, sum, shift } = properties;
   const latex = flags.latex ?? false;
+  const isIrrational = roundoff !== undefined || loaded.written?.rootErrors !== undefined;
   const rounded =
     roundoff !== undefined ||
     ((loaded.written?.decimal ?? false) && symbol.denominator >= 10n ** 6n);
@@ -180,6 +163,7 @@ async function run(argument: string, flags: MaskFlags): Promise<void> {
       ['reproduces', degreeText(properties.reproductionDegree)],
       ...(shiftText ? [['shift τ', shiftText.join(', ')]] : []),
       ...(tolerance > 0 ? [['tolerance', `${tolerance.toExponential()}, not exact`]] : []),
+      ...(isIrrational ? [['entries', 'irrational, and shown rounded']] : []),
     ]),
   ];
   report(flags, document, () => [

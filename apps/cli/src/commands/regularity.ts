@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { nest, ratioToNumber } from '@anisogrid/basics/internal';
 import type { LoadedSource } from '@anisogrid/problem-file';
 import {
   regularity,
@@ -12,10 +11,7 @@ import {
 import {
   dilationOf,
   isMatrixSource,
-  parameterNames,
-  toGeneralScheme,
   withParameters,
-  type AnySource,
   type GeneralScheme,
   type MatrixScheme,
 } from '@anisogrid/subdivision';
@@ -53,14 +49,13 @@ type AnyScheme = GeneralScheme | MatrixScheme;
 
 const RADIUS_NAMES = ['V', 'V1', 'V2', 'V3'];
 
-/** A mask that was written in decimals goes on as floats, which the library knows may be rounded. */
-function sourceOf({ source, written }: LoadedSource, maskTolerance?: number): AnySource {
-  if (!written || isMatrixSource(source) || parameterNames(source).length > 0) return source;
-  const scheme = toGeneralScheme(source);
-  if (!written.decimal || maskTolerance !== undefined) return scheme;
-  const { numerators, denominator, shape, firstIndex } = scheme.symbol;
-  const entries = numerators.map((numerator) => ratioToNumber(numerator, denominator));
-  return { mask: nest(entries, shape), dilation: scheme.dilation, firstIndex };
+/** A mask with irrational roots is rounded, however plain its floats look, and cannot be declared exact. */
+function rootTolerance({ written }: LoadedSource): number | undefined {
+  if (!written?.rootErrors) return undefined;
+  return Math.min(
+    0.002,
+    written.roundoff.reduce((a, b) => Math.max(a, b), 1e-15),
+  );
 }
 
 /** The matrices of the mask, rescaled if the analysis rescaled it. */
@@ -97,20 +92,19 @@ function certificateFiles(
 function holderRows(result: RegularityResult): string[][] {
   const { convergent, exponent, axes, radii, paperExponent, proved, status } = result;
   const rows = [['convergent', convergent === null ? 'not decided' : convergent ? 'yes' : 'no']];
+  // Bounds on a rounded mask are estimates, also where they meet.
+  const shown = (bracket: Parameters<typeof formatBracket>[0]): string =>
+    formatBracket({ ...bracket, proved: !result.mask.rounded });
   const open = [result.allDirections ?? [], axes]
     .flat()
     .find(({ lower, radius }) => radius.status !== 'closed' && lower <= (exponent?.upper ?? 0));
-  if (exponent)
-    rows.push(['Hölder exponent', formatBracket({ ...exponent, status: open?.radius.status })]);
+  if (exponent) rows.push(['Hölder exponent', shown({ ...exponent, status: open?.radius.status })]);
   axes.forEach((bracket, axis) => {
     if (axes.length > 1)
-      rows.push([
-        `  along axis ${axis}`,
-        formatBracket({ ...bracket, status: bracket.radius.status }),
-      ]);
+      rows.push([`  along axis ${axis}`, shown({ ...bracket, status: bracket.radius.status })]);
   });
-  radii.forEach((radius, index) => rows.push([`ρ(${RADIUS_NAMES[index]})`, formatBracket(radius)]));
-  if (paperExponent) rows.push(['exponent up to 1', formatBracket(paperExponent)]);
+  radii.forEach((radius, index) => rows.push([`ρ(${RADIUS_NAMES[index]})`, shown(radius)]));
+  if (paperExponent) rows.push(['exponent up to 1', shown(paperExponent)]);
   const proof = status === 'closed' ? 'yes, in exact arithmetic' : 'only these open bounds';
   rows.push(['proved', proved ? proof : 'no']);
   return rows;
@@ -120,13 +114,14 @@ function sobolevRows({ sobolev, sobolevAxes, sharp }: SobolevResult): string[][]
   const shown = (exponent: number): string =>
     Number.isNaN(exponent)
       ? 'not found'
-      : `${sharp ? '' : 'at least '}${Number(exponent.toFixed(10))}`;
+      : `${sharp ? '' : 'at least '}about ${Number(exponent.toFixed(10))}`;
   return [
     ['Sobolev exponent', shown(sobolev)],
     ...(sobolevAxes.length > 1 ? sobolevAxes : []).map((to, axis) => [
       `  along axis ${axis}`,
       shown(to),
     ]),
+    ['proved', 'no: it is an eigenvalue in floating point'],
   ];
 }
 
@@ -169,10 +164,10 @@ async function deliver(
 }
 
 async function run(argument: string, flags: RegularityFlags): Promise<void> {
-  const { maskTolerance, maximize, matrices, certificates } = flags;
+  const { maximize, matrices, certificates } = flags;
   checkOutput(matrices);
   const loaded = await readSchemeArgument(argument, flags);
-  const source = sourceOf(loaded, maskTolerance);
+  const maskTolerance = flags.maskTolerance || (rootTolerance(loaded) ?? flags.maskTolerance);
   if (certificates !== undefined) {
     makeFolder(certificates);
     checkOutput(join(certificates, 'V.json'));
@@ -180,8 +175,8 @@ async function run(argument: string, flags: RegularityFlags): Promise<void> {
   const result = await runSearch<RegularityResult | SobolevResult>(flags, (search) => {
     const options = { ...search, maskTolerance, maximize };
     return flags.sobolev
-      ? regularity(source, { ...options, sobolev: true })
-      : regularity(source, options);
+      ? regularity(loaded.source, { ...options, sobolev: true })
+      : regularity(loaded.source, options);
   });
   const scheme = schemeOf({
     ...loaded,

@@ -25,7 +25,9 @@ async function run(path: string, flags: VerifyFlags): Promise<void> {
     return { certificate: parsed as Certificate, checked: await verifyCertificate(parsed) };
   });
   const isForOthers =
-    checked.valid && expected && spell(expected.matrices) !== spell(certificate.matrices);
+    checked.valid &&
+    expected &&
+    (expected.entryError > 0 || spell(expected.matrices) !== spell(certificate.matrices));
   const verdict: Verdict = isForOthers
     ? { valid: false, lower: null, upper: null, exact: null, reason: 'It is about other matrices.' }
     : checked;

@@ -3,7 +3,7 @@ import { isBadInput } from '../files.js';
 import type { Row } from '../running/execute.js';
 import type { FigureRequest } from '../study/schema.js';
 import type { Figure } from './document.js';
-import { labelOf, settingText } from './labels.js';
+import { caveatOf, labelOf, settingText } from './labels.js';
 
 /** The items by name, in the order in which the names first occur. */
 function groupBy<Item>(items: Item[], nameOf: (item: Item) => string): [string, Item[]][] {
@@ -58,18 +58,29 @@ function chartOf(rows: Row[], request: FigureRequest, title?: string): Promise<s
 
   const placeOf = (row: Row): unknown =>
     x === 'unknowns' ? row.values.unknowns : row.variables[x];
-  const curves = lines.flatMap(([line, members]) =>
-    names.map((name) => ({
-      name: [line, names.length > 1 ? labelOf(name) : ''].filter(Boolean).join(', '),
-      points: groupBy(members, (row) => settingText(x, placeOf(row))).map(
-        ([category, repeats]) => ({
-          category,
-          value: meanOf(repeats, name),
+  // A bound must not pass for a value: it gets a curve of its own, or the axis says so of all.
+  const caveats = new Set(rows.flatMap(({ values }) => names.map((to) => caveatOf(to, values))));
+  const [shared] = caveats.size === 1 ? caveats : [];
+  const curves = lines.flatMap(([line, all]) =>
+    names.flatMap((name) =>
+      groupBy(all, ({ values }) => (shared ? '' : (caveatOf(name, values) ?? ''))).map(
+        ([caveat, members]) => ({
+          name: [
+            line,
+            names.length > 1 || (!line && !caveat && caveats.size > 1) ? labelOf(name) : '',
+            caveat,
+          ]
+            .filter(Boolean)
+            .join(', '),
+          points: groupBy(members, (row) => settingText(x, placeOf(row))).map(
+            ([category, repeats]) => ({ category, value: meanOf(repeats, name) }),
+          ),
         }),
       ),
-    })),
+    ),
   );
-  const yLabel = request.yLabel ?? (names.length === 1 ? labelOf(names[0]) : undefined);
+  const subject = request.yLabel ?? (names.length === 1 ? labelOf(names[0]) : undefined);
+  const yLabel = shared ? `${subject ?? ''} (${shared})`.trim() : subject;
   if (rows.every((row) => typeof placeOf(row) === 'number')) {
     const series = curves.map(({ name, points }) => ({
       name,

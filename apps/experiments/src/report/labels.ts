@@ -1,3 +1,4 @@
+import type { Value } from '../study/expand.js';
 import { parameterOf } from '../study/parameters.js';
 
 const LABELS: Record<string, string> = {
@@ -12,10 +13,10 @@ const LABELS: Record<string, string> = {
   sobolev1: 'Sobolev exponent, axis 1',
   exponentLower: 'Hölder exponent ≥',
   exponentUpper: 'Hölder exponent ≤',
-  radius: 'ρ(V)',
-  radius0: 'ρ(V₁)',
-  radius1: 'ρ(V₂)',
-  paperExponent: "paper's exponent",
+  radius: 'ρ(V) ≤',
+  radius0: 'ρ(V₁) ≤',
+  radius1: 'ρ(V₂) ≤',
+  paperExponent: "paper's exponent ≥",
 };
 
 /** A key in words, for headings and axes. */
@@ -29,4 +30,16 @@ export function settingText(key: string, setting: unknown): string {
   if (setting === null) return 'default';
   if (key === 'shape') return (setting as number[]).join('×');
   return typeof setting === 'object' ? JSON.stringify(setting) : String(setting);
+}
+
+const ofRegularity = /^(exponent|radius|paperExponent)/;
+
+/** What a reader must know of one value of a run beside its label, if anything. */
+export function caveatOf(
+  name: string,
+  values: Record<string, Value>,
+): 'lower bound, not proved' | 'not proved' | undefined {
+  if (typeof values[name] !== 'number') return undefined;
+  if (name.startsWith('sobolev')) return values.sharp ? 'not proved' : 'lower bound, not proved';
+  return ofRegularity.test(name) && !values.proved ? 'not proved' : undefined;
 }

@@ -53,6 +53,7 @@ const LATEX_SIGNS: Record<string, string> = {
   '−': '$-$',
   '×': '$\\times$',
   '≤': '$\\le$',
+  '≈': '$\\approx$',
   '≥': '$\\ge$',
   '°': '$^\\circ$',
   '₁': '$_1$',

@@ -4,8 +4,8 @@ import { regularity, sobolevExponent } from '@anisogrid/regularity';
 import {
   dilationOf,
   hasFactors,
-  schemeProperties,
   toGeneralScheme,
+  writtenProperties,
   type GeneralSource,
 } from '@anisogrid/subdivision';
 import type { Value } from '../study/expand.js';
@@ -120,8 +120,9 @@ const MEASURES: { [Name in Measure]: (task: Task) => Promise<Finding<Name>> } = 
 
   async mask(task) {
     const scheme = toGeneralScheme(task.scheme as GeneralSource);
-    const { nonzeros, interpolatory, generationDegree, reproductionDegree } =
-      schemeProperties(scheme);
+    const { nonzeros, interpolatory, generationDegree, reproductionDegree } = writtenProperties(
+      task.scheme as GeneralSource,
+    );
     const dilation = hasFactors(scheme) ? scheme.dilation.join('×') : String(dilationOf(scheme));
     return { values: { nonzeros, dilation, interpolatory, generationDegree, reproductionDegree } };
   },

@@ -7,6 +7,8 @@ export interface Entry {
   value: Fraction;
   /** How far the number that was meant may lie from `value`; 0 for integers and fractions. */
   roundoff: number;
+  /** The part of `roundoff` that irrational roots have caused. Without it, `value` is just what the text says. */
+  rootError?: number;
   /** The decimal as written, until arithmetic changes it. */
   written?: string;
   /** The entry in terms of its parameters, if it has any. `value` then means nothing. */
@@ -25,11 +27,18 @@ export interface ExactArray {
 
 const largest = 10n ** BigInt(limits.exactDigits);
 
-function checked(value: Fraction, roundoff: number): Entry {
+type ErrorOf = (entry: Entry) => number;
+
+/** An entry whose errors follow from those of its operands. */
+function checked(value: Fraction, spread: (errorOf: ErrorOf) => number): Entry {
   if (value.n > largest || value.d > largest) {
     throw new InputError(`a number has more digits than the limit of ${limits.exactDigits}`);
   }
-  return { value, roundoff };
+  return {
+    value,
+    roundoff: spread(({ roundoff }) => roundoff),
+    rootError: spread(({ rootError = 0 }) => rootError),
+  };
 }
 
 /** An entry that depends on parameters. */
@@ -75,9 +84,9 @@ export function parseEntry(text: string): Entry {
 
 /** The entry with the other sign. */
 export function negate(entry: Entry): Entry {
-  const { value, roundoff, written, formula } = entry;
+  const { value, written, formula } = entry;
   if (formula) return formulaEntry(`-${operand(entry, sums)}`);
-  return { value: value.neg(), roundoff, written: written && `-${written}`.replace(/^--/, '') };
+  return { ...entry, value: value.neg(), written: written && `-${written}`.replace(/^--/, '') };
 }
 
 /** The sum of two entries. */
@@ -85,7 +94,7 @@ export function add(left: Entry, right: Entry): Entry {
   if (left.formula || right.formula) {
     return formulaEntry(`${textOf(left)} + ${textOf(right)}`.replaceAll('+ -', '- '));
   }
-  return checked(left.value.add(right.value), left.roundoff + right.roundoff);
+  return checked(left.value.add(right.value), (errorOf) => errorOf(left) + errorOf(right));
 }
 
 /** The product of two entries. */
@@ -93,9 +102,10 @@ export function multiply(left: Entry, right: Entry): Entry {
   if (left.formula || right.formula) {
     return formulaEntry(`${operand(left, / /)}*${operand(right, sums)}`);
   }
-  const spread = (entry: Entry, factor: Entry): number =>
-    entry.roundoff && entry.roundoff * sizeOf(factor);
-  return checked(left.value.mul(right.value), spread(left, right) + spread(right, left));
+  return checked(left.value.mul(right.value), (errorOf) => {
+    const [first, second] = [errorOf(left), errorOf(right)];
+    return (first && first * (sizeOf(right) + second)) + (second && second * sizeOf(left));
+  });
 }
 
 /** The quotient of two entries. */
@@ -104,8 +114,9 @@ export function divide(left: Entry, right: Entry): Entry {
   if (left.formula || right.formula) {
     return formulaEntry(`${operand(left, / /)}/${operand(right, operators)}`);
   }
-  const roundoff = right.roundoff && right.roundoff / sizeOf(right) ** 2;
-  return multiply(left, { value: right.value.inverse(), roundoff });
+  const spread = (errorOf: ErrorOf): number =>
+    errorOf(right) && errorOf(right) / sizeOf(right) ** 2;
+  return multiply(left, checked(right.value.inverse(), spread));
 }
 
 /** The square root: exact where that is a fraction, and otherwise to the precision of a float. */
@@ -113,10 +124,13 @@ export function squareRoot(entry: Entry): Entry {
   if (entry.formula) throw new InputError('a parameter cannot stand under a square root');
   const root = Math.sqrt(toNumber(entry.value));
   if (!Number.isFinite(root)) throw new InputError('this square root is not a real number');
-  const inherited = entry.roundoff && entry.roundoff / (2 * root);
   const short = toRational(root);
-  if (short.mul(short).equals(entry.value)) return { value: short, roundoff: inherited };
-  return { value: exactRational(root), roundoff: inherited + root * Number.EPSILON };
+  const isExact = short.mul(short).equals(entry.value);
+  return checked(isExact ? short : exactRational(root), (errorOf) => {
+    const inherited =
+      errorOf(entry) && Math.min(errorOf(entry) / (2 * root), Math.sqrt(errorOf(entry)));
+    return inherited + (isExact ? 0 : root * Number.EPSILON);
+  });
 }
 
 /** A whole power, or half of one. */

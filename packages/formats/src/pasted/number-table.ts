@@ -19,6 +19,8 @@ export interface NumberTable {
   decimal: boolean;
   /** Per entry, half a unit in its last written place, scaled as the entry was; 0 if exact. */
   roundoff: number[];
+  /** Set if the text holds irrational roots: per entry, how far they leave it from the number meant. */
+  rootErrors?: number[];
 }
 
 /** What pasted text may leave open. */
@@ -104,6 +106,9 @@ export function toNumberTable({ shape, entries }: ExactArray): NumberTable {
     values: values.map((value, index) => (entries[index].formula ? NaN : value)),
     decimal: entries.some(({ roundoff, written }) => roundoff > 0 || written !== undefined),
     roundoff: entries.map(({ roundoff }) => roundoff),
+    ...(entries.some(({ rootError }) => rootError) && {
+      rootErrors: entries.map(({ rootError = 0 }) => rootError),
+    }),
   };
 }
 
@@ -215,5 +220,11 @@ export function parseMatrixList(
     const found = shape.length === 1 ? `a list of ${shape[0]} numbers` : formatShape(shape);
     throw new InputError(`matrix ${index + 1} is ${found}, but must be ${wanted}`);
   });
-  return matrices.map(toNumberTable);
+  // A proof is about these entries, so 0.1/3 stays 1/30.
+  const spell = (entry: Entry): string =>
+    entry.rootError ? textOf(entry) : (entry.written ?? entry.value.toFraction());
+  return matrices.map((matrix) => ({
+    ...toNumberTable(matrix),
+    entries: matrix.entries.map(spell),
+  }));
 }

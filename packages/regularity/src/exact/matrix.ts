@@ -1,17 +1,14 @@
 import {
-  greatestCommonDivisor,
+  lowestTerms,
   magnitude,
   overCommonDenominator,
   ratioToNumber,
+  type Scaled,
   withJson,
 } from '@anisogrid/basics/internal';
 import { Fraction } from '@anisogrid/laurent';
 
-/** Integers over one positive denominator, which is many times faster than a fraction each. */
-export interface Scaled {
-  numerators: bigint[];
-  denominator: bigint;
-}
+export { lowestTerms, type Scaled };
 
 /** A square matrix, row-major. */
 export interface ExactMatrix extends Scaled {
@@ -30,20 +27,6 @@ export function bitCount(value: bigint): number {
 /** The largest absolute value. */
 export const largestMagnitude = (values: readonly bigint[]): bigint =>
   values.reduce((largest, value) => (magnitude(value) > largest ? magnitude(value) : largest), 0n);
-
-/** The same numbers in lowest terms. */
-export function lowestTerms(numerators: bigint[], denominator: bigint): Scaled {
-  let divisor = magnitude(denominator);
-  for (let index = 0; index < numerators.length && divisor !== 1n; index++) {
-    divisor = greatestCommonDivisor(numerators[index], divisor);
-  }
-  if (denominator < 0n) divisor = -divisor;
-  if (divisor === 1n) return { numerators, denominator };
-  return {
-    numerators: numerators.map((numerator) => numerator / divisor),
-    denominator: denominator / divisor,
-  };
-}
 
 /** From rows of fractions. */
 export function fromFractions(rows: readonly (readonly Fraction[])[]): ExactMatrix {

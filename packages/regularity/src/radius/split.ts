@@ -137,7 +137,9 @@ const belowJordanChains: Seed = (matrix, prime) => {
 function* probes(family: ExactMatrix[]): Generator<ExactMatrix> {
   yield* family.slice(0, MOST_PROBES);
   for (let index = 1; index < Math.min(family.length, 3); index++) {
-    yield multiplyExactly(family[index], family[index - 1]);
+    const product = multiplyExactly(family[index], family[index - 1]);
+    // Every vector is an eigenvector of 0, so it tells nothing.
+    if (product.numerators.some(Boolean)) yield product;
   }
 }
 

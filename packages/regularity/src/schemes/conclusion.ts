@@ -1,4 +1,5 @@
 import type { Run } from '../options.js';
+import { unproved } from '../radius/drift.js';
 import { largestOf, resultOf, type RadiusResult } from '../radius/result.js';
 import type { Analysis, AxisInquiry, Inquiry } from './analysis.js';
 import { exponentOf, least, uncertainty } from './exponent.js';
@@ -37,8 +38,7 @@ export async function conclude(
   const radii = new Map<Inquiry, RadiusResult>();
   for (const inquiry of analysis.inquiries) {
     const radius = await resultOf(inquiry.search, inquiry.subject, call, interruption);
-    const unproved = { proved: false, exact: null, certificate: null };
-    radii.set(inquiry, report.rounded ? { ...radius, ...unproved } : radius);
+    radii.set(inquiry, report.rounded ? unproved(radius) : radius);
   }
   const radiusOf = (inquiry: Inquiry): RadiusResult => radii.get(inquiry)!;
 

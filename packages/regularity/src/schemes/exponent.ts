@@ -1,8 +1,8 @@
 import { toFloats, type ExactMatrix } from '../exact/matrix.js';
 import type { Subspace } from '../exact/subspace.js';
 import type { Dense } from '../floating/dense.js';
-import { logSpectralRadius } from '../floating/spectrum.js';
-import { productOf, type Word } from '../radius/products.js';
+import { logGrowth } from '../radius/drift.js';
+import type { Word } from '../radius/products.js';
 import type { RadiusResult } from '../radius/result.js';
 import type { AxisInquiry } from './analysis.js';
 import type { Prepared } from './prepare.js';
@@ -64,9 +64,7 @@ export function uncertainty(
             toFloats(to),
           )
         : transitionOn(nearby, omega).family.map((matrix) => restrictRoughly(matrix, space));
-    const { product, logScale } = productOf(family, word);
-    const logRadius = (logScale + logSpectralRadius(product).value) / word.length;
-    return logRadius / Math.log(scheme.dilation[axis]);
+    return logGrowth(family, word) / Math.log(scheme.dilation[axis]);
   });
   return (
     2 * Math.max(0, ...others.map((other) => Math.abs(other - centre)).filter(Number.isFinite))

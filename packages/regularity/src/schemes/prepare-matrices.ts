@@ -9,6 +9,7 @@ import {
 import {
   dilationOf,
   isMatrixSource,
+  maskPrecision,
   matrixSchemeProperties,
   sumRuleOrder,
   toGeneralScheme,
@@ -20,7 +21,6 @@ import {
 import { range } from '../exact/matrix.js';
 import { genericVector } from '../floating/dense.js';
 import type { Task } from '../task.js';
-import { formulaError, hasDecimals, isPlain, lastDigit } from './decimals.js';
 import { prepare, type Prepared } from './prepare.js';
 import { digitsOf, multiIndices, type Point } from './transition.js';
 
@@ -168,9 +168,9 @@ function* prepareMatrices(source: MatrixSource, asked?: number): Task<Prepared<M
     .flatMap((to) => to.terms().map(({ coefficient }) => coefficient));
   const holdsExactly = (scale: number): boolean =>
     sumRuleOrder(mapSymbols(given, (to) => to.scale(scale))) > 0;
-  const looksExact = entries.every(isPlain) && [1, cosets].some(holdsExactly);
-  const digit = hasDecimals(source) && !looksExact ? lastDigit(entries.map(toNumber)) : 0;
-  const error = asked ?? formulaError(source) ?? (digit > 0.002 ? 0 : digit / 2);
+  const { digit, isPlain, roundoff } = maskPrecision(source);
+  const looksExact = digit > 0.002 || (isPlain && [1, cosets].some(holdsExactly));
+  const error = asked || (roundoff ?? asked ?? (looksExact ? 0 : digit / 2));
   const rounded = error > 0;
   const tolerance = rounded ? Math.min(0.01, ERROR_GROWTH * Math.max(error, FLOAT_ERROR)) : 0;
   const trace = given.symbols.reduce((sum, row, at) => sum + toNumber(row[at].sum()), 0);

@@ -48,6 +48,8 @@ export interface SobolevResult extends Partial<BestParameters> {
   sobolevAxes: number[];
   /** Whether these are known to be the exponents themselves. Otherwise they are lower bounds. */
   sharp: boolean;
+  /** They come from an eigenvalue in floating point, which has no certificate. */
+  proved: false;
   /** Unless it is `closed`, `sobolev` may be NaN. */
   status: Status;
   mask: MaskReport;

@@ -1,9 +1,9 @@
 // Convergence and Hölder exponents for dilation matrices and matrix masks.
 import { dilationOf, type AnySource, type MatrixScheme } from '@anisogrid/subdivision';
 import { toFloats, type ExactMatrix } from '../../exact/matrix.js';
-import { logSpectralRadius } from '../../floating/spectrum.js';
 import type { Run } from '../../options.js';
-import { productOf, type Word } from '../../radius/products.js';
+import { logGrowth, unproved } from '../../radius/drift.js';
+import type { Word } from '../../radius/products.js';
 import { resultOf, type RadiusResult } from '../../radius/result.js';
 import { RadiusSearch } from '../../radius/search.js';
 import { finish, interleave, run, type Task } from '../../task.js';
@@ -52,13 +52,12 @@ function estimateOf({ search, order, directions: { stretch } }: Inquiry): Bracke
 
 /** Twice the most by which a nearby mask changes the logarithm of a product's growth. */
 function driftOf(family: ExactMatrix[], nearby: ExactMatrix[][], word: Word): number {
-  const [own, ...others] = [family, ...nearby].map((matrices) => {
-    const { product, logScale } = productOf(
+  const [own, ...others] = [family, ...nearby].map((matrices) =>
+    logGrowth(
       matrices.map((matrix) => toFloats(matrix)),
       word,
-    );
-    return (logScale + logSpectralRadius(product).value) / word.length;
-  });
+    ),
+  );
   return 2 * Math.max(0, ...others.map((other) => Math.abs(other - own)).filter(Number.isFinite));
 }
 
@@ -115,7 +114,7 @@ export async function analyseGeneral(
 
   const certified = async (search: RadiusSearch, subject: string): Promise<RadiusResult> => {
     const radius = await resultOf(search, subject, call, call.interruption);
-    return report.rounded ? { ...radius, proved: false, exact: null, certificate: null } : radius;
+    return report.rounded ? unproved(radius) : radius;
   };
   const deciding = {
     subject: 'convergence',

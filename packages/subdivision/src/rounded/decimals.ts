@@ -1,5 +1,18 @@
-import type { Fraction } from '@anisogrid/laurent';
-import { parameterNames, type AnySource } from '@anisogrid/subdivision';
+import { toNumber, type Fraction } from '@anisogrid/laurent';
+import { toMatrixScheme } from '../matrix-scheme.js';
+import { parameterNames } from '../parameters.js';
+import { toGeneralScheme } from '../scheme.js';
+import { isMatrixSource, type AnySource } from '../sources.js';
+
+/** What the way in which a mask was written says of its precision. */
+export interface MaskPrecision {
+  /** The unit of the last digit, or 0 if the mask has no decimals. */
+  digit: number;
+  /** Whether every entry is too plain to be a rounding, as 0.06, 3/256 and 1/3 are. */
+  isPlain: boolean;
+  /** If the true mask is known to be irrational: how far an entry may be from it. */
+  roundoff?: number;
+}
 
 // A root in a formula is written out to the precision of a float.
 const FULL_FLOAT = /\.\d{12}/;
@@ -17,13 +30,13 @@ function entriesOf(source: AnySource): unknown {
 }
 
 /** The text of a scheme that was given by its symbol. */
-export function symbolTextOf(source: AnySource): string | undefined {
+function symbolTextOf(source: AnySource): string | undefined {
   if (typeof source !== 'object' || 'mask' in source || !('symbol' in source)) return undefined;
   return typeof source.symbol === 'string' ? source.symbol : undefined;
 }
 
 /** Whether a mask or a symbol without parameters was given in decimals, which may be rounded. */
-export function hasDecimals(source: AnySource): boolean {
+function hasDecimals(source: AnySource): boolean {
   const isDecimal = (entry: number | string): boolean =>
     typeof entry === 'number'
       ? !Number.isInteger(entry)
@@ -35,7 +48,7 @@ export function hasDecimals(source: AnySource): boolean {
 }
 
 /** The error of the entries of a mask with parameters, if its formulas hold irrational numbers. */
-export function formulaError(source: AnySource): number | undefined {
+function formulaError(source: AnySource): number | undefined {
   const hasFloats = hasEntry(
     entriesOf(source),
     (to) => typeof to === 'string' && FULL_FLOAT.test(to),
@@ -44,13 +57,13 @@ export function formulaError(source: AnySource): number | undefined {
 }
 
 /** Whether a number that came as a decimal is too plain to be a rounding: 0.06, 3/256, 1/3. */
-export function isPlain({ d }: Fraction): boolean {
+function isPlain({ d }: Fraction): boolean {
   const isDecimal = 10n ** 30n % d === 0n;
   return d <= 2000n || 2n ** 30n % d === 0n || (!isDecimal && d <= 10n ** 8n);
 }
 
 /** The unit of the last digit, for a table with fixed decimals or fixed significant digits. */
-export function lastDigit(entries: number[]): number {
+function lastDigit(entries: number[]): number {
   const written = entries.map((entry) => {
     const [digits, exponent] = Math.abs(entry).toExponential().split('e');
     return { count: digits.replace('.', '').length, exponent: Number(exponent) };
@@ -60,4 +73,18 @@ export function lastDigit(entries: number[]): number {
   // An entry such as 1 or 0.5 says nothing about the digits of the others.
   const exponents = written.filter((entry) => entry.count > 1).map((entry) => entry.exponent);
   return 10 ** Math.max(finest, Math.max(...exponents) - count + 1);
+}
+
+/** Judges a mask by its digits. Names, fractions, formulas and `Scheme` objects have none. */
+export function maskPrecision(source: AnySource): MaskPrecision {
+  const entries = toMatrixScheme(source)
+    .symbols.flat()
+    .flatMap((symbol) => symbol.terms().map(({ coefficient }) => coefficient));
+  const named = isMatrixSource(source) ? undefined : toGeneralScheme(source).roundoff;
+  return {
+    digit: hasDecimals(source) ? lastDigit(entries.map(toNumber)) : 0,
+    // Multiplying out a symbol lengthens decimals that were plain.
+    isPlain: symbolTextOf(source) !== undefined || entries.every(isPlain),
+    roundoff: named ?? formulaError(source),
+  };
 }

@@ -1,8 +1,12 @@
-import { exponentAt, ratioToNumber } from '@anisogrid/basics/internal';
-import { dilationOf, type GeneralScheme } from '@anisogrid/subdivision';
-import { lowestTerms, range, type Scaled } from '../exact/matrix.js';
-import type { Task } from '../task.js';
-import { digitsOf, multiIndices, type Point } from './transition.js';
+import { exponentAt, lowestTerms, ratioToNumber, type Scaled } from '@anisogrid/basics/internal';
+import { multiIndices } from '../moments.js';
+import { dilationOf } from '../scheme.js';
+import type { GeneralScheme } from '../sources.js';
+
+/** A computation that can be paused. It yields the work done, roughly in multiplications. */
+export type Steps<Result> = Generator<number, Result, void>;
+
+type Point = readonly number[];
 
 /** The nearest mask, in least squares, that meets some sum rules exactly. Zero entries stay zero. */
 export interface Fit {
@@ -24,6 +28,8 @@ export interface Noise {
 
 const CLEAR_JUMP = 1000;
 
+const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
+
 const dot = (first: bigint[], second: bigint[]): bigint =>
   first.reduce((sum, entry, index) => (entry === 0n ? sum : sum + entry * second[index]), 0n);
 
@@ -40,7 +46,7 @@ export function project(vector: Scaled, conditions: bigint[][]): Scaled {
   }, vector);
 }
 
-function* impose(fit: Fit, rules: bigint[][]): Task<Fit> {
+function* impose(fit: Fit, rules: bigint[][]): Steps<Fit> {
   const conditions = [...fit.conditions];
   let { mask, distance } = fit;
   for (const rule of rules) {
@@ -65,7 +71,7 @@ function* imposeChain(
   start: Fit,
   rulesOfDegree: (degree: number) => bigint[][],
   { rounding, limit }: Noise,
-): Task<Fit> {
+): Steps<Fit> {
   let accepted = { ...start, order: 0 };
   for (let fit = accepted; fit.distance <= limit;) {
     const next = { ...(yield* impose(fit, rulesOfDegree(fit.order))), order: fit.order + 1 };
@@ -77,7 +83,7 @@ function* imposeChain(
 }
 
 /** Restores the sum rules that rounding has broken. */
-export function* fitSumRules(scheme: GeneralScheme, noise: Noise): Task<Fit> {
+export function* fitSumRules(scheme: GeneralScheme, noise: Noise): Steps<Fit> {
   const { symbol } = scheme;
   const dilation = dilationOf(scheme);
   const box = { firstIndex: symbol.shape.map(() => 0), shape: symbol.shape };
@@ -110,16 +116,20 @@ export function* fitSumRules(scheme: GeneralScheme, noise: Noise): Task<Fit> {
   // A smoothing factor along one axis, that is, sum rules on each line, sets that axis's exponent.
   for (const axis of factors.keys()) {
     const lineRules = (degree: number): bigint[][] =>
-      digitsOf(symbol.shape.with(axis, 1)).flatMap((line) =>
-        range(factors[axis] - 1).map((phase) =>
-          rule((point) => {
-            const residue = point[axis] % factors[axis];
-            const sign = BigInt(residue === phase + 1) - BigInt(residue === 0);
-            const isOnLine = point.every((index, other) => other === axis || index === line[other]);
-            return isOnLine ? sign * power(point, axis, degree) : 0n;
-          }),
-        ),
-      );
+      points
+        .filter((point) => point[axis] === 0)
+        .flatMap((line) =>
+          range(factors[axis] - 1).map((phase) =>
+            rule((point) => {
+              const residue = point[axis] % factors[axis];
+              const sign = BigInt(residue === phase + 1) - BigInt(residue === 0);
+              const isOnLine = point.every(
+                (index, other) => other === axis || index === line[other],
+              );
+              return isOnLine ? sign * power(point, axis, degree) : 0n;
+            }),
+          ),
+        );
     const rounding = Math.max(noise.rounding, fit.distance);
     fit = yield* imposeChain(fit, lineRules, { ...noise, rounding });
   }
