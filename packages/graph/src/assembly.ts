@@ -1,5 +1,19 @@
 // The last steps in making a graph from rows that a caller has written.
-import type { Precision, Workspace } from '@anisogrid/simd/internal';
+import {
+  addressVariable,
+  type Extent,
+  intVariable,
+  kernel,
+  type Precision,
+  type Ranks,
+  realVariable,
+  repeatWhile,
+  run,
+  storeInt,
+  upward,
+  when,
+  type Workspace,
+} from '@anisogrid/simd/internal';
 import {
   BLOCK,
   conductanceAt,
@@ -11,17 +25,8 @@ import {
   placeRows,
   storeLink,
 } from './graph.js';
-import { Halo, type Peers } from './halo.js';
-import { kernel, run } from './loops/kernel.js';
-import {
-  intVariable,
-  realVariable,
-  repeatWhile,
-  storeInt,
-  upward,
-  when,
-} from './loops/statements.js';
-import { intsAt, pack, reserve, sum } from './memory.js';
+import { Halo } from './halo.js';
+import { extents, intsAt, reserve } from './memory.js';
 import type { SiteArguments } from './sites.js';
 
 /** Rows whose arrays lie at rising addresses in this order, after the sites. */
@@ -36,10 +41,10 @@ export interface Rows extends SiteArguments {
   readonly precision: Precision;
 }
 
-const LINKS = { first: 'int', end: 'int' } as const;
+const LINKS = { first: 'address', end: 'address' } as const;
 
 const fitsFloat32 = kernel('fits float32', LINKS, ({ first, end }) => {
-  const [link, fits] = [intVariable(first), intVariable(1)];
+  const [link, fits] = [addressVariable(first), intVariable(1)];
   repeatWhile(link.differs(end).and(fits), () => {
     const conductance = conductanceAt(link, 'f64');
     fits.set(conductance.rounded().equals(conductance));
@@ -48,43 +53,59 @@ const fitsFloat32 = kernel('fits float32', LINKS, ({ first, end }) => {
   return [fits.toReal()];
 });
 
-const shorten = kernel('shorten', { ...LINKS, size: 'int', lengths: 'ints' }, (the) => {
-  const target = intVariable(the.first);
-  forLinks(the.first, the.end, 'f64', (neighbour, conductance) => {
+/** Returns the bytes that the links then take. */
+const shorten = kernel('shorten', LINKS, ({ first, end }) => {
+  const target = addressVariable(first);
+  forLinks(first, end, 'f64', (neighbour, conductance) => {
     storeLink(target, neighbour, realVariable(conductance), 'f32');
     target.add(linkBytes('f32'));
   });
-  upward(0, the.size, (node) =>
-    the.lengths.set(node, the.lengths.at(node).over(linkBytes('f64')).times(linkBytes('f32'))),
-  );
+  return [target.bytesFrom(first).toReal()];
 });
 
-/** Moves rows from freed memory to the top of the workspace, in float32 if that holds them exactly. */
-export function graphOf(workspace: Workspace, rows: Rows): Graph {
-  const { size } = rows;
-  const address = pack(workspace, [rows.sites], [4 * size]);
+const shortenRows = kernel('shorten rows', { size: 'int', lengths: 'ints' }, ({ size, lengths }) =>
+  upward(0, size, (node) =>
+    lengths.set(node, lengths.at(node).over(linkBytes('f64')).times(linkBytes('f32'))),
+  ),
+);
+
+/** The same rows in float32, if that holds them exactly. */
+function shortened(workspace: Workspace, rows: Rows): Rows {
+  const parts = rows.pieces.map((first, k) => ({ first, end: first + rows.bytes[k] }));
+  if (rows.precision === 'f32' || run(workspace, fitsFloat32, parts)[0].includes(0)) return rows;
+  run(workspace, shortenRows, [rows]);
+  return { ...rows, precision: 'f32', bytes: run(workspace, shorten, parts)[0] };
+}
+
+/**
+ * Makes a graph of rows, and frees all else that was allocated since a mark, but for some `others` that
+ * lie before the rows. Their new addresses follow the graph.
+ */
+export function graphOf(
+  workspace: Workspace,
+  rows: Rows,
+  mark: number,
+  ...others: Extent[]
+): [Graph, ...number[]] {
+  const { size, lengths, pieces, bytes, precision } = shortened(workspace, rows);
+  const perNode: Extent[] = [
+    [rows.sites, 4 * size],
+    [lengths, 4 * size + 4],
+    [rows.leak, 8 * size],
+  ];
+  const arrays = [...others, ...perNode].map((extent) => [extent]);
+  const addresses = workspace.compact(mark, [...arrays, extents(pieces, bytes)]);
+  const [address, starts, leak, links] = addresses.splice(others.length);
+  placeRows(workspace, size, starts, links);
   const sites = { address, units: rows.sliceUnit | rows.rowUnit | 1, blurred: 0 };
-  const starts = pack(workspace, [rows.lengths], [4 * size + 4]);
-  const leak = pack(workspace, [rows.leak], [8 * size]);
-  const mark = workspace.mark();
-  const [first, bytes] = [pack(workspace, rows.pieces, rows.bytes), sum(rows.bytes)];
-  const links = { first, end: first + bytes };
-  const isExact = rows.precision === 'f32' || run(workspace, fitsFloat32, [links])[0][0] === 1;
-  const precision = isExact ? 'f32' : 'f64';
-  if (precision !== rows.precision) {
-    run(workspace, shorten, [{ ...links, size, lengths: starts }]);
-    workspace.release(mark);
-    reserve(workspace, (bytes / linkBytes('f64')) * linkBytes('f32'));
-  }
-  placeRows(workspace, size, starts, first);
-  return { workspace, size, starts, leak, precision, halo: Halo.none, sites };
+  return [{ workspace, size, starts, leak, precision, halo: Halo.none, sites }, ...addresses];
 }
 
 /** Numbers this rank's nodes from 0. Lists each link to another rank as its node and its address. */
 const findForeign = kernel(
   'find foreign',
-  { ...BLOCK, starts: 'ints', list: 'ints' },
-  ({ from, to, starts, list }, precision) => {
+  { ...BLOCK, starts: 'addresses', list: 'ints', links: 'addresses' },
+  ({ from, to, starts, list, links }, precision) => {
     const count = intVariable(0);
     upward(0, to.minus(from), (node) =>
       forRow(starts, node, precision, (neighbour, _, link) =>
@@ -93,7 +114,7 @@ const findForeign = kernel(
           () => storeInt(link, 0, neighbour.minus(from)),
           () => {
             list.set(count, node);
-            list.set(count.plus(1), link);
+            links.set(count.plus(1), link);
             count.add(2);
           },
         ),
@@ -109,13 +130,18 @@ const rising = (values: Set<number>): Int32Array => Int32Array.from(values).sort
  * Gives a halo to this rank's piece of a graph whose links name their neighbours by numbers that run
  * through all ranks. Each link is known at both ends, so the ranks need not talk.
  */
-export function localise(graph: Graph, peers: Peers, firsts: readonly number[]): Graph {
-  if (peers.size === 1) return graph;
+export function localise(graph: Graph, ranks: Ranks, firsts: readonly number[]): Graph {
+  if (ranks.size === 1) return graph;
   const { workspace, size, starts, precision } = graph;
-  const [from, to] = firsts.slice(peers.rank);
+  const [from, to] = firsts.slice(ranks.rank);
   const foreign = workspace.withScratch(() => {
     const list = reserve(workspace, 8 * linkCount(graph));
-    const [[count]] = run(workspace, findForeign, [{ from, to, starts, list }], precision);
+    const [[count]] = run(
+      workspace,
+      findForeign,
+      [{ from, to, starts, list, links: list }],
+      precision,
+    );
     return intsAt(workspace, list, count).slice();
   });
 
@@ -134,5 +160,5 @@ export function localise(graph: Graph, peers: Peers, firsts: readonly number[]):
   });
   for (let k = 1; k < foreign.length; k += 2)
     words[foreign[k] >>> 2] = ghosts.get(words[foreign[k] >>> 2]) ?? 0;
-  return { ...graph, halo: new Halo(peers, borders) };
+  return { ...graph, halo: new Halo(ranks, borders) };
 }

@@ -1,7 +1,7 @@
 import { cyclesOn, vectorFor } from './cycle.js';
 import type { Level } from './hierarchy.js';
 import { bindRefresh, type Smoothing } from './levels/smoothing.js';
-import { bind, run } from './loops/kernel.js';
+import { bind, run } from '@anisogrid/simd/internal';
 import { realsAt, sum } from './memory.js';
 import { exchangeChange, product } from './operator.js';
 import { advance, combine } from './vectors.js';

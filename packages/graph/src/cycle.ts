@@ -9,7 +9,8 @@ import {
   type Cycle,
   type Smoothing,
 } from './levels/smoothing.js';
-import { bind, inTurn } from './loops/kernel.js';
+import { bind } from '@anisogrid/simd/internal';
+import { inTurn } from './memory.js';
 import { deduct } from './operator.js';
 import { allocateVector, combine } from './vectors.js';
 

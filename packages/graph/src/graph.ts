@@ -1,17 +1,24 @@
-import type { Precision, Workspace } from '@anisogrid/simd/internal';
-import type { Halo } from './halo.js';
-import { kernel, run } from './loops/kernel.js';
 import {
+  type Address,
+  type Addresses,
+  addressVariable,
+  type Int,
   intAt,
-  type Ints,
+  type IntLike,
   intVariable,
+  kernel,
+  type Precision,
+  type Real,
   realAt,
+  type RealLike,
+  run,
   storeInt,
   storeReal,
   stride,
   upward,
-} from './loops/statements.js';
-import type { Int, IntLike, Real, RealLike } from './loops/values.js';
+  type Workspace,
+} from '@anisogrid/simd/internal';
+import type { Halo } from './halo.js';
 import type { Sites } from './sites.js';
 
 /**
@@ -40,7 +47,7 @@ export interface Block {
 }
 
 export const BLOCK = { from: 'int', to: 'int' } as const;
-export const ROWS = { ...BLOCK, starts: 'ints', leak: 'reals' } as const;
+export const ROWS = { ...BLOCK, starts: 'addresses', leak: 'reals' } as const;
 
 // Blocks grow with the graph, and are at least some slices thick, so that few links cross them.
 const NODES_PER_SQUARED_BLOCK_COUNT = 7000;
@@ -78,10 +85,11 @@ export function linkCount(graph: Graph, { from, to }: Block = { from: 0, to: gra
   return ((words[first + to] - words[first + from]) >>> 0) / linkBytes(graph.precision);
 }
 
-export const conductanceAt = (link: Int, precision: Precision): Real => realAt(link, 4, precision);
+export const conductanceAt = (link: Address, precision: Precision): Real =>
+  realAt(link, 4, precision);
 
 export function storeLink(
-  link: Int,
+  link: Address,
   neighbour: IntLike,
   conductance: RealLike,
   precision: Precision,
@@ -90,29 +98,40 @@ export function storeLink(
   storeReal(link, 4, conductance, precision);
 }
 
-type LinkVisitor = (neighbour: Int, conductance: Real, link: Int) => void;
+type LinkVisitor = (neighbour: Int, conductance: Real, link: Address) => void;
 
 /** Visits the links between two addresses. */
-export function forLinks(from: Int, to: Int, precision: Precision, visit: LinkVisitor): void {
+export function forLinks(
+  from: Address,
+  to: Address,
+  precision: Precision,
+  visit: LinkVisitor,
+): void {
   stride(from, to, linkBytes(precision), (link) =>
     visit(intVariable(intAt(link)), conductanceAt(link, precision), link),
   );
 }
 
-export const forRow = (starts: Ints, node: Int, precision: Precision, visit: LinkVisitor): void =>
-  forLinks(starts.at(node), starts.at(node.plus(1)), precision, visit);
+export const forRow = (
+  starts: Addresses,
+  node: Int,
+  precision: Precision,
+  visit: LinkVisitor,
+): void => forLinks(starts.at(node), starts.at(node.plus(1)), precision, visit);
 
-const accumulate = kernel('row starts', { size: 'int', starts: 'ints', links: 'int' }, (the) => {
-  const next = intVariable(the.links);
-  upward(0, the.size, (node) => {
-    const bytes = intVariable(the.starts.at(node));
-    the.starts.set(node, next);
-    next.add(bytes);
+const PLACE = { size: 'int', lengths: 'ints', starts: 'addresses', links: 'address' } as const;
+
+const accumulate = kernel('row starts', PLACE, ({ size, lengths, starts, links }) => {
+  const next = addressVariable(links);
+  upward(0, size, (node) => {
+    const count = intVariable(lengths.at(node));
+    starts.set(node, next);
+    next.add(count);
   });
-  the.starts.set(the.size, next);
+  starts.set(size, next);
 });
 
 /** Turns the bytes of each row, in `starts`, into the addresses of rows that begin at `links`. */
 export function placeRows(workspace: Workspace, size: number, starts: number, links: number): void {
-  run(workspace, accumulate, [{ size, starts, links }]);
+  run(workspace, accumulate, [{ size, lengths: starts, starts, links }]);
 }

@@ -1,17 +1,10 @@
-import type { Workspace } from '@anisogrid/simd/internal';
-
-interface Message {
-  readonly rank: number;
-  readonly bytes: Uint8Array;
-}
-
-/** Processes that each hold some of a graph's nodes. All make the same calls in the same order. */
-export interface Peers {
-  readonly rank: number;
-  readonly size: number;
-  exchange(sends: readonly Message[], receives: readonly Message[]): void;
-  gather(values: ArrayLike<number>): Float64Array[];
-}
+import {
+  combine,
+  type Message,
+  type Ranks,
+  singleRank,
+  type Workspace,
+} from '@anisogrid/simd/internal';
 
 /** What passes between this rank and one other. */
 export interface Border {
@@ -21,13 +14,6 @@ export interface Border {
   /** How many ghosts come from it. */
   readonly received: number;
 }
-
-const alone: Peers = {
-  rank: 0,
-  size: 1,
-  exchange: () => undefined,
-  gather: (values) => [Float64Array.from(values)],
-};
 
 const bytesOf = ({ buffer, byteOffset, byteLength }: Float64Array | Int32Array): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);
@@ -42,26 +28,24 @@ function distinct(values: Int32Array): Map<number, number> {
 
 /** Copies of other ranks' nodes. They follow this rank's own in every vector, border by border. */
 export class Halo {
-  static readonly none = new Halo(alone, []);
+  static readonly none = new Halo(singleRank, []);
 
   readonly ghosts: number;
 
   constructor(
-    readonly peers: Peers,
+    readonly ranks: Ranks,
     private readonly borders: readonly Border[],
   ) {
     this.ghosts = borders.reduce((all, { received }) => all + received, 0);
   }
 
   get isSplit(): boolean {
-    return this.peers.size > 1;
+    return this.ranks.size > 1;
   }
 
   /** Sums over the ranks, in their order, so that all get the same bits. */
   sum(...values: number[]): number[] {
-    if (!this.isSplit) return values;
-    const all = this.peers.gather(values);
-    return values.map((_, k) => all.reduce((total, own) => total + own[k], 0));
+    return combine(this.ranks, values);
   }
 
   /** Fills the ghosts of an array that begins at `memory[first]` and has `size` nodes. */
@@ -78,7 +62,7 @@ export class Halo {
       bytes: bytesOf(memory.subarray(next, (next += received))),
     }));
     const hasBytes = ({ bytes }: Message): boolean => bytes.length > 0;
-    this.peers.exchange(sends.filter(hasBytes), receives.filter(hasBytes));
+    this.ranks.exchange(sends.filter(hasBytes), receives.filter(hasBytes));
   }
 
   /**
@@ -98,6 +82,6 @@ export class Halo {
       const own = distinct(sent.map((node) => words[first + node]));
       return { rank, sent: Int32Array.from(own.keys()), received: numbers.size };
     });
-    return new Halo(this.peers, borders);
+    return new Halo(this.ranks, borders);
   }
 }

@@ -1,11 +1,8 @@
 export { graphOf, localise, type Rows } from './assembly.js';
 export * from './graph.js';
-export { type Border, Halo } from './halo.js';
+export { Halo } from './halo.js';
 export { buildLevels, type Level, type Options, type Pin } from './hierarchy.js';
-export { rootOf } from './loops/forest.js';
-export { type Arguments, bind, type Kernel, kernel, run } from './loops/kernel.js';
-export * from './loops/statements.js';
-export * from './loops/values.js';
+export { rootOf, rootsOf, unite } from './forest.js';
 export * from './memory.js';
 export { roughSolver } from './rough-solver.js';
 export { reserveSites, SITES, storeSite } from './sites.js';

@@ -1,4 +1,4 @@
-import type { Workspace } from '@anisogrid/simd/internal';
+import type { Extent, Workspace } from '@anisogrid/simd/internal';
 
 export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
@@ -26,20 +26,12 @@ export function storeInts(workspace: Workspace, values: ArrayLike<number>): numb
   return address;
 }
 
-/**
- * Allocates one array, and moves into it pieces that lie in freed memory, at rising addresses. Blocks
- * write results of unknown size far apart, and this closes the gaps.
- */
-export function pack(
-  workspace: Workspace,
-  addresses: readonly number[],
-  bytes: readonly number[],
-): number {
-  const start = reserve(workspace, sum(bytes));
-  let to = start;
-  addresses.forEach((from, k) => {
-    if (from !== to) workspace.move(to, from, bytes[k]);
-    to += bytes[k];
-  });
-  return start;
-}
+/** Blocks write results of unknown size far apart. These are the extents that they have filled. */
+export const extents = (addresses: readonly number[], bytes: readonly number[]): Extent[] =>
+  addresses.map((address, k) => [address, bytes[k]]);
+
+export const inTurn =
+  (steps: readonly (() => void)[]): (() => void) =>
+  () => {
+    for (const step of steps) step();
+  };

@@ -1,12 +1,18 @@
 // Products with A, always through differences of u: a large constant then costs no accuracy.
-import type { Precision } from '@anisogrid/simd/internal';
+import {
+  type Int,
+  kernel,
+  type Precision,
+  type Real,
+  type Reals,
+  realVariable,
+  type Symbols,
+  upward,
+} from '@anisogrid/simd/internal';
 import { BLOCK, forRow, ROWS } from './graph.js';
-import { kernel } from './loops/kernel.js';
-import { type Ints, type Reals, realVariable, upward } from './loops/statements.js';
-import type { Int, Real } from './loops/values.js';
 
 function outflow(
-  { starts, leak, u }: { starts: Ints; leak: Reals; u: Reals },
+  { starts, leak, u }: Symbols<typeof ROWS> & { u: Reals },
   node: Int,
   precision: Precision,
 ): Real {

@@ -4,7 +4,7 @@ import type { Graph } from './graph.js';
 import type { Level } from './hierarchy.js';
 import { bindExtension, bindReduction } from './levels/substitution.js';
 import { collect, takeOwn } from './levels/gathering.js';
-import { inTurn } from './loops/kernel.js';
+import { inTurn } from './memory.js';
 
 /** The way through the exact levels at the top of a graph, to the core that they leave and back. */
 export interface Passage {

@@ -1,7 +1,4 @@
-import type { Workspace } from '@anisogrid/simd/internal';
-import type { Arguments } from './loops/kernel.js';
-import type { Ints } from './loops/statements.js';
-import type { Int } from './loops/values.js';
+import type { Arguments, Int, Ints, Workspace } from '@anisogrid/simd/internal';
 import { reserve } from './memory.js';
 
 /**

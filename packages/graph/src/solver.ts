@@ -3,7 +3,7 @@ import { vectorFor } from './cycle.js';
 import { type Block, blocksOf, type Graph } from './graph.js';
 import type { Level } from './hierarchy.js';
 import { bindRefresh } from './levels/smoothing.js';
-import { bind, type Bound, run } from './loops/kernel.js';
+import { bind, type Bound, run } from '@anisogrid/simd/internal';
 import { realsAt, sum } from './memory.js';
 import { exchange, exchangeChange, residual, roundingScale } from './operator.js';
 import { bindPassage, type Passage } from './passage.js';

@@ -1,6 +1,5 @@
 import { BLOCK, type Graph } from './graph.js';
-import { kernel } from './loops/kernel.js';
-import { fieldAt, realVariable, upward } from './loops/statements.js';
+import { fieldAt, kernel, realVariable, upward } from '@anisogrid/simd/internal';
 
 /** Zeros, with room for the ghosts, for `copies` after them, and for an element −1. */
 export const allocateVector = ({ workspace, size, halo }: Graph, copies = 0): number =>
@@ -55,7 +54,7 @@ export const magnitudes = kernel(
   },
 );
 
-const INDEXED = { ...BLOCK, places: 'ints', u: 'reals', field: 'int' } as const;
+const INDEXED = { ...BLOCK, places: 'ints', u: 'reals', field: 'address' } as const;
 
 /** u = field[places]. */
 export const pickUp = kernel('pick up', INDEXED, ({ from, to, places, u, field }, precision) =>

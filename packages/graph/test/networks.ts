@@ -97,16 +97,19 @@ export function solveNetwork(
       at += 12;
     }
   });
-  workspace.release(mark);
-  const graph = graphOf(workspace, {
-    ...located,
-    size,
-    lengths,
-    leak: leaks,
-    precision: 'f64',
-    pieces: [links],
-    bytes: [linkBytes],
-  });
+  const [graph] = graphOf(
+    workspace,
+    {
+      ...located,
+      size,
+      lengths,
+      leak: leaks,
+      precision: 'f64',
+      pieces: [links],
+      bytes: [linkBytes],
+    },
+    mark,
+  );
   const levels = buildLevels(graph, { pins: [], precision: 'f32', isSigned: false });
   const solver = new GraphSolver(graph, levels);
   realsAt(workspace, solver.b, size).set(sources);

@@ -1,11 +1,8 @@
 export { readField, writeField } from './arrays/copying.js';
-export { hastenDealers } from './arrays/dealer.js';
-export { findRoot, unite } from './arrays/forest.js';
 export { forEachRunInRow, type Runs, sizesOfParts, sumByPart } from './arrays/runs.js';
 export { adoptConstants, asPlateau, largestValue, writeProducts } from './arrays/values.js';
 export { COLUMNS_APART, Grid, type GridLayout } from './layout/grid.js';
 export { AXES, boxOf, isEmpty, lattice, modulo, perAxis, unitOffset } from './layout/lattice.js';
-export { combine, type Message, type Ranks, singleRank } from './layout/ranks.js';
 export { footprintOf } from './program/footprint.js';
 export {
   everywhere,

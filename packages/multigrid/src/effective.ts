@@ -1,4 +1,4 @@
-import { combine, type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { combine, type Ranks, singleRank } from '@anisogrid/simd/internal';
 import { InputError } from '@anisogrid/laurent';
 import { type FluxBounds, ROUNDINGS_PER_TERM, ROUNDOFF } from './bounds/flux-bounds.js';
 import { slabBoundaries } from './operator/discretize.js';

@@ -1,4 +1,4 @@
-export type { Message, Ranks } from '@anisogrid/grid/internal';
+export type { Message, Ranks } from '@anisogrid/simd/internal';
 export { slabBoundaries } from './operator/discretize.js';
 export { GATHERED_POINTS } from './levels/coarsening.js';
 export { describeProblem, geometryOf } from './problem/describe.js';

@@ -1,6 +1,5 @@
-import { type Ranks } from '@anisogrid/grid/internal';
+import { type Ranks, type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
 import { InputError } from '@anisogrid/laurent';
-import { type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
 import { slabBoundaries } from './operator/discretize.js';
 import { placeSources } from './physics/sources.js';
 import { solveWithTotals } from './physics/totals.js';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as simd from '../src/internal.js';
 
-const { addressOf, bind, bytesOf, defineKernel, load, store, total } = simd;
+const { addressOf, bindFormula, bytesOf, defineKernel, load, store, total } = simd;
 const SIDE = 8;
 const COLUMNS = 160;
 
@@ -69,6 +69,7 @@ function placeOf(view: simd.View, { scale, offset }: simd.Index, loop: number[])
 const storeAndSum = defineKernel('store and sum', ({ target, value, at }: any) => [
   store(target, value, at),
   total(value),
+  simd.largest(value),
 ]);
 
 const small = (min: number, max: number) => fc.integer({ min, max });
@@ -124,7 +125,7 @@ test('a kernel computes what its expression says, in its box and nowhere else', 
         const contents = () =>
           workspace[stored].slice(first, first + SIDE * SIDE * COLUMNS).map((entry) => entry + 0);
         const expected = contents();
-        let sum = 0;
+        let [sum, largest] = [0, 0];
         const [slices, rows, columns] = box.map(({ start, step, count }) =>
           Array.from({ length: count }, (_, k) => start + k * step),
         );
@@ -133,12 +134,13 @@ test('a kernel computes what its expression says, in its box and nowhere else', 
         )) {
           sum += expected[placeOf(target, at, loop) - first] =
             interpret(workspace, value, loop) + 0;
+          largest = Math.max(largest, interpret(workspace, value, loop));
         }
 
-        const call = bind(workspace, storeAndSum({ target, value, at }), { precision }, box);
+        const call = bindFormula(workspace, storeAndSum({ target, value, at }), { precision }, box);
         workspace.run(workspace.createJob([[simd.atOnce(call)]]));
         expect(contents().findIndex((entry, k) => entry !== expected[k])).toBe(-1);
-        expect(call.takeTotals()).toEqual([sum]);
+        expect(call.takeTotals()).toEqual([sum, largest]);
       }),
   );
   fc.assert(property, { seed: 1, numRuns: 300 });
@@ -163,7 +165,7 @@ test('kernels reach addresses above 2 GiB', () => {
     store(view, simd.constant(9)),
     total(simd.one),
   ]);
-  const call = bind(workspace, nines({ view }), { precision: 'f64' }, box);
+  const call = bindFormula(workspace, nines({ view }), { precision: 'f64' }, box);
   workspace.run(workspace.createJob([[simd.atOnce(call)]]));
   expect([workspace.f64[addressOf(view, 5, 5, 9) / 8], call.takeTotals()]).toEqual([9, [125]]);
 });
@@ -184,9 +186,9 @@ test('a large call, whose code has its distances built in, follows its arrays wh
       return { precision: 'f64', address, strides, varies: [0, 1, 2] };
     });
     const value = simd.sum(sources.toReversed().map((view) => load(view)));
-    const call = bind(workspace, storeAndSum({ target, value }), { precision: 'f64' }, box);
+    const call = bindFormula(workspace, storeAndSum({ target, value }), { precision: 'f64' }, box);
     workspace.run(workspace.createJob([[simd.atOnce(call)]]));
-    expect(call.takeTotals()).toEqual([78 * slices * half]);
+    expect(call.takeTotals()).toEqual([78 * slices * half, 78]);
     expect(workspace.f64[addressOf(target, slices - 1, 0, 2 * half - 2) / 8]).toBe(78);
   }
 });

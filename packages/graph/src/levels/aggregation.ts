@@ -1,6 +1,17 @@
 // Coarsening by groups of nodes that move together. A coarse link is the sum of the links between two
 // groups, so nothing is subtracted, and cells that the medium keeps apart are never tied together.
-import type { Precision } from '@anisogrid/simd/internal';
+import {
+  addressVariable,
+  intVariable,
+  kernel,
+  type LoopKernel,
+  type Precision,
+  real,
+  realVariable,
+  run,
+  upward,
+  when,
+} from '@anisogrid/simd/internal';
 import {
   BLOCK,
   type Block,
@@ -12,10 +23,7 @@ import {
   ROWS,
   storeLink,
 } from '../graph.js';
-import { type Kernel, kernel, run } from '../loops/kernel.js';
-import { intVariable, realVariable, upward, when } from '../loops/statements.js';
-import { real } from '../loops/values.js';
-import { pack, reserve, runningSums, sum } from '../memory.js';
+import { extents, reserve, runningSums, sum } from '../memory.js';
 import { type Sites, widened } from '../sites.js';
 import { findBoxes } from './boxes.js';
 import { findGroups, forMembers, type Grouping } from './matching.js';
@@ -57,17 +65,17 @@ const CONTRACT = {
   map: 'ints',
   next: 'ints',
   leaders: 'ints',
-  links: 'int',
+  links: 'address',
   coarseBytes: 'ints',
   coarseLeak: 'reals',
 } as const;
 
 /** The Galerkin product, for the groups [from, to). Returns the bytes of their links. */
-const contracting = (precision: Precision): Kernel<typeof CONTRACT> =>
+const contracting = (precision: Precision): LoopKernel<typeof CONTRACT> =>
   kernel('contract', CONTRACT, (the, given) => {
-    const link = intVariable(the.links);
+    const link = addressVariable(the.links);
     upward(the.from, the.to, (group) => {
-      const [count, leak, row] = [intVariable(0), realVariable(0), intVariable(link)];
+      const [count, leak, row] = [intVariable(0), realVariable(0), addressVariable(link)];
       // The group itself and the ungrouped take the first two places.
       for (const key of [group, intVariable(-1)]) tally(the, count, key, [real(0)]);
       forMembers(the.next, the.leaders.at(group), (member) => {
@@ -80,10 +88,10 @@ const contracting = (precision: Precision): Kernel<typeof CONTRACT> =>
         storeLink(link, the.keys.at(k), the.sums.at(k), precision);
         link.add(linkBytes(precision));
       });
-      the.coarseBytes.set(group, link.minus(row));
+      the.coarseBytes.set(group, link.bytesFrom(row));
       the.coarseLeak.set(group, leak.plus(the.sums.at(1)));
     });
-    return [link.minus(the.links).toReal()];
+    return [link.bytesFrom(the.links).toReal()];
   });
 
 const contractInto = { f32: contracting('f32'), f64: contracting('f64') };
@@ -146,18 +154,22 @@ export function aggregate(
   }));
   const [bytes] = run(workspace, contractInto[precision], calls, graph.precision, laneCount);
 
-  workspace.release(mark);
+  const kept = workspace.compact(mark, [
+    [[coarseSites, isByPlace ? 4 * coarseSize : 0]],
+    [[coarseBytes, 4 * coarseSize + 4]],
+    [[coarseLeak, 8 * coarseSize]],
+    extents(links, bytes),
+  ]);
+  placeRows(workspace, coarseSize, kept[1], kept[3]);
+  const sites = isByPlace ? widened(grouping, kept[0]) : undefined;
   const coarse = {
     workspace,
     size: coarseSize,
-    sites: isByPlace
-      ? widened(grouping, pack(workspace, [coarseSites], [4 * coarseSize]))
-      : undefined,
-    starts: pack(workspace, [coarseBytes], [4 * coarseSize + 4]),
-    leak: pack(workspace, [coarseLeak], [8 * coarseSize]),
+    starts: kept[1],
+    leak: kept[2],
     precision,
     halo,
+    sites,
   };
-  placeRows(workspace, coarseSize, coarse.starts, pack(workspace, links, bytes));
   return { map, groups, coarse };
 }

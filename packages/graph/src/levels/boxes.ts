@@ -1,10 +1,17 @@
 // Groups by place: the nodes of a box of 2 × 2 × 2 that strong links join within it. Where most links are
 // strong these are larger and rounder than matched groups, and have fewer neighbours.
+import { rootOf, unite } from '../forest.js';
 import { type Block, forRow, type Graph, ROWS } from '../graph.js';
-import { rootOf } from '../loops/forest.js';
-import { kernel, run } from '../loops/kernel.js';
-import { downward, intVariable, realVariable, upward, when } from '../loops/statements.js';
-import type { Int } from '../loops/values.js';
+import {
+  downward,
+  type Int,
+  intVariable,
+  kernel,
+  realVariable,
+  run,
+  upward,
+  when,
+} from '@anisogrid/simd/internal';
 import { reserve } from '../memory.js';
 import { type Sites, widened } from '../sites.js';
 import { isGrouped } from './matching.js';
@@ -50,11 +57,8 @@ const joinBoxes = kernel('join boxes', BOXES, (the, precision) => {
             .and(least.above(diagonal))
             .and(least.above(diagonals.at(neighbour)));
           when(joins, () => {
-            const other = rootOf(map, neighbour);
-            groups.set(groups.minus(other.differs(own)));
-            const later = intVariable(other.below(own).pick(own, other));
-            own.set(other.below(own).pick(other, own));
-            for (const joined of [later, node]) map.set(joined, own);
+            groups.set(groups.minus(unite(map, own, neighbour)));
+            map.set(node, own);
           });
         }),
       );

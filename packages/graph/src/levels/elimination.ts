@@ -1,6 +1,21 @@
 // Exact elimination of the nodes that have few links. It only adds, multiplies and divides
 // conductances, so it is accurate at any contrast.
-import type { Precision } from '@anisogrid/simd/internal';
+import {
+  addressVariable,
+  type Int,
+  intAt,
+  intVariable,
+  kernel,
+  type LoopKernel,
+  type Precision,
+  realVariable,
+  repeatWhile,
+  run,
+  storeInt,
+  storeReal,
+  upward,
+  when,
+} from '@anisogrid/simd/internal';
 import {
   BLOCK,
   type Block,
@@ -14,19 +29,7 @@ import {
   ROWS,
   storeLink,
 } from '../graph.js';
-import { type Kernel, kernel, run } from '../loops/kernel.js';
-import {
-  intAt,
-  intVariable,
-  realVariable,
-  repeatWhile,
-  storeInt,
-  storeReal,
-  upward,
-  when,
-} from '../loops/statements.js';
-import type { Int } from '../loops/values.js';
-import { pack, reserve, runningSums, sum } from '../memory.js';
+import { extents, reserve, runningSums, sum } from '../memory.js';
 
 /** The nodes that were eliminated from a graph, and the `core` that is left. */
 export interface Elimination {
@@ -52,20 +55,20 @@ const LOST_PIVOT = 1e-11;
 
 const WORK = {
   /** Per node: where its working row begins and ends. The end is 0 once it is eliminated. */
-  rowStart: 'ints',
-  rowEnd: 'ints',
+  rowStart: 'addresses',
+  rowEnd: 'addresses',
   /** Per node: the bytes of its row, or more than any limit if it may not be eliminated. */
   penalty: 'ints',
   workLeak: 'reals',
   /** Per node: its link in the row that was last looked through. */
-  place: 'ints',
+  place: 'addresses',
   pending: 'ints',
-  pool: 'int',
+  pool: 'address',
 } as const;
 
 const OUTPUT = {
-  pivots: 'int',
-  links: 'int',
+  pivots: 'address',
+  links: 'address',
   kept: 'ints',
   keptBytes: 'ints',
   keptLeak: 'reals',
@@ -76,11 +79,11 @@ const NEVER = 2 ** 30;
 /** Returns the bytes of the pivots and of the remaining links, the nodes kept, and negative pivots. */
 const ELIMINATE = { ...ROWS, ...WORK, ...OUTPUT, width: 'int', slack: 'int' } as const;
 
-const eliminating = (precision: Precision): Kernel<typeof ELIMINATE> =>
+const eliminating = (precision: Precision): LoopKernel<typeof ELIMINATE> =>
   kernel('eliminate', ELIMINATE, (the, given) => {
     const { from, to, rowStart, rowEnd, penalty, workLeak, place, pending } = the;
     const step = linkBytes(precision);
-    const next = intVariable(the.pool);
+    const next = addressVariable(the.pool);
     upward(from, to, (node) => {
       const isInside = intVariable(1);
       rowStart.set(node, next);
@@ -97,21 +100,21 @@ const eliminating = (precision: Precision): Kernel<typeof ELIMINATE> =>
     });
     rowStart.set(to, next);
 
-    const pivot = intVariable(the.pivots);
+    const pivot = addressVariable(the.pivots);
     const negatives = intVariable(0);
     const [limit, waiting] = [intVariable(step), intVariable(0)];
     const isEligible = (node: Int): Int =>
-      rowEnd.at(node).minus(rowStart.at(node)).or(penalty.at(node)).atMost(limit);
+      rowEnd.at(node).bytesFrom(rowStart.at(node)).or(penalty.at(node)).atMost(limit);
 
     function remove(node: Int, scanned: Int): void {
-      const [first, end] = [intVariable(rowStart.at(node)), intVariable(rowEnd.at(node))];
-      const bytes = intVariable(end.minus(first));
+      const [first, end] = [addressVariable(rowStart.at(node)), addressVariable(rowEnd.at(node))];
+      const bytes = intVariable(end.bytesFrom(first));
       const leak = realVariable(workLeak.at(node));
       const [diagonal, size] = [realVariable(leak), realVariable(leak.abs())];
       const hasRoom = intVariable(1);
-      const copy = intVariable(pivot.plus(PIVOT.links));
+      const copy = addressVariable(pivot.plus(PIVOT.links));
       forLinks(first, end, precision, (neighbour, conductance) => {
-        const room = rowStart.at(neighbour.plus(1)).minus(rowEnd.at(neighbour));
+        const room = rowStart.at(neighbour.plus(1)).bytesFrom(rowEnd.at(neighbour));
         hasRoom.set(hasRoom.and(bytes.minus(2 * step).atMost(room)));
         diagonal.add(conductance);
         size.add(conductance.abs());
@@ -136,13 +139,13 @@ const eliminating = (precision: Precision): Kernel<typeof ELIMINATE> =>
         forLinks(first, end, precision, (neighbour, toNeighbour, own) => {
           const share = realVariable(toNeighbour.times(inverse));
           workLeak.add(neighbour, share.times(leak));
-          const row = intVariable(rowStart.at(neighbour));
-          const last = intVariable(rowEnd.at(neighbour).minus(step));
+          const row = addressVariable(rowStart.at(neighbour));
+          const last = addressVariable(rowEnd.at(neighbour).minus(step));
           forLinks(row, last.plus(step), precision, (other, _, link) =>
             place.set(other.within(from, to).pick(other, to), link),
           );
           // The row's last link takes the place of the one to the pivot.
-          const [hole, moved] = [intVariable(place.at(node)), intVariable(intAt(last))];
+          const [hole, moved] = [addressVariable(place.at(node)), intVariable(intAt(last))];
           storeLink(hole, moved, conductanceAt(last, precision), precision);
           place.set(moved.within(from, to).pick(moved, to), hole);
           forLinks(first, end, precision, (other, toOther, link) =>
@@ -155,8 +158,8 @@ const eliminating = (precision: Precision): Kernel<typeof ELIMINATE> =>
                   .times(inverse)
                   .times(isLarger.pickReal(toNeighbour, toOther)),
               );
-              const known = intVariable(place.at(other));
-              known.set(known.within(row, last).pick(known, first));
+              const known = addressVariable(place.at(other));
+              known.set(known.within(row, last).pickAddress(known, first));
               when(
                 intAt(known).equals(other).and(known.differs(first)),
                 () => storeReal(known, 4, conductanceAt(known, precision).plus(added), precision),
@@ -197,11 +200,11 @@ const eliminating = (precision: Precision): Kernel<typeof ELIMINATE> =>
       );
     });
 
-    const [link, count] = [intVariable(the.links), intVariable(0)];
+    const [link, count] = [addressVariable(the.links), intVariable(0)];
     upward(from, to, (node) =>
       when(penalty.at(node).atMost(NEVER), () => {
         the.kept.set(count, node);
-        the.keptBytes.set(count, rowEnd.at(node).minus(rowStart.at(node)));
+        the.keptBytes.set(count, rowEnd.at(node).bytesFrom(rowStart.at(node)));
         the.keptLeak.set(count, workLeak.at(node));
         count.add(1);
         forLinks(rowStart.at(node), rowEnd.at(node), precision, (neighbour, conductance) => {
@@ -210,7 +213,7 @@ const eliminating = (precision: Precision): Kernel<typeof ELIMINATE> =>
         });
       }),
     );
-    return [pivot.minus(the.pivots), link.minus(the.links), count, negatives].map((value) =>
+    return [pivot.bytesFrom(the.pivots), link.bytesFrom(the.links), count, negatives].map((value) =>
       value.toReal(),
     );
   });
@@ -221,16 +224,19 @@ const invert = kernel('number kept', { ...BLOCK, kept: 'ints', map: 'ints' }, (t
   upward(the.from, the.to, (node) => the.map.set(the.kept.at(node), node)),
 );
 
-const renumber = kernel('renumber', { ...BLOCK, starts: 'ints', map: 'ints' }, (the, precision) =>
-  forLinks(the.starts.at(the.from), the.starts.at(the.to), precision, (neighbour, _, link) =>
-    storeInt(link, 0, the.map.at(neighbour)),
-  ),
+const renumber = kernel(
+  'renumber',
+  { ...BLOCK, starts: 'addresses', map: 'ints' },
+  (the, precision) =>
+    forLinks(the.starts.at(the.from), the.starts.at(the.to), precision, (neighbour, _, link) =>
+      storeInt(link, 0, the.map.at(neighbour)),
+    ),
 );
 
-const countFew = kernel('count few', { ...BLOCK, starts: 'ints', bytes: 'int' }, (the) => {
+const countFew = kernel('count few', { ...BLOCK, starts: 'addresses', bytes: 'int' }, (the) => {
   const count = intVariable(0);
   upward(the.from, the.to, (node) =>
-    count.add(the.starts.at(node.plus(1)).minus(the.starts.at(node)).atMost(the.bytes)),
+    count.add(the.starts.at(node.plus(1)).bytesFrom(the.starts.at(node)).atMost(the.bytes)),
   );
   return [count.toReal()];
 });
@@ -298,18 +304,16 @@ export function eliminate(
     lanes.length,
   );
 
-  workspace.release(mark);
   const times = (bytes: number): number[] => counts.map((count) => bytes * count);
-  const firstPivot = pack(workspace, pivots, pivotBytes);
-  const allKept = pack(workspace, kept, times(4));
-  const coreStarts = pack(
-    workspace,
-    keptBytes,
-    times(4).with(-1, 4 * counts[counts.length - 1] + 4),
-  );
-  const coreLeak = pack(workspace, keptLeak, times(8));
+  const [firstPivot, allKept, coreStarts, coreLeak, coreLinks] = workspace.compact(mark, [
+    extents(pivots, pivotBytes),
+    extents(kept, times(4)),
+    extents(keptBytes, times(4).with(-1, 4 * counts[counts.length - 1] + 4)),
+    extents(keptLeak, times(8)),
+    extents(links, coreBytes),
+  ]);
   const coreSize = sum(counts);
-  placeRows(workspace, coreSize, coreStarts, pack(workspace, links, coreBytes));
+  placeRows(workspace, coreSize, coreStarts, coreLinks);
   const [firsts, offsets] = [runningSums(counts), runningSums(pivotBytes)];
   const parts = blocks.map((_, k) => ({
     from: firsts[k],

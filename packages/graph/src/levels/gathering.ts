@@ -33,13 +33,13 @@ function listRows(
 
 export function gather(graph: Graph): Gathering {
   const { workspace, halo, precision } = graph;
-  const { peers } = halo;
-  const firsts = runningSums(peers.gather([graph.size]).map(([count]) => count));
-  const names = new Int32Array(graph.size + halo.ghosts).map((_, k) => firsts[peers.rank] + k);
+  const { ranks } = halo;
+  const firsts = runningSums(ranks.gather([graph.size]).map(([count]) => count));
+  const names = new Int32Array(graph.size + halo.ghosts).map((_, k) => firsts[ranks.rank] + k);
   halo.share(names, 0, graph.size);
-  const lists = peers.gather(listRows(graph, names));
+  const lists = ranks.gather(listRows(graph, names));
 
-  const size = firsts[peers.size];
+  const size = firsts[ranks.size];
   const step = linkBytes(precision);
   const linkCount = lists.reduce((all, { length }) => all + length, 0) / 2 - size;
   const [starts, leak, links] = [4 * size + 4, 8 * size, step * linkCount].map((bytes) =>
@@ -67,12 +67,12 @@ export function gather(graph: Graph): Gathering {
 /** Copies every rank's piece of a vector into the whole. */
 export function collect({ graph, firsts }: Gathering, piece: number, whole: number): void {
   const { workspace, halo, size } = graph;
-  halo.peers
+  halo.ranks
     .gather(realsAt(workspace, piece, size))
     .forEach((values, rank) => workspace.f64.set(values, whole / 8 + firsts[rank]));
 }
 
 export function takeOwn({ graph, firsts }: Gathering, whole: number, piece: number): void {
-  const first = whole / 8 + firsts[graph.halo.peers.rank];
+  const first = whole / 8 + firsts[graph.halo.ranks.rank];
   graph.workspace.f64.copyWithin(piece / 8, first, first + graph.size);
 }

@@ -1,16 +1,19 @@
 // Which nodes move together. A group is sound if an error that varies within it costs much energy, so
 // that sweeps remove it: the resistance between its parts must be small beside 1 over their diagonals.
 import { type Block, forRow, type Graph, ROWS } from '../graph.js';
-import { kernel, run } from '../loops/kernel.js';
 import {
+  type Int,
   type Ints,
   intVariable,
+  kernel,
+  real,
+  type Real,
   realVariable,
   repeatWhile,
+  run,
   upward,
   when,
-} from '../loops/statements.js';
-import { type Int, type Real, real } from '../loops/values.js';
+} from '@anisogrid/simd/internal';
 import { reserve } from '../memory.js';
 import { reserveTally, TALLY, tally } from './tally.js';
 

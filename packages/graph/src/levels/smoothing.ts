@@ -10,18 +10,21 @@ import {
   ROWS,
   storeLink,
 } from '../graph.js';
-import { bind, inTurn, kernel, run } from '../loops/kernel.js';
 import {
+  addressVariable,
+  bind,
   downward,
   intAt,
   intVariable,
+  kernel,
+  real,
   realVariable,
+  run,
   storeInt,
   upward,
   when,
-} from '../loops/statements.js';
-import { real } from '../loops/values.js';
-import { realsAt, reserve, runningSums } from '../memory.js';
+} from '@anisogrid/simd/internal';
+import { inTurn, realsAt, reserve, runningSums } from '../memory.js';
 import type { Aggregation } from './aggregation.js';
 
 /** A graph whose rows are arranged for sweeps. Its links to other blocks lead to copies. */
@@ -40,7 +43,7 @@ export interface Smoothing {
   readonly aggregation: Aggregation | null;
 }
 
-const ARRANGE = { ...ROWS, size: 'int', splits: 'ints', inverse: 'reals' } as const;
+const ARRANGE = { ...ROWS, size: 'int', splits: 'addresses', inverse: 'reals' } as const;
 
 /** Returns the number of links to other blocks. */
 const arrange = kernel('arrange', ARRANGE, (the, precision) => {
@@ -48,7 +51,7 @@ const arrange = kernel('arrange', ARRANGE, (the, precision) => {
   const crossing = intVariable(0);
   upward(from, to, (node) => {
     const diagonal = realVariable(the.leak.at(node));
-    const split = intVariable(starts.at(node));
+    const split = addressVariable(starts.at(node));
     forRow(starts, node, precision, (neighbour, conductance, link) => {
       const own = realVariable(conductance);
       diagonal.add(own);
@@ -119,8 +122,8 @@ export function bindRefresh(
 
 const SWEEP = {
   ...BLOCK,
-  starts: 'ints',
-  splits: 'ints',
+  starts: 'addresses',
+  splits: 'addresses',
   inverse: 'reals',
   b: 'reals',
   u: 'reals',
@@ -158,7 +161,7 @@ const TRANSFER = { ...BLOCK, map: 'ints', u: 'reals', coarse: 'reals' } as const
 /** After a sweep from zero, the residual is what the links that it left out bring in. */
 const restrict = kernel(
   'restrict',
-  { ...TRANSFER, starts: 'ints', splits: 'ints', firstGroup: 'int', endGroup: 'int' },
+  { ...TRANSFER, starts: 'addresses', splits: 'addresses', firstGroup: 'int', endGroup: 'int' },
   (the, precision) => {
     upward(the.firstGroup, the.endGroup, (group) => the.coarse.set(group, 0));
     upward(the.from, the.to, (node) => {
@@ -194,7 +197,7 @@ const holdUngrouped = kernel(
 
 const sumSources = kernel(
   'sum sources',
-  { ...TRANSFER, starts: 'ints', b: 'reals', firstGroup: 'int', endGroup: 'int' },
+  { ...TRANSFER, starts: 'addresses', b: 'reals', firstGroup: 'int', endGroup: 'int' },
   (the, precision) => {
     upward(the.firstGroup, the.endGroup, (group) => the.coarse.set(group, 0));
     upward(the.from, the.to, (node) => {

@@ -1,20 +1,22 @@
 // The passes through the pivots of an elimination: down with the sources, and back up with the solution.
 import { BLOCK, forLinks } from '../graph.js';
-import { bind, kernel } from '../loops/kernel.js';
 import {
+  addressVariable,
+  bind,
   intAt,
   intVariable,
+  kernel,
   realAt,
   realVariable,
   repeatWhile,
   upward,
-} from '../loops/statements.js';
+} from '@anisogrid/simd/internal';
 import { type Elimination, PIVOT } from './elimination.js';
 
 const SUBSTITUTION = {
   ...BLOCK,
-  first: 'int',
-  end: 'int',
+  first: 'address',
+  end: 'address',
   kept: 'ints',
   b: 'reals',
   core: 'reals',
@@ -24,12 +26,12 @@ const passOn = kernel(
   'pass on',
   SUBSTITUTION,
   ({ from, to, first, end, kept, b, core }, precision) => {
-    const pivot = intVariable(first);
+    const pivot = addressVariable(first);
     repeatWhile(pivot.differs(end), () => {
       const level = realVariable(
         b.at(intAt(pivot, PIVOT.node)).times(realAt(pivot, PIVOT.inverse)),
       );
-      const last = intVariable(pivot.plus(PIVOT.links).plus(intAt(pivot, PIVOT.bytes)));
+      const last = addressVariable(pivot.plus(PIVOT.links).plus(intAt(pivot, PIVOT.bytes)));
       forLinks(pivot.plus(PIVOT.links), last, precision, (neighbour, conductance) =>
         b.add(neighbour, conductance.times(level)),
       );
@@ -42,9 +44,9 @@ const passOn = kernel(
 const substitute = kernel('substitute', { ...SUBSTITUTION, u: 'reals' }, (the, precision) => {
   const { from, to, first, end, kept, b, core, u } = the;
   upward(from, to, (node) => u.set(kept.at(node), core.at(node)));
-  const pivot = intVariable(end);
+  const pivot = addressVariable(end);
   repeatWhile(pivot.differs(first), () => {
-    const last = intVariable(pivot.minus(4));
+    const last = addressVariable(pivot.minus(4));
     pivot.set(last.minus(intAt(last)).minus(PIVOT.links));
     const node = intVariable(intAt(pivot, PIVOT.node));
     const inflow = realVariable(b.at(node));

@@ -1,6 +1,12 @@
-import type { Workspace } from '@anisogrid/simd/internal';
-import { type Ints, type IntVariable, intVariable, type Reals } from '../loops/statements.js';
-import type { Int, Real } from '../loops/values.js';
+import {
+  type Int,
+  type Ints,
+  intVariable,
+  type IntVariable,
+  type Real,
+  type Reals,
+  type Workspace,
+} from '@anisogrid/simd/internal';
 import { reserve } from '../memory.js';
 
 /** Sums by key. Only the count needs clearing, as a stale place is told from a true one by its key. */

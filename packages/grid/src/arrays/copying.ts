@@ -1,9 +1,25 @@
-import { addressOf, type Job, type Triple, type View } from '@anisogrid/simd/internal';
+import {
+  abs,
+  atOnce,
+  bindFormula,
+  type Call,
+  defineKernel,
+  here,
+  type Index,
+  type Job,
+  type Kernel,
+  load,
+  multiply,
+  product,
+  store,
+  total,
+  type Triple,
+  type View,
+} from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
-import { AXES, perAxis } from '../layout/lattice.js';
+import { AXES, boxOf, lattice, perAxis, unitOffset } from '../layout/lattice.js';
 import { runOnce } from '../schedule/scheduler.js';
 import { fill } from '../stencils/vectors.js';
-import { dealing, WORDS } from './dealer.js';
 
 // Kernels cannot see the caller's arrays, so these pass through the workspace in pieces that stay in the
 // cache. Pieces across the rows must be larger, or each would touch a few bytes of every row.
@@ -47,38 +63,71 @@ function piecesOf({ slab, shape }: Grid, strides: Triple): Piece[] {
   return pieces;
 }
 
-/** Room for a piece, and the job that moves it to or from the field. Places count in elements. */
-interface Tray {
-  readonly values: number;
-  readonly block: number;
+/** Values that lie `stride` apart along one loop, as a view's columns: of those, every second is contiguous. */
+const every = (stride: number): Index => ({ scale: [1, 1, 2 * stride], offset: here.offset });
+
+interface Copy {
+  readonly field: View;
+  readonly staged: View;
+  /** Through the staged values, from one column to the next. */
+  readonly stride: number;
+}
+
+const unpack = defineKernel(
+  'unpack',
+  ({ field, staged, stride, factors }: Copy & { factors: View[] }) => {
+    const factor = product(factors.map((view) => load(view, every(1))));
+    const value = multiply(load(staged, every(stride)), factor);
+    return [store(field, value), total(abs(value))];
+  },
+);
+
+const pack = defineKernel('pack', ({ field, staged, stride }: Copy) => [
+  store(staged, load(field), every(stride)),
+]);
+
+/** A piece, the index in `f64` at which it is staged, and the job that moves it to or from the field. */
+interface Transit extends Piece {
+  readonly staging: number;
+  readonly call: Call;
   readonly job: Job;
 }
 
-/** With a second tray, a worker deals one piece while this thread copies another. */
-function createTrays(
-  { workspace }: Grid,
+/** With workers there are two staging buffers: one piece is moved while this thread copies another. */
+function bindPieces(
+  grid: Grid,
   field: View,
-  isWriting: boolean,
   strides: Triple,
-  pieces: readonly Piece[],
-): Tray[] {
-  if (field.precision !== 'f64') throw new Error('Arrays pass to and from float64 fields alone.');
-  const room = 8 * pieces.reduce((most, { length }) => Math.max(most, length), 1);
-  return Array.from({ length: workspace.hasWorkers && pieces.length > 1 ? 2 : 1 }, () => {
-    const values = workspace.allocate(room, false);
-    const block = workspace.allocate(4 * WORDS.length);
-    workspace.words.set(
-      [values, ...strides.map((stride) => 8 * stride), 0, ...field.strides],
-      block / 4 + WORDS.plain,
-    );
-    return { values: values / 8, block: block / 4, job: dealing(workspace, isWriting, block) };
+  kernelOf: (copy: Copy) => Kernel,
+): Transit[] {
+  const { workspace, slab } = grid;
+  const pieces = piecesOf(grid, strides);
+  // The last vector of a row reads one column past its end.
+  const room = pieces.reduce((most, { length }) => Math.max(most, length), 1) + strides[2];
+  const buffers = Array.from({ length: workspace.hasWorkers ? 2 : 1 }, () =>
+    workspace.allocate(8 * room, false),
+  );
+  const view = {
+    precision: 'f64',
+    strides: [8 * strides[0], 8 * strides[1], 0],
+    varies: AXES,
+  } as const;
+  const { formula, views } = kernelOf({
+    field,
+    staged: { ...view, address: 0 },
+    stride: strides[2],
   });
-}
-
-function aim({ workspace, slab }: Grid, field: View, { block }: Tray, piece: Piece): void {
-  const { first, counts } = piece;
-  workspace.words[block + WORDS.field] = addressOf(field, slab[0] + first[0], first[1], first[2]);
-  workspace.words.set(counts, block + WORDS.counts);
+  return pieces.map((piece, k) => {
+    const buffer = buffers[k % buffers.length];
+    const address = buffer - 8 * (piece.position + slab[0] * strides[0]);
+    const box = boxOf((axis) => {
+      const start = piece.first[axis] + (axis === 0 ? slab[0] : 0);
+      return lattice(start, start + piece.counts[axis]);
+    });
+    const kernel = { formula, views: views.with(1, { ...view, address }) };
+    const call = bindFormula(workspace, kernel, { precision: 'f64', runsOnce: true }, box);
+    return { ...piece, staging: buffer / 8, call, job: workspace.createJob([[atOnce(call)]]) };
+  });
 }
 
 const partOf = (values: ArrayLike<number>, from: number, to: number): ArrayLike<number> =>
@@ -95,9 +144,9 @@ export function writeField(
   target: View,
   values: number | ArrayLike<number>,
   given: Triple,
-  factors?: readonly Float64Array[],
+  perIndex: readonly Float64Array[] = [],
 ): number {
-  const { workspace, shape, slab } = grid;
+  const { workspace } = grid;
   if (values === 0) {
     runOnce(fill(grid, grid.withoutGhosts(target), 0));
     return 0;
@@ -105,32 +154,20 @@ export function writeField(
   const [source, strides]: [ArrayLike<number>, Triple] =
     typeof values === 'number' ? [[values], [0, 0, 0]] : [values, given];
   return workspace.withScratch(() => {
-    const pieces = piecesOf(grid, strides);
-    const trays = createTrays(grid, target, true, strides, pieces);
-    const sums = workspace.allocate(16);
-    const factorsAt = AXES.map((axis) => {
-      const first = workspace.allocate(8 * shape[axis], false) / 8;
-      if (factors) workspace.f64.set(factors[axis], first);
-      else workspace.f64.fill(1, first, first + shape[axis]);
-      return first + (axis === 0 ? slab[0] : 0);
+    const factors = AXES.map((axis): View => {
+      const address = workspace.allocate(8 * grid.shape[axis], false);
+      if (perIndex[axis]) workspace.f64.set(perIndex[axis], address / 8);
+      else workspace.f64.fill(1, address / 8, address / 8 + grid.shape[axis]);
+      return { precision: 'f64', address, strides: unitOffset(axis, 8), varies: [axis] };
     });
-    const fetch = (k: number): void => {
-      const piece = pieces[k];
-      const tray = trays[k % trays.length];
-      const { position, length, first } = piece;
-      const { words, f64 } = workspace;
-      f64.set(partOf(source, position, position + length), tray.values);
-      aim(grid, target, tray, piece);
-      words[tray.block + WORDS.sums] = sums;
-      for (let axis = 0; axis < 3; axis++)
-        words[tray.block + WORDS.factors + axis] = 8 * (factorsAt[axis] + first[axis]);
-    };
-    for (let k = 0; k < pieces.length; k++) {
-      if (k === 0 || trays.length === 1) fetch(k);
-      const overlaps = trays.length > 1 && k + 1 < pieces.length;
-      workspace.run(trays[k % trays.length].job, overlaps ? () => fetch(k + 1) : undefined);
-    }
-    return workspace.f64[sums / 8] + workspace.f64[sums / 8 + 1];
+    const pieces = bindPieces(grid, target, strides, (copy) => unpack({ ...copy, factors }));
+    const stage = ({ position, length, staging }: Transit): void =>
+      workspace.f64.set(partOf(source, position, position + length), staging);
+    if (pieces.length > 0) stage(pieces[0]);
+    return pieces.reduce((sum, { job, call }, k) => {
+      workspace.run(job, k + 1 < pieces.length ? () => stage(pieces[k + 1]) : undefined);
+      return sum + call.takeTotals()[0];
+    }, 0);
   });
 }
 
@@ -143,17 +180,15 @@ export function readField(
 ): void {
   const { workspace } = grid;
   workspace.withScratch(() => {
-    const pieces = piecesOf(grid, strides);
-    const trays = createTrays(grid, source, false, strides, pieces);
-    const deliver = (k: number): void => {
-      const { values } = trays[k % trays.length];
-      target.set(workspace.f64.subarray(values, values + pieces[k].length), pieces[k].position);
-    };
-    for (let k = 0; k < pieces.length; k++) {
-      const tray = trays[k % trays.length];
-      aim(grid, source, tray, pieces[k]);
-      workspace.run(tray.job, trays.length > 1 && k > 0 ? () => deliver(k - 1) : undefined);
-      if (trays.length === 1 || k === pieces.length - 1) deliver(k);
-    }
+    const pieces = bindPieces(grid, source, strides, pack);
+    if (pieces.length > 0) workspace.run(pieces[0].job);
+    pieces.forEach(({ staging, length, position }, k) => {
+      const deliver = (): void =>
+        target.set(workspace.f64.subarray(staging, staging + length), position);
+      const next = pieces.at(k + 1);
+      if (next && workspace.hasWorkers) return workspace.run(next.job, deliver);
+      deliver();
+      if (next) workspace.run(next.job);
+    });
   });
 }

@@ -1,6 +1,5 @@
-import { addressOf, structureOf, type View } from '@anisogrid/simd/internal';
+import { addressOf, combine, structureOf, type View } from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
-import { combine } from '../layout/ranks.js';
 
 /** Adds sign · Σ (products of one vector per axis) to a field of zeros. Most rows repeat the one before. */
 export function writeProducts(

@@ -1,6 +1,6 @@
 import {
   atOnce,
-  bind,
+  bindFormula,
   defineKernel,
   store,
   type Task,
@@ -19,7 +19,7 @@ function clearPages(workspace: Workspace, address: number, pages: number, bytes:
   if (pages === 0) return;
   const mark = workspace.mark();
   const view: View = { precision: 'f32', address, strides: [PAGE_BYTES, 0, 0], varies: [0, 1, 2] };
-  const call = bind(workspace, clear({ view }), { precision: 'f32' }, [
+  const call = bindFormula(workspace, clear({ view }), { precision: 'f32' }, [
     { start: 0, step: 1, count: pages },
     { start: 0, step: 1, count: 1 },
     { start: 0, step: 2, count: bytes / 4 },

@@ -1,7 +1,6 @@
-import { addressOf, bytesOf, type View } from '@anisogrid/simd/internal';
+import { addressOf, bytesOf, type Message, type View } from '@anisogrid/simd/internal';
 import type { Grid } from './grid.js';
 import { modulo } from './lattice.js';
-import type { Message } from './ranks.js';
 
 /** The ghost indices of an axis, each with the index that it copies. */
 export function ghostsOf(grid: Grid, axis: number): [number, number][] {

@@ -3,13 +3,14 @@ import {
   type Box,
   bytesOf,
   type Precision,
+  type Ranks,
+  singleRank,
   type Triple,
   type View,
   type Workspace,
 } from '@anisogrid/simd/internal';
 import { allocatePages } from './clear.js';
 import { AXES, boxOf, lattice, perAxis, unitOffset } from './lattice.js';
-import { type Ranks, singleRank } from './ranks.js';
 
 export interface GridLayout {
   /** Slices, rows and columns. A 2D grid has one row per slice, and a 1D grid one slice too. */

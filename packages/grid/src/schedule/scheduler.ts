@@ -1,7 +1,14 @@
-import { atOnce, bind, type Call, type Task, type Workspace } from '@anisogrid/simd/internal';
+import {
+  atOnce,
+  bindFormula,
+  type Call,
+  combine,
+  REDUCTIONS,
+  type Task,
+  type Workspace,
+} from '@anisogrid/simd/internal';
 import { exchangeSlices } from '../layout/ghosts.js';
 import { isEmpty } from '../layout/lattice.js';
-import { combine } from '../layout/ranks.js';
 import { bytesPerPointOf, footprintOf } from '../program/footprint.js';
 import type { Exchange, Group, Part, Piece, Stage, Step } from '../program/steps.js';
 import { wrapsOf } from '../program/wraps.js';
@@ -31,19 +38,20 @@ export class Scheduler {
 
   /** The totals of a stage since they were last taken, over all ranks. */
   takeTotals(stage: Stage): number[] {
-    return combine(stage.grid.ranks, this.takeOwnTotals(stage));
+    const { reductions } = stage.parts[0].kernel.formula;
+    const operations = reductions.map((kind) => REDUCTIONS[kind]);
+    return combine(stage.grid.ranks, this.takeOwnTotals(stage), operations);
   }
 
   /** The same over this rank's points. */
   takeOwnTotals({ parts }: Stage): number[] {
-    const totals = parts[0].kernel.formula.statements.flatMap(({ kind }) =>
-      kind === 'total' ? 0 : [],
-    );
+    const { reductions } = parts[0].kernel.formula;
+    const totals = reductions.map(() => 0);
     for (const part of parts)
       this.calls
         .get(part)
         ?.takeTotals()
-        .forEach((value, k) => (totals[k] += value));
+        .forEach((value, k) => (totals[k] = REDUCTIONS[reductions[k]](totals[k], value)));
     return totals;
   }
 
@@ -75,7 +83,7 @@ export class Scheduler {
   private callOf(part: Part): Call {
     let call = this.calls.get(part);
     if (!call)
-      this.calls.set(part, (call = bind(this.workspace, part.kernel, part.loops, part.box)));
+      this.calls.set(part, (call = bindFormula(this.workspace, part.kernel, part.loops, part.box)));
     return call;
   }
 

@@ -1,5 +1,6 @@
 import {
   type Call,
+  type Callable,
   type Edge,
   here,
   type Index,
@@ -16,14 +17,14 @@ import type { Footprint } from '../program/footprint.js';
 const BLOCK_POINTS = 24_576;
 const WINDOW_POINTS = 600_000;
 
-interface BoundPart {
-  readonly call: Call;
+interface BoundPart<C = Callable> {
+  readonly call: C;
   readonly anchor?: Index;
 }
 
 /** A stage with its arguments in memory. */
 export interface BoundStage extends Footprint {
-  readonly parts: readonly BoundPart[];
+  readonly parts: readonly BoundPart<Call>[];
   /** What refreshes the ghosts within the slices, after the parts. */
   readonly wraps: readonly BoundPart[];
   readonly wholeSlices: boolean;
@@ -41,7 +42,7 @@ export interface Follower {
 /** Lets each stage begin by fetching the fields that it is the first of its pass to use. */
 export function withPrefetches(grid: Grid, pass: readonly Follower[]): Follower[] {
   const seen = new Set<View>();
-  const fetchesOf = ({ call, anchor = here }: BoundPart): BoundPart[] =>
+  const fetchesOf = ({ call, anchor = here }: BoundPart<Call>): BoundPart[] =>
     call.fields().flatMap(({ view, index }) => {
       // A part along a side uses only one value of each row.
       if (seen.has(view) || call.box[2].count === 1) return [];

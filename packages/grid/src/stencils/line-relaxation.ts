@@ -7,6 +7,7 @@ import {
   type Index,
   type Kernel,
   load,
+  type Message,
   multiply,
   one,
   shifted,
@@ -18,7 +19,6 @@ import {
 import { sliceBytes } from '../layout/ghosts.js';
 import type { Grid } from '../layout/grid.js';
 import { AXES, boxOf, isEmpty, lattice, perAxis, unitOffset } from '../layout/lattice.js';
-import type { Message } from '../layout/ranks.js';
 import {
   everywhere,
   onHost,

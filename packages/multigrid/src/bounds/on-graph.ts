@@ -1,31 +1,33 @@
 // The bounds on a flux, for a medium that has only its graph. flux-bounds.ts has the same for a grid.
 import {
-  bind,
-  downward,
   forRow,
   type Graph,
   type GraphSolver,
-  type Int,
+  type Level,
+  linkCount,
+  reserve,
+  ROWS,
+  sum,
+} from '@anisogrid/graph/internal';
+import {
+  bind,
+  downward,
   int,
+  type Int,
   intAt,
   type Ints,
   intVariable,
   kernel,
-  type Level,
-  linkCount,
-  type Real,
   real,
+  type Real,
   type Reals,
   realVariable,
   repeatWhile,
-  reserve,
-  ROWS,
   run,
   storeReal,
-  sum,
   upward,
   when,
-} from '@anisogrid/graph/internal';
+} from '@anisogrid/simd/internal';
 import {
   boundsFrom,
   type Drained,
@@ -127,7 +129,7 @@ const seed = kernel('offer leaks', { ...QUEUES, size: 'int', leak: 'reals' }, (t
 /** Prim's method, with a first-in-first-out queue for each rank. Returns 1 when it has ended. */
 const grow = kernel(
   'grow on graph',
-  { ...QUEUES, size: 'int', starts: 'ints', originals: 'ints' },
+  { ...QUEUES, size: 'int', starts: 'addresses', originals: 'ints' },
   (the, precision) => {
     const { state, heads, pool } = the;
     const count = intVariable(state.at(JOINED_COUNT));

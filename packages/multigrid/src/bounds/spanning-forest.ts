@@ -1,26 +1,23 @@
+import { intsAt, realsAt, reserve, runningSums, storeInts } from '@anisogrid/graph/internal';
 import {
   bind,
   downward,
-  type Int,
   int,
+  type Int,
   intAt,
   type IntLike,
   type Ints,
-  intsAt,
   intVariable,
-  type Kernel,
   kernel,
-  realsAt,
+  type LoopKernel,
   realVariable,
   repeatWhile,
-  reserve,
   run,
-  runningSums,
-  storeInts,
   upward,
+  type View,
   when,
-} from '@anisogrid/graph/internal';
-import type { View, Workspace } from '@anisogrid/simd/internal';
+  type Workspace,
+} from '@anisogrid/simd/internal';
 import type { Grid, StoredStencil } from '@anisogrid/grid/internal';
 import type { Wall } from '../operator/sides/walls.js';
 
@@ -65,10 +62,10 @@ const GRADING = {
   ...({ cells: 'ints', counts: 'ints', links0: 'ints', links1: 'ints', links2: 'ints' } as const),
   ...({ start: 'int', rows: 'int', rowStep: 'int', length: 'int', top: 'int' } as const),
 };
-const gradings = new Map<string, Kernel<typeof GRADING>>();
+const gradings = new Map<string, LoopKernel<typeof GRADING>>();
 
 /** Writes the words of one parity in a slice, and counts the links of each axis and rank. */
-function grading(axes: readonly number[]): Kernel<typeof GRADING> {
+function grading(axes: readonly number[]): LoopKernel<typeof GRADING> {
   const known =
     gradings.get(`${axes}`) ??
     kernel(

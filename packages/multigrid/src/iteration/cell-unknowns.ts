@@ -1,5 +1,6 @@
 // x and b of a system that has no grid: how they come from the caller's arrays, and go back.
-import { type GraphSolver, intsAt, realsAt, reserve, run } from '@anisogrid/graph/internal';
+import { type GraphSolver, intsAt, realsAt, reserve } from '@anisogrid/graph/internal';
+import { run } from '@anisogrid/simd/internal';
 import { InputError } from '@anisogrid/laurent';
 import { assignParts, NO_NODE } from '../operator/graph/cell-loops.js';
 import { addToNodes, type CellSystem } from '../operator/graph/from-cells.js';

@@ -2,7 +2,6 @@
 // elsewhere read a quarter fewer bytes in each iteration.
 import {
   AXES,
-  combine,
   createStencil,
   everywhere,
   type Grid,
@@ -14,6 +13,7 @@ import {
 import {
   abs,
   type Box,
+  combine,
   defineKernel,
   type Kernel,
   load,

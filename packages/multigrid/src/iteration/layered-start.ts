@@ -3,14 +3,13 @@
 import {
   AXES,
   COLUMNS_APART,
-  combine,
   copy,
   type Grid,
   isStored,
   runOnce,
   unitOffset,
 } from '@anisogrid/grid/internal';
-import type { View } from '@anisogrid/simd/internal';
+import { combine, type View } from '@anisogrid/simd/internal';
 import type { System } from '../operator/system.js';
 import { isSame } from '../problem/compare.js';
 

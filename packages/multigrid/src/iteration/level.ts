@@ -1,14 +1,8 @@
 // The level of u: the constant in each connected part, which a cycle finds worst or not at all.
-import {
-  combine,
-  everywhere,
-  isStored,
-  runOnce,
-  share,
-  type Vector,
-} from '@anisogrid/grid/internal';
+import { everywhere, isStored, runOnce, share, type Vector } from '@anisogrid/grid/internal';
 import {
   add,
+  combine,
   defineKernel,
   load,
   multiply,

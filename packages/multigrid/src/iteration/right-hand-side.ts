@@ -1,9 +1,9 @@
 import { turn } from '@anisogrid/basics/internal';
-import { combine, everywhere, measure, neighbourSum, type Vector } from '@anisogrid/grid/internal';
-import { InputError } from '@anisogrid/laurent';
+import { everywhere, measure, neighbourSum, type Vector } from '@anisogrid/grid/internal';
 import {
   abs,
   add,
+  combine,
   defineKernel,
   ifPositive,
   load,
@@ -12,6 +12,7 @@ import {
   type View,
   zero,
 } from '@anisogrid/simd/internal';
+import { InputError } from '@anisogrid/laurent';
 import { addToField } from '../operator/sides/walls.js';
 import { type FixedCells, hasSideValues, type System } from '../operator/system.js';
 import { checkField } from '../problem/checks.js';

@@ -1,5 +1,6 @@
 // Whether the features of a medium have become as thin as the points of a coarse level lie apart.
-import { AXES, combine, type StoredStencil } from '@anisogrid/grid/internal';
+import { AXES, type StoredStencil } from '@anisogrid/grid/internal';
+import { combine } from '@anisogrid/simd/internal';
 
 // Each sample is a run of links. These steps spread the runs evenly over a box.
 const RUNS = 100;

@@ -1,6 +1,7 @@
 import {
   abs,
   add,
+  combine,
   defineKernel,
   type Expression,
   ifPositive,
@@ -14,7 +15,6 @@ import {
 } from '@anisogrid/simd/internal';
 import {
   coefficientAt,
-  combine,
   everywhere,
   type Grid,
   measure,

@@ -1,5 +1,5 @@
-import { Grid, type Ranks } from '@anisogrid/grid/internal';
-import type { Workspace } from '@anisogrid/simd/internal';
+import { Grid } from '@anisogrid/grid/internal';
+import type { Ranks, Workspace } from '@anisogrid/simd/internal';
 import { inMemoryOrder } from '../plan/axis-order.js';
 import { axisStrengths } from '../plan/operator-traits.js';
 import type { Plan } from '../plan/plan.js';

@@ -1,10 +1,8 @@
-import { type Grid, hastenDealers, readField, writeField } from '@anisogrid/grid/internal';
+import { type Grid, readField, writeField } from '@anisogrid/grid/internal';
 import type { Triple, View } from '@anisogrid/simd/internal';
 import { type AxisOrder, inMemoryOrder } from '../plan/axis-order.js';
 import { product, type Region } from '../problem/checks.js';
 import type { Field } from '../types.js';
-
-const LARGE_POINTS = 100_000;
 
 /** The finest grid, and how the caller's row-major arrays lie on it. */
 export class Frame {
@@ -21,7 +19,6 @@ export class Frame {
       region.shape.map((_, axis) => product(region.shape.slice(axis + 1))),
       0,
     );
-    if (grid.points > LARGE_POINTS) hastenDealers(grid.workspace);
   }
 
   /** The place of a point in the caller's arrays. */

@@ -1,5 +1,5 @@
-import type { Triple, View } from '@anisogrid/simd/internal';
-import { combine, type Grid, type Stencil, type StoredStencil } from '@anisogrid/grid/internal';
+import { combine, type Triple, type View } from '@anisogrid/simd/internal';
+import type { Grid, Stencil, StoredStencil } from '@anisogrid/grid/internal';
 import type { Parts } from '../parts/parts.js';
 import type { MaskCoarsening } from '../plan/transfers.js';
 import type { Frame } from './frame.js';

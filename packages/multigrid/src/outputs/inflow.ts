@@ -1,7 +1,6 @@
-import type { Triple, View } from '@anisogrid/simd/internal';
+import { combine, type Triple, type View } from '@anisogrid/simd/internal';
 import {
   AXES,
-  combine,
   isStored,
   negated,
   type Stencil,

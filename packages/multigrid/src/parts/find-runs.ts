@@ -1,24 +1,27 @@
 // The search for connected parts: runs of joined points along the rows, united across the other links.
 import {
+  intsAt,
+  realsAt,
+  reserve,
+  rootOf,
+  runningSums,
+  storeInts,
+  unite,
+} from '@anisogrid/graph/internal';
+import {
   fieldAt,
   type Int,
   intAt,
-  type Ints,
-  intsAt,
   intVariable,
-  type Kernel,
   kernel,
-  realsAt,
+  type LoopKernel,
   realVariable,
   repeatWhile,
-  reserve,
-  rootOf,
   run,
-  runningSums,
-  storeInts,
   upward,
+  type View,
   when,
-} from '@anisogrid/graph/internal';
+} from '@anisogrid/simd/internal';
 import {
   type Grid,
   type Link,
@@ -27,7 +30,6 @@ import {
   type StoredStencil,
   unitOffset,
 } from '@anisogrid/grid/internal';
-import type { View } from '@anisogrid/simd/internal';
 import { isSame } from '../problem/compare.js';
 import { ENDS, markBlocks, STARTS } from './mark-runs.js';
 
@@ -48,12 +50,12 @@ const BLOCK = {
 const RUNS = { firstInRow: 'ints', bounds: 'ints', parents: 'ints' } as const;
 
 /** Two float32 fields, and room for the pair of their sums over each run. */
-const SUMS = { firstField: 'int', secondField: 'int', sums: 'reals' } as const;
+const SUMS = { firstField: 'address', secondField: 'address', sums: 'reals' } as const;
 
 const LISTING = { ...BLOCK, ...RUNS, ...SUMS, first: 'int', lines: 'int' } as const;
 
 /** Replaces the mark of each point in a run with the number of that run. */
-const lister = (fieldCount: 0 | 2): Kernel<typeof LISTING> =>
+const lister = (fieldCount: 0 | 2): LoopKernel<typeof LISTING> =>
   kernel('list runs', LISTING, (the) => {
     const [last, length] = [intVariable(the.first.minus(1)), intVariable(the.first.times(2))];
     const fields = [the.firstField, the.secondField].slice(0, fieldCount);
@@ -120,13 +122,6 @@ const addUpParts = kernel(
     }),
 );
 
-/** Makes the node a child of its root, and returns that. */
-function tieToRoot(parents: Ints, node: Int): Int {
-  const root = rootOf(parents, node);
-  parents.set(node, root);
-  return root;
-}
-
 const wrapped = (index: Int, length: Int): Int =>
   index.below(length).pick(index, index.minus(length));
 
@@ -135,7 +130,7 @@ const LINK = {
   bySlices: 'int',
   byRows: 'int',
   byColumns: 'int',
-  conductances: 'int',
+  conductances: 'address',
   threshold: 'real',
 } as const;
 
@@ -152,8 +147,9 @@ const joinRuns = kernel('join runs', { ...BLOCK, ...RUNS, ...LINK }, (the, preci
       const join = (): void => {
         const target = intVariable(wrapped(column.plus(the.byColumns), the.columns));
         const other = intVariable(the.marks.at(targetStart.plus(columnOffsets.at(target))));
-        const [a, b] = [tieToRoot(parents, own), tieToRoot(parents, other)];
-        parents.set(a.below(b).pick(b, a), a.below(b).pick(a, b));
+        const root = rootOf(parents, own);
+        unite(parents, root, other);
+        parents.set(own, root);
         column.add(bounds.at(other.times(2).plus(1)).minus(target));
       };
       when(size.above(the.threshold), join, () => column.add(1));

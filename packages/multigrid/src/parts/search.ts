@@ -1,5 +1,5 @@
-import { AXES, combine, forEachRunInRow, type StoredStencil } from '@anisogrid/grid/internal';
-import type { View } from '@anisogrid/simd/internal';
+import { AXES, forEachRunInRow, type StoredStencil } from '@anisogrid/grid/internal';
+import { combine, type View } from '@anisogrid/simd/internal';
 import type { Frame } from '../operator/frame.js';
 import { faceRanges } from '../operator/sides/walls.js';
 import { findRuns } from './find-runs.js';

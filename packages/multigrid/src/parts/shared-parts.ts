@@ -1,13 +1,12 @@
+import { rootsOf } from '@anisogrid/graph/internal';
 import {
-  findRoot,
   forEachRunInRow,
-  type Ranks,
   runOnce,
   type Runs,
   share,
   type StoredStencil,
-  unite,
 } from '@anisogrid/grid/internal';
+import type { Ranks } from '@anisogrid/simd/internal';
 
 /** For each of this rank's parts that goes on in other slabs: a name that all ranks share. */
 export function matchAcrossRanks(
@@ -51,14 +50,10 @@ export function matchAcrossRanks(
 
   const allPairs = ranks.gather([...pairs.values()].flat()).flatMap((values) => [...values]);
   const nodes = new Map([...new Set(allPairs)].map((name, node) => [name, node]));
-  const parents = Int32Array.from(nodes.values());
-  for (let k = 0; k < allPairs.length; k += 2) {
-    unite(parents, nodes.get(allPairs[k]) ?? 0, nodes.get(allPairs[k + 1]) ?? 0);
-  }
+  const joined = allPairs.map((name) => nodes.get(name) ?? 0);
+  const roots = rootsOf(workspace, nodes.size, joined);
   const own = [...nodes].filter(([name]) => name % ranks.size === ranks.rank);
-  return new Map(
-    own.map(([name, node]) => [Math.floor(name / ranks.size), findRoot(parents, node)]),
-  );
+  return new Map(own.map(([name, node]) => [Math.floor(name / ranks.size), roots[node]]));
 }
 
 /** Completes one value per part with those of the same part on other ranks. */

@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { type Ranks, singleRank } from '@anisogrid/simd/internal';
 import * as plain from '../solver.js';
 import type { Method, Problem, Result, SolutionArray, SolveOptions, Solver } from '../types.js';
 import { createTerminalSolver } from './terminal-solver.js';

@@ -1,4 +1,4 @@
-import { singleRank } from '@anisogrid/grid/internal';
+import { singleRank } from '@anisogrid/simd/internal';
 import type { Side } from '../problem/boundary.js';
 import { valueAt } from '../problem/checks.js';
 import { createSolverOn } from '../solver.js';

@@ -1,4 +1,4 @@
-import { combine, type Ranks } from '@anisogrid/grid/internal';
+import { combine, type Ranks } from '@anisogrid/simd/internal';
 import { cellWidths } from '../operator/sides/geometry.js';
 import { product, valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/describe.js';

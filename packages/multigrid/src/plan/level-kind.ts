@@ -1,6 +1,6 @@
 // Which kind of levels a solve begins with. Only speed rests on this guess: a structured cycle that
 // proves slow, or blind to a part of the medium, is replaced.
-import type { Ranks } from '@anisogrid/grid/internal';
+import type { Ranks } from '@anisogrid/simd/internal';
 import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
 import type { Traits } from './operator-traits.js';

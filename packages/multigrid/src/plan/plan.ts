@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
-import type { Triple } from '@anisogrid/simd/internal';
-import { perAxis, radiusOf, type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { type Ranks, singleRank, type Triple } from '@anisogrid/simd/internal';
+import { perAxis, radiusOf } from '@anisogrid/grid/internal';
 import { valueAt } from '../problem/checks.js';
 import { isSame } from '../problem/compare.js';
 import type { Description } from '../problem/describe.js';

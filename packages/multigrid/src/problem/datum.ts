@@ -1,4 +1,4 @@
-import { combine, type Ranks } from '@anisogrid/grid/internal';
+import { combine, type Ranks } from '@anisogrid/simd/internal';
 import type { Field } from '../types.js';
 import type { Side } from './boundary.js';
 import { valueAt } from './checks.js';

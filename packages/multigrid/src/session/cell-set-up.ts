@@ -1,5 +1,4 @@
-import { singleRank } from '@anisogrid/grid/internal';
-import { type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
+import { singleRank, type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
 import type { Prover } from '../bounds/flux-bounds.js';
 import { FluxGauge } from '../bounds/flux-gauge.js';
 import { proverOnGraph } from '../bounds/on-graph.js';

@@ -1,5 +1,4 @@
-import { combine, type Ranks } from '@anisogrid/grid/internal';
-import type { Workspace } from '@anisogrid/simd/internal';
+import { combine, type Ranks, type Workspace } from '@anisogrid/simd/internal';
 import { createPlan, isSamePlan, type Plan } from '../plan/plan.js';
 import { product } from '../problem/checks.js';
 import { isSame, type Outline, outlineOf } from '../problem/compare.js';

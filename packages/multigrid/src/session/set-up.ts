@@ -1,5 +1,10 @@
-import { isStored, type Ranks } from '@anisogrid/grid/internal';
-import { type Precision, type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
+import { isStored } from '@anisogrid/grid/internal';
+import {
+  type Precision,
+  type Ranks,
+  type Workspace,
+  WorkspaceFullError,
+} from '@anisogrid/simd/internal';
 import { createEngine, type Engine } from '../iteration/engine.js';
 import { graphEngineOnGrid } from '../iteration/grid-graph.js';
 import type { Outcome } from '../iteration/iterate.js';

@@ -28,6 +28,8 @@ export type Expression =
   | { readonly kind: 'abs'; readonly operand: Expression }
   | { readonly kind: BinaryOperator; readonly left: Expression; readonly right: Expression };
 
+export type Reduction = 'total' | 'largest';
+
 /** All values of a loop's body are computed before any of them is stored. */
 export type Statement =
   | {
@@ -36,7 +38,7 @@ export type Statement =
       readonly index: Index;
       readonly value: Expression;
     }
-  | { readonly kind: 'total'; readonly value: Expression };
+  | { readonly kind: Reduction; readonly value: Expression };
 
 export const bytesOf = (precision: Precision): number => (precision === 'f32' ? 4 : 8);
 
@@ -106,3 +108,8 @@ export function store(slot: Slot, value: Expression, index: Index = here): State
 
 /** Sums a value over all points of the loop nest. */
 export const total = (value: Expression): Statement => ({ kind: 'total', value });
+
+/** The greatest of a value over them, or 0. It is NaN if any is, and counts among the totals. */
+export const largest = (value: Expression): Statement => ({ kind: 'largest', value });
+
+export const REDUCTIONS = { total: (a: number, b: number): number => a + b, largest: Math.max };

@@ -1,4 +1,12 @@
-import type { Expression, Index, Precision, Slot, Statement, Triple } from './expression.js';
+import type {
+  Expression,
+  Index,
+  Precision,
+  Reduction,
+  Slot,
+  Statement,
+  Triple,
+} from './expression.js';
 import { layoutsOf, structureOf, withSlots } from './structure.js';
 import type { View } from './view.js';
 
@@ -25,6 +33,8 @@ export interface Formula {
   /** Per slot, the first one that is laid out like it. */
   readonly layouts: readonly number[];
   readonly statements: readonly Statement[];
+  /** Of the statements that store nothing. */
+  readonly reductions: readonly Reduction[];
   /** Of the slots that vary along all three loops. */
   readonly uses: readonly Use[];
   readonly profileReads: readonly Readonly<ProfileRead>[];
@@ -133,8 +143,15 @@ export function defineKernel<Inputs extends object>(
         isPlateau,
       }));
       const statements = body(withSlots(inputs, views, slots));
-      const { uses, profileReads, size } = survey(slots, statements);
-      formula = { label, slots, layouts: layoutsOf(views), statements, uses, profileReads, size };
+      const reductions = statements.flatMap(({ kind }) => (kind === 'store' ? [] : kind));
+      formula = {
+        label,
+        slots,
+        layouts: layoutsOf(views),
+        statements,
+        reductions,
+        ...survey(slots, statements),
+      };
       if (formulas.size >= MAX_FORMULAS_PER_KERNEL) formulas.clear();
       formulas.set(text, formula);
     }

@@ -1,3 +1,5 @@
+import { canShareMemory } from '../wasm/module.js';
+
 /** The little that differs between Node's threads and a browser's. */
 export interface Thread {
   post(message: unknown): void;
@@ -22,9 +24,6 @@ interface NodeProcess {
 const node = (globalThis as { process?: NodeProcess }).process;
 
 export const isNode = node?.getBuiltinModule !== undefined;
-
-export const canShareMemory =
-  typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false;
 
 /** Whether this thread may sleep in `Atomics.wait`; a page's main thread may not. */
 export const canBlock = typeof document === 'undefined' || isNode;

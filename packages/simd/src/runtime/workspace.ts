@@ -1,11 +1,11 @@
-import { POINTER_BIAS } from '../wasm/addressing.js';
-import { MAX_PAGES } from '../wasm/assembler.js';
-import { createMover, type Mover } from './mover.js';
+import { append, node } from '../ir/node.js';
+import { POINTER_BIAS } from '../lower/addressing.js';
+import { canShareMemory, lazyModule, MAX_PAGES } from '../wasm/module.js';
 import { runnerModule } from './runner.js';
 import { serverModule } from './server.js';
 import { createRunner } from './tasks.js';
 import { Team } from './team.js';
-import { canShareMemory, isNode } from './threads.js';
+import { isNode } from './threads.js';
 import { jobWords, type Task } from './waves.js';
 
 const PAGE_BYTES = 65536;
@@ -14,8 +14,18 @@ const FIRST_PAGES = 16;
 // Pointers aim below their elements, and the last vector of a row reads past its end.
 const MARGIN_BYTES = 4 * POINTER_BIAS;
 
+const wholeLines = (bytes: number): number => Math.ceil(bytes / 64) * 64;
+
 const TURNS_TO_OPTIMISE = 4000;
-const hastened = new WeakSet<WebAssembly.Module>();
+const warmedUp = new WeakSet<WebAssembly.Module>();
+
+// f(target, source, bytes). In shared memory `copyWithin` may go byte by byte.
+const moveModule = lazyModule('move', (given) =>
+  append(node('any', 'copy', given.slice(0, 3), [0])),
+);
+
+/** Bytes that follow each other in a workspace. */
+export type Extent = readonly [address: number, bytes: number];
 
 /** Thrown when a WebAssembly memory does not suffice. */
 export class WorkspaceFullError extends RangeError {
@@ -67,7 +77,6 @@ export class Workspace {
   private readonly runner: ReturnType<typeof createRunner>;
   private readonly kernelNumbers = new Map<WebAssembly.Module, number>();
   private team: Team | null = null;
-  private mover: Mover | undefined;
   private activeThreads = 1;
   private top = MARGIN_BYTES;
   /** Above this address the memory has never been used, and so is zero. */
@@ -122,7 +131,7 @@ export class Workspace {
   /** The address of `bytes` bytes on a cache line's boundary. */
   allocate(bytes: number, zeroed = true): number {
     const address = this.top;
-    const end = address + Math.ceil(bytes / 64) * 64;
+    const end = address + wholeLines(bytes);
     if (end + MARGIN_BYTES > this.byteLength) this.grow(end + MARGIN_BYTES);
     if (zeroed && address < this.untouched) {
       this.f64.fill(0, address / 8, Math.min(end, this.untouched) / 8);
@@ -157,9 +166,26 @@ export class Workspace {
     }
   }
 
-  /** Copies bytes between two addresses. The ranges may overlap. */
-  move(target: number, source: number, bytes: number): void {
-    (this.mover ??= createMover(this.memory))(target, source, bytes);
+  /**
+   * Frees all that was allocated since a mark but some arrays, which move down to it. Each is given as
+   * extents, which it then holds without gaps. Their addresses must rise. Returns those of the arrays.
+   */
+  compact(mark: number, arrays: readonly (readonly Extent[])[]): number[] {
+    const move = this.runner.kernel(this.install(moveModule()));
+    let top = mark;
+    const addresses = arrays.map((extents) => {
+      const start = top;
+      for (const [address, bytes] of extents) {
+        if (address < top || address + bytes > this.top)
+          throw new Error('An array to keep lies out of order, or in memory that is free.');
+        if (address > top) move(top, address, bytes);
+        top += bytes;
+      }
+      top = wholeLines(top);
+      return start;
+    });
+    this.top = top;
+    return addresses;
   }
 
   /** The number by which jobs call a module's kernel. */
@@ -177,10 +203,10 @@ export class Workspace {
    * Makes V8 optimise a kernel on its own thread while the set-up goes on. It does so once the loops have
    * turned often enough, even if they did nothing.
    */
-  hasten(kernel: number, block: number): void {
+  warmUp(kernel: number, block: number): void {
     const module = this.modules[kernel];
-    if (hastened.has(module)) return;
-    hastened.add(module);
+    if (warmedUp.has(module)) return;
+    warmedUp.add(module);
     this.runner.kernel(kernel)(block, 0, TURNS_TO_OPTIMISE, 0, 0);
   }
 

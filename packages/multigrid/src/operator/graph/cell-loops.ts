@@ -1,31 +1,31 @@
 // Loops that find a graph's nodes straight from the caller's coefficients, in the caller's order.
+import { unite } from '@anisogrid/graph/internal';
 import {
-  type Int,
+  fieldAt,
   int,
-  type Ints,
+  type Int,
   intVariable,
   kernel,
+  type Precision,
   type Reals,
-  fieldAt,
   realVariable,
-  repeatWhile,
+  type Symbols,
   upward,
   when,
-} from '@anisogrid/graph/internal';
-import type { Precision } from '@anisogrid/simd/internal';
+} from '@anisogrid/simd/internal';
 
 export const CELLS = {
   slices: 'int',
   rows: 'int',
   columns: 'int',
-  k0: 'int',
-  k1: 'int',
-  k2: 'int',
+  k0: 'address',
+  k1: 'address',
+  k2: 'address',
   /** Per cell: first an earlier cell of its part, then its node. */
   labels: 'ints',
 } as const;
 
-type Cells = Record<'slices' | 'rows' | 'columns' | 'k0' | 'k1' | 'k2', Int>;
+type Cells = Symbols<typeof CELLS>;
 
 /** One axis as a cell sees it. */
 interface Along {
@@ -62,15 +62,6 @@ export const NO_NODE = -1;
 /** The label by which the caller gives a part a number, at its first cell. The map is its own inverse. */
 export const partLabel = (part: number): number => -2 - part;
 
-function rootOf(labels: Ints, cell: Int): Int {
-  const root = intVariable(labels.at(cell));
-  repeatWhile(labels.at(root).differs(root), () => {
-    labels.set(root, labels.at(labels.at(root)));
-    root.set(labels.at(root));
-  });
-  return root;
-}
-
 /** Labels each open cell with the first cell of its connected part. Returns the number of open cells. */
 export const labelParts = kernel('label parts', CELLS, (the, precision) => {
   const { labels } = the;
@@ -86,10 +77,8 @@ export const labelParts = kernel('label parts', CELLS, (the, precision) => {
         const before = intVariable(index.pick(cell.minus(stride), cell));
         const isLinked = k.at(cell).above(0).and(k.at(before).above(0));
         when(isLinked.and(labels.at(before).differs(own)), () => {
-          const other = rootOf(labels, before);
-          const later = intVariable(other.below(own).pick(own, other));
-          own.set(other.below(own).pick(other, own));
-          for (const joined of [later, before, cell]) labels.set(joined, own);
+          unite(labels, own, before);
+          labels.set(cell, own);
         });
       }
     });

@@ -1,26 +1,30 @@
 // The links of those nodes. Each is its face's area over the two half-cell resistances in series.
 import {
-  type Arguments,
   BLOCK,
-  fieldAt,
-  int,
-  intVariable,
-  type Kernel,
-  kernel,
   linkBytes,
-  type Real,
-  realVariable,
-  repeatWhile,
   reserve,
   reserveSites,
   type Rows,
-  run,
   SITES,
   storeLink,
   storeSite,
 } from '@anisogrid/graph/internal';
+import {
+  addressVariable,
+  type Arguments,
+  fieldAt,
+  int,
+  intVariable,
+  kernel,
+  type LoopKernel,
+  type Precision,
+  type Real,
+  realVariable,
+  repeatWhile,
+  run,
+  type Workspace,
+} from '@anisogrid/simd/internal';
 import { AXES } from '@anisogrid/grid/internal';
-import type { Precision, Workspace } from '@anisogrid/simd/internal';
 import { rowMajor } from '../../plan/axis-order.js';
 import { CELLS } from './cell-loops.js';
 
@@ -44,14 +48,14 @@ const WRITE = {
   ...SITES,
   lengths: 'ints',
   leak: 'reals',
-  links: 'int',
+  links: 'address',
 } as const;
 
 // Threads share these pieces, and the engine optimises a kernel only between calls.
 const NODES_PER_CALL = 16384;
 
 /** Returns the bytes of the links, and 1 if it has stopped at one that `stored` would round. */
-const writing = (axisCount: number, stored: Precision): Kernel<typeof WRITE> =>
+const writing = (axisCount: number, stored: Precision): LoopKernel<typeof WRITE> =>
   kernel('rows of cells', WRITE, (the, given) => {
     const all = [
       { length: the.slices, stride: intVariable(the.rows.times(the.columns)) },
@@ -65,9 +69,10 @@ const writing = (axisCount: number, stored: Precision): Kernel<typeof WRITE> =>
     ];
     const order = rowMajor(new Array<number>(axisCount).fill(1));
     const live = AXES.filter((axis) => order[axis] !== null);
-    const [link, node, isRounded] = [the.links, the.from, 0].map((value) => intVariable(value));
+    const link = addressVariable(the.links);
+    const [node, isRounded] = [intVariable(the.from), intVariable(0)];
     repeatWhile(node.differs(the.to).and(isRounded.not()), () => {
-      const [cell, first] = [intVariable(the.cells.at(node)), intVariable(link)];
+      const [cell, first] = [intVariable(the.cells.at(node)), addressVariable(link)];
       const line = intVariable(cell.over(the.columns));
       const slice = intVariable(line.over(the.rows));
       const indices = [
@@ -102,12 +107,12 @@ const writing = (axisCount: number, stored: Precision): Kernel<typeof WRITE> =>
         if (stored === 'f32')
           isRounded.set(isRounded.or(isLink.and(conductance.rounded().differs(conductance))));
       }
-      the.lengths.set(node, link.minus(first));
+      the.lengths.set(node, link.bytesFrom(first));
       the.leak.set(node, 0);
       storeSite(the, node, indices);
       node.add(1);
     });
-    return [link.minus(the.links).toReal(), isRounded.toReal()];
+    return [link.bytesFrom(the.links).toReal(), isRounded.toReal()];
   });
 
 const WRITERS = [1, 2, 3].map((count) => ({

@@ -1,16 +1,8 @@
 // A medium as the graph of those cells that a side holds. No array of the grid's size outlasts the
 // set-up, so closed cells and sealed pockets cost nothing in a solve.
-import {
-  type Graph,
-  graphOf,
-  intsAt,
-  pack,
-  realsAt,
-  reserve,
-  run,
-} from '@anisogrid/graph/internal';
+import { type Graph, graphOf, intsAt, realsAt, reserve } from '@anisogrid/graph/internal';
+import { bytesOf, type Precision, run, type Workspace } from '@anisogrid/simd/internal';
 import { AXES, Grid } from '@anisogrid/grid/internal';
-import { bytesOf, type Precision, type Workspace } from '@anisogrid/simd/internal';
 import { inMemoryOrder, inProblemOrder, rowMajor } from '../../plan/axis-order.js';
 import { product, valueAt } from '../../problem/checks.js';
 import type { Description } from '../../problem/describe.js';
@@ -176,12 +168,12 @@ export function cellSystem(description: Description, workspace: Workspace): Cell
   });
   addToNodes(realsAt(workspace, rows.leak, size), walls, 'conductances');
 
-  workspace.release(mark);
+  const [graph, ...kept] = graphOf(workspace, rows, mark, [cells, 4 * open], [parts, 4 * size]);
   return {
     ...{ frame, scale, widths, walls, partCount, sealed: open - size, contrast: largest / least },
-    cells: pack(workspace, [cells], [4 * open]),
-    parts: pack(workspace, [parts], [4 * size]),
-    graph: graphOf(workspace, rows),
+    cells: kept[0],
+    parts: kept[1],
+    graph,
     connected: inProblemOrder(order, joined),
   };
 }

@@ -1,35 +1,39 @@
 // The graph of a stored stencil's unknowns: for any offsets, on periodic axes, and across ranks.
 import {
-  bind,
   type Block,
   conductanceAt,
   forLinks,
   type Graph,
   graphOf,
-  intVariable,
-  kernel,
   linkBytes,
   localise,
-  pack,
   type pickUp,
   type Pin,
-  realAt,
-  fieldAt,
-  realVariable,
   reserve,
   reserveSites,
   SITES,
   storeSite,
-  run,
   runningSums,
   storeInts,
   storeLink,
-  storeReal,
-  upward,
-  when,
+} from '@anisogrid/graph/internal';
+import {
+  addressAt,
+  addressVariable,
+  bind,
+  fieldAt,
   type Int,
   type Ints,
-} from '@anisogrid/graph/internal';
+  intVariable,
+  kernel,
+  realAt,
+  realVariable,
+  run,
+  storeReal,
+  upward,
+  type View,
+  when,
+} from '@anisogrid/simd/internal';
 import {
   AXES,
   type Grid,
@@ -38,7 +42,6 @@ import {
   share,
   type StoredStencil,
 } from '@anisogrid/grid/internal';
-import type { View } from '@anisogrid/simd/internal';
 import type { System } from '../system.js';
 
 export interface GridGraph {
@@ -96,7 +99,7 @@ function forPoints(box: Box, visit: (point: Int, slice: Int, row: Int, column: I
 /** Lists the points at which the float32 `isFree` is set, or all if `isMasked` is not. Returns their number. */
 const listPoints = kernel(
   'list points',
-  { ...BOX, isMasked: 'int', isFree: 'int', points: 'ints' },
+  { ...BOX, isMasked: 'int', isFree: 'address', points: 'ints' },
   (the) => {
     const count = intVariable(0);
     forPoints(the, (point) => {
@@ -126,20 +129,20 @@ const WRITE = {
   couplings: 'ints',
   couplingCount: 'int',
   names: 'reals',
-  leakField: 'int',
+  leakField: 'address',
   mayRepeat: 'int',
   ...SITES,
   lengths: 'ints',
   leak: 'reals',
-  links: 'int',
+  links: 'address',
 } as const;
 
 /** Returns the bytes of the links, and the number of negative values. */
 const writeRows = kernel('rows of a stencil', WRITE, (the, precision) => {
-  const [node, link, negatives] = [0, the.links, 0].map((value) => intVariable(value));
+  const [node, link, negatives] = [intVariable(0), addressVariable(the.links), intVariable(0)];
   forPoints(the, (point, slice, row, column) =>
     when(the.names.at(point).above(0), () => {
-      const first = intVariable(link);
+      const first = addressVariable(link);
       upward(0, the.couplingCount, (k) => {
         const word = (index: number): Int => the.couplings.at(k.times(COUPLING_WORDS).plus(index));
         const other = intVariable(
@@ -149,7 +152,10 @@ const writeRows = kernel('rows of a stencil', WRITE, (the, precision) => {
             .plus(the.byColumn.at(column.plus(word(2)))),
         );
         const conductance = realVariable(
-          fieldAt(word(3), precision).at(word(4).pick(other, point)),
+          fieldAt(
+            addressAt(the.couplings.address.plus(k.times(4 * COUPLING_WORDS)), 12),
+            precision,
+          ).at(word(4).pick(other, point)),
         );
         const neighbour = intVariable(the.names.at(other).toInt().minus(1));
         const isNew = intVariable(conductance.differs(0).and(neighbour.atLeast(0)));
@@ -166,14 +172,14 @@ const writeRows = kernel('rows of a stencil', WRITE, (the, precision) => {
         link.add(isNew.times(linkBytes('f64')));
         negatives.add(conductance.below(0));
       });
-      the.lengths.set(node, link.minus(first));
+      the.lengths.set(node, link.bytesFrom(first));
       the.leak.set(node, fieldAt(the.leakField, precision).at(point));
       negatives.add(the.leak.at(node).below(0));
       storeSite(the, node, [slice, row, column]);
       node.add(1);
     }),
   );
-  return [link.minus(the.links).toReal(), negatives.toReal()];
+  return [link.bytesFrom(the.links).toReal(), negatives.toReal()];
 });
 
 /** Without the system of the finest level, every point is a node and none is pinned. */
@@ -226,8 +232,6 @@ export function graphOfStencil(stencil: StoredStencil, system?: System): GridGra
     leakField.precision,
   );
 
-  workspace.release(mark);
-  const points = pack(workspace, [listed], [4 * size]);
   const written = {
     ...rows,
     size,
@@ -235,6 +239,7 @@ export function graphOfStencil(stencil: StoredStencil, system?: System): GridGra
     pieces: [rows.links],
     bytes: [bytes],
   } as const;
-  const graph = localise(graphOf(workspace, written), ranks, firsts);
+  const [whole, points] = graphOf(workspace, written, mark, [listed, 4 * size]);
+  const graph = localise(whole, ranks, firsts);
   return { graph, points, pins, isSigned: graph.halo.sum(negatives)[0] > 0 };
 }

@@ -1,6 +1,5 @@
 import {
   AXES,
-  combine,
   everywhere,
   isStored,
   modulo,
@@ -13,6 +12,7 @@ import {
 import {
   abs,
   add,
+  combine,
   defineKernel,
   divide,
   here,

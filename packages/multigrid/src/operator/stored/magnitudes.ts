@@ -1,4 +1,4 @@
-import { combine, type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { combine, type Ranks, singleRank } from '@anisogrid/simd/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Description } from '../../problem/describe.js';
 import { checkedExtremesOf } from '../../problem/extremes.js';

@@ -1,6 +1,6 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { type Ranks, singleRank } from '@anisogrid/grid/internal';
+import { type Ranks, singleRank } from '@anisogrid/simd/internal';
 import * as throughFlow from '../../effective.js';
 import type { Medium } from '../../effective.js';
 import { checkKeys } from '../../problem/checks.js';

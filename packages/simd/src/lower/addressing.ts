@@ -1,7 +1,12 @@
 import { bytesOf, type Index, type Slot } from '../ir/expression.js';
 import type { Formula } from '../ir/kernel.js';
 import { addressOf, type Box, type View } from '../ir/view.js';
-import type { Place } from './lanes.js';
+
+/** Where one lane of a vector lives: a pointer, plus a fixed offset. */
+export interface Place {
+  readonly pointer: number;
+  readonly offset: number;
+}
 
 /** The part of an address that moves with the loops. Views that are laid out alike share one. */
 export interface Cursor {

@@ -1,8 +1,10 @@
 import type { Formula, Loops } from '../ir/kernel.js';
-import type { Pointer } from './addressing.js';
-import { generate } from './generate.js';
-import type { Tethers } from './pointers.js';
-import { lower, type Program, type Versions } from './program.js';
+import { procedure } from '../ir/node.js';
+import type { Pointer } from '../lower/addressing.js';
+import { writeNest } from '../lower/nest.js';
+import type { ConstantOffsets } from '../lower/pointers.js';
+import { lower, type Program, type Versions } from '../lower/program.js';
+import { moduleOf } from '../wasm/module.js';
 
 /** A program, with its code for any layout of memory and for particular ones. */
 export interface Compiled {
@@ -28,7 +30,7 @@ const MAX_SIZE_TO_COPY = 600;
 const POINTS_TO_SPECIALISE = 50_000;
 // A call earns code of its own with this many accesses through pointers that find no register.
 const POINTERS_IN_REGISTERS = 4;
-const ACCESSES_TO_TETHER = 600_000;
+const ACCESSES_TO_SPECIALISE = 600_000;
 const MAX_LAYOUTS_PER_PROGRAM = 64;
 
 function versionsFor(formula: Formula, loops: Loops, demand: Demand, hasBoth: boolean): Versions {
@@ -51,14 +53,14 @@ export function compile(formula: Formula, loops: Loops, demand: Demand): Compile
 }
 
 /** Ties each pointer into a field to the lowest that moves with it. Null where that does not pay. */
-function tethersFor(
+function constantOffsetsFor(
   { program, moving }: Compiled,
   words: Int32Array,
   first: number,
   points: number,
-): Tethers | null {
+): ConstantOffsets | null {
   const accesses = (moving.length - POINTERS_IN_REGISTERS) * points;
-  if (program.runsOnce || accesses < ACCESSES_TO_TETHER) return null;
+  if (program.runsOnce || accesses < ACCESSES_TO_SPECIALISE) return null;
   const addressOf = ({ base }: Pointer): number => words[first + base] >>> 0;
   // A leader for each half lets the even and the odd columns share their code.
   const groupOf = ({ cursor, half }: Pointer): number => 2 * (cursor?.id ?? 0) + half;
@@ -83,15 +85,14 @@ export function moduleFor(
   words: Int32Array,
   first: number,
   points: number,
-  sharedMemory: boolean,
 ): WebAssembly.Module {
   const { program, modules } = compiled;
-  const tethers = tethersFor(compiled, words, first, points);
-  const key = tethers ? `${tethers.leaders} ${tethers.distances}` : '';
+  const offsets = constantOffsetsFor(compiled, words, first, points);
+  const key = offsets ? `${offsets.leaders} ${offsets.distances}` : '';
   let module = modules.get(key);
   if (!module) {
     if (modules.size >= MAX_LAYOUTS_PER_PROGRAM) modules.clear();
-    module = new WebAssembly.Module(generate(program, tethers, sharedMemory));
+    module = moduleOf(procedure(program.label, (given) => writeNest(program, offsets, given)));
     modules.set(key, module);
   }
   return module;

@@ -1,7 +1,6 @@
-import { Addressing } from './addressing.js';
-import type { Precision, Triple } from '../ir/expression.js';
+import { Addressing, type Place } from './addressing.js';
+import type { Precision, Reduction, Triple } from '../ir/expression.js';
 import type { Formula, Loops } from '../ir/kernel.js';
-import type { Place } from './lanes.js';
 import { type Value, ValueTable } from './values.js';
 
 /** What one statement does with its value: store it at these places, or add it to a total. */
@@ -23,7 +22,7 @@ export interface Program extends Omit<Loops, 'scalarOrder'> {
   /** The same away from the ends of the loops, where profiles are constants. */
   readonly fast: readonly Value[] | null;
   readonly targets: readonly Target[];
-  readonly totals: number;
+  readonly reductions: readonly Reduction[];
 }
 
 export function lower(
@@ -32,8 +31,8 @@ export function lower(
   columnStep: number,
   versions: Versions,
 ): Program {
-  const { label, statements } = formula;
-  const { precision, scalarOrder, runsOnce } = loops;
+  const { label, statements, reductions } = formula;
+  const { precision, scalarOrder } = loops;
   const lanes = scalarOrder ? 1 : precision === 'f32' ? 4 : 2;
   const order = scalarOrder ?? [0, 1, 2];
   const addressing = new Addressing(formula, lanes, columnStep);
@@ -44,25 +43,23 @@ export function lower(
   const general = versions === 'fast' ? null : valuesOf(false);
   const fast = versions === 'general' ? null : valuesOf(true);
   const targets = statements.map((statement): Target => {
-    if (statement.kind === 'total') return null;
+    if (statement.kind !== 'store') return null;
     const { slot, index } = statement;
     if (slot.precision === 'f64' && precision === 'f32')
       throw new Error('A float32 kernel cannot store float64.');
     return { places: addressing.places(slot, index), stored: slot.precision };
   });
-  const totals = targets.filter((target) => target === null).length;
-  if (lanes === 1 && totals > 0) throw new Error('A scalar kernel cannot sum.');
+  if (lanes === 1 && reductions.length > 0) throw new Error('A scalar kernel cannot sum.');
   return {
+    ...loops,
     label,
-    precision,
     columnStep,
-    runsOnce,
     lanes,
     order,
     addressing,
     general,
     fast,
     targets,
-    totals,
+    reductions,
   };
 }

@@ -1,6 +1,5 @@
-import type { Addressing } from './addressing.js';
+import type { Addressing, Place } from './addressing.js';
 import type { BinaryOperator, Expression, Index, Precision, Slot } from '../ir/expression.js';
-import type { Place } from './lanes.js';
 
 /** An expression that is computed once, inside the `depth` outermost loops. */
 export type Value = { readonly id: number; readonly depth: number } & (

@@ -3,7 +3,7 @@ export interface Message {
   readonly bytes: Uint8Array;
 }
 
-/** Processes that each own one slab of a grid. Every rank makes the same calls in the same order. */
+/** Processes that each own one slab of a grid, or some nodes of a graph. Every rank makes the same calls in the same order. */
 export interface Ranks {
   readonly rank: number;
   readonly size: number;
@@ -20,13 +20,21 @@ export const singleRank: Ranks = {
   gather: (values) => [Float64Array.from(values)],
 };
 
-/** Combines the ranks' values entry by entry, in rank order, so that all get the same bits. */
+type Operation = (a: number, b: number) => number;
+
+/**
+ * Combines the ranks' values entry by entry, in rank order, so that all get the same bits. Each entry may
+ * have an operation of its own.
+ */
 export function combine(
   ranks: Ranks,
   values: number[],
-  operation: (a: number, b: number) => number = (a, b) => a + b,
+  operations: Operation | readonly Operation[] = (a, b) => a + b,
 ): number[] {
   if (ranks.size === 1) return values;
   const [first, ...others] = ranks.gather(values);
-  return values.map((_, k) => others.reduce((all, next) => operation(all, next[k]), first[k]));
+  return values.map((_, k) => {
+    const operation = typeof operations === 'function' ? operations : operations[k];
+    return others.reduce((all, next) => operation(all, next[k]), first[k]);
+  });
 }

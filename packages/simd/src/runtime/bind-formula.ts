@@ -1,15 +1,13 @@
-import type { Index } from '../ir/expression.js';
+import type { Index, Reduction } from '../ir/expression.js';
 import type { Formula, Kernel, Loops } from '../ir/kernel.js';
 import type { Box, View } from '../ir/view.js';
-import { compile, moduleFor } from '../wasm/compile.js';
-import { header } from '../wasm/pointers.js';
-import type { Program } from '../wasm/program.js';
-import { canShareMemory } from './threads.js';
+import { header } from '../lower/pointers.js';
+import { compile, moduleFor } from './compile.js';
 import type { Callable } from './waves.js';
 import type { Workspace } from './workspace.js';
 
 // V8 would soon optimise a call of this size anyway.
-const POINTS_TO_HASTEN = 10_000;
+const POINTS_TO_WARM_UP = 10_000;
 
 /** A bound kernel. */
 export interface Call extends Callable {
@@ -36,47 +34,19 @@ function uniformRanges({ profileReads }: Formula, views: readonly View[], box: B
   return ranges;
 }
 
-/** Adds up and clears `count` pairs of numbers that lie `step` apart. */
-function takeSum(memory: Float64Array, first: number, count: number, step: number): number {
-  let total = 0;
-  for (let at = first | 0, left = count | 0; left > 0; left--, at += step)
-    total = total + memory[at] + memory[at + 1];
-  return total;
-}
-
-class BoundKernel implements Call {
-  constructor(
-    private readonly workspace: Workspace,
-    private readonly program: Program,
-    private readonly views: readonly View[],
-    private readonly sums: number,
-    readonly kernel: number,
-    readonly block: number,
-    readonly box: Box,
-  ) {}
-
-  fields(): { view: View; index: Index }[] {
-    const fields: { view: View; index: Index }[] = [];
-    this.program.addressing.furthestAccesses.forEach((index, slot) =>
-      fields.push({ view: this.views[slot], index }),
-    );
-    return fields;
-  }
-
-  takeTotals(): number[] {
-    const { f64 } = this.workspace;
-    const first = this.sums / 8;
-    const step = 2 * this.program.totals;
-    const { count } = this.box[0];
-    const totals: number[] = [];
-    for (let at = 0; at < step; at += 2) totals.push(takeSum(f64, first + at, count, step));
-    f64.fill(0, first, first + step * count);
-    return totals;
-  }
+/** Of the pairs of numbers that lie `step` apart. */
+function reducePairs(kind: Reduction, pairs: Float64Array, first: number, step: number): number {
+  let result = 0;
+  for (let at = first; at < pairs.length; at += step)
+    result =
+      kind === 'total'
+        ? result + pairs[at] + pairs[at + 1]
+        : Math.max(result, pairs[at], pairs[at + 1]);
+  return result;
 }
 
 /** Compiles a kernel if the process has not yet, and writes the arguments that run it over a box. */
-export function bind(
+export function bindFormula(
   workspace: Workspace,
   { formula, views }: Kernel,
   loops: Loops,
@@ -90,7 +60,8 @@ export function bind(
     ranges[1] + ranges[3] + ranges[5] === box[0].count + box[1].count + columns;
   const compiled = compile(formula, loops, { columnStep: box[2].step, points, isUniform });
   const { program } = compiled;
-  const sumCount = 2 * program.totals * box[0].count;
+  const step = 2 * formula.reductions.length;
+  const sumCount = step * box[0].count;
   const sums = sumCount > 0 ? workspace.allocate(8 * sumCount) : 0;
   const block = workspace.allocate(4 * (header.length + program.addressing.argumentCount), false);
   const { words } = workspace;
@@ -102,8 +73,23 @@ export function bind(
   if (ranges[5] < columns) ranges[5] -= program.lanes - 1;
   words.set(ranges, first + header.fastRanges);
   program.addressing.writeArguments(words, first + header.length, views, box);
-  const module = moduleFor(compiled, words, first + header.length, points, canShareMemory);
+  const module = moduleFor(compiled, words, first + header.length, points);
   const kernel = workspace.install(module);
-  if (points >= POINTS_TO_HASTEN && program.lanes > 1) workspace.hasten(kernel, block);
-  return new BoundKernel(workspace, program, views, sums, kernel, block, box);
+  if (points >= POINTS_TO_WARM_UP && program.lanes > 1) workspace.warmUp(kernel, block);
+  return {
+    kernel,
+    block,
+    box,
+    fields: () =>
+      Array.from(program.addressing.furthestAccesses, ([slot, index]) => ({
+        view: views[slot],
+        index,
+      })),
+    takeTotals() {
+      const pairs = workspace.f64.subarray(sums / 8, sums / 8 + sumCount);
+      const totals = formula.reductions.map((kind, k) => reducePairs(kind, pairs, 2 * k, step));
+      pairs.fill(0);
+      return totals;
+    },
+  };
 }
