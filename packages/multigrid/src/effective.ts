@@ -22,6 +22,8 @@ export interface Medium {
 export interface EffectiveOptions {
   /** Default: all. */
   axes?: readonly number[];
+  /** The faces beside the flow: sealed, by default, or periodic. */
+  sides?: 'neumann' | 'periodic';
   /** Stops once the bounds on the flux are this close, relatively, in place of the tolerance. */
   accuracy?: number;
   /** At most this many iterations along each axis. The bounds hold for what they reach. */
@@ -35,7 +37,7 @@ export interface EffectiveOptions {
 export interface AxisFlow {
   axis: number;
   flux: number;
-  /** The exact flux of the discrete problem lies between these. Null for a tensor, and with `periodic`. */
+  /** The exact flux of the discrete problem lies between these. Null for a tensor, and with periodic faces. */
   fluxBounds: [number, number] | null;
   /** The constant coefficient that would carry the same flux. */
   effectiveCoefficient: number;
@@ -85,6 +87,7 @@ export async function effectiveOn(
   checkKeys('the medium', medium, ['shape', 'coefficient', 'spacing']);
   checkKeys('the options of effective', options, [
     'axes',
+    'sides',
     'accuracy',
     'budget',
     'method',
@@ -109,13 +112,18 @@ export async function effectiveOn(
       : checkNumber('accuracy', options.accuracy, 'positive');
   if (hasTensor && accuracy !== undefined)
     throw new InputError('accuracy needs bounds on the flux, and a tensor has none.');
+  const { sides = 'neumann' } = options;
+  if (sides !== 'neumann' && sides !== 'periodic')
+    throw new InputError('sides must be "neumann" or "periodic".');
+  if (sides === 'periodic' && accuracy !== undefined)
+    throw new InputError('accuracy needs bounds on the flux, and periodic sides have none.');
   // The sums over each axis, in the lengths and in the mean.
   const roundings = 3 * shape.reduce((a, b) => a + b, ranks.size);
 
   const axes: AxisFlow[] = [];
   for (const axis of wanted) {
     const boundary = shape.map((_, other): AxisBoundary =>
-      other === axis ? { low: { dirichlet: 1 }, high: 'dirichlet' } : 'neumann',
+      other === axis ? { low: { dirichlet: 1 }, high: 'dirichlet' } : sides,
     );
     let proved = null as FluxBounds | null;
     const receive = (bounds: FluxBounds): void => void (proved = bounds);
@@ -128,7 +136,7 @@ export async function effectiveOn(
         budget: options.budget,
         onIteration: (progress) => options.onIteration?.({ ...progress, axis }),
       },
-      hasTensor ? undefined : { axis, accuracy, receive },
+      hasTensor || sides === 'periodic' ? undefined : { axis, accuracy, receive },
     );
     const connected = result.connected?.[axis] ?? false;
     const perFlux = lengths[axis] / product(lengths.toSpliced(axis, 1));

@@ -9,7 +9,13 @@ export { createSolverOn, solveOn } from './physics/front.js';
 export { effectiveOn } from './physics/studies/effective.js';
 export { readCrop } from './physics/studies/crop.js';
 export { prepareSample } from './physics/studies/sample.js';
-export { applyLabels, type Labels, namesLabel, toLabels } from './physics/studies/labels.js';
+export {
+  applyLabels,
+  invertResistances,
+  type Labels,
+  namesLabel,
+  toLabels,
+} from './physics/studies/labels.js';
 export { helpWithLayers, type LayerJob } from './physics/studies/large-blocks.js';
 export { upscaleWith } from './physics/studies/upscale.js';
 export { withTransferParameters } from './problem/parameters.js';

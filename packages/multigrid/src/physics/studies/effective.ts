@@ -48,6 +48,8 @@ const KEYS = [
   'onIteration',
   'crop',
   'labels',
+  'reciprocal',
+  'sides',
   'periodic',
   'blocks',
   'fluxDensity',
@@ -63,12 +65,13 @@ export async function effectiveOn(
   const {
     crop,
     labels,
+    reciprocal = false,
     blocks,
     periodic = false,
     fluxDensity: wantsDensity = false,
     ...rest
   } = options;
-  for (const [key, value] of Object.entries({ periodic, fluxDensity: wantsDensity })) {
+  for (const [key, value] of Object.entries({ periodic, reciprocal, fluxDensity: wantsDensity })) {
     if (typeof value !== 'boolean')
       throw new InputError(`${key} must be true or false, got ${describeValue(value)}.`);
   }
@@ -79,7 +82,9 @@ export async function effectiveOn(
     throw new InputError(
       `${whole[0]} needs the whole medium in one process, and cannot be split across ranks.`,
     );
-  const medium = prepareSample(given, { crop, labels });
+  if (rest.sides !== undefined && (periodic || blocks))
+    throw new InputError(`sides cannot be combined with ${periodic ? 'periodic' : 'blocks'}.`);
+  const medium = prepareSample(given, { crop, labels, reciprocal });
   const cells = describeProblem(inUnitCells({ shape: medium.shape, spacing: medium.spacing }));
   const grid = { shape: [...cells.shape], ...geometryOf(cells) };
   if (blocks !== undefined) {
@@ -110,7 +115,10 @@ export async function effectiveOn(
   const { axes } = await throughFlow.effectiveOn(ranks, medium, rest);
   const withDensity = (flow: AxisFlow): AxisFlow => ({
     ...flow,
-    fluxDensity: fluxDensity(throughFlowProblem(medium, flow.axis), flow.result.solution),
+    fluxDensity: fluxDensity(
+      throughFlowProblem(medium, flow.axis, rest.sides),
+      flow.result.solution,
+    ),
   });
   return { ...grid, axes: wantsDensity ? axes.map(withDensity) : axes };
 }

@@ -15,14 +15,18 @@ export interface Labels {
   readonly nan?: number;
   /** For every value that is not listed. */
   readonly other?: number;
+  /** Whether the labels are colours, which stand for 0xRRGGBB. */
+  readonly areColours?: boolean;
 }
+
+const COLOUR = /^#[\da-f]{6}$/i;
 
 const toEnd = (text: string): number | undefined =>
   /^\s*[+-]?inf\s*$/i.test(text) ? Number(text.replace(/inf/i, 'Infinity')) : toNumber(text);
 
 /** `7`, `0-89` or `-1e-3--1e-4`: the dash between the ends is the one that leaves two numbers. */
 function endsOf(text: string): [number, number] | undefined {
-  const single = toEnd(text);
+  const single = COLOUR.test(text) ? parseInt(text.slice(1), 16) : toEnd(text);
   if (single !== undefined) return [single, single];
   for (const { index } of text.slice(0, 100).matchAll(/-/g)) {
     const [from, to] = [text.slice(0, index), text.slice(index + 1)].map(toEnd);
@@ -42,7 +46,7 @@ export function toLabels(pairs: readonly (readonly unknown[])[], place: string):
     const ends = endsOf(text);
     if (pair.length !== 2 || typeof value !== 'number' || !(name || ends)) {
       throw new InputError(
-        `${place} must give a number for each label, as in 0=1,1=0 or 0-89=1,*=0, but has "${pair.join('=')}"`,
+        `${place} must give a number for each label, as in 0=1,1=0 or 0-89=1,*=0 or #ff0000=1,*=0, but has "${pair.join('=')}"`,
       );
     }
     if (name && name in special) throw new InputError(`${place} lists the label ${text} twice`);
@@ -58,7 +62,10 @@ export function toLabels(pairs: readonly (readonly unknown[])[], place: string):
     const where = range.text === before.text ? '' : `, in ${before.text} and in ${range.text}`;
     throw new InputError(`${place} lists the label ${range.from} twice${where}`);
   });
-  return { ranges, ...special };
+  const colours = ranges.filter(({ text }) => COLOUR.test(text)).length;
+  if (colours > 0 && colours < ranges.length)
+    throw new InputError(`${place} mixes colours and numbers; write black as #000000`);
+  return { ranges, ...special, ...(colours > 0 && { areColours: true }) };
 }
 
 /** Whether a label is listed by itself, and not only covered by a range or by `*`. */
@@ -75,7 +82,11 @@ function valueOfLabel({ ranges, nan, other }: Labels, label: number): number | u
     if (ranges[middle].to < label) low = middle + 1;
     else high = middle;
   }
-  return low < ranges.length && ranges[low].from <= label ? ranges[low].value : other;
+  if (low < ranges.length && ranges[low].from <= label) return ranges[low].value;
+  if (Number.isInteger(label)) return other;
+  // Stored as float32, a label such as 0.1 is not the number that was typed.
+  if (low < ranges.length && Math.fround(ranges[low].from) === label) return ranges[low].value;
+  return low > 0 && Math.fround(ranges[low - 1].to) === label ? ranges[low - 1].value : other;
 }
 
 /** Replaces each label by its value, in place. A label that is not listed is an error. */
@@ -91,6 +102,7 @@ export function applyLabels(data: Float64Array, labels: Labels, name: string): v
   const list = [...unlisted]
     .slice(0, shown)
     .sort((left, right) => left - right)
+    .map((label) => (labels.areColours ? `#${label.toString(16).padStart(6, '0')}` : label))
     .join(', ');
   const [noun, verb] = unlisted.size > 1 ? ['labels', 'are'] : ['label', 'is'];
   const listed = [...labels.ranges.map(({ text }) => text), ...('nan' in labels ? ['nan'] : [])];
@@ -98,4 +110,14 @@ export function applyLabels(data: Float64Array, labels: Labels, name: string): v
     `${name} holds the ${noun} ${list}${unlisted.size > shown ? ' and more' : ''}, which ${verb} not ` +
       `among the labels listed (${listed.join(', ')})`,
   );
+}
+
+/** Turns resistances into coefficients, in place. An infinite one closes its cell. */
+export function invertResistances(data: Float64Array, name: string): void {
+  if (data.includes(0)) {
+    throw new InputError(
+      `${name} has a resistance of 0, which no coefficient stands for; give those cells a small one, or make them terminals`,
+    );
+  }
+  for (let index = 0; index < data.length; index++) data[index] = 1 / data[index];
 }

@@ -5,13 +5,15 @@ import { describeProblem, readShape } from '../../problem/describe.js';
 import { inUnitCells } from '../../problem/geometry.js';
 import type { AxisBoundary, Field, Problem } from '../../types.js';
 import { type Crop, cropped, readCrop } from './crop.js';
-import { applyLabels, toLabels } from './labels.js';
+import { applyLabels, invertResistances, toLabels } from './labels.js';
 
 /** How to make a medium of a scan. */
 export interface SampleOptions {
   crop?: Crop;
   /** The coefficient of each label or range of them: `'0-89=1,nan=0,*=0'`, or such an object. */
   labels?: string | Readonly<Record<string, number>>;
+  /** The values, after any labels, are resistances: k = 1/value. */
+  reciprocal?: boolean;
 }
 
 /** Applies `change` to each array of a coefficient, once even if several axes share it. */
@@ -54,7 +56,20 @@ function croppedMedium(medium: Medium, crop: Crop): Medium {
 }
 
 /** The medium that is left of a scan by its crop and its labels. */
-export function prepareSample(medium: Medium, { crop, labels }: SampleOptions): Medium {
+export function prepareSample(medium: Medium, options: SampleOptions): Medium {
+  const sample = labelled(medium, options);
+  if (!options.reciprocal) return sample;
+  const inverse = (values: ArrayLike<number>): Float64Array => {
+    const copy = Float64Array.from(values);
+    invertResistances(copy, 'coefficient');
+    return copy;
+  };
+  const fields = mapFields({ ...sample, shape: readShape(sample.shape) }, inverse);
+  const coefficient = fields.map((own) => (typeof own === 'number' ? inverse([own])[0] : own));
+  return { ...sample, coefficient };
+}
+
+function labelled(medium: Medium, { crop, labels }: SampleOptions): Medium {
   checkKeys('the medium', medium, ['shape', 'coefficient', 'spacing']);
   const box = crop === undefined ? medium : croppedMedium(medium, crop);
   if (labels === undefined) return box;
@@ -89,13 +104,17 @@ export const problemOn = (medium: Medium, boundary: Problem['boundary']): Proble
 });
 
 /** The problem that `effective` solves along an axis: u = 1 on its low side, and 0 on its high side. */
-export function throughFlowProblem(medium: Medium, axis: number): Problem {
+export function throughFlowProblem(
+  medium: Medium,
+  axis: number,
+  sides: 'neumann' | 'periodic' = 'neumann',
+): Problem {
   const shape = readShape(medium.shape);
   wantedAxes([axis], shape);
   return problemOn(
     medium,
     shape.map((_, other): AxisBoundary =>
-      other === axis ? { low: { dirichlet: 1 }, high: 'dirichlet' } : 'neumann',
+      other === axis ? { low: { dirichlet: 1 }, high: 'dirichlet' } : sides,
     ),
   );
 }
