@@ -14,7 +14,7 @@ export default defineConfig(
   {
     // Libraries never print, exit or read files, and run in browsers.
     files: ['packages/*/src/**/*.ts'],
-    ignores: ['packages/mpi/**'],
+    ignores: ['packages/{disk,mpi}/**'],
     rules: {
       'no-console': 'error',
       'no-restricted-globals': ['error', 'process', 'Buffer'],

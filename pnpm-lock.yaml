@@ -124,6 +124,9 @@ importers:
       '@anisogrid/basics':
         specifier: workspace:*
         version: link:../../packages/basics
+      '@anisogrid/disk':
+        specifier: workspace:*
+        version: link:../../packages/disk
       '@anisogrid/formats':
         specifier: workspace:*
         version: link:../../packages/formats
@@ -160,6 +163,9 @@ importers:
       '@anisogrid/basics':
         specifier: workspace:*
         version: link:../../packages/basics
+      '@anisogrid/disk':
+        specifier: workspace:*
+        version: link:../../packages/disk
       '@anisogrid/formats':
         specifier: workspace:^
         version: link:../../packages/formats
@@ -167,7 +173,7 @@ importers:
         specifier: workspace:^
         version: link:../../packages/laurent
       '@anisogrid/multigrid':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/multigrid
       '@anisogrid/plots':
         specifier: workspace:^
@@ -274,6 +280,15 @@ importers:
         version: 7.4.1
 
   packages/basics: {}
+
+  packages/disk:
+    dependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../basics
+      '@anisogrid/problem-file':
+        specifier: workspace:*
+        version: link:../problem-file
 
   packages/formats:
     dependencies:

@@ -17,5 +17,5 @@ process.stdout.once('error', async (error: NodeJS.ErrnoException) => {
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
 // Ctrl-C has no handler on purpose: one would wait for the running kernel, while the default
-// ends the process at once. `writeOutputs` alone holds the signal back.
+// ends the process at once. Only a draft of an output holds the signal back.
 runProgram(process.argv.slice(2)).catch(reportFailure);

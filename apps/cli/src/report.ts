@@ -5,19 +5,44 @@ export interface ReportFlags {
   json?: boolean;
 }
 
-/** Prints a command's outcome: the document with `--json`, and otherwise the summary's lines. */
+/** What was done with the input, and what may bear on the answer. */
+export interface Remarks {
+  notes: string[];
+  warnings: string[];
+}
+
+const said: Remarks = { notes: [], warnings: [] };
+
+/** All that has been said so far, or what was said after an `earlier` call. */
+export function remarks(earlier?: Remarks): Remarks {
+  return {
+    notes: said.notes.slice(earlier?.notes.length),
+    warnings: said.warnings.slice(earlier?.warnings.length),
+  };
+}
+
+function withRemarks(document: Partial<Remarks>): object {
+  const lists = (['notes', 'warnings'] as const)
+    .filter((key) => said[key].length > 0)
+    .map((key) => [key, [...new Set([...said[key], ...(document[key] ?? [])])]]);
+  return { ...document, ...Object.fromEntries(lists) };
+}
+
+/** Prints a command's outcome: with `--json` the document and every remark so far, and otherwise the summary. */
 export function report(flags: ReportFlags, document: object, summary: () => string[]): void {
-  const text = flags.json ? JSON.stringify(document, null, 2) : summary().join('\n');
+  const text = flags.json ? JSON.stringify(withRemarks(document), null, 2) : summary().join('\n');
   process.stdout.write(`${text}\n`);
 }
 
 /** Prints a warning on stderr, so that stdout stays fit for a pipe. */
 export function warn(message: string): void {
+  said.warnings.push(message);
   process.stderr.write(`warning: ${message}\n`);
 }
 
 /** Says on stderr what was done with the input. */
 export function note(message: string): void {
+  said.notes.push(message);
   process.stderr.write(`note: ${message}\n`);
 }
 

@@ -1,9 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { lstatSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { writeOutputs } from '../src/files.js';
 import { commandPath, runCommand, scratchFolder } from './run-command.js';
 
 test('with no arguments it solves an example, and points to the help', () => {
@@ -57,25 +56,6 @@ test("paths start at INIT_CWD only under this project's npm start", () => {
 });
 
 describe('outputs', () => {
-  test('are written all or none', async () => {
-    const folder = scratchFolder({ 'a.txt': 'earlier' });
-    const outputs = ['a.txt', 'absent/b.txt'].map((name) => ({
-      path: join(folder, name),
-      content: 'later',
-    }));
-    await expect(writeOutputs(outputs)).rejects.toThrow(/cannot write .*b.txt/);
-    expect(readdirSync(folder)).toEqual(['a.txt']);
-    expect(readFileSync(outputs[0].path, 'utf8')).toBe('earlier');
-  });
-
-  test('go through a link, which stays one', async () => {
-    const folder = scratchFolder({ 'a.txt': 'earlier' });
-    symlinkSync('a.txt', join(folder, 'link.txt'));
-    await writeOutputs([{ path: join(folder, 'link.txt'), content: 'later' }]);
-    expect(lstatSync(join(folder, 'link.txt')).isSymbolicLink()).toBe(true);
-    expect(readFileSync(join(folder, 'a.txt'), 'utf8')).toBe('later');
-  });
-
   test('stay as they were after Ctrl-C', async () => {
     const cwd = scratchFolder({ 'u.npy': 'earlier' });
     const slow =

@@ -40,7 +40,7 @@ async function carryOut(
   const { out = join('build', name), jobs = availableParallelism(), fresh, json = false } = flags;
   const execution = { out, jobs, fresh, reuse: flags.reuse, provenance: provenance() };
   const findings = await find(execution);
-  console.log(publish(findings, execution, json).trimEnd());
+  console.log((await publish(findings, execution, json)).trimEnd());
   for (const complaint of findings.complaints) complain(oneLine(complaint), 1);
 }
 

@@ -220,3 +220,21 @@ describe("a user's text", () => {
     for (const label of labels) expect(page.figures[0].text).toContain(label);
   });
 });
+
+it("a report replaces the earlier one's figures, and never an input", async () => {
+  const study = { problem: { shape: [7] }, sweep: { epsilon: [1, 2] } };
+  const { run, path, read, write } = bench({ 's.json': study, 'table.csv': '1 2 3' });
+  const { files } = await run('run s.json --out out --json');
+  const figure = path(`out/${files.find((name) => name.endsWith('.svg'))}`);
+  expect(existsSync(figure)).toBe(true);
+  write('s.json', { ...study, figures: [] });
+  await run('run s.json --out out');
+  expect(existsSync(figure)).toBe(false);
+
+  write('s.json', { problem: { rhs: 'table.csv' }, figures: [] });
+  expect(await run('run s.json --out .')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('input'),
+  });
+  expect(read('table.csv')).toBe('1 2 3');
+});

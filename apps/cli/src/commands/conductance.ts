@@ -5,7 +5,7 @@ import { checkOutput, writeOutputs } from '../files.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { loadForOneProcess, refuseMpi } from '../problem/one-process.js';
 import { withProgress } from '../progress.js';
-import { alignColumns, report, warn, type ReportFlags } from '../report.js';
+import { alignColumns, remarks, report, warn, type ReportFlags } from '../report.js';
 import { formatGrid, formatNumber, formatSeconds, showIteration } from '../solution-report.js';
 
 interface ConductanceFlags extends ProblemFlags, ReportFlags {
@@ -27,7 +27,7 @@ async function run(path: string | undefined, flags: ConductanceFlags): Promise<v
     await writeOutputs([await arrayOutput(flags.out, array)]);
   }
   found.warnings.forEach(warn);
-  report(flags, { shape: problem.shape, ...found }, () => [
+  report(flags, { shape: problem.shape, ...found, ...remarks() }, () => [
     "The inflow of each row's terminal, with the column's terminal at 1 and all else at 0:",
     '',
     ...alignColumns(

@@ -7,14 +7,15 @@ import {
   type Problem,
 } from '@anisogrid/multigrid';
 import { InvalidArgumentError, type Command } from 'commander';
+import { checkTable } from '../csv-table.js';
 import { loadMedium, optionsOf, type EffectiveFlags } from '../effective/medium.js';
 import { axisDocument, summary } from '../effective/summary.js';
-import { checkOutput, extensionOf, writeOutputs, type Output } from '../files.js';
+import { extensionOf, writeOutputs, type Output } from '../files.js';
 import { integerListFlag, numberFlag } from '../flag-values.js';
 import type { Job } from '../mpi/job.js';
 import { addProblemFlags } from '../problem/flags.js';
 import { withProgress } from '../progress.js';
-import { report, warn } from '../report.js';
+import { remarks, report, warn } from '../report.js';
 import {
   addSolutionFlags,
   checkSolutionKind,
@@ -105,7 +106,7 @@ async function writeSolutions(
   }
   if (flags.table) {
     const { sampleTable } = await import('../effective/samples.js');
-    outputs.push({ path: flags.table, content: sampleTable([{ name, ...found }]) });
+    outputs.push({ path: flags.table, content: sampleTable([{ name, ...found, ...remarks() }]) });
   }
   await writeOutputs(outputs);
   return outputs;
@@ -113,12 +114,16 @@ async function writeSolutions(
 
 async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   checkFlags(flags);
+  checkTable(flags.table, [
+    'sample,shape,axis,',
+    'sample,error\n',
+    'sample,notes,warnings,error\n',
+  ]);
   if (flags.each) return (await import('../effective/samples.js')).runSamples(files, flags);
   if (flags.blocks)
     return (await import('../effective/blocks.js')).runBlocks(files, flags, flags.blocks);
   const job = flags.mpi ? await (await import('../mpi/job.js')).openJob() : undefined;
   if (!job) checkSolutionPaths(flags);
-  checkOutput(flags.table, ['.csv']);
   const { medium, method, georeference } = await loadMedium(files, flags, job);
   const { shape } = medium;
   checkSolutionKind(flags, medium);
@@ -154,6 +159,8 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
       report(flags, { shape, axis: runningAxis, ...resultDocument(result) }, () => []);
     return reportNoConvergence(result, method, runningAxis, flags.accuracy);
   }
+  for (const { axis, result } of found.axes)
+    result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
   const outputs = await writeSolutions(
     { ...flags, georeference },
     medium,
@@ -161,8 +168,6 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     files.join(' '),
     job,
   );
-  for (const { axis, result } of found.axes)
-    result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
   const document = {
     shape,
     centering: found.centering,
@@ -170,6 +175,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     ranks: job?.world.size,
     axes: found.axes.map(axisDocument),
     tensor: found.tensor,
+    ...remarks(),
   };
   report(flags, document, () => summary(found, outputs, flags.accuracy));
 }

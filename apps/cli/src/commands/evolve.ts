@@ -1,6 +1,7 @@
+import { checkDistinct } from '@anisogrid/disk/internal';
 import { evolve, type Evolution, type TimeState } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
-import { csvTable, type Cell } from '../csv-table.js';
+import { checkTable, csvTable, remarkCells, type Cell } from '../csv-table.js';
 import { checkOutput, writeOutputs, type Output } from '../files.js';
 import {
   addProblemFlags,
@@ -11,7 +12,7 @@ import {
 } from '../problem/flags.js';
 import { loadForOneProcess, refuseMpi } from '../problem/one-process.js';
 import { withProgress } from '../progress.js';
-import { alignColumns, report, warn, type ReportFlags } from '../report.js';
+import { alignColumns, remarks, report, warn, type ReportFlags } from '../report.js';
 import { formatGrid, formatNumber, formatSeconds } from '../solution-report.js';
 import {
   addPictureFlags,
@@ -46,6 +47,12 @@ function recordOf({
   ]);
 }
 
+/** A table of numbers alone is easier to load, so remarks get columns only if there are any. */
+function tableOf(records: Record<string, Cell>[]): string {
+  const cells = Object.entries(remarkCells(remarks())).filter(([, text]) => text);
+  return csvTable(records.map((record) => ({ ...record, ...Object.fromEntries(cells) })));
+}
+
 function summary(
   shape: readonly number[],
   evolution: Evolution,
@@ -70,7 +77,10 @@ async function run(path: string | undefined, flags: EvolveFlags): Promise<void> 
   checkOutput(flags.out, ['.npy', '.pvd']);
   checkOutput(flags.flux, ['.npy']);
   checkOutput(flags.plot, ['.png']);
-  checkOutput(flags.table, ['.csv']);
+  checkTable(flags.table, ['time,min,max,']);
+  checkDistinct(
+    [flags.out, flags.flux, flags.plot, flags.table].flatMap((path) => (path ? { path } : [])),
+  );
   const problem = await loadForOneProcess(path, flags, await transientFromFlags(flags));
   checkPicture(flags, problem);
   const series = seriesFor(flags, problem);
@@ -98,22 +108,19 @@ async function run(path: string | undefined, flags: EvolveFlags): Promise<void> 
         },
       }),
     );
-    const outputs: Output[] = flags.table
-      ? [{ path: flags.table, content: csvTable(records) }]
-      : [];
+    evolution.warnings.forEach(warn);
+    const outputs: Output[] = flags.table ? [{ path: flags.table, content: tableOf(records) }] : [];
     if (flags.plot && latest) {
       const title = `t = ${formatNumber(evolution.times[evolution.times.length - 1])}`;
       outputs.push({ path: flags.plot, content: await pictureOf(flags, latest, title) });
     }
-    await writeOutputs(outputs);
-    for (const file of series) file.finish();
-    evolution.warnings.forEach(warn);
-    report(flags, { shape: problem.shape, ...evolution, solution: undefined }, () => [
+    await writeOutputs(outputs, { begun: series.flatMap(({ draft }) => draft ?? []) });
+    report(flags, { shape: problem.shape, ...evolution, solution: undefined, ...remarks() }, () => [
       ...summary(problem.shape, evolution, records),
       ...[...series, ...outputs].map(({ path }) => `wrote ${path}`),
     ]);
   } finally {
-    for (const file of series) file.close();
+    for (const { draft } of series) draft?.discard();
   }
 }
 

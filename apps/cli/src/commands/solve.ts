@@ -9,7 +9,7 @@ import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
 import { georeferenceOf, loadWhole } from '../problem/load-whole.js';
 import { checkHasGrid } from '../problem/one-process.js';
 import { withProgress } from '../progress.js';
-import { note, report, warn, type ReportFlags } from '../report.js';
+import { note, remarks, report, warn, type ReportFlags } from '../report.js';
 import {
   addSolutionFlags,
   checkSolutionKind,
@@ -59,7 +59,6 @@ async function run(
   const description = await (job ? job.describe(flags, describe, path) : describe());
   if (description.transient !== undefined)
     note('solve gives the steady state; evolve follows "transient"');
-  delete description.transient;
   const problem = await (job ? job.load(description) : loadWhole(description));
   checkHasGrid(path, problem);
   checkSolutionKind(flags, problem);
@@ -75,15 +74,19 @@ async function run(
         )
       : [];
   result.warnings.forEach(warn);
-  report(flags, { shape: problem.shape, ...resultDocument(result), ranks: job?.world.size }, () => [
-    ...resultSummary(result, problem.shape),
-    ...(job ? [`ranks     ${job.world.size}, with ${job.world.library}`] : []),
-    ...flowSummary(result, problem),
-    ...outputs.map((output) => `wrote     ${output.path}`),
-  ]);
   if (isSpent)
     warn('The budget is spent before the tolerance is met; u is what the solve had reached.');
-  else if (!hasAnswer(result)) reportNoConvergence(result, problem.method);
+  report(
+    flags,
+    { shape: problem.shape, ...resultDocument(result), ranks: job?.world.size, ...remarks() },
+    () => [
+      ...resultSummary(result, problem.shape),
+      ...(job ? [`ranks     ${job.world.size}, with ${job.world.library}`] : []),
+      ...flowSummary(result, problem),
+      ...outputs.map((output) => `wrote     ${output.path}`),
+    ],
+  );
+  if (!isSpent && !hasAnswer(result)) reportNoConvergence(result, problem.method);
 }
 
 /** `anisogrid solve`. */

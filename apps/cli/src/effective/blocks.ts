@@ -7,7 +7,7 @@ import {
 import { arrayOutput } from '../array-files.js';
 import { checkOutput, writeOutputs } from '../files.js';
 import { withProgress } from '../progress.js';
-import { alignColumns, formatShape, report } from '../report.js';
+import { alignColumns, formatShape, remarks, report } from '../report.js';
 import { formatGrid, formatNumber, formatSeconds } from '../solution-report.js';
 import { startHelper } from './helper-thread.js';
 import { loadMedium, type EffectiveFlags } from './medium.js';
@@ -53,6 +53,7 @@ export async function runBlocks(
     },
     threads,
     seconds,
+    ...remarks(),
   };
   report(flags, document, () => [
     `${formatGrid(medium.shape, geometry)}, in ${formatShape(shape)} blocks, in ${formatSeconds(seconds)} on ${threads} thread${threads === 1 ? '' : 's'}`,

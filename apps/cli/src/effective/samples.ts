@@ -1,10 +1,11 @@
+import { noteInput } from '@anisogrid/disk/internal';
 import { effectiveEach, type EffectiveOptions, type SampleOutcome } from '@anisogrid/multigrid';
-import { csvTable, type Cell } from '../csv-table.js';
+import { csvTable, remarkCells, type Cell } from '../csv-table.js';
 import { exitStatus } from '../failure.js';
-import { checkOutput, isStream, writeOutputs } from '../files.js';
+import { isStream, writeOutputs } from '../files.js';
 import { describeProblem } from '../problem/describe.js';
 import { withProgress } from '../progress.js';
-import { alignColumns, report, warn } from '../report.js';
+import { alignColumns, remarks, report, warn, type Remarks } from '../report.js';
 import { formatGrid, formatNumber } from '../solution-report.js';
 import { loadMedium, optionsOf, type EffectiveFlags } from './medium.js';
 import { axisDocument } from './summary.js';
@@ -31,8 +32,13 @@ function rowsOf(outcome: SampleOutcome): Record<string, Cell>[] {
   }));
 }
 
-export const sampleTable = (samples: readonly SampleOutcome[]): string =>
-  csvTable(samples.flatMap(rowsOf), ['error']);
+/** The table of `--table`. */
+export function sampleTable(samples: readonly (SampleOutcome & Remarks)[]): string {
+  const rows = samples.flatMap((sample) =>
+    rowsOf(sample).map((row) => ({ ...row, ...remarkCells(sample) })),
+  );
+  return csvTable(rows, ['notes', 'warnings', 'error']);
+}
 
 function summary(samples: readonly SampleOutcome[], accuracy?: number): string[] {
   const rows = samples.flatMap((outcome) =>
@@ -56,28 +62,31 @@ function summary(samples: readonly SampleOutcome[], accuracy?: number): string[]
 /** `effective --each`. The table is written again after each sample, so a stopped run keeps its rows. */
 export async function runSamples(files: string[], flags: EffectiveFlags): Promise<void> {
   const { table } = flags;
-  checkOutput(table, ['.csv']);
+  // The table is first written before the later samples are read.
+  files.forEach(noteInput);
   const { method } = await describeProblem(undefined, { ...flags, labels: undefined });
-  const done: SampleOutcome[] = [];
-  const { samples } = await withProgress('solving', (show) =>
+  const samples: (SampleOutcome & Remarks)[] = [];
+  let earlier = remarks();
+  await withProgress('solving', (show) =>
     effectiveEach(
       files.map((name) => ({
         name,
         medium: async () => {
-          show(done.length / files.length, name);
+          show(samples.length / files.length, name);
           return (await loadMedium([name], flags)).medium;
         },
       })),
       {
         ...optionsOf(flags, method as EffectiveOptions['method']),
         onSample: async (outcome) => {
-          done.push(outcome);
           if (outcome.error !== undefined)
             process.stderr.write(`error: sample ${outcome.name}: ${outcome.error}\n`);
           for (const { axis, result } of outcome.error === undefined ? outcome.axes : [])
             result.warnings.forEach((warning) => warn(`${outcome.name}, axis ${axis}: ${warning}`));
-          const isDue = done.length === files.length || !isStream(table ?? '');
-          if (table && isDue) await writeOutputs([{ path: table, content: sampleTable(done) }]);
+          samples.push({ ...outcome, ...remarks(earlier) });
+          earlier = remarks();
+          const isDue = samples.length === files.length || !isStream(table ?? '');
+          if (table && isDue) await writeOutputs([{ path: table, content: sampleTable(samples) }]);
         },
       },
     ),
@@ -85,7 +94,7 @@ export async function runSamples(files: string[], flags: EffectiveFlags): Promis
   const documents = samples.map((outcome) =>
     outcome.error === undefined ? { ...outcome, axes: outcome.axes.map(axisDocument) } : outcome,
   );
-  report(flags, { samples: documents }, () => [
+  report(flags, { samples: documents, ...remarks() }, () => [
     ...summary(samples, flags.accuracy),
     ...(table ? [`wrote ${table}`] : []),
   ]);

@@ -1,5 +1,6 @@
 import type { NpyHeader, NumberArray } from '@anisogrid/formats';
 import { product } from '@anisogrid/basics/internal';
+import { noteInput } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Slab, World } from '@anisogrid/mpi';
 import type { Problem } from '@anisogrid/multigrid';
@@ -36,7 +37,9 @@ class SlabSource extends ArraySource {
     const { path, key = source.options.key } = splitKey(source.content, source.files);
     const header =
       source.options.pick || !source.files.isFile(path) ? undefined : peekNpy(path, key);
-    if (header?.shape.length) this.npy = { path, header };
+    if (!header?.shape.length) return;
+    noteInput(path);
+    this.npy = { path, header };
   }
 
   override async read(expectedShape?: readonly number[]): Promise<NumberArray> {

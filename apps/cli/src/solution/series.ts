@@ -1,10 +1,10 @@
-import { basename, resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { checkOutput, Draft, extensionOf, writeOutputs } from '@anisogrid/disk/internal';
 import { encodeValues, writeNpyHeader, writeVtkSeries } from '@anisogrid/formats';
-import { InputError } from '@anisogrid/laurent';
 import type { Problem } from '@anisogrid/multigrid';
-import { extensionOf, writeOutputs } from '../files.js';
-import { GrowingFile } from '../growing-file.js';
+import { disk } from '../files.js';
 import { solutionOutput } from '../solution-files.js';
 import { geometryOf } from './geometry.js';
 import type { Solved } from './solved.js';
@@ -18,70 +18,65 @@ export interface SeriesFlags {
 /** An output that takes one time after another. */
 export interface Series {
   readonly path: string;
+  /** What is left to commit after the last time. */
+  readonly draft?: Draft;
   append(solved: Solved, time: number): Promise<void>;
-  finish(): void;
-  close(): void;
 }
 
 function npySeries(
   path: string,
-  shape: () => number[],
+  shape: number[],
   valuesOf: (solved: Solved) => Float64Array,
 ): Series {
-  const file = new GrowingFile(path);
-  let hasHeader = false;
+  let draft: Draft | undefined;
   return {
     path,
+    get draft() {
+      return draft;
+    },
     async append(solved) {
-      if (!hasHeader) file.append(writeNpyHeader(shape()));
-      hasHeader = true;
-      file.append(encodeValues(valuesOf(solved)));
+      if (!draft) (draft = new Draft(path)).append(writeNpyHeader(shape));
+      draft.append(encodeValues(valuesOf(solved)));
       // Signals are delivered between two turns of the event loop.
       await setImmediate();
     },
-    finish: () => file.finish(),
-    close: () => file.close(),
   };
 }
 
+/** The frames that a series at this place lists now. */
+function earlierFrames(path: string): string[] {
+  const list = disk.isPlainFile(path) ? readFileSync(path, 'utf8') : '';
+  return [...list.matchAll(/<DataSet [^>]*file="[^"]*(-\d{4,}\.vt[ir])"/g)].map(
+    ([, ending]) => path.slice(0, -4) + ending,
+  );
+}
+
 /** The list is written again with each time, so ParaView can open a run that is going on or was stopped. */
-function paraViewSeries(path: string, problem: Problem): Series {
+function paraViewSeries(path: string, problem: Problem, count: number): Series {
+  const isEven = geometryOf(problem).spacing.every((step) => typeof step === 'number');
+  const nameOf = (frame: number): string =>
+    `${path.slice(0, -4)}-${String(frame).padStart(4, '0')}.${isEven ? 'vti' : 'vtr'}`;
+  for (let frame = 0; frame < count; frame++) checkOutput(nameOf(frame));
   const frames: { time: number; file: string }[] = [];
   return {
     path,
     async append(solved, time) {
-      const isEven = geometryOf(problem).spacing.every((step) => typeof step === 'number');
-      const name = `${path.slice(0, -4)}-${String(frames.length).padStart(4, '0')}.${isEven ? 'vti' : 'vtr'}`;
+      const name = nameOf(frames.length);
+      const obsolete = frames.length === 0 ? earlierFrames(path) : [];
       frames.push({ time, file: basename(name) });
-      await writeOutputs([
-        await solutionOutput(name, solved),
-        { path, content: writeVtkSeries(frames) },
-      ]);
+      const list = { path, content: writeVtkSeries(frames) };
+      await writeOutputs([await solutionOutput(name, solved), list], { obsolete });
     },
-    finish: () => {},
-    close: () => {},
   };
 }
 
 /** The series that the flags ask for. Nothing is written before the first time. */
 export function seriesFor({ out, flux }: SeriesFlags, problem: Problem): Series[] {
-  if (out && flux && resolve(out) === resolve(flux))
-    throw new InputError(`cannot write ${out}: two outputs have that name`);
-  const shapeOf = (...inner: number[]): number[] => [
-    problem.transient?.times.length ?? 0,
-    ...inner,
-    ...problem.shape,
-  ];
+  const { shape, transient } = problem;
+  const count = transient?.times?.length ?? 0;
   const series: Series[] = [];
-  if (out && extensionOf(out) === '.pvd') series.push(paraViewSeries(out, problem));
-  else if (out) series.push(npySeries(out, shapeOf, ({ answer }) => answer.solution));
-  if (flux)
-    series.push(
-      npySeries(
-        flux,
-        () => shapeOf(problem.shape.length),
-        (solved) => solved.flux,
-      ),
-    );
+  if (out && extensionOf(out) === '.pvd') series.push(paraViewSeries(out, problem, count));
+  else if (out) series.push(npySeries(out, [count, ...shape], ({ answer }) => answer.solution));
+  if (flux) series.push(npySeries(flux, [count, shape.length, ...shape], (solved) => solved.flux));
   return series;
 }

@@ -1,5 +1,6 @@
-import { join } from 'node:path';
-import { writeWhole } from '../files.js';
+import { readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { writeOutputs } from '@anisogrid/disk/internal';
 import { FORMAT_VERSION, nameRun, type Execution, type Row } from '../running/execute.js';
 import type { Provenance } from '../running/provenance.js';
 import type { Report, Section } from './document.js';
@@ -34,12 +35,22 @@ function provenanceSection({ packages, build, node, hardware }: Provenance): Sec
   };
 }
 
-/** Writes every output, `results.json` last, and returns what to print. */
-export function publish(
+/** The tables and figures that an earlier study wrote into this folder. */
+function earlierFiles(out: string): string[] {
+  try {
+    const { files } = JSON.parse(readFileSync(join(out, 'results.json'), 'utf8'));
+    return files.map((name: string) => join(out, basename(name)));
+  } catch {
+    return [];
+  }
+}
+
+/** Writes every output in place of the earlier ones, and returns what to print. */
+export async function publish(
   { report, results }: Findings,
   { out, provenance }: Execution,
   asJson: boolean,
-): string {
+): Promise<string> {
   const files = new Map<string, string | Uint8Array>();
   const tables = report.sections.flatMap(({ table }) => table ?? []);
   for (const table of tables) {
@@ -63,7 +74,8 @@ export function publish(
   };
   const json = `${JSON.stringify(whole, null, 2)}\n`;
   files.set('results.json', json);
-  for (const [name, content] of files) writeWhole(join(out, name), content);
+  const outputs = [...files].map(([name, content]) => ({ path: join(out, name), content }));
+  await writeOutputs(outputs, { obsolete: earlierFiles(out) });
   return asJson
     ? json
     : [...tables.map(toText), `Report: ${join(out, 'report.html')}\n`].join('\n');

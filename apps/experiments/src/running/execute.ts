@@ -1,7 +1,8 @@
 import { join } from 'node:path';
+import { makeFolder } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
 import { SingleBar } from 'cli-progress';
-import { makeFolder, within } from '../files.js';
+import { within } from '../files.js';
 import type { Run } from '../study/expand.js';
 import { StudyFiles } from '../study/study-files.js';
 import { toTask, type Task } from '../study/task.js';
@@ -44,7 +45,7 @@ async function withProgress(
   pool: Pool,
   tasks: Task[],
   stage: 'checking' | 'running',
-  onReply: (reply: Reply, index: number) => void,
+  onReply: (reply: Reply, index: number) => unknown,
 ): Promise<void> {
   if (tasks.length === 0) return;
   const format = `${stage} {bar} {value}/{total}, {duration_formatted}`;
@@ -59,8 +60,8 @@ async function withProgress(
   bar.start(tasks.length, 0);
   try {
     const requests = tasks.map((task) => ({ task, onlyCheck: stage === 'checking' }));
-    await pool.work(requests, (reply, index) => {
-      onReply(reply, index);
+    await pool.work(requests, async (reply, index) => {
+      await onReply(reply, index);
       bar.increment();
     });
   } finally {
@@ -119,13 +120,13 @@ export async function execute(runs: Run[], folder: string, execution: Execution)
       if (isBadInput) throw new InputError(`${queue[index].name}: ${fault}`);
     });
     makeFolder(join(out, 'runs'));
-    await withProgress(pool, tasks, 'running', ({ outcome, fault }, index) => {
+    await withProgress(pool, tasks, 'running', async ({ outcome, fault }, index) => {
       const { path, run } = queue[index];
       if (!outcome) {
         outcomes.set(path, { values: {}, warnings: [], seconds: 0, fault });
         return;
       }
-      outcomes.set(path, saveRun(path, run.settings, { stamp, outcome }));
+      outcomes.set(path, await saveRun(path, run.settings, { stamp, outcome }));
     });
   } finally {
     await pool.close();

@@ -23,13 +23,16 @@ export class Pool {
   constructor(private readonly size: number) {}
 
   /** Answers the requests in order, as many at once as there are workers. A throw ends it early. */
-  async work(requests: Request[], onReply: (reply: Reply, index: number) => void): Promise<void> {
+  async work(
+    requests: Request[],
+    onReply: (reply: Reply, index: number) => unknown,
+  ): Promise<void> {
     let next = 0;
     const serve = async (_: unknown, slot: number): Promise<void> => {
       try {
         while (next < requests.length) {
           const index = next++;
-          onReply(await this.ask(slot, requests[index]), index);
+          await onReply(await this.ask(slot, requests[index]), index);
         }
       } finally {
         next = requests.length;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { writeWhole } from '../files.js';
+import { writeOutputs } from '@anisogrid/disk/internal';
 import type { Settings } from '../study/expand.js';
 import type { Outcome } from './measures.js';
 
@@ -20,10 +20,14 @@ export function readSaved(path: string): Saved[] {
 }
 
 /** Saves an outcome beside those of other builds and machines, and gives it as it will be read. */
-export function saveRun(path: string, settings: Settings, { stamp, outcome }: Saved): Outcome {
+export async function saveRun(
+  path: string,
+  settings: Settings,
+  { stamp, outcome }: Saved,
+): Promise<Outcome> {
   const earlier = readSaved(path).filter((saved) => saved.stamp !== stamp);
   const text = JSON.stringify({ stamp, settings, outcome, ...(earlier.length > 0 && { earlier }) });
-  writeWhole(path, text);
+  await writeOutputs([{ path, content: text }]);
   // Through JSON, so that a fresh run and a saved one agree on values that are not finite.
   return JSON.parse(text).outcome;
 }

@@ -1,10 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { disk } from '@anisogrid/disk/internal';
 import { readJson } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import type { z } from 'zod';
-import { readBytes, within } from '../files.js';
+import { within } from '../files.js';
 import { KNOWN_KEYS, SETTING_KEYS, studySchema, type Study } from './schema.js';
 
 /** The studies that come with the app: their paths by name. The built files lie in `dist`. */
@@ -69,7 +70,7 @@ function describeIssue(issue: z.core.$ZodIssue): string {
 
 /** Reads a study file and checks its form. */
 export async function readStudy(path: string): Promise<Study & { name: string }> {
-  const bytes = readBytes(path);
+  const bytes = await disk.read(path);
   return within(path, async () => {
     const given = await readJson(bytes);
     const { error } = studySchema.safeParse(given);

@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { disk } from '@anisogrid/disk/internal';
 import type { Problem } from '@anisogrid/multigrid';
 import {
   describeKeys,
-  filesOnDisk,
   folderOf,
   isRecord,
   loadDescription,
@@ -20,8 +19,6 @@ import type { Settings } from './expand.js';
 /** The SHA-256 of a text or a file. */
 export const digestOf = (content: string | Uint8Array): string =>
   createHash('sha256').update(content).digest('hex');
-
-const disk = filesOnDisk({ readFileSync, readdirSync, statSync });
 
 /** Loads what the runs of a study name, one run at a time. Runs that name the same thing share it. */
 export class StudyFiles {

@@ -1,0 +1,3 @@
+export { checkDistinct, Draft, writeOutputs, type Output } from './draft.js';
+export { disk, noteInput } from './inputs.js';
+export { checkOutput, extensionOf, isStream, makeFolder } from './places.js';
