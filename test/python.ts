@@ -5,9 +5,10 @@ const probe = `
 import importlib.util, json, sys, numpy
 assert sys.version_info >= (3, 10)
 has = lambda name: importlib.util.find_spec(name) is not None
-print(json.dumps({"command": sys.executable, "hasScipy": has("scipy"), "hasPip": has("pip")}))`;
+print(json.dumps({"command": sys.executable, "hasScipy": has("scipy"), "hasPandas": has("pandas"), "hasPip": has("pip")}))`;
 
-function find(): { command: string; hasScipy: boolean; hasPip: boolean } | undefined {
+function find():
+  { command: string; hasScipy: boolean; hasPandas: boolean; hasPip: boolean } | undefined {
   for (const name of process.env.PYTHON ? [process.env.PYTHON] : ['python3', '/usr/bin/python3']) {
     const { status, stdout } = spawnSync(name, ['-c', probe], { encoding: 'utf8' });
     if (status === 0) return JSON.parse(stdout);

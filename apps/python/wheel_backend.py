@@ -26,11 +26,12 @@ def _metadata() -> bytes:
         "Summary": MANIFEST["description"],
         "License": MANIFEST["license"],
         "Requires-Python": ">=3.10",
-        "Requires-Dist": "numpy>=1.23",
         "Requires-External": f"node ({MANIFEST['engines']['node']})",
         "Description-Content-Type": "text/markdown",
     }
     head = "".join(f"{name}: {value}\n" for name, value in fields.items())
+    for need in ("numpy>=1.23", "typing_extensions>=4.1; python_version < '3.11'"):
+        head += f"Requires-Dist: {need}\n"
     return f"{head}\n".encode() + (HERE / "README.md").read_bytes()
 
 

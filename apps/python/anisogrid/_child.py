@@ -9,12 +9,12 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Mapping
-from io import RawIOBase
+from io import FileIO
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from ._errors import ProcessError
-from ._pipes import widen
+from ._pipes import pipe, widen
 from ._wire import Message, read_message
 
 _OLDEST_NODE = (20, 19)
@@ -59,18 +59,25 @@ class Child:
     def __init__(self) -> None:
         command = [_find_node(), str(_find_program())]
         self._errors = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (see close)
-        # A Ctrl-C at the terminal is for Python alone.
-        self._process = subprocess.Popen(
-            command,
-            bufsize=0,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-        self._requests = cast(RawIOBase, self._process.stdin)
-        self._replies = cast(RawIOBase, self._process.stdout)
+        (theirs_in, requests), (replies, theirs_out) = pipe(), pipe()
+        self._requests, self._replies = FileIO(requests, "w"), FileIO(replies, "r")
+        # A module that NODE_OPTIONS preloads may print, so messages stay off the standard streams,
+        # where the system can hand on other pipes.
+        ends = (theirs_in, theirs_out) if os.name == "posix" else ()
+        try:
+            # A Ctrl-C at the terminal is for Python alone.
+            self._process = subprocess.Popen(
+                [*command, *map(str, ends or (0, 1))],
+                pass_fds=ends,
+                stdin=subprocess.DEVNULL if ends else theirs_in,
+                stdout=self._errors if ends else theirs_out,
+                stderr=self._errors,
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        finally:
+            os.close(theirs_in)
+            os.close(theirs_out)
         widen(self._requests)
         widen(self._replies)
         self._largest_array = 0

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping, Sequence
 from os import PathLike
+from types import EllipsisType
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
+if sys.version_info >= (3, 11):
+    from typing import Self as Self
+    from typing import Unpack as Unpack
+else:
+    from typing_extensions import Self as Self
+    from typing_extensions import Unpack as Unpack
+
 Path: TypeAlias = str | PathLike[str]
-Field: TypeAlias = "ArrayLike | Path | Mapping[str, Any]"
+Field: TypeAlias = ArrayLike | Path | Mapping[str, Any]
 """A number, an array, the name of a file, or a mapping with the key `file`."""
-Integers: TypeAlias = "Sequence[int] | ArrayLike"
+Integers: TypeAlias = Sequence[int] | ArrayLike
+Range: TypeAlias = slice | EllipsisType
 Method: TypeAlias = Mapping[str, Any]
 
 
@@ -48,7 +58,7 @@ class SampleOptions(TypedDict, total=False):
     """The options of `upscale`."""
 
     axes: Integers | None
-    crop: str | slice | Sequence[slice | int | Sequence[int | None] | None] | None
+    crop: str | Range | Sequence[Range | int | Sequence[int | None] | None] | None
     labels: str | Mapping[Any, float] | None
 
 

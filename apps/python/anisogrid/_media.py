@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ._connection import call
-from ._keys import EffectiveOptions, Field, Integers, Method, SampleOptions
+from ._keys import EffectiveOptions, Field, Integers, Method, SampleOptions, Unpack
 from ._progress import Listener
 from ._results import Effective, Upscaled, to_record
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 def effective(

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ._connection import call
-from ._keys import Path, Problem
+from ._keys import Path, Problem, Unpack
 from ._progress import Listener
 from ._requests import problem_request
 from ._results import Array, Conductance, Evolution, to_record
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 def conductance(

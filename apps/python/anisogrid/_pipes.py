@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import os
 import sys
 from io import RawIOBase
 from typing import Any
@@ -11,6 +12,18 @@ from typing import Any
 from numpy.typing import NDArray
 
 _vmsplice = getattr(ctypes.CDLL(None), "vmsplice", None) if sys.platform == "linux" else None
+
+
+def pipe() -> tuple[int, int]:
+    """A pipe whose ends have other numbers than the standard streams, even where those are closed."""
+    ends = os.pipe()
+    if min(ends) > 2:
+        return ends
+    try:
+        return pipe()
+    finally:
+        for end in ends:
+            os.close(end)
 
 
 def widen(pipe: RawIOBase) -> None:

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ._connection import call
-from ._keys import Path, ReadOptions
+from ._keys import Path, ReadOptions, Unpack
 from ._results import Medium, to_record
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 def _type_name(dtype: DTypeLike | None) -> str | None:

@@ -1,7 +1,5 @@
 """Results. Each attribute is a key of the library's result, in snake case."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -110,6 +108,8 @@ class Answer(Record):
 
     notes: Sequence[str] = ()
     """What was taken from files: cell sizes, cells without data, a calibration."""
+    warnings: Sequence[str] = ()
+    """What may bear on the answer. Each was also given as a `SolverWarning`."""
 
 
 class OnGrid(Answer):
@@ -136,7 +136,6 @@ class Result(OnGrid):
     inflow: list[list[float]] | None
     """Per axis, the flux into the domain through its low and high sides."""
     connected: list[bool] | None
-    warnings: list[str]
     threads: int
     seconds: Seconds
     terminals: list[Terminal] | None = None
@@ -191,7 +190,6 @@ class Conductance(OnGrid):
     labels: list[int]
     matrix: Array
     iterations: int
-    warnings: list[str]
     seconds: float
 
 
@@ -216,7 +214,6 @@ class Evolution(OnGrid):
     steps: int
     iterations: int
     error_estimate: float | None
-    warnings: list[str]
     seconds: float
 
 

@@ -6,28 +6,37 @@ import copy
 import itertools
 import weakref
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._child import Child
 from ._connection import Turn, call, current_folder, drop_solver, take_turn
 from ._errors import InputError
-from ._keys import Changes, Field, Path, Problem
+from ._keys import Changes, Field, Path, Problem, Self, Unpack
 from ._progress import Listener
 from ._requests import problem_request
 from ._results import Array, Result, to_record
-
-if TYPE_CHECKING:
-    from typing_extensions import Self, Unpack
-
-    from ._child import Child
 
 
 def _check_out(out: object) -> None:
     is_usable = isinstance(out, np.ndarray) and out.dtype.kind in "fc" and out.flags.writeable
     if out is not None and not is_usable:
         raise InputError("out must be a writeable NumPy array of floats")
+
+
+def _check_range(solution: NDArray[Any], kind: np.dtype[Any]) -> None:
+    """Refuses a narrow type in which the solution would become infinite, or lose its digits."""
+    if kind.itemsize >= solution.dtype.itemsize and kind.kind == solution.dtype.kind:
+        return
+    largest = float(max(np.abs(solution.real).max(), np.abs(solution.imag).max()))
+    limits = np.finfo(kind)
+    if largest > float(limits.max) or 0 < largest < float(limits.tiny):
+        raise InputError(
+            f"the solution reaches {largest:.3g}, outside the range of out, which is {kind}; "
+            "give an out of float64, or change the units"
+        )
 
 
 def _result(values: dict[str, Any], out: NDArray[Any] | None) -> Result:
@@ -39,6 +48,7 @@ def _result(values: dict[str, Any], out: NDArray[Any] | None) -> Result:
                 f"out is {out.dtype} of shape {out.shape}, "
                 f"but the solution is {solution.dtype} of shape {solution.shape}"
             )
+        _check_range(solution, out.dtype)
         out[...] = solution
         result.solution = out
     return result
@@ -97,18 +107,18 @@ class Solver:
     """One set-up, for many right-hand sides. It takes the keys of `solve`.
 
     Its memory is freed by `close`, at the end of a `with`, or when it is dropped. It keeps a copy
-    of its arrays, from which it is set up again after a Ctrl-C, or in another process.
+    of its arrays, and of those in its files, from which it is set up again after a Ctrl-C, or in
+    another process.
     """
 
     _numbers = itertools.count()
-    _problem: dict[str, Any]
-    _child: Child | None
 
     def __init__(
         self, problem: Path | Mapping[str, Any] | None = None, /, **keys: Unpack[Problem]
     ) -> None:
         request = problem_request(problem, keys)
-        self.__setstate__({**request, "folder": current_folder()})
+        self._problem: dict[str, Any] = {**request, "folder": current_folder()}
+        self.__setstate__(self._problem)
         with take_turn() as turn:
             self._open_in(turn)
             self._problem = _snapshot(self._problem)
@@ -120,7 +130,7 @@ class Solver:
     def __setstate__(self, problem: dict[str, Any]) -> None:
         self._problem = problem
         self._number = next(self._numbers)
-        self._child = None
+        self._child: Child | None = None
         self._release = weakref.finalize(self, drop_solver, self._number)
 
     def __enter__(self) -> Self:
@@ -150,7 +160,7 @@ class Solver:
         with take_turn() as turn:
             self._open_in(turn)
             values = turn.call("solveAgain", progress, solver=self._number, options=options)
-        return _result(values, out)
+        return _result({**values, **self._remarks_with(values)}, out)
 
     def update(self, **changes: Unpack[Changes]) -> None:
         """Replaces parts of the problem, in the same memory. If it fails, nothing has changed."""
@@ -158,10 +168,12 @@ class Solver:
         with take_turn() as turn:
             self._open_in(turn)
             old = self._problem
-            new = {**old, "keys": {**old["keys"], **_snapshot(given)}}
+            copied = _snapshot(given)
             # Whenever a Ctrl-C falls, the child must not keep another problem than this copy.
             self._child = None
-            turn.call("updateSolver", solver=self._number, keys=given, folder=old["folder"])
+            reply = turn.call("updateSolver", solver=self._number, keys=given, folder=old["folder"])
+            keys = {**old["keys"], "shape": old["shape"], **reply.get("keys", copied)}
+            new = {**old, **self._remarks_with(reply), "keys": keys}
             self._problem, self._child = new, turn.child
 
     def flux_density(self, solution: ArrayLike) -> Array:
@@ -175,6 +187,13 @@ class Solver:
         self._release()
         self._problem = {"shape": self._problem.get("shape", ())}
 
+    def _remarks_with(self, reply: dict[str, Any]) -> dict[str, list[str]]:
+        """What the solver's files have said, and then what a reply says."""
+        return {
+            key: list(dict.fromkeys([*self._problem.get(key, ()), *reply[key]]))
+            for key in ("notes", "warnings")
+        }
+
     def _check_open(self) -> None:
         if not self._release.alive:
             raise InputError("This solver has been closed.")
@@ -182,5 +201,8 @@ class Solver:
     def _open_in(self, turn: Turn) -> None:
         self._check_open()
         if self._child is not turn.child:
-            self._problem["shape"] = turn.call("openSolver", solver=self._number, **self._problem)
+            reply = turn.call("openSolver", solver=self._number, **self._problem)
+            self._problem = {**self._problem, **reply, **self._remarks_with(reply)}
+            if "keys" in reply:
+                self._problem.pop("path", None)
             self._child = turn.child

@@ -29,6 +29,18 @@ def _camel_case(key: str) -> str:
     return re.sub("(?<=[a-z])_([a-z])", lambda start: start[1].upper(), key)
 
 
+def _is_masked(value: object) -> bool:
+    return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
+
+
+def _unboxed(array: NDArray[Any], place: str) -> NDArray[Any]:
+    """The numbers in an array of objects, which is what the nullable types of pandas give."""
+    if all(issubclass(kind, (Real, np.bool_)) for kind in set(map(type, array.flat))):
+        return array.astype(np.float64)
+    at = next(at for at, value in np.ndenumerate(array) if not isinstance(value, (Real, np.bool_)))
+    raise InputError(f"{place} must hold numbers, not {array[at]!r} as at {list(at)}")
+
+
 class Message:
     """A request, checked whole before any of it is written."""
 
@@ -57,6 +69,8 @@ class Message:
         if isinstance(value, Real):
             number = float(value)
             return number if math.isfinite(number) else {"$number": json.dumps(number)}
+        if value is Ellipsis and place.startswith("crop"):
+            return [] if place == "crop" else "..."
         if isinstance(value, slice):
             if value.step not in (None, 1):
                 raise InputError(f"{place} has a step, and only whole ranges can be taken")
@@ -73,7 +87,8 @@ class Message:
         return self._array(value, place)
 
     def _sequence(self, parts: Sequence[Any], place: str) -> Any:
-        are_rows = all(isinstance(part, np.ndarray) for part in parts)
+        # Stacking would drop a mask.
+        are_rows = all(isinstance(part, np.ndarray) and not _is_masked(part) for part in parts)
         if are_rows and len({part.shape for part in parts}) == 1:
             # One field for each axis has that many axes, or is flat.
             count, axes = len(parts), parts[0].ndim
@@ -96,9 +111,11 @@ class Message:
         }
 
     def _array(self, value: Any, place: str) -> Any:
-        if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        if _is_masked(value):
             raise InputError(f"{place} has masked values; give them one, as in .filled(0)")
         array = np.asarray(value)
+        if array.dtype == object and array.ndim:
+            array = _unboxed(array, place)
         if array.dtype.kind not in "biufc":
             found = f"values of type {array.dtype}" if array.ndim else type(value).__name__
             raise InputError(f"{place} must hold numbers, not {found}")
@@ -112,7 +129,7 @@ class Message:
                 f"{place} has shape {array.shape}, which needs more than the 4 GiB that the solver "
                 "can use; crop it, or split it across MPI ranks with the anisogrid command"
             )
-        return {"$array": self._add(array)}
+        return {"$flat" if place.startswith("matrix.") else "$array": self._add(array)}
 
     def _matrix(self, matrix: Any, place: str) -> dict[str, Any]:
         if place != "matrix":

@@ -16,6 +16,8 @@ export interface Request {
   options: Keys;
   /** The number of a `Solver`. */
   solver: number;
+  /** For a solver that is set up again: whether its spacing was the user's, and not a file's. */
+  hasOwnSpacing?: boolean;
   wantsProgress: boolean;
 }
 
@@ -26,6 +28,8 @@ export const PULSE_MILLISECONDS = 100;
 export class Call {
   /** The grid, once it is known. Solutions get its shape. */
   shape: readonly number[] = [];
+  hasOwnSpacing = false;
+  hasReadFiles = false;
   readonly warnings = new Set<string>();
   readonly notes = new Set<string>();
   private pulsedAt = performance.now();

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { nest } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { Problem, SparseMatrix } from '@anisogrid/multigrid';
+import type { Field, Problem, SparseMatrix } from '@anisogrid/multigrid';
 import {
   describeField,
   describeKeys,
@@ -23,7 +23,13 @@ export const disk = filesOnDisk({ readFileSync, readdirSync, statSync });
 
 const LONGEST_LIST = 2 ** 20;
 
-const originAt = (folder: string): Origin => ({ files: disk, folder, flags: {} });
+function originAt(call: Call, folder: string): Origin {
+  const read: typeof disk.read = (path) => {
+    call.hasReadFiles = true;
+    return disk.read(path);
+  };
+  return { files: { ...disk, read }, folder, flags: {} };
+}
 
 /** Arrays as nested lists, for the keys that hold no field: a shape, times, a tensor, a mask. */
 export function withLists<Value>(value: Value): Value {
@@ -47,13 +53,16 @@ export function withLists<Value>(value: Value): Value {
 export async function problemOf(call: Call, usual: Keys = {}): Promise<Problem> {
   const { folder, path, keys: given } = call.request;
   const file = path === undefined ? undefined : resolvePath(path, folder);
-  const [here, there] = [folder, folderOf(file ?? '')].map(originAt);
-  const { method: filedMethod = {}, ...filed } = file ? await readProblemFile(file, disk) : {};
+  const [here, there] = [folder, folderOf(file ?? '')].map((start) => originAt(call, start));
+  const { method: filedMethod = {}, ...filed } = file
+    ? await readProblemFile(file, here.files)
+    : {};
   const { method = {}, ...own } = given;
   // A grid has at most three axes, so a few steps are one for each.
   if (isNumberArray(own.spacing) && own.spacing.data.length <= 3)
     own.spacing = withLists(own.spacing);
   const keys = { ...usual, ...filed, ...own };
+  call.hasOwnSpacing = keys.spacing !== undefined;
   const problem = await loadDescription(
     {
       ...withLists(describeKeys(keys, (key) => (key in own ? here : there))),
@@ -72,16 +81,24 @@ export async function problemOf(call: Call, usual: Keys = {}): Promise<Problem> 
   return { ...problem, shape };
 }
 
-/** The options of a call. Those named in `fields` have a value for each point of its grid. */
-export async function optionsOf(call: Call, ...fields: string[]): Promise<Keys> {
+/** Those of these options that the call has, as fields on its grid. With `wantsSizes`, the cell sizes that their files state too. */
+export async function fieldsOf(
+  call: Call,
+  names: readonly string[],
+  wantsSizes = false,
+): Promise<{ fields: Record<string, Field>; stated?: Problem['spacing'] }> {
   const { folder, options } = call.request;
-  const described = { ...options };
-  for (const key of fields.filter((name) => name in options)) {
-    described[key] = describeField(options[key], key, { over: 'grid' }, originAt(folder));
-  }
-  const loaded: Keys = {
-    ...(await loadDescription({ shape: call.shape, ...withLists(described) }, call.remarks)),
-  };
-  if (!('shape' in options)) delete loaded.shape;
-  return loaded;
+  const described = names
+    .filter((name) => name in options)
+    .map((name) => [
+      name,
+      describeField(options[name], name, { over: 'grid' }, originAt(call, folder)),
+    ]);
+  const grid = { shape: call.shape, centering: 'cell', spacing: wantsSizes ? undefined : 1 };
+  const loaded = await loadDescription(
+    { ...grid, ...withLists(Object.fromEntries(described)) },
+    call.remarks,
+  );
+  const fields = Object.entries(loaded).filter(([key]) => !(key in grid));
+  return { fields: Object.fromEntries(fields), stated: wantsSizes ? loaded.spacing : undefined };
 }

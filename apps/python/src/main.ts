@@ -8,22 +8,28 @@ import { presented } from './results.js';
 import { Scratch } from './scratch.js';
 import { dropSolver } from './solvers.js';
 
-// Standard output carries the replies. Node would also make it non-blocking when a thread starts.
+// On Windows standard output carries the replies. Node would also make it non-blocking when a thread starts.
 Object.defineProperty(process, 'stdout', { get: () => process.stderr });
+
+/** An answer for Python. A record holds all that the files and the solver have said. */
+function withRemarks(answer: unknown, call: Call): unknown {
+  const value = presented(answer, call);
+  return isRecord(value)
+    ? { ...value, notes: [...call.notes], warnings: [...call.warnings] }
+    : value;
+}
 
 function describeFailure(thrown: unknown, call: Call): object {
   const { name, message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
   if (name === 'InputError') return { name, message };
   if (!(thrown instanceof ConvergenceError)) return { name, message: stack };
-  return { name, message, result: presented(thrown.result, call) };
+  return { name, message, result: withRemarks(thrown.result, call) };
 }
 
 async function answer(call: Call): Promise<object> {
   const pulses = setInterval(call.pulse, PULSE_MILLISECONDS);
   try {
-    const value = presented((await operations[call.request.operation](call)) ?? null, call);
-    const hasNotes = isRecord(value) && call.notes.size > 0;
-    return { value: hasNotes ? { ...value, notes: [...call.notes] } : value };
+    return { value: withRemarks((await operations[call.request.operation](call)) ?? null, call) };
   } catch (thrown) {
     return { error: describeFailure(thrown, call) };
   } finally {

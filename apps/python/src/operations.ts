@@ -16,7 +16,7 @@ import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { loadArray } from '@anisogrid/problem-file';
 import { resolvePath } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
-import { disk, optionsOf, problemOf, withLists } from './inputs.js';
+import { disk, fieldsOf, problemOf, withLists } from './inputs.js';
 import { Shaped } from './pipes.js';
 import { stacked } from './results.js';
 import { openSolver, solveAgain, solveOptionsOf, updateSolver } from './solvers.js';
@@ -32,6 +32,13 @@ function looksLabelled(field: unknown): boolean {
   return seen[0] === 1 && seen.lastIndexOf(1) > 1 && seen.reduce((sum, mark) => sum + mark) <= 8;
 }
 
+/** NumPy's `...` stands for all the axes that a crop does not name. */
+function wholeCrop(crop: unknown, axes: number): Keys {
+  if (!Array.isArray(crop) || !crop.includes('...')) return {};
+  const unnamed = Array.from({ length: axes - crop.length + 1 }, () => null);
+  return { crop: crop.toSpliced(crop.indexOf('...'), 1, ...unnamed) };
+}
+
 async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method?: Method } }> {
   const { method, shape, coefficient, spacing = 1 } = await problemOf(call);
   const medium = { shape, coefficient, spacing };
@@ -42,7 +49,10 @@ async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method
       'the values are taken as coefficients; if they are labels, give each its value, as in labels={0: 1, "*": 0}',
     );
   }
-  return { medium: medium as Medium, options: { ...withLists(options), method } };
+  return {
+    medium: medium as Medium,
+    options: { ...withLists(options), ...wholeCrop(options.crop, shape.length), method },
+  };
 }
 
 /** A problem, and a solution of it that may be all that shows the grid. */
@@ -50,7 +60,7 @@ async function solvedOf(call: Call): Promise<[Problem, Float64Array]> {
   const given = call.request.options.solution as Partial<Shaped> | undefined;
   if (!given?.shape) throw new InputError('solution must be an array');
   const problem = await problemOf(call, { shape: given.shape });
-  return [problem, (await optionsOf(call, 'solution')).solution as Float64Array];
+  return [problem, (await fieldsOf(call, ['solution'])).fields.solution as Float64Array];
 }
 
 /** What Python may ask. Keys and options pass through to the library, which judges them. */

@@ -6,7 +6,7 @@ import { product } from '@anisogrid/basics/internal';
 import { isRecord } from '@anisogrid/problem-file/internal';
 import type { Scratch } from './scratch.js';
 
-const [INPUT, OUTPUT] = [0, 1];
+const [INPUT, OUTPUT] = process.argv.slice(2).map(Number);
 // One read or write takes less than 2 GiB.
 const LARGEST_TRANSFER = 2 ** 30;
 
@@ -62,11 +62,13 @@ export async function receive(scratch: Scratch): Promise<unknown> {
   return revive(body);
 }
 
-/** Sends a message. A bare array of float64 values goes as one axis. */
+/** Sends a message. A bare typed array goes as one axis. */
 export function send(body: object): void {
   const arrays: Shaped[] = [];
   const text = JSON.stringify(body, (_, value: unknown) => {
     if (typeof value === 'number' && !Number.isFinite(value)) return { $number: String(value) };
+    if (value instanceof Int32Array || value instanceof Uint32Array)
+      value = Float64Array.from(value);
     if (value instanceof Float64Array) value = new Shaped([value.length], value);
     return value instanceof Shaped ? { $array: arrays.push(value) - 1 } : value;
   });

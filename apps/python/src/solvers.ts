@@ -1,56 +1,92 @@
 import { product } from '@anisogrid/basics/internal';
+import { InputError } from '@anisogrid/laurent';
 import {
   createSolver,
-  type Field,
+  type Problem,
   type Result,
   type SolveOptions,
   type Solver,
 } from '@anisogrid/multigrid';
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';
-import type { Call } from './call.js';
-import { optionsOf, problemOf } from './inputs.js';
+import type { Call, Keys } from './call.js';
+import { fieldsOf, problemOf, withLists } from './inputs.js';
 
-const solvers = new Map<number, { solver: Solver; shape: readonly number[] }>();
-
-function solverOf(call: Call): Solver {
-  const { solver, shape } = solvers.get(call.request.solver)!;
-  call.shape = shape;
-  return solver;
+interface Opened {
+  solver: Solver;
+  shape: readonly number[];
+  spacing: Problem['spacing'];
+  /** Whether the user gave the spacing, which then overrules what any file states. */
+  hasOwnSpacing: boolean;
 }
 
-/** The options of one solve, with the right-hand side if the call has one. */
-export async function solveOptionsOf(call: Call): Promise<SolveOptions & { rhs?: Field }> {
+const solvers = new Map<number, Opened>();
+
+function openedFor(call: Call): Opened {
+  const opened = solvers.get(call.request.solver)!;
+  call.shape = opened.shape;
+  return opened;
+}
+
+/** A solver keeps its grid, so a later file must not state other cells. */
+function checkSameCells({ spacing }: Opened, stated: unknown): void {
+  if (stated === undefined || String(stated) === String(spacing)) return;
+  throw new InputError(
+    'the file states cell sizes that are not those of this Solver; make a new Solver from it, or give this one a spacing',
+  );
+}
+
+/** The options of one solve. */
+export async function solveOptionsOf(call: Call): Promise<SolveOptions> {
   const points = product(call.shape);
   // The library has the words for a grid that is malformed or too large.
   const fits = Number.isInteger(points) && points > 0 && points <= MAX_POINTS;
+  const { tolerance, budget } = call.request.options;
   return {
-    ...(await optionsOf(call, 'rhs', 'rhsImaginary', 'guess')),
+    ...withLists({ tolerance, budget } as SolveOptions),
+    ...(await fieldsOf(call, ['guess'])).fields,
     out: fits ? call.scratch.take(points) : undefined,
     onIteration: call.report,
   };
 }
 
-/** Sets up the solver of this number, and gives its grid. */
-export async function openSolver(call: Call): Promise<readonly number[]> {
+/**
+ * Sets up the solver of this number, and gives what Python needs to do so again. Files may change,
+ * so after any was read that is the whole problem.
+ */
+export async function openSolver(call: Call): Promise<object> {
   dropSolver(call.request.solver);
   const problem = await problemOf(call);
-  solvers.set(call.request.solver, { solver: await createSolver(problem), shape: problem.shape });
-  return problem.shape;
+  const { shape, spacing } = problem;
+  const hasOwnSpacing = call.request.hasOwnSpacing ?? call.hasOwnSpacing;
+  solvers.set(call.request.solver, {
+    solver: await createSolver(problem),
+    shape,
+    spacing,
+    hasOwnSpacing,
+  });
+  return { shape, hasOwnSpacing, keys: call.hasReadFiles ? problem : undefined };
 }
 
 /** `Solver.solve`. */
 export async function solveAgain(call: Call): Promise<Result> {
-  const solver = solverOf(call);
-  const { rhs, ...options } = await solveOptionsOf(call);
-  return solver.solve(rhs, options);
+  const opened = openedFor(call);
+  const { fields, stated } = await fieldsOf(call, ['rhs'], !opened.hasOwnSpacing);
+  checkSameCells(opened, stated);
+  const { rhs, ...imaginary } = fields;
+  return opened.solver.solve(rhs, { ...(await solveOptionsOf(call)), ...imaginary });
 }
 
-/** `Solver.update`. */
-export async function updateSolver(call: Call): Promise<void> {
-  const solver = solverOf(call);
-  const loaded = await problemOf(call, { shape: call.shape });
-  const changes = Object.entries(loaded).filter(([key]) => key in call.request.keys);
-  await solver.update(Object.fromEntries(changes));
+/** `Solver.update`. Gives the changes, if any came from a file. */
+export async function updateSolver(call: Call): Promise<{ keys?: Keys }> {
+  const opened = openedFor(call);
+  const { solver, shape, hasOwnSpacing } = opened;
+  const loaded = await problemOf(call, { shape, ...(hasOwnSpacing && { spacing: 1 }) });
+  if (!hasOwnSpacing) checkSameCells(opened, loaded.spacing);
+  const keys = Object.fromEntries(
+    Object.entries(loaded).filter(([key]) => key in call.request.keys),
+  );
+  await solver.update(keys);
+  return call.hasReadFiles ? { keys } : {};
 }
 
 /** Frees a solver, if this process has it. */

@@ -23,6 +23,7 @@ describe.skipIf(!python)('in Python', () => {
   for (const suite of suites) {
     const isLacking =
       (suite.endsWith('Scipy') && !python?.hasScipy) ||
+      (suite.endsWith('Pandas') && !python?.hasPandas) ||
       (suite.startsWith('test_process') && process.platform !== 'linux');
     test.skipIf(isLacking)(suite, () =>
       runPython(['-X', 'dev', '-m', 'unittest', suite], `${pythonPath}:${here}`),

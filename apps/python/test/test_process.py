@@ -130,6 +130,34 @@ class Endings(TestCase):
             self.assertIn(f"but {node} is v20.9.0", complaint(folder))
 
 
+class Surroundings(TestCase):
+    SOLVE = (
+        "import anisogrid, sys; print(anisogrid.solve(shape=[1], rhs=8).solution, file=sys.stderr)"
+    )
+
+    def check(self, program, **environment):
+        done = subprocess.run(
+            [sys.executable, "-c", program],
+            env={**os.environ, **environment},
+            capture_output=True,
+            text=True,
+            timeout=60,
+        )
+        self.assertEqual(done.stderr, "[1.]\n")
+
+    def test_a_preload_may_print_and_read(self):
+        with tempfile.TemporaryDirectory() as folder:
+            preload = Path(folder, "preload.cjs")
+            preload.write_text(
+                "console.log('loaded'); process.stdin.resume();"
+                "setInterval(() => require('fs').writeSync(1, 'tick'), 1).unref();"
+            )
+            self.check(self.SOLVE, NODE_OPTIONS=f"--require {preload}")
+
+    def test_python_may_have_no_standard_streams(self):
+        self.check(f"import os; os.close(0); os.close(1); {self.SOLVE}")
+
+
 class Sharing(TestCase):
     def test_threads_get_their_own_answers(self):
         scales = [2.0**power for power in range(40)]
