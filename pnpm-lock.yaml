@@ -17,6 +17,9 @@ importers:
       fflate:
         specifier: 0.8.4
         version: 0.8.4
+      fft.js:
+        specifier: 4.0.4
+        version: 4.0.4
       fraction.js:
         specifier: 5.3.4
         version: 5.3.4
@@ -437,6 +440,9 @@ importers:
       '@anisogrid/laurent':
         specifier: workspace:^
         version: link:../laurent
+      fft.js:
+        specifier: 4.0.4
+        version: 4.0.4
 
 packages:
 
@@ -1620,6 +1626,9 @@ packages:
 
   fflate@0.8.4:
     resolution: {integrity: sha512-31zLjOeUJqsPvFbeH42HtJbWsD1yuoqmx8qkBr34rC7FbWbN8R8wdFydoXLcT2zM+LjOdXZxUQ6e7lcub5vuoQ==}
+
+  fft.js@4.0.4:
+    resolution: {integrity: sha512-f9c00hphOgeQTlDyavwTtu6RiK8AIFjD6+jvXkNkpeQ7rirK3uFWVpalkoS4LAwbdX7mfZ8aoBfFVQX1Re/8aw==}
 
   file-entry-cache@8.0.0:
     resolution: {integrity: sha512-XXTUwCvisa5oacNGRP9SfNtYBNAMi+RPwBFmblZEF7N7swHYQS6/Zfk7SRwx4D5j3CH211YNRco1DEMNVfZCnQ==}
@@ -3617,6 +3626,8 @@ snapshots:
       picomatch: 4.0.7
 
   fflate@0.8.4: {}
+
+  fft.js@4.0.4: {}
 
   file-entry-cache@8.0.0:
     dependencies:

@@ -43,7 +43,8 @@ for (const input of Object.keys(metafile.inputs)) {
   const [folder, name] = /^.*node_modules\/([^/]+)/.exec(input) ?? [];
   if (!folder) continue;
   copyFileSync(
-    resolve(shared.absWorkingDir, folder, 'LICENSE'),
+    // fft.js has its licence in its README.
+    resolve(shared.absWorkingDir, folder, name === 'fft.js' ? 'README.md' : 'LICENSE'),
     join(outdir, `${name}.notice.txt`),
   );
 }

@@ -29,7 +29,9 @@ for (const input of Object.keys(metafile.inputs)) {
   const [path, name] = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(input) ?? [];
   if (!path) continue;
   const folder = resolve(here('../..'), path);
-  const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+  // fft.js has its licence in its README.
+  const pattern = name === 'fft.js' ? /^readme/i : /^licen[cs]e/i;
+  const licence = readdirSync(folder).find((file) => pattern.test(file));
   if (!licence) throw new Error(`${name} is bundled, but has no licence file`);
   copyFileSync(join(folder, licence), join(outdir, `${name.replace('/', '-')}.notice.txt`));
 }

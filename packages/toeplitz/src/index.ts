@@ -7,11 +7,21 @@ export {
 } from './symbols.js';
 export { downsampling, prolongation, restriction, toeplitz } from './toeplitz.js';
 export { type Diagonal, KroneckerSum, type SeparableValues } from './kronecker.js';
+export { modulate, powerSymbol, symbolAt, type SymbolTerm } from './terms.js';
+export { fractionalSymbol } from './dense/fractional.js';
+export { coarseSymbol, InnerTransfer, type FloatTransfer } from './dense/galerkin.js';
+export { checkFourierSize, FourierProduct } from './dense/product.js';
 export {
-  lowestFrequency,
-  modulate,
-  orderOfZero,
-  powerSymbol,
-  symbolAt,
-  type SymbolTerm,
-} from './terms.js';
+  cropped,
+  denseSymbol,
+  diagonalOf,
+  tapered,
+  termsOf,
+  trimmed,
+  valueAt,
+  type DenseSymbol,
+} from './dense/symbol.js';
+export { sampled } from './dense/transform.js';
+export { lowestFrequency, orderOfZero } from './zeros/of-terms.js';
+export { findZeros, type Zero } from './zeros/search.js';
+export { servingMask, type AxisMask } from './zeros/serving-mask.js';

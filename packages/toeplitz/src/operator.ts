@@ -50,6 +50,21 @@ interface Diagonal {
 /** The most points of a grid, and the most entries of an assembled matrix. */
 export const SIZE_LIMIT = 2 ** 27;
 
+/** Refuses parts of a vector that do not fit the grid. */
+export function checkVector(
+  shape: readonly number[],
+  values: ArrayLike<number>,
+  imaginary = values,
+): void {
+  for (const part of [values, imaginary ?? values]) {
+    if (part?.length === product(shape)) continue;
+    throw new InputError(
+      `The vector needs ${product(shape)} values, for the grid ${shape.join('×')}, ` +
+        `but has ${part?.length ?? 'none'}.`,
+    );
+  }
+}
+
 /** One of the two grids is the fine one, so the entries along an axis are evenly spaced. */
 function diagonalOf(rows: Subgrid, columns: Subgrid, axis: number, offset: number): Diagonal {
   const [rowStep, columnStep] = [rows.step[axis], columns.step[axis]];
@@ -120,13 +135,7 @@ export function sampledToeplitz(
     outputShape: Object.freeze([...rows.shape]),
 
     apply(source, sourceImaginary) {
-      for (const part of [source, sourceImaginary ?? source]) {
-        if (part?.length === columnCount) continue;
-        throw new InputError(
-          `The vector needs ${columnCount} values, for the grid ${columns.shape.join('×')}, ` +
-            `but has ${part?.length ?? 'none'}.`,
-        );
-      }
+      checkVector(columns.shape, source, sourceImaginary);
       const values = new Float64Array(rowCount);
       accumulate(values, source, realParts);
       if (!isComplex && !sourceImaginary) return { values };

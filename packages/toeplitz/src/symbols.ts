@@ -2,7 +2,8 @@ import { checkIndices, describeValue, product } from '@anisogrid/basics/internal
 import { InputError, LaurentPolynomial, type Nested, type RationalLike } from '@anisogrid/laurent';
 
 /** A polynomial Σ a(α)·z^α, or its coefficients as a centred stencil of odd lengths. */
-export type RealSymbol = LaurentPolynomial | Nested<RationalLike>;
+export type RealSymbol =
+  LaurentPolynomial | Nested<RationalLike> | Float64Array | Nested<Float64Array>;
 
 /** The symbol real + i·imaginary. It is Hermitian if the first is even and the second odd. */
 export interface ComplexSymbol<Part = RealSymbol> {
@@ -22,6 +23,7 @@ export function isComplex(symbol: RealSymbol | ComplexSymbol): symbol is Complex
 }
 
 function toPolynomial(symbol: RealSymbol): LaurentPolynomial {
+  if (symbol instanceof Float64Array) return toPolynomial([...symbol]);
   if (!Array.isArray(symbol)) {
     const box = symbol as LaurentPolynomial | undefined;
     if (typeof box?.denominator === 'bigint') return new LaurentPolynomial(box);
@@ -36,7 +38,7 @@ function toPolynomial(symbol: RealSymbol): LaurentPolynomial {
         'LaurentPolynomial.fromMask(stencil, firstIndex) places it.',
     );
   }
-  return LaurentPolynomial.fromMask(symbol);
+  return LaurentPolynomial.fromMask(symbol as Nested<RationalLike>);
 }
 
 /** The symbol as a polynomial, which must have one variable per axis. */

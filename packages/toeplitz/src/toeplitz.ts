@@ -1,9 +1,15 @@
 import { checkIndices, product } from '@anisogrid/basics/internal';
 import { InputError, toNumber, type LaurentPolynomial } from '@anisogrid/laurent';
-import { sampledToeplitz, SIZE_LIMIT } from './operator.js';
+import { fourierCost, FourierProduct } from './dense/product.js';
+import { readDense } from './dense/read.js';
+import { termsOf, type DenseSymbol } from './dense/symbol.js';
+import { checkVector, sampledToeplitz, SIZE_LIMIT } from './operator.js';
 import type { LinearOperator, Subgrid, Tap } from './operator.js';
-import { isComplex, readSymbol, readTransfer } from './symbols.js';
+import { isComplex, readTransfer } from './symbols.js';
 import type { ComplexSymbol, RealSymbol, TransferSymbol } from './symbols.js';
+
+// Up to this many entries a product is summed directly, which keeps small integers exact.
+const FEW_ENTRIES = 64;
 
 function fineGrid(shape: readonly number[]): Subgrid {
   checkIndices(shape, shape?.length || 1, 'The shape', 1);
@@ -23,13 +29,31 @@ function coarseGrid({ shape }: Subgrid, dilation: readonly number[]): Subgrid {
   );
 }
 
-function tapsOf(real: LaurentPolynomial, imaginary = real.scale(0n)): Tap[] {
-  const onlyImaginary = imaginary.terms().filter(({ exponent }) => !real.coefficient(exponent).n);
-  return [...real.terms(), ...onlyImaginary].map(({ exponent }) => ({
+function tapsOf(symbol: LaurentPolynomial): Tap[] {
+  return symbol.terms().map(({ exponent, coefficient }) => ({
     offset: exponent,
-    real: toNumber(real.coefficient(exponent)),
-    imaginary: toNumber(imaginary.coefficient(exponent)),
+    real: toNumber(coefficient),
+    imaginary: 0,
   }));
+}
+
+/** The matrix of a symbol with so many entries that a product by FFT is faster. */
+function wideToeplitz(symbol: DenseSymbol, grid: Subgrid): LinearOperator {
+  let fourier: FourierProduct | undefined;
+  const isComplex = symbol.imaginary !== undefined;
+  return {
+    inputShape: Object.freeze([...grid.shape]),
+    outputShape: Object.freeze([...grid.shape]),
+    apply(source, sourceImaginary) {
+      checkVector(grid.shape, source, sourceImaginary);
+      const count = isComplex || sourceImaginary ? 2 : 1;
+      const parts = Array.from({ length: count }, () => new Float64Array(source.length));
+      fourier ??= new FourierProduct(symbol, grid.shape);
+      fourier.multiply(parts, sourceImaginary ? [source, sourceImaginary] : [source]);
+      return { values: parts[0], ...(parts[1] && { imaginary: parts[1] }) };
+    },
+    toSparse: () => sampledToeplitz(termsOf(symbol), grid, grid, isComplex).toSparse(),
+  };
 }
 
 /**
@@ -43,9 +67,11 @@ export function toeplitz(
   shape: readonly number[],
 ): LinearOperator {
   const grid = fineGrid(shape);
-  const parts = isComplex(symbol) ? [symbol.real, symbol.imaginary] : [symbol];
-  const [real, imaginary] = parts.map((part) => readSymbol(part, shape.length));
-  return sampledToeplitz(tapsOf(real, imaginary), grid, grid, isComplex(symbol));
+  const dense = readDense(symbol, shape);
+  const entries = dense.real.reduce((count, to, at) => count + +!!(to || dense.imaginary?.[at]), 0);
+  return entries > FEW_ENTRIES && entries * product(shape) > fourierCost(dense, shape)
+    ? wideToeplitz(dense, grid)
+    : sampledToeplitz(termsOf(dense), grid, grid, isComplex(symbol));
 }
 
 /** The matrix K, which keeps the points m − 1, 2m − 1, … of each axis of the fine `shape`. */

@@ -1,0 +1,103 @@
+import { product } from '@anisogrid/basics/internal';
+import FFT from 'fft.js';
+import { forEachRow, radiusOf, type DenseSymbol } from './symbol.js';
+
+// Lines that lie side by side are fetched together, so that they share their cache lines.
+const BATCH = 8;
+
+/** The least power of 2 that is at least this, and at least 2. */
+export const fastLength = (least: number): number => 2 ** Math.ceil(Math.log2(Math.max(2, least)));
+
+/** Complex values on a box, with their parts interleaved, and their Fourier transform in place. */
+export class Transform {
+  readonly data: Float64Array;
+  private readonly plans: FFT[] = [];
+  private readonly lines: Float64Array[][] = [];
+
+  /** Each length is 1 or a power of 2. */
+  constructor(readonly shape: readonly number[]) {
+    this.data = new Float64Array(2 * product(shape));
+    shape.forEach((length, axis) => {
+      if (length === 1) return;
+      const count = Math.min(BATCH, product(shape.slice(axis + 1)));
+      this.plans[axis] = new FFT(length);
+      this.lines[axis] = Array.from({ length: count + 1 }, () => new Float64Array(2 * length));
+    });
+  }
+
+  /** Values past the lengths `live` must be 0. Lines that hold nothing else are passed over. */
+  forward(live = this.shape): void {
+    for (let axis = this.shape.length - 1; axis >= 0; axis--) this.along(axis, live, false);
+  }
+
+  /** Only values within the lengths `live` come out right. */
+  inverse(live = this.shape): void {
+    for (let axis = 0; axis < this.shape.length; axis++) this.along(axis, live, true);
+  }
+
+  private along(axis: number, live: readonly number[], isInverse: boolean): void {
+    const { shape, data } = this;
+    const [length, plan] = [shape[axis], this.plans[axis]];
+    if (!plan) return;
+    const [result, ...lines] = this.lines[axis];
+    const stride = 2 * product(shape.slice(axis + 1));
+    const run = (target: Float64Array, source: Float64Array): void =>
+      isInverse ? plan.inverseTransform(target, source) : plan.transform(target, source);
+    forEachRow([...live.slice(0, axis), 1], (_, index) => {
+      const start = index.reduce((outer, at, own) => outer * shape[own] + at, 0) * length * stride;
+      if (stride === 2) {
+        run(result, data.subarray(start, start + 2 * length));
+        data.set(result, start);
+        return;
+      }
+      for (let first = start; first < start + stride; first += 2 * lines.length) {
+        for (let k = 0; k < length; k++) {
+          for (let line = 0, at = first + k * stride; line < lines.length; line++, at += 2) {
+            lines[line][2 * k] = data[at];
+            lines[line][2 * k + 1] = data[at + 1];
+          }
+        }
+        for (const line of lines) {
+          run(result, line);
+          line.set(result);
+        }
+        for (let k = 0; k < length; k++) {
+          for (let line = 0, at = first + k * stride; line < lines.length; line++, at += 2) {
+            data[at] = lines[line][2 * k];
+            data[at + 1] = lines[line][2 * k + 1];
+          }
+        }
+      }
+    });
+  }
+}
+
+/** Where a row of a centred box begins in a periodic one. */
+export const wrappedRow = (
+  index: readonly number[],
+  radius: readonly number[],
+  periods: readonly number[],
+): number =>
+  index.reduce(
+    (outer, at, axis) => outer * periods[axis] + ((at - radius[axis]) & (periods[axis] - 1)),
+    0,
+  ) * periods.at(-1)!;
+
+/** A Hermitian symbol at the frequencies 2π·k/counts, row-major. Each count is 1 or a power of 2. */
+export function sampled(symbol: DenseSymbol, counts: readonly number[]): Float64Array {
+  const { shape, real, imaginary } = symbol;
+  const radius = radiusOf(symbol);
+  const transform = new Transform(counts);
+  const { data } = transform;
+  const last = shape.length - 1;
+  forEachRow(shape, (start, index) => {
+    const row = wrappedRow(index, radius, counts);
+    for (let at = 0; at < shape[last]; at++) {
+      const to = 2 * (row + ((at - radius[last]) & (counts[last] - 1)));
+      data[to] += real[start + at];
+      data[to + 1] += imaginary?.[start + at] ?? 0;
+    }
+  });
+  transform.forward();
+  return new Float64Array(data.length / 2).map((_, at) => data[2 * at]);
+}
