@@ -240,7 +240,7 @@ importers:
         specifier: workspace:^
         version: link:../../packages/laurent
       '@anisogrid/multigrid':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/multigrid
       '@anisogrid/plots':
         specifier: workspace:^
@@ -278,7 +278,13 @@ importers:
       vite:
         specifier: 8.4.5
         version: 8.4.5(@types/node@20.19.9)(esbuild@0.27.7)
+      workbox-core:
+        specifier: 7.4.1
+        version: 7.4.1
       workbox-precaching:
+        specifier: 7.4.1
+        version: 7.4.1
+      workbox-routing:
         specifier: 7.4.1
         version: 7.4.1
 

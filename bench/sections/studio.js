@@ -50,6 +50,7 @@ function watchNextMove() {
 /** In a bare page: times the library on the studio's problem file, from its last solution. */
 async function timeLibrary(text) {
   const { method, ...problem } = JSON.parse(text);
+  delete problem.$studio;
   const coefficient = Float64Array.from(problem.coefficient.flat());
   globalThis.solver ??= await globalThis.multigrid.createSolver(
     { ...problem, coefficient },

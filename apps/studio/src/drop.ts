@@ -1,7 +1,7 @@
 import { signal } from '@preact/signals';
-import { tab } from './address.js';
 import { droppedFiles } from './flow/page/dropped-files.js';
-import { opening } from './flow/page/state.js';
+import { opening } from './flow/page/sample.js';
+import { tab } from './history/index.js';
 import { openMaskFile } from './schemes/page/mask-file.js';
 
 export const isDragging = signal(false);

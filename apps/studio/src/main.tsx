@@ -1,44 +1,27 @@
 import { render, type VNode } from 'preact';
-import { addressOf, tab, type Tab } from './address.js';
 import { acceptDrops, isDragging } from './drop.js';
 import { FlowPage } from './flow/page/flow-page.js';
-import mark from './mark.svg?url';
+import { isUnsaved, tab } from './history/index.js';
+import { Masthead, undoByKey } from './masthead.js';
+import { prepareOffline } from './offline/register.js';
 import { SchemesPage } from './schemes/page/schemes-page.js';
+import { holdPanelsWhilePressed } from './ui/hold-panels.js';
 import './styles/base.css';
 import './styles/controls.css';
 import './styles/figures.css';
 import './styles/layout.css';
-
-const TITLES: Record<Tab, string> = { flow: 'Flow', schemes: 'Schemes' };
-
-function Masthead(): VNode {
-  return (
-    <header class="masthead">
-      <h1>
-        <img src={mark} alt="" />
-        Anisogrid <span>Studio</span>
-      </h1>
-      <nav>
-        {(Object.keys(TITLES) as Tab[]).map((name) => (
-          <a
-            key={name}
-            href={addressOf(name)}
-            aria-current={tab.value === name ? 'page' : undefined}
-          >
-            {TITLES[name]}
-          </a>
-        ))}
-      </nav>
-      <p>Everything runs in this page. No data leaves your machine.</p>
-    </header>
-  );
-}
 
 function Studio(): VNode {
   return (
     <>
       <Masthead />
       {tab.value === 'flow' ? <FlowPage /> : <SchemesPage />}
+      {isUnsaved.value && (
+        <p class="message warning toast" role="alert">
+          The browser refuses to store your work. To keep it, download the{' '}
+          {tab.value === 'flow' ? '“Problem file”' : '“Mask file”'}.
+        </p>
+      )}
       {isDragging.value && <div class="veil">Drop to open</div>}
     </>
   );
@@ -47,4 +30,7 @@ function Studio(): VNode {
 const root = document.getElementById('studio')!;
 root.replaceChildren();
 acceptDrops();
+holdPanelsWhilePressed();
+addEventListener('keydown', undoByKey);
 render(<Studio />, root);
+prepareOffline();

@@ -1,21 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readArray, writeNpy } from '@anisogrid/formats';
+import { readArray } from '@anisogrid/formats';
 import { describe, expect, test } from 'vitest';
 import { dataPath, hasData, readAnswers, readData } from '../../../test/shared-data.js';
 import { temporaryFolder } from '../../../test/workspace.js';
-import { chromiumPath, command, numberIn, useStudio } from './support.js';
+import { arrayFile, chromiumPath, command, layers, numberIn, useStudio } from './support.js';
 
 const folder = temporaryFolder();
-const arrayFile = (shape: number[], valueAt: (cell: number) => number) =>
-  writeNpy({
-    shape,
-    data: Float64Array.from({ length: shape.reduce((a, b) => a * b) }, (_, cell) => valueAt(cell)),
-  });
-/** Two layers of 1.5 and 3: the effective coefficient is 2 across them, and 2.25 along them. */
-const layers = arrayFile([40, 40], (cell) => (cell < 800 ? 1.5 : 3));
-const coefficientsOf = async (studio) =>
-  (await studio.properties()).map(([text]) => numberIn(text));
 
 describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
   const openStudio = useStudio();
@@ -45,7 +36,7 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
     });
 
     test('a wall across the sample cuts it, until it is undone', async () => {
-      const studio = await openStudio({ isolated });
+      const studio = await openStudio({ isolated, hasPebbles: true });
       const before = await studio.properties();
       await studio.stroke([0.5, -0.01], [0.45, 0.5], [0.5, 1.01]);
       const [along, across] = await studio.properties();
@@ -73,7 +64,7 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
   });
 
   test('a downloaded problem file gives the same flows through the command', async () => {
-    const studio = await openStudio();
+    const studio = await openStudio({ hasPebbles: true });
     const { page } = studio;
     const repeat = async () => {
       await studio.settled('Flow on the map');
@@ -100,17 +91,15 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
     await studio.stroke([0.2, 0.8], [0.6, 0.8]);
     await page.getByRole('radio', { name: 'Electrode 0' }).check();
     await studio.stroke([0.5, 0.9], [0.7, 0.2]);
-    await page.getByLabel('Flow', { exact: true }).selectOption({ label: 'electrodes only' });
     const { terminals } = await repeat();
     expect(terminals[0].inflow).toBeGreaterThan(0.1);
-    expect(await shown('In from electrode 1')).toEqual(rounded(terminals[0].inflow));
-    expect(await shown('In from electrode 0')).toEqual(rounded(-terminals[0].inflow));
+    expect(await shown('Current between the electrodes')).toEqual(rounded(terminals[0].inflow));
   });
 
   test('the downloads hold the closed-form solution of two layers', async () => {
     const studio = await openStudio();
     await studio.drop({ 'layers.npy': layers });
-    expect(await coefficientsOf(studio)).toEqual([2, 2.25]);
+    expect(await studio.coefficients()).toEqual([2, 2.25]);
     for (const label of ['.npy', 'CSV']) {
       const { name, bytes } = await studio.download('Potential', label);
       const { shape, data } = await readArray(bytes, { name });
@@ -139,20 +128,20 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
     const studio = await openStudio();
     const header = 'ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value 255\n';
     await studio.drop({ 'map.asc': `${header}255 255 255\n2.5 2.5 2.5\n` });
-    expect(await coefficientsOf(studio)).toEqual([0, 1.25]);
+    expect(await studio.coefficients()).toEqual([0, 1.25]);
 
     await studio.drop({
       'case.DATA':
         "DIMENS\n2 1 2 /\nDX\n4*1 /\nDY\n4*1 /\nDZ\n2*1 2*9 /\nINCLUDE\n'grid/PERM.DATA' /\n",
       'PERM.DATA': 'PERMX\n2*100 2*1 /\n',
     });
-    expect(await coefficientsOf(studio)).toEqual([1.10988, 10.9, 10.9]);
+    expect(await studio.coefficients()).toEqual([1.10988, 10.9, 10.9]);
     expect((await studio.properties())[1][0]).toMatch(/^10\.9000\n/);
 
     await studio.drop({ 'ramp.npy': arrayFile([100, 10], (cell) => Math.floor(cell / 10)) });
     await studio.page.getByLabel('Threshold, typed').fill('24');
     await studio.page.keyboard.press('Enter');
-    expect(await coefficientsOf(studio)).toEqual([0, 0.25]);
+    expect(await studio.coefficients()).toEqual([0, 0.25]);
   });
 
   test('a bad or oversized file is refused as text, and all stays on screen', async () => {
@@ -173,11 +162,15 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
     expect(await studio.page.getByRole('button', { name: 'Undo' }).isEnabled()).toBe(true);
 
     await studio.drop({ 'cube.raw': new Uint8Array(60) });
-    await studio.page.getByLabel('--shape').fill('3x4x5');
-    await studio.page.getByLabel('--dtype').fill('uint8');
-    await studio.page.keyboard.press('Enter');
+    const advice = await studio.page.getByRole('alert').locator('p').innerText();
+    expect(advice).toContain('“Shape” and “Value type”');
+    expect(advice).not.toContain('--');
+    await studio.page.getByLabel('Value type').fill('uint8');
+    await studio.enter('Shape', '3 by 4');
+    await studio.page.getByText('Type it as in 64x128x128.').waitFor();
+    await studio.enter('Shape', '3x4x5');
     await studio.page.getByText('3 × 4 × 5').first().waitFor();
-    expect(await coefficientsOf(studio)).toEqual([1, 1, 1]);
+    expect(await studio.coefficients()).toEqual([1, 1, 1]);
   });
 
   test('the keyboard paints, on a narrow screen, and old numbers never pass for current', async () => {
@@ -202,5 +195,141 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
       await page.keyboard.press(key);
     expect((await studio.properties())[1][1]).toBe('not connected');
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  });
+
+  test.each([360, 1280])('at %i px, a press paints a dot and nothing moves', async (width) => {
+    const studio = await openStudio({ width });
+    const { page } = studio;
+    await studio.drop({ 'plate.npy': arrayFile([64, 64], () => 1.5) });
+    await studio.properties();
+    const places = () =>
+      page.$$eval('.stage .layers, .stage input, .stage select', (all) =>
+        all.map((one) => {
+          const { x, y, width } = one.getBoundingClientRect();
+          return [x, Math.round(y + scrollY), width];
+        }),
+      );
+    const before = await places();
+    await page.getByRole('radio', { name: 'Electrode 1' }).check();
+    await page.getByRole('application').hover();
+    const box = await page.locator('.stage .layers').boundingBox();
+    await page.mouse.down();
+    await studio.settled('Flow on the map');
+    await page.mouse.move(box.x + box.width / 2 + 0.5, box.y + box.height / 2);
+    await page.mouse.up();
+    for (const name of ['Channel', 'Flux']) await page.getByRole('radio', { name }).check();
+    await studio.enter('Channel’s k', 'much');
+    await studio.properties();
+    expect(await places()).toEqual(before);
+    const { terminals } = JSON.parse(
+      String((await studio.download('Set-up', 'Problem file')).bytes),
+    );
+    // A disc of 6 cells across.
+    expect(terminals.where.filter((row) => row.includes(1))).toHaveLength(6);
+  });
+
+  /** The green of some cells along a row of the map, which rises with their values. */
+  async function brightness(studio, row: number, column: number, count: number) {
+    await studio.settled('Map');
+    const pixels = await studio.page.$eval(
+      '.stage .layers canvas',
+      (canvas, box) => [...canvas.getContext('2d').getImageData(...box).data],
+      [column, row, count, 1],
+    );
+    return pixels.filter((_, at) => at % 4 === 1);
+  }
+
+  test('the flux in one thin fracture stands out', async () => {
+    const studio = await openStudio();
+    await studio.drop({
+      'fracture.npy': arrayFile([500, 500], (cell) => (cell % 500 === 203 ? 1e3 : 1e-3)),
+    });
+    await studio.page.getByLabel('Flow', { exact: true }).selectOption({ label: 'along axis 0' });
+    await studio.page.getByRole('radio', { name: 'Flux' }).check();
+    await studio.settled('Map');
+    const [rock, fracture] = await brightness(studio, 250, 202, 2);
+    expect(fracture - rock).toBeGreaterThan(200);
+  });
+
+  test.each(['Flux', 'Coefficient'])('the slices of a volume share one scale: %s', async (name) => {
+    const studio = await openStudio();
+    await studio.drop({ 'slabs.npy': arrayFile([4, 6, 6], (cell) => 0.5 + Math.floor(cell / 36)) });
+    await studio.page.getByRole('radio', { name, exact: true }).check();
+    const seen: number[] = [];
+    for (const slice of ['0', '2', '3']) {
+      await studio.page.getByRole('slider', { name: 'Slice' }).fill(slice);
+      seen.push(...(await brightness(studio, 3, 3, 1)));
+    }
+    expect(seen[0]).toBeLessThan(seen[1]);
+    expect(seen[1]).toBeLessThan(seen[2]);
+  });
+
+  test('two electrodes give the current between them', async () => {
+    const studio = await openStudio();
+    await studio.drop({ 'plate.npy': arrayFile([20, 40], () => 1.5) });
+    for (const [name, across] of [
+      ['Electrode 1', 0.25],
+      ['Electrode 0', 0.75],
+    ] as const) {
+      await studio.page.getByRole('radio', { name }).check();
+      await studio.stroke([across, -0.01], [across, 1.01]);
+    }
+    // Plates of 6 cells, whose middles are 20 apart.
+    const current = await studio.fact('Flow on the map', 'Current between the electrodes');
+    expect(numberIn(current)).toBeCloseTo((1.5 * 20) / 14, 4);
+  });
+
+  test('a cancelled solve stays cancelled while the slice moves', async () => {
+    // A solve of this size is over too soon to cancel, so its worker never hears of it.
+    const prelude = `if (globalThis.document) { const post = Worker.prototype.postMessage;
+      Worker.prototype.postMessage = function (data) {
+        if (data.task === 'drawField' && globalThis.held) held.push(data); else post.call(this, data); }; }`;
+    const studio = await openStudio({ prelude });
+    const { page } = studio;
+    await studio.settled('Flow on the map');
+    await page.evaluate('globalThis.held = []');
+    await studio.drop({ 'cube.npy': arrayFile([6, 6, 6], () => 1.5) });
+    await studio.panel('Map').getByRole('button', { name: 'Cancel' }).click();
+    await page.getByRole('slider', { name: 'Slice' }).fill('1');
+    await page.getByRole('radio', { name: 'Flux' }).check();
+    await studio.settled('Map');
+    expect(await page.evaluate('held.length')).toBe(1);
+    await page.evaluate('delete globalThis.held');
+    await studio.panel('Map').getByRole('button', { name: 'Run again' }).click();
+    expect(await studio.coefficients()).toEqual([1.5, 1.5, 1.5]);
+  });
+
+  test('a decimal comma is read, and an unclear number stays with its message', async () => {
+    const studio = await openStudio();
+    await studio.drop({ 'open.npy': arrayFile([8, 8], () => 0) });
+    await studio.enter('Coefficient of label 0', '0,5');
+    expect(await studio.coefficients()).toEqual([0.5, 0.5]);
+    await studio.enter('Coefficient of label 0', '1,000');
+    await studio.page.keyboard.press('Tab');
+    expect(await studio.page.getByRole('alert').innerText()).toBe('Type 1000 or 1.000.');
+  });
+
+  test('notes and warnings of the reading are shown, in the page’s words', async () => {
+    const studio = await openStudio();
+    const header = 'ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 30\nNODATA_value 255\n';
+    const files = { 'map.asc': `${header}255 1 1\n2.5 2.5 2.5\n` };
+    await studio.drop(files);
+    const text = await studio.panel('Sample').innerText();
+    expect(text).toMatch(/no data/i);
+    expect(text).toMatch(/spacing.*30/i);
+    expect(text).not.toContain('--');
+  });
+
+  test('small problems solve where the page is granted 512 MiB of shared memory', async () => {
+    const prelude = `if (!WebAssembly.Memory.isScarce) WebAssembly.Memory = class extends WebAssembly.Memory {
+      static isScarce = true;
+      constructor(limits) {
+        if (limits.maximum > 8192) throw new RangeError('Out of memory');
+        super(limits); } };`;
+    const studio = await openStudio({ prelude });
+    await studio.drop({ 'layers.npy': layers });
+    expect(await studio.coefficients()).toEqual([2, 2.25]);
+    await studio.drop({ 'larger.npy': arrayFile([300, 300], (cell) => (cell < 45_000 ? 1.5 : 3)) });
+    expect(await studio.coefficients()).toEqual([2, 2.25]);
   });
 });

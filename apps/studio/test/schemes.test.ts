@@ -1,9 +1,7 @@
 import { verifyCertificate } from '@anisogrid/regularity';
 import { describe, expect, test } from 'vitest';
 import { root, run } from '../../../test/workspace.js';
-import { chromiumPath, numberIn, useStudio } from './support.js';
-
-const addressOf = (settings: Record<string, string>) => `#schemes?${new URLSearchParams(settings)}`;
+import { addressOf, chromiumPath, numberIn, useStudio } from './support.js';
 
 /** Runs the command that a panel shows, as a shell would. */
 async function repeat(panel) {
@@ -116,5 +114,90 @@ describe.skipIf(!chromiumPath)('schemes, in Chromium', () => {
     expect(await studio.panel('Scheme').getByRole('alert').innerText()).toContain('<');
     expect(await page.locator('main b, [data-current=true]').count()).toBe(0);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  });
+
+  const TEXT = 'Name, mask or symbol';
+  const FOUR_POINTS = '["-w", 0, "1/2+w", 1, "1/2+w", 0, "-w"]';
+  const withValue = `{"dilation": 2, "parameters": {"w": "1/32"}, "mask": ${FOUR_POINTS}}`;
+
+  test('a value in the text outlasts an edit of the table, and comes with a dropped file', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: withValue }) });
+    const value = studio.page.getByLabel('w, typed');
+    await studio.enter('Entry 0', '1+32*w');
+    expect(await studio.fact('Exact properties', 'Entries')).toBe('5 nonzero, with sum 3');
+    expect(await value.inputValue()).toBe('1/32');
+    await studio.enter('w, typed', '0,125');
+    expect(await studio.fact('Exact properties', 'Entries')).toBe('5 nonzero, with sum 6');
+    await studio.drop({ 'mask.json': withValue }, '');
+    await expect.poll(() => value.inputValue()).toBe('1/32');
+  });
+
+  test('a bad entry shows its fault, a faded table is locked, and quick edits all count', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: 'bspline:2:3' }) });
+    const { page } = studio;
+    const entry = (index: number) => page.getByLabel(`Entry ${index}`, { exact: true });
+    await studio.enter('Entry 0', '1/');
+    await studio.panel('Mask').getByRole('alert').getByText('1/ has no value').waitFor();
+    expect(await entry(0).inputValue()).toBe('1/');
+    expect(await entry(0).getAttribute('aria-invalid')).toBe('true');
+    await studio.enter('Entry 0', '1');
+    await studio.settled('Exact properties');
+
+    await page.getByLabel(TEXT).fill('bspline:2:3');
+    await studio.settled('Exact properties');
+    await page.getByLabel(TEXT).fill('[1 2 3');
+    await studio.panel('Scheme').getByRole('alert').waitFor();
+    expect(await entry(0).isEditable()).toBe(false);
+
+    await page.getByLabel(TEXT).fill('bspline:2:3');
+    await studio.settled('Exact properties');
+    // No worker can answer between these edits.
+    await page.$$eval('.mask input', async (inputs) => {
+      for (const [index, input] of inputs.entries()) {
+        input.focus();
+        input.value = `${index + 1}/7`;
+        input.dispatchEvent(new Event('input'));
+        for (let turn = 0; turn < 9; turn++) await null;
+        input.blur();
+      }
+    });
+    expect(await page.getByLabel(TEXT).inputValue()).toBe('[1/7, 2/7, 3/7, 4/7, 5/7]');
+  });
+
+  test.each([
+    { scheme: '[1 4 6 4 1]/16' },
+    { scheme: FOUR_POINTS.replaceAll('"', ''), 'set.w': '1/2' },
+  ])('the panels agree that $scheme does not converge', async (settings) => {
+    const studio = await openStudio({ hash: addressOf(settings) });
+    expect(await studio.fact('Smoothness', 'Converges')).toBe('no');
+    for (const name of ['Limit function', 'Control polygon'])
+      await studio
+        .panel(name)
+        .getByText(/no limit|not determined/)
+        .waitFor();
+  });
+
+  test('the command runs for a mask file with a comment', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: 'bspline:2:1' }) });
+    await studio.drop({ 'mask.txt': "# Chaikin's corner cutting\n0.25 0.75 0.75 0.25\n" }, '');
+    await studio.page.getByLabel('Entry 2', { exact: true }).waitFor();
+    await studio.settled('Smoothness');
+    expect((await repeat(studio.panel('Smoothness'))).exponent).toEqual({ lower: 2, upper: 2 });
+    expect(
+      (await repeat(await studio.settled('As a grid transfer'))).twoGridFactor,
+    ).toBeGreaterThan(0);
+  });
+
+  test('a power may be a parameter, and a dilation in the way is named as on the page', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: '(1+z)^n/2^(n-1)' }) });
+    expect(await studio.fact('Exact properties', 'Generates')).toBe('degree 3');
+    await studio.page.getByRole('slider', { name: 'n', exact: true }).fill('2');
+    expect(await studio.fact('Exact properties', 'Generates')).toBe('degree 1');
+    await studio.enter('Dilation', '3');
+    await studio.page.getByLabel(TEXT).fill('loop');
+    const alert = studio.panel('Scheme').getByRole('alert');
+    await alert.getByText(/^loop .*“Dilation” and “First index”/).waitFor();
+    await alert.getByRole('button').click();
+    expect(await studio.fact('Exact properties', 'Generates')).toBe('degree 3');
   });
 });

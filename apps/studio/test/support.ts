@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { extname, join } from 'node:path';
+import { writeNpy } from '@anisogrid/formats';
 import { chromium } from 'playwright-core';
 import { beforeAll, expect, onTestFinished } from 'vitest';
 import { root, run } from '../../../test/workspace.js';
@@ -22,23 +23,39 @@ const ISOLATION = {
   'Cross-Origin-Embedder-Policy': 'require-corp',
 };
 
-/** A host that knows nothing of the studio, and keeps its last build in a folder. */
-async function host(isolated: boolean) {
+/** A host that knows nothing of the studio, and keeps its last build in a folder. `prelude` begins each script. */
+async function host(isolated: boolean, prelude: string, hasPebbles: boolean) {
   const server = createServer(async ({ url }, response) => {
     const name = url!.startsWith(FOLDER) ? url!.slice(FOLDER.length) || 'index.html' : 'missing';
-    const content = await readFile(join(root, 'apps/studio/dist', name)).catch(() => undefined);
+    // Every test begins on the first example, which most of them have no use for.
+    const content =
+      !hasPebbles && name.startsWith('assets/pebbles')
+        ? layers
+        : await readFile(join(root, 'apps/studio/dist', name)).catch(() => undefined);
     const type = TYPES[extname(name)] ?? 'application/octet-stream';
     response.writeHead(content ? 200 : 404, { 'Content-Type': type, ...(isolated && ISOLATION) });
-    response.end(content);
+    response.end(prelude && type === TYPES['.js'] ? `${prelude}\n${content}` : content);
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => void server.close());
-  return `http://127.0.0.1:${(server.address() as any).port}${FOLDER}`;
+  return { server, address: `http://127.0.0.1:${(server.address() as any).port}${FOLDER}` };
 }
 
 /** The `--json` output of the built command. */
 export const command = async (folder: string, ...words: string[]) =>
   JSON.parse(await run(folder, ['node', join(root, 'apps/cli/dist/index.js'), ...words, '--json']));
+
+export const arrayFile = (shape: number[], valueAt: (cell: number) => number) =>
+  writeNpy({
+    shape,
+    data: Float64Array.from({ length: shape.reduce((a, b) => a * b) }, (_, cell) => valueAt(cell)),
+  });
+
+/** Two layers of 1.5 and 3: the effective coefficient is 2 across them, and 2.25 along them. */
+export const layers = arrayFile([40, 40], (cell) => (cell < 800 ? 1.5 : 3));
+
+export const addressOf = (settings: Record<string, string>) =>
+  `#schemes?${new URLSearchParams(settings)}`;
 
 /** A number as the page prints it. */
 export const numberIn = (text: string) =>
@@ -55,11 +72,23 @@ export function useStudio() {
     return () => browser.close();
   });
 
-  return async ({ isolated = true, hash = '', width = 1400 } = {}) => {
-    const address = await host(isolated);
+  return async ({
+    isolated = true,
+    hash = '',
+    width = 1400,
+    prelude = '',
+    caches = false,
+    hasPebbles = false,
+  } = {}) => {
+    const { server, address } = await host(isolated, prelude, hasPebbles);
     const context = await browser.newContext({ viewport: { width, height: 900 } });
+    // Filling the cache for offline use takes longer than most tests.
+    if (!caches) await context.addInitScript('delete Navigator.prototype.serviceWorker');
     const troubles: string[] = [];
-    context.on('console', (message) => troubles.push(message.text()));
+    context.on('console', (message) => {
+      // Tests read pixels back, and the page does not.
+      if (!message.text().includes('willReadFrequently')) troubles.push(message.text());
+    });
     context.on('weberror', (error) => troubles.push(error.error().message));
     context.on('request', (request) => {
       if (!request.url().startsWith(address) && !request.url().startsWith('blob:'))
@@ -70,7 +99,7 @@ export function useStudio() {
       expect(troubles).toEqual([]);
     });
     const page = await context.newPage();
-    page.setDefaultTimeout(90_000);
+    page.setDefaultTimeout(60_000);
     await page.goto(address + hash);
     expect(await page.evaluate('crossOriginIsolated')).toBe(isolated);
 
@@ -79,12 +108,26 @@ export function useStudio() {
     const settled = async (name: string) => {
       await page.evaluate(() => new Promise(requestAnimationFrame));
       await panel(name).and(page.locator(':not([data-state]), [data-state=current]')).waitFor();
-      await panel(name).locator('[data-current=true]').first().waitFor({ state: 'attached' });
+      await panel(name)
+        .locator('[data-current=true]:not(.tracing)')
+        .first()
+        .waitFor({ state: 'attached' });
       return panel(name);
     };
     return {
       page,
+      server,
+      address,
       panel,
+      button: (name: string) => page.getByRole('button', { name, exact: true }),
+      /** Types into a field, and presses Enter. */
+      async enter(label: string, text: string) {
+        await page.getByLabel(label, { exact: true }).fill(text);
+        await page.keyboard.press('Enter');
+      },
+      async coefficients() {
+        return (await this.properties()).map(([text]) => numberIn(text));
+      },
       settled,
       fact: async (name: string, term: string) =>
         (await settled(name)).locator(`dt:text-is("${term}") + dd`).innerText(),
@@ -93,8 +136,8 @@ export function useStudio() {
         const rows = await (await settled('Effective properties')).locator('tbody tr').all();
         return Promise.all(rows.map((row) => row.locator('td').allInnerTexts()));
       },
-      /** Drops files, and waits until they are shown or refused. */
-      async drop(files: Record<string, Uint8Array | string>) {
+      /** Drops files, and waits until a name is shown or refused. Masks show none. */
+      async drop(files: Record<string, Uint8Array | string>, shown = Object.keys(files)[0]) {
         const encoded = Object.entries(files).map(([name, content]) => [
           name,
           Buffer.from(content).toString('base64'),
@@ -108,7 +151,8 @@ export function useStudio() {
           return transfer;
         }, encoded);
         await page.dispatchEvent('main', 'drop', { dataTransfer });
-        await page.locator('dd, [role=alert]').filter({ hasText: encoded[0][0] }).first().waitFor();
+        if (shown)
+          await page.locator('dd, [role=alert]').filter({ hasText: shown }).first().waitFor();
       },
       /** Drags through points given as fractions across and down the map. */
       async stroke(...points: number[][]) {

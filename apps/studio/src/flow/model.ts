@@ -3,9 +3,15 @@ import type { ReadOptions } from '@anisogrid/formats';
 import type { AxisFlow, Result } from '@anisogrid/multigrid';
 import type { Picture, Range, Tracing } from '../figures/picture.js';
 
-/** Files to open as one sample. An example's content is its address. */
+/** An example's content is its address. */
+export interface SourceFile {
+  name: string;
+  content: Blob | string;
+}
+
+/** Files to open as one sample. */
 export interface Source {
-  files: { name: string; content: Blob | string }[];
+  files: SourceFile[];
   options: Pick<
     ReadOptions,
     'shape' | 'dtype' | 'key' | 'decimal' | 'skipRows' | 'skipColumns' | 'pick' | 'palette'
@@ -22,6 +28,8 @@ export interface Sample {
   shape: number[];
   /** The float64 values of one field, or of one per axis. */
   fields: Blob[];
+  /** The bytes of `ELECTRODE_LABELS`, if a problem file has given some. */
+  electrodes?: { cells: Blob; labels: number[] };
   spacing: Spacing;
   range: Range;
   /** Counts in equal bins, from the low end of the range. */
@@ -80,6 +88,27 @@ export interface View {
   slice: { axis: number; index: number };
 }
 
+/** What the user has made of a sample. What is absent is as the sample suggests. */
+export interface Settings {
+  mapping?: Mapping;
+  spacing?: Spacing;
+  strokes: readonly Stroke[];
+  drive?: Drive;
+  view?: Partial<View>;
+  brush?: Partial<Pick<Stroke, 'width' | 'coefficient'>>;
+}
+
+export interface FlowWork extends Settings {
+  /** The name of an example or of stored files, and how they are read. */
+  source: { id: string; options: Source['options'] };
+}
+
+/** A sample, with copies of the files that it came from, and the settings that a problem file holds. */
+export interface Opened extends Source {
+  sample: Sample;
+  settings?: Settings;
+}
+
 export interface FieldRequest {
   setup: Setup;
   drive: Drive;
@@ -110,5 +139,7 @@ export interface Field {
 }
 
 export type AxisSummary = Omit<AxisFlow, 'result'> & { result: SolveSummary };
+
+export const PROBLEM_FILE = 'problem.json';
 
 export const ELECTRODE_LABELS = { high: 1, low: 2 } as const;

@@ -12,11 +12,24 @@ export interface SchemeText {
   values: Record<string, string>;
 }
 
+export interface Parameter {
+  name: string;
+  /** Its value unless one is set. */
+  fallback: string;
+  isWhole: boolean;
+}
+
+export const MOST_TABLE_ENTRIES = 900;
+
 export interface MaskTable {
   shape: number[];
   firstIndex: number[];
   /** Row-major, as fractions or as the formulas that were typed. */
   entries: string[];
+  /** As in `Description`. */
+  dilation: string;
+  /** The values that the text gives. */
+  parameters?: Record<string, string>;
 }
 
 export interface Description {
@@ -29,6 +42,10 @@ export interface Description {
   normalized?: MaskTable;
   properties: [string, string][];
   warnings: string[];
+  /** Whether its sums alone rule out convergence. */
+  hasWrongSums: boolean;
+  /** The JSON of a mask file, with the values that are set. */
+  file: string;
   /** The words that state the scheme to the command. */
   words: string[];
 }
@@ -69,6 +86,7 @@ export interface Cycle {
   history: number[];
   /** The mean reduction over the last cycles. */
   measuredFactor: number;
+  warnings: string[];
 }
 
 export interface Comparison {

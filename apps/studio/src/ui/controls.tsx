@@ -1,11 +1,13 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useId, useState } from 'preact/hooks';
+import { useId, useLayoutEffect, useState } from 'preact/hooks';
+import { numberFault, numberOf } from './numbers.js';
 
 export interface Option<Value> {
   value: Value;
   label: string;
   /** A class that gives the option a sample of its colour. */
   swatch?: string;
+  isDisabled?: boolean;
 }
 
 interface ChoiceProps<Value> {
@@ -57,7 +59,7 @@ export function Menu<Value>(props: ChoiceProps<Value> & { placeholder?: string }
           </option>
         )}
         {options.map((option, index) => (
-          <option key={option.label} value={index}>
+          <option key={option.label} value={index} disabled={option.isDisabled}>
             {option.label}
           </option>
         ))}
@@ -69,6 +71,7 @@ export function Menu<Value>(props: ChoiceProps<Value> & { placeholder?: string }
 export function Check(props: {
   label: string;
   value: boolean;
+  isDisabled?: boolean;
   onChange(value: boolean): void;
 }): VNode {
   return (
@@ -76,6 +79,7 @@ export function Check(props: {
       <input
         type="checkbox"
         checked={props.value}
+        disabled={props.isDisabled}
         onChange={({ currentTarget }) => props.onChange(currentTarget.checked)}
       />
       {props.label}
@@ -121,21 +125,26 @@ interface TextProps {
   value: string;
   placeholder?: string;
   isLabelHidden?: boolean;
+  /** Unlike a disabled field, a locked one keeps the focus. */
+  isLocked?: boolean;
+  /** What is wrong with `value`. */
+  fault?: string;
   /** Says what is wrong with a text, which is then not passed on. */
   check?(text: string): string | undefined;
   onChange(text: string): void;
 }
 
-/** A line of text that takes effect on Enter, or when the focus leaves it. */
+/** A line of text that takes effect on Enter, or when the focus leaves it. A bad one stays, with its fault. */
 export function TextField(props: TextProps): VNode {
-  const { label, value, placeholder, isLabelHidden, check, onChange } = props;
+  const { label, value, placeholder, isLabelHidden, isLocked, check, onChange } = props;
   const [draft, setDraft] = useState<string>();
   const id = useId();
-  const fault = draft === undefined ? undefined : check?.(draft);
+  useLayoutEffect(() => setDraft(undefined), [value]);
+  const fault = draft === undefined ? props.fault : check?.(draft);
   const commit = (): void => {
-    if (draft === undefined) return;
+    if (draft === undefined || fault || isLocked) return;
     setDraft(undefined);
-    if (!fault && draft !== value) onChange(draft.trim());
+    if (draft !== value) onChange(draft.trim());
   };
   return (
     <div class="field">
@@ -145,19 +154,22 @@ export function TextField(props: TextProps): VNode {
         type="text"
         spellcheck={false}
         autocomplete="off"
+        readOnly={isLocked}
         aria-label={isLabelHidden ? label : undefined}
         aria-invalid={fault !== undefined}
+        aria-describedby={fault && `${id}-fault`}
+        data-settled={String(draft === undefined)}
         placeholder={placeholder}
         value={draft ?? value}
         onInput={({ currentTarget }) => setDraft(currentTarget.value)}
         onBlur={commit}
         onKeyDown={({ key }) => {
-          if (key === 'Enter' && !fault) commit();
+          if (key === 'Enter') commit();
           if (key === 'Escape') setDraft(undefined);
         }}
       />
       {fault && (
-        <small class="fault" role="alert">
+        <small id={`${id}-fault`} class="fault" role="alert">
           {fault}
         </small>
       )}
@@ -172,16 +184,14 @@ interface NumberProps extends Pick<TextProps, 'label' | 'isLabelHidden'> {
 }
 
 export function NumberField({ value, min = -Infinity, onChange, ...rest }: NumberProps): VNode {
-  const check = (text: string): string | undefined => {
-    if (text.trim() === '' || !Number.isFinite(Number(text))) return 'Type a number.';
-    return Number(text) < min ? `The least is ${min}.` : undefined;
-  };
   return (
     <TextField
       {...rest}
       value={String(value)}
-      check={check}
-      onChange={(text) => onChange(Number(text))}
+      check={(text) =>
+        numberFault(text) ?? (numberOf(text) < min ? `The least is ${min}.` : undefined)
+      }
+      onChange={(text) => onChange(numberOf(text))}
     />
   );
 }

@@ -1,7 +1,10 @@
-import type { ComponentChildren, VNode } from 'preact';
-import { useEffect, useId, useRef } from 'preact/hooks';
+import { createContext, type ComponentChildren, type VNode } from 'preact';
+import { useContext, useEffect, useId, useRef } from 'preact/hooks';
 import type { JobControl } from '../work/job.js';
 import { useFading } from './use-fading.js';
+
+/** Puts a library's message into the words of the page that shows it. */
+export const Wording = createContext((message: string) => message);
 
 /** Says that a job is slow or was cancelled, and offers the way out of either. */
 export function JobStatus({ job, text }: { job: JobControl; text?: string }): VNode | null {
@@ -27,13 +30,14 @@ interface FaultProps {
 
 export function Fault({ message, isSought, children }: FaultProps): VNode | null {
   const element = useRef<HTMLDivElement>(null);
+  const reword = useContext(Wording);
   useEffect(() => {
     if (isSought) element.current?.scrollIntoView({ block: 'nearest' });
   }, [message]);
   if (message === undefined) return null;
   return (
     <div ref={element} class="message fault" role="alert">
-      <p>{message}</p>
+      <p>{reword(message)}</p>
       {children}
     </div>
   );
@@ -46,11 +50,12 @@ export function Notes({
   notes: readonly string[];
   isWarning?: boolean;
 }): VNode {
+  const reword = useContext(Wording);
   return (
     <>
       {[...new Set(notes)].map((note) => (
         <p key={note} class={isWarning ? 'message warning' : 'hint'}>
-          {note}
+          {reword(note)}
         </p>
       ))}
     </>
@@ -77,20 +82,22 @@ interface PanelProps {
   class?: string;
   job?: JobControl;
   progress?: string;
+  /** Stands beside the title, where there is no one job. */
+  status?: ComponentChildren;
   children: ComponentChildren;
 }
 
-/** A titled part of the page, with the state and the errors of the job that fills it. */
-export function Panel({ title, job, progress, children, ...rest }: PanelProps): VNode {
+/** A titled part of the page, with the state and the errors of the job that fills it. Errors come last, and so move no control. */
+export function Panel({ title, job, progress, status, children, ...rest }: PanelProps): VNode {
   const id = useId();
   return (
     <section class={`panel ${rest.class ?? ''}`} aria-labelledby={id} data-state={job?.state.value}>
       <header>
         <h2 id={id}>{title}</h2>
-        {job && <JobStatus job={job} text={progress} />}
+        {job ? <JobStatus job={job} text={progress} /> : status}
       </header>
-      <Fault message={job?.error.value} />
       {children}
+      <Fault message={job?.error.value} />
     </section>
   );
 }

@@ -18,6 +18,8 @@ interface JobOptions<Input> {
   isHeld?: () => boolean;
   /** Whether a run should go on although its input is no longer wanted. */
   isStillUseful?: (running: Input, wanted: Input) => boolean;
+  /** Whether two inputs need the same costly work, so that what ended it for one ends it for both. */
+  sharesWork?: (ended: Input, wanted: Input) => boolean;
   /** Whether the task answers a cancellation with what it has reached. */
   endsGracefully?: boolean;
 }
@@ -53,7 +55,9 @@ export class Job<
     const [wanted, setback] = [this.wanted.value, this.setback.value];
     if (wanted === undefined) return 'idle';
     if (this.latest.value?.input === wanted) return 'current';
-    if (setback?.input !== wanted) return 'working';
+    if (!setback) return 'working';
+    if (setback.input !== wanted && !this.options.sharesWork?.(setback.input, wanted))
+      return 'working';
     return setback.error === undefined ? 'cancelled' : 'failed';
   });
   readonly current = computed(() =>

@@ -1,18 +1,12 @@
 import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
+import { isPainting } from '../../history/index.js';
 import { arrowStep, clamp } from '../../ui/arrow-keys.js';
 import type { Size } from '../../ui/use-size.js';
 import type { Frame, Place, Stroke } from '../model.js';
-import {
-  beginStroke,
-  brushWidth,
-  endStroke,
-  extendStroke,
-  isPainting,
-  strokes,
-  tool,
-} from './painting.js';
+import { beginStroke, endStroke, extendStroke, tool } from './painting.js';
+import { brush, strokes } from './settings.js';
 
 /** Where the pointer, or the keyboard's cursor, is. */
 export const cursor = signal<Place | undefined>(undefined);
@@ -64,6 +58,8 @@ export function BrushLayer({ frame: { edges, shape }, size, canPaint, drawn }: L
     if (event.type === 'pointermove') {
       if (layer.current!.hasPointerCapture(event.pointerId)) extendStroke(place);
     } else if (hasBrush && event.button === 0 && event.isPrimary) {
+      // A field that loses the focus takes effect, and should do so before the stroke begins.
+      (document.activeElement as HTMLElement | null)?.blur();
       layer.current!.setPointerCapture(event.pointerId);
       beginStroke(place);
     }
@@ -142,8 +138,8 @@ export function BrushLayer({ frame: { edges, shape }, size, canPaint, drawn }: L
               <ellipse
                 key={part}
                 class={part}
-                rx={(brushWidth.value * cellWidth) / 2}
-                ry={(brushWidth.value * cellHeight) / 2}
+                rx={(brush.value.width * cellWidth) / 2}
+                ry={(brush.value.width * cellHeight) / 2}
               />
             ) : (
               <path key={part} class={part} d="M-9 0h6M3 0h6M0-9v6M0 3v6" />

@@ -4,7 +4,7 @@ import { formatNumber } from '../../ui/format.js';
 import { Panel } from '../../ui/panel.js';
 import type { Mapping, Sample } from '../model.js';
 import { Histogram } from './histogram.js';
-import { changeMapping, medium } from './state.js';
+import { changeMapping, medium } from './settings.js';
 
 interface PartProps {
   sample: Sample;
@@ -56,7 +56,7 @@ function Threshold({ sample, mapping: { threshold, below, above } }: PartProps):
       <Histogram
         sample={sample}
         threshold={threshold}
-        onChange={(threshold) => changeMapping({ threshold })}
+        onChange={(threshold, gesture) => changeMapping({ threshold }, gesture)}
       />
       <NumberField
         label="Coefficient up to it"

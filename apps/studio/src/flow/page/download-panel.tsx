@@ -1,17 +1,17 @@
 import { computed } from '@preact/signals';
 import type { VNode } from 'preact';
 import { printMap } from '../../figures/draw-map.js';
+import { flow, isPainting } from '../../history/index.js';
 import { Command } from '../../ui/command.js';
 import { canvasFile, csvFile, Downloads, type Download } from '../../ui/downloads.js';
 import { Panel } from '../../ui/panel.js';
-import type { AxisSummary } from '../model.js';
-import type { ArrayRequest } from '../worker/save.js';
-import { isPainting } from './painting.js';
+import { PROBLEM_FILE, type AxisSummary } from '../model.js';
+import type { ArrayRequest } from '../worker/save-array.js';
+import { field, properties, request } from './jobs.js';
+import { opened } from './sample.js';
+import { medium, view } from './settings.js';
 import { shown } from './shown.js';
-import { field, medium, properties, request, view } from './state.js';
 import { flowLane } from './workers.js';
-
-const PROBLEM_FILE = 'problem.json';
 
 const tableFile = (axes: readonly AxisSummary[]): File =>
   csvFile('effective.csv', [
@@ -57,8 +57,10 @@ export function DownloadPanel(): VNode {
   // A set-up can be saved while its solve runs, or after that has failed.
   const saveProblem = (): Promise<File> => {
     const lane = flowLane();
+    const { files, options } = opened.value!;
+    const [source, { brush }] = [{ files, options }, flow.value];
     return lane
-      .call('saveProblem', { ...request.value!, name: PROBLEM_FILE })
+      .call('saveProblem', { ...request.value!, source, brush })
       .finally(() => lane.stop());
   };
   return (
@@ -90,7 +92,10 @@ export function DownloadPanel(): VNode {
         items={[{ label: 'Problem file', make: medium.value && saveProblem }]}
       />
       <Command words={['solve', PROBLEM_FILE, '--out', 'u.npy']} />
-      <p class="hint">This repeats the map’s flow. Unzip a large set-up first.</p>
+      <p class="hint">
+        Open the problem file here to go on with your work. This command repeats the map’s flow;
+        unzip a large set-up first.
+      </p>
     </Panel>
   );
 }

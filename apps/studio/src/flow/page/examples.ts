@@ -3,24 +3,26 @@ import foam from '../../../../../examples/data/foam.npy.gz?url';
 import grains from '../../../../../examples/data/grains.npy.gz?url';
 import pebbles from '../../../../../examples/data/pebbles.npy.gz?url';
 import plate from '../../../../../examples/data/plate.npy.gz?url';
-import type { Mapping, Source, View } from '../model.js';
+import type { Mapping, SourceFile, View } from '../model.js';
 
-/** A sample to open, and the settings that show it best. */
-export interface Opening extends Source {
-  title?: string;
+/** A sample, and the settings that show it best. Stored work names it by its id. */
+export interface Example {
+  id: string;
+  title: string;
+  files: SourceFile[];
   mapping?: Partial<Mapping>;
   view?: Partial<View>;
 }
 
 const example = (
   title: string,
-  name: string,
+  id: string,
   address: string,
-  rest: Partial<Opening> = {},
-): Opening => ({
+  rest: Partial<Example> = {},
+): Example => ({
+  id,
   title,
-  files: [{ name: `${name}.npy.gz`, content: new URL(address, location.href).href }],
-  options: {},
+  files: [{ name: `${id}.npy.gz`, content: new URL(address, location.href).href }],
   ...rest,
 });
 
@@ -34,3 +36,6 @@ export const EXAMPLES = [
   example('Pressed powder, in 3D', 'grains', grains),
   example('Empty plate', 'plate', plate, { view: { hasContours: true } }),
 ];
+
+export const exampleOf = (id?: string): Example | undefined =>
+  EXAMPLES.find((entry) => entry.id === id);

@@ -8,7 +8,7 @@ import type { Sample } from '../model.js';
 interface HistogramProps {
   sample: Sample;
   threshold: number;
-  onChange(threshold: number): void;
+  onChange(threshold: number, gesture?: string): void;
 }
 
 const SLIDER_STEPS = 500;
@@ -24,7 +24,10 @@ export function Histogram({ sample, threshold, onChange }: HistogramProps): VNod
   const step = isWhole ? 1 : (high - low) / SLIDER_STEPS || 1;
   const digits = 4 + Math.max(0, Math.ceil(Math.log10(Math.max(-low, high) / (high - low || 1))));
   const change = (value: number): void =>
-    onChange(isWhole ? Math.round(value) : Number(value.toPrecision(clamp(digits, 4, 17))));
+    onChange(
+      isWhole ? Math.round(value) : Number(value.toPrecision(clamp(digits, 4, 17))),
+      'threshold',
+    );
   const span = binWidth * counts.length;
   const tallest = Math.max(...counts);
   const cut = clamp((threshold + (isWhole ? 1 : 0) - low) / span, 0, 1) * width;

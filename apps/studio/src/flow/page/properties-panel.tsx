@@ -2,8 +2,8 @@ import type { VNode } from 'preact';
 import { formatBounds, formatDigits, formatNumber } from '../../ui/format.js';
 import { Notes, Outcome, Panel } from '../../ui/panel.js';
 import type { AxisSummary } from '../model.js';
-import { hasElectrodes } from './painting.js';
-import { medium, properties } from './state.js';
+import { properties } from './jobs.js';
+import { electrodeCount, medium } from './settings.js';
 
 function Bounded({
   value,
@@ -92,7 +92,7 @@ export function PropertiesPanel(): VNode {
         <p class="hint">
           {mean && `The mean coefficient is ${mean}. `}
           The bounds hold for the exact solution on this grid.
-          {hasElectrodes.value && ' Electrodes play no part here.'}
+          {electrodeCount.value > 0 && ' Electrodes play no part here.'}
         </p>
         <Notes
           isWarning

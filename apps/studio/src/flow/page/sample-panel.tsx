@@ -1,13 +1,15 @@
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
+import { flow } from '../../history/index.js';
 import { Menu, TextField } from '../../ui/controls.js';
 import { formatShape } from '../../ui/format.js';
-import { Facts, Notes, Panel } from '../../ui/panel.js';
+import { Facts, Fault, JobStatus, Notes, Panel } from '../../ui/panel.js';
 import type { Spacing } from '../model.js';
 import { namedFiles } from './dropped-files.js';
-import { EXAMPLES } from './examples.js';
-import { ReadingOptions } from './reading-options.js';
-import { medium, opening, reading } from './state.js';
+import { exampleOf, EXAMPLES } from './examples.js';
+import { namesOption, ReadingOptions } from './reading-options.js';
+import { isLost, opened, opening, reading, restoring } from './sample.js';
+import { changeSettings, medium } from './settings.js';
 
 const WIDTHS = 'file';
 
@@ -24,35 +26,55 @@ function SpacingField(): VNode {
     const isSound = spacing.every((step) => Array.isArray(step) || (step > 0 && step < Infinity));
     return isSound && spacing.length === fromFile.length
       ? undefined
-      : `Type one positive size, or ${fromFile.length}.`;
+      : `Type one positive size, or ${fromFile.length}, with a point in decimals.`;
   };
   return (
     <TextField
       label="Cell size by axis"
       value={shown.spacing.map((step) => (Array.isArray(step) ? WIDTHS : step)).join(', ')}
       check={check}
-      onChange={(text) => (medium.value = { ...shown, spacing: parse(text) })}
+      onChange={(text) => changeSettings({ spacing: parse(text) })}
     />
   );
 }
 
+/** Why the last files were not taken. The sample on screen stays as it was. */
+function Refusal(): VNode | null {
+  const [source, error] = [opening.value, reading.error.value];
+  if (!source || error === undefined) return null;
+  return (
+    <Fault message={error} isSought>
+      {!exampleOf(source.id) && <ReadingOptions source={source} isOpen={namesOption(error)} />}
+      <button class="small" onClick={() => (opening.value = undefined)}>
+        Dismiss
+      </button>
+    </Fault>
+  );
+}
+
+const LOST = 'The browser no longer has the files of this step. Open them again, or press “Undo”.';
+
 export function SamplePanel(): VNode {
   const picker = useRef<HTMLInputElement>(null);
-  const shown = medium.value;
+  const [shown, { id }] = [opened.value, flow.value.source];
   return (
-    <Panel title="Sample" class="sample">
+    <Panel
+      title="Sample"
+      class="sample"
+      status={<JobStatus job={opening.value ? reading : restoring} text="Reading" />}
+    >
       <Menu
         label="Example"
-        placeholder={shown ? 'Your own file' : 'None'}
-        options={EXAMPLES.map(({ title }) => ({ value: title, label: title! }))}
-        value={(reading.state.value === 'working' ? opening.value : shown?.source)?.title}
+        placeholder="Your own file"
+        options={EXAMPLES.map(({ id, title }) => ({ value: id, label: title }))}
+        value={reading.state.value === 'working' ? opening.value?.id : id}
         onChange={(chosen) =>
-          (opening.value = { ...EXAMPLES.find(({ title }) => title === chosen)! })
+          (opening.value = { id: chosen, files: exampleOf(chosen)!.files, options: {} })
         }
       />
       <button class="drop" onClick={() => picker.current!.click()}>
         <strong>Open files…</strong>
-        <span>or drop an image, a stack, a raster or a deck anywhere</span>
+        <span>or drop an image, a stack, a raster, a deck or a problem file</span>
       </button>
       <input
         ref={picker}
@@ -65,6 +87,8 @@ export function SamplePanel(): VNode {
           currentTarget.value = '';
         }}
       />
+      <Refusal />
+      <Fault message={isLost.value ? LOST : restoring.error.value} />
       {shown && (
         <>
           <Facts
@@ -76,7 +100,9 @@ export function SamplePanel(): VNode {
           <SpacingField />
           <Notes notes={shown.sample.warnings} isWarning />
           <Notes notes={shown.sample.notes} />
-          {!shown.source.title && <ReadingOptions source={shown.source} />}
+          {!exampleOf(id) && reading.error.value === undefined && (
+            <ReadingOptions source={{ id, files: shown.files, options: shown.options }} />
+          )}
         </>
       )}
     </Panel>

@@ -1,12 +1,15 @@
 import { computed } from '@preact/signals';
 import type { Tracing } from '../../figures/picture.js';
+import { isPainting } from '../../history/index.js';
 import type { FieldRequest, Frame, Stroke } from '../model.js';
-import { isPainting } from './painting.js';
-import { field, lines, medium, preview, setup } from './state.js';
+import { field, lines, preview } from './jobs.js';
+import { medium, setup } from './settings.js';
 
 interface Shown {
   frame: Frame;
   isCurrent: boolean;
+  /** Whether it shows the sample on which a stroke would land. */
+  isOfSample: boolean;
   /** The strokes that the frame holds. */
   drawn: readonly Stroke[];
   tracing?: Tracing;
@@ -25,6 +28,7 @@ function solution(): Shown | undefined {
   return {
     frame: output.frame,
     isCurrent: field.state.value === 'current',
+    isOfSample: isOfSample({ input }),
     drawn: input.setup.strokes,
     tracing: output.tracing ?? (fits ? traced.output : undefined),
     isTracingBehind: !output.tracing && traced?.input.result.solution !== output.solution,
@@ -44,6 +48,7 @@ export const shown = computed((): Shown | undefined => {
   return {
     frame: plain.output,
     isCurrent: preview.state.value === 'current',
+    isOfSample: true,
     drawn: plain.input.setup.strokes,
   };
 });

@@ -3,8 +3,9 @@ import { Chart, historyPoints, SERIES_COLOURS, type Series } from '../../figures
 import { formatNumber, formatSeconds, formatShape, plural } from '../../ui/format.js';
 import { Facts, Notes, Outcome, Panel } from '../../ui/panel.js';
 import { ELECTRODE_LABELS, type Drive, type SolveSummary } from '../model.js';
+import { field, request } from './jobs.js';
 import { axesAtHand } from './properties-panel.js';
-import { field, medium, request } from './state.js';
+import { medium } from './settings.js';
 
 /** The last solve of this sample. A change of view leaves it current, but a draft never is. */
 function solveAtHand(): { result?: SolveSummary; drive?: Drive; isCurrent: boolean } {
@@ -23,7 +24,15 @@ function flowRows(
     `In from electrode ${label === ELECTRODE_LABELS.high ? 1 : 0}`,
     formatNumber(inflow),
   ]);
-  if (drive === 'electrodes' || !inflow) return electrodes;
+  if (drive === 'electrodes' || !inflow) {
+    const high = terminals.find(({ label }) => label === ELECTRODE_LABELS.high);
+    if (!high || terminals.length < 2) return [];
+    if (!(high.inflow > 0)) return [['Current between the electrodes', 'not connected']];
+    return [
+      ['Current between the electrodes', formatNumber(high.inflow)],
+      ['Resistance', formatNumber(1 / high.inflow)],
+    ];
+  }
   if (terminals.length > 0) {
     const [low, high] = inflow[drive].map((value) => formatNumber(value));
     return [['In from the side at 1', low], ['In from the side at 0', high], ...electrodes];
@@ -36,6 +45,14 @@ function flowRows(
   ];
 }
 
+function electrodeHints({ terminals = [] }: SolveSummary, drive: Drive): string[] {
+  if (drive === 'electrodes')
+    return terminals.length < 2 ? ['Paint both electrodes, or set “Flow” along an axis.'] : [];
+  return terminals.length === 2
+    ? ['For the current between the electrodes, set “Flow” to “electrodes only”.']
+    : [];
+}
+
 export function FlowPanel(): VNode {
   const { result, drive, isCurrent } = solveAtHand();
   return (
@@ -44,6 +61,7 @@ export function FlowPanel(): VNode {
         {result && drive !== undefined && (
           <>
             <Facts rows={flowRows(result, drive)} />
+            <Notes notes={electrodeHints(result, drive)} />
             <p class="hint">
               {plural(result.iterations, 'iteration')} in{' '}
               {formatSeconds(result.seconds.setup + result.seconds.solve)}, on{' '}

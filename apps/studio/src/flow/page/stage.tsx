@@ -3,9 +3,9 @@ import { MapFigure } from '../../figures/map-figure.js';
 import { formatNumber } from '../../ui/format.js';
 import { Fault, JobStatus, Outcome } from '../../ui/panel.js';
 import { BrushLayer, cursor } from './brush-layer.js';
-import { ReadingOptions } from './reading-options.js';
+import { field, lines, solving } from './jobs.js';
+import { medium, view } from './settings.js';
 import { shown } from './shown.js';
-import { field, lines, medium, opening, reading, solving, view } from './state.js';
 import { PaintBar, SliceBar, ViewBar } from './toolbars.js';
 
 function Readout(): VNode {
@@ -25,27 +25,6 @@ function Readout(): VNode {
   );
 }
 
-/** Progress and errors of reading, which appear above the map and leave it as it is. */
-function Reading(): VNode | null {
-  const [source, error] = [opening.value, reading.error.value];
-  if (source && error !== undefined) {
-    return (
-      <Fault message={error} isSought>
-        {!source.title && <ReadingOptions source={source} isOpen={/--[a-z]/.test(error)} />}
-        <button class="small" onClick={() => (opening.value = undefined)}>
-          Dismiss
-        </button>
-      </Fault>
-    );
-  }
-  if (!reading.isSlow.value) return null;
-  return (
-    <div class="message">
-      <JobStatus job={reading} text={`Reading ${source?.files[0]?.name}`} />
-    </div>
-  );
-}
-
 function FlowMap(): VNode {
   const { frame, tracing, isTracingBehind, isCurrent = false, drawn = [] } = shown.value ?? {};
   return (
@@ -60,7 +39,7 @@ function FlowMap(): VNode {
             frame={frame!}
             size={size}
             drawn={drawn}
-            canPaint={medium.value?.sample.shape.length === 2}
+            canPaint={shown.value!.isOfSample && medium.value?.sample.shape.length === 2}
           />
         )}
       />
@@ -90,17 +69,16 @@ function Solving(): VNode {
   return <JobStatus job={solving} text={text ?? 'Solving'} />;
 }
 
-/** The map, with all that changes what it shows. */
+/** The map, with all that changes what it shows. Messages lie over it, so that it never moves. */
 export function Stage(): VNode {
   const shape = medium.value?.sample.shape;
   return (
     <section class="panel stage" aria-label="Map">
-      <Reading />
       {shape && <ViewBar shape={shape} />}
-      <Faults />
       <div class="frame">
         <FlowMap />
         <Solving />
+        <Faults />
       </div>
       {shape && (shape.length === 2 ? <PaintBar shape={shape} /> : <SliceBar shape={shape} />)}
     </section>

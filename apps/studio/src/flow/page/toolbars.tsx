@@ -1,20 +1,18 @@
 import type { VNode } from 'preact';
-import { useEffect } from 'preact/hooks';
 import { Check, Menu, NumberField, Segments, Slider, type Option } from '../../ui/controls.js';
+import { plural } from '../../ui/format.js';
 import type { Drive, View } from '../model.js';
+import { clearStrokes, tool } from './painting.js';
 import {
-  brushWidth,
-  canRedo,
-  canUndo,
-  channelCoefficient,
-  clearStrokes,
-  hasElectrodes,
-  redo,
+  brush,
+  changeBrush,
+  changeSettings,
+  changeView,
+  drive,
+  electrodeCount,
   strokes,
-  tool,
-  undo,
-} from './painting.js';
-import { changeView, chosenDrive, drive, view } from './state.js';
+  view,
+} from './settings.js';
 
 const QUANTITIES: Option<View['quantity']>[] = [
   { value: 'potential', label: 'Potential' },
@@ -37,7 +35,12 @@ export function ViewBar({ shape }: { shape: readonly number[] }): VNode {
     value: axis,
     label: `along axis ${axis}`,
   }));
-  if (hasElectrodes.value) drives.push({ value: 'electrodes', label: 'electrodes only' });
+  // Controls that do not apply keep their room, so that the map stays in its place.
+  drives.push({
+    value: 'electrodes',
+    label: 'electrodes only',
+    isDisabled: electrodeCount.value === 0,
+  });
   return (
     <div class="toolbar">
       <Segments
@@ -50,7 +53,7 @@ export function ViewBar({ shape }: { shape: readonly number[] }): VNode {
         label="Flow"
         options={drives}
         value={drive.value}
-        onChange={(chosen) => (chosenDrive.value = chosen)}
+        onChange={(chosen) => changeSettings({ drive: chosen })}
       />
       <Check
         label="Streamlines"
@@ -62,13 +65,12 @@ export function ViewBar({ shape }: { shape: readonly number[] }): VNode {
         value={hasContours}
         onChange={(hasContours) => changeView({ hasContours })}
       />
-      {quantity !== 'potential' && (
-        <Check
-          label="Log scale"
-          value={isLogarithmic}
-          onChange={(isLogarithmic) => changeView({ isLogarithmic })}
-        />
-      )}
+      <Check
+        label="Log scale"
+        value={isLogarithmic && quantity !== 'potential'}
+        isDisabled={quantity === 'potential'}
+        onChange={(isLogarithmic) => changeView({ isLogarithmic })}
+      />
     </div>
   );
 }
@@ -94,20 +96,8 @@ export function SliceBar({ shape }: { shape: readonly number[] }): VNode {
   );
 }
 
-function undoByKey(event: KeyboardEvent): void {
-  const isTyping = (event.target as Element).matches('input[type=text], textarea');
-  const key = event.key.toLowerCase();
-  if (isTyping || !(event.ctrlKey || event.metaKey) || !['y', 'z'].includes(key)) return;
-  event.preventDefault();
-  if (key === 'y' || event.shiftKey) redo();
-  else undo();
-}
-
 export function PaintBar({ shape }: { shape: readonly number[] }): VNode {
-  useEffect(() => {
-    addEventListener('keydown', undoByKey);
-    return () => removeEventListener('keydown', undoByKey);
-  }, []);
+  const { width, coefficient } = brush.value;
   return (
     <>
       <div class="toolbar">
@@ -121,29 +111,21 @@ export function PaintBar({ shape }: { shape: readonly number[] }): VNode {
       <div class="toolbar">
         <Slider
           label="Brush"
-          value={brushWidth.value}
+          value={width}
           min={1}
           max={Math.max(8, Math.max(...shape) >> 3)}
-          text={`${brushWidth.value} ${brushWidth.value === 1 ? 'cell' : 'cells'}`}
-          onChange={(width) => (brushWidth.value = width)}
+          text={plural(width, 'cell')}
+          onChange={(width) => changeBrush({ width })}
         />
-        {tool.value === 'channel' && (
-          <NumberField
-            label="Channel’s k"
-            min={0}
-            value={channelCoefficient.value}
-            onChange={(value) => (channelCoefficient.value = value)}
-          />
-        )}
+        <NumberField
+          label="Channel’s k"
+          min={0}
+          value={coefficient}
+          onChange={(coefficient) => changeBrush({ coefficient })}
+        />
         <div class="buttons">
-          <button class="small" disabled={!canUndo.value} onClick={undo} title="Ctrl+Z">
-            Undo
-          </button>
-          <button class="small" disabled={!canRedo.value} onClick={redo} title="Ctrl+Shift+Z">
-            Redo
-          </button>
           <button class="small" disabled={strokes.value.length === 0} onClick={clearStrokes}>
-            Clear
+            Clear the paint
           </button>
         </div>
       </div>

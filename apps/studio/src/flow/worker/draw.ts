@@ -15,6 +15,7 @@ import { summaryOf } from './measure.js';
 import { sheetOf } from './medium.js';
 import type { Sheet } from './paint.js';
 import { evenPixels, planeOf, type Plane } from './plane.js';
+import { coefficientScale, fluxScale } from './scales.js';
 import { tracingOf } from './trace.js';
 
 interface Quantity {
@@ -30,7 +31,6 @@ const ELECTRODES = [
 ];
 // A larger solution takes too long to pass through the page to another worker.
 const MOST_CELLS_HANDED_ON = 2 ** 20;
-const SAMPLED_CELLS = 2000;
 
 /** Takes the value from each cell that is closed along every axis, and says whether there was one. */
 function blankSolid(values: Float32Array, coefficient: readonly ArrayLike<number>[]): boolean {
@@ -60,9 +60,10 @@ function frameOf(plane: Plane, { coefficient, electrodes }: Sheet, quantity: Qua
   // What has no value is drawn in the colour of solid.
   const pixels = fieldPixels({ shape, data: values }, { colours });
   const keys: Key[] = hasSolid ? [{ label: 'solid', colour: cssColour(kindColours.solid) }] : [];
+  const labels = new Uint8Array(plane.cut(electrodes).data);
   for (const { number, label, colour } of ELECTRODES) {
-    if (!electrodes.includes(number)) continue;
-    electrodes.forEach((own, cell) => own === number && pixels.set(colour, 4 * cell));
+    if (!labels.includes(number)) continue;
+    labels.forEach((own, cell) => own === number && pixels.set(colour, 4 * cell));
     keys.push({ label, colour: cssColour(colour) });
   }
   const legend = legendOf(colours, quantity.label, quantity.scale.scale === 'log');
@@ -83,19 +84,8 @@ function coefficientIn(
   return {
     label: coefficient.length === 1 ? 'coefficient k' : `coefficient along axis ${axis}`,
     values: plane.cut(coefficient[axis]).data,
-    scale: { scale: view.isLogarithmic ? 'log' : 'linear' },
+    scale: coefficientScale(coefficient[axis], view.isLogarithmic),
   };
-}
-
-/** The flux peaks at corners and dies out in dead ends, so the scale leaves out the extremes of a sample of it. */
-function fluxScale(sizes: Float64Array, isLogarithmic: boolean): ScaleOptions {
-  const stride = 2 * Math.floor(sizes.length / SAMPLED_CELLS / 2) + 1;
-  const sample = sizes.filter((size, cell) => cell % stride === 0 && size > 0).sort();
-  if (sample.length === 0) return { range: [0, 1] };
-  const [low, high] = [0.02, 0.995].map((share) => sample[Math.floor(share * sample.length)]);
-  return isLogarithmic
-    ? { scale: 'log', range: [Math.min(high / 10, Math.max(low, high * 1e-8)), high] }
-    : { range: [0, high] };
 }
 
 /** The medium, without a solve. */
@@ -123,8 +113,9 @@ export async function drawField(
     coefficient: (): Quantity => coefficientIn(plane, sheet, request),
     flux(): Quantity {
       const values = magnitude(solved.fluxByAxis.map((component) => plane.cut(component).data));
-      if (!solved.carriesFlow(drive)) values.fill(0);
-      return { label: 'flux |k∇u|', values, scale: fluxScale(values, view.isLogarithmic) };
+      const ranges = solved.carriesFlow(drive) ? solved.fluxRanges : undefined;
+      if (!ranges) values.fill(0);
+      return { label: 'flux |k∇u|', values, scale: fluxScale(ranges, view.isLogarithmic) };
     },
   };
   const field = {

@@ -2,7 +2,8 @@ import { serve } from '../../work/serve.js';
 import { drawField, drawMedium } from './draw.js';
 import { measure } from './measure.js';
 import { open } from './open.js';
-import { saveArray, saveProblem } from './save.js';
+import { saveArray } from './save-array.js';
+import { saveProblem } from './save-problem.js';
 import { trace } from './trace.js';
 
 const tasks = { open, drawMedium, drawField, trace, measure, saveArray, saveProblem };

@@ -38,7 +38,9 @@ export function sheetOf(setup: Setup): Promise<Sheet> {
     const sheet = {
       shape: sample.shape,
       coefficient: strokes.length > 0 ? unpainted.map((field) => field.slice()) : unpainted,
-      electrodes: new Uint8Array(unpainted[0].length),
+      electrodes: sample.electrodes
+        ? new Uint8Array(await sample.electrodes.cells.arrayBuffer())
+        : new Uint8Array(unpainted[0].length),
       channels: new Uint8Array(unpainted[0].length),
     };
     for (const stroke of strokes) paint(sheet, stroke, unpainted);

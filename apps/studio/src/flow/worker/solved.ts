@@ -1,10 +1,12 @@
 import { cellKinds, fluxDensity, type Problem, type Result } from '@anisogrid/multigrid';
 import type { Drive } from '../model.js';
 import type { Sheet } from './paint.js';
+import { fluxRanges, type FluxRanges } from './scales.js';
 
 /** A solution. What follows from it is found once, so that moving through a volume's slices is quick. */
 export class Solved {
   private knownFlux?: Float64Array;
+  private knownRanges?: FluxRanges;
   private knownKinds?: Uint8Array;
 
   constructor(
@@ -21,6 +23,10 @@ export class Solved {
   get fluxByAxis(): Float64Array[] {
     const cells = this.result.solution.length;
     return this.sheet.shape.map((_, axis) => this.flux.subarray(axis * cells, (axis + 1) * cells));
+  }
+
+  get fluxRanges(): FluxRanges | undefined {
+    return (this.knownRanges ??= fluxRanges(this.fluxByAxis));
   }
 
   get kinds(): Uint8Array {

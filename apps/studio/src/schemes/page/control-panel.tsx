@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import { changeQuery } from '../../address.js';
 import { pathOf } from '../../figures/chart.js';
 import type { Camera } from '../../figures/draw-surface.js';
 import type { Mesh } from '../../figures/mesh.js';
 import { scaleOf } from '../../figures/scale.js';
 import { SurfaceFigure } from '../../figures/surface-figure.js';
+import { changeQuery } from '../../history/index.js';
 import { clamp } from '../../ui/arrow-keys.js';
 import { Segments } from '../../ui/controls.js';
 import { Outcome, Panel } from '../../ui/panel.js';
@@ -14,6 +14,7 @@ import { useSize } from '../../ui/use-size.js';
 import { NET_SIDE, type Point } from '../model.js';
 import { Handle } from './handle.js';
 import { description, refined } from './jobs.js';
+import { NoLimit } from './no-limit.js';
 import {
   ENDS,
   ends,
@@ -32,7 +33,8 @@ const NET_BOX = [
 ] as const;
 const MARGIN = 14;
 
-const setPolygon = (points: readonly Point[]): void => setNumbers('polygon', points.flat());
+const setPolygon = (points: readonly Point[], gesture?: string): void =>
+  setNumbers('polygon', points.flat(), gesture);
 
 function removePoint(index: number): void {
   if (polygon.value.length > POLYGON_SIZES[0]) setPolygon(polygon.value.toSpliced(index, 1));
@@ -66,6 +68,7 @@ function Polygon({ curve }: { curve?: readonly Point[] }): VNode {
         clamp(x.valueAt(across), 0, POLYGON_BOX[0]),
         clamp(y.valueAt(down), 0, POLYGON_BOX[1]),
       ]),
+      `point ${index}`,
     );
   return (
     <div class="polygon">
@@ -139,6 +142,7 @@ function Net({ camera: { project } }: { camera: Camera }): VNode {
     setNumbers(
       'heights',
       heights.value.with(index, clamp((down - floor) / (ceiling - floor), 0, 1)),
+      `height ${index}`,
     );
   };
   return (
@@ -186,8 +190,9 @@ export function ControlPanel(): VNode {
   }
   return (
     <Panel title={isCurve ? 'Control polygon' : 'Control net'} class="control" job={refined}>
+      {graph && <NoLimit />}
       {isCurve && <Polygon curve={graph?.curves?.[0]} />}
-      {!isCurve && graph?.mesh && <NetSurface mesh={graph.mesh} />}
+      {!isCurve && (graph?.mesh ? <NetSurface mesh={graph.mesh} /> : <div class="room" />)}
       <div class="toolbar">
         {isCurve ? (
           <Segments

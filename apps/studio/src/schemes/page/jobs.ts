@@ -1,8 +1,9 @@
 import { computed } from '@preact/signals';
-import { tab } from '../../address.js';
+import { tab } from '../../history/index.js';
 import { Job } from '../../work/job.js';
 import { Lane } from '../../work/lane.js';
 import type { SchemeTasks } from '../worker/index.js';
+import { tableIn } from './mask-text.js';
 import { ends, epsilon, grid, heights, polygon, smoother, sweeps, text } from './settings.js';
 
 const lane = (): Lane<SchemeTasks> =>
@@ -12,6 +13,17 @@ const isHidden = (): boolean => tab.value !== 'schemes';
 
 export const parameters = new Job(lane(), 'parametersOf', text, { isHeld: isHidden });
 export const description = new Job(lane(), 'describe', text, { isHeld: isHidden });
+
+/** The table, if it has written the text itself. Edits then follow one another without waiting. */
+export const written = computed(() => {
+  const { scheme, dilation, firstIndex } = text.value;
+  return dilation || firstIndex ? undefined : tableIn(scheme);
+});
+export const badEntries = new Job(
+  lane(),
+  'faultsOf',
+  computed(() => (description.state.value === 'failed' ? written.value?.entries : undefined)),
+);
 
 /** Nothing else starts on a text that has not proved to be a scheme. */
 const isUnread = (): boolean => isHidden() || description.state.value !== 'current';
@@ -41,6 +53,11 @@ export const smoothness = new Job(lane(), 'smoothness', scheme, {
   endsGracefully: true,
 });
 export const sobolev = new Job(lane(), 'sobolev', scheme, { isHeld: isUnread });
+
+/** The one verdict that all panels follow. */
+export const diverges = computed(
+  () => description.current.value?.hasWrongSums || smoothness.current.value?.convergent === false,
+);
 
 const cycle = computed(
   () =>

@@ -6,6 +6,7 @@ import { canvasFile, Downloads, type Download } from '../../ui/downloads.js';
 import { Outcome, Panel } from '../../ui/panel.js';
 import type { LimitFormat } from '../worker/graphs.js';
 import { limit } from './jobs.js';
+import { NoLimit } from './no-limit.js';
 import { text } from './settings.js';
 
 export function LimitPanel(): VNode {
@@ -23,7 +24,9 @@ export function LimitPanel(): VNode {
   });
   return (
     <Panel title="Limit function" class="limit" job={limit}>
+      {graph && <NoLimit />}
       <Outcome isCurrent={isCurrent}>
+        {!graph && <div class="room" />}
         {graph?.mesh && (
           <SurfaceFigure mesh={graph.mesh} canvas={canvas} description="The basic limit function" />
         )}

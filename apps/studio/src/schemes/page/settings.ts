@@ -1,7 +1,7 @@
-// The settings of the page, read from its address. A value that cannot be read has the default.
+// The settings of the page, as its address holds them. A value that cannot be read has the default.
 import type { Smoother } from '@anisogrid/multigrid';
 import { computed, type ReadonlySignal } from '@preact/signals';
-import { changeQuery, query } from '../../address.js';
+import { changeQuery, endGesture, query } from '../../history/index.js';
 import { clamp } from '../../ui/arrow-keys.js';
 import { NET_SIDE, type Point, type PolygonEnds, type SchemeText } from '../model.js';
 import { CATALOGUE } from './catalogue.js';
@@ -76,12 +76,35 @@ export const heights = stable(() =>
   ),
 );
 
-export const setNumbers = (key: 'polygon' | 'heights', numbers: readonly number[]): void =>
-  changeQuery({ [key]: numbers.map((value) => Number(value.toFixed(2))).join(',') });
+export const setNumbers = (
+  key: 'polygon' | 'heights',
+  numbers: readonly number[],
+  gesture?: string,
+): void =>
+  changeQuery({ [key]: numbers.map((value) => Number(value.toFixed(2))).join(',') }, gesture);
 
-export const setParameter = (name: string, value: string): void =>
-  changeQuery({ [PARAMETER_PREFIX + name]: value });
+export const setParameter = (name: string, value: string, gesture?: string): void =>
+  changeQuery({ [PARAMETER_PREFIX + name]: value }, gesture);
 
-/** Replaces the scheme, with its dilation and first index. */
-export const setScheme = (scheme: string): void =>
+const withoutValues = (): Record<string, undefined> =>
+  Object.fromEntries(
+    Object.keys(text.value.values).map((name) => [PARAMETER_PREFIX + name, undefined]),
+  );
+
+/** States the same scheme in a text that holds its dilation and first index. */
+export const rewriteScheme = (scheme: string): void =>
   changeQuery({ scheme, dilation: undefined, firstIndex: undefined });
+
+/** Replaces the scheme, with all that was set for the last one. */
+export const setScheme = (scheme: string): void =>
+  changeQuery({ scheme, dilation: undefined, firstIndex: undefined, ...withoutValues() });
+
+const valuesIn = (scheme: string): string | undefined => /"parameters"[^}]*/.exec(scheme)?.[0];
+
+/** Letters typed in a row make one step. Values that are typed take over from the sliders. */
+export function typeScheme(scheme: string): void {
+  const before = text.value.scheme;
+  if (Math.abs(scheme.length - before.length) !== 1) endGesture();
+  const statesValues = valuesIn(scheme) && valuesIn(scheme) !== valuesIn(before);
+  changeQuery({ scheme, ...(statesValues && withoutValues()) }, 'typing');
+}

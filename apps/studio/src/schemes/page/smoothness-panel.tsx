@@ -6,7 +6,7 @@ import { Downloads } from '../../ui/downloads.js';
 import { formatBounds, formatNumber, formatSeconds } from '../../ui/format.js';
 import { Facts, JobStatus, Notes, Outcome, Panel } from '../../ui/panel.js';
 import { useSize } from '../../ui/use-size.js';
-import { description, smoothness, sobolev } from './jobs.js';
+import { description, diverges, smoothness, sobolev } from './jobs.js';
 
 const ENDINGS: Record<Status, string | undefined> = {
   closed: undefined,
@@ -15,10 +15,11 @@ const ENDINGS: Record<Status, string | undefined> = {
   stalled: 'Every method has reached its limit, so a bracket is still open.',
 };
 
-const bracketText = ({ lower, upper }: Bracket): string =>
-  lower === upper
-    ? `${formatNumber(lower, 10)}, exactly`
-    : `[${formatBounds([lower, upper]).join(', ')}]`;
+function bracketText({ lower, upper }: Bracket, isRounded: boolean): string {
+  if (lower !== upper)
+    return `${isRounded ? 'about ' : ''}[${formatBounds([lower, upper]).join(', ')}]`;
+  return isRounded ? `about ${formatNumber(lower, 7)}` : `${formatNumber(lower, 10)}, exactly`;
+}
 
 /** The brackets on a line of numbers, on which they can be seen to narrow. */
 function Brackets({ axes }: { axes: readonly Bracket[] }): VNode {
@@ -91,17 +92,29 @@ function Holder(): VNode {
   }
   const result = smoothness.state.value === 'failed' ? undefined : smoothness.latest.value?.output;
   if (!result) return <div />;
-  const { convergent, exponent, axes, proved, notes, status } = result;
+  const { convergent, exponent, axes, proved, notes, status, isRounded } = result;
+  // The exponents are those of the mask once it is scaled, and the other panels show it as typed.
+  const needsScaling = convergent !== false && diverges.value;
+  const verdict = needsScaling
+    ? 'no'
+    : convergent === null
+      ? 'not decided'
+      : convergent
+        ? 'yes'
+        : 'no';
   const ending = ENDINGS[status];
   return (
     <Outcome isCurrent={smoothness.state.value === 'current'}>
       <Facts
         rows={[
-          ['Converges', convergent === null ? 'not decided' : convergent ? 'yes' : 'no'],
-          ...(exponent
-            ? [['Hölder exponent', <strong>{bracketText(exponent)}</strong>] as const]
+          ['Converges', verdict],
+          ...(needsScaling
+            ? [['Once it is scaled', convergent ? 'it converges, with:' : 'not decided'] as const]
             : []),
-          ...axisRows(axes, bracketText),
+          ...(exponent
+            ? [['Hölder exponent', <strong>{bracketText(exponent, isRounded)}</strong>] as const]
+            : []),
+          ...axisRows(axes, (axis) => bracketText(axis, isRounded)),
           ['Proved', proved ? 'yes, in exact arithmetic' : 'no'],
         ]}
       />
@@ -118,13 +131,21 @@ function Holder(): VNode {
 
 function sobolevRows({ sobolev, sobolevAxes, sharp }: SobolevResult): [string, string][] {
   const text = (value: number): string =>
-    Number.isNaN(value) ? 'not found' : `${sharp ? '' : 'at least '}${formatNumber(value, 7)}`;
+    Number.isNaN(value)
+      ? 'not found'
+      : `${sharp ? 'about' : 'at least'} ${formatNumber(value, 7)}, not proved`;
   const differ = new Set(sobolevAxes.map(text)).size > 1;
   return [['Sobolev exponent', text(sobolev)], ...(differ ? axisRows(sobolevAxes, text) : [])];
 }
 
 function Sobolev(): VNode {
   const [error, last] = [sobolev.error.value, sobolev.latest.value];
+  const remark =
+    smoothness.current.value?.convergent === false
+      ? [
+          'A solution of the refinement equation may have this exponent, but the scheme does not converge to it.',
+        ]
+      : [];
   if (error !== undefined) {
     // Why a mask fails has been said above.
     const reason = smoothness.current.value?.notes.reduce(
@@ -137,6 +158,7 @@ function Sobolev(): VNode {
     <>
       <Outcome isCurrent={sobolev.state.value === 'current'}>
         <Facts rows={last ? sobolevRows(last.output) : [['Sobolev exponent', '…']]} />
+        <Notes notes={remark} />
       </Outcome>
       <JobStatus job={sobolev} text="Sobolev exponent" />
     </>

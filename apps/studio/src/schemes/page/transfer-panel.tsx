@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import { changeQuery } from '../../address.js';
 import { Chart, historyPoints, SERIES_COLOURS, type Series } from '../../figures/chart.js';
 import { printMap } from '../../figures/draw-map.js';
 import { MapFigure } from '../../figures/map-figure.js';
+import { changeQuery } from '../../history/index.js';
 import { Command } from '../../ui/command.js';
 import { Menu, Slider } from '../../ui/controls.js';
 import { canvasFile, csvFile, Downloads } from '../../ui/downloads.js';
@@ -38,7 +38,9 @@ function Settings(): VNode {
         min={Math.log10(LEAST_EPSILON)}
         max={0}
         step={0.1}
-        onChange={(power) => changeQuery({ epsilon: String(Number((10 ** power).toPrecision(2))) })}
+        onChange={(power) =>
+          changeQuery({ epsilon: String(Number((10 ** power).toPrecision(2))) }, 'epsilon')
+        }
       />
       <Menu
         label="Grids"
@@ -204,7 +206,12 @@ export function TransferPanel(): VNode {
             <Factors cycles={cyclesOf(shown)} />
             <Notes
               isWarning
-              notes={shown.own.prediction.failures.map((failure) => `The scheme fails ${failure}`)}
+              notes={[
+                ...shown.own.prediction.failures.map((failure) => `The scheme fails ${failure}`),
+                ...cyclesOf(shown).flatMap(({ warnings }, index) =>
+                  warnings.map((text) => `With ${NAMES[index]}: ${text}`),
+                ),
+              ]}
             />
             <Command words={shown.words} />
           </Outcome>

@@ -3,20 +3,23 @@ import {
   dilationOf,
   isMatrixSource,
   matrixSchemeProperties,
-  schemeProperties,
+  maskPrecision,
+  parameterNames,
   toGeneralScheme,
   toMatrixScheme,
+  writtenProperties,
   type GeneralSource,
   type MatrixSource,
   type SchemeProperties,
 } from '@anisogrid/subdivision';
 import { formatNumber } from '../../ui/format.js';
-import type { Description, MaskTable, SchemeText } from '../model.js';
+import { MOST_TABLE_ENTRIES, type Description, type MaskTable, type SchemeText } from '../model.js';
 import { load } from './load.js';
 
-type Findings = Pick<Description, 'mask' | 'normalized' | 'properties' | 'warnings'>;
-
-const MOST_TABLE_ENTRIES = 900;
+type Findings = Pick<
+  Description,
+  'mask' | 'normalized' | 'properties' | 'warnings' | 'hasWrongSums'
+>;
 
 const yesOrNo = (holds: boolean): string => (holds ? 'yes' : 'no');
 
@@ -48,65 +51,55 @@ function degreeRows(
 
 /** The entries as they were typed, or those that a name or a symbol stands for. */
 function tableOf(source: GeneralSource, isDecimal = false): MaskTable | undefined {
-  const { symbol } = toGeneralScheme(source);
+  const scheme = toGeneralScheme(source);
+  const [{ symbol }, dilation] = [scheme, String(dilationOf(scheme))];
   if (symbol.shape.length > 2 || symbol.numerators.length > MOST_TABLE_ENTRIES) return undefined;
   if (typeof source === 'object' && 'mask' in source) {
     const rows = source.mask as unknown[];
     const shape = Array.isArray(rows[0]) ? [rows.length, rows[0].length] : [rows.length];
     const firstIndex = [...(source.firstIndex ?? shape.map((length) => 0 - ((length - 1) >> 1)))];
-    return { shape, firstIndex, entries: rows.flat().map(String) };
+    return { shape, firstIndex, entries: rows.flat().map(String), dilation };
   }
   const entries = (symbol.toMask() as Fraction[])
     .flat()
     .map((entry) => (isDecimal ? String(toNumber(entry)) : numberText(entry)));
-  return { shape: [...symbol.shape], firstIndex: [...symbol.firstIndex], entries };
+  return { shape: [...symbol.shape], firstIndex: [...symbol.firstIndex], entries, dilation };
 }
 
-/** As the command judges: short decimals are taken at their word, and long ones to 1000 times their rounding. */
-function toleranceOf(roundoff: readonly number[]): number {
-  const most = roundoff.reduce(
-    (largest, part) => (part < 1e-5 ? Math.max(largest, part) : largest),
-    0,
-  );
-  return most && Number(Math.min(Math.max(1e3 * most, 1e-12), 1e-4).toPrecision(1));
-}
-
-function examineScalar(source: GeneralSource, roundoff: readonly number[] = []): Findings {
+function examineScalar(source: GeneralSource): Findings {
   const scheme = toGeneralScheme(source);
-  const exact = schemeProperties(scheme);
-  const tolerance = toleranceOf([...roundoff, scheme.roundoff ?? 0]);
-  const loose = tolerance > 0 ? schemeProperties(scheme, { tolerance }) : exact;
-  const rowsOf = (found: SchemeProperties): [string, string][] => [
-    ...degreeRows(found),
-    ['Reproduces', degreeText(found.reproductionDegree)],
-    ['Symmetric', symmetryText(found.symmetry)],
-  ];
+  const found = writtenProperties(source);
+  const { sum, sumRuleOrder, tolerance } = found;
   const { cosets } = dilationOf(scheme);
-  const isMisscaled = loose.sumRuleOrder > 0 && loose.generationDegree < 0;
+  const isMisscaled = sumRuleOrder > 0 && found.generationDegree < 0;
   const warnings = [];
-  if (String(rowsOf(loose)) !== String(rowsOf(exact))) {
+  if (tolerance > 0) {
     warnings.push(
       `The entries are rounded, so these hold to ${tolerance.toExponential()}, and not exactly.`,
     );
   }
-  if (loose.sumRuleOrder === 0)
-    warnings.push('The first sum rule fails, so the scheme cannot converge.');
-  if (isMisscaled) warnings.push(`The mask sums to ${briefText(exact.sum)}, and not to ${cosets}.`);
+  if (sumRuleOrder === 0) warnings.push('The first sum rule fails, so the scheme cannot converge.');
+  if (isMisscaled) {
+    warnings.push(`The mask sums to ${briefText(sum)}, and must sum to ${cosets} to converge.`);
+  }
   return {
     mask: tableOf(source),
     normalized:
-      isMisscaled && exact.sum.n !== 0n
+      isMisscaled && sum.n !== 0n
         ? tableOf(
-            { ...scheme, symbol: scheme.symbol.scale(exact.sum.inverse().mul(cosets)) },
-            roundoff.some(Boolean),
+            { ...scheme, symbol: scheme.symbol.scale(sum.inverse().mul(cosets)) },
+            maskPrecision(source).digit > 0,
           )
         : undefined,
     properties: [
-      ...rowsOf(loose),
-      ['Shift τ', exact.shift?.map(briefText).join(', ') ?? 'none'],
-      ['Entries', `${exact.nonzeros} nonzero, with sum ${briefText(exact.sum)}`],
+      ...degreeRows(found),
+      ['Reproduces', degreeText(found.reproductionDegree)],
+      ['Symmetric', symmetryText(found.symmetry)],
+      ['Shift τ', found.shift?.map(briefText).join(', ') ?? 'none'],
+      ['Entries', `${found.nonzeros} nonzero, with sum ${briefText(sum)}`],
     ],
     warnings,
+    hasWrongSums: isMisscaled || sumRuleOrder === 0,
   };
 }
 
@@ -118,15 +111,41 @@ function examineMatrix(source: MatrixSource): Findings {
       ['Entries', `${found.multiplicity} × ${found.multiplicity} matrices`],
     ],
     warnings: [],
+    hasWrongSums: false,
+  };
+}
+
+/** A name as the mask that it stands for. */
+function maskNamed(name: string): object {
+  const scheme = toGeneralScheme(name);
+  const written = (part: unknown): unknown =>
+    Array.isArray(part) ? part.map(written) : numberText(part as Fraction);
+  const dilation = dilationOf(scheme);
+  const { symbol } = scheme;
+  return {
+    name,
+    dilation: dilation.factors ?? dilation.matrix,
+    firstIndex: symbol.firstIndex,
+    mask: written(symbol.toMask()),
   };
 }
 
 /** The mask and what follows from it by algebra alone. */
 export async function describe(text: SchemeText): Promise<Description> {
-  const { source, words, written } = await load(text);
+  const { source, words, own } = await load(text);
   const dilation = dilationOf(toMatrixScheme(source));
-  const findings = isMatrixSource(source)
-    ? examineMatrix(source)
-    : examineScalar(source, written?.roundoff);
-  return { dilation: String(dilation), variables: dilation.variables, words, ...findings };
+  const findings = isMatrixSource(source) ? examineMatrix(source) : examineScalar(source);
+  const unused = Object.keys(own).filter((name) => !parameterNames(source).includes(name));
+  return {
+    dilation: String(dilation),
+    variables: dilation.variables,
+    words,
+    file: JSON.stringify(typeof source === 'string' ? maskNamed(source) : source),
+    ...findings,
+    mask: findings.mask && { ...findings.mask, parameters: own },
+    warnings: [
+      ...findings.warnings,
+      ...unused.map((name) => `The text gives ${name} a value, but nothing uses it.`),
+    ],
+  };
 }

@@ -1,12 +1,13 @@
 import { serve } from '../../work/serve.js';
 import { describe } from './describe.js';
 import { limit, refined, saveLimit } from './graphs.js';
-import { parametersOf } from './load.js';
+import { faultsOf, parametersOf } from './load.js';
 import { smoothness, sobolev } from './smoothness.js';
 import { compare, sweep } from './transfer.js';
 
 const tasks = {
   parametersOf,
+  faultsOf,
   describe,
   limit,
   saveLimit,

@@ -15,6 +15,8 @@ export interface Smoothness extends Pick<
   'convergent' | 'exponent' | 'proved' | 'status' | 'notes'
 > {
   axes: Bracket[];
+  /** Whether the entries were taken for roundings, so that nothing is known exactly. */
+  isRounded: boolean;
   certificates: File[];
 }
 
@@ -44,6 +46,7 @@ export async function smoothness(
     status,
     notes,
     axes: axes.map(({ lower, upper }) => ({ lower, upper })),
+    isRounded: result.mask?.rounded ?? false,
     certificates,
   };
 }

@@ -58,7 +58,7 @@ async function runCycle(settings: CycleSettings, scheme: Scheme, epsilon: number
     { length: shape[0] * shape[1] },
     () => (seed = (seed * 48271) % 2147483647) / 2147483647 - 0.5,
   );
-  const { history } = await solve(
+  const { history, warnings } = await solve(
     { ...problem, rhs },
     { ...method, tolerance: 1e-11, maxIterations: MOST_CYCLES },
   ).catch((error: unknown) =>
@@ -66,7 +66,7 @@ async function runCycle(settings: CycleSettings, scheme: Scheme, epsilon: number
   );
   const last = [1, ...history].slice(-1 - AVERAGED_CYCLES);
   const measuredFactor = (last[last.length - 1] / last[0]) ** (1 / (last.length - 1));
-  return { prediction: predict(problem, method), shape, history, measuredFactor };
+  return { prediction: predict(problem, method), shape, history, measuredFactor, warnings };
 }
 
 function spectrumOf(problem: Problem, method: Method): Picture {

@@ -1,74 +1,13 @@
-import { batch, computed, effect, signal, untracked } from '@preact/signals';
-import { tab } from '../../address.js';
+import { batch, computed, signal } from '@preact/signals';
+import { isPainting } from '../../history/index.js';
 import { Job, type JobControl } from '../../work/job.js';
-import type { Drive, FieldRequest, Mapping, Sample, Setup, Spacing, View } from '../model.js';
-import { EXAMPLES, type Opening } from './examples.js';
-import {
-  channelCoefficient,
-  forgetStrokes,
-  hasElectrodes,
-  isPainting,
-  strokes,
-} from './painting.js';
+import type { FieldRequest } from '../model.js';
+import { isHidden } from './sample.js';
+import { drive, medium, setup, view } from './settings.js';
 import { flowLane } from './workers.js';
 
 // On more cells than this, a full solve cannot keep up with the brush.
 const MOST_CELLS_WITHOUT_DRAFTS = 2 ** 17;
-
-const isHidden = (): boolean => tab.value !== 'flow';
-
-/** The files last asked for. They replace the sample only once they have been read. */
-export const opening = signal<Opening | undefined>(EXAMPLES[0]);
-export const reading = new Job(flowLane(), 'open', opening, { isHeld: isHidden });
-
-export const medium = signal<
-  { source: Opening; sample: Sample; mapping: Mapping; spacing: Spacing } | undefined
->(undefined);
-export const chosenDrive = signal<Drive>(1);
-export const view = signal<View>({
-  quantity: 'potential',
-  isLogarithmic: false,
-  hasStreamlines: true,
-  hasContours: false,
-  slice: { axis: 0, index: 0 },
-});
-const FIRST_VIEW = view.value;
-
-export const drive = computed((): Drive =>
-  chosenDrive.value === 'electrodes' && !hasElectrodes.value ? 1 : chosenDrive.value,
-);
-
-export function changeView(changes: Partial<View>): void {
-  view.value = { ...view.value, ...changes };
-}
-
-export function changeMapping(changes: Partial<Mapping>): void {
-  medium.value &&= { ...medium.value, mapping: { ...medium.value.mapping, ...changes } };
-}
-
-function show(source: Opening, sample: Sample): void {
-  const mapping = { ...sample.suggestion, ...source.mapping };
-  const { kind, byLabel } = mapping;
-  batch(() => {
-    forgetStrokes();
-    channelCoefficient.value =
-      10 * (kind === 'values' ? Number(sample.range[1].toPrecision(2)) : Math.max(1, ...byLabel));
-    medium.value = { source, sample, mapping, spacing: sample.spacing };
-    chosenDrive.value = sample.shape.length - 1;
-    view.value = { ...FIRST_VIEW, slice: { axis: 0, index: sample.shape[0] >> 1 }, ...source.view };
-  });
-}
-
-effect(() => {
-  const sample = reading.current.value;
-  if (sample) untracked(() => show(opening.value!, sample));
-});
-
-export const setup = computed((): Setup | undefined => {
-  if (!medium.value) return undefined;
-  const { sample, mapping, spacing } = medium.value;
-  return { sample, mapping, spacing, strokes: strokes.value };
-});
 
 const isDraft = computed(() => {
   const cells = medium.value?.sample.shape.reduce((count, length) => count * length) ?? 0;
@@ -88,6 +27,10 @@ export const request = computed(
 /** The solution and its picture. A solve goes on while only the view or the paint changes. */
 export const field = new Job(flowLane(), 'drawField', request, {
   isHeld: isHidden,
+  sharesWork: (ended, wanted) =>
+    ended.setup === wanted.setup &&
+    ended.drive === wanted.drive &&
+    ended.isDraft === wanted.isDraft,
   isStillUseful: (running, wanted) =>
     running.drive === wanted.drive &&
     (running.setup === wanted.setup ||

@@ -1,0 +1,38 @@
+import { writeCsv, writeNpy, writeVtk } from '@anisogrid/formats';
+import type { TaskContext } from '../../work/protocol.js';
+import type { FieldRequest } from '../model.js';
+import { solveField } from './live-solver.js';
+
+export interface ArrayRequest extends FieldRequest {
+  quantity: 'potential' | 'flux';
+  format: 'npy' | 'csv' | 'vtk';
+}
+
+const fileOf = (content: Uint8Array | string, name: string): File =>
+  new File([content as BlobPart], name);
+
+export async function saveArray(request: ArrayRequest, { signal }: TaskContext): Promise<File> {
+  const { quantity, format, setup } = request;
+  const solved = await solveField(request, { signal, report: () => undefined });
+  const { sheet, result } = solved;
+  const { shape, coefficient } = sheet;
+  if (format === 'vtk') {
+    const { spacing } = setup;
+    const isImage = spacing.every((step) => typeof step === 'number');
+    const fields = {
+      flux: { vector: solved.fluxByAxis },
+      coefficient: coefficient.length === 1 ? coefficient[0] : { vector: coefficient },
+    };
+    const kind = isImage ? 'image' : 'rectilinear';
+    const bytes = writeVtk(
+      { shape, data: result.solution },
+      { centering: 'cell', spacing, kind, fields },
+    );
+    return fileOf(bytes, isImage ? 'fields.vti' : 'fields.vtr');
+  }
+  const array =
+    quantity === 'flux'
+      ? { shape: [shape.length, ...shape], data: solved.flux }
+      : { shape, data: result.solution };
+  return fileOf(format === 'csv' ? writeCsv(array) : writeNpy(array), `${quantity}.${format}`);
+}

@@ -1,0 +1,22 @@
+import { inPageWords } from '../../ui/wording.js';
+
+const CONTROLS = { '--dilation': 'Dilation', '--first-index': 'First index' };
+
+/** The text is at hand here, so what a flag would settle is mended in the text. */
+const REMEDIES: [RegExp, string][] = [
+  [
+    /; [^;]*--decimal.*/s,
+    '; write decimals with a point, and a space after each comma between entries',
+  ],
+  [
+    /; [^;]*--skip-(rows|columns).*/s,
+    '; delete what is no part of the mask, or put the mask in brackets',
+  ],
+  [/ \(--transpose\)/, ''],
+];
+
+export const inSchemeWords = (message: string): string =>
+  inPageWords(
+    REMEDIES.reduce((text, [advice, remedy]) => text.replace(advice, remedy), message),
+    CONTROLS,
+  );
