@@ -6,7 +6,7 @@ import { parseArgs } from 'node:util';
 import { measure } from './measure.js';
 import { predictEfficiency, predictSeconds } from './mpi/model.js';
 import { peerCases, poisson } from './problems/cases.js';
-import { factor, fixed, plural, table, timeRatio, times } from './report/format.js';
+import { factor, fixed, plural, table, timeRatio } from './report/format.js';
 import { replaceFile } from './report/page.js';
 import { findHypre } from './solvers/hypre.js';
 import { benchPath, probe, runForJson } from './solvers/processes.js';
@@ -127,16 +127,10 @@ const linkSection = (links) => [
 ];
 
 function scalingSection({ one, two, hypre, label, wasBusy }) {
-  const row = (name, side) => [
-    name,
-    times(side),
-    times(side, 'first'),
-    fixed(side?.iterations),
-    factor(timeRatio(one, side)),
-  ];
+  const row = (name, side) => [name, fixed(side?.iterations), factor(timeRatio(one, side))];
   return [
     table(
-      [label, 'Later, ms', 'First, ms', 'Iterations', 'Speed-up'],
+      [label, 'Iterations', 'Speed-up'],
       [
         row('1 rank', one),
         row('2 ranks', two),

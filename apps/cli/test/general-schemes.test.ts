@@ -134,6 +134,13 @@ describe('refine', () => {
     );
   });
 
+  it('does not misplace staggered points in a file for ParaView', () =>
+    expect(
+      runCommand(['refine', 'sqrt3', 'plane.json', '--out', 'out.vti'], {
+        cwd: scratchFolder(files),
+      }),
+    ).toMatchObject({ status: 2, stderr: expect.stringContaining('--positions') }));
+
   it('takes values and slopes', async () => {
     const cwd = scratchFolder(files);
     json(['refine', 'hermite.json', 'cubic.json', '--transpose', '--out', 'out.npy'], cwd);

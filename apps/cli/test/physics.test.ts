@@ -182,3 +182,55 @@ test.each([
     ['plates.npy'],
   ]);
 });
+
+describe('pictures', () => {
+  const picture = (line: string, files = {}) => {
+    const cwd = scratchFolder(files);
+    expect(run(cwd, `${line} --plot p.png`).status).toBe(0);
+    return decode(readFileSync(join(cwd, 'p.png'))).data;
+  };
+
+  test('have a dot for each source, however many', () => {
+    const changedBy = (count: number) => {
+      const sources = Array.from({ length: count }, (_, at) => ({
+        at: [at + 5, 3 * (at % 7) + 5],
+        rate: 0,
+      }));
+      const [plain, marked] = [[], sources].map((sources) =>
+        picture('solve p.json', { 'p.json': JSON.stringify({ shape: [60, 60], rhs: 1, sources }) }),
+      );
+      return marked.filter((byte, at) => byte !== plain[at]).length;
+    };
+    expect(changedBy(13)).toBeGreaterThan(13 * 100);
+    expect(changedBy(39) / changedBy(13)).toBeCloseTo(3, 0);
+  });
+
+  test('show the flux far from its peak', () => {
+    const darkIn = (flags: string) =>
+      picture(`solve --shape 99x99 --sources 49,49=1 --show flux${flags}`).filter(
+        (green, at) => at % 3 === 1 && green < 60,
+      ).length;
+    expect(darkIn('')).toBeLessThan(darkIn(' --colour-scale linear') / 4);
+  });
+});
+
+test('a round conductor has its charge, and its field five cells away', async () => {
+  const [n, inner, outer] = [200, 25, 96];
+  const radius = (cell: number) => Math.hypot(Math.floor(cell / n) - 99.5, (cell % n) - 99.5);
+  const cwd = scratchFolder({
+    'coax.npy': npy([n, n], (cell) => (radius(cell) < inner ? 1 : radius(cell) > outer ? 2 : 0)),
+    'p.json':
+      '{ "spacing": 1, "boundary": "neumann", "terminals": { "where": "coax.npy", "values": { "1": 1, "2": 0 } } }',
+  });
+  const logarithm = Math.log(outer / inner);
+  const [{ inflow }] = run(cwd, 'solve p.json --flux e.npy --json').json.terminals;
+  expect((inflow * logarithm) / (2 * Math.PI)).toBeCloseTo(1, 2);
+  const { data } = await arrayIn(cwd, 'e.npy');
+  const errors = data.subarray(0, n * n).map((along, cell) => {
+    const isAway = radius(cell) > inner + 5 && radius(cell) < outer - 5;
+    return isAway
+      ? Math.abs(Math.hypot(along, data[cell + n * n]) * radius(cell) * logarithm - 1)
+      : 0;
+  });
+  expect(Math.max(...errors)).toBeLessThan(0.03);
+});

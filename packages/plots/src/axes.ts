@@ -58,6 +58,30 @@ export function logarithmicTicks(range: Range, count: number): Tick[] {
   }));
 }
 
+/** Round values, in rising order, that stay apart on a scale whose low end is stretched. */
+export function rootTicks(
+  [low, high]: Range,
+  count: number,
+  placeOf: (value: number) => number,
+): Tick[] {
+  const decades = Array.from({ length: 9 }, (_, decade) =>
+    widened([low, low + (high - low) / 10 ** decade]),
+  );
+  const candidates = decades.flatMap((part) => roundTicks(part, count / 2));
+  const ticks: Tick[] = [];
+  // The low end comes first, so that no tick crowds it out.
+  for (const tick of [
+    ...candidates.filter(({ value }) => value === low),
+    ...candidates.sort((a, b) => b.value - a.value),
+  ]) {
+    const isApart = ticks.every(
+      ({ value }) => Math.abs(placeOf(value) - placeOf(tick.value)) > 0.7 / count,
+    );
+    if (isApart && tick.value >= low && tick.value <= high) ticks.push(tick);
+  }
+  return ticks.sort((a, b) => a.value - b.value);
+}
+
 /** An axis beside a box. */
 export interface Axis {
   range: Range;

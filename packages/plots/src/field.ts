@@ -37,8 +37,8 @@ export interface FieldOptions extends ScaleOptions {
   kinds?: ArrayLike<number>;
   /** In 3D, the one slice to draw. Its index defaults to the middle. */
   slice?: { axis: number; index?: number };
-  /** Cells to point out by name, on the maps that hold them. */
-  marks?: readonly { at: readonly number[]; text: string }[];
+  /** Cells to point out with a dot and any text, on the maps that hold them. */
+  marks?: readonly { at: readonly number[]; text?: string }[];
 }
 
 /** Two axes of the field, seen at one index of the third if there is one. */

@@ -14,7 +14,7 @@ export interface MapContent {
   kinds?: ArrayLike<number>;
   contours?: { field: Grid; levels: readonly number[] };
   flux?: readonly Grid[];
-  marks: readonly { at: readonly number[]; text: string }[];
+  marks: readonly { at: readonly number[]; text?: string }[];
 }
 
 const white: Colour = [255, 255, 255];
@@ -95,10 +95,16 @@ function arrowHead(line: readonly Point[]): Point[] {
   return [barb(1), [x, y], barb(-1)];
 }
 
-function drawMark(canvas: Canvas, box: Box, [x, y]: Point, text: string): void {
-  const dot: Point[][] = [[0, 1].map(() => [x, y])];
-  canvas.stroke(dot, palette.ink, 9);
-  canvas.stroke(dot, white, 6);
+/** Many dots are drawn smaller, so that the map shows between them. */
+function drawDots(canvas: Canvas, box: Box, points: readonly Point[]): void {
+  const room = Math.sqrt((box.width * box.height) / points.length);
+  const size = Math.max(3, Math.min(9, room / 3));
+  const dots = points.map((point) => [point, point]);
+  canvas.stroke(dots, palette.ink, size);
+  canvas.stroke(dots, white, (2 * size) / 3);
+}
+
+function drawName(canvas: Canvas, box: Box, [x, y]: Point, text: string): void {
   const width = textWidth(text) + 8;
   const left = x + 5 + width > box.left + box.width ? x - 5 - width : x + 5;
   const top = Math.max(box.top, Math.min(y - 26, box.top + box.height - 18));
@@ -133,8 +139,9 @@ export function drawMap(canvas: Canvas, box: Box, content: MapContent, scale: Fi
       );
     }
   }
-  for (const { at, text } of marks)
-    drawMark(canvas, box, toPixel([at[0] + 0.5, at[1] + 0.5]), text);
+  const points = marks.map(({ at }) => toPixel([at[0] + 0.5, at[1] + 0.5]));
+  marks.forEach(({ text }, index) => text && drawName(canvas, box, points[index], text));
+  drawDots(canvas, box, points);
   canvas.outline(box);
 }
 

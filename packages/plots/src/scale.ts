@@ -1,18 +1,23 @@
 import {
   fractionOf,
   logarithmicTicks,
+  rootTicks,
   roundTicks,
   widened,
   type Axis,
   type Range,
+  type Tick,
 } from './axes.js';
 import { blueToRed, colourAt, FIXED, kindColours, KINDS, OPEN, type Colour } from './colours.js';
 import { checkGrid, InputError, rangeOf, type Grid } from './grid.js';
 
 /** How values become colours. */
 export interface ScaleOptions {
-  /** `log` shows the top 8 decades at most. `diverging` is white at 0. Default `linear`. */
-  scale?: 'linear' | 'log' | 'diverging';
+  /**
+   * `log` shows the top 8 decades at most. `diverging` is white at 0. `root` is for magnitudes with a
+   * few peaks: it takes the root that brings their median near the middle. Default `linear`.
+   */
+  scale?: 'linear' | 'log' | 'diverging' | 'root';
   /** The values at the two ends. Default: those of the data. */
   range?: readonly [number, number];
 }
@@ -49,6 +54,47 @@ function logarithmicRange(values: ArrayLike<number>): Range {
   return [Math.max(Math.log10(low), Math.log10(high) - mostDecades), Math.log10(high)];
 }
 
+const MEDIAN_FRACTION = 0.45;
+// A higher root would bring out the rounding.
+const LEAST_POWER = 1 / 6;
+const BINS_PER_DECADE = 32;
+
+/** The power that moves the median of the values above rounding to `MEDIAN_FRACTION` of the range. */
+function powerFor(values: ArrayLike<number>, range: Range): number {
+  const counts = new Float64Array(mostDecades * BINS_PER_DECADE);
+  for (let index = 0; index < values.length; index++) {
+    const bin = Math.floor(
+      -Math.log10(Math.min(1, fractionOf(values[index], range))) * BINS_PER_DECADE,
+    );
+    if (bin < counts.length) counts[Math.abs(bin)]++;
+  }
+  let left = counts.reduce((sum, count) => sum + count) / 2;
+  const decades = (counts.findIndex((count) => (left -= count) <= 0) + 0.5) / BINS_PER_DECADE;
+  return Math.min(1, Math.max(LEAST_POWER, -Math.log10(MEDIAN_FRACTION) / decades));
+}
+
+/** From 0, or the low end of a given range, to the largest value. */
+function rootScale(values: ArrayLike<number>, options: ScaleOptions): FittedScale {
+  const range = options.range
+    ? rangeFor(values, options)
+    : ([0, Math.max(0, rangeOf(values)[1]) || 1] as const);
+  const power = powerFor(values, range);
+  const fraction = (value: number): number =>
+    Number.isFinite(value) ? Math.min(1, Math.max(0, fractionOf(value, range))) ** power : NaN;
+  const ticks = (count: number): Tick[] => rootTicks(range, count, fraction);
+  return {
+    range,
+    fractionOf: fraction,
+    colourOf: (value) => colourAt(fraction(value)),
+    axis: (count) => ({
+      range: [0, 1],
+      ticks: ticks(count).map(({ value, label }) => ({ value: fraction(value), label })),
+    }),
+    levels: (count) =>
+      ticks(count).flatMap(({ value }) => (value > range[0] && value < range[1] ? value : [])),
+  };
+}
+
 function rangeFor(values: ArrayLike<number>, { scale, range }: ScaleOptions): Range {
   if (range) {
     if (!(range[0] < range[1] && range.every(Number.isFinite) && (scale !== 'log' || range[0] > 0)))
@@ -64,8 +110,9 @@ function rangeFor(values: ArrayLike<number>, { scale, range }: ScaleOptions): Ra
 
 export function fitScale(values: ArrayLike<number>, options: ScaleOptions = {}): FittedScale {
   const { scale = 'linear' } = options;
+  if (scale === 'root') return rootScale(values, options);
   if (!['linear', 'log', 'diverging'].includes(scale))
-    throw new InputError(`a scale is linear, log or diverging, not ${scale}`);
+    throw new InputError(`a scale is linear, log, diverging or root, not ${scale}`);
   const isLogarithmic = scale === 'log';
   const range = widened(rangeFor(values, options));
   const ramp = scale === 'diverging' ? blueToRed : undefined;

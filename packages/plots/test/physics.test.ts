@@ -105,3 +105,36 @@ test('a terminal thinner than a pixel stays in sight', () => {
   );
   expect(pixelsOf(png, kindColours.terminal)).toBe(170 + 14 * 14);
 });
+
+test.each([0.5, 1, 2])(
+  'a root scale puts the median of values to the power %d in its middle',
+  (skew) => {
+    // Exponential quantiles, with as many cells again in which nothing flows.
+    const flowing = Array.from(
+      { length: 999 },
+      (_, rank) => (-Math.log((rank + 0.5) / 999)) ** skew,
+    );
+    const { colourOf, range, levels } = colourScale(
+      [...flowing, ...flowing.map(() => 1e-20), NaN],
+      { scale: 'root' },
+    );
+    expect(range).toEqual([0, flowing[0]]);
+    const linear = colourScale([0, 1]);
+    const green = (colour) => colour[1];
+    expect(green(colourOf(flowing[499]))).toBeGreaterThan(green(linear.colourOf(0.4)));
+    expect(green(colourOf(flowing[499]))).toBeLessThan(green(linear.colourOf(0.5)));
+    expect([colourOf(0), colourOf(flowing[0])]).toEqual([0, 1].map(linear.colourOf));
+    expect(levels(8).length).toBeGreaterThan(2);
+  },
+);
+
+test.each([0, 1e-300, 5, 1e300, NaN])('a root scale takes a field that is all %d', (value) =>
+  expect(
+    decode(
+      fieldPng(
+        sampled(3, 3, () => value),
+        { scale: 'root' },
+      ),
+    ).width,
+  ).toBeGreaterThan(600),
+);

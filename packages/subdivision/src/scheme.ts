@@ -68,7 +68,10 @@ export function checkKeys(mask: object): void {
   }
 }
 
-/** `toScheme`, typed for a source that may have any dilation. */
+/**
+ * The scheme of a name such as `interpolatory:2,3:2` or `bspline:2:3*bspline:3:1`, of a mask or of a
+ * symbol's text. A scheme is checked and passed on, also after a structured clone or as JSON.
+ */
 export function toGeneralScheme(source: GeneralSource): GeneralScheme {
   if (typeof source === 'string') return namedScheme(source);
   if (isMatrixSource(source)) {
@@ -94,20 +97,9 @@ export function toGeneralScheme(source: GeneralSource): GeneralScheme {
   );
 }
 
-/**
- * The scheme of a name such as `interpolatory:2,3:2` or `bspline:2:3*bspline:3:1`, of a mask or of a
- * symbol's text. A scheme is checked and passed on, also after a structured clone or as JSON.
- *
- * For text that may name `sqrt3` or `quincunx`, or a factor that may be negative, the type `Scheme`
- * does not hold: call `toGeneralScheme`, or `toTransfer`, which refuses these.
- */
-export function toScheme(source: 'sqrt3' | 'quincunx'): GeneralScheme;
-export function toScheme(source: SchemeSource): Scheme;
-export function toScheme(source: GeneralSource): GeneralScheme;
-// `names.map(toScheme)` takes its type from the last signature.
-export function toScheme(source: SchemeSource): Scheme;
-export function toScheme(source: GeneralSource): GeneralScheme {
-  return toGeneralScheme(source);
+/** `toGeneralScheme`, typed for a source that is known to have a positive factor for each axis. */
+export function toScheme(source: SchemeSource): Scheme {
+  return toGeneralScheme(source) as Scheme;
 }
 
 /** The scheme, if it can be a grid transfer of multigrid: a scalar mask with positive factors. */

@@ -156,9 +156,10 @@ async function run(argument: string, path: string, flags: RefineFlags): Promise<
     );
   }
   const isStaggered = fine.positions !== undefined && !ends.includes('keep');
-  if (fine.positions && out && /^\.vt[ir]$/.test(extensionOf(out))) {
-    warn(
-      `${out} holds an even grid, which misplaces some points by part of a step; see --positions`,
+  const isPlaced = shape.length === ends.length;
+  if (fine.positions && isPlaced && out && /^\.vt[ir]$/.test(extensionOf(out))) {
+    throw new InputError(
+      `cannot write ${out}: the refined points lie on no even grid; write .npy, and their places with --positions`,
     );
   }
   const drawn = (samples: Samples): Samples =>
@@ -176,9 +177,7 @@ async function run(argument: string, path: string, flags: RefineFlags): Promise<
       data: fine.values,
       imaginary: imaginary && partOf(1),
     };
-    outputs.push(
-      await arrayOutput(out, array, shape.length === ends.length ? { origin, spacing } : {}),
-    );
+    outputs.push(await arrayOutput(out, array, isPlaced ? { origin, spacing } : {}));
   }
   if (plot) {
     const title = `${scheme.name}, ${steps} ${steps === 1 ? 'step' : 'steps'}`;

@@ -22,7 +22,7 @@ export interface PictureFlags {
 const usualContours = 12;
 const mostContours = 200;
 // More names than this would cover the picture.
-const mostMarks = 12;
+const mostNames = 12;
 
 function sliceFlag(text: string): FieldOptions['slice'] {
   const [, axis, index] = /^([012])(?:[=:](\d+))?$/.exec(text) ?? [];
@@ -57,11 +57,10 @@ export function addPictureFlags(command: Command): Command {
       ]),
     )
     .addOption(
-      new Option('--colour-scale <kind>', 'diverging is white at 0').choices([
-        'linear',
-        'log',
-        'diverging',
-      ]),
+      new Option(
+        '--colour-scale <kind>',
+        'diverging is white at 0; root is the default for the flux',
+      ).choices(['linear', 'log', 'diverging', 'root']),
     )
     .option('--range <low:high>', 'the values at the ends of the scale', rangeFlag)
     .option(
@@ -110,14 +109,17 @@ export function checkPicture(flags: PictureFlags, problem: Problem): void {
     );
 }
 
-/** Names each source by its rate, and each terminal by its value, in every slice that may be drawn. */
+/** Marks each source, and names the sources and terminals if they are few, in every slice that may be drawn. */
 function marksOf({ problem, answer }: Solved, slice: PictureFlags['slice']): FieldOptions['marks'] {
   const { shape, sources = [], terminals } = problem;
   const flows = answer.terminals ?? [];
-  if (sources.length + flows.length > mostMarks) return [];
-  const marks = sources.map(({ at, rate }) => ({ at, text: `rate ${formatNumber(rate, 4)}` }));
+  const namesSources = sources.length + flows.length <= mostNames;
+  const marks = sources.map(({ at, rate }) => ({
+    at,
+    text: namesSources ? `rate ${formatNumber(rate, 4)}` : undefined,
+  }));
   const where = terminals?.where;
-  if (typeof where !== 'object') return marks;
+  if (typeof where !== 'object' || flows.length > mostNames) return marks;
   const strides = shape.map((_, axis) =>
     shape.slice(axis + 1).reduce((size, length) => size * length, 1),
   );
@@ -183,7 +185,7 @@ export async function pictureOf(
       label,
       spacing,
       origin: centering === 'cell' ? firstMiddles : origin,
-      scale: flags.colourScale,
+      scale: flags.colourScale ?? (flags.show === 'flux' && !flags.range ? 'root' : undefined),
       range: flags.range,
       contours: flags.contours === true ? usualContours : flags.contours,
       contoursOf: data === u ? undefined : u,
