@@ -1,14 +1,8 @@
-import type {
-  ArrayToWrite,
-  Georeference,
-  NumberArray,
-  ReadOptions,
-  VtkOptions,
-} from '@anisogrid/formats';
+import type { ArrayToWrite, NumberArray, ReadOptions, VtkOptions } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import { loadArray } from '@anisogrid/problem-file';
 import { toDecimalMark, type ReadFlags } from '@anisogrid/problem-file/internal';
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { isInputError } from './failure.js';
 import { disk, extensionOf, type Output } from './files.js';
 import { countFlag, numberFlag } from './flag-values.js';
@@ -51,7 +45,18 @@ export function addTextFlags(command: Command): Command {
 export function addReadFlags(command: Command): Command {
   return addTextFlags(command)
     .option('--dtype <type>', 'the type of a raw volume: uint8, float32, uint16be, ...')
-    .option('--key <name>', 'the .npz array, HDF5 dataset or Eclipse keyword; also FILE:NAME')
+    .option('--key <name>', 'which array, dataset or keyword of a file; also FILE:NAME')
+    .option(
+      '--ignore <names>',
+      'pass over keywords of a deck, or other facts that a refusal names',
+      (text, earlier: string[] = []) => [...earlier, ...text.split(/[\s,]+/).filter(Boolean)],
+    )
+    .addOption(
+      new Option(
+        '--orientation <rows>',
+        'stored leaves rasters as they are; north-up says that arrays with no place lie so too',
+      ).choices(['north-up', 'stored']),
+    )
     .option('--pick <indices>', 'one time, channel or band of a scan, as in T=0,C=1', pickFlag)
     .option(
       '--palette <meaning>',
@@ -63,6 +68,13 @@ export function addReadFlags(command: Command): Command {
       'the value of cells with no data, or keep for what is stored',
       (text) => (text === 'keep' ? text : numberFlag(text)),
     );
+}
+
+/** The `ReadFlags` among a command's flags. */
+export function readFlagsOf(flags: ReadFlags): ReadFlags {
+  const { decimal, dtype, key, skipRows, skipColumns, pick, palette, fill, ignore, orientation } =
+    flags;
+  return { decimal, dtype, key, skipRows, skipColumns, pick, palette, fill, ignore, orientation };
 }
 
 /** Reads values that are no field of a problem, such as control points, with what their file says applied. */
@@ -87,14 +99,14 @@ export async function readArrayFile(
 export async function arrayOutput(
   path: string,
   array: ArrayToWrite,
-  { georeference, ...geometry }: VtkOptions & { georeference?: Georeference } = {},
+  geometry: VtkOptions = {},
 ): Promise<Output> {
   const { writeAsciiGrid, writeCsv, writeNpy, writeVtk } = await import('@anisogrid/formats');
   switch (extensionOf(path)) {
     case '.csv':
       return { path, content: writeCsv(array) };
     case '.asc':
-      return { path, content: writeAsciiGrid(array, georeference) };
+      return { path, content: writeAsciiGrid(array, geometry.georeference) };
     case '.vti':
       return { path, content: writeVtk(array, geometry) };
     case '.vtr':

@@ -53,6 +53,7 @@ export function mediumAdvice(
   files: readonly string[],
   coefficient: unknown,
   hasLabels: boolean,
+  isMap: boolean,
 ): string[] {
   const areSamples = new Set(files).size > 1 && (hasLabels || files.every(isScan));
   return [
@@ -61,6 +62,9 @@ export function mediumAdvice(
           `the ${files.length} files are taken as one medium, with a field for each axis; if each is a sample, add --each`,
         ]
       : []),
-    ...(hasLabels ? [] : valueAdvice(coefficient, files[0])),
+    // The values of a map or a deck are physical, and its closed cells are 0.
+    ...(hasLabels || isMap || /\.(data|grdecl|inc|npf)\b/i.test(files[0])
+      ? []
+      : valueAdvice(coefficient, files[0])),
   ];
 }

@@ -15,7 +15,7 @@ export interface SolutionFlags extends PictureFlags {
   out?: string;
   flux?: string;
   faceFlows?: string;
-  /** Where the input lies on a map, for an `.asc` file. */
+  /** Where the input lies on a map, for `.asc` and VTK files. */
   georeference?: Georeference;
   /** Whether the solution lies in slabs across the ranks of an MPI job. */
   mpi?: boolean;
@@ -87,7 +87,7 @@ function vtkFields(solved: Solved): VtkOptions['fields'] {
   }
   const coefficients = solved.coefficients();
   return {
-    flux: { vector: solved.fluxByAxis },
+    flux: { vector: solved.fluxByAxis, isDirected: true },
     coefficient: coefficients.length > 1 ? { vector: coefficients } : coefficients[0],
   };
 }
@@ -115,7 +115,7 @@ export function solutionOutput(
   return arrayOutput(
     path,
     { shape, data: answer.solution, imaginary: answer.solutionImaginary },
-    { ...geometry, fields },
+    { ...geometry, fields, georeference },
   );
 }
 

@@ -106,7 +106,7 @@ describe('decks', () => {
       (axis, index) => coefficients[index] / answers[`along_${axis}`].effective_coefficient,
     );
     expect(ratios).toEqual(near([1, 1, 1], 6));
-    expect(stderr).toMatch(/note: .*dip in TOPS is not applied/);
+    expect(stderr).toMatch(/note: .*TOPS tilts the box/);
     expect(effective([dataPath('decks/SPE1CASE1.DATA')]).coefficients).toEqual(
       near([100 / 0.89, 215, 215], 4),
     );
@@ -160,10 +160,10 @@ describe('scans', () => {
   });
 });
 
-test('a table that may have an index gets a warning', () => {
+test('a table that may have an index is refused', () => {
   expect(effective(['k.csv'], { 'k.csv': lines('0,5,7|1,3,9|2,8,1') })).toMatchObject({
-    status: 0,
-    stderr: expect.stringMatching(/warning: k.csv: .*--skip-columns 1/),
+    status: 2,
+    stderr: expect.stringMatching(/error: k.csv: .*--skip-columns 1/),
   });
 });
 

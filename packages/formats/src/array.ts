@@ -31,11 +31,15 @@ export interface ReadOptions {
   key?: string;
   /** An index along each axis that is no part of the volume, by its letter or number: `{ T: 0 }`. */
   pick?: Readonly<Record<string, number>>;
-  /** Whether an image with a palette means its indices or its grey levels. */
-  palette?: 'indices' | 'grey';
+  /** Whether an image means its palette's indices, its grey levels, or its colours as 0xRRGGBB. */
+  palette?: 'indices' | 'grey' | 'colours';
+  /** Keywords of a deck, or other facts that a refusal names, to pass over. */
+  ignore?: readonly string[];
+  /** `stored` leaves a raster as it is, with no place. `north-up` says that arrays with no place lie so too. */
+  orientation?: 'north-up' | 'stored';
   /** Reads a file that this one names, as a deck's `INCLUDE` does. The path starts at this file's folder. */
   readFile?: (path: string) => Uint8Array | Promise<Uint8Array>;
-  /** Whether `readFile` has a file. With it, a raster's world file and `.aux.xml` are looked for. */
+  /** Whether `readFile` has a file. With it, the files beside a raster are looked for. */
   hasFile?: (path: string) => boolean;
   /** The decimal mark of delimited text. */
   decimal?: '.' | ',';
@@ -79,18 +83,26 @@ export function checkFilled({ shape, data, imaginary = data }: ArrayToWrite): vo
   }
 }
 
-/** Reorders values whose first axis runs fastest so that the last one does. */
-export function toRowMajor(values: Float64Array, shape: readonly number[]): Float64Array {
-  const reordered = new Float64Array(values.length);
+/** Row-major values with their axes in another order, and those in `reversed` running backwards. */
+export function permuted<Values extends Float64Array | Uint8Array>(
+  values: Values,
+  shape: readonly number[],
+  order: readonly number[],
+  reversed: readonly number[] = [],
+): Values {
+  const reordered = values.slice() as Values;
   let next = 0;
-  const copy = (axis: number, start: number, stride: number): void => {
-    for (let index = 0; index < shape[axis]; index++) {
-      if (axis === shape.length - 1) reordered[next++] = values[start + index * stride];
-      else copy(axis + 1, start + index * stride, stride * shape[axis]);
+  const copy = (depth: number, start: number): void => {
+    const axis = order[depth];
+    const [length, isReversed] = [shape[axis], reversed.includes(axis)];
+    const stride = sizeOf(shape.slice(axis + 1));
+    for (let index = 0; index < length; index++) {
+      const from = start + (isReversed ? length - 1 - index : index) * stride;
+      if (depth === order.length - 1) reordered[next++] = values[from];
+      else copy(depth + 1, from);
     }
   };
-  if (shape.length < 2) return values;
-  copy(0, 0, 1);
+  if (order.length > 0) copy(0, 0);
   return reordered;
 }
 

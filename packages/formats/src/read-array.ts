@@ -5,10 +5,11 @@ import { isMrc, mrcShape, readMrc } from './binary/mrc.js';
 import { checkNpyShape, npySignature, readNpy } from './binary/npy.js';
 import { readRaw } from './binary/raw.js';
 import { isDeck } from './deck/detect.js';
+import { checkNotForeign } from './foreign.js';
 import { isBracketed, readPastedArray } from './pasted/number-table.js';
 import { withSidecars } from './sidecars.js';
 import { respellBooleans } from './text/booleans.js';
-import { checkValueCount, decodeText, isText } from './text/decode.js';
+import { checkValueCount, decodeText, isText, latin1 } from './text/decode.js';
 import { readDelimited } from './text/delimited.js';
 import { isFortran, readFortran, readWrapped } from './text/fortran.js';
 import { readJsonLists } from './text/json-lists.js';
@@ -18,21 +19,9 @@ import {
   parseSparseRows,
   type SparseRows,
 } from './text/matrix-market.js';
-import { isRaster, readRaster } from './text/raster.js';
+import { isRaster, readRaster, readSurfer } from './text/raster.js';
 
 const tiffSignatures = ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'];
-const foreignFormats = [
-  ['\xff\xd8\xff', 'JPEG, whose compression changes the values; save the original as PNG or TIFF'],
-  ['CDF\x01', 'classic NetCDF; save it as NetCDF-4'],
-  ['CDF\x02', 'classic NetCDF; save it as NetCDF-4'],
-  ['\x0e\x03\x13\x01', 'HDF4; save it as HDF5'],
-  ['MATLAB ', 'a MAT-file; save the array as CSV or .npy'],
-  ['\xd0\xcf\x11\xe0', 'a spreadsheet or office document; export the sheet as CSV'],
-  ['BZh91AY', 'packed with bzip2; unpack it, or pack it with gzip'],
-  ['\xfd7zXZ', 'packed with xz; unpack it, or pack it with gzip'],
-  ['\x28\xb5\x2f\xfd', 'packed with Zstandard; unpack it, or pack it with gzip'],
-  ['GIF8', 'GIF; save it as PNG or TIFF'],
-];
 const archiveDepthLimit = 3;
 
 /** An HDF5 file may start with a block of its user's. */
@@ -58,10 +47,9 @@ async function unpack(bytes: Uint8Array, options: ReadOptions): Promise<[Uint8Ar
       );
       options = { ...options, name: options.name?.replace(/\.gz$/i, '') };
     } else if (startsWith(bytes, 'PK\x03\x04') || startsWith(bytes, 'PK\x05\x06')) {
-      const member = (await import('./binary/zip.js')).unzipMember(bytes, options.key, (start) =>
-        checkStart(start, { ...options, key: undefined }),
-      );
-      [bytes, options] = [member.bytes, { ...options, name: member.name, key: undefined }];
+      const { unzipMember } = await import('./binary/zip.js');
+      const inner = { ...options, key: undefined };
+      [bytes, options] = unzipMember(bytes, options, (start) => checkStart(start, inner));
     } else {
       return [bytes, options];
     }
@@ -83,7 +71,10 @@ function readTable(text: string, options: ReadOptions): NumberArray {
 
 async function readText(text: string, options: ReadOptions): Promise<NumberArray> {
   if (isMatrixMarket(text)) return parseDenseMatrix(text);
-  if (isRaster(text)) return readRaster(text, options);
+  if (/^\s*DSAA\s/.test(text)) return withSidecars(readSurfer(text, options), options);
+  if (isRaster(text)) return withSidecars(readRaster(text, options), options);
+  if (/^[ \t]*BEGIN[ \t]+(GRIDDATA|OPTIONS|DIMENSIONS)\b/im.test(text.slice(0, 2 ** 14)))
+    return (await import('./text/modflow.js')).readPackage(text, options);
   if (isDeck(text, options.name)) return (await import('./deck/deck.js')).readDeck(text, options);
   if (isFortran(text)) {
     checkValueCount(text);
@@ -103,9 +94,10 @@ function withStatedShape(array: NumberArray, shape?: readonly number[]): NumberA
 }
 
 /**
- * Reads an array from .npy, .npz, PNG, TIFF, HDF5, MRC, raw values, delimited, Fortran or bracketed
- * text, Matrix Market, an ASCII grid or an Eclipse deck, gzipped or not. The values are those stored,
- * and `applyFacts` gives those meant. It is asynchronous because decoders load on demand.
+ * Reads an array from .npy, .npz, PNG, TIFF, HDF5, NetCDF, MRC, MetaImage, raw values, delimited,
+ * Fortran or bracketed text, Matrix Market, a grid in text, a MODFLOW package or an Eclipse deck,
+ * gzipped or not. The values are those stored, with rasters north-up, and
+ * `applyFacts` gives those meant. It is asynchronous because decoders load on demand.
  */
 export async function readArray(
   source: Uint8Array | ArrayBuffer,
@@ -124,9 +116,13 @@ export async function readArray(
   if (tiffSignatures.some((signature) => startsWith(bytes, signature))) {
     return withSidecars((await import('./tiff/tiff.js')).readTiff(bytes, options), options);
   }
-  const foreign = foreignFormats.find(([signature]) => startsWith(bytes, signature));
-  if (foreign) throw new InputError(`the file is ${foreign[1]}`);
-  if (isHdf5(bytes)) return (await import('./binary/hdf5.js')).readHdf5(bytes, options);
+  const head = latin1(bytes, 4096);
+  if (/^CDF[\x01\x02]/.test(head))
+    return (await import('./variables/netcdf.js')).readNetCdf(bytes, options);
+  if (/^\s*DimSize\s*=/m.test(head))
+    return (await import('./binary/metaimage.js')).readMetaImage(bytes, options);
+  checkNotForeign(head);
+  if (isHdf5(bytes)) return (await import('./variables/hdf5.js')).readHdf5(bytes, options);
   if (isMrc(bytes, options.dtype || isText(bytes) ? undefined : options.name))
     return readMrc(bytes, options);
   const isTextByName = /\.(csv|tsv|txt|json|mtx|inc|grdecl|asc)$/i.test(options.name ?? '');
@@ -141,7 +137,7 @@ export async function readSparseMatrix(source: Uint8Array | string): Promise<Spa
   );
 }
 
-/** Reads JSON as people write it: in any usual encoding, with comments and trailing commas. */
+/** Reads JSON as people write it, with comments and trailing commas. */
 export async function readJson(source: Uint8Array | string): Promise<unknown> {
   return (await import('./text/json.js')).parseJson(source);
 }

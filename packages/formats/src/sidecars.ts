@@ -1,58 +1,88 @@
 import { InputError } from '@anisogrid/laurent';
 import type { NumberArray, ReadOptions } from './array.js';
-import { calibrationOf, findNoData, withFacts, type FileFacts } from './facts/facts.js';
-import { fromCentre, placementFacts } from './facts/placement.js';
+import { addNoData, calibrationOf, findNoData, spellingsOf, withFacts } from './facts/facts.js';
+import { fromCentre, onTheGround, type Placement, type Raster } from './facts/placement.js';
 import { decodeText } from './text/decode.js';
 
-/** What GDAL and ArcGIS note in `NAME.aux.xml` where a format has no place for it. */
-function auxiliaryFacts(xml: string, { shape, data }: NumberArray, band: number): FileFacts {
-  const own =
-    xml.split('<PAMRasterBand').find((part) => part.slice(0, 40).includes(`band="${band + 1}"`)) ??
-    '';
-  const numbers = (text: string, element: string): number[] =>
-    new RegExp(`<${element}(?: [^<>]*)?>([^<]+)<`).exec(text)?.[1].split(',').map(Number) ?? [];
-  const [x, xAcross, xDown, y, yAcross, yDown] = numbers(xml, 'GeoTransform');
-  const marks = numbers(own, 'NoDataValue').slice(0, 1);
-  const [scale, offset] = ['Scale', 'Offset'].map((name) =>
-    numbers(own, name).find(Number.isFinite),
+/** Whether a coordinate system, in WKT or in ESRI's older words, is one of degrees. */
+function isInDegrees(system: string): boolean {
+  return /^\s*(?:COMP\w+\["[^"]*",\s*)?GEO(?:G|GRAPHIC|D)C\w*\[|Projection\s+GEOGRAPHIC/i.test(
+    system,
   );
-  return {
-    ...(x !== undefined &&
-      placementFacts(
-        { origin: [x, y], across: [xAcross, yAcross], down: [xDown, yDown] },
-        shape[0],
-      )),
-    noData: findNoData(data, ...marks, ...marks.map(Math.fround)),
-    calibration: calibrationOf(scale, offset),
-  };
 }
 
-function worldFacts(text: string, rows: number, name: string): FileFacts {
-  const numbers = text
-    .trim()
-    .split(/\s+/, 7)
-    .map((word) => Number(word.replace(',', '.')));
+/** What GDAL and ArcGIS note in `NAME.aux.xml`, where a format has no place for it. It outranks the raster's own. */
+async function withAuxiliary(
+  raster: Raster,
+  xml: string,
+  name: string,
+  band: number,
+): Promise<[Raster, system?: string]> {
+  const { elements, readXml } = await import('./text/xml.js');
+  const root = readXml(xml, name);
+  const own = elements(root, 'PAMRasterBand').find(
+    ({ attributes }) => Number(attributes.band) === band + 1,
+  );
+  const [mark, scale, offset] = ['NoDataValue', 'Scale', 'Offset'].map((part) => {
+    const text = elements(own, part)[0]?.text.trim();
+    if (text && Number.isNaN(Number(text)) && (part !== 'NoDataValue' || !/nan/i.test(text)))
+      throw new InputError(`${part} in ${name} is not a number`);
+    return text ? Number(text) : undefined;
+  });
+  const [x, xAcross, xDown, y, yAcross, yDown] =
+    elements(root, 'GeoTransform')[0]?.text.split(',').map(Number) ?? [];
+  const steps = { origin: [x, y], across: [xAcross, yAcross], down: [xDown, yDown] };
+  const placement = x === undefined ? raster.placement : { ...raster.placement, ...steps };
+  const noData =
+    mark === undefined ? undefined : findNoData(raster.data, ...spellingsOf(mark, raster.data));
+  return [
+    withFacts({ ...raster, placement }, { noData, calibration: calibrationOf(scale, offset) }),
+    [...elements(root, 'SRS'), ...elements(root, 'WKT')][0]?.text,
+  ];
+}
+
+function worldPlacement(text: string, name: string): Placement {
+  const numbers = text.trim().replaceAll(',', '.').split(/\s+/, 7).map(Number);
   if (numbers.length !== 6 || !numbers.every(Number.isFinite))
     throw new InputError(`the world file ${name} must hold six numbers`);
   const [across, down, origin] = [0, 2, 4].map((start) => numbers.slice(start, start + 2));
-  return placementFacts(fromCentre({ origin, across, down }), rows);
+  return fromCentre({ origin, across, down });
 }
 
-/** Adds what the files beside a PNG or TIFF raster say: a world file, and GDAL's `.aux.xml`. */
-export async function withSidecars(array: NumberArray, options: ReadOptions): Promise<NumberArray> {
+/** Lays a raster on the ground, with what the files beside it say: a world file, `.prj`, `.aux.xml` and `.msk`. */
+export async function withSidecars(raster: Raster, options: ReadOptions): Promise<NumberArray> {
   const { readFile, hasFile } = options;
   const [name, stem, extension] = /([^/\\]+)\.(\w+)$/.exec(options.name ?? '') ?? [];
-  if (!readFile || !hasFile || !name || array.shape.length !== 2) return array;
+  if (!readFile || !hasFile || !name || raster.shape.length !== 2)
+    return onTheGround(raster, options);
   const read = async (path: string): Promise<string> => decodeText(await readFile(path));
-  const world = [`${extension[0]}${extension.at(-1)}w`, `${extension}w`, 'wld']
-    .flatMap((end) => [`${stem}.${end}`, `${stem}.${end.toUpperCase()}`])
-    .find((path) => !array.facts?.georeference && hasFile(path));
-  const auxiliary = `${name}.aux.xml`;
-  return withFacts(
-    array,
-    world ? worldFacts(await read(world), array.shape[0], world) : undefined,
-    hasFile(auxiliary)
-      ? auxiliaryFacts(await read(auxiliary), array, options.pick?.S ?? 0)
-      : undefined,
-  );
+  const find = (start: string, ...ends: string[]): string | undefined =>
+    ends.flatMap((end) => [`${start}.${end}`, `${start}.${end.toUpperCase()}`]).find(hasFile);
+  const world = find(stem, `${extension[0]}${extension.at(-1)}w`, `${extension}w`, 'wld');
+  const [projection, auxiliary, mask] = [
+    find(stem, 'prj'),
+    find(name, 'aux.xml'),
+    find(name, 'msk'),
+  ];
+  let system: string | undefined;
+  if (world) raster.placement ??= worldPlacement(await read(world), world);
+  if (auxiliary)
+    [raster, system] = await withAuxiliary(
+      raster,
+      await read(auxiliary),
+      auxiliary,
+      options.pick?.S ?? 0,
+    );
+  if (raster.placement && system) raster.placement.isGeographic = isInDegrees(system);
+  if (raster.placement && projection)
+    raster.placement.isGeographic ??= isInDegrees(await read(projection));
+  if (mask) {
+    const { shape, data } = (await import('./tiff/tiff.js')).readTiff(await readFile(mask), {});
+    if (String(shape) !== String(raster.shape))
+      throw new InputError(`the mask ${mask} does not fit the raster`);
+    raster = withFacts(raster, {
+      noData: addNoData(raster.facts?.noData, data.length, (cell) => data[cell] === 0),
+    });
+  }
+  return onTheGround(raster, options);
 }

@@ -1,25 +1,30 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize, formatShape, type NumberArray, type ReadOptions } from './array.js';
-import { areSameCells } from './facts/cell-sizes.js';
+import { areSameCells, isSamePlace } from './facts/cell-sizes.js';
 import { withFacts, type FileFacts } from './facts/facts.js';
 import { settlePalettes } from './facts/palette.js';
 import { voxelFacts } from './facts/voxels.js';
 
-/** A missing slice would join the two beside it. Names with several counters cannot be judged. */
-function checkEvenSteps(ordered: readonly string[]): string[] {
+/** A missing slice would join the two beside it, and a second counter is one of channels or times. */
+function checkEvenSteps(ordered: readonly string[]): void {
   const numbers = ordered.map((name) => (name.match(/\d+/g) ?? []).map(Number));
   const counters = [...numbers[0].keys()].filter((place) =>
     numbers.some((own) => own[place] !== numbers[0][place]),
   );
-  if (counters.length > 1)
-    return [
-      "the slices' names differ in more than one number, so they may be of several channels or times; all are taken as one volume",
-    ];
-  if (counters.length === 0) return [];
+  // Scanners also write each slice's number twice, or its position: then no counter repeats.
+  if (
+    counters.length > 1 &&
+    counters.some((place) => new Set(numbers.map((own) => own[place])).size < numbers.length)
+  ) {
+    throw new InputError(
+      "the slices' names have several counters, so they may be of several channels or times; put those of one volume into a folder of their own",
+    );
+  }
+  if (counters.length === 0) return;
   const steps = numbers.slice(1).map((own, k) => own[counters[0]] - numbers[k][counters[0]]);
   const least = steps.reduce((a, b) => Math.min(a, b));
   const odd = least === 0 ? steps.indexOf(0) : steps.findIndex((step) => step !== least);
-  if (odd < 0) return [];
+  if (odd < 0) return;
   const pair = `${ordered[odd]} and ${ordered[odd + 1]}`;
   throw new InputError(
     least === 0
@@ -39,17 +44,17 @@ function joinFacts(
   const marks = new Set(all.flatMap(({ noData }) => (noData ? [noData.value] : [])));
   const cells = new Uint8Array(marks.size > 0 ? data.length : 0);
   all.forEach(({ noData }, slice) => noData && cells.set(noData.cells, slice * size));
-  const colours = settlePalettes(
-    data,
-    all.map((facts) => facts.palette),
-    palette,
-  );
+  const palettes = all.map((facts) => facts.palette);
+  const colours = settlePalettes(data, palettes, palette);
   const isAlike = new Set(all.map(({ calibration }) => JSON.stringify(calibration))).size === 1;
   all.forEach(({ calibration }, slice) => {
     for (let cell = slice * size; calibration && !isAlike && cell < (slice + 1) * size; cell++)
       data[cell] = calibration.scale * data[cell] + calibration.offset;
   });
-  const { cellSizes = [], sliceDistance, unit, calibration } = all[0];
+  const { cellSizes = [], sliceDistance, unit, calibration, georeference, isTurned } = all[0];
+  const stray = all.findIndex((facts) => !isSamePlace(facts.georeference, georeference));
+  if (stray >= 0) throw new InputError(`${names[0]} and ${names[stray]} cover different ground`);
+  const isUnsure = all.some(({ noData }) => noData?.isUnsure);
   const isEven = all.every((facts) => facts.sliceDistance === sliceDistance);
   const other = all.findIndex((facts) => !areSameCells(facts.cellSizes ?? [], cellSizes));
   const [height, width] = cellSizes as number[];
@@ -58,14 +63,17 @@ function joinFacts(
     colours,
     other < 0
       ? voxelFacts({ depth: isEven ? sliceDistance : undefined, height, width, unit }, true)
-      : {
-          warnings: [
-            `${names[0]} and ${names[other]} state different sizes of pixel, and neither is taken`,
-          ],
-        },
+      : { irregularCells: `${names[0]} and ${names[other]} state different sizes of pixel` },
+    { georeference, isTurned },
     isAlike ? { calibration } : { notes: ["each slice's own calibration is applied"] },
     marks.size > 0
-      ? { noData: { cells, value: marks.size === 1 && !colours.notes ? [...marks][0] : undefined } }
+      ? {
+          noData: {
+            cells,
+            value: marks.size === 1 && !colours.notes ? [...marks][0] : undefined,
+            ...(isUnsure && { isUnsure }),
+          },
+        }
       : {},
   ];
 }
@@ -86,7 +94,7 @@ export async function readStack(
       `the slices' names may differ only in their numbers, unlike ${ordered[0]} and ${stray}`,
     );
   }
-  const warnings = checkEvenSteps(ordered);
+  checkEvenSteps(ordered);
   const first = await readSlice(ordered[0]);
   const shape = [ordered.length, ...first.shape];
   checkShape?.(shape);
@@ -104,9 +112,5 @@ export async function readStack(
     data.set(slice.data, index * first.data.length);
     facts.push(slice.facts ?? {});
   }
-  return withFacts<NumberArray>(
-    { shape, data },
-    { warnings },
-    ...joinFacts(ordered, facts, data, palette),
-  );
+  return withFacts<NumberArray>({ shape, data }, ...joinFacts(ordered, facts, data, palette));
 }

@@ -1,7 +1,8 @@
 import { InputError } from '@anisogrid/laurent';
-import { checkFilled, formatShape, type ArrayToWrite } from './array.js';
+import { checkFilled, formatShape, permuted, type ArrayToWrite } from './array.js';
 import { joinBytes } from './binary/bytes.js';
 import { encodeValues } from './binary/data-type.js';
+import type { Georeference } from './facts/facts.js';
 
 /** Where an array's values lie in space. Lists are per axis, in the array's order. */
 export interface VtkOptions {
@@ -9,12 +10,17 @@ export interface VtkOptions {
   spacing?: readonly (number | ArrayLike<number>)[];
   /** The first vertex, or the low corner of the first cell. Default 0. */
   origin?: readonly number[];
+  /** Where the last two axes lie on a map. It outranks `origin`, and the steps in `spacing`. */
+  georeference?: Georeference;
   /** Default `vertex`. */
   centering?: 'vertex' | 'cell';
   /** Image data (.vti, the default) has equal steps; a rectilinear grid (.vtr) takes any widths. */
   kind?: 'image' | 'rectilinear';
-  /** Further arrays of the same shape, by name: one per axis is a vector, in the array's order. */
-  fields?: Record<string, ArrayLike<number> | { vector: readonly ArrayLike<number>[] }>;
+  /** Further arrays of the same shape, by name: one per axis is a vector, in the array's order. One that `isDirected` changes sign with its axis. */
+  fields?: Record<
+    string,
+    ArrayLike<number> | { vector: readonly ArrayLike<number>[]; isDirected?: boolean }
+  >;
 }
 
 const escaped = (text: string): string =>
@@ -30,9 +36,49 @@ function interleaved(components: readonly ArrayLike<number>[]): Float64Array {
   return values;
 }
 
+/** A raster as VTK has it, with y running north. A vertex lies in the middle of its pixel. */
+function onTheMap(
+  { shape, data, imaginary }: ArrayToWrite,
+  { georeference, ...options }: VtkOptions,
+): [ArrayToWrite, VtkOptions] {
+  const { west, south, cellWidth, cellHeight, angle = 0 } = georeference!;
+  const rows = shape.length - 2;
+  const turned = (values: ArrayLike<number>): Float64Array =>
+    permuted(Float64Array.from(values), shape, [...shape.keys()], [rows]);
+  const fields = Object.entries(options.fields ?? {}).map(([name, field]) => {
+    if (!('vector' in field)) return [name, turned(field)];
+    const sign = (axis: number): number => (axis === rows && field.isDirected ? -1 : 1);
+    return [
+      name,
+      { vector: field.vector.map((part, axis) => turned(part).map((value) => sign(axis) * value)) },
+    ];
+  });
+  const [dy, dx] = options.centering === 'cell' ? [0, 0] : [cellHeight / 2, cellWidth / 2];
+  const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+  const corner = [south + dx * sine + dy * cosine, west + dx * cosine - dy * sine];
+  const spacing = shape.map((length, axis) => {
+    const [own = 1, mean] = [options.spacing?.[axis], [cellHeight, cellWidth][axis - rows]];
+    if (mean === undefined || typeof own === 'number') return mean ?? own;
+    const widths = axis === rows ? Array.from(own).reverse() : Array.from(own);
+    const scale = (mean * length) / widths.reduce((a, b) => a + b);
+    return widths.map((width) => scale * width);
+  });
+  const origin = shape.map((_, axis) => corner[axis - rows] ?? options.origin?.[axis] ?? 0);
+  return [
+    { shape, data: turned(data), imaginary: imaginary && turned(imaginary) },
+    { ...options, spacing, origin, fields: Object.fromEntries(fields) },
+  ];
+}
+
 /** A VTK XML file for ParaView, with the values named `u`. The array's last axis is VTK's x. */
 export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Array {
   checkFilled(array);
+  const angle = options.georeference?.angle ?? 0;
+  if (angle && options.kind === 'rectilinear')
+    throw new InputError(
+      'a rectilinear grid cannot lie at an angle, as the input does; write .vti',
+    );
+  if (options.georeference && array.shape.length > 1) [array, options] = onTheMap(array, options);
   const { shape, data, imaginary } = array;
   const { spacing = [], origin = [], centering = 'vertex', kind = 'image' } = options;
   if (shape.length < 1 || shape.length > 3) {
@@ -77,6 +123,8 @@ export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Ar
       throw new InputError('VTK image data cannot hold cells of several widths; write .vtr');
     }
     geometry = ` Origin="${axes.map(({ start }) => start).join(' ')}" Spacing="${axes.map(({ step }) => step).join(' ')}"`;
+    const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+    if (angle) geometry += ` Direction="${cosine} ${-sine} 0 ${sine} ${cosine} 0 0 0 1"`;
   } else {
     const coordinates = axes.map(({ steps, start, step }, axis) => {
       const positions = new Float64Array(steps + 1).fill(start);

@@ -157,7 +157,7 @@ describe('images', () => {
   });
 
   test('colour is refused', () =>
-    expectRefusal(() => read(fixture('colour.png')), /in colour at row 0, column 0/));
+    expectRefusal(() => read(fixture('colour.png')), /in colour.*--labels '#/));
 
   function png(width: number, height: number, rows: Uint8Array, interlace = 0) {
     const chunk = (type: string, content: Uint8Array) => {

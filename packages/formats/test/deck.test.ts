@@ -57,7 +57,9 @@ describe('arrays', () => {
   });
 
   test('sizes that do not fit the grid are not dropped in silence', async () => {
-    const row = await readArray(bytesOf(lines('DIMENS|4 1 1 /|PERMX|4*1 /|DXV|1 2 3 4 /')));
+    const row = await readArray(
+      bytesOf(lines('DIMENS|4 1 1 /|PERMX|4*1 /|DXV|1 2 3 4 /|DYV|1 /|DZV|1 /')),
+    );
     await expectRefusal(
       () => applyCellSizes([['deck', row]], 'if-stated', [2, 2]),
       /do not fit.*--spacing/,
@@ -161,7 +163,7 @@ describe('what is skipped', () => {
   test.each([
     [
       'tables',
-      `PVTO|0 14.7 1 1.2 /|0.1 400 1 1.1|  500 1 1 /|/|FAULTS|F1 1 1 1 1 1 1 X /|'DX' 1 1 1 1 1 1 X /|/|${base}`,
+      `RUNSPEC|PVTO|0 14.7 1 1.2 /|0.1 400 1 1.1|  500 1 1 /|/|GRID|FAULTS|F1 1 1 1 1 1 1 X /|'DX' 1 1 1 1 1 1 X /|/|${base}`,
     ],
     ['a title', `RUNSPEC|TITLE|PERMX of SPE 9 / 1995|${base}`],
     ['an empty title', `TITLE||${base}`],
@@ -169,13 +171,17 @@ describe('what is skipped', () => {
       'words',
       `GDORIENT|INC INC INC DOWN LEFT /|GRIDUNIT|METRES /|RPTGRID|PERMX|DX ACTNUM /|${base}`,
     ],
-    ['unknown keywords', `NEWKEY|A 1 /|B 2 /|/|FLAG|${base}ConnectedSand_only|0 1 1 1 /`],
+    ['unknown keywords before the grid', `NEWKEY|A 1 /|B 2 /|/|FLAG|GRID|${base}`],
+    ["an export's own array", `${base}ConnectedSand_only|0 1 1 1 /`],
+    [
+      'multipliers that change nothing',
+      `${base}MULTX|1 0 1 0 /|MULTY|4*0 /|NNC|/|MULTREGT|1 2 1 /|/`,
+    ],
     ['SKIP', `${base}SKIP|${off}ENDSKIP`],
     ['what follows ENDINC', `${base}ENDINC|${off}`],
     ['what follows END', `${base}END|${off}`],
-    ['a local grid', `${grid}CARFIN|'L' 1 1 1 1 1 1 2 2 1 /|${off}ENDFIN|PERMX|1 2 3 4 /`],
     ['later sections', `${base}PROPS|INCLUDE|'absent.inc' /|SCHEDULE|MULTX|4*0 /`],
-    ['an edit of what is not needed', `${base}OPERATER|'PORO' 1 'MULTX' 'PERMX' 2 /|/`],
+    ['an edit of what is not needed', `${base}OPERATER|'SWAT' 1 'MULTX' 'PERMX' 2 /|/`],
     ['a fault in what is not needed', `${base}SWAT|1 x /`],
   ])('%s', async (_, deck) => {
     expect(await medium(deck)).toMatchObject({ shape: [2, 1, 2], data: [1, 2, 3, 4] });
@@ -185,13 +191,20 @@ describe('what is skipped', () => {
     ['MULTX|4*0.5 /', 'MULTX'],
     ['MULTZ-|4*0.5 /', 'MULTZ-'],
     ['EQUALS|TRANZ 0 /|/', 'TRANZ'],
-    ["MULTFLT|'F1' 0 /|/", 'MULTFLT'],
+    ["FAULTS|F1 1 1 1 1 1 2 X /|/|MULTFLT|'F*' 0 /|/", 'MULTFLT'],
     ['NNC|1 1 1 2 1 2 5 /|/', 'NNC'],
     ['MINPV|100 /', 'MINPV'],
-    ['CARFIN|L 1 1 1 1 1 1 2 2 1 /|ENDFIN', 'CARFIN'],
-    ['PORO|0 3*0.2 /', 'PORO is 0 in 1 cell'],
-  ])('%s gets a warning', async (part, name) => {
-    expect((await medium(base + part)).warnings).toContain(name);
+    [`CARFIN|L 1 1 1 1 1 1 2 2 1 /|${off}ENDFIN`, 'CARFIN'],
+    ["GDFILE|'grid.EGRID' /", 'GDFILE'],
+    ['GRID|NEWKEY|A 1 /|B 2 /|/', 'NEWKEY'],
+    ['GRID|INIT|NEWKEY some remark|1 2 /', 'NEWKEY'],
+    ['GRID|NEWARRAY|4*1 /', 'NEWARRAY'],
+    ['GRID|EQUALS|NEWARRAY 1 /|/', 'NEWARRAY'],
+  ])('%s is refused, unless it is passed over by name', async (part, name) => {
+    await expectRefusal(() => medium(base + part), new RegExp(`${name} .*--ignore ${name}$`));
+    const { data, notes } = await readMedium(lines(base + part), { ignore: [name.toLowerCase()] });
+    expect(data).toEqual([1, 2, 3, 4]);
+    expect(notes).toContain(`${name} is passed over`);
   });
 });
 
@@ -227,7 +240,8 @@ describe('cell sizes', () => {
     [corners({ lean: 1 }), /COORD leans/],
     [corners({ dip: 1 }), /ZCORN is not level/],
     [`${base}DZ|1 2 3 4 /`, /DZ varies/],
-    [`${base}GDFILE|'grid.EGRID' /`, /GDFILE/],
+    [`${base}DXV|2*1 /|DYV|1 /`, /no DZ/],
+    [`${base}DXV|2*1 /|DYV|1 /|DZV|2*1 /|TOPS|2*10 2*15 /`, /TOPS are folded or faulted/],
   ])('other cells need a spacing: %#', async (deck, reason) => {
     const array = await readArray(bytesOf(lines(deck)));
     for (const rule of ['file', 'if-stated'] as const) {
@@ -239,10 +253,10 @@ describe('cell sizes', () => {
     expect(applyCellSizes([['deck', array]], 'given').spacing).toBeUndefined();
   });
 
-  test('a dip is noted, and level layers are not', async () => {
+  test('a tilt is noted, and level layers are not', async () => {
     const sizes = `${base}DXV|2*1 /|DYV|1 /|DZV|1 9 /|TOPS|`;
-    expect((await medium(`${sizes}10 12 /`)).notes).toMatch(/dip in TOPS/);
-    expect((await medium(`${sizes}2*10 2*11 /`)).notes).not.toMatch(/dip/);
+    expect((await medium(`${sizes}10 12 /`)).notes).toMatch(/TOPS tilts/);
+    expect((await medium(`${sizes}2*10 2*11 /`)).notes).not.toMatch(/tilts/);
   });
 });
 
@@ -326,8 +340,11 @@ test.each<[string, RegExp]>([
   ['PERMX|1 2 /|ACTNUM|3*1 /', /ACTNUM has 3 values, but PERMX has 2/],
   ['DIMENS|2 2 2 /|PERMX|7*1 /', /7 values, but DIMENS states 2×2×2 cells/],
   ['PERMX|99999999999*1 /', /limit/],
-  [`${base}OPERATER|'PERMX' 1 'MULTX' 'PORO' 2 /|/`, /line 5: OPERATER changes PERMX/],
-  [`${grid}EQUALREG|PORO 1 1 /|/|COPY|PORO PERMX /|/`, /EQUALREG changes PORO/],
+  [`${base}OPERATER|'PERMX' 1 'MULTX' 'PERMX' 2 /|/`, /line 6: OPERATER reads "OPERNUM"/],
+  [`${base}COPYBOX|PERMX 1 1 1 1 1 1 2 2 1 1 1 1 /|/`, /COPYBOX cannot be applied/],
+  [`${base}EQUALS|PERMX 1 1 1 1 1 1 1 /|PERMX 2 4* 2 2 /|/`, /line 7.*write all six/],
+  [`${base}EQUALS|PORO 0.2 1 1 1 1 1 1 /|/`, /PORO is negative or not set/],
+  [`${base}MULTFLT|F1 0 /|/`, /a fault that FAULTS has not/],
   [`${base}EQUALS|PERMX 1 1 3 1 1 1 1 /|/`, /line 6: the box 1 3 1 1 1 1 does not fit/],
   [`${base}EQUALS|PERMZ 1 1 1 1 1 1 1 /|/`, /PERMZ is left to a default.*\(2, 1, 1\)/],
   [`${base}COPY|PERMX PERMY / PERMX PERMZ /|/`, /line of its own/],
@@ -345,6 +362,8 @@ describe("what shares a keyword's line", () => {
     'MULTIPLY ======|PERMX 2 /|/',
     'PERMX   in mD|2 4 6 8 /',
     'PERMX   (mD)|2 4 6 8 /',
+    'PERMX   in 0.1 mD, layers 1-2|2 4 6 8 /',
+    'MULTIPLY|PERMX 2 / PERMX / 0.5|/',
   ];
 
   test.each(before.flatMap((other) => changes.map((change) => other + change)))(
@@ -353,10 +372,6 @@ describe("what shares a keyword's line", () => {
       expect((await medium(base + text)).data).toEqual([2, 4, 6, 8]);
     },
   );
-
-  test.each(before)('a remark with digits is refused after "%s"', async (other) => {
-    await expectRefusal(() => medium(`${base}${other}PERMZ in 0.1 mD|4*1 /`), /PERMZ/);
-  });
 
   test('a section is known by a name with a rule, but not in a sentence', async () => {
     expect((await medium(`${base}PROPS =====|INCLUDE|'absent' /`)).data).toEqual([1, 2, 3, 4]);
@@ -372,6 +387,6 @@ test('a missing PERMY takes a PERMX that is itself a copy', async () => {
 test.each([
   ['PORV', 'EDIT|PORV|0 1 1 1 /'],
   ['MULTPV', 'MULTIPLY|MULTPV 0 1 1 1 1 1 1 /|/'],
-])('a %s of 0 is warned of', async (name, text) => {
-  expect((await medium(base + text)).warnings).toMatch(`${name} is 0 in 1 cell`);
+])('a %s of 0 closes its cell', async (_, text) => {
+  expect((await medium(base + text)).data).toEqual([0, 2, 3, 4]);
 });

@@ -53,7 +53,7 @@ describe('ASCII grids', () => {
     [`${header}1 2 3\n4 5`, /6 values, but 5/],
     [`${header}1 2 3\n4 5 6 7`, /6 values, but 7/],
     [`${header}1 2 3\n4 x 6`, /line 8: "x"/],
-    [`${header}1 2 3\n4 nan 6`, /"nan"/],
+    [`${header}1 2 3\n4 none 6`, /"none"/],
     [`${header}255 255 255 255 255 255`, /all of them/],
     [raster.replace('ncols 3', 'ncols 3000000000'), /limit/],
   ])('refusal %#', (text, message) => expectRefusal(() => readMedium(text), message));
@@ -100,10 +100,10 @@ describe('cells with no data', () => {
     expect(array.data[0]).toBe(255);
   });
 
-  test('that only a heading mentions get a warning', async () => {
-    expect((await readMedium('# nodata = 255\n255,1.5\n2,3')).warnings).toMatch(
-      /255.*missing data/,
-    );
+  test('that only a heading mentions need a word from the user', async () => {
+    const table = '# nodata = 255\n255,1.5\n2,3';
+    await expectRefusal(() => readMedium(table), /255 in 1 cell looks like.*--fill/);
+    expect((await readMedium(table, {}, { fill: 0 })).data).toEqual([0, 1.5, 2, 3]);
   });
 });
 
@@ -128,17 +128,13 @@ describe('cell sizes', () => {
     await expectRefusal(() => settle('file', '1.5,2\n3,4'), /file0 states no cell sizes/);
   });
 
-  test('must agree between files', async () => {
-    await expectRefusal(
-      () => settle('if-stated', raster, oblong),
-      /file0 has cells of 2.5 × 2.5, but file1 of 5 × 2/,
-    );
-    const { warnings } = await settle(
-      'given',
-      raster,
-      raster.replace('xllcorner 10', 'xllcorner 15'),
-    );
-    expect(warnings).toEqual([expect.stringContaining('different ground')]);
+  test('and places must agree between files', async () => {
+    const moved = raster.replace('xllcorner 10', 'xllcorner 15');
+    for (const other of [oblong, moved])
+      await expectRefusal(
+        () => settle('given', raster, other),
+        /not lie on one grid.*--orientation/,
+      );
   });
 });
 
@@ -239,13 +235,13 @@ describe('tables', () => {
     'True,False\n1,0',
   ])('%j is not one of booleans', (text) => expectRefusal(() => read(text), /not a (number|row)/));
 
-  test('integers that may be labels get a warning, until an option settles it', async () => {
+  test('integers that may be labels are refused, until an option settles it', async () => {
     const [indexed, headed] = ['0,5,7\n1,3,9\n2,8,1', '0,10,20\n5,7,3\n3,9,4'];
-    expect((await readMedium(indexed)).warnings).toMatch(/--skip-columns 1/);
-    expect((await readMedium(headed)).warnings).toMatch(/--skip-rows 1/);
-    expect((await readMedium(indexed, { skipColumns: 0 })).warnings).toBe('');
-    expect((await readMedium(headed, { skipRows: 0 })).warnings).toBe('');
-    expect((await readMedium('1,2,3\n4,5,6\n7,8,9')).warnings).toBe('');
+    await expectRefusal(() => readMedium(indexed), /--skip-columns 1/);
+    await expectRefusal(() => readMedium(headed), /--skip-rows 1/);
+    expect((await readMedium(indexed, { skipColumns: 0 })).shape).toEqual([3, 3]);
+    expect((await readMedium(headed, { skipRows: 0 })).shape).toEqual([3, 3]);
+    expect((await readMedium('1,2,3\n4,5,6\n7,8,9')).shape).toEqual([3, 3]);
   });
 });
 

@@ -52,7 +52,7 @@ test.each<[string, ReadOptions, RegExp]>([
   ['kinds.h5', {}, /"half", .*--key/],
   ['kinds.h5', { key: 'series' }, /--pick 0=0/],
   ['kinds.h5', { key: 'lzf' }, /plug-in "lzf"/],
-  ['kinds.h5', { key: 'text' }, /not an array of numbers/],
+  ['kinds.h5', { key: 'text' }, /not among the file's datasets of numbers/],
   ['kinds.h5', { key: 'link' }, /link to "other.h5"/],
   ['kinds.h5', { key: 'absent' }, /not among/],
   ['volumes.mrc', {}, /--pick 0=0/],
@@ -100,11 +100,12 @@ describe('rasters', () => {
   test.each([
     {
       'map.tfw': '20\n0\n0\n-10\n1010\n2045\n',
-      'map.tif.aux.xml': '<PAMRasterBand band="1"><NoDataValue>1.0E+01</NoDataValue>',
+      'map.tif.aux.xml':
+        '<PAMDataset><PAMRasterBand band="1"><NoDataValue>1.0E+01</NoDataValue></PAMRasterBand></PAMDataset>',
     },
     {
       'map.tif.aux.xml':
-        '<GeoTransform>1000, 20, 0, 2050, 0, -10</GeoTransform><PAMRasterBand band="1"><NoDataValue>10</NoDataValue>',
+        '<PAMDataset><GeoTransform>1000, 20, 0, 2050, 0, -10</GeoTransform><PAMRasterBand band="1"><NoDataValue>10</NoDataValue></PAMRasterBand></PAMDataset>',
     },
   ])('the files beside a raster count: %#', async (beside) => {
     const options = {
@@ -146,11 +147,8 @@ describe('palettes', () => {
     );
   });
 
-  test('indices that hide grey levels get a warning', async () => {
-    expect(await readMedium(fixture(white))).toMatchObject({
-      data: [0, 0, 0, 0],
-      warnings: expect.stringContaining('--palette grey'),
-    });
+  test('indices that hide grey levels are refused', async () => {
+    await expectRefusal(() => readMedium(fixture(white)), /--palette grey/);
     expect(await readMedium(fixture(white), { palette: 'grey' })).toMatchObject({
       data: Array(4).fill(255),
       warnings: '',

@@ -1,7 +1,7 @@
 import { crc32, deflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { applyFacts, readArray, readStack } from '../src/index.js';
-import { bytesOf, fixture, readMedium } from './support.js';
+import { expectRefusal, bytesOf, fixture, readMedium } from './support.js';
 
 const pixels = [1, 2, 3, 4];
 
@@ -55,11 +55,11 @@ function png(type: string, content: Uint8Array) {
 const halfMicrons = { 282: { reals: [2] }, 283: { reals: [2] } };
 
 describe('TIFF tags', () => {
-  test("ImageJ's straight calibration is applied, and a curve is warned of", async () => {
+  test("ImageJ's straight calibration is applied, and a curve is refused", async () => {
     const calibrated = (curve) => tiff({ 270: `ImageJ=1.54f\ncf=${curve}\nc0=10\nc1=0.5\n` });
     expect((await readMedium(calibrated(0))).data).toEqual([10.5, 11, 11.5, 12]);
-    expect((await readMedium(calibrated(1))).data).toEqual(pixels);
-    expect((await readMedium(calibrated(1))).warnings).toMatch(/not a straight line/);
+    await expectRefusal(() => readMedium(calibrated(1)), /curve.*--ignore calibration/);
+    expect((await readMedium(calibrated(1), { ignore: ['calibration'] })).data).toEqual(pixels);
   });
 
   test("MetaMorph's planes follow the one page", async () => {
@@ -68,8 +68,8 @@ describe('TIFF tags', () => {
     expect(found).toMatchObject({ shape: [2, 2, 2], data: values });
   });
 
-  test("Zeiss's tag is warned of", async () => {
-    expect((await readMedium(tiff({ 34412: [1] }, { pages: 2 }))).warnings).toMatch(/LSM/);
+  test("Zeiss's tag is refused", async () => {
+    await expectRefusal(() => readMedium(tiff({ 34412: [1] }, { pages: 2 })), /LSM.*--ignore/);
   });
 
   test('a strip that a sparse raster leaves out has no data', async () => {
@@ -79,23 +79,23 @@ describe('TIFF tags', () => {
   });
 
   test('cells in degrees are given in metres: half as wide at latitude 60', async () => {
-    const { warnings } = await readMedium(
+    const { spacing } = await readMedium(
       tiff({
         33550: { reals: [0.001, 0.001, 0] },
         33922: { reals: [0, 0, 0, 10, 60.001, 0] },
         34735: [1, 1, 0, 1, 1024, 0, 1, 2],
       }),
     );
-    expect(warnings).toMatch('--spacing 111.195,55.5975');
+    expect(spacing).toEqual([expect.closeTo(111.195), expect.closeTo(55.5975)]);
   });
 });
 
-test("tifffile's spacing is applied with a resolution, and otherwise warned of", async () => {
+test("tifffile's spacing is applied with a resolution, and otherwise refused", async () => {
   const noted = (spacing, tags = {}) =>
     readMedium(tiff({ ...tags, 270: `{"spacing": ${spacing}, "shape": [2, 2, 2]}` }, { pages: 2 }));
   expect((await noted(2, halfMicrons)).spacing).toEqual([2, 0.5, 0.5]);
-  expect((await noted(2)).warnings).toMatch(/2 apart, but not the size of a pixel/);
-  expect((await noted('[2, 1, 1]')).warnings).toMatch(/spacing is not applied/);
+  await expectRefusal(() => noted(2), /2 apart, but not the size of a pixel/);
+  await expectRefusal(() => noted('[2, 1, 1]'), /not one number.*--spacing/);
 });
 
 test('a mark that was rounded to float32 holds among float64 cells', async () => {

@@ -26,7 +26,6 @@ describe('delimited text', () => {
     ['doubled tabs', '1.5\t\t-2\t150\n0.25\t\t1234.5\t6'],
     ['CR', csv.replaceAll('\n', '\r')],
     ['UTF-16LE', Buffer.from(`\ufeff${csv}`, 'utf16le')],
-    ['UTF-16BE without a mark', Buffer.from(csv, 'utf16le').swap16()],
     ['Windows-1252', Buffer.from(`Perméabilité\n${csv}`, 'latin1')],
     ['blank lines and comments', '# k\n\n1.5,-2,150 # top\n,,\n% more\n0.25,1234.5,6\n\n'],
     ['a title and a header', `Permeability (mD), run 7\n2024-03-01\n\nx1,x2,x3\n${csv}`],

@@ -1,8 +1,13 @@
 import type { FieldUse, NumberArray, ReadOptions } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
+import {
+  applyLabels,
+  invertResistances,
+  namesLabel,
+  type Labels,
+} from '@anisogrid/multigrid/internal';
 import { loadArray } from './arrays.js';
 import type { Files } from './files.js';
-import { applyLabels, namesLabel, type Labels } from './labels.js';
 
 /** The part of the grid that an array has one value for each point of. */
 export type Span =
@@ -17,7 +22,9 @@ export type Span =
 export class ArraySource {
   /** Turns the labels of an image into values. */
   labels?: Labels;
-  /** Multiplies every value, after the labels. */
+  /** Whether the values, after the labels, are resistances. */
+  isReciprocal = false;
+  /** Multiplies every value, last. */
   scale = 1;
   options: ReadOptions & Pick<FieldUse, 'fill'> = {};
 
@@ -41,15 +48,23 @@ export class ArraySource {
     return this.place.endsWith('.where') ? 'mask' : 'values';
   }
 
-  /** Applies `labels` and `scale` to all or some of the array's stored values, in place. */
+  /** Applies `labels`, `isReciprocal` and `scale` to all or some of the array's stored values, in place. */
   convert({ data, imaginary }: Omit<NumberArray, 'shape'>): void {
     if (this.labels) applyLabels(data, this.labels, String(this));
     this.rescale(imaginary ? [data, imaginary] : [data]);
   }
 
-  private rescale(fields: Float64Array[]): void {
-    for (const values of this.scale === 1 ? [] : new Set(fields)) {
-      for (let index = 0; index < values.length; index++) values[index] *= this.scale;
+  /** Cells that are `closed` for want of data stay so. */
+  private rescale(fields: Float64Array[], closed?: Uint8Array): void {
+    for (const values of new Set(fields)) {
+      if (this.isReciprocal) {
+        closed?.forEach(
+          (isClosed, cell) => isClosed && values[cell] === 0 && (values[cell] = Infinity),
+        );
+        invertResistances(values, this.place);
+      }
+      for (let index = 0; this.scale !== 1 && index < values.length; index++)
+        values[index] *= this.scale;
     }
   }
 
@@ -58,8 +73,10 @@ export class ArraySource {
     if (typeof this.content !== 'string') return this.content;
     const { shape = expectedShape } = this.options;
     const isField = this.span.over === 'grid';
-    const array = await loadArray(this.content, this.files, { ...this.options, shape, isField });
-    if (array.facts) return this.applyOwnFacts(array, this.content);
+    const options = { ...this.options, shape, isField };
+    if (this.labels?.areColours) options.palette = 'colours';
+    const array = await loadArray(this.content, this.files, options);
+    if (array.facts || this.labels?.areColours) return this.applyOwnFacts(array, this.content);
     this.convert(array);
     return array;
   }
@@ -67,33 +84,34 @@ export class ArraySource {
   /** Applies the facts that need no other array. Those that do stay, for `settleFacts`. */
   private async applyOwnFacts(array: NumberArray, name: string): Promise<NumberArray> {
     const { applyFacts } = await import('@anisogrid/formats');
-    const {
-      role,
-      labels,
-      options: { fill },
-    } = this;
-    const { perAxis, noData, cellSizes, unit, irregularCells, georeference } = array.facts!;
+    const [{ role, labels }, { fill }] = [this, this.options];
+    const { perAxis, noData } = array.facts ?? {};
     const names = (value: number): boolean => labels !== undefined && namesLabel(labels, value);
     try {
       const { data, notes, warnings, ...applied } = applyFacts(array, {
         role,
         fill,
-        labels: labels && { apply: (values) => applyLabels(values, labels, 'it'), names },
+        labels: labels && {
+          ...labels,
+          apply: (values) => applyLabels(values, labels, 'it'),
+          names,
+        },
         // Which of a deck's three directions count shows only once the grid is known.
         shape: perAxis && array.shape.length === 1 ? [1, 1, ...array.shape] : undefined,
         isUnused: () => true,
         inPlace: true,
       });
-      this.rescale([
+      const fields = [
         data,
         ...(applied.perAxis ?? []),
         ...(array.imaginary ? [array.imaginary] : []),
-      ]);
+      ];
+      this.rescale(fields, fill === undefined ? noData?.cells : undefined);
       const isOpen =
         role === 'values' &&
         fill === undefined &&
         !(noData?.value !== undefined && names(noData.value));
-      const facts = { cellSizes, unit, irregularCells, georeference, notes, warnings };
+      const facts = { ...array.facts, notes, warnings };
       return {
         ...array,
         data,

@@ -45,10 +45,11 @@ export async function loadArray(
   const files = toFiles(reader);
   const { readArray, readStack } = await import('@anisogrid/formats');
   const slices = files.list?.(name)?.filter((path) => /\.(tiff?|png)$/i.test(path));
-  const readSlice = (bytes: Uint8Array): Promise<NumberArray> =>
-    readArray(bytes, { pick: options.pick, checkShape: options.checkShape });
-  if (slices?.length)
-    return readStack(slices, (path) => parseFile(path, files, readSlice), options);
+  const { pick, checkShape, ignore, orientation } = options;
+  // The stack settles its slices' palettes together, but each must keep its colours.
+  const palette = options.palette === 'colours' ? options.palette : undefined;
+  const forSlice = { pick, checkShape, ignore, orientation, palette };
+  if (slices?.length) return readStack(slices, (path) => loadArray(path, files, forSlice), options);
   const { path, key = options.key } = splitKey(name, files);
   const readFile = readerBeside(path, files);
   // A bare function cannot say which files there are.

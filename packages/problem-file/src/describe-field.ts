@@ -1,9 +1,10 @@
 import type { NumberArray } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
+import { toLabels } from '@anisogrid/multigrid/internal';
 import { ArraySource, type Span } from './array-source.js';
 import { toDecimalMark, type ReadFlags } from './arrays.js';
 import { resolvePath, type Files } from './files.js';
-import { toLabels } from './labels.js';
+import { choicesOf, inWords, isAllowed, schema } from './schema-choices.js';
 import { isNumberArray, isRecord, toNumber } from './values.js';
 
 /** Where the names in a problem lead. */
@@ -36,30 +37,7 @@ function flatten(lists: unknown[], place: string): NumberArray {
   return { shape, data: Float64Array.from(values) };
 }
 
-const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
-const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
-
-/** The keys of `{ "file": … }`, each with its check and the words for it. */
-export const fileKeys = new Map<string, [(value: unknown) => boolean, string]>([
-  ['file', [isText, 'the name of a file']],
-  ['key', [isText, 'the name of an array in the file']],
-  ['shape', [(value) => Array.isArray(value) && value.every(isCount), 'a list of whole numbers']],
-  ['dtype', [isText, 'a type such as "uint8"']],
-  ['decimal', [(value) => toDecimalMark(value) !== undefined, '"point" or "comma"']],
-  ['skipRows', [isCount, 'a whole number']],
-  ['skipColumns', [isCount, 'a whole number']],
-  [
-    'pick',
-    [
-      (value) => isRecord(value) && Object.values(value).every(isCount),
-      'an object such as { "T": 0 }',
-    ],
-  ],
-  ['palette', [(value) => value === 'indices' || value === 'grey', '"indices" or "grey"']],
-  ['fill', [(value) => value === 'keep' || Number.isFinite(value), 'a number or "keep"']],
-  ['labels', [isRecord, 'an object such as { "0": 1, "1": 0 }']],
-  ['scale', [Number.isFinite, 'a number']],
-]);
+const fileKeys = choicesOf(schema.$defs.file)[1].properties!;
 
 function describeFile(
   entry: Record<string, unknown>,
@@ -68,16 +46,18 @@ function describeFile(
   origin: Origin,
 ): ArraySource {
   for (const [key, value] of Object.entries(entry)) {
-    const [isValid, wanted] = fileKeys.get(key) ?? [];
-    if (!isValid) {
+    if (!Object.hasOwn(fileKeys, key)) {
       throw new InputError(
-        `unknown key ${JSON.stringify(key)} in ${place}; a file takes ${[...fileKeys.keys()].join(', ')}`,
+        `unknown key ${JSON.stringify(key)} in ${place}; a file takes ${Object.keys(fileKeys).join(', ')}`,
       );
     }
-    if (!isValid(value))
-      throw new InputError(`${place}.${key} must be ${wanted}, not ${JSON.stringify(value)}`);
+    // Labels have a check of their own, which also reads fractions.
+    if (!(key === 'labels' ? isRecord(value) : isAllowed(value, fileKeys[key]!)))
+      throw new InputError(
+        `${place}.${key} must be ${inWords(fileKeys[key]!)}, not ${JSON.stringify(value)}`,
+      );
   }
-  const { file, labels, scale, decimal, ...options } = entry;
+  const { file, labels, scale, reciprocal, decimal, ...options } = entry;
   const source = new ArraySource(
     place,
     span,
@@ -91,6 +71,7 @@ function describeFile(
   };
   if (isRecord(labels)) source.labels = toLabels(Object.entries(labels), `${place}.labels`);
   if (typeof scale === 'number') source.scale = scale;
+  source.isReciprocal = reciprocal === true;
   return source;
 }
 

@@ -3,6 +3,8 @@ import { InputError } from '@anisogrid/laurent';
 import { ArraySource, type Span } from './array-source.js';
 import { describeField, type Origin } from './describe-field.js';
 import { isPasted, parseFile, resolvePath, type Files } from './files.js';
+import { choicesOf, schema, type Choice } from './schema-choices.js';
+import { spanKey, type JsonSchema } from './schema.js';
 import type { SchemeOptions } from './schemes.js';
 import { isRecord, toNumber } from './values.js';
 
@@ -11,8 +13,6 @@ import { isRecord, toNumber } from './values.js';
  * No array has been read, and the library has not judged the keys yet. `method` is complete.
  */
 export type ProblemDescription = Record<string, unknown>;
-
-const grid: Span = { over: 'grid' };
 
 function mapValues(
   record: Record<string, unknown>,
@@ -30,87 +30,82 @@ function unquoted(value: unknown): unknown {
   return typeof value === 'string' ? (toNumber(value) ?? value) : value;
 }
 
-function describeBoundary(value: unknown, place: string, span: Span, origin: Origin): unknown {
-  if (!isRecord(value)) return value;
-  return mapValues(value, (part, key) => {
-    if (['low', 'high', 'robin'].includes(key))
-      return describeBoundary(part, `${place}.${key}`, span, origin);
-    const isField = ['dirichlet', 'neumann', 'alpha', 'value'].includes(key);
-    return isField ? describeField(part, `${place}.${key}`, span, origin) : part;
-  });
-}
-
-/** A list is one field per axis, unless it holds the values of one field in nested lists. */
-function describeCoefficient(value: unknown, shape: unknown, origin: Origin): unknown {
-  if (!Array.isArray(value)) return describeField(value, 'coefficient', grid, origin);
+/** Whether a coefficient's list is one field per axis, and not the values of one field in nested lists. */
+function isPerAxis(value: unknown[], shape: unknown): boolean {
   const isNumber = (item: unknown): boolean =>
     typeof item === 'number' || (typeof item === 'string' && toNumber(item) !== undefined);
   const axes = Array.isArray(shape) ? shape.length : undefined;
   const size = Array.isArray(shape) ? product(shape) : undefined;
-  const isPerAxis = value.every(Array.isArray)
+  return value.every(Array.isArray)
     ? value.length === axes && value.every((part) => part.flat(3).length === size)
     : !value.every(isNumber) ||
-      (value.length <= 3 && (value.length === axes || value.length !== size));
-  if (!isPerAxis) return describeField(value, 'coefficient', grid, origin);
-  return value.map((field, axis) => describeField(field, `coefficient[${axis}]`, grid, origin));
+        (value.length <= 3 && (value.length === axes || value.length !== size));
 }
 
-/** One key of `terminals` or `transient`. */
-function describePart(value: unknown, key: string, name: string, origin: Origin): unknown {
-  const place = `${key}.${name}`;
-  if (['where', 'storage', 'initial'].includes(name))
-    return describeField(value, place, grid, origin);
-  if (name !== 'times' || Array.isArray(value)) return unquoted(value);
-  const times = describeField(value, place, { over: 'itself' }, origin);
-  return typeof times === 'number' ? [times] : times;
+const takesFile = (choices: Choice[]): boolean =>
+  choices.some(({ definition }) => definition === 'file');
+
+/** Follows the schema down a value, and puts a source in the place of each array. The library judges what does not fit. */
+function describeValue(
+  value: unknown,
+  part: JsonSchema | undefined,
+  place: string,
+  span: Span,
+  origin: Origin,
+): unknown {
+  if (!part) return value;
+  const choices = choicesOf(part);
+  const over = part[spanKey];
+  if (over) span = over === 'axis' ? { over, axis: 0 } : { over };
+  if (choices.some((choice) => choice.enum?.includes(value))) return value;
+  const form =
+    isRecord(value) &&
+    !('file' in value) &&
+    choices.find(
+      ({ properties, type }) =>
+        type === 'object' && (!properties || Object.keys(value).some((key) => key in properties)),
+    );
+  if (form) {
+    const each = isRecord(form.additionalProperties) ? form.additionalProperties : undefined;
+    return mapValues(value, (item, key) =>
+      describeValue(item, form.properties?.[key] ?? each, `${place}.${key}`, span, origin),
+    );
+  }
+  const items = choices.find((choice) => choice.items)?.items;
+  const isField =
+    takesFile(choices) && !(items && (span.over === 'itself' || takesFile(choicesOf(items))));
+  if (Array.isArray(value) && items && !isField) {
+    return value.map((item, axis) =>
+      describeValue(
+        item,
+        items,
+        `${place}[${axis}]`,
+        over === 'side' || over === 'axis' ? { over, axis } : span,
+        origin,
+      ),
+    );
+  }
+  if (takesFile(choices)) return describeField(value, place, span, origin);
+  return choices.some(({ type }) => type === 'number' || type === 'integer')
+    ? unquoted(value)
+    : value;
 }
 
 function describeKey(value: unknown, key: string, shape: unknown, origin: Origin): unknown {
-  const eachAxis = (describe: (part: unknown, place: string, axis: number) => unknown): unknown =>
-    (value as unknown[]).map((part, axis) => describe(part, `${key}[${axis}]`, axis));
-  switch (key) {
-    case 'rhs':
-    case 'rhsImaginary':
-    case 'reaction':
-      return describeField(value, key, grid, origin);
-    case 'coefficient':
-      return describeCoefficient(value, shape, origin);
-    case 'fixed':
-      return isRecord(value)
-        ? mapValues(value, (part, name) => describeField(part, `fixed.${name}`, grid, origin))
-        : value;
-    case 'sources':
-      return unquoted(value);
-    case 'terminals':
-    case 'transient':
-      return isRecord(value)
-        ? mapValues(value, (part, name) => describePart(part, key, name, origin))
-        : value;
-    case 'boundary':
-      if (!Array.isArray(value)) return describeBoundary(value, key, { over: 'side' }, origin);
-      return eachAxis((part, place, axis) =>
-        describeBoundary(part, place, { over: 'side', axis }, origin),
-      );
-    case 'spacing': {
-      const isWord = value === 'file' || value === 'unit-box';
-      if (isWord && !origin.files.isFile(resolvePath(value, origin.folder))) return value;
-      if (Array.isArray(value))
-        return eachAxis((part, place, axis) =>
-          describeField(part, place, { over: 'axis', axis }, origin),
-        );
-      const widths = describeField(value, key, { over: 'axis', axis: 0 }, origin);
-      return widths instanceof ArraySource ? [widths] : widths;
-    }
-    case 'stencil':
-    case 'stencilImaginary':
-      return describeField(value, key, { over: 'itself' }, origin);
-    case 'matrix':
-      return typeof value === 'string'
-        ? new ArraySource(key, { over: 'itself' }, resolvePath(value, origin.folder), origin.files)
-        : value;
-    default:
-      return value;
-  }
+  if (key === 'method') return value;
+  if (key === 'matrix' && typeof value === 'string')
+    return new ArraySource(
+      key,
+      { over: 'itself' },
+      resolvePath(value, origin.folder),
+      origin.files,
+    );
+  const isOneField = key === 'coefficient' && Array.isArray(value) && !isPerAxis(value, shape);
+  const part = isOneField ? schema.$defs.field : schema.properties[key];
+  const described = describeValue(value, part, key, { over: 'grid' }, origin);
+  if (key === 'transient' && isRecord(described) && typeof described.times === 'number')
+    described.times = [described.times];
+  return key === 'spacing' && described instanceof ArraySource ? [described] : described;
 }
 
 /** Describes every key but `method`. `originOf` tells where the names in a key lead. */

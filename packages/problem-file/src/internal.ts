@@ -12,7 +12,7 @@ export {
 } from './describe.js';
 export { fileError, filesOnDisk } from './disk.js';
 export { folderOf, isPasted, parseFile, resolvePath } from './files.js';
-export { toLabels, type Labels } from './labels.js';
+export { toLabels, type Labels } from '@anisogrid/multigrid/internal';
 export { loadDescription } from './load.js';
 export { problemSchema, type JsonSchema } from './schema.js';
 export { formatShape, statedShape } from './shapes.js';

@@ -1,7 +1,13 @@
 import { METHOD_KEYS, type MethodKey } from '@anisogrid/multigrid/internal';
 
+/** Marks the keys whose arrays do not span the grid. As a symbol, it stays out of the published schema. */
+export const spanKey = Symbol('span');
+
 /** A JSON Schema, or a part of one. */
-export type JsonSchema = Record<string, unknown>;
+export interface JsonSchema {
+  [keyword: string]: unknown;
+  [spanKey]?: 'side' | 'axis' | 'itself';
+}
 
 type Schemas = Record<string, JsonSchema>;
 
@@ -13,6 +19,10 @@ const named = (definition: string): JsonSchema => ({ $ref: `#/$defs/${definition
 const anyOf = (...choices: JsonSchema[]): JsonSchema => ({ anyOf: choices });
 const listOf = (items: JsonSchema): JsonSchema => ({ type: 'array', items, minItems: 1 });
 const perAxis = (items: JsonSchema): JsonSchema => ({ ...listOf(items), maxItems: 3 });
+const over = (span: JsonSchema[typeof spanKey], schema: JsonSchema): JsonSchema => ({
+  ...schema,
+  [spanKey]: span,
+});
 const oneOrList = (item: JsonSchema): JsonSchema => anyOf(item, listOf(item));
 
 function object(required: Schemas, optional: Schemas = {}): JsonSchema {
@@ -32,7 +42,7 @@ function about(description: string, schema: JsonSchema, usual?: unknown): JsonSc
 function problemKeys(): Schemas {
   const field = named('field');
   const byLabel = { type: 'object', additionalProperties: number };
-  const stencil = anyOf(named('values'), named('file'));
+  const stencil = over('itself', anyOf(named('values'), named('file')));
   return {
     $schema: { type: 'string' },
     version: about(
@@ -47,7 +57,15 @@ function problemKeys(): Schemas {
     ),
     spacing: about(
       'One step, or per axis a step or the widths of its cells, or "file" for the sizes that the files state, or "unit-box". Default: the sizes that files state; else for a medium equal steps that make the longest side 1; else the unit box.',
-      anyOf(positive, named('file'), perAxis(anyOf(positive, listOf(positive), named('file')))),
+      over(
+        'axis',
+        anyOf(
+          { enum: ['file', 'unit-box'] },
+          positive,
+          named('file'),
+          perAxis(anyOf(positive, listOf(positive), named('file'))),
+        ),
+      ),
     ),
     rhs: about('f. A complex file gives a complex solution.', field, 0),
     rhsImaginary: about('The imaginary part of f.', field),
@@ -59,7 +77,7 @@ function problemKeys(): Schemas {
     reaction: about('c, 0 or more.', field, 0),
     boundary: about(
       'One condition for all sides, or one entry per axis.',
-      anyOf(named('axisBoundary'), perAxis(named('axisBoundary'))),
+      over('side', anyOf(named('axisBoundary'), perAxis(named('axisBoundary')))),
       'dirichlet',
     ),
     fixed: about(
@@ -80,7 +98,7 @@ function problemKeys(): Schemas {
         {
           times: about(
             'When u is wanted. They must rise.',
-            anyOf(listOf({ ...number, minimum: 0 }), named('file')),
+            over('itself', anyOf(listOf({ ...number, minimum: 0 }), named('file'))),
           ),
         },
         {
@@ -120,7 +138,10 @@ function problemKeys(): Schemas {
 
 function fileSchema(): JsonSchema {
   const options = {
-    key: about('The .npz array, record field, HDF5 dataset or Eclipse keyword.', text),
+    key: about(
+      'The .npz array, record field, HDF5 or NetCDF variable, or array of a deck or MODFLOW package.',
+      text,
+    ),
     shape: about('The shape of a raw volume or a plain list.', listOf(integer(1))),
     dtype: about('The type of a raw volume, such as uint8, float32 or uint16be.', text),
     decimal: about('The decimal mark in text.', { enum: ['point', 'comma', '.', ','] }),
@@ -134,17 +155,26 @@ function fileSchema(): JsonSchema {
       },
     ),
     palette: about('What an image with a palette means.', { enum: ['indices', 'grey'] }),
+    ignore: about(
+      'Keywords of a deck, or other facts that a refusal names, to pass over.',
+      listOf(text),
+    ),
+    orientation: about(
+      'stored leaves a raster as it is, with no place; north-up says that arrays with no place lie so too.',
+      { enum: ['north-up', 'stored'] },
+    ),
     fill: about(
       'The value of cells with no data, or keep to take what is stored.',
       anyOf(number, { const: 'keep' }),
     ),
     labels: about(
-      'The value of each label, range such as 0-89, nan, or * for all others. A label that is not listed is an error.',
+      'The value of each label, range such as 0-89, colour such as #ff0000, nan, or * for all others. A label that is not listed is an error.',
       {
         type: 'object',
         additionalProperties: number,
       },
     ),
+    reciprocal: about('Whether the values are resistances: k = 1/value.', { type: 'boolean' }),
     scale: about('A factor for every value.', number),
   };
   return anyOf(

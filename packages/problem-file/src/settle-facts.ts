@@ -8,7 +8,7 @@ import type { ArraySource } from './array-source.js';
 export interface LoadOptions {
   /** What was applied, such as no-data cells or a deck's edits. */
   onNote?: (note: string) => void;
-  /** What may bear on the answer, and was not applied. */
+  /** Where other programs would read a file differently. */
   onWarning?: (warning: string) => void;
   /** Where the first raster of the grid lies on a map. */
   onGeoreference?: (georeference: Georeference) => void;
@@ -76,11 +76,12 @@ export async function settleFacts(
       throw error instanceof InputError ? new InputError(`${source}: ${error.message}`) : error;
     }
   }
-  const onGrid = [...arrays].filter(
-    ([{ span, content }]) => span.over === 'grid' && typeof content === 'string',
-  );
+  const onGrid = [...arrays].filter(([{ span }]) => span.over === 'grid');
   const sizes = applyCellSizes(
-    onGrid.map(([{ content }, array]) => [String(content), array]),
+    onGrid.map(([{ content, place }, array]) => [
+      typeof content === 'string' ? content : place,
+      array,
+    ]),
     rule,
     shape,
   );

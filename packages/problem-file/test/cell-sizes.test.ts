@@ -31,7 +31,7 @@ test.each([
 
 test('files that disagree on their cells are refused', () =>
   expect(loadProblem({ coefficient: 'k.asc', rhs: 'fine.asc' }, files)).rejects.toThrow(
-    /k.asc has cells of 30.*fine.asc of 10/,
+    /k.asc and fine.asc do not lie on one grid/,
   ));
 
 test('a sample has the cells that its file states, or cells of size 1', async () => {

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect, test } from 'vitest';
-import { fileKeys } from '../src/describe-field.js';
 import { problemSchema } from '../src/schema.js';
 
 const schema: any = problemSchema();
@@ -10,10 +9,6 @@ test('the published schema is current (npm run schemas rewrites it)', () =>
   expect(`${JSON.stringify(schema, null, 2)}\n`).toMatchFileSnapshot(
     '../../../schemas/problem.schema.json',
   ));
-
-test('a file takes the keys that the loader knows', () => {
-  expect(Object.keys(schema.$defs.file.anyOf[1].properties)).toEqual([...fileKeys.keys()]);
-});
 
 test('the examples pass, and mistakes fail', () => {
   const isValid = new Ajv2020().compile(JSON.parse(JSON.stringify(schema)));

@@ -6,7 +6,7 @@ import {
   type Medium,
   type Problem,
 } from '@anisogrid/multigrid';
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { checkTable } from '../csv-table.js';
 import { loadMedium, optionsOf, type EffectiveFlags } from '../effective/medium.js';
 import { axisDocument, summary } from '../effective/summary.js';
@@ -52,6 +52,7 @@ const pictureFlags = ['plot', 'show', 'colourScale', 'range', 'contours', 'strea
 const conflicts: [flag: string, others: string[], reason: string][] = [
   ['mpi', ['periodic', 'crop', 'blocks', 'each', 'table'], 'it runs in one process only'],
   ['periodic', ['accuracy'], 'cell problems have no bounds; set --tolerance'],
+  ['sides', ['periodic', 'blocks'], 'it is for the flow between the two ends of one sample'],
   ['each', ['out', 'flux', 'blocks', ...pictureFlags], 'many samples give a table, and no fields'],
   [
     'blocks',
@@ -91,7 +92,7 @@ async function writeSolutions(
       pathFor(path, axis),
     );
     const problem: Problem = {
-      ...throughFlowProblem(medium, axis),
+      ...throughFlowProblem(medium, axis, flags.sides),
       ...(flags.periodic && { boundary: 'periodic' }),
     };
     const shown = { u: 'Potential', flux: 'Flux', coefficient: 'Coefficient' }[flags.show ?? 'u'];
@@ -199,6 +200,12 @@ export function define(command: Command): void {
     )
     .option('--crop <box>', 'a box of the field, as in NumPy: 0:100,20:120,:')
     .option('--periodic', 'the medium repeats: solve its cell problems, and give the full tensor')
+    .addOption(
+      new Option(
+        '--sides <kind>',
+        'the faces beside the flow: sealed (neumann) or periodic',
+      ).choices(['neumann', 'periodic']),
+    )
     .option('--each', 'every field is a sample of its own; one that fails does not stop the rest')
     .option('--table <file>', 'write a row for each sample and axis as .csv')
     .option(

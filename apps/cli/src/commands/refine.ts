@@ -15,6 +15,7 @@ import {
   arrayExtensions,
   arrayOutput,
   readArrayFile,
+  readFlagsOf,
   type ReadFlags,
 } from '../array-files.js';
 import { checkOutput, extensionOf, writeOutputs, type Output } from '../files.js';
@@ -38,8 +39,7 @@ interface RefineFlags extends ReportFlags, SchemeFlags, ReadFlags {
 
 /** Reads the data. `--shape` also folds a table with one point to a row into a net. */
 async function readControlData(path: string, flags: RefineFlags): Promise<NumberArray> {
-  const { shape, dtype, key, decimal, skipRows, skipColumns, pick, palette, fill } = flags;
-  const options = { dtype, key, decimal, skipRows, skipColumns, pick, palette, fill };
+  const [{ shape, dtype }, options] = [flags, readFlagsOf(flags)];
   const array = await readArrayFile(path, dtype ? { ...options, shape } : options);
   if (!shape) return array;
   const candidates = [shape, [...shape, ...array.shape.slice(-1)]];

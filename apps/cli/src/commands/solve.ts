@@ -67,7 +67,7 @@ async function run(
   const outputs =
     hasAnswer(result) || isSpent
       ? await writeSolution(
-          { ...flags, georeference: georeferenceOf(description) },
+          { ...flags, georeference: georeferenceOf(problem) },
           problem,
           result,
           job,

@@ -18,6 +18,7 @@ export interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags
   scale?: number[];
   crop?: string;
   periodic?: boolean;
+  sides?: EffectiveOptions['sides'];
   each?: boolean;
   table?: string;
   blocks?: number[];
@@ -25,18 +26,29 @@ export interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags
 
 /** The library's options, as the flags set them. */
 export function optionsOf(
-  { axis, accuracy, periodic }: EffectiveFlags,
+  { axis, accuracy, periodic, sides }: EffectiveFlags,
   method?: Method,
 ): EffectiveOptions {
-  return { axes: axis, accuracy, periodic, method };
+  return { axes: axis, accuracy, periodic, sides, method };
 }
 
-function croppedPlace(place: Georeference, crop: string, shape: readonly number[]): Georeference {
-  const [rows, columns] = readCrop(crop, shape);
+/** Where a crop lies, unless it is a section that leaves no map. */
+function croppedPlace(
+  place: Georeference,
+  crop: string,
+  shape: readonly number[],
+): Georeference | undefined {
+  const [rows, columns] = readCrop(crop, shape).slice(-2);
+  if (rows.isDropped || columns.isDropped) return undefined;
+  const [east, north] = [
+    columns.from * place.cellWidth,
+    (shape.at(-2)! - rows.to) * place.cellHeight,
+  ];
+  const [cosine, sine] = [Math.cos(place.angle ?? 0), Math.sin(place.angle ?? 0)];
   return {
     ...place,
-    west: place.west + columns.from * place.cellWidth,
-    south: place.south + (shape[0] - rows.to) * place.cellHeight,
+    west: place.west + east * cosine - north * sine,
+    south: place.south + east * sine + north * cosine,
   };
 }
 
@@ -66,9 +78,8 @@ export async function loadMedium(
   const description = await (job ? job.describe(flags, describe) : describe());
   // A crop or a block may fit into the solver where the whole does not.
   const isCut = flags.crop !== undefined || flags.blocks !== undefined;
-  const { shape, spacing, coefficient, method } = await (job
-    ? job.load(description)
-    : loadWhole(description, !isCut));
+  const problem = await (job ? job.load(description) : loadWhole(description, !isCut));
+  const { shape, spacing, coefficient, method } = problem;
   if (shape === undefined)
     throw new InputError(`${files[0]} holds a single number; give its grid with --shape`);
   const fieldCount = sourcesOf(description.coefficient).length;
@@ -78,15 +89,14 @@ export async function loadMedium(
         (files.length > 1 ? '; for separate samples, add --each' : ''),
     );
   }
-  mediumAdvice(files, coefficient, flags.labels !== undefined).forEach(warn);
+  const [{ crop }, place] = [flags, georeferenceOf(problem)];
+  mediumAdvice(files, coefficient, flags.labels !== undefined, place !== undefined).forEach(warn);
   if (shape.length === 1 && flags.shape === undefined) {
     warn(
       `${files[0]} is a plain list, taken as one row of ${shape[0]} cells; if it is a grid, give its --shape`,
     );
   }
   const whole = { shape, spacing, coefficient: coefficient as Field | Field[] };
-  const [{ crop }, place] = [flags, georeferenceOf(description)];
-  const georeference =
-    place && crop && shape.length === 2 ? croppedPlace(place, crop, shape) : place;
+  const georeference = place && crop && shape.length > 1 ? croppedPlace(place, crop, shape) : place;
   return { medium: prepareSample(whole, { crop }), method, georeference };
 }

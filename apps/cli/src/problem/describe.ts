@@ -10,6 +10,7 @@ import {
   type Origin,
   type ProblemDescription,
 } from '@anisogrid/problem-file/internal';
+import { readFlagsOf } from '../array-files.js';
 import { disk } from '../files.js';
 import { keysFromFlags, methodFlags, problemFlags, type ProblemFlags } from './flags.js';
 
@@ -19,13 +20,8 @@ export async function describeProblem(
   flags: ProblemFlags,
   typedTransient: Record<string, unknown> = {},
 ): Promise<ProblemDescription> {
-  const { decimal, dtype, key, skipRows, skipColumns, pick, palette, fill, labels, dilation } =
-    flags;
-  const typed: Origin = {
-    files: disk,
-    folder: '',
-    flags: { decimal, dtype, key, skipRows, skipColumns, pick, palette, fill },
-  };
+  const { labels, reciprocal, dilation } = flags;
+  const typed: Origin = { files: disk, folder: '', flags: readFlagsOf(flags) };
   const filed: Origin = { ...typed, folder: dirname(path ?? '.') };
   const { method: filedMethod = {}, ...filedKeys } =
     path === undefined ? {} : await readProblemFile(path, disk);
@@ -50,13 +46,18 @@ export async function describeProblem(
   };
   if (flags.set)
     description.method = withTransferParameters(description.method as object, flags.set);
-  if (labels) {
+  if (labels || reciprocal) {
     const images = sourcesOf(description.coefficient).filter(
       ({ content }) => typeof content === 'string',
     );
     if (images.length === 0)
-      throw new InputError('--labels needs a coefficient that is read from a file');
-    for (const image of images) image.labels = labels;
+      throw new InputError(
+        `--${labels ? 'labels' : 'reciprocal'} needs a coefficient that is read from a file`,
+      );
+    for (const image of images) {
+      image.labels = labels ?? image.labels;
+      image.isReciprocal ||= Boolean(reciprocal);
+    }
   }
   return description;
 }

@@ -16,6 +16,7 @@ import { assignmentsFlag, countFlag, integerListFlag, numberFlag } from '../flag
 /** What commander makes of the flags that this file adds. */
 export interface ProblemFlags extends ReadFlags {
   labels?: Labels;
+  reciprocal?: boolean;
   dilation?: number[];
   set?: Record<string, string>;
   [key: string]: unknown;
@@ -243,9 +244,10 @@ export function addProblemFlags(command: Command, keys = Object.keys(problemFlag
   for (const key of keys) addKeyFlag(command, key, problemFlags[key]);
   command.option(
     '--labels <pairs>',
-    "the coefficient of each label or range, as in 0=1,1=0 or '0-89=1,nan=0,*=0'",
+    "the coefficient of each label, range or colour, as in 0=1,1=0 or '0-89=1,nan=0,*=0' or '#ff0000=1,*=0'",
     labelsFlag,
   );
+  command.option('--reciprocal', "the coefficient's file holds resistances: k = 1/value");
   command.optionsGroup('Method (what is not named is chosen):');
   for (const [key, flag] of Object.entries(methodFlags)) addKeyFlag(command, key, flag);
   command.option(

@@ -14,11 +14,11 @@ import {
 import { extensionOf } from '../files.js';
 import { formatShape, printRemarks } from '../report.js';
 
-const georeferences = new WeakMap<ProblemDescription, Georeference>();
+const georeferences = new WeakMap<Problem, Georeference>();
 
 /** Where the rasters of a problem that has been loaded lie on a map. */
-export function georeferenceOf(description: ProblemDescription): Georeference | undefined {
-  return georeferences.get(description);
+export function georeferenceOf(problem: Problem): Georeference | undefined {
+  return georeferences.get(problem);
 }
 
 /** The shape of an array, if it is known without reading the values. */
@@ -52,10 +52,12 @@ export async function loadWhole(description: ProblemDescription, mustFit = true)
     checkFits(await declaredShape(field));
     field.options = { ...field.options, checkShape: checkFits };
   }
+  let place: Georeference | undefined;
   const problem = await loadDescription(description, {
     ...printRemarks,
-    onGeoreference: (georeference) => georeferences.set(description, georeference),
+    onGeoreference: (georeference) => (place = georeference),
   });
+  if (place) georeferences.set(problem, place);
   checkFits(statedShape({ shape: problem.shape }));
   return problem;
 }

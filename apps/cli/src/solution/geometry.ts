@@ -3,7 +3,9 @@ import type { Problem } from '@anisogrid/multigrid';
 import * as solver from '@anisogrid/multigrid/internal';
 
 /** Where the unknowns lie, if the low corner of the domain is at 0. */
-export function geometryOf(problem: Problem): Required<Omit<VtkOptions, 'kind' | 'fields'>> {
+export function geometryOf(
+  problem: Problem,
+): Required<Pick<VtkOptions, 'centering' | 'spacing' | 'origin'>> {
   const description = solver.describeProblem(problem);
   const { centering, spacing } = solver.geometryOf(description);
   const origin = description.axes.map(({ sides }, axis) =>

@@ -5,6 +5,7 @@ import { checkOutput, Draft, extensionOf, writeOutputs } from '@anisogrid/disk/i
 import { encodeValues, writeNpyHeader, writeVtkSeries } from '@anisogrid/formats';
 import type { Problem } from '@anisogrid/multigrid';
 import { disk } from '../files.js';
+import { georeferenceOf } from '../problem/load-whole.js';
 import { solutionOutput } from '../solution-files.js';
 import { geometryOf } from './geometry.js';
 import type { Solved } from './solved.js';
@@ -65,7 +66,9 @@ function paraViewSeries(path: string, problem: Problem, count: number): Series {
       const obsolete = frames.length === 0 ? earlierFrames(path) : [];
       frames.push({ time, file: basename(name) });
       const list = { path, content: writeVtkSeries(frames) };
-      await writeOutputs([await solutionOutput(name, solved), list], { obsolete });
+      await writeOutputs([await solutionOutput(name, solved, georeferenceOf(problem)), list], {
+        obsolete,
+      });
     },
   };
 }

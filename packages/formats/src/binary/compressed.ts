@@ -1,5 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { Gunzip, Inflate, Unzlib } from 'fflate';
+import { Decompress } from 'fzstd';
 import { checkLimit, limits } from '../limits.js';
 import { joinBytes } from './bytes.js';
 import { viewOf } from './data-type.js';
@@ -32,6 +33,14 @@ class Unpacked {
     private preview?: Preview,
   ) {}
 
+  static upTo(declared: number, preview?: Preview): Unpacked {
+    checkLimit(declared, limits.unpackedBytes, 'unpacked bytes');
+    return new Unpacked((length) => {
+      if (length > declared)
+        throw new Error(`it unpacks to more than the ${declared} bytes declared`);
+    }, preview);
+  }
+
   readonly add = (part: Uint8Array): void => {
     this.checkLength((this.length += part.length));
     this.parts.push(part);
@@ -40,7 +49,7 @@ class Unpacked {
     this.preview = undefined;
   };
 
-  run(stream: Inflate | Unzlib | Gunzip, bytes: Uint8Array): Uint8Array {
+  run(stream: Inflate | Unzlib | Gunzip | Decompress, bytes: Uint8Array): Uint8Array {
     decoding('compressed data', () => {
       for (let start = 0; start < bytes.length; start += stepBytes) {
         stream.push(bytes.subarray(start, start + stepBytes), start + stepBytes >= bytes.length);
@@ -76,11 +85,7 @@ export function inflate(
   declared: number,
   preview?: Preview,
 ): Uint8Array {
-  checkLimit(declared, limits.unpackedBytes, 'unpacked bytes');
-  const output = new Unpacked((length) => {
-    if (length > declared)
-      throw new Error(`it unpacks to more than the ${declared} bytes declared`);
-  }, preview);
+  const output = Unpacked.upTo(declared, preview);
   const unpacked = output.run(new (kind === 'zlib' ? Unzlib : Inflate)(output.add), bytes);
   if (kind === 'zlib') checkAdler(unpacked, bytes);
   return unpacked;
@@ -98,6 +103,12 @@ export function checkChecksum(bytes: Uint8Array, expected: number): void {
     sum = checksumTable[(sum ^ bytes[index]) & 255] ^ (sum >>> 8);
   }
   if (~sum >>> 0 !== expected) throw new InputError('the file is damaged: its checksum is wrong');
+}
+
+/** Unpacks Zstandard, giving up as soon as it outgrows the size that its file declares. */
+export function unzstd(bytes: Uint8Array, declared: number): Uint8Array {
+  const output = Unpacked.upTo(declared);
+  return output.run(new Decompress(output.add), bytes);
 }
 
 /** Unpacks a .gz file of any number of members, and checks each. */

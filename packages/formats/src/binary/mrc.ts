@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize, formatShape, sizeOf, type NumberArray, type ReadOptions } from '../array.js';
 import { pickAlongAxes, tooManyAxes, pickedIndex } from '../facts/axes.js';
-import { isSize, withFacts, type FileFacts } from '../facts/facts.js';
+import { isSize, passOver, withFacts, type FileFacts } from '../facts/facts.js';
 import { startsWith } from './bytes.js';
 import { decodeValues, parseDataType, viewOf } from './data-type.js';
 
@@ -102,13 +102,15 @@ export function readMrc(bytes: Uint8Array, options: ReadOptions): NumberArray {
       String(axes) === '2,1,0'
         ? []
         : [`axes 0, 1 and 2 are the map's ${axes.map((axis) => 'xyz'[axis]).join(', ')}`],
-    warnings:
-      bytes.length - end >= (sizeOf(stored) / stored[0]) * type.size
-        ? [
-            `${bytes.length - end} bytes follow the sections that the header states, and are not read`,
-          ]
-        : [],
   };
+  const surplus =
+    bytes.length - end >= (sizeOf(stored) / stored[0]) * type.size
+      ? passOver(
+          `a surplus of ${bytes.length - end} bytes follows the sections that the header states`,
+          'surplus',
+          options.ignore,
+        )
+      : {};
   const values = decodeValues(bytes.subarray(start, end), type);
   const array = isVolumeStack
     ? pickAlongAxes(
@@ -116,5 +118,5 @@ export function readMrc(bytes: Uint8Array, options: ReadOptions): NumberArray {
         { 0: pickedIndex(volumes, options.pick)! },
       )
     : { shape, ...values };
-  return withFacts<NumberArray>(array, facts);
+  return withFacts<NumberArray>(array, facts, surplus);
 }

@@ -4,7 +4,7 @@ import {
   checkFilled,
   chooseKey,
   formatShape,
-  toRowMajor,
+  permuted,
   type ArrayToWrite,
   type NumberArray,
   type ReadOptions,
@@ -120,7 +120,7 @@ export function readNpy(bytes: Uint8Array, options: ReadOptions): NumberArray {
   }
   const { data, imaginary } = decodeValues(bytes.subarray(dataOffset, end), dtype, stride);
   const ordered = (values: Float64Array): Float64Array =>
-    fortranOrder ? toRowMajor(values, shape) : values;
+    fortranOrder ? permuted(values, shape.toReversed(), [...shape.keys()].reverse()) : values;
   const array = { shape, data: ordered(data), ...(imaginary && { imaginary: ordered(imaginary) }) };
   return pickAlongAxes(array, options.pick);
 }

@@ -1,13 +1,20 @@
 import { InputError } from '@anisogrid/laurent';
 import { decode } from 'fast-png';
 import { checkedSize, type NumberArray, type ReadOptions } from '../array.js';
-import { findNoData, withFacts, type FileFacts, type Palette } from '../facts/facts.js';
+import {
+  addNoData,
+  findNoData,
+  passOver,
+  withFacts,
+  type FileFacts,
+  type Palette,
+} from '../facts/facts.js';
 import { greyRamp, settlePalettes } from '../facts/palette.js';
 import { voxelFacts } from '../facts/voxels.js';
 import { joinBytes, startsWith } from './bytes.js';
 import { checkChecksum, decoding, inflate } from './compressed.js';
 import { viewOf } from './data-type.js';
-import { greyValues, unpackBits } from './pixels.js';
+import { pixelValues, transparentPixels, unpackBits } from './pixels.js';
 
 const channelsByColourType: Record<number, number | undefined> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 };
 
@@ -40,8 +47,7 @@ function contentOf(chunks: Chunk[], type: string): Uint8Array | undefined {
   return chunks.find((chunk) => chunk.type === type)?.whole.subarray(8, -4);
 }
 
-function paletteOf(chunks: Chunk[], colourType: number, bits: number): Palette | undefined {
-  if (colourType !== 3) return bits < 8 ? greyRamp(bits) : undefined;
+function paletteOf(chunks: Chunk[]): Palette {
   const levels = contentOf(chunks, 'PLTE') ?? new Uint8Array();
   const colours = Array.from(
     { length: Math.floor(levels.length / 3) },
@@ -51,16 +57,14 @@ function paletteOf(chunks: Chunk[], colourType: number, bits: number): Palette |
 }
 
 /** GDAL writes a raster's no-data value as the one that is transparent. */
-function transparentValues(chunks: Chunk[], colourType: number): number[] {
+function transparentValues(chunks: Chunk[], colourType: number, asColour: boolean): number[] {
   const content = [...(contentOf(chunks, 'tRNS') ?? [])].slice(0, 256);
-  if (colourType === 3)
-    return [...content.keys()].filter((index) => content[index] === 0).slice(0, 1);
-  const levels = new Set(
-    [0, 2, 4]
-      .filter((at) => at + 1 < content.length)
-      .map((at) => 256 * content[at] + content[at + 1]),
-  );
-  return levels.size === 1 ? [...levels] : [];
+  if (colourType === 3) return [...content.keys()].filter((index) => content[index] === 0);
+  const levels = [0, 2, 4]
+    .filter((at) => at + 1 < content.length)
+    .map((at) => 256 * content[at] + content[at + 1]);
+  if (asColour && levels.length === 3) return [levels.reduce((high, low) => 256 * high + low)];
+  return new Set(levels).size === 1 ? [levels[0]] : [];
 }
 
 function sizeFacts(chunks: Chunk[]): FileFacts {
@@ -121,19 +125,20 @@ export function readPng(bytes: Uint8Array, options: ReadOptions): NumberArray {
   );
   const samples =
     bits < 8 ? unpackBits(data, bits, width * channels, height) : new Float64Array(data);
-  const values = greyValues(samples, channels, width);
-  const noData = findNoData(values, ...transparentValues(chunks, colourType));
-  const colours = settlePalettes(values, [paletteOf(chunks, colourType, bits)], options.palette);
-  if (noData) noData.value = values[noData.cells.indexOf(1)];
+  const hasAlpha = colourType >= 4;
+  const values = pixelValues(samples, channels, hasAlpha, options);
+  const hidden = hasAlpha ? transparentPixels(samples, channels) : undefined;
+  const marks = transparentValues(chunks, colourType, options.palette === 'colours');
+  const marked = findNoData(values, ...marks);
+  const palette = colourType === 3 ? paletteOf(chunks) : greyRamp(bits, channels, options.palette);
+  const colours = settlePalettes(values, [palette], options.palette);
+  if (marked) marked.value = values[marked.cells.indexOf(1)];
   return withFacts<NumberArray>(
     { shape: [height, width], data: values },
     colours,
     sizeFacts(chunks),
-    {
-      noData,
-      warnings: contentOf(chunks, 'pCAL')
-        ? ['the calibration in its pCAL chunk is not applied']
-        : [],
-    },
+    { noData: hidden ? addNoData(marked, values.length, (cell) => hidden[cell] === 1) : marked },
+    contentOf(chunks, 'pCAL') &&
+      passOver('its pCAL chunk is a calibration', 'calibration', options.ignore),
   );
 }

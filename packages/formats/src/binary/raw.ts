@@ -6,7 +6,7 @@ import { decodeValues, parseDataType } from './data-type.js';
 export function readRaw(bytes: Uint8Array, { shape, dtype, checkShape }: ReadOptions): NumberArray {
   if (!shape || !dtype) {
     throw new InputError(
-      `the ${bytes.length} bytes are not .npy, .npz, PNG, TIFF, HDF5, MRC or text; ` +
+      `the ${bytes.length} bytes are not UTF-8 text, nor in a format that is known; ` +
         'if they are raw values, state their --shape and --dtype',
     );
   }

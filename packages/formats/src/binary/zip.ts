@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { chooseKey } from '../array.js';
+import { chooseKey, type ReadOptions } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
 import { checkChecksum, decoding, inflate, type Preview } from './compressed.js';
 import { viewOf } from './data-type.js';
@@ -50,21 +50,39 @@ function listMembers(bytes: Uint8Array): Member[] {
   return members;
 }
 
-/** Unpacks one file of an .npz or .zip archive: the one that `key` names, or the only one. */
+const companion = /\.(prj|xml|msk|ovr|wld|tfw|tifw|pgw|pngw|rrd|dbf|cpg)$|\/$|^__MACOSX\//i;
+
+/** Unpacks one file of an .npz or .zip archive: the one that `key` names, or the only one. It finds its companions there. */
 export function unzipMember(
   bytes: Uint8Array,
-  key?: string,
+  options: ReadOptions,
   preview?: Preview,
-): { name: string; bytes: Uint8Array } {
-  const members = decoding('archive', () => listMembers(bytes)).filter(
-    ({ name }) => !/\/$|\.prj$/i.test(name) && !name.startsWith('__MACOSX/'),
-  );
-  if (members.some(({ name }) => name === '[Content_Types].xml' || name === 'content.xml')) {
+): [Uint8Array, ReadOptions] {
+  const all = decoding('archive', () => listMembers(bytes));
+  if (all.some(({ name }) => name === '[Content_Types].xml' || name === 'content.xml')) {
     throw new InputError('this is a spreadsheet or office document; export the sheet as CSV');
   }
+  const members = all.filter(({ name }) => !companion.test(name));
   const keys = members.map(({ name }) => name.replace(/\.npy$/, ''));
-  const member = members[keys.indexOf(chooseKey(keys, key?.replace(/\.npy$/, ''), 'arrays'))];
-  const { name, method, checksum, size, packedSize, headerOffset } = member;
+  const member =
+    members[keys.indexOf(chooseKey(keys, options.key?.replace(/\.npy$/, ''), 'arrays'))];
+  const beside = (path: string): Member | undefined =>
+    all.find(({ name }) => name === member.name.replace(/[^/]*$/, '') + path);
+  const readFile = (path: string): Uint8Array | Promise<Uint8Array> => {
+    const found = beside(path);
+    if (found) return unpackMember(bytes, found);
+    if (options.readFile) return options.readFile(path);
+    throw new InputError(`${path} is not in the archive`);
+  };
+  const hasFile = (path: string): boolean => Boolean(beside(path) ?? options.hasFile?.(path));
+  return [
+    unpackMember(bytes, member, preview),
+    { ...options, name: member.name, key: undefined, readFile, hasFile },
+  ];
+}
+
+function unpackMember(bytes: Uint8Array, member: Member, preview?: Preview): Uint8Array {
+  const { method, checksum, size, packedSize, headerOffset } = member;
   checkLimit(size, limits.unpackedBytes, 'unpacked bytes');
   if (method !== 0 && method !== 8) {
     throw new InputError(`the archive is packed by method ${method}; only deflate can be read`);
@@ -76,5 +94,5 @@ export function unzipMember(
   });
   const unpacked = method === 0 ? packed : inflate(packed, 'deflate', size, preview);
   checkChecksum(unpacked, checksum);
-  return { name, bytes: unpacked };
+  return unpacked;
 }

@@ -1,6 +1,7 @@
 import { formatShape, sizeOf } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
-import { appliedEdits, refusedEdits, sections } from './keywords.js';
+import { editsOf, targetsOf, withSources, type Edit } from './edits.js';
+import { edits, multipliers, permeabilities, sections } from './keywords.js';
 import type { DeckRecord, Keyword } from './scan.js';
 import { faultAt, shown, type Place } from './sources.js';
 import { countValues, numberAt, readValues } from './values.js';
@@ -18,73 +19,51 @@ export interface DeckGrid {
 type Box = number[];
 
 /** Arrays that are 1 until they are set. */
-const factors = ['ACTNUM', 'NTG', 'MULTPV'];
+const factors = ['ACTNUM', 'NTG', 'MULTPV', 'MULTNUM', ...multipliers];
 /** Arrays that may be given for the top layers alone. */
 const layered = ['DX', 'DY', 'DZ', 'TOPS'];
-
-const isCopy = (name: string): boolean => name === 'COPY' || name === 'COPYREG';
-const nameIn = ({ items }: DeckRecord, index: number): string => items[index]?.toUpperCase() ?? '';
-
-/** The arrays that a keyword sets or changes. */
-export function targetsOf({ name, form, records, passages }: Keyword): string[] {
-  if (form === 'values') return passages.length > 0 ? [name] : [];
-  if (!appliedEdits.has(name) && !refusedEdits.has(name)) return [];
-  return records.map((record) => nameIn(record, isCopy(name) ? 1 : 0));
-}
-
-/** The arrays that the wanted ones are made from, and those themselves. */
-export function withSources(keywords: readonly Keyword[], wanted: readonly string[]): Set<string> {
-  const needed = new Set<string>();
-  const need = (name: string): void => {
-    needed.add(name);
-    if (name === 'PERMY' || name === 'PERMZ') needed.add('PERMX');
-  };
-  wanted.forEach(need);
-  const copies = keywords.filter(({ name }) => name === 'COPY').flatMap(({ records }) => records);
-  for (const record of copies.reverse()) {
-    if (needed.has(nameIn(record, 1))) need(nameIn(record, 0));
-  }
-  return needed;
-}
 
 /** Runs a deck's assignments and edits in order, on the arrays that are needed. */
 export class DeckArrays {
   /** NaN stands in each cell that has not been set. */
   readonly values = new Map<string, Float64Array>();
   readonly notes = new Set<string>();
-  private readonly whole: Box;
+  /** The multipliers of the GRID section, if an EDIT section follows. Its own multiply those. */
+  readonly earlier = new Map<string, Float64Array>();
+  readonly whole: Box;
+  private readonly usualRegions: string;
   private cellsEdited = 0;
 
   constructor(
     keywords: readonly Keyword[],
     private readonly grid: DeckGrid,
     wanted: readonly string[],
+    /** A cell's volume, in the unit of PORV. */
+    private readonly volumeOf: (cell: number) => number = () => NaN,
   ) {
     const needed = withSources(keywords, wanted);
     this.whole = grid.lengths.flatMap((length) => [1, length]);
+    const regionCount = keywords.find(({ name }) => name === 'GRIDOPTS')?.records[0]?.items[1];
+    const hasFluxRegions = keywords.some((own) => targetsOf(own).includes('FLUXNUM'));
+    this.usualRegions = Number(regionCount) > 0 || !hasFluxRegions ? 'MULTNUM' : 'FLUXNUM';
     let box: DeckRecord | undefined;
     for (const keyword of keywords) {
       const { name, form, records } = keyword;
       if (name === 'BOX') box = records[0];
       else if (name === 'ENDBOX' || sections.has(name)) box = undefined;
-      const target = targetsOf(keyword).find((own) => needed.has(own));
-      if (appliedEdits.has(name) && !keyword.closed)
+      for (const [own, values] of name === 'EDIT' ? this.values : [])
+        if (multipliers.has(own) && this.values.delete(own)) this.earlier.set(own, values);
+      if (edits.has(name) && !keyword.closed)
         throw faultAt(keyword, `${name} has no closing slash; the file may be cut short`);
-      if (target === undefined) continue;
-      if (refusedEdits.has(name)) {
-        throw faultAt(
-          keyword,
-          `${name} changes ${target}, and is not applied; export the final values, or write it with ` +
-            'EQUALS, COPY, ADD and MULTIPLY',
-        );
-      }
+      if (!targetsOf(keyword).some((own) => needed.has(own))) continue;
       const current = box ? this.boxOf(box, 0, this.whole) : this.whole;
       if (form === 'values') this.assign(keyword, current);
       else this.edit(keyword, current, needed);
     }
   }
 
-  private boxOf(record: DeckRecord, first: number, defaults: Box): Box {
+  /** The box that starts at an item of a record. */
+  boxOf(record: DeckRecord, first: number, defaults: Box): Box {
     const items = defaults.map((_, index) => record.items[first + index]);
     if (items.every((item) => item === undefined)) return defaults;
     if (!this.grid.isStated)
@@ -101,7 +80,7 @@ export class DeckArrays {
   }
 
   /** Visits the runs along x that make up a box, in the deck's order. */
-  private forEachRow(box: Box, visit: (start: number, end: number) => void): void {
+  forEachRow(box: Box, visit: (start: number, end: number) => void): void {
     const [nx, ny] = this.grid.lengths;
     checkLimit((this.cellsEdited += cellsIn(box)), limits.editedCells, 'cells set or edited');
     for (let k = box[4] - 1; k < box[5]; k++) {
@@ -111,24 +90,28 @@ export class DeckArrays {
     }
   }
 
-  private create(name: string): Float64Array {
+  /** An array as it stands, or as it starts. */
+  get(name: string): Float64Array {
+    if (this.values.has(name)) return this.values.get(name)!;
     const size = sizeOf(this.grid.lengths);
-    if (!this.values.has(name)) {
-      checkLimit((this.values.size + 1) * size, 2 * limits.arrayValues, 'values in the arrays');
-      this.values.set(name, new Float64Array(size).fill(factors.includes(name) ? 1 : NaN));
-    }
-    return this.values.get(name)!;
+    checkLimit((this.values.size + 1) * size, 2 * limits.arrayValues, 'values in the arrays');
+    const values = new Float64Array(size).fill(factors.includes(name) ? 1 : NaN);
+    const [porosity, net] = [this.values.get('PORO'), this.values.get('NTG')];
+    for (let cell = 0; name === 'PORV' && cell < size; cell++)
+      values[cell] = (porosity?.[cell] ?? 1) * (net?.[cell] ?? 1) * this.volumeOf(cell);
+    this.values.set(name, values);
+    return values;
   }
 
   /** An array that an edit reads. */
   private existing(name: string, edit: string, place: Place): Float64Array {
-    if (this.values.has(name) || factors.includes(name)) return this.create(name);
+    if (this.values.has(name) || factors.includes(name) || name === 'PORV') return this.get(name);
     const permx = this.values.get('PERMX');
     if (!permx || !['PERMY', 'PERMZ'].includes(name))
       throw faultAt(place, `${edit} reads ${shown(name, place)}, which has not been set`);
     this.notes.add(`${name} starts as PERMX`);
-    this.create(name).set(permx);
-    return this.create(name);
+    this.get(name).set(permx);
+    return this.get(name);
   }
 
   private assign(keyword: Keyword, box: Box): void {
@@ -142,52 +125,62 @@ export class DeckArrays {
         box === this.whole ? this.grid.witness : `its BOX has ${formatShape(lengths)} cells`;
       throw faultAt(keyword, `${name} has ${count} values, but ${room}`);
     }
-    const [given, values] = [readValues(keyword), this.create(name)];
+    const [given, values] = [readValues(keyword), this.get(name)];
     let next = 0;
     this.forEachRow(box, (start, end) => {
       for (let cell = start; cell < end && next < count; cell++, next++) {
         if (!Number.isNaN(given[next])) values[cell] = given[next];
       }
     });
+    if (box[4] > 1 || (name !== 'PORO' && !permeabilities.includes(name))) return;
+    const area = this.grid.lengths[0] * this.grid.lengths[1];
+    for (let cell = area; cell < values.length; cell++)
+      if (Number.isNaN(values[cell])) values[cell] = values[cell % area];
+    if (box[5] < this.whole[5]) this.notes.add(`${name} is the top layer's where it is not set`);
   }
 
-  private edit({ name, records }: Keyword, current: Box, needed: ReadonlySet<string>): void {
-    let box = current;
-    for (const record of records) {
-      // A limit that is left out is that of the record before.
-      box = this.boxOf(record, 2, box);
-      const target = nameIn(record, isCopy(name) ? 1 : 0);
+  /** The box of a record. With no limits it is the one before; for some left out, simulators differ. */
+  private boxOfEdit(edit: Edit, before: Box): Box {
+    const { name, record } = edit;
+    const first = edit.indexOf('box');
+    const box = first < 0 ? this.whole : this.boxOf(record, first, before);
+    if (
+      first < 0 ||
+      box === before ||
+      String(box) === String(this.boxOf(record, first, this.whole))
+    )
+      return box;
+    throw faultAt(
+      record,
+      `${name} leaves out limits, which one simulator takes from the box before and another from the grid; write all six`,
+    );
+  }
+
+  private edit(keyword: Keyword, box: Box, needed: ReadonlySet<string>): void {
+    for (const edit of editsOf(keyword)) {
+      const { name, record } = edit;
+      const [target = '', from] = [edit.word('target'), edit.word('source')];
+      box = this.boxOfEdit(edit, box);
       if (!needed.has(target)) continue;
-      if (record.items.length > 8 || record.items[1] === undefined)
-        throw faultAt(
-          record,
-          `a record of ${name} has two items, and then at most the six of a box`,
-        );
-      if (String(box) !== String(this.boxOf(record, 2, current))) {
-        const where = faultAt(record, name).message;
-        this.notes.add(`${where} keeps the box of the record before for the limits left out`);
-      }
-      const source = isCopy(name) ? this.existing(nameIn(record, 0), name, record) : undefined;
-      const number = source ? NaN : numberAt(record.items[1], record);
-      const values =
-        source || name === 'EQUALS' ? this.create(target) : this.existing(target, name, record);
-      const change = changes[name];
+      const change = edit.change();
+      const source = from ? this.existing(from, name, record) : undefined;
+      const isFresh = source !== undefined || name.startsWith('EQUAL');
+      const values = isFresh ? this.get(target) : this.existing(target, name, record);
+      const numbering = edit.indexOf('region') < 0 ? undefined : edit.regions(this.usualRegions);
+      const regions = numbering ? this.existing(numbering, name, record) : undefined;
+      const region = edit.number('region');
+      if (regions && (region === undefined || (numbering !== 'OPERNUM' && regions.includes(NaN))))
+        throw faultAt(record, `${name} needs a region, and every cell's number`);
       this.forEachRow(box, (start, end) => {
-        for (let cell = start; cell < end; cell++)
-          values[cell] = source ? source[cell] : change(values[cell], number);
+        for (let cell = start; cell < end; cell++) {
+          if (regions?.[cell] === region)
+            values[cell] = change(values[cell], source?.[cell] ?? NaN);
+        }
       });
       this.notes.add(`${name} is applied to ${target}`);
     }
   }
 }
-
-const changes: Record<string, (value: number, number: number) => number> = {
-  EQUALS: (_, number) => number,
-  ADD: (value, number) => value + number,
-  MULTIPLY: (value, number) => value * number,
-  MINVALUE: Math.max,
-  MAXVALUE: Math.min,
-};
 
 function cellsIn(box: Box): number {
   return (box[1] - box[0] + 1) * (box[3] - box[2] + 1) * (box[5] - box[4] + 1);

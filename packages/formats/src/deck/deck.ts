@@ -8,15 +8,28 @@ import {
   type ReadOptions,
 } from '../array.js';
 import { cellCount, withFacts, type FileFacts } from '../facts/facts.js';
-import { DeckArrays, targetsOf, withSources, type DeckGrid } from './arrays.js';
+import { DeckArrays, type DeckGrid } from './arrays.js';
+import { editsOf, targetsOf, withSources } from './edits.js';
+import { faceFacts } from './faces.js';
 import { readGeometry } from './geometry.js';
-import { bearingOf, geometryArrays, isKnown, permeabilities, unreadable } from './keywords.js';
+import {
+  bearingOf,
+  geometryArrays,
+  isKnown,
+  multipliers,
+  permeabilities,
+  radial,
+} from './keywords.js';
+import { closePoreless, volumes } from './pores.js';
 import { scanDeck, type Keyword } from './scan.js';
+import { screen, withoutIgnored } from './screen.js';
 import { faultAt } from './sources.js';
 import { countValues } from './values.js';
 
+const isRadial = 'makes the grid radial, and only Cartesian grids are read';
+
 /** Settings of one record of numbers, which would pass for arrays where no grid is stated. */
-const notArrays = /^(MAPAXES|.*DIMS|START|NSTACK|MESSAGES|COORDSYS)$/;
+const notArrays = /^(.*DIMS?|NSTACK)$/;
 
 function statedGrid(keywords: readonly Keyword[]): DeckGrid | undefined {
   const keyword = keywords.find(({ name }) => name === 'DIMENS' || name === 'SPECGRID');
@@ -25,8 +38,7 @@ function statedGrid(keywords: readonly Keyword[]): DeckGrid | undefined {
   const lengths = [0, 1, 2].map((axis) => Number(items[axis] ?? (items.length > 0 ? 1 : NaN)));
   if (!lengths.every((length) => Number.isInteger(length) && length > 0))
     throw faultAt(keyword, `${keyword.name} must give three counts of cells, and then a slash`);
-  if (/^T/i.test(items[4] ?? ''))
-    throw faultAt(keyword, `${keyword.name} ${unreadable.get('RADIAL')}`);
+  if (/^T/i.test(items[4] ?? '')) throw faultAt(keyword, `${keyword.name} ${isRadial}`);
   return {
     lengths,
     witness: `${keyword.name} states ${formatShape(lengths)} cells`,
@@ -66,13 +78,14 @@ function arrayNames(keywords: readonly Keyword[], grid?: DeckGrid): string[] {
   const names = new Set<string>();
   for (const keyword of keywords.filter(isArray)) {
     // A copy of an array that the file lacks is none to choose.
+    const edits = editsOf(keyword);
     const isVoid = (record: number): boolean =>
-      keyword.name === 'COPY' && !names.has(keyword.records[record].items[0]?.toUpperCase() ?? '');
+      keyword.name === 'COPY' && !names.has(edits[record].word('source') ?? '');
     targetsOf(keyword).forEach((name, record) => {
       if (!isVoid(record) || name === 'PERMX') names.add(name);
     });
   }
-  return [...names].filter((name) => /^[A-Z][\w+-]*$/.test(name));
+  return [...names].filter((name) => /^(?!WORK0)[A-Z][\w+-]*$/.test(name));
 }
 
 function cellAt(cell: number, { lengths: [nx, ny], isStated }: DeckGrid): string {
@@ -99,45 +112,22 @@ function complete(
   return values;
 }
 
-/** Simulators close a cell that has no pore volume. A fault in its arrays is no reason to refuse. */
-function porelessWarnings(
-  keywords: readonly Keyword[],
-  grid: DeckGrid,
-  fields: Float64Array[],
-  net?: Float64Array,
-): string[] {
-  const readIfSound = (name: string): Float64Array | undefined => {
-    try {
-      return new DeckArrays(keywords, grid, [name]).values.get(name);
-    } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
-  };
-  return ['PORO', 'PORV', 'MULTPV', 'NTG'].flatMap((name) => {
-    const values = name === 'NTG' ? net : readIfSound(name);
-    const isPoreless = (value: number, cell: number): boolean =>
-      value === 0 && fields.some((field) => field[cell] > 0);
-    const count = values?.filter(isPoreless).length;
-    return count
-      ? [
-          `${name} is 0 in ${cellCount(count)} that can conduct; a simulator would close them, but only ACTNUM does here`,
-        ]
-      : [];
-  });
-}
-
 /** The permeability along z, y and x, or the one that `key` names along all three. */
 function readPermeability(
   keywords: readonly Keyword[],
   grid: DeckGrid,
+  active: Float64Array,
+  geometry: FileFacts,
   key?: string,
-): { data: Float64Array; active?: Float64Array; facts: FileFacts } {
+): { data: Float64Array; facts: FileFacts } {
   const names = key ? [key, key, key] : permeabilities;
-  const { values, notes } = new DeckArrays(keywords, grid, [...names, 'ACTNUM', 'NTG']);
-  const [active, net] = [values.get('ACTNUM'), values.get('NTG')];
-  const closed = active?.filter((flag) => flag === 0).length;
+  const wanted = [...names, 'PORV', 'MULTPV', 'MINPVV', ...multipliers];
+  const arrays = new DeckArrays(keywords, grid, wanted, volumes(grid, geometry));
+  const { values, notes } = arrays;
+  const net = values.get('NTG');
+  const closed = active.filter((flag) => flag === 0).length;
   if (closed) notes.add(`ACTNUM closes ${cellCount(closed)}`);
+  closePoreless(keywords, grid, arrays, active, geometry);
   const missing = names.filter((name) => !values.has(name)).reverse();
   if (missing.length > 0 && grid.isStated) notes.add(`PERMX stands for ${missing.join(' and ')}`);
   const [kz, ky, kx] = names.map((name) =>
@@ -155,17 +145,9 @@ function readPermeability(
   }
   const alongX = thinned(kx);
   const perAxis = [isSame(kz, alongX) ? alongX : kz, isSame(ky, kx) ? alongX : thinned(ky), alongX];
-  const unapplied = new Set(keywords.flatMap((keyword) => [keyword.name, ...targetsOf(keyword)]));
-  const warnings = [...unapplied].flatMap((name) =>
-    bearingOf(name) ? [`${name} ${bearingOf(name)}, and is not applied`] : [],
-  );
-  warnings.push(...porelessWarnings(keywords, grid, perAxis, net));
+  const faces = faceFacts(keywords, grid, arrays, perAxis);
   const differs = perAxis.some((field) => !isSame(field, kx));
-  return {
-    data: kx,
-    active,
-    facts: { perAxis: differs ? perAxis : undefined, notes: [...notes], warnings },
-  };
+  return { data: kx, facts: { perAxis: differs ? perAxis : undefined, faces, notes: [...notes] } };
 }
 
 /**
@@ -175,13 +157,14 @@ function readPermeability(
 export async function readDeck(text: string, options: ReadOptions): Promise<NumberArray> {
   const key = options.key?.toUpperCase();
   // What follows the grid's sections cannot change them, and the files that it includes may be absent.
-  const keywords = await scanDeck(text, options, (section, found) => {
+  const scanned = await scanDeck(text, options, (section, found) => {
     if (['RUNSPEC', 'GRID', 'EDIT'].includes(section)) return false;
     const isFound = found.some((keyword) => targetsOf(keyword).includes(key ?? 'PERMX'));
     return isFound || section === 'SUMMARY' || section === 'SCHEDULE';
   });
-  const obstacle = keywords.find(({ name }) => unreadable.has(name));
-  if (obstacle) throw faultAt(obstacle, `${obstacle.name} ${unreadable.get(obstacle.name)}`);
+  const [keywords, notes] = withoutIgnored(scanned, options);
+  const obstacle = keywords.find(({ name }) => radial.has(name));
+  if (obstacle) throw faultAt(obstacle, `${obstacle.name} ${isRadial}`);
   const stated = statedGrid(keywords);
   if (stated) {
     options.checkShape?.(stated.lengths.toReversed());
@@ -189,7 +172,11 @@ export async function readDeck(text: string, options: ReadOptions): Promise<Numb
   }
 
   const all = arrayNames(keywords, stated);
-  const properties = all.filter((name) => !geometryArrays.has(name) && !bearingOf(name));
+  const properties = all.filter(
+    (name) => !geometryArrays.has(name) && !multipliers.has(name) && !bearingOf(name),
+  );
+  const binary = keywords.find(({ name }) => name === 'IMPORT');
+  if (binary) screen([binary], []);
   const isWhole = key === undefined && all.includes('PERMX');
   const implied = all.includes('PERMX') && key && permeabilities.includes(key) ? [key] : [];
   const offered =
@@ -200,22 +187,26 @@ export async function readDeck(text: string, options: ReadOptions): Promise<Numb
   options.checkShape?.(shape);
   checkedSize(shape);
 
+  const isPermeability = permeabilities.includes(name);
+  if (isPermeability) screen(keywords, all);
+  const flags = new DeckArrays(keywords, grid, isPermeability ? ['ACTNUM'] : []);
+  const active = flags.get('ACTNUM');
+  const geometry = readGeometry(keywords, grid, active);
   const readOther = (): ReturnType<typeof readPermeability> => {
-    const { values, notes } = new DeckArrays(keywords, grid, [name]);
-    return { data: complete(name, values.get(name)!, grid), facts: { notes: [...notes] } };
+    const arrays = new DeckArrays(keywords, grid, [name]);
+    return { data: complete(name, arrays.get(name), grid), facts: { notes: [...arrays.notes] } };
   };
-  const { data, active, facts } = permeabilities.includes(name)
-    ? readPermeability(keywords, grid, isWhole ? undefined : name)
+  const { data, facts } = isPermeability
+    ? readPermeability(keywords, grid, active, geometry, isWhole ? undefined : name)
     : readOther();
-  const hasGeometry = keywords.flatMap(targetsOf).some((own) => geometryArrays.has(own));
-  const unplaced = {
-    irregularCells: 'the deck gives sizes of cells, but no DIMENS to place them by',
-  };
   const hasChoice = properties.some((own) => !permeabilities.includes(own)) || facts.perAxis;
   return withFacts<NumberArray>(
     { shape, data },
+    { notes: [...notes, ...flags.notes] },
     facts,
-    grid.isStated ? readGeometry(keywords, grid, active) : hasGeometry ? unplaced : undefined,
-    { arrayNames: isWhole && hasChoice ? properties : undefined },
+    geometry,
+    {
+      arrayNames: isWhole && hasChoice ? properties : undefined,
+    },
   );
 }

@@ -4,7 +4,8 @@ import { simplified } from '../facts/cell-sizes.js';
 import { isSize, type FileFacts } from '../facts/facts.js';
 import { checkLimit, limits } from '../limits.js';
 import { DeckArrays, type DeckGrid } from './arrays.js';
-import { unitsOfLength } from './keywords.js';
+import { targetsOf } from './edits.js';
+import { geometryArrays } from './keywords.js';
 import type { Keyword } from './scan.js';
 import { faultAt } from './sources.js';
 import { countValues, readValues } from './values.js';
@@ -12,6 +13,7 @@ import { countValues, readValues } from './values.js';
 /** Exports round coordinates, so corners may miss their places by this share of a cell. */
 const slack = 1e-3;
 const axisNames = ['X', 'Y', 'Z'];
+const unitsOfLength: Record<string, string | undefined> = { METRIC: 'm', FIELD: 'ft', LAB: 'cm' };
 
 function listed(
   keywords: readonly Keyword[],
@@ -107,22 +109,41 @@ function widthsFromCells(
   return widths;
 }
 
-/** Whether the layers do not lie level, one on the next. */
-function hasDip(tops: Float64Array, thicknesses: Float64Array, layer: number): boolean {
-  let depth = tops[0];
-  return thicknesses.some((thickness, k) => {
-    const own = tops.subarray(k * layer, (k + 1) * layer);
-    const isOff = own.some((top) => Math.abs(top - depth) > slack * thickness);
-    depth += thickness;
-    return isOff;
+/** Where the middles of some widths lie, or their edges. */
+function positions(widths: Float64Array, atEdges: boolean): number[] {
+  const edges = [0];
+  for (const width of widths) edges.push(edges.at(-1)! + width);
+  return atEdges ? edges : [...widths].map((width, index) => edges[index] + width / 2);
+}
+
+/** Whether the box is tilted. Its top must be one plane, with each layer on the next. */
+function isTilted(name: string, depths: Float64Array, [dx, dy, dz]: Float64Array[]): boolean {
+  const [xs, ys] = [dx, dy].map((widths) => positions(widths, name === 'DEPTHZ'));
+  const [zs, area] = [positions(dz, true), xs.length * ys.length];
+  const slope = (places: number[], far: number): number =>
+    (depths[far] - depths[0]) / (places.at(-1)! - places[0]) || 0;
+  const [alongX, alongY] = [slope(xs, xs.length - 1), slope(ys, area - xs.length)];
+  // Depths are often printed to a few digits, and a small step leaves the same cells as neighbours.
+  const room = 50 * slack * dz.reduce((a, b) => Math.min(a, b));
+  depths.forEach((depth, cell) => {
+    const [x, y] = [
+      xs[cell % xs.length] - xs[0],
+      ys[Math.floor((cell % area) / xs.length)] - ys[0],
+    ];
+    if (Math.abs(depth - depths[0] - alongX * x - alongY * y - zs[Math.floor(cell / area)]) > room)
+      throw notBoxes(
+        `the depths in ${name} are folded or faulted (--ignore ${name} takes them as level)`,
+      );
   });
+  return alongX !== 0 || alongY !== 0;
 }
 
 function findSizes(keywords: readonly Keyword[], grid: DeckGrid, active?: Float64Array): FileFacts {
   const { lengths } = grid;
   const [nx, ny] = lengths;
-  if (keywords.some(({ name }) => name === 'GDFILE'))
-    throw new InputError('the grid lies in the binary file that GDFILE names');
+  if (!keywords.flatMap(targetsOf).some((name) => geometryArrays.has(name))) return {};
+  if (!grid.isStated)
+    throw new InputError('the deck gives sizes of cells, but no DIMENS to place them by');
   const coord = listed(keywords, 'COORD', 6 * (nx + 1) * (ny + 1));
   const zcorn = listed(keywords, 'ZCORN', 8 * sizeOf(lengths));
   if (coord || zcorn) {
@@ -141,19 +162,16 @@ function findSizes(keywords: readonly Keyword[], grid: DeckGrid, active?: Float6
   });
   if (widths.every((own) => own === undefined)) return {};
   const missing = axisNames.filter((_, axis) => !widths[axis]).map((letter) => `D${letter}`);
-  const complete = widths.map((own, axis) => own ?? new Float64Array(lengths[axis]).fill(1));
-  const [tops, corners] = [values.get('TOPS'), listed(keywords, 'DEPTHZ', (nx + 1) * (ny + 1))];
-  const dipping = [
-    tops && hasDip(tops, complete[2], nx * ny) && 'TOPS',
-    corners?.some((depth) => Math.abs(depth - corners[0]) > slack * complete[2][0]) && 'DEPTHZ',
-  ].filter(Boolean);
-  return {
-    cellSizes: complete.reverse().map(simplified),
-    notes: dipping.map(
-      (name) => `the dip in ${name} is not applied: the layers are taken as level`,
-    ),
-    warnings: missing.length > 0 ? [`the deck has no ${missing.join(' or ')}, so 1 is taken`] : [],
+  if (missing.length > 0) throw new InputError(`the deck has no ${missing.join(' or ')}`);
+  const complete = widths as Float64Array[];
+  const tops = {
+    TOPS: values.get('TOPS'),
+    DEPTHZ: listed(keywords, 'DEPTHZ', (nx + 1) * (ny + 1)),
   };
+  const notes = Object.entries(tops)
+    .filter(([name, depths]) => depths && isTilted(name, depths, complete))
+    .map(([name]) => `${name} tilts the box, which changes nothing`);
+  return { cellSizes: complete.toReversed().map(simplified), notes };
 }
 
 /** What a deck says of its cells' sizes. A fault in them matters only if they are wanted. */
@@ -165,7 +183,7 @@ export function readGeometry(
   const stated = keywords.find(({ name }) => name === 'GRIDUNIT')?.records[0]?.items[0];
   const unit =
     { METRES: 'm', FEET: 'ft', CM: 'cm' }[stated?.toUpperCase() ?? ''] ??
-    unitsOfLength.get(keywords.find(({ name }) => unitsOfLength.has(name))?.name ?? '');
+    keywords.map(({ name }) => unitsOfLength[name]).find(Boolean);
   try {
     const facts = findSizes(keywords, grid, active);
     return { ...facts, unit: facts.cellSizes && unit };

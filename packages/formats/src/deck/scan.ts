@@ -19,6 +19,8 @@ export interface DeckRecord extends Place {
 export interface Keyword extends Place {
   /** In capitals. */
   name: string;
+  /** Empty before the first section. */
+  section: string;
   /** `values` are kept as passages, and `record` and `records` as items. The rest is skipped. */
   form: 'values' | 'record' | 'records' | 'skipped';
   passages: Passage[];
@@ -53,30 +55,23 @@ function itemsOf(data: string): (string | undefined)[] {
 }
 
 function formOf(name: string): Keyword['form'] {
-  const { appliedEdits, refusedEdits, tables, settings, cellArrays, geometryArrays } = keywords;
-  if ([appliedEdits, refusedEdits, tables].some((names) => names.has(name))) return 'records';
+  const { edits, tables, settings, cellArrays, geometryArrays } = keywords;
+  if (edits.has(name) || tables.has(name)) return 'records';
   if (settings.has(name) || name.startsWith('RPT')) return 'record';
-  const mayBeArray = cellArrays.has(name) || geometryArrays.has(name) || /^(MULT|TRAN)/.test(name);
+  const mayBeArray = cellArrays.has(name) || geometryArrays.has(name);
   return mayBeArray || !keywords.isKnown(name) ? 'values' : 'skipped';
 }
 
-/** Whether a line holds an array's or an edit's keyword and then words that start no record. */
-function hasRemark(word: string, rest: string): boolean {
-  const { cellArrays, geometryArrays, appliedEdits, refusedEdits } = keywords;
-  if (![cellArrays, geometryArrays, appliedEdits, refusedEdits].some((names) => names.has(word)))
-    return false;
-  const { data, afterSlash } = splitAtSlash(rest);
-  const first = /^\s*[([]?([A-Z][\w+-]*)/i.exec(data)?.[1].toUpperCase();
-  if (first === undefined || afterSlash !== undefined) return false;
-  return !keywords.isKnown(first) && !notFinite.test(first);
-}
-
-/** Simulators skip what follows a keyword on its line. Here that may be values, so digits stay. */
+/** Simulators skip what follows a keyword on its line. Here it stays if it may be the keyword's data. */
 function withoutRemark(word: string, rest: string): string {
   if (!keywords.isKnown(word) || word === 'TITLE') return rest;
   const { data, afterSlash } = splitAtSlash(rest);
-  const isRule = afterSlash === undefined && /^[\s=*#_~+-]*$/.test(data);
-  return isRule || (hasRemark(word, rest) && !/\d/.test(data)) ? '' : rest;
+  if (afterSlash === undefined && /^[\s=*#_~+-]*$/.test(data)) return '';
+  const first = /^\s*[([]?(\p{L}[\w+-]*)/u.exec(data)?.[1].toUpperCase();
+  if (first === undefined || keywords.sections.has(word)) return rest;
+  if (formOf(word) === 'values')
+    return notFinite.test(first) || keywords.isKnown(first) ? rest : '';
+  return afterSlash === undefined && !keywords.isKnown(first) ? '' : rest;
 }
 
 /** Turns lines into keywords. A keyword that is not known may have any number of records. */
@@ -85,25 +80,30 @@ class Scanner {
   /** The record that has not met its slash. */
   private record?: DeckRecord;
   private recordCount = 0;
+  section = '';
 
   /** Whether a line that starts with this word starts a keyword, and is not part of a record. */
-  startsKeyword(word: string, rest: string): boolean {
+  startsKeyword(word: string, rest: string, line: string): boolean {
     const current = this.found.at(-1);
     const { data, afterSlash } = splitAtSlash(rest);
     const isAlone = data.trim() === '' && afterSlash === undefined;
     const known = keywords.isKnown(word);
     // After a keyword that has no slash, such as INIT, these must not pass for its record.
-    const changesArray =
-      keywords.appliedEdits.has(word) || keywords.refusedEdits.has(word) || hasRemark(word, rest);
+    const changesArray = keywords.edits.has(word);
     if (!current || current.closed || current.form === 'skipped') {
       const takesWords = known && (formOf(word) !== 'values' || current?.form !== 'skipped');
-      return isAlone || takesWords || changesArray || onlyNumbers.test(data);
+      // Where no record can follow, a simulator takes any word in capitals for a keyword.
+      const isDue = current?.closed && keywords.isKnown(current.name) && line.startsWith(word);
+      const isInTable = !known && current?.form === 'skipped' && !keywords.isKnown(current.name);
+      return isAlone || takesWords || isDue || (!isInTable && onlyNumbers.test(data));
     }
     if (current.form === 'values') {
       if (notFinite.test(word)) return false;
       const isStrict = keywords.isKnown(current.name) && current.passages.length > 0;
       return isStrict ? known : isAlone || changesArray || (known && onlyNumbers.test(data));
     }
+    if (current.form === 'record' && !current.name.startsWith('RPT'))
+      return known && !keywords.flags.has(word);
     // Records may start with the name of an array, so only other keywords show a missing slash.
     return isAlone && known && formOf(word) !== 'values' && !current.name.startsWith('RPT');
   }
@@ -113,8 +113,9 @@ class Scanner {
     const previous = this.found.at(-1);
     if (previous?.form === 'records' && !this.record) previous.closed = true;
     this.record = undefined;
-    const keyword = { name, file, line, passages: [], records: [], closed: false };
-    this.found.push({ ...keyword, form: formOf(name) });
+    const closed = keywords.flags.has(name) || keywords.sections.has(name);
+    const keyword = { name, section: this.section, file, line, closed };
+    this.found.push({ ...keyword, passages: [], records: [], form: formOf(name) });
   }
 
   /** Adds a line, or the rest of a keyword's line. `start` is given if it is whole in its file. */
@@ -163,15 +164,14 @@ class Scanner {
     if (afterSlash === undefined) return;
     this.record = undefined;
     current.closed = current.form === 'record' || record.items.length === 0;
-    const isWanted = !keywords.tables.has(current.name) || current.name === 'PATHS';
-    if (record.items.length === 0 || !isWanted) return;
+    if (record.items.length === 0) return;
     checkLimit(++this.recordCount, limits.deckRecords, 'keywords and records');
     current.records.push(record);
     // Simulators take the rest of the line for a comment, which would lose a second edit there.
-    const [next] = itemsOf(splitAtSlash(afterSlash).data);
+    const [next, second] = itemsOf(splitAtSlash(afterSlash).data);
     if (current.closed || splitAtSlash(afterSlash).afterSlash === undefined) return;
     if (next === undefined) current.closed = true;
-    else if (keywords.isKnown(next.toUpperCase()))
+    else if (keywords.isKnown(next.toUpperCase()) && /^([-+.\d]+|[A-Z]+)$/.test(second ?? ''))
       throw faultAt(at, `each record of ${current.name} needs a line of its own`);
   }
 
@@ -258,13 +258,17 @@ export async function scanDeck(
       source.offset = source.text.length;
       continue;
     }
-    if (word === '' || !scanner.startsKeyword(word, rest)) {
+    if (word === '' || !scanner.startsKeyword(word, rest, whole)) {
       scanner.add(whole, source, start);
       continue;
     }
-    if (keywords.sections.has(word) && isAlone && !sections.has(word)) {
+    if (
+      keywords.sections.has(word) &&
+      (isAlone || /^(GRID|EDIT)$/.test(word)) &&
+      !sections.has(word)
+    ) {
       if (isEnough(word, scanner.found)) break;
-      sections.add(word);
+      sections.add((scanner.section = word));
     }
     source.isDeck ||= keywords.isKnown(word);
     scanner.start(word, source);

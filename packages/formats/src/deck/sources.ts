@@ -1,5 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { quote, type ReadOptions } from '../array.js';
+import { notApplied } from '../facts/facts.js';
 import { checkLimit, limits } from '../limits.js';
 import { decodeText } from '../text/decode.js';
 
@@ -23,6 +24,11 @@ export interface Source extends Place {
 /** A complaint about a line. */
 export function faultAt({ file, line }: Place, message: string): InputError {
   return new InputError(`${file === undefined ? '' : `${file}, `}line ${line}: ${message}`);
+}
+
+/** The refusal of a keyword that bears on the answer. */
+export function unappliedAt(place: Place, name: string, bearing: string): InputError {
+  return faultAt(place, notApplied(`${name} ${bearing}`, name));
 }
 
 /** Text for a message. `INCLUDE` can name any file at all, so what it brings in is never shown. */

@@ -1,7 +1,14 @@
 import { InputError } from '@anisogrid/laurent';
 import { formatShape, listNames, type NumberArray } from '../array.js';
-import { areAllEqual, areSameCells, formatCellSizes, isSameSize } from './cell-sizes.js';
-import { brief, cellCount, type CellSize, type FileFacts, type NoData } from './facts.js';
+import { areAllEqual, areSameCells, formatCellSizes, isSamePlace } from './cell-sizes.js';
+import {
+  brief,
+  cellCount,
+  notApplied,
+  type CellSize,
+  type FileFacts,
+  type NoData,
+} from './facts.js';
 import { hidesGreyLevels } from './palette.js';
 
 /** What an array is wanted for. */
@@ -16,14 +23,20 @@ export interface FieldUse {
   /** The value of cells with no data, or `keep` to take what is stored there. */
   fill?: number | 'keep';
   /** Turns stored values into those meant. A no-data value that it `names` is a label like any other. */
-  labels?: { apply(values: Float64Array): void; names(value: number): boolean };
+  labels?: {
+    apply(values: Float64Array): void;
+    names(value: number): boolean;
+    areColours?: boolean;
+  };
+  /** Whether the caller applies `faces`. Otherwise a deck that has any is refused. */
+  takesFaces?: boolean;
   /** Whether a cell's value plays no part, as in a closed cell. */
   isUnused?: (cell: number) => boolean;
   /** Whether the array's values may be overwritten, which saves a copy. */
   inPlace?: boolean;
 }
 
-/** What was applied, and what may bear on the answer but was not. Show both to the user. */
+/** What was applied, and where other programs would read the file differently. Show both to the user. */
 export interface Remarks {
   notes: string[];
   warnings: string[];
@@ -34,6 +47,8 @@ export interface AppliedField extends Remarks {
   data: Float64Array;
   /** For a coefficient that differs by direction, one field for each axis, in the place of `data`. */
   perAxis?: Float64Array[];
+  /** A deck's multipliers and faults, as the problem's key of this name. */
+  faces?: { factor: Float64Array[] };
 }
 
 /** Whether files must state their cell sizes (`file`), may (`if-stated`), or are overruled (`given`). */
@@ -56,10 +71,10 @@ function matchAxes(own: readonly number[], grid: readonly number[]): number[] | 
 }
 
 function fieldsPerAxis(
-  { shape, facts }: NumberArray,
-  grid: readonly number[] = shape,
+  fields: Float64Array[] | undefined,
+  shape: readonly number[],
+  grid = shape,
 ): Float64Array[] | undefined {
-  const fields = facts?.perAxis;
   if (!fields) return undefined;
   // A deck that states no grid is a list that runs along x first.
   if (shape.length === 1 && grid.length !== 2) return fields.slice(-grid.length);
@@ -72,11 +87,20 @@ function fieldsPerAxis(
 }
 
 /** The value that cells with no data take, and the words for it. */
-function settleNoData({ cells, value }: NoData, use: FieldUse): { fill: number; note: string } {
+function settleNoData(
+  { cells, value, isUnsure }: NoData,
+  use: FieldUse,
+): { fill: number; note: string } {
   const { role = 'coefficient', fill, isUnused } = use;
   const count = cells.reduce((sum, mark) => sum + mark, 0);
   const found = `no data${value === undefined ? '' : ` (${brief(value)})`} in ${cellCount(count)}`;
   if (typeof fill === 'number') return { fill, note: `${found}, taken as ${fill}` };
+  if (isUnsure) {
+    throw new InputError(
+      `${brief(value ?? NaN)} in ${cellCount(count)} looks like a mark of no data, but the file does not declare it; ` +
+        'give those cells a value as in --fill 0, or take what is stored with --fill keep',
+    );
+  }
   if (role === 'coefficient') {
     if (count === cells.length) throw new InputError(`there is ${found}, which is all of them`);
     return { fill: 0, note: `${found}, taken as closed` };
@@ -103,11 +127,19 @@ export function applyFacts(array: NumberArray, use: FieldUse = {}): AppliedField
       `the file holds ${listNames(facts.arrayNames)}; choose one by writing FILE:NAME, or with --key`,
     );
   }
-  if (facts.palette && hidesGreyLevels(facts.palette, array.data)) {
-    warnings.push(
+  if (facts.palette && hidesGreyLevels(facts.palette, array.data, labels?.names)) {
+    throw new InputError(
       'the values are indices into a palette of other grey levels; take those with --palette grey, ' +
-        'or confirm the indices with --palette indices',
+        'or the indices with --palette indices',
     );
+  }
+  if (labels?.areColours && !facts.isColour)
+    throw new InputError('the labels are colours, but the file is not a PNG or TIFF image');
+  if (facts.faces && role === 'coefficient') {
+    const causes = facts.faces.causes.join(',');
+    if (!use.takesFaces)
+      throw new InputError(notApplied(`${causes} changes the links between cells`, causes));
+    notes.push(`${causes} multiplies the links between cells`);
   }
   const mark = facts.noData?.value;
   const isKept =
@@ -146,11 +178,20 @@ export function applyFacts(array: NumberArray, use: FieldUse = {}): AppliedField
     converted.set(stored, values);
     return values;
   };
-  const fields = role === 'coefficient' ? fieldsPerAxis(array, use.shape)?.map(convert) : undefined;
-  if (!fields) return { data: convert(array.data), notes, warnings };
+  if (role !== 'coefficient') return { data: convert(array.data), notes, warnings };
+  const factor = fieldsPerAxis(facts.faces?.factor, array.shape, use.shape);
+  const fields = (fieldsPerAxis(facts.perAxis, array.shape, use.shape) ?? [array.data]).map(
+    convert,
+  );
   const data = fields[fields.length - 1];
   const isIsotropic = fields.every((field) => field === data);
-  return { data, ...(!isIsotropic && { perAxis: fields }), notes, warnings };
+  return {
+    data,
+    ...(!isIsotropic && { perAxis: fields }),
+    ...(factor && { faces: { factor } }),
+    notes,
+    warnings,
+  };
 }
 
 function sizesOnGrid(
@@ -164,20 +205,26 @@ function sizesOnGrid(
   return axes?.map((axis) => (axis < 0 ? 1 : sizes[axis]));
 }
 
-/** Rasters of one shape may still cover different ground. */
-function misplacedRasters(files: readonly [string, Described][]): string[] {
-  const placed = files.filter(([, { facts }]) => facts?.georeference);
-  const [first, ...others] = placed.map(([name, { facts }]) => ({ name, ...facts!.georeference! }));
+/** Arrays of one shape may still cover different ground, or lie different ways up. */
+function checkPlaces(files: readonly [string, Described][]): void {
+  const [first, ...others] = files.filter(([, { facts }]) => facts?.georeference);
   const stray = others.find(
-    ({ west, south, cellWidth, cellHeight }) =>
-      Math.abs(west - first.west) > cellWidth / 100 ||
-      Math.abs(south - first.south) > cellHeight / 100 ||
-      !isSameSize(cellWidth, first.cellWidth) ||
-      !isSameSize(cellHeight, first.cellHeight),
+    ([, { facts }]) => !isSamePlace(facts!.georeference, first[1].facts!.georeference),
   );
-  return stray
-    ? [`${first.name} and ${stray.name} cover different ground, but are matched cell by cell`]
-    : [];
+  if (stray) {
+    throw new InputError(
+      `${first[0]} and ${stray[0]} do not lie on one grid of the map; resample one onto the other, ` +
+        'or match them cell by cell with --orientation stored',
+    );
+  }
+  const turned = files.find(([, { facts }]) => facts?.isTurned);
+  const loose = files.find(([, { shape, facts }]) => shape.length > 0 && !facts?.georeference);
+  if (turned && loose) {
+    throw new InputError(
+      `${turned[0]} is not stored north-up, and ${loose[0]} has no place on the map; state --orientation ` +
+        'north-up if its first row is the northernmost, or --orientation stored if it is in the same order',
+    );
+  }
 }
 
 /** The spacing that the files of one grid state. Each comes with its name, for the messages. */
@@ -187,7 +234,8 @@ export function applyCellSizes(
   shape?: readonly number[],
 ): AppliedSpacing {
   const named = [...files].map(([name, array]): [string, Described] => [name, array]);
-  const remarks: Remarks = { notes: [], warnings: misplacedRasters(named) };
+  checkPlaces(named);
+  const remarks: Remarks = { notes: [], warnings: [] };
   if (rule === 'given') return remarks;
   for (const [name, { facts }] of named) {
     if (!facts?.irregularCells) continue;
@@ -195,7 +243,11 @@ export function applyCellSizes(
       `${name}: ${facts.irregularCells}; to take the cells as boxes all the same, give their sizes with --spacing`,
     );
   }
+  // A raster that names no coordinate system is in that of the others at its place.
+  const hasDegrees = named.some(([, { facts }]) => facts?.georeference?.isGeographic);
   const stated = named.flatMap(([name, array]) => {
+    const place = array.facts?.georeference;
+    if (hasDegrees && place && !place.isGeographic) return [];
     const sizes = sizesOnGrid(array, shape);
     if (!sizes && array.facts?.cellSizes) {
       throw new InputError(

@@ -1,4 +1,4 @@
-import { brief, type CellSize } from './facts.js';
+import { brief, type CellSize, type Georeference } from './facts.js';
 
 // Files keep sizes as float32, or as fractions of two integers.
 const tolerance = 1e-6;
@@ -6,6 +6,18 @@ const tolerance = 1e-6;
 /** Whether two sizes are the same, as far as files keep them. */
 export function isSameSize(left: number, right: number): boolean {
   return Math.abs(left - right) <= tolerance * Math.abs(left);
+}
+
+/** Whether the cells of two rasters lie on each other, as far as files keep their place. */
+export function isSamePlace(left?: Georeference, right?: Georeference): boolean {
+  if (!left || !right) return left === right;
+  return (
+    Math.abs(left.west - right.west) <= left.cellWidth / 100 &&
+    Math.abs(left.south - right.south) <= left.cellHeight / 100 &&
+    Math.abs((left.angle ?? 0) - (right.angle ?? 0)) <= tolerance &&
+    Math.abs(left.cellWidth / right.cellWidth - 1) <= 100 * tolerance &&
+    Math.abs(left.cellHeight / right.cellHeight - 1) <= 100 * tolerance
+  );
 }
 
 function widthsOf(size: CellSize): ArrayLike<number> & Iterable<number> {

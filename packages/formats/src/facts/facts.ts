@@ -1,3 +1,5 @@
+import { InputError } from '@anisogrid/laurent';
+
 /** Along one axis: the size of every cell, or of each. */
 export type CellSize = number | Float64Array;
 
@@ -7,15 +9,21 @@ export interface NoData {
   cells: Uint8Array;
   /** The stored value that marks them, unless a mask does. */
   value?: number;
+  /** Whether the value only looks like such a mark. The user must then say. */
+  isUnsure?: boolean;
 }
 
-/** Where a raster lies on a map. Its first row is the northernmost. */
+/** Where a raster lies on a map. The last two axes run from north to south, and from west to east. */
 export interface Georeference {
   /** The outer corner of the south-west cell. */
   west: number;
   south: number;
   cellWidth: number;
   cellHeight: number;
+  /** How far the raster is turned about that corner, in radians from east to north. */
+  angle?: number;
+  /** Whether these are degrees of longitude and latitude. `cellSizes` are then in metres. */
+  isGeographic?: boolean;
 }
 
 /** The colour of each stored value. */
@@ -33,6 +41,8 @@ export interface FileFacts {
   calibration?: { scale: number; offset: number };
   /** The coefficient along each axis, if they differ. A deck's are along z, y and x. */
   perAxis?: Float64Array[];
+  /** For each axis, what multiplies the link after each cell; and the keywords that say so. */
+  faces?: { factor: Float64Array[]; causes: string[] };
   /** One entry for each axis. */
   cellSizes?: CellSize[];
   /** In a single image: how far apart the slices of its stack lie. */
@@ -42,12 +52,16 @@ export interface FileFacts {
   /** Why the cells are not boxes in rows and columns, if they are not. */
   irregularCells?: string;
   georeference?: Georeference;
+  /** Whether the raster was turned to north-up, which an array with no place cannot follow. */
+  isTurned?: boolean;
   palette?: Palette;
+  /** Whether the values are colours, as 0xRRGGBB. */
+  isColour?: boolean;
   /** The file's arrays, if it has several and the reader took the one that is a coefficient. */
   arrayNames?: string[];
   /** What the reader has applied or chosen. */
   notes?: string[];
-  /** What may bear on the answer and is not applied. */
+  /** Where other programs read the file differently. */
   warnings?: string[];
 }
 
@@ -66,6 +80,37 @@ export function withFacts<Values extends { facts?: FileFacts; shape: number[] }>
     .concat([joined('notes'), joined('warnings')])
     .filter(([, fact]) => fact !== undefined && !(Array.isArray(fact) && fact.length === 0));
   return entries.length > 0 ? { ...array, facts: Object.fromEntries(entries) } : array;
+}
+
+/** The words for a fact that is refused, with the name by which to pass over it. */
+export function notApplied(fact: string, name: string): string {
+  return `${fact}, and is not applied; to solve without it, pass over it with --ignore ${name}`;
+}
+
+/** Refuses a fact that cannot be applied, unless the user passes over its name. Then it gives the note. */
+export function passOver(fact: string, name: string, ignore: readonly string[] = []): FileFacts {
+  if (ignore.some((own) => own.toLowerCase() === name.toLowerCase()))
+    return { notes: [`${fact}, and is passed over, as asked`] };
+  throw new InputError(notApplied(fact, name));
+}
+
+/** The cells that a test or a mask finds to hold no value, together with those known before. */
+export function addNoData(
+  known: NoData | undefined,
+  size: number,
+  isMissing: (cell: number) => boolean,
+): NoData | undefined {
+  const cells = known?.cells.slice() ?? new Uint8Array(size);
+  let isAdded = false;
+  for (let cell = 0; cell < size; cell++)
+    if (!cells[cell] && isMissing(cell)) [cells[cell], isAdded] = [1, true];
+  return isAdded ? { cells } : known;
+}
+
+/** The cells that hold what is likely a mark of no data, though nothing declares it. */
+export function findUnsure(values: Float64Array, ...marks: number[]): NoData | undefined {
+  const found = findNoData(values, ...marks);
+  return found && { ...found, isUnsure: true };
 }
 
 /** The cells that hold one of these marks, if any does. */
@@ -105,6 +150,11 @@ export function spellingsOf(mark: number, values: Float64Array): number[] {
 /** A linear calibration, unless it changes nothing. */
 export function calibrationOf(scale = 1, offset = 0): FileFacts['calibration'] {
   return scale === 1 && offset === 0 ? undefined : { scale, offset };
+}
+
+/** The size of one cell along an axis. */
+export function widthAt(size: CellSize, index: number): number {
+  return typeof size === 'number' ? size : size[index];
 }
 
 /** Whether a number can be the size of a cell. Writers leave 0 where they know none. */

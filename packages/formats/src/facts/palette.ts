@@ -5,8 +5,15 @@ import type { FileFacts, Palette } from './facts.js';
 const white = 0xffffff;
 const greyStep = 0x010101;
 
-/** The palette that grey levels of fewer than 8 bits imply. */
-export function greyRamp(bits: number): Palette {
+/** The palette that an image without one implies: where its levels are few, or its colours are wanted. */
+export function greyRamp(
+  bits: number,
+  channels: number,
+  choice: ReadOptions['palette'],
+): Palette | undefined {
+  if (choice === 'colours' && bits > 8)
+    throw new InputError(`colours as labels need 8 bits a sample, and the image has ${bits}`);
+  if (choice === 'colours' ? channels > 2 : bits >= 8) return undefined;
   const colours = Array.from(
     { length: 2 ** bits },
     (_, level) => (level * white) / (2 ** bits - 1),
@@ -22,14 +29,17 @@ function usedValues(values: Float64Array): number[] {
   return used;
 }
 
-/** Whether an image is grey, and its indices are not its grey levels. */
-export function hidesGreyLevels({ colours, isForDisplay }: Palette, values: Float64Array): boolean {
+/** Whether an image is grey, its indices are not its grey levels, and no labels show which are meant. */
+export function hidesGreyLevels(
+  { colours, isForDisplay }: Palette,
+  values: Float64Array,
+  isLabel: (value: number) => boolean = () => false,
+): boolean {
   if (isForDisplay) return false;
   const used = usedValues(values);
-  return (
-    used.every((index) => colours[index] % greyStep === 0) &&
-    used.some((index) => colours[index] !== index * greyStep)
-  );
+  const levels = used.map((index) => colours[index] / greyStep);
+  const meansIndices = used.every(isLabel) && !levels.every(isLabel);
+  return levels.every(Number.isInteger) && String(levels) !== String(used) && !meansIndices;
 }
 
 /** Whether a value has one colour in all slices, and a colour one value. */
@@ -56,11 +66,17 @@ export function settlePalettes(
   palettes: (Palette | undefined)[],
   choice: ReadOptions['palette'],
 ): FileFacts {
+  const size = data.length / palettes.length;
+  if (choice === 'colours') {
+    data.forEach((value, cell) => {
+      data[cell] = palettes[Math.floor(cell / size)]?.colours[value] ?? value;
+    });
+    return { isColour: true };
+  }
   const given = palettes.filter((palette) => palette !== undefined);
   if (given.length === 0) return {};
   const longest = given.reduce((a, b) => (b.colours.length > a.colours.length ? b : a));
   if (choice === 'indices') return { palette: { ...longest, isForDisplay: true } };
-  const size = data.length / palettes.length;
   const slices = palettes.map((_, slice) => data.subarray(slice * size, (slice + 1) * size));
   if (choice !== 'grey' && agree(slices, palettes)) return { palette: longest };
   slices.forEach((values, slice) => {

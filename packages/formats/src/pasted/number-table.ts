@@ -59,7 +59,10 @@ function readPlainTable(text: string, options: PasteOptions): ExactArray {
   if (scale) throw new InputError('a factor needs brackets around the entries, as in [1 2 1]/4');
   // MATLAB's rows on one line, without the brackets.
   const hasRows = lines.length === 1 && /\d +[-+.\d][^;]*;/.test(last.slice(0, 2000));
-  const table = findTable(hasRows ? text.replaceAll(';', '\n') : text, options);
+  const table = findTable(hasRows ? text.replaceAll(';', '\n') : text, {
+    ...options,
+    isField: false,
+  });
   checkLimit(sizeOf(table.shape), limits.pastedEntries, 'entries');
   if (
     lines.length === 1 &&

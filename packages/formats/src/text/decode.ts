@@ -1,36 +1,25 @@
 import { InputError } from '@anisogrid/laurent';
-import { startsWith } from '../binary/bytes.js';
+import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
 import { checkLimit, limits } from '../limits.js';
-
-function encodingOf(bytes: Uint8Array): string {
-  if (startsWith(bytes, '\xff\xfe')) return 'utf-16le';
-  if (startsWith(bytes, '\xfe\xff')) return 'utf-16be';
-  // Without a mark, UTF-16 shows in the zero byte beside each Latin letter or digit.
-  if (bytes[0] && bytes[1] === 0 && !bytes[3]) return 'utf-16le';
-  if (bytes[0] === 0 && bytes[1] && !bytes[2]) return 'utf-16be';
-  return 'utf-8';
-}
 
 const controlCharacter = /[\0-\x08\x0e-\x19\x1c-\x1f]/;
 
 /** Whether the start of a file reads as text. */
 export function isText(bytes: Uint8Array): boolean {
-  return !controlCharacter.test(new TextDecoder(encodingOf(bytes)).decode(bytes.subarray(0, 4096)));
+  return !controlCharacter.test(legacyHookDecode(bytes.subarray(0, 4096)));
 }
 
-/** Text from UTF-8, UTF-16 or Windows-1252, without byte order marks and with `\n` for line ends. */
+/** The start of a file as one character a byte, to look for signatures in. */
+export function latin1(bytes: Uint8Array, length: number): string {
+  return String.fromCharCode(...bytes.subarray(0, length));
+}
+
+/** Text from UTF-8, or from UTF-16 with a byte order mark, with `\n` for line ends. */
 export function decodeText(source: Uint8Array | string): string {
   checkLimit(source.length, limits.textBytes, 'bytes of text', '; save the array as .npy');
-  let text: string;
-  if (typeof source === 'string') {
-    text = source;
-  } else {
-    if (!isText(source)) throw new InputError('this is not a text file');
-    const encoding = encodingOf(source);
-    text = new TextDecoder(encoding).decode(source);
-    if (encoding === 'utf-8' && text.includes('\ufffd'))
-      text = new TextDecoder('windows-1252').decode(source);
-  }
+  if (typeof source !== 'string' && !isText(source))
+    throw new InputError('this is not a text file; save text as UTF-8');
+  const text = typeof source === 'string' ? source : legacyHookDecode(source);
   // DOS ends a file with Ctrl-Z, joined files carry a mark in the middle, and text copied from
   // Markdown keeps its fences.
   return text

@@ -7,7 +7,7 @@ import {
   type ReadOptions,
 } from '../array.js';
 import { InputError } from '@anisogrid/laurent';
-import { withFacts } from '../facts/facts.js';
+import { findUnsure, withFacts, type NoData } from '../facts/facts.js';
 import { checkLimit, limits } from '../limits.js';
 import { parseNumber } from './numbers.js';
 import { findTable, type Table } from './table.js';
@@ -32,15 +32,13 @@ function mayBeWrapped({ shape: own, delimiter }: Table, shape: readonly number[]
   return delimiter === ' ' && isGrid && isOther && sizeOf(own) === sizeOf(shape);
 }
 
-/** A table has no standard way to mark missing values, so a title that seems to is only pointed out. */
-function markWarnings(text: string): string[] {
+/** A table has no standard way to mark missing values, so a title that seems to is not taken at its word. */
+function markedCells(text: string, data: Float64Array): NoData | undefined {
   const [, mark] =
-    /(?:no.?data|missing|fill)[ _]?(?:value)?["\s:=,;]{1,8}(-?\d[\d.e+-]{0,24})/i.exec(
+    /\b(?:no.?data|missing|_?fill)[ _]?(?:value)?["\s:=,;]{1,8}(?<!\n)(-?\d[\d.e+-]{0,24})/i.exec(
       text.slice(0, 4096),
     ) ?? [];
-  return mark
-    ? [`the heading names ${mark} as the mark of missing data, but it is taken as a value`]
-    : [];
+  return mark ? findUnsure(data, Number(mark)) : undefined;
 }
 
 /** Reads a table of numbers in any of the dialects that spreadsheets and programs write. */
@@ -51,20 +49,22 @@ export function readDelimited(text: string, options: ReadOptions): NumberArray {
   // A long first line above many short ones promises far more values than the text has room for.
   const data = new Float64Array(Math.min(sizeOf(table.shape), text.length));
   let next = 0;
-  table.forEachCell((cell, place) => {
-    data[next++] = parseNumber(cell, place, table.mark);
-  });
+  table.forEachCell(
+    (cell, place) => void (data[next++] = parseNumber(cell, place, table.mark)),
+    (row, width) =>
+      table.rows.scan(row, data, next, table.delimiter) === width && (next += width) > 0,
+  );
   if (noted && sizeOf(noted) !== data.length) {
     throw new InputError(
       `line 1 states the shape ${noted.join('×')}, but ${data.length} values follow`,
     );
   }
   if (noted) return { shape: noted, data };
-  const warnings = [...(options.isField === false ? [] : table.warnings), ...markWarnings(text)];
+  const noData = markedCells(text, data);
   if (!mayBeWrapped(table, options.shape))
-    return withFacts<NumberArray>({ shape: table.shape, data }, { warnings });
+    return withFacts<NumberArray>({ shape: table.shape, data }, { noData });
   const wrapped = `its ${table.shape[0]} lines of ${table.shape[1]} values are taken as one list, wrapped, that fills the shape ${formatShape(options.shape!)}`;
-  return { shape: [...options.shape!], data, facts: { warnings: [...warnings, wrapped] } };
+  return withFacts<NumberArray>({ shape: [...options.shape!], data }, { noData, notes: [wrapped] });
 }
 
 /**

@@ -72,7 +72,7 @@ export function membersOf(node: Node, text: string): Map<string, Node> {
   return members;
 }
 
-/** Parses JSON as people write it: in any usual encoding, with comments and trailing commas. */
+/** Parses JSON as people write it, with comments and trailing commas. */
 export function parseJson(source: Uint8Array | string): unknown {
   const text = decodeText(source);
   const valueOf = (node: Node): unknown => {

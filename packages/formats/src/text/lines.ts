@@ -1,3 +1,5 @@
+import { scanDecimals } from './numbers.js';
+
 /** A line that is neither blank nor a comment. */
 export interface Line {
   /** From 1, as editors count. */
@@ -45,6 +47,28 @@ export class Lines implements Iterable<Line> {
     );
   }
 
+  /** Reads a line of plain decimals into `values`, as `scanDecimals` does. */
+  scan(index: number, values: Float64Array, first: number, delimiter: string): number {
+    const { source } = this;
+    const end = source.indexOf('\n', this.starts[index]);
+    return scanDecimals(
+      source,
+      this.starts[index],
+      end < 0 ? source.length : end,
+      values,
+      first,
+      delimiter,
+    );
+  }
+
+  /** Whether a character stands in one of the lines. */
+  includes(character: string): boolean {
+    return (
+      this.source.includes(character, this.starts[0]) &&
+      this.some(({ text }) => text.includes(character))
+    );
+  }
+
   /** Whether other lines of the text lie between this one and the one before. */
   followsGap(index: number): boolean {
     return index > 0 && this.source.indexOf('\n', this.starts[index - 1]) + 1 < this.starts[index];
@@ -78,16 +102,22 @@ export class Lines implements Iterable<Line> {
     return !this.some((line, index) => !test(line, index));
   }
 
+  /** The lines that pass a test. A line of digits and the signs of numbers alone is taken to pass. */
   filter(test: (line: Line) => boolean): Lines {
-    // Usually all pass but a few at the top, and then nothing is copied.
-    const first = Math.max(0, this.findIndex(test));
-    const rest = this.slice(first);
-    if (rest.every(test)) return rest;
-    const starts = new Uint32Array(rest.length);
-    let count = 0;
-    for (let index = 0; index < rest.length; index++)
-      if (test(rest.at(index))) starts[count++] = rest.starts[index];
-    return new Lines(this.source, starts.subarray(0, count), this.clean);
+    const { source, starts } = this;
+    const doubt = /[^\d.,;\teE+\- \n]|[^\d][eE]|[eE][^\d+-]|\n[^\d\n]*(?=\n|$)/g;
+    const kept = new Uint32Array(starts.length);
+    let [count, next] = [0, 0];
+    for (let index = 0; index < starts.length; index++) {
+      if (next < starts[index]) {
+        doubt.lastIndex = starts[index] - 1;
+        const found = doubt.exec(source);
+        next = found ? found.index + Number(found[0][0] === '\n') : Infinity;
+      }
+      if (next >= (starts[index + 1] ?? source.length + 1) || test(this.at(index)))
+        kept[count++] = starts[index];
+    }
+    return new Lines(source, kept.subarray(0, count), this.clean);
   }
 
   *[Symbol.iterator](): Iterator<Line> {

@@ -5,19 +5,21 @@ import {
   formatShape,
   quote,
   type ArrayToWrite,
-  type NumberArray,
   type ReadOptions,
 } from '../array.js';
 import {
+  addNoData,
   findNoData,
+  findUnsure,
   isSize,
   spellingsOf,
   withFacts,
   type FileFacts,
   type Georeference,
 } from '../facts/facts.js';
+import { fromCentre, type Raster } from '../facts/placement.js';
 import { checkLimit, limits } from '../limits.js';
-import { parseNumber, respell } from './numbers.js';
+import { parseNumber, respell, scanDecimals } from './numbers.js';
 import { findDecimalMark, tableLines } from './table-dialect.js';
 
 const esriKeys =
@@ -36,11 +38,14 @@ interface Entry {
   line: number;
 }
 
-interface Header {
-  entries: Map<string, Entry>;
-  /** Where the values start. */
+/** Where the values start. */
+interface Start {
   offset: number;
   line: number;
+}
+
+interface Header extends Start {
+  entries: Map<string, Entry>;
 }
 
 /** The key that a line of a header starts with, and the rest of it. */
@@ -86,15 +91,19 @@ export function isRaster(text: string): boolean {
   );
 }
 
-/** Reads `count` values. NaN and the text of the no-data value give NaN only where the header allows it. */
+/** Reads the values of a grid. `nan`, and the word for no data if there is one, give NaN. */
 function readCells(
   text: string,
-  header: Header,
-  count: number,
+  header: Start,
+  shape: number[],
   options: ReadOptions,
   absent?: string,
 ): Float64Array {
-  const body = text.slice(header.offset).replace(/#.*/g, '');
+  options.checkShape?.(shape);
+  const count = checkedSize(shape);
+  checkLimit(count, limits.textValues, 'values in text', '; save the raster as GeoTIFF');
+  const rest = text.slice(header.offset);
+  const body = rest.includes('#') ? rest.replace(/#.*/g, '') : rest;
   let words = 0;
   if (body.includes(',')) for (const word = /[^\s;"]+/g; word.test(body);) words++;
   // The count of values shows whether commas lie within the numbers, or part them.
@@ -107,11 +116,14 @@ function readCells(
   const data = new Float64Array(Math.min(count, body.length));
   let [next, line] = [0, header.line];
   const place = (): string => `line ${line}`;
-  for (const [cell] of body.matchAll(isWithin ? /[^\s;"]+|\n/g : /[^\s,;"]+|\n/g)) {
-    if (cell === '\n') line++;
-    else if (absent !== undefined && (cell === absent || /^[+-]?nan$/i.test(cell)))
-      data[next++] = NaN;
-    else data[next++] = parseNumber(cell, place, mark);
+  for (const row of body.split('\n')) {
+    const plain = mark === '.' ? scanDecimals(row, 0, row.length, data, next) : -1;
+    if (plain >= 0) next += plain;
+    for (const cell of (plain < 0 && row.match(isWithin ? /[^\s;"]+/g : /[^\s,;"]+/g)) || []) {
+      const isAbsent = cell === absent || /^[+-]?nan$/i.test(cell);
+      data[next++] = isAbsent ? NaN : parseNumber(cell, place, mark);
+    }
+    line++;
   }
   if (next === count) return data;
   throw new InputError(`the header states ${count} values, but ${next} follow`);
@@ -131,7 +143,7 @@ function headerNumber({ text: word, line }: Entry, text: string, options: ReadOp
 }
 
 /** Reads an ASCII grid. Axis 0 runs from north to south. */
-export function readRaster(text: string, options: ReadOptions): NumberArray {
+export function readRaster(text: string, options: ReadOptions): Raster {
   const header = findHeader(text);
   const find = (...keys: string[]): Entry | undefined =>
     keys.map((key) => header.entries.get(key)).find(Boolean);
@@ -142,14 +154,11 @@ export function readRaster(text: string, options: ReadOptions): NumberArray {
   const shape = [number('nrows', 'rows') ?? NaN, number('ncols', 'cols') ?? NaN];
   if (shape.some(Number.isNaN))
     throw new InputError('the header must give the rows and the columns, above the values');
-  options.checkShape?.(shape);
-  const count = checkedSize(shape);
-  checkLimit(count, limits.textValues, 'values in text', '; save the raster as GeoTIFF');
 
   const markKeys = ['nodata_value', 'nodata', 'null'];
   const markText = find(...markKeys)?.text ?? (find('rows') ? '*' : undefined);
   const isWord = markText !== undefined && /^(?:\*|[+-]?[a-z]+)$/i.test(markText);
-  const data = readCells(text, header, count, options, isWord ? markText : undefined);
+  const data = readCells(text, header, shape, options, isWord ? markText : undefined);
   // ESRI's default holds where the header names no mark.
   const mark = isWord ? NaN : (number(...markKeys) ?? -9999);
 
@@ -160,19 +169,41 @@ export function readRaster(text: string, options: ReadOptions): NumberArray {
   const cellHeight = stretched
     ? Number(stretched.replace(',', '.'))
     : (number('dy', 'ydim', 'cellsize') ?? span('north', 'south', shape[0]));
-  const facts: FileFacts = { noData: findNoData(data, ...spellingsOf(mark, data)) };
+  const noData = findNoData(data, ...spellingsOf(mark, data), NaN);
+  const facts: FileFacts = { noData: noData ?? findUnsure(data, 3.4028e38, -3.4028e38) };
   const scale = number('multiplier') ?? 1;
   if (scale !== 1) facts.calibration = { scale, offset: 0 };
   if (isSize(cellWidth) && isSize(cellHeight)) {
     const corner = (axis: string, side: string, size: number): number =>
       number(`${axis}llcorner`, side) ?? (number(`${axis}llcenter`) ?? size / 2) - size / 2;
     const [west, south] = [corner('x', 'west', cellWidth), corner('y', 'south', cellHeight)];
-    facts.cellSizes = [cellHeight, cellWidth];
-    facts.georeference = { west, south, cellWidth, cellHeight };
-  } else if (cellWidth !== undefined || cellHeight !== undefined) {
-    facts.irregularCells = 'the header does not give the cells a positive width and height';
+    const origin = [west, south + shape[0] * cellHeight];
+    const placement = { origin, across: [cellWidth, 0], down: [0, -cellHeight] };
+    return withFacts<Raster>({ shape, data, placement }, facts);
   }
-  return withFacts<NumberArray>({ shape, data }, facts);
+  if (cellWidth !== undefined || cellHeight !== undefined)
+    facts.irregularCells = 'the header does not give the cells a positive width and height';
+  return withFacts<Raster>({ shape, data }, facts);
+}
+
+/** Reads Surfer's text grid, whose header gives the first and last nodes, and whose rows start in the south. */
+export function readSurfer(text: string, options: ReadOptions): Raster {
+  const [head] = /^\s*DSAA(?:\s+\S+){8}/.exec(text.slice(0, headLength)) ?? [];
+  if (!head) throw new InputError("a Surfer grid's header needs eight numbers after DSAA");
+  const words = head.trim().split(/\s+/).slice(1);
+  const [nx, ny, x0, x1, y0, y1] = words.map((word) =>
+    headerNumber({ text: word, line: 2 }, text, options),
+  );
+  const data = readCells(
+    text,
+    { offset: head.length, line: head.split('\n').length },
+    [ny, nx],
+    options,
+  );
+  const [dx, dy] = [(x1 - x0) / (nx - 1), (y1 - y0) / (ny - 1)];
+  const placement = fromCentre({ origin: [x0, y0], across: [dx, 0], down: [0, dy] });
+  const noData = addNoData(undefined, data.length, (cell) => !(data[cell] < 1.7014e38));
+  return withFacts<Raster>({ shape: [ny, nx], data, placement }, { noData });
 }
 
 /** An ESRI ASCII grid with every digit that float64 needs. NaN is written as no data. */
@@ -186,6 +217,10 @@ export function writeAsciiGrid(array: ArrayToWrite, georeference?: Georeference)
     );
   }
   checkLimit(data.length, limits.textValues / 2, 'values in an ASCII grid', '; write .npy');
+  if (georeference?.angle)
+    throw new InputError(
+      'an ASCII grid cannot lie at an angle, as the input does; write .vti or .npy',
+    );
   const { west = 0, south = 0, cellWidth = 1, cellHeight = 1 } = georeference ?? {};
   const values = Float64Array.from(data);
   let mark = -9999;

@@ -18,7 +18,6 @@ const commentAtEnd = new RegExp(
   String.raw`[ \t](?:#(?!${sheetError}|#)|\/\/|[%!] ?[a-zA-Z]|-- ).*$`,
   'u',
 );
-const plainRow = /^ *-?\d[^#%!/ ]*$/;
 const blankLine = /^[\s,;|"]*$|^[\s|:+]*[-=]{3}[-=\s|:+]*$/;
 
 function withoutComment(line: string): string {
@@ -27,47 +26,28 @@ function withoutComment(line: string): string {
 
 /** Rules such as `|---|` count as blank. */
 function holdsSomething(line: string): boolean {
-  if (plainRow.test(line)) return true;
   if (/^\s*#+\s*$/.test(line) || commentLine.test(line)) return false;
-  const content = withoutComment(line);
   // In a single column, pandas writes a missing value as `""`.
-  return content === '""' || !blankLine.test(content);
-}
-
-function forEachLine(
-  text: string,
-  visit: (start: number, end: number, number: number) => void,
-): void {
-  for (let start = 0, number = 1; start < text.length; number++) {
-    const found = text.indexOf('\n', start);
-    const end = found < 0 ? text.length : found;
-    visit(start, end, number);
-    start = end + 1;
-  }
+  return line === '""' || !blankLine.test(line);
 }
 
 /** The lines of a table that hold something. */
 export function tableLines(text: string, skipRows = 0): Lines {
-  let count = 0;
-  forEachLine(text, () => void count++);
-  const starts = new Uint32Array(count);
-  count = 0;
-  forEachLine(text, (start, end, number) => {
-    if (number > skipRows && holdsSomething(text.slice(start, end))) starts[count++] = start;
-  });
+  const starts: number[] = [];
+  for (let start = 0; start < text.length; start = text.indexOf('\n', start) + 1 || Infinity)
+    starts.push(start);
   const hasComments = /[ \t](?:[#%!]|\/\/|-- )/.test(text);
-  return new Lines(text, starts.subarray(0, count), hasComments ? withoutComment : (line) => line);
+  return new Lines(text, new Uint32Array(starts), hasComments ? withoutComment : (line) => line)
+    .slice(skipRows)
+    .filter(({ text }) => holdsSomething(text));
 }
 
 /** The same lines of a short text, as a plain list. */
 export function contentLines(text: string, skipRows = 0): Line[] {
-  const lines: Line[] = [];
-  forEachLine(text, (start, end, number) => {
-    const line = text.slice(start, end);
-    if (number > skipRows && holdsSomething(line))
-      lines.push({ number, text: withoutComment(line) });
-  });
-  return lines;
+  return text
+    .split('\n')
+    .map((line, index) => ({ number: index + 1, text: withoutComment(line) }))
+    .filter((line) => line.number > skipRows && holdsSomething(line.text));
 }
 
 /** Whether a line has digits, and no letters but those of exponents. */
@@ -132,10 +112,9 @@ export function ambiguousMark(line: Line, token: string, readings: string): Inpu
 /** The decimal mark that every cell agrees with. Digits in groups of three can leave it open. */
 export function findDecimalMark(rows: Lines, delimiter: Delimiter): DecimalMark {
   let doubt: { line: Line; cell: string } | undefined;
-  const hasQuotes = rows.some(({ text }) => text.includes('"'));
-  if (delimiter === ',' && !hasQuotes) return '.';
+  if (delimiter === ',' && !rows.includes('"')) return '.';
   // Only a semicolon suggests a language in which a point may group thousands.
-  if (delimiter !== ';' && !rows.some(({ text }) => text.includes(','))) return '.';
+  if (delimiter !== ';' && !rows.includes(',')) return '.';
   for (const line of rows) {
     for (const cell of splitCells(line.text, delimiter)) {
       if (!/[.,]/.test(cell)) continue;

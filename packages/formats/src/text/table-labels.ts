@@ -7,7 +7,6 @@ import { filled } from './table-dialect.js';
 interface Labels {
   labelRows: number;
   labelColumns: number;
-  warnings?: string[];
 }
 
 /** The rows of numbers in a text, and the cells of the line above them. */
@@ -91,23 +90,27 @@ function evenStep(cells: readonly string[]): number | undefined {
   return values.length >= 3 && step > 0 && isEven ? step : undefined;
 }
 
-/** Among integers a count does not stand out, so it is read as values. In a ramp the next column rises alike. */
-function indexWarning({ rows, width, cellsOf }: Sheet): string | undefined {
-  const sample = [...rows.slice(0, 1000)].map((line) => filled(cellsOf(line)));
-  const [first, second] = [0, 1].map((column) => sample.map((cells) => cells[column] ?? ''));
-  const step = evenStep(first);
-  const isTelling = rows.length >= tellingRows || countsUp(first);
-  if (width < 2 || step === undefined || !isTelling || step === evenStep(second)) return undefined;
+/** Whether numbers rise as labels do: evenly, and for long or from a telling start. In a ramp those beside them rise alike. */
+function risesAlone(cells: string[], beside: string[], isTelling: boolean): boolean {
+  const step = evenStep(cells);
   return (
-    `the first column runs ${first.slice(0, 3).join(', ')}, … and may be an index, but is taken as values; ` +
-    'drop it with --skip-columns 1, or keep it with --skip-columns 0'
+    step !== undefined && step !== evenStep(beside) && (cells.length >= tellingRows || isTelling)
   );
 }
 
-function headerWarning({ rows, cellsOf }: Sheet): string | undefined {
+/** Among integers a count does not stand out by its spelling, but only by its even steps. */
+function checkFirstColumn({ rows, width, cellsOf }: Sheet): void {
+  const sample = [...rows.slice(0, 1000)].map((line) => filled(cellsOf(line)));
+  const [first, second] = [0, 1].map((column) => sample.map((cells) => cells[column] ?? ''));
+  if (width < 2 || !risesAlone(first, second, countsUp(first))) return;
+  throw new InputError(
+    `the first column runs ${first.slice(0, 3).join(', ')}, and may be an index; ` +
+      'drop it with --skip-columns 1, or keep it with --skip-columns 0',
+  );
+}
+
+function checkFirstRow({ rows, cellsOf }: Sheet): void {
   const [first, second] = [0, 1].map((row) => filled(cellsOf(rows.at(row))));
-  const step = evenStep(first);
-  const isTelling = first.length >= tellingRows || Number(first[0]) === 0 || step !== 1;
   // pandas numbers even one or two columns. A mask of 0 and 1 often starts so by chance.
   const isShortCount =
     first.length < 3 &&
@@ -115,12 +118,11 @@ function headerWarning({ rows, cellsOf }: Sheet): string | undefined {
     countsUp(first, [0]) &&
     rows.slice(1, 1000).every((line) => String(filled(cellsOf(line))) !== String(first)) &&
     evenStep([...rows.slice(0, 3)].map((line) => cellsOf(line)[0])) === undefined;
-  if (!isShortCount && (step === undefined || !isTelling || step === evenStep(second)))
-    return undefined;
+  if (!isShortCount && !risesAlone(first, second, Number(first[0]) === 0)) return;
   const { number } = rows.at(0);
-  return (
-    `line ${number} starts ${first.slice(0, 3).join(', ')} and may be a header, but is taken as values; ` +
-    `drop it with --skip-rows ${number}, or keep it with --skip-rows 0`
+  throw new InputError(
+    `line ${number} starts ${first.slice(0, 3).join(', ')}, and may be a header; ` +
+      `drop it with --skip-rows ${number}, or keep it with --skip-rows 0`,
   );
 }
 
@@ -178,9 +180,7 @@ export function findLabels(sheet: Sheet, options: ReadOptions): Labels {
   }
   const mayHaveHeader = !header && skipRows === undefined && rows.length > 1 && !fitsAsItIs;
   if (mayHaveHeader && startsWithHeader(sheet, shape)) return { labelRows: 1, labelColumns: 0 };
-  const warnings = [
-    skipColumns === undefined && !fitsAsItIs ? indexWarning(sheet) : undefined,
-    mayHaveHeader ? headerWarning(sheet) : undefined,
-  ];
-  return { labelRows: 0, labelColumns: 0, warnings: warnings.filter((own) => own !== undefined) };
+  if (isField !== false && skipColumns === undefined && !fitsAsItIs) checkFirstColumn(sheet);
+  if (isField !== false && mayHaveHeader) checkFirstRow(sheet);
+  return { labelRows: 0, labelColumns: 0 };
 }

@@ -23,10 +23,11 @@ export interface Table {
   /** The lines that hold the numbers. */
   rows: Lines;
   delimiter: Delimiter;
-  /** What may label the rows or columns, but is taken as values. */
-  warnings: string[];
-  /** Visits the cells in row-major order. */
-  forEachCell(visit: (cell: string, place: () => string) => void): void;
+  /** Visits the cells in row-major order, but for the rows that `takeRow` reads as `width` plain values. */
+  forEachCell(
+    visit: (cell: string, place: () => string) => void,
+    takeRow?: (row: number, width: number) => boolean,
+  ): void;
 }
 
 const missingValue = /^(?:[+-]?(?:nan|inf|infinity)|n\/?a|null|none|true|false|#.*|Err:\d+|[?-])$/i;
@@ -164,11 +165,7 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
     );
   }
   const header = start > 0 ? cellsOf(lines.at(start - 1)) : undefined;
-  const {
-    labelRows,
-    labelColumns,
-    warnings = [],
-  } = findLabels(
+  const { labelRows, labelColumns } = findLabels(
     {
       rows: lines.slice(start),
       header,
@@ -190,6 +187,7 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
   const count = (rows.length - 1) * width + lastWidth - labelColumns;
   const isWrapped =
     lastWidth - labelColumns < width && options.shape && sizeOf(options.shape) === count;
+  const isPlain = mark === '.' && !options.skipColumns && columns[width - 1] === width - 1;
   const isList = isWrapped || rows.length === 1 || width === 1;
 
   return {
@@ -197,12 +195,12 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
     mark,
     rows,
     delimiter,
-    warnings,
-    forEachCell(visit) {
+    forEachCell(visit, takeRow) {
       let [row, column] = [rows.at(0), 0];
       const place = (): string =>
         `line ${row.number}, column ${column + 1 + (options.skipColumns ?? 0)}`;
       for (let index = 0; index < rows.length; index++) {
+        if (isPlain && takeRow?.(index, width)) continue;
         row = rows.at(index);
         const cells = cellsOf(row);
         const found = filled(cells).length - labelColumns;

@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { inflate } from '../binary/compressed.js';
+import { inflate, unzstd } from '../binary/compressed.js';
 
 function unpackRuns(packed: Uint8Array, size: number): Uint8Array {
   const bytes = new Uint8Array(size);
@@ -57,7 +57,7 @@ const unreadCompressions: Record<number, string | undefined> = {
   7: 'by JPEG',
   34887: 'by LERC',
   34925: 'by LZMA',
-  50000: 'by Zstandard',
+  50001: 'by WebP',
 };
 
 /** How to unpack a strip or tile of at most `size` bytes, by TIFF's number of the compression. */
@@ -70,11 +70,13 @@ export function unpackerFor(compression: number): (packed: Uint8Array, size: num
     case 8:
     case 32946:
       return (packed, size) => inflate(packed, 'zlib', size);
+    case 50000:
+      return unzstd;
     case 32773:
       return unpackRuns;
     default:
       throw new InputError(
-        `TIFF compression ${unreadCompressions[compression] ?? compression} cannot be read; save it with none, LZW, Deflate or PackBits`,
+        `TIFF compression ${unreadCompressions[compression] ?? compression} cannot be read; save it with none, LZW, Deflate, ZSTD or PackBits`,
       );
   }
 }

@@ -1,8 +1,9 @@
 import { sizeOf, type ReadOptions } from '../array.js';
 import { pickedIndex, tooManyAxes, type NamedAxis } from '../facts/axes.js';
-import { calibrationOf, isSize, type FileFacts } from '../facts/facts.js';
-import { convertSize, type VoxelSize } from '../facts/voxels.js';
+import { calibrationOf, isSize, passOver, type FileFacts } from '../facts/facts.js';
+import type { VoxelSize } from '../facts/voxels.js';
 import { checkLimit, limits } from '../limits.js';
+import { elements, readXml, type XmlElement } from '../text/xml.js';
 import type { Page } from './directory.js';
 import { extentOf } from './page.js';
 
@@ -36,7 +37,7 @@ export function pixelSize(page: Page): VoxelSize {
   return { width, height };
 }
 
-function imageJLayout(description: string, pages: Page[]): Layout {
+function imageJLayout(description: string, pages: Page[], { ignore }: ReadOptions): Layout {
   const text = (key: string): string | undefined =>
     new RegExp(`^${key}=(.*)`, 'm').exec(description)?.[1].trim();
   const number = (key: string): number | undefined => (text(key) ? Number(text(key)) : undefined);
@@ -60,54 +61,38 @@ function imageJLayout(description: string, pages: Page[]): Layout {
   const curve = number('cf');
   const [offset = 0, scale = 1] = [number('c0'), number('c1')];
   const isLinear = curve === 0 && Number.isFinite(offset + scale);
+  const { notes = [] } =
+    curve === undefined || isLinear
+      ? {}
+      : passOver("ImageJ's calibration is a curve", 'calibration', ignore);
+  if (isImplied && pixel.width !== 1)
+    notes.push('the file states no distance between slices, which to ImageJ means 1');
   return {
     axes: fits ? named : [{ name: 'Z', length: images }],
     pages,
     hasChannels: isImageJ || /^(composite|color)/.test(text('mode') ?? ''),
     hasLookUpTable: true,
     voxel: {
-      depth: convertSize(depth === undefined ? undefined : Math.abs(depth), text('zunit'), unit),
-      height: convertSize(pixel.height, text('yunit'), unit),
-      width: pixel.width,
+      ...pixel,
+      depth: depth && Math.abs(depth),
       unit,
+      depthUnit: text('zunit'),
+      heightUnit: text('yunit'),
     },
-    facts: {
-      notes:
-        isImplied && pixel.width !== 1
-          ? ['the file states no distance between slices, which to ImageJ means 1']
-          : [],
-      calibration: isLinear ? calibrationOf(scale, offset) : undefined,
-      warnings:
-        curve === undefined || isLinear
-          ? []
-          : ["ImageJ's calibration curve is not a straight line, and is not applied"],
-    },
+    facts: { notes, calibration: isLinear ? calibrationOf(scale, offset) : undefined },
   };
 }
 
-function attributesOf(tag: string): Record<string, string | undefined> {
-  const pairs = tag.matchAll(/\s(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g);
-  return Object.fromEntries([...pairs].map(([, name, double, single]) => [name, double ?? single]));
-}
-
-/** The attributes of each XML element of a name. OME's are flat enough to need no parser. */
-export function elements(xml: string, name: string): Record<string, string | undefined>[] {
-  return [...xml.matchAll(new RegExp(`<(?:\\w+:)?${name}\\s[^<>]*>`, 'g'))].map(([tag]) =>
-    attributesOf(tag),
-  );
-}
-
-function omeLayout(xml: string, pages: Page[], pick: ReadOptions['pick']): Layout {
-  const images = xml.split(/(?=<(?:\w+:)?Pixels\s)/).slice(1);
+function omeLayout(xml: string, pages: Page[], { pick, ignore }: ReadOptions): Layout {
+  const images = elements(readXml(xml, 'the OME description'), 'Pixels');
   if (images.length === 0) {
-    return plainStack(pages, {
-      warnings: ['the OME description lies in another file, so its axes and sizes are not known'],
-    });
+    const fact = 'the OME description, with the axes and sizes, lies in another file';
+    return plainStack(pages, passOver(fact, 'description', ignore));
   }
   const series = { name: 'series', length: images.length };
   const chosen = pickedIndex(series, pick);
-  const imageCount = (image: string): number => {
-    const { SizeZ = 1, SizeT = 1, SizeC = 1 } = elements(image, 'Pixels')[0] ?? {};
+  const imageCount = (image: XmlElement): number => {
+    const { SizeZ = 1, SizeT = 1, SizeC = 1 } = image.attributes;
     return Number(SizeZ) * Number(SizeT) * Math.ceil(Number(SizeC) / pages[0].get('samples', 1));
   };
   // A stack that is written slice by slice has a series for each.
@@ -115,20 +100,18 @@ function omeLayout(xml: string, pages: Page[], pick: ReadOptions['pick']): Layou
     chosen === undefined && images.length > 1 && images.every((image) => imageCount(image) === 1);
   if (chosen === undefined && images.length > 1 && !isSliced) throw tooManyAxes([series], [series]);
   const image = images[chosen ?? 0];
-  const pixels = elements(image, 'Pixels')[0] ?? {};
-  const unit = pixels.PhysicalSizeXUnit ?? 'µm';
-  const [depth, height, width] = [...'ZYX'].map((axis) =>
-    convertSize(
-      Number(pixels[`PhysicalSize${axis}`]),
-      pixels[`PhysicalSize${axis}Unit`] ?? 'µm',
-      unit,
-    ),
+  const pixels: Record<string, string | undefined> = image.attributes;
+  const attributesOf = (name: string): (typeof pixels)[] =>
+    elements(image, name).map(({ attributes }) => attributes);
+  const [depth, height, width] = [...'ZYX'].map((axis) => Number(pixels[`PhysicalSize${axis}`]));
+  const [depthUnit, heightUnit, unit] = [...'ZYX'].map(
+    (axis) => pixels[`PhysicalSize${axis}Unit`] ?? 'µm',
   );
-  const voxel = { depth, height, width, unit };
+  const voxel = { depth, height, width, unit, depthUnit, heightUnit };
   if (isSliced) return { ...plainStack(pages), voxel };
 
-  const places = elements(image, 'TiffData');
-  const files = new Set(elements(image, 'UUID').map(({ FileName }) => FileName));
+  const places = attributesOf('TiffData');
+  const files = new Set(attributesOf('UUID').map(({ FileName }) => FileName));
   const samples = pages[Number(places[0]?.IFD ?? 0)]?.get('samples', 1) ?? 1;
   const order = /^XY([ZCT]{3})$/.exec(pixels.DimensionOrder ?? '')?.[1] ?? 'ZCT';
   const axes = [...order].reverse().map((name) => ({
@@ -138,7 +121,12 @@ function omeLayout(xml: string, pages: Page[], pick: ReadOptions['pick']): Layou
   const count = sizeOf(axes.map(({ length }) => length));
   if (files.size > 1 || (pages.length === 1 && count > 1 && files.size > 0)) {
     const spread = `the OME description has ${axes.map(({ name, length }) => `${name} = ${length}`).join(', ')} across several files`;
-    return { ...plainStack(pages, { warnings: [`${spread}; each file is read as it is`] }), voxel };
+    // A file of one slice, or of all the slices of one channel, is whole by itself.
+    const isWhole = pages.length === 1 || pages.length === Number(pixels.SizeZ);
+    const facts = isWhole
+      ? { notes: [`${spread}; each file is read as it is`] }
+      : passOver(spread, 'description', ignore);
+    return { ...plainStack(pages, facts), voxel };
   }
   if (!axes.every(({ length }) => length >= 1) || count > pages.length)
     throw new Error(`it has ${pages.length} pages, and not those of its OME description`);
@@ -156,7 +144,7 @@ function omeLayout(xml: string, pages: Page[], pick: ReadOptions['pick']): Layou
       if (!ordered[first + k]) throw new Error('its OME description names a page that it has not');
     }
   }
-  const isNamed = elements(image, 'Channel').some(({ Name, Color }) => Name ?? Color);
+  const isNamed = attributesOf('Channel').some(({ Name, Color }) => Name ?? Color);
   const channels = axes.find(({ name }) => name === 'C')?.length ?? 1;
   const notes = images.length > 1 ? [`only series ${chosen} of ${images.length} is read`] : [];
   return { axes, pages: ordered, voxel, hasChannels: isNamed || channels <= 4, facts: { notes } };
@@ -166,10 +154,8 @@ function omeLayout(xml: string, pages: Page[], pick: ReadOptions['pick']): Layou
 function notedVoxel(page: Page, description: string): Pick<Layout, 'voxel' | 'facts'> {
   const [, spacing] = /"spacing": ?([^,}]+)/.exec(description) ?? [];
   if (spacing === undefined) return {};
-  if (!isSize(Number(spacing))) {
-    const warning = "the description's spacing is not applied; give the sizes with --spacing";
-    return { facts: { warnings: [warning] } };
-  }
+  if (!isSize(Number(spacing)))
+    return { facts: { irregularCells: "the description's spacing is not one number" } };
   const pixel = pixelSize(page);
   const isStated = pixel.width !== 1 || pixel.height !== 1;
   const unit = /"unit": ?"([^"]*)"/.exec(description)?.[1];
@@ -204,7 +190,7 @@ function notedArray(page: Page): (Omit<Layout, 'pages'> & { isTruncated: boolean
   return { axes, planesAxis, isNarrow, isTruncated, ...notedVoxel(page, description) };
 }
 
-function tifffileLayout(pages: Page[], pick: ReadOptions['pick']): Layout {
+function tifffileLayout(pages: Page[], { pick, ignore }: ReadOptions): Layout {
   const found: Layout[] = [];
   for (let first = 0; first < pages.length;) {
     const noted = notedArray(pages[first]);
@@ -216,9 +202,8 @@ function tifffileLayout(pages: Page[], pick: ReadOptions['pick']): Layout {
         count * sizeOf(extentOf(pages[0])) * (pages[0].get('bits', 1) / 8) < file.length;
       if (pages.length === 1 && count > 1 && hasRoom && pages[0].get('compression', 1) === 1)
         return { ...noted, pages };
-      return plainStack(pages, {
-        warnings: [`the description states ${count} images, but the file has ${pages.length}`],
-      });
+      const fact = `the description states ${count} images where the file has ${pages.length}`;
+      return plainStack(pages, passOver(fact, 'description', ignore));
     }
     found.push({ ...noted, pages: pages.slice(first, (first += count)) });
   }
@@ -240,24 +225,21 @@ function tifffileLayout(pages: Page[], pick: ReadOptions['pick']): Layout {
     String(extentOf(own[0])) === String(extentOf(pages[0]));
   if (!found.every(isPartOfStack)) throw tooManyAxes([series], [series]);
   const joined = `the file's ${found.length} series are joined as one stack; read one with --pick series=0`;
-  return plainStack(pages, { warnings: found.length < pages.length ? [joined] : [] });
+  return plainStack(pages, { notes: found.length < pages.length ? [joined] : [] });
 }
 
 /** How the pages make up an array, by the descriptions of ImageJ, OME, tifffile or MetaMorph. */
-export function findLayout(pages: Page[], pick: ReadOptions['pick']): Layout {
+export function findLayout(pages: Page[], options: ReadOptions): Layout {
   const [first] = pages;
   const description = first.text('description');
-  if (description.startsWith('ImageJ=')) return imageJLayout(description, pages);
+  if (description.startsWith('ImageJ=')) return imageJLayout(description, pages, options);
   if (/<(?:\w+:)?OME[\s>]/.test(description.slice(0, 4096)))
-    return omeLayout(description, pages, pick);
+    return omeLayout(description, pages, options);
   if (first.count('zeissInfo') > 0 && pages.length > 1) {
-    return plainStack(pages, {
-      warnings: [
-        "the axes and voxel sizes in Zeiss's LSM tag are not read; the pages are taken as slices",
-      ],
-    });
+    const fact = "Zeiss's LSM tag holds the axes and the voxel's sizes";
+    return plainStack(pages, passOver(fact, 'description', options.ignore));
   }
   const planes = first.count('metamorphPlanes');
   if (planes > 1 && pages.length === 1) return { axes: [{ name: 'Z', length: planes }], pages };
-  return tifffileLayout(pages, pick);
+  return tifffileLayout(pages, options);
 }

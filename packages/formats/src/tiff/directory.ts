@@ -25,6 +25,7 @@ const tagNumbers = {
   tileHeight: 323,
   tileOffsets: 324,
   tileSizes: 325,
+  extraSamples: 338,
   sampleFormat: 339,
   depth: 32997,
   tileDepth: 32998,
@@ -41,27 +42,7 @@ const tagNumbers = {
 type Tag = keyof typeof tagNumbers;
 
 /** By TIFF's number of a tag's type. Types 5 and 10 are fractions of two such values. */
-const tagTypes = [
-  ,
-  'u1',
-  'u1',
-  'u2',
-  'u4',
-  'u4',
-  'i1',
-  'u1',
-  'i2',
-  'i4',
-  'i4',
-  'f4',
-  'f8',
-  'u4',
-  ,
-  ,
-  'u8',
-  'i8',
-  'u8',
-];
+const tagTypes = ',u1,u1,u2,u4,u4,i1,u1,i2,i4,i4,f4,f8,u4,,,u8,i8,u8'.split(',');
 const pageLimit = 2 ** 16;
 
 /** One image of a TIFF, as its tags describe it. */

@@ -1,13 +1,12 @@
 import { InputError } from '@anisogrid/laurent';
 import { quote } from '../array.js';
-import { brief, calibrationOf, type FileFacts } from '../facts/facts.js';
-import { fromCentre, placementFacts, type Placement } from '../facts/placement.js';
-import { elements } from './descriptions.js';
+import { calibrationOf, type FileFacts } from '../facts/facts.js';
+import { fromCentre, type Placement } from '../facts/placement.js';
+import { elements, readXml } from '../text/xml.js';
 import type { Page } from './directory.js';
 
 const geoKeys = { modelType: 1024, rasterType: 1025, linearUnits: 3076 };
 const linearUnits: Record<number, string | undefined> = { 9001: 'm', 9002: 'ft', 9003: 'ft' };
-const metresInDegree = 111_195;
 
 function geoKey(page: Page, key: keyof typeof geoKeys): number | undefined {
   const directory = page.integers('geoKeys');
@@ -32,28 +31,18 @@ function placement(page: Page): Placement | undefined {
   return { origin: [x - column * width, y + row * height], across: [width, 0], down: [0, -height] };
 }
 
-/** The cells' sizes along the rows and columns of a GeoTIFF, and where it lies. */
-export function geoFacts(page: Page): FileFacts | undefined {
+/** Where a GeoTIFF lies, and what else it says of its cells. */
+export function geoFacts(page: Page): [Placement | undefined, FileFacts] | undefined {
   const place = placement(page);
-  if (!place) {
-    const isWarped = page.count('tiePoints') > 6;
-    return isWarped
-      ? { irregularCells: 'the raster is placed by control points, and has no one cell size' }
-      : undefined;
-  }
-  const rows = page.get('height', 0);
+  const irregularCells = 'the raster is placed by control points, and has no one cell size';
+  if (!place) return page.count('tiePoints') > 6 ? [undefined, { irregularCells }] : undefined;
+  const model = geoKey(page, 'modelType');
+  if (model === 1 || model === 2) place.isGeographic = model === 2;
   // A raster of points ties the middle of a pixel to the map, and one of areas its corner.
-  const facts = placementFacts(geoKey(page, 'rasterType') === 2 ? fromCentre(place) : place, rows);
-  if (!facts.cellSizes) return facts;
-  if (geoKey(page, 'modelType') !== 2)
-    return { ...facts, unit: linearUnits[geoKey(page, 'linearUnits') ?? 0] };
-  const [height, width] = facts.cellSizes as number[];
-  const latitude = place.origin[1] + (place.down[1] * rows) / 2;
-  const spacing = [height, width * Math.cos((latitude * Math.PI) / 180)].map((size) =>
-    brief(size * metresInDegree),
-  );
-  const warning = `the cells are measured in degrees; in metres, at latitude ${brief(latitude)}, they are --spacing ${spacing.join(',')}`;
-  return { ...facts, unit: 'degrees', warnings: [warning] };
+  return [
+    geoKey(page, 'rasterType') === 2 ? fromCentre(place) : place,
+    { unit: linearUnits[geoKey(page, 'linearUnits') ?? 0] },
+  ];
 }
 
 /** The stored value that GDAL's tag declares to be no data. */
@@ -72,13 +61,13 @@ export function noDataMark(page: Page): number | undefined {
 
 /** The scale and offset that GDAL's metadata give a band. */
 export function bandCalibration(page: Page, band: number): FileFacts['calibration'] {
-  const items = page.text('gdalMetadata').split(/(?=<Item\s)/);
+  const xml = page.text('gdalMetadata');
+  const items = xml ? elements(readXml(xml, "GDAL's metadata"), 'Item') : [];
   const [scale, offset] = ['scale', 'offset'].map((wanted) => {
-    const item = items.find((own) => {
-      const { role, sample = '0' } = elements(own, 'Item')[0] ?? {};
-      return role === wanted && Number(sample) === band;
-    });
-    const value = parseFloat(item?.slice(item.indexOf('>') + 1) ?? '');
+    const item = items.find(
+      ({ attributes: { role, sample = '0' } }) => role === wanted && Number(sample) === band,
+    );
+    const value = parseFloat(item?.text ?? '');
     return Number.isFinite(value) ? value : undefined;
   });
   return calibrationOf(scale, offset);

@@ -1,19 +1,22 @@
 // The TIFF readers on npm invert, widen or drop samples on the way to a picture, or loop for ever
 // on a damaged directory. Labels and grey levels have to arrive exactly as stored.
 import { InputError } from '@anisogrid/laurent';
-import { checkedSize, formatShape, sizeOf, type NumberArray, type ReadOptions } from '../array.js';
+import { checkedSize, formatShape, sizeOf, type ReadOptions } from '../array.js';
 import { decoding } from '../binary/compressed.js';
-import { greyValues } from '../binary/pixels.js';
+import { pixelValues, transparentPixels } from '../binary/pixels.js';
 import { pickedIndex, pickedItems, pickNotes, tooManyAxes, type NamedAxis } from '../facts/axes.js';
 import { isSameSize } from '../facts/cell-sizes.js';
 import {
+  addNoData,
   findNoData,
+  findUnsure,
   spellingsOf,
   withFacts,
   type FileFacts,
   type Palette,
 } from '../facts/facts.js';
 import { greyRamp, settlePalettes } from '../facts/palette.js';
+import type { Raster } from '../facts/placement.js';
 import { voxelFacts, type VoxelSize } from '../facts/voxels.js';
 import { findLayout, pixelSize, type Layout } from './descriptions.js';
 import { readPages, type Page } from './directory.js';
@@ -55,20 +58,26 @@ function sliceAxis(
   const shape = [depth.length, ...extentOf(layout.pages[0]).slice(1, 3)];
   if (String(options.shape) === String(shape)) return [depth, []];
   const confirm = `--shape ${shape.join('x')}`;
-  if (depth.name === 'C' && layout.hasChannels)
-    throw tooManyAxes(long, free, `, or take the channels as slices with ${confirm}`);
   const meaning = depth.name === 'T' ? 'times' : 'channels';
+  if (depth.name === 'T' || layout.hasChannels)
+    throw tooManyAxes(long, free, `, or take the ${meaning} as slices with ${confirm}`);
   return [
     depth,
-    [
-      `the file calls its ${depth.length} images ${meaning}, and they are taken as slices; confirm that with ${confirm}, or read one with --pick ${depth.name}=0`,
-    ],
+    [`its ${depth.length} images are slices, which their writer calls channels unless told`],
   ];
 }
 
-function paletteOf(page: Page, isForDisplay = false): Palette | undefined {
+function hasAlpha(page: Page): boolean {
+  return page.get('samples', 1) > 1 && (page.integers('extraSamples').at(-1) ?? 0) > 0;
+}
+
+function paletteOf(
+  page: Page,
+  { palette }: ReadOptions,
+  isForDisplay = false,
+): Palette | undefined {
   const bits = page.get('bits', 1);
-  if (page.get('photometric', 1) !== 3) return bits < 8 ? greyRamp(bits) : undefined;
+  if (page.get('photometric', 1) !== 3) return greyRamp(bits, page.get('samples', 1), palette);
   const map = page.integers('colourMap');
   const count = Math.floor(map.length / 3);
   // The format asks for 16 bits a colour, but some writers give 8.
@@ -79,12 +88,6 @@ function paletteOf(page: Page, isForDisplay = false): Palette | undefined {
 }
 
 function sizeFacts(page: Page, stated: VoxelSize | undefined, isStack: boolean): FileFacts {
-  const geo = geoFacts(page);
-  if (geo && !(isStack && geo.cellSizes)) return geo;
-  if (geo) {
-    const [height, width] = geo.cellSizes as number[];
-    return voxelFacts({ height, width, unit: geo.unit }, true);
-  }
   if (stated) return voxelFacts(stated, isStack);
   // Dots to an inch are a printer's business, unless they differ by direction.
   const { width = NaN, height = NaN } = pixelSize(page);
@@ -113,7 +116,8 @@ function readSlices(
   layout: Layout,
   use: SampleUse,
   slices: number[],
-  data: Float64Array,
+  { data, hidden }: { data: Float64Array; hidden?: Uint8Array },
+  options: ReadOptions,
   absent?: number,
 ): Page[] {
   const { pages, axes } = layout;
@@ -154,7 +158,8 @@ function readSlices(
     const values = decoded.values.subarray(layer * size * own[3], (layer + 1) * size * own[3]);
     const volume = page.get('planar', 1) === 2 ? [own[3], height, width] : [height, width, own[3]];
     const advice = `read one of its ${own[3]} bands with --pick S=0, or all as a volume with --shape ${volume.join('x')}`;
-    if (use === 'grey') target.set(greyValues(values, own[3], width, advice));
+    if (hasAlpha(page)) hidden?.set(transparentPixels(values, own[3]), index * size);
+    if (use === 'grey') target.set(pixelValues(values, own[3], hasAlpha(page), options, advice));
     else
       for (let pixel = 0; pixel < size; pixel++)
         target[pixel] = values[pixel * planes + (slice % planes)];
@@ -162,26 +167,24 @@ function readSlices(
   });
 }
 
-/** The cells that GDAL's mask, a page of its own, leaves out. */
-function maskedCells(mask: Page | undefined, size: number): FileFacts['noData'] {
-  if (!mask) return undefined;
+/** GDAL's mask, a page of its own, which is 0 in the cells that it leaves out. */
+function readMask(mask: Page, size: number): Float64Array {
   if (sizeOf(extentOf(mask)) !== size)
     throw new InputError("the TIFF's transparency mask does not fit its image");
   const values = new Float64Array(size);
   readPage(mask, values);
-  const found = findNoData(values, 0);
-  return found && { cells: found.cells };
+  return values;
 }
 
 /** Reads the raw values of a TIFF. The slices of a stack run along axis 0. */
-export function readTiff(bytes: Uint8Array, options: ReadOptions): NumberArray {
+export function readTiff(bytes: Uint8Array, options: ReadOptions): Raster {
   return decoding('TIFF', () => {
     const { pick } = options;
     const all = readPages(bytes);
     const isMask = (page: Page): boolean => (page.get('subfileType', 0) & 4) !== 0;
     const images = all.filter((page) => !isMask(page));
     if (images.length === 0) throw new Error('it has no pages');
-    const layout = findLayout(images, pick);
+    const layout = findLayout(images, options);
     const [first] = layout.pages;
     const [depth, height, width, samples] = extentOf(first);
     const use = sampleUse(layout, options);
@@ -197,7 +200,7 @@ export function readTiff(bytes: Uint8Array, options: ReadOptions): NumberArray {
       { name: 'depth', length: depth },
       ...(use === 'slices' ? [planes] : []),
     ];
-    const [along, warnings] = sliceAxis(axes, layout, options);
+    const [along, notes] = sliceAxis(axes, layout, options);
     const shape = [
       ...(along ? [along.length] : []),
       height,
@@ -207,28 +210,37 @@ export function readTiff(bytes: Uint8Array, options: ReadOptions): NumberArray {
     options.checkShape?.(shape);
     const data = new Float64Array(checkedSize(shape));
     const mark = noDataMark(first);
-    const pages = readSlices(layout, use, pickedItems(axes, pick), data, mark);
+    const band = pickedIndex(planes, pick);
+    const isMasked =
+      hasAlpha(first) &&
+      (use === 'grey' || (planes.name === 'S' && (band ?? samples) < samples - 1));
+    const hidden = isMasked ? new Uint8Array(data.length) : undefined;
+    const pages = readSlices(layout, use, pickedItems(axes, pick), { data, hidden }, options, mark);
 
-    const notes = pickNotes(
-      axes.filter(({ length }) => length > 1),
-      pick,
-    );
+    const long = axes.filter(({ length }) => length > 1);
+    notes.push(...pickNotes(long, pick));
     if (along === planes) notes.push(`the ${samples} colour planes are taken as slices`);
     const isFloat = first.get('sampleFormat', 1) === 3;
     const marks = mark === undefined ? [] : isFloat ? spellingsOf(mark, data) : [mark];
-    const noData = maskedCells(all.find(isMask), data.length) ?? findNoData(data, ...marks);
-    if (!noData && isFloat && findNoData(data, 3.4028e38))
-      warnings.push(
-        '3.4e38 often marks cells with no data, but no tag says so, and it is taken as a value',
-      );
-    const palettes = pages.map((page) => paletteOf(page, layout.hasLookUpTable));
-    return withFacts<NumberArray>(
-      { shape, data },
+    let noData =
+      findNoData(data, ...marks) ?? (isFloat ? findUnsure(data, 3.4028e38, -3.4028e38) : undefined);
+    const mask = all.filter(isMask).map((page) => readMask(page, data.length))[0] as
+      Float64Array | undefined;
+    if (mask || hidden) {
+      const known = noData?.isUnsure ? undefined : noData;
+      noData =
+        addNoData(known, data.length, (cell) => mask?.[cell] === 0 || hidden?.[cell] === 1) ??
+        noData;
+    }
+    const palettes = pages.map((page) => paletteOf(page, options, layout.hasLookUpTable));
+    const [placement, geo] = (use !== 'last' && geoFacts(first)) || [];
+    return withFacts<Raster>(
+      { shape, data, placement },
       layout.facts,
-      use === 'last' ? undefined : sizeFacts(first, layout.voxel, along !== undefined),
+      geo ?? (use === 'last' ? undefined : sizeFacts(first, layout.voxel, along !== undefined)),
       settlePalettes(data, palettes, options.palette),
-      { noData, calibration: bandCalibration(first, pickedIndex(planes, pick) ?? 0) },
-      { notes, warnings: [...warnings, ...displayWarnings(first)] },
+      { noData, calibration: bandCalibration(first, band ?? 0) },
+      { notes, warnings: displayWarnings(first) },
     );
   });
 }

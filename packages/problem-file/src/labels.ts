@@ -1,1 +1,0 @@
-export { applyLabels, type Labels, namesLabel, toLabels } from '@anisogrid/multigrid/internal';
