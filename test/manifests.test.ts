@@ -28,7 +28,7 @@ describe.each(published.filter((member) => member !== command))('$name', (member
   const imports = importsOf(folder);
 
   test('depends on just what it imports', () => {
-    const names = new Set(imports.map((specifier) => specifier.replace(/\/internal$/, '')));
+    const names = new Set(imports.map((specifier) => /^(@[^/]+\/)?[^/]+/.exec(specifier)![0]));
     expect(Object.keys(dependencies).sort()).toEqual([...names].sort());
   });
 
