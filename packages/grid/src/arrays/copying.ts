@@ -2,22 +2,25 @@ import {
   abs,
   atOnce,
   bindFormula,
+  type Box,
   type Call,
   defineKernel,
-  here,
+  ifPositive,
   type Index,
   type Job,
   type Kernel,
   load,
   multiply,
   product,
+  shifted,
   store,
+  sum,
   total,
   type Triple,
   type View,
 } from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
-import { AXES, boxOf, lattice, perAxis, unitOffset } from '../layout/lattice.js';
+import { AXES, perAxis, unitOffset } from '../layout/lattice.js';
 import { runOnce } from '../schedule/scheduler.js';
 import { fill } from '../stencils/vectors.js';
 
@@ -63,8 +66,11 @@ function piecesOf({ slab, shape }: Grid, strides: Triple): Piece[] {
   return pieces;
 }
 
-/** Values that lie `stride` apart along one loop, as a view's columns: of those, every second is contiguous. */
-const every = (stride: number): Index => ({ scale: [1, 1, 2 * stride], offset: here.offset });
+/** Plain values that lie `stride` apart, as a view's columns: of those, every second is contiguous. */
+const every = (stride: number, first = 0): Index => ({
+  scale: [1, 1, 2 * stride],
+  offset: [0, 0, 2 * first],
+});
 
 interface Copy {
   readonly field: View;
@@ -73,12 +79,19 @@ interface Copy {
   readonly stride: number;
 }
 
+/** Its loop goes over pairs of columns. Past an odd number of them, a factor of 0 keeps the ghost zero. */
 const unpack = defineKernel(
   'unpack',
   ({ field, staged, stride, factors }: Copy & { factors: View[] }) => {
-    const factor = product(factors.map((view) => load(view, every(1))));
-    const value = multiply(load(staged, every(stride)), factor);
-    return [store(field, value), total(abs(value))];
+    const values = [0, 1].map((parity) => {
+      const own = factors.map((view) => load(view, every(2, parity)));
+      const value = multiply(load(staged, every(2 * stride, parity * stride)), product(own));
+      return parity === 0 ? value : ifPositive(abs(own[2]), value);
+    });
+    return [
+      ...values.map((value, parity) => store(field, value, shifted(every(1), [0, 0, parity]))),
+      total(sum(values.map(abs))),
+    ];
   },
 );
 
@@ -86,54 +99,69 @@ const pack = defineKernel('pack', ({ field, staged, stride }: Copy) => [
   store(staged, load(field), every(stride)),
 ]);
 
-/** A piece, the index in `f64` at which it is staged, and the job that moves it to or from the field. */
-interface Transit extends Piece {
-  readonly staging: number;
-  readonly call: Call;
-  readonly job: Job;
+/** Moves the pieces of an array between a field and staging buffers. */
+interface Mover {
+  readonly pieces: readonly Piece[];
+  /** The buffer of piece k. With workers there are two: they move one piece while this thread copies another. */
+  staged(k: number): Float64Array;
+  /** Returns the kernel's totals. */
+  move(k: number, meanwhile?: () => void): number[];
 }
 
-/** With workers there are two staging buffers: one piece is moved while this thread copies another. */
-function bindPieces(
+function moverOf(
   grid: Grid,
   field: View,
   strides: Triple,
   kernelOf: (copy: Copy) => Kernel,
-): Transit[] {
+  columnsAtOnce: number,
+): Mover {
   const { workspace, slab } = grid;
   const pieces = piecesOf(grid, strides);
-  // The last vector of a row reads one column past its end.
-  const room = pieces.reduce((most, { length }) => Math.max(most, length), 1) + strides[2];
+  // The last vector of a row reads past its end.
+  const room = pieces.reduce((most, { length }) => Math.max(most, length), 2) + 3 * strides[2];
   const buffers = Array.from({ length: workspace.hasWorkers ? 2 : 1 }, () =>
     workspace.allocate(8 * room, false),
   );
-  const view = {
+  const staged: View = {
     precision: 'f64',
+    address: 0,
     strides: [8 * strides[0], 8 * strides[1], 0],
     varies: AXES,
-  } as const;
-  const { formula, views } = kernelOf({
-    field,
-    staged: { ...view, address: 0 },
-    stride: strides[2],
-  });
-  return pieces.map((piece, k) => {
-    const buffer = buffers[k % buffers.length];
-    const address = buffer - 8 * (piece.position + slab[0] * strides[0]);
-    const box = boxOf((axis) => {
-      const start = piece.first[axis] + (axis === 0 ? slab[0] : 0);
-      return lattice(start, start + piece.counts[axis]);
-    });
-    const kernel = { formula, views: views.with(1, { ...view, address }) };
-    const call = bindFormula(workspace, kernel, { precision: 'f64', runsOnce: true }, box);
-    return { ...piece, staging: buffer / 8, call, job: workspace.createJob([[atOnce(call)]]) };
-  });
+  };
+  const kernel = kernelOf({ field, staged, stride: strides[2] });
+  let call: Call | undefined;
+  let job: Job;
+  return {
+    pieces,
+    staged: (k) => workspace.f64.subarray(buffers[k % buffers.length] / 8),
+    move(k, meanwhile) {
+      const { first, counts, position } = pieces[k];
+      const box: Box = [
+        { start: slab[0] + first[0], step: 1, count: counts[0] },
+        { start: first[1], step: 1, count: counts[1] },
+        { start: first[2] / columnsAtOnce, step: 1, count: Math.ceil(counts[2] / columnsAtOnce) },
+      ];
+      if (!call || counts.some((count, axis) => count !== pieces[k - 1].counts[axis])) {
+        call = bindFormula(
+          workspace,
+          kernel,
+          { precision: 'f64', runsOnce: kernel.formula.profileReads.length > 0 },
+          box,
+        );
+        job = workspace.createJob([[atOnce(call)]]);
+      }
+      const address = buffers[k % buffers.length] - 8 * (position + slab[0] * strides[0]);
+      call.aim(kernel.views.with(1, { ...staged, address }), box);
+      workspace.run(job, meanwhile);
+      return call.takeTotals();
+    },
+  };
 }
 
-const partOf = (values: ArrayLike<number>, from: number, to: number): ArrayLike<number> =>
+const partOf = (values: ArrayLike<number>, { position, length }: Piece): ArrayLike<number> =>
   ArrayBuffer.isView(values)
-    ? (values as Float64Array).subarray(from, to)
-    : Array.prototype.slice.call(values, from, to);
+    ? (values as Float64Array).subarray(position, position + length)
+    : Array.prototype.slice.call(values, position, position + length);
 
 /**
  * Writes a number, or an array with these strides, into a field, times a factor per index of each axis.
@@ -154,20 +182,25 @@ export function writeField(
   const [source, strides]: [ArrayLike<number>, Triple] =
     typeof values === 'number' ? [[values], [0, 0, 0]] : [values, given];
   return workspace.withScratch(() => {
-    const factors = AXES.map((axis): View => {
-      const address = workspace.allocate(8 * grid.shape[axis], false);
+    const factors = grid.shape.map((length, axis): View => {
+      const address = workspace.allocate(8 * length + 8);
       if (perIndex[axis]) workspace.f64.set(perIndex[axis], address / 8);
-      else workspace.f64.fill(1, address / 8, address / 8 + grid.shape[axis]);
+      else workspace.f64.fill(1, address / 8, address / 8 + length);
       return { precision: 'f64', address, strides: unitOffset(axis, 8), varies: [axis] };
     });
-    const pieces = bindPieces(grid, target, strides, (copy) => unpack({ ...copy, factors }));
-    const stage = ({ position, length, staging }: Transit): void =>
-      workspace.f64.set(partOf(source, position, position + length), staging);
-    if (pieces.length > 0) stage(pieces[0]);
-    return pieces.reduce((sum, { job, call }, k) => {
-      workspace.run(job, k + 1 < pieces.length ? () => stage(pieces[k + 1]) : undefined);
-      return sum + call.takeTotals()[0];
-    }, 0);
+    const { pieces, staged, move } = moverOf(
+      grid,
+      target,
+      strides,
+      (copy) => unpack({ ...copy, factors }),
+      2,
+    );
+    const stage = (k: number): void => staged(k).set(partOf(source, pieces[k]));
+    if (pieces.length > 0) stage(0);
+    let size = 0;
+    for (let k = 0; k < pieces.length; k++)
+      size += move(k, k + 1 < pieces.length ? () => stage(k + 1) : undefined)[0];
+    return size;
   });
 }
 
@@ -180,15 +213,12 @@ export function readField(
 ): void {
   const { workspace } = grid;
   workspace.withScratch(() => {
-    const pieces = bindPieces(grid, source, strides, pack);
-    if (pieces.length > 0) workspace.run(pieces[0].job);
-    pieces.forEach(({ staging, length, position }, k) => {
-      const deliver = (): void =>
-        target.set(workspace.f64.subarray(staging, staging + length), position);
-      const next = pieces.at(k + 1);
-      if (next && workspace.hasWorkers) return workspace.run(next.job, deliver);
-      deliver();
-      if (next) workspace.run(next.job);
-    });
+    const { pieces, staged, move } = moverOf(grid, source, strides, pack, 1);
+    const deliver = (k: number): void =>
+      target.set(staged(k).subarray(0, pieces[k].length), pieces[k].position);
+    for (let k = 0; k < pieces.length; k++) {
+      move(k, workspace.hasWorkers && k > 0 ? () => deliver(k - 1) : undefined);
+      if (!workspace.hasWorkers || k === pieces.length - 1) deliver(k);
+    }
   });
 }

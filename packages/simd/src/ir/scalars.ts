@@ -8,9 +8,16 @@ export const nodeOf = (type: 'i32' | 'f64', value: { readonly node: Node } | num
   typeof value === 'number' ? node(type, 'constant', NONE, [value]) : value.node;
 
 export abstract class Scalar<Self extends Scalar<Self>> {
-  abstract readonly type: 'i32' | 'f64';
+  // Fields with initialisers would cost a call for each value, while a first solve waits.
+  declare readonly node: Node;
 
-  constructor(readonly node: Node) {}
+  constructor(value: Node) {
+    this.node = value;
+  }
+
+  get type(): 'i32' | 'f64' {
+    return 'i32';
+  }
 
   equals(other: Self | number): Int {
     return new Int(this.with('equals', other));
@@ -52,8 +59,6 @@ abstract class Numeric<Self extends Numeric<Self>> extends Scalar<Self> {
 
 /** A 32-bit integer: an index, a count, or a truth as 0 or 1. */
 export class Int extends Numeric<Int> {
-  readonly type = 'i32';
-
   /** With zeros from the left. */
   shiftedRight(bits: IntLike): Int {
     return new Int(this.with('shiftRight', bits));
@@ -102,7 +107,9 @@ export class Int extends Numeric<Int> {
 
 /** A float64. */
 export class Real extends Numeric<Real> {
-  readonly type = 'f64';
+  override get type(): 'f64' {
+    return 'f64';
+  }
 
   min(other: RealLike): Real {
     return new Real(this.with('min', other));
@@ -125,8 +132,6 @@ export class Real extends Numeric<Real> {
 
 /** The place of a byte. Addresses have no order, since those above 2 GiB would count as negative. */
 export class Address extends Scalar<Address> {
-  readonly type = 'i32';
-
   plus(bytes: IntLike): Address {
     return new Address(this.with('add', bytes));
   }

@@ -44,11 +44,12 @@ export function writeNest(
   const fast = program.fast && new Body(pointers, precision, program.fast);
   const usual = (fast ?? general)!;
 
-  const sums = targets.map(() => declare(type));
-  const totals = sums.filter((_, k) => !targets[k]);
-  const operators = program.reductions.map((kind) => (kind === 'total' ? 'add' : 'maxOrNaN'));
+  const totals = program.reductions.map((kind) => ({
+    sum: declare(type),
+    operator: kind === 'total' ? ('add' as const) : ('maxOrNaN' as const),
+  }));
   const addUp = (k: number, value: Node): Node =>
-    assign(sums[k], node(type, operators[totals.indexOf(sums[k])], [value, sums[k]]));
+    assign(totals[k].sum, node(type, totals[k].operator, [value, totals[k].sum]));
 
   /** The variables of the statements' values, each in the precision in which it is stored. */
   const compute = (body: Body): Node[] =>
@@ -58,26 +59,27 @@ export function writeNest(
     });
 
   function finishWhole(results: readonly Node[]): void {
-    targets.forEach((target, k) => {
-      if (target) storeLanes(pointers, target.places, target.stored, results[k]);
-      else addUp(k, results[k]);
-    });
+    targets.forEach(({ places, stored }, k) => storeLanes(pointers, places, stored, results[k]));
+    totals.forEach((_, k) => addUp(k, results[targets.length + k]));
   }
 
   /** Lanes past the end of a row belong to other rows, and so perhaps to other threads. */
-  function finishPart(results: readonly Node[], lane = 0): void {
-    targets.forEach((target, k) => {
-      if (target) {
-        append(pointers.access(target.stored, 'storeLane', target.places[lane], results[k], lane));
-      } else if (lane === 0) {
-        const left = columnsLeft.toReal().node;
-        const count = precision === 'f32' ? node('f64', 'demote', [left]) : left;
-        const numbers = node(type, 'constant', NONE, [0, 1, 2, 3].slice(0, lanes));
-        const isInside = node(type, 'above', [node(type, 'splat', [count]), numbers]);
-        addUp(k, node(type, 'and', [isInside, results[k]]));
-      }
+  function storeFrom(lane: number, results: readonly Node[]): void {
+    targets.forEach(({ places, stored }, k) =>
+      append(pointers.access(stored, 'storeLane', places[lane], results[k], lane)),
+    );
+    if (lane + 2 < lanes) when(columnsLeft.above(lane + 1), () => storeFrom(lane + 1, results));
+  }
+
+  function finishPart(results: readonly Node[]): void {
+    storeFrom(0, results);
+    totals.forEach((_, k) => {
+      const left = columnsLeft.toReal().node;
+      const count = precision === 'f32' ? node('f64', 'demote', [left]) : left;
+      const numbers = node(type, 'constant', NONE, [0, 1, 2, 3].slice(0, lanes));
+      const isInside = node(type, 'above', [node(type, 'splat', [count]), numbers]);
+      addUp(k, node(type, 'and', [isInside, results[targets.length + k]]));
     });
-    if (lane + 2 < lanes) when(columnsLeft.above(lane + 1), () => finishPart(results, lane + 1));
   }
 
   /**
@@ -118,8 +120,8 @@ export function writeNest(
   function flushTotals(): void {
     const first = addressAt(block, 4 * header.totals);
     const address = addressVariable(first.plus(counters[0].times(16 * totals.length))).node;
-    totals.forEach((sum, k) => {
-      const plus = (a: Node, b: Node): Node => node('f64x2', operators[k], [a, b]);
+    totals.forEach(({ sum, operator }, k) => {
+      const plus = (a: Node, b: Node): Node => node('f64x2', operator, [a, b]);
       const pair =
         precision === 'f32' ? plus(promote(sum), promote(shuffle(sum, sum, [2, 3, 2, 3]))) : sum;
       const before = node('f64x2', 'load', [address], [16 * k]);
@@ -141,7 +143,7 @@ export function writeNest(
   }
 
   function writeRow(): void {
-    for (const sum of totals) assign(sum, node(type, 'constant', NONE, [0]));
+    for (const { sum } of totals) assign(sum, node(type, 'constant', NONE, [0]));
     column.set(0);
     if (general && fast) writeMixedRow(general, fast);
     else writeStretch(usual, columns);

@@ -13,6 +13,8 @@ const POINTS_TO_WARM_UP = 10_000;
 export interface Call extends Callable {
   /** The fields that it uses, each with the access that lies furthest along the slices. */
   fields(): { view: View; index: Index }[];
+  /** Moves a call that `runsOnce` to other views of the same layout, and another box of the same size. */
+  aim(views: readonly View[], box: Box): void;
   /** Reads the kernel's totals since they were last read. */
   takeTotals(): number[];
 }
@@ -85,6 +87,8 @@ export function bindFormula(
         view: views[slot],
         index,
       })),
+    aim: (others, place) =>
+      program.addressing.writeArguments(workspace.words, first + header.length, others, place),
     takeTotals() {
       const pairs = workspace.f64.subarray(sums / 8, sums / 8 + sumCount);
       const totals = formula.reductions.map((kind, k) => reducePairs(kind, pairs, 2 * k, step));

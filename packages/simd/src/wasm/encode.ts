@@ -3,7 +3,7 @@ import { type Node, NONE } from '../ir/node.js';
 import { OPCODES } from './opcodes.js';
 
 const [BLOCK, LOOP, IF, ELSE, END, BRANCH, BRANCH_IF, NO_RESULT] = [2, 3, 4, 5, 11, 12, 13, 0x40];
-const ATOMIC_PREFIX = 0xfe;
+const [GET, ATOMIC_PREFIX] = [0x20, 0xfe];
 
 // More than any one node writes after its operands.
 const SPARE_BYTES = 32;
@@ -29,7 +29,8 @@ function makeRoom(bytes: number): void {
 
 function put(...bytes: number[]): void {
   makeRoom(SPARE_BYTES);
-  for (let k = 0; k < bytes.length; k++) code[at++] = bytes[k];
+  code.set(bytes, at);
+  at += bytes.length;
 }
 
 /** Writes a number as five bytes, so that any other can take its place. */
@@ -72,9 +73,7 @@ function putUnrolled(body: Node, copies: number): void {
 }
 
 function putControl({ operator, operands, numbers }: Node): void {
-  if (operator === 'sequence') {
-    for (let k = 0; k < operands.length; k++) putNode(operands[k]);
-  } else if (operator === 'if') {
+  if (operator === 'if') {
     putNode(operands[0]);
     put(IF, NO_RESULT);
     putNode(operands[1]);
@@ -99,8 +98,15 @@ function putControl({ operator, operands, numbers }: Node): void {
 
 function putNode(node: Node): void {
   const { type, operator, operands, numbers } = node;
-  if (type === 'control') return putControl(node);
-  for (let k = 0; k < operands.length; k++) putNode(operands[k]);
+  if (type === 'control' && operator !== 'sequence') return putControl(node);
+  for (let k = 0; k < operands.length; k++) {
+    const operand = operands[k];
+    if (operand.operator === 'get' && operand.numbers[0] < 128 && at + 2 < code.length) {
+      code[at++] = GET;
+      code[at++] = operand.numbers[0];
+    } else putNode(operand);
+  }
+  if (type === 'control') return;
   const opcode = OPCODES[type][operator];
   if (opcode === undefined) throw new Error(`There is no "${operator}" for ${type}.`);
   if (at + SPARE_BYTES > code.length) makeRoom(SPARE_BYTES);
