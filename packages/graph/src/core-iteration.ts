@@ -29,7 +29,7 @@ export interface CoreIteration {
    * To come before the first step. It gives the strong clusters at the sides their values outright,
    * where steps would have to work the error down to the scale of a flux that may be 1e-12 of theirs.
    */
-  sketch(): void;
+  guess(): void;
   /** Also gives the size of the sum of the steps. */
   step(): Step & { readonly total: number };
   /** The sum of the magnitudes of what the last step changed in the leaks' flows. */
@@ -99,8 +99,8 @@ export function coreIteration(levels: readonly Level[], depth: number): CoreIter
       [lastProduct, iteration.breakdown] = [Infinity, null];
     },
     precondition: () => Math.sqrt(precondition()[1]),
-    sketch() {
-      cycle.sketch();
+    guess() {
+      cycle.guess();
       descend(0);
     },
     step() {

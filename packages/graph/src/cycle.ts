@@ -1,4 +1,4 @@
-import type { Graph } from './graph.js';
+import { each, type Graph } from './graph.js';
 import type { Level } from './hierarchy.js';
 import { bindExtension, bindReduction } from './levels/substitution.js';
 import { collect, takeOwn } from './levels/gathering.js';
@@ -37,16 +37,16 @@ function bindSolver(
   allowance: number,
 ): Approximation {
   const level = levels.at(depth);
-  if (!level) return { solve: inTurn([]), sketch: inTurn([]) };
+  if (!level) return { solve: inTurn([]), guess: inTurn([]) };
   if (level.kind === 'smoothing') return bindVisits(levels, depth, level, [b, u], allowance);
   const below = level.kind === 'elimination' ? level.core : level.whole;
   const inner = [b, u].map(() => vectorFor(levels, depth + 1, below));
-  const { solve, sketch } = bindSolver(levels, depth + 1, inner, allowance);
+  const { solve, guess } = bindSolver(levels, depth + 1, inner, allowance);
   const [down, up] =
     level.kind === 'elimination'
       ? [bindReduction(level, b, inner[0]), bindExtension(level, b, inner[1], u)]
       : [() => collect(level, b, inner[0]), () => takeOwn(level, inner[1], u)];
-  return { solve: inTurn([down, solve, up]), sketch: inTurn([down, sketch, up]) };
+  return { solve: inTurn([down, solve, up]), guess: inTurn([down, guess, up]) };
 }
 
 /** One cycle, or two steps of Richardson's iteration with it. The second overwrites b. */
@@ -62,8 +62,7 @@ function bindVisits(
   const second = vectorFor(levels, depth, level.graph);
   const cycleInto = cyclesOn(levels, depth, allowance / 2);
   const weight = VISIT_WEIGHT;
-  const shared = { starts, leak, u, b, v: second, weight, keep: weight };
-  const calls = level.blocks.map((block) => ({ ...block, ...shared }));
+  const calls = each(level.blocks, { starts, leak, u, b, v: second, weight, keep: weight });
   const first = cycleInto(b, u);
   const steps = [
     first.solve,
@@ -72,7 +71,7 @@ function bindVisits(
     cycleInto(b, second).solve,
     bind(workspace, combine, calls).run,
   ];
-  return { solve: inTurn(steps), sketch: first.sketch };
+  return { solve: inTurn(steps), guess: first.guess };
 }
 
 /** Prepares the levels below a smoothed one, and gives its cycle u ≈ A⁻¹b for any two vectors. */

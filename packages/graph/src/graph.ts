@@ -76,6 +76,10 @@ export function blocksOf(graph: Graph, most = Infinity): Block[] {
   return Array.from({ length: count }, (_, k) => ({ from: boundary(k), to: boundary(k + 1) }));
 }
 
+/** The arguments of each block's call: its own, and those that all share. */
+export const each = <Own, Shared>(blocks: readonly Own[], shared: Shared): (Own & Shared)[] =>
+  blocks.map((block) => ({ ...block, ...shared }));
+
 export const linkBytes = (precision: Precision): number => (precision === 'f32' ? 8 : 12);
 
 /** The links in the rows of some nodes. */
@@ -121,7 +125,7 @@ export const forRow = (
 
 const PLACE = { size: 'int', lengths: 'ints', starts: 'addresses', links: 'address' } as const;
 
-const accumulate = kernel('row starts', PLACE, ({ size, lengths, starts, links }) => {
+const addUpRows = kernel('row starts', PLACE, ({ size, lengths, starts, links }) => {
   const next = addressVariable(links);
   upward(0, size, (node) => {
     const count = intVariable(lengths.at(node));
@@ -133,5 +137,5 @@ const accumulate = kernel('row starts', PLACE, ({ size, lengths, starts, links }
 
 /** Turns the bytes of each row, in `starts`, into the addresses of rows that begin at `links`. */
 export function placeRows(workspace: Workspace, size: number, starts: number, links: number): void {
-  run(workspace, accumulate, [{ size, lengths: starts, starts, links }]);
+  run(workspace, addUpRows, [{ size, lengths: starts, starts, links }]);
 }

@@ -1,4 +1,4 @@
-import type { Arguments, Int, Ints, Workspace } from '@anisogrid/simd/internal';
+import type { Arguments, Int, Symbols, Workspace } from '@anisogrid/simd/internal';
 import { reserve } from './memory.js';
 
 /**
@@ -29,7 +29,7 @@ export function reserveSites(
 }
 
 export function storeSite(
-  { sites, sliceUnit, rowUnit }: { sites: Ints; sliceUnit: Int; rowUnit: Int },
+  { sites, sliceUnit, rowUnit }: Symbols<typeof SITES>,
   node: Int,
   [slice, row, column]: readonly Int[],
 ): void {

@@ -95,7 +95,7 @@ export class GraphSolver {
   /** Improves x once. The residual may come from a recurrence. */
   step(): Step {
     const { core, dilution } = this;
-    if (this.isAtStart) core?.sketch();
+    if (this.isAtStart) core?.guess();
     this.isAtStart = false;
     const goal = TRUSTED_FALL * this.settled.residual;
     if (core && !this.solvesCore) {

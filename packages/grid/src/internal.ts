@@ -1,18 +1,16 @@
 export { readField, writeField } from './arrays/copying.js';
 export { forEachRunInRow, type Runs, sizesOfParts, sumByPart } from './arrays/runs.js';
-export { adoptConstants, asPlateau, largestValue, writeProducts } from './arrays/values.js';
+export {
+  adoptConstants,
+  withUniformInterior,
+  largestValue,
+  writeProducts,
+} from './arrays/values.js';
 export { COLUMNS_APART, Grid, type GridLayout } from './layout/grid.js';
 export { AXES, boxOf, isEmpty, lattice, modulo, perAxis, unitOffset } from './layout/lattice.js';
 export { footprintOf } from './program/footprint.js';
-export {
-  everywhere,
-  group,
-  onHost,
-  type Part,
-  share,
-  type Stage,
-  type Step,
-} from './program/steps.js';
+export { everywhere, group, onHost, type Stage, type Step } from './program/steps.js';
+export { share } from './program/wraps.js';
 export { measure, type Routine, runOnce, Scheduler } from './schedule/scheduler.js';
 export { redBoxes } from './stencils/colours.js';
 export { galerkin } from './stencils/galerkin.js';

@@ -42,11 +42,17 @@ describe('the footprint of a stage follows from its body', () => {
   const [a, b, lone] = [grid.field('f64'), grid.field('f64'), grid.pointField('f64')];
 
   test('its reach, and the fields whose ghosts it makes stale', () => {
-    expect(footprintOf(everywhere(grid, move({ to: a, from: b, by: [-2, 0, 1] }), loops))).toEqual({
+    expect(
+      footprintOf(everywhere(grid, move({ to: a, from: b, by: [-2, 0, 1] }), loops)),
+    ).toMatchObject({
       reach: [2, 0, 1],
       shares: [a],
     });
-    expect(footprintOf(copy(grid, lone, a))).toEqual({ reach: [0, 0, 0], shares: [] });
+    expect(footprintOf(copy(grid, lone, a))).toEqual({
+      reach: [0, 0, 0],
+      shares: [],
+      bytesPerPoint: 16,
+    });
   });
 
   test('a field without ghosts cannot be read beside the point', () => {

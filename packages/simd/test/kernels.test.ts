@@ -19,26 +19,21 @@ function createView(
   const memory = workspace[precision];
   // Small whole numbers are exact in both precisions, however the arithmetic is arranged.
   const isProfile = varies.length === 1;
-  const view: simd.View = {
-    precision,
-    address,
-    strides: strides as any,
-    varies,
-    uniform: isProfile ? [2, varies[0] === 2 ? 40 : 5] : undefined,
-  };
+  const view: simd.View = { precision, address, strides: strides as any, varies };
+  const ranges = [5, 5, 40].map((to) => [2, to] as const);
   for (let k = 0; k < SIDE * SIDE * COLUMNS; k++) {
     const point = [
       Math.floor(k / (SIDE * COLUMNS)),
       Math.floor(k / COLUMNS) % SIDE,
       k % COLUMNS,
     ] as const;
-    const isUsual =
-      view.uniform && point[varies[0]] >= view.uniform[0] && point[varies[0]] < view.uniform[1];
+    const isUsual = isProfile && point[varies[0]] >= 2 && point[varies[0]] < ranges[varies[0]][1];
     memory[addressOf(view, ...point) / bytesOf(precision)] = isUsual
       ? 3
       : ((k * 7919 + address / 64) % 7) - 3;
   }
-  return view;
+  const uniformInterior = { ranges, sample: addressOf(view, 2, 2, 2) };
+  return isProfile ? { ...view, uniformInterior } : view;
 }
 
 function interpret(workspace: simd.Workspace, expression: simd.Expression, loop: number[]): number {

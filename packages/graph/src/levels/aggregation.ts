@@ -15,6 +15,7 @@ import {
 import {
   BLOCK,
   type Block,
+  each,
   forRow,
   type Graph,
   linkBytes,
@@ -23,11 +24,12 @@ import {
   ROWS,
   storeLink,
 } from '../graph.js';
-import { extents, reserve, runningSums, sum } from '../memory.js';
+import { reserve, runningSums, sum } from '../memory.js';
+import { runInTurns, withArrays } from '../scratch.js';
 import { type Sites, widened } from '../sites.js';
+import { accumulate, ACCUMULATOR } from './accumulator.js';
 import { findBoxes } from './boxes.js';
 import { findGroups, forMembers, type Grouping } from './matching.js';
-import { reserveTally, TALLY, tally } from './tally.js';
 
 export interface Aggregation {
   /** Per node, its group, or −1 if the smoother alone takes care of it. */
@@ -53,15 +55,14 @@ const number = kernel('number groups', NUMBER, ({ from, to, map, next, leaders, 
   );
 });
 
-const LOCATE = { ...BLOCK, leaders: 'ints', sites: 'ints', coarseSites: 'ints' } as const;
-
-const locate = kernel('locate groups', LOCATE, ({ from, to, leaders, sites, coarseSites }) =>
-  upward(from, to, (group) => coarseSites.set(group, sites.at(leaders.at(group)))),
+/** Replaces each group's leader by its site. */
+const locate = kernel('locate groups', { ...BLOCK, leaders: 'ints', sites: 'ints' }, (the) =>
+  upward(the.from, the.to, (group) => the.leaders.set(group, the.sites.at(the.leaders.at(group)))),
 );
 
 const CONTRACT = {
   ...ROWS,
-  ...TALLY,
+  ...ACCUMULATOR,
   map: 'ints',
   next: 'ints',
   leaders: 'ints',
@@ -77,11 +78,11 @@ const contracting = (precision: Precision): LoopKernel<typeof CONTRACT> =>
     upward(the.from, the.to, (group) => {
       const [count, leak, row] = [intVariable(0), realVariable(0), addressVariable(link)];
       // The group itself and the ungrouped take the first two places.
-      for (const key of [group, intVariable(-1)]) tally(the, count, key, [real(0)]);
+      for (const key of [group, intVariable(-1)]) accumulate(the, count, key, [real(0)]);
       forMembers(the.next, the.leaders.at(group), (member) => {
         leak.add(the.leak.at(member));
         forRow(the.starts, member, given, (neighbour, conductance) =>
-          tally(the, count, intVariable(the.map.at(neighbour)), [conductance]),
+          accumulate(the, count, intVariable(the.map.at(neighbour)), [conductance]),
         );
       });
       upward(2, count, (k) => {
@@ -109,7 +110,6 @@ export function aggregate(
   const map = reserve(workspace, 4 * (size + graph.halo.ghosts));
   const mark = workspace.mark();
   const next = reserve(workspace, 4 * size);
-  const laneCount = Math.min(workspace.threads, blocks.length);
   const isByPlace = 'blurred' in grouping;
   const counts = isByPlace
     ? findBoxes(graph, blocks, grouping, map, next)
@@ -122,54 +122,30 @@ export function aggregate(
 
   const firsts = runningSums(counts);
   const groups = counts.map((_, k) => ({ from: firsts[k], to: firsts[k + 1] }));
-  const coarseSites = reserve(workspace, isByPlace ? 4 * coarseSize : 0);
   const leaders = reserve(workspace, 4 * coarseSize);
-  run(
-    workspace,
-    number,
-    blocks.map((block, k) => ({ ...block, map, next, leaders, first: firsts[k] })),
-  );
+  const numbering = blocks.map((block, k) => ({ ...block, map, next, leaders, first: firsts[k] }));
+  run(workspace, number, numbering);
   const halo = graph.halo.mapped(workspace, map, size, coarseSize);
 
-  if (isByPlace) {
-    const calls = groups.map((range) => ({
-      ...range,
-      leaders,
-      sites: grouping.address,
-      coarseSites,
-    }));
-    run(workspace, locate, calls);
-  }
   const coarseBytes = reserve(workspace, 4 * coarseSize + 4);
   const coarseLeak = reserve(workspace, 8 * coarseSize);
-  const lanes = Array.from({ length: laneCount }, () =>
-    reserveTally(workspace, coarseSize + halo.ghosts, 1),
-  );
-  const links = blocks.map((block) =>
-    reserve(workspace, linkBytes(precision) * linkCount(graph, block)),
-  );
-  const calls = groups.map((range, k) => ({
-    ...{ ...range, ...lanes[k % laneCount], links: links[k] },
-    ...{ starts, leak, map, next, leaders, coarseBytes, coarseLeak },
+  const lists = { places: 4, keys: 4, sums: 8 };
+  const parts = withArrays(graph, groups, {}, lists, coarseSize + halo.ghosts).map((part, k) => ({
+    ...part,
+    links: reserve(workspace, linkBytes(precision) * linkCount(graph, blocks[k])),
   }));
-  const [bytes] = run(workspace, contractInto[precision], calls, graph.precision, laneCount);
+  const shared = { starts, leak, map, next, leaders, coarseBytes, coarseLeak };
+  const [bytes] = runInTurns(graph, contractInto[precision], each(parts, shared));
+  if (isByPlace) run(workspace, locate, each(groups, { leaders, sites: grouping.address }));
 
-  const kept = workspace.compact(mark, [
-    [[coarseSites, isByPlace ? 4 * coarseSize : 0]],
+  const [located, coarseStarts, keptLeak, links] = workspace.compact(mark, [
+    [[leaders, isByPlace ? 4 * coarseSize : 0]],
     [[coarseBytes, 4 * coarseSize + 4]],
     [[coarseLeak, 8 * coarseSize]],
-    extents(links, bytes),
+    parts.map((part, k) => [part.links, bytes[k]]),
   ]);
-  placeRows(workspace, coarseSize, kept[1], kept[3]);
-  const sites = isByPlace ? widened(grouping, kept[0]) : undefined;
-  const coarse = {
-    workspace,
-    size: coarseSize,
-    starts: kept[1],
-    leak: kept[2],
-    precision,
-    halo,
-    sites,
-  };
-  return { map, groups, coarse };
+  placeRows(workspace, coarseSize, coarseStarts, links);
+  const sites = isByPlace ? widened(grouping, located) : undefined;
+  const rows = { size: coarseSize, starts: coarseStarts, leak: keptLeak };
+  return { map, groups, coarse: { workspace, ...rows, precision, halo, sites } };
 }

@@ -1,18 +1,17 @@
 // Groups by place: the nodes of a box of 2 × 2 × 2 that strong links join within it. Where most links are
 // strong these are larger and rounder than matched groups, and have fewer neighbours.
 import { rootOf, unite } from '../forest.js';
-import { type Block, forRow, type Graph, ROWS } from '../graph.js';
+import { type Block, each, forRow, type Graph, ROWS } from '../graph.js';
 import {
   downward,
   type Int,
   intVariable,
   kernel,
   realVariable,
-  run,
   upward,
   when,
 } from '@anisogrid/simd/internal';
-import { reserve } from '../memory.js';
+import { runInTurns, withArrays } from '../scratch.js';
 import { type Sites, widened } from '../sites.js';
 import { isGrouped } from './matching.js';
 
@@ -109,14 +108,8 @@ export function findBoxes(
 ): number[] {
   const { workspace, starts, leak } = graph;
   return workspace.withScratch(() => {
-    const longest = Math.max(...blocks.map(({ from, to }) => to - from));
-    const lanes = Array.from({ length: Math.min(workspace.threads, blocks.length) }, () =>
-      reserve(workspace, 8 * longest),
-    );
-    const calls = blocks.map(({ from, to }, k) => ({
-      ...{ from, to, starts, leak, map, next, sites: sites.address, box: ~widened(sites).blurred },
-      diagonals: lanes[k % lanes.length] - 8 * from,
-    }));
-    return run(workspace, joinBoxes, calls, graph.precision, lanes.length)[0];
+    const parts = withArrays(graph, blocks, { diagonals: 8 });
+    const shared = { starts, leak, map, next, sites: sites.address, box: ~widened(sites).blurred };
+    return runInTurns(graph, joinBoxes, each(parts, shared))[0];
   });
 }

@@ -20,6 +20,7 @@ import {
   BLOCK,
   type Block,
   conductanceAt,
+  each,
   forLinks,
   forRow,
   type Graph,
@@ -30,6 +31,7 @@ import {
   storeLink,
 } from '../graph.js';
 import { extents, reserve, runningSums, sum } from '../memory.js';
+import { runInTurns, withArrays } from '../scratch.js';
 
 /** The nodes that were eliminated from a graph, and the `core` that is left. */
 export interface Elimination {
@@ -76,9 +78,9 @@ const OUTPUT = {
 
 const NEVER = 2 ** 30;
 
-/** Returns the bytes of the pivots and of the remaining links, the nodes kept, and negative pivots. */
 const ELIMINATE = { ...ROWS, ...WORK, ...OUTPUT, width: 'int', slack: 'int' } as const;
 
+/** Returns the bytes of the pivots and of the remaining links, the nodes kept, and negative pivots. */
 const eliminating = (precision: Precision): LoopKernel<typeof ELIMINATE> =>
   kernel('eliminate', ELIMINATE, (the, given) => {
     const { from, to, rowStart, rowEnd, penalty, workLeak, place, pending } = the;
@@ -265,11 +267,9 @@ export function eliminate(
   const rowBytes = blocks.map((block, k) => step * (linkCount(graph, block) + slack * nodes[k]));
   const mark = workspace.mark();
   // The scratch comes first, where the pages that it touches will be used again.
-  const longest = Math.max(...nodes) + 1;
-  const lanes = Array.from({ length: Math.min(workspace.threads, blocks.length) }, () => ({
-    perNode: [4, 4, 4, 4, 8].map((bytes) => reserve(workspace, bytes * longest)),
-    pool: reserve(workspace, Math.max(...rowBytes)),
-  }));
+  const pool = step * Math.ceil(Math.max(...rowBytes) / step / Math.max(1, ...nodes));
+  const byNode = { rowStart: 4, rowEnd: 4, penalty: 4, place: 4, workLeak: 8 };
+  const scratch = withArrays(graph, blocks, byNode, { pool, pending: 4 * (width + 1) });
   const perBlock = (bytes: (count: number, k: number) => number): number[] =>
     nodes.map((count, k) => reserve(workspace, bytes(count, k)));
   const pivots = perBlock((count) => (count + 1) * (PIVOT.overhead + width * step));
@@ -277,31 +277,20 @@ export function eliminate(
   const keptBytes = perBlock((count) => 4 * count + 4);
   const keptLeak = perBlock((count) => 8 * count);
   const links = perBlock((_, k) => rowBytes[k]);
-  const pending = lanes.map(() => reserve(workspace, 4 * longest * (width + 1)));
-  const calls = blocks.map(({ from, to }, k) => {
-    const { perNode, pool } = lanes[k % lanes.length];
-    const [rowStart, rowEnd, penalty, place] = perNode.map((address) => address - 4 * from);
-    return {
-      ...{ from, to, starts, leak, width: Math.max(2, width), slack },
-      ...{
-        rowStart,
-        rowEnd,
-        penalty,
-        place,
-        pool,
-        pending: pending[k % lanes.length],
-        workLeak: perNode[4] - 8 * from,
-      },
-      ...{ pivots: pivots[k], links: links[k], kept: kept[k] },
-      ...{ keptBytes: keptBytes[k], keptLeak: keptLeak[k] },
-    };
-  });
-  const [pivotBytes, coreBytes, counts, negatives] = run(
-    workspace,
+  const calls = each(scratch, { starts, leak, width: Math.max(2, width), slack }).map(
+    (part, k) => ({
+      ...part,
+      pivots: pivots[k],
+      links: links[k],
+      kept: kept[k],
+      keptBytes: keptBytes[k],
+      keptLeak: keptLeak[k],
+    }),
+  );
+  const [pivotBytes, coreBytes, counts, negatives] = runInTurns(
+    graph,
     eliminateInto[precision],
     calls,
-    graph.precision,
-    lanes.length,
   );
 
   const times = (bytes: number): number[] => counts.map((count) => bytes * count);
@@ -323,7 +312,7 @@ export function eliminate(
   }));
   const halo = workspace.withScratch(() => {
     const map = reserve(workspace, 4 * (size + graph.halo.ghosts));
-    const calls = parts.map((part) => ({ ...part, kept: allKept, starts: coreStarts, map }));
+    const calls = each(parts, { kept: allKept, starts: coreStarts, map });
     run(workspace, invert, calls);
     const mapped = graph.halo.mapped(workspace, map, size, coreSize);
     run(workspace, renumber, calls, precision);

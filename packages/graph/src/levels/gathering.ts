@@ -1,7 +1,7 @@
 // A small level costs each rank less to compute whole than to exchange in pieces.
-import { type Graph, linkBytes, placeRows } from '../graph.js';
+import { type Graph, linkBytes, linkCount, placeRows } from '../graph.js';
 import { Halo } from '../halo.js';
-import { realsAt, reserve, runningSums } from '../memory.js';
+import { intsAt, realsAt, reserve, runningSums } from '../memory.js';
 
 export interface Gathering {
   readonly kind: 'gathering';
@@ -11,25 +11,8 @@ export interface Gathering {
   readonly firsts: readonly number[];
 }
 
-/** Per node: its leak, its number of links, and then each link's neighbour and conductance. */
-function listRows(
-  { workspace, size, starts, leak, precision }: Graph,
-  names: Int32Array,
-): number[] {
-  const memory = new DataView(workspace.words.buffer);
-  const step = linkBytes(precision);
-  const rows: number[] = [];
-  for (let node = 0; node < size; node++) {
-    const [first, end] = [node, node + 1].map((k) => memory.getUint32(starts + 4 * k, true));
-    rows.push(memory.getFloat64(leak + 8 * node, true), (end - first) / step);
-    for (let link = first; link < end; link += step) {
-      const conductance =
-        precision === 'f32' ? memory.getFloat32(link + 4, true) : memory.getFloat64(link + 4, true);
-      rows.push(names[memory.getInt32(link, true)], conductance);
-    }
-  }
-  return rows;
-}
+// Ranks may hold their links in different precisions.
+const WIDE = linkBytes('f64');
 
 export function gather(graph: Graph): Gathering {
   const { workspace, halo, precision } = graph;
@@ -37,30 +20,29 @@ export function gather(graph: Graph): Gathering {
   const firsts = runningSums(ranks.gather([graph.size]).map(([count]) => count));
   const names = new Int32Array(graph.size + halo.ghosts).map((_, k) => firsts[ranks.rank] + k);
   halo.share(names, 0, graph.size);
-  const lists = ranks.gather(listRows(graph, names));
-
-  const size = firsts[ranks.size];
+  const ends = intsAt(workspace, graph.starts, graph.size + 1);
   const step = linkBytes(precision);
-  const linkCount = lists.reduce((all, { length }) => all + length, 0) / 2 - size;
-  const [starts, leak, links] = [4 * size + 4, 8 * size, step * linkCount].map((bytes) =>
-    reserve(workspace, bytes),
-  );
-  const memory = new DataView(workspace.words.buffer);
-  let [node, link] = [0, links];
-  for (const rows of lists) {
-    for (let at = 0; at < rows.length; node++) {
-      memory.setFloat64(leak + 8 * node, rows[at++], true);
-      const count = rows[at++];
-      memory.setInt32(starts + 4 * node, step * count, true);
-      for (let k = 0; k < count; k++, link += step) {
-        memory.setInt32(link, rows[at++], true);
-        if (precision === 'f32') memory.setFloat32(link + 4, rows[at++], true);
-        else memory.setFloat64(link + 4, rows[at++], true);
-      }
-    }
+  const lengths = ends.subarray(1).map((end, node) => (((end - ends[node]) >>> 0) / step) * WIDE);
+  const given = new DataView(workspace.words.buffer, ends[0] >>> 0);
+  const ownLinks = new DataView(new ArrayBuffer(WIDE * linkCount(graph)));
+  for (let from = 0, to = 0; to < ownLinks.byteLength; from += step, to += WIDE) {
+    ownLinks.setInt32(to, names[given.getInt32(from, true)], true);
+    const conductance = given[precision === 'f32' ? 'getFloat32' : 'getFloat64'](from + 4, true);
+    ownLinks.setFloat64(to + 4, conductance, true);
   }
+  const ownLeak = intsAt(workspace, graph.leak, 2 * graph.size).slice();
+
+  // Words pass exactly, whatever they hold. One more gives `starts` room for its end.
+  const [starts, leak, links] = [lengths, ownLeak, new Int32Array(ownLinks.buffer)].map((own) => {
+    const lists = ranks.gather(own);
+    const offsets = runningSums(lists.map(({ length }) => length));
+    const address = reserve(workspace, 4 * offsets[ranks.size] + 4);
+    lists.forEach((list, rank) => workspace.words.set(list, address / 4 + offsets[rank]));
+    return address;
+  });
+  const size = firsts[ranks.size];
   placeRows(workspace, size, starts, links);
-  const whole = { workspace, size, starts, leak, precision, halo: Halo.none };
+  const whole: Graph = { workspace, size, starts, leak, precision: 'f64', halo: Halo.none };
   return { kind: 'gathering', graph, whole, firsts };
 }
 

@@ -1,6 +1,6 @@
 // Which nodes move together. A group is sound if an error that varies within it costs much energy, so
 // that sweeps remove it: the resistance between its parts must be small beside 1 over their diagonals.
-import { type Block, forRow, type Graph, ROWS } from '../graph.js';
+import { type Block, each, forRow, type Graph, ROWS } from '../graph.js';
 import {
   type Int,
   type Ints,
@@ -10,12 +10,11 @@ import {
   type Real,
   realVariable,
   repeatWhile,
-  run,
   upward,
   when,
 } from '@anisogrid/simd/internal';
-import { reserve } from '../memory.js';
-import { reserveTally, TALLY, tally } from './tally.js';
+import { runInTurns, withArrays } from '../scratch.js';
+import { accumulate, ACCUMULATOR } from './accumulator.js';
 
 /** How groups are formed. */
 export interface Grouping {
@@ -54,7 +53,7 @@ export function forMembers(next: Ints, leader: Int, visit: (member: Int) => void
 
 const MATCH = {
   ...ROWS,
-  ...TALLY,
+  ...ACCUMULATOR,
   map: 'ints',
   next: 'ints',
   /** Per node, about the resistance to the middle of its group. */
@@ -179,7 +178,7 @@ const match = kernel('match', MATCH, (the, precision) => {
       const count = intVariable(0);
       forMembers(next, leader, (member) =>
         forNeighbours(leader, member, (group, link, inner) =>
-          tally(the, count, group, [link, link.times(link), link.times(inner)]),
+          accumulate(the, count, group, [link, link.times(link), link.times(inner)]),
         ),
       );
       upward(0, count, (k) => {
@@ -215,40 +214,9 @@ export function findGroups(
 ): number[] {
   const { workspace, starts, leak } = graph;
   return workspace.withScratch(() => {
-    const longest = Math.max(...blocks.map(({ from, to }) => to - from));
-    const lanes = Array.from({ length: Math.min(workspace.threads, blocks.length) }, () => ({
-      lightness: reserve(workspace, 8 * longest),
-      depth: reserve(workspace, 8 * longest),
-      bar: reserve(workspace, 8 * longest),
-      members: reserve(workspace, 4 * longest),
-      grewIn: reserve(workspace, 4 * longest),
-      ...reserveTally(workspace, longest, 3),
-    }));
-    const calls = blocks.map(({ from, to }, k) => {
-      const { members, lightness, depth, bar, grewIn, places, keys, sums } =
-        lanes[k % lanes.length];
-      return {
-        ...{
-          ...grouping,
-          isSigned: Number(grouping.isSigned),
-          from,
-          to,
-          starts,
-          leak,
-          map,
-          next,
-          keys,
-          sums,
-        },
-        ...{
-          members: members - 4 * from,
-          lightness: lightness - 8 * from,
-          depth: depth - 8 * from,
-          bar: bar - 8 * from,
-        },
-        ...{ grewIn: grewIn - 4 * from, places: places - 4 * from },
-      };
-    });
-    return run(workspace, match, calls, graph.precision, lanes.length)[0];
+    const byNode = { lightness: 8, depth: 8, bar: 8, members: 4, grewIn: 4, places: 4 };
+    const parts = withArrays(graph, blocks, byNode, { keys: 4, sums: 3 * 8 });
+    const shared = { ...grouping, isSigned: Number(grouping.isSigned), starts, leak, map, next };
+    return runInTurns(graph, match, each(parts, shared))[0];
   });
 }

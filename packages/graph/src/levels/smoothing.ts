@@ -3,6 +3,7 @@ import {
   BLOCK,
   type Block,
   conductanceAt,
+  each,
   forLinks,
   forRow,
   type Graph,
@@ -17,6 +18,7 @@ import {
   intAt,
   intVariable,
   kernel,
+  type LoopKernel,
   real,
   realVariable,
   run,
@@ -89,7 +91,7 @@ export function prepareSmoothing(
 ): Smoothing {
   const { workspace, size, starts, leak, precision, halo } = graph;
   const [splits, inverse] = [reserve(workspace, 4 * size), reserve(workspace, 8 * size)];
-  const calls = blocks.map((block) => ({ ...block, size, starts, leak, splits, inverse }));
+  const calls = each(blocks, { size, starts, leak, splits, inverse });
   const firsts = runningSums(run(workspace, arrange, calls, precision)[0]);
   const copies = firsts[blocks.length];
   const firstCopy = size + halo.ghosts;
@@ -158,22 +160,23 @@ const sweepBack = kernel('sweep back', SWEEP, (the, precision) => {
 
 const TRANSFER = { ...BLOCK, map: 'ints', u: 'reals', coarse: 'reals' } as const;
 
-/** After a sweep from zero, the residual is what the links that it left out bring in. */
-const restrict = kernel(
-  'restrict',
-  { ...TRANSFER, starts: 'addresses', splits: 'addresses', firstGroup: 'int', endGroup: 'int' },
-  (the, precision) => {
+const RESTRICT = { ...SWEEP, ...TRANSFER, firstGroup: 'int', endGroup: 'int' } as const;
+
+/** Sums the residuals of each group. After a sweep from zero, they are what the links that it left out bring in. */
+const restricting = (isSwept: boolean): LoopKernel<typeof RESTRICT> =>
+  kernel('restrict', RESTRICT, (the, precision) => {
     upward(the.firstGroup, the.endGroup, (group) => the.coarse.set(group, 0));
     upward(the.from, the.to, (node) => {
-      const residual = realVariable(0);
-      const end = the.starts.at(node.plus(1));
-      forLinks(the.splits.at(node), end, precision, (neighbour, conductance) =>
+      const residual = realVariable(isSwept ? 0 : the.b.at(node));
+      const first = (isSwept ? the.splits : the.starts).at(node);
+      forLinks(first, the.starts.at(node.plus(1)), precision, (neighbour, conductance) =>
         residual.add(conductance.times(the.u.at(neighbour))),
       );
       the.coarse.add(intVariable(the.map.at(node)), residual);
     });
-  },
-);
+  });
+
+const [restrict, sumSources] = [restricting(true), restricting(false)];
 
 const prolong = kernel('prolong', { ...TRANSFER, weight: 'real' }, (the) =>
   upward(the.from, the.to, (node) =>
@@ -195,27 +198,12 @@ const holdUngrouped = kernel(
     }),
 );
 
-const sumSources = kernel(
-  'sum sources',
-  { ...TRANSFER, starts: 'addresses', b: 'reals', firstGroup: 'int', endGroup: 'int' },
-  (the, precision) => {
-    upward(the.firstGroup, the.endGroup, (group) => the.coarse.set(group, 0));
-    upward(the.from, the.to, (node) => {
-      const source = realVariable(the.b.at(node));
-      forRow(the.starts, node, precision, (neighbour, conductance) =>
-        source.add(conductance.times(the.u.at(neighbour))),
-      );
-      the.coarse.add(intVariable(the.map.at(node)), source);
-    });
-  },
-);
-
 /** Two ways to approximate u = A⁻¹b. Either may overwrite b. */
 export interface Approximation {
   /** The cycle, which is symmetric and positive definite. */
   solve(): void;
-  /** The best u that is constant on the coarsest groups. It has no ripples within a strong cluster. */
-  sketch(): void;
+  /** A coarse initial guess: the best u that is constant on the coarsest groups, without ripples in a cluster. */
+  guess(): void;
 }
 
 /** The next level's vectors, each with an element −1, and what approximates its u from its b. */
@@ -239,45 +227,38 @@ export function bindCycle(
 ): Cycle {
   const { graph, blocks, splits, inverse, aggregation } = level;
   const { workspace, size, starts, leak, precision } = graph;
-  const calls = blocks.map((block) => ({ ...block, starts, leak, splits, inverse, b, u }));
-  let sketching = [(): void => void realsAt(workspace, u, size).fill(0)];
+  const calls = each(blocks, { starts, leak, splits, inverse, b, u });
+  let guessing = [(): void => void realsAt(workspace, u, size).fill(0)];
   const refresh = bindRefresh(level, u);
   const back = bind(workspace, sweepBack, calls, precision);
   const steps = [bind(workspace, sweepFromZero, calls, precision).run, refresh];
   if (aggregation && correction) {
     const { map, groups } = aggregation;
-    const down = calls.map((call, k) => ({
-      ...{ ...call, map, coarse: correction.b },
-      ...{ firstGroup: groups[k].from, endGroup: groups[k].to },
-    }));
-    const up = calls.map((call) => ({
+    const down = each(calls, { map, coarse: correction.b }).map((call, k) => ({
       ...call,
-      map,
-      coarse: correction.u,
-      weight: correction.weight,
+      firstGroup: groups[k].from,
+      endGroup: groups[k].to,
     }));
+    const up = (weight: number): (() => void) =>
+      bind(workspace, prolong, each(blocks, { map, u, coarse: correction.u, weight })).run;
     steps.push(
       bind(workspace, restrict, down, precision).run,
       correction.solve,
-      bind(workspace, prolong, up).run,
+      up(correction.weight),
       refresh,
     );
-    sketching = [
+    guessing = [
       bind(workspace, holdUngrouped, down).run,
       refresh,
       bind(workspace, sumSources, down, precision).run,
-      correction.sketch,
-      bind(
-        workspace,
-        prolong,
-        up.map((call) => ({ ...call, weight: 1 })),
-      ).run,
+      correction.guess,
+      up(1),
     ];
   }
   steps.push(back.run);
   return {
     solve: inTurn(steps),
-    sketch: inTurn(sketching),
+    guess: inTurn(guessing),
     products: () => [back.total(0), back.total(1)],
   };
 }

@@ -1,5 +1,5 @@
 // The passes through the pivots of an elimination: down with the sources, and back up with the solution.
-import { BLOCK, forLinks } from '../graph.js';
+import { BLOCK, each, forLinks } from '../graph.js';
 import {
   addressVariable,
   bind,
@@ -60,13 +60,13 @@ const substitute = kernel('substitute', { ...SUBSTITUTION, u: 'reals' }, (the, p
 /** Passes the eliminated nodes' sources on, within b, and writes the core's to `core`. */
 export function bindReduction(level: Elimination, b: number, core: number): () => void {
   const { workspace, precision } = level.core;
-  const calls = level.parts.map((part) => ({ ...part, kept: level.kept, b, core }));
+  const calls = each(level.parts, { kept: level.kept, b, core });
   return bind(workspace, passOn, calls, precision).run;
 }
 
 /** Extends the core's solution to u, given the b that the reduction has left. u may be b. */
 export function bindExtension(level: Elimination, b: number, core: number, u: number): () => void {
   const { workspace, precision } = level.core;
-  const calls = level.parts.map((part) => ({ ...part, kept: level.kept, b, core, u }));
+  const calls = each(level.parts, { kept: level.kept, b, core, u });
   return bind(workspace, substitute, calls, precision).run;
 }

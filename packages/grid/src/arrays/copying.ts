@@ -142,12 +142,7 @@ function moverOf(
         { start: first[2] / columnsAtOnce, step: 1, count: Math.ceil(counts[2] / columnsAtOnce) },
       ];
       if (!call || counts.some((count, axis) => count !== pieces[k - 1].counts[axis])) {
-        call = bindFormula(
-          workspace,
-          kernel,
-          { precision: 'f64', runsOnce: kernel.formula.profileReads.length > 0 },
-          box,
-        );
+        call = bindFormula(workspace, kernel, { precision: 'f64' }, box);
         job = workspace.createJob([[atOnce(call)]]);
       }
       const address = buffers[k % buffers.length] - 8 * (position + slab[0] * strides[0]);

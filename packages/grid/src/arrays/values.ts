@@ -1,5 +1,14 @@
-import { addressOf, combine, structureOf, type View } from '@anisogrid/simd/internal';
+import {
+  addressOf,
+  defineKernel,
+  largest,
+  load,
+  structureOf,
+  type View,
+} from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
+import { everywhere } from '../program/steps.js';
+import { measure } from '../schedule/scheduler.js';
 
 /** Adds sign · Σ (products of one vector per axis) to a field of zeros. Most rows repeat the one before. */
 export function writeProducts(
@@ -31,7 +40,7 @@ export function writeProducts(
  * The same field, for kernels that may take it as a constant wherever no vector of its products varies.
  * It must not be written again.
  */
-export function asPlateau(
+export function withUniformInterior(
   grid: Grid,
   field: View,
   products: readonly (readonly Float64Array[])[],
@@ -51,22 +60,17 @@ export function asPlateau(
   const sample = addressOf(field, isHeld ? slice : low, ranges[1][0], ranges[2][0]);
   return {
     ...field,
-    isPlateau: true,
-    plateau: { ranges: isHeld ? ranges : ranges.with(0, [0, 0]), sample },
+    uniformInterior: { ranges: isHeld ? ranges : ranges.with(0, [0, 0]), sample },
   };
 }
 
+const largestOf = defineKernel('largest', ({ field }: { field: View }) => [largest(load(field))]);
+
 /** The largest value of a field on all ranks, or 0. */
-export function largestValue(grid: Grid, field: View): number {
-  const [memory, origin] = grid.open(field);
-  let largest = 0;
-  grid.forEachRow((slice, row) =>
-    grid.forEachSpan(slice, row, 0, grid.shape[2], (from, to) => {
-      for (let at = origin + from; at < origin + to; at++) largest = Math.max(largest, memory[at]);
-    }),
-  );
-  return combine(grid.ranks, [largest], Math.max)[0];
-}
+export const largestValue = (grid: Grid, field: View): number =>
+  measure(
+    everywhere(grid, largestOf({ field }), { precision: field.precision, runsOnce: true }),
+  )[0];
 
 /**
  * Gives a stencil or transfer of scalars and profiles the values of a newly made one, in its own memory,
@@ -77,8 +81,7 @@ export function adoptConstants<T extends object>(grid: Grid, target: T, create: 
     const [old, fresh] = [target, create()].map((data) => structureOf({ data }));
     const fits = (view: View, k: number): boolean =>
       view.varies.length < 3 &&
-      view.uniform?.[0] === fresh.views[k].uniform?.[0] &&
-      view.uniform?.[1] === fresh.views[k].uniform?.[1];
+      `${view.uniformInterior?.ranges}` === `${fresh.views[k].uniformInterior?.ranges}`;
     if (old.text !== fresh.text || !old.views.every(fits)) return false;
     old.views.forEach((view, k) => grid.copyConstants(view, fresh.views[k]));
     return true;

@@ -1,5 +1,6 @@
 import {
   addressOf,
+  allocatePages,
   type Box,
   bytesOf,
   type Precision,
@@ -9,7 +10,6 @@ import {
   type View,
   type Workspace,
 } from '@anisogrid/simd/internal';
-import { allocatePages } from './clear.js';
 import { AXES, boxOf, lattice, perAxis, unitOffset } from './lattice.js';
 
 export interface GridLayout {
@@ -254,7 +254,8 @@ export class Grid {
     if (f64[at(centre)] !== middle) from = to = centre;
     while (from > -ghosts && f64[at(from - 1)] === middle) from--;
     while (to < end && f64[at(to)] === middle) to++;
-    return { precision: 'f64', address, strides, varies: [axis], uniform: [from, to], usualValue };
+    const uniformInterior = { ranges: AXES.map(() => [from, to] as const), sample: 8 * at(from) };
+    return { precision: 'f64', address, strides, varies: [axis], uniformInterior, usualValue };
   }
 
   /** One number that kernels can read, and `setScalar` can change between their runs. */

@@ -7,42 +7,34 @@ export interface Footprint {
   readonly reach: Triple;
   /** Those that it writes and whose ghosts must follow. */
   readonly shares: readonly View[];
+  /** What they take in the kernel that uses most. */
+  readonly bytesPerPoint: number;
 }
 
 export function footprintOf({ grid, parts }: Stage): Footprint {
   const reach: [number, number, number] = [0, 0, 0];
   const shares: View[] = [];
-  for (const { kernel, anchor = here } of parts) {
-    for (const { slot, reads, isWritten } of kernel.formula.uses) {
-      const view = kernel.views[slot];
-      if (!grid.holds(view)) continue;
-      const hasGhosts = grid.keepsGhostsOf(view);
-      if (isWritten && hasGhosts && !shares.includes(view)) shares.push(view);
-      for (let axis = 0; reads && axis < 3; axis++) {
-        const own = anchor.offset[axis];
-        const distance = Math.max(own - reads.low[axis], reads.high[axis] - own);
-        if (distance > 0 && !hasGhosts)
-          throw new Error(
-            `"${kernel.formula.label}" reads the neighbours in a field that has no ghosts.`,
-          );
-        reach[axis] = Math.max(reach[axis], distance);
-      }
-    }
-  }
-  return { reach, shares };
-}
-
-/** What the fields of its own grid take in the kernel of a stage that uses most. */
-export function bytesPerPointOf({ grid, parts }: Stage): number {
-  let most = 0;
-  for (let k = 0; k < parts.length; k++) {
-    const { formula, views } = parts[k].kernel;
-    let bytes = 0;
-    for (let use = 0; use < formula.uses.length; use++) {
-      const view = views[formula.uses[use].slot];
-      if (grid.holds(view)) bytes += bytesOf(view.precision);
-    }
-    if (bytes > most) most = bytes;
-  }
-  return most;
+  let bytesPerPoint = 0;
+  parts.forEach(({ kernel, anchor = here }, k) => {
+    // The parts of even and odd columns have one footprint.
+    if (kernel === parts[k - 1]?.kernel && anchor === (parts[k - 1].anchor ?? here)) return;
+    const { label, reads, written, used } = kernel.formula;
+    const own = kernel.views.map((view) => (grid.holds(view) ? view : null));
+    reads.forEach(({ slot, loop, low, high }) => {
+      const view = own[slot];
+      const distance = Math.max(anchor.offset[loop] - low, high - anchor.offset[loop]);
+      if (!view || distance <= 0) return;
+      if (!grid.keepsGhostsOf(view))
+        throw new Error(`"${label}" reads the neighbours in a field that has no ghosts.`);
+      if (distance > reach[loop]) reach[loop] = distance;
+    });
+    for (const view of written.map((slot) => own[slot]))
+      if (view && grid.keepsGhostsOf(view) && !shares.includes(view)) shares.push(view);
+    const bytes = used.reduce(
+      (all, slot) => all + (own[slot] ? bytesOf(own[slot].precision) : 0),
+      0,
+    );
+    bytesPerPoint = Math.max(bytesPerPoint, bytes);
+  });
+  return { reach, shares, bytesPerPoint };
 }

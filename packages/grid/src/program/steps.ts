@@ -1,5 +1,5 @@
-import type { Box, Index, Interval, Kernel, Loops, View } from '@anisogrid/simd/internal';
-import type { Grid, Writers } from '../layout/grid.js';
+import type { Box, Index, Interval, Kernel, Loops } from '@anisogrid/simd/internal';
+import type { Grid } from '../layout/grid.js';
 
 /** A kernel over a box. Its loop index i works at the point scale · i + offset of `anchor`. */
 export interface Part {
@@ -37,14 +37,6 @@ export interface Tasks {
   readonly tasks: readonly (readonly Piece[])[];
 }
 
-/** Refreshes all ghosts of a field whose slices were written by the ranks in `writers`. */
-export interface Exchange {
-  readonly kind: 'exchange';
-  readonly grid: Grid;
-  readonly view: View;
-  readonly writers: Writers;
-}
-
 /** Work outside the kernels, on the calling thread. */
 export interface HostStep {
   readonly kind: 'host';
@@ -57,7 +49,7 @@ export interface Group {
   readonly steps: readonly Step[];
 }
 
-export type Step = Stage | Tasks | Exchange | HostStep | Group;
+export type Step = Stage | Tasks | HostStep | Group;
 
 /** A stage that runs one kernel at every point, or at those of some `boxes`. */
 export function everywhere(
@@ -68,13 +60,6 @@ export function everywhere(
 ): Stage {
   return { kind: 'stage', grid, parts: boxes.map((box) => ({ kernel, loops, box })) };
 }
-
-export const share = (grid: Grid, view: View, writers: Writers = grid): Exchange => ({
-  kind: 'exchange',
-  grid,
-  view,
-  writers,
-});
 
 export const onHost = (run: () => void): HostStep => ({ kind: 'host', run });
 

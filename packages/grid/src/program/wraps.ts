@@ -6,10 +6,10 @@ import {
   store,
   type View,
 } from '@anisogrid/simd/internal';
-import { ghostsOf } from '../layout/ghosts.js';
-import type { Grid } from '../layout/grid.js';
+import { exchangeSlices, ghostsOf } from '../layout/ghosts.js';
+import type { Grid, Writers } from '../layout/grid.js';
 import { lattice } from '../layout/lattice.js';
-import type { Part } from './steps.js';
+import { group, onHost, type Part, type Step } from './steps.js';
 
 export const copyKernel = defineKernel(
   'copy',
@@ -49,3 +49,10 @@ export const wrapsOf = (grid: Grid, view: View, slab = grid.slab): Part[] =>
   grid.periodic[1] || grid.periodic[2]
     ? [...wrapColumns(grid, view, slab), ...wrapRows(grid, view, slab)]
     : [];
+
+/** Refreshes all ghosts of a field whose slices were written by the ranks in `writers`. */
+export function share(grid: Grid, view: View, writers: Writers = grid): Step & { grid: Grid } {
+  const wraps = wrapsOf(grid, view, writers.slab).map((part) => ({ part }));
+  const steps: Step[] = wraps.length > 0 ? [{ kind: 'tasks', grid, tasks: [wraps] }] : [];
+  return { ...group([...steps, onHost(exchangeSlices(grid, view, writers))]), grid };
+}

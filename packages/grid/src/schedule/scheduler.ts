@@ -7,10 +7,9 @@ import {
   type Task,
   type Workspace,
 } from '@anisogrid/simd/internal';
-import { exchangeSlices } from '../layout/ghosts.js';
 import { isEmpty } from '../layout/lattice.js';
-import { bytesPerPointOf, footprintOf } from '../program/footprint.js';
-import type { Exchange, Group, Part, Piece, Stage, Step } from '../program/steps.js';
+import { footprintOf } from '../program/footprint.js';
+import type { Group, Part, Piece, Stage, Step } from '../program/steps.js';
 import { wrapsOf } from '../program/wraps.js';
 import { schedulePasses } from './passes.js';
 import type { BoundStage } from './wavefront.js';
@@ -25,7 +24,7 @@ export type Routine = () => void;
 export class Scheduler {
   private readonly calls = new Map<Part, Call>();
   private readonly stages = new Map<Stage, BoundStage>();
-  private readonly groups = new Map<Group, Routine[]>();
+  private readonly groups = new Map<Group, Routine>();
 
   constructor(private readonly workspace: Workspace) {}
 
@@ -60,12 +59,8 @@ export class Scheduler {
     let pending: Stage[] = [];
     const flush = (): void => {
       if (pending.length === 0) return;
-      actions.push(
-        ...schedulePasses(
-          pending[0].grid,
-          pending.map((stage) => this.boundStage(stage)),
-        ),
-      );
+      const stages = pending.map((stage) => this.boundStage(stage));
+      actions.push(...schedulePasses(pending[0].grid, stages));
       pending = [];
     };
     for (const step of steps) {
@@ -73,8 +68,7 @@ export class Scheduler {
       if (step.kind === 'stage') pending.push(step);
       else if (step.kind === 'host') actions.push(step.run);
       else if (step.kind === 'tasks') actions.push(this.jobOf(step.tasks));
-      else if (step.kind === 'exchange') actions.push(...this.exchange(step));
-      else actions.push(...this.group(step));
+      else actions.push(this.group(step));
     }
     flush();
     return actions;
@@ -90,19 +84,20 @@ export class Scheduler {
   private boundStage(stage: Stage): BoundStage {
     let bound = this.stages.get(stage);
     if (!bound) {
-      const { reach, shares } = footprintOf(stage);
+      const { reach, shares, bytesPerPoint } = footprintOf(stage);
       const calls = (parts: readonly Part[]): BoundStage['parts'] =>
         parts
           .filter(({ box }) => !isEmpty(box))
           .map((part) => ({ call: this.callOf(part), anchor: part.anchor }));
       const wraps = shares.flatMap((view) => wrapsOf(stage.grid, view));
+      const { parts, wholeSlices = false } = stage;
       bound = {
-        parts: calls(stage.parts),
+        parts: calls(parts),
         wraps: calls(wraps),
         reach,
         shares,
-        bytesPerPoint: bytesPerPointOf(stage),
-        wholeSlices: stage.wholeSlices ?? false,
+        bytesPerPoint,
+        wholeSlices,
       };
       this.stages.set(stage, bound);
     }
@@ -121,18 +116,10 @@ export class Scheduler {
     return () => workspace.run(job);
   }
 
-  private exchange({ grid, view, writers }: Exchange): Routine[] {
-    const wraps = wrapsOf(grid, view, writers.slab).map((part) => ({ part }));
-    return [
-      ...(wraps.length > 0 ? [this.jobOf([wraps])] : []),
-      ...(writers.ranks.size > 1 || grid.periodic[0] ? [exchangeSlices(grid, view, writers)] : []),
-    ];
-  }
-
-  private group(group: Group): Routine[] {
-    let actions = this.groups.get(group);
-    if (!actions) this.groups.set(group, (actions = [this.schedule(group.steps)]));
-    return actions;
+  private group(group: Group): Routine {
+    const routine = this.groups.get(group) ?? this.schedule(group.steps);
+    this.groups.set(group, routine);
+    return routine;
   }
 }
 

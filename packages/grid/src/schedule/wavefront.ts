@@ -28,7 +28,6 @@ export interface BoundStage extends Footprint {
   /** What refreshes the ghosts within the slices, after the parts. */
   readonly wraps: readonly BoundPart[];
   readonly wholeSlices: boolean;
-  readonly bytesPerPoint: number;
 }
 
 /** A stage in a fused pass. It trails the first stage by `lag` slices and by `rowLag` rows. */

@@ -16,7 +16,8 @@ import {
   zero,
 } from '@anisogrid/simd/internal';
 import { AXES, perAxis } from '../layout/lattice.js';
-import { forSetUp, share, type Step } from '../program/steps.js';
+import { forSetUp, type Step } from '../program/steps.js';
+import { share } from '../program/wraps.js';
 import {
   coefficientAt,
   createStencil,

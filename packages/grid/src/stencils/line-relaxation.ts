@@ -24,11 +24,10 @@ import {
   onHost,
   type Part,
   type Piece,
-  share,
   type Stage,
   type Step,
 } from '../program/steps.js';
-import { copyKernel } from '../program/wraps.js';
+import { copyKernel, share } from '../program/wraps.js';
 import { colour } from './colours.js';
 import { mergeColours, type Relaxation } from './point-relaxation.js';
 import {

@@ -18,7 +18,8 @@ import {
   zero,
 } from '@anisogrid/simd/internal';
 import { AXES, boxOf, lattice, perAxis } from '../layout/lattice.js';
-import { type Piece, share, type Step } from '../program/steps.js';
+import type { Piece, Step } from '../program/steps.js';
+import { share } from '../program/wraps.js';
 import { coefficientAt, type Coupling, reciprocal, type Stencil } from './stencil.js';
 import {
   atCoarsePoints,

@@ -20,7 +20,8 @@ import {
 } from '@anisogrid/simd/internal';
 import type { Grid, Writers } from '../layout/grid.js';
 import { AXES, boxOf, lattice, perAxis } from '../layout/lattice.js';
-import { type Part, share, type Stage, type Step } from '../program/steps.js';
+import type { Part, Stage, Step } from '../program/steps.js';
+import { share } from '../program/wraps.js';
 import { radiusOf } from './stencil.js';
 
 // Beyond this, two phases in one kernel only run out of registers.

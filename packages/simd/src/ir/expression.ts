@@ -10,8 +10,8 @@ export interface Slot {
   readonly varies: readonly number[];
   /** What a profile holds away from its ends, if kernels may build that in. */
   readonly usualValue?: number;
-  /** Set for a field that holds one value away from its sides. */
-  readonly isPlateau?: boolean;
+  /** Set for a profile or a field that holds one value away from its ends. */
+  readonly hasUniformInterior?: boolean;
 }
 
 /** The element at scale · i + offset, where i is the loop index. */

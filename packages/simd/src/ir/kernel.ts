@@ -10,15 +10,8 @@ import type {
 import { layoutsOf, structureOf, withSlots } from './structure.js';
 import type { View } from './view.js';
 
-/** How a body uses one field: the least and the greatest offset of its loads, and whether it stores. */
-export interface Use {
-  readonly slot: number;
-  readonly reads: { readonly low: Triple; readonly high: Triple } | null;
-  readonly isWritten: boolean;
-}
-
-/** The elements scale · i + low to scale · i + high of a profile or plateau, where i is the index of one loop. */
-export interface ProfileRead {
+/** The elements scale · i + low to scale · i + high of a slot, where i is the index of one loop. */
+export interface Read {
   readonly slot: number;
   readonly loop: number;
   readonly scale: number;
@@ -35,9 +28,12 @@ export interface Formula {
   readonly statements: readonly Statement[];
   /** Of the statements that store nothing. */
   readonly reductions: readonly Reduction[];
-  /** Of the slots that vary along all three loops. */
-  readonly uses: readonly Use[];
-  readonly profileReads: readonly Readonly<ProfileRead>[];
+  readonly reads: readonly Readonly<Read>[];
+  /** Those of slots with a uniform interior. */
+  readonly uniformReads: readonly Readonly<Read>[];
+  /** The slots that it stores to, and those that it uses at all. */
+  readonly written: readonly number[];
+  readonly used: readonly number[];
   /** How many operations it has, before equal ones are merged. */
   readonly size: number;
 }
@@ -58,64 +54,57 @@ export interface Loops {
   readonly runsOnce?: boolean;
 }
 
-function survey(
-  slots: readonly Slot[],
+function formulaOf(
+  label: string,
+  slots: Slot[],
+  layouts: number[],
   statements: readonly Statement[],
-): Pick<Formula, 'uses' | 'profileReads' | 'size'> {
-  const reads = new Map<Slot, { low: [number, number, number]; high: [number, number, number] }>();
-  const profileReads: ProfileRead[] = [];
-  const lastReads = new Map<Slot, ProfileRead>();
+): Formula {
+  const reads: Read[] = [];
+  const lastReads = slots.map((): (Read | undefined)[] => []);
   const seen = new Set<Expression>();
-
-  const readField = (slot: Slot, offset: Triple): void => {
-    const known = reads.get(slot);
-    if (!known) return void reads.set(slot, { low: [...offset], high: [...offset] });
-    for (let loop = 0; loop < 3; loop++) {
-      if (offset[loop] < known.low[loop]) known.low[loop] = offset[loop];
-      if (offset[loop] > known.high[loop]) known.high[loop] = offset[loop];
+  const read = (slot: number, { scale, offset }: Index): void => {
+    if (slot < 0) throw new Error(`"${label}" reads a view that is not among its inputs.`);
+    const { varies } = slots[slot];
+    for (let k = 0; k < varies.length; k++) {
+      const loop = varies[k];
+      const at = offset[loop];
+      const known = lastReads[slot][loop];
+      if (known?.scale !== scale[loop])
+        reads.push((lastReads[slot][loop] = { slot, loop, scale: scale[loop], low: at, high: at }));
+      else if (at < known.low) known.low = at;
+      else if (at > known.high) known.high = at;
     }
   };
-  const readProfile = (slot: Slot, index: Index): void => {
-    const loop = slot.varies[0];
-    const scale = index.scale[loop];
-    const offset = index.offset[loop];
-    const known = lastReads.get(slot);
-    if (known?.scale !== scale) {
-      const read = { slot: slots.indexOf(slot), loop, scale, low: offset, high: offset };
-      profileReads.push(read);
-      lastReads.set(slot, read);
-    } else if (offset < known.low) known.low = offset;
-    else if (offset > known.high) known.high = offset;
-  };
-  const readPlateau = (slot: Slot, { scale, offset }: Index): void =>
-    offset.forEach((at, loop) =>
-      profileReads.push({ slot: slots.indexOf(slot), loop, scale: scale[loop], low: at, high: at }),
-    );
   const visit = (expression: Expression): void => {
-    if (expression.kind === 'constant') return;
-    if (expression.kind === 'load') {
-      const { slot, index } = expression;
-      if (slot.isPlateau) readPlateau(slot, index);
-      if (slot.varies.length === 3) readField(slot, index.offset);
-      else if (slot.varies.length === 1) readProfile(slot, index);
-    } else if (!seen.has(expression)) {
-      seen.add(expression);
-      if (expression.kind === 'abs') return visit(expression.operand);
-      visit(expression.left);
-      visit(expression.right);
-    }
+    if (expression.kind === 'load') return read(slots.indexOf(expression.slot), expression.index);
+    if (expression.kind === 'constant' || seen.has(expression)) return;
+    seen.add(expression);
+    if (expression.kind === 'abs') return visit(expression.operand);
+    visit(expression.left);
+    visit(expression.right);
   };
-  const written = new Set<Slot>();
-  statements.forEach((statement) => {
+  const [written, reductions]: [number[], Reduction[]] = [[], []];
+  for (const statement of statements) {
     visit(statement.value);
-    if (statement.kind === 'store') written.add(statement.slot);
-  });
-  const uses: Use[] = [];
-  slots.forEach((slot, number) => {
-    if (slot.varies.length === 3 && (reads.has(slot) || written.has(slot)))
-      uses.push({ slot: number, reads: reads.get(slot) ?? null, isWritten: written.has(slot) });
-  });
-  return { uses, profileReads, size: seen.size };
+    if (statement.kind === 'store') written.push(slots.indexOf(statement.slot));
+    else reductions.push(statement.kind);
+  }
+  const uniformReads = reads.filter(({ slot }) => slots[slot].hasUniformInterior);
+  const used = [...new Set(written.concat(reads.map(({ slot }) => slot)))];
+  const { size } = seen;
+  return {
+    label,
+    slots,
+    layouts,
+    statements,
+    reductions,
+    reads,
+    uniformReads,
+    written,
+    used,
+    size,
+  };
 }
 
 const MAX_FORMULAS_PER_KERNEL = 500;
@@ -136,22 +125,13 @@ export function defineKernel<Inputs extends object>(
     const { text, views } = structureOf(inputs);
     let formula = formulas.get(text);
     if (!formula) {
-      const slots = views.map(({ precision, varies, usualValue, isPlateau }) => ({
+      const slots = views.map(({ precision, varies, usualValue, uniformInterior }) => ({
         precision,
         varies,
         usualValue,
-        isPlateau,
+        hasUniformInterior: uniformInterior !== undefined,
       }));
-      const statements = body(withSlots(inputs, views, slots));
-      const reductions = statements.flatMap(({ kind }) => (kind === 'store' ? [] : kind));
-      formula = {
-        label,
-        slots,
-        layouts: layoutsOf(views),
-        statements,
-        reductions,
-        ...survey(slots, statements),
-      };
+      formula = formulaOf(label, slots, layoutsOf(views), body(withSlots(inputs, views, slots)));
       if (formulas.size >= MAX_FORMULAS_PER_KERNEL) formulas.clear();
       formulas.set(text, formula);
     }

@@ -8,7 +8,8 @@ type Arithmetic = Exclude<BinaryOperator, 'ifPositive'> | 'maxOrNaN' | 'min' | '
 type Bitwise = 'and' | 'or' | 'xor' | 'not' | 'shiftRight';
 type Comparison = 'equals' | 'differs' | 'below' | 'belowUnsigned' | 'above' | 'atMost' | 'atLeast';
 type Conversion = 'toReal' | 'toInt' | 'promote' | 'demote' | 'splat' | 'shuffle';
-type Access = 'load' | 'store' | 'loadSplat' | 'loadHalf' | 'loadLane' | 'storeLane' | 'copy';
+type Access =
+  'load' | 'store' | 'loadSplat' | 'loadHalf' | 'loadLane' | 'storeLane' | 'copy' | 'fill';
 type Atomic = 'atomicLoad' | 'atomicSubtract' | 'compareExchange' | 'notify';
 type Untyped = 'get' | 'set' | 'tee' | 'select' | 'fence' | 'call';
 type Control = 'sequence' | 'if' | 'repeat' | 'forever' | 'leaveIf' | 'unrolled';

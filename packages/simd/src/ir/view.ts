@@ -1,5 +1,8 @@
 import { bytesOf, type Slot, type Triple } from './expression.js';
 
+/** The indices or iterations [from, to) of a loop. */
+export type Interval = readonly [number, number];
+
 /**
  * A slot that has a place in a workspace's memory. A slice holds its even columns and then its odd
  * ones, so that every second column is contiguous.
@@ -12,13 +15,8 @@ export interface View extends Slot {
    * share this very list share their loop counters too.
    */
   readonly strides: Triple;
-  /** For a view that varies along one loop: the indices [from, to) that all hold one value. */
-  readonly uniform?: readonly [number, number];
-  /** For a plateau: those indices along each loop, and the address of one such value. */
-  readonly plateau?: {
-    readonly ranges: readonly (readonly [number, number])[];
-    readonly sample: number;
-  };
+  /** Per loop, the indices [from, to) within which it holds one value; and the address of such a value. */
+  readonly uniformInterior?: { readonly ranges: readonly Interval[]; readonly sample: number };
 }
 
 export function addressOf(view: View, slice: number, row: number, column: number): number {

@@ -29,7 +29,7 @@ export interface Cursor {
 export interface Pointer {
   readonly id: number;
   readonly view: number;
-  /** Null for the one value that a profile holds away from its ends. */
+  /** Null for the one value of a uniform interior. */
   readonly index: Index | null;
   readonly base: number;
   readonly cursor: Cursor | null;
@@ -80,19 +80,14 @@ export class Addressing {
     const column = box[2].start;
     for (let k = 0; k < pointers.length; k++) {
       const { view, index, base } = pointers[k];
-      let address: number;
-      if (index) {
-        const { scale, offset } = index;
-        address = addressOf(
-          views[view],
-          scale[0] * slice + offset[0],
-          scale[1] * row + offset[1],
-          this.lanes === 1 ? 0 : scale[2] * column + offset[2],
-        );
-      } else {
-        const inside = views[view].uniform?.[0] ?? 0;
-        address = views[view].plateau?.sample ?? addressOf(views[view], inside, inside, inside);
-      }
+      const address = index
+        ? addressOf(
+            views[view],
+            index.scale[0] * slice + index.offset[0],
+            index.scale[1] * row + index.offset[1],
+            this.lanes === 1 ? 0 : index.scale[2] * column + index.offset[2],
+          )
+        : views[view].uniformInterior!.sample;
       words[first + base] = address - POINTER_BIAS;
     }
     for (let k = 0; k < cursors.length; k++) {
@@ -110,7 +105,7 @@ export class Addressing {
   /** One place per lane, or a single one if all lanes agree. */
   places(slot: Slot, given: Index): Place[] {
     const view = this.numberOf(slot);
-    if (slot.varies.length === 3 && !slot.isPlateau) {
+    if (slot.varies.length === 3 && !slot.hasUniformInterior) {
       const furthest = this.furthestAccesses.get(view);
       if (!furthest || given.offset[0] > furthest.offset[0]) this.furthestAccesses.set(view, given);
     }
@@ -128,7 +123,7 @@ export class Addressing {
     return places;
   }
 
-  /** The place of the one value that a profile holds away from its ends. */
+  /** The place of the one value of a uniform interior. */
   uniformPlaces(slot: Slot): Place[] {
     const view = this.numberOf(slot);
     const known = this.pointersByView[view].find(({ index }) => !index);

@@ -23,7 +23,7 @@ export class ValueTable {
   private readonly operations = new Map<number, Value>();
   private readonly seen = new Map<Expression, Value>();
 
-  /** With `awayFromEnds`, profiles and plateaus count as constant. */
+  /** With `awayFromEnds`, slots with a uniform interior count as constant. */
   constructor(
     private readonly addressing: Addressing,
     private readonly loopOrder: readonly number[],
@@ -55,7 +55,7 @@ export class ValueTable {
 
   private load(slot: Slot, index: Index): Value {
     const { varies, usualValue } = slot;
-    const isUniform = this.awayFromEnds && (varies.length === 1 || slot.isPlateau === true);
+    const isUniform = this.awayFromEnds && slot.hasUniformInterior;
     if (isUniform && usualValue !== undefined) return this.constant(usualValue);
     const places = isUniform
       ? this.addressing.uniformPlaces(slot)

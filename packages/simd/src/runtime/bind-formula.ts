@@ -13,21 +13,21 @@ const POINTS_TO_WARM_UP = 10_000;
 export interface Call extends Callable {
   /** The fields that it uses, each with the access that lies furthest along the slices. */
   fields(): { view: View; index: Index }[];
-  /** Moves a call that `runsOnce` to other views of the same layout, and another box of the same size. */
+  /** Moves a call to other views and a box of the same size. It must use few fields, and no uniform interior. */
   aim(views: readonly View[], box: Box): void;
   /** Reads the kernel's totals since they were last read. */
   takeTotals(): number[];
 }
 
-/** Per loop, the iterations [from, to) in which every profile that is read holds its one value. */
-function uniformRanges({ profileReads }: Formula, views: readonly View[], box: Box): number[] {
+/** Per loop, the iterations [from, to) that read nothing but the uniform interiors of views that have one. */
+function uniformRanges({ uniformReads }: Formula, views: readonly View[], box: Box): number[] {
   const ranges = [0, box[0].count, 0, box[1].count, 0, box[2].count];
-  for (let k = 0; k < profileReads.length; k++) {
-    const { slot, loop, scale, low, high } = profileReads[k];
-    const uniform = views[slot].plateau?.ranges[loop] ?? views[slot].uniform;
+  for (let k = 0; k < uniformReads.length; k++) {
+    const { slot, loop, scale, low, high } = uniformReads[k];
+    const uniform = views[slot].uniformInterior!.ranges[loop];
     const { start, step } = box[loop];
-    const atFirst = ((uniform ? uniform[0] : 0) - scale * start - low) / (scale * step);
-    const atLast = ((uniform ? uniform[1] : 0) - 1 - scale * start - high) / (scale * step);
+    const atFirst = (uniform[0] - scale * start - low) / (scale * step);
+    const atLast = (uniform[1] - 1 - scale * start - high) / (scale * step);
     const from = step > 0 ? atFirst : atLast;
     const last = step > 0 ? atLast : atFirst;
     if (from > ranges[2 * loop]) ranges[2 * loop] = Math.ceil(from);

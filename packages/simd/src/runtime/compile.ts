@@ -18,7 +18,7 @@ export interface Compiled {
 export interface Demand {
   readonly columnStep: number;
   readonly points: number;
-  /** Set if every profile holds one value wherever the call reads it. */
+  /** Set if the call reads only uniform interiors. */
   readonly isUniform: boolean;
 }
 

@@ -17,15 +17,15 @@ function atomically(operator: Operator, word: number, ...values: IntLike[]): Int
 const read = (word: number): Int => atomically('atomicLoad', word);
 
 /**
- * f(runner, isWorker, epoch) claims tasks and has the kernel `runner` run them, until there have been none
+ * f(isWorker, epoch) claims tasks and has the runner, which is kernel 0, run them, until there have been none
  * for a while. A worker also returns when the epoch changes, and the caller when its job is done. In
  * JavaScript these loops would take a core from the first solves, for V8 to optimise them.
  */
 export const serverModule = lazyModule('serve', (parameters) => {
-  const [runner, isWorker, epoch] = parameters.map((parameter) => new Int(parameter));
+  const [isWorker, epoch] = parameters.map((parameter) => new Int(parameter));
   const idle = intVariable(0);
   const runTask = (task: Int): void => {
-    callKernel(runner, [read(control.job), task, isWorker.times(control.heartbeat), 0, 0]);
+    callKernel(int(0), [read(control.job), task, isWorker.times(control.heartbeat), 0, 0]);
     const wasLast = atomically('atomicSubtract', control.unfinished, 1).equals(1);
     when(wasLast.and(isWorker), () => atomically('notify', control.unfinished, 1));
     idle.set(0);

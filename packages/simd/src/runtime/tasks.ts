@@ -6,8 +6,6 @@ export interface Runner {
   /** Gives a module's kernel the next number. */
   install(module: WebAssembly.Module): void;
   kernel(number: number): (...parameters: number[]) => void;
-  /** Runs one task of a job, and counts its steps in the word `heartbeat` unless that is 0. */
-  run(job: number, task: number, heartbeat: number): void;
 }
 
 /** The words at the bottom of the memory through which threads talk, a cache line apart. */
@@ -22,25 +20,22 @@ export const control = {
   heartbeat: 48,
 };
 
-/** The numbers of the kernel that claims tasks, and of the one that runs them. */
-export type TeamKernels = Readonly<Record<'server' | 'runner', number>>;
-
 export interface Briefing {
   readonly memory: WebAssembly.Memory;
-  readonly runnerModule: WebAssembly.Module;
   readonly newModules: readonly WebAssembly.Module[];
   readonly epoch: number;
-  readonly kernels: TeamKernels;
+  /** The number of the kernel that claims tasks. */
+  readonly server: number;
 }
 
-export function createRunner(memory: WebAssembly.Memory, runner: WebAssembly.Module): Runner {
+export function createRunner(memory: WebAssembly.Memory): Runner {
   const table = new WebAssembly.Table({ element: 'anyfunc', initial: 0 });
-  const functionOf = (module: WebAssembly.Module): Runner['run'] =>
-    new WebAssembly.Instance(module, { e: { m: memory, t: table } }).exports.f as Runner['run'];
   return {
-    install: (module) => table.set(table.grow(1), functionOf(module)),
+    install(module) {
+      const { f } = new WebAssembly.Instance(module, { e: { m: memory, t: table } }).exports;
+      table.set(table.grow(1), f);
+    },
     kernel: (number) => table.get(number),
-    run: functionOf(runner),
   };
 }
 
@@ -50,14 +45,14 @@ export function createWorker(
   at: typeof control,
 ): (briefing: Briefing) => void {
   let runner: Runner | undefined;
-  return ({ memory, runnerModule, newModules, epoch, kernels }) => {
+  return ({ memory, newModules, epoch, server }) => {
     const words = new Int32Array(memory.buffer);
     try {
-      runner ??= create(memory, runnerModule);
+      runner ??= create(memory);
       for (const module of newModules) runner.install(module);
-      const serve = runner.kernel(kernels.server);
+      const serve = runner.kernel(server);
       for (;;) {
-        serve(kernels.runner, 1, epoch);
+        serve(1, epoch);
         const ticket = Atomics.load(words, at.ticket);
         if (Atomics.load(words, at.epoch) !== epoch) return;
         if ((ticket & 0xffff) === 0) Atomics.wait(words, at.ticket, ticket);

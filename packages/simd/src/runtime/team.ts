@@ -1,12 +1,4 @@
-import { runnerModule } from './runner.js';
-import {
-  type Briefing,
-  control,
-  createRunner,
-  createWorker,
-  type Runner,
-  type TeamKernels,
-} from './tasks.js';
+import { type Briefing, control, createRunner, createWorker, type Runner } from './tasks.js';
 import { canBlock, startThread, type Thread } from './threads.js';
 
 const SLEEP_MILLISECONDS = 50;
@@ -27,7 +19,7 @@ export class Team {
   constructor(
     private readonly memory: WebAssembly.Memory,
     private readonly modules: readonly WebAssembly.Module[],
-    private readonly kernels: TeamKernels,
+    private readonly server: number,
     readonly size: number,
   ) {
     this.words = new Int32Array(memory.buffer, 0, 64);
@@ -52,7 +44,7 @@ export class Team {
     try {
       meanwhile?.();
     } finally {
-      runner.kernel(this.kernels.server)(this.kernels.runner, 0);
+      runner.kernel(this.server)(0);
       if (this.hasFailed || Atomics.load(words, control.unfinished) !== 0) this.awaitWorkers();
     }
   }
@@ -71,19 +63,13 @@ export class Team {
 
   /** Tells the workers of new kernels and of a grown memory. */
   private brief(bytes: number): void {
-    const { memory, modules } = this;
+    const { memory, modules, server } = this;
     if (bytes === this.briefedBytes && this.workers[0].knownModules === modules.length) return;
     this.briefedBytes = bytes;
     const epoch = Atomics.add(this.words, control.epoch, 1) + 1;
     for (const worker of this.workers) {
-      const briefing: Briefing = {
-        memory,
-        runnerModule: runnerModule(),
-        newModules: modules.slice(worker.knownModules),
-        epoch,
-        kernels: this.kernels,
-      };
-      worker.thread.post(briefing);
+      const newModules = modules.slice(worker.knownModules);
+      worker.thread.post({ memory, newModules, epoch, server } satisfies Briefing);
       worker.knownModules = modules.length;
     }
   }

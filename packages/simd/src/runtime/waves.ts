@@ -1,4 +1,4 @@
-import type { Box } from '../ir/view.js';
+import type { Box, Interval } from '../ir/view.js';
 
 /** A kernel with its arguments in memory: all that a thread needs to run a part of it. */
 export interface Callable {
@@ -6,9 +6,6 @@ export interface Callable {
   readonly block: number;
   readonly box: Box;
 }
-
-/** The iterations [from, to) of a loop. */
-export type Interval = readonly [number, number];
 
 /** A share of a call. Its slice i lies at `start` + `pitch` · i, and runs `lag` behind the front. */
 export interface Share {

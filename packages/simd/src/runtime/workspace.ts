@@ -76,6 +76,7 @@ export class Workspace {
   private readonly modules: WebAssembly.Module[] = [];
   private readonly runner: ReturnType<typeof createRunner>;
   private readonly kernelNumbers = new Map<WebAssembly.Module, number>();
+  private readonly runTask: (job: number, task: number, heartbeat: number) => void;
   private team: Team | null = null;
   private activeThreads = 1;
   private top = MARGIN_BYTES;
@@ -84,7 +85,8 @@ export class Workspace {
 
   constructor(neededBytes = Infinity) {
     ({ memory: this.memory, capacity: this.capacity } = createMemory(neededBytes));
-    this.runner = createRunner(this.memory, runnerModule());
+    this.runner = createRunner(this.memory);
+    this.runTask = this.runner.kernel(this.install(runnerModule()));
     this.refreshViews();
   }
 
@@ -111,11 +113,7 @@ export class Workspace {
     this.team?.stop();
     this.team = null;
     try {
-      const kernels = {
-        server: this.install(serverModule()),
-        runner: this.install(runnerModule()),
-      };
-      this.team = new Team(this.memory, this.modules, kernels, count);
+      this.team = new Team(this.memory, this.modules, this.install(serverModule()), count);
     } catch {
       // The platform forbids threads. One gives the same result.
       this.activeThreads = 1;
@@ -222,7 +220,7 @@ export class Workspace {
     if (this.team && this.hasWorkers && (tasks > 1 || meanwhile)) {
       this.team.run(this.words, this.runner, word, tasks, meanwhile);
     } else {
-      for (let task = 0; task < tasks; task++) this.runner.run(word, task, 0);
+      for (let task = 0; task < tasks; task++) this.runTask(word, task, 0);
       meanwhile?.();
     }
   }

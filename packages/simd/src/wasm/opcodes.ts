@@ -12,7 +12,16 @@ const ANY_VECTOR = {
 /** From the WebAssembly specification. A high byte is a prefix. */
 export const OPCODES: Record<Type, Partial<Record<Operator, number>>> = {
   control: {},
-  any: { call: 0x11, select: 0x1b, get: 0x20, set: 0x21, tee: 0x22, fence: 0x24, copy: 0xfc0a },
+  any: {
+    call: 0x11,
+    select: 0x1b,
+    get: 0x20,
+    set: 0x21,
+    tee: 0x22,
+    fence: 0x24,
+    copy: 0xfc0a,
+    fill: 0xfc0b,
+  },
   i32: {
     load: 0x28,
     store: 0x36,

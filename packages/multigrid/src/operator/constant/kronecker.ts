@@ -1,5 +1,5 @@
 import {
-  asPlateau,
+  withUniformInterior,
   type Grid,
   isForward,
   type Link,
@@ -15,13 +15,13 @@ import type { KroneckerSum, SeparableValues } from '@anisogrid/toeplitz';
 import type { Equation } from '../system.js';
 
 // A smaller level is mostly near its sides.
-const PLATEAU_POINTS = 3000;
+const UNIFORM_POINTS = 3000;
 
 function fieldOf(grid: Grid, values: SeparableValues, sign: number): View {
   const field = grid.field('f64');
   writeProducts(grid, field, values, sign);
   runOnce(share(grid, field));
-  return grid.points >= PLATEAU_POINTS ? asPlateau(grid, field, values) : field;
+  return grid.points >= UNIFORM_POINTS ? withUniformInterior(grid, field, values) : field;
 }
 
 function stencilOf(grid: Grid, matrix: KroneckerSum): Stencil {

@@ -1,20 +1,17 @@
 import {
   type Int,
-  type Ints,
   intVariable,
   type IntVariable,
   type Real,
-  type Reals,
-  type Workspace,
+  type Symbols,
 } from '@anisogrid/simd/internal';
-import { reserve } from '../memory.js';
 
-/** Sums by key. Only the count needs clearing, as a stale place is told from a true one by its key. */
-export const TALLY = { places: 'ints', keys: 'ints', sums: 'reals' } as const;
+/** A sparse accumulator. Only its count needs clearing, as a stale place is told from a true one by its key. */
+export const ACCUMULATOR = { places: 'ints', keys: 'ints', sums: 'reals' } as const;
 
 /** Adds to the sums of a key. Those of the k-th key to come begin at `sums[k · amounts.length]`. */
-export function tally(
-  { places, keys, sums }: { places: Ints; keys: Ints; sums: Reals },
+export function accumulate(
+  { places, keys, sums }: Symbols<typeof ACCUMULATOR>,
   count: IntVariable,
   key: Int,
   amounts: readonly Real[],
@@ -28,18 +25,4 @@ export function tally(
   places.set(key, place);
   amounts.forEach((amount, k) => sums.add(place.times(amounts.length).plus(k), amount));
   count.add(place.equals(count));
-}
-
-/** Room for `width` sums of each key from −1 up to `end`. */
-export function reserveTally(
-  workspace: Workspace,
-  end: number,
-  width: number,
-): Record<keyof typeof TALLY, number> {
-  const count = end + 3;
-  return {
-    places: reserve(workspace, 4 * count) + 4,
-    keys: reserve(workspace, 4 * count),
-    sums: reserve(workspace, 8 * width * count),
-  };
 }
