@@ -66,15 +66,10 @@ export function solveDirectly(network: Network, sources: number[]): number[] {
   return b;
 }
 
-export function solveNetwork(
+export function loadNetwork(
+  workspace: Workspace,
   { leak, rows, shape = [1, 1, rows.length] }: Network,
-  sources: number[],
-  threads = 1,
-  skippedBytes = 0,
 ) {
-  const workspace = new Workspace();
-  workspace.useThreads(threads);
-  workspace.allocate(skippedBytes, false);
   const mark = workspace.mark();
   const size = rows.length;
   const linkBytes = 12 * rows.reduce((all, row) => all + row.size, 0);
@@ -110,6 +105,15 @@ export function solveNetwork(
     },
     mark,
   );
+  return graph;
+}
+
+export function solveNetwork(network: Network, sources: number[], threads = 1, skippedBytes = 0) {
+  const workspace = new Workspace();
+  workspace.useThreads(threads);
+  workspace.allocate(skippedBytes, false);
+  const graph = loadNetwork(workspace, network);
+  const { size } = graph;
   const levels = buildLevels(graph, { pins: [], precision: 'f32', isSigned: false });
   const solver = new GraphSolver(graph, levels);
   realsAt(workspace, solver.b, size).set(sources);

@@ -166,16 +166,20 @@ export class Workspace {
 
   /**
    * Frees all that was allocated since a mark but some arrays, which move down to it. Each is given as
-   * extents, which it then holds without gaps. Their addresses must rise. Returns those of the arrays.
+   * extents, which it then holds without gaps. They must rise, and no two arrays may share a cache line.
+   * Returns the arrays' addresses.
    */
   compact(mark: number, arrays: readonly (readonly Extent[])[]): number[] {
+    let end = mark;
+    for (const [address, bytes] of arrays.flat()) {
+      if (address < end || (end = address + bytes) > this.top)
+        throw new Error('An array to keep lies out of order, or in memory that is free.');
+    }
     const move = this.runner.kernel(this.install(moveModule()));
     let top = mark;
     const addresses = arrays.map((extents) => {
       const start = top;
       for (const [address, bytes] of extents) {
-        if (address < top || address + bytes > this.top)
-          throw new Error('An array to keep lies out of order, or in memory that is free.');
         if (address > top) move(top, address, bytes);
         top += bytes;
       }
