@@ -325,6 +325,9 @@ importers:
 
   packages/formats:
     dependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../basics
       '@anisogrid/laurent':
         specifier: workspace:^
         version: link:../laurent

@@ -10,3 +10,16 @@ export function describeValue(value: unknown): string {
   if (typeof value !== 'string') return String(value);
   return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
 }
+
+/** Refuses a count above its limit. `what` names the things counted, in the plural. */
+export function checkLimit(count: number, limit: number, what: string, advice = ''): void {
+  if (count <= limit) return;
+  const [found, allowed] = [count, limit].map((value) => value.toLocaleString('en-US'));
+  throw new InputError(`${found} ${what} are more than the limit of ${allowed}${advice}`);
+}
+
+/** Where a character lies, for a message. */
+export function placeOf(text: string, offset: number): string {
+  const lines = text.slice(0, offset).split('\n');
+  return `line ${lines.length}, column ${lines[lines.length - 1].length + 1}`;
+}

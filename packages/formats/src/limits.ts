@@ -1,4 +1,4 @@
-import { InputError } from '@anisogrid/laurent';
+export { checkLimit } from '@anisogrid/basics/internal';
 
 /** Input past one of these is refused before memory is set aside for it. */
 export const limits = {
@@ -22,13 +22,4 @@ export const limits = {
   nesting: 32,
   /** Entries of a pasted mask or list of matrices. */
   pastedEntries: 2 ** 18,
-  /** Digits of one exact number, its power of ten included. */
-  exactDigits: 1000,
 } as const;
-
-/** Refuses a count above its limit. `what` names the things counted, in the plural. */
-export function checkLimit(count: number, limit: number, what: string, advice = ''): void {
-  if (count <= limit) return;
-  const [found, allowed] = [count, limit].map((value) => value.toLocaleString('en-US'));
-  throw new InputError(`${found} ${what} are more than the limit of ${allowed}${advice}`);
-}

@@ -15,5 +15,13 @@ export {
 } from './evaluation.js';
 export { Dilation, type DilationLike } from './dilation.js';
 export type { IntegerMatrix } from './integer-matrix.js';
-export { namesInPolynomial, parsePolynomial } from './parsing.js';
+export { parseArrays, type ArraysOptions } from './expression/arrays.js';
+export {
+  parseEntry,
+  stack as stackArrays,
+  textOf as formatEntry,
+  type Entry,
+  type ExactArray,
+} from './expression/exact.js';
+export { namesInPolynomial, parsePolynomial } from './expression/polynomials.js';
 export { formatPolynomial, formatRational, type FormatOptions } from './printing.js';

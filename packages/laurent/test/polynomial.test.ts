@@ -183,7 +183,7 @@ describe('known values', () => {
 
 describe('bad input', () => {
   it.each([
-    [() => parsePolynomial('(1 + z'), /character 7.*expected "\)"/],
+    [() => parsePolynomial('(1 + z'), /character 7.*expected \)/],
     [() => parsePolynomial('1 + ?'), /character 5/],
     [() => parsePolynomial('1 2'), /expected an operator/],
     [() => parsePolynomial('1/(1 + z)'), /remainder/],

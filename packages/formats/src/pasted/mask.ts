@@ -1,10 +1,10 @@
-import { InputError } from '@anisogrid/laurent';
+import { placeOf } from '@anisogrid/basics/internal';
+import { InputError, parseArrays } from '@anisogrid/laurent';
 import { quote, type NumberArray } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
 import { readArray } from '../read-array.js';
-import { isText, placeOf } from '../text/decode.js';
+import { isText } from '../text/decode.js';
 import { isMatrixMarket } from '../text/matrix-market.js';
-import { evaluatePasted } from './expression.js';
 import {
   decodePasted,
   isBracketed,
@@ -102,18 +102,9 @@ async function readMaskObject(
     );
   }
   // JSON's own numbers would lose the digits as they were written.
-  const table =
-    coefficients &&
-    toNumberTable(
-      onlyArray(
-        evaluatePasted(
-          text,
-          coefficients.offset,
-          coefficients.offset + coefficients.length,
-          isGeneral,
-        ),
-      ),
-    );
+  const { offset: start = 0, length = 0 } = coefficients ?? {};
+  const part = { start, end: start + length, parameters: isGeneral };
+  const table = coefficients && toNumberTable(onlyArray(parseArrays(text, part)));
   const axes = table?.shape.slice(0, hasMatrices ? -2 : undefined) ?? [1];
   type Node = NonNullable<typeof symbol>;
   const integersOf = (node: Node, key: string): number[] => {

@@ -1,12 +1,19 @@
-import { InputError, toNumber } from '@anisogrid/laurent';
+import {
+  formatEntry,
+  InputError,
+  parseArrays,
+  parseEntry,
+  stackArrays,
+  toNumber,
+  type Entry,
+  type ExactArray,
+} from '@anisogrid/laurent';
 import { formatShape, quote, sizeOf, type NumberArray, type ReadOptions } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
 import { decodeText } from '../text/decode.js';
 import { respell } from '../text/numbers.js';
 import { contentLines, looksNumeric } from '../text/table-dialect.js';
 import { findTable } from '../text/table.js';
-import { parseEntry, stack, textOf, type Entry, type ExactArray } from './exact.js';
-import { evaluatePasted } from './expression.js';
 
 /** An array as someone wrote it, with nothing lost to floating point. Lists are row-major. */
 export interface NumberTable {
@@ -89,14 +96,10 @@ function readPlainTable(text: string, options: PasteOptions): ExactArray {
 }
 
 /** The arrays in a bracketed text, after any lines of prose above them. */
-export function readBracketed(text: string, mayHaveParameters = false): ExactArray[] {
+export function readBracketed(text: string, parameters = false): ExactArray[] {
   const title = /^(?:[ \t]*(?:\p{L}[^\n[\]{}=\\*/]*(?<![(,])|)\n){0,20}/u.exec(text)![0];
-  return evaluatePasted(
-    text,
-    /\(\s*[-\d.]+\s*[, ]/.test(title) ? 0 : title.length,
-    text.length,
-    mayHaveParameters,
-  );
+  const start = /\(\s*[-\d.]+\s*[, ]/.test(title) ? 0 : title.length;
+  return parseArrays(text, { start, parameters });
 }
 
 /** Gives the entries their public form. */
@@ -105,7 +108,7 @@ export function toNumberTable({ shape, entries }: ExactArray): NumberTable {
   if (!values.every(Number.isFinite)) throw new InputError('an entry is too large for float64');
   return {
     shape: shape.length > 0 ? shape : [1],
-    entries: entries.map(textOf),
+    entries: entries.map(formatEntry),
     values: values.map((value, index) => (entries[index].formula ? NaN : value)),
     decimal: entries.some(({ roundoff, written }) => roundoff > 0 || written !== undefined),
     roundoff: entries.map(({ roundoff }) => roundoff),
@@ -126,7 +129,7 @@ function stackRows(rows: ExactArray[]): ExactArray {
       'a factor stands beside one row only; put brackets around all the rows, as in [1 2; 3 4]/4',
     );
   }
-  return stack(rows);
+  return stackArrays(rows);
 }
 
 /** The one array of a text. Several lists are the rows of a matrix, unless each has a name. */
@@ -225,7 +228,7 @@ export function parseMatrixList(
   });
   // A proof is about these entries, so 0.1/3 stays 1/30.
   const spell = (entry: Entry): string =>
-    entry.rootError ? textOf(entry) : (entry.written ?? entry.value.toFraction());
+    entry.rootError ? formatEntry(entry) : (entry.written ?? entry.value.toFraction());
   return matrices.map((matrix) => ({
     ...toNumberTable(matrix),
     entries: matrix.entries.map(spell),

@@ -48,9 +48,3 @@ export function checkValueCount(text: string): void {
     );
   }
 }
-
-/** Where a character lies, for a message. */
-export function placeOf(text: string, offset: number): string {
-  const lines = text.slice(0, offset).split('\n');
-  return `line ${lines.length}, column ${lines[lines.length - 1].length + 1}`;
-}

@@ -1,9 +1,10 @@
+import { placeOf } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Node, ParseError } from 'jsonc-parser';
 import { createScanner, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { quote } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
-import { decodeText, placeOf } from './decode.js';
+import { decodeText } from './decode.js';
 
 const textLimit = 2 ** 24;
 

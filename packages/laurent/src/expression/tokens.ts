@@ -1,32 +1,47 @@
-import { InputError, namesInPolynomial } from '@anisogrid/laurent';
-import { checkLimit, limits } from '../limits.js';
-import { placeOf } from '../text/decode.js';
+import { checkLimit, InputError } from '@anisogrid/basics/internal';
+import { limits } from './limits.js';
 
-/** A piece of pasted text, in one spelling whatever language it came from. */
+/** A piece of text, in one spelling whatever language it came from. */
 export interface Token {
-  kind: 'number' | 'word' | 'parameter' | 'symbol' | 'end';
+  kind: 'number' | 'word' | 'name' | 'symbol' | 'end';
   text: string;
   offset: number;
   /** The widest gap between this token and the one before. */
   gap: 'none' | 'space' | 'line';
 }
 
+/** What differs between a formula and the lists that people paste from programs. */
+export interface Dialect {
+  /** Whether there may be lists, comments, assignments, quotes and Fortran's exponents. */
+  isCode: boolean;
+  /** The variables or parameters that some letters stand for; none if they are another word. */
+  names(letters: string, index: string, next: string | undefined): string[];
+  /** A complaint about the character at an offset. */
+  fault(reason: string, offset: number): InputError;
+}
+
 const anyOf = (...patterns: RegExp[]): RegExp =>
   new RegExp(patterns.map(({ source }) => source).join('|'), 'my');
 
-/** What carries no value: comments, the name that is assigned to, and typesetting. */
-const ignored = anyOf(
-  /\s+|(?:#|\/\/(?!(?<=[\d)\]]\/\/)\d)|(?<!\d)%).*|\(\*[^]*?(?:\*\)|$(?![^]))|\/\*[^]*?(?:\*\/|$(?![^]))/,
+/** What carries no value in code: comments, quotes and the name that is assigned to. */
+const prose = anyOf(
+  /["“”]|(?:#|\/\/(?!(?<=[\d)\]]\/\/)\d)|(?<!\d)%).*|\(\*[^]*?(?:\*\)|$(?![^]))|\/\*[^]*?(?:\*\/|$(?![^]))/,
   /^(?:import|from) .*|^>>>?|,\s*dtype\s*=\s*["']?[\w.<>]+["']?/,
   /\\?[A-Za-z](?:[\w.]|[_^]?\{[\w\\,]{1,20}\}|\[\d+\]|\([\w:, ]{1,20}\)){0,40}(?:\/\/MatrixForm)?[ \t]{0,9}(?::?=|<-)/,
-  /\\(?:begin|end)\{(?:equation|align|displaymath|gather)\*?\}|\\[[\]()]|[$"“”~]/,
+);
+const typesetting = anyOf(
+  /\s+|\\(?:begin|end)\{(?:equation|align|displaymath|gather)\*?\}|\\[[\]()]|[$~]/,
   /\\(?:(?:left|right)\.?|[bB]igg?[lr]?|displaystyle|hline|q?quad)(?![a-zA-Z])|\\[,;:! ]|\\phantom\{[^{}]*\}/,
 );
 // MATLAB continues a line with three points; NumPy leaves entries out with them, mid-line.
 const continuation = /\.\.\.[ \t]*(?:%.*)?\n/y;
 const ellipsis = /\.\.\.|…|\\[lcvd]?dots/y;
-const number =
-  /(?:\d+(?:\{,\}\d+|\.(?![*/^]|\.\.)\d*)?|\.\d+)(?:`[\d.]*)?(?:(?:[eEdD]|\*\^)[+\u2212-]?\d+)?/y;
+const digits = String.raw`(?:\d+(?:\{,\}\d+|\.(?![*/^]|\.\.)\d*)?|\.\d+)`;
+const number = new RegExp(String.raw`${digits}(?:[eE][+\u2212-]?\d+)?`, 'y');
+const numberInCode = new RegExp(
+  String.raw`${digits}(?:\x60[\d.]*)?(?:(?:[eEdD]|\*\^)[+\u2212-]?\d+)?`,
+  'y',
+);
 const shortFraction = /\\[dt]?frac ?(\d) ?(\d)/y;
 const environment =
   /\\(begin|end)\{(?:[pbBvV]?(?:small)?matrix\*?\}(?:\[[lcr]\])?|(?:array|tabular)\}(?:\{[^\n]*?\}(?![^\s&]*\}))?)/y;
@@ -58,30 +73,11 @@ const spellings = new Map(
   }),
 );
 
-const indexedName = /(?:\\?[A-Za-z]+|[α-ω])(?:_\{\d+\}|_?\d+)?(?![A-Za-z_]|\.[A-Za-z])/y;
-const commands =
-  /^\\?(?:.*frac|sqrt|outer|fraction|rational|(?:as)?array|matrix(?:form)?|(?:float|int)\d*)$/i;
+const indexedName = /(\\(?![dt]?frac|cdot|times)[A-Za-z]+|[A-Za-z]+|[α-ω√])(_\{\d+\}|_?\d+)?/y;
 
-/** The parameter that some text names, such as `w`, `w_1` or `\omega`. */
-function parameterNamed(text: string): string | undefined {
-  if (commands.test(text)) return undefined;
-  try {
-    const names = namesInPolynomial(text);
-    // Two or three other letters are a slip, such as `ww`, more often than a product.
-    return names.length === 1 && (names[0].length > 1 || text.length === 1) ? names[0] : undefined;
-  } catch (error) {
-    if ((error as Error).name === 'InputError') return undefined;
-    throw error;
-  }
-}
-
-/** Splits MATLAB, NumPy, Mathematica, LaTeX or JSON into tokens. The last one is `end`. */
-export function tokenize(
-  text: string,
-  start = 0,
-  end = text.length,
-  mayHaveParameters = false,
-): Token[] {
+/** Splits plain text, MATLAB, NumPy, Mathematica, LaTeX or JSON into tokens. The last one is `end`. */
+export function tokenize(text: string, dialect: Dialect, start = 0, end = text.length): Token[] {
+  const { isCode } = dialect;
   const tokens: Token[] = [];
   let offset = start;
   let gap: Token['gap'] = 'none';
@@ -96,20 +92,18 @@ export function tokenize(
     const push = (kind: Token['kind'], spelled: string): void => {
       checkLimit(
         tokens.push({ kind, text: spelled, offset: from, gap }),
-        8 * limits.pastedEntries,
+        8 * limits.entries,
         'symbols',
       );
       gap = 'none';
     };
     let match: RegExpExecArray | null;
-    if ((match = take(continuation) ?? take(ignored))) {
+    if ((match = take(continuation) ?? take(typesetting) ?? (isCode ? take(prose) : null))) {
       if (match[0].includes('\n') && !match[0].startsWith('...')) gap = 'line';
       else if (gap === 'none' && !/^["“”]$/.test(match[0])) gap = 'space';
     } else if (take(ellipsis)) {
-      throw new InputError(
-        `${placeOf(text, from)}: entries are left out here; print the whole array`,
-      );
-    } else if ((match = take(number))) {
+      throw dialect.fault('entries are left out here; print the whole array', from);
+    } else if ((match = take(isCode ? numberInCode : number))) {
       push(
         'number',
         match[0]
@@ -123,11 +117,15 @@ export function tokenize(
     } else if ((match = take(environment))) {
       push('symbol', `\\${match[1]}`);
     } else {
-      const name = mayHaveParameters && (match = take(indexedName)) && parameterNamed(match[0]);
-      if (name) {
-        push('parameter', name);
-        continue;
+      let names: string[] = [];
+      try {
+        const [, letters, index = ''] = take(indexedName) ?? [];
+        if (letters) names = dialect.names(letters, index, text[offset]);
+      } catch (error) {
+        throw error instanceof InputError ? dialect.fault(error.message, from) : error;
       }
+      for (const name of names) push('name', name);
+      if (names.length > 0) continue;
       offset = from;
       const found = (take(word) ?? take(symbol)!)[0];
       const spelled = spellings.get(found) ?? (found.startsWith('\\\\') ? ';' : found);
@@ -136,7 +134,7 @@ export function tokenize(
       else if (/^\\?[a-z]/i.test(spelled))
         push('word', spelled.replace(/^\\|^.*\./, '').toLowerCase());
       // A prime after a bracket transposes; any other is a quote.
-      else if (spelled !== "'" || follows) push('symbol', spelled);
+      else if (spelled !== "'" || follows || !isCode) push('symbol', spelled);
     }
   }
   tokens.push({ kind: 'end', text: '', offset: end, gap });

@@ -1,6 +1,7 @@
-import { exactRational, Fraction, InputError, toNumber, toRational } from '@anisogrid/laurent';
-import { quote } from '../array.js';
-import { checkLimit, limits } from '../limits.js';
+import { checkLimit, describeValue, InputError } from '@anisogrid/basics/internal';
+import Fraction from 'fraction.js';
+import { exactRational, toNumber, toRational } from '../rational.js';
+import { limits } from './limits.js';
 
 /** A number, and what its spelling says of its precision. */
 export interface Entry {
@@ -25,14 +26,14 @@ export interface ExactArray {
   scaled?: boolean;
 }
 
-const largest = 10n ** BigInt(limits.exactDigits);
+const largest = 10n ** BigInt(limits.digits);
 
 type ErrorOf = (entry: Entry) => number;
 
 /** An entry whose errors follow from those of its operands. */
 function checked(value: Fraction, spread: (errorOf: ErrorOf) => number): Entry {
   if (value.n > largest || value.d > largest) {
-    throw new InputError(`a number has more digits than the limit of ${limits.exactDigits}`);
+    throw new InputError(`a number has more digits than the limit of ${limits.digits}`);
   }
   return {
     value,
@@ -43,7 +44,7 @@ function checked(value: Fraction, spread: (errorOf: ErrorOf) => number): Entry {
 
 /** An entry that depends on parameters. */
 export function formulaEntry(formula: string): Entry {
-  checkLimit(formula.length, limits.exactDigits, 'characters in the formula of an entry');
+  checkLimit(formula.length, limits.digits, 'characters in the formula of an entry');
   return { value: new Fraction(0), roundoff: 0, formula };
 }
 
@@ -65,13 +66,17 @@ function sizeOf({ value }: Entry): number {
   return Math.abs(toNumber(value));
 }
 
-/** Reads what `respell` gives: a plain decimal, or a quotient of two. */
+/** Reads a plain decimal, or a quotient of two. */
 export function parseEntry(text: string): Entry {
   if (text.includes('/')) return text.split('/').map(parseEntry).reduce(divide);
   const [, decimals = '', power = '0'] = /(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(
-    text.slice(0, 2 * limits.exactDigits),
+    text.slice(0, 2 * limits.digits),
   )!;
-  checkLimit(text.length + Math.abs(Number(power)), limits.exactDigits, `digits in ${quote(text)}`);
+  checkLimit(
+    text.length + Math.abs(Number(power)),
+    limits.digits,
+    `digits in ${describeValue(text)}`,
+  );
   const value = toRational(text);
   // NumPy prints the integer 4 as `4.`, and spreadsheets as `4.0`.
   if (value.d === 1n) return { value, roundoff: 0 };
@@ -170,7 +175,7 @@ export function combine(
 
 /** The tensor product of two arrays. */
 export function outer(left: ExactArray, right: ExactArray): ExactArray {
-  checkLimit(left.entries.length * right.entries.length, limits.pastedEntries, 'entries');
+  checkLimit(left.entries.length * right.entries.length, limits.entries, 'entries');
   checkLimit(left.shape.length + right.shape.length, limits.axes, 'axes');
   const entries = left.entries.flatMap((factor) =>
     right.entries.map((entry) => multiply(factor, entry)),
@@ -200,7 +205,7 @@ export function stack(parts: readonly ExactArray[]): ExactArray {
       `part ${odd + 1} of the list ${describe(parts[odd])}, but part 1 ${describe(parts[0])}`,
     );
   }
-  checkLimit(parts.length * parts[0].entries.length, limits.pastedEntries, 'entries');
+  checkLimit(parts.length * parts[0].entries.length, limits.entries, 'entries');
   checkLimit(parts[0].shape.length + 1, limits.axes, 'axes');
   return {
     shape: [parts.length, ...parts[0].shape],
