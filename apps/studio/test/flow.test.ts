@@ -320,6 +320,36 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
     expect(text).not.toContain('--');
   });
 
+  test('a deck with a keyword that cannot be applied names the field that passes over it', async () => {
+    const studio = await openStudio();
+    const grid = 'DIMENS\n2 1 2 /\nDX\n4*1 /\nDY\n4*1 /\nDZ\n4*1 /\nPERMX\n4*5 /\n';
+    await studio.drop({ 'case.DATA': `${grid}NNC\n1 1 1 2 1 2 7 /\n/\n` });
+    expect(await studio.page.getByRole('alert').innerText()).toContain('“Ignore” set to NNC');
+    await studio.enter('Ignore', 'NNC');
+    await studio.page.getByText('2 × 1 × 2').first().waitFor();
+    expect(await studio.coefficients()).toEqual([5, 5, 5]);
+    expect(await studio.panel('Sample').innerText()).toMatch(/NNC.*passed over/);
+  });
+
+  test('the colours of an image are its labels', async () => {
+    const studio = await openStudio();
+    const image = await studio.page.evaluate(() => {
+      const canvas = Object.assign(document.createElement('canvas'), { width: 8, height: 8 });
+      const context = canvas.getContext('2d')!;
+      for (const [top, colour] of [
+        [0, '#ff0000'],
+        [2, '#0000ff'],
+      ] as const) {
+        context.fillStyle = colour;
+        context.fillRect(0, top, 8, 8);
+      }
+      return canvas.toDataURL().split(',')[1];
+    });
+    await studio.drop({ 'flag.png': Buffer.from(image, 'base64') });
+    await studio.enter('Coefficient of label #ff0000', '3');
+    expect(await studio.coefficients()).toEqual([1.2, 1.5]);
+  });
+
   test('small problems solve where the page is granted 512 MiB of shared memory', async () => {
     const prelude = `if (!WebAssembly.Memory.isScarce) WebAssembly.Memory = class extends WebAssembly.Memory {
       static isScarce = true;

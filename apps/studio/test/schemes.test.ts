@@ -173,7 +173,7 @@ describe.skipIf(!chromiumPath)('schemes, in Chromium', () => {
     for (const name of ['Limit function', 'Control polygon'])
       await studio
         .panel(name)
-        .getByText(/no limit|not determined/)
+        .getByText(/no limit/i)
         .waitFor();
   });
 

@@ -1,5 +1,5 @@
 // What the page and its workers say to each other about flow.
-import type { ReadOptions } from '@anisogrid/formats';
+import type { Georeference, ReadOptions } from '@anisogrid/formats';
 import type { AxisFlow, Result } from '@anisogrid/multigrid';
 import type { Picture, Range, Tracing } from '../figures/picture.js';
 
@@ -14,7 +14,16 @@ export interface Source {
   files: SourceFile[];
   options: Pick<
     ReadOptions,
-    'shape' | 'dtype' | 'key' | 'decimal' | 'skipRows' | 'skipColumns' | 'pick' | 'palette'
+    | 'shape'
+    | 'dtype'
+    | 'key'
+    | 'decimal'
+    | 'skipRows'
+    | 'skipColumns'
+    | 'pick'
+    | 'palette'
+    | 'ignore'
+    | 'orientation'
   > & { spacing?: number[]; fill?: number | 'keep' };
 }
 
@@ -35,6 +44,9 @@ export interface Sample {
   /** Counts in equal bins, from the low end of the range. */
   histogram: { binWidth: number; counts: number[] };
   isWhole: boolean;
+  /** Whether the labels are colours, as 0xRRGGBB. */
+  isColour?: boolean;
+  georeference?: Georeference;
   /** The values and their counts, if there are few. */
   labels?: { label: number; count: number }[];
   /** How the values are most likely meant. */

@@ -82,7 +82,7 @@ interface PanelProps {
   class?: string;
   job?: JobControl;
   progress?: string;
-  /** Stands beside the title, where there is no one job. */
+  /** Stands beside the title, where it moves nothing. */
   status?: ComponentChildren;
   children: ComponentChildren;
 }
@@ -94,7 +94,8 @@ export function Panel({ title, job, progress, status, children, ...rest }: Panel
     <section class={`panel ${rest.class ?? ''}`} aria-labelledby={id} data-state={job?.state.value}>
       <header>
         <h2 id={id}>{title}</h2>
-        {job ? <JobStatus job={job} text={progress} /> : status}
+        {status}
+        {job && <JobStatus job={job} text={progress} />}
       </header>
       {children}
       <Fault message={job?.error.value} />

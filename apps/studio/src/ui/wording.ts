@@ -1,6 +1,6 @@
 // A flag, with the value that may follow it.
 const FLAG =
-  /(?<![\w-])(--[a-z][a-z-]*)(?: (\w+=\w+(?:,\w+=\w+)*|-?\d(?:[\w.,/+-]*\w)?|point\b|comma\b|keep\b|grey\b|indices\b))?/g;
+  /(?<![\w-])(--[a-z][a-z-]*)(?: (\w+=\w+(?:,\w+=\w+)*|-?\d(?:[\w.,/+-]*\w)?|[A-Z][A-Z\d,-]*[A-Z\d]\b|(?<=ignore )(?!and\b)[\w-]+|(?:point|comma|keep|grey|indices|stored|north-up)\b))?/g;
 
 /**
  * The libraries' messages name the command's flags. This names the page's controls instead, and

@@ -11,8 +11,13 @@ interface PartProps {
   mapping: Mapping;
 }
 
-function Labels({ sample: { labels = [], shape }, mapping: { byLabel } }: PartProps): VNode {
+function Labels({
+  sample: { labels = [], shape, isColour },
+  mapping: { byLabel },
+}: PartProps): VNode {
   const cells = shape.reduce((count, length) => count * length);
+  const nameOf = (label: number): string =>
+    isColour ? `#${label.toString(16).padStart(6, '0')}` : formatNumber(label, 10);
   return (
     <>
       <table class="labels">
@@ -26,11 +31,22 @@ function Labels({ sample: { labels = [], shape }, mapping: { byLabel } }: PartPr
         <tbody>
           {labels.map(({ label, count }, index) => (
             <tr key={label}>
-              <th scope="row">{formatNumber(label)}</th>
+              <th scope="row">
+                {isColour ? (
+                  <i
+                    class="swatch"
+                    role="img"
+                    title={nameOf(label)}
+                    style={{ background: nameOf(label) }}
+                  />
+                ) : (
+                  nameOf(label)
+                )}
+              </th>
               <td>{((100 * count) / cells).toFixed(1)}%</td>
               <td>
                 <NumberField
-                  label={`Coefficient of label ${label}`}
+                  label={`Coefficient of label ${nameOf(label)}`}
                   isLabelHidden
                   min={0}
                   value={byLabel[index]}
@@ -89,7 +105,7 @@ export function CoefficientPanel(): VNode | null {
   const [low, high] = sample.range.map((value) => formatNumber(value, 4));
   return (
     <Panel title="Coefficients" class="coefficients">
-      {!isPerAxis && (
+      {!isPerAxis && !sample.isColour && (
         <Segments
           label="Coefficients from"
           options={kinds.slice(sample.labels ? 0 : 1)}

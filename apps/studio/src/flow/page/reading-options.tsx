@@ -57,7 +57,13 @@ const SETTINGS: Record<keyof Options, Setting> = {
     label: 'Palette',
     flag: '--palette',
     example: 'grey or indices',
-    parse: wordIn({ grey: 'grey', gray: 'grey', indices: 'indices' }),
+    parse: wordIn({
+      grey: 'grey',
+      gray: 'grey',
+      indices: 'indices',
+      colours: 'colours',
+      colors: 'colours',
+    }),
   },
   fill: {
     label: 'No-data value',
@@ -68,11 +74,23 @@ const SETTINGS: Record<keyof Options, Setting> = {
   decimal: {
     label: 'Decimal mark',
     flag: '--decimal',
-    example: 'point or comma',
+    example: 'comma',
     parse: wordIn({ comma: ',', ',': ',', point: '.', '.': '.' }),
   },
-  skipRows: { label: 'Rows to skip', flag: '--skip-rows', example: '1', parse: count },
-  skipColumns: { label: 'Columns to skip', flag: '--skip-columns', example: '1', parse: count },
+  skipRows: { label: 'Skip rows', flag: '--skip-rows', example: '1', parse: count },
+  skipColumns: { label: 'Skip columns', flag: '--skip-columns', example: '1', parse: count },
+  ignore: {
+    label: 'Ignore',
+    flag: '--ignore',
+    example: 'NNC,MULTX',
+    parse: (text) => text.split(/[\s,]+/),
+  },
+  orientation: {
+    label: 'Orientation',
+    flag: '--orientation',
+    example: 'stored',
+    parse: wordIn({ stored: 'stored', 'north-up': 'north-up' }),
+  },
 };
 const KEYS = Object.keys(SETTINGS) as (keyof Options)[];
 const CONTROLS = Object.fromEntries(KEYS.map((key) => [SETTINGS[key].flag, SETTINGS[key].label]));

@@ -55,22 +55,24 @@ export function ViewBar({ shape }: { shape: readonly number[] }): VNode {
         value={drive.value}
         onChange={(chosen) => changeSettings({ drive: chosen })}
       />
-      <Check
-        label="Streamlines"
-        value={hasStreamlines}
-        onChange={(hasStreamlines) => changeView({ hasStreamlines })}
-      />
-      <Check
-        label="Contours"
-        value={hasContours}
-        onChange={(hasContours) => changeView({ hasContours })}
-      />
-      <Check
-        label="Log scale"
-        value={isLogarithmic && quantity !== 'potential'}
-        isDisabled={quantity === 'potential'}
-        onChange={(isLogarithmic) => changeView({ isLogarithmic })}
-      />
+      <div class="toolbar">
+        <Check
+          label="Streamlines"
+          value={hasStreamlines}
+          onChange={(hasStreamlines) => changeView({ hasStreamlines })}
+        />
+        <Check
+          label="Contours"
+          value={hasContours}
+          onChange={(hasContours) => changeView({ hasContours })}
+        />
+        <Check
+          label="Log scale"
+          value={isLogarithmic && quantity !== 'potential'}
+          isDisabled={quantity === 'potential'}
+          onChange={(isLogarithmic) => changeView({ isLogarithmic })}
+        />
+      </div>
     </div>
   );
 }

@@ -23,6 +23,7 @@ interface Quantity {
   /** Those of the slice. */
   values: ArrayLike<number>;
   scale: ScaleOptions;
+  keepsPeaks?: boolean;
 }
 
 const ELECTRODES = [
@@ -68,7 +69,13 @@ function frameOf(plane: Plane, { coefficient, electrodes }: Sheet, quantity: Qua
   }
   const legend = legendOf(colours, quantity.label, quantity.scale.scale === 'log');
   return {
-    picture: { raster: evenPixels(plane, pixels), down, across, legend, keys },
+    picture: {
+      raster: evenPixels(plane, pixels, quantity.keepsPeaks ? values : undefined),
+      down,
+      across,
+      legend,
+      keys,
+    },
     shape,
     edges,
     values,
@@ -115,7 +122,12 @@ export async function drawField(
       const values = magnitude(solved.fluxByAxis.map((component) => plane.cut(component).data));
       const ranges = solved.carriesFlow(drive) ? solved.fluxRanges : undefined;
       if (!ranges) values.fill(0);
-      return { label: 'flux |k∇u|', values, scale: fluxScale(ranges, view.isLogarithmic) };
+      return {
+        label: 'flux |k∇u|',
+        values,
+        scale: fluxScale(ranges, view.isLogarithmic),
+        keepsPeaks: true,
+      };
     },
   };
   const field = {

@@ -39,24 +39,52 @@ export function planeOf({ sample, spacing }: Setup, { slice }: View): Plane {
   };
 }
 
-/** Turns one pixel a cell into pixels of equal size, and not too many. */
-export function evenPixels({ shape, spacing, edges }: Plane, cells: Raster['pixels']): Raster {
+/** For each of some pixels of equal size: the cell at its middle, then the others whose middles lie in it. */
+function cellsUnder(edges: Float64Array, count: number): number[][] {
+  let cell = 0;
+  const lists = Array.from({ length: count }, (_, pixel) => {
+    while (edges[cell + 1] < (pixel + 0.5) / count) cell++;
+    return [cell];
+  });
+  for (let own = 0; own + 1 < edges.length; own++) {
+    const list =
+      lists[Math.min(count - 1, Math.floor((count * (edges[own] + edges[own + 1])) / 2))];
+    if (list[0] !== own) list.push(own);
+  }
+  return lists;
+}
+
+/**
+ * Turns one pixel a cell into pixels of equal size, and not too many. With `ranks`, a pixel shows the
+ * highest of its cells, so that a thin fracture is not passed over.
+ */
+export function evenPixels(
+  { shape, spacing, edges }: Plane,
+  cells: Raster['pixels'],
+  ranks?: Float32Array,
+): Raster {
   const [height, width] = shape.map((length, side) =>
     typeof spacing[side] === 'number' ? Math.min(length, MOST_PIXELS) : MOST_PIXELS / 2,
   );
   const isEven = spacing.every((step) => typeof step === 'number');
   if (isEven && height === shape[0] && width === shape[1]) return { width, height, pixels: cells };
-  const [rows, columns] = [height, width].map((count, side) => {
-    let cell = 0;
-    return Array.from({ length: count }, (_, pixel) => {
-      while (edges[side][cell + 1] < (pixel + 0.5) / count) cell++;
-      return cell;
-    });
-  });
+  const [rows, columns] = [height, width].map((count, side) => cellsUnder(edges[side], count));
+  const shownCell = (down: number[], across: number[]): number => {
+    let best = down[0] * shape[1] + across[0];
+    if (!ranks) return best;
+    for (const row of down) {
+      for (const column of across) {
+        const cell = row * shape[1] + column;
+        // A solid cell has no rank, and gives way to any flow.
+        if (ranks[cell] > (ranks[best] || 0)) best = cell;
+      }
+    }
+    return best;
+  };
   const source = new Uint32Array(cells.buffer, cells.byteOffset, cells.length / 4);
   const target = new Uint32Array(width * height);
-  rows.forEach((row, y) =>
-    columns.forEach((column, x) => (target[y * width + x] = source[row * shape[1] + column])),
+  rows.forEach((down, y) =>
+    columns.forEach((across, x) => (target[y * width + x] = source[shownCell(down, across)])),
   );
   return { width, height, pixels: new Uint8ClampedArray(target.buffer) };
 }

@@ -33,14 +33,14 @@ function sideOf(condition: unknown): unknown {
   return neumann === 0 ? 'sealed' : typeof dirichlet === 'number' ? dirichlet : 'other';
 }
 
-function driveOf({ boundary = 'dirichlet', shape, terminals }: Problem): Drive {
+function driveOf({ boundary = 'dirichlet', shape }: Problem): Drive {
   const axes = shape.map((_, axis) => {
     const own = Array.isArray(boundary) ? boundary[axis] : boundary;
     const { low = own, high = own } = own;
     return `${sideOf(low)} ${sideOf(high)}`;
   });
   const driven = axes.filter((sides) => sides !== 'sealed sealed');
-  if (driven.length === 0 && terminals) return 'electrodes';
+  if (driven.length === 0) return 'electrodes';
   if (String(driven) === '1 0') return axes.indexOf('1 0');
   return refuse('its "boundary", but only a flow from 1 to 0 between sealed sides');
 }

@@ -7,16 +7,24 @@ import {
 } from '@anisogrid/formats';
 import type { Opened, Sample, Source, SourceFile } from '../model.js';
 import { bytesOf, checkShape, copyOf, fileBeside, mainFiles, named } from './source-files.js';
-import { statisticsOf, suggestMapping } from './statistics.js';
+import { MOST_LABELS, statisticsOf, suggestMapping } from './statistics.js';
 
 function readFiles(
   { files, options }: Source,
   main: readonly SourceFile[],
   take: (file: SourceFile) => Promise<Uint8Array>,
 ): Promise<NumberArray> {
+  const { pick, ignore, orientation, palette } = options;
+  // The stack settles its slices' palettes together, but each must keep its colours.
+  const forSlice = {
+    pick,
+    ignore,
+    orientation,
+    palette: palette === 'colours' ? palette : undefined,
+  };
   const read = async (name: string): Promise<NumberArray> =>
     readArray(await take(main.find((file) => file.name === name)!), {
-      ...(main.length === 1 ? options : { pick: options.pick }),
+      ...(main.length === 1 ? options : forSlice),
       name,
       isField: true,
       checkShape,
@@ -28,9 +36,7 @@ function readFiles(
       },
     });
   const names = main.map(({ name }) => name);
-  return names.length === 1
-    ? read(names[0])
-    : readStack(names, read, { checkShape, palette: options.palette });
+  return names.length === 1 ? read(names[0]) : readStack(names, read, { checkShape, palette });
 }
 
 function sampleOf(
@@ -52,6 +58,11 @@ function sampleOf(
   missing?.forEach((isMissing, cell) => isMissing && (data[cell] = NaN));
   const sizes = applyCellSizes([[name, array]], step ? 'given' : 'if-stated');
   const statistics = statisticsOf(data);
+  if (facts?.isColour && !statistics.labels) {
+    throw new Error(
+      `it has more than ${MOST_LABELS} colours, which are too many for labels; save it in grey`,
+    );
+  }
   const blobs = new Map(
     [...new Set(perAxis ?? [data])].map((field) => [
       field,
@@ -60,7 +71,7 @@ function sampleOf(
   );
   const holdsCoefficients =
     Boolean(facts?.perAxis ?? facts?.arrayNames) ||
-    /\.(data|grdecl|inc|asc)(\.gz)?$/i.test(name) ||
+    /\.(data|grdecl|inc|asc|npf)(\.gz)?$/i.test(name) ||
     (/\.(csv|tsv|txt|dat)(\.gz)?$/i.test(name) && statistics.range[0] > 0);
   return {
     id: String(Math.random()),
@@ -72,6 +83,8 @@ function sampleOf(
       return typeof size === 'number' ? size : [...size];
     }),
     ...statistics,
+    isColour: facts?.isColour,
+    georeference: facts?.georeference,
     suggestion: suggestMapping(statistics, holdsCoefficients),
     notes: [...notes, ...sizes.notes.map((note) => note.replace(`${name}: `, ''))],
     warnings: [...warnings, ...sizes.warnings],
@@ -89,9 +102,15 @@ export async function readSample(source: Source): Promise<Opened> {
     copies.set(file.name, copyOf([file.name, bytes]));
     return bytes;
   };
+  // The command must be given the labels of a colour image first. Here they are set afterwards.
+  const inColours = (error: Error): Promise<NumberArray> =>
+    error.message.includes('--labels')
+      ? readFiles({ ...source, options: { ...options, palette: 'colours' } }, main, take)
+      : Promise.reject(error);
+  const reading = readFiles(source, main, take).catch(inColours);
   const sample = await named(
     name,
-    readFiles(source, main, take).then((array) => sampleOf(array, name, options)),
+    reading.then((array) => sampleOf(array, name, options)),
   );
   return { sample, files: [...copies.values()], options };
 }

@@ -17,7 +17,10 @@ export async function saveArray(request: ArrayRequest, { signal }: TaskContext):
   const { sheet, result } = solved;
   const { shape, coefficient } = sheet;
   if (format === 'vtk') {
-    const { spacing } = setup;
+    const { spacing, sample } = setup;
+    // Cells of another size no longer lie on the file's map.
+    const georeference =
+      String(spacing) === String(sample.spacing) ? sample.georeference : undefined;
     const isImage = spacing.every((step) => typeof step === 'number');
     const fields = {
       flux: { vector: solved.fluxByAxis },
@@ -26,7 +29,7 @@ export async function saveArray(request: ArrayRequest, { signal }: TaskContext):
     const kind = isImage ? 'image' : 'rectilinear';
     const bytes = writeVtk(
       { shape, data: result.solution },
-      { centering: 'cell', spacing, kind, fields },
+      { centering: 'cell', spacing, kind, fields, georeference },
     );
     return fileOf(bytes, isImage ? 'fields.vti' : 'fields.vtr');
   }

@@ -1,5 +1,5 @@
 // The ends of a map's colours. Each holds for the whole sample, so that its slices can be compared.
-import type { ScaleOptions } from '@anisogrid/plots';
+import { magnitude, type ScaleOptions } from '@anisogrid/plots';
 import type { Range } from '../../figures/picture.js';
 
 export interface FluxRanges {
@@ -15,11 +15,7 @@ const DECADES = 8;
  * cells that carry the flow, however few they are. The logarithmic one leaves out the dead ends.
  */
 export function fluxRanges(components: readonly Float64Array[]): FluxRanges | undefined {
-  const sizes = new Float32Array(components[0].length);
-  for (const component of components) {
-    for (let cell = 0; cell < sizes.length; cell++)
-      sizes[cell] = Math.hypot(sizes[cell], component[cell]);
-  }
+  const sizes = magnitude(components);
   const largest = sizes.reduce((most, size) => (size > most ? size : most), 0);
   if (largest === 0) return undefined;
   // From the largest size down.

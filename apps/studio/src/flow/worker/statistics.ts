@@ -2,7 +2,7 @@ import type { Mapping, Sample } from '../model.js';
 
 type Statistics = Pick<Sample, 'range' | 'histogram' | 'labels' | 'isWhole'>;
 
-const MOST_LABELS = 16;
+export const MOST_LABELS = 16;
 const BINS = 64;
 
 /** Counts the values, for the histogram and the table of labels. */

@@ -189,8 +189,12 @@ export function ControlPanel(): VNode {
     );
   }
   return (
-    <Panel title={isCurve ? 'Control polygon' : 'Control net'} class="control" job={refined}>
-      {graph && <NoLimit />}
+    <Panel
+      title={isCurve ? 'Control polygon' : 'Control net'}
+      class="control"
+      job={refined}
+      status={graph && <NoLimit />}
+    >
       {isCurve && <Polygon curve={graph?.curves?.[0]} />}
       {!isCurve && (graph?.mesh ? <NetSurface mesh={graph.mesh} /> : <div class="room" />)}
       <div class="toolbar">

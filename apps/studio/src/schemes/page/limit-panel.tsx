@@ -5,14 +5,17 @@ import { SurfaceFigure } from '../../figures/surface-figure.js';
 import { canvasFile, Downloads, type Download } from '../../ui/downloads.js';
 import { Outcome, Panel } from '../../ui/panel.js';
 import type { LimitFormat } from '../worker/graphs.js';
-import { limit } from './jobs.js';
+import { description, limit } from './jobs.js';
 import { NoLimit } from './no-limit.js';
 import { text } from './settings.js';
 
 export function LimitPanel(): VNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const isCurrent = limit.state.value === 'current';
-  const graph = limit.state.value === 'failed' ? undefined : limit.latest.value?.output;
+  const [state, last] = [limit.state.value, limit.latest.value];
+  // Under a text that cannot be read, all panels fade on the same scheme.
+  const isOfAnother = state === 'idle' && last?.input !== description.latest.value?.input;
+  const graph = state === 'failed' || isOfAnother ? undefined : last?.output;
   const download = (label: string, format: LimitFormat): Download => ({
     label,
     make: isCurrent
@@ -23,8 +26,7 @@ export function LimitPanel(): VNode {
       : undefined,
   });
   return (
-    <Panel title="Limit function" class="limit" job={limit}>
-      {graph && <NoLimit />}
+    <Panel title="Limit function" class="limit" job={limit} status={graph && <NoLimit />}>
       <Outcome isCurrent={isCurrent}>
         {!graph && <div class="room" />}
         {graph?.mesh && (

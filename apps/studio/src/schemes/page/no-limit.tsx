@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { diverges } from './jobs.js';
 
-/** Lies over a figure that would otherwise pass for a limit. */
+/** Marks a figure that would otherwise pass for a limit. */
 export function NoLimit(): VNode | null {
   if (!diverges.value) return null;
   return (
-    <p class="message warning">
-      The scheme does not converge. This is no limit, but what a few steps give.
-    </p>
+    <span class="verdict" title="The scheme does not converge. This is what a few steps give.">
+      No limit: a few steps only
+    </span>
   );
 }

@@ -6,7 +6,7 @@ import { Downloads } from '../../ui/downloads.js';
 import { formatBounds, formatNumber, formatSeconds } from '../../ui/format.js';
 import { Facts, JobStatus, Notes, Outcome, Panel } from '../../ui/panel.js';
 import { useSize } from '../../ui/use-size.js';
-import { description, diverges, smoothness, sobolev } from './jobs.js';
+import { description, smoothness, sobolev } from './jobs.js';
 
 const ENDINGS: Record<Status, string | undefined> = {
   closed: undefined,
@@ -94,7 +94,7 @@ function Holder(): VNode {
   if (!result) return <div />;
   const { convergent, exponent, axes, proved, notes, status, isRounded } = result;
   // The exponents are those of the mask once it is scaled, and the other panels show it as typed.
-  const needsScaling = convergent !== false && diverges.value;
+  const needsScaling = convergent !== false && description.latest.value?.output.hasWrongSums;
   const verdict = needsScaling
     ? 'no'
     : convergent === null

@@ -28,6 +28,19 @@ const GRIDS = [
 
 const cyclesOf = ({ own, bilinear }: Comparison): Cycle[] => (bilinear ? [own, bilinear] : [own]);
 
+/** What the prediction and the solves say, with no failure told twice. */
+function warningsOf(compared: Comparison): string[] {
+  const { prediction, warnings } = compared.own;
+  const untold = prediction.failures.filter(
+    (failure) => !warnings.some((text) => text.includes(failure)),
+  );
+  return [
+    ...untold.map((failure) => `The scheme fails ${failure}`),
+    ...warnings,
+    ...(compared.bilinear?.warnings ?? []).map((text) => `With bilinear: ${text}`),
+  ];
+}
+
 function Settings(): VNode {
   return (
     <div class="toolbar">
@@ -204,15 +217,7 @@ export function TransferPanel(): VNode {
           </div>
           <Outcome isCurrent={current !== undefined}>
             <Factors cycles={cyclesOf(shown)} />
-            <Notes
-              isWarning
-              notes={[
-                ...shown.own.prediction.failures.map((failure) => `The scheme fails ${failure}`),
-                ...cyclesOf(shown).flatMap(({ warnings }, index) =>
-                  warnings.map((text) => `With ${NAMES[index]}: ${text}`),
-                ),
-              ]}
-            />
+            <Notes isWarning notes={warningsOf(shown)} />
             <Command words={shown.words} />
           </Outcome>
           <Downloads
