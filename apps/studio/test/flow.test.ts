@@ -230,6 +230,8 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
 
   /** The green of some cells along a row of the map, which rises with their values. */
   async function brightness(studio, row: number, column: number, count: number) {
+    // Until the solve ends, the map may show the medium alone.
+    await studio.settled('Flow on the map');
     await studio.settled('Map');
     const pixels = await studio.page.$eval(
       '.stage .layers canvas',
