@@ -1,4 +1,4 @@
-export { readField, writeField } from './arrays/copying.js';
+export { readField, warmUpCopying, writeField } from './arrays/copying.js';
 export { forEachRunInRow, type Runs, sizesOfParts, sumByPart } from './arrays/runs.js';
 export {
   adoptConstants,

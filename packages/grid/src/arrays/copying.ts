@@ -8,7 +8,6 @@ import {
   ifPositive,
   type Index,
   type Job,
-  type Kernel,
   load,
   multiply,
   product,
@@ -72,6 +71,13 @@ const every = (stride: number, first = 0): Index => ({
   offset: [0, 0, 2 * first],
 });
 
+const plainView = (address: number, strides: Triple, varies: readonly number[]): View => ({
+  precision: 'f64',
+  address,
+  strides,
+  varies,
+});
+
 interface Copy {
   readonly field: View;
   readonly staged: View;
@@ -108,13 +114,8 @@ interface Mover {
   move(k: number, meanwhile?: () => void): number[];
 }
 
-function moverOf(
-  grid: Grid,
-  field: View,
-  strides: Triple,
-  kernelOf: (copy: Copy) => Kernel,
-  columnsAtOnce: number,
-): Mover {
+/** With `factors` it unpacks into the field, and without it packs. */
+function moverOf(grid: Grid, field: View, strides: Triple, factors?: View[]): Mover {
   const { workspace, slab } = grid;
   const pieces = piecesOf(grid, strides);
   // The last vector of a row reads past its end.
@@ -122,35 +123,42 @@ function moverOf(
   const buffers = Array.from({ length: workspace.hasWorkers ? 2 : 1 }, () =>
     workspace.allocate(8 * room, false),
   );
-  const staged: View = {
-    precision: 'f64',
-    address: 0,
-    strides: [8 * strides[0], 8 * strides[1], 0],
-    varies: AXES,
-  };
-  const kernel = kernelOf({ field, staged, stride: strides[2] });
-  let call: Call | undefined;
+  const staged = plainView(0, [8 * strides[0], 8 * strides[1], 0], AXES);
+  const copy = { field, staged, stride: strides[2] };
+  const [kernel, width] = factors ? [unpack({ ...copy, factors }), 2] : [pack(copy), 1];
+  const boxOf = ({ first, counts }: Piece): Box => [
+    { start: slab[0] + first[0], step: 1, count: counts[0] },
+    { start: first[1], step: 1, count: counts[1] },
+    { start: first[2] / width, step: 1, count: Math.ceil(counts[2] / width) },
+  ];
+  let call: Call;
   let job: Job;
+  const bindTo = (piece: Piece): void => {
+    call = bindFormula(workspace, kernel, { precision: 'f64' }, boxOf(piece));
+    job = workspace.createJob([[atOnce(call)]]);
+  };
+  if (pieces.length > 0) bindTo(pieces[0]);
   return {
     pieces,
     staged: (k) => workspace.f64.subarray(buffers[k % buffers.length] / 8),
     move(k, meanwhile) {
-      const { first, counts, position } = pieces[k];
-      const box: Box = [
-        { start: slab[0] + first[0], step: 1, count: counts[0] },
-        { start: first[1], step: 1, count: counts[1] },
-        { start: first[2] / columnsAtOnce, step: 1, count: Math.ceil(counts[2] / columnsAtOnce) },
-      ];
-      if (!call || counts.some((count, axis) => count !== pieces[k - 1].counts[axis])) {
-        call = bindFormula(workspace, kernel, { precision: 'f64' }, box);
-        job = workspace.createJob([[atOnce(call)]]);
-      }
-      const address = buffers[k % buffers.length] - 8 * (position + slab[0] * strides[0]);
+      const box = boxOf(pieces[k]);
+      if (box.some(({ count }, axis) => count !== call.box[axis].count)) bindTo(pieces[k]);
+      const address = buffers[k % buffers.length] - 8 * (pieces[k].position + slab[0] * strides[0]);
       call.aim(kernel.views.with(1, { ...staged, address }), box);
       workspace.run(job, meanwhile);
       return call.takeTotals();
     },
   };
+}
+
+/** Has V8 optimise both kernels while the set-up goes on, if arrays with these strides are large. */
+export function warmUpCopying(grid: Grid, strides: Triple): void {
+  if (grid.points < 4 * PIECE_VALUES) return;
+  const field = plainView(0, [0, 0, 0], AXES);
+  const factors = AXES.map((axis) => plainView(0, unitOffset(axis), [axis]));
+  for (const own of [factors, undefined])
+    grid.workspace.withScratch(() => moverOf(grid, field, strides, own));
 }
 
 const partOf = (values: ArrayLike<number>, { position, length }: Piece): ArrayLike<number> =>
@@ -181,15 +189,9 @@ export function writeField(
       const address = workspace.allocate(8 * length + 8);
       if (perIndex[axis]) workspace.f64.set(perIndex[axis], address / 8);
       else workspace.f64.fill(1, address / 8, address / 8 + length);
-      return { precision: 'f64', address, strides: unitOffset(axis, 8), varies: [axis] };
+      return plainView(address, unitOffset(axis, 8), [axis]);
     });
-    const { pieces, staged, move } = moverOf(
-      grid,
-      target,
-      strides,
-      (copy) => unpack({ ...copy, factors }),
-      2,
-    );
+    const { pieces, staged, move } = moverOf(grid, target, strides, factors);
     const stage = (k: number): void => staged(k).set(partOf(source, pieces[k]));
     if (pieces.length > 0) stage(0);
     let size = 0;
@@ -208,7 +210,7 @@ export function readField(
 ): void {
   const { workspace } = grid;
   workspace.withScratch(() => {
-    const { pieces, staged, move } = moverOf(grid, source, strides, pack, 1);
+    const { pieces, staged, move } = moverOf(grid, source, strides);
     const deliver = (k: number): void =>
       target.set(staged(k).subarray(0, pieces[k].length), pieces[k].position);
     for (let k = 0; k < pieces.length; k++) {

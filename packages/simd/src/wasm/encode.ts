@@ -1,9 +1,10 @@
 // Nodes as bytes. A first solve runs this before V8 has optimised it, so a common node makes few calls.
-import { type Node, NONE } from '../ir/node.js';
+// The tables of small writers also keep V8 from inlining all into one, which would take it longer than a solve.
+import { type Node, NONE, type Operator } from '../ir/node.js';
 import { OPCODES } from './opcodes.js';
 
 const [BLOCK, LOOP, IF, ELSE, END, BRANCH, BRANCH_IF, NO_RESULT] = [2, 3, 4, 5, 11, 12, 13, 0x40];
-const [GET, ATOMIC_PREFIX] = [0x20, 0xfe];
+const GET = 0x20;
 
 // More than any one node writes after its operands.
 const SPARE_BYTES = 32;
@@ -35,7 +36,10 @@ function put(...bytes: number[]): void {
 
 /** Writes a number as five bytes, so that any other can take its place. */
 function putWide(place: number, value: number): void {
-  for (let k = 0; k < 4; k++) code[place + k] = (value >>> (7 * k)) | 128;
+  code[place] = value | 128;
+  code[place + 1] = (value >>> 7) | 128;
+  code[place + 2] = (value >>> 14) | 128;
+  code[place + 3] = (value >>> 21) | 128;
   code[place + 4] = value >>> 28;
 }
 
@@ -53,27 +57,53 @@ function putConstant({ type, numbers }: Node): void {
   }
 }
 
-function putShuffle(lanes: readonly number[]): void {
+function putShuffle({ numbers: lanes }: Node): void {
   const width = 16 / lanes.length;
   for (let byte = 0; byte < 16; byte++)
     code[at++] = lanes[(byte / width) | 0] * width + (byte % width);
 }
 
-function putUnrolled(body: Node, copies: number): void {
-  const start = at;
-  moving.length = 0;
-  putNode(body);
-  const size = at - start;
-  makeRoom(copies * size);
-  for (let copy = 1; copy < copies; copy++, at += size) {
-    code.copyWithin(at, start, start + size);
-    for (let k = 0; k < moving.length; k += 3)
-      putWide(at + moving[k] - start, moving[k + 1] + copy * moving[k + 2]);
-  }
+function putIndex({ numbers }: Node): void {
+  let rest = numbers[0];
+  for (; rest > 127; rest >>>= 7) code[at++] = rest | 128;
+  code[at++] = rest;
 }
 
-function putControl({ operator, operands, numbers }: Node): void {
-  if (operator === 'if') {
+function putAccess(node: Node): void {
+  const { numbers } = node;
+  // The alignment of a word, which atomic accesses must state. For the others it is a hint.
+  code[at++] = 2;
+  if (numbers.length > 1 && numbers[1] !== 0) {
+    moving.push(at, numbers[0], numbers[1]);
+    putWide(at, numbers[0]);
+    at += 5;
+  } else putIndex(node);
+  if (numbers.length > 2) code[at++] = numbers[2];
+}
+
+function putCall(): void {
+  callsTable = true;
+  put(0, 0);
+}
+
+type Writers = Partial<Record<Operator, (node: Node) => void>>;
+
+/** What follows the opcode of a node that has numbers. Those that are not listed are accesses. */
+const AFTER_OPCODE: Writers = {
+  get: putIndex,
+  set: putIndex,
+  tee: putIndex,
+  fence: putIndex,
+  fill: putIndex,
+  copy: () => put(0, 0),
+  call: putCall,
+  constant: putConstant,
+  shuffle: putShuffle,
+};
+
+const CONTROL: Writers = {
+  sequence: ({ operands }) => operands.forEach(putNode),
+  if({ operands }) {
     putNode(operands[0]);
     put(IF, NO_RESULT);
     putNode(operands[1]);
@@ -82,23 +112,38 @@ function putControl({ operator, operands, numbers }: Node): void {
       putNode(operands[2]);
     }
     put(END);
-  } else if (operator === 'repeat') {
+  },
+  repeat({ operands }) {
     put(LOOP, NO_RESULT);
     operands.forEach(putNode);
     put(BRANCH_IF, 0, END);
-  } else if (operator === 'forever') {
+  },
+  forever({ operands }) {
     put(BLOCK, NO_RESULT, LOOP, NO_RESULT);
     putNode(operands[0]);
     put(BRANCH, 0, END, END);
-  } else if (operator === 'leaveIf') {
+  },
+  leaveIf({ operands }) {
     putNode(operands[0]);
     put(BRANCH_IF, 1);
-  } else putUnrolled(operands[0], numbers[0]);
-}
+  },
+  unrolled({ operands, numbers }) {
+    const start = at;
+    moving.length = 0;
+    putNode(operands[0]);
+    const size = at - start;
+    makeRoom(numbers[0] * size);
+    for (let copy = 1; copy < numbers[0]; copy++, at += size) {
+      code.copyWithin(at, start, start + size);
+      for (let k = 0; k < moving.length; k += 3)
+        putWide(at + moving[k] - start, moving[k + 1] + copy * moving[k + 2]);
+    }
+  },
+};
 
 function putNode(node: Node): void {
-  const { type, operator, operands, numbers } = node;
-  if (type === 'control' && operator !== 'sequence') return putControl(node);
+  const { type, operator, operands } = node;
+  if (type === 'control') return CONTROL[operator]!(node);
   for (let k = 0; k < operands.length; k++) {
     const operand = operands[k];
     if (operand.operator === 'get' && operand.numbers[0] < 128 && at + 2 < code.length) {
@@ -106,33 +151,13 @@ function putNode(node: Node): void {
       code[at++] = operand.numbers[0];
     } else putNode(operand);
   }
-  if (type === 'control') return;
   const opcode = OPCODES[type][operator];
   if (opcode === undefined) throw new Error(`There is no "${operator}" for ${type}.`);
   if (at + SPARE_BYTES > code.length) makeRoom(SPARE_BYTES);
   if (opcode > 255) code[at++] = opcode >> 8;
   code[at++] = opcode;
   if (opcode > 255 && opcode & 128) code[at++] = 1;
-  if (numbers === NONE) return;
-  if (type !== 'any') {
-    if (operator === 'constant') return putConstant(node);
-    if (operator === 'shuffle') return putShuffle(numbers);
-    // An access begins with its alignment, which only an atomic one must state.
-    code[at++] = opcode >> 8 === ATOMIC_PREFIX ? 2 : 0;
-  } else if (operator === 'call' || operator === 'copy') {
-    callsTable ||= operator === 'call';
-    code[at++] = 0;
-  }
-  let rest = numbers[0];
-  if (numbers.length > 1 && numbers[1] !== 0) {
-    moving.push(at, rest, numbers[1]);
-    putWide(at, rest);
-    at += 5;
-  } else {
-    for (; rest > 127; rest >>>= 7) code[at++] = rest | 128;
-    code[at++] = rest;
-  }
-  if (numbers.length > 2) code[at++] = numbers[2];
+  if (node.numbers !== NONE) (AFTER_OPCODE[operator] ?? putAccess)(node);
 }
 
 /** The instructions of a procedure's body. The bytes hold until the next call. */
