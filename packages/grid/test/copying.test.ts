@@ -54,3 +54,12 @@ test('a value that is not finite shows in the sum', () => {
   const grid = createGrid([2, 1, 3]);
   expect(writeField(grid, grid.field('f64'), [1, 2, 3, 4, 5, NaN], [3, 0, 1])).toBeNaN();
 });
+
+test.each(['f32', 'f64'] as const)('the ghost after an odd row of %s stays zero', (precision) => {
+  const grid = createGrid([2, 1, 3]);
+  const field = grid.field(precision);
+  writeField(grid, field, [1, 2, 3, Infinity, 5, 6], [3, 0, 1]);
+  const [memory, origin] = grid.open(field);
+  const row = [-1, 0, 1, 2, 3].map((column) => memory[origin + grid.offset(0, 0, column)]);
+  expect(row).toEqual([0, 1, 2, 3, 0]);
+});

@@ -63,8 +63,12 @@ function formulaOf(
   const reads: Read[] = [];
   const lastReads = slots.map((): (Read | undefined)[] => []);
   const seen = new Set<Expression>();
+  const numberOf = (slot: Slot): number => {
+    const number = slots.indexOf(slot);
+    if (number < 0) throw new Error(`"${label}" uses a view that is not among its inputs.`);
+    return number;
+  };
   const read = (slot: number, { scale, offset }: Index): void => {
-    if (slot < 0) throw new Error(`"${label}" reads a view that is not among its inputs.`);
     const { varies } = slots[slot];
     for (let k = 0; k < varies.length; k++) {
       const loop = varies[k];
@@ -77,7 +81,7 @@ function formulaOf(
     }
   };
   const visit = (expression: Expression): void => {
-    if (expression.kind === 'load') return read(slots.indexOf(expression.slot), expression.index);
+    if (expression.kind === 'load') return read(numberOf(expression.slot), expression.index);
     if (expression.kind === 'constant' || seen.has(expression)) return;
     seen.add(expression);
     if (expression.kind === 'abs') return visit(expression.operand);
@@ -87,7 +91,7 @@ function formulaOf(
   const [written, reductions]: [number[], Reduction[]] = [[], []];
   for (const statement of statements) {
     visit(statement.value);
-    if (statement.kind === 'store') written.push(slots.indexOf(statement.slot));
+    if (statement.kind === 'store') written.push(numberOf(statement.slot));
     else reductions.push(statement.kind);
   }
   const uniformReads = reads.filter(({ slot }) => slots[slot].hasUniformInterior);

@@ -58,6 +58,8 @@ function masked({ varies }: Slot, index: Index): Index {
 /** Turns accesses into pointers and offsets, which hold for every shape and address. */
 export class Addressing {
   readonly pointers: Pointer[] = [];
+  /** Those of them that lead into fields. */
+  readonly moving: Pointer[] = [];
   readonly cursors: Cursor[] = [];
   /** By the number of each field that is read all over: the access that lies furthest along the slices. */
   readonly furthestAccesses = new Map<number, Index>();
@@ -66,8 +68,9 @@ export class Addressing {
 
   constructor(
     private readonly formula: Pick<Formula, 'slots' | 'layouts'>,
-    private readonly lanes: number,
-    private readonly columnStep: number,
+    readonly lanes: number,
+    /** The step of the column loop. The other steps are free until the kernel is bound. */
+    readonly columnStep: number,
   ) {
     this.pointersByView = formula.slots.map(() => []);
   }
@@ -104,7 +107,7 @@ export class Addressing {
 
   /** One place per lane, or a single one if all lanes agree. */
   places(slot: Slot, given: Index): Place[] {
-    const view = this.numberOf(slot);
+    const view = this.formula.slots.indexOf(slot);
     if (slot.varies.length === 3 && !slot.hasUniformInterior) {
       const furthest = this.furthestAccesses.get(view);
       if (!furthest || given.offset[0] > furthest.offset[0]) this.furthestAccesses.set(view, given);
@@ -125,15 +128,9 @@ export class Addressing {
 
   /** The place of the one value of a uniform interior. */
   uniformPlaces(slot: Slot): Place[] {
-    const view = this.numberOf(slot);
+    const view = this.formula.slots.indexOf(slot);
     const known = this.pointersByView[view].find(({ index }) => !index);
     return [{ pointer: known?.id ?? this.addPointer(view, null), offset: POINTER_BIAS }];
-  }
-
-  private numberOf(slot: Slot): number {
-    const number = this.formula.slots.indexOf(slot);
-    if (number < 0) throw new Error('A kernel uses a view that is not among its inputs.');
-    return number;
   }
 
   /** The pointer for an index, with `column` in place of its last offset. */
@@ -159,6 +156,7 @@ export class Addressing {
     const id = this.pointers.length;
     const pointer = { id, view, index, base: this.argumentCount++, cursor, half };
     this.pointers.push(pointer);
+    if (cursor?.varies.length === 3) this.moving.push(pointer);
     this.pointersByView[view].push(pointer);
     return id;
   }

@@ -30,7 +30,9 @@ export function writeNest(
   offsets: ConstantOffsets | null,
   parameters: readonly Node[],
 ): void {
-  const { precision, lanes, order, targets } = program;
+  const { addressing, targets } = program;
+  const { precision, scalarOrder: order = [0, 1, 2] } = program.loops;
+  const { lanes } = addressing;
   const type = VECTORS[precision];
   const block = new Address(parameters[0]);
   const word = (number: number): Int => intAt(block, 4 * number);
@@ -39,12 +41,12 @@ export function writeNest(
   const columns = intVariable(word(header.columns));
   const columnsLeft = columns.minus(column);
 
-  const pointers = new Pointers(block, program, offsets);
+  const pointers = new Pointers(block, addressing, offsets);
   const general = program.general && new Body(pointers, precision, program.general);
   const fast = program.fast && new Body(pointers, precision, program.fast);
   const usual = (fast ?? general)!;
 
-  const totals = program.reductions.map((kind) => ({
+  const totals = program.formula.reductions.map((kind) => ({
     sum: declare(type),
     operator: kind === 'total' ? ('add' as const) : ('maxOrNaN' as const),
   }));

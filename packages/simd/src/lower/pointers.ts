@@ -2,8 +2,7 @@ import { addressAt, intAt } from '../ir/buffers.js';
 import type { Precision } from '../ir/expression.js';
 import { assign, declare, type Node, node, type Operator } from '../ir/node.js';
 import { type Address, Int } from '../ir/scalars.js';
-import type { Cursor, Place } from './addressing.js';
-import type { Program } from './program.js';
+import type { Addressing, Cursor, Place } from './addressing.js';
 
 /** The words at the start of every block of arguments; the program's own follow. */
 export const header = {
@@ -34,20 +33,18 @@ export class Pointers {
 
   constructor(
     private readonly block: Address,
-    private readonly program: Program,
+    private readonly addressing: Addressing,
     private readonly offsets: ConstantOffsets | null,
   ) {
-    const leaders = program.addressing.pointers.filter(
-      ({ id, cursor }) => cursor?.varies.length === 3 && (!offsets || offsets.leaders[id] === id),
-    );
+    const leaders = addressing.moving.filter(({ id }) => !offsets || offsets.leaders[id] === id);
     if (leaders.length > MAX_POINTERS_TO_KEEP) return;
     for (const { id, base } of leaders) this.bases[id] = kept(this.argument(base));
   }
 
   /** A load or a store at a place. Some take a vector too, and one of its lanes. */
   access(stored: Precision, operator: Operator, place: Place, vector?: Node, lane?: number): Node {
-    const { offsets } = this;
-    const { addressing, lanes } = this.program;
+    const { offsets, addressing } = this;
+    const { lanes } = addressing;
     const leader = offsets ? offsets.leaders[place.pointer] : place.pointer;
     const { base, cursor } = addressing.pointers[leader];
     const start = (this.bases[leader] ??= addressAt(this.block, 4 * (header.length + base)).node);
@@ -66,7 +63,7 @@ export class Pointers {
   /** Adds a loop's share to the cursors, for the length of `inside`. */
   at(loop: number, counter: Int, inside: () => void): void {
     const outer = this.travelled;
-    this.travelled = this.program.addressing.cursors.map((cursor) => {
+    this.travelled = this.addressing.cursors.map((cursor) => {
       const before = outer[cursor.id];
       if (!cursor.varies.includes(loop)) return before;
       const bytes = this.bytesAlong(loop, counter, cursor);
@@ -80,7 +77,7 @@ export class Pointers {
     if (loop < 2) return counter.times(this.argument(argument + loop));
     if (!column) return counter.times(columnBytes);
     const index = new Int(
-      kept(counter.times(this.program.columnStep).plus(this.argument(argument + 2))),
+      kept(counter.times(this.addressing.columnStep).plus(this.argument(argument + 2))),
     );
     // Before column 0 this shifts in a zero for a one, but the product loses that bit.
     const inHalf = index.shiftedRight(1).times(column.bytes);

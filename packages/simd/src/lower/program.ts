@@ -13,19 +13,15 @@ export interface Target {
 export type Versions = 'general' | 'fast' | 'both';
 
 /** A loop nest with its values merged and its accesses turned into pointers. It suits any shape. */
-export interface Program extends Omit<Loops, 'scalarOrder'> {
-  /** The step of the column loop. The other steps are free until the kernel is bound. */
-  readonly columnStep: number;
-  readonly label: string;
-  readonly lanes: number;
-  readonly order: Triple;
+export interface Program {
+  readonly formula: Formula;
+  readonly loops: Loops;
   readonly addressing: Addressing;
   /** The values at any point: those of the targets, and then those of the reductions. */
   readonly general: readonly Value[] | null;
-  /** The same away from the ends of the loops, where profiles are constants. */
+  /** The same within the uniform interiors. */
   readonly fast: readonly Value[] | null;
   readonly targets: readonly Target[];
-  readonly reductions: readonly Reduction[];
 }
 
 export function lower(
@@ -34,15 +30,13 @@ export function lower(
   columnStep: number,
   versions: Versions,
 ): Program {
-  const { label, reductions } = formula;
-  const { precision, scalarOrder, runsOnce } = loops;
+  const { precision, scalarOrder } = loops;
   const lanes = scalarOrder ? 1 : precision === 'f32' ? 4 : 2;
-  const order = scalarOrder ?? [0, 1, 2];
   const addressing = new Addressing(formula, lanes, columnStep);
   const stores = formula.statements.filter((own) => own.kind === 'store');
   const statements = [...stores, ...formula.statements.filter((own) => own.kind !== 'store')];
   const valuesOf = (awayFromEnds: boolean): Value[] => {
-    const table = new ValueTable(addressing, order, awayFromEnds);
+    const table = new ValueTable(addressing, scalarOrder ?? [0, 1, 2], awayFromEnds);
     return statements.map(({ value }) => table.lower(value));
   };
   const general = versions === 'fast' ? null : valuesOf(false);
@@ -52,18 +46,6 @@ export function lower(
       throw new Error('A float32 kernel cannot store float64.');
     return { places: addressing.places(slot, index), stored: slot.precision };
   });
-  if (lanes === 1 && reductions.length > 0) throw new Error('A scalar kernel cannot sum.');
-  return {
-    label,
-    precision,
-    runsOnce,
-    columnStep,
-    lanes,
-    order,
-    addressing,
-    general,
-    fast,
-    targets,
-    reductions,
-  };
+  if (lanes === 1 && formula.reductions.length > 0) throw new Error('A scalar kernel cannot sum.');
+  return { formula, loops, addressing, general, fast, targets };
 }

@@ -60,35 +60,35 @@ export function bindFormula(
   const isUniform =
     ranges[0] + ranges[2] + ranges[4] === 0 &&
     ranges[1] + ranges[3] + ranges[5] === box[0].count + box[1].count + columns;
-  const compiled = compile(formula, loops, { columnStep: box[2].step, points, isUniform });
-  const { program } = compiled;
+  const program = compile(formula, loops, { columnStep: box[2].step, points, isUniform });
+  const { addressing } = program;
   const step = 2 * formula.reductions.length;
   const sumCount = step * box[0].count;
   const sums = sumCount > 0 ? workspace.allocate(8 * sumCount) : 0;
-  const block = workspace.allocate(4 * (header.length + program.addressing.argumentCount), false);
+  const block = workspace.allocate(4 * (header.length + addressing.argumentCount), false);
   const { words } = workspace;
   const first = block / 4;
   words[first + header.columns] = columns;
   words[first + header.totals] = sums;
   if (ranges[4] > columns) ranges[4] = columns;
   // A vector may hang over the end of the row, but not over that of the uniform columns.
-  if (ranges[5] < columns) ranges[5] -= program.lanes - 1;
+  if (ranges[5] < columns) ranges[5] -= addressing.lanes - 1;
   words.set(ranges, first + header.fastRanges);
-  program.addressing.writeArguments(words, first + header.length, views, box);
-  const module = moduleFor(compiled, words, first + header.length, points);
+  addressing.writeArguments(words, first + header.length, views, box);
+  const module = moduleFor(program, words, first + header.length, points);
   const kernel = workspace.install(module);
-  if (points >= POINTS_TO_WARM_UP && program.lanes > 1) workspace.warmUp(kernel, block);
+  if (points >= POINTS_TO_WARM_UP && addressing.lanes > 1) workspace.warmUp(kernel, block);
   return {
     kernel,
     block,
     box,
     fields: () =>
-      Array.from(program.addressing.furthestAccesses, ([slot, index]) => ({
+      Array.from(addressing.furthestAccesses, ([slot, index]) => ({
         view: views[slot],
         index,
       })),
     aim: (others, place) =>
-      program.addressing.writeArguments(workspace.words, first + header.length, others, place),
+      addressing.writeArguments(workspace.words, first + header.length, others, place),
     takeTotals() {
       const pairs = workspace.f64.subarray(sums / 8, sums / 8 + sumCount);
       const totals = formula.reductions.map((kind, k) => reducePairs(kind, pairs, 2 * k, step));

@@ -7,12 +7,7 @@ import { lower, type Program, type Versions } from '../lower/program.js';
 import { moduleOf } from '../wasm/module.js';
 
 /** A program, with its code for any layout of memory and for particular ones. */
-export interface Compiled {
-  readonly program: Program;
-  /** Its pointers into fields. */
-  readonly moving: readonly Pointer[];
-  readonly modules: Map<string, WebAssembly.Module>;
-}
+export type Compiled = Program & { readonly modules: Map<string, WebAssembly.Module> };
 
 /** What a call is like, as far as that decides which code suits it. */
 export interface Demand {
@@ -46,21 +41,21 @@ export function compile(formula: Formula, loops: Loops, demand: Demand): Compile
   let known = ways.get(key);
   if (!known) ways.set(key, (known = {}));
   const versions = versionsFor(formula, loops, demand, known.both !== undefined);
-  if (known[versions]) return known[versions];
-  const program = lower(formula, loops, demand.columnStep, versions);
-  const moving = program.addressing.pointers.filter(({ cursor }) => cursor?.varies.length === 3);
-  return (known[versions] = { program, moving, modules: new Map() });
+  return (known[versions] ??= {
+    ...lower(formula, loops, demand.columnStep, versions),
+    modules: new Map(),
+  });
 }
 
 /** Ties each pointer into a field to the lowest that moves with it. Null where that does not pay. */
 function constantOffsetsFor(
-  { program, moving }: Compiled,
+  { loops, addressing: { moving, pointers } }: Program,
   words: Int32Array,
   first: number,
   points: number,
 ): ConstantOffsets | null {
   const accesses = (moving.length - POINTERS_IN_REGISTERS) * points;
-  if (program.runsOnce || accesses < ACCESSES_TO_SPECIALISE) return null;
+  if (loops.runsOnce || accesses < ACCESSES_TO_SPECIALISE) return null;
   const addressOf = ({ base }: Pointer): number => words[first + base] >>> 0;
   // A leader for each half lets the even and the odd columns share their code.
   const groupOf = ({ cursor, half }: Pointer): number => 2 * (cursor?.id ?? 0) + half;
@@ -69,7 +64,7 @@ function constantOffsetsFor(
     const known = lowest[groupOf(pointer)];
     if (!known || addressOf(pointer) < addressOf(known)) lowest[groupOf(pointer)] = pointer;
   });
-  const leaders = program.addressing.pointers.map(({ id }) => id);
+  const leaders = pointers.map(({ id }) => id);
   const distances = leaders.map(() => 0);
   moving.forEach((pointer) => {
     const leader = lowest[groupOf(pointer)] ?? pointer;
@@ -81,18 +76,18 @@ function constantOffsetsFor(
 
 /** The code that suits a call whose arguments lie in `words`, from `first` on. */
 export function moduleFor(
-  compiled: Compiled,
+  program: Compiled,
   words: Int32Array,
   first: number,
   points: number,
 ): WebAssembly.Module {
-  const { program, modules } = compiled;
-  const offsets = constantOffsetsFor(compiled, words, first, points);
+  const { formula, modules } = program;
+  const offsets = constantOffsetsFor(program, words, first, points);
   const key = offsets ? `${offsets.leaders} ${offsets.distances}` : '';
   let module = modules.get(key);
   if (!module) {
     if (modules.size >= MAX_LAYOUTS_PER_PROGRAM) modules.clear();
-    module = moduleOf(procedure(program.label, (given) => writeNest(program, offsets, given)));
+    module = moduleOf(procedure(formula.label, (given) => writeNest(program, offsets, given)));
     modules.set(key, module);
   }
   return module;
