@@ -1,5 +1,5 @@
 import { Addressing, type Place } from './addressing.js';
-import type { Precision, Reduction, Triple } from '../ir/expression.js';
+import type { Precision } from '../ir/expression.js';
 import type { Formula, Loops } from '../ir/kernel.js';
 import { type Value, ValueTable } from './values.js';
 
