@@ -74,7 +74,7 @@ export function SamplePanel(): VNode {
       />
       <button class="drop" onClick={() => picker.current!.click()}>
         <strong>Open files…</strong>
-        <span>or drop an image, a stack, a raster, a deck or a problem file</span>
+        <span>or drop an image, a stack, a raster, a deck or saved work</span>
       </button>
       <input
         ref={picker}
