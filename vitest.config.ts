@@ -18,6 +18,8 @@ function testsOf(mode: string): string[] {
 // turbo caches this file, and `test/run.js` merges those of all packages.
 const report = ['blob', { outputFile: `${process.cwd()}/build/test-report.json` }] as const;
 
+const forbidsSkips = Boolean(process.env.ANISOGRID_NO_SKIPS);
+
 export default defineConfig(({ mode }) => ({
   root,
   resolve: {
@@ -33,7 +35,12 @@ export default defineConfig(({ mode }) => ({
     // processes of their own, so more than eight at once gain little.
     maxWorkers: Math.min(availableParallelism(), 8),
     // One line a file, with its count of skipped tests.
-    reporters: ['default', ...(process.env.TURBO_HASH ? [report] : [])],
+    reporters: [
+      'default',
+      ...(process.env.TURBO_HASH ? [report] : []),
+      ...(forbidsSkips ? [`${root}test/no-skips.ts`] : []),
+    ],
+    includeTaskLocation: forbidsSkips,
     slowTestThreshold: 60_000,
     testTimeout: 120_000,
     hookTimeout: 300_000,

@@ -40,3 +40,20 @@ export function circlesIn(files: string[], importsOf: (file: string) => string[]
   for (const file of files) visit(file, []);
   return circles;
 }
+
+/**
+ * Circles among the entries of any one folder, where a subfolder counts as one entry. Without them
+ * the entries have an order in which every import runs down.
+ */
+export function folderCirclesIn(files: string[], importsOf: (file: string) => string[]) {
+  const graph = new Map<string, string[]>();
+  for (const file of files) {
+    for (const other of importsOf(file)) {
+      const [from, to] = [file, other].map((path) => path.split('/'));
+      const depth = from.findIndex((step, at) => step !== to[at]) + 1;
+      const [source, target] = [from, to].map((steps) => steps.slice(0, depth).join('/'));
+      graph.set(source, [...(graph.get(source) ?? []), target]);
+    }
+  }
+  return circlesIn([...graph.keys()], (entry) => graph.get(entry) ?? []);
+}

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { circlesIn, importedBy, scriptsIn } from './import-graph.js';
+import { circlesIn, folderCirclesIn, importedBy, scriptsIn } from './import-graph.js';
+import notYet from './not-yet.json' with { type: 'json' };
 import { members, root, run } from './workspace.js';
 
 test('a circle is found, and a diamond is none', () => {
@@ -13,6 +14,20 @@ test('no source files import each other in a circle, even for types', () => {
   const circles = circlesIn([...sources, ...scriptsIn('bench')], importedBy);
   expect(circles).toEqual([]);
 });
+
+test('an import that runs up to a folder above is found', () => {
+  const graph = { 'top/a': ['low/a'], 'top/b': [], 'low/a': ['low/b'], 'low/b': [] };
+  const circles = () => folderCirclesIn(Object.keys(graph), (file) => graph[file]);
+  expect(circles()).toEqual([]);
+  graph['low/b'] = ['top/b'];
+  expect(circles()).toEqual(['top → low → top']);
+});
+
+test.each(members.filter(({ folder }) => !notYet.foldersInOrder.includes(folder)))(
+  'no import runs upward between the folders of $name',
+  ({ folder }) =>
+    expect(folderCirclesIn(scriptsIn(`${folder}/src`), importedBy).join('\n')).toBe(''),
+);
 
 test("turbo runs each package's tests again when a file that they import changes", async () => {
   const line = ['node_modules/.bin/turbo', 'run', 'test', '--dry=json'];

@@ -60,7 +60,7 @@ export function imageOf({ images }: Level, vector: readonly number[]): number[] 
 }
 
 /** The coordinates of the point with these indices, in units. */
-export function pointAt({ basis, spacing }: Level, indices: readonly number[]): number[] {
+function pointAt({ basis, spacing }: Level, indices: readonly number[]): number[] {
   const point = indices.map(() => 0);
   basis.forEach((vector, axis) => {
     const times = indices[axis] - Math.floor(point[axis] / spacing[axis]);

@@ -10,6 +10,8 @@ import { describe, expect, it } from 'vitest';
 import {
   generationDecomposition,
   generationDegree,
+  isInterpolatory,
+  parameterShift,
   reproductionDecomposition,
   schemeProperties,
   sumRuleDefect,
@@ -199,4 +201,14 @@ describe('decompositions', () => {
     expect(formatPolynomial(reproductionDecomposition('bspline:2:2').remainder)).toBe('1 + z');
     expect(generationDecomposition({ mask: [1, 2], dilation: 2 })).toBeNull();
   });
+});
+
+it.each([
+  [['1/2', 1, '1/2'], -1, true, 0],
+  [['1/2', 1, '1/2'], 0, false, 1],
+  [['1/4', '3/4', '3/4', '1/4'], -1, false, 0.5],
+])('%j from index %d: interpolatory %s, shifted by %d', (mask, first, interpolates, shift) => {
+  const source = { mask, dilation: 2, firstIndex: [first] };
+  expect(isInterpolatory(source)).toBe(interpolates);
+  expect(parameterShift(source).map(toNumber)).toEqual([shift]);
 });

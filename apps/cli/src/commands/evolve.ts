@@ -20,7 +20,7 @@ import {
   pictureOf,
   type PictureFlags,
 } from '../solution/picture.js';
-import { seriesFor, type SeriesFlags } from '../solution/series.js';
+import { seriesFor, type SeriesFlags } from '../series-files.js';
 import { Solved } from '../solution/solved.js';
 
 interface EvolveFlags extends ProblemFlags, PictureFlags, SeriesFlags, ReportFlags {

@@ -152,7 +152,7 @@ export const problemFlags: Record<string, KeyFlag> = {
 };
 
 /** The keys of `transient`, which all have a flag. */
-export const transientFlags: Record<string, KeyFlag> = {
+const transientFlags: Record<string, KeyFlag> = {
   times: {
     value: 'list',
     help: 'when u is wanted, as in 0.5,4,60, or a file of them',

@@ -4,11 +4,11 @@ import { setImmediate } from 'node:timers/promises';
 import { checkOutput, Draft, extensionOf, writeOutputs } from '@anisogrid/disk/internal';
 import { encodeValues, writeNpyHeader, writeVtkSeries } from '@anisogrid/formats';
 import type { Problem } from '@anisogrid/multigrid';
-import { disk } from '../files.js';
-import { georeferenceOf } from '../problem/load-whole.js';
-import { solutionOutput } from '../solution-files.js';
-import { geometryOf } from './geometry.js';
-import type { Solved } from './solved.js';
+import { disk } from './files.js';
+import { georeferenceOf } from './problem/load-whole.js';
+import { solutionOutput } from './solution-files.js';
+import { geometryOf } from './solution/geometry.js';
+import type { Solved } from './solution/solved.js';
 
 /** Where the fields of all times go. */
 export interface SeriesFlags {
