@@ -1,4 +1,5 @@
-// How the readers' time and memory grow from a usual file to one ten times as large.
+// The readers' time against NumPy's loadtxt, and how time and memory grow with the file.
+// `node bench/files.js --numpy` runs the first part alone.
 // Each read runs in a process of its own, and counts processor time. docs/files.md has the figures.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -74,6 +75,51 @@ const files = {
   'MRC, gzipped': (count) => gzipSync(mrc(count)),
 };
 
+const PLAIN_VALUES = 3e6;
+const gridHeader = `ncols 2000\nnrows ${PLAIN_VALUES / 2000}\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value -9999\n`;
+const wide = (index) => Math.exp(5 * Math.sin(index));
+
+/** Each file, and the arguments with which loadtxt reads it. */
+const plainFiles = {
+  'CSV, two decimals': [() => text(PLAIN_VALUES, 2000, ','), 'delimiter=","'],
+  'CSV, every digit': [() => text(PLAIN_VALUES, 2000, ',', wide), 'delimiter=","'],
+  'CSV, 0 and 1': [
+    () => text(PLAIN_VALUES, 2000, ',', (index) => +(wide(index) > 1)),
+    'delimiter=","',
+  ],
+  'One column': [() => text(PLAIN_VALUES, 1), ''],
+  'As savetxt writes': [
+    () => text(PLAIN_VALUES, 2000, ' ', (index) => wide(index).toExponential(18)),
+    '',
+  ],
+  'ASCII grid': [() => gridHeader + text(PLAIN_VALUES, 2000), 'skiprows=6'],
+};
+
+const ours = (path, count) =>
+  JSON.parse(execFileSync(process.execPath, [fileURLToPath(import.meta.url), path, count]));
+
+function loadtxt(path, options) {
+  const program = `import numpy, sys, time
+start = time.process_time()
+numpy.loadtxt(sys.argv[1], ${options})
+print(time.process_time() - start)`;
+  return Number(execFileSync(process.env.PYTHON ?? '/usr/bin/python3', ['-c', program, path]));
+}
+
+function againstNumPy(folder) {
+  const least = (run) => Math.min(run(), run(), run());
+  const rows = Object.entries(plainFiles).map(([name, [make, options]]) => {
+    const path = join(folder, 'plain');
+    writeFileSync(path, make());
+    const [own, peer] = [
+      least(() => ours(path, PLAIN_VALUES)[0]),
+      least(() => loadtxt(path, options)),
+    ];
+    return [name, fixed(own, 2), fixed(peer, 2), factor(own / peer)];
+  });
+  console.log(table(['3 million values', 'Seconds', 'loadtxt', 'Ratio'], rows));
+}
+
 async function measure(path, count) {
   const [before, resident] = [process.cpuUsage(), process.resourceUsage().maxRSS];
   const shape = path.includes('Fortran') ? [count / 1000, 1000] : undefined;
@@ -87,31 +133,32 @@ async function measure(path, count) {
   );
 }
 
-function compare() {
+function growth(folder) {
+  const rows = Object.entries(files).map(([name, make]) => {
+    const [usual, large] = [USUAL_VALUES, 10 * USUAL_VALUES].map((count) => {
+      const path = join(folder, name);
+      writeFileSync(path, make(count));
+      return ours(path, count);
+    });
+    return [
+      name,
+      fixed(large[0], 1),
+      factor(large[0] / usual[0]),
+      fixed(large[1]),
+      factor(large[1] / usual[1]),
+    ];
+  });
+  console.log(table(['File of 10⁷ values', 'Seconds', 'Against 10⁶', 'MB', 'Against 10⁶'], rows));
+}
+
+const [path, count] = process.argv.slice(2);
+if (count) await measure(path, Number(count));
+else {
   const folder = mkdtempSync(join(tmpdir(), 'anisogrid-'));
   try {
-    const rows = Object.entries(files).map(([name, make]) => {
-      const [usual, large] = [USUAL_VALUES, 10 * USUAL_VALUES].map((count) => {
-        const path = join(folder, name);
-        writeFileSync(path, make(count));
-        return JSON.parse(
-          execFileSync(process.execPath, [fileURLToPath(import.meta.url), path, count]),
-        );
-      });
-      return [
-        name,
-        fixed(large[0], 1),
-        factor(large[0] / usual[0]),
-        fixed(large[1]),
-        factor(large[1] / usual[1]),
-      ];
-    });
-    console.log(table(['File of 10⁷ values', 'Seconds', 'Against 10⁶', 'MB', 'Against 10⁶'], rows));
+    againstNumPy(folder);
+    if (path !== '--numpy') growth(folder);
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
-
-const [path, count] = process.argv.slice(2);
-if (path) await measure(path, Number(count));
-else compare();

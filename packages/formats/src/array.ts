@@ -106,6 +106,18 @@ export function permuted<Values extends Float64Array | Uint8Array>(
   return reordered;
 }
 
+/** The same values in an array of at least this length, and with room to grow. */
+export function grown<Values extends Float64Array | Uint32Array>(
+  values: Values,
+  length: number,
+): Values {
+  const larger = new (values.constructor as new (length: number) => Values)(
+    Math.max(length, 2 * values.length),
+  );
+  larger.set(values);
+  return larger;
+}
+
 /** A piece of the user's text, short and printable enough for a message. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 37)}...` : text);

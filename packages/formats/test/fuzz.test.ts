@@ -166,6 +166,37 @@ test('damaged decks, ASCII grids and Fortran text', () => {
   );
 });
 
+const maps = (pattern: RegExp) =>
+  readdirSync(new URL('fixtures/maps', import.meta.url))
+    .filter((name) => pattern.test(name))
+    .map((name) => fixture(`maps/${name}`));
+
+test('damaged maps, in classic NetCDF, ZSTD and the rest', () =>
+  onlyResultsOrClearErrors(
+    mutations(maps(/^(?!four|one-time|layers-4).*\.(nc|tif|png|grd|zip)$/), anyBytes),
+    (bytes) => readThrough(bytes, { pick: { valid_time: 0 } }),
+  ));
+
+test('damaged MetaImages, MODFLOW packages, edits of decks and files beside a raster', () => {
+  const deck = 'DIMENS|2 1 2 /|GRID|DXV|2*5 /|DYV|1 /|DZV|1 9 /|PERMX|4*2 /|PORO|.2 0 .1 .3 /|';
+  const samples = [
+    'NDims = 2|DimSize = 2 2|ElementSpacing = 1 2|ElementType = MET_UCHAR|ElementDataFile = LOCAL|abcd',
+    'BEGIN GRIDDATA|K|INTERNAL FACTOR 2|1 2|3 4|K22|CONSTANT 3|END GRIDDATA',
+    `${deck}MULTNUM|1 2 1 2 /|MULTIREG|PERMX 2 1 M /|/|MINPV|1 /|OPERATE|PERMZ 6* MULTA PORO 2 1 /|/`,
+    `${deck}FAULTS|F 1 1 1 1 1 2 X /|/|MULTFLT|F .5 /|/|MULTZ|4*.1 /|MULTNUM|1 2 1 2 /|MULTREGT|1 2 .1 /|/`,
+    '<PAMDataset><GeoTransform>0,1,0,2,0,1</GeoTransform><PAMRasterBand band="1"><Scale>2</Scale></PAMRasterBand></PAMDataset>',
+  ].map((text) => bytesOf(text.replaceAll('|', '\n')));
+  return onlyResultsOrClearErrors(mutations(samples, fc.constantFrom(...textPieces)), (bytes) =>
+    bytes[0] === 0x3c
+      ? readThrough(fixture('maps/plain.tif'), {
+          name: 'a.tif',
+          hasFile: (path) => path.endsWith('.xml'),
+          readFile: () => bytes,
+        })
+      : readThrough(bytes, { shape: [2, 2] }),
+  );
+});
+
 test('damaged masks', () =>
   onlyResultsOrClearErrors(texts, async (bytes) => {
     const { shape, entries, values } = await readMask(bytes);

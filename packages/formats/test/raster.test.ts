@@ -235,6 +235,15 @@ describe('tables', () => {
     'True,False\n1,0',
   ])('%j is not one of booleans', (text) => expectRefusal(() => read(text), /not a (number|row)/));
 
+  test('a named column of remarks is left out, but not one with a number in it', async () => {
+    const table = 'a,b,remark\n1.5,2,checked\n3,4,new core\n';
+    expect(await readMedium(table)).toMatchObject({
+      data: [1.5, 2, 3, 4],
+      notes: expect.stringContaining('column 3'),
+    });
+    await expectRefusal(() => read(table.replace('checked', '7')), /"new core"/);
+  });
+
   test('integers that may be labels are refused, until an option settles it', async () => {
     const [indexed, headed] = ['0,5,7\n1,3,9\n2,8,1', '0,10,20\n5,7,3\n3,9,4'];
     await expectRefusal(() => readMedium(indexed), /--skip-columns 1/);

@@ -141,7 +141,7 @@ describe('delimited text', () => {
   });
 
   test('too many lines are refused before they are split', () =>
-    expectRefusal(() => read(Buffer.alloc(18e6, '\n')), /more lines than the limit/));
+    expectRefusal(() => read(Buffer.alloc(18e6, '\n')), /lines are more than the limit/));
 
   test('a list fills a stated shape, but a transposed table keeps its own', async () => {
     expect(await read('1 2 3 4\n5 6', { shape: [2, 3] })).toEqual({

@@ -104,7 +104,7 @@ export class DeckArrays {
   }
 
   /** An array that an edit reads. */
-  private existing(name: string, edit: string, place: Place): Float64Array {
+  existing(name: string, edit: string, place: Place): Float64Array {
     if (this.values.has(name) || factors.includes(name) || name === 'PORV') return this.get(name);
     const permx = this.values.get('PERMX');
     if (!permx || !['PERMY', 'PERMZ'].includes(name))

@@ -121,7 +121,9 @@ function readPermeability(
   key?: string,
 ): { data: Float64Array; facts: FileFacts } {
   const names = key ? [key, key, key] : permeabilities;
-  const wanted = [...names, 'PORV', 'MULTPV', 'MINPVV', ...multipliers];
+  const wanted = [...names, 'PORV', 'MULTPV', ...multipliers];
+  if (keywords.some(({ name }) => name === 'MULTREGT'))
+    wanted.push('MULTNUM', 'FLUXNUM', 'OPERNUM');
   const arrays = new DeckArrays(keywords, grid, wanted, volumes(grid, geometry));
   const { values, notes } = arrays;
   const net = values.get('NTG');

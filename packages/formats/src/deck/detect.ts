@@ -3,6 +3,7 @@ const commonKeyword =
 
 /** Whether a text is made of keywords and records that end in a slash, as Eclipse's decks are. */
 export function isDeck(text: string, name = ''): boolean {
+  if (!/\.(grdecl|inc)$/i.test(name) && !text.includes('/') && !text.includes('*')) return false;
   const head = text.slice(0, 2 ** 20).replace(/--.*|^[ \t]*#.*/gm, '');
   const startsWithWord = /^[A-Z][\w+-]*(?=\s|$)/i.test(head.trimStart());
   if (startsWithWord && /\.(grdecl|inc)$/i.test(name)) return true;

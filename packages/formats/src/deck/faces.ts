@@ -3,7 +3,7 @@ import type { FileFacts } from '../facts/facts.js';
 import type { DeckArrays, DeckGrid } from './arrays.js';
 import { multipliers } from './keywords.js';
 import type { DeckRecord, Keyword } from './scan.js';
-import { faultAt } from './sources.js';
+import { faultAt, unappliedAt } from './sources.js';
 import { numberAt } from './values.js';
 
 /** The multiplier that MULTFLT last gives a fault. A name may end in a star. */
@@ -12,6 +12,44 @@ function multiplierOf(fault: string, records: readonly DeckRecord[]): number {
     name.endsWith('*') ? fault.startsWith(name.slice(0, -1)) : name === fault,
   );
   return record ? numberAt(record.items[1] ?? '1', record) : 1;
+}
+
+/** The multiplier that MULTREGT last gives the links between two regions, along an axis. */
+function betweenRegions(
+  records: readonly DeckRecord[],
+  arrays: DeckArrays,
+  letter: string,
+): (cell: number, next: number) => number {
+  const rules = records.toReversed().map((record) => {
+    const [from, to, by = '1', directions = 'XYZ', links = 'ALL', set = 'M'] = record.items.map(
+      (item) => item?.toUpperCase(),
+    );
+    const regions = arrays.existing(
+      { F: 'FLUXNUM', O: 'OPERNUM' }[set[0]] ?? 'MULTNUM',
+      'MULTREGT',
+      record,
+    );
+    const pair = [from, to].map((item) => numberAt(item ?? '-1', record));
+    if (pair[0] > 0 && pair[0] === pair[1])
+      throw unappliedAt(
+        record,
+        'MULTREGT',
+        'names one region twice, which simulators read differently',
+      );
+    return {
+      regions,
+      pair,
+      by: directions.includes(letter) && links !== 'NNC' ? numberAt(by, record) : 1,
+    };
+  });
+  const fits = ([from, to]: number[], a: number, b: number): boolean =>
+    (from < 0 || from === a) && (to < 0 || to === b);
+  if (new Set(rules.map(({ regions }) => regions)).size > 1)
+    throw unappliedAt(records[0], 'MULTREGT', 'uses several sets of regions');
+  return (cell, next) => {
+    const [a, b] = [rules[0].regions[cell], rules[0].regions[next]];
+    return a === b ? 1 : (rules.find(({ pair }) => fits(pair, a, b) || fits(pair, b, a))?.by ?? 1);
+  };
 }
 
 /** What multipliers and faults make of the links between cells that conduct, if they change any. */
@@ -45,6 +83,15 @@ export function faceFacts(
   }
   const recordsOf = (wanted: string): DeckRecord[] =>
     keywords.flatMap(({ name, records }) => (name === wanted ? records : []));
+  const byRegion = recordsOf('MULTREGT');
+  for (const [along, letter] of byRegion.length > 0 ? [...'XYZ'].entries() : []) {
+    const [multiply, by] = [
+      multiplier('MULTREGT', letter),
+      betweenRegions(byRegion, arrays, letter),
+    ];
+    const stride = sizeOf(lengths.slice(0, along));
+    perAxis[0].forEach((_, cell) => multiply(cell, by(cell, cell + stride)));
+  }
   const [faults, factors] = [recordsOf('FAULTS'), recordsOf('MULTFLT')];
   const names = [...new Set(faults.map(({ items }) => items[0] ?? ''))];
   const stray = factors.find(

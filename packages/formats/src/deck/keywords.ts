@@ -10,7 +10,7 @@ export const multipliers = words('MULTX MULTY MULTZ MULTX- MULTY- MULTZ- TRANX T
 export const geometryArrays = words('DX DY DZ DXV DYV DZV TOPS DEPTHZ COORD ZCORN');
 
 /** Arrays that have a value for each cell, and are applied or harmless. A deck may have others of its own. */
-export const cellArrays = words(`PERMX PERMY PERMZ ACTNUM NTG PORO PORV MULTPV MINPVV DEPTH FLUXNUM
+export const cellArrays = words(`PERMX PERMY PERMZ ACTNUM NTG PORO PORV MULTPV DEPTH FLUXNUM
   MULTNUM OPERNUM PINCHNUM SATNUM IMBNUM PVTNUM EQLNUM FIPNUM ROCKNUM PRESSURE SWAT SGAS SWATINIT
   THCONR THCONSF THCROCK THCOIL THCGAS THCWATER HEATCR HEATCRT ${[...multipliers].join(' ')}`);
 
@@ -39,8 +39,8 @@ export const sections = words('RUNSPEC GRID EDIT PROPS REGIONS SOLUTION SUMMARY 
 export const localGrids = words('CARFIN RADFIN RADFIN4 REFINE');
 
 const unapplied: [RegExp, string][] = [
-  [/^(MULTREGT|HMM.*|MULT(R|THT)-?|PERMAVE|THPRESFT|OLDTRANR)$/, 'changes transmissibilities'],
-  [/^(MULTREGP|MINDZNET)$/, 'changes pore volumes'],
+  [/^(HMM.*|MULT(R|THT)-?|PERMAVE|THPRESFT|OLDTRANR)$/, 'changes transmissibilities'],
+  [/^(MULTREGP|MINDZNET|MINPVV)$/, 'may close cells of little pore volume'],
   [/^((EDIT)?NNCR?|PINCH(REG|OUT|XY))$/, 'joins cells that share no face'],
   [/^PERM[XYZ]{2}$/, 'is a cross term of the permeability'],
   [/^DUAL(PORO|PERM)$/, 'makes half of the layers fractures'],

@@ -32,19 +32,19 @@ export function closePoreless(
     keywords.findLast((own) => name.test(own.name));
   const firstNumber = (keyword: Keyword | undefined, usual: number): number =>
     keyword ? numberAt(keyword.records[0]?.items[0] ?? String(usual), keyword) : 0;
-  const [limit, pinch] = [last(/^MINP(V|ORV|VV)$/), last(/^PINCH$/)];
-  const [least, thinnest] = [firstNumber(last(/^MINP(V|ORV)$/), 1e-6), firstNumber(pinch, 1e-3)];
-  const [factors, leastOf] = [arrays.values.get('MULTPV'), arrays.values.get('MINPVV')];
+  const [limit, pinch] = [last(/^MINP(V|ORV)$/), last(/^PINCH$/)];
+  const [least, thinnest] = [firstNumber(limit, 1e-6), firstNumber(pinch, 1e-3)];
+  const factors = arrays.values.get('MULTPV');
   const isMeasured = arrays.values.has('PORO')
     ? cellSizes
     : keywords.some(({ name }) => name === 'PORV');
-  if (limit && (least > 1e-6 || leastOf) && !isMeasured)
+  if (limit && least > 1e-6 && !isMeasured)
     throw unappliedAt(limit, limit.name, 'needs PORO and the sizes of the cells');
   const [poreVolumes, area] = [arrays.get('PORV'), nx * ny];
   let count = 0;
   for (let cell = 0; cell < active.length; cell++) {
     const volume = poreVolumes[cell] * (factors?.[cell] ?? 1);
-    const isSmall = isMeasured && volume < (leastOf?.[cell] || least) * (1 - 1e-12);
+    const isSmall = isMeasured && volume < least * (1 - 1e-12);
     if (active[cell] && !(volume >= 0)) {
       const place = last(/^(PORO|PORV|EQUALS|GRID)$/) ?? keywords[0];
       throw faultAt(

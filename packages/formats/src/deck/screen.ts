@@ -23,8 +23,7 @@ export function withoutIgnored(
 }
 
 /** Whether a keyword that could bear on the flow holds nothing that does. */
-function isIdle({ name, form, records, closed }: Keyword): boolean {
-  if (name === 'MULTREGT') return closed && records.every(({ items }) => Number(items[2]) === 1);
+function isIdle({ form, records, closed }: Keyword): boolean {
   return form === 'records' && closed && records.length === 0;
 }
 

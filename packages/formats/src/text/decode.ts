@@ -21,30 +21,19 @@ export function decodeText(source: Uint8Array | string): string {
     throw new InputError('this is not a text file; save text as UTF-8');
   const text = typeof source === 'string' ? source : legacyHookDecode(source);
   // DOS ends a file with Ctrl-Z, joined files carry a mark in the middle, and text copied from
-  // Markdown keeps its fences.
+  // Markdown keeps its fences. A search for one character is far quicker than a pattern.
+  if (![...'\r\u0085\u2028\u2029\ufeff\u200b\x1a`'].some((odd) => text.includes(odd))) return text;
   return text
     .replace(/\r\n?|[\u0085\u2028\u2029]/g, '\n')
     .replace(/[\ufeff\u200b]|\x1a\n?$/g, '')
     .replace(/^```\w* *$/gm, '');
 }
 
-/** Refuses a text with too many values or lines to split, without splitting it. */
+/** Refuses a text, or a line, with too many values to split, without splitting it. */
 export function checkValueCount(text: string): void {
-  const { textLines, textValues } = limits;
-  if (text.length <= textLines) return;
-  let lines = 0;
-  let values = 0;
-  let afterValue = false;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    const isMark = code === 10 || code === 44 || code === 59 || code === 124 || code === 9;
-    if (code === 10) lines++;
-    if (isMark || (code === 32 && afterValue)) values++;
-    afterValue = !isMark && code !== 32;
-    if (lines <= textLines && values <= textValues) continue;
-    const [what, limit] = lines > textLines ? ['lines', textLines] : ['values', textValues];
-    throw new InputError(
-      `the text has more ${what} than the limit of ${limit.toLocaleString('en-US')}; save the array as .npy`,
-    );
-  }
+  if (text.length <= limits.textValues) return;
+  let count = 0;
+  for (const end = /[,;|\t\n]|[^ ,;|\t\n] /g; count <= limits.textValues && end.test(text);)
+    count++;
+  checkLimit(count, limits.textValues, 'or more values in text', '; save the array as .npy');
 }

@@ -47,7 +47,9 @@ export function readDelimited(text: string, options: ReadOptions): NumberArray {
   const table = findTable(text, { ...options, shape: noted ?? options.shape });
   if (options.isField && !noted && !options.shape) checkNotSliced(table);
   // A long first line above many short ones promises far more values than the text has room for.
-  const data = new Float64Array(Math.min(sizeOf(table.shape), text.length));
+  const count = Math.min(sizeOf(table.shape), text.length);
+  checkLimit(count, limits.textValues, 'values in text', '; save the array as .npy');
+  const data = new Float64Array(count);
   let next = 0;
   table.forEachCell(
     (cell, place) => void (data[next++] = parseNumber(cell, place, table.mark)),
@@ -62,7 +64,7 @@ export function readDelimited(text: string, options: ReadOptions): NumberArray {
   if (noted) return { shape: noted, data };
   const noData = markedCells(text, data);
   if (!mayBeWrapped(table, options.shape))
-    return withFacts<NumberArray>({ shape: table.shape, data }, { noData });
+    return withFacts<NumberArray>({ shape: table.shape, data }, { noData, notes: table.notes });
   const wrapped = `its ${table.shape[0]} lines of ${table.shape[1]} values are taken as one list, wrapped, that fills the shape ${formatShape(options.shape!)}`;
   return withFacts<NumberArray>({ shape: [...options.shape!], data }, { noData, notes: [wrapped] });
 }

@@ -2,6 +2,7 @@ import { InputError } from '@anisogrid/laurent';
 import {
   checkedSize,
   formatShape,
+  grown,
   quote,
   sizeOf,
   type NumberArray,
@@ -123,9 +124,7 @@ class Values {
     const length = this.length + times;
     if (length > this.data.length) {
       checkLimit(length, limits.textValues, 'values in text', '; save the array as .npy');
-      const larger = new Float64Array(Math.max(length, 2 * this.data.length));
-      larger.set(this.data);
-      this.data = larger;
+      this.data = grown(this.data, length);
     }
     if (times === 1) this.data[this.length] = value;
     else this.data.fill(value, this.length, length);

@@ -1,3 +1,6 @@
+import { grown } from '../array.js';
+import { checkLimit, limits } from '../limits.js';
+import { checkValueCount } from './decode.js';
 import { scanDecimals } from './numbers.js';
 
 /** A line that is neither blank nor a comment. */
@@ -7,75 +10,78 @@ export interface Line {
   readonly text: string;
 }
 
-/** Its number is counted only when a message asks for it. */
-class LineAt implements Line {
-  constructor(
-    private readonly source: string,
-    private readonly start: number,
-    readonly text: string,
-  ) {}
-
-  get number(): number {
-    let number = 1;
-    for (let end = this.source.indexOf('\n'); end >= 0 && end < this.start; number++)
-      end = this.source.indexOf('\n', end + 1);
-    return number;
-  }
+/** A text, with what its lines have in common. */
+interface Source {
+  text: string;
+  /** From here on there are only the characters of numbers and their delimiters. */
+  plainFrom: number;
+  /** Takes the comment off a line. */
+  clean(line: string): string;
 }
 
 /** Some lines of a text, at four bytes each: an object for each of ten million would take gigabytes. */
 export class Lines implements Iterable<Line> {
-  constructor(
-    private readonly source: string,
+  private constructor(
+    private readonly source: Source,
+    /** Where each starts. */
     private readonly starts: Uint32Array,
-    /** Takes the comment off a line. */
-    private readonly clean: (line: string) => string,
   ) {}
+
+  static of(text: string, clean: Source['clean']): Lines {
+    let [starts, count, plainFrom] = [new Uint32Array(2 ** 10), 0, 0];
+    for (let start = 0, end; start < text.length; start = end) {
+      end = text.indexOf('\n', start) + 1 || text.length;
+      if (end - start > limits.textValues) checkValueCount(text.slice(start, end));
+      if (count === starts.length) starts = grown(starts, count + 1);
+      starts[count++] = start;
+      if (count > limits.textLines)
+        checkLimit(count, limits.textLines, 'or more lines', '; save the array as .npy');
+    }
+    for (const other = /[^\d.,;\teE+\- \n].*/g; other.test(text);) plainFrom = other.lastIndex;
+    return new Lines({ text, plainFrom, clean }, starts.subarray(0, count));
+  }
 
   get length(): number {
     return this.starts.length;
   }
 
-  /** A negative index counts from the end. */
+  private endOf(start: number): number {
+    const { text } = this.source;
+    return (text.indexOf('\n', start) + 1 || text.length + 1) - 1;
+  }
+
+  /** A negative index counts from the end. The number is counted only when a message asks for it. */
   at(index: number): Line {
-    const start = this.starts[index < 0 ? this.length + index : index];
-    const end = this.source.indexOf('\n', start);
-    return new LineAt(
-      this.source,
-      start,
-      this.clean(this.source.slice(start, end < 0 ? undefined : end)),
-    );
+    const { text, clean } = this.source;
+    const start = this.starts.at(index) ?? 0;
+    return {
+      text: clean(text.slice(start, this.endOf(start))),
+      get number() {
+        return text.slice(0, start).replace(/[^\n]+/g, '').length + 1;
+      },
+    };
   }
 
   /** Reads a line of plain decimals into `values`, as `scanDecimals` does. */
   scan(index: number, values: Float64Array, first: number, delimiter: string): number {
-    const { source } = this;
-    const end = source.indexOf('\n', this.starts[index]);
-    return scanDecimals(
-      source,
-      this.starts[index],
-      end < 0 ? source.length : end,
-      values,
-      first,
-      delimiter,
-    );
+    return scanDecimals(this.source.text, this.starts[index], values, first, delimiter);
   }
 
   /** Whether a character stands in one of the lines. */
   includes(character: string): boolean {
     return (
-      this.source.includes(character, this.starts[0]) &&
+      this.source.text.includes(character, this.starts[0]) &&
       this.some(({ text }) => text.includes(character))
     );
   }
 
   /** Whether other lines of the text lie between this one and the one before. */
   followsGap(index: number): boolean {
-    return index > 0 && this.source.indexOf('\n', this.starts[index - 1]) + 1 < this.starts[index];
+    return index > 0 && this.endOf(this.starts[index - 1]) + 1 < this.starts[index];
   }
 
   slice(start: number, end?: number): Lines {
-    return new Lines(this.source, this.starts.subarray(start, end), this.clean);
+    return new Lines(this.source, this.starts.subarray(start, end));
   }
 
   findIndex(test: (line: Line, index: number) => boolean): number {
@@ -88,12 +94,6 @@ export class Lines implements Iterable<Line> {
     return index < 0 ? undefined : this.at(index);
   }
 
-  findLast(test: (line: Line) => boolean): Line | undefined {
-    for (let index = this.length - 1; index >= 0; index--)
-      if (test(this.at(index))) return this.at(index);
-    return undefined;
-  }
-
   some(test: (line: Line, index: number) => boolean): boolean {
     return this.findIndex(test) >= 0;
   }
@@ -102,22 +102,25 @@ export class Lines implements Iterable<Line> {
     return !this.some((line, index) => !test(line, index));
   }
 
-  /** The lines that pass a test. A line of digits and the signs of numbers alone is taken to pass. */
+  /** The lines that pass a test, which every plain row of numbers is taken to do. */
   filter(test: (line: Line) => boolean): Lines {
-    const { source, starts } = this;
-    const doubt = /[^\d.,;\teE+\- \n]|[^\d][eE]|[eE][^\d+-]|\n[^\d\n]*(?=\n|$)/g;
-    const kept = new Uint32Array(starts.length);
-    let [count, next] = [0, 0];
+    const {
+      source: { text, plainFrom },
+      starts,
+    } = this;
+    let kept: Uint32Array | undefined;
+    let count = 0;
     for (let index = 0; index < starts.length; index++) {
-      if (next < starts[index]) {
-        doubt.lastIndex = starts[index] - 1;
-        const found = doubt.exec(source);
-        next = found ? found.index + Number(found[0][0] === '\n') : Infinity;
-      }
-      if (next >= (starts[index + 1] ?? source.length + 1) || test(this.at(index)))
-        kept[count++] = starts[index];
+      let at = starts[index];
+      let code = text.charCodeAt(at);
+      while (code === 32) code = text.charCodeAt(++at);
+      if (code === 45) code = text.charCodeAt(at + 1);
+      const isPlain = starts[index] >= plainFrom && code >= 48 && code <= 57;
+      if (!isPlain && !test(this.at(index))) kept ??= starts.slice();
+      else if (kept) kept[count++] = starts[index];
+      else count++;
     }
-    return new Lines(source, kept.subarray(0, count), this.clean);
+    return kept ? new Lines(this.source, kept.subarray(0, count)) : this;
   }
 
   *[Symbol.iterator](): Iterator<Line> {

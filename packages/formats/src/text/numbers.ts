@@ -35,61 +35,65 @@ export function respell(token: string, mark: DecimalMark = '.'): string | undefi
     : undefined;
 }
 
-const powersOfTen = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const powersOfTen = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+const [tab, lineEnd, space, plus, minus, point, zero, letterE] = [...'\t\n +-.0e'].map((sign) =>
+  sign.charCodeAt(0),
+);
 
 /**
- * Reads the plain decimals in part of a text into `values`, and gives their count. It is -1 if
- * anything else is there, which `parseNumber` then has to read or to name. Blanks part the numbers,
- * or else exactly one `delimiter` does.
+ * Reads a line of plain decimals into `values`, and gives their count. It is -1 if anything else is
+ * there, which `parseNumber` then has to read or to name. A space as `delimiter` stands for any blanks.
  */
 export function scanDecimals(
   text: string,
   at: number,
-  end: number,
   values: Float64Array,
   first: number,
   delimiter = ' ',
 ): number {
   const separator = delimiter.charCodeAt(0);
-  const isBlank = (code: number): boolean =>
-    code === 32 || (separator === 32 && (code === 10 || code === 9));
-  for (let next = first; ; at++) {
-    while (at < end && isBlank(text.charCodeAt(at))) at++;
-    if (at >= end) return separator === 32 ? next - first : -1;
+  const blank = separator === space ? tab : space;
+  const codeAt = (index: number): number =>
+    index < text.length ? text.charCodeAt(index) : lineEnd;
+  let code = codeAt(at);
+  for (let next = first; ;) {
+    while (code === space || code === blank) code = codeAt(++at);
+    if (code === lineEnd) return separator === space ? next - first : -1;
     const start = at;
-    let code = text.charCodeAt(at);
-    const sign = code === 45 ? -1 : 1;
-    if (code === 45 || code === 43) at++;
-    let [whole, digits, point, power] = [0, 0, -1, 0];
-    for (; at < end; at++) {
-      code = text.charCodeAt(at);
-      if (code === 46 && point < 0) point = digits;
-      else if (code < 48 || code > 57) break;
-      else {
-        whole = 10 * whole + (code - 48);
-        digits++;
-      }
+    const isNegative = code === minus;
+    if (isNegative || code === plus) code = codeAt(++at);
+    const firstDigit = at;
+    let whole = 0;
+    let pointAt = -1;
+    for (; ; code = codeAt(++at)) {
+      if (code >= zero && code <= zero + 9) whole = 10 * whole + (code - zero);
+      else if (code === point && pointAt < 0) pointAt = at;
+      else break;
     }
-    if (digits === 0) return -1;
-    if (at < end && (code | 32) === 101) {
-      const direction = text.charCodeAt(++at) === 45 ? -1 : 1;
-      if (direction < 0 || text.charCodeAt(at) === 43) at++;
-      const from = at;
-      while (at < end && (code = text.charCodeAt(at) - 48) >= 0 && code <= 9 && ++at)
-        power = 10 * power + direction * code;
-      if (at === from) return -1;
+    if (at - firstDigit === (pointAt < 0 ? 0 : 1)) return -1;
+    let power = pointAt < 0 ? 0 : pointAt + 1 - at;
+    if ((code | 32) === letterE) {
+      const direction = (code = codeAt(++at)) === minus ? -1 : 1;
+      if (code === minus || code === plus) code = codeAt(++at);
+      if (code < zero || code > zero + 9) return -1;
+      let exponent = 0;
+      for (; code >= zero && code <= zero + 9; code = codeAt(++at))
+        exponent = 10 * exponent + (code - zero);
+      power += direction * exponent;
     }
-    if (point >= 0) power -= digits - point;
-    // Both operands are exact, so the one rounding is the right one.
-    const scale = whole < 2 ** 53 ? powersOfTen[Math.abs(power)] : undefined;
-    const value = scale
-      ? sign * (power < 0 ? whole / scale : whole * scale)
-      : Number(text.slice(start, at));
-    if (!Number.isFinite(value) || (value === 0 && whole > 0)) return -1;
-    values[next++] = value;
-    while (separator !== 32 && at < end && text.charCodeAt(at) === 32) at++;
-    if (at >= end) return next - first;
-    if (text.charCodeAt(at) !== separator && !isBlank(text.charCodeAt(at))) return -1;
+    // Where both operands are exact, the one rounding is the right one.
+    if (whole < 2 ** 53 && Math.abs(power) < powersOfTen.length) {
+      const size = power < 0 ? whole / powersOfTen[-power] : whole * powersOfTen[power];
+      values[next++] = isNegative ? -size : size;
+    } else {
+      const value = (values[next++] = parseFloat(text.slice(start, at)));
+      if (!Number.isFinite(value) || value === 0) return -1;
+    }
+    if (separator === space && (code === space || code === tab)) continue;
+    while (code === space) code = codeAt(++at);
+    if (code !== separator) return code === lineEnd ? next - first : -1;
+    code = codeAt(++at);
   }
 }
 

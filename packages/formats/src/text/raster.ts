@@ -117,7 +117,7 @@ function readCells(
   let [next, line] = [0, header.line];
   const place = (): string => `line ${line}`;
   for (const row of body.split('\n')) {
-    const plain = mark === '.' ? scanDecimals(row, 0, row.length, data, next) : -1;
+    const plain = mark === '.' ? scanDecimals(row, 0, data, next) : -1;
     if (plain >= 0) next += plain;
     for (const cell of (plain < 0 && row.match(isWithin ? /[^\s;"]+/g : /[^\s,;"]+/g)) || []) {
       const isAbsent = cell === absent || /^[+-]?nan$/i.test(cell);

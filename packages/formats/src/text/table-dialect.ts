@@ -33,11 +33,7 @@ function holdsSomething(line: string): boolean {
 
 /** The lines of a table that hold something. */
 export function tableLines(text: string, skipRows = 0): Lines {
-  const starts: number[] = [];
-  for (let start = 0; start < text.length; start = text.indexOf('\n', start) + 1 || Infinity)
-    starts.push(start);
-  const hasComments = /[ \t](?:[#%!]|\/\/|-- )/.test(text);
-  return new Lines(text, new Uint32Array(starts), hasComments ? withoutComment : (line) => line)
+  return Lines.of(text, withoutComment)
     .slice(skipRows)
     .filter(({ text }) => holdsSomething(text));
 }
@@ -86,11 +82,12 @@ export function filled(cells: readonly string[]): string[] {
 
 /** The delimiter of a table, from a sample of its rows of numbers. */
 export function findDelimiter(rows: Lines, mark?: DecimalMark): Delimiter {
-  const sample = [...rows.slice(-200)].map(({ text }) =>
-    text
-      .replace(/"[^"]*"/g, '0')
-      .trim()
-      .replace(/;$/, ''),
+  const sample = [...rows.slice(-Math.ceil(Math.min(200, 1e5 / rows.at(-1).text.length)))].map(
+    ({ text }) =>
+      text
+        .replace(/"[^"]*"/g, '0')
+        .trim()
+        .replace(/;$/, ''),
   );
   const has = (pattern: RegExp): boolean => sample.some((text) => pattern.test(text));
   if (has(/;/)) return ';';

@@ -100,7 +100,9 @@ function risesAlone(cells: string[], beside: string[], isTelling: boolean): bool
 
 /** Among integers a count does not stand out by its spelling, but only by its even steps. */
 function checkFirstColumn({ rows, width, cellsOf }: Sheet): void {
-  const sample = [...rows.slice(0, 1000)].map((line) => filled(cellsOf(line)));
+  const startOf = (line: Line): string[] =>
+    filled(cellsOf({ text: line.text.slice(0, 400), number: 0 }));
+  const sample = [...rows.slice(0, 1000)].map(startOf);
   const [first, second] = [0, 1].map((column) => sample.map((cells) => cells[column] ?? ''));
   if (width < 2 || !risesAlone(first, second, countsUp(first))) return;
   throw new InputError(

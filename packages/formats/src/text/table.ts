@@ -1,6 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
 import { quote, sizeOf, type ReadOptions } from '../array.js';
-import { checkValueCount } from './decode.js';
 import type { Line, Lines } from './lines.js';
 import { respell, type DecimalMark } from './numbers.js';
 import {
@@ -23,6 +22,7 @@ export interface Table {
   /** The lines that hold the numbers. */
   rows: Lines;
   delimiter: Delimiter;
+  notes: string[];
   /** Visits the cells in row-major order, but for the rows that `takeRow` reads as `width` plain values. */
   forEachCell(
     visit: (cell: string, place: () => string) => void,
@@ -63,7 +63,8 @@ function isHeading(cells: string[], width: number): boolean {
 function settleLoneCommas(lines: Lines, rows: Lines, shape?: readonly number[]): DecimalMark {
   const decimal = /^\s*[+\u2212-]?\d+([.'\u00a0\u2009\u202f]\d{3})*(,\d+([eEdD][+-]?\d+)?)?\s*$/;
   if (!rows.every(({ text }) => decimal.test(text))) return '.';
-  const header = lines.slice(0, Math.max(0, lines.findIndex(looksNumeric))).findLast(() => true);
+  const above = lines.findIndex(looksNumeric) - 1;
+  const header = above < 0 ? undefined : lines.at(above);
   if (shape) return sizeOf(shape) === rows.length ? ',' : '.';
   if (header && filled(splitCells(header.text, ',')).length === 2) return '.';
   if (rows.some(({ text }) => /,0\d/.test(text) || !text.includes(','))) return ',';
@@ -95,27 +96,44 @@ function checkOneKindOfComma(rows: Lines): void {
   );
 }
 
+function numericRows(lines: Lines): Lines {
+  const numeric = lines.filter(looksNumeric);
+  return numeric.length > 0 ? numeric : lines;
+}
+
 function findDialect(
   lines: Lines,
+  sample: Lines,
   options: ReadOptions,
 ): { delimiter: Delimiter; mark?: DecimalMark } {
   const stated = /^"?sep=([,;\t|])"?$/.exec(lines.at(0).text)?.[1] as Delimiter | undefined;
   if (stated) return { delimiter: stated, mark: options.decimal };
-  const numeric = lines.filter(looksNumeric);
-  const rows = numeric.length > 0 ? numeric : lines;
-  const delimiter = findDelimiter(rows, options.decimal);
+  const delimiter = findDelimiter(sample, options.decimal);
   if (delimiter !== ',' || options.decimal) return { delimiter, mark: options.decimal };
+  const rows = numericRows(lines);
   checkOneKindOfComma(rows);
   return settleLoneCommas(lines, rows, options.shape) === ','
     ? { delimiter: ';', mark: ',' }
     : { delimiter };
 }
 
+function isWord(cell: string): boolean {
+  return /^\p{L}|\d \p{L}|^\*{3}/u.test(cell) && !missingValue.test(cell);
+}
+
+/** Where columns of remarks start, at the right of a table whose header names them. */
+function columnOfRemarks(lines: Lines, delimiter: Delimiter): number | undefined {
+  const [header, last] = [0, -1].map((row) => splitCells(lines.at(row).text, delimiter));
+  const start = last.findLastIndex((cell) => !isWord(cell) || /^\d/.test(cell)) + 1;
+  const isNamed = header.length === last.length && header.every(isWord);
+  const isColumn = (): boolean =>
+    !lines.some(({ text }) => isNumber(splitCells(text, delimiter)[start] ?? ''));
+  return start > 1 && start < last.length && isNamed && isColumn() ? start : undefined;
+}
+
 /** Words in the first row may be a header or the names of rows, which options can leave out. */
 function checkFirstRow(rows: Lines, cellsOf: (line: Line) => string[], labelColumns: number): void {
   const cells = cellsOf(rows.at(0));
-  const isWord = (cell: string): boolean =>
-    /^\p{L}|\d \p{L}|^\*{3}/u.test(cell) && !missingValue.test(cell);
   const isUnits = cells.every((cell) => cell === '-');
   const column = isUnits
     ? 0
@@ -148,16 +166,19 @@ function findColumns(
 
 /** Finds the numbers in delimited text, or says what keeps them from being read for certain. */
 export function findTable(text: string, options: ReadOptions = {}): Table {
-  checkValueCount(text);
   const lines = tableLines(text, options.skipRows);
   if (lines.length === 0) throw new InputError('the file holds no numbers');
-  const { delimiter, mark: statedMark } = findDialect(lines, options);
+  const sample = numericRows(lines.slice(-1000));
+  const { delimiter, mark: statedMark } = findDialect(lines, sample, options);
+  const remarks = delimiter === ' ' ? undefined : columnOfRemarks(lines, delimiter);
   const cellsOf = (line: Line): string[] => {
     const cells = splitCells(line.text, delimiter);
-    return options.skipColumns ? cells.slice(options.skipColumns) : cells;
+    const hasRemark =
+      remarks !== undefined && cells.slice(remarks).every((cell) => cell === '' || isWord(cell));
+    return cells.slice(options.skipColumns, hasRemark ? remarks : undefined);
   };
 
-  const lastWidth = filled(cellsOf(lines.findLast(looksNumeric) ?? lines.at(-1))).length;
+  const lastWidth = filled(cellsOf(sample.at(-1))).length;
   const start = lines.findIndex((line) => !isHeading(cellsOf(line), lastWidth));
   if (start < 0) {
     throw new InputError(
@@ -195,6 +216,7 @@ export function findTable(text: string, options: ReadOptions = {}): Table {
     mark,
     rows,
     delimiter,
+    notes: remarks ? [`the words from column ${remarks + 1} on are left out`] : [],
     forEachCell(visit, takeRow) {
       let [row, column] = [rows.at(0), 0];
       const place = (): string =>

@@ -25,6 +25,7 @@ function variableOf(reader: NetCDFReader, bytes: Uint8Array, header: Header): Va
   const { dimensions, variables, recordDimension } = reader;
   const type = parseDataType(types[header.type]!);
   const own = header.dimensions.map((number) => dimensions[number]);
+  if (!own.every(Boolean)) throw new Error('a variable has a dimension that the file has not');
   const shape = own.map(({ size }) => size || recordDimension.length);
   const read: Variable['read'] = (indices = []) => {
     const slab = checkedSize(shape.slice(1)) * type.size;
