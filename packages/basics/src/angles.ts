@@ -5,3 +5,7 @@ export function turn(angle: number): [number, number] {
     return [halfTurns % 2 === 0 ? 1 : -1, 0];
   return [Math.cos(angle), Math.sin(angle)];
 }
+
+/** The same angle, above −π and up to π. */
+export const wrapAngle = (angle: number): number =>
+  angle - 2 * Math.PI * Math.ceil(angle / (2 * Math.PI) - 0.5 - 1e-14) + 0;

@@ -11,4 +11,4 @@ export {
   type Scaled,
 } from './integers.js';
 export { triangularBasis } from './triangular-basis.js';
-export { turn } from './angles.js';
+export { turn, wrapAngle } from './angles.js';

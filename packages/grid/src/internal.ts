@@ -14,7 +14,7 @@ export { share } from './program/wraps.js';
 export { measure, type Routine, runOnce, Scheduler } from './schedule/scheduler.js';
 export { redBoxes } from './stencils/colours.js';
 export { galerkin } from './stencils/galerkin.js';
-export { factorLines, lineSweep } from './stencils/line-relaxation.js';
+export { factorLines, hasLines, lineSweep } from './stencils/line-relaxation.js';
 export { operatorTransfer } from './stencils/operator-transfer.js';
 export {
   colouredSweep,

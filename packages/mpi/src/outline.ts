@@ -36,7 +36,11 @@ export function outlineOf(parts: Record<string, unknown>): Outline {
       value.forEach((part, axis) => visit(part, `${place}[${axis}]`, key));
     } else if (isList || ArrayBuffer.isView(value)) {
       outline[place] = slabKeys.has(key) ? 'an array' : textOf(value);
-    } else if (typeof value === 'object' && value !== null && key !== 'transfers') {
+    } else if (
+      typeof value === 'object' &&
+      value !== null &&
+      !['transfers', 'anisotropic'].includes(key)
+    ) {
       for (const [name, part] of Object.entries(value)) visit(part, `${place}.${name}`, name);
     } else {
       outline[place] = textOf(value);

@@ -81,8 +81,12 @@ export type Sweeps = number | { before: number; after: number };
 
 /** What is named runs as named, and the rest is chosen. */
 export interface Method {
-  /** One transfer for every level, or a list with exactly one per coarsening. */
+  /** One transfer for every level, or a list from the finest down. The planner's follow while a level is large. */
   transfers?: Transfer | readonly Transfer[];
+  /** A mask of unequal factors. It faces the strong axis until the anisotropy is nearest to 1; dilation 2 follows. */
+  anisotropic?: Transfer;
+  /** So many coarsenings, and then an exact solve. */
+  coarsenings?: number;
   smoother?: Smoother;
   /** The relaxation factor. */
   weight?: number;

@@ -142,7 +142,7 @@ it.each<[any, any, RegExp]>([
   [redBlack, { levels: 2.5 }, /levels/],
   [redBlack, { level: 3 }, /level/],
   [redBlack, { levels: 8 }, /On 8 levels.*limit/],
-  [{ transfers: ['bilinear'] }, { levels: 3 }, /3 levels need 2 transfers/],
+  [{ coarsenings: 1 }, { levels: 3 }, /3 levels need 2 coarsenings/],
   [{ transfers: 'sqrt3' }, {}, /sqrt3/],
 ])('refuses a cycle that it cannot analyse, case %#', (method, options, message) => {
   expect(() => predict({}, method, options)).toThrow(message);

@@ -83,6 +83,18 @@ describe('the residual history is that of an assembled cycle', () => {
     });
   });
 
+  test.each([2, 4])('lines on the wide Galerkin levels of order %i', async (order) => {
+    const named = { smoother: 'line', accelerator: 'cg' };
+    await expectPaperHistory([23, 35], order, {
+      ...named,
+      transfers: ['kobbelt', 'bicubic-bspline'],
+    });
+    await expectPaperHistory([9, 8, 11], order, {
+      ...named,
+      transfers: ['bspline:2:3*bspline:2:1*bspline:2:3'],
+    });
+  });
+
   test.each([
     { cycle: 'W' },
     { cycle: 'F' },

@@ -204,7 +204,6 @@ describe('bad input is refused with its cause and place', () => {
     [{}, { tolerence: 1 }, /Did you mean "tolerance"/],
     [{}, { smoother: 'gauss-seidel', accelerator: 'cg' }, /symmetric cycle/],
     [{ coefficient: spoiled(2) }, { coarse: 'rediscretize' }, /galerkin/],
-    [{ order: 4 }, { smoother: 'line' }, /tridiagonal/],
     [{}, { sweeps: 0 }, /without a sweep/],
     [
       {},

@@ -141,15 +141,13 @@ export async function describeMethod(
 ): Promise<Record<string, unknown>> {
   if (!isRecord(method))
     throw new InputError(`method must be an object, not ${JSON.stringify(method)}`);
-  const { transfers } = method;
-  if (transfers === undefined) return method;
   const read = (transfer: unknown): Promise<unknown> => readTransfer(transfer, origin, options);
-  return {
-    ...method,
-    transfers: await (Array.isArray(transfers)
-      ? Promise.all(transfers.map(read))
-      : read(transfers)),
-  };
+  const described = { ...method };
+  for (const key of ['transfers', 'anisotropic'].filter((own) => method[own] !== undefined)) {
+    const given = method[key];
+    described[key] = await (Array.isArray(given) ? Promise.all(given.map(read)) : read(given));
+  }
+  return described;
 }
 
 /** A problem file's keys, with numbers where no name can stand, and without what editors and the studio keep there. */

@@ -193,6 +193,8 @@ function methodKeySchema(rule: MethodKey): JsonSchema {
       return { ...integer(rule.least), maximum: rule.most };
     case 'sweeps':
       return oneOrList(named('sweeps'));
+    case 'transfer':
+      return named('transfer');
     case 'transfers':
       return oneOrList(named('transfer'));
   }

@@ -24,4 +24,4 @@ export {
 export { sampled } from './dense/transform.js';
 export { lowestFrequency, orderOfZero } from './zeros/of-terms.js';
 export { findZeros, type Zero } from './zeros/search.js';
-export { servingMask, type AxisMask } from './zeros/serving-mask.js';
+export { servingMask, type ServingMask } from './zeros/serving-mask.js';

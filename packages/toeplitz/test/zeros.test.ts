@@ -64,16 +64,19 @@ describe('findZeros', () => {
 
 describe('servingMask', () => {
   test('is the B-spline for a zero at the origin', () => {
-    expect(servingMask([{ frequency: [0], order: 4, depth: 0 }], 0)).toEqual({
-      dilation: 2,
-      weights: [1, 4, 6, 4, 1].map((to) => to / 8),
+    expect(servingMask([{ frequency: [0], order: 4, depth: 0 }], [0])).toEqual({
+      dilation: [2],
+      mask: line(...[1, 4, 6, 4, 1].map((to) => to / 8)),
     });
   });
 
   test.each([0.1, 0.7, 1.2, Math.PI / 2, 2, 3])(
     'keeps ±%f, and vanishes at its aliases',
     (theta) => {
-      const { dilation, weights } = servingMask(findZeros(pairAt(theta)), 0)!;
+      const {
+        dilation: [dilation],
+        mask: { real: weights },
+      } = servingMask(findZeros(pairAt(theta)), [0])!;
       const gain = (angle) =>
         weights.reduce(
           (sum, to, at) => sum + to * Math.cos((at - (weights.length - 1) / 2) * angle),

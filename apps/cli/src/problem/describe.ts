@@ -28,7 +28,8 @@ export async function describeProblem(
   const typedKeys = await keysFromFlags(flags, problemFlags);
   const typedMethod = await keysFromFlags(flags, methodFlags);
   // What a flag replaces is not looked at, so a file that it names need not exist.
-  if (isRecord(filedMethod) && typedMethod.transfers) delete filedMethod.transfers;
+  if (isRecord(filedMethod) && (typedMethod.transfers ?? typedMethod.anisotropic))
+    for (const key of ['transfers', 'anisotropic']) delete filedMethod[key];
   if (isRecord(filedKeys.transient))
     for (const key of Object.keys(typedTransient)) delete filedKeys.transient[key];
 

@@ -184,9 +184,10 @@ function methodFlag(rule: MethodKey): KeyFlag {
         help: `${help}; as N or BEFORE:AFTER`,
         expand: oneOrList(expandSweeps),
       };
+    case 'transfer':
     case 'transfers':
       return {
-        value: 'schemes',
+        value: rule.kind === 'transfer' ? 'scheme' : 'schemes',
         help,
         // JSON for names or mask objects has quotes or colons, and a pasted mask has neither.
         isVerbatim: (text) => isPasted(text, disk) && !/[":]/.test(text),

@@ -85,7 +85,6 @@ const method: Record<string, z.ZodType> = {
   parameters: z
     .record(z.string(), fraction)
     .describe('The values of the scheme\'s parameters, as numbers or as fractions such as "1/16".'),
-  coarsenings: count.max(32).describe('How often the scheme coarsens; 1 gives a two-grid cycle.'),
   timeLimit: positive.describe('Seconds for each regularity or sobolev run. The default is 60.'),
 };
 

@@ -70,10 +70,6 @@ function checkCombination({ measures, settings }: Run): void {
   refuse(ofScheme !== undefined && !has('scheme'), `the measure "${ofScheme}" needs a "scheme"`);
   refuse(has('scheme') && has('transfers'), 'give "scheme" or "transfers", not both');
   refuse(
-    has('coarsenings') && !has('scheme') && measures.some((measure) => measure !== 'cycle'),
-    '"coarsenings" needs a "scheme"',
-  );
-  refuse(
     Object.keys(gatherParameters(settings)).length > 0 && !has('scheme'),
     '"parameters" needs a "scheme"',
   );
@@ -114,7 +110,8 @@ async function withProblemFile(
   }
   // A file means what it means to `anisogrid solve`, where f is 0 unless it is given.
   const filed: Settings = { rhs: 0, ...keys };
-  if (own.scheme) delete filed.transfers;
+  if (own.scheme ?? own.transfers ?? own.anisotropic)
+    for (const key of ['transfers', 'anisotropic']) delete filed[key];
   const merged = Object.entries({ ...filed, ...own }).filter(([, set]) => set !== null);
   return {
     settings: Object.fromEntries(merged),
@@ -164,6 +161,12 @@ export async function toTask(
     method.transfers = loaded;
   } else if (transfers !== undefined)
     method.transfers = checked(await files.scheme(transfers, folder));
+  if (method.anisotropic !== undefined)
+    method.anisotropic = checked(await files.scheme(method.anisotropic, folderOf('anisotropic')));
+  // In version 1, a list of transfers ended in an exact solve however large its last grid.
+  const count =
+    coarsenings ?? (version === 1 && Array.isArray(transfers) ? transfers.length : undefined);
+  if (count !== undefined) method.coarsenings = count;
   // The runs share the cores among themselves.
   method.threads ??= 1;
   if (measures.includes('factor')) method.accelerator = 'none';

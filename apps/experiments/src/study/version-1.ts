@@ -5,6 +5,7 @@ const STIFF_SIDE = 1e4;
 const SOFT_SHARE = 1e-8;
 const CYCLE_KEYS = [
   'transfers',
+  'anisotropic',
   'smoother',
   'weight',
   'sweeps',

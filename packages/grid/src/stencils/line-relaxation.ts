@@ -40,10 +40,12 @@ import {
   type Vector,
 } from './stencil.js';
 
-/** The LDLᵀ factors of the tridiagonal systems along one axis. A periodic line is cut at its seam. */
+/** The LDLᵀ factors of the banded systems along one axis. A periodic line is cut at its seam. */
 export interface LineFactors {
   readonly axis: number;
   readonly inversePivots: View;
+  /** If the band is wider than three: each point's link to the one 1, 2, … behind, once those before are eliminated. */
+  readonly links: readonly View[];
 }
 
 /** A loop along the lines, in which each point reads `carried` at the point before it. */
@@ -61,6 +63,9 @@ function conductanceAlong(stencil: Stencil, axis: number, direction: number): Ex
   const coupling = stencil.couplings.find((c) => isAlong(axis, c) && c.offset[axis] === direction);
   return coupling ? coefficientAt(coupling.conductance) : zero;
 }
+
+const reachAlong = ({ couplings }: Stencil, axis: number): number =>
+  Math.max(0, ...couplings.filter((own) => isAlong(axis, own)).map(({ offset }) => offset[axis]));
 
 const offLine = ({ couplings }: Stencil, axis: number): Coupling[] =>
   couplings.filter((coupling) => !isAlong(axis, coupling));
@@ -139,6 +144,34 @@ const factor = defineKernel(
   },
 );
 
+const factorBand = defineKernel(
+  'factor band',
+  ({ stencil, axis, inversePivots, links, inside }: Lines & Record<'inside', View>) => {
+    const behind = (distance: number): Index => shifted(here, unitOffset(axis, -distance));
+    const own: Expression[] = [];
+    let pivot = diagonalOf(stencil);
+    for (let near = links.length; near > 0; near--) {
+      let link = multiply(conductanceAlong(stencil, axis, -near), load(inside, behind(near)));
+      for (let far = near + 1; far <= links.length; far++) {
+        const through = multiply(own[far - 1], load(inversePivots, behind(far)));
+        link = add(link, multiply(through, load(links[far - near - 1], behind(near))));
+      }
+      own[near - 1] = link;
+      pivot = subtract(pivot, multiply(multiply(link, link), load(inversePivots, behind(near))));
+    }
+    return [
+      ...links.map((view, k) => store(view, own[k])),
+      store(inversePivots, reciprocal(pivot)),
+    ];
+  },
+);
+
+/** Whether lines can be solved along an axis. A wide band can cross neither a seam nor ranks. */
+export function hasLines(stencil: Stencil, axis: number): boolean {
+  const { periodic, ranks } = stencil.grid;
+  return reachAlong(stencil, axis) <= 1 || !(periodic[axis] || (axis === 0 && ranks.size > 1));
+}
+
 /** The factors, and the steps that compute them. Those overwrite `scratch`. */
 export function factorLines(
   stencil: Stencil,
@@ -146,9 +179,16 @@ export function factorLines(
   scratch: View,
 ): { factors: LineFactors; setUp: Step[] } {
   const { grid } = stencil;
-  const factors = { axis, inversePivots: grid.pointField(scratch.precision) };
+  const { precision } = scratch;
+  const reach = reachAlong(stencil, axis);
+  const links = Array.from({ length: reach > 1 ? reach : 0 }, () => grid.field(precision));
+  const inversePivots = reach > 1 ? grid.field(precision) : grid.pointField(precision);
+  const factors = { axis, inversePivots, links };
   const inside = grid.profile(axis, (index) => Number(index >= 0 && index < grid.shape[axis]));
-  const kernel = factor({ stencil, ...factors, scratch, inside });
+  const kernel =
+    reach > 1
+      ? factorBand({ stencil, ...factors, inside })
+      : factor({ stencil, ...factors, scratch, inside });
   const run = { kernel, axis, backward: false, carried: scratch };
   const boxes = axis === 2 ? [boxOf((other) => lattice(...grid.extent(other)))] : grid.boxes();
   if (axis === 0) return { factors, setUp: acrossSlices(grid, boxes, run) };
@@ -161,11 +201,14 @@ type LineSystem = Lines & Record<'u' | 'b', View>;
 const rightSide = ({ stencil, axis, u, b }: LineSystem): Expression =>
   add(load(b), neighbourSum(offLine(stencil, axis), u));
 
-const fromBeside = ({ stencil, axis, u }: LineSystem, direction: number): Expression =>
-  multiply(
-    conductanceAlong(stencil, axis, direction),
-    load(u, shifted(here, unitOffset(axis, direction))),
-  );
+function fromBeside({ stencil, axis, u, links }: LineSystem, direction: number): Expression {
+  const at = (distance: number): Index => shifted(here, unitOffset(axis, direction * distance));
+  if (links.length === 0)
+    return multiply(conductanceAlong(stencil, axis, direction), load(u, at(1)));
+  return links
+    .map((view, k) => multiply(load(view, direction < 0 ? here : at(k + 1)), load(u, at(k + 1))))
+    .reduce((total, term) => add(total, term));
+}
 
 /** Recurrences along a row are scalar, so their right sides are gathered first, in vectors. */
 const gatherRightSides = defineKernel('right side', (lines: LineSystem) => [

@@ -3,10 +3,12 @@ import { InputError } from '@anisogrid/laurent';
 import { toScheme, type Scheme } from '@anisogrid/subdivision';
 import { RATIOS, type AxisShares } from '../plan/adaptive.js';
 import { inMemoryOrder, inProblemOrder } from '../plan/axis-order.js';
-import { coarseShape, planSchemes } from '../plan/coarsenings.js';
+import { planSchemes } from '../plan/coarsenings.js';
 import { planLevel } from '../plan/level-plan.js';
 import { traitsOf } from '../plan/operator-traits.js';
+import type { JudgedLevel } from '../plan/optimality.js';
 import { createPlan, type Plan } from '../plan/plan.js';
+import { coarseShape, finestStage, type Stage } from '../plan/stage.js';
 import { describeProblem, type Description } from '../problem/describe.js';
 import { readMethod, type NamedMethod } from '../problem/method.js';
 import type { Method, Problem, Smoother } from '../types.js';
@@ -37,11 +39,17 @@ export interface Cycle {
   coarse: 'rediscretize' | 'galerkin';
   /** Inside conjugate gradients, the sweeps after the correction run backward. */
   accelerator: 'none' | 'cg';
+  /** All coarsenings of a large grid, also those below `levels`. */
+  descent: { finest: Stage; levels: readonly JudgedLevel[] };
+  /** Set if the method names its transfers, which are then cut off at the sides. `isPlain` sides hold u at 0, one step out. */
+  sides: { isPlain: boolean; nests: boolean } | null;
 }
 
 const DEFAULT_LENGTH = 255;
-// The coarsest grid of a problem that stands in for one with too few levels.
-const ROOMY_LENGTH = 64;
+// The verdict looks this far down, which is further than any grid in memory goes.
+const JUDGED_LEVELS = 16;
+// On an axis this short, it no longer matters where the coarse points fall.
+const SHORT_AXIS = 8;
 
 /** Without a shape, the problem's lists tell the number of axes, or else the transfer does. */
 function defaultShape(problem: Partial<Problem>, transfer: Scheme | undefined): number[] {
@@ -125,39 +133,88 @@ function levelsOf(description: Description, plan: Plan, count: number): Level[] 
   return levels;
 }
 
+/** The transfers and lines of every level of a plan. */
+function descentOf(plan: Plan): Cycle['descent'] {
+  const { shape, traits, settings, named, smoothing } = plan;
+  const schemes = planSchemes(shape, traits, settings, named) ?? [];
+  const everyAxis = [...shape.keys()];
+  const levels = schemes.slice(0, named.coarsenings ?? JUDGED_LEVELS).map((scheme, depth) => ({
+    scheme,
+    lineAxes: !named.smoother
+      ? (smoothing?.[depth].lineAxes ?? [])
+      : named.smoother === 'line'
+        ? everyAxis
+        : [],
+  }));
+  return { finest: finestStage(shape, traits), levels };
+}
+
+/** Without a shape, the grids are taken to nest. */
+function sidesOf(
+  { axes, isCellCentred }: Description,
+  levels: readonly JudgedLevel[],
+  hasShape: boolean,
+): Cycle['sides'] {
+  const nestsAlong = (length: number, axis: number): boolean =>
+    levels.every(({ scheme: { dilation } }) => {
+      const fits = length < SHORT_AXIS || (length + 1) % dilation[axis] === 0;
+      length = Math.floor(length / dilation[axis]);
+      return fits;
+    });
+  return {
+    isPlain: axes.every(
+      ({ sides }) => !sides || (!isCellCentred && sides.every((to) => to.isDirichlet)),
+    ),
+    nests: !hasShape || axes.every(({ length, sides }, axis) => !sides || nestsAlong(length, axis)),
+  };
+}
+
 /** What the solver would run on its first `grids` grids. The shape may sway it, but never limits it. */
 export function chooseCycle(problem: Partial<Problem>, method: Method, grids = 2): Cycle {
   const given = readMethod(problem.method, method);
   const count = grids - 1;
   const listed = given.transfers && [given.transfers].flat();
   if (listed?.length === 0) throw new InputError('The list of transfers is empty.');
-  if (Array.isArray(given.transfers) && listed!.length < count) {
+  if (given.coarsenings !== undefined && given.coarsenings < count) {
     throw new InputError(
-      `${grids} levels need ${count} transfers, but the list has ${listed!.length}.`,
+      `${grids} levels need ${count} coarsenings, but the method has ${given.coarsenings}.`,
     );
   }
   const shape = problem.shape ?? defaultShape(problem, listed?.[0]);
   const description = describeProblem({ ...problem, shape });
   // The solver has no plan for a rediscretised tensor, so that gets linear interpolation.
   const isTensor = given.coarse === 'rediscretize' && description.operator.kind === 'field';
-  const masks = listed ?? (isTensor ? [toScheme('bspline:2:1')] : undefined);
-  const transfers = masks && Array.from({ length: count }, (_, at) => masks[at] ?? masks[0]);
+  const transfers = given.transfers ?? (isTensor ? toScheme('bspline:2:1') : undefined);
   const named = { ...given, transfers };
   // Refuses what has no Fourier analysis before the planner looks at it.
   constantOperator(description, traitsOf(description, named));
 
+  const depth = Math.max(count, given.coarsenings ?? JUDGED_LEVELS);
   const roomy = shape.map((length, axis) => {
-    const factors = transfers?.map(({ dilation }) => dilation[axis] ?? dilation[0]);
+    const factors = listed?.map(({ dilation }) =>
+      named.anisotropic ? Math.max(...dilation) : (dilation[axis] ?? dilation[0]),
+    );
     const isFlat = length === 1 && (factors ? product(factors) === 1 : product(shape) > 1);
-    return isFlat ? 1 : ROOMY_LENGTH * (factors ? product(factors) : 4 ** count);
+    const repeats = Array.isArray(transfers) ? [] : new Array(depth).fill(factors?.[0] ?? 4);
+    const own = product(repeats.length > 0 ? repeats : factors!);
+    return isFlat ? 1 : own * 2 ** (Array.isArray(transfers) || own === 1 ? depth + 2 : 2);
   });
-  for (const lengths of transfers ? [roomy] : [shape, roomy]) {
-    const plan = planFor({ ...description, shape: lengths }, named);
+  const large = planFor({ ...description, shape: roomy }, named);
+  const descent = descentOf(large);
+  const plans = transfers || given.coarsenings ? [large] : [planFor(description, named), large];
+  for (const plan of plans) {
     const levels = levelsOf(description, plan, count);
     if (levels.length < count) continue;
     const { cycle, coarse, accelerator } = plan.settings;
-    const center = plan.traits.stencil?.frequency ?? shape.map(() => 0);
-    return { levels, shape: cycle, center, coarse: named.coarse ?? coarse, accelerator };
+    return {
+      levels,
+      shape: cycle,
+      center: plan.traits.stencil?.frequency ?? shape.map(() => 0),
+      coarse: named.coarse ?? coarse,
+      accelerator,
+      descent,
+      sides: transfers ? sidesOf(description, descent.levels, problem.shape !== undefined) : null,
+    };
   }
   throw new InputError(`The solver would not use ${grids} grids for this problem, at any size.`);
 }

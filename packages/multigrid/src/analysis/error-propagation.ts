@@ -1,4 +1,4 @@
-import { product } from '@anisogrid/basics/internal';
+import { product, wrapAngle } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { maskTaps } from '@anisogrid/subdivision';
 import { VISITS } from '../plan/settings.js';
@@ -53,11 +53,6 @@ interface LevelMaps {
   relax(error: Vector, count: number, isAfter: boolean): void;
   /** The coarse correction, given what the coarse grid's cycles leave of its error. */
   correct(error: Vector, leftBelow?: LinearMap): void;
-}
-
-/** The same angle, from −π to π. */
-export function wrapAngle(angle: number): number {
-  return angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
 }
 
 const frequenciesOf = ({ shifts }: Harmonics, frequency: readonly number[]): number[][] =>

@@ -35,9 +35,8 @@ export async function minimizeWork(
       `The range must name one parameter, as in { w: [0, 0.2] }, got ${describeValue(range)}.`,
     );
   }
-  const transfers = method.transfers ?? problem.method?.transfers;
   const methodAt = (value: Fraction): Method =>
-    withTransferParameters({ ...method, transfers }, { [name]: value });
+    withTransferParameters({ ...problem.method, ...method }, { [name]: value });
   const scoreAt = (value: Fraction): number => {
     const cycle = chooseCycle(problem, methodAt(value), gridsOf(options));
     const { peak, workPerDigit } = rateOf(cycle, options);

@@ -1,11 +1,12 @@
+import { wrapAngle } from '@anisogrid/basics/internal';
 import { checkInteger, checkKeys } from '../problem/checks.js';
 import type { Method, Problem, Smoother } from '../types.js';
+import type { Optimality } from '../plan/optimality.js';
 import { chooseCycle, type Cycle, type Level } from './choices.js';
-import { FOLLOWING, splineName } from './coarse-operator.js';
-import { cycleSymbol, wrapAngle, type CycleSymbol, type Propagation } from './error-propagation.js';
-import { checkOptimality, type Optimality } from './optimality.js';
+import { cycleSymbol, type CycleSymbol, type Propagation } from './error-propagation.js';
 import { findPeak, type Peak } from './search.js';
 import { genericVector, norm, scaled } from './spectral-radius.js';
+import { verdictOf } from './verdict.js';
 import { workOfLevels, workOfLikeLevels } from './work.js';
 
 /** How far to take the analysis. */
@@ -128,16 +129,18 @@ export function predict(
 ): Prediction {
   const cycle = chooseCycle(problem, method, gridsOf(options));
   const { levels, coarse, accelerator, center } = cycle;
-  const [{ operator, scheme, weights }] = levels;
+  const [{ operator, weights }] = levels;
   const { symbol, peak, workPerCycle, workPerDigit } = rateOf(cycle, options);
   const twoGrids = levels.length > 1 ? cycleSymbol({ ...cycle, levels: [levels[0]] }) : symbol;
   const smoothing = findPeak(twoGrids, ({ sweeps, keepHigh }) => (error) => {
     sweeps(error);
     keepHigh(error);
   });
+  const { radius: twoGridFactor } =
+    twoGrids === symbol ? peak : findPeak(twoGrids, (parts) => parts.cycle);
   return {
     smoothingFactor: smoothing.radius ** (1 / weights.length),
-    twoGridFactor: (twoGrids === symbol ? peak : findPeak(twoGrids, (parts) => parts.cycle)).radius,
+    twoGridFactor,
     ...(options.levels !== undefined && {
       cycleFactor: peak.radius,
       levels: levels.map(describeLevel),
@@ -145,11 +148,7 @@ export function predict(
     worstFrequency: slowestHarmonic(symbol.at(peak.frequency)!).map(
       (angle, axis) => Number(wrapAngle(angle + center[axis]).toFixed(6)) || 0,
     ),
-    // A mask that follows the operator gives up its sum rules to a reaction term on purpose.
-    ...checkOptimality(
-      scheme.name === FOLLOWING ? splineName(scheme.dilation, operator.order) : scheme,
-      operator.order,
-    ),
+    ...verdictOf(cycle, twoGridFactor),
     workPerCycle,
     workPerDigit,
     order: operator.order,

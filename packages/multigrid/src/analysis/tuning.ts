@@ -98,9 +98,10 @@ export function rankSchemes(
   const [{ operator, smoother, weights, sweeps: first }] = levels;
   const sweeps = method.sweeps ?? problem.method?.sweeps ?? first;
   const chosen = { smoother, weight: weights[0], sweeps, cycle, coarse, accelerator };
+  const others = { ...problem, method: { ...problem.method, anisotropic: undefined } };
   const needsUniformDilation = operator.isStencil && coarse === 'rediscretize';
   return (schemes ?? withoutRepeats(knownSchemes(operator, needsUniformDilation)))
-    .map((transfers) => predict(problem, { ...chosen, transfers }, options))
+    .map((transfers) => predict(others, { ...chosen, transfers }, options))
     .sort((a, b) => a.workPerDigit - b.workPerDigit || a.twoGridFactor - b.twoGridFactor);
 }
 

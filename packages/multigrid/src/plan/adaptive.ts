@@ -43,11 +43,15 @@ function lineWeights(isFinest: boolean, axes: number): number[] {
 }
 
 /** Null for the coarsest level. The thresholds are where the measured times of the choices cross. */
-export function chooseLevel(level: LevelFacts, finestPoints: number): LevelChoice | null {
+export function chooseLevel(
+  level: LevelFacts,
+  finestPoints: number,
+  mustCoarsen = false,
+): LevelChoice | null {
   const { shape, periodic } = level;
   const points = shape[0] * shape[1] * shape[2];
   const live = AXES.filter((axis) => shape[axis] > 1);
-  if (points <= Math.max(40, Math.min(300, finestPoints / 200))) return null;
+  if (points <= (mustCoarsen ? 1 : Math.max(40, Math.min(300, finestPoints / 200)))) return null;
   const shares = level.measureAxes();
 
   // Along an overwhelming axis neighbours would get different weights, and a periodic line is cut.

@@ -1,77 +1,46 @@
-import { InputError } from '@anisogrid/laurent';
-import { type Scheme, toScheme } from '@anisogrid/subdivision';
-import { checkOptimality } from '../analysis/optimality.js';
+import { InputError, LaurentPolynomial } from '@anisogrid/laurent';
+import { maskTaps, type Scheme } from '@anisogrid/subdivision';
 import { formatShape, product } from '../problem/checks.js';
 import type { NamedMethod } from '../problem/method.js';
+import { anisotropicScheme, checkAnisotropic } from './anisotropic.js';
 import type { Traits } from './operator-traits.js';
+import { dilationFor, halvableAxes, plannedScheme, splinesFor } from './planned-schemes.js';
 import type { Settings } from './settings.js';
+import { finestStage, isLarge, stageBelow, whyNoFit, type Stage } from './stage.js';
+import { gainAt } from './transfers.js';
 
 // Solving this many unknowns directly costs less than one more level.
 const SMALL_ENOUGH = 40;
 // Where a single line is left of a grid, further levels would need kernels of their own.
 const SHORT_LINE = 200;
 
-export const coarseShape = (shape: readonly number[], dilation: readonly number[]): number[] =>
-  shape.map((length, axis) => Math.floor(length / dilation[axis]));
-
-/**
- * Point smoothers leave the error smooth only along the strong axes, so only those are coarsened.
- * An axis far stronger than the rest smooths well enough to be coarsened by three.
- */
-export function dilationFor(
-  strengths: readonly number[],
-  canHalve: readonly boolean[],
-  canThird: readonly boolean[] = [],
-): number[] {
-  const live = strengths.map((strength, axis) => (canHalve[axis] ? strength : 0));
-  const strongest = Math.max(...live);
-  return live.map((strength, axis) => {
-    if (!canHalve[axis] || 2 * strength < strongest) return 1;
-    const rest = Math.max(...live.with(axis, 0));
-    return canThird[axis] && strength >= 6 * rest ? 3 : 2;
-  });
-}
-
-const splines = (dilation: readonly number[], degree: number): Scheme =>
-  toScheme(dilation.map((factor) => `bspline:${factor}:${degree}`).join('*'));
-
-/** The centred B-spline of least degree that the optimality theorem accepts. */
-function splineDegreeFor(order: number): number {
-  let degree = 1;
-  while (!checkOptimality(splines([2], degree), order).optimal) degree += 2;
-  return degree;
-}
-
 const isLine = (shape: readonly number[]): boolean => Math.max(...shape) === product(shape);
 
-/** Per level, the factor by which the planner coarsens each axis. */
-export function automaticDilations(
+/** The error for a grid that allows fewer coarsenings than were named. */
+export const tooManyCoarsenings = (asked: number, possible: number): InputError =>
+  new InputError(`coarsenings is ${asked}, but this grid can be coarsened only ${possible} times.`);
+
+/** Per level, the factors for linear interpolation whose rows follow the sides. */
+export function linearDilations(
   finest: readonly number[],
   traits: Traits,
-  settings: Settings,
+  { coarsenings }: NamedMethod,
 ): number[][] {
-  const isLinear = settings.interpolation === 'linear';
   const dilations: number[][] = [];
-  let shape = finest;
-  let strengths = traits.strengths ?? shape.map(() => 1);
-  while (product(shape) > SMALL_ENOUGH) {
-    const canHalve = shape.map(
-      (length, axis) => length > 1 && (isLinear || !traits.periodic[axis] || length % 2 === 0),
-    );
-    const canThird = shape.map((length, axis) => isLinear && length > 2 && !traits.periodic[axis]);
-    if (!canHalve.includes(true)) break;
-    if (isLinear && !isLine(finest) && isLine(shape) && product(shape) <= SHORT_LINE) break;
+  const isDone = ({ shape }: Stage): boolean =>
+    coarsenings === undefined
+      ? product(shape) <= (!isLine(finest) && isLine(shape) ? SHORT_LINE : SMALL_ENOUGH)
+      : dilations.length === coarsenings;
+  for (let stage = finestStage(finest, traits); !isDone(stage);) {
+    const { shape, strengths, periodic } = stage;
+    if (product(shape) === 1) throw tooManyCoarsenings(coarsenings!, dilations.length);
+    const canHalve = shape.map((length) => length > 1);
+    const canThird = shape.map((length, axis) => length > 2 && !periodic[axis]);
     const dilation = dilationFor(strengths, canHalve, canThird);
     dilations.push(dilation);
-    shape = coarseShape(shape, dilation);
-    strengths = strengths.map((strength, axis) => strength / dilation[axis] ** 2);
+    stage = stageBelow(stage, dilation);
   }
   return dilations;
-}
-
-function automaticSchemes(finest: readonly number[], traits: Traits, settings: Settings): Scheme[] {
-  const degree = settings.interpolation === 'linear' ? 1 : splineDegreeFor(traits.order);
-  return automaticDilations(finest, traits, settings).map((dilation) => splines(dilation, degree));
 }
 
 /** A scheme of one variable stands for its tensor power. */
@@ -94,57 +63,92 @@ function fitted(scheme: Scheme, axes: number): Scheme {
   );
 }
 
-function whyNoFit(
-  { dilation }: Scheme,
-  shape: readonly number[],
-  periodic: readonly boolean[],
-): string | null {
-  for (const [axis, length] of shape.entries()) {
-    if (length < dilation[axis])
-      return `axis ${axis} is shorter than its dilation ${dilation[axis]}`;
-    if (periodic[axis] && length % dilation[axis] !== 0)
-      return `its dilation ${dilation[axis]} does not divide the periodic axis ${axis}`;
-  }
-  return null;
+/**
+ * Coarsening by an even factor moves a zero from π to the origin. A mask that was made for the zero at π
+ * moves with it, by changing the sign of every other entry.
+ */
+function following(scheme: Scheme, finest: Stage, stage: Stage): Scheme {
+  const [first, now] = [finest, stage].map(({ zeros }) => zeros[0].frequency);
+  const moved = first.map((angle, axis) => angle === Math.PI && now[axis] === 0);
+  if (finest.zeros.length > 1 || !moved.includes(true)) return scheme;
+  const taps = maskTaps(scheme);
+  if (gainAt(taps, first) <= gainAt(taps, now)) return scheme;
+  const terms = scheme.symbol.terms().map(({ exponent, coefficient }) => {
+    const flips = exponent.filter((power, axis) => moved[axis] && power % 2 !== 0).length;
+    return { exponent, coefficient: flips % 2 === 0 ? coefficient : coefficient.neg() };
+  });
+  const symbol = LaurentPolynomial.fromTerms(terms, first.length);
+  return { ...scheme, name: `${scheme.name} moved to 0`, symbol };
 }
 
 const isList = (transfers: Scheme | readonly Scheme[]): transfers is readonly Scheme[] =>
   Array.isArray(transfers);
 
-/** One scheme per coarsening, or null where each level's operator decides. */
-export function planSchemes(
-  finest: readonly number[],
-  traits: Traits,
-  settings: Settings,
-  { transfers }: NamedMethod,
-): Scheme[] | null {
-  if (!transfers)
-    return settings.interpolation === 'operator'
-      ? null
-      : automaticSchemes(finest, traits, settings);
-  const schemes: Scheme[] = [];
-  const repeated = isList(transfers) ? null : fitted(transfers, finest.length);
-  for (let shape = finest; ; shape = coarseShape(shape, schemes[schemes.length - 1].dilation)) {
-    const listed = isList(transfers) ? transfers.at(schemes.length) : undefined;
-    const scheme = listed ? fitted(listed, finest.length) : repeated;
-    if (!scheme) return schemes;
-    const obstacle = whyNoFit(scheme, shape, traits.periodic);
-    if (obstacle && listed) {
+/** Gives the transfer for a grid at a depth, or null where its part of the hierarchy ends. */
+type Phase = (stage: Stage, depth: number) => Scheme | null;
+
+const goesOn = (stage: Stage, { coarsenings }: NamedMethod): boolean =>
+  coarsenings !== undefined || product(stage.shape) > SMALL_ENOUGH;
+
+/** The parts of the hierarchy that the method names, from the top. */
+function namedPhases(finest: Stage, traits: Traits, named: NamedMethod): Phase[] {
+  const { transfers, anisotropic } = named;
+  const axes = finest.shape.length;
+  if (!transfers) return [];
+  if (isList(transfers)) {
+    const listed: Phase = (stage, depth) => {
+      if (depth >= transfers.length) return null;
+      const scheme = fitted(transfers[depth], axes);
+      const obstacle = whyNoFit(scheme.dilation, stage);
+      if (!obstacle) return scheme;
       throw new InputError(
-        `transfers[${schemes.length}] (${scheme.name}) cannot coarsen the grid ${formatShape(shape)}: ${obstacle}.`,
+        `transfers[${depth}] (${scheme.name}) cannot coarsen the grid ${formatShape(stage.shape)}: ${obstacle}.`,
       );
-    }
-    if (obstacle) return schemes;
-    schemes.push(scheme);
+    };
+    return [listed];
   }
+  if (!anisotropic) {
+    const scheme = fitted(transfers, axes);
+    return [
+      (stage) => (whyNoFit(scheme.dilation, stage) ? null : following(scheme, finest, stage)),
+    ];
+  }
+  checkAnisotropic(transfers, axes);
+  if (!traits.strengths) {
+    throw new InputError(
+      'anisotropic needs one coefficient per axis, to tell the strong one. Without it, the planner follows a coefficient that varies.',
+    );
+  }
+  return [
+    (stage) => (goesOn(stage, named) ? anisotropicScheme(transfers, stage) : null),
+    (stage) => (goesOn(stage, named) ? plannedScheme(stage, halvableAxes(stage)) : null),
+  ];
 }
 
-export function optimalityWarnings(schemes: readonly Scheme[], order: number): string[] {
-  const warnings = [...new Set(schemes)].flatMap((scheme) =>
-    checkOptimality(scheme, order).failures.map(
-      (failure) =>
-        `The transfer ${scheme.name} may converge more slowly on finer grids. It fails ${failure}.`,
-    ),
-  );
-  return [...new Set(warnings)];
+/** One scheme per coarsening, or null where each level's operator decides. */
+export function planSchemes(
+  shape: readonly number[],
+  traits: Traits,
+  { interpolation }: Pick<Settings, 'interpolation'>,
+  named: NamedMethod,
+): Scheme[] | null {
+  if (interpolation === 'operator') return null;
+  if (interpolation === 'linear')
+    return linearDilations(shape, traits, named).map((dilation) => splinesFor(dilation, 2));
+  const { coarsenings, transfers } = named;
+  const schemes: Scheme[] = [];
+  let stage = finestStage(shape, traits);
+  const descend = (phase: Phase): void => {
+    while (schemes.length !== coarsenings) {
+      const scheme = phase(stage, schemes.length);
+      if (!scheme) return;
+      schemes.push(scheme);
+      stage = stageBelow(stage, scheme.dilation);
+    }
+  };
+  namedPhases(stage, traits, named).forEach(descend);
+  if (!transfers || coarsenings !== undefined || isLarge(stage))
+    descend((own) => (goesOn(own, named) ? plannedScheme(own) : null));
+  if (schemes.length < (coarsenings ?? 0)) throw tooManyCoarsenings(coarsenings!, schemes.length);
+  return schemes;
 }

@@ -39,7 +39,11 @@ export function chooseLevelKind(
   if (settings.accelerator !== 'cg' || !suitsGraph(description, traits)) return 'structured';
   if (isScaled(description) && !isRough(description, ranks)) return 'structured';
   const { transfers, smoother, weight, sweeps, cycle, start } = named;
-  if ([transfers, smoother, weight, sweeps, cycle, start].some((key) => key !== undefined))
+  if (
+    [transfers, smoother, weight, sweeps, cycle, start, named.coarsenings].some(
+      (key) => key !== undefined,
+    )
+  )
     return 'named';
   // A mask for a wide stencil knows nothing of its values.
   if (traits.order === 2 && !isRough(description, ranks)) return 'likely';

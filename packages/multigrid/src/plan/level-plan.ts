@@ -5,6 +5,7 @@ import { type Smoother, smootherNamed } from '../smoothers/names.js';
 import { chooseLevel, type LevelFacts } from './adaptive.js';
 import { inMemoryOrder } from './axis-order.js';
 import { chebyshevWeights } from './chebyshev-weights.js';
+import { tooManyCoarsenings } from './coarsenings.js';
 import type { Plan } from './plan.js';
 import { poissonLevel } from './poisson-levels.js';
 import type { PlannedTransfer } from './transfers.js';
@@ -77,13 +78,12 @@ function crossLevel(
 export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPlan | null {
   const { settings, named, traits, transfers, order, shape } = plan;
   const scheme = transfers?.at(depth) ?? null;
-  const measured = transfers
-    ? null
-    : chooseLevel(
-        level,
-        shape.reduce((a, b) => a * b),
-      );
+  const { coarsenings } = named;
+  if (depth === coarsenings) return null;
+  const points = shape.reduce((a, b) => a * b);
+  const measured = transfers ? null : chooseLevel(level, points, coarsenings !== undefined);
   const dilation = scheme?.dilation ?? measured?.dilation;
+  if (!dilation && coarsenings !== undefined) throw tooManyCoarsenings(coarsenings, depth);
   if (!dilation) return null;
 
   if (scheme && settings.keepsCross) return crossLevel(plan, depth, scheme);
@@ -91,8 +91,10 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
   const everyAxis = [0, 1, 2]
     .map((axis) => order.indexOf(axis))
     .filter((axis) => level.shape[axis] > 1);
-  const lineAxes = chosen?.lineAxes ?? everyAxis;
-  const name = named.smoother ?? (chosen?.lineAxes.length ? 'line' : 'red-black');
+  const suited = named.smoother ? undefined : plan.smoothing?.[depth];
+  const lineAxes =
+    chosen?.lineAxes ?? suited?.lineAxes.map((axis) => order.indexOf(axis)) ?? everyAxis;
+  const name = named.smoother ?? ((chosen ?? suited)?.lineAxes.length ? 'line' : 'red-black');
 
   const isPlainPoisson =
     settings.interpolation === 'linear' && settings.accelerator === 'none' && !named.smoother;
@@ -100,7 +102,7 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
   const tuned = isPlainPoisson && isFree ? poissonLevel(dilation, level.shape, depth) : null;
   // With all sweeps on the way up, a visit reads the level's operator once and forms no residual.
   const upward = tuned?.weights ?? (isFree ? chosen?.weights : null);
-  const usualCount = traits.order > 2 && !named.smoother ? 2 : 1;
+  const usualCount = suited?.sweeps ?? (traits.order > 2 && !named.smoother ? 2 : 1);
   const each = chosen ? Math.ceil(chosen.weights.length / 2) : usualCount;
   const sweeps =
     named.sweeps?.[Math.min(depth, named.sweeps.length - 1)] ??
@@ -127,7 +129,9 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
     smoother: { name, lineAxes, weights },
     sweeps,
     overshoot: isFree && settings.accelerator === 'cg' ? chosen?.overshoot : undefined,
-    visitsTwice: (chosen?.visitsTwice ?? false) && !named.cycle,
+    visitsTwice:
+      (chosen?.visitsTwice ?? (suited?.visitsTwice === true && depth <= DEEPEST_REVISIT)) &&
+      !named.cycle,
     sharpening: tuned?.sharpening,
     needsScratch: !isLean || sweeps.before > 0,
   };

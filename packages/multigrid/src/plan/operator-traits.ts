@@ -1,8 +1,7 @@
 import { valueAt } from '../problem/checks.js';
-import { lowestFrequency, modulate, orderOfZero, symbolAt } from '@anisogrid/toeplitz';
 import type { Axis, Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
-import type { SymbolTerm } from '@anisogrid/toeplitz';
+import { stencilTraits, type StencilTraits } from './stencil-traits.js';
 
 /** What the planner needs to know of an operator. The lists go by the problem's axes. */
 export interface Traits {
@@ -15,8 +14,7 @@ export interface Traits {
   readonly strengths: readonly number[] | null;
   readonly isComplex: boolean;
   readonly isToeplitz: boolean;
-  /** For a user's stencil: its entries, once the smoothest waves are moved to `frequency` 0. */
-  readonly stencil: { entries: readonly SymbolTerm[]; frequency: readonly number[] } | null;
+  readonly stencil: StencilTraits | null;
 }
 
 /** Per axis of the problem, k/h^order: how strongly it couples neighbours. */
@@ -84,7 +82,9 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
   };
   switch (operator.kind) {
     case 'field':
-      return secondOrder;
+      return named.anisotropic && axes.every(({ coefficient }) => typeof coefficient === 'number')
+        ? { ...secondOrder, strengths: axisStrengths(description) }
+        : secondOrder;
     case 'constant':
       return hasStiffSide(description) || hasSoftError(description, named)
         ? { ...secondOrder, isRough: true }
@@ -105,35 +105,16 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
       };
     }
     case 'stencil': {
-      const lowest = lowestFrequency(operator.entries, axes.length);
-      const centred = modulate(operator.entries, lowest);
-      const order = orderOfZero(centred, axes.length);
-      // A named mask applies to the stencil as it was given.
-      const [entries, frequency] = named.transfers
-        ? [operator.entries, axes.map(() => 0)]
-        : [centred, lowest];
-      const atOrigin = symbolAt(
-        centred,
-        axes.map(() => 0),
-      );
-      const rise = (axis: number): number =>
-        Math.max(
-          0,
-          symbolAt(
-            centred,
-            axes.map((_, other) => (other === axis ? Math.PI / 2 : 0)),
-          ) - atOrigin,
-        );
+      const found = stencilTraits(operator.entries, axes.length, named);
+      const { entries } = found.stencil;
       return {
         ...secondOrder,
-        order,
+        ...found,
         radius: reachOf(
           entries.map(({ offset }) => offset),
           axes,
         ),
-        strengths: axes.map((_, axis) => rise(axis) ** (2 / order)),
         isComplex: entries.some(({ imaginary }) => imaginary !== 0),
-        stencil: { entries, frequency },
       };
     }
   }

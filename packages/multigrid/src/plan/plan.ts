@@ -7,12 +7,15 @@ import type { Description } from '../problem/describe.js';
 import type { NamedMethod } from '../problem/method.js';
 import { smootherNamed } from '../smoothers/names.js';
 import { type AxisOrder, fastOrder, inMemoryOrder, rowMajor, splitOrder } from './axis-order.js';
-import { automaticDilations, optimalityWarnings, planSchemes } from './coarsenings.js';
+import { linearDilations, planSchemes } from './coarsenings.js';
 import { chooseLevelKind, type LevelKind } from './level-kind.js';
+import { type MaskSmoothing, maskSmoothing } from './mask-smoothing.js';
 import { type Traits, traitsOf } from './operator-traits.js';
 import { threadsFor } from './resources.js';
 import { HIDDEN_CLUSTERS, hidesClusters } from './scaled-matrix.js';
 import { chooseSettings, type Settings } from './settings.js';
+import { slownessWarnings } from './optimality.js';
+import { finestStage } from './stage.js';
 import { hatTransfer, type PlannedTransfer, plannedTransfer } from './transfers.js';
 
 /** Everything that is decided before any memory is touched. */
@@ -28,6 +31,8 @@ export interface Plan {
   readonly order: AxisOrder;
   /** Null where each level's operator decides. */
   readonly transfers: readonly PlannedTransfer[] | null;
+  /** Per level of a mask, what suits it unless a smoother is named. */
+  readonly smoothing: readonly MaskSmoothing[] | null;
   /** The ghost layers of each level; the last entry repeats. */
   readonly halos: readonly Triple[];
   /** Per axis of memory, low and high: whether a side leaves u free. Only masks need it. */
@@ -135,7 +140,7 @@ export function createPlan(
   const isLinear = settings.interpolation === 'linear';
   const schemes = isLinear ? null : planSchemes(shape, traits, settings, named);
   const transfers = isLinear
-    ? automaticDilations(shape, traits, settings).map((factors) => hatTransfer(factors, order))
+    ? linearDilations(shape, traits, named).map((factors) => hatTransfer(factors, order))
     : (schemes?.map((scheme) => plannedTransfer(scheme, order)) ?? null);
   const periodic = inMemoryOrder(order, traits.periodic.map(Number), 0);
   const halos = transfers
@@ -153,7 +158,11 @@ export function createPlan(
           0,
         ),
       ];
-  const warnings = schemes && named.transfers ? optimalityWarnings(schemes, traits.order) : [];
+  const smoothing = schemes && maskSmoothing({ shape, traits, settings, named, isSplit }, schemes);
+  const warnings =
+    schemes && smoothing && named.transfers
+      ? slownessWarnings(finestStage(shape, traits), schemes, smoothing, named)
+      : [];
   const freeSides = order.map((axis) =>
     axis === null || settings.interpolation !== 'mask'
       ? []
@@ -177,6 +186,7 @@ export function createPlan(
     settings,
     order,
     transfers,
+    smoothing,
     halos,
     freeSides,
     named,

@@ -90,14 +90,17 @@ export function chooseSettings(
   const needsMask =
     named.transfers !== undefined || kind === 'stencil' || Math.max(...traits.radius) > 1;
   const interpolation = needsMask ? 'mask' : coarse === 'galerkin' ? 'operator' : 'linear';
-  const wantsCg = (coarse === 'galerkin' || traits.order > 2) && !whyUnsymmetric(named);
+  const wantsCg =
+    (coarse === 'galerkin' || traits.order > 2 || named.anisotropic) && !whyUnsymmetric(named);
   const accelerator = named.accelerator ?? (wantsCg ? 'cg' : 'none');
 
   // A study of a named method should see that method, and not the rounding of float32.
   const isStudy = named.transfers !== undefined || named.smoother !== undefined;
   const suitsFloat32 =
     keepsCross && traits.order === 4 && Math.max(...description.shape) <= MAX_FLOAT32_BEAM;
-  const needsDouble = (traits.order > 2 && !suitsFloat32) || isStudy;
+  // A stencil's entries cancel at a zero away from the origin.
+  const hasSeveralZeros = (traits.stencil?.zeros.length ?? 1) > 1;
+  const needsDouble = (traits.order > 2 && !suitsFloat32) || isStudy || hasSeveralZeros;
   const stop = named.stop ?? (traits.isRough ? 'error' : 'residual');
   return {
     interpolation,

@@ -24,6 +24,32 @@ const MAX_MASK_TAPS = 4000;
 
 const tapsOfScheme = new WeakMap<Scheme, ReturnType<typeof maskTaps>>();
 
+type Taps = PlannedTransfer['taps'];
+
+/** The lines through the largest entry, which are the factors of the mask if it is a product. */
+function factorsOf(taps: Taps): Map<number, number>[] {
+  const pivot = taps.reduce((a, b) => (Math.abs(b.weight) > Math.abs(a.weight) ? b : a));
+  return AXES.map((axis) => {
+    const line = taps.filter(({ offset }) =>
+      AXES.every((other) => other === axis || offset[other] === pivot.offset[other]),
+    );
+    const divisor = axis === 2 ? 1 : pivot.weight;
+    return new Map(line.map(({ offset, weight }) => [offset[axis], weight / divisor]));
+  });
+}
+
+function isProductOf(taps: Taps, masks: readonly ReadonlyMap<number, number>[]): boolean {
+  const productAt = (offset: Triple): number =>
+    AXES.reduce<number>((all, axis) => all * (masks[axis].get(offset[axis]) ?? 0), 1);
+  return (
+    taps.length === masks[0].size * masks[1].size * masks[2].size &&
+    taps.every(
+      ({ offset, weight }) =>
+        Math.abs(weight - productAt(offset)) <= 1e-15 * Math.max(1, Math.abs(weight)),
+    )
+  );
+}
+
 export function plannedTransfer(scheme: Scheme, order: AxisOrder): PlannedTransfer {
   const given = tapsOfScheme.get(scheme) ?? maskTaps(scheme);
   tapsOfScheme.set(scheme, given);
@@ -37,6 +63,7 @@ export function plannedTransfer(scheme: Scheme, order: AxisOrder): PlannedTransf
     );
   }
   const dilation = inMemoryOrder(order, scheme.dilation, 1);
+  const factors = factorsOf(taps);
   const marginals = AXES.map((axis) => {
     const others = (dilation[0] * dilation[1] * dilation[2]) / dilation[axis];
     const weights = new Map<number, number>();
@@ -44,12 +71,24 @@ export function plannedTransfer(scheme: Scheme, order: AxisOrder): PlannedTransf
       weights.set(offset[axis], (weights.get(offset[axis]) ?? 0) + weight / others);
     return weights;
   });
-  const productAt = (offset: Triple): number =>
-    AXES.reduce<number>((all, axis) => all * (marginals[axis].get(offset[axis]) ?? 0), 1);
-  const isSeparable =
-    taps.length === marginals[0].size * marginals[1].size * marginals[2].size &&
-    taps.every(({ offset, weight }) => Math.abs(weight - productAt(offset)) <= 1e-15);
-  return { name: scheme.name, dilation, taps, marginals, isSeparable };
+  // The sums of a mask for a zero away from the origin may vanish, and then say nothing of its factors.
+  const separate = [marginals, factors].find((masks) => isProductOf(taps, masks));
+  const { name } = scheme;
+  return { name, dilation, taps, marginals: separate ?? marginals, isSeparable: !!separate };
+}
+
+/** |p|, at a frequency. */
+export function gainAt(
+  taps: readonly { offset: readonly number[]; weight: number }[],
+  frequency: readonly number[],
+): number {
+  let [real, imaginary] = [0, 0];
+  for (const { offset, weight } of taps) {
+    const angle = offset.reduce((sum, step, axis) => sum + step * frequency[axis], 0);
+    real += weight * Math.cos(angle);
+    imaginary += weight * Math.sin(angle);
+  }
+  return Math.hypot(real, imaginary);
 }
 
 function hatOf(factor: number): Map<number, number> {

@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { type Scheme, toTransfer } from '@anisogrid/subdivision';
+import { restoreMask, type Scheme, toTransfer } from '@anisogrid/subdivision';
 import { SMOOTHER_NAMES } from '../smoothers/names.js';
 import type { Method, Transfer } from '../types.js';
 import { checkChoice, checkInteger, checkKeys, checkNumber } from './checks.js';
@@ -10,8 +10,10 @@ export interface SweepCounts {
 }
 
 /** What the caller named, checked and in one form. */
-export interface NamedMethod extends Omit<Method, 'transfers' | 'sweeps'> {
+export interface NamedMethod extends Omit<Method, 'transfers' | 'anisotropic' | 'sweeps'> {
   readonly transfers?: Scheme | readonly Scheme[];
+  /** Set if `transfers` is the one mask of the paper's strategy. */
+  readonly anisotropic?: boolean;
   readonly sweeps?: readonly SweepCounts[];
 }
 
@@ -20,12 +22,22 @@ export type MethodKey = { about: string } & (
   | { kind: 'choice'; choices: readonly string[] }
   | { kind: 'number'; sign: 'positive' | 'nonnegative'; default?: number }
   | { kind: 'count'; least: number; most: number; default?: number }
-  | { kind: 'sweeps' | 'transfers' }
+  | { kind: 'sweeps' | 'transfers' | 'transfer' }
 );
 
 /** The checks below, the command's flags and the JSON Schemas are all made from this table. */
 export const METHOD_KEYS: Record<keyof Method, MethodKey> = {
   transfers: { kind: 'transfers', about: 'a scheme, mask or mask file, or one per coarsening' },
+  anisotropic: {
+    kind: 'transfer',
+    about: 'a mask of unequal factors, to even out the anisotropy before levels of dilation 2',
+  },
+  coarsenings: {
+    kind: 'count',
+    about: 'how often to coarsen before the exact solve',
+    least: 0,
+    most: 64,
+  },
   smoother: { kind: 'choice', about: 'the relaxation', choices: SMOOTHER_NAMES },
   weight: { kind: 'number', about: 'the relaxation factor', sign: 'positive' },
   sweeps: {
@@ -76,6 +88,13 @@ function readSweeps(sweeps: unknown): SweepCounts[] {
 const isList = (transfers: Transfer | readonly Transfer[]): transfers is readonly Transfer[] =>
   Array.isArray(transfers);
 
+/** A mask in rounded decimals runs with its sum rules restored, as fine grids need them exactly. */
+export function readTransfer(transfer: Transfer): Scheme {
+  const scheme = toTransfer(transfer);
+  const isWritten = typeof transfer !== 'string' && scheme.symbol !== (transfer as Scheme).symbol;
+  return isWritten ? toTransfer(restoreMask(transfer).scheme) : scheme;
+}
+
 /** Later methods override earlier ones, key by key. */
 export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
   const entries = methods.flatMap((method) =>
@@ -89,15 +108,21 @@ export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
     if (rule.kind === 'count') checkInteger(key, value, rule.least, rule.most);
   }
 
-  const { transfers, sweeps, ...rest } = given as Method;
+  const { anisotropic, transfers = anisotropic, sweeps, ...rest } = given as Method;
+  if (anisotropic !== undefined && (given.transfers !== undefined || isList(anisotropic))) {
+    throw new InputError(
+      'anisotropic takes one mask and chooses all transfers, so it cannot be a list or go with "transfers".',
+    );
+  }
   return {
     ...rest,
+    ...(anisotropic !== undefined && { anisotropic: true }),
     sweeps: sweeps === undefined ? undefined : readSweeps(sweeps),
     transfers:
       transfers === undefined
         ? undefined
         : isList(transfers)
-          ? transfers.map((transfer) => toTransfer(transfer))
-          : toTransfer(transfers),
+          ? transfers.map(readTransfer)
+          : readTransfer(transfers),
   };
 }

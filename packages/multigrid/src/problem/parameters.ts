@@ -4,7 +4,8 @@ import type { Method } from '../types.js';
 
 /** The method with each value given to the transfers that have a parameter of its name. */
 export function withTransferParameters(method: Method, values: ParameterValues): Method {
-  let list = [method.transfers ?? []].flat();
+  const key = method.anisotropic === undefined ? 'transfers' : 'anisotropic';
+  let list = [method[key] ?? []].flat();
   for (const [name, value] of Object.entries(values)) {
     const open = list.filter((transfer) => parameterNames(transfer).length > 0);
     if (open.length === 0) {
@@ -15,5 +16,5 @@ export function withTransferParameters(method: Method, values: ParameterValues):
     const chosen = holders.length > 0 ? holders : open;
     list = list.map((to) => (chosen.includes(to) ? withParameters(to, { [name]: value }) : to));
   }
-  return { ...method, transfers: Array.isArray(method.transfers) ? list : list[0] };
+  return { ...method, [key]: Array.isArray(method[key]) ? list : list[0] };
 }

@@ -1,16 +1,17 @@
-import { factorLines, fill, lineSweep } from '@anisogrid/grid/internal';
+import { factorLines, fill, hasLines, lineSweep } from '@anisogrid/grid/internal';
+import { InputError } from '@anisogrid/laurent';
 import { relaxationOf, type SmootherPart } from './smoother.js';
 
 export const line: SmootherPart<'line'> = {
   name: 'line',
-  refusal({ isComplex, radius }) {
-    if (isComplex) return 'The "line" smoother needs a real stencil.';
-    return Math.max(...radius) > 1
-      ? 'The "line" smoother solves tridiagonal systems, but this operator reaches further than one point.'
-      : null;
-  },
+  refusal: ({ isComplex }) => (isComplex ? 'The "line" smoother needs a real stencil.' : null),
   create(system) {
     const { stencil, u, scratch, lineAxes } = system;
+    if (!lineAxes.every((axis) => hasLines(stencil, axis))) {
+      throw new InputError(
+        'The "line" smoother cannot follow a periodic axis, or cross ranks, on a level whose stencil reaches further than one point.',
+      );
+    }
     const lines = lineAxes.map((axis) => factorLines(stencil, axis, scratch[0]));
     return {
       setUp: lines.flatMap(({ setUp }) => setUp),

@@ -32,7 +32,7 @@ export interface SmootherPart<Name extends string = string> {
   /** Why it cannot precondition conjugate gradients, if it cannot. */
   readonly unsymmetric?: string;
   /** The message for an operator that it cannot smooth, or null. */
-  refusal?(operator: { isComplex: boolean; radius: readonly number[] }): string | null;
+  refusal?(operator: { isComplex: boolean }): string | null;
   create(system: SmoothedSystem): Sweeper;
 }
 

@@ -1,4 +1,4 @@
-import { exponentAt, product } from '@anisogrid/basics/internal';
+import { exponentAt, product, wrapAngle } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { diagonalOf, radiusOf, sizeOf, valueAt, type DenseSymbol } from '../dense/symbol.js';
 import { fastLength, sampled } from '../dense/transform.js';
@@ -22,13 +22,9 @@ const LEAST_SAMPLES = [0, 256, 64, 16];
 // Rounding hides the place of a zero of order 8 by less than this.
 const BLUR = 0.1;
 
-/** The same angle, above −π and up to π. */
-export const wrapped = (angle: number): number =>
-  angle - 2 * Math.PI * Math.ceil(angle / (2 * Math.PI) - 0.5 - 1e-14) + 0;
-
 /** The largest difference along any axis. */
 export const distanceBetween = (first: readonly number[], second: readonly number[]): number =>
-  Math.max(...first.map((angle, axis) => Math.abs(wrapped(angle - second[axis]))));
+  Math.max(...first.map((angle, axis) => Math.abs(wrapAngle(angle - second[axis]))));
 
 type Height = (frequency: readonly number[]) => number;
 
@@ -55,7 +51,7 @@ function lowSamples(symbol: DenseSymbol, counts: readonly number[], noise: numbe
   const heightOf = (at: number): number => Math.max(values[at], least + noise);
   return found
     .sort((a, b) => heightOf(a) - heightOf(b))
-    .map((at) => exponentAt(box, at).map((k, axis) => wrapped((2 * Math.PI * k) / counts[axis])));
+    .map((at) => exponentAt(box, at).map((k, axis) => wrapAngle((2 * Math.PI * k) / counts[axis])));
 }
 
 /** A compass search, which takes no step that rounding alone could explain. */
@@ -77,7 +73,7 @@ function descend(
     }
     if (least === before) step /= 4;
   }
-  return best.map(wrapped);
+  return best.map(wrapAngle);
 }
 
 /** Moves to a simple fraction of π that is as low, and to 0 along an axis that changes nothing. */
@@ -92,7 +88,7 @@ function snapped(height: Height, found: readonly number[], noise: number): numbe
     const simple = [1, 2.2, -1.7].every((turn) => isLow(best[axis] + turn))
       ? 0
       : fractions.find((angle) => Math.abs(angle - best[axis]) < BLUR && isLow(angle));
-    best = best.with(axis, wrapped(simple ?? best[axis]));
+    best = best.with(axis, wrapAngle(simple ?? best[axis]));
   }
   return best;
 }
@@ -123,7 +119,7 @@ export function findZeros(symbol: DenseSymbol): Zero[] {
   const isKnown = (frequency: readonly number[], value: number): boolean =>
     places.some((known) => {
       if (distanceBetween(known.frequency, frequency) > BLUR) return false;
-      const middle = frequency.map((to, axis) => to + wrapped(known.frequency[axis] - to) / 2);
+      const middle = frequency.map((to, axis) => to + wrapAngle(known.frequency[axis] - to) / 2);
       return height(middle) <= Math.max(value, known.value) + noise;
     });
   let starts = 0;
@@ -135,7 +131,7 @@ export function findZeros(symbol: DenseSymbol): Zero[] {
     const found = snapped(height, lowest, noise);
     const value = height(found);
     // A real symbol is even.
-    for (const frequency of symbol.imaginary ? [found] : [found, found.map((to) => wrapped(-to))])
+    for (const frequency of symbol.imaginary ? [found] : [found, found.map((to) => wrapAngle(-to))])
       if (!isKnown(frequency, value)) places.push({ frequency, value });
   }
 
