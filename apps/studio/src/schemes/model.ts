@@ -1,5 +1,5 @@
 // What the page and its workers say to each other about schemes.
-import type { Prediction, Smoother } from '@anisogrid/multigrid';
+import type { Prediction, Result, Smoother } from '@anisogrid/multigrid';
 import type { Mesh } from '../figures/mesh.js';
 import type { Picture } from '../figures/picture.js';
 
@@ -36,6 +36,8 @@ export interface Description {
   /** In the form that the field and the flag `--dilation` take. */
   dilation: string;
   variables: number;
+  /** Whether it is a mask of numbers whose two axes have different factors. */
+  hasUnequalFactors: boolean;
   /** Absent if the mask is too large, or of a kind that a table cannot show. */
   mask?: MaskTable;
   /** The mask, scaled to the sum that it should have, if it has another. */
@@ -94,6 +96,15 @@ export interface Comparison {
   own: Cycle;
   /** The same with bilinear interpolation, unless that is the scheme. */
   bilinear?: Cycle;
+  words: string[];
+}
+
+/** A whole solve by the paper's method. */
+export interface Strategy extends Pick<Result, 'iterations' | 'levels' | 'warnings'> {
+  isConverged: boolean;
+  /** Of the two finest grids. */
+  predictedFactor: number;
+  isOptimal: boolean;
   words: string[];
 }
 

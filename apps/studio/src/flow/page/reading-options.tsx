@@ -56,7 +56,7 @@ const SETTINGS: Record<keyof Options, Setting> = {
   palette: {
     label: 'Palette',
     flag: '--palette',
-    example: 'grey or indices',
+    example: 'grey',
     parse: wordIn({
       grey: 'grey',
       gray: 'grey',

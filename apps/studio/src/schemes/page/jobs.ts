@@ -79,3 +79,12 @@ export const comparison = new Job(
 export const sweep = new Job(lane(), 'sweep', cycle, {
   isHeld: () => isUnread() || comparison.state.value !== 'current',
 });
+
+export const hasUnequalFactors = computed(() => description.latest.value?.output.hasUnequalFactors);
+
+export const strategy = new Job(
+  lane(),
+  'strategy',
+  computed(() => scheme.value && { text: scheme.value, epsilon: epsilon.value }),
+  { isHeld: () => isUnread() || !hasUnequalFactors.value || comparison.state.value === 'working' },
+);

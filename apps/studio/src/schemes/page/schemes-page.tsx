@@ -6,6 +6,7 @@ import { LimitPanel } from './limit-panel.js';
 import { MaskPanel } from './mask-panel.js';
 import { SchemePanel } from './scheme-panel.js';
 import { SmoothnessPanel } from './smoothness-panel.js';
+import { StrategyPanel } from './strategy-panel.js';
 import { TransferPanel } from './transfer-panel.js';
 import { inSchemeWords } from './wording.js';
 
@@ -23,6 +24,7 @@ export function SchemesPage(): VNode {
           <ControlPanel />
           <MaskPanel />
           <TransferPanel />
+<StrategyPanel />
         </div>
       </main>
     </Wording.Provider>

@@ -3,6 +3,7 @@ import { describe } from './describe.js';
 import { limit, refined, saveLimit } from './graphs.js';
 import { faultsOf, parametersOf } from './load.js';
 import { smoothness, sobolev } from './smoothness.js';
+import { strategy } from './strategy.js';
 import { compare, sweep } from './transfer.js';
 
 const tasks = {
@@ -16,6 +17,7 @@ const tasks = {
   sobolev,
   compare,
   sweep,
+  strategy,
 };
 
 export type SchemeTasks = typeof tasks;
