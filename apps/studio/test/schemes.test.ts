@@ -5,7 +5,7 @@ import { addressOf, chromiumPath, numberIn, useStudio } from './support.js';
 
 /** Runs the command that a panel shows, as a shell would. */
 async function repeat(panel) {
-  const line = await panel.locator('code').textContent();
+  const line = await panel.locator('.command code').textContent();
   return JSON.parse(
     await run(root, [
       'sh',
@@ -114,6 +114,16 @@ describe.skipIf(!chromiumPath)('schemes, in Chromium', () => {
     expect(await studio.panel('Scheme').getByRole('alert').innerText()).toContain('<');
     expect(await page.locator('main b, [data-current=true]').count()).toBe(0);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  });
+
+  test('a mask of unequal factors runs in the paper’s method, as in the command', async () => {
+    const studio = await openStudio({ hash: addressOf({ scheme: 'interpolatory:2,3:1' }) });
+    const iterations = numberIn(await studio.fact('In the paper’s method', 'Iterations'));
+    const panel = studio.panel('In the paper’s method');
+    expect(iterations).toBeLessThanOrEqual(15);
+    expect(await repeat(panel)).toMatchObject({ status: 'converged', iterations });
+    await studio.page.getByLabel('Named').selectOption({ label: 'Bilinear' });
+    await panel.waitFor({ state: 'detached' });
   });
 
   const TEXT = 'Name, mask or symbol';

@@ -1,4 +1,4 @@
-import type { FlowWork } from '../flow/model.js';
+import type { FlowWork } from './flow-work.js';
 
 export type Tab = 'flow' | 'schemes';
 

@@ -1,7 +1,7 @@
 // Keeps each browser tab's timeline, and the files that it uses, in IndexedDB.
 import { effect, signal } from '@preact/signals';
 import { createStore, delMany, get, getMany, keys, set, setMany } from 'idb-keyval';
-import type { SourceFile } from '../flow/model.js';
+import type { SourceFile } from './flow-work.js';
 import type { Timeline } from './snapshot.js';
 import { isPainting, timeline } from './timeline.js';
 

@@ -16,7 +16,7 @@ export const query = computed(() => step.value.snapshot.query);
 export const flow = computed(() => step.value.snapshot.flow);
 
 /** The drag, stroke or run of typing that made the last step, and may still add to it. */
-export const gesture = signal<string | undefined>(undefined);
+const gesture = signal<string | undefined>(undefined);
 export const isPainting = computed(() => gesture.value === 'stroke');
 
 export const canUndo = computed(() => timeline.value.at > 0);

@@ -18,7 +18,7 @@ const MOST_REMEMBERED = 4;
 export const isHidden = (): boolean => tab.value !== 'flow';
 
 const keyOf = ({ id, options }: FlowWork['source']): string => JSON.stringify([id, options]);
-export const sourceKey = computed(() => keyOf(flow.value.source));
+const sourceKey = computed(() => keyOf(flow.value.source));
 export const isOfSource = ({ source }: FlowWork): boolean => keyOf(source) === sourceKey.value;
 
 const remembered = signal<readonly (readonly [key: string, Opened])[]>([]);

@@ -24,7 +24,7 @@ export function SchemesPage(): VNode {
           <ControlPanel />
           <MaskPanel />
           <TransferPanel />
-<StrategyPanel />
+          <StrategyPanel />
         </div>
       </main>
     </Wording.Provider>

@@ -10,9 +10,9 @@ export function StrategyPanel(): VNode | null {
   return (
     <Panel title="In the paper’s method" class="strategy" job={strategy}>
       <p class="hint">
-        The same equation, with f = 1, solved by the method <code>anisotropic</code>. The mask serves
-        while it brings the anisotropy nearer to 1, and levels of dilation 2 follow, under conjugate
-        gradients. The method chooses its own smoother.
+        The same equation, with f = 1, solved by the method <code>anisotropic</code>. The mask
+        serves while it brings the anisotropy nearer to 1, and levels of dilation 2 follow, under
+        conjugate gradients. The method chooses its own smoother.
       </p>
       {shown && (
         <Outcome isCurrent={strategy.state.value === 'current'}>

@@ -139,7 +139,8 @@ export async function describe(text: SchemeText): Promise<Description> {
   return {
     dilation: String(dilation),
     variables: dilation.variables,
-    hasUnequalFactors: !isMatrixSource(source) && dilation.variables === 2 && new Set(dilation.factors).size === 2,
+    hasUnequalFactors:
+      !isMatrixSource(source) && dilation.variables === 2 && new Set(dilation.factors).size === 2,
     words,
     file: JSON.stringify(typeof source === 'string' ? maskNamed(source) : source),
     ...findings,

@@ -60,7 +60,7 @@ async function runCycle(settings: CycleSettings, scheme: Scheme, epsilon: number
   );
   const { history, warnings } = await solve(
     { ...problem, rhs },
-    { ...method, tolerance: 1e-11, maxIterations: MOST_CYCLES },
+    { ...method, coarsenings: 1, tolerance: 1e-11, maxIterations: MOST_CYCLES },
   ).catch((error: unknown) =>
     error instanceof ConvergenceError ? error.result : Promise.reject(error),
   );
