@@ -77,6 +77,22 @@ describe.skipIf(!anyLauncher.command)('--mpi', () => {
     expect(stderr.match(/MULTIPLY is applied/g)).toHaveLength(1);
   });
 
+  test('a medium has its own cells, and its file is no output', async () => {
+    const cwd = scratchFolder({
+      'k.npy': npy([4, 8]),
+      'f.asc': `ncols 8\nnrows 4\nxllcorner 0\nyllcorner 0\ncellsize 30\n${'1 '.repeat(32)}`,
+    });
+    for (const [field, step] of [
+      ['--coefficient k.npy', 1 / 8],
+      ['--rhs f.asc', 30],
+    ]) {
+      const { stdout } = await run(2, `solve ${field} --json`, cwd);
+      expect(JSON.parse(stdout)).toMatchObject({ centering: 'cell', spacing: [step, step] });
+    }
+    const { stderr } = await run(2, 'solve --coefficient k.npy --out k.npy', cwd);
+    expect(messagesIn(stderr)).toEqual([expect.stringContaining('it is an input')]);
+  });
+
   const cases: Record<string, [problem: object, files: Record<string, Uint8Array | string>]> = {
     'fields, widths and sides': [
       {

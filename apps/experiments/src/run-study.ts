@@ -100,6 +100,7 @@ export async function runStudy(path: string, execution: Execution): Promise<Find
         : []),
       ...complaints,
       ...warnings,
+      ...new Set(rows.flatMap(({ notes }) => notes)),
     ],
   };
   const { figures, omissions } = await drawFigures(rows, plan.figures);

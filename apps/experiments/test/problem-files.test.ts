@@ -81,3 +81,16 @@ test('a version 1 study keeps its grid and its stopping rule, and shares no run 
   const { rows } = await run('run new.json --out results --json');
   expect(rows[0].solver).toMatchObject({ centering: 'cell', spacing: [1 / 6, 1 / 6] });
 });
+
+test('a run has what its files say, also when it was saved', async () => {
+  const { run, read } = bench({
+    'k.asc': 'ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 30\n1 2\n3 4\n',
+    's.json': { problem: { shape: [2, 2] }, sweep: { coefficient: ['k.asc', 1] }, figures: [] },
+  });
+  for (let round = 0; round < 2; round++) {
+    const { rows } = await run('run s.json --out out --json');
+    expect(rows.map(({ notes }) => notes)).toEqual([[expect.stringContaining('30 × 30')], []]);
+    expect(rows[0].solver.spacing).toEqual([30, 30]);
+  }
+  expect(read('out/report.html')).toContain('30 × 30');
+});

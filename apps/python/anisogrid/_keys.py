@@ -67,6 +67,8 @@ class EffectiveOptions(SampleOptions, total=False):
 
     accuracy: float | None
     periodic: bool | None
+    sides: Literal["neumann", "periodic"] | None
+    reciprocal: bool | None
     flux_density: bool | None
 
 
@@ -78,6 +80,8 @@ class ReadOptions(TypedDict, total=False):
     decimal: Literal[".", ","] | None
     pick: Mapping[str, int] | None
     palette: Literal["indices", "grey"] | None
+    ignore: Sequence[str] | None
+    orientation: Literal["north-up", "stored"] | None
     fill: float | Literal["keep"] | None
     skip_rows: int | None
     skip_columns: int | None

@@ -31,6 +31,8 @@ def effective(
         labels: The coefficient of each label, as in `{0: 1, "*": 0}` or `"0-89=1,*=0"`.
         crop: A box of the field, as in `np.s_[:100, 20:]`.
         periodic: Solve the cell problems of a medium that repeats, and give their `tensor`.
+        sides: "periodic" joins the faces beside the flow, in place of sealing them.
+        reciprocal: The values are resistances, and k is 1 over each.
         flux_density: Give each axis its field of −k grad u.
     """
     keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}

@@ -36,6 +36,7 @@ def read_medium(
     *,
     labels: Mapping[Any, float] | None = None,
     scale: float | None = None,
+    reciprocal: bool | None = None,
     dtype: DTypeLike | None = None,
     **options: Unpack[ReadOptions],
 ) -> Medium:
@@ -43,5 +44,12 @@ def read_medium(
 
     Cells without data are closed, and a deck gives one field for each axis if they differ.
     """
-    file = {"file": path, "labels": labels, "scale": scale, "dtype": _type_name(dtype), **options}
+    file = {
+        "file": path,
+        "labels": labels,
+        "scale": scale,
+        "reciprocal": reciprocal,
+        "dtype": _type_name(dtype),
+        **options,
+    }
     return to_record(Medium, call("readMedium", keys={"coefficient": file}))

@@ -21,7 +21,7 @@ _VALUES_PER_WRITE = 2**16
 # The keys in these are the user's own names.
 _VERBATIM = ("labels", "parameters", "pick")
 # As in NumPy, one value stands for a list of one.
-_LISTS = ("shape", "axes", "transient.times")
+_LISTS = ("shape", "axes", "transient.times", "ignore", "coefficient.ignore")
 _PER_AXIS = ("coefficient", "spacing")
 
 

@@ -35,6 +35,18 @@ class Kinds(TestCase):
             self.assertEqual(cropped.shape, direct.shape)
             self.assertEqual(cropped.axes[0].flux, direct.axes[0].flux)
 
+    def test_resistances_between_periodic_sides(self):
+        resistances = np.arange(1.0, 25).reshape(4, 6)
+        path = scratch(self) / "r.npy"
+        np.save(path, resistances)
+        assert_allclose(anisogrid.read_medium(path, reciprocal=True).coefficient, 1 / resistances)
+        flux = anisogrid.effective(resistances, reciprocal=True, sides="periodic").axes[0].flux
+        ends = {"low": {"dirichlet": 1}, "high": "dirichlet"}
+        direct = anisogrid.solve(
+            coefficient=1 / resistances, spacing=1, boundary=[ends, "periodic"]
+        )
+        assert_allclose(flux, direct.inflow[0][0], 1e-6)
+
     def test_out_must_hold_the_solution(self):
         for kind, rhs in ((np.float32, 1e60), (np.float32, 1e-60), (np.complex64, 1e60j)):
             out = np.full(ONES.shape, 7, kind)

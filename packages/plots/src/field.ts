@@ -19,8 +19,6 @@ export interface FieldOptions extends ScaleOptions {
   title?: string;
   /** What the values are, written beside their scale. */
   label?: string;
-  /** Whether the scale is logarithmic, over all decades. Values of 0 or less are then left out. */
-  logarithmic?: boolean;
   /** A step, or a list of cell widths. Default 1. */
   spacing?: readonly (number | ArrayLike<number>)[];
   /** The position of the middle of the first cell. Default 0. */
@@ -118,10 +116,10 @@ function graphPng(
   { shape, data }: Grid,
   edges: readonly Float64Array[],
   labels: readonly string[],
-  { title, label, kinds, logarithmic, scale }: FieldOptions,
+  { title, label, kinds, scale }: FieldOptions,
 ): Uint8Array {
   const axis = shape.indexOf(Math.max(...shape));
-  const isLogarithmic = logarithmic || scale === 'log';
+  const isLogarithmic = scale === 'log';
   const values = Float64Array.from(data).map((value, cell) => {
     if (kinds?.[cell] === SOLID || kinds?.[cell] === SEALED) return NaN;
     return isLogarithmic ? Math.log10(value) : value;
@@ -149,12 +147,11 @@ export function fieldPng(field: Grid, options: FieldOptions = {}): Uint8Array {
   if (!options.slice && shape.filter((length) => length > 1).length < 2)
     return graphPng(field, edges, labels, options);
 
-  const data = options.logarithmic ? Float64Array.from(field.data).map(Math.log10) : field.data;
   const views = viewsOf(shape, options);
-  const contents = views.map((view) => contentOf({ shape, data }, view, edges, options));
+  const contents = views.map((view) => contentOf(field, view, edges, options));
   // A scale over the whole volume could leave the slices in one colour.
   const shown = joined(contents.map(({ field }) => field));
-  const scale = fitScale(shown, options.logarithmic ? {} : options);
+  const scale = fitScale(shown, options);
   const { contours = 0, contoursOf } = options;
   const levelsFor = (count: number): number[] =>
     (contoursOf
@@ -188,7 +185,6 @@ export function fieldPng(field: Grid, options: FieldOptions = {}): Uint8Array {
   const height = Math.max(...boxes.map((box) => box.height));
   const tickCount = Math.max(3, height / 70);
   const bar: Axis = { ...scale.axis(tickCount), label: options.label };
-  if (options.logarithmic) bar.ticks = logarithmicTicks(bar.range, tickCount);
   const legend = [...KINDS.keys()].filter(
     (kind) =>
       kind !== OPEN &&

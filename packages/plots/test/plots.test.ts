@@ -59,8 +59,8 @@ describe('a field', () => {
     [[0, 5e-324, 0, 0]],
   ])('of %j can be drawn', (data) => {
     for (const shape of [[4], [2, 2]]) {
-      for (const logarithmic of [false, true]) {
-        expect(decode(fieldPng({ shape, data }, { logarithmic })).width).toBeLessThan(1000);
+      for (const scale of ['linear', 'log', 'diverging', 'root'] as const) {
+        expect(decode(fieldPng({ shape, data }, { scale })).width).toBeLessThan(1000);
       }
     }
   });

@@ -4,7 +4,7 @@ import { InputError } from '@anisogrid/laurent';
 import { SingleBar } from 'cli-progress';
 import { within } from '../files.js';
 import type { Run } from '../study/expand.js';
-import { StudyFiles } from '../study/study-files.js';
+import { StudyFiles, type Remarks } from '../study/study-files.js';
 import { toTask, type Task } from '../study/task.js';
 import type { Outcome } from './measures.js';
 import { Pool, type Reply } from './pool.js';
@@ -16,6 +16,8 @@ export const FORMAT_VERSION = 1;
 
 /** A run and what came of it. With a `fault` it has no values, and is tried again next time. */
 export interface Row extends Run, Outcome {
+  /** What was taken from its files. */
+  notes: string[];
   fault?: string;
   /** For a run reused from another build or machine: the format, build, Node and processor. */
   savedBy?: string;
@@ -79,15 +81,17 @@ export async function execute(runs: Run[], folder: string, execution: Execution)
     provenance.hardware.processor,
   ].join(' ');
   const files = new StudyFiles(folder);
-  const outcomes = new Map<string, Omit<Row, keyof Run>>();
+  const outcomes = new Map<string, Omit<Row, keyof Run | 'notes'>>();
   const pending = new Map<string, { task: Task; name: string; path: string; run: Run }>();
   const paths: string[] = [];
+  const remarks: Remarks[] = [];
   const foreign = new Set<string>();
   for (const [index, run] of runs.entries()) {
     const name = nameRun(run, index);
     const { task, identity } = await within(name, () => toTask(run, files));
     const path = join(out, 'runs', `${identity}.json`);
     paths.push(path);
+    remarks.push(files.takeRemarks());
     const saved = fresh ? [] : readSaved(path);
     const usable = saved.find((entry) => entry.stamp === stamp) ?? (reuse ? saved[0] : undefined);
     if (usable) {
@@ -131,5 +135,8 @@ export async function execute(runs: Run[], folder: string, execution: Execution)
   } finally {
     await pool.close();
   }
-  return runs.map((run, index) => ({ ...run, ...outcomes.get(paths[index])! }));
+  return runs.map((run, index) => {
+    const [outcome, { notes, warnings }] = [outcomes.get(paths[index])!, remarks[index]];
+    return { ...run, ...outcome, notes, warnings: [...warnings, ...outcome.warnings] };
+  });
 }

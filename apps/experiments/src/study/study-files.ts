@@ -20,11 +20,15 @@ import type { Settings } from './expand.js';
 export const digestOf = (content: string | Uint8Array): string =>
   createHash('sha256').update(content).digest('hex');
 
+/** What the files of a run say about their values. */
+export type Remarks = Record<'notes' | 'warnings', string[]>;
+
 /** Loads what the runs of a study name, one run at a time. Runs that name the same thing share it. */
 export class StudyFiles {
   private readonly cache = new Map<string, { digests: string[]; content: unknown }>();
   private readonly said = new Set<string>();
   private digests: string[] = [];
+  private readonly remarks: Remarks = { notes: [], warnings: [] };
 
   /** Paths start at `folder`, unless a call gives that of a problem file. */
   constructor(private readonly folder: string) {}
@@ -32,6 +36,11 @@ export class StudyFiles {
   /** The digests of the files used since the last call, so that a changed file makes a new run. */
   takeDigests(): string[] {
     return this.digests.splice(0).sort();
+  }
+
+  /** The remarks since the last call. */
+  takeRemarks(): Remarks {
+    return { notes: this.remarks.notes.splice(0), warnings: this.remarks.warnings.splice(0) };
   }
 
   /** The keys of a problem file and of its method, and the folder that its paths start in. */
@@ -56,13 +65,14 @@ export class StudyFiles {
       }
     }
     return loadDescription(description, {
-      onNote: (note) => this.sayOnce(`note: ${note}`),
-      onWarning: (warning) => this.sayOnce(`warning: ${warning}`),
+      onNote: (note) => this.say('note', note),
+      onWarning: (warning) => this.say('warning', warning),
     });
   }
 
-  private sayOnce(remark: string): void {
-    if (!this.said.has(remark)) process.stderr.write(`${remark}\n`);
+  private say(kind: 'note' | 'warning', remark: string): void {
+    this.remarks[`${kind}s`].push(remark);
+    if (!this.said.has(remark)) process.stderr.write(`${kind}: ${remark}\n`);
     this.said.add(remark);
   }
 
