@@ -43,8 +43,12 @@ test('the bundles declare the third-party dependencies of the libraries in them'
   const { 'cli-progress': progress } = command.dependencies;
   const expected = { ...thirdParty(libraries), 'cli-progress': progress };
   expect(readManifest(root).dependencies).toEqual(expected);
-  // The command bundles this one too, since every solve loads it.
-  expect(command.dependencies).toEqual({ ...expected, 'fraction.js': undefined });
+  // The command bundles these too, since every solve loads them.
+  expect(command.dependencies).toEqual({
+    ...expected,
+    'fft.js': undefined,
+    'fraction.js': undefined,
+  });
   expect(readManifest(root).devDependencies.commander).toBe(command.devDependencies.commander);
 });
 

@@ -16,10 +16,14 @@ async function printed(line: string) {
 }
 
 describe('what the release stored opens whole', () => {
-  test('a problem file has the same solution', async () => {
-    await printed('cli solve problem.json --out now.npy');
+  test.each([
+    ['problem.json', 'solution.npy'],
+    ['vertices.json', 'vertices.npy'],
+    ['cells.json', 'cells.npy'],
+  ])('%s has the same solution', async (problem, solution) => {
+    await printed(`cli solve ${problem} --out now.npy`);
     const [now, then] = await Promise.all(
-      ['now.npy', 'solution.npy'].map((name) => readArray(readFileSync(join(folder, name)))),
+      ['now.npy', solution].map((name) => readArray(readFileSync(join(folder, name)))),
     );
     expect(now.shape).toEqual(then.shape);
     expect([...now.data]).toEqual([...then.data].map((value) => expect.closeTo(value, 9)));
