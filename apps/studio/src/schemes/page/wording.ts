@@ -12,6 +12,10 @@ const REMEDIES: [RegExp, string][] = [
     /; [^;]*--skip-(rows|columns).*/s,
     '; delete what is no part of the mask, or put the mask in brackets',
   ],
+  [
+    /"anisotropic" uses [^.]*\./,
+    'Set “Smoother” to line, or try a mask of unequal factors “In the paper’s method”.',
+  ],
   [/ \(--transpose\)/, ''],
 ];
 
