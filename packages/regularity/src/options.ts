@@ -1,7 +1,17 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { Settings } from './radius/search.js';
 import type { Control } from './task.js';
+
+/** `auto` tries a dense simplex method first, and HiGHS when that gets stuck. */
+export type LinearSolver = 'auto' | 'highs';
+
+/** How a search is to run. */
+export interface Settings {
+  tolerance: number;
+  linearSolver: LinearSolver;
+  /** The search may end once it knows on which side of this the radius lies. */
+  threshold?: number;
+}
 
 /** The state of a running search. Its bounds are floating estimates, not yet certified. */
 export interface Progress {

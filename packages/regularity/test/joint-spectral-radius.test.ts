@@ -4,7 +4,7 @@ import { identity, invertTriangular, times } from '../src/floating/dense.js';
 import { fitToTree } from '../src/forms/fit.js';
 import { growTrees } from '../src/forms/tree.js';
 import { jointSpectralRadius, verifyCertificate, type Progress } from '../src/index.js';
-import { BestProducts, canonical } from '../src/radius/products.js';
+import { BestProducts, canonical } from '../src/words/products.js';
 import { finish } from '../src/task.js';
 import families from './fixtures/families.json';
 import { disguise, expectBracket, golden, goldenRatio, multiply, randomFamily } from './helpers.js';

@@ -21,7 +21,7 @@ export {
   valueAt,
   type DenseSymbol,
 } from './dense/symbol.js';
-export { sampled } from './dense/transform.js';
+export { reciprocalSymbol, sampled } from './dense/transform.js';
 export { lowestFrequency, orderOfZero } from './zeros/of-terms.js';
 export { findZeros, type Zero } from './zeros/search.js';
 export { servingMask, type ServingMask } from './zeros/serving-mask.js';

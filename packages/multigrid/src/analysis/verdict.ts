@@ -110,9 +110,9 @@ function whySidesSlow(cycle: Cycle, twoGridFactor: number): string | null {
       return 'rediscretised levels of this order take them for softer than they are';
     const isStrong =
       accelerator === 'cg' && periodic.length > 1 && twoGridFactor < SLOWEST_AT_HIGHER_ORDER;
-    return revisits(cycle) || (isStrong && fits)
+    return (revisits(cycle) ? accelerator === 'cg' || fits : isStrong && fits)
       ? null
-      : 'at this order the cut mask stiffens them from level to level, which a W-cycle makes up for';
+      : 'at this order the cut mask stiffens them from level to level, which a W-cycle under conjugate gradients makes up for';
   }
   return isWhole || coarse !== 'galerkin' || accelerator === 'cg' || revisits(cycle)
     ? null

@@ -46,7 +46,7 @@ export function checkAnisotropic({ name, dilation }: Scheme, axes: number): void
 /** The mask as it faces this grid's strong axis, or null once it would bring the anisotropy no nearer to 1. */
 export function anisotropicScheme(mask: Scheme, stage: Stage): Scheme | null {
   const scheme = facing(mask, stage.strengths);
-  if (whyNoFit(scheme.dilation, stage)) return null;
+  if (whyNoFit(scheme, stage)) return null;
   return anisotropyOf(stageBelow(stage, scheme.dilation)) < anisotropyOf(stage) - 1e-9
     ? scheme
     : null;

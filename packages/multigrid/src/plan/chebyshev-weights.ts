@@ -18,9 +18,17 @@ export function chebyshevWeights(
   let largest = 1;
   for (let k = 1; k <= half; k++) largest *= (2 * k) / (2 * k - 1);
   const weakest = Math.min(...strengths.filter((_, axis) => isCoarsened[axis]));
-  const range = (WIDENING * 2 ** half * strengths.reduce((a, b) => a + b)) / weakest;
-  const count = Math.min(MAX_SWEEPS, Math.round(SWEEPS_PER_ROOT * Math.sqrt(range)));
-  const least = largest / Math.min(range, count ** 2);
+  return chebyshevSteps(largest, (2 ** half * strengths.reduce((a, b) => a + b)) / weakest);
+}
+
+/** Whether so few sweeps as the planner allows can smooth waves whose eigenvalues span this ratio. */
+export const canSmooth = (ratio: number): boolean => WIDENING * ratio <= MAX_SWEEPS ** 2;
+
+/** The steps of a Chebyshev polynomial for the eigenvalues from `largest` / `ratio` up to `largest`. */
+export function chebyshevSteps(largest: number, ratio: number, sweeps?: number): number[] {
+  const range = WIDENING * ratio;
+  const count = sweeps ?? Math.min(MAX_SWEEPS, Math.round(SWEEPS_PER_ROOT * Math.sqrt(range)));
+  const least = largest / Math.min(range, Math.max(count ** 2, 3));
   // Large and small weights alternate, so that no wave grows much on the way.
   return Array.from({ length: count }, (_, sweep) => {
     const root = sweep % 2 === 0 ? sweep / 2 : count - (sweep + 1) / 2;

@@ -91,7 +91,7 @@ const goesOn = (stage: Stage, { coarsenings }: NamedMethod): boolean =>
   coarsenings !== undefined || product(stage.shape) > SMALL_ENOUGH;
 
 /** The parts of the hierarchy that the method names, from the top. */
-function namedPhases(finest: Stage, traits: Traits, named: NamedMethod): Phase[] {
+function namedPhases(finest: Stage, named: NamedMethod): Phase[] {
   const { transfers, anisotropic } = named;
   const axes = finest.shape.length;
   if (!transfers) return [];
@@ -99,7 +99,7 @@ function namedPhases(finest: Stage, traits: Traits, named: NamedMethod): Phase[]
     const listed: Phase = (stage, depth) => {
       if (depth >= transfers.length) return null;
       const scheme = fitted(transfers[depth], axes);
-      const obstacle = whyNoFit(scheme.dilation, stage);
+      const obstacle = whyNoFit(scheme, stage);
       if (!obstacle) return scheme;
       throw new InputError(
         `transfers[${depth}] (${scheme.name}) cannot coarsen the grid ${formatShape(stage.shape)}: ${obstacle}.`,
@@ -109,20 +109,37 @@ function namedPhases(finest: Stage, traits: Traits, named: NamedMethod): Phase[]
   }
   if (!anisotropic) {
     const scheme = fitted(transfers, axes);
-    return [
-      (stage) => (whyNoFit(scheme.dilation, stage) ? null : following(scheme, finest, stage)),
-    ];
+    return [(stage) => (whyNoFit(scheme, stage) ? null : following(scheme, finest, stage))];
   }
   checkAnisotropic(transfers, axes);
-  if (!traits.strengths) {
-    throw new InputError(
-      'anisotropic needs one coefficient per axis, to tell the strong one. Without it, the planner follows a coefficient that varies.',
-    );
-  }
   return [
     (stage) => (goesOn(stage, named) ? anisotropicScheme(transfers, stage) : null),
     (stage) => (goesOn(stage, named) ? plannedScheme(stage, halvableAxes(stage)) : null),
   ];
+}
+
+/** The schemes from a grid down: what is named, and then the planner's. `below` gives each next grid. */
+export function descend(
+  finest: Stage,
+  named: NamedMethod,
+  below: (stage: Stage, scheme: Scheme) => Stage,
+): Scheme[] {
+  const { coarsenings, transfers } = named;
+  const schemes: Scheme[] = [];
+  let stage = finest;
+  const follow = (phase: Phase): void => {
+    while (schemes.length !== coarsenings) {
+      const scheme = phase(stage, schemes.length);
+      if (!scheme) return;
+      schemes.push(scheme);
+      stage = below(stage, scheme);
+    }
+  };
+  namedPhases(finest, named).forEach(follow);
+  if (!transfers || coarsenings !== undefined || isLarge(stage))
+    follow((own) => (goesOn(own, named) ? plannedScheme(own) : null));
+  if (schemes.length < (coarsenings ?? 0)) throw tooManyCoarsenings(coarsenings!, schemes.length);
+  return schemes;
 }
 
 /** One scheme per coarsening, or null where each level's operator decides. */
@@ -135,20 +152,12 @@ export function planSchemes(
   if (interpolation === 'operator') return null;
   if (interpolation === 'linear')
     return linearDilations(shape, traits, named).map((dilation) => splinesFor(dilation, 2));
-  const { coarsenings, transfers } = named;
-  const schemes: Scheme[] = [];
-  let stage = finestStage(shape, traits);
-  const descend = (phase: Phase): void => {
-    while (schemes.length !== coarsenings) {
-      const scheme = phase(stage, schemes.length);
-      if (!scheme) return;
-      schemes.push(scheme);
-      stage = stageBelow(stage, scheme.dilation);
-    }
-  };
-  namedPhases(stage, traits, named).forEach(descend);
-  if (!transfers || coarsenings !== undefined || isLarge(stage))
-    descend((own) => (goesOn(own, named) ? plannedScheme(own) : null));
-  if (schemes.length < (coarsenings ?? 0)) throw tooManyCoarsenings(coarsenings!, schemes.length);
-  return schemes;
+  if (named.anisotropic && !traits.strengths) {
+    throw new InputError(
+      'anisotropic needs one coefficient per axis, to tell the strong one. Without it, the planner follows a coefficient that varies.',
+    );
+  }
+  return descend(finestStage(shape, traits), named, (stage, { dilation }) =>
+    stageBelow(stage, dilation),
+  );
 }

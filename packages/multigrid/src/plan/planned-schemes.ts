@@ -3,7 +3,7 @@ import { exactRational, InputError, LaurentPolynomial } from '@anisogrid/laurent
 import { type Scheme, toScheme } from '@anisogrid/subdivision';
 import { servingMask, termsOf, type Zero } from '@anisogrid/toeplitz';
 import { product } from '../problem/checks.js';
-import { formatFrequency, isLarge, type Stage } from './stage.js';
+import { formatFrequency, isLarge, leastLength, type Stage } from './stage.js';
 
 // A minimum above this share of the mean slows a cycle that ignores it, but does not stop it.
 const BEARABLE_DEPTH = 1e-4;
@@ -51,6 +51,15 @@ function servingScheme(zeros: readonly Zero[], isCoarsened: readonly boolean[]):
   };
 }
 
+function maskFor(zeros: readonly Zero[], halves: readonly number[]): Scheme | null {
+  const [lowest, ...others] = zeros;
+  if (others.length === 0 && lowest.frequency.every((angle) => angle === 0))
+    return splinesFor(halves, lowest.order);
+  const isCoarsened = halves.map((factor) => factor > 1);
+  const deep = [lowest, ...others.filter(({ depth }) => depth < BEARABLE_DEPTH)];
+  return servingScheme(zeros, isCoarsened) ?? servingScheme(deep, isCoarsened);
+}
+
 function refuseZeros({ zeros }: Stage): never {
   const places = zeros.slice(0, 4).map(({ frequency }) => formatFrequency(frequency));
   throw new InputError(
@@ -65,17 +74,10 @@ export function plannedScheme(stage: Stage, axes?: readonly boolean[]): Scheme |
   const { shape, strengths, zeros } = stage;
   const halves = axes?.map((is) => (is ? 2 : 1)) ?? dilationFor(strengths, halvableAxes(stage));
   if (product(halves) === 1) return null;
-  if (zeros.length === 1 && zeros[0].frequency.every((angle) => angle === 0))
-    return splinesFor(halves, zeros[0].order);
-
-  const isCoarsened = halves.map((factor) => factor > 1);
-  const [lowest, ...others] = zeros;
-  const deep = [lowest, ...others.filter(({ depth }) => depth < BEARABLE_DEPTH)];
-  const scheme = servingScheme(zeros, isCoarsened) ?? servingScheme(deep, isCoarsened);
-  if (!scheme) return isLarge(stage) ? refuseZeros(stage) : null;
-  const fits = scheme.dilation.map((factor, axis) => factor > 1 && factor <= shape[axis]);
-  if (`${fits}` === `${isCoarsened}`) return scheme;
+  const scheme = maskFor(zeros, halves);
+  if (!scheme) return isLarge(stage) && !stage.isDense ? refuseZeros(stage) : null;
+  const isShort = shape.map((length, axis) => length < leastLength(scheme, stage, axis));
+  if (!isShort.includes(true)) return scheme;
   // An axis too short for its mask stays as it is.
-  const isShort = (axis: number): boolean => isCoarsened[axis] && !fits[axis];
-  return plannedScheme({ ...stage, shape: shape.map((to, axis) => (isShort(axis) ? 1 : to)) });
+  return plannedScheme({ ...stage, shape: shape.map((to, axis) => (isShort[axis] ? 1 : to)) });
 }

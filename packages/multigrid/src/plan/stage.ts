@@ -1,5 +1,6 @@
 // A grid on the way down, as far as it can be known without building its operator.
 import { wrapAngle } from '@anisogrid/basics/internal';
+import type { Scheme } from '@anisogrid/subdivision';
 import type { Zero } from '@anisogrid/toeplitz';
 import { product } from '../problem/checks.js';
 import type { Traits } from './operator-traits.js';
@@ -12,9 +13,11 @@ export interface Stage {
   readonly strengths: readonly number[];
   /** The waves that coarser grids must represent. */
   readonly zeros: readonly Zero[];
+  /** Set if its matrix is full. Only those coarse points are then kept that have the whole mask inside. */
+  readonly isDense?: boolean;
 }
 
-const DIRECT = { points: 4096, operations: 2e7 };
+const DIRECT = { points: 4096, operations: 2e7, densePoints: 400 };
 
 export const coarseShape = (shape: readonly number[], dilation: readonly number[]): number[] =>
   shape.map((length, axis) => Math.floor(length / dilation[axis]));
@@ -42,19 +45,28 @@ export function stageBelow(stage: Stage, dilation: readonly number[]): Stage {
 }
 
 /** Whether solving this grid exactly would take more than a moment. */
-export function isLarge({ shape }: Stage): boolean {
+export function isLarge({ shape, isDense }: Stage): boolean {
   const points = product(shape);
+  if (isDense) return points > DIRECT.densePoints;
   const band = points / Math.max(...shape);
   return points > DIRECT.points || points * band ** 2 > DIRECT.operations;
 }
 
-/** Why a dilation cannot coarsen a grid, or null. */
-export function whyNoFit(dilation: readonly number[], { shape, periodic }: Stage): string | null {
-  for (const [axis, length] of shape.entries()) {
-    if (length < dilation[axis])
-      return `axis ${axis} is shorter than its dilation ${dilation[axis]}`;
-    if (periodic[axis] && length % dilation[axis] !== 0)
-      return `its dilation ${dilation[axis]} does not divide the periodic axis ${axis}`;
+/** The fewest points that an axis must have for a scheme to coarsen it. */
+export const leastLength = (
+  { dilation, symbol }: Scheme,
+  { isDense }: Stage,
+  axis: number,
+): number => Math.max(dilation[axis], isDense ? symbol.shape[axis] : 1);
+
+/** Why a scheme cannot coarsen a grid, or null. */
+export function whyNoFit(scheme: Scheme, stage: Stage): string | null {
+  for (const [axis, length] of stage.shape.entries()) {
+    const factor = scheme.dilation[axis];
+    if (length < leastLength(scheme, stage, axis))
+      return `axis ${axis} is shorter than its ${length < factor ? `dilation ${factor}` : 'mask'}`;
+    if (stage.periodic[axis] && length % factor !== 0)
+      return `its dilation ${factor} does not divide the periodic axis ${axis}`;
   }
   return null;
 }

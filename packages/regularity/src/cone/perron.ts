@@ -1,5 +1,5 @@
 import { apply, identity, normalize, sizeOf, times, type Dense } from '../floating/dense.js';
-import { productOf, type Word } from '../radius/products.js';
+import { productOf, type Word } from '../words/products.js';
 import type { Task } from '../task.js';
 
 const MOST_SQUARINGS = 60;

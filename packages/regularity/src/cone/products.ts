@@ -1,6 +1,6 @@
 // A nonnegative product shows its radius on any positive vector, so trying one takes no matrix product.
 import { sizeOf, type Dense } from '../floating/dense.js';
-import { canonical, type Word } from '../radius/products.js';
+import { canonical, type Word } from '../words/products.js';
 import type { Task } from '../task.js';
 
 const LEAST_STEPS = 40;

@@ -8,7 +8,7 @@ import {
   type Dense,
 } from '../floating/dense.js';
 import { eigenpairs, modulus } from '../floating/spectrum.js';
-import { productOf, type Word } from '../radius/products.js';
+import { productOf, type Word } from '../words/products.js';
 import type { Task } from '../task.js';
 
 const plus = (first: Dense, second: Dense, weight = 1): Dense =>

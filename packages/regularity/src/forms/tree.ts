@@ -2,7 +2,7 @@
 // product where a vertex of a polytope costs a linear programme, and complex eigenvalues cost nothing
 // extra, so this is what closes large families.
 import { sizeOf, timesTransposed, transposed, type Dense } from '../floating/dense.js';
-import type { Word } from '../radius/products.js';
+import type { Word } from '../words/products.js';
 import type { Task } from '../task.js';
 
 /** A form, and the product, if any, that is known not to increase it. */

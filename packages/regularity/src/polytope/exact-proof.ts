@@ -11,7 +11,7 @@ import {
   type Scaled,
 } from '../exact/matrix.js';
 import { eigenspace, kernel } from '../exact/subspace.js';
-import type { Word } from '../radius/products.js';
+import type { Word } from '../words/products.js';
 import type { Task } from '../task.js';
 import type { Polytope } from './grow.js';
 import { SEED_RADIUS } from './hull.js';

@@ -12,11 +12,12 @@ import {
   transposed,
   type Dense,
 } from '../floating/dense.js';
-import type { Word } from '../radius/products.js';
-import { Queue } from '../radius/queue.js';
+import type { Word } from '../words/products.js';
+import { Queue } from '../words/queue.js';
+import type { LinearSolver } from '../options.js';
 import type { Task } from '../task.js';
 import { Hull, type Mixture } from './hull.js';
-import { Membership, type LinearSolver } from './membership.js';
+import { Membership } from './membership.js';
 import type { Root } from './roots.js';
 
 /** A mixture with one weight per vertex, as a certificate has it. */

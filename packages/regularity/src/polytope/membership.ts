@@ -1,11 +1,9 @@
 import { inner, type Dense } from '../floating/dense.js';
+import type { LinearSolver } from '../options.js';
 import type { Task } from '../task.js';
 import { DenseSimplex } from './dense-simplex.js';
 import { HighsProgramme, loadHighs } from './highs.js';
 import type { Hull, Mixture, Programme } from './hull.js';
-
-/** `auto` tries a dense simplex method first, and HiGHS when that gets stuck. */
-export type LinearSolver = 'auto' | 'highs';
 
 const MOST_ROUNDS = 40;
 

@@ -1,6 +1,6 @@
 import { apply, lengthOf, sizeOf, transposed, type Dense } from '../floating/dense.js';
 import { eigenpairs, modulus } from '../floating/spectrum.js';
-import { productOf, type Word } from '../radius/products.js';
+import { productOf, type Word } from '../words/products.js';
 import type { Task } from '../task.js';
 
 /** A leading eigenvector of a best product, from which a polytope grows. */

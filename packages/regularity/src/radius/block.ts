@@ -19,18 +19,12 @@ import {
 import { identity, times, type Dense } from '../floating/dense.js';
 import { fitToTree } from '../forms/fit.js';
 import { attainingVectors } from '../polytope/exact-proof.js';
-import type { LinearSolver } from '../polytope/membership.js';
+import type { Attempt, Frame, UpperBound } from '../words/attempt.js';
+import type { LinearSolver } from '../options.js';
 import { interleave, type Task } from '../task.js';
-import {
-  byForms,
-  byPolytope,
-  frameOf,
-  type Attempt,
-  type Frame,
-  type UpperBound,
-} from './attempts.js';
+import { byForms, byPolytope, frameOf } from './attempts.js';
 import { branchAndBound, fitEllipsoid } from './ellipsoid.js';
-import { BestProducts, type Word } from './products.js';
+import { BestProducts, type Word } from '../words/products.js';
 
 /** What a block needs to know of the whole search. */
 export interface Context {

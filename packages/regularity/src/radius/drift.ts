@@ -3,7 +3,7 @@ import { range, toFloats, type ExactMatrix } from '../exact/matrix.js';
 import { genericVector, type Dense } from '../floating/dense.js';
 import { logSpectralRadius } from '../floating/spectrum.js';
 import { finish } from '../task.js';
-import { BestProducts, productOf, type Word } from './products.js';
+import { BestProducts, productOf, type Word } from '../words/products.js';
 import type { RadiusResult } from './result.js';
 
 const NEIGHBOURS = 6;

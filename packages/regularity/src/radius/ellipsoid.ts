@@ -13,7 +13,7 @@ import {
 } from '../floating/dense.js';
 import { spectralNorm } from '../floating/spectrum.js';
 import type { Task } from '../task.js';
-import { Queue } from './queue.js';
+import { Queue } from '../words/queue.js';
 
 /** Coordinates y = Rx in which the Euclidean norm suits a family. */
 interface Ellipsoid {

@@ -3,21 +3,13 @@ import type { BlockProof, Proof } from '../checker/certificate.js';
 import type { Memory } from '../checker/check.js';
 import type { ExactMatrix } from '../exact/matrix.js';
 import { quotient, type Subspace } from '../exact/subspace.js';
-import type { LinearSolver } from '../polytope/membership.js';
+import type { Settings } from '../options.js';
 import { toInteger } from '../polytope/proof.js';
 import { interleave, type Task } from '../task.js';
 import { balance } from './balance.js';
 import { Block, type Context } from './block.js';
 import { splitByFlag, type Flag } from './known-splits.js';
 import { findSplit } from './split.js';
-
-/** How a search is to run. */
-export interface Settings {
-  tolerance: number;
-  linearSolver: LinearSolver;
-  /** The search may end once it knows on which side of this the radius lies. */
-  threshold?: number;
-}
 
 /** What the caller knows of a family's invariant subspaces. */
 export interface Structure {

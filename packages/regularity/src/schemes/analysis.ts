@@ -1,7 +1,8 @@
 import { sumRuleOrder, type Scheme } from '@anisogrid/subdivision';
 import { range, type ExactMatrix, type Scaled } from '../exact/matrix.js';
 import { within, type Restriction, type Subspace } from '../exact/subspace.js';
-import { RadiusSearch, type Settings, type Structure } from '../radius/search.js';
+import type { Settings } from '../options.js';
+import { RadiusSearch, type Structure } from '../radius/search.js';
 import { interleave, type Task } from '../task.js';
 import {
   convergenceSpace,

@@ -2,7 +2,7 @@ import { toFloats, type ExactMatrix } from '../exact/matrix.js';
 import type { Subspace } from '../exact/subspace.js';
 import type { Dense } from '../floating/dense.js';
 import { logGrowth } from '../radius/drift.js';
-import type { Word } from '../radius/products.js';
+import type { Word } from '../words/products.js';
 import type { RadiusResult } from '../radius/result.js';
 import type { AxisInquiry } from './analysis.js';
 import type { Prepared } from './prepare.js';

@@ -1,6 +1,6 @@
 import { product } from '@anisogrid/basics/internal';
 import FFT from 'fft.js';
-import { forEachRow, radiusOf, type DenseSymbol } from './symbol.js';
+import { forEachRow, mapParts, radiusOf, tapered, type DenseSymbol } from './symbol.js';
 
 // Lines that lie side by side are fetched together, so that they share their cache lines.
 const BATCH = 8;
@@ -100,4 +100,31 @@ export function sampled(symbol: DenseSymbol, counts: readonly number[]): Float64
   });
   transform.forward();
   return new Float64Array(data.length / 2).map((_, at) => data[2 * at]);
+}
+
+/**
+ * A symbol whose Toeplitz matrix on this grid is positive definite and near the inverse of the given one's: a
+ * corner of the inverse of a circulant.
+ */
+export function reciprocalSymbol(symbol: DenseSymbol, grid: readonly number[]): DenseSymbol {
+  const counts = grid.map((length) => (length === 1 ? 1 : fastLength(2 * length - 1)));
+  const values = sampled(tapered(symbol, grid), counts);
+  const floor = Number.EPSILON * values.reduce((a, b) => Math.max(a, b));
+  const transform = new Transform(counts);
+  const { data } = transform;
+  values.forEach((value, at) => (data[2 * at] = 1 / Math.max(value, floor)));
+  transform.inverse();
+  const shape = grid.map((length) => 2 * length - 1);
+  const radius = radiusOf({ shape });
+  const last = shape.length - 1;
+  return mapParts(symbol, shape, (part) => {
+    const entries = new Float64Array(product(shape));
+    const which = part === symbol.real ? 0 : 1;
+    forEachRow(shape, (start, index) => {
+      const row = wrappedRow(index, radius, counts);
+      for (let at = 0; at < shape[last]; at++)
+        entries[start + at] = data[2 * (row + ((at - radius[last]) & (counts[last] - 1))) + which];
+    });
+    return entries;
+  });
 }

@@ -1,6 +1,13 @@
 import { exponentAt, product, wrapAngle } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { diagonalOf, radiusOf, sizeOf, valueAt, type DenseSymbol } from '../dense/symbol.js';
+import {
+  diagonalOf,
+  radiusOf,
+  sizeOf,
+  tapered,
+  valueAt,
+  type DenseSymbol,
+} from '../dense/symbol.js';
 import { fastLength, sampled } from '../dense/transform.js';
 
 /** A place where a symbol vanishes, or nearly so. */
@@ -17,8 +24,9 @@ export interface Zero {
 const SHALLOW = 0.02;
 const NOISE = 4e-15;
 // More zeros than any mask could serve.
-const MOST_STARTS = 40;
+const MOST_STARTS = { narrow: 40, wide: 9 };
 const LEAST_SAMPLES = [0, 256, 64, 16];
+const SURVEYED = [0, 1024, 32, 8];
 // Rounding hides the place of a zero of order 8 by less than this.
 const BLUR = 0.1;
 
@@ -107,12 +115,21 @@ export function orderAt(height: Height, frequency: readonly number[], reach = 0.
 /**
  * Where a Hermitian symbol of 1 to 3 axes is least, and then every other place where it nearly vanishes:
  * the waves that the coarse grids must represent. A curve of zeros gives many. Refuses a negative symbol.
+ * A series that was cut off needs its `grid`, and is then taken as that grid sees it.
  */
-export function findZeros(symbol: DenseSymbol): Zero[] {
+export function findZeros(given: DenseSymbol, grid?: readonly number[]): Zero[] {
+  const symbol = grid ? tapered(given, grid) : given;
+  // A wide symbol is surveyed as a smaller grid sees it.
+  const surveyed = grid
+    ? tapered(
+        given,
+        grid.map((length) => Math.min(length, SURVEYED[grid.length])),
+      )
+    : given;
   const size = sizeOf(symbol);
   const noise = NOISE * size;
   const height: Height = (frequency) => valueAt(symbol, frequency);
-  const counts = radiusOf(symbol).map((radius) =>
+  const counts = radiusOf(surveyed).map((radius) =>
     radius === 0 ? 1 : fastLength(Math.max(LEAST_SAMPLES[symbol.shape.length], 4 * radius)),
   );
   const places: { frequency: number[]; value: number }[] = [];
@@ -123,11 +140,13 @@ export function findZeros(symbol: DenseSymbol): Zero[] {
       return height(middle) <= Math.max(value, known.value) + noise;
     });
   let starts = 0;
-  for (const sample of lowSamples(symbol, counts, noise)) {
+  for (const sample of lowSamples(surveyed, counts, noise)) {
     const start = snapped(height, sample, noise);
     if (isKnown(start, height(start))) continue;
-    if (++starts > MOST_STARTS) break;
-    const lowest = descend(height, start, Math.PI / Math.max(...counts), noise);
+    if (++starts > MOST_STARTS[grid ? 'wide' : 'narrow']) break;
+    // A real symbol is level at 0 and π, and each value of a wide one costs a pass.
+    const isSettled = grid && !symbol.imaginary && start.every((to) => to === 0 || to === Math.PI);
+    const lowest = isSettled ? start : descend(height, start, Math.PI / Math.max(...counts), noise);
     const found = snapped(height, lowest, noise);
     const value = height(found);
     // A real symbol is even.

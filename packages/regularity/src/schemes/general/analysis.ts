@@ -3,7 +3,7 @@ import { dilationOf, type AnySource, type MatrixScheme } from '@anisogrid/subdiv
 import { toFloats, type ExactMatrix } from '../../exact/matrix.js';
 import type { Run } from '../../options.js';
 import { logGrowth, unproved } from '../../radius/drift.js';
-import type { Word } from '../../radius/products.js';
+import type { Word } from '../../words/products.js';
 import { resultOf, type RadiusResult } from '../../radius/result.js';
 import { RadiusSearch } from '../../radius/search.js';
 import { finish, interleave, run, type Task } from '../../task.js';

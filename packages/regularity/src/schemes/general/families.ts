@@ -6,7 +6,7 @@ import {
   invariantSpan,
   withSmallCoefficients,
 } from '../../exact/subspace.js';
-import { BestProducts } from '../../radius/products.js';
+import { BestProducts } from '../../words/products.js';
 import type { Task } from '../../task.js';
 import { transitionOf, transitionOn } from '../transition.js';
 import {
