@@ -1,6 +1,5 @@
 export { graphOf, localise, type Rows } from './assembly.js';
 export * from './graph.js';
-export { Halo } from './halo.js';
 export { buildLevels, type Level, type Options, type Pin } from './hierarchy.js';
 export { rootOf, rootsOf, unite } from './forest.js';
 export * from './memory.js';

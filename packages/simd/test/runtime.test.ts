@@ -1,4 +1,6 @@
+import { availableParallelism } from 'node:os';
 import { expect, test } from 'vitest';
+import { availableThreads } from '../src/index.js';
 import { allocatePages, combine, type Extent, Workspace } from '../src/internal.js';
 import { onRanks } from './simulated-ranks.js';
 
@@ -49,4 +51,8 @@ test('every rank combines the same values in the same order', () => {
     ...combine(ranks, [ranks.rank, ranks.rank + 1], [Math.max, Math.min]),
   ]);
   expect(results).toEqual(values.map(() => [1, 6, -1, -1, 3, 1]));
+});
+
+test('in Node, a solve may use every core that the process has', () => {
+  expect(availableThreads()).toBe(availableParallelism());
 });

@@ -76,7 +76,7 @@ export const fineIndex = ({ dilation, origin }: Coarsening, offset: Triple): Ind
   shifted({ scale: dilation, offset: origin }, offset);
 
 /** The coarse points J for which the fine point at `offset` from J is one of this rank's. */
-export const coarsePointsAt = ({ fine, dilation, origin }: Coarsening, offset: Triple): Box =>
+const coarsePointsAt = ({ fine, dilation, origin }: Coarsening, offset: Triple): Box =>
   boxOf((axis) => {
     const [from, to] = fine
       .extent(axis)
