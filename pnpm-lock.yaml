@@ -245,6 +245,9 @@ importers:
       '@anisogrid/basics':
         specifier: workspace:*
         version: link:../../packages/basics
+      '@anisogrid/disk':
+        specifier: workspace:*
+        version: link:../../packages/disk
       '@anisogrid/formats':
         specifier: workspace:*
         version: link:../../packages/formats

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { InputError } from '@anisogrid/laurent';
-import { fileError } from '@anisogrid/problem-file/internal';
+import { fileError } from '@anisogrid/disk/internal';
 import { checkOutput, disk, isStream } from './files.js';
 import type { Remarks } from './report.js';
 

@@ -1,6 +1,6 @@
 import * as local from '@anisogrid/disk/internal';
 import type { Files } from '@anisogrid/problem-file';
-import { fileError, parseFile } from '@anisogrid/problem-file/internal';
+import { parseFile } from '@anisogrid/problem-file/internal';
 
 export {
   checkOutput,
@@ -31,5 +31,7 @@ export function readInput<Parsed>(
 async function readStandardInput(): Promise<Uint8Array> {
   local.noteInput('/dev/stdin');
   const { buffer } = await import('node:stream/consumers');
-  return buffer(process.stdin).catch((error) => Promise.reject(fileError('read', '-', error)));
+  return buffer(process.stdin).catch((error) =>
+    Promise.reject(local.fileError('read', '-', error)),
+  );
 }

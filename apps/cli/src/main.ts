@@ -10,7 +10,7 @@ if (INIT_CWD && npm_lifecycle_event === 'start' && npm_package_name === 'anisogr
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.once('error', async (error: NodeJS.ErrnoException) => {
   if (error.code === 'EPIPE') return;
-  const { fileError } = await import('@anisogrid/problem-file/internal');
+  const { fileError } = await import('@anisogrid/disk/internal');
   reportFailure(fileError('write', 'standard output', error));
 });
 // Later failures have the same cause, and one of standard error cannot be told to anybody.

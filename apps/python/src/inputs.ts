@@ -1,12 +1,11 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { nest } from '@anisogrid/basics/internal';
+import { onDisk as disk } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Field, Problem, SparseMatrix } from '@anisogrid/multigrid';
 import {
   describeField,
   describeKeys,
   describeMethod,
-  filesOnDisk,
   folderOf,
   formatShape,
   isNumberArray,
@@ -17,9 +16,6 @@ import {
   type Origin,
 } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
-
-/** The files that Python names. */
-export const disk = filesOnDisk({ readFileSync, readdirSync, statSync });
 
 const LONGEST_LIST = 2 ** 20;
 

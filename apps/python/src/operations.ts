@@ -11,12 +11,13 @@ import {
   type Problem,
   type UpscaleOptions,
 } from '@anisogrid/multigrid';
+import { onDisk as disk } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { loadArray } from '@anisogrid/problem-file';
-import { resolvePath } from '@anisogrid/problem-file/internal';
+import { isRecord, resolvePath } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
-import { disk, fieldsOf, problemOf, withLists } from './inputs.js';
+import { fieldsOf, problemOf, withLists } from './inputs.js';
 import { Shaped } from './pipes.js';
 import { stacked } from './results.js';
 import { openSolver, solveAgain, solveOptionsOf, updateSolver } from './solvers.js';
@@ -39,7 +40,25 @@ function wholeCrop(crop: unknown, axes: number): Keys {
   return { crop: crop.toSpliced(crop.indexOf('...'), 1, ...unnamed) };
 }
 
+/** A file takes its labels and resistances as it is read, where its colours and its cells with no data are known. */
+function withValuesInFile({ keys, options }: Call['request']): void {
+  const { labels, reciprocal } = options;
+  const given =
+    typeof keys.coefficient === 'string' ? { file: keys.coefficient } : keys.coefficient;
+  if (!isRecord(given) || !('file' in given) || given.labels || !(labels ?? reciprocal)) return;
+  const pairs = typeof labels === 'string' && labels.split(',').map((pair) => pair.split('='));
+  const table = pairs ? Object.fromEntries(pairs) : labels;
+  keys.coefficient = {
+    ...given,
+    ...(table && { labels: table }),
+    ...(reciprocal === true && { reciprocal }),
+  };
+  delete options.labels;
+  if (reciprocal === true) delete options.reciprocal;
+}
+
 async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method?: Method } }> {
+  withValuesInFile(call.request);
   const { method, shape, coefficient, spacing = 1 } = await problemOf(call);
   const medium = { shape, coefficient, spacing };
   const { keys, options } = call.request;

@@ -23,3 +23,12 @@ export function placeOf(text: string, offset: number): string {
   const lines = text.slice(0, offset).split('\n');
   return `line ${lines.length}, column ${lines[lines.length - 1].length + 1}`;
 }
+
+/** Runs `work`, and puts a place before any complaint of bad input. */
+export function complainingAt<Result>(place: unknown, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${place}: ${error.message}`) : error;
+  }
+}

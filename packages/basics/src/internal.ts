@@ -1,6 +1,6 @@
 export { checkIndices, exponentAt, nest, positions, product, type Nested } from './boxes.js';
 export { toNumber } from './decimals.js';
-export { checkLimit, describeValue, InputError, placeOf } from './errors.js';
+export { checkLimit, complainingAt, describeValue, InputError, placeOf } from './errors.js';
 export { withJson } from './fraction-json.js';
 export {
   greatestCommonDivisor,

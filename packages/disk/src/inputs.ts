@@ -1,9 +1,7 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { InputError } from '@anisogrid/basics/internal';
 import type { Files } from '@anisogrid/problem-file';
-import { filesOnDisk } from '@anisogrid/problem-file/internal';
-
-const onDisk = filesOnDisk({ readFileSync, readdirSync, statSync });
+import { onDisk } from './system.js';
 
 // The files of this process, each with the name that the user gave it.
 const inputs = new Map<string, string>();

@@ -9,8 +9,8 @@ import {
 } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { InputError } from '@anisogrid/basics/internal';
-import { fileError } from '@anisogrid/problem-file/internal';
 import { disk, noteOutput } from './inputs.js';
+import { fileError } from './system.js';
 
 /** Runs `work`, and turns the system's errors into words about the output. */
 export function writing<Outcome>(path: string, work: () => Outcome): Outcome {

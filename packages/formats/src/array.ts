@@ -1,3 +1,4 @@
+import { describeValue as quote, product as sizeOf } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { FileFacts } from './facts/facts.js';
 import { checkLimit, limits } from './limits.js';
@@ -53,10 +54,7 @@ export interface ReadOptions {
   checkShape?: (shape: readonly number[]) => void;
 }
 
-/** The number of points on a grid. */
-export function sizeOf(shape: readonly number[]): number {
-  return shape.reduce((size, length) => size * length, 1);
-}
+export { quote, sizeOf };
 
 /** A shape as people write it: 20×100. */
 export function formatShape(shape: readonly number[]): string {
@@ -83,14 +81,14 @@ export function checkFilled({ shape, data, imaginary = data }: ArrayToWrite): vo
   }
 }
 
-/** Row-major values with their axes in another order, and those in `reversed` running backwards. */
+/** Row-major values with their axes in another order, and those in `reversed` running backwards. An axis that is left out stays at 0. */
 export function permuted<Values extends Float64Array | Uint8Array>(
   values: Values,
   shape: readonly number[],
   order: readonly number[],
   reversed: readonly number[] = [],
 ): Values {
-  const reordered = values.slice() as Values;
+  const reordered = values.slice(0, sizeOf(order.map((axis) => shape[axis]))) as Values;
   let next = 0;
   const copy = (depth: number, start: number): void => {
     const axis = order[depth];
@@ -116,11 +114,6 @@ export function grown<Values extends Float64Array | Uint32Array>(
   );
   larger.set(values);
   return larger;
-}
-
-/** A piece of the user's text, short and printable enough for a message. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 40 ? `${text.slice(0, 37)}...` : text);
 }
 
 /** Some of the names in a file, for a message. */

@@ -1,5 +1,5 @@
+import { complainingAt } from '@anisogrid/basics/internal';
 import type { FieldUse, NumberArray, ReadOptions } from '@anisogrid/formats';
-import { InputError } from '@anisogrid/laurent';
 import {
   applyLabels,
   invertResistances,
@@ -57,12 +57,9 @@ export class ArraySource {
   /** Cells that are `closed` for want of data stay so. */
   private rescale(fields: Float64Array[], closed?: Uint8Array): void {
     for (const values of new Set(fields)) {
-      if (this.isReciprocal) {
-        closed?.forEach(
-          (isClosed, cell) => isClosed && values[cell] === 0 && (values[cell] = Infinity),
-        );
-        invertResistances(values, this.place);
-      }
+      for (let cell = 0; this.isReciprocal && closed && cell < values.length; cell++)
+        if (closed[cell]) values[cell] = Infinity;
+      if (this.isReciprocal) invertResistances(values, this.place);
       for (let index = 0; this.scale !== 1 && index < values.length; index++)
         values[index] *= this.scale;
     }
@@ -76,49 +73,40 @@ export class ArraySource {
     const options = { ...this.options, shape, isField };
     if (this.labels?.areColours) options.palette = 'colours';
     const array = await loadArray(this.content, this.files, options);
-    if (array.facts || this.labels?.areColours) return this.applyOwnFacts(array, this.content);
-    this.convert(array);
-    return array;
-  }
+    const {
+      role,
+      labels,
+      options: { fill },
+    } = this;
+    if (!array.facts && !labels?.areColours) {
+      this.convert(array);
+      return array;
+    }
 
-  /** Applies the facts that need no other array. Those that do stay, for `settleFacts`. */
-  private async applyOwnFacts(array: NumberArray, name: string): Promise<NumberArray> {
+    // The facts that need no other array are applied here. Those that do stay, for `settleFacts`.
     const { applyFacts } = await import('@anisogrid/formats');
-    const [{ role, labels }, { fill }] = [this, this.options];
     const { perAxis, noData } = array.facts ?? {};
     const names = (value: number): boolean => labels !== undefined && namesLabel(labels, value);
-    try {
-      const { data, notes, warnings, ...applied } = applyFacts(array, {
-        role,
-        fill,
-        labels: labels && {
-          ...labels,
-          apply: (values) => applyLabels(values, labels, 'it'),
-          names,
-        },
-        // Which of a deck's three directions count shows only once the grid is known.
-        shape: perAxis && array.shape.length === 1 ? [1, 1, ...array.shape] : undefined,
-        isUnused: () => true,
-        inPlace: true,
-      });
-      const fields = [
-        data,
-        ...(applied.perAxis ?? []),
-        ...(array.imaginary ? [array.imaginary] : []),
-      ];
-      this.rescale(fields, fill === undefined ? noData?.cells : undefined);
-      const isOpen =
-        role === 'values' &&
-        fill === undefined &&
-        !(noData?.value !== undefined && names(noData.value));
-      const facts = { ...array.facts, notes, warnings };
-      return {
-        ...array,
-        data,
-        facts: { ...facts, perAxis: applied.perAxis, noData: isOpen ? noData : undefined },
-      };
-    } catch (error) {
-      throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
-    }
+    const use: FieldUse = {
+      role,
+      fill,
+      labels: labels && { ...labels, names, apply: (values) => applyLabels(values, labels, 'it') },
+      // Which of a deck's three directions count shows only once the grid is known.
+      shape: perAxis && array.shape.length === 1 ? [1, 1, ...array.shape] : undefined,
+      isUnused: () => true,
+      inPlace: true,
+    };
+    const { data, ...applied } = complainingAt(this.content, () => applyFacts(array, use));
+    const missing =
+      fill === undefined && !(noData?.value !== undefined && names(noData.value))
+        ? noData
+        : undefined;
+    this.rescale([data, applied.perAxis ?? [], array.imaginary ?? []].flat(), missing?.cells);
+    const open = role === 'values' ? missing : undefined;
+    return {
+      ...array,
+      data,
+      facts: { ...array.facts, perAxis: undefined, ...applied, faces: undefined, noData: open },
+    };
   }
 }

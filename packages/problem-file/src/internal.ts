@@ -10,7 +10,6 @@ export {
   sourcesOf,
   type ProblemDescription,
 } from './describe.js';
-export { fileError, filesOnDisk } from './disk.js';
 export { folderOf, isPasted, parseFile, resolvePath } from './files.js';
 export { toLabels, type Labels } from '@anisogrid/multigrid/internal';
 export { loadDescription } from './load.js';

@@ -25,40 +25,26 @@ export function choicesOf({ $ref, anyOf, ...own }: JsonSchema): Choice[] {
 
 /** Whether a value has a form that a schema of plain values allows. */
 export function isAllowed(value: unknown, part: JsonSchema): boolean {
-  return choicesOf(part).some(
-    ({ type, enum: values, minimum = -Infinity, items, additionalProperties }) => {
-      if (values) return values.includes(value);
-      if (items) return Array.isArray(value) && value.every((item) => isAllowed(item, items));
-      if (isRecord(additionalProperties))
-        return (
-          isRecord(value) &&
-          Object.values(value).every((item) => isAllowed(item, additionalProperties))
-        );
-      if (typeof value !== 'number') return typeof value === type && value !== '';
-      return (
-        (type === 'number'
-          ? Number.isFinite(value)
-          : type === 'integer' && Number.isInteger(value)) && value >= minimum
-      );
-    },
-  );
+  return choicesOf(part).some((choice) => {
+    const { type, minimum = -Infinity, items = choice.additionalProperties as JsonSchema } = choice;
+    if (choice.enum) return choice.enum.includes(value);
+    const holdsItems = type === 'array' ? Array.isArray(value) : isRecord(value);
+    if (items) return holdsItems && Object.values(value!).every((item) => isAllowed(item, items));
+    if (typeof value !== 'number') return typeof value === type && value !== '';
+    const isKind = type === 'integer' ? Number.isInteger(value) : type === 'number';
+    return isKind && Number.isFinite(value) && value >= minimum;
+  });
 }
+
+const nouns = { integer: 'a whole number', number: 'a number', string: 'a name', array: 'a list' };
 
 /** The same forms in words. */
 export function inWords(part: JsonSchema): string {
-  const nouns: Record<string, string> = {
-    integer: 'a whole number',
-    number: 'a number',
-    string: 'a name',
-    boolean: 'true or false',
-  };
-  return choicesOf(part)
-    .flatMap(({ type = '', enum: values, items, additionalProperties: each }) => {
-      if (values) return values.map((value) => JSON.stringify(value));
-      return (
-        nouns[type] ??
-        `${items ? 'a list' : 'an object'} with ${inWords(items ?? (each as JsonSchema))} for each entry`
-      );
-    })
-    .join(' or ');
+  const words = choicesOf(part).flatMap((choice) => {
+    const { type = '', items = choice.additionalProperties as JsonSchema } = choice;
+    const noun = { ...nouns, boolean: 'true or false' }[type] ?? 'an object';
+    if (choice.enum) return choice.enum.map((value) => JSON.stringify(value));
+    return items ? `${noun} with ${inWords(items)} for each entry` : noun;
+  });
+  return words.join(' or ');
 }

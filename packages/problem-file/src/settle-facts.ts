@@ -1,5 +1,5 @@
+import { complainingAt } from '@anisogrid/basics/internal';
 import type { Georeference, NumberArray, Remarks, SpacingRule } from '@anisogrid/formats';
-import { InputError } from '@anisogrid/laurent';
 import type { Problem } from '@anisogrid/multigrid';
 import { centeringOfSizedFiles } from '@anisogrid/multigrid/internal';
 import type { ArraySource } from './array-source.js';
@@ -61,20 +61,13 @@ export async function settleFacts(
     const named = (remark: string): string => `${source.content}: ${remark}`;
     remarks.push({ notes: notes.map(named), warnings: warnings.map(named) });
     if (!noData && !perAxis) continue;
-    try {
-      const use = {
-        role: source.role,
-        shape,
-        isUnused: unusedCells(source, arrays),
-        inPlace: true,
-      };
-      const applied = applyFacts({ ...array, facts: { noData, perAxis } }, use);
-      const [, axis] = /\[(\d)\]$/.exec(source.place) ?? [];
-      const own = axis === undefined ? applied.perAxis : applied.perAxis?.[Number(axis)];
-      settled.fields.set(source, own ?? applied.data);
-    } catch (error) {
-      throw error instanceof InputError ? new InputError(`${source}: ${error.message}`) : error;
-    }
+    const use = { role: source.role, shape, isUnused: unusedCells(source, arrays), inPlace: true };
+    const applied = complainingAt(source, () =>
+      applyFacts({ ...array, facts: { noData, perAxis } }, use),
+    );
+    const [, axis] = /\[(\d)\]$/.exec(source.place) ?? [];
+    const own = axis === undefined ? applied.perAxis : applied.perAxis?.[Number(axis)];
+    settled.fields.set(source, own ?? applied.data);
   }
   const onGrid = [...arrays].filter(([{ span }]) => span.over === 'grid');
   const sizes = applyCellSizes(

@@ -88,9 +88,6 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-/** Whether typed arrays on this machine store the low byte first. */
-const machineIsLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
-
 /** Widens a run of stored values, `stride` bytes apart, to float64 in memory of their own. */
 export function decodeValues(
   bytes: Uint8Array,
@@ -107,7 +104,8 @@ export function decodeValues(
   }
   const { kind, size, littleEndian } = type;
   const data = new Float64Array(count);
-  if (kind === 'float' && size === 8 && stride === 8 && littleEndian === machineIsLittleEndian) {
+  // Wherever the solver runs, typed arrays store the low byte first.
+  if (kind === 'float' && size === 8 && stride === 8 && littleEndian) {
     new Uint8Array(data.buffer).set(bytes);
     return { data };
   }
@@ -126,12 +124,7 @@ export function decodeValues(
 
 /** Stores values as little-endian float64, or as complex128 with an imaginary part. */
 export function encodeValues(data: ArrayLike<number>, imaginary?: ArrayLike<number>): Uint8Array {
-  if (!imaginary && machineIsLittleEndian) return new Uint8Array(new Float64Array(data).buffer);
-  const stride = imaginary ? 16 : 8;
-  const view = new DataView(new ArrayBuffer(stride * data.length));
-  for (let index = 0; index < data.length; index++) {
-    view.setFloat64(index * stride, data[index], true);
-    if (imaginary) view.setFloat64(index * stride + 8, imaginary[index], true);
-  }
-  return new Uint8Array(view.buffer);
+  if (!imaginary) return new Uint8Array(new Float64Array(data).buffer);
+  const pairs = new Float64Array(2 * data.length);
+  return new Uint8Array(pairs.map((_, at) => (at % 2 ? imaginary : data)[at >> 1]).buffer);
 }

@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { sizeOf, type NumberArray, type ReadOptions } from '../array.js';
+import { permuted, type NumberArray, type ReadOptions } from '../array.js';
 import { withFacts } from './facts.js';
 
 /** An axis of a file that need not run through space. */
@@ -70,21 +70,16 @@ export function pickAlongAxes(array: NumberArray, pick: ReadOptions['pick']): Nu
   const axes = array.shape.map((length, axis) => ({ name: String(axis), length }));
   const indices = axes.map((axis) => pickedIndex(axis, pick));
   if (indices.every((index) => index === undefined)) return array;
+  const kept = [...axes.keys()].filter((axis) => indices[axis] === undefined);
+  const start = indices.reduce(
+    (sum: number, index = 0, axis) => sum * array.shape[axis] + index,
+    0,
+  );
   const take = (whole: Float64Array): Float64Array =>
-    indices.reduceRight((values: Float64Array, index, axis) => {
-      if (index === undefined) return values;
-      const outer = sizeOf(array.shape.slice(0, axis));
-      const run = values.length / outer / array.shape[axis];
-      const taken = new Float64Array(outer * run);
-      for (let part = 0; part < outer; part++) {
-        const start = (part * array.shape[axis] + index) * run;
-        for (let step = 0; step < run; step++) taken[part * run + step] = values[start + step];
-      }
-      return taken;
-    }, whole);
+    permuted(whole.subarray(start), array.shape, kept);
   return withFacts<NumberArray>(
     {
-      shape: array.shape.filter((_, axis) => indices[axis] === undefined),
+      shape: kept.map((axis) => array.shape[axis]),
       data: take(array.data),
       ...(array.imaginary && { imaginary: take(array.imaginary) }),
     },

@@ -24,6 +24,11 @@ function widthsOf(size: CellSize): ArrayLike<number> & Iterable<number> {
   return typeof size === 'number' ? [size] : size;
 }
 
+/** A size, or each of them, times a factor. */
+export function scaled(size: CellSize, factor: number): CellSize {
+  return typeof size === 'number' ? size * factor : size.map((width) => width * factor);
+}
+
 /** One number in the place of widths that are all the same. */
 export function simplified(widths: Float64Array): CellSize {
   return widths.every((width) => isSameSize(widths[0], width)) ? widths[0] : widths;

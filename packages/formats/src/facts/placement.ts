@@ -1,5 +1,7 @@
 import { permuted, type NumberArray, type ReadOptions } from '../array.js';
-import { brief, isSize, withFacts, type CellSize, type FileFacts } from './facts.js';
+import { scaled } from './cell-sizes.js';
+import { brief, isSize, withFacts, type FileFacts } from './facts.js';
+import { voxelFacts } from './voxels.js';
 
 /** The map's x and y of a raster's first corner, and their steps to the next column and the next row. */
 export interface Placement {
@@ -27,108 +29,72 @@ export function fromCentre({ origin, across, down, ...rest }: Placement): Placem
   return { ...rest, origin: corner, across, down };
 }
 
-/** Sizes whose last two are in degrees, as metres at the middle latitude. */
-function inMetres(sizes: CellSize[], south: number, north: number): FileFacts {
+/** Facts with the sizes along the axes y and x, which are degrees, as metres at the middle latitude. */
+function inMetres(facts: FileFacts, [y, x]: number[], south: number, north: number): FileFacts {
   const latitude = (south + north) / 2;
   const [middle, ...edges] = [latitude, south, north].map((own) => Math.cos((own * Math.PI) / 180));
+  const span = `from latitude ${brief(south)} to ${brief(north)}`;
   if (!edges.every((edge) => Math.abs(edge - middle) <= mostTaper * middle))
-    return {
-      cellSizes: [],
-      irregularCells: `from latitude ${brief(south)} to ${brief(north)} its cells differ too much in width, so it needs projecting`,
-    };
-  const cellSizes = sizes.map((size, axis) => {
-    const factor = [metresInDegree * middle, metresInDegree][sizes.length - 1 - axis] ?? 1;
-    return typeof size === 'number' ? size * factor : size.map((width) => width * factor);
-  });
-  return {
-    cellSizes,
-    unit: 'm',
-    notes: [`degrees are taken as metres at latitude ${brief(latitude)}`],
-  };
+    return { irregularCells: `${span} its cells differ too much in width, so it needs projecting` };
+  const factors = { [y]: metresInDegree, [x]: metresInDegree * middle };
+  const cellSizes = facts.cellSizes?.map((size, axis) => scaled(size, factors[axis] ?? 1));
+  const notes = [`degrees are taken as metres at latitude ${brief(latitude)}`];
+  return { cellSizes, unit: 'm', notes };
+}
+
+/** An array with its axes in another order, and some of them reversed. */
+function turned(array: NumberArray, order: number[], reversed: number[]): NumberArray {
+  const { shape, data, imaginary, facts: { noData, cellSizes } = {} } = array;
+  const turn = <Values extends Float64Array | Uint8Array>(values: Values): Values =>
+    permuted(values, shape, order, reversed);
+  const sizes = cellSizes?.map((size, axis) =>
+    typeof size !== 'number' && reversed.includes(axis) ? size.toReversed() : size,
+  );
+  const values = { data: turn(data), ...(imaginary && { imaginary: turn(imaginary) }) };
+  return withFacts<NumberArray>(
+    { ...array, ...values, shape: order.map((axis) => shape[axis]) },
+    { noData: noData && { ...noData, cells: turn(noData.cells) } },
+    { cellSizes: sizes && order.map((axis) => sizes[axis]) },
+    { notes: ['the raster is turned to north-up'] },
+  );
 }
 
 /** Turns a raster to north-up, and gives it its place and the sizes of its cells. */
-export function onTheGround(
-  { placement, ...array }: Raster,
-  { orientation }: ReadOptions,
-): NumberArray {
+export function onTheGround({ placement, ...array }: Raster, options: ReadOptions): NumberArray {
   if (!placement) return array;
-  const { shape, facts = {} } = array;
-  const {
-    origin,
-    across,
-    down,
-    isGeographic,
-    axes = [shape.length - 2, shape.length - 1],
-  } = placement;
+  const { shape, facts: { cellSizes, ...facts } = {} } = array;
+  const { origin, across, down, isGeographic } = placement;
+  const axes = placement.axes ?? [...shape.keys()].slice(-2);
   const [height, width] = [down, across].map((step) => Math.hypot(...step));
   const skew = (across[0] * down[0] + across[1] * down[1]) / (width * height);
-  if (
-    !isSize(width) ||
-    !isSize(height) ||
-    !(Math.abs(skew) <= 1e-6) ||
-    !origin.every(Number.isFinite)
-  )
+  if (![height, width, 1e-6 - Math.abs(skew)].every(isSize) || !origin.every(Number.isFinite))
     return withFacts(array, { irregularCells: "the raster's cells are not rectangles" });
 
-  const steps = [down, across].map((step, index) => ({
-    step,
-    axis: axes[index],
-    length: shape[axes[index]],
-  }));
-  const [y, x] = Math.abs(across[1]) > Math.abs(across[0]) ? steps.toReversed() : steps;
-  const [rises, runsWest] = [y.step[1] > 0, x.step[0] < 0];
+  const isSideways = Math.abs(across[1]) > Math.abs(across[0]);
+  const [y, x] = isSideways ? axes.toReversed() : axes;
+  const [yStep, xStep] = isSideways ? [across, down] : [down, across];
+  const [rises, runsWest] = [yStep[1] > 0, xStep[0] < 0];
   const [west, south] = origin.map(
-    (part, k) => part + (rises ? 0 : y.length * y.step[k]) + (runsWest ? x.length * x.step[k] : 0),
+    (part, k) => part + (rises ? 0 : shape[y] * yStep[k]) + (runsWest ? shape[x] * xStep[k] : 0),
   );
-  const [cellHeight, cellWidth] = [y, x].map(({ step }) => Math.hypot(...step));
-  const angle = Math.atan(x.step[1] / x.step[0]);
-  const order = [...[...shape.keys()].filter((axis) => !axes.includes(axis)), y.axis, x.axis];
-  const reversed = [...(rises ? [y.axis] : []), ...(runsWest ? [x.axis] : [])];
-  // Bands that are taken as slices have no distance between them.
-  const stored = placement.axes
-    ? facts.cellSizes
-    : [...shape.slice(2).map(() => width), height, width];
-  const ordered = stored && order.map((axis) => stored[axis]);
-  const metric =
-    ordered && isGeographic ? inMetres(ordered, south, south + y.length * cellHeight) : {};
-  const sizes = metric.cellSizes ?? ordered;
-  const hasSizes = sizes !== undefined && sizes.length > 0;
-  if (orientation === 'stored')
-    return withFacts({ ...array, facts: { ...facts, cellSizes: undefined } }, metric, {
-      cellSizes: hasSizes ? shape.map((_, axis) => sizes[order.indexOf(axis)]) : undefined,
-    });
+  const [cellHeight, cellWidth] = isSideways ? [width, height] : [height, width];
+  let sizes: FileFacts = placement.axes
+    ? { cellSizes }
+    : { cellSizes: shape.with(-2, height).with(-1, width) };
+  if (isGeographic) sizes = inMetres(sizes, [y, x], south, south + shape[y] * cellHeight);
+  // Bands or pages that are taken as slices have no distance between them.
+  const [, dy, dx] = (placement.axes ? [] : (sizes.cellSizes ?? [])) as number[];
+  const slices = dx ? voxelFacts({ height: dy, width: dx }, true) : undefined;
+  const stored = withFacts<NumberArray>({ ...array, facts }, slices ?? sizes);
+  if (options.orientation === 'stored') return stored;
 
+  const order = [...[...shape.keys()].filter((axis) => !axes.includes(axis)), y, x];
+  const reversed = [...(rises ? [y] : []), ...(runsWest ? [x] : [])];
   const isTurned = reversed.length > 0 || order.some((axis, place) => axis !== place);
-  const turn = <Values extends Float64Array | Uint8Array>(values: Values): Values =>
-    isTurned ? permuted(values, shape, order, reversed) : values;
-  return withFacts<NumberArray>(
-    {
-      shape: order.map((axis) => shape[axis]),
-      data: turn(array.data),
-      ...(array.imaginary && { imaginary: turn(array.imaginary) }),
-      facts: { ...facts, cellSizes: undefined },
-    },
-    metric,
-    {
-      cellSizes: sizes?.map((size, place) =>
-        typeof size !== 'number' && reversed.includes(order[place]) ? size.toReversed() : size,
-      ),
-      noData: facts.noData && { ...facts.noData, cells: turn(facts.noData.cells) },
-      georeference: {
-        west,
-        south,
-        cellWidth,
-        cellHeight,
-        ...(Math.abs(angle) > 1e-9 && { angle }),
-        ...(isGeographic && { isGeographic }),
-      },
-      isTurned: (isTurned && orientation !== 'north-up') || undefined,
-      notes: isTurned
-        ? [
-            'the raster is turned, so that its rows run from north to south and its columns from west to east',
-          ]
-        : [],
-    },
-  );
+  const angle = Math.atan(xStep[1] / xStep[0]);
+  const rest = { ...(Math.abs(angle) > 1e-9 && { angle }), ...(isGeographic && { isGeographic }) };
+  return withFacts(isTurned ? turned(stored, order, reversed) : stored, {
+    georeference: { west, south, cellWidth, cellHeight, ...rest },
+    isTurned: (isTurned && options.orientation !== 'north-up') || undefined,
+  });
 }

@@ -1,3 +1,4 @@
+import { complainingAt } from '@anisogrid/basics/internal';
 import {
   formatEntry,
   InputError,
@@ -11,7 +12,7 @@ import {
 import { formatShape, quote, sizeOf, type NumberArray, type ReadOptions } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
 import { decodeText } from '../text/decode.js';
-import { respell } from '../text/numbers.js';
+import { respell, whyNoNumber } from '../text/numbers.js';
 import { contentLines, looksNumeric } from '../text/table-dialect.js';
 import { findTable } from '../text/table.js';
 
@@ -84,13 +85,8 @@ function readPlainTable(text: string, options: PasteOptions): ExactArray {
   const entries: Entry[] = [];
   table.forEachCell((cell, place) => {
     const spelled = respell(cell, table.mark);
-    try {
-      if (spelled === undefined)
-        throw new InputError(cell ? `${quote(cell)} is not a number` : 'a value is missing');
-      entries.push(parseEntry(spelled));
-    } catch (error) {
-      throw error instanceof InputError ? new InputError(`${place()}: ${error.message}`) : error;
-    }
+    if (spelled === undefined) throw new InputError(`${place()}: ${whyNoNumber(cell)}`);
+    entries.push(complainingAt({ toString: place }, () => parseEntry(spelled)));
   });
   return { shape: table.shape, entries };
 }

@@ -97,13 +97,15 @@ export function scanDecimals(
   }
 }
 
+/** The complaint about a token that `respell` does not know. */
+export function whyNoNumber(token: string): string {
+  return token === '' ? 'a value is missing' : `${quote(token)} is not a number`;
+}
+
 /** The value of a token. `place` is asked for only if there is a complaint to make. */
 export function parseNumber(token: string, place: () => string, mark: DecimalMark = '.'): number {
   const text = respell(token, mark);
-  if (text === undefined) {
-    const fault = token === '' ? 'a value is missing' : `${quote(token)} is not a number`;
-    throw new InputError(`${place()}: ${fault}`);
-  }
+  if (text === undefined) throw new InputError(`${place()}: ${whyNoNumber(token)}`);
   const slash = text.indexOf('/');
   const value =
     slash < 0 ? Number(text) : Number(text.slice(0, slash)) / Number(text.slice(slash + 1));

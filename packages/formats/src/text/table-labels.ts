@@ -30,101 +30,79 @@ function hasIndex({ cellsOf }: Sheet, rows: Lines): boolean {
   );
 }
 
-/** Whether every value is written with a fraction or an exponent, so that a count stands out. */
-function hasNoIntegers({ rows, cellsOf }: Sheet, firstRow: number, firstColumn: number): boolean {
-  return (
-    rows.length >= tellingRows &&
-    rows.slice(firstRow).every(
-      (line) =>
-        !cellsOf(line)
-          .slice(firstColumn)
-          .some((cell) => /^-?\d+$/.test(cell)),
-    )
-  );
-}
-
-/** Whether the first column is an index, as data frames write one. */
-function startsWithIndex(sheet: Sheet, shape?: readonly number[]): boolean {
-  const { rows, header, width } = sheet;
-  const isUnnamed = header?.length === width && filled(header).length === width - 1 && !header[0];
-  const counts = hasIndex(sheet, rows);
-  if (counts && (isUnnamed || (shape && sizeOf(shape) === rows.length * (width - 1)))) return true;
-  const standsOut = (): boolean => {
-    if (!header) return width > 3 && hasNoIntegers(sheet, 0, 1);
-    const namesOthers = header.length > 1 && header.length === width - 1;
-    return namesOthers ? rows.length > 1 : header.length >= width && rows.length > 2;
-  };
-  if (!isUnnamed && !(counts && standsOut())) return false;
-  throw new InputError(
-    `the first column ${counts ? 'counts the rows' : 'has no name'}, and may be an index; ` +
-      'drop it with --skip-columns 1, or keep it with --skip-columns 0',
-  );
-}
-
-/** Whether the first row numbers the columns, or states the size of what follows. */
-function startsWithHeader(sheet: Sheet, shape?: readonly number[]): boolean {
-  const { rows, width, cellsOf } = sheet;
-  const first = filled(cellsOf(rows.at(0)));
-  const remaining = (rows.length - 1) * width;
-  const counts = countsUp(first, width > 1 ? [0, 1] : [0]);
-  const isSize =
-    first.every((cell) => /^\d+$/.test(cell)) && sizeOf(first.map(Number)) === remaining;
-  if (!counts && !isSize) return false;
-  if (shape && sizeOf(shape) === remaining) return true;
-  const isDataFrame = width > 2 && countsUp(first, [0]) && rows.at(1).text !== rows.at(0).text;
-  if (!isDataFrame && !hasNoIntegers(sheet, 1, 0)) return false;
-  const { number } = rows.at(0);
-  throw new InputError(
-    `line ${number} counts the ${counts ? 'columns' : 'values'}, and may be a header; drop it with ` +
-      `--skip-rows ${number}, or keep it with --skip-rows 0`,
-  );
-}
-
 /** The step by which three or more numbers rise evenly, if they do. */
 function evenStep(cells: readonly string[]): number | undefined {
   const values = cells.map((cell) => Number(cell.replace(',', '.')));
   const step = values[1] - values[0];
-  const isEven = values.every(
-    (value, k) => Math.abs(value - values[0] - k * step) <= 1e-9 * k * step,
-  );
-  return values.length >= 3 && step > 0 && isEven ? step : undefined;
+  const isOn = (value: number, k: number): boolean =>
+    Math.abs(value - values[0] - k * step) <= 1e-9 * k * step;
+  return values.length >= 3 && step > 0 && values.every(isOn) ? step : undefined;
 }
 
-/** Whether numbers rise as labels do: evenly, and for long or from a telling start. In a ramp those beside them rise alike. */
+/** Whether numbers rise evenly, as labels do, and not as part of a ramp that those beside them share. */
 function risesAlone(cells: string[], beside: string[], isTelling: boolean): boolean {
-  const step = evenStep(cells);
-  return (
-    step !== undefined && step !== evenStep(beside) && (cells.length >= tellingRows || isTelling)
-  );
+  const [step, next] = [evenStep(cells), evenStep(beside)];
+  // `writeCsv` gives its first value a point, to show that it is one.
+  const isMarked = cells[0]?.endsWith('.0') && !cells.at(-1)!.endsWith('.0');
+  if (step === undefined || isMarked || (cells.length < tellingRows && !isTelling)) return false;
+  return next === undefined || (next !== step && countsUp(cells));
 }
 
-/** Among integers a count does not stand out by its spelling, but only by its even steps. */
-function checkFirstColumn({ rows, width, cellsOf }: Sheet): void {
-  const startOf = (line: Line): string[] =>
-    filled(cellsOf({ text: line.text.slice(0, 400), number: 0 }));
-  const sample = [...rows.slice(0, 1000)].map(startOf);
-  const [first, second] = [0, 1].map((column) => sample.map((cells) => cells[column] ?? ''));
-  if (width < 2 || !risesAlone(first, second, countsUp(first))) return;
+/** Whether the first column is an index, as data frames write one. */
+function startsWithIndex(sheet: Sheet, { shape, isField }: ReadOptions): boolean {
+  const { rows, header, width, cellsOf } = sheet;
+  const isUnnamed = header?.length === width && filled(header).length === width - 1 && !header[0];
+  const counts = hasIndex(sheet, rows);
+  if (counts && (isUnnamed || (shape && sizeOf(shape) === rows.length * (width - 1)))) return true;
+  const starts = [...rows.slice(0, 1000)].map(({ text }) => ({
+    text: text.slice(0, 400),
+    number: 0,
+  }));
+  const [first, second] = [0, 1].map((column) =>
+    starts.map((line) => filled(cellsOf(line))[column] ?? ''),
+  );
+  const namesOthers = header && header.length > 1 && header.length === width - 1;
+  const isNamed = namesOthers
+    ? rows.length > 1
+    : header && header.length >= width && rows.length > 2;
+  const standsOut =
+    (isField !== false || (counts && width > 3)) && risesAlone(first, second, countsUp(first));
+  if (!isUnnamed && !(counts && isNamed) && !standsOut) return false;
+  const sign = counts ? 'counts the rows' : isUnnamed ? 'has no name' : 'rises evenly';
   throw new InputError(
-    `the first column runs ${first.slice(0, 3).join(', ')}, and may be an index; ` +
-      'drop it with --skip-columns 1, or keep it with --skip-columns 0',
+    `the first column ${sign}, and may be an index; drop it with --skip-columns 1, or keep it with --skip-columns 0`,
   );
 }
 
-function checkFirstRow({ rows, cellsOf }: Sheet): void {
+/** Whether the first row numbers the columns, or states the size of what follows. */
+function startsWithHeader(
+  { rows, width, cellsOf }: Sheet,
+  { shape, isField }: ReadOptions,
+): boolean {
   const [first, second] = [0, 1].map((row) => filled(cellsOf(rows.at(row))));
+  const remaining = (rows.length - 1) * width;
+  const counts = countsUp(first, width > 1 ? [0, 1] : [0]);
+  const isSize =
+    first.every((cell) => /^\d+$/.test(cell)) && sizeOf(first.map(Number)) === remaining;
+  if ((counts || isSize) && shape && sizeOf(shape) === remaining) return true;
+  // Among fractions and exponents, whole numbers stand out.
+  const isAlone = (): boolean =>
+    !rows.slice(1).some((line) => cellsOf(line).some((cell) => /^-?\d+$/.test(cell)));
   // pandas numbers even one or two columns. A mask of 0 and 1 often starts so by chance.
-  const isShortCount =
-    first.length < 3 &&
-    rows.length >= tellingRows &&
-    countsUp(first, [0]) &&
+  const isShortCount = (): boolean =>
+    isField !== false &&
     rows.slice(1, 1000).every((line) => String(filled(cellsOf(line))) !== String(first)) &&
     evenStep([...rows.slice(0, 3)].map((line) => cellsOf(line)[0])) === undefined;
-  if (!isShortCount && !risesAlone(first, second, Number(first[0]) === 0)) return;
+  const isLong = rows.length >= tellingRows;
+  const isDataFrame =
+    countsUp(first, [0]) &&
+    (width > 2 ? String(first) !== String(second) : isLong && isShortCount());
+  const rises = isField !== false && risesAlone(first, second, Number(first[0]) === 0);
+  if (!isDataFrame && !rises && !((counts || isSize) && isLong && isAlone())) return false;
   const { number } = rows.at(0);
+  const sign = counts ? 'counts the columns' : isSize ? 'counts the values' : 'rises evenly';
   throw new InputError(
-    `line ${number} starts ${first.slice(0, 3).join(', ')}, and may be a header; ` +
-      `drop it with --skip-rows ${number}, or keep it with --skip-rows 0`,
+    `line ${number} ${sign}, and may be a header; drop it with --skip-rows ${number}, or keep it with --skip-rows 0`,
   );
 }
 
@@ -177,12 +155,9 @@ export function findLabels(sheet: Sheet, options: ReadOptions): Labels {
     const [corner, ...top] = cellsOf(rows.at(0));
     if (corner === '' && rows.length > 1 && countsUp(top) && hasIndex(sheet, rows.slice(1)))
       return { labelRows: 1, labelColumns: 1 };
-    if (!fitsAsItIs && startsWithIndex(sheet, shape)) return { labelRows: 0, labelColumns: 1 };
+    if (!fitsAsItIs && startsWithIndex(sheet, options)) return { labelRows: 0, labelColumns: 1 };
     if (isField && !fitsAsItIs) checkNoCoordinates(sheet);
   }
   const mayHaveHeader = !header && skipRows === undefined && rows.length > 1 && !fitsAsItIs;
-  if (mayHaveHeader && startsWithHeader(sheet, shape)) return { labelRows: 1, labelColumns: 0 };
-  if (isField !== false && skipColumns === undefined && !fitsAsItIs) checkFirstColumn(sheet);
-  if (isField !== false && mayHaveHeader) checkFirstRow(sheet);
-  return { labelRows: 0, labelColumns: 0 };
+  return { labelRows: Number(mayHaveHeader && startsWithHeader(sheet, options)), labelColumns: 0 };
 }

@@ -1,4 +1,4 @@
-import { simplified } from '../facts/cell-sizes.js';
+import { scaled, simplified } from '../facts/cell-sizes.js';
 import { isSize, widthAt, type CellSize, type FileFacts } from '../facts/facts.js';
 import type { Placement } from '../facts/placement.js';
 import { metresIn, unitFactor, unitName } from '../facts/voxels.js';
@@ -116,9 +116,7 @@ export function coordinateFacts(
   const factors = axes.map((axis) =>
     isGeographic && (axis === x || axis === y) ? 1 : unitFactor(axis.unit, unit),
   );
-  const sizes = axes.map(({ extent: { size = NaN } = {} }, axis) =>
-    typeof size === 'number' ? size * factors[axis] : size.map((width) => width * factors[axis]),
-  );
+  const sizes = axes.map(({ extent }, axis) => scaled(extent?.size ?? NaN, factors[axis]));
   const odd = axes.find((_, axis) => !isSize(widthAt(sizes[axis], 0)));
   const fault = !odd?.extent
     ? 'has no coordinates, and the others have'
