@@ -22,6 +22,13 @@ def raster(folder, name, size=30, west=0):
 
 
 class Kinds(TestCase):
+    def test_cells_with_no_data_stay_closed_under_labels_and_resistances(self):
+        path = scratch(self) / "k.asc"
+        path.write_text("ncols 2\nnrows 2\ncellsize 1\nNODATA_value -1\n-1 -1\n4 4\n")
+        for options, right in [({"labels": "0=7,4=2"}, 1), ({"reciprocal": True}, 1 / 8)]:
+            found = anisogrid.effective(path, axes=[1], sides="periodic", **options)
+            assert_allclose(found.axes[0].effective_coefficient, right)
+
     def test_masked_rows_are_refused(self):
         rows = list(np.ma.masked_greater(np.arange(24.0).reshape(4, 6), 22))
         for keys in ({"rhs": rows}, {"coefficient": rows}, {"coefficient": [rows, rows]}):
