@@ -29,8 +29,6 @@ def effective(
         spacing: The size of the cells: by default that which the file states, or else 1.
         accuracy: Stop once `flux_bounds` are this close, relatively.
         labels: The coefficient of each label, as in `{0: 1, "*": 0}` or `"0-89=1,*=0"`.
-        reciprocal: The values are resistances: k = 1/value.
-        sides: `"periodic"` joins the faces beside the flow.
         crop: A box of the field, as in `np.s_[:100, 20:]`.
         periodic: Solve the cell problems of a medium that repeats, and give their `tensor`.
         sides: "periodic" joins the faces beside the flow, in place of sealing them.

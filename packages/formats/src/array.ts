@@ -1,6 +1,6 @@
 import { describeValue as quote, product as sizeOf } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { FileFacts } from './facts/facts.js';
+import type { FileFacts } from './file-facts.js';
 import { checkLimit, limits } from './limits.js';
 
 /** Numbers on a grid, in row-major order. */
@@ -61,8 +61,9 @@ export function formatShape(shape: readonly number[]): string {
   return shape.join('×') || 'a single number';
 }
 
-/** The number of points on a grid that a file declares, once it is known to be fit to allocate. */
-export function checkedSize(shape: readonly number[]): number {
+/** The number of points on a grid that a file declares, once it is known to be fit to allocate, and to suit the caller. */
+export function checkedSize(shape: readonly number[], options?: ReadOptions): number {
+  options?.checkShape?.(shape);
   checkLimit(shape.length, limits.axes, 'axes');
   if (!shape.every((length) => Number.isInteger(length) && length > 0)) {
     throw new InputError(`an array of shape ${formatShape(shape)} holds no values`);
@@ -114,6 +115,16 @@ export function grown<Values extends Float64Array | Uint32Array>(
   );
   larger.set(values);
   return larger;
+}
+
+/** What `work` gives, or else its complaint of bad input. */
+export function attempt<Result>(work: () => Result): Result | InputError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
 }
 
 /** Some of the names in a file, for a message. */

@@ -16,7 +16,7 @@ export {
   type Remarks,
   type SpacingRule,
 } from './facts/apply.js';
-export type { CellSize, FileFacts, Georeference, NoData, Palette } from './facts/facts.js';
+export type { CellSize, FileFacts, Georeference, NoData, Palette } from './file-facts.js';
 export { writeObj } from './obj.js';
 export {
   readMask,
@@ -24,7 +24,7 @@ export {
   type MaskFile,
   type WrittenMask,
   type WrittenSymbol,
-} from './pasted/mask.js';
+} from './read-mask.js';
 export { parseMatrixList, type NumberTable, type PasteOptions } from './pasted/number-table.js';
 export { readArray, readJson, readSparseMatrix } from './read-array.js';
 export { readStack } from './stack.js';

@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { sizeOf, type NumberArray, type ReadOptions } from './array.js';
+import { attempt, sizeOf, type NumberArray, type ReadOptions } from './array.js';
 import { startsWith } from './binary/bytes.js';
 import { isMrc, mrcShape, readMrc } from './binary/mrc.js';
 import { checkNpyShape, npySignature, readNpy } from './binary/npy.js';
@@ -60,13 +60,10 @@ async function unpack(bytes: Uint8Array, options: ReadOptions): Promise<[Uint8Ar
 function readTable(text: string, options: ReadOptions): NumberArray {
   const booleans = respellBooleans(text, options);
   if (booleans) return readDelimited(booleans, { ...options, skipRows: 0, skipColumns: 0 });
-  try {
-    return readDelimited(text, options);
-  } catch (error) {
-    const wrapped = error instanceof InputError && readWrapped(text, options);
-    if (wrapped) return wrapped;
-    throw error;
-  }
+  const table = attempt(() => readDelimited(text, options));
+  const array = table instanceof InputError ? readWrapped(text, options) : table;
+  if (array) return array;
+  throw table;
 }
 
 async function readText(text: string, options: ReadOptions): Promise<NumberArray> {

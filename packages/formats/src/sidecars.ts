@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import type { NumberArray, ReadOptions } from './array.js';
-import { addNoData, calibrationOf, findNoData, spellingsOf, withFacts } from './facts/facts.js';
+import { addNoData, calibrationOf, findNoData, spellingsOf, withFacts } from './file-facts.js';
 import { fromCentre, onTheGround, type Placement, type Raster } from './facts/placement.js';
 import { decodeText } from './text/decode.js';
 

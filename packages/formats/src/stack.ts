@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize, formatShape, type NumberArray, type ReadOptions } from './array.js';
 import { areSameCells, isSamePlace } from './facts/cell-sizes.js';
-import { withFacts, type FileFacts } from './facts/facts.js';
+import { withFacts, type FileFacts } from './file-facts.js';
 import { settlePalettes } from './facts/palette.js';
 import { voxelFacts } from './facts/voxels.js';
 

@@ -2,7 +2,7 @@ import { InputError } from '@anisogrid/laurent';
 import { checkFilled, formatShape, permuted, type ArrayToWrite } from './array.js';
 import { joinBytes } from './binary/bytes.js';
 import { encodeValues } from './binary/data-type.js';
-import type { Georeference } from './facts/facts.js';
+import type { Georeference } from './file-facts.js';
 
 /** Where an array's values lie in space. Lists are per axis, in the array's order. */
 export interface VtkOptions {

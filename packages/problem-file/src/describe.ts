@@ -58,14 +58,12 @@ function describeValue(
   const over = part[spanKey];
   if (over) span = over === 'axis' ? { over, axis: 0 } : { over };
   if (choices.some((choice) => choice.enum?.includes(value))) return value;
-  const form =
-    isRecord(value) &&
-    !('file' in value) &&
-    choices.find(
-      ({ properties, type }) =>
-        type === 'object' && (!properties || Object.keys(value).some((key) => key in properties)),
-    );
-  if (form) {
+  const keys = isRecord(value) && !('file' in value) ? Object.keys(value) : [];
+  const form = choices.find(
+    ({ type, properties }) =>
+      type === 'object' && keys.some((key) => !properties || key in properties),
+  );
+  if (form && isRecord(value)) {
     const each = isRecord(form.additionalProperties) ? form.additionalProperties : undefined;
     return mapValues(value, (item, key) =>
       describeValue(item, form.properties?.[key] ?? each, `${place}.${key}`, span, origin),
@@ -74,32 +72,20 @@ function describeValue(
   const items = choices.find((choice) => choice.items)?.items;
   const isField =
     takesFile(choices) && !(items && (span.over === 'itself' || takesFile(choicesOf(items))));
-  if (Array.isArray(value) && items && !isField) {
-    return value.map((item, axis) =>
-      describeValue(
-        item,
-        items,
-        `${place}[${axis}]`,
-        over === 'side' || over === 'axis' ? { over, axis } : span,
-        origin,
-      ),
-    );
-  }
+  const spanOf = (axis: number): Span =>
+    over === 'side' || over === 'axis' ? { over, axis } : span;
+  if (Array.isArray(value) && items && !isField)
+    return value.map((item, k) => describeValue(item, items, `${place}[${k}]`, spanOf(k), origin));
   if (takesFile(choices)) return describeField(value, place, span, origin);
-  return choices.some(({ type }) => type === 'number' || type === 'integer')
-    ? unquoted(value)
-    : value;
+  const takesNumber = choices.some(({ type }) => type === 'number' || type === 'integer');
+  return takesNumber ? unquoted(value) : value;
 }
 
 function describeKey(value: unknown, key: string, shape: unknown, origin: Origin): unknown {
   if (key === 'method') return value;
+  const { folder, files } = origin;
   if (key === 'matrix' && typeof value === 'string')
-    return new ArraySource(
-      key,
-      { over: 'itself' },
-      resolvePath(value, origin.folder),
-      origin.files,
-    );
+    return new ArraySource(key, { over: 'itself' }, resolvePath(value, folder), files);
   const isOneField = key === 'coefficient' && Array.isArray(value) && !isPerAxis(value, shape);
   const part = isOneField ? schema.$defs.field : schema.properties[key];
   const described = describeValue(value, part, key, { over: 'grid' }, origin);

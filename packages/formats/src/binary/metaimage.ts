@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize, formatShape, quote, type NumberArray, type ReadOptions } from '../array.js';
 import { pickAlongAxes, pickedIndex, shapeAfterPick, tooManyAxes } from '../facts/axes.js';
-import { calibrationOf, isSize, withFacts } from '../facts/facts.js';
+import { calibrationOf, isSize, withFacts } from '../file-facts.js';
 import { decodeText, latin1 } from '../text/decode.js';
 import { startsWith } from './bytes.js';
 import { gunzip, inflate } from './compressed.js';

@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize, formatShape, sizeOf, type NumberArray, type ReadOptions } from '../array.js';
 import { pickAlongAxes, tooManyAxes, pickedIndex } from '../facts/axes.js';
-import { isSize, passOver, withFacts, type FileFacts } from '../facts/facts.js';
+import { isSize, passOver, withFacts, type FileFacts } from '../file-facts.js';
 import { startsWith } from './bytes.js';
 import { decodeValues, parseDataType, viewOf } from './data-type.js';
 

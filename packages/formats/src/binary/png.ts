@@ -8,7 +8,7 @@ import {
   withFacts,
   type FileFacts,
   type Palette,
-} from '../facts/facts.js';
+} from '../file-facts.js';
 import { greyRamp, settlePalettes } from '../facts/palette.js';
 import { voxelFacts } from '../facts/voxels.js';
 import { joinBytes, startsWith } from './bytes.js';
@@ -93,8 +93,7 @@ export function readPng(bytes: Uint8Array, options: ReadOptions): NumberArray {
   }
   const [width, height] = [16, 20].map((offset) => viewOf(bytes).getUint32(offset));
   const [bits, colourType, , , interlaced] = bytes.subarray(24, 29);
-  options.checkShape?.([height, width]);
-  checkedSize([height, width]);
+  checkedSize([height, width], options);
   const chunks = decoding('PNG', () => imageChunks(bytes));
   const channels = channelsByColourType[colourType];
   if (!channels || chunks.filter(({ type }) => type === 'IHDR').length > 1) {

@@ -1,5 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import {
+  attempt,
   checkedSize,
   chooseKey,
   formatShape,
@@ -7,7 +8,7 @@ import {
   type NumberArray,
   type ReadOptions,
 } from '../array.js';
-import { cellCount, withFacts, type FileFacts } from '../facts/facts.js';
+import { cellCount, withFacts, type FileFacts } from '../file-facts.js';
 import { DeckArrays, type DeckGrid } from './arrays.js';
 import { editsOf, targetsOf, withSources } from './edits.js';
 import { faceFacts } from './faces.js';
@@ -69,11 +70,7 @@ function arrayNames(keywords: readonly Keyword[], grid?: DeckGrid): string[] {
   const isArray = (keyword: Keyword): boolean => {
     if (keyword.form !== 'values' || isKnown(keyword.name)) return true;
     if (notArrays.test(keyword.name) || !keyword.closed) return false;
-    try {
-      return !grid || countValues(keyword) === sizeOf(grid.lengths);
-    } catch {
-      return false;
-    }
+    return !grid || attempt(() => countValues(keyword)) === sizeOf(grid.lengths);
   };
   const names = new Set<string>();
   for (const keyword of keywords.filter(isArray)) {
@@ -168,10 +165,7 @@ export async function readDeck(text: string, options: ReadOptions): Promise<Numb
   const obstacle = keywords.find(({ name }) => radial.has(name));
   if (obstacle) throw faultAt(obstacle, `${obstacle.name} ${isRadial}`);
   const stated = statedGrid(keywords);
-  if (stated) {
-    options.checkShape?.(stated.lengths.toReversed());
-    checkedSize(stated.lengths.toReversed());
-  }
+  if (stated) checkedSize(stated.lengths.toReversed(), options);
 
   const all = arrayNames(keywords, stated);
   const properties = all.filter(
@@ -186,8 +180,7 @@ export async function readDeck(text: string, options: ReadOptions): Promise<Numb
   const name = isWhole ? 'PERMX' : chooseKey(offered, options.key, 'arrays');
   const grid = stated ?? impliedGrid(keywords, name, options.shape);
   const shape = grid.isStated ? grid.lengths.toReversed() : grid.lengths.slice(0, 1);
-  options.checkShape?.(shape);
-  checkedSize(shape);
+  checkedSize(shape, options);
 
   const isPermeability = permeabilities.includes(name);
   if (isPermeability) screen(keywords, all);
@@ -202,13 +195,9 @@ export async function readDeck(text: string, options: ReadOptions): Promise<Numb
     ? readPermeability(keywords, grid, active, geometry, isWhole ? undefined : name)
     : readOther();
   const hasChoice = properties.some((own) => !permeabilities.includes(own)) || facts.perAxis;
-  return withFacts<NumberArray>(
-    { shape, data },
-    { notes: [...notes, ...flags.notes] },
-    facts,
-    geometry,
-    {
-      arrayNames: isWhole && hasChoice ? properties : undefined,
-    },
-  );
+  const arrayFacts = {
+    notes: [...notes, ...flags.notes],
+    arrayNames: isWhole && hasChoice ? properties : undefined,
+  };
+  return withFacts<NumberArray>({ shape, data }, arrayFacts, facts, geometry);
 }

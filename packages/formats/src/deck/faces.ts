@@ -1,5 +1,5 @@
 import { sizeOf } from '../array.js';
-import type { FileFacts } from '../facts/facts.js';
+import type { FileFacts } from '../file-facts.js';
 import type { DeckArrays, DeckGrid } from './arrays.js';
 import { multipliers } from './keywords.js';
 import type { DeckRecord, Keyword } from './scan.js';

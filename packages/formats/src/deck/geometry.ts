@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
-import { sizeOf } from '../array.js';
+import { attempt, sizeOf } from '../array.js';
 import { simplified } from '../facts/cell-sizes.js';
-import { isSize, type FileFacts } from '../facts/facts.js';
+import { isSize, type FileFacts } from '../file-facts.js';
 import { checkLimit, limits } from '../limits.js';
 import { DeckArrays, type DeckGrid } from './arrays.js';
 import { targetsOf } from './edits.js';
@@ -184,11 +184,7 @@ export function readGeometry(
   const unit =
     { METRES: 'm', FEET: 'ft', CM: 'cm' }[stated?.toUpperCase() ?? ''] ??
     keywords.map(({ name }) => unitsOfLength[name]).find(Boolean);
-  try {
-    const facts = findSizes(keywords, grid, active);
-    return { ...facts, unit: facts.cellSizes && unit };
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return { irregularCells: error.message };
-  }
+  const facts = attempt(() => findSizes(keywords, grid, active));
+  if (facts instanceof InputError) return { irregularCells: facts.message };
+  return { ...facts, unit: facts.cellSizes && unit };
 }

@@ -1,4 +1,4 @@
-import { cellCount, widthAt, type FileFacts } from '../facts/facts.js';
+import { cellCount, widthAt, type FileFacts } from '../file-facts.js';
 import type { DeckArrays, DeckGrid } from './arrays.js';
 import type { Keyword } from './scan.js';
 import { faultAt, unappliedAt } from './sources.js';

@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { quote, type ReadOptions } from '../array.js';
-import { notApplied } from '../facts/facts.js';
+import { notApplied } from '../file-facts.js';
 import { checkLimit, limits } from '../limits.js';
 import { decodeText } from '../text/decode.js';
 

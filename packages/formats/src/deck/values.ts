@@ -1,16 +1,13 @@
-import { InputError } from '@anisogrid/laurent';
+import { attempt } from '../array.js';
 import { parseNumber } from '../text/numbers.js';
 import type { Keyword } from './scan.js';
 import { faultAt, shown, type Place } from './sources.js';
 
 /** The number that an item spells. */
 export function numberAt(item: string, place: Place): number {
-  try {
-    return parseNumber(item, () => '');
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    throw faultAt(place, `${shown(item, place)} is not a finite number`);
-  }
+  const value = attempt(() => parseNumber(item, () => ''));
+  if (typeof value === 'number') return value;
+  throw faultAt(place, `${shown(item, place)} is not a finite number`);
 }
 
 /** Visits each run of equal values of an array, as text. A default comes as the empty text. */

@@ -8,7 +8,7 @@ import {
   type CellSize,
   type FileFacts,
   type NoData,
-} from './facts.js';
+} from '../file-facts.js';
 import { hidesGreyLevels } from './palette.js';
 
 /** What an array is wanted for. */

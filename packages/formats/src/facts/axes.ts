@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { permuted, type NumberArray, type ReadOptions } from '../array.js';
-import { withFacts } from './facts.js';
+import { withFacts } from '../file-facts.js';
 
 /** An axis of a file that need not run through space. */
 export interface NamedAxis {

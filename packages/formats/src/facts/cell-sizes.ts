@@ -1,4 +1,4 @@
-import { brief, type CellSize, type Georeference } from './facts.js';
+import { brief, type CellSize, type Georeference } from '../file-facts.js';
 
 // Files keep sizes as float32, or as fractions of two integers.
 const tolerance = 1e-6;

@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import type { ReadOptions } from '../array.js';
-import type { FileFacts, Palette } from './facts.js';
+import type { FileFacts, Palette } from '../file-facts.js';
 
 const white = 0xffffff;
 const greyStep = 0x010101;

@@ -1,6 +1,6 @@
 import { permuted, type NumberArray, type ReadOptions } from '../array.js';
 import { scaled } from './cell-sizes.js';
-import { brief, isSize, withFacts, type FileFacts } from './facts.js';
+import { brief, isSize, withFacts, type FileFacts } from '../file-facts.js';
 import { voxelFacts } from './voxels.js';
 
 /** The map's x and y of a raster's first corner, and their steps to the next column and the next row. */

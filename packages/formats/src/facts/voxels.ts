@@ -1,5 +1,5 @@
 import { isSameSize } from './cell-sizes.js';
-import { brief, isSize, type FileFacts } from './facts.js';
+import { brief, isSize, type FileFacts } from '../file-facts.js';
 
 const micron = /^(?:[uµμ]m|\\u00B5m|microns?|micromet(?:er|re)s?)$/i;
 const metres: [RegExp, number][] = [

@@ -7,7 +7,7 @@ import {
   type ReadOptions,
 } from '../array.js';
 import { InputError } from '@anisogrid/laurent';
-import { findUnsure, withFacts, type NoData } from '../facts/facts.js';
+import { findUnsure, withFacts, type NoData } from '../file-facts.js';
 import { checkLimit, limits } from '../limits.js';
 import { parseNumber } from './numbers.js';
 import { findTable, type Table } from './table.js';

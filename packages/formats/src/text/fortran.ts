@@ -1,5 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import {
+  attempt,
   checkedSize,
   formatShape,
   grown,
@@ -8,7 +9,7 @@ import {
   type NumberArray,
   type ReadOptions,
 } from '../array.js';
-import { brief, withFacts } from '../facts/facts.js';
+import { brief, withFacts } from '../file-facts.js';
 import { checkLimit, limits } from '../limits.js';
 import { parseNumber } from './numbers.js';
 
@@ -255,17 +256,14 @@ export function readFortran(text: string, options: ReadOptions): NumberArray {
 export function readWrapped(text: string, options: ReadOptions): NumberArray | undefined {
   const { shape } = options;
   if (options.skipColumns || options.decimal === ',' || /\d,\d/.test(text)) return undefined;
-  try {
-    const { data, lines } = scan(text, options);
-    if (shape && sizeOf(shape) === data.length && isWrapped(lines, shape[shape.length - 1]))
-      return { shape: [...shape], data };
-    // Dates also have signs and points between digits, but no exponents.
-    const isTable = lines.length > 1 && lines[0] > 1 && lines.every((count) => count === lines[0]);
-    return !shape && isTable && /\dE[+-]\d\d-\d?\./i.test(text)
-      ? { shape: [lines.length, lines[0]], data }
-      : undefined;
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+  const found = attempt(() => scan(text, options));
+  if (found instanceof InputError) return undefined;
+  const { data, lines } = found;
+  if (shape && sizeOf(shape) === data.length && isWrapped(lines, shape[shape.length - 1]))
+    return { shape: [...shape], data };
+  // Dates also have signs and points between digits, but no exponents.
+  const isTable = lines.length > 1 && lines[0] > 1 && lines.every((count) => count === lines[0]);
+  return !shape && isTable && /\dE[+-]\d\d-\d?\./i.test(text)
+    ? { shape: [lines.length, lines[0]], data }
+    : undefined;
 }

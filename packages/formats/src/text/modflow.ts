@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
-import { chooseKey, type NumberArray, type ReadOptions } from '../array.js';
-import { passOver, withFacts, type FileFacts } from '../facts/facts.js';
+import { attempt, chooseKey, type NumberArray, type ReadOptions } from '../array.js';
+import { passOver, withFacts, type FileFacts } from '../file-facts.js';
 import { decodeText } from './decode.js';
 import { readFortran } from './fortran.js';
 
@@ -20,16 +20,11 @@ async function readLines(lines: string, options: ReadOptions): Promise<NumberArr
     contents.push(`INTERNAL ${rest}\n${decodeText(await readFile(path))}`);
   }
   let next = 0;
-  try {
-    return readFortran(
-      lines.replace(external, () => contents[next++]),
-      { shape: options.shape },
-    );
-  } catch (error) {
-    if (next === 0 || !(error instanceof InputError) || !error.message.startsWith('line'))
-      throw error;
-    throw new InputError('a file that OPEN/CLOSE names holds something other than numbers');
-  }
+  const whole = lines.replace(external, () => contents[next++]);
+  const array = attempt(() => readFortran(whole, { shape: options.shape }));
+  if (!(array instanceof InputError)) return array;
+  if (next === 0 || !array.message.startsWith('line')) throw array;
+  throw new InputError('a file that OPEN/CLOSE names holds something other than numbers');
 }
 
 /** Reads an array of a MODFLOW 6 package. Without a key it is `K`, with `K22` and `K33` along their axes. */

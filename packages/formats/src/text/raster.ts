@@ -16,7 +16,7 @@ import {
   withFacts,
   type FileFacts,
   type Georeference,
-} from '../facts/facts.js';
+} from '../file-facts.js';
 import { fromCentre, type Raster } from '../facts/placement.js';
 import { checkLimit, limits } from '../limits.js';
 import { parseNumber, respell, scanDecimals } from './numbers.js';
@@ -99,8 +99,7 @@ function readCells(
   options: ReadOptions,
   absent?: string,
 ): Float64Array {
-  options.checkShape?.(shape);
-  const count = checkedSize(shape);
+  const count = checkedSize(shape, options);
   checkLimit(count, limits.textValues, 'values in text', '; save the raster as GeoTIFF');
   const rest = text.slice(header.offset);
   const body = rest.includes('#') ? rest.replace(/#.*/g, '') : rest;

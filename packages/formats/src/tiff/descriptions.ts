@@ -1,6 +1,6 @@
 import { sizeOf, type ReadOptions } from '../array.js';
 import { pickedIndex, tooManyAxes, type NamedAxis } from '../facts/axes.js';
-import { calibrationOf, isSize, passOver, type FileFacts } from '../facts/facts.js';
+import { calibrationOf, isSize, passOver, type FileFacts } from '../file-facts.js';
 import type { VoxelSize } from '../facts/voxels.js';
 import { checkLimit, limits } from '../limits.js';
 import { elements, readXml, type XmlElement } from '../text/xml.js';

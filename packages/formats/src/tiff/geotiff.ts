@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { quote } from '../array.js';
-import { calibrationOf, type FileFacts } from '../facts/facts.js';
+import { calibrationOf, type FileFacts } from '../file-facts.js';
 import { fromCentre, type Placement } from '../facts/placement.js';
 import { elements, readXml } from '../text/xml.js';
 import type { Page } from './directory.js';

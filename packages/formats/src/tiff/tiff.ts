@@ -14,7 +14,7 @@ import {
   withFacts,
   type FileFacts,
   type Palette,
-} from '../facts/facts.js';
+} from '../file-facts.js';
 import { greyRamp, settlePalettes } from '../facts/palette.js';
 import type { Raster } from '../facts/placement.js';
 import { voxelFacts, type VoxelSize } from '../facts/voxels.js';
@@ -207,8 +207,7 @@ export function readTiff(bytes: Uint8Array, options: ReadOptions): Raster {
       width,
       ...(use === 'last' ? [samples] : []),
     ];
-    options.checkShape?.(shape);
-    const data = new Float64Array(checkedSize(shape));
+    const data = new Float64Array(checkedSize(shape, options));
     const mark = noDataMark(first);
     const band = pickedIndex(planes, pick);
     const isMasked =

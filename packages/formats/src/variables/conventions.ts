@@ -6,7 +6,7 @@ import {
   isSize,
   spellingsOf,
   type FileFacts,
-} from '../facts/facts.js';
+} from '../file-facts.js';
 import { groupOf, inside, numbersOf, textOf, type Container, type Variable } from './container.js';
 
 /** HDF5 has no one name for a voxel's size. These are in use, each with a size for every axis. */

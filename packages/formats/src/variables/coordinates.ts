@@ -1,5 +1,5 @@
 import { scaled, simplified } from '../facts/cell-sizes.js';
-import { isSize, widthAt, type CellSize, type FileFacts } from '../facts/facts.js';
+import { isSize, widthAt, type CellSize, type FileFacts } from '../file-facts.js';
 import type { Placement } from '../facts/placement.js';
 import { metresIn, unitFactor, unitName } from '../facts/voxels.js';
 import { groupOf, inside, textOf, type Container, type Variable } from './container.js';

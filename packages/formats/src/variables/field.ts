@@ -1,6 +1,6 @@
 import { checkedSize, chooseKey, quote, type NumberArray, type ReadOptions } from '../array.js';
 import { pickedIndex, pickNotes, tooManyAxes } from '../facts/axes.js';
-import { withFacts } from '../facts/facts.js';
+import { withFacts } from '../file-facts.js';
 import { onTheGround } from '../facts/placement.js';
 import { groupOf, inside, textOf, type Container, type Variable } from './container.js';
 import { statedSizes, valueFacts } from './conventions.js';
@@ -79,8 +79,7 @@ export function readField(file: Container, options: ReadOptions): NumberArray {
   const indices = pickIndices(axes, options);
   const kept = [...axes.keys()].filter((axis) => indices[axis] === undefined);
   const shape = kept.map((axis) => axes[axis].length);
-  options.checkShape?.(shape);
-  checkedSize(shape);
+  checkedSize(shape, options);
   const values = variable.read(indices);
   for (const [number, axis] of axes.entries())
     if (indices[number] !== undefined && axis.length > 1)

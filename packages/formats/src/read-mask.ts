@@ -1,10 +1,10 @@
 import { placeOf } from '@anisogrid/basics/internal';
 import { InputError, parseArrays } from '@anisogrid/laurent';
-import { quote, type NumberArray } from '../array.js';
-import { checkLimit, limits } from '../limits.js';
-import { readArray } from '../read-array.js';
-import { isText } from '../text/decode.js';
-import { isMatrixMarket } from '../text/matrix-market.js';
+import { quote, type NumberArray } from './array.js';
+import { checkLimit, limits } from './limits.js';
+import { readArray } from './read-array.js';
+import { isText } from './text/decode.js';
+import { isMatrixMarket } from './text/matrix-market.js';
 import {
   decodePasted,
   isBracketed,
@@ -14,7 +14,7 @@ import {
   toNumberTable,
   type NumberTable,
   type PasteOptions,
-} from './number-table.js';
+} from './pasted/number-table.js';
 
 /** A mask's coefficients, and what its file says beside them, per axis. */
 export interface MaskFile extends NumberTable {
@@ -81,7 +81,7 @@ async function readMaskObject(
   text: string,
   isGeneral: boolean,
 ): Promise<WrittenMask | WrittenSymbol> {
-  const { membersOf, parseJsonTree } = await import('../text/json.js');
+  const { membersOf, parseJsonTree } = await import('./text/json.js');
   const members = membersOf(parseJsonTree(text), text);
   const hasMatrices = !members.has('mask') && members.has('matrixMask');
   const coefficients = members.get(hasMatrices ? 'matrixMask' : 'mask');
