@@ -1,4 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
+import type { ReadOptions } from './array.js';
 
 /** By what to save them as: the formats that are not read, and how their files start. */
 const foreignFormats: Record<string, Record<string, RegExp>> = {
@@ -48,10 +49,22 @@ const foreignFormats: Record<string, Record<string, RegExp>> = {
   },
 };
 
+/** Rasters that show their format only in their name. */
+const foreignName = /\.(bil|bsq|bip|flt|img|rst|sdat|adf|dem|xyz)$/i;
+
 /** Refuses a file in a known format that is not read. `head` is its start, as one character a byte. */
-export function checkNotForeign(head: string): void {
+export function checkNotForeign(
+  head: string,
+  { name = '', dtype, skipColumns }: ReadOptions,
+): void {
   for (const [remedy, formats] of Object.entries(foreignFormats)) {
-    const name = Object.keys(formats).find((own) => formats[own].test(head));
-    if (name) throw new InputError(`the file is ${name}, and is not read; save it as ${remedy}`);
+    const kind = Object.keys(formats).find((own) => formats[own].test(head));
+    if (kind) throw new InputError(`the file is ${kind}, and is not read; save it as ${remedy}`);
   }
+  const kind = foreignName.exec(name)?.[1].toUpperCase();
+  if (!kind || dtype || skipColumns !== undefined || /^\s*ncols|^\x89HDF/i.test(head)) return;
+  const bare = kind === 'XYZ' ? '--skip-columns 2' : '--dtype';
+  throw new InputError(
+    `${kind} rasters are not read; save it as GeoTIFF, or take its bare values with ${bare} and --shape`,
+  );
 }

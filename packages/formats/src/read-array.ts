@@ -118,7 +118,7 @@ export async function readArray(
     return (await import('./variables/netcdf.js')).readNetCdf(bytes, options);
   if (/^\s*DimSize\s*=/m.test(head))
     return (await import('./binary/metaimage.js')).readMetaImage(bytes, options);
-  checkNotForeign(head);
+  checkNotForeign(head, options);
   if (isHdf5(bytes)) return (await import('./variables/hdf5.js')).readHdf5(bytes, options);
   if (isMrc(bytes, options.dtype || isText(bytes) ? undefined : options.name))
     return readMrc(bytes, options);

@@ -101,6 +101,10 @@ test.each([
   ['realisation|2|perm|poro|1.5 2|3 4', /GSLIB/],
 ])('%s is no table', (text, name) => expectRefusal(() => read(lines(text)), name));
 
+test.each(['k.xyz', 'k.bil'])('%s is refused by its name', (name) =>
+  expectRefusal(() => read('0 0 1.5\n1 0 2\n0 1 3\n', { name }), /(XYZ|BIL) rasters are not read/),
+);
+
 describe('MetaImage', () => {
   const header = 'NDims = 2|DimSize = 3 2|ElementSpacing = 0.5 2|ElementType = MET_USHORT|';
   const values = Buffer.from(Uint16Array.from(count(6)).buffer);

@@ -3,6 +3,7 @@ import {
   checkedSize,
   checkFilled,
   formatShape,
+  permuted,
   quote,
   type ArrayToWrite,
   type ReadOptions,
@@ -193,14 +194,11 @@ export function readSurfer(text: string, options: ReadOptions): Raster {
   const [nx, ny, x0, x1, y0, y1] = words.map((word) =>
     headerNumber({ text: word, line: 2 }, text, options),
   );
-  const data = readCells(
-    text,
-    { offset: head.length, line: head.split('\n').length },
-    [ny, nx],
-    options,
-  );
+  const start = { offset: head.length, line: head.split('\n').length };
+  // GDAL shows it north-up, and so describes it in the files beside it.
+  const data = permuted(readCells(text, start, [ny, nx], options), [ny, nx], [0, 1], [0]);
   const [dx, dy] = [(x1 - x0) / (nx - 1), (y1 - y0) / (ny - 1)];
-  const placement = fromCentre({ origin: [x0, y0], across: [dx, 0], down: [0, dy] });
+  const placement = fromCentre({ origin: [x0, y1], across: [dx, 0], down: [0, -dy] });
   const noData = addNoData(undefined, data.length, (cell) => !(data[cell] < 1.7014e38));
   return withFacts<Raster>({ shape: [ny, nx], data, placement }, { noData });
 }
