@@ -45,7 +45,7 @@ export function maskSmoothing(
   let stage = finestStage(shape, traits);
   let { radius } = traits;
   // Masks of equal factors make the textbook's cycle, with its point smoother.
-  const isUnequal = schemes.some(({ dilation }) => new Set(dilation).size > 1);
+  const isUnequal = [transfers ?? []].flat().some(({ dilation }) => new Set(dilation).size > 1);
   let allowed = shape.map(
     () => (anisotropic || isUnequal) && !traits.isComplex && traits.strengths !== null,
   );
