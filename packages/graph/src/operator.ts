@@ -9,7 +9,8 @@ import {
   type Symbols,
   upward,
 } from '@anisogrid/simd/internal';
-import { BLOCK, forRow, ROWS } from './graph.js';
+import { forRow, ROWS } from './graph.js';
+import { keepLargest } from './vectors.js';
 
 function outflow(
   { starts, leak, u }: Symbols<typeof ROWS> & { u: Reals },
@@ -50,71 +51,43 @@ export const deduct = kernel(
 );
 
 /**
- * target = scale·(b − Au). Returns ‖target‖² and ‖scale·u‖². A link's flow rounds alike at its two
+ * target = scale·(b − Au). Returns ‖target‖² and the largest entry of scale·u. A link's flow rounds alike at its two
  * ends, and the sums keep what they round off, so rounding makes no source that would have to leave
- * through a weak link.
+ * through a weak link. With `leaks` of 0, A is taken without its leaks.
  */
-export const residual = kernel('residual', { ...PRODUCT, scale: 'real' }, (the, precision) => {
-  const [square, size] = [realVariable(0), realVariable(0)];
-  upward(the.from, the.to, (node) => {
-    const own = realVariable(the.u.at(node));
-    const value = realVariable(the.b.at(node));
-    const lost = realVariable(0);
-    const add = (flow: Real): void => {
-      const term = realVariable(flow);
-      const next = realVariable(value.plus(term));
-      const added = realVariable(next.minus(value));
-      lost.add(value.minus(next.minus(added)).plus(term.minus(added)));
-      value.set(next);
-    };
-    add(the.leak.at(node).times(own).times(-1));
-    forRow(the.starts, node, precision, (neighbour, conductance) =>
-      add(conductance.times(the.u.at(neighbour).minus(own))),
-    );
-    value.set(value.plus(lost).times(the.scale));
-    the.target.set(node, value);
-    square.add(value.times(value));
-    own.set(own.times(the.scale));
-    size.add(own.times(own));
-  });
-  return [square, size];
-});
-
-/** Returns the sums of abs(leak·u − b) and of abs(leak·u). */
-export const exchange = kernel(
-  'exchange',
-  { ...BLOCK, leak: 'reals', u: 'reals', b: 'reals' },
-  (the) => {
-    const [total, leaving] = [realVariable(0), realVariable(0)];
+export const residual = kernel(
+  'residual',
+  { ...PRODUCT, scale: 'real', leaks: 'real' },
+  (the, precision) => {
+    const [square, size] = [realVariable(0), realVariable(0)];
     upward(the.from, the.to, (node) => {
-      const own = realVariable(the.leak.at(node).times(the.u.at(node)));
-      total.add(own.minus(the.b.at(node)).abs());
-      leaving.add(own.abs());
-    });
-    return [total, leaving];
-  },
-);
-
-/** Returns the sum of what weight·abs(leak·step) has above noise·abs(leak·u). */
-export const exchangeChange = kernel(
-  'change in exchange',
-  { ...BLOCK, leak: 'reals', u: 'reals', step: 'reals', weight: 'real', noise: 'real' },
-  (the) => {
-    const total = realVariable(0);
-    upward(the.from, the.to, (node) => {
-      const excess = realVariable(
-        the.step.at(node).abs().times(the.weight).minus(the.u.at(node).abs().times(the.noise)),
+      const own = realVariable(the.u.at(node));
+      const value = realVariable(the.b.at(node));
+      const lost = realVariable(0);
+      const add = (flow: Real): void => {
+        const term = realVariable(flow);
+        const next = realVariable(value.plus(term));
+        const added = realVariable(next.minus(value));
+        lost.add(value.minus(next.minus(added)).plus(term.minus(added)));
+        value.set(next);
+      };
+      add(the.leak.at(node).times(the.leaks).times(own).times(-1));
+      forRow(the.starts, node, precision, (neighbour, conductance) =>
+        add(conductance.times(the.u.at(neighbour).minus(own))),
       );
-      total.add(excess.above(0).pickReal(excess.times(the.leak.at(node).abs()), 0));
+      value.set(value.plus(lost).times(the.scale));
+      the.target.set(node, value);
+      square.add(value.times(value));
+      keepLargest(size, own);
     });
-    return [total];
+    return [square, size.times(the.scale)];
   },
 );
 
-/** Returns ‖scale·(abs(A)·abs(u + datum) + abs(b))‖², the size of the rounding errors in a residual. */
+/** Returns ‖scale·(abs(A)·abs(u) + abs(b))‖², the size of the rounding errors in a residual. */
 export const roundingScale = kernel(
   'rounding scale',
-  { ...ROWS, u: 'reals', b: 'reals', scale: 'real', datum: 'real' },
+  { ...ROWS, u: 'reals', b: 'reals', scale: 'real' },
   (the, precision) => {
     const square = realVariable(0);
     upward(the.from, the.to, (node) => {
@@ -122,9 +95,9 @@ export const roundingScale = kernel(
       const size = realVariable(the.b.at(node).abs());
       forRow(the.starts, node, precision, (neighbour, conductance) => {
         diagonal.add(conductance);
-        size.add(conductance.times(the.u.at(neighbour).plus(the.datum)).abs());
+        size.add(conductance.times(the.u.at(neighbour)).abs());
       });
-      size.set(size.plus(diagonal.times(the.u.at(node).plus(the.datum)).abs()).times(the.scale));
+      size.set(size.plus(diagonal.times(the.u.at(node)).abs()).times(the.scale));
       square.add(size.times(size));
     });
     return [square];

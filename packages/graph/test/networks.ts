@@ -1,5 +1,5 @@
 import { Workspace } from '@anisogrid/simd/internal';
-import { buildLevels, graphOf, GraphSolver, realsAt, reserveSites } from '../src/internal.js';
+import { buildLevels, graphOf, GraphEquation, realsAt, reserveSites } from '../src/internal.js';
 
 export interface Network {
   leak: number[];
@@ -115,11 +115,17 @@ export function solveNetwork(network: Network, sources: number[], threads = 1, s
   const graph = loadNetwork(workspace, network);
   const { size } = graph;
   const levels = buildLevels(graph, { pins: [], precision: 'f32', isSigned: false });
-  const solver = new GraphSolver(graph, levels);
+  const solver = new GraphEquation(graph, levels);
   realsAt(workspace, solver.b, size).set(sources);
   solver.start(1);
-  let iterations = 1;
-  while (solver.step().size > 1e-9 * solver.sizeOfX() && iterations < 100) iterations++;
+  let iterations = 0;
+  for (let last = Infinity; iterations++ < 100;) {
+    const { zAp } = solver.precondition();
+    const { curvature, slope } = solver.turn(-zAp / last || 0);
+    const { size, sizeOfX } = solver.advance(curvature && slope / curvature);
+    if (size <= 1e-9 * sizeOfX) break;
+    last = curvature;
+  }
   solver.settle();
   workspace.stopThreads();
   return { solution: realsAt(workspace, solver.x, size).slice(), iterations, levels };

@@ -17,6 +17,7 @@ let seed = 1;
 const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
 const field = (length: number, value = random) => Float64Array.from({ length }, () => value());
 const rough = (length: number) => field(length, () => 100 ** random());
+const porous = rough(3570).map((value) => (random() < 0.3 ? 0 : value));
 
 const problems: Record<string, any> = {
   'one axis': { shape: [1001], rhs: field(1001) },
@@ -40,8 +41,8 @@ const problems: Record<string, any> = {
     shape: [17, 14, 15],
     centering: 'cell',
     spacing: [rough(17), 10, 10],
-    coefficient: rough(3570).map((value) => (random() < 0.3 ? 0 : value)),
-    fixed: { where: field(3570, () => Number(random() < 0.01)), value: field(3570) },
+    coefficient: porous,
+    fixed: { where: porous.map((k) => Number(k > 0 && random() < 0.015)), value: field(3570) },
     rhs: field(3570),
     removeMean: true,
   },

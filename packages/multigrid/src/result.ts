@@ -42,7 +42,10 @@ export class ConvergenceError extends Error {
     super(
       `The solve ${FAILURES[status] ?? status}: after ${iterations} iteration${iterations === 1 ? '' : 's'} ` +
         `${describeReached(result)}. ` +
-        `Levels: ${levels.map(({ shape }) => formatShape(shape)).join(', ')}.`,
+        [
+          ...result.warnings,
+          `Levels: ${levels.map(({ shape }) => formatShape(shape)).join(', ')}.`,
+        ].join(' '),
     );
   }
 }

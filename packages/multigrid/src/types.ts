@@ -1,7 +1,15 @@
 import type { Mask, Scheme } from '@anisogrid/subdivision';
 import type { Smoother } from './smoothers/names.js';
 import type { Field, NumericArray } from './field.js';
-import type { Flows, Source, Terminals, Transient } from './physics/types.js';
+import type {
+  Contacts,
+  Exchange,
+  Faces,
+  Flows,
+  Source,
+  Terminals,
+  Transient,
+} from './flow-types.js';
 
 export type { Field, NumericArray };
 
@@ -55,6 +63,14 @@ export interface Problem {
   sources?: readonly Source[];
   /** Conductors and wells, by label. They need `cell` centring. */
   terminals?: Terminals;
+  /** Factors and resistances on the faces between cells. */
+  faces?: Faces;
+  /** Resistances between the phases of a labelled image. */
+  contacts?: Contacts;
+  /** The condition on every face between an open and a closed cell. Its fields cover the grid. */
+  surface?: Condition;
+  /** Rivers and leaks. */
+  exchanges?: readonly Exchange[];
   /** For `evolve`. A solve gives the steady state. */
   transient?: Transient;
   /** Where nothing fixes the level of u, subtract the imbalance of f and do not refuse it. */
@@ -98,7 +114,7 @@ export interface Method {
   accelerator?: 'none' | 'cg';
   /** `mixed` runs the cycle in float32 inside a float64 iteration. */
   precision?: 'mixed' | 'double';
-  /** `error` also waits for an estimate of the relative error in u to meet the tolerance. */
+  /** `error`, the default, also waits for the estimated errors of u and its flows. */
   stop?: 'residual' | 'error';
   /** Default 1e-8. */
   tolerance?: number;
@@ -168,7 +184,7 @@ export interface Result<Out extends SolutionArray = Float64Array> extends Flows,
   solutionImaginary?: Float64Array;
   /** ‖b − Au‖₂/‖b‖₂, recomputed in float64 from `solution`, before any rounding to float32. */
   residual: number;
-  /** With `stop: 'error'`: the estimate of the relative error in u. */
+  /** With `stop: 'error'`: the estimated error of u and its flows, each relative to the largest. */
   errorEstimate?: number;
   iterations: number;
   /** One relative residual per iteration. */
@@ -185,10 +201,19 @@ export interface Result<Out extends SolutionArray = Float64Array> extends Flows,
   seconds: { setup: number; solve: number };
 }
 
-/** What can change without a new solver; `terminals` only if it was created with that key. */
+/** What can change without a new solver. */
 export type ProblemUpdate = Pick<
   Problem,
-  'coefficient' | 'reaction' | 'boundary' | 'fixed' | 'sources' | 'terminals'
+  | 'coefficient'
+  | 'reaction'
+  | 'boundary'
+  | 'fixed'
+  | 'sources'
+  | 'terminals'
+  | 'faces'
+  | 'contacts'
+  | 'surface'
+  | 'exchanges'
 >;
 
 /** One set-up, for many right-hand sides. Overlapping calls queue. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { evolve, solve } from '../src/index.js';
 import { assemble } from './support/assemble.js';
-import { circuitOf } from './support/circuits.js';
+import { solveExactly } from './support/exact.js';
 import {
   addEntry,
   factorize,
@@ -183,11 +183,11 @@ test('euler takes one backward step to each time, with a floating well and cells
   let u = new Float64Array(72).fill(1);
   times.forEach((time, index) => {
     const reaction = storage.map((s) => s / (time - (times[index - 1] ?? 0)));
-    const exact = circuitOf({
+    const exact = solveExactly({
       ...problem,
       reaction,
       rhs: u.map((value, cell) => value * reaction[cell]),
-    }).solve();
+    });
     u = exact.solution;
     expect(relativeError(seen[index].solution, u)).toBeLessThan(1e-7);
     expect(seen[index].terminals[0].inflow).toBeCloseTo(exact.terminals[0].inflow, 6);
@@ -253,7 +253,7 @@ test.each([
   [{ transient: { times: [1], storage: [1, -1, 1] } }, /storage at \[1\]/],
   [{ transient: { times: [1], scheme: 'eular' } }, /"euler"/],
   [{ transient: { times: [1] }, order: 4 }, /"order"/],
-  [{ transient: { times: [1] }, shape: [2000, 2000, 2000] }, /at most 150000000 cells/],
+  [{ transient: { times: [1] }, shape: [2000, 2000, 2000] }, /4 GiB/],
   [{}, /needs transient.times/],
 ] as any[])('%j is refused', async (keys, message) => {
   await expect(evolve({ shape: [3], ...keys })).rejects.toThrow(message);

@@ -1,14 +1,7 @@
-import {
-  forEachRunInRow,
-  Grid,
-  modulo,
-  runOnce,
-  share,
-  storedStencil,
-} from '@anisogrid/grid/internal';
+import { Grid, modulo, runOnce, share, storedStencil } from '@anisogrid/grid/internal';
 import { type Triple, Workspace } from '@anisogrid/simd/internal';
 import { expect, test } from 'vitest';
-import { findRuns } from '../src/parts/find-runs.js';
+import { findParts } from '../src/system/parts/search.js';
 import { indexOf, positionOf, seeded, sizeOf } from './support/sparse.js';
 
 const OFFSETS: Triple[] = [
@@ -53,12 +46,11 @@ test.each([...Array(60).keys()])('the parts are those of a plain search, seed %i
     return { offset, field };
   });
 
-  const runs = findRuns(storedStencil(grid, links, grid.field(precision)), null, threshold);
-  const found: number[] = [];
-  grid.forEachRow((slice, row) =>
-    forEachRunInRow(grid, runs, slice, row, (part, from, to) =>
-      found.push(...new Array<number>(to - from).fill(part)),
-    ),
+  const stencil = storedStencil(grid, links, grid.field(precision));
+  const parts = findParts(stencil, grid.field('f32'), null, threshold);
+  const found = names.map(
+    (_, point) =>
+      parts.at(grid.offset(...(indexOf(point, [...shape]) as [number, number, number]))) - 1,
   );
   const roots = [...names.keys()].filter((point) => nameOf(point) === point);
   expect(found).toEqual(names.map((_, point) => roots.indexOf(nameOf(point))));

@@ -49,7 +49,9 @@ describe('prepared work that is reused changes no bit', () => {
           : Array.isArray(field)
             ? field.map(scaled)
             : field.map((value) => value * (1 + random.next()));
-      const where = Uint8Array.from(random.values(size), (value) => Number(value > 0.95));
+      const where = Uint8Array.from(random.values(size), (value, cell) =>
+        Number(value > 0.95 && [problem.coefficient].flat().some((k) => (k[cell] ?? k) > 0)),
+      );
       const changes = [
         () => ({ coefficient: scaled(problem.coefficient) }),
         () => ({ coefficient: scaled(problem.coefficient) }),

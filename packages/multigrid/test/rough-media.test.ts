@@ -130,7 +130,10 @@ describe('on the graph', () => {
     },
     'a reaction': { rhs, reaction: 1e-3 },
     'fixed cells': {
-      fixed: { where: sample(shape, () => Number(random.next() < 0.01)), value: rhs },
+      fixed: {
+        where: flow.coefficient.map((k: number) => Number(k > 0 && random.next() < 0.01)),
+        value: rhs,
+      },
     },
   };
   test.each(Object.keys(variants))('a problem with %s is solved', async (name) => {

@@ -25,7 +25,9 @@ describe('one set-up', () => {
     const solver = await createSolver({ shape });
     const first = await solver.solve(source(1));
     const again = await solver.solve(source(1), { guess: first.solution });
-    expect([again.iterations, again.residual]).toEqual([0, first.residual]);
+    // Only a step can show that the error is small too.
+    expect(again.iterations).toBe(1);
+    expect(again.residual).toBeLessThan(first.residual);
     const wild = await solver.solve(source(1), { guess: 1e40 });
     expect(wild.solution).toEqual(first.solution);
     const none = await solver.solve(0, { guess: first.solution });

@@ -8,8 +8,10 @@ import {
   solve,
 } from '../src/index.js';
 import { assemble } from './support/assemble.js';
-import { circuitOf, randomCircuit } from './support/circuits.js';
+import { exactConductances, solveExactly } from './support/exact.js';
 import { rotatedTensor } from './support/media.js';
+import { networkOf } from './support/network.js';
+import { randomCircuit } from './support/random-problems.js';
 import { indexOf, positionOf, relativeError, sample, seeded, sizeOf } from './support/sparse.js';
 
 const expectClose = (found: number, exact: number, tolerance = 1e-6) =>
@@ -32,8 +34,7 @@ function divergence(shape: number[], faces: Float64Array[]) {
 describe.each([1, 1e4, 1e8])('random media of contrast %d', (contrast) => {
   test.each([1, 2, 3, 4, 5, 6, 7, 8])('terminals match a direct solve, seed %d', async (seed) => {
     const problem = randomCircuit(seeded(seed), contrast);
-    const circuit = circuitOf(problem);
-    const exact = circuit.solve();
+    const exact = solveExactly(problem);
     const result = await solve(problem);
     expect(relativeError(result.solution, exact.solution)).toBeLessThan(1e-6);
     exact.terminals.forEach(({ label, value, inflow }, i) => {
@@ -46,7 +47,7 @@ describe.each([1, 1e4, 1e8])('random media of contrast %d', (contrast) => {
 
     const { labels, matrix } = await conductance(problem);
     expect(labels).toEqual([1, 2, 3, 4]);
-    circuit.matrix().forEach((row, i, all) =>
+    exactConductances(problem).forEach((row, i, all) =>
       row.forEach((entry, j) => {
         expect(matrix[i][j]).toBe(matrix[j][i]);
         expect(Math.abs(matrix[i][j] - entry)).toBeLessThan(
@@ -66,7 +67,7 @@ describe('face flows', () => {
       const { solution, inflow, terminals: flows } = await solve(problem);
       const faces = faceFlows(problem, solution);
       const out = divergence(shape, faces);
-      circuitOf(problem).volumes.forEach((volume, cell) => {
+      networkOf(problem).volumes.forEach((volume, cell) => {
         if (terminals.where[cell]) return;
         const source = cell === positionOf(sources[0].at, shape) ? sources[0].rate : 0;
         expect(out[cell]).toBeCloseTo(
@@ -240,7 +241,7 @@ test('a solver with terminals takes updates, guesses and budgets, and outlives a
   await expect(solver.update({ terminals: { where: problem.terminals.where } })).rejects.toThrow(
     /no value/,
   );
-  const exact = circuitOf(problem).solve().solution;
+  const exact = solveExactly(problem).solution;
   const out = new Float32Array(sizeOf(problem.shape));
   await solver.solve(undefined, { out });
   expect(relativeError(out, exact)).toBeLessThan(1e-6);
@@ -252,20 +253,19 @@ test('a solver with terminals takes updates, guesses and budgets, and outlives a
 test('new values, totals and sources are taken without a new set-up', async () => {
   const problem = randomCircuit(seeded(4), 10);
   const solver = await createSolver(problem);
-  const before = await solver.solve();
+  await solver.solve();
   const terminals = { ...problem.terminals, values: { 1: -2, 2: 7 }, totals: { 3: 1, 4: 0 } };
   await solver.update({ terminals, sources: [] });
   const outside = [{ at: problem.shape, rate: 1 }];
   await expect(solver.update({ terminals: problem.terminals, sources: outside })).rejects.toThrow(
     /sources/,
   );
-  const after = await solver.solve();
-  expect(after.seconds.setup).toBe(before.seconds.setup);
+  let heard = 0;
+  const after = await solver.solve(undefined, { onIteration: () => heard++ });
+  const again = await solver.solve();
+  expect([heard, after.solution]).toEqual([again.iterations, again.solution]);
   expect(
-    relativeError(
-      after.solution,
-      circuitOf({ ...problem, terminals, sources: [] }).solve().solution,
-    ),
+    relativeError(after.solution, solveExactly({ ...problem, terminals, sources: [] }).solution),
   ).toBeLessThan(1e-7);
   solver.dispose();
 });
@@ -281,18 +281,6 @@ test('terminals that no path joins have no flow, and draw no warning', async () 
   });
   expect(warnings).toEqual([]);
   for (const { inflow } of terminals!) expect(inflow).toBeCloseTo(0, 15);
-});
-
-test('fixed cells that are closed draw a warning that names terminals', async () => {
-  const fixed = { where: [1, 0, 0, 1], value: [1, 0, 0, 0] };
-  const ends = await solve({ ...bar, shape: [4], coefficient: [0, 1, 1, 0], fixed });
-  expect(ends.warnings.join()).toMatch(/\[0\].*terminals/);
-  const partly = await solve({
-    ...bar,
-    coefficient: [0, 1, 1, 1, 1],
-    fixed: { where: [1, 1, 0, 0, 0], value: 1 },
-  });
-  expect(partly.warnings).toEqual([]);
 });
 
 test('a terminal that touches a side of another value draws a warning', async () => {
@@ -361,15 +349,13 @@ describe('weak flows', () => {
     expect(warnings).toEqual([]);
   });
 
-  test('an entry of the matrix that is too faint to vouch for draws a warning', async () => {
+  test.each([1e-8, 1e-14, 1e-18])('an entry of the matrix of %d is resolved too', async (weak) => {
     const where = sample([20], ([i]) =>
       i === 0 ? 1 : i === 4 ? 2 : i === 15 ? 3 : i === 19 ? 4 : 0,
     );
-    const warningsAt = async (weak: number, tolerance?: number) =>
-      (await conductance({ ...rod(weak), terminals: { where } }, { tolerance })).warnings.join();
-    expect(await warningsAt(1e-14)).toContain('terminals 2 and 3');
-    expect(await warningsAt(1e-14, 1e-11)).toBe('');
-    expect(await warningsAt(1e-8)).toBe('');
+    const { matrix, warnings } = await conductance({ ...rod(weak), terminals: { where } });
+    expectClose(matrix[1][2], -1 / (9 + 1 / weak));
+    expect(warnings).toEqual([]);
   });
 
   test.each([0, 300])('fixedInflow keeps its digits at the level %d', async (level) => {

@@ -1,9 +1,9 @@
 import { realpathSync } from 'node:fs';
 import { Worker, workerData } from 'node:worker_threads';
-import { helpWithLayers, type LayerJob } from '@anisogrid/multigrid/internal';
+import { helpWithBlocks, type LargeBlockJob } from '@anisogrid/multigrid/internal';
 
-/** Starts this program again as a thread that shares the layers. If it fails, the caller does its part. */
-export function startHelper(job: LayerJob): () => void {
+/** Starts this program again as a thread that shares the blocks. If it fails, the caller does its part. */
+export function startHelper(job: LargeBlockJob): () => void {
   const worker = new Worker(realpathSync(process.argv[1]), {
     argv: ['--help-with-layers'],
     env: {},
@@ -14,4 +14,4 @@ export function startHelper(job: LayerJob): () => void {
 }
 
 /** What the program does in that thread. */
-export const runHelper = (): Promise<void> => helpWithLayers(workerData).catch(() => undefined);
+export const runHelper = (): Promise<void> => helpWithBlocks(workerData).catch(() => undefined);

@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { powerSymbol, symbolAt, type SymbolTerm } from '@anisogrid/toeplitz';
 import type { Traits } from '../plan/operator-traits.js';
-import type { Description } from '../problem/describe.js';
+import type { Description } from '../problem/description.js';
 import type { Field } from '../types.js';
 
 /** One entry of a stencil or mask. */

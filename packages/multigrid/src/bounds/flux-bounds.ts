@@ -22,7 +22,7 @@ import {
   type View,
   zero,
 } from '@anisogrid/simd/internal';
-import type { Wall } from '../operator/sides/walls.js';
+import type { Links } from '../system/links.js';
 import { SpanningForest } from './spanning-forest.js';
 
 /** The exact flux lies from `lower` to `upper`. */
@@ -121,7 +121,7 @@ export function boundsFrom(
 
 export function proverOnGrid(
   { stencil, u, b, scale }: ThroughFlow,
-  walls: readonly Wall[],
+  walls: readonly Links[],
 ): Prover {
   const { grid } = stencil;
   const slack = slackOf(stencil);

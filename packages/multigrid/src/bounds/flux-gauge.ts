@@ -1,6 +1,5 @@
 import { WorkspaceFullError } from '@anisogrid/simd/internal';
-import type { Engine } from '../iteration/engine.js';
-import type { Gauge } from '../iteration/gauge.js';
+import type { Course } from '../krylov/iterate.js';
 import { type FluxBounds, type Prover, relativeWidth } from './flux-bounds.js';
 
 // Bounds are some tens of times wider than the energy of the error.
@@ -10,55 +9,50 @@ const MOST_LOOSENESS = 1e4;
 const CLOSE_ENOUGH = 1e-6;
 
 /** Follows the bounds on a flux through one solve, and measures them only when they may be close enough. */
-export class FluxGauge implements Gauge {
-  /** It lies above its engine in the workspace, and goes with it. */
-  private planted?: { engine: Engine; bound: () => FluxBounds };
-  private measured: FluxBounds | null = null;
+export class FluxGauge {
+  private bound?: () => FluxBounds;
+  private measured: { bounds: FluxBounds; after: number } | null = null;
   private looseness = USUAL_LOOSENESS;
   private roughFlux = Infinity;
 
-  /** `throughput` is the flux through the sides at present, in the units of an iteration's gains. */
+  /** `throughput` settles x, and gives the flux through the sides in the units of an iteration's gains. */
   constructor(
     private readonly prover: Prover,
     private readonly throughput: () => number,
+    private readonly history: readonly number[],
     private readonly accuracy = CLOSE_ENOUGH,
   ) {}
 
-  record(): void {
-    this.measured = null;
+  /** The bounds cannot be shown to be closer than this. */
+  get leastWidth(): number {
+    return 4 * this.prover.slack;
   }
 
-  error(engine: Engine, residual: number): number {
-    const { gains, corrections } = engine.iteration;
+  error({ gains, corrections, residual }: Course): number {
     // An iteration that does not know its gains is judged by its corrections.
     const energy = (): number =>
       gains.last < Infinity ? (gains.last * gains.tail) / this.roughFlux : corrections.last ** 2;
     const isHopeless = (): boolean => residual > 0 && this.looseness * energy() > this.accuracy;
-    if (!isHopeless()) {
-      engine.settle();
-      this.roughFlux = this.throughput();
-    }
+    if (!isHopeless()) this.roughFlux = this.throughput();
     if (isHopeless()) return this.looseness * energy();
-
-    this.measured ??= this.closeBounds(engine);
-    const width = relativeWidth(this.measured);
+    const width = relativeWidth(this.closeBounds());
     // The ratio drifts, and a measure costs less than a step.
     const ratio = width / energy() / 2;
     if (ratio > 1) this.looseness = Math.min(MOST_LOOSENESS, ratio);
     return width;
   }
 
-  /** For the settled x at which the solve has ended. */
-  final(engine: Engine): FluxBounds {
-    if (this.measured) return this.measured;
-    const crude = this.prover.crude();
-    return relativeWidth(crude) <= this.accuracy ? crude : this.closeBounds(engine);
+  /** For the settled x at which the iteration has ended. */
+  final(): FluxBounds {
+    const crude = this.measured?.after === this.history.length ? null : this.prover.crude();
+    return crude && relativeWidth(crude) <= this.accuracy ? crude : this.closeBounds();
   }
 
-  private closeBounds(engine: Engine): FluxBounds {
-    if (this.planted?.engine !== engine)
-      this.planted = { engine, bound: this.plant() ?? this.prover.crude };
-    return this.planted.bound();
+  private closeBounds(): FluxBounds {
+    const after = this.history.length;
+    this.bound ??= this.plant() ?? this.prover.crude;
+    if (this.measured?.after !== after) this.measured = { bounds: this.bound(), after };
+    return this.measured.bounds;
   }
 
   private plant(): (() => FluxBounds) | null {

@@ -2,7 +2,6 @@
 import {
   forRow,
   type Graph,
-  type GraphSolver,
   type Level,
   linkCount,
   reserve,
@@ -196,7 +195,7 @@ function plantForest(graph: Graph, top: Level | undefined): Forest | null {
 export function proverOnGraph(
   graph: Graph,
   top: Level | undefined,
-  { x: u, b }: GraphSolver,
+  [u, b]: readonly number[],
   scale: number,
 ): Prover {
   const { workspace, size, starts, leak, precision } = graph;

@@ -1,4 +1,5 @@
 import { intsAt, realsAt, reserve, runningSums, storeInts } from '@anisogrid/graph/internal';
+import type { Grid, StoredStencil } from '@anisogrid/grid/internal';
 import {
   bind,
   downward,
@@ -18,8 +19,8 @@ import {
   when,
   type Workspace,
 } from '@anisogrid/simd/internal';
-import type { Grid, StoredStencil } from '@anisogrid/grid/internal';
-import type { Wall } from '../operator/sides/walls.js';
+import { valueAt } from '../problem/checks.js';
+import type { Links } from '../system/links.js';
 
 // A conductance of grade g is at least 2^(4 − g). The last grade takes all weaker ones.
 const STRONGEST = 2;
@@ -263,7 +264,11 @@ export class SpanningForest {
   private readonly tables: { order: number; steps: number; resistances: number };
   private readonly count: number;
 
-  constructor(stencil: StoredStencil, walls: readonly Wall[]) {
+  constructor(stencil: StoredStencil, sides: readonly Links[]) {
+    const walls = sides.map(({ points, conductances }) => ({
+      points,
+      conductances: Float64Array.from(points, (_, link) => valueAt(conductances, link)),
+    }));
     const { grid } = stencil;
     const { workspace } = grid;
     this.grid = grid;
@@ -292,7 +297,10 @@ export class SpanningForest {
     return { power, traffic };
   }
 
-  private grow(stencil: StoredStencil, walls: readonly Wall[]): number {
+  private grow(
+    stencil: StoredStencil,
+    walls: readonly { points: Int32Array; conductances: Float64Array }[],
+  ): number {
     const { workspace } = this.grid;
     const size = this.grid.offset(this.grid.shape[0], 0, 0);
     const { cells, counts } = gradeLinks(stencil, size);

@@ -1,99 +1,104 @@
-import { GraphSolver } from '@anisogrid/graph/internal';
-import { type GraphLevels, summariseGraph } from '../levels/graph-levels.js';
-import type { Engine } from './engine.js';
-import type { Correction, Iteration } from './iteration.js';
-import { Trend } from './trend.js';
+import { blocksOf, GraphEquation, inTurn, pickUp, putDown } from '@anisogrid/graph/internal';
+import { isStored, runOnce, share } from '@anisogrid/grid/internal';
+import type { View } from '@anisogrid/simd/internal';
+import { conjugateGradients } from '../krylov/conjugate-gradients.js';
+import type { Plan } from '../plan/plan.js';
+import { copierFor, graphOfStencil } from '../system/graph/from-stencil.js';
+import { graphLevels, summariseGraph } from '../system/graph/levels.js';
+import { viewAt } from '../system/graph/node-frame.js';
+import type { GraphLevels, System } from '../system/system.js';
+import type { Engine, Unknowns } from './engine.js';
+import { unitOf } from './residual.js';
 
-/** Where x and b live between the steps. */
-export interface Home {
-  readonly shape: readonly number[];
-  /** The power of two by which norms are scaled. */
-  unit(): number;
-  /** Brings x and b to the solvers. */
+/** How x and b pass between the system's vectors and the equations on its graph. */
+interface Passage {
   fetch(): void;
-  /** Takes x back. */
   store(): void;
+  /** A vector of the system that holds one on the graph. It may take scratch. */
+  vectorAt(address: number): View;
 }
 
-/** One solver for the real part, and one for the imaginary part if there is one. */
-export const solversFor = ({ graph, levels }: GraphLevels, parts: number): GraphSolver[] =>
-  Array.from({ length: parts }, () => new GraphSolver(graph, levels));
-
-/** Conjugate gradients on the graph of the unknowns. Its cycle sees every error, so it is always trusted. */
-export function graphEngine(
+/** Conjugate gradients on a graph, for the real part and for the imaginary one. Its cycle sees every error. */
+function engineOf(
+  { frame }: System,
+  { shape }: Plan,
+  unknowns: Unknowns,
   levels: GraphLevels,
-  solvers: readonly GraphSolver[],
-  home: Home,
+  equations: readonly GraphEquation[],
+  passage: Passage,
 ): Engine {
-  const norm = (of: (solver: GraphSolver) => number): number => Math.hypot(...solvers.map(of));
-  const sizeOfX = (): number => norm((solver) => solver.sizeOfX());
-  let [corrections, gains] = [new Trend(), new Trend()];
+  const steppers = equations.map((equation) => conjugateGradients(equation));
+  const norm = (of: (equation: GraphEquation) => number): number =>
+    Math.hypot(...equations.map(of));
   let isStored = true;
-
-  const iteration: Iteration = {
-    get corrections() {
-      return corrections;
-    },
-    get gains() {
-      return gains;
-    },
-    get breakdown() {
-      return solvers.find(({ breakdown }) => breakdown)?.breakdown ?? null;
-    },
-    sizeOfX,
-    sizeOfB() {
-      home.fetch();
-      return norm((solver) => solver.sizeOfB(home.unit()));
-    },
-    start() {
-      home.fetch();
-      [corrections, gains, isStored] = [new Trend(), new Trend(), true];
-      return norm((solver) => solver.start(home.unit()));
-    },
-    step() {
-      const steps = solvers.map((solver) => solver.step());
-      isStored = false;
-      const size = Math.hypot(...steps.map((step) => step.size));
-      corrections.record(size && size / sizeOfX());
-      gains.record(steps.reduce((all, { gain }) => all + gain, 0));
-      return Math.hypot(...steps.map(({ residual }) => residual));
-    },
-    remaining(looksAhead): Correction {
-      const { last, tail } = corrections;
-      if (!looksAhead && last < Infinity) return { size: last * tail, factor: tail };
-      const size = norm((solver) => solver.sizeOfCorrection());
-      return { size: size && size / sizeOfX() };
-    },
-  };
-
   return {
     precision: levels.precision,
-    iteration,
-    fullMultigrid: null,
-    refill: () => false,
-    summariseLevels: () => summariseGraph(levels.levels, home.shape),
-    settle() {
-      const size = norm((solver) => solver.settle());
-      if (!isStored) home.store();
+    start() {
+      passage.fetch();
       isStored = true;
-      return size;
+      return norm((equation) => equation.start(unitOf(frame.grid, unknowns)));
     },
-    isTrusted: () => true,
-    fluxChange({ factor }) {
-      // Where only the next correction's size is known, a step has to show what it does.
-      if (factor === undefined) return 0;
-      let [change, flow] = [0, 0];
-      for (const own of solvers.map((solver) => solver.exchanges(factor))) {
-        change += own.change;
-        flow += own.flow;
-      }
-      return change > 0 ? change / Math.max(flow, change) : 0;
+    step() {
+      isStored = false;
+      return steppers
+        .map((step) => step())
+        .reduce((real, imaginary) => ({
+          residual: Math.hypot(real.residual, imaginary.residual),
+          size: Math.max(real.size, imaginary.size),
+          sizeOfX: Math.max(real.sizeOfX, imaginary.sizeOfX),
+          breakdown: real.breakdown ?? imaginary.breakdown,
+        }));
     },
-    roundingLimit: (datum) =>
-      8 * 2 ** -53 * norm((solver) => solver.roundingScale(solver === solvers[0] ? datum : 0)),
-    sensitivity() {
-      const size = sizeOfX();
-      return size && (Number.EPSILON * norm((solver) => solver.sizeOfResponse())) / size;
+    settle() {
+      const residual = norm((equation) => equation.settle());
+      if (!isStored) passage.store();
+      isStored = true;
+      return residual;
     },
+    roundingScale: () => norm((equation) => equation.roundingScale()),
+    lastStep() {
+      const { address, length } = equations[0].lastStep();
+      return { vector: passage.vectorAt(address), factor: Math.max(1, length) };
+    },
+    hiddenError: () => 0,
+    summariseLevels: () => summariseGraph(levels.levels, shape),
+    refill: () => false,
   };
+}
+
+/** The engine whose levels all lie on the graph of the unknowns. */
+export function graphEngine(system: System, plan: Plan, unknowns: Unknowns): Engine {
+  const { x, b } = unknowns;
+  if (system.storage === 'graph') {
+    const equation = new GraphEquation(system.graph, system.levels, x[0].address, b[0].address);
+    const stay = (): void => undefined;
+    return engineOf(system, plan, unknowns, system, [equation], {
+      fetch: stay,
+      store: stay,
+      vectorAt: viewAt,
+    });
+  }
+
+  const { stencil, contrast } = system;
+  if (!isStored(stencil)) throw new Error('Only a stored stencil has a graph.');
+  const { grid } = stencil;
+  const { graph, points, ...facts } = graphOfStencil(stencil, system);
+  const copying = copierFor(grid, points, blocksOf(graph));
+  const levels = graphLevels(graph, { ...facts, contrast }, plan.settings);
+  const equations = x.map(() => new GraphEquation(graph, levels.levels));
+  const stores = equations.map((equation, part) => copying(putDown, equation.x, x[part]));
+  return engineOf(system, plan, unknowns, levels, equations, {
+    fetch: inTurn(
+      equations.flatMap((equation, part) => [
+        copying(pickUp, equation.x, x[part]),
+        copying(pickUp, equation.b, b[part]),
+      ]),
+    ),
+    store: inTurn([...stores, () => runOnce(...x.map((view) => share(grid, view)))]),
+    vectorAt(address) {
+      const vector = grid.field('f64');
+      copying(putDown, address, vector)();
+      return vector;
+    },
+  });
 }

@@ -22,8 +22,10 @@ import {
   total,
   type View,
 } from '@anisogrid/simd/internal';
-import type { System } from '../operator/system.js';
+import { extremesOf } from '../problem/extremes.js';
 import { isSame } from '../problem/compare.js';
+import { feeds } from '../system/links.js';
+import type { GridSystem } from '../system/system.js';
 
 // A smaller grid stays in the cache.
 const LEAST_POINTS = 100_000;
@@ -36,27 +38,16 @@ const magnitudes = defineKernel('sum of magnitudes', ({ fields }: { fields: read
 type Ranges = readonly (readonly [number, number])[];
 
 /** Per axis, whether a side of it leaks. New values at the sides never change that. */
-function leakingAxes({ frame, walls }: System): boolean[] {
-  const leaks = AXES.map((own) =>
-    Number(
-      walls?.some(
-        ({ axis, ghosts, conductances }) => axis === own && !ghosts && isAnyPositive(conductances),
-      ) ?? 0,
-    ),
-  );
+function leakingAxes({ frame, links }: GridSystem): boolean[] {
+  const leaking = links.filter((list) => feeds(list) && extremesOf(list.conductances).most > 0);
+  const leaks = AXES.map((axis) => Number(leaking.some(({ account }) => account >> 1 === axis)));
   return combine(frame.grid.ranks, leaks).map(Boolean);
-}
-
-function isAnyPositive(values: ArrayLike<number>): boolean {
-  for (let k = 0; k < values.length; k++) if (values[k] > 0) return true;
-  return false;
 }
 
 /** The points of a grid away from the ends of the axes that leak. */
 export class Interior {
   private readonly inner: readonly Box[];
   private readonly shell: Box[] = [];
-  private wasClear = false;
 
   private constructor(
     private readonly grid: Grid,
@@ -75,15 +66,15 @@ export class Interior {
   }
 
   /** Null where it could save nothing. */
-  static of(system: System): Interior | null {
-    const { stencil, walls } = system;
+  static of(system: GridSystem): Interior | null {
+    const { stencil, connected } = system;
     const { grid } = stencil;
-    if (!walls || !isStored(stencil) || grid.points < LEAST_POINTS) return null;
+    if (!connected || !isStored(stencil) || grid.points < LEAST_POINTS) return null;
     return new Interior(grid, stencil.leakField, leakingAxes(system));
   }
 
   /** Whether a refilled system would be given the same interior, and so the same order of sums. */
-  fits(system: System): boolean {
+  fits(system: GridSystem): boolean {
     return isSame(this.axes, leakingAxes(system));
   }
 
@@ -91,12 +82,7 @@ export class Interior {
   isClear(b: readonly View[]): boolean {
     const fields = [this.leak, ...b];
     const stage = everywhere(this.grid, magnitudes({ fields }), { precision: 'f64' }, this.inner);
-    return (this.wasClear = measure(stage)[0] === 0);
-  }
-
-  /** The points at which anything enters or leaves, as far as `isClear` has last found. */
-  get exchanging(): readonly Box[] {
-    return this.wasClear && this.shell.length > 0 ? this.shell : this.grid.boxes();
+    return measure(stage)[0] === 0;
   }
 
   /** A stage that runs `lean` in the interior, and `full` at the other points. */

@@ -9,9 +9,9 @@ import {
   type Transfer,
 } from '@anisogrid/grid/internal';
 import type { Triple } from '@anisogrid/simd/internal';
-import type { Equation } from '../operator/system.js';
 import type { LevelPlan } from '../plan/level-plan.js';
 import type { Plan } from '../plan/plan.js';
+import type { Equation } from '../system/system.js';
 import type { Level } from './level.js';
 import { linearTransfer, maskTransfer } from './scheme-transfers.js';
 

@@ -18,7 +18,7 @@ import {
   total,
   type View,
 } from '@anisogrid/simd/internal';
-import type { System } from '../operator/system.js';
+import type { GridSystem } from '../system/system.js';
 
 /** The finest operator as the cycle uses it. */
 export interface FinestStencils {
@@ -40,7 +40,10 @@ const fieldsOf = ({ links, leakField }: StoredStencil): View[] => [
   leakField,
 ];
 
-export function allocateFinest({ stencil, parts }: System, precision: Precision): FinestStencils {
+export function allocateFinest(
+  { stencil, parts }: GridSystem,
+  precision: Precision,
+): FinestStencils {
   if (!isStored(stencil)) return { operator: stencil, pinned: stencil };
   const { grid, links } = stencil;
   const operator =
@@ -51,7 +54,7 @@ export function allocateFinest({ stencil, parts }: System, precision: Precision)
           links.map(({ offset }) => ({ offset, field: grid.field('f32') })),
           grid.field('f32'),
         );
-  const pinned = parts.anyFloats
+  const pinned = parts?.anyFloats
     ? storedStencil(grid, operator.links, grid.field(precision))
     : operator;
   return { operator, pinned };
@@ -59,7 +62,7 @@ export function allocateFinest({ stencil, parts }: System, precision: Precision)
 
 /** Copies the system's values in. Returns whether none was rounded, as none of a segmented image is. */
 export function fillFinest(
-  { stencil, parts }: System,
+  { stencil, parts }: GridSystem,
   { operator, pinned }: FinestStencils,
 ): boolean {
   if (!isStored(stencil) || !isStored(operator) || !isStored(pinned)) return true;
@@ -79,7 +82,7 @@ export function fillFinest(
   if (pinned !== operator) {
     runOnce(copy(grid, pinned.leakField, operator.leakField));
     const [memory, origin] = grid.open(pinned.leakField);
-    for (const { point, leak } of parts.pins) memory[origin + point] += leak;
+    for (const { point, leak } of parts?.pins ?? []) memory[origin + point] += leak;
   }
   runOnce(share(grid, pinned.leakField));
   return isExact;

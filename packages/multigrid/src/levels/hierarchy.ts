@@ -9,17 +9,17 @@ import {
 } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Precision } from '@anisogrid/simd/internal';
-import type { System } from '../operator/system.js';
 import type { AxisShares, LevelFacts } from '../plan/adaptive.js';
 import { planLevel } from '../plan/level-plan.js';
 import type { Plan } from '../plan/plan.js';
 import { isSame } from '../problem/compare.js';
+import type { GridSystem } from '../system/system.js';
 import { axisMeter } from './anisotropy.js';
 import { COARSENERS, coarsenGrid } from './coarsening.js';
 import { directSolver } from './direct.js';
 import { hasThinFeatures } from './features.js';
-import { lastOnGraph } from './last-on-graph.js';
 import { allocateFinest, fillFinest } from './finest.js';
+import { lastOnGraph } from './last-on-graph.js';
 import type { LastLevel, Level, SmoothedLevel } from './level.js';
 import { createSmoothing } from './smoothing.js';
 
@@ -34,7 +34,7 @@ export interface Hierarchy {
    * Computes all values anew from a system that has refilled the same fields. Returns false, and is
    * then of no further use, if that system would be given other levels.
    */
-  refill(system: System): boolean;
+  refill(system: GridSystem): boolean;
 }
 
 function factsOf({ stencil, u }: Level, scheduler: Scheduler): LevelFacts {
@@ -52,24 +52,26 @@ function factsOf({ stencil, u }: Level, scheduler: Scheduler): LevelFacts {
  * In three dimensions it has over three times the links, and so has to begin later.
  */
 function mayEndOnGraph(
-  { levelKind }: Plan,
+  { levelKind, named }: Plan,
   depth: number,
   { grid, skew }: Stencil,
-  system: System,
+  system: GridSystem,
 ): boolean {
+  if (named.route) return named.route === 'mixed' && depth > 0;
   const isSolid = Math.min(...grid.shape) > 1;
   const share = ((isSolid ? 5 : 1) * grid.points) / system.frame.grid.points;
   return levelKind === 'likely' && skew.length === 0 && share < 0.1 && share > 0.01;
 }
 
 export function buildHierarchy(
-  system: System,
+  system: GridSystem,
   plan: Plan,
   precision: Precision,
   isComplex: boolean,
 ): Hierarchy {
   const { settings, halos } = plan;
-  const { anyFloats } = system.parts;
+  const floats = ({ parts }: GridSystem): boolean => parts?.anyFloats ?? false;
+  const anyFloats = floats(system);
   const scheduler = new Scheduler(system.frame.grid.workspace);
   const vectorOn = (grid: Grid): Vector =>
     Array.from({ length: isComplex ? 2 : 1 }, () => grid.field(precision));
@@ -81,10 +83,10 @@ export function buildHierarchy(
   const refills: (() => boolean)[] = [];
   let level: Level = { stencil: pinned, u: vectorOn(pinned.grid), b: vectorOn(pinned.grid) };
   let equation = system.equations?.[settings.coarse];
-  const refill = (next: System): boolean => {
+  const refill = (next: GridSystem): boolean => {
     equation = next.equations?.[settings.coarse];
     return (
-      next.parts.anyFloats === anyFloats &&
+      floats(next) === anyFloats &&
       fillFinest(next, finest) === isExact &&
       refills.every((refillLevel) => refillLevel())
     );
@@ -95,8 +97,9 @@ export function buildHierarchy(
     const own = planLevel(plan, depth, facts);
     if (!own) break;
     if (isStored(stencil) && mayEndOnGraph(plan, depth, stencil, system)) {
-      const isThin = hasThinFeatures(stencil);
-      refills.push(() => hasThinFeatures(stencil) === isThin);
+      const endsHere = (): boolean => plan.named.route === 'mixed' || hasThinFeatures(stencil);
+      const isThin = endsHere();
+      refills.push(() => endsHere() === isThin);
       if (isThin)
         return { levels, coarsest: lastOnGraph(level, stencil), operator, isExact, refill };
     }
@@ -132,7 +135,7 @@ export function buildHierarchy(
   }
 
   const direct = directSolver(level, anyFloats && !isStored(system.stencil));
-  const factor = ({ mayBeIndefinite }: System): void => {
+  const factor = ({ mayBeIndefinite }: GridSystem): void => {
     const { isIndefinite } = direct.factor();
     if (isIndefinite && precision === 'f64' && mayBeIndefinite)
       throw new InputError('The matrix is not positive semidefinite: it has a negative pivot.');

@@ -1,8 +1,26 @@
 // Where a coarser grid would tie the features of a medium together, the cycle goes on with their graph.
-import { buildLevels, pickUp, putDown, roughSolver } from '@anisogrid/graph/internal';
+import { bindReductions, buildLevels, inTurn, pickUp, putDown } from '@anisogrid/graph/internal';
 import { onHost, share, type StoredStencil } from '@anisogrid/grid/internal';
-import { copierFor, graphOfStencil } from '../operator/graph/from-stencil.js';
+import { conjugateGradients, type SearchSpace } from '../krylov/conjugate-gradients.js';
+import { copierFor, graphOfStencil } from '../system/graph/from-stencil.js';
 import type { LastLevel, Level } from './level.js';
+
+// The steps end once one gains less than this share of what all have taken off the error's energy.
+const SMALL_GAIN = 0.02;
+const MAX_STEPS = 12;
+
+/** Solves to about a digit, which is all that a cycle asks of its last level. */
+function roughSolver(core: SearchSpace & { restart(keepsDirection: boolean): void }): () => void {
+  const step = conjugateGradients(core);
+  return () => {
+    core.restart(false);
+    for (let steps = 0, total = 0; steps < MAX_STEPS; steps++) {
+      const { gain = 0, breakdown } = step();
+      total += gain;
+      if (breakdown || !(gain > SMALL_GAIN * total)) break;
+    }
+  };
+}
 
 function solverOnGraph(
   level: Level,
@@ -13,18 +31,12 @@ function solverOnGraph(
   // Rounding links of both signs can cost an operator its definiteness.
   const precision = facts.isSigned ? 'f64' : stencil.leakField.precision;
   const graphLevels = buildLevels(graph, { ...facts, precision });
-  const solver = roughSolver(graph, graphLevels);
+  const { core, r, extended, reduce, extend } = bindReductions(graph, graphLevels);
+  const solveCore = core && roughSolver(core);
   const copying = copierFor(grid, places, [{ from: 0, to: graph.size }]);
   const solvers = level.u.map((view, part) => {
-    const [fetch, store] = [
-      copying(pickUp, solver.b, level.b[part]),
-      copying(putDown, solver.u, view),
-    ];
-    return (): void => {
-      fetch();
-      solver.solve();
-      store();
-    };
+    const [fetch, store] = [copying(pickUp, r, level.b[part]), copying(putDown, extended, view)];
+    return inTurn([fetch, reduce, ...(solveCore ? [solveCore] : []), extend, store]);
   });
   return { solvers, graphLevels };
 }

@@ -1,8 +1,8 @@
-import type { View } from '@anisogrid/simd/internal';
 import { AXES, type Coarsening, type Tap, type Transfer } from '@anisogrid/grid/internal';
-import { hatAt, IRREGULAR_ENDS, irregularPoints } from '../operator/constant/chain.js';
-import type { Chain } from '../operator/system.js';
+import type { View } from '@anisogrid/simd/internal';
 import type { PlannedTransfer } from '../plan/transfers.js';
+import { hatAt, IRREGULAR_ENDS, irregularPoints } from '../system/constant/chain.js';
+import type { Chain } from '../system/system.js';
 
 /** A tensor product of linear B-splines, whose rows at the ends follow the sides' conditions. */
 export function linearTransfer(

@@ -1,12 +1,12 @@
 // Which kind of levels a solve begins with. Only speed rests on this guess: a structured cycle that
 // proves slow, or blind to a part of the medium, is replaced.
+import { product } from '@anisogrid/basics/internal';
 import type { Ranks } from '@anisogrid/simd/internal';
-import type { Description } from '../problem/describe.js';
-import type { NamedMethod } from '../problem/method.js';
+import { type Description, hasFaces } from '../problem/description.js';
+import { type NamedMethod, namesLevels } from '../problem/method.js';
 import type { Traits } from './operator-traits.js';
 import { isRough } from './roughness.js';
 import { isScaled } from './scaled-matrix.js';
-import type { Settings } from './settings.js';
 
 /**
  * `structured` levels stay so. `named` and `likely` ones give way to the graph if they fail, and the
@@ -14,9 +14,8 @@ import type { Settings } from './settings.js';
  */
 export type LevelKind = 'structured' | 'named' | 'likely' | 'graph' | 'cells';
 
-// Beside a stiffer side the flux has to come from its cell's balance, which reads the grid.
-const hasRobinSide = ({ axes }: Description): boolean =>
-  axes.some(({ sides }) => sides?.some(({ isDirichlet, alpha }) => !isDirichlet && alpha !== 0));
+/** Structured levels that need this many iterations for a digit give way to the graph. */
+export const SLOW_DIGIT = 6;
 
 /** Groups that move as constants suit a diffusion, but not a higher order or a mixed term. */
 function suitsGraph({ operator }: Description, traits: Traits): boolean {
@@ -33,30 +32,30 @@ export function chooseLevelKind(
   description: Description,
   traits: Traits,
   named: NamedMethod,
-  settings: Settings,
   ranks: Ranks,
+  needsGrid: boolean,
 ): LevelKind {
-  if (settings.accelerator !== 'cg' || !suitsGraph(description, traits)) return 'structured';
+  if (named.accelerator === 'none' || !suitsGraph(description, traits)) return 'structured';
   if (isScaled(description) && !isRough(description, ranks)) return 'structured';
-  const { transfers, smoother, weight, sweeps, cycle, start } = named;
-  if (
-    [transfers, smoother, weight, sweeps, cycle, start, named.coarsenings].some(
-      (key) => key !== undefined,
-    )
-  )
-    return 'named';
+  if (namesLevels(named)) return 'named';
   // A mask for a wide stencil knows nothing of its values.
-  if (traits.order === 2 && !isRough(description, ranks)) return 'likely';
-  const { operator, fixed, reaction, isCellCentred } = description;
-  const isPlain =
+  const suitsGrid = named.route
+    ? named.route !== 'graph'
+    : !isRough(description, ranks) && product(description.shape) > 5000;
+  if (traits.order === 2 && suitsGrid) return 'likely';
+  return !needsGrid && ranks.size === 1 && exchangesOnlyAtSides(description) ? 'cells' : 'graph';
+}
+
+/** Whether a side holds u, and nothing else leads out of the cells or lies between them. */
+function exchangesOnlyAtSides(description: Description): boolean {
+  const { operator, axes, reaction, fixed, terminals, sources, surface, exchanges, storage } =
+    description;
+  return (
     operator.kind === 'field' &&
-    ranks.size === 1 &&
-    !fixed &&
     reaction === 0 &&
-    !traits.periodic.includes(true) &&
-    (isCellCentred || !hasRobinSide(description));
-  const isHeld = description.axes.some(({ sides }) =>
-    sides?.some(({ isDirichlet }) => isDirichlet),
+    (fixed ?? terminals ?? sources ?? surface ?? exchanges ?? storage) === null &&
+    !hasFaces(description) &&
+    axes.every(({ sides }) => sides) &&
+    axes.some(({ sides }) => sides?.some(({ isDirichlet }) => isDirichlet))
   );
-  return isPlain && isHeld ? 'cells' : 'graph';
 }

@@ -1,5 +1,5 @@
 import { valueAt } from '../problem/checks.js';
-import type { Axis, Description } from '../problem/describe.js';
+import { type Axis, constantReaction, type Description } from '../problem/description.js';
 import type { NamedMethod } from '../problem/method.js';
 import { stencilTraits, type StencilTraits } from './stencil-traits.js';
 
@@ -42,11 +42,9 @@ const SOFT_SHARE = 1e-8;
  * where no side holds it, and varies only along a weak one.
  */
 function hasSoftError(description: Description, named: NamedMethod): boolean {
-  const { axes, reaction } = description;
-  // A method that is named keeps the levels that it asks for.
-  const { transfers, smoother, weight, sweeps, cycle, start, coarse, accelerator, stop } = named;
-  if (transfers ?? smoother ?? weight ?? sweeps ?? cycle ?? start ?? coarse ?? accelerator ?? stop)
-    return false;
+  const { axes } = description;
+  // Only constants can be rediscretised, and only an estimate of the error is misled.
+  if (named.coarse === 'rediscretize' || named.stop === 'residual') return false;
   const strengths = axisStrengths(description);
   const waves = strengths.map((strength, axis) => strength / axes[axis].length ** 2);
   const holds = axes.flatMap(({ sides, spacing, length }, axis) =>
@@ -57,7 +55,7 @@ function hasSoftError(description: Description, named: NamedMethod): boolean {
       ),
     ),
   );
-  const held = Math.max(valueAt(reaction, 0), ...holds);
+  const held = Math.max(constantReaction(description), ...holds);
   const softest = held || Math.min(...waves.filter((_, axis) => axes[axis].length > 1));
   const longest = Math.max(...axes.map(({ length }) => length));
   return softest * longest ** 2 < SOFT_SHARE * Math.max(...strengths);

@@ -1,9 +1,9 @@
+import { perAxis, radiusOf } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
 import { type Ranks, singleRank, type Triple } from '@anisogrid/simd/internal';
-import { perAxis, radiusOf } from '@anisogrid/grid/internal';
 import { valueAt } from '../problem/checks.js';
 import { isSame } from '../problem/compare.js';
-import type { Description } from '../problem/describe.js';
+import type { Description } from '../problem/description.js';
 import type { NamedMethod } from '../problem/method.js';
 import { smootherNamed } from '../smoothers/names.js';
 import { type AxisOrder, fastOrder, inMemoryOrder, rowMajor, splitOrder } from './axis-order.js';
@@ -115,6 +115,7 @@ export function createPlan(
   description: Description,
   named: NamedMethod,
   ranks: Ranks = singleRank,
+  needsGrid = false,
 ): Plan {
   const { shape } = description;
   const isSplit = ranks.size > 1;
@@ -180,7 +181,7 @@ export function createPlan(
   return {
     shape,
     form,
-    levelKind: chooseLevelKind(description, traits, named, settings, ranks),
+    levelKind: chooseLevelKind(description, traits, named, ranks, needsGrid),
     threads,
     traits,
     settings,

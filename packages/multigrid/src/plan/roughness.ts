@@ -1,7 +1,7 @@
 // Whether a grid of every second or fourth point would tie together what a medium keeps apart.
 import { combine, type Ranks } from '@anisogrid/simd/internal';
 import { product, valueAt } from '../problem/checks.js';
-import type { Description } from '../problem/describe.js';
+import type { Description } from '../problem/description.js';
 import { entryAt } from '../problem/matrix.js';
 
 const SAMPLES = 4000;

@@ -1,5 +1,5 @@
 // A diffusion whose unknowns were scaled, as to a unit diagonal. Constants are then not its smooth vectors.
-import type { Description } from '../problem/describe.js';
+import type { Description } from '../problem/description.js';
 import { entryAt } from '../problem/matrix.js';
 import type { SparseMatrix } from '../types.js';
 

@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
-import type { Description } from '../problem/describe.js';
-import type { NamedMethod } from '../problem/method.js';
+import type { Description } from '../problem/description.js';
+import { type NamedMethod, namesLevels, namesParts } from '../problem/method.js';
 import { smootherNamed } from '../smoothers/names.js';
 import type { Method } from '../types.js';
 import type { Traits } from './operator-traits.js';
@@ -16,15 +16,14 @@ export interface Settings extends Required<
   readonly interpolation: 'linear' | 'operator' | 'mask';
   /** Set where an equation of higher order keeps its cross on every level, and is smoothed by a polynomial. */
   readonly keepsCross: boolean;
-  /** Set where a residual that passes is not enough while the inflow still changes. */
-  readonly settlesInflow: boolean;
-  /** Set where a smoother or transfers are named, and the method is to run just as named. */
-  readonly isStudy: boolean;
-  /** Set where nothing of the cycle is named, and the iteration may begin with a better u than zero. */
-  readonly choosesStart: boolean;
+  /** Set where the method asks for structured levels, which are then given up only if they fail. */
+  readonly namesLevels: boolean;
   /** Null where the contrast decides. */
   readonly precision: Method['precision'] | null;
 }
+
+export const DEFAULT_TOLERANCE = 1e-8;
+export const MAX_ITERATIONS = 500;
 
 // At order 4 the rounding of a float32 correction grows with the square of the length.
 const MAX_FLOAT32_BEAM = 2100;
@@ -80,8 +79,8 @@ export function chooseSettings(
     ({ sides }) =>
       !sides || (!description.isCellCentred && sides.every((side) => side.isDirichlet)),
   );
-  const namesCycle = named.transfers ?? named.smoother ?? named.sweeps ?? named.weight;
-  const keepsCross = kind === 'higher-order' && !namesCycle && named.coarse !== 'galerkin';
+
+  const keepsCross = kind === 'higher-order' && !namesParts(named) && named.coarse !== 'galerkin';
   const coarse =
     named.coarse ??
     (keepsCross || (kind === 'constant' && !traits.isRough && (hasPlainSides || !named.transfers))
@@ -101,7 +100,7 @@ export function chooseSettings(
   // A stencil's entries cancel at a zero away from the origin.
   const hasSeveralZeros = (traits.stencil?.zeros.length ?? 1) > 1;
   const needsDouble = (traits.order > 2 && !suitsFloat32) || isStudy || hasSeveralZeros;
-  const stop = named.stop ?? (traits.isRough ? 'error' : 'residual');
+
   return {
     interpolation,
     coarse,
@@ -110,12 +109,10 @@ export function chooseSettings(
     cycle: named.cycle ?? 'V',
     start: named.start ?? 'zero',
     precision: named.precision ?? (needsDouble ? 'double' : null),
-    stop,
-    isStudy,
-    choosesStart: !namesCycle && !named.cycle && !named.start,
-    settlesInflow: stop === 'residual' && !named.stop && !isStudy,
-    tolerance: named.tolerance ?? 1e-8,
-    maxIterations: named.maxIterations ?? 500,
+    stop: named.stop ?? 'error',
+    namesLevels: namesLevels(named),
+    tolerance: named.tolerance ?? DEFAULT_TOLERANCE,
+    maxIterations: named.maxIterations ?? MAX_ITERATIONS,
   };
 }
 

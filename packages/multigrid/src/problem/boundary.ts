@@ -12,38 +12,47 @@ export interface Side {
 /** The low and the high side of an axis, or null if it is periodic. */
 export type Sides = readonly [Side, Side] | null;
 
-const KINDS = ['dirichlet', 'neumann', 'robin'];
-
-function readSide(name: string, condition: unknown, face: Region): Side {
-  if (condition === 'periodic') {
-    throw new InputError(`${name} is periodic, but only a whole axis can be.`);
-  }
-  if (condition === 'robin') {
-    throw new InputError(`${name} needs its values: { "robin": { "alpha": a, "value": g } }.`);
-  }
-  if (!isRecord(condition)) {
-    const kind = checkChoice(`condition in ${name}:`, condition, [
-      'dirichlet',
-      'neumann',
-      'periodic',
-    ]);
-    return { isDirichlet: kind === 'dirichlet', alpha: 0, value: 0 };
-  }
-  const kinds = Object.keys(checkKeys(name, condition, KINDS));
-  if (kinds.length !== 1)
-    throw new InputError(`${name} must have exactly one of: ${KINDS.join(', ')}.`);
-  const [kind] = kinds;
-  if (kind !== 'robin') {
-    const value = checkField(`${name}.${kind}`, condition[kind], face, 'finite');
-    return { isDirichlet: kind === 'dirichlet', alpha: 0, value };
-  }
-  const robin = checkKeys(`${name}.robin`, condition.robin, ['alpha', 'value']);
-  return {
+/** Each kind of condition, and how its value in a problem becomes a `Side`. */
+const KINDS: Record<string, (name: string, given: unknown, face: Region) => Side> = {
+  dirichlet: (name, given, face) => ({
+    isDirichlet: true,
+    alpha: 0,
+    value: checkField(name, given, face, 'finite'),
+  }),
+  neumann: (name, given, face) => ({
     isDirichlet: false,
-    alpha: checkField(`${name}.robin.alpha`, robin.alpha, face, 'nonnegative'),
-    value: checkField(`${name}.robin.value`, robin.value ?? 0, face, 'finite'),
-  };
+    alpha: 0,
+    value: checkField(name, given, face, 'finite'),
+  }),
+  robin: (name, given, face) => {
+    const { alpha, value = 0 } = checkKeys(name, given, ['alpha', 'value']);
+    return {
+      isDirichlet: false,
+      alpha: checkField(`${name}.alpha`, alpha, face, 'nonnegative'),
+      value: checkField(`${name}.value`, value, face, 'finite'),
+    };
+  },
+};
+
+export function readSide(name: string, condition: unknown, face: Region): Side {
+  if (condition === 'periodic')
+    throw new InputError(`${name} is periodic, but only a whole axis can be.`);
+  if (condition === 'robin')
+    throw new InputError(`${name} needs its values: { "robin": { "alpha": a, "value": g } }.`);
+  if (!isRecord(condition)) {
+    const bare = ['dirichlet', 'neumann', 'periodic'];
+    return KINDS[checkChoice(`condition in ${name}:`, condition, bare)](name, 0, face);
+  }
+  const known = Object.keys(KINDS);
+  const [kind, ...others] = Object.keys(checkKeys(name, condition, known));
+  if (kind === undefined || others.length > 0)
+    throw new InputError(`${name} must have exactly one of: ${known.join(', ')}.`);
+  return KINDS[kind](`${name}.${kind}`, condition[kind], face);
 }
+
+/** Whether nothing can cross a side. */
+export const isSealed = ({ isDirichlet, alpha, value }: Side): boolean =>
+  !isDirichlet && alpha === 0 && value === 0;
 
 export function readBoundary(boundary: unknown, region: Region): Sides[] {
   const { shape } = region;

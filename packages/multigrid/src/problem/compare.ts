@@ -1,5 +1,4 @@
-import type { Field } from '../types.js';
-import type { Description } from './describe.js';
+import type { Description } from './description.js';
 
 function areEqual(a: Int32Array, b: Int32Array): boolean {
   let position = 0;
@@ -44,31 +43,32 @@ export function isSame(a: unknown, b: unknown): boolean {
 export interface Outline {
   /** All that decides the matrix. */
   readonly operator: unknown;
-  /** The values at sides and fixed cells, which enter only the right-hand side. */
+  /** The values at sides and held cells, which enter only the right-hand side. */
   readonly values: unknown;
 }
 
 /** Without `keepsArrays` an outline holds none of the caller's arrays, and never equals one that did. */
 export function outlineOf(description: Description, keepsArrays: boolean): Outline {
-  const { region, shape, isCellCentred, axes, reaction, fixed, operator } = description;
-  const kept = (field: Field): Field => (keepsArrays || typeof field === 'number' ? field : NaN);
+  const { region, shape, isCellCentred, axes, reaction, operator } = description;
+  const { fixed, terminals, sources, contacts, surface, exchanges, storage } = description;
+  const kept = <T>(data: T): T | number => (keepsArrays || typeof data !== 'object' ? data : NaN);
+  const conditions = [...axes.flatMap(({ sides }) => sides ?? [null]), surface];
   return {
     operator: [
-      shape,
-      region,
-      isCellCentred,
-      operator.kind !== 'matrix' || keepsArrays ? operator : NaN,
-      kept(reaction),
+      [shape, region, isCellCentred, kept(reaction)],
+      operator.kind === 'matrix' ? kept(operator) : operator,
+      axes.map((axis) => [axis.spacing, axis.coefficient, axis.factor, axis.resistance].map(kept)),
+      conditions.map((side) => side && [side.isDirichlet, kept(side.alpha)]),
       fixed && kept(fixed.where),
-      axes.map(({ spacing, coefficient, sides }) => [
-        kept(spacing),
-        kept(coefficient),
-        sides?.map(({ isDirichlet, alpha }) => [isDirichlet, kept(alpha)]),
-      ]),
+      terminals?.map(({ label, cells, total }) => [label, cells, total === undefined]),
+      contacts && kept(contacts),
+      exchanges?.map(({ conductance }) => kept(conductance)),
+      storage?.rate ? [storage.rate, kept(storage.capacity)] : null,
     ],
     values: [
-      fixed && kept(fixed.value),
-      axes.map(({ sides }) => sides?.map(({ value }) => kept(value))),
+      [...conditions, fixed, ...(exchanges ?? [])].map((held) => held && kept(held.value)),
+      terminals?.map(({ value }) => value),
+      sources,
     ],
   };
 }

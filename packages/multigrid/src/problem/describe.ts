@@ -1,8 +1,7 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { SymbolTerm } from '@anisogrid/toeplitz';
-import type { Field, Geometry, Problem, SparseMatrix } from '../types.js';
-import { readBoundary, type Sides } from './boundary.js';
+import type { Field, Geometry, Problem } from '../types.js';
+import { readBoundary, readSide } from './boundary.js';
 import {
   checkField,
   checkInteger,
@@ -14,38 +13,16 @@ import {
   product,
   type Region,
 } from './checks.js';
+import { refuseConflicts } from './conflicts.js';
+import { type Description, hasFaces, isDiffusion, type OperatorKind } from './description.js';
+import { nonzerosOf } from './extremes.js';
+import { readContacts, readExchanges, readFaces } from './faces.js';
 import { readGeometry } from './geometry.js';
-import { type MatrixPattern, readMatrix } from './matrix.js';
+import { readMatrix } from './matrix.js';
+import { readSources } from './sources.js';
+import { readTerminals } from './terminals.js';
 import { readStencil } from './toeplitz-stencil.js';
-
-export interface Axis {
-  readonly length: number;
-  /** The step, or the cells' widths. */
-  readonly spacing: Field;
-  readonly coefficient: Field;
-  readonly sides: Sides;
-}
-
-/** How the operator is given, which decides how it is stored and coarsened. */
-export type OperatorKind =
-  | { readonly kind: 'constant' }
-  | { readonly kind: 'field'; readonly tensor: readonly (readonly number[])[] | null }
-  | { readonly kind: 'higher-order'; readonly order: number }
-  | { readonly kind: 'stencil'; readonly entries: readonly SymbolTerm[] }
-  | { readonly kind: 'matrix'; readonly matrix: SparseMatrix; readonly pattern: MatrixPattern };
-
-/** A problem after checking, with every default filled in. It borrows the caller's arrays. */
-export interface Description {
-  readonly shape: readonly number[];
-  /** What this rank's arrays cover. */
-  readonly region: Region;
-  readonly isCellCentred: boolean;
-  readonly axes: readonly Axis[];
-  readonly reaction: Field;
-  readonly fixed: { readonly where: Field; readonly value: Field } | null;
-  readonly removeMean: boolean;
-  readonly operator: OperatorKind;
-}
+import { readStorage } from './transient.js';
 
 const KEYS = [
   ...['version', 'shape', 'centering', 'spacing', 'rhs', 'rhsImaginary', 'coefficient', 'reaction'],
@@ -54,6 +31,10 @@ const KEYS = [
     'fixed',
     'sources',
     'terminals',
+    'faces',
+    'contacts',
+    'surface',
+    'exchanges',
     'transient',
     'removeMean',
     'order',
@@ -131,6 +112,14 @@ function readCoefficient(
   return { byAxis: region.shape.map(() => field), tensor: null };
 }
 
+function readFixed(fixed: unknown, region: Region): Description['fixed'] {
+  if (fixed === undefined) return null;
+  const given = checkKeys('fixed', fixed, ['where', 'value']);
+  const where = checkField('fixed.where', given.where, region, 'finite');
+  const value = checkField('fixed.value', given.value, region, 'finite');
+  return { where, value, cells: nonzerosOf(where, product(region.shape)) };
+}
+
 const isConstant = (field: Field): field is number => typeof field === 'number';
 
 /** Refuses what an operator that is not a second-order diffusion would silently ignore. */
@@ -144,7 +133,8 @@ function classify(
   description: Omit<Description, 'operator'>,
   tensor: number[][] | null,
 ): OperatorKind {
-  const { axes, reaction, fixed, shape } = description;
+  const { axes, reaction, fixed, terminals, surface, exchanges, shape } = description;
+  const hasLinks = hasFaces(description) || surface !== null || exchanges !== null;
   const order = checkInteger('order', problem.order ?? 2, 2, MAX_ORDER);
   if (order % 2 !== 0) throw new InputError(`order must be even, got ${order}.`);
   const needsZeroOutside = {
@@ -152,6 +142,8 @@ function classify(
       ({ sides }) => !sides || sides.some((side) => !side.isDirichlet || side.value !== 0),
     ),
     '"fixed"': fixed !== null,
+    '"terminals"': terminals !== null,
+    '"faces", "contacts", "surface" or "exchanges"': hasLinks,
     '"centering": "cell"': description.isCellCentred,
   };
   const replacesEquation = {
@@ -186,7 +178,9 @@ function classify(
   }
   const isStretched = axes.some(({ spacing }) => !isConstant(spacing));
   const hasRobinField = axes.some(({ sides }) => sides?.some(({ alpha }) => !isConstant(alpha)));
-  const varies = hasFields || isClosed || isStretched || hasRobinField || fixed !== null;
+  const holdsCells = fixed !== null || terminals !== null;
+  const varies = hasFields || isClosed || isStretched || hasRobinField || holdsCells || hasLinks;
+  if (tensor) refuseBeside('A tensor', { '"faces" or "contacts"': hasFaces(description) });
   return varies || tensor ? { kind: 'field', tensor } : { kind: 'constant' };
 }
 
@@ -204,10 +198,9 @@ export function describeProblem(problem: Problem, slab?: readonly [number, numbe
   if (typeof removeMean !== 'boolean') {
     throw new InputError(`removeMean must be true or false, got ${describeValue(removeMean)}.`);
   }
-  const fixed =
-    problem.fixed === undefined ? null : checkKeys('fixed', problem.fixed, ['where', 'value']);
+  const faces = readFaces(problem.faces, region);
 
-  const description = {
+  const parts = {
     shape,
     region,
     isCellCentred,
@@ -215,16 +208,33 @@ export function describeProblem(problem: Problem, slab?: readonly [number, numbe
       length,
       spacing: spacing[axis],
       coefficient: byAxis[axis],
+      factor: faces.factor[axis],
+      resistance: faces.resistance[axis],
       sides: sides[axis],
     })),
     reaction: checkField('reaction', problem.reaction ?? 0, region, 'nonnegative'),
-    fixed: fixed && {
-      where: checkField('fixed.where', fixed.where, region, 'finite'),
-      value: checkField('fixed.value', fixed.value, region, 'finite'),
-    },
     removeMean,
+    fixed: readFixed(problem.fixed, region),
+    terminals: readTerminals(problem.terminals, region),
+    sources: readSources(problem.sources, shape, region),
+    contacts: readContacts(problem.contacts, region),
+    surface: problem.surface === undefined ? null : readSide('surface', problem.surface, region),
+    exchanges: readExchanges(problem.exchanges, region),
+    storage: readStorage(problem.transient, region),
   };
-  return { ...description, operator: classify(problem, description, tensor) };
+  const description = { ...parts, operator: classify(problem, parts, tensor) };
+  refuseConflicts(description);
+  return description;
+}
+
+/** For what has no meaning without links. `purpose` begins the refusal of other operators. */
+export function describeDiffusion(problem: Problem, purpose: string): Description {
+  const description = describeProblem(problem);
+  if (isDiffusion(description)) return description;
+  const { kind } = description.operator;
+  throw new InputError(
+    `${purpose} needs the diffusion equation, and cannot be combined with "${kind === 'higher-order' ? 'order' : kind}".`,
+  );
 }
 
 /** The centring and spacing that ran, as results report them. */

@@ -107,8 +107,9 @@ function listNonzeros(
 
 const nonzeros = new WeakMap<object, readonly number[]>();
 
-/** The positions at which an array is not zero. */
-export function nonzerosOf(values: NumericArray): readonly number[] {
+/** The positions at which a field of `size` values is not zero. */
+export function nonzerosOf(values: Field, size: number): readonly number[] {
+  if (typeof values === 'number') return [...new Array(values === 0 ? 0 : size).keys()];
   const known = nonzeros.get(values);
   if (known) return known;
   const found: number[] = [];

@@ -20,10 +20,11 @@ function mayHaveMedium(problem: Partial<Problem>): boolean {
 }
 
 function hasMedium(problem: Problem, axes: number): boolean {
-  const { coefficient, terminals } = problem;
+  const { coefficient, terminals, faces, contacts, surface, exchanges } = problem;
+  const hasKey = (terminals ?? faces ?? contacts ?? surface ?? exchanges) !== undefined;
   const isPerAxis = Array.isArray(coefficient) && coefficient.length === axes;
   const fields: unknown[] = isPerAxis ? coefficient : [coefficient];
-  return mayHaveMedium(problem) && (terminals !== undefined || fields.some(isNumericArray));
+  return mayHaveMedium(problem) && (hasKey || fields.some(isNumericArray));
 }
 
 /** The default centring of a problem whose files state cell sizes, which make it a medium. */

@@ -9,13 +9,28 @@ export interface SweepCounts {
   readonly after: number;
 }
 
+/** A key of a method by which tests say where a solve begins. Its safeguards stay on. */
+export const ROUTE = Symbol('route');
+export type Route = 'structured' | 'mixed' | 'graph';
+
 /** What the caller named, checked and in one form. */
 export interface NamedMethod extends Omit<Method, 'transfers' | 'anisotropic' | 'sweeps'> {
   readonly transfers?: Scheme | readonly Scheme[];
   /** Set if `transfers` is the one mask of the paper's strategy. */
   readonly anisotropic?: boolean;
   readonly sweeps?: readonly SweepCounts[];
+  readonly route?: Route;
 }
+
+/** Whether a method says what runs on a level. */
+export const namesParts = ({ transfers, smoother, weight, sweeps }: NamedMethod): boolean =>
+  (transfers ?? smoother ?? weight ?? sweeps) !== undefined;
+
+/** Whether it asks for structured levels, by their parts or by the way through them. */
+export const namesLevels = (named: NamedMethod): boolean =>
+  namesParts(named) ||
+  (named.cycle ?? named.coarsenings) !== undefined ||
+  named.start === 'full-multigrid';
 
 /** What one key of a method holds. */
 export type MethodKey = { about: string } & (
@@ -114,9 +129,13 @@ export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
       'anisotropic takes one mask and chooses all transfers, so it cannot be a list or go with "transfers".',
     );
   }
+  const route = methods.map((method) => (method as { [ROUTE]?: Route })?.[ROUTE]).findLast(Boolean);
   return {
     ...rest,
     ...(anisotropic !== undefined && { anisotropic: true }),
+    // Naming the default changes nothing.
+    cycle: rest.cycle === 'V' ? undefined : rest.cycle,
+    route,
     sweeps: sweeps === undefined ? undefined : readSweeps(sweeps),
     transfers:
       transfers === undefined

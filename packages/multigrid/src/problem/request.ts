@@ -23,7 +23,7 @@ export interface Proof {
 export interface Request {
   /** The real part of f and, if it is complex, the imaginary part. */
   readonly sources: readonly Field[];
-  readonly removeMean: boolean;
+
   readonly guess?: Field;
   readonly out?: SolutionArray;
   readonly tolerance?: number;
@@ -63,7 +63,7 @@ export function readRequest(
       fieldOf('rhs', rhs ?? problem.rhs ?? 0),
       ...(imaginary === undefined ? [] : [fieldOf('rhsImaginary', imaginary)]),
     ],
-    removeMean: problem.removeMean ?? false,
+
     guess: guess === undefined ? undefined : fieldOf('guess', guess),
     out,
     tolerance:

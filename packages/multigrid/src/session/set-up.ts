@@ -1,221 +1,211 @@
-import { isStored } from '@anisogrid/grid/internal';
+import type { Request } from '../problem/request.js';
+import { isStored, type Vector } from '@anisogrid/grid/internal';
 import {
   type Precision,
   type Ranks,
-  type Workspace,
+  type View,
+  Workspace,
   WorkspaceFullError,
 } from '@anisogrid/simd/internal';
-import { createEngine, type Engine } from '../iteration/engine.js';
-import { graphEngineOnGrid } from '../iteration/grid-graph.js';
-import type { Outcome } from '../iteration/iterate.js';
-import type { Goal } from '../iteration/stopping.js';
-import type { Unknowns } from '../iteration/measures.js';
-import { allocateUnknowns, clearSolution } from '../iteration/unknowns.js';
-import { discretize, refillSystem, withValues } from '../operator/discretize.js';
-import type { System } from '../operator/system.js';
-import { unloadSolution } from '../outputs/solution.js';
+import type { Engine, Unknowns } from '../iteration/engine.js';
+import { graphEngine } from '../iteration/graph-engine.js';
+import { gridEngine } from '../iteration/grid-engine.js';
 import type { Plan } from '../plan/plan.js';
 import { precisionFor } from '../plan/resources.js';
-import { type Settings, withLimits } from '../plan/settings.js';
-import { isSame } from '../problem/compare.js';
-import { aboveDatum, type Footing } from '../problem/datum.js';
-import type { Description } from '../problem/describe.js';
-import type { Request } from '../problem/request.js';
-import { roundingWarnings } from '../result.js';
-import type { Geometry, Progress, Result, SolutionArray } from '../types.js';
-import { solveOnce } from './one-solve.js';
+import type { Settings } from '../plan/settings.js';
+import type { Description } from '../problem/description.js';
+import { floatingIn, FloatingTerminals } from '../solve/floating-terminals.js';
+import type { StepStorage } from '../solve/load.js';
+import type { Means } from '../solve/means.js';
+import type { Outcome } from '../solve/report.js';
+import { findFloatingTerminals } from '../solve/responses.js';
+import { clearSolution } from '../solve/start.js';
+import { solveSteady } from '../solve/steady.js';
+import { discretize } from '../system/discretize.js';
+import { cellSystem } from '../system/graph/from-cells.js';
+import type { GridSystem, System } from '../system/system.js';
+import type { Progress } from '../types.js';
 
-// Below this contrast a named cycle has no error that it cannot see.
-const BLINDING_CONTRAST = 500;
-
-// On a grid this small, the graph costs less than the search for what a structured cycle has missed.
-const SMALL_GRID = 5000;
-
-export type Solving = Generator<Progress, Omit<Result<SolutionArray>, 'seconds' | keyof Geometry>>;
-
-/** A problem that is ready to be solved. */
-export interface Prepared {
-  readonly plan: Plan;
-  readonly isSound: boolean;
-  setValues(description: Description): void;
-  refill(description: Description): boolean;
-  /** `description` is the one that it has last been given. */
-  solve(request: Request, description: Description): Solving;
-}
-
-/** All that a result says of how it was reached. */
-export function describeSolve<Reached extends Outcome & { goal: Goal }>(
-  { goal, errorEstimate, ...outcome }: Reached,
-  engine: Engine,
-  plan: Plan,
-  { threads }: Workspace,
-): Omit<Reached, 'goal' | 'errorEstimate'> &
-  Pick<Result, 'errorEstimate' | 'levels' | 'method' | 'warnings' | 'threads'> {
-  const { accelerator, coarse, cycle, stop } = plan.settings;
-  const reached = { ...outcome, ...(goal.covers !== 'residual' && { errorEstimate }) };
-  const levels = engine.summariseLevels();
-  const isOverruled = plan.levelKind === 'named' && levels[0].nodes !== undefined;
-  const precision = engine.precision === 'f32' ? 'mixed' : 'double';
-  return {
-    ...reached,
-    levels,
-    method: { cycle, coarse, accelerator, stop, precision },
-    warnings: [
-      ...plan.warnings,
-      ...(isOverruled
-        ? [
-            'The named cycle could not follow this medium, so the solve ended with levels on its graph.',
-          ]
-        : []),
-      ...roundingWarnings(reached, goal.tolerance, goal.covers === 'error'),
-    ],
-    threads,
-  };
-}
-
-/** One plan, carried out in one workspace. Its memory is a stack: system, unknowns, engine. */
-export class SetUp implements Prepared {
+/** One plan, carried out in one workspace. Its memory is a stack: system, unknowns, engine, and what a solve adds. */
+export class SetUp implements Means {
   /** Cleared while the vectors may hold what is not finite, which a refill would pick up. */
   isSound = true;
+  system: System;
+  readonly unknowns: Unknowns;
 
-  private system: System;
-  private precision: Precision;
-  private readonly afterSystem: number;
-  private afterUnknowns = 0;
-  private afterEngine = 0;
-  private unknowns: Unknowns;
-  private engine: Engine;
-  private isSolutionZero = true;
-  private isStrong = false;
-  private isOnGraph = false;
-  private footing!: Footing;
-  /** Above the datum. An array counts as NaN, and so as changed. */
-  private sideValues: readonly number[] = [];
+  private readonly responses: readonly View[];
+  private floating: FloatingTerminals | null = null;
+  private isXZero = true;
+  private readonly vectors = new Map<string, Vector>();
+  /** The engine that every solve begins with, and the marks of the workspace on both sides of it. */
+  private planned: { engine: Engine; isStrong: boolean; from: number; to: number } | null = null;
+  private remedy: Engine | null = null;
+  private beginsStrong = false;
 
   constructor(
     private readonly workspace: Workspace,
-    description: Description,
+    public description: Description,
     readonly plan: Plan,
     private readonly ranks: Ranks,
-    isComplex: boolean,
+    readonly isComplex: boolean,
   ) {
-    workspace.release();
-    this.system = discretize(this.lowered(description), plan, workspace, ranks);
-    this.precision = precisionFor(plan, this.system.contrast);
-    this.afterSystem = workspace.mark();
-    this.unknowns = this.replaceUnknowns(isComplex || plan.traits.isComplex);
-    this.engine = this.replaceEngine(this.precision);
+    this.system = this.buildSystem();
+    const { grid } = this.system.frame;
+    const parts = isComplex ? [0, 1] : [0];
+    this.unknowns = {
+      x: parts.map(() => grid.field('f64')),
+      b: parts.map(() => grid.pointField('f64')),
+      unit: grid.scalar(1),
+      inverseUnit: grid.scalar(1),
+    };
+    this.responses = floatingIn(description).map(() => grid.field('f64'));
   }
 
-  /** Takes new values at the sides and fixed cells of the same operator. */
+  /** It is built on first use. What is allocated before that outlasts a refill. */
+  get engine(): Engine {
+    return this.remedy ?? (this.planned ??= this.plannedEngine(this.workspace.mark())).engine;
+  }
+
+  get strengthen(): (() => void) | null {
+    const { system, plan, engine } = this;
+    if (this.remedy || this.planned?.isStrong) return null;
+    const hasGraph =
+      plan.levelKind !== 'structured' && system.storage === 'grid' && isStored(system.stencil);
+    if (!hasGraph && engine.precision === 'f64') return null;
+    return () => void (this.remedy = this.buildEngine(hasGraph, 'f64').engine);
+  }
+
+  vector(name: string): Vector {
+    const vector =
+      this.vectors.get(name) ?? this.unknowns.x.map(() => this.system.frame.grid.field('f64'));
+    this.vectors.set(name, vector);
+    return vector;
+  }
+
+  /** Takes new values at the sides and held cells of the same operator. */
   setValues(description: Description): void {
-    const before = this.sideValues;
-    const lowered = this.lowered(description);
-    this.system = withValues(this.system, lowered, !isSame(before, this.sideValues));
+    this.description = description;
+    this.system = { ...this.system, ...this.system.withValues?.(description) };
   }
 
-  /** Takes another operator of the same plan. Returns false, and is then spoilt, if it needs other fields. */
-  refill(description: Description): boolean {
+  /**
+   * Takes another operator of the same plan. Returns false, and is then spoilt, if it needs other fields.
+   * With `keepsRemedy`, it goes on with the engine that the last solve has ended with.
+   */
+  refill(description: Description, keepsRemedy = false): boolean {
+    this.beginsStrong = keepsRemedy && (this.beginsStrong || this.remedy !== null);
+    this.reset();
     try {
-      this.workspace.release(this.afterEngine);
-      const system = refillSystem(this.system, this.lowered(description), this.plan);
-      if (!system) return false;
-      this.system = system;
-      this.precision = precisionFor(this.plan, system.contrast);
-      const isAlike = !this.isStrong && this.engine.precision === this.precision;
-      if (!isAlike || this.wantsGraph(false) || !this.engine.refill(system))
-        this.replaceEngine(this.precision);
-      this.afterEngine = this.workspace.mark();
+      const system = this.system.storage === 'grid' && this.system.refill?.(description);
+      if (!system || floatingIn(description).length !== this.responses.length) return false;
+      const { planned, plan } = this;
+      const isAlike =
+        precisionFor(plan, system.contrast) === precisionFor(plan, this.system.contrast);
+      [this.system, this.description, this.floating] = [system, description, null];
+      if (!planned) return true;
+      const fits =
+        isAlike && !this.beginsOnGraph() && !this.beginsStrong && planned.engine.refill(system);
+      this.planned = fits
+        ? { ...planned, to: this.workspace.mark() }
+        : this.plannedEngine(planned.from);
       return true;
     } catch (error) {
       // Scratch fields now lie above the levels, where there may be no room for them.
-      if (error instanceof WorkspaceFullError && this.system.frame.grid.ranks.size === 1)
-        return false;
+      if (error instanceof WorkspaceFullError && this.ranks.size === 1) return false;
       throw error;
     }
   }
 
-  /** Reads the request's arrays before its first yield, and yields after every iteration. */
-  *solve(request: Request): Solving {
-    const { system, workspace, plan, isSound } = this;
-    const settings = withLimits(plan.settings, request);
-    this.isSound = false;
-    this.reset(request.sources.length > 1 || plan.traits.isComplex);
-    const { unknowns, footing } = this;
-    const strengthen = this.canStrengthen(settings) ? () => this.replaceEngine('f64', true) : null;
-    const means = { system, unknowns, footing, settings, strengthen, engine: () => this.engine };
-    const outcome = yield* solveOnce(means, request);
-    this.isSound = isSound && Number.isFinite(outcome.residual) && outcome.status !== 'diverged';
+  /** Found once for each operator, at the cost of one solve each. */
+  *floatingTerminals(
+    settings: Settings,
+    storage?: StepStorage,
+  ): Generator<Progress, FloatingTerminals | null> {
+    if (this.responses.length === 0) return null;
+    return (this.floating ??= yield* findFloatingTerminals(
+      this,
+      this.responses,
+      settings,
+      storage,
+    ));
+  }
 
+  /** Yields after every iteration. Without floating terminals, it reads the request's arrays before that. */
+  *solve(request: Request): Generator<Progress, Outcome> {
+    const wasSound = this.isSound;
+    this.isSound = false;
+    this.reset();
+    const terminals = yield* this.floatingTerminals(this.plan.settings);
+    this.reset();
+    if (!this.isXZero || terminals) clearSolution(this);
+    this.isXZero = false;
+    const outcome = yield* solveSteady(this, request, terminals);
+    this.isSound = wasSound && Number.isFinite(outcome.residual) && outcome.status !== 'diverged';
+    return outcome;
+  }
+
+  /** Undoes all that earlier solves have added, so that they cannot affect the bits of the next. */
+  private reset(): void {
+    if (this.planned) this.workspace.release(this.planned.to);
+    this.remedy = null;
+    this.vectors.clear();
+  }
+
+  private buildSystem(): System {
+    const { workspace, description, plan } = this;
+    workspace.release();
+    try {
+      if (plan.levelKind === 'cells') return cellSystem(description, plan.settings, workspace);
+    } catch (error) {
+      // Structured levels take less room where few cells are closed.
+      if (!(error instanceof WorkspaceFullError)) throw error;
+      workspace.release();
+    }
+    return discretize(description, plan, workspace, this.ranks);
+  }
+
+  private beginsOnGraph(): boolean {
+    return this.plan.levelKind === 'graph' || this.plan.levelKind === 'cells';
+  }
+
+  private plannedEngine(from: number): NonNullable<SetUp['planned']> {
+    const { workspace, plan, system, beginsStrong } = this;
+    workspace.release(from);
+    const onGraph = this.beginsOnGraph() || (beginsStrong && plan.levelKind !== 'structured');
+    const built = this.buildEngine(
+      onGraph,
+      beginsStrong ? 'f64' : precisionFor(plan, system.contrast),
+    );
     return {
-      ...describeSolve(outcome, this.engine, plan, workspace),
-      ...workspace.withScratch(() => unloadSolution(system, unknowns, footing.datum, request.out)),
+      engine: built.engine,
+      isStrong: built.isOnGraph || beginsStrong,
+      from,
+      to: workspace.mark(),
     };
   }
 
-  /** Undoes all that earlier solves have changed, so that they cannot affect this one's bits. */
-  private reset(isComplex: boolean): void {
-    this.workspace.release(this.afterEngine);
-    const fits = this.unknowns.x.length === (isComplex ? 2 : 1);
-    if (!fits) this.unknowns = this.replaceUnknowns(isComplex);
-    else if (!this.isSolutionZero) clearSolution(this.unknowns);
-    if (!fits || this.isStrong) this.replaceEngine(this.precision);
-    this.isSolutionZero = false;
-  }
-
-  /** A named method keeps its start, and so its history. */
-  private lowered(given: Description): Description {
-    const { description, footing } = aboveDatum(given, this.ranks, !this.plan.settings.isStudy);
-    this.footing = footing;
-    this.sideValues = description.axes
-      .flatMap(({ sides }) => sides ?? [])
-      .map(({ value }) => (typeof value === 'number' ? value : NaN));
-    return description;
-  }
-
-  private canStrengthen({ isStudy, accelerator }: Settings): boolean {
-    const { stencil, contrast } = this.system;
-    if (this.isOnGraph) return false;
-    if (this.engine.precision === 'f32') return true;
-    return isStored(stencil) && accelerator === 'cg' && (!isStudy || contrast > BLINDING_CONTRAST);
-  }
-
-  private wantsGraph(isStrong: boolean): boolean {
-    const { levelKind, settings } = this.plan;
-    const { contrast, frame } = this.system;
-    if (levelKind === 'structured') return false;
-    if (levelKind === 'named')
-      return isStrong && (!settings.isStudy || contrast > BLINDING_CONTRAST);
-    const isSmall = frame.grid.points <= SMALL_GRID && contrast > BLINDING_CONTRAST;
-    return levelKind !== 'likely' || isStrong || isSmall;
-  }
-
-  private replaceUnknowns(isComplex: boolean): Unknowns {
-    this.workspace.release(this.afterSystem);
-    const unknowns = allocateUnknowns(this.system, isComplex);
-    this.afterUnknowns = this.workspace.mark();
-    return unknowns;
-  }
-
-  private replaceEngine(precision: Precision, isStrong = false): Engine {
-    this.engine = this.buildEngine(precision, isStrong);
-    this.afterEngine = this.workspace.mark();
-    return this.engine;
-  }
-
-  private buildEngine(precision: Precision, isStrong: boolean): Engine {
-    this.isStrong = isStrong;
+  private buildEngine(
+    onGraph: boolean,
+    precision: Precision,
+  ): { engine: Engine; isOnGraph: boolean } {
     const { workspace, system, plan, unknowns } = this;
-    workspace.release(this.afterUnknowns);
-    this.isOnGraph = this.wantsGraph(isStrong);
+    const mark = workspace.mark();
     try {
-      if (this.isOnGraph) return graphEngineOnGrid(system, plan, unknowns);
+      if (onGraph || system.storage === 'graph')
+        return { engine: graphEngine(system, plan, unknowns), isOnGraph: true };
     } catch (error) {
       // Structured levels take less room. Ranks could not agree on them, as one alone may be full.
-      if (!(error instanceof WorkspaceFullError) || this.ranks.size > 1) throw error;
-      workspace.release(this.afterUnknowns);
-      this.isOnGraph = false;
+      if (
+        !(error instanceof WorkspaceFullError) ||
+        this.ranks.size > 1 ||
+        system.storage === 'graph'
+      )
+        throw error;
+      workspace.release(mark);
     }
-    return createEngine(system, plan, unknowns, precision, isStrong);
+    return {
+      engine: gridEngine(system as GridSystem, plan, unknowns, precision),
+      isOnGraph: false,
+    };
   }
 }

@@ -1,137 +1,249 @@
 // A reference that is accurate at any contrast: an elimination that subtracts nothing, refined with
 // residuals of about 32 digits.
-import { assemble } from './assemble.js';
-import { norm, type Rows } from './sparse.js';
+import { dissection, eliminate, type Links } from './elimination.js';
+import { at, floatingPartsOf, type Network, networkOf, sideName, type Tie } from './network.js';
+import { largestOf } from './sparse.js';
+import { WideVector } from './wide.js';
 
-/** A number as the unevaluated sum of two floats. */
-type Wide = readonly [number, number];
+const PASSES = 4;
+// A share that is lost even in 32 digits.
+const NOISE = 1e-27;
 
-function twoSum(a: number, b: number): Wide {
-  const sum = a + b;
-  const share = sum - a;
-  return [sum, a - (sum - share) + (b - share)];
+/** Rounding a link's flow is as harmless as rounding its conductance. */
+function flowAlong({ from, to, conductances }: Links, link: number, { high, low }: WideVector) {
+  const p = from[link];
+  const q = to[link];
+  return conductances[link] * (high[p] - high[q] + (low[p] - low[q]));
 }
 
-function plus(a: Wide, b: Wide): Wide {
-  const [high, low] = [twoSum(a[0], b[0]), twoSum(a[1], b[1])];
-  const first = twoSum(high[0], high[1] + low[0]);
-  return twoSum(first[0], first[1] + low[1]);
-}
-
-function scaled(a: Wide, factor: number): Wide {
-  const upper = (value: number) => 134217729 * value - (134217729 * value - value);
-  const [x, y, product] = [upper(a[0]), upper(factor), a[0] * factor];
-  const lost = x * y - product + x * (factor - y) + (a[0] - x) * y + (a[0] - x) * (factor - y);
-  return twoSum(product, lost + a[1] * factor);
-}
-
-const less = (a: Wide, b: Wide) => plus(a, [-b[0], -b[1]]);
-
-function over(a: Wide, b: Wide): Wide {
-  const first = a[0] / b[0];
-  return twoSum(first, less(a, scaled(b, first))[0] / b[0]);
-}
-
-/** Removes node after node from a network of conductances, by the star-mesh transform. */
-function eliminate(rows: Rows, givenLeaks: Float64Array) {
-  const leaks = givenLeaks.slice();
-  // Breadth first, so that the front stays narrow across periodic seams too.
-  const order: number[] = [];
-  const rank = new Int32Array(rows.length).fill(-1);
-  for (let start = 0, next = 0; start < rows.length; start++) {
-    if (rank[start] < 0) rank[start] = order.push(start) - 1;
-    for (; next < order.length; next++)
-      for (const q of rows[order[next]].keys()) if (rank[q] < 0) rank[q] = order.push(q) - 1;
+/** What flows into each node. */
+function netInflow({ links, ties }: Network, u: WideVector) {
+  const net = new WideVector(u.high.length);
+  for (const tie of ties) net.addShortfall(tie.node, tie, u, tie.node);
+  for (let link = 0; link < links.from.length; link++) {
+    const flow = flowAlong(links, link, u);
+    net.add(links.from[link], -flow);
+    net.add(links.to[link], flow);
   }
-  let reach = 0;
-  const later = order.map((p, i) => {
-    for (const q of rows[p].keys()) reach = Math.max(reach, rank[q]);
-    const links = new Float64Array(Math.max(0, reach - i));
-    for (const [q, entry] of rows[p]) if (rank[q] > i) links[rank[q] - i - 1] = -entry;
-    return links;
+  return net;
+}
+
+/** Spreads what a floating part is fed over its volume, and takes that away. */
+function removeImbalance({ volumes, volumesLow }: Network, part: number[], net: WideVector) {
+  const volume = part.reduce((sum, p) => sum + volumes[p], 0);
+  for (let pass = 0; pass < 2 && volume > 0; pass++) {
+    const total = new WideVector(1);
+    for (const p of part) total.add(0, net.high[p], net.low[p]);
+    for (const p of part) net.addProduct(p, volumes[p], volumesLow[p], -total.high[0] / volume);
+  }
+}
+
+function steadyState(network: Network) {
+  const { shape, isPeriodic, links, ties, isFree, held, volumes, terminals } = network;
+  const [leaks, sizes] = [0, 1].map(() => new Float64Array(held.length));
+  for (const { node, factor, value, weight } of ties) {
+    leaks[node] += factor * weight;
+    sizes[node] += Math.abs(factor * value);
+  }
+  const u = new WideVector(held.length);
+  u.high.set(held);
+
+  const floatingParts = floatingPartsOf(network);
+  const diagonal = new Float64Array(held.length);
+  links.conductances.forEach((conductance, link) => (diagonal[links.from[link]] += conductance));
+  const isUnknown = isFree.slice();
+  let net = netInflow(network, u);
+  for (const part of floatingParts) {
+    isUnknown[part.reduce((best, p) => (diagonal[p] > diagonal[best] ? p : best))] = 0;
+    removeImbalance(network, part, net);
+    // Nothing is left of a constant f.
+    if (part.every((p) => Math.abs(net.high[p]) <= NOISE * sizes[p]))
+      for (const p of part) isUnknown[p] = sizes[p] = 0;
+  }
+  const cells = dissection(shape, isPeriodic).filter((p) => volumes[p] > 0);
+  const order = [...cells, ...terminals.values()].filter((p) => isUnknown[p]);
+  const solve = eliminate(links, leaks, order);
+  for (let pass = 0; pass < PASSES; pass++) {
+    solve(net.high).forEach((step, p) => u.add(p, step));
+    net = netInflow(network, u);
+    for (const part of floatingParts) removeImbalance(network, part, net);
+  }
+  for (const part of floatingParts) {
+    const volume = part.reduce((sum, p) => sum + volumes[p], 0);
+    const mean = part.reduce((sum, p) => sum + u.high[p] * volumes[p], 0) / (volume || 1);
+    for (const p of part) u.add(p, -mean);
+  }
+  const sensitivity = (Number.EPSILON * largestOf(solve(sizes))) / (largestOf(u.high) || 1);
+  return { u, net, sensitivity };
+}
+
+/** The totals by name, and the largest flow: a total, or that of one face, cell or source. */
+function flowsOf(network: Network, u: WideVector, net: WideVector) {
+  const { ties, links, seams, isFree, fixedCells, terminals } = network;
+  const flows = new Map<string, number>();
+  const add = (name: string, flow: number) => flows.set(name, (flows.get(name) ?? 0) + flow);
+  const each = new WideVector(ties.length);
+  let [sources, reaction, drive, rounded] = [0, 0, 0, 0];
+  ties.forEach((tie, k) => {
+    const { name, node, factor, value, weight } = tie;
+    each.addShortfall(k, tie, u, node);
+    add(name, each.high[k]);
+    drive += Math.abs(factor * value);
+    if (weight !== 1) rounded += Math.abs(factor * value);
+    if (name !== 'volume') return;
+    sources += factor * value;
+    reaction -= factor * weight * u.high[node];
   });
-  const pivots = later.map((links, i) => {
-    const pivot = links.reduce((total, link) => total + link, leaks[order[i]]);
-    for (let j = 0; j < links.length; j++) {
-      if (links[j] === 0) continue;
-      const [share, target] = [links[j] / pivot, later[i + 1 + j]];
-      leaks[order[i + 1 + j]] += share * leaks[order[i]];
-      for (let k = j + 1; k < links.length; k++) target[k - j - 1] += share * links[k];
-    }
-    return pivot || Infinity;
+  seams.forEach((seam, axis) => {
+    const flow = seam.reduce((sum, link) => sum + flowAlong(links, link, u), 0);
+    add(sideName(axis, 0), flow);
+    add(sideName(axis, 1), -flow);
   });
-  return (b: ArrayLike<number>) => {
-    const x = Float64Array.from(order, (p) => b[p]);
-    later.forEach((links, i) => {
-      x[i] /= pivots[i];
-      for (let j = 0; j < links.length; j++) x[i + 1 + j] += links[j] * x[i];
-    });
-    for (let i = x.length - 1; i >= 0; i--)
-      for (let j = 0; j < later[i].length; j++) x[i] += (later[i][j] / pivots[i]) * x[i + 1 + j];
-    return Float64Array.from(rank, (i) => x[i]);
+  for (const p of fixedCells) add('fixed', -net.high[p]);
+  for (const [label, p] of terminals) if (!isFree[p]) add(`terminal ${label}`, -net.high[p]);
+  links.conductances.forEach((conductance, link) => {
+    const [p, q] = [links.from[link], links.to[link]];
+    if (isFree[p] !== isFree[q]) drive += conductance * Math.abs(u.high[p]);
+  });
+  const largest = Math.max(
+    ...[[...flows.values()], each.high, fixedCells.map((p) => net.high[p])].map(largestOf),
+  );
+  const isStill = largest <= NOISE * drive;
+  return {
+    flows,
+    sources,
+    reaction,
+    /** 1e-5 of it is at least the rounding of the sources or, where nothing flows, of all terms. */
+    largestFlow: Math.max(largest, 1e-10 * (isStill ? drive : rounded)),
   };
+}
+
+function solveNetwork(network: Network) {
+  const { u, net, sensitivity } = steadyState(network);
+  const totals = flowsOf(network, u, net);
+  const flow = (name: string) => totals.flows.get(name) ?? 0;
+  return {
+    ...totals,
+    u,
+    solution: u.high.map((_, p) => u.high[network.nodeOf[p]]),
+    inflow: (axis: number, end: number) => flow(sideName(axis, end)),
+    terminals: [...network.terminals]
+      .sort(([a], [b]) => a - b)
+      .map(([label, p]) => ({ label, value: u.high[p], inflow: flow(`terminal ${label}`) })),
+    /** The relative change in u that rounding the sources to float64 can make. */
+    sensitivity,
+  };
+}
+
+export type Exact = ReturnType<typeof solveNetwork>;
+
+/** The solution of a diffusion problem, and its flows. */
+export const solveExactly = (problem: any) => solveNetwork(networkOf(problem));
+
+/** The state after each backward Euler step, with what is stored, net and in magnitude. */
+export function stepExactly(problem: any) {
+  const network = networkOf(problem);
+  const { times, storage = 1, initial = 0 } = problem.transient;
+  const capacities = network.volumes.map((volume, p) => volume * at(storage, p));
+  let last = new WideVector(capacities.length);
+  last.high.set(capacities.map((_, p) => at(initial, p)));
+  return (times as number[]).map((time, step) => {
+    const ties: Tie[] = network.ties.slice();
+    capacities.forEach((capacity, node) => {
+      const factor = capacity / (time - (times[step - 1] ?? 0));
+      const [value, valueLow] = [last.high[node], last.low[node]];
+      if (factor > 0)
+        ties.push({ name: 'storage', node, factor, factorLow: 0, value, valueLow, weight: 1 });
+    });
+    const state = solveNetwork({ ...network, ties });
+    const { high, low } = (last = state.u);
+    const gains = capacities.map((capacity, p) => capacity * (high[p] - at(initial, p) + low[p]));
+    const stored = gains.reduce((sum, gain) => sum + gain);
+    return { ...state, stored, moved: gains.reduce((sum, gain) => sum + Math.abs(gain), 0) };
+  });
+}
+
+/** Entry (i, j) is the inflow of terminal i, with terminal j at 1 and all else at 0. */
+export function exactConductances(problem: any) {
+  const network = networkOf({ ...problem, terminals: { where: problem.terminals.where } });
+  const ties = network.ties.map((tie) => ({ ...tie, value: 0 }));
+  return [...network.terminals]
+    .sort(([a], [b]) => a - b)
+    .map(([, node]) => {
+      const held = network.held.map((_, p) => Number(p === node));
+      return solveNetwork({ ...network, ties, held }).terminals.map(({ inflow }) => inflow);
+    });
+}
+
+/** The effective coefficient of unit cells that repeat, from the energy of a fall of 1 over each period. */
+export function exactPeriodic(shape: readonly number[], coefficient: Float64Array, axis: number) {
+  const network = networkOf({
+    shape,
+    coefficient,
+    centering: 'cell',
+    spacing: 1,
+    boundary: 'periodic',
+  });
+  const { from, to, conductances } = network.links;
+  const seam = new Set(network.seams[axis]);
+  const feed = (node: number, value: number): Tie => ({
+    name: 'seam',
+    node,
+    factor: 1,
+    factorLow: 0,
+    value,
+    valueLow: 0,
+    weight: 0,
+  });
+  const ties = [...seam].flatMap((link) => [
+    feed(from[link], -conductances[link]),
+    feed(to[link], conductances[link]),
+  ]);
+  const u = steadyState({ ...network, ties }).u.high;
+  const energy = conductances.reduce(
+    (sum, conductance, link) =>
+      sum + conductance * (u[from[link]] - u[to[link]] + Number(seam.has(link))) ** 2,
+    0,
+  );
+  return (energy * shape[axis] ** 2) / u.length;
 }
 
 /**
- * The solution of a diffusion problem, and its flux in through each side. `sensitivity` is the relative
- * change in u that rounding the sources to float64 can make.
+ * The solution of a definite matrix as it is given. `smooth` is a vector that the matrix nearly
+ * annihilates, and `order` one that keeps the elimination sparse. Neither changes the answer.
  */
-export function solveExactly(problem: any) {
-  const { rows, network } = assemble(problem);
-  const { anchors, walls, volumes, held, floatingParts } = network;
-  const sumOver = (part: number[], value: (p: number) => Wide) =>
-    part.reduce<Wide>((total, p) => plus(total, value(p)), [0, 0]);
-  const removeMean = (part: number[], values: Wide[], isDensity: boolean) => {
-    const total = sumOver(part, (p) => scaled(values[p], isDensity ? volumes[p] : 1));
-    const mean = over(
-      total,
-      sumOver(part, (p) => [volumes[p], 0]),
-    );
-    for (const p of part)
-      values[p] =
-        part.length === 1 ? [0, 0] : less(values[p], scaled(mean, isDensity ? 1 : volumes[p]));
-  };
-
-  const b = rows.map((): Wide => [0, 0]);
-  const [leaks, sizes] = [new Float64Array(rows.length), new Float64Array(rows.length)];
-  for (const { position, conductance, source } of anchors) {
-    b[position] = plus(b[position], [source, 0]);
-    leaks[position] += conductance;
-    sizes[position] += Math.abs(source);
+export function solveMatrixExactly(
+  { rowPointers, columnIndices, values }: any,
+  b: Float64Array,
+  smooth: Float64Array = b.map(() => 1),
+  order = [...b.keys()],
+) {
+  function residual(load: Float64Array, x: WideVector) {
+    const r = new WideVector(b.length);
+    r.high.set(load);
+    for (let row = 0; row < b.length; row++)
+      for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
+        const column = columnIndices[entry];
+        r.addProduct(row, x.high[column], x.low[column], -values[entry]);
+      }
+    return r.high.map((value, row) => value * smooth[row]);
   }
-  for (const part of floatingParts) {
-    removeMean(part, b, false);
-    // All that is left of a constant f is the rounding of its products with the volumes.
-    if (part.every((p) => Math.abs(b[p][0]) <= 2 * Number.EPSILON * sizes[p]))
-      for (const p of part) [b[p], sizes[p]] = [[0, 0], 0];
-    const diagonal = (p: number) => rows[p].get(p) ?? 0;
-    const pin = part.reduce((best, p) => (diagonal(p) > diagonal(best) ? p : best));
-    leaks[pin] = diagonal(pin);
+  const links: Links = { from: [], to: [], conductances: [] };
+  for (let row = 0; row < b.length; row++)
+    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
+      if (columnIndices[entry] <= row) continue;
+      links.from.push(row);
+      links.to.push(columnIndices[entry]);
+      links.conductances.push(-smooth[row] * values[entry] * smooth[columnIndices[entry]]);
+    }
+  const negated = new WideVector(b.length);
+  negated.high.set(smooth.map((value) => -value));
+  const solve = eliminate(links, residual(new Float64Array(b.length), negated), order);
+  const u = new WideVector(b.length);
+  for (let pass = 0; pass < 30; pass++) {
+    const steps = solve(residual(b, u)).map((step, row) => step * smooth[row]);
+    steps.forEach((step, row) => u.add(row, step));
+    if (largestOf(steps) <= 1e-13 * largestOf(u.high)) return u.high;
   }
-
-  const solve = eliminate(rows, leaks);
-  const u = rows.map((): Wide => [0, 0]);
-  for (let pass = 0; pass < 5; pass++) {
-    const r = rows.map((row, p) => {
-      let total = b[p];
-      for (const [q, entry] of row) total = plus(total, scaled(less(u[p], u[q]), entry));
-      return total;
-    });
-    for (const { position: p, conductance } of anchors)
-      r[p] = less(r[p], scaled(u[p], conductance));
-    solve(r.map(([high]) => high)).forEach((step, p) => (u[p] = plus(u[p], [step, 0])));
-  }
-  for (const part of floatingParts) removeMean(part, u, true);
-
-  const solution = Float64Array.from(u, ([high], p) => high + held[p]);
-  const inflow = (axis: number, end: number) =>
-    walls
-      .filter((wall) => wall.axis === axis && wall.end === end && volumes[wall.position] > 0)
-      .reduce<Wide>(
-        (total, { position, conductance, source }) =>
-          plus(total, less([source, 0], scaled(u[position], conductance))),
-        [0, 0],
-      )[0];
-  const sensitivity = (Number.EPSILON * norm(solve(sizes))) / (norm(solution) || 1);
-  return { solution, inflow, sensitivity };
+  throw new Error('The reference does not converge on this matrix.');
 }

@@ -1,4 +1,4 @@
-import { type Random, sizeOf } from './sparse.js';
+import { indexOf, type Random, sizeOf } from './sparse.js';
 
 export function randomShape(random: Random, points: number): number[] {
   const axes = random.integer(1, 3);
@@ -59,6 +59,8 @@ export function randomFieldProblem(random: Random, points: number): any {
   const size = sizeOf(shape);
   const closedShare = random.pick([0, 0, 0.1, 0.4]);
   const isOpen = random.values(size).map(() => Number(random.next() >= closedShare));
+  // With these two corners open, every side touches an open cell.
+  isOpen[0] = isOpen[size - 1] = 1;
   const spread = random.pick([0.5, 2]);
   const field = () => isOpen.map((open) => open * Math.exp(spread * random.normal()));
   const centering = random.pick(['vertex', 'cell']);
@@ -76,11 +78,45 @@ export function randomFieldProblem(random: Random, points: number): any {
     fixed: random.pick([
       undefined,
       {
-        where: Uint8Array.from(isOpen, () => Number(random.next() < 0.02)),
+        where: Uint8Array.from(isOpen, (open) => open * Number(random.next() < 0.02)),
         value: random.values(size),
       },
     ]),
     rhs: random.values(size),
     removeMean: true,
+  };
+}
+
+/** Rough cells of uneven widths, with two held terminals and two floating ones, each of a few loose cells. */
+export function randomCircuit(random: Random, contrast: number): any {
+  const shape = random.pick([[14, 13], [6, 5, 7], [40], [9, 20]]);
+  const size = sizeOf(shape);
+  const field = () =>
+    random.values(size).map((value) => (value > 0 ? 1 : 1 / contrast) * Math.exp(value));
+  const where = new Float64Array(size);
+  // Cells whose indices are all even share no face, but across the seam of an odd period.
+  const spots = [...where.keys()].filter((cell) =>
+    indexOf(cell, shape).every((i, axis) => i % 2 === 0 && i < shape[axis] - 1),
+  );
+  for (let count = 0; count < 10; count++)
+    where[spots.splice(random.integer(0, spots.length - 1), 1)[0]] = 1 + (count % 4);
+  const side = () =>
+    random.pick<any>([
+      'neumann',
+      'neumann',
+      { dirichlet: random.next() },
+      { robin: { alpha: 0.3, value: 1 } },
+      { neumann: 0.1 / contrast },
+    ]);
+  return {
+    shape,
+    centering: 'cell',
+    spacing: shape.map((length) => random.values(length).map((value) => 1 + value / 2)),
+    coefficient: random.next() < 0.5 ? field() : shape.map(field),
+    boundary: shape.map(() => (random.next() < 0.2 ? 'periodic' : { low: side(), high: side() })),
+    reaction: random.pick([0, 0, 0.01 / contrast]),
+    rhs: random.pick([0, random.values(size).map((value) => value / contrast)]),
+    sources: [{ at: shape.map(() => 1), rate: -2 / contrast }],
+    terminals: { where, values: { 1: 5, 2: -1 }, totals: { 3: 0, 4: 3 / contrast } },
   };
 }

@@ -32,8 +32,18 @@ export function multiply(left: Rows, right: Rows): Rows {
 export const norm = (x: ArrayLike<number>) =>
   Math.sqrt(Float64Array.from(x).reduce((total, value) => total + value * value, 0));
 
+export function largestOf(values: ArrayLike<number>) {
+  let largest = 0;
+  for (let k = 0; k < values.length; k++) largest = Math.max(largest, Math.abs(values[k]));
+  return largest;
+}
+
+/** The largest error, over the largest exact value. */
+export const worstError = (x: ArrayLike<number>, exact: ArrayLike<number>) =>
+  largestOf(minus(exact, x)) / (largestOf(exact) || Number.MIN_VALUE);
+
 export const minus = (a: ArrayLike<number>, b: ArrayLike<number>) =>
-  Float64Array.from(a, (value, k) => value - b[k]);
+  Float64Array.from(a).map((value, k) => value - b[k]);
 
 export const relativeError = (x: ArrayLike<number>, exact: ArrayLike<number>) =>
   norm(minus(x, exact)) / (norm(exact) || 1);
@@ -93,8 +103,15 @@ export const indexOf = (position: number, shape: readonly number[]) =>
 export const positionOf = (index: readonly number[], shape: readonly number[]) =>
   index.reduce((position, at, axis) => position * shape[axis] + at, 0);
 
-export const sample = (shape: readonly number[], valueAt: (index: number[]) => number) =>
-  Float64Array.from({ length: sizeOf(shape) }, (_, position) => valueAt(indexOf(position, shape)));
+export function sample(shape: readonly number[], valueAt: (index: number[]) => number) {
+  const index = shape.map(() => 0);
+  return new Float64Array(sizeOf(shape)).map(() => {
+    const value = valueAt(index.slice());
+    for (let axis = shape.length - 1; axis >= 0 && ++index[axis] === shape[axis]; axis--)
+      index[axis] = 0;
+    return value;
+  });
+}
 
 /** Seeded numbers in [0, 1), and choices made with them. */
 export function seeded(seed: number) {
@@ -110,7 +127,7 @@ export function seeded(seed: number) {
     integer: (least: number, most: number) => least + Math.floor(next() * (most - least + 1)),
     pick: <T>(choices: readonly T[]) => choices[Math.floor(next() * choices.length)],
     normal: () => Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next()),
-    values: (count: number) => Float64Array.from({ length: count }, () => 2 * next() - 1),
+    values: (count: number) => new Float64Array(count).map(() => 2 * next() - 1),
   };
 }
 

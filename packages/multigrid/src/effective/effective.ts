@@ -1,0 +1,176 @@
+import { describeValue } from '@anisogrid/basics/internal';
+import { InputError } from '@anisogrid/laurent';
+import { type Ranks, singleRank } from '@anisogrid/simd/internal';
+import { fluxDensity } from '../flows/flux.js';
+import { checkKeys } from '../problem/checks.js';
+import { describeProblem, geometryOf } from '../problem/describe.js';
+import { inUnitCells } from '../problem/geometry.js';
+import { ConvergenceError } from '../result.js';
+import type { Geometry } from '../types.js';
+import { periodicTensor } from './periodic.js';
+import { type Medium, prepareSample, type SampleOptions, throughFlowProblem } from './sample.js';
+import { throughFlows } from './through-flow.js';
+import { upscale, type Upscaled } from './upscale.js';
+import type * as throughFlow from './through-flow.js';
+
+/** Options of `effective`. */
+export interface EffectiveOptions extends throughFlow.EffectiveOptions, SampleOptions {
+  /** Solve the cell problems of a medium that repeats, and give their `tensor`. */
+  periodic?: boolean;
+  /** The cells of a block along each axis. The result then has `blocks`, from `upscale`, and no `axes`. */
+  blocks?: readonly number[];
+  /** Give each axis its `fluxDensity`. */
+  fluxDensity?: boolean;
+}
+
+/** The flow along one axis, as u falls by 1 along it. */
+export interface AxisFlow extends throughFlow.AxisFlow {
+  /** If asked for: −k∇u in each cell, with the shape (axes, …shape). */
+  fluxDensity?: Float64Array;
+}
+
+/** What `effective` finds. */
+export interface Effective extends Geometry {
+  /** After any crop. */
+  shape: number[];
+  axes: AxisFlow[];
+  /** With `periodic`. Entry (a, b) is the mean flux along a, for a mean gradient of −1 along b. */
+  tensor?: number[][];
+  blocks?: Upscaled;
+}
+
+const KEYS = [
+  'axes',
+  'accuracy',
+  'budget',
+  'method',
+  'signal',
+  'onIteration',
+  'crop',
+  'labels',
+  'contacts',
+  'reciprocal',
+  'sides',
+  'periodic',
+  'blocks',
+  'fluxDensity',
+];
+
+/** `effective`, for a medium that lies in slabs across ranks. */
+export async function effectiveOn(
+  ranks: Ranks,
+  given: Medium,
+  options: EffectiveOptions = {},
+): Promise<Effective> {
+  checkKeys('the options of effective', options, KEYS);
+  const {
+    crop,
+    labels,
+    contacts,
+    reciprocal = false,
+    blocks,
+    periodic = false,
+    fluxDensity: wantsDensity = false,
+    ...rest
+  } = options;
+  for (const [key, value] of Object.entries({ periodic, reciprocal, fluxDensity: wantsDensity })) {
+    if (typeof value !== 'boolean')
+      throw new InputError(`${key} must be true or false, got ${describeValue(value)}.`);
+  }
+  const whole = Object.entries({ crop, blocks, periodic, fluxDensity: wantsDensity }).find(
+    ([, value]) => value,
+  );
+  if (whole && ranks.size > 1)
+    throw new InputError(
+      `${whole[0]} needs the whole medium in one process, and cannot be split across ranks.`,
+    );
+  if (rest.sides !== undefined && (periodic || blocks))
+    throw new InputError(`sides cannot be combined with ${periodic ? 'periodic' : 'blocks'}.`);
+  const medium = prepareSample(given, { crop, labels, contacts, reciprocal });
+  const cells = describeProblem(inUnitCells({ shape: medium.shape, spacing: medium.spacing }));
+  const grid = { shape: [...cells.shape], ...geometryOf(cells) };
+  if (blocks !== undefined) {
+    const { axes, method, signal, accuracy, budget } = rest;
+    const [other] =
+      Object.entries({ periodic, fluxDensity: wantsDensity, accuracy, budget }).find(
+        ([, value]) => value,
+      ) ?? [];
+    if (other)
+      throw new InputError(
+        `${other} cannot be combined with blocks, which give only their coefficients.`,
+      );
+    return {
+      ...grid,
+      axes: [],
+      blocks: await upscale(medium, { blocks, axes, method, signal }),
+    };
+  }
+  if (periodic) {
+    const bounded = (['accuracy', 'budget'] as const).find((key) => rest[key] !== undefined);
+    if (bounded)
+      throw new InputError(
+        `${bounded} needs bounds on the flux, and periodic cell problems have none. Set the tolerance instead.`,
+      );
+    const found = await periodicTensor(medium, rest, wantsDensity);
+    return { ...grid, ...found };
+  }
+  const { axes } = await throughFlows(ranks, medium, rest);
+  const withDensity = (flow: AxisFlow): AxisFlow => ({
+    ...flow,
+    fluxDensity: fluxDensity(
+      throughFlowProblem(medium, flow.axis, rest.sides),
+      flow.result.solution,
+    ),
+  });
+  return { ...grid, axes: wantsDensity ? axes.map(withDensity) : axes };
+}
+
+/** The flux, effective coefficient and tortuosity along each axis, with no flow through the other sides. */
+export function effective(medium: Medium, options?: EffectiveOptions): Promise<Effective> {
+  return effectiveOn(singleRank, medium, options);
+}
+
+/** One of many media. A function is called only when the sample's turn has come. */
+export interface Sample {
+  name: string;
+  medium: Medium | (() => Medium | Promise<Medium>);
+}
+
+/** A sample's outcome, or why it has none. Its solutions are left empty, to keep memory level. */
+export type SampleOutcome = { name: string } & (
+  (Effective & { error?: undefined }) | { error: string; reason: 'input' | 'convergence' }
+);
+
+/** `effective` for each of many samples. One that is bad, or does not converge, does not stop the rest. */
+export async function effectiveEach(
+  samples: Iterable<Sample>,
+  {
+    onSample,
+    ...options
+  }: EffectiveOptions & { onSample?: (outcome: SampleOutcome) => unknown } = {},
+): Promise<{ samples: SampleOutcome[] }> {
+  checkKeys('the options of effectiveEach', options, KEYS);
+  const outcomes: SampleOutcome[] = [];
+  for (const { name, medium } of samples) {
+    let outcome: SampleOutcome;
+    try {
+      const found = await effective(
+        typeof medium === 'function' ? await medium() : medium,
+        options,
+      );
+      for (const { result } of found.axes) result.solution = new Float64Array(0);
+      outcome = { name, ...found };
+    } catch (error) {
+      options.signal?.throwIfAborted();
+      const message = error instanceof Error ? error.message : String(error);
+      outcome = {
+        name,
+        error: message,
+        reason: error instanceof ConvergenceError ? 'convergence' : 'input',
+      };
+    }
+    outcomes.push(outcome);
+    await onSample?.(outcome);
+  }
+  return { samples: outcomes };
+}

@@ -1,0 +1,250 @@
+import type { Request } from '../problem/request.js';
+import { product } from '@anisogrid/basics/internal';
+import { InputError } from '@anisogrid/laurent';
+import { type Ranks, singleRank, type Workspace } from '@anisogrid/simd/internal';
+import type { Field } from '../field.js';
+import { checkField, checkKeys, isRecord, type Region } from '../problem/checks.js';
+import { copyOf, sealedCopyOf } from '../problem/copy.js';
+import { describeProblem, readShape } from '../problem/describe.js';
+import { type NamedMethod, readMethod } from '../problem/method.js';
+import { type Proof, readRequest } from '../problem/request.js';
+import { checkSettled } from '../problem/terminals.js';
+import { ConvergenceError, hasFailed } from '../result.js';
+import { slabBoundaries } from '../system/discretize.js';
+import type { GraphSystem } from '../system/system.js';
+import type {
+  Method,
+  Problem,
+  ProblemUpdate,
+  Result,
+  SolutionArray,
+  SolveOptions,
+  Solver,
+} from '../types.js';
+import { acquireSession, returnSession } from './pool.js';
+import { checkSize, MAX_POINTS, runSteps, secondsSince, tooLarge, withinMemory } from './run.js';
+import type { Order, Session } from './session.js';
+import { SetUp } from './set-up.js';
+
+const UPDATED_KEYS = [
+  ...['coefficient', 'reaction', 'boundary', 'fixed', 'sources', 'terminals'],
+  ...['faces', 'contacts', 'surface', 'exchanges'],
+];
+
+const COMPLEX_TERMINALS = 'terminals cannot be combined with a complex right-hand side.';
+
+const forgotten = new FinalizationRegistry<Workspace>((workspace) => workspace.stopThreads());
+
+/** Owns a session, and runs the calls on it one after the other. */
+class QueuedSolver implements Solver {
+  private readonly session: Session;
+  private readonly named: NamedMethod;
+  private readonly region: Region;
+  private readonly ownsArrays: boolean;
+  private readonly slab?: [number, number];
+  /** Null after a failure: the next solve then sets the last good problem up again. */
+  private setUp: SetUp | null = null;
+  private order: Order;
+  private isOnGrid = false;
+  /** Of the last system that lay on the graph of its cells. */
+  private lacksNodes?: GraphSystem['lacksNodes'];
+  private setupSeconds = 0;
+  private queue: Promise<unknown> = Promise.resolve();
+  private waiting = 0;
+  private isDisposed = false;
+
+  /** With `isOneShot` the problem's arrays are not needed after the first solve has begun. */
+  constructor(
+    private problem: Problem,
+    method: Method | undefined,
+    private readonly ranks: Ranks,
+    isOneShot: boolean,
+    private readonly proof?: Proof,
+  ) {
+    const startedAt = performance.now();
+    if (!isRecord(problem as unknown)) checkKeys('the problem', problem, []);
+    this.named = readMethod(problem.method, method);
+    const shape = readShape(problem.shape);
+    const boundaries = slabBoundaries(shape[0], ranks.size);
+    const [from, to] = boundaries.slice(ranks.rank);
+    this.slab = ranks.size > 1 ? [from, to] : undefined;
+    this.region = { shape: shape.with(0, to - from), firstIndex: from };
+    if (product(shape) / ranks.size > MAX_POINTS) throw tooLarge(shape);
+    // The solves for floating terminals come before the request's own, and read the problem again.
+    this.ownsArrays = !isOneShot || problem.terminals?.totals !== undefined;
+    if (this.ownsArrays) {
+      this.problem = sealedCopyOf({ ...problem, method: undefined });
+      checkField('rhs', problem.rhs ?? 0, this.region, 'finite');
+      checkField('rhsImaginary', problem.rhsImaginary ?? 0, this.region, 'finite');
+    }
+    const order = (this.order = this.orderFor(this.problem));
+    this.session = acquireSession(product(this.region.shape), (session) => session.likeness(order));
+    try {
+      this.prepare(order, startedAt);
+    } catch (error) {
+      returnSession(this.session);
+      throw error;
+    }
+    forgotten.register(this, this.session.workspace, this);
+  }
+
+  async solve<Out extends SolutionArray>(
+    rhs?: Field,
+    options: SolveOptions<Out> = {},
+  ): Promise<Result<Out>> {
+    const given = readRequest(this.problem, rhs, options, this.region);
+    const isReadAtOnce = this.waiting === 0 && this.problem.terminals?.totals === undefined;
+    if (given.sources.length > 1 && this.problem.terminals) throw new InputError(COMPLEX_TERMINALS);
+    const request = isReadAtOnce
+      ? given
+      : { ...copyOf({ ...given, out: undefined }), out: given.out };
+    const { signal, onIteration } = options;
+
+    return this.enqueue(async () => {
+      signal?.throwIfAborted();
+      const setUp = this.setUpFor(request);
+      const startedAt = performance.now();
+      const outcome = await runSteps(
+        setUp.solve({ ...request, proof: this.proof }),
+        setUp.plan.shape,
+        signal,
+        onIteration,
+      );
+      const result = {
+        ...outcome,
+        seconds: { setup: this.setupSeconds, solve: secondsSince(startedAt) },
+      };
+      const isSpent = request.budget !== undefined && result.status === 'max-iterations';
+      if (hasFailed(result) && !isSpent) throw new ConvergenceError(result as Result);
+      return result as Result<Out>;
+    });
+  }
+
+  async update(changes: ProblemUpdate): Promise<void> {
+    const given = checkKeys('the update', changes, UPDATED_KEYS);
+    // An undefined key was not given, but an undefined `fixed` is how the cells are freed.
+    const isGiven = ([key, value]: [string, unknown]): boolean =>
+      value !== undefined || key === 'fixed';
+    const copied = sealedCopyOf(Object.fromEntries(Object.entries(given).filter(isGiven)));
+    return this.enqueue(async () => {
+      const startedAt = performance.now();
+      const problem = { ...this.problem, ...copied };
+      const order = this.orderFor(problem);
+      this.prepare(order, startedAt);
+      [this.problem, this.order] = [problem, order];
+    });
+  }
+
+  dispose(): void {
+    if (this.isDisposed) return;
+    const release = (): void => {
+      this.setUp = null;
+      forgotten.unregister(this);
+      returnSession(this.session);
+    };
+    this.isDisposed = true;
+    if (this.waiting === 0) release();
+    else void this.queue.then(release);
+  }
+
+  private orderFor(problem: Problem): Order {
+    const description = describeProblem(problem, this.slab);
+    if (description.operator.kind === 'matrix' && this.slab) {
+      throw new InputError(
+        'A "matrix" cannot be split across ranks, since each would have to hold it whole.',
+      );
+    }
+    checkSize(description, this.ranks);
+    checkSettled(description.terminals, description.region);
+    const isComplex = problem.rhsImaginary !== undefined;
+    if (isComplex && description.terminals) throw new InputError(COMPLEX_TERMINALS);
+    const { named, ranks, ownsArrays } = this;
+    return { description, named, ranks, isComplex, needsGrid: isComplex, ownsArrays };
+  }
+
+  /** The bits of a solve do not depend on those before it, so each gets the set-up that it would get alone. */
+  private setUpFor(request: Request): SetUp {
+    const isComplex = request.sources.length > 1;
+    const orderFor = (needsGrid: boolean): Order => ({ ...this.order, isComplex, needsGrid });
+    const { setUp, lacksNodes } = this;
+    const needsGrid = isComplex || (lacksNodes?.(request.sources[0]) ?? false);
+    const fits =
+      setUp &&
+      this.isOnGrid === needsGrid &&
+      setUp.isComplex === (isComplex || setUp.plan.traits.isComplex);
+    if (fits) return setUp;
+    const prepared = this.prepare(orderFor(needsGrid));
+    return !needsGrid && this.lacksNodes?.(request.sources[0])
+      ? this.prepare(orderFor(true))
+      : prepared;
+  }
+
+  private prepare(order: Order, startedAt = performance.now()): SetUp {
+    this.setUp = null;
+    this.setUp = withinMemory(order.description.shape, () => this.session.prepare(order));
+    const { system } = this.setUp;
+    this.isOnGrid = order.needsGrid;
+    if (!order.needsGrid)
+      this.lacksNodes = system.storage === 'graph' ? system.lacksNodes : undefined;
+    this.setupSeconds = secondsSince(startedAt);
+    return this.setUp;
+  }
+
+  /** Starts `work` at once if nothing is waiting, so that it reads its inputs before they can change. */
+  private enqueue<T>(work: () => Promise<T>): Promise<T> {
+    if (this.isDisposed) throw new InputError('This solver has been disposed of.');
+    const [previous, isIdle] = [this.queue, this.waiting++ === 0];
+    let finish = (): void => undefined;
+    this.queue = new Promise<void>((resolve) => (finish = resolve));
+    return (isIdle ? work() : previous.then(work)).finally(() => {
+      this.waiting--;
+      finish();
+    });
+  }
+}
+
+export const createSolverOn = async (
+  ranks: Ranks,
+  problem: Problem,
+  method?: Method,
+): Promise<Solver> => new QueuedSolver(problem, method, ranks, false);
+
+export async function solveOn<Out extends SolutionArray = Float64Array>(
+  ranks: Ranks,
+  problem: Problem,
+  method?: Method,
+  options?: SolveOptions<Out>,
+  proof?: Proof,
+): Promise<Result<Out>> {
+  const solver = new QueuedSolver(problem, method, ranks, true, proof);
+  try {
+    return await solver.solve(undefined, options);
+  } finally {
+    solver.dispose();
+  }
+}
+
+/** Sets a problem up once, for any number of right-hand sides. Its arrays are copied. */
+export function createSolver(problem: Problem, method?: Method): Promise<Solver> {
+  return createSolverOn(singleRank, problem, method);
+}
+
+/**
+ * Solves −Σᵢ ∂ᵢ(kᵢ ∂ᵢu) + c·u = f. Rejects with an `InputError` for a problem that has no answer,
+ * and with a `ConvergenceError` if the accuracy asked is not reached.
+ *
+ * @example const { solution } = await solve({ shape: [1000, 777], rhs: 1 });
+ */
+export function solve<Out extends SolutionArray>(
+  problem: Problem,
+  method: Method | undefined,
+  options: SolveOptions<Out> & { out: Out },
+): Promise<Result<Out>>;
+export function solve(problem: Problem, method?: Method, options?: SolveOptions): Promise<Result>;
+export function solve(
+  problem: Problem,
+  method?: Method,
+  options?: SolveOptions<SolutionArray>,
+): Promise<Result<SolutionArray>> {
+  return solveOn(singleRank, problem, method, options);
+}

@@ -1,0 +1,224 @@
+// What drives a system, and the residual that a state leaves of it.
+import { addInflow, sum } from '@anisogrid/graph/internal';
+import {
+  coefficientAt,
+  fill,
+  runOnce,
+  share,
+  type Stencil,
+  type Vector,
+} from '@anisogrid/grid/internal';
+import {
+  add,
+  combine,
+  constant,
+  defineKernel,
+  type Expression,
+  here,
+  load,
+  multiply,
+  shifted,
+  store,
+  subtract,
+  type View,
+  zero,
+} from '@anisogrid/simd/internal';
+import type { Field } from '../field.js';
+import {
+  feeds,
+  flowsAlong,
+  type HeldCells,
+  type Links,
+  setPoints,
+  withoutValues,
+} from '../system/links.js';
+import type { System } from '../system/system.js';
+import { assign, inDouble, keepFree, productOf, sizesOf } from '../system/vectors.js';
+
+/** One number for all points, or a vector. */
+export type Density = number | View;
+
+/** What an implicit time step adds: rate·capacity·(anchor − u) flows into each unit of volume. */
+export interface StepStorage {
+  readonly rate: number;
+  readonly capacity: Density;
+  /** 0 if absent. */
+  readonly anchor?: View;
+}
+
+export interface Load {
+  readonly links: readonly Links[];
+  readonly held: readonly HeldCells[];
+  /** f, by real and imaginary part. Without `perVolume` it is b's share itself. */
+  supply(): { readonly parts: readonly Density[]; readonly perVolume: boolean };
+  readonly reaction: Density;
+  readonly storage?: StepStorage;
+}
+
+/** A field of the problem as a density. An array is copied to a vector. */
+export function densityOf({ frame }: System, field: Field, vector: () => View): Density {
+  if (typeof field === 'number') return field;
+  const view = vector();
+  frame.load(view, field);
+  return view;
+}
+
+/** Gives the held cells of a vector their values less a datum, or else 0. */
+export function hold(
+  { frame: { grid } }: System,
+  u: View,
+  held: readonly HeldCells[],
+  datum: number | null,
+): void {
+  for (const { points, values } of held)
+    setPoints(grid, u, { points, values: datum === null ? 0 : values }, { datum: datum ?? 0 });
+  runOnce(share(grid, u));
+}
+
+/** Adds to b what the links bring to the unknowns at the state datum + u. Returns the magnitudes of those flows. */
+export function addLinks(
+  { frame: { grid } }: System,
+  lists: readonly Links[],
+  u: View,
+  datum: number,
+  b: View,
+): number {
+  const flows = lists
+    .filter(feeds)
+    .map((links) => flowsAlong(grid, links, u, { datum, target: b }).gross);
+  return combine(grid.ranks, [sum(flows)])[0];
+}
+
+/** A number as a float and what its rounding has lost. */
+type Exact = readonly [Expression, Expression];
+
+function exactSum(a: Expression, b: Expression): Exact {
+  const rounded = add(a, b);
+  const taken = subtract(rounded, a);
+  return [rounded, add(subtract(a, subtract(rounded, taken)), subtract(b, taken))];
+}
+
+/** Dekker's product, from factors split into halves of 26 bits. */
+function exactProduct(a: Expression, b: Expression): Exact {
+  const [[aHigh, aLow], [bHigh, bLow]] = [a, b].map((value) => {
+    const spread = multiply(constant(2 ** 27 + 1), value);
+    const high = subtract(spread, subtract(spread, value));
+    return [high, subtract(value, high)];
+  });
+  const rounded = multiply(a, b);
+  const terms = [multiply(aHigh, bLow), multiply(aLow, bHigh), multiply(aLow, bLow)];
+  return [rounded, terms.reduce(add, subtract(multiply(aHigh, bHigh), rounded))];
+}
+
+/** Π factors·(far − near), where an absent end is 0. */
+interface Exchange {
+  readonly factors: readonly View[];
+  readonly far: View | null;
+  readonly near: View | null;
+}
+
+interface Balancing {
+  readonly stencil: Stencil | null;
+  readonly exchanges: readonly Exchange[];
+  readonly u: Vector;
+  readonly part: number;
+  readonly target: View;
+  readonly isExact: boolean;
+  /** Receives what the rounding of the target has lost. */
+  readonly lost: View | null;
+}
+
+const balancing = defineKernel(
+  'net inflow',
+  ({ stencil, exchanges, u, part, target, isExact, lost }: Balancing) => {
+    const at = (view: View | null, offset = here.offset): Expression =>
+      view ? load(view, shifted(here, offset)) : zero;
+    const own = at(u[part]);
+    const flows = exchanges.map(({ factors, far, near }) => [
+      productOf(factors),
+      at(far),
+      at(near),
+    ]);
+    if (stencil) flows.push([coefficientAt(stencil.leak), zero, own]);
+    for (const { offset, conductance } of stencil?.couplings ?? [])
+      flows.push([coefficientAt(conductance), at(u[part], offset), own]);
+    for (const { offset, entry, sign } of stencil?.skew ?? []) {
+      const other = at(u[1 - part], offset);
+      flows.push([
+        coefficientAt(entry),
+        ...(sign === 2 * part - 1 ? [zero, other] : [other, zero]),
+      ]);
+    }
+    let [kept, rest] = [load(target), zero];
+    for (const [conductance, far, near] of flows) {
+      const [drop, dropLost] = exactSum(far, subtract(zero, near));
+      const [flow, flowLost] = exactProduct(conductance, drop);
+      const [next, sumLost] = exactSum(kept, flow);
+      kept = next;
+      if (isExact) rest = add(add(rest, add(flowLost, sumLost)), multiply(conductance, dropLost));
+    }
+    return lost ? [store(target, kept), store(lost, rest)] : [store(target, add(kept, rest))];
+  },
+);
+
+/**
+ * target = b − Au, as the sum of all that flows into each unknown at the state u, whose held cells must
+ * have their values. With `isExact` nothing is rounded before the end, so that it shows errors which the
+ * last digits of u hide from a residual in float64.
+ */
+export function netInflow(
+  system: System,
+  load: Load,
+  u: Vector,
+  target: Vector,
+  isExact: boolean,
+): void {
+  const { frame, isFree } = system;
+  const { grid } = frame;
+  const { reaction, storage } = load;
+  const { parts, perVolume } = load.supply();
+  grid.workspace.withScratch(() => {
+    const viewOf = (density: Density): View =>
+      typeof density === 'number' ? grid.scalar(density) : density;
+    const hasDensities = reaction !== 0 || storage || (perVolume && parts.some((f) => f !== 0));
+    const volume = hasDensities ? frame.factorsOf(system.volumes) : [];
+    const stencil = system.storage === 'grid' ? system.inner() : null;
+    const lost = stencil ? null : grid.pointField('f64');
+    target.forEach((view, part) => {
+      const [near, supply] = [u[part], parts[part] ?? 0];
+      const exchanges: Exchange[] = [];
+      if (supply !== 0)
+        exchanges.push({ factors: perVolume ? volume : [], far: viewOf(supply), near: null });
+      if (reaction !== 0)
+        exchanges.push({ factors: [viewOf(reaction), ...volume], far: null, near });
+      if (storage) {
+        const factors = [storage.rate, storage.capacity].map(viewOf);
+        exchanges.push({ factors: [...factors, ...volume], far: storage.anchor ?? null, near });
+      }
+      runOnce(fill(grid, view, 0));
+      addLinks(system, part === 0 ? load.links : load.links.map(withoutValues), near, 0, view);
+      runOnce(
+        inDouble(grid, balancing({ stencil, exchanges, u, part, target: view, isExact, lost })),
+      );
+      if (system.storage === 'graph' && lost) {
+        addInflow(system.graph, system.levels, near.address, view.address);
+        assign(grid, view, [view], [lost]);
+      }
+      if (isFree) runOnce(keepFree(grid, view, isFree));
+    });
+  });
+}
+
+/** The integral of a product of densities over the unknowns, in the system's scale. */
+export function integralOf(system: System, ...densities: Density[]): number {
+  const { frame, isFree } = system;
+  if (densities.includes(0)) return 0;
+  return frame.grid.workspace.withScratch(
+    () =>
+      sizesOf(frame.grid, [
+        ...densities,
+        ...frame.factorsOf(system.volumes),
+        ...(isFree ? [isFree] : []),
+      ]).net,
+  );
+}

@@ -1,0 +1,128 @@
+import { product } from '@anisogrid/basics/internal';
+import { singleRank } from '@anisogrid/simd/internal';
+import { InputError } from '@anisogrid/laurent';
+import type { Flows } from '../flow-types.js';
+import { withLimits } from '../plan/settings.js';
+import { checkField, checkKeys, formatShape } from '../problem/checks.js';
+import { touchingTerminals } from '../problem/conflicts.js';
+import { sealedCopyOf } from '../problem/copy.js';
+import { describeDiffusion, geometryOf } from '../problem/describe.js';
+import { readMethod } from '../problem/method.js';
+import { checkSettled } from '../problem/terminals.js';
+import { readTiming } from '../problem/transient.js';
+import { checkSize, runSteps, secondsSince, withSetUp } from '../session/run.js';
+import { failureOf, inflowsOf, unloaded } from '../solve/report.js';
+import type { Geometry, Method, Problem } from '../types.js';
+import { eulerSteps, StepControl } from './step-control.js';
+import { overSpan, Stepper } from './stepper.js';
+
+/** The flows at one of the times asked for. */
+export interface TimeState extends Omit<Flows, 'balance'> {
+  time: number;
+  /** Per axis, the flux in through the low and the high side. */
+  inflow: [number, number][];
+  /** The integral of s·(u − initial): all that has flowed in so far. */
+  stored: number;
+}
+
+/** Options of `evolve`. */
+export interface EvolveOptions {
+  signal?: AbortSignal;
+  /** Hears of every step. An interval that proves too coarse is taken again. */
+  onStep?: (progress: { time: number; steps: number }) => void;
+  /** Receives each u as it is reached, to keep. The result then holds none. */
+  onTime?: (state: TimeState & { index: number; solution: Float64Array }) => unknown;
+}
+
+/** The course of u in time. */
+export interface Evolution extends Geometry {
+  times: number[];
+  /** u, with the shape (times, …shape). It is empty if `onTime` was given. */
+  solution: Float64Array;
+  states: TimeState[];
+  steps: number;
+  /** Of all solves together. */
+  iterations: number;
+  /** The estimated error over the largest change in u; null for `euler`. */
+  errorEstimate: number | null;
+  warnings: string[];
+  seconds: number;
+}
+
+const MAX_KEPT_VALUES = 2 ** 29;
+
+/**
+ * Solves s·∂u/∂t − div(k grad u) + c·u = f from t = 0, as `problem.transient` says, with one solver
+ * for all steps. Sources, sides and terminals keep their values throughout.
+ *
+ * @example const { solution } = await evolve({ shape: [64, 64], rhs: 1, transient: { times: [0.01, 0.1] } });
+ */
+export async function evolve(
+  problem: Problem,
+  method?: Method,
+  options: EvolveOptions = {},
+): Promise<Evolution> {
+  const startedAt = performance.now();
+  checkKeys('the options of evolve', options, ['signal', 'onStep', 'onTime']);
+  const own = sealedCopyOf({ ...problem, method: undefined });
+  const description = describeDiffusion(own, 'evolve');
+  checkSize(description, singleRank);
+  const { shape, region } = description;
+  const size = product(shape);
+  if (own.rhsImaginary !== undefined)
+    throw new InputError('evolve takes no complex right-hand side.');
+  checkSettled(description.terminals, region);
+  const { times, accuracy, scheme } = readTiming(own.transient);
+  const rhs = checkField('rhs', own.rhs ?? 0, region, 'finite');
+  const { signal, onStep, onTime } = options;
+  if (!onTime && times.length * size > MAX_KEPT_VALUES) {
+    throw new InputError(
+      `${times.length} times of ${formatShape(shape)} cells need more than 4 GiB. Take each as it comes, with onTime.`,
+    );
+  }
+  const named = readMethod(problem.method, method);
+  const tolerance =
+    named.tolerance ??
+    (scheme === 'euler' ? undefined : Math.max(1e-11, Math.min(1e-5, accuracy / 100)));
+
+  // One plan serves all steps, so it is made for the longest, whose storage holds u least.
+  return withSetUp(overSpan(description, times[times.length - 1] || 1), named, async (setUp) => {
+    const settings = withLimits(setUp.plan.settings, { tolerance });
+    const stepper = new Stepper(setUp, rhs, settings);
+    let steps = 0;
+
+    const taken = (time: number): void => {
+      steps++;
+      onStep?.({ time, steps });
+    };
+    const marcher =
+      scheme === 'euler' ? eulerSteps(stepper, taken) : new StepControl(stepper, accuracy, taken);
+    const solution = new Float64Array(onTime ? 0 : times.length * size);
+    const states: TimeState[] = [];
+    for (const [index, time] of times.entries()) {
+      if (time > 0) await runSteps(marcher.advanceTo(time), shape, signal);
+      const { errorEstimate } = marcher;
+      if (stepper.reached && errorEstimate !== null && !(errorEstimate <= 2 * accuracy)) {
+        const reason = `Shorter steps did not bring the error at t = ${time} down to the accuracy ${accuracy}.`;
+        throw failureOf(
+          setUp,
+          { ...stepper.reached, status: 'stagnated', errorEstimate, reason },
+          settings,
+        );
+      }
+      states.push({ time, ...inflowsOf(setUp, stepper.state), stored: stepper.stored });
+      const out = onTime
+        ? new Float64Array(size)
+        : solution.subarray(index * size, (index + 1) * size);
+      unloaded(setUp.system, stepper.u, out);
+      await onTime?.({ ...states[index], index, solution: out });
+    }
+    return {
+      ...{ times, solution, states, ...geometryOf(description), steps },
+      iterations: stepper.iterations,
+      errorEstimate: marcher.errorEstimate,
+      warnings: [...new Set([...stepper.warnings, ...touchingTerminals(description)])],
+      seconds: secondsSince(startedAt),
+    };
+  });
+}
