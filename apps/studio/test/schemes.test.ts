@@ -50,11 +50,14 @@ describe.skipIf(!chromiumPath)('schemes, in Chromium', () => {
     await page.mouse.down();
     await page.mouse.move(box.x + 40, box.y + 60, { steps: 3 });
     await page.mouse.up();
+    const address = await page.evaluate('location.hash');
     const after = await curve();
-    expect(after).not.toBe(before);
-    await page.waitForURL(/polygon=/);
+    expect(after === before).toBe(false);
     await page.reload();
-    expect(await curve()).toBe(after);
+    expect([await page.evaluate('location.hash'), (await curve()) === after]).toEqual([
+      address,
+      true,
+    ]);
 
     await page.getByLabel('Entry 0', { exact: true }).fill('3/4');
     await page.keyboard.press('Enter');

@@ -80,6 +80,13 @@ export function keepEntries(timelineId: string): void {
     followEntry();
     enqueue(step.value);
   });
+  // The store may lag, and a reload can follow a drag or a key at once.
+  for (const type of ['pointerup', 'keyup', 'change']) {
+    addEventListener(type, () => {
+      if (!isPainting.value && entryState()?.step.changedAt !== step.value.changedAt)
+        enqueue(step.value);
+    });
+  }
   let lastId: string | undefined;
   effect(() => {
     const [shown, isWet] = [step.value, isPainting.value];
