@@ -9,13 +9,12 @@ const cases = fileURLToPath(new URL('file-cases', import.meta.url));
 const rows = JSON.parse(fs.readFileSync(join(cases, 'expected.json'), 'utf8'));
 const map = (name: string) =>
   fileURLToPath(new URL(`../../../packages/formats/test/fixtures/maps/${name}`, import.meta.url));
-const waitForFaces = /^mult(x|z0|flt)\.DATA/;
 
 test.each(rows.map((row) => [`${row.folder ?? ''} ${row.command.join(' ')}`, row]))(
   '%s',
   (_, { folder = '', command, right, orRefused }: any) => {
     const run = runCommand([...command, '--json'], { cwd: join(cases, folder) });
-    if (right === 'refused' || waitForFaces.test(command[1]) || (orRefused && run.status === 2)) {
+    if (right === 'refused' || (orRefused && run.status === 2)) {
       expect(run.status).toBe(2);
       expect(run.stderr).toMatch(/--\w+|write all six/);
       return;
@@ -93,6 +92,44 @@ test('an array with no place needs a word beside a raster that was turned', () =
   expect(run()).toMatchObject({ status: 2, stderr: expect.stringContaining('--orientation') });
   expect(run('--orientation', 'north-up').json.matrix.flat()[0]).toBeCloseTo(2, 6);
   expect(run('--orientation', 'stored').json.matrix.flat()[0]).toBeCloseTo(18, 6);
+});
+
+test('a fault holds under --scale, --crop and solve too', () => {
+  const deck = join(cases, 'multflt.DATA');
+  const along = (...words: string[]) =>
+    runCommand(['effective', deck, '--axis', '2', '--json', ...words]).json.axes[0]
+      .effectiveCoefficient;
+  // In series: three cells' lengths, and a link that resists as a thousand do.
+  expect(along('--scale', '1,1,2')).toBeCloseTo(800 / 1003, 6);
+  expect(along('--crop', ':,:,1:')).toBeCloseTo(300 / 1002, 6);
+  const { json } = runCommand([
+    'solve',
+    '--coefficient',
+    deck,
+    '--boundary',
+    'neumann,neumann,dirichlet=1:dirichlet=0',
+    '--json',
+  ]);
+  expect(json.inflow[2][0]).toBeCloseTo((3 * 400) / 1003, 6);
+});
+
+test('a problem file gives faces their arrays', () => {
+  const problem = {
+    shape: [2],
+    spacing: 1,
+    boundary: [{ low: { dirichlet: 1 }, high: 'dirichlet' }],
+    faces: { resistance: ['r.npy'] },
+    contacts: { where: [1, 2], resistances: { '1:2': '1/2' } },
+    exchanges: [{ conductance: [0, 0] }],
+  };
+  const cwd = scratchFolder({
+    'p.json': JSON.stringify(problem),
+    'r.npy': writeNpy({ shape: [2], data: [1.5, 0] }),
+  });
+  expect(runCommand(['solve', 'p.json', '--json'], { cwd }).json.inflow[0][0]).toBeCloseTo(
+    1 / 4,
+    8,
+  );
 });
 
 test('--ignore passes over a keyword, and the result says so', () => {

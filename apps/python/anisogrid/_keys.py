@@ -45,6 +45,10 @@ class Problem(Changes, total=False):
     spacing: Field | Sequence[Field] | None
     rhs: Field | None
     rhs_imaginary: Field | None
+    faces: Mapping[str, Sequence[Field]] | None
+    contacts: Mapping[str, Any] | None
+    surface: str | Mapping[str, Any] | None
+    exchanges: Sequence[Mapping[str, Any]] | None
     remove_mean: bool | None
     order: int | None
     stencil: Field | None

@@ -59,8 +59,8 @@ function withValuesInFile({ keys, options }: Call['request']): void {
 
 async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method?: Method } }> {
   withValuesInFile(call.request);
-  const { method, shape, coefficient, spacing = 1 } = await problemOf(call);
-  const medium = { shape, coefficient, spacing };
+  const { method, shape, coefficient, faces, spacing = 1 } = await problemOf(call);
+  const medium = { shape, coefficient, spacing, faces };
   const { keys, options } = call.request;
   const hasLabels = options.labels ?? (keys.coefficient as Keys | undefined)?.labels;
   if (!hasLabels && call.request.operation !== 'readMedium' && looksLabelled(medium.coefficient)) {
@@ -129,7 +129,11 @@ export const operations: Record<string, (call: Call) => unknown> = {
   },
 
   async readMedium(call) {
-    const { shape, coefficient, spacing } = (await mediumOf(call)).medium;
+    const { shape, coefficient, spacing, faces } = (await mediumOf(call)).medium;
+    if (faces)
+      throw new InputError(
+        'the deck has multipliers or faults, which its arrays alone would lose; pass its path as the coefficient, or name them in ignore',
+      );
     const shaped = (field: unknown): unknown =>
       field instanceof Float64Array ? new Shaped(shape, field) : field;
     const fields = Array.isArray(coefficient) ? coefficient.map(shaped) : shaped(coefficient);

@@ -85,7 +85,7 @@ export class ArraySource {
 
     // The facts that need no other array are applied here. Those that do stay, for `settleFacts`.
     const { applyFacts } = await import('@anisogrid/formats');
-    const { perAxis, noData } = array.facts ?? {};
+    const { perAxis, noData, faces } = array.facts ?? {};
     const names = (value: number): boolean => labels !== undefined && namesLabel(labels, value);
     const use: FieldUse = {
       role,
@@ -94,6 +94,7 @@ export class ArraySource {
       // Which of a deck's three directions count shows only once the grid is known.
       shape: perAxis && array.shape.length === 1 ? [1, 1, ...array.shape] : undefined,
       isUnused: () => true,
+      takesFaces: true,
       inPlace: true,
     };
     const { data, ...applied } = complainingAt(this.content, () => applyFacts(array, use));
@@ -106,7 +107,7 @@ export class ArraySource {
     return {
       ...array,
       data,
-      facts: { ...array.facts, perAxis: undefined, ...applied, faces: undefined, noData: open },
+      facts: { ...array.facts, perAxis: undefined, ...applied, faces, noData: open },
     };
   }
 }

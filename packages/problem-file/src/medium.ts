@@ -11,6 +11,8 @@ export interface LoadedMedium extends Remarks {
   /** One field, or one for each axis. */
   coefficient: NonNullable<Problem['coefficient']>;
   spacing: NonNullable<Problem['spacing']>;
+  /** A deck's multipliers and faults. Pass them on with the rest. */
+  faces?: Problem['faces'];
   georeference?: Georeference;
 }
 
@@ -38,6 +40,7 @@ export async function loadMedium(
     shape: problem.shape,
     coefficient: problem.coefficient!,
     spacing: problem.spacing ?? 1,
+    ...(problem.faces && { faces: problem.faces }),
     ...said,
   };
 }

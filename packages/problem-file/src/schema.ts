@@ -92,6 +92,19 @@ function problemKeys(): Schemas {
       'Perfect conductors, by the labels of `where` other than 0. Each has a value, or a total inflow.',
       object({ where: field }, { values: byLabel, totals: byLabel }),
     ),
+    faces: about(
+      'One field per axis, whose entry i is for the face after cell i. A factor multiplies its link, and a resistance lies in series.',
+      object({}, { factor: perAxis(field), resistance: perAxis(field) }),
+    ),
+    contacts: about(
+      'The resistance on each face between two labels of `where`, as in { "1:2": 0.5 }.',
+      object({ where: field, resistances: byLabel }),
+    ),
+    surface: about('The condition between open and closed cells.', named('condition'), 'neumann'),
+    exchanges: about('Rivers and leaks: conductance·(value − u) flows into each cell.', {
+      type: 'array',
+      items: object({ conductance: field }, { name: text, value: field }),
+    }),
     transient: about(
       'For evolve: s·∂u/∂t is added to the equation, from t = 0.',
       object(

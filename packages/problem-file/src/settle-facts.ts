@@ -1,4 +1,4 @@
-import { complainingAt } from '@anisogrid/basics/internal';
+import { complainingAt, InputError } from '@anisogrid/basics/internal';
 import type { Georeference, NumberArray, Remarks, SpacingRule } from '@anisogrid/formats';
 import type { Problem } from '@anisogrid/multigrid';
 import { centeringOfSizedFiles } from '@anisogrid/multigrid/internal';
@@ -18,8 +18,8 @@ type Arrays = ReadonlyMap<ArraySource, NumberArray>;
 
 /** What the facts of a problem's files change in it. */
 interface Settled {
-  /** The keys that the files' cell sizes settle. */
-  geometry: Pick<Problem, 'centering' | 'spacing'>;
+  /** The keys that the files' cell sizes and multipliers settle. */
+  geometry: Pick<Problem, 'centering' | 'spacing' | 'faces'>;
   /** For each coefficient that differs by direction: its field, or one for each axis. */
   fields: Map<ArraySource, Float64Array | Float64Array[]>;
 }
@@ -57,17 +57,29 @@ export async function settleFacts(
   const { applyCellSizes, applyFacts } = await import('@anisogrid/formats');
   const remarks: Remarks[] = [];
   for (const [source, array] of arrays) {
-    const { facts: { noData, perAxis, notes = [], warnings = [] } = {} } = array;
+    const { facts: { noData, perAxis, faces, notes = [], warnings = [] } = {} } = array;
     const named = (remark: string): string => `${source.content}: ${remark}`;
     remarks.push({ notes: notes.map(named), warnings: warnings.map(named) });
-    if (!noData && !perAxis) continue;
+    if (!noData && !perAxis && !faces) continue;
     const use = { role: source.role, shape, isUnused: unusedCells(source, arrays), inPlace: true };
     const applied = complainingAt(source, () =>
-      applyFacts({ ...array, facts: { noData, perAxis } }, use),
+      applyFacts({ ...array, facts: { noData, perAxis, faces } }, { ...use, takesFaces: true }),
     );
     const [, axis] = /\[(\d)\]$/.exec(source.place) ?? [];
     const own = axis === undefined ? applied.perAxis : applied.perAxis?.[Number(axis)];
     settled.fields.set(source, own ?? applied.data);
+    if (!applied.faces) continue;
+    if (description.faces !== undefined)
+      throw new InputError(
+        `${source} has multipliers, so faces cannot be given too; or add --ignore ${faces!.causes}`,
+      );
+    // A file that serves one axis gives the factors along that one.
+    const factor = applied.faces.factor.map((values, along) =>
+      axis === undefined || along === Number(axis)
+        ? values
+        : (settled.geometry.faces?.factor?.[along] ?? 1),
+    );
+    settled.geometry.faces = { factor };
   }
   const onGrid = [...arrays].filter(([{ span }]) => span.over === 'grid');
   const sizes = applyCellSizes(

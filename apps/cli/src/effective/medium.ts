@@ -79,7 +79,7 @@ export async function loadMedium(
   // A crop or a block may fit into the solver where the whole does not.
   const isCut = flags.crop !== undefined || flags.blocks !== undefined;
   const problem = await (job ? job.load(description) : loadWhole(description, !isCut));
-  const { shape, spacing, coefficient, method } = problem;
+  const { shape, spacing, coefficient, faces, method } = problem;
   if (shape === undefined)
     throw new InputError(`${files[0]} holds a single number; give its grid with --shape`);
   const fieldCount = sourcesOf(description.coefficient).length;
@@ -96,7 +96,7 @@ export async function loadMedium(
       `${files[0]} is a plain list, taken as one row of ${shape[0]} cells; if it is a grid, give its --shape`,
     );
   }
-  const whole = { shape, spacing, coefficient: coefficient as Field | Field[] };
+  const whole = { shape, spacing, coefficient: coefficient as Field | Field[], faces };
   const georeference = place && crop && shape.length > 1 ? croppedPlace(place, crop, shape) : place;
   return { medium: prepareSample(whole, { crop }), method, georeference };
 }

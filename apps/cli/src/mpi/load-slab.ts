@@ -68,13 +68,14 @@ class SlabSource extends ArraySource {
 
 function cut({ data, imaginary, facts }: Values, { offset, length }: Slab): Values {
   const end = offset + length;
-  const { perAxis, noData } = facts ?? {};
+  const { perAxis, noData, faces } = facts ?? {};
   return {
     data: data.slice(offset, end),
     imaginary: imaginary?.slice(offset, end),
     facts: facts && {
       ...facts,
       perAxis: perAxis?.map((field) => field.slice(offset, end)),
+      faces: faces && { ...faces, factor: faces.factor.map((field) => field.slice(offset, end)) },
       noData: noData && { ...noData, cells: noData.cells.slice(offset, end) },
     },
   };

@@ -144,6 +144,18 @@ export const problemFlags: Record<string, KeyFlag> = {
     help: 'conductors by label, each with a value or a total inflow, as in plates.png,1=5,2=0,3=total:0',
     expand: expandTerminals,
   },
+  faces: { value: 'json', help: 'a factor and a resistance on each face, by axis', expand: String },
+  contacts: { value: 'json', help: 'resistances between labelled phases', expand: String },
+  surface: {
+    value: 'condition',
+    help: 'the condition between open and closed cells',
+    expand: expandCondition,
+  },
+  exchanges: {
+    value: 'json',
+    help: 'rivers and leaks, each with a conductance and a value',
+    expand: String,
+  },
   removeMean: { help: 'where nothing fixes the level of u, subtract the imbalance of f' },
   order: { value: '2q', help: 'the order of the operator (default 2)', parse: countFlag },
   stencil: { value: 'file', help: 'a Toeplitz stencil, in place of the equation', expand: String },
