@@ -333,6 +333,19 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
     expect(await studio.panel('Sample').innerText()).toMatch(/NNC.*passed over/);
   });
 
+  test('a deck’s multipliers count, and are saved with the problem', async () => {
+    const studio = await openStudio();
+    const grid = 'DIMENS\n2 1 2 /\nDX\n4*1 /\nDY\n4*1 /\nDZ\n4*1 /\nPERMX\n4*5 /\n';
+    await studio.drop({ 'case.DATA': `${grid}MULTX\n4*0.25 /\n` });
+    // Two half cells, and a link of four times its resistance.
+    expect(await studio.coefficients()).toEqual([5, 5, 2]);
+    expect(await studio.fact('Flow on the map', 'Flux along axis 2')).toBe('2');
+    const { bytes } = await studio.download('Set-up', 'Problem file');
+    await studio.drop({ 'layers.npy': layers });
+    await studio.drop({ 'problem.json': bytes }, 'case.DATA');
+    expect(await studio.coefficients()).toEqual([5, 5, 2]);
+  });
+
   test('the colours of an image are its labels', async () => {
     const studio = await openStudio();
     const image = await studio.page.evaluate(() => {

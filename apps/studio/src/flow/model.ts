@@ -21,6 +21,8 @@ export interface Sample {
   shape: number[];
   /** The float64 values of one field, or of one per axis. */
   fields: Blob[];
+  /** For each axis, the float64 factors of the links after the cells, as a deck's faults give. */
+  faceFactors?: Blob[];
   /** The bytes of `ELECTRODE_LABELS`, if a problem file has given some. */
   electrodes?: { cells: Blob; labels: number[] };
   spacing: Spacing;

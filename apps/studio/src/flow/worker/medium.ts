@@ -18,10 +18,11 @@ function mapValues(values: Float64Array, { labels = [] }: Sample, mapping: Mappi
   return values.map((value) => (Number.isNaN(value) ? 0 : coefficientOf(value)));
 }
 
+const valuesIn = (blobs: readonly Blob[]): Promise<Float64Array[]> =>
+  Promise.all(blobs.map(async (blob) => new Float64Array(await blob.arrayBuffer())));
+
 async function unpaintedOf({ sample, mapping }: Setup): Promise<Float64Array[]> {
-  const fields = await lastValues(sample.id, () =>
-    Promise.all(sample.fields.map(async (blob) => new Float64Array(await blob.arrayBuffer()))),
-  );
+  const fields = await lastValues(sample.id, () => valuesIn(sample.fields));
   return lastUnpainted([sample.id, mapping], async () =>
     fields.map((values) => mapValues(values, sample, mapping)),
   );
@@ -38,6 +39,7 @@ export function sheetOf(setup: Setup): Promise<Sheet> {
     const sheet = {
       shape: sample.shape,
       coefficient: strokes.length > 0 ? unpainted.map((field) => field.slice()) : unpainted,
+      faces: sample.faceFactors && { factor: await valuesIn(sample.faceFactors) },
       electrodes: sample.electrodes
         ? new Uint8Array(await sample.electrodes.cells.arrayBuffer())
         : new Uint8Array(unpainted[0].length),
@@ -48,10 +50,11 @@ export function sheetOf(setup: Setup): Promise<Sheet> {
   });
 }
 
-export const mediumOf = ({ shape, coefficient }: Sheet, { spacing }: Setup): Medium => ({
+export const mediumOf = ({ shape, coefficient, faces }: Sheet, { spacing }: Setup): Medium => ({
   shape,
   spacing,
   coefficient: coefficient.length === 1 ? coefficient[0] : coefficient,
+  ...(faces && { faces }),
 });
 
 /** The problem whose solution is shown, and saved. */

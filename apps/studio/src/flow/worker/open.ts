@@ -57,7 +57,12 @@ async function outcomeOf({ sample, settings }: Opened): Promise<ArrayLike<unknow
   const setup = { sample, mapping, spacing, strokes };
   const sheet = await sheetOf(setup);
   const { shape, boundary } = problemOf(sheet, setup, drive!);
-  return [JSON.stringify([shape, spacing, boundary]), sheet.electrodes, ...sheet.coefficient];
+  return [
+    JSON.stringify([shape, spacing, boundary]),
+    sheet.electrodes,
+    ...sheet.coefficient,
+    ...(sheet.faces?.factor ?? []),
+  ];
 }
 
 function isSame(left: ArrayLike<unknown>, right: ArrayLike<unknown>): boolean {

@@ -5,6 +5,7 @@ export interface Sheet {
   shape: readonly number[];
   /** One field, or one per axis. */
   coefficient: Float64Array[];
+  faces?: { factor: Float64Array[] };
   electrodes: Uint8Array;
   /** 1 in the cells of painted channels. */
   channels: Uint8Array;

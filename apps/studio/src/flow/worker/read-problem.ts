@@ -15,6 +15,7 @@ const SHOWN_KEYS = [
   'coefficient',
   'boundary',
   'terminals',
+  'faces',
   'method',
   'rhs',
 ];
@@ -80,6 +81,7 @@ export async function readProblem(
   const { centering, spacing } = geometryOf(describeProblem(problem));
   if (centering !== 'cell' || !spacing) refuse('a problem on vertices');
   if (typeof coefficient === 'object' && 'tensor' in coefficient) refuse('a "tensor"');
+  if (problem.faces?.resistance) refuse('a "resistance" of faces');
 
   const cells = shape.reduce((count, length) => count * length);
   const fields = (Array.isArray(coefficient) ? coefficient : [coefficient]).map((field) =>
@@ -91,6 +93,7 @@ export async function readProblem(
     name,
     shape: [...shape],
     fields: fields.map((field) => new Blob([field])),
+    faceFactors: problem.faces?.factor?.map((field) => new Blob([cellsOf(field, cells)])),
     electrodes: electrodesOf(problem, cells),
     spacing: spacing.map((step) => (typeof step === 'number' ? step : Array.from(step))),
     ...statistics,

@@ -53,7 +53,7 @@ function sampleOf(
     );
   }
   // Cells with no data stay out of the histogram, and are closed under any mapping.
-  const { data, perAxis, notes, warnings } = applyFacts(array, { fill });
+  const { data, perAxis, faces, notes, warnings } = applyFacts(array, { fill, takesFaces: true });
   const missing = fill === undefined ? facts?.noData?.cells : undefined;
   missing?.forEach((isMissing, cell) => isMissing && (data[cell] = NaN));
   const sizes = applyCellSizes([[name, array]], step ? 'given' : 'if-stated');
@@ -78,6 +78,7 @@ function sampleOf(
     name,
     shape,
     fields: (perAxis ?? [data]).map((field) => blobs.get(field)!),
+    faceFactors: faces?.factor.map((field) => new Blob([field as Float64Array<ArrayBuffer>])),
     spacing: shape.map((_, axis) => {
       const size = sizes.spacing?.[axis] ?? step?.[axis] ?? step?.[0] ?? 1;
       return typeof size === 'number' ? size : [...size];

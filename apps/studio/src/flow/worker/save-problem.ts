@@ -54,7 +54,8 @@ export async function saveProblem(
   const work: SavedWork = { version: 1, options: source.options, settings };
   const sample = await archiveOf(source);
 
-  const values = sheet.electrodes.length * sheet.coefficient.length;
+  const values =
+    sheet.electrodes.length * (sheet.coefficient.length + (sheet.faces?.factor.length ?? 0));
   if (8 * values + 2 * sample.length < MOST_INLINE_CHARACTERS) {
     const $studio = { ...work, files: btoa(strFromU8(sample, true)) };
     const text = textOf({ ...problem, $studio }, (data) => nested(data, shape));
@@ -62,10 +63,13 @@ export async function saveProblem(
   }
   const members: Record<string, Uint8Array> = { [SAMPLE_FILE]: sample };
   const text = textOf({ ...problem, $studio: work }, (data) => {
+    const axis = sheet.coefficient.indexOf(data as Float64Array);
     const member =
       data instanceof Uint8Array
         ? 'electrodes.npy'
-        : `coefficient-${sheet.coefficient.indexOf(data)}.npy`;
+        : axis < 0
+          ? `faces-${sheet.faces!.factor.indexOf(data)}.npy`
+          : `coefficient-${axis}.npy`;
     members[member] = writeNpy({ shape, data });
     return member;
   });
