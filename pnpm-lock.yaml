@@ -66,6 +66,9 @@ importers:
       commander:
         specifier: 14.0.3
         version: 14.0.3
+      delaunator:
+        specifier: 5.1.0
+        version: 5.1.0
       esbuild:
         specifier: 0.27.7
         version: 0.27.7

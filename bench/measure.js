@@ -4,7 +4,6 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { arrayPath, readArray, writeSystem } from './problems/files.js';
-import { countOf } from './problems/grid.js';
 import { trueResidual } from './problems/systems.js';
 
 export const TOLERANCE = 1e-8;
@@ -59,8 +58,10 @@ export async function measure(benchmarkCase, entrants, { repeats, later, log, on
   const folder = mkdtempSync(join(tmpdir(), 'anisogrid-bench-'));
   const removeFolder = () => rmSync(folder, { recursive: true, force: true });
   process.on('exit', removeFolder);
+  let count;
   try {
     const system = benchmarkCase.build();
+    count = system.rhs.length;
     writeSystem(folder, system);
     for (let round = 0; round < repeats; round++) {
       if (await isMachineBusy()) onBusy(benchmarkCase.label);
@@ -81,6 +82,5 @@ export async function measure(benchmarkCase, entrants, { repeats, later, log, on
     process.off('exit', removeFolder);
     removeFolder();
   }
-  const count = countOf(benchmarkCase.shape);
   return Object.fromEntries(present.map(([key]) => [key, combine(reports[key], count)]));
 }

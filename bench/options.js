@@ -4,7 +4,7 @@ export const USAGE = `Usage: npm run bench -- [options]
 
   --sections LIST  sections, as --list names them, or all (default: hypre,media,sine)
   --cases LIST     only the cases whose names contain one of these words
-  --threads LIST   thread and rank counts for hypre, media, sine and scaling (default: 1,2)
+  --threads LIST   thread and rank counts for hypre, media, matrices, sine and scaling (default: 1,2)
   --repeats N      processes per solver and case (default: 3)
   --later N        solves in each process after its first (default: 5)
   --no-peers       run Anisogrid alone, which needs no compiler

@@ -6,6 +6,7 @@ import { writeSection } from './report/page.js';
 import * as command from './sections/command.js';
 import * as hypre from './sections/hypre.js';
 import * as masks from './sections/masks.js';
+import * as matrices from './sections/matrices.js';
 import * as media from './sections/media.js';
 import * as python from './sections/python.js';
 import * as reuse from './sections/reuse.js';
@@ -20,6 +21,7 @@ import * as threads from './sections/threads.js';
 const sections = {
   hypre,
   media,
+  matrices,
   sine,
   threads,
   scaling,

@@ -23,6 +23,25 @@ static int *number_rows(const System *system, int *first, int *last) {
   return rows;
 }
 
+static void set_stencil_row(HYPRE_IJMatrix matrix, const System *system, const int *rows, int point) {
+  int row = rows[point], size = 1, columns[7] = {row};
+  double values[7] = {diagonal_at(system, point)};
+  for (int axis = 0; axis < system->axes; axis++)
+    for (int step = -1; step <= 1; step += 2) {
+      double value = entry_at(system, point, axis, step);
+      if (value == 0) continue;
+      columns[size] = rows[point + step * system->stride[axis]];
+      values[size++] = value;
+    }
+  HYPRE_IJMatrixSetValues(matrix, 1, &size, &row, columns, values);
+}
+
+static void set_compressed_row(HYPRE_IJMatrix matrix, const System *system, int row) {
+  int first = system->pointers[row], size = system->pointers[row + 1] - first, columns[size];
+  for (int k = 0; k < size; k++) columns[k] = system->columns[first + k];
+  HYPRE_IJMatrixSetValues(matrix, 1, &size, &row, columns, system->values + first);
+}
+
 static void amg_assemble(const System *system, const Slab *slab) {
   int first = 0, last = 0, *rows = number_rows(system, &first, &last);
   HYPRE_IJMatrix matrix;
@@ -36,17 +55,10 @@ static void amg_assemble(const System *system, const Slab *slab) {
     HYPRE_IJVectorInitialize(*vectors[i]);
   }
   for (int i = 0; i < slab->count; i++) {
-    int point = slab->points[i], row = rows[point], size = 1, columns[7] = {row};
+    int point = slab->points[i], row = rows[point];
     if (row < 0) continue;
-    double values[7] = {diagonal_at(system, point)};
-    for (int axis = 0; axis < system->axes; axis++)
-      for (int step = -1; step <= 1; step += 2) {
-        double value = entry_at(system, point, axis, step);
-        if (value == 0) continue;
-        columns[size] = rows[point + step * system->stride[axis]];
-        values[size++] = value;
-      }
-    HYPRE_IJMatrixSetValues(matrix, 1, &size, &row, columns, values);
+    if (system->pointers) set_compressed_row(matrix, system, row);
+    else set_stencil_row(matrix, system, rows, point);
     HYPRE_IJVectorSetValues(rhs_vector, 1, &row, &system->rhs[point]);
   }
   HYPRE_IJMatrixAssemble(matrix);

@@ -36,6 +36,8 @@ typedef struct {
   double weight[3];
   // Without `diagonal` the coefficients are the constants `weight`.
   double *rhs, *diagonal, *coupling[3];
+  // A matrix on no grid has one axis, and these compressed rows.
+  double *pointers, *columns, *values;
 } System;
 
 typedef struct {
@@ -71,6 +73,12 @@ static System read_system(void) {
   }
   system.rhs = read_array("rhs", system.count);
   if (system.weight[0] > 0) return system;
+  if (option("compressed", 0)) {
+    system.pointers = read_array("rowPointers", system.count + 1);
+    system.columns = read_array("columnIndices", system.pointers[system.count]);
+    system.values = read_array("values", system.pointers[system.count]);
+    return system;
+  }
   system.diagonal = read_array("diagonal", system.count);
   for (int axis = 0; axis < system.axes; axis++) {
     char name[32];
@@ -97,6 +105,9 @@ static Slab slab_of(const System *system, int rank, int ranks) {
 }
 
 static double diagonal_at(const System *system, int point) {
+  if (system->pointers)
+    for (int entry = system->pointers[point];; entry++)
+      if (system->columns[entry] == point) return system->values[entry];
   if (system->diagonal) return system->diagonal[point];
   return 2 * (system->weight[0] + system->weight[1] + system->weight[2]);
 }

@@ -21,7 +21,10 @@ export function readArray(folder, name) {
 }
 
 /** Writes the matrix and right-hand side for the peers, and the problem for Anisogrid. */
-export function writeSystem(folder, { problem, source, rhs, diagonal, couplings = [] }) {
+export function writeSystem(
+  folder,
+  { problem, source, rhs, diagonal, couplings = [], matrix = {} },
+) {
   const names = new Map();
   const store = (values, name) => {
     if (!names.has(values)) {
@@ -33,6 +36,7 @@ export function writeSystem(folder, { problem, source, rhs, diagonal, couplings 
   store(rhs, 'rhs');
   if (diagonal) store(diagonal, 'diagonal');
   couplings.forEach((coupling, axis) => store(coupling, `coupling${axis}`));
+  for (const [name, values] of Object.entries(matrix)) store(values, name);
   const text = JSON.stringify({ problem, source }, (_, value) =>
     value instanceof Float64Array ? store(value, `field${names.size}`) : value,
   );

@@ -19,7 +19,7 @@ async function timeSolves({ folder, solves, method }) {
   const text = readFileSync(join(folder, 'problem.json'), 'utf8');
   const { problem, source } = parseProblem(folder, text);
   // Filling touches the pages, and an entry that a solve leaves unwritten fails the check.
-  const out = new Float64Array(countOf(problem.shape)).fill(NaN);
+  const out = new Float64Array(problem.shape ? countOf(problem.shape) : source.length).fill(NaN);
   const baseline = residentBytes().now;
   const seconds = [];
   const setupSeconds = [];

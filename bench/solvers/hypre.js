@@ -32,6 +32,7 @@ export function findHypre() {
         folder,
         solves,
         tolerance: TOLERANCE,
+        compressed: Number(system.matrix !== undefined),
         axes: system.shape.length,
         ...perAxis('length', system.shape),
         ...perAxis('weight', system.weights),
