@@ -25,7 +25,7 @@ import {
 } from '@anisogrid/simd/internal';
 import type { Field, NumericArray } from '../field.js';
 import { inMemoryOrder, inProblemOrder, rowMajor } from '../plan/axis-order.js';
-import { checkLength } from '../problem/checks.js';
+import { checkLength, valueAt } from '../problem/checks.js';
 import { describeDiffusion } from '../problem/describe.js';
 import type { Description } from '../problem/description.js';
 import { borrowWorkspace, checkSize, withinMemory } from '../session/run.js';
@@ -36,6 +36,7 @@ import { ACCOUNTS, flowsAlong } from '../system/links.js';
 import { networkOf } from '../system/stored/diffusion.js';
 import { inDouble } from '../system/vectors.js';
 import type { Problem } from '../types.js';
+import { type Orthant, orthantOf } from '../system/tensor/orthant.js';
 
 /** Runs `work` on the grid of a problem, in the caller's order. */
 export function onGridOf<T>(description: Description, work: (frame: Frame) => T): T {
@@ -63,10 +64,7 @@ export function onGridOf<T>(description: Description, work: (frame: Frame) => T)
 class FaceFlows {
   readonly flows: Float64Array[];
 
-  constructor(
-    private readonly frame: Frame,
-    private readonly isCellCentred: boolean,
-  ) {
+  constructor(private readonly frame: Frame) {
     const { shape, points } = frame.grid;
     this.flows = AXES.map(
       (axis) => new Float64Array(frame.order[axis] === null ? 0 : points + points / shape[axis]),
@@ -80,8 +78,8 @@ class FaceFlows {
     // A diagonal's flow takes the two ways round its corner, half each, so that every cell balances.
     const [a, b] = this.leaves(from, second, offset[second]) ? [second, first] : [first, second];
     const [leavesAlongA, isCorner] = [a, b].map((axis) => this.leaves(from, axis, offset[axis]));
-    // The half cell at a cell-centred side has no face of its own along that side.
-    const firstAlongB = isCorner ? 0 : leavesAlongA && this.isCellCentred ? flow : flow / 2;
+
+    const firstAlongB = isCorner ? 0 : flow / 2;
     if (!isCorner)
       this.cross(this.cross(from, b, offset[b], firstAlongB), a, offset[a], firstAlongB);
     const next = this.cross(from, a, offset[a], flow - firstAlongB);
@@ -94,6 +92,30 @@ class FaceFlows {
       (other) => other !== axis && offset[other] !== 0 && this.leaves(from, other, offset[other]),
     );
     this.add(from, isCorner ? unitOffset(axis, offset[axis]) : offset, flow);
+  }
+
+  /** Books what a tensor on cells conducts beyond its two-point links. */
+  addOrthants(orthant: Orthant, u: Field): void {
+    const { grid, strides } = this.frame;
+    const { axes, steps, sideValues, conductances, sources } = orthant;
+    const drops = [0, 0, 0];
+    for (let own = 0; own < grid.points; own++) {
+      const cell = perAxis((axis) => Math.floor(own / (strides[axis] || 1)) % grid.shape[axis]);
+      orthant.forEachOf(cell, () => {
+        for (const b of axes) {
+          const other = own + strides[b] * (modulo(cell[b] + steps[b], grid.shape[b]) - cell[b]);
+          drops[b] =
+            valueAt(u, own) - (Number.isNaN(sideValues[b]) ? valueAt(u, other) : sideValues[b]);
+        }
+        for (const a of axes) {
+          const flow = axes.reduce(
+            (sum, b) => sum + conductances[3 * a + b] * drops[b],
+            -sources[a],
+          );
+          this.cross(cell, a, steps[a], flow);
+        }
+      });
+    }
   }
 
   private leaves(from: Triple, axis: number, step: number): boolean {
@@ -154,11 +176,13 @@ export function flowsThroughFaces(
 ): Float64Array[] {
   return onGridOf(description, (frame) => {
     const { grid, order } = frame;
-    const { stencil, links, scale } = networkOf(description, frame);
+    const orthant = orthantOf(description, frame, 1);
+    const twoPoint = { ...description, operator: { kind: 'field', tensor: null } } as const;
+    const { stencil, links, scale } = networkOf(orthant ? twoPoint : description, frame);
     const [u, target] = [grid.field('f64'), grid.pointField('f64')];
     frame.load(u, solution);
     runOnce(share(grid, u));
-    const faces = new FaceFlows(frame, description.isCellCentred);
+    const faces = new FaceFlows(frame);
     const flows = new Float64Array(grid.points);
     for (const link of stencil.links) {
       const [axis, ...others] = AXES.filter((own) => link.offset[own] !== 0);
@@ -184,6 +208,7 @@ export function flowsThroughFaces(
       for (const point of points)
         faces.addAtSide(frame.indicesOf(point), offset, axis, -memory[origin + point] / scale);
     }
+    if (orthant) faces.addOrthants(orthant, solution);
     return inProblemOrder(order, faces.flows);
   });
 }

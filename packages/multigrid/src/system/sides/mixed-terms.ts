@@ -4,9 +4,10 @@ import type { Triple } from '@anisogrid/simd/internal';
 import { valueAt } from '../../problem/checks.js';
 import type { Axis, Description } from '../../problem/description.js';
 import type { Frame } from '../frame.js';
-import { axesInMemory, distanceToSide, widthsInMemory } from '../geometry.js';
+import { axesInMemory, widthsInMemory } from '../geometry.js';
 import { type Links, sideAccount } from '../links.js';
 import { faceStrides, forEachFacePoint } from './sides.js';
+import { varies } from '../tensor/orthant.js';
 
 // The terms 2·k_ab·∂_a u·∂_b u of a tensor's energy, as bilinear elements give them. In each square of
 // four nodes one diagonal gains the conductance k_ab/2 per unit of depth, and the other loses it.
@@ -36,17 +37,18 @@ function planesOf(description: Description, { order }: Frame): Plane[] {
   const tensor = operator.kind === 'field' ? operator.tensor : null;
   if (!tensor) return [];
   const axes = axesInMemory(description, order);
-  // Nothing varies along a periodic axis of one point.
-  const varies = (axis: Axis | null): axis is Axis =>
-    axis !== null && (axis.length > 1 || axis.sides !== null);
   return [
     [0, 1],
     [0, 2],
     [1, 2],
   ].flatMap(([a, b]): Plane[] => {
     const [first, second] = [axes[a], axes[b]];
-    const k = tensor[order[a] ?? 0][order[b] ?? 0];
-    return varies(first) && varies(second) && k !== 0
+    const entry = (row: number, column: number): number =>
+      tensor[order[row] ?? 0][order[column] ?? 0];
+    const [k, c] = [entry(a, b), 3 - a - b];
+    // Beside a side across the third axis, the Schur complement joins these two.
+    const isJoined = k !== 0 || (axes[c] !== null && entry(a, c) * entry(b, c) !== 0);
+    return varies(first) && varies(second) && isJoined
       ? [{ first: [a, first], second: [b, second], k }]
       : [];
   });
@@ -71,7 +73,9 @@ export function mixedLinks(description: Description, frame: Frame): MixedLink[] 
   );
 }
 
+/** For vertices, where the values of a Dirichlet side are nodes too. */
 export function mixedSideLinks(description: Description, frame: Frame, scale: number): Links[] {
+  if (description.isCellCentred) return [];
   const { grid } = frame;
 
   /** The links to Dirichlet nodes at one end of axis `a`, from the squares in the plane of `a` and `b`. */
@@ -99,15 +103,6 @@ export function mixedSideLinks(description: Description, frame: Frame, scale: nu
       );
       const valueBeside = (by: number): number =>
         valueAt(side.value, position + (modulo(index + by, beside.length) - index) * strides[b]);
-      /** The side's values, extended in a straight line to the corner. */
-      const cornerValue = (): number => {
-        const toCorner = distanceToSide(beside, Number(step > 0), description.isCellCentred);
-        const lastStep =
-          (valueAt(beside.spacing, index) +
-            valueAt(beside.spacing, modulo(index - step, beside.length))) /
-          2;
-        return valueBeside(0) + ((valueBeside(0) - valueBeside(-step)) * toCorner) / lastStep;
-      };
       if (isNode(beside, index + step)) {
         // A corner belongs to two sides, and each supplies half of its link.
         const isCorner = !isUnknown(beside, index + step);
@@ -116,7 +111,8 @@ export function mixedSideLinks(description: Description, frame: Frame, scale: nu
           (isCorner ? 4 : 2);
         points.push(grid.offset(...point));
         conductances.push(conductance);
-        values.push(isCorner ? cornerValue() : valueBeside(step));
+        // A side's values are extended in a straight line to the corner.
+        values.push(isCorner ? 2 * valueBeside(0) - valueBeside(-step) : valueBeside(step));
       }
     });
     const offset = perAxis((axis) => (axis === a ? 2 * end - 1 : axis === b ? step : 0));

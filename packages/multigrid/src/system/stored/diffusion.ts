@@ -39,6 +39,7 @@ import {
   markHeld,
 } from './held-cells.js';
 import { type Magnitudes, magnitudesOf } from './magnitudes.js';
+import { correctLinks, tensorSideLinks } from '../tensor/cell-links.js';
 
 /** The memory of a diffusion operator. */
 interface Fields {
@@ -105,14 +106,16 @@ function fillNetwork(
     frame.load(field, 1, factors(widthsInMemory(description, frame.order), scale));
     runOnce(share(grid, field));
   });
+  correctLinks(description, frame, stencil, scale);
   if (flags) markHeld(grid, flags, held);
   const { toHeld = [], surface = [] } = flags
     ? findBorders(description, frame, stencil, flags)
     : {};
   const between = [...toHeld, ...seamLinks(stencil)];
   const linksFor = (values: Description): Links[] => {
-    const outer = outerLinks(values, frame, scale, surface);
-    return [...(flags ? byHolder(grid, flags, outer) : outer), ...between];
+    const { atSides, atSeams } = tensorSideLinks(values, frame, scale);
+    const outer = [...outerLinks(values, frame, scale, surface), ...atSides];
+    return [...(flags ? byHolder(grid, flags, outer) : outer), ...between, ...atSeams];
   };
   return {
     stencil,
