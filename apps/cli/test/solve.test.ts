@@ -161,3 +161,20 @@ test('--budget ends well, and says that the tolerance is not met', () => {
   });
   expect(stderr).toContain('The budget is spent');
 });
+
+test('a matrix needs no shape, from flags or from a problem file', async () => {
+  // A ring of nine resistors that visits every fourth node, with one more from node 1 to the ground.
+  const links = Array.from({ length: 9 }, (_, node) => [node + 1, ((node + 4) % 9) + 1]);
+  const entries = links.flatMap(([a, b]) => [
+    `${a} ${a} ${a === 1 ? 3 : 2}`,
+    `${Math.max(a, b)} ${Math.min(a, b)} -1`,
+  ]);
+  const cwd = scratchFolder({
+    'a.mtx': `%%MatrixMarket matrix coordinate real symmetric\n9 9 18\n${entries.join('\n')}\n`,
+    'p.json': '{ "matrix": "a.mtx", "rhs": 1 }',
+  });
+  for (const problem of ['--matrix a.mtx --rhs 1', 'p.json']) {
+    expect(runCommand(words(`solve ${problem} --out u.npy`), { cwd }).status).toBe(0);
+    expectNear((await readOutput(cwd, 'u.npy')).data, [9, 16, 19, 18, 13, 13, 18, 19, 16]);
+  }
+});

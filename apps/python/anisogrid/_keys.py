@@ -34,6 +34,7 @@ class Changes(TypedDict, total=False):
     fixed: Mapping[str, Field] | None
     sources: Sequence[Mapping[str, Any]] | None
     terminals: Mapping[str, Any] | None
+    matrix: Any
 
 
 class Problem(Changes, total=False):
@@ -53,7 +54,6 @@ class Problem(Changes, total=False):
     order: int | None
     stencil: Field | None
     stencil_imaginary: Field | None
-    matrix: Any
     transient: Mapping[str, Any] | None
     method: Method | None
 

@@ -170,6 +170,18 @@ class Scipy(TestCase):
         line = anisogrid.solve(matrix=sparse.csr_matrix(laplacian((3,))), rhs=1)
         assert_allclose(line.solution, [1.5, 2, 1.5])
 
+    def test_a_matrix_needs_no_grid_and_can_be_replaced(self):
+        from scipy import sparse
+
+        order = random.permutation(420)
+        first = laplacian((20, 21))[order][:, order]
+        second = first + np.diag(random.random(420))
+        rhs = random.normal(size=420)
+        with anisogrid.Solver(matrix=sparse.csr_matrix(first)) as solver:
+            assert_allclose(solver.solve(rhs).solution, direct(first, rhs), atol=1e-6)
+            solver.update(matrix=sparse.coo_matrix(second))
+            assert_allclose(solver.solve(rhs).solution, direct(second, rhs), atol=1e-6)
+
 
 class Files(TestCase):
     def test_keys_override_a_problem_file(self):

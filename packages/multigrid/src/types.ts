@@ -81,10 +81,16 @@ export interface Problem {
   stencil?: NestedList;
   /** The imaginary part of `stencil`. */
   stencilImaginary?: NestedList;
-  /** A symmetric positive (semi)definite matrix on the grid, with b = `rhs`. */
+  /** Any symmetric positive semidefinite matrix, with b = `rhs`. `shape` is then only a hint. */
   matrix?: SparseMatrix;
   /** The method, for problems read from files. The second argument of `solve` overrides it. */
   method?: Method;
+}
+
+/** A problem whose matrix needs no grid. */
+export interface MatrixProblem extends Omit<Problem, 'shape' | 'matrix'> {
+  matrix: SparseMatrix;
+  shape?: readonly number[];
 }
 
 /** A scheme's name, a mask, or a scheme from `@anisogrid/subdivision`. */
@@ -204,6 +210,7 @@ export interface Result<Out extends SolutionArray = Float64Array> extends Flows,
 /** What can change without a new solver. */
 export type ProblemUpdate = Pick<
   Problem,
+  | 'matrix'
   | 'coefficient'
   | 'reaction'
   | 'boundary'

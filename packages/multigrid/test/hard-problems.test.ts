@@ -119,13 +119,10 @@ test.each(seedsOf('faces'))('one with faces, surfaces and exchanges is solved, s
   expectHardProblem(hardProblem(seed, true)),
 );
 
-test.skip.each(seedsOf('matrix'))(
-  'a scaled matrix of elements is solved, seed %i',
-  async (seed) => {
-    const random = seeded(seed);
-    const { name, shape, matrix, rhs, exact } = hardMatrix(random);
-    const route = randomRoute(random);
-    const { solution } = await solve({ shape, matrix, rhs }, methodOf({ method: {}, route }));
-    expect(worstError(solution, exact), `${name}, ${route}`).toBeLessThanOrEqual(ACCURACY);
-  },
-);
+test.each(seedsOf('matrix'))('a scaled matrix of elements is solved, seed %i', async (seed) => {
+  const random = seeded(seed);
+  const { name, shape, matrix, rhs, exact } = hardMatrix(random);
+  const route = randomRoute(random);
+  const { solution } = await solve({ shape, matrix, rhs }, methodOf({ method: {}, route }));
+  expect(worstError(solution, exact), `${name}, ${route}`).toBeLessThanOrEqual(ACCURACY);
+});

@@ -245,41 +245,6 @@ describe('a matrix', () => {
     expect(iterations).toBeLessThanOrEqual(5);
   });
 
-  test('with scaled unknowns keeps structured levels, which serve it better', async () => {
-    const shape = [80, 80];
-    const factors = seeded(3)
-      .values(6400)
-      .map((value) => 1.5 + value / 2);
-    const rows = assemble({ shape }).rows.map(
-      (row, k) =>
-        new Map([...row].map(([other, value]) => [other, value * (factors[k] * factors[other])])),
-    );
-    expect(isOnGraph(await solve({ shape, rhs: 1, matrix: toCsr(rows) }))).toBe(false);
-  });
-
-  test('with scaled unknowns behind weak links is solved to the last digits, with a warning', async () => {
-    const shape = [40, 40];
-    const run = async (weak: number, isScaled: boolean) => {
-      const coefficient = sample(shape, ([i, j]) => (i % 13 > 7 && j % 13 > 7 ? 1 : weak));
-      const problem = { shape, centering: 'cell', spacing: 1, coefficient, rhs: 1 };
-      const { rows, b } = assemble(problem);
-      const factors = rows.map((row, k) => (isScaled ? row.get(k)! ** -0.5 : 1));
-      const matrix = toCsr(
-        rows.map(
-          (row, k) => new Map([...row].map(([q, value]) => [q, value * (factors[k] * factors[q])])),
-        ),
-      );
-      const rhs = b.map((value, k) => value * factors[k]);
-      const { solution, warnings } = await solve({ shape, matrix, rhs });
-      const u = solution.map((value, k) => value * factors[k]);
-      expect(relativeError(u, solveExactly(problem).solution)).toBeLessThan(1e-6);
-      return warnings.join().includes('unscaled');
-    };
-    expect(await run(1e-7, true)).toBe(true);
-    expect(await run(1e-7, false)).toBe(false);
-    expect(await run(0.1, true)).toBe(false);
-  });
-
   test.each([10, 0.03])(
     'of bilinear elements, %s times as long as wide, takes at most 30 iterations',
     async (aspect) => {

@@ -172,7 +172,7 @@ describe('an assembled matrix', () => {
     ['a negative diagonal', [30, 30], shifted(5), /diagonal entry \[0, 0\]/],
     ['one negative eigenvalue', [30, 30], shifted(0.03), /not positive semidefinite/],
     ['many negative eigenvalues', [30, 30], shifted(2), /not positive semidefinite/],
-    ['another grid', [45, 20], shifted(0), /does not fit the grid 45×20/],
+
     ['another size', [30, 30], emptyRows(5), /5 rows, but the grid 30×30 has 900/],
   ])('with %s is refused', async (_, shape, rows, message) => {
     await expect(solve({ shape, matrix: toCsr(rows), rhs: 1 })).rejects.toThrow(message);

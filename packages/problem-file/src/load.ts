@@ -64,11 +64,14 @@ export async function loadDescription(
     description,
     sources.filter((source) => source !== matrixSource),
   );
-  const shape = settleShape(
+  const ofArrays = settleShape(
     description,
     new Map([...arrays].map(([source, { shape }]) => [source, shape])),
   );
   const matrix = matrixSource && (await readMatrix(matrixSource));
+  // A matrix on no grid lies along one axis.
+  const hasNoGrid = matrix && description.shape === undefined;
+  const shape = ofArrays ?? (hasNoGrid ? [matrix.rowPointers.length - 1] : undefined);
 
   const { geometry, fields } = await settleFacts(description, arrays, shape, options);
 

@@ -142,7 +142,7 @@ function problemKeys(): Schemas {
     ),
     stencilImaginary: about('The imaginary part of the stencil.', stencil),
     matrix: about(
-      'A Matrix Market file of a symmetric positive (semi)definite matrix on the grid, in place of the equation.',
+      'A Matrix Market file of any symmetric positive semidefinite matrix, in place of the equation. It needs no shape.',
       text,
     ),
     method: named('method'),

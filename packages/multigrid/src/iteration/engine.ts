@@ -22,4 +22,6 @@ export interface Engine extends Iteration {
   lastStep(): { vector: View; factor: number };
   /** The largest error that the cycle may be blind to, as far as one can be found. */
   hiddenError(): number;
+  /** Why that error has no bound, if it has none. */
+  readonly doubt?: string;
 }

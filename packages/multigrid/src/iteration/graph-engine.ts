@@ -70,9 +70,11 @@ function engineOf(
 export function graphEngine(system: System, plan: Plan, unknowns: Unknowns): Engine {
   const { x, b } = unknowns;
   if (system.storage === 'graph') {
-    const equation = new GraphEquation(system.graph, system.levels, x[0].address, b[0].address);
+    const equations = x.map(
+      (view, part) => new GraphEquation(system.graph, system.levels, view.address, b[part].address),
+    );
     const stay = (): void => undefined;
-    return engineOf(system, plan, unknowns, system, [equation], {
+    return engineOf(system, plan, unknowns, system, equations, {
       fetch: stay,
       store: stay,
       vectorAt: viewAt,

@@ -3,10 +3,10 @@
 import { product } from '@anisogrid/basics/internal';
 import type { Ranks } from '@anisogrid/simd/internal';
 import { type Description, hasFaces } from '../problem/description.js';
-import { type NamedMethod, namesLevels } from '../problem/method.js';
+import { type NamedMethod, namesLevels, namesParts } from '../problem/method.js';
 import type { Traits } from './operator-traits.js';
 import { isRough } from './roughness.js';
-import { isScaled } from './scaled-matrix.js';
+import { refuseOffGrid } from '../problem/matrix.js';
 
 /**
  * `structured` levels stay so. `named` and `likely` ones give way to the graph if they fail, and the
@@ -21,11 +21,7 @@ export const SLOW_DIGIT = 6;
 function suitsGraph({ operator }: Description, traits: Traits): boolean {
   if (operator.kind === 'field') return !operator.tensor;
   if (operator.kind !== 'matrix') return traits.isRough;
-  const { offsetOfEntry } = operator.pattern;
-  return (
-    traits.order === 2 ||
-    operator.matrix.values.every((value, entry) => value <= 0 || offsetOfEntry[entry] < 0)
-  );
+  return traits.order === 2 || !operator.pattern?.isSigned;
 }
 
 export function chooseLevelKind(
@@ -35,14 +31,20 @@ export function chooseLevelKind(
   ranks: Ranks,
   needsGrid: boolean,
 ): LevelKind {
+  const { operator, shape } = description;
+  if (operator.kind === 'matrix' && !operator.pattern) {
+    if (namesParts(named)) refuseOffGrid(shape);
+    return 'cells';
+  }
   if (named.accelerator === 'none' || !suitsGraph(description, traits)) return 'structured';
-  if (isScaled(description) && !isRough(description, ranks)) return 'structured';
+
   if (namesLevels(named)) return 'named';
   // A mask for a wide stencil knows nothing of its values.
   const suitsGrid = named.route
     ? named.route !== 'graph'
-    : !isRough(description, ranks) && product(description.shape) > 5000;
+    : !isRough(description, ranks) && product(shape) > 5000;
   if (traits.order === 2 && suitsGrid) return 'likely';
+  if (operator.kind === 'matrix') return 'cells';
   return !needsGrid && ranks.size === 1 && exchangesOnlyAtSides(description) ? 'cells' : 'graph';
 }
 

@@ -88,6 +88,7 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
         ? { ...secondOrder, isRough: true }
         : { ...secondOrder, strengths: axisStrengths(description) };
     case 'matrix': {
+      if (!operator.pattern) return secondOrder;
       const radius = reachOf(operator.pattern.offsets, axes);
       const isWide = Math.max(...radius) > 1;
       return { ...secondOrder, order: isWide ? 4 : 2, radius, periodic: operator.pattern.periodic };

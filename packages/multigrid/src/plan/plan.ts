@@ -12,7 +12,7 @@ import { chooseLevelKind, type LevelKind } from './level-kind.js';
 import { type MaskSmoothing, maskSmoothing } from './mask-smoothing.js';
 import { type Traits, traitsOf } from './operator-traits.js';
 import { threadsFor } from './resources.js';
-import { HIDDEN_CLUSTERS, hidesClusters } from './scaled-matrix.js';
+
 import { chooseSettings, type Settings } from './settings.js';
 import { slownessWarnings } from './optimality.js';
 import { finestStage } from './stage.js';
@@ -120,13 +120,7 @@ export function createPlan(
   const { shape } = description;
   const isSplit = ranks.size > 1;
   const traits = traitsOf(description, named);
-  const isBlind = hidesClusters(description);
-  const tolerance =
-    named.tolerance ??
-    (isBlind && !named.smoother && !named.transfers && !named.stop
-      ? HIDDEN_CLUSTERS.tolerance
-      : undefined);
-  const settings = chooseSettings(description, traits, { ...named, tolerance });
+  const settings = chooseSettings(description, traits, named);
   if (isSplit && named.smoother && smootherNamed(named.smoother).isSequential) {
     throw new InputError(
       `"${named.smoother}" visits the points one by one, so it cannot be split across ranks. Use "red-black".`,
@@ -191,7 +185,7 @@ export function createPlan(
     halos,
     freeSides,
     named,
-    warnings: isBlind ? [...warnings, HIDDEN_CLUSTERS.warning] : warnings,
+    warnings,
   };
 }
 

@@ -24,7 +24,11 @@ export type OperatorKind =
   | { readonly kind: 'field'; readonly tensor: readonly (readonly number[])[] | null }
   | { readonly kind: 'higher-order'; readonly order: number }
   | { readonly kind: 'stencil'; readonly entries: readonly SymbolTerm[] }
-  | { readonly kind: 'matrix'; readonly matrix: SparseMatrix; readonly pattern: MatrixPattern };
+  | {
+      readonly kind: 'matrix';
+      readonly matrix: SparseMatrix;
+      readonly pattern: MatrixPattern | null;
+    };
 
 /** What a problem in time holds at the start. */
 export interface Store {

@@ -1,29 +1,22 @@
+// A user's matrix. Its entries are checked as a kernel reads them, and their faults are named here.
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { NumericArray, SparseMatrix } from '../types.js';
-import {
-  checkKeys,
-  checkNumber,
-  formatIndex,
-  formatShape,
-  isNumericArray,
-  product,
-} from './checks.js';
+import type { MatrixProblem, NumericArray, Problem, SparseMatrix } from '../types.js';
+import { checkKeys, checkNumber, formatShape, isNumericArray } from './checks.js';
 
-/** How a matrix lies on its grid. */
+/** How a matrix lies on its grid, as far as a sample of its rows shows. Only speed rests on it. */
 export interface MatrixPattern {
   /** The offsets of its entries off the diagonal, per axis of the grid. */
   readonly offsets: readonly (readonly number[])[];
-  /** For each stored entry, its place in `offsets`, or −1 for the diagonal and for zeros. */
-  readonly offsetOfEntry: Int16Array;
   /** The axes whose two ends it joins. */
   readonly periodic: readonly boolean[];
+  /** Set if one of those entries is positive. */
+  readonly isSigned: boolean;
 }
 
 const MAX_REACH = 3;
-
-// The size of a hash table, and Knuth's multiplier for it.
-const RECENT = 4096;
-const SCRAMBLE = 0x9e3779b1;
+const SAMPLED_ROWS = 2000;
+const KEYS = ['rowPointers', 'columnIndices', 'values'];
 
 /** An entry may be stored in pieces, which add up. */
 export function entryAt(
@@ -32,125 +25,140 @@ export function entryAt(
   column: number,
 ): number {
   let total = 0;
-  for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
+  const end = Math.min(rowPointers[row + 1], values.length);
+  for (let entry = Math.max(0, rowPointers[row]); entry < end; entry++) {
     if (columnIndices[entry] === column) total += values[entry];
   }
   return total;
 }
 
-function staysInside(point: number[], offset: number[], shape: readonly number[]): boolean {
-  for (let axis = 0; axis < shape.length; axis++)
-    if ((point[axis] + offset[axis]) >>> 0 >= shape[axis]) return false;
-  return true;
-}
-
-function checkStructure(value: unknown, shape: readonly number[]): SparseMatrix {
-  const given = checkKeys('matrix', value, ['rowPointers', 'columnIndices', 'values']);
-  const [rowPointers, columnIndices, values] = ['rowPointers', 'columnIndices', 'values'].map(
-    (key): NumericArray => {
-      const array = given[key];
-      if (!isNumericArray(array))
-        throw new InputError(`matrix.${key} must be an array of numbers.`);
-      return array;
-    },
-  );
-  const size = product(shape);
-  if (rowPointers.length !== size + 1) {
-    throw new InputError(
-      `The matrix has ${rowPointers.length - 1} rows, but the grid ${formatShape(shape)} has ${size} points.`,
-    );
-  }
-  if (
-    rowPointers[0] !== 0 ||
-    rowPointers[size] !== values.length ||
-    columnIndices.length !== values.length
-  ) {
+function readRows(value: unknown): SparseMatrix {
+  const given = checkKeys('matrix', value, KEYS);
+  const [rowPointers, columnIndices, values] = KEYS.map((key): NumericArray => {
+    const array = given[key];
+    if (!isNumericArray(array)) throw new InputError(`matrix.${key} must be an array of numbers.`);
+    return array;
+  });
+  if (rowPointers.length < 2) throw new InputError('The matrix has no rows.');
+  const last = rowPointers[rowPointers.length - 1];
+  if (rowPointers[0] !== 0 || last !== values.length || columnIndices.length !== values.length) {
     throw new InputError(
       `matrix.rowPointers must run from 0 to the number of entries, but it runs from ${rowPointers[0]} to ` +
-        `${rowPointers[size]}, with ${columnIndices.length} column indices and ${values.length} values.`,
+        `${last}, with ${columnIndices.length} column indices and ${values.length} values.`,
     );
-  }
-  for (let row = 0; row < size; row++) {
-    if (!Number.isInteger(rowPointers[row + 1]) || rowPointers[row + 1] < rowPointers[row]) {
-      throw new InputError(
-        `matrix.rowPointers must be whole numbers that never fall; entry ${row + 1} is not.`,
-      );
-    }
-    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
-      const column = columnIndices[entry];
-      if (!Number.isInteger(column) || column < 0 || column >= size) {
-        throw new InputError(
-          `Row ${row} of the matrix has the column index ${column}, outside 0 to ${size - 1}.`,
-        );
-      }
-      if (!Number.isFinite(values[entry]))
-        checkNumber(`The matrix entry [${row}, ${column}]`, values[entry], 'finite');
-    }
   }
   return { rowPointers, columnIndices, values };
 }
 
-/** Checks that a matrix is one of short offsets on the grid. Its values are checked once stored. */
+/** Null if an entry joins points that lie far apart. */
+function patternOf(matrix: SparseMatrix, shape: readonly number[]): MatrixPattern | null {
+  const { rowPointers, columnIndices, values } = matrix;
+  const size = product(shape);
+  const strides = shape.map((_, axis) => product(shape.slice(axis + 1)));
+  const periodic = shape.map(() => false);
+  const offsets = new Map<number, number[]>();
+  const offset = shape.map(() => 0);
+  let isSigned = false;
+  for (let k = 0; k < Math.min(size, SAMPLED_ROWS); k++) {
+    // Row 0 lies at every seam.
+    const row = size > SAMPLED_ROWS ? Math.floor(((k * 0.618033988749895) % 1) * size) : k;
+    const end = Math.min(rowPointers[row + 1], values.length);
+    for (let entry = Math.max(0, rowPointers[row]); entry < end; entry++) {
+      const column = columnIndices[entry];
+      if (column === row || values[entry] === 0) continue;
+      isSigned ||= values[entry] > 0;
+      let code = 0;
+      for (let axis = 0; axis < shape.length; axis++) {
+        const length = shape[axis];
+        let step =
+          (Math.floor(column / strides[axis]) % length) -
+          (Math.floor(row / strides[axis]) % length);
+        const around = length - Math.abs(step);
+        if ((length > 2 && around === 1) || (Math.abs(step) > MAX_REACH && around <= MAX_REACH)) {
+          step = -Math.sign(step) * around;
+          periodic[axis] = true;
+        }
+        if (!(Math.abs(step) <= MAX_REACH)) return null;
+        code = code * (2 * MAX_REACH + 1) + (offset[axis] = step);
+      }
+      if (!offsets.has(code)) offsets.set(code, offset.slice());
+    }
+  }
+  return { offsets: [...offsets.values()], periodic, isSigned };
+}
+
 export function readMatrix(
   value: unknown,
   shape: readonly number[],
-): { matrix: SparseMatrix; pattern: MatrixPattern } {
-  const matrix = checkStructure(value, shape);
-  const { rowPointers, columnIndices, values } = matrix;
-  const strides = shape.map((_, axis) => product(shape.slice(axis + 1)));
-  const periodic = shape.map(() => false);
-  const offsets: number[][] = [];
-  const width = 2 * MAX_REACH + 1;
-  const placeByCode = new Int16Array(width ** shape.length).fill(-1);
-  const offsetOfEntry = new Int16Array(values.length).fill(-1);
-  const distances: number[] = [];
-
-  function placeOf(row: number, column: number): number {
-    let code = 0;
-    const offset = shape.map((length, axis) => {
-      let step =
-        (Math.floor(column / strides[axis]) % length) - (Math.floor(row / strides[axis]) % length);
-      const around = length - Math.abs(step);
-      if ((length > 2 && around === 1) || (Math.abs(step) > MAX_REACH && around <= MAX_REACH)) {
-        step = -Math.sign(step) * around;
-        periodic[axis] = true;
-      }
-      if (Math.abs(step) > MAX_REACH) {
-        throw new InputError(
-          `The matrix does not fit the grid ${formatShape(shape)}: its entry [${row}, ${column}] joins the points ` +
-            `${formatIndex(row, { shape })} and ${formatIndex(column, { shape })}, more than ${MAX_REACH} steps apart. ` +
-            'Unknowns are numbered row-major, with the last axis fastest.',
-        );
-      }
-      code = code * width + step + MAX_REACH;
-      return step;
-    });
-    if (placeByCode[code] < 0) {
-      placeByCode[code] = offsets.push(offset) - 1;
-      distances.push(offset.reduce((all, step, axis) => all + step * strides[axis], 0));
-    }
-    return placeByCode[code];
-  }
-
-  // Most entries have an offset that has been seen, and its distance in the numbering tells which.
-  const recent = new Int16Array(RECENT).fill(-1);
-  const point = shape.map(() => 0);
-  for (let row = 0; row + 1 < rowPointers.length; row++) {
-    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
-      const column = columnIndices[entry];
-      if (column === row || values[entry] === 0) continue;
-      const slot = Math.imul(column - row, SCRAMBLE) >>> Math.clz32(RECENT - 1);
-      const known = recent[slot];
-      if (
-        known < 0 ||
-        distances[known] !== column - row ||
-        !staysInside(point, offsets[known], shape)
-      )
-        recent[slot] = placeOf(row, column);
-      offsetOfEntry[entry] = recent[slot];
-    }
-    for (let axis = shape.length - 1; axis >= 0 && ++point[axis] === shape[axis]; axis--)
-      point[axis] = 0;
-  }
-  return { matrix, pattern: { offsets, offsetOfEntry, periodic } };
+): { matrix: SparseMatrix; pattern: MatrixPattern | null } {
+  const matrix = readRows(value);
+  const [rows, size] = [matrix.rowPointers.length - 1, product(shape)];
+  if (rows !== size)
+    throw new InputError(
+      `The matrix has ${rows} rows, but the grid ${formatShape(shape)} has ${size} points.`,
+    );
+  return { matrix, pattern: patternOf(matrix, shape) };
 }
+
+/** Names the fault of a row's pointers, column indices, values or diagonal entry. */
+export function refuseRow(matrix: SparseMatrix, row: number): never {
+  const { rowPointers, columnIndices, values } = matrix;
+  const [first, end] = [rowPointers[row], rowPointers[row + 1]];
+  const size = rowPointers.length - 1;
+  const isSound = Number.isInteger(end) && end >= first && end <= values.length;
+  for (let entry = first; isSound && entry < end; entry++) {
+    const column = columnIndices[entry];
+    if (!Number.isInteger(column) || column < 0 || column >= size)
+      throw new InputError(
+        `Row ${row} of the matrix has the column index ${column}, outside 0 to ${size - 1}.`,
+      );
+    checkNumber(`The matrix entry [${row}, ${column}]`, values[entry], 'finite');
+  }
+  if (!isSound)
+    throw new InputError(
+      `matrix.rowPointers must be whole numbers that never fall; entry ${row + 1} is not.`,
+    );
+  let other = 0;
+  while (other < size && entryAt(matrix, other, other) <= 0) other++;
+  const advice = other === size ? ' Negate it and the right-hand side.' : '';
+  throw indefinite(`its diagonal entry [${row}, ${row}] is ${entryAt(matrix, row, row)}.${advice}`);
+}
+
+const indefinite = (evidence: string): InputError =>
+  new InputError(`The matrix is not positive semidefinite: ${evidence}`);
+
+export function refuseIndefinite(): never {
+  throw indefinite('there is a vector v with vᵀAv < 0.');
+}
+
+/** The entry is too large, or differs from its mirror image by more than `asymmetry` of its bound. */
+export function refuseEntry(
+  matrix: SparseMatrix,
+  row: number,
+  column: number,
+  asymmetry: number,
+): never {
+  const [value, image] = [entryAt(matrix, row, column), entryAt(matrix, column, row)];
+  const [own, other] = [row, column].map((at) => entryAt(matrix, at, at));
+  const entry = `entry [${row}, ${column}] is ${value}`;
+  if (!(Math.abs(value - image) > (asymmetry / 2) * Math.sqrt(own) * Math.sqrt(other)))
+    throw indefinite(`${entry}, too large for the diagonal entries ${own} and ${other}.`);
+  const advice =
+    ' If it holds one triangle, store both, or write "symmetric" in the Matrix Market banner.';
+  throw new InputError(
+    `The matrix is not symmetric: ${entry}, but [${column}, ${row}] is ${image}.${value * image === 0 ? advice : ''}`,
+  );
+}
+
+export function refuseOffGrid(shape: readonly number[]): never {
+  throw new InputError(
+    `The method names the levels of a grid, but the matrix does not fit the grid ${formatShape(shape)}: it joins points ` +
+      `more than ${MAX_REACH} steps apart. Give its shape, with the last axis fastest, or leave the method to the solver.`,
+  );
+}
+
+/** A matrix on no grid lies along one axis. */
+export const withShape = (problem: Problem | MatrixProblem): Problem =>
+  problem.shape === undefined && problem.matrix !== undefined
+    ? { ...problem, shape: [readRows(problem.matrix).rowPointers.length - 1] }
+    : (problem as Problem);

@@ -25,6 +25,18 @@ import { discretize } from '../system/discretize.js';
 import { cellSystem } from '../system/graph/from-cells.js';
 import type { GridSystem, System } from '../system/system.js';
 import type { Progress } from '../types.js';
+import { wary } from '../iteration/trial.js';
+import { matrixSystem } from './matrix-system.js';
+
+function unknownsOf({ frame: { grid } }: System, isComplex: boolean): Unknowns {
+  const parts = isComplex ? [0, 1] : [0];
+  return {
+    x: parts.map(() => grid.field('f64')),
+    b: parts.map(() => grid.pointField('f64')),
+    unit: grid.scalar(1),
+    inverseUnit: grid.scalar(1),
+  };
+}
 
 /** One plan, carried out in one workspace. Its memory is a stack: system, unknowns, engine, and what a solve adds. */
 export class SetUp implements Means {
@@ -50,14 +62,8 @@ export class SetUp implements Means {
     readonly isComplex: boolean,
   ) {
     this.system = this.buildSystem();
+    this.unknowns = unknownsOf(this.system, isComplex);
     const { grid } = this.system.frame;
-    const parts = isComplex ? [0, 1] : [0];
-    this.unknowns = {
-      x: parts.map(() => grid.field('f64')),
-      b: parts.map(() => grid.pointField('f64')),
-      unit: grid.scalar(1),
-      inverseUnit: grid.scalar(1),
-    };
     this.responses = floatingIn(description).map(() => grid.field('f64'));
   }
 
@@ -153,6 +159,12 @@ export class SetUp implements Means {
 
   private buildSystem(): System {
     const { workspace, description, plan } = this;
+    if (description.operator.kind === 'matrix')
+      return matrixSystem(description, plan, workspace, (system) => {
+        const unknowns = unknownsOf(system, false);
+        const precision = precisionFor(plan, system.contrast);
+        return { unknowns, ...this.engineFor(system, unknowns, false, precision) };
+      });
     workspace.release();
     try {
       if (plan.levelKind === 'cells') return cellSystem(description, plan.settings, workspace);
@@ -188,7 +200,20 @@ export class SetUp implements Means {
     onGraph: boolean,
     precision: Precision,
   ): { engine: Engine; isOnGraph: boolean } {
-    const { workspace, system, plan, unknowns } = this;
+    const { system, unknowns } = this;
+    const built = this.engineFor(system, unknowns, onGraph, precision);
+    return system.amplification
+      ? { ...built, engine: wary(built.engine, system.amplification) }
+      : built;
+  }
+
+  private engineFor(
+    system: System,
+    unknowns: Unknowns,
+    onGraph: boolean,
+    precision: Precision,
+  ): { engine: Engine; isOnGraph: boolean } {
+    const { workspace, plan } = this;
     const mark = workspace.mark();
     try {
       if (onGraph || system.storage === 'graph')

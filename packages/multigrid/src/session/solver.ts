@@ -13,6 +13,7 @@ import { ConvergenceError, hasFailed } from '../result.js';
 import { slabBoundaries } from '../system/discretize.js';
 import type { GraphSystem } from '../system/system.js';
 import type {
+  MatrixProblem,
   Method,
   Problem,
   ProblemUpdate,
@@ -25,10 +26,11 @@ import { acquireSession, returnSession } from './pool.js';
 import { checkSize, MAX_POINTS, runSteps, secondsSince, tooLarge, withinMemory } from './run.js';
 import type { Order, Session } from './session.js';
 import { SetUp } from './set-up.js';
+import { withShape } from '../problem/matrix.js';
 
 const UPDATED_KEYS = [
   ...['coefficient', 'reaction', 'boundary', 'fixed', 'sources', 'terminals'],
-  ...['faces', 'contacts', 'surface', 'exchanges'],
+  ...['faces', 'contacts', 'surface', 'exchanges', 'matrix'],
 ];
 
 const COMPLEX_TERMINALS = 'terminals cannot be combined with a complex right-hand side.';
@@ -37,6 +39,7 @@ const forgotten = new FinalizationRegistry<Workspace>((workspace) => workspace.s
 
 /** Owns a session, and runs the calls on it one after the other. */
 class QueuedSolver implements Solver {
+  private problem: Problem;
   private readonly session: Session;
   private readonly named: NamedMethod;
   private readonly region: Region;
@@ -55,14 +58,15 @@ class QueuedSolver implements Solver {
 
   /** With `isOneShot` the problem's arrays are not needed after the first solve has begun. */
   constructor(
-    private problem: Problem,
+    given: Problem | MatrixProblem,
     method: Method | undefined,
     private readonly ranks: Ranks,
     isOneShot: boolean,
     private readonly proof?: Proof,
   ) {
     const startedAt = performance.now();
-    if (!isRecord(problem as unknown)) checkKeys('the problem', problem, []);
+    if (!isRecord(given as unknown)) checkKeys('the problem', given, []);
+    const problem = (this.problem = withShape(given));
     this.named = readMethod(problem.method, method);
     const shape = readShape(problem.shape);
     const boundaries = slabBoundaries(shape[0], ranks.size);
@@ -205,13 +209,13 @@ class QueuedSolver implements Solver {
 
 export const createSolverOn = async (
   ranks: Ranks,
-  problem: Problem,
+  problem: Problem | MatrixProblem,
   method?: Method,
 ): Promise<Solver> => new QueuedSolver(problem, method, ranks, false);
 
 export async function solveOn<Out extends SolutionArray = Float64Array>(
   ranks: Ranks,
-  problem: Problem,
+  problem: Problem | MatrixProblem,
   method?: Method,
   options?: SolveOptions<Out>,
   proof?: Proof,
@@ -225,7 +229,7 @@ export async function solveOn<Out extends SolutionArray = Float64Array>(
 }
 
 /** Sets a problem up once, for any number of right-hand sides. Its arrays are copied. */
-export function createSolver(problem: Problem, method?: Method): Promise<Solver> {
+export function createSolver(problem: Problem | MatrixProblem, method?: Method): Promise<Solver> {
   return createSolverOn(singleRank, problem, method);
 }
 
@@ -236,13 +240,17 @@ export function createSolver(problem: Problem, method?: Method): Promise<Solver>
  * @example const { solution } = await solve({ shape: [1000, 777], rhs: 1 });
  */
 export function solve<Out extends SolutionArray>(
-  problem: Problem,
+  problem: Problem | MatrixProblem,
   method: Method | undefined,
   options: SolveOptions<Out> & { out: Out },
 ): Promise<Result<Out>>;
-export function solve(problem: Problem, method?: Method, options?: SolveOptions): Promise<Result>;
 export function solve(
-  problem: Problem,
+  problem: Problem | MatrixProblem,
+  method?: Method,
+  options?: SolveOptions,
+): Promise<Result>;
+export function solve(
+  problem: Problem | MatrixProblem,
   method?: Method,
   options?: SolveOptions<SolutionArray>,
 ): Promise<Result<SolutionArray>> {

@@ -182,8 +182,8 @@ export function netInflow(
       typeof density === 'number' ? grid.scalar(density) : density;
     const hasDensities = reaction !== 0 || storage || (perVolume && parts.some((f) => f !== 0));
     const volume = hasDensities ? frame.factorsOf(system.volumes) : [];
-    const stencil = system.storage === 'grid' ? system.inner() : null;
-    const lost = stencil ? null : grid.pointField('f64');
+    const stencil = system.storage === 'grid' && !system.multiply ? system.inner() : null;
+    const lost = stencil || system.multiply ? null : grid.pointField('f64');
     target.forEach((view, part) => {
       const [near, supply] = [u[part], parts[part] ?? 0];
       const exchanges: Exchange[] = [];
@@ -191,6 +191,11 @@ export function netInflow(
         exchanges.push({ factors: perVolume ? volume : [], far: viewOf(supply), near: null });
       if (reaction !== 0)
         exchanges.push({ factors: [viewOf(reaction), ...volume], far: null, near });
+      for (const term of system.multiply?.(near) ?? [])
+        exchanges.push({ factors: [], far: null, near: term });
+      // A matrix's row sums are its own, where a medium's come from its links.
+      if (lost && !system.connected && system.leak)
+        exchanges.push({ factors: [system.leak], far: null, near });
       if (storage) {
         const factors = [storage.rate, storage.capacity].map(viewOf);
         exchanges.push({ factors: [...factors, ...volume], far: storage.anchor ?? null, near });

@@ -6,7 +6,7 @@ import { copy, runOnce, type Vector } from '@anisogrid/grid/internal';
 import { ALLOWANCE } from '../krylov/iterate.js';
 import { valueAt } from '../problem/checks.js';
 import type { HeldCells } from '../system/links.js';
-import { normalisingScale } from '../system/system.js';
+import { normalisingScale, type System } from '../system/system.js';
 import { assign, keepFree, normOf, sizesOf } from '../system/vectors.js';
 import type { Progress, Status } from '../types.js';
 import { type Estimates, type Ledger, measureFlows } from './ledger.js';
@@ -26,6 +26,8 @@ export type Origin =
       readonly datum: number;
       readonly size: number;
       readonly sizeOfGiven?: number;
+      /** How much of b cancels, where it is known that nothing else can hide an error. */
+      readonly cancelling?: number;
       readonly guess?: Guess;
     }
   /** From a state, which is corrected in place, to the given time. */
@@ -111,6 +113,34 @@ function takeResidual(
   return { flows, size: sum(b.map((view) => sizesOf(system.frame.grid, [view]).gross)) };
 }
 
+/** Of the caller's own u and A: the largest entry, and the relative residual. It spoils b. */
+function unweighted(
+  means: Means,
+  job: Job,
+  u: Vector,
+  { view, inverse }: NonNullable<System['weights']>,
+): Record<'sizeOfU' | 'residual', number> {
+  const {
+    system,
+    unknowns: { b },
+  } = means;
+  const { grid } = system.frame;
+  const normAt = (state: Vector): number => {
+    takeResidual(means, job, state, true);
+    for (const part of b) assign(grid, part, [part, inverse]);
+    return normOf(
+      grid,
+      b,
+      normalisingScale(Math.max(...b.map((part) => sizesOf(grid, [part]).most))),
+    );
+  };
+  const residual = normAt(u);
+  return {
+    sizeOfU: Math.max(...u.map((part) => sizesOf(grid, [part, view]).most)),
+    residual: residual && residual / normAt(means.vector('zero')),
+  };
+}
+
 /** Solves a job in as many passes as it needs. The status holds for the u that it returns. */
 export function* refine(means: Means, given: Job, origin: Origin): Generator<Progress, Reached> {
   const {
@@ -157,17 +187,24 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
     if (job.sealed && u.length === 1)
       sizeOfU = Math.min(sizeOfU, 2 * sizesOf(grid, [u[0]]).most || sizeOfU);
     first = { ...pass.sizes, sizeOfU };
+    const asGiven = system.weights && unweighted(means, job, u, system.weights);
+    if (asGiven) {
+      sizeOfU = Math.min(sizeOfU, asGiven.sizeOfU);
+      // The weighted residual has to fall as much further as the given one.
+      const strict = Math.min(first.strict, pass.residual / asGiven.residual / 4 || Infinity);
+      first = { ...first, sizeOfU, strict };
+    }
 
     // Rounding leaves about the same share of each pass's answer to the next.
     const left = count > 1 && size > 0 ? size * Math.min(1, size / last.size) : 0;
     const errorOfU = Math.max(pass.errorOfU, left);
     const ofU = errorOfU && errorOfU / sizeOfU;
     const error = Math.max(ofU, pass.promised);
-    // Only a second pass shows what the rounding of the sources, or a terminal's response, has left.
+    // Only a second pass shows what the rounding of the sources, of a matrix or of a terminal's response has left.
     const unseen = fresh
-      ? job.floating
+      ? job.floating || system.multiply
         ? Infinity
-        : (Number.EPSILON * job.supplied * resistanceOf(means)) / sizeOfU
+        : (Number.EPSILON * (fresh.cancelling ?? job.supplied) * resistanceOf(means)) / sizeOfU
       : 0;
     const wanted = Math.max(ofU, pass.wanted, unseen || 0);
 
@@ -191,7 +228,7 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       const { size: magnitudes } = takeResidual(means, job, u, false);
       residual = normOf(grid, b, normalisingScale(magnitudes));
     }
-    const relative = residual && residual / first.reported;
+    const relative = asGiven?.residual ?? (residual && residual / first.reported);
     const isMet =
       (isStep || relative <= tolerance) &&
       (!isRefined || Math.max(error, Number.EPSILON) <= ALLOWANCE * tolerance);
@@ -219,7 +256,8 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       history,
       isPlain: isPlain && !pass.isRestored,
       reason: isLost
-        ? `The problem is too ill-conditioned for float64: refining ${ofU >= pass.promised ? 'u' : 'its flows'} gained nothing more.`
+        ? (means.engine.doubt ??
+          `The problem is too ill-conditioned for float64: refining ${ofU >= pass.promised ? 'u' : 'its flows'} gained nothing more.`)
         : undefined,
     };
   }

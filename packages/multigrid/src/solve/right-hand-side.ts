@@ -113,7 +113,7 @@ export function loadSource(
 }
 
 export interface RightHandSide extends Pick<Job, 'load' | 'supplied' | 'isSourceFree' | 'sealed'> {
-  readonly origin: { datum: number; size: number; sizeOfGiven?: number };
+  readonly origin: { datum: number; size: number; sizeOfGiven?: number; cancelling?: number };
   /** The integral of f over the unknowns, if a balance is to be drawn. */
   readonly integral: number;
 }
@@ -207,12 +207,16 @@ export function loadRightHandSide(
   });
   shiftFrequency(system, b, -1);
   const size = sealed ? sum(b.map((view) => sizesOf(grid, [view]).gross)) : ofF + ofLinks;
+  // In a network of resistors, sources of one sign raise u as far as their magnitudes do.
+  const sums =
+    description.operator.kind === 'matrix' ? b.map((view) => sizesOf(grid, [view])) : null;
+  const cancelling = sums ? sum(sums.map(({ net, gross }) => gross - Math.abs(net))) : undefined;
   return {
     load,
     sealed,
     integral,
     supplied: Math.min(size, ofF + ofFluxes),
     isSourceFree: ofF === 0 && !reacts && !imbalances.includes(true),
-    origin: { datum, size, sizeOfGiven },
+    origin: { datum, size, sizeOfGiven, cancelling },
   };
 }

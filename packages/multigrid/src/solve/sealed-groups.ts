@@ -75,6 +75,8 @@ export class SealedGroups {
     const volumes = volumesOf(description, frame.order, 1);
     const weights = (this.weights = frame.grid.pointField('f64'));
     frame.load(weights, storage?.capacity ?? 1, volumes);
+    // The null vector is then w, and u is made orthogonal to it.
+    if (system.weights) assign(frame.grid, weights, [weights, system.weights.view]);
     this.gains = this.stores = this.contents = new Float64Array(groupOf.length);
     if (storage) {
       this.stores = this.byGroup(parts.sums(weights).net);

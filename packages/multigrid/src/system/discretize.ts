@@ -8,7 +8,7 @@ import type { Description } from '../problem/description.js';
 import { constantSystem } from './constant/constant.js';
 import { higherOrderSystem, toeplitzSystem } from './constant/toeplitz.js';
 import { Frame } from './frame.js';
-import { assembledSystem } from './stored/assembled.js';
+
 import { diffusionSystem } from './stored/diffusion.js';
 import type { GridSystem } from './system.js';
 
@@ -37,8 +37,8 @@ function givenOperator(
   { traits, settings }: Plan,
   frame: Frame,
 ): GridSystem {
-  const { operator, reaction } = description;
-  if (operator.kind === 'matrix') return assembledSystem(frame, operator.matrix, operator.pattern);
+  const { reaction } = description;
+
   if (traits.stencil)
     return toeplitzSystem(frame, traits.stencil.entries, traits.stencil.frequency);
   const strengths = axisStrengths(description, traits.order);

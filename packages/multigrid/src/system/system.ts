@@ -48,6 +48,12 @@ interface AnySystem {
   readonly weakest: number;
   /** Set for a user's matrix, whose definiteness nothing has settled. */
   readonly mayBeIndefinite?: boolean;
+  /** Set if its cycle is blind to some error: the most that a unit of residual may then hide. */
+  readonly amplification?: number;
+  /** Set where the stored operator is only near a user's matrix: that times u, as vectors to be added. It takes scratch. */
+  multiply?(u: View): View[];
+  /** Set if the operator is W·A·W and the unknown u/w: w, which is about 1 at most, and 1/w. */
+  readonly weights?: Record<'view' | 'inverse', View>;
   /** The same operator with other values at its sides, held cells and sources. */
   withValues?(description: Description): Pick<AnySystem, 'links' | 'held'>;
 }

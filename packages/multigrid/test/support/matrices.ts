@@ -1,7 +1,7 @@
 // Matrices as other programs assemble them.
 import { dissection } from './elimination.js';
 import { solveMatrixExactly } from './exact.js';
-import { addEntry, emptyRows, type Random, type Rows, sample, toCsr } from './sparse.js';
+import { addEntry, emptyRows, indexOf, type Random, type Rows, sample, toCsr } from './sparse.js';
 
 /**
  * Bilinear elements with one k each, on nodes of the given shape. u is 1 on a row of nodes before the
@@ -85,4 +85,99 @@ export function hardMatrix(
     shape,
     ...scaledSystem(shape, rows, load, scalings[scaling]()),
   };
+}
+
+/** The same matrix with its unknowns shuffled, and what shuffles a vector alike. */
+export function renumbered(random: Random, rows: Rows) {
+  const keys = random.values(rows.length);
+  const order = [...rows.keys()].sort((a, b) => keys[a] - keys[b]);
+  const placeOf = new Map(order.map((row, place) => [row, place]));
+  return {
+    matrix: toCsr(
+      order.map(
+        (row) => new Map([...rows[row]].map(([column, value]) => [placeOf.get(column)!, value])),
+      ),
+    ),
+    moved: (vector: Float64Array) => Float64Array.from(order, (row) => vector[row]),
+  };
+}
+
+/** Visits the triangles of a square of nodes, with the gradients of their hat functions. */
+function forTriangles(
+  side: number,
+  place: (node: number) => number[],
+  flips: () => boolean,
+  visit: (nodes: number[], gradients: number[][], area: number) => void,
+) {
+  for (let corner = 0; corner < side * (side - 1); corner++) {
+    if (corner % side === side - 1) continue;
+    const [a, b, c, d] = [corner, corner + 1, corner + side + 1, corner + side];
+    for (const nodes of flips()
+      ? [
+          [a, b, c],
+          [a, c, d],
+        ]
+      : [
+          [a, b, d],
+          [b, c, d],
+        ]) {
+      const edges = nodes.map((_, k) =>
+        place(nodes[(k + 2) % 3]).map((at, axis) => at - place(nodes[(k + 1) % 3])[axis]),
+      );
+      const doubled = Math.abs(edges[0][0] * edges[1][1] - edges[0][1] * edges[1][0]);
+      visit(
+        nodes,
+        edges.map(([x, y]) => [y / doubled, -x / doubled]),
+        doubled / 2,
+      );
+    }
+  }
+}
+
+/** Linear elements of log-normal k, many of them obtuse. A film holds one side at 1 and the other at 0. */
+export function triangles(random: Random, side: number) {
+  const rows = emptyRows(side * side);
+  const points = rows.map((_, node) =>
+    indexOf(node, [side, side]).map((at) => at + 0.49 * random.next()),
+  );
+  forTriangles(
+    side,
+    (node) => points[node],
+    () => random.next() < 0.5,
+    (nodes, gradients, area) => {
+      const k = area * Math.exp(random.normal());
+      gradients.forEach(([x, y], i) =>
+        gradients.forEach(([p, q], j) => addEntry(rows, nodes[i], nodes[j], k * (x * p + y * q))),
+      );
+    },
+  );
+  for (let node = 0; node < side; node++)
+    for (const at of [node, rows.length - 1 - node]) addEntry(rows, at, at, 1);
+  return { rows, b: new Float64Array(rows.length).fill(1, 0, side) };
+}
+
+/** Plane elasticity with two unknowns a node, and springs that hold one side. */
+export function elasticity(
+  side: number,
+  modulus: (index: number[]) => number,
+  isHeld = true,
+): Rows {
+  const rows = emptyRows(2 * side * side);
+  const place = (node: number) => indexOf(node, [side, side]);
+  forTriangles(
+    side,
+    place,
+    () => true,
+    (nodes, gradients, area) => {
+      const k = area * modulus(place(nodes[0]));
+      for (let pair = 0; pair < 36; pair++) {
+        const [i, a, j, b] = indexOf(pair, [3, 2, 3, 2]);
+        const [g, h] = [gradients[i], gradients[j]];
+        const entry = g[a] * h[b] + g[b] * h[a] + (a === b ? g[0] * h[0] + g[1] * h[1] : 0);
+        addEntry(rows, 2 * nodes[i] + a, 2 * nodes[j] + b, k * entry);
+      }
+    },
+  );
+  for (let row = 0; isHeld && row < 2 * side; row++) addEntry(rows, row, row, 1);
+  return rows;
 }

@@ -17,7 +17,9 @@ export function graphLevels(
   const precision = fits && settings.precision !== 'double' ? 'f32' : 'f64';
   const levels = buildLevels(graph, { ...facts, precision });
   if (levels.some((level) => level.kind === 'elimination' && level.hasNegativePivot))
-    throw new InputError('The matrix is not positive semidefinite: it has a negative pivot.');
+    throw new InputError(
+      'The matrix has a negative pivot. It is not positive semidefinite, or has a null vector that is not constant.',
+    );
   return { graph, levels, precision };
 }
 

@@ -87,11 +87,11 @@ export class NodeFrame implements Layout {
     return [view];
   }
 
-  private get cells(): Int32Array {
+  protected get cells(): Int32Array {
     return intsAt(this.grid.workspace, this.address, this.size);
   }
 
-  private valuesOf(view: View): Float64Array {
+  protected valuesOf(view: View): Float64Array {
     return realsAt(this.grid.workspace, view.address, this.size);
   }
 }
