@@ -100,7 +100,7 @@ test.each<[Course, string]>([
 });
 
 test('a trend sums the rest of a geometric series, and distrusts one lucky step', () => {
-  const trend = new Trend();
+  const trend = new Trend(0.03);
   for (const value of [1, 0.2, 0.04]) trend.record(value);
   expect(trend.last * trend.tail).toBeCloseTo(0.01, 12);
   trend.record(1e-9);

@@ -47,9 +47,11 @@ export function* iterate(
   const { goal, norms, history, gauge = (course) => errorOfU(course) / ALLOWANCE } = task;
   const rule = new StoppingRule(goal);
   const strictly = (norm: number): number => norm && norm / norms.strict;
+  // The steps of a cycle alone shrink steadily, and those of conjugate gradients do not.
+  const leastRate = goal.isAccelerated ? 0.03 : 0.005;
   const course: Course = {
-    corrections: new Trend(),
-    gains: new Trend(),
+    corrections: new Trend(leastRate),
+    gains: new Trend(leastRate),
     residual: strictly(norms.residual),
     sizeOfU: task.sizeOfU ?? 0,
   };

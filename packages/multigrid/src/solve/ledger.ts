@@ -79,6 +79,8 @@ export function restoreLostFlow(
 
 // Flows that cancel within an account are resolved to this share of their magnitudes.
 const CANCELLED = 1e-2;
+// One that is only what large sources leave of each other may be this much coarser.
+const REMAINDER = 20;
 // u and a correction to it hold 32 digits together. A flow that is less than this share of its
 // conductances times u is one of 0.
 const NOTHING = 1e-20;
@@ -103,6 +105,12 @@ export function relativeErrors(
     );
   return {
     promised: worst(() => largest),
-    wanted: worst((account) => Math.max(sizes[account], faintest(account) * largest)),
+    wanted: worst((account) =>
+      Math.max(
+        sizes[account],
+        Math.min(REMAINDER * sizes[account], CANCELLED * supplied),
+        faintest(account) * largest,
+      ),
+    ),
   };
 }

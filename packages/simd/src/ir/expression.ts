@@ -109,7 +109,7 @@ export function store(slot: Slot, value: Expression, index: Index = here): State
 /** Sums a value over all points of the loop nest. */
 export const total = (value: Expression): Statement => ({ kind: 'total', value });
 
-/** The greatest of a value over them, or 0. It is NaN if any is, and counts among the totals. */
+/** The greatest of a value over them, or 0. It passes over NaN, and counts among the totals. */
 export const largest = (value: Expression): Statement => ({ kind: 'largest', value });
 
 export const REDUCTIONS = { total: (a: number, b: number): number => a + b, largest: Math.max };

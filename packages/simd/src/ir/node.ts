@@ -4,7 +4,7 @@ import type { BinaryOperator } from './expression.js';
 /** What an operation works on. `any` is for those that suit every type, and `control` for those that steer. */
 export type Type = 'i32' | 'f32' | 'f64' | 'f32x4' | 'f64x2' | 'any' | 'control';
 
-type Arithmetic = Exclude<BinaryOperator, 'ifPositive'> | 'maxOrNaN' | 'min' | 'abs' | 'constant';
+type Arithmetic = Exclude<BinaryOperator, 'ifPositive'> | 'min' | 'abs' | 'constant';
 type Bitwise = 'and' | 'or' | 'xor' | 'not' | 'shiftRight';
 type Comparison = 'equals' | 'differs' | 'below' | 'belowUnsigned' | 'above' | 'atMost' | 'atLeast';
 type Conversion = 'toReal' | 'toInt' | 'promote' | 'demote' | 'splat' | 'shuffle';

@@ -48,10 +48,10 @@ export function writeNest(
 
   const totals = program.formula.reductions.map((kind) => ({
     sum: declare(type),
-    operator: kind === 'total' ? ('add' as const) : ('maxOrNaN' as const),
+    operator: kind === 'total' ? ('add' as const) : ('max' as const),
   }));
   const addUp = (k: number, value: Node): Node =>
-    assign(totals[k].sum, node(type, totals[k].operator, [value, totals[k].sum]));
+    assign(totals[k].sum, node(type, totals[k].operator, [totals[k].sum, value]));
 
   /** The variables of the statements' values, each in the precision in which it is stored. */
   const compute = (body: Body): Node[] =>

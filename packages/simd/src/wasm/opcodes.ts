@@ -80,7 +80,7 @@ export const OPCODES: Record<Type, Partial<Record<Operator, number>>> = {
     subtract: 0xfde5,
     multiply: 0xfde6,
     divide: 0xfde7,
-    maxOrNaN: 0xfde9,
+
     max: 0xfdeb,
   },
   f64x2: {
@@ -96,7 +96,7 @@ export const OPCODES: Record<Type, Partial<Record<Operator, number>>> = {
     subtract: 0xfdf1,
     multiply: 0xfdf2,
     divide: 0xfdf3,
-    maxOrNaN: 0xfdf5,
+
     max: 0xfdf7,
   },
 };
