@@ -80,6 +80,23 @@ const problems: Record<string, any> = {
     coefficient: [0.1, 1],
     method: { transfers: 'interpolatory:2,3:2' },
   },
+  'a tensor on cells, with values on its sides': {
+    shape: [13, 9, 10],
+    centering: 'cell',
+    spacing: [field(13, () => 1 + random()), 1, 1],
+    coefficient: {
+      tensor: [
+        [2, 0.5, -0.6],
+        [0.5, 1, 0.3],
+        [-0.6, 0.3, 1.5],
+      ],
+    },
+    boundary: [
+      'periodic',
+      { low: { robin: { alpha: field(130), value: field(130) } }, high: { neumann: field(130) } },
+      { low: { dirichlet: field(117) }, high: 'neumann' },
+    ],
+  },
 };
 const references = new Map<string, any>();
 const largest = (values: number[]) =>

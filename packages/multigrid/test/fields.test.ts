@@ -167,6 +167,7 @@ describe('a tensor', () => {
     ['vertex', 'neumann'],
     ['vertex', 'periodic'],
     ['cell', 'dirichlet'],
+    ['cell', 'neumann'],
     ['cell', 'periodic'],
   ] as const;
   test.each(

@@ -12,11 +12,11 @@ import {
   type StoredStencil,
   unitOffset,
 } from '@anisogrid/grid/internal';
-import { InputError } from '@anisogrid/laurent';
+
 import type { Triple } from '@anisogrid/simd/internal';
 import type { Description } from '../../problem/description.js';
 import type { Frame } from '../frame.js';
-import { axesInMemory, widthsInMemory } from '../geometry.js';
+import { widthsInMemory } from '../geometry.js';
 import { type Links, sideAccount } from '../links.js';
 import { type Orthant, orthantOf } from './orthant.js';
 
@@ -92,17 +92,6 @@ export function correctLinks(
   for (const { field } of links) runOnce(share(grid, field));
 }
 
-function checkSplit(description: Description, { grid, order }: Frame): void {
-  const sides = axesInMemory(description, order)
-    .slice(1)
-    .flatMap((axis) => axis?.sides ?? []);
-  if (
-    grid.ranks.size > 1 &&
-    sides.some(({ value, alpha }) => typeof value !== 'number' || typeof alpha !== 'number')
-  )
-    throw new InputError('A tensor with a field of values on a side cannot be split across ranks.');
-}
-
 type Lists = Record<'points' | 'conductances' | 'values' | 'fluxes', number[]>;
 
 /**
@@ -116,7 +105,7 @@ export function tensorSideLinks(
 ): Record<'atSides' | 'atSeams', Links[]> {
   const orthant = orthantOf(description, frame, scale);
   if (!orthant) return { atSides: [], atSeams: [] };
-  checkSplit(description, frame);
+
   const { grid } = frame;
   const { axes, steps, sideValues, conductances, sources } = orthant;
   // Every rank has every list, if only an empty one.

@@ -2,7 +2,8 @@
 // is taken from the differences to the neighbours or sides that the orthant faces. The energy is then
 // positive for any widths, and a linear u is exact.
 import { AXES, modulo } from '@anisogrid/grid/internal';
-import type { Triple } from '@anisogrid/simd/internal';
+import type { Ranks, Triple } from '@anisogrid/simd/internal';
+import type { Field } from '../../field.js';
 import { valueAt } from '../../problem/checks.js';
 import type { Axis, Description } from '../../problem/description.js';
 import type { Frame } from '../frame.js';
@@ -13,6 +14,19 @@ import { faceStrides } from '../sides/sides.js';
 /** Nothing varies along a periodic axis of one point. */
 export const varies = (axis: Axis | null): axis is Axis =>
   axis !== null && (axis.length > 1 || axis.sides !== null);
+
+/** An orthant of the next slab reaches into this one, and brings the values of its side. */
+function withWholeSides(axis: Axis, ranks: Ranks): Axis {
+  if (ranks.size === 1 || !axis.sides) return axis;
+  const whole = (field: Field): Field =>
+    typeof field === 'number' ? field : ranks.gather(field).flatMap((slab) => [...slab]);
+  const [low, high] = axis.sides.map((side) => ({
+    ...side,
+    alpha: whole(side.alpha),
+    value: whole(side.value),
+  }));
+  return { ...axis, sides: [low, high] };
+}
 
 /**
  * What one orthant conducts beyond its share of the two-point links. Out through its face across axis a
@@ -37,11 +51,13 @@ export class Orthant {
   constructor(
     description: Description,
     tensor: readonly (readonly number[])[],
-    private readonly frame: Frame,
+    frame: Frame,
     private readonly scale: number,
   ) {
     const { order } = frame;
-    this.along = axesInMemory(description, order);
+    this.along = axesInMemory(description, order).map((along, axis) =>
+      along && axis > 0 ? withWholeSides(along, frame.grid.ranks) : along,
+    );
     this.axes = AXES.filter((axis) => varies(this.along[axis]));
     this.widths = widthsInMemory(description, order);
     this.tensor = order.flatMap((a) => order.map((b) => tensor[a ?? 0][b ?? 0]));
@@ -121,7 +137,7 @@ export class Orthant {
 
   private placeOnSide(axis: number, [slice, row, column]: Triple): number {
     const strides = this.sideStrides[axis];
-    return (slice - this.frame.grid.slab[0]) * strides[0] + row * strides[1] + column * strides[2];
+    return slice * strides[0] + row * strides[1] + column * strides[2];
   }
 }
 
