@@ -20,6 +20,7 @@ export class CoreEquation {
   lastLength = 0;
 
   private readonly graph: Graph;
+  private readonly z: number;
   private readonly cycle: Cycle;
   private readonly refresh: () => void;
   private readonly turning: Bound<typeof combine.signature>;
@@ -37,6 +38,7 @@ export class CoreEquation {
     const inBlocks = <T>(values: T): (T & Block)[] =>
       blocks.map((block) => ({ ...block, ...values }));
     [this.graph, this.r, this.correction, this.direction] = [graph, r, correction, p];
+    this.z = z;
     this.cycle = cyclesOn(levels, depth)(r, z);
     this.refresh = bindRefresh(level, p);
     this.turning = bind(workspace, combine, inBlocks({ u: p, v: z, keep: 0, weight: 1 }));
@@ -68,6 +70,13 @@ export class CoreEquation {
     this.cycle.guess();
     const { curvature, slope } = this.turn(0);
     this.advance(curvature > 0 ? slope / curvature : 0);
+  }
+
+  /** Makes the correction that of one cycle on r. */
+  correctOnce(): void {
+    const { workspace, size } = this.graph;
+    this.cycle.solve();
+    realsAt(workspace, this.correction, size).set(realsAt(workspace, this.z, size));
   }
 
   precondition(): { zr: number; zAp: number } {

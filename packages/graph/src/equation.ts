@@ -3,7 +3,7 @@ import { vectorFor } from './cycle.js';
 import { type Block, blocksOf, type Graph } from './graph.js';
 import type { Level } from './hierarchy.js';
 import { bindRefresh } from './levels/smoothing.js';
-import { sum } from './memory.js';
+import { realsAt, sum } from './memory.js';
 import { residual, roundingScale } from './operator.js';
 import { bindReductions, type Reduction } from './reduction.js';
 import { combine, largestOf } from './vectors.js';
@@ -107,6 +107,17 @@ export class GraphEquation {
     this.reduction.extend();
     this.update.run();
     return this.takeResidual(true);
+  }
+
+  /** x = one cycle on b, from zero. An iteration must start afresh after it. */
+  cycle(): void {
+    const { reduction } = this;
+    const { workspace, size } = this.graph;
+    realsAt(workspace, reduction.r, size).set(realsAt(workspace, this.b, size));
+    reduction.reduce();
+    reduction.core?.correctOnce();
+    reduction.extend();
+    realsAt(workspace, this.x, size).set(realsAt(workspace, reduction.extended, size));
   }
 
   /** The address of the last step's direction on all nodes, and its length. x must be settled. */

@@ -19,3 +19,4 @@ export {
 export { helpWithBlocks, type LargeBlockJob } from './effective/large-blocks.js';
 export { upscaleWith } from './effective/upscale.js';
 export { withTransferParameters } from './problem/parameters.js';
+export { createOperator, type LinearOperator } from './session/linear-operator.js';

@@ -232,6 +232,10 @@ export interface Solver {
   ): Promise<Result<Out>>;
   /** Replaces the given parts of the problem, and computes anew only what depends on them. */
   update(changes: ProblemUpdate): Promise<void>;
+  /** Au, with rows integrated over cells. It is 0 at closed cells, fixed ones and terminals, where u counts as 0. */
+  apply(u: Field): Promise<Float64Array>;
+  /** One cycle on Az = r. As a function of r it is linear, symmetric and positive. */
+  precondition(r: Field): Promise<Float64Array>;
   /** Frees the memory once the queued calls have ended. */
   dispose(): void;
 }

@@ -24,4 +24,6 @@ export interface Engine extends Iteration {
   hiddenError(): number;
   /** Why that error has no bound, if it has none. */
   readonly doubt?: string;
+  /** x = one cycle on the real part of b, from zero. Null if the cycle is not linear. */
+  readonly cycle: (() => void) | null;
 }

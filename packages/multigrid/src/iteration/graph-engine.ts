@@ -60,6 +60,11 @@ function engineOf(
       const { address, length } = equations[0].lastStep();
       return { vector: passage.vectorAt(address), factor: Math.max(1, length) };
     },
+    cycle() {
+      passage.fetch();
+      equations[0].cycle();
+      passage.store();
+    },
     hiddenError: () => 0,
     summariseLevels: () => summariseGraph(levels.levels, shape),
     refill: () => false,

@@ -1,4 +1,4 @@
-import { Scheduler } from '@anisogrid/grid/internal';
+import { copy, type Routine, Scheduler } from '@anisogrid/grid/internal';
 import type { Precision } from '@anisogrid/simd/internal';
 import { cycleSteps } from '../levels/cycle.js';
 import { buildHierarchy } from '../levels/hierarchy.js';
@@ -53,6 +53,16 @@ export function gridEngine(
       : null;
   hierarchy.coarsest.build?.();
 
+  const { grid } = system.frame;
+  let alone: Routine | undefined;
+  const cycle = (): void =>
+    (alone ??= scheduler.schedule([
+      copy(grid, r[0], unknowns.b[0]),
+      ...preconditioner.descent,
+      ...preconditioner.rest,
+      copy(grid, unknowns.x[0], z[0]),
+    ]))();
+
   let isAtStart = false;
   return {
     ...iteration,
@@ -69,6 +79,8 @@ export function gridEngine(
       return { ...step, residual: iteration.start() };
     },
     settle: () => null,
+    // A last level on a graph is solved by conjugate gradients.
+    cycle: hierarchy.coarsest.build ? null : cycle,
     roundingScale: () => roundingScale(equation),
     hiddenError: () => largestLift(system, hierarchy.operator, r),
     summariseLevels: () => summariseLevels(hierarchy, plan.order),

@@ -37,11 +37,12 @@ export function tryOnKnownError(
   { x: [x], b: [b] }: Unknowns,
   limit?: number,
 ): number {
-  const { frame, weights } = system;
+  const { frame, weights, isFree } = system;
   const { grid } = frame;
   const count = product(frame.region.shape);
   frame.load(x, noise(count));
   if (weights) assign(grid, x, [x, weights.view]);
+  if (isFree) assign(grid, x, [x, isFree]);
   runOnce(share(grid, x), fill(grid, b, 0));
   const sizeOfError = errorMeter(system, x);
   const faintest = FAINTEST_MODE / Math.sqrt(count);

@@ -39,6 +39,7 @@ export interface LevelPlan {
 
 // What a red-black cycle on constant coefficients takes if only its sweeps or its weight are named.
 const POISSON = { weight: 1.16, sweeps: { before: 1, after: 2 } };
+const SYMMETRIC_POISSON = { weight: 1.3, sweeps: 3 };
 
 // Past this depth the calls of a W-cycle would cost more than its arithmetic.
 const DEEPEST_REVISIT = 7;
@@ -101,8 +102,13 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
   const isFree = !named.sweeps && named.weight === undefined;
   const tuned = isPlainPoisson && isFree ? poissonLevel(dilation, level.shape, depth) : null;
   // With all sweeps on the way up, a visit reads the level's operator once and forms no residual.
-  const upward = tuned?.weights ?? (isFree ? chosen?.weights : null);
-  const usualCount = suited?.sweeps ?? (traits.order > 2 && !named.smoother ? 2 : 1);
+  const own = isFree ? chosen?.weights : null;
+  const upward = named.isSymmetric ? null : (tuned?.weights ?? own);
+  const isSymmetricPoisson =
+    named.isSymmetric && settings.interpolation === 'linear' && !named.smoother && isFree;
+  const usualCount = isSymmetricPoisson
+    ? SYMMETRIC_POISSON.sweeps
+    : (suited?.sweeps ?? (traits.order > 2 && !named.smoother ? 2 : 1));
   const each = chosen ? Math.ceil(chosen.weights.length / 2) : usualCount;
   const sweeps =
     named.sweeps?.[Math.min(depth, named.sweeps.length - 1)] ??
@@ -114,8 +120,10 @@ export function planLevel(plan: Plan, depth: number, level: LevelFacts): LevelPl
   const axes = shape.filter((length) => length > 1).length;
   const usualWeight = isPlainPoisson
     ? POISSON.weight
-    : (smootherNamed(name).usualWeight?.(axes) ?? 1);
-  const weights = upward ?? [named.weight ?? usualWeight];
+    : isSymmetricPoisson
+      ? SYMMETRIC_POISSON.weight
+      : (smootherNamed(name).usualWeight?.(axes) ?? 1);
+  const weights = upward ?? own?.slice(0, each) ?? [named.weight ?? usualWeight];
 
   const isLean =
     settings.coarse === 'rediscretize' &&

@@ -20,6 +20,8 @@ export interface NamedMethod extends Omit<Method, 'transfers' | 'anisotropic' | 
   readonly anisotropic?: boolean;
   readonly sweeps?: readonly SweepCounts[];
   readonly route?: Route;
+  /** Set if the cycle must be symmetric, which our own flexible iteration does not need. */
+  readonly isSymmetric?: boolean;
 }
 
 /** Whether a method says what runs on a level. */

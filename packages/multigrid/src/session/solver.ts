@@ -22,6 +22,7 @@ import type {
   SolveOptions,
   Solver,
 } from '../types.js';
+import { LinearOperator } from './linear-operator.js';
 import { acquireSession, returnSession } from './pool.js';
 import { checkSize, MAX_POINTS, runSteps, secondsSince, tooLarge, withinMemory } from './run.js';
 import type { Order, Session } from './session.js';
@@ -48,6 +49,8 @@ class QueuedSolver implements Solver {
   /** Null after a failure: the next solve then sets the last good problem up again. */
   private setUp: SetUp | null = null;
   private order: Order;
+  /** It has a set-up of its own, made on first use, so that solves and products can take turns. */
+  private operator: LinearOperator | null = null;
   private isOnGrid = false;
   /** Of the last system that lay on the graph of its cells. */
   private lacksNodes?: GraphSystem['lacksNodes'];
@@ -136,19 +139,49 @@ class QueuedSolver implements Solver {
       const order = this.orderFor(problem);
       this.prepare(order, startedAt);
       [this.problem, this.order] = [problem, order];
+      this.dropOperator();
     });
+  }
+
+  apply(u: Field): Promise<Float64Array> {
+    return this.withOperator(u, (operator, own) => operator.apply(own));
+  }
+
+  precondition(r: Field): Promise<Float64Array> {
+    return this.withOperator(r, (operator, own) => operator.precondition(own));
   }
 
   dispose(): void {
     if (this.isDisposed) return;
     const release = (): void => {
       this.setUp = null;
+      this.dropOperator();
       forgotten.unregister(this);
       returnSession(this.session);
     };
     this.isDisposed = true;
     if (this.waiting === 0) release();
     else void this.queue.then(release);
+  }
+
+  private async withOperator<T>(
+    given: Field,
+    work: (operator: LinearOperator, own: Field) => T,
+  ): Promise<T> {
+    const own = this.waiting === 0 ? given : copyOf(given);
+    return this.enqueue(async () => {
+      if (!this.operator) {
+        this.operator = new LinearOperator(this.order.description, this.named, this.ranks);
+        forgotten.register(this, this.operator.workspace, this.operator);
+      }
+      return work(this.operator, own);
+    });
+  }
+
+  private dropOperator(): void {
+    if (this.operator) forgotten.unregister(this.operator);
+    this.operator?.dispose();
+    this.operator = null;
   }
 
   private orderFor(problem: Problem): Order {
