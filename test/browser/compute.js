@@ -23,7 +23,7 @@ async function solveBoth() {
   const coefficient = Float64Array.from({ length: 400 * 300 }, (_, k) => (k < 200 * 300 ? 1 : 3));
   const boundary = [{ low: { dirichlet: 1 }, high: { dirichlet: 0 } }, 'neumann'];
   const layers = await solve(
-    { shape: [400, 300], centering: 'cell', coefficient, boundary },
+    { shape: [400, 300], spacing: 'unit-box', coefficient, boundary },
     { threads: 2 },
   );
   return {

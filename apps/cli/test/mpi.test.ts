@@ -77,6 +77,16 @@ describe.skipIf(!anyLauncher.command)('--mpi', () => {
     expect(stderr.match(/MULTIPLY is applied/g)).toHaveLength(1);
   });
 
+  test("a deck's multipliers hold within and between the slabs", async () => {
+    const deck = 'DIMENS|2 2 4 /|PERMX|16*1 /|MULTZ|4*0.5 4*0.1 4*0.25 4*1 /'.replaceAll('|', '\n');
+    const { stdout } = await run(
+      2,
+      'effective k.DATA --axis 0 --json',
+      scratchFolder({ 'k.DATA': deck }),
+    );
+    expect(JSON.parse(stdout).axes[0].effectiveCoefficient).toBeCloseTo(4 / (1 + 2 + 10 + 4), 7);
+  });
+
   test('a medium has its own cells, and its file is no output', async () => {
     const cwd = scratchFolder({
       'k.npy': npy([4, 8]),

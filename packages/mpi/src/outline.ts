@@ -6,9 +6,13 @@ export type Outline = Record<string, string>;
 const LONGEST_TEXT = 60;
 
 /** The keys whose arrays cover a slab, and so differ from rank to rank. */
-const slabKeys = new Set(
-  'rhs rhsImaginary coefficient reaction where value dirichlet neumann alpha guess'.split(' '),
-);
+const slabKeys = new Set([
+  ...'rhs rhsImaginary coefficient reaction where value dirichlet neumann alpha guess'.split(' '),
+  'factor',
+  'resistance',
+  'conductance',
+]);
+const listsOfParts = ['boundary', 'factor', 'resistance', 'exchanges'];
 
 function textOf(value: unknown): string {
   const text = JSON.stringify(value, (_, part: unknown) => {
@@ -28,7 +32,7 @@ export function outlineOf(parts: Record<string, unknown>): Outline {
     const isList = Array.isArray(value);
     // A list of up to three coefficients is one per axis.
     const isPerAxis =
-      isList && (key === 'boundary' || (key === 'coefficient' && value.length <= 3));
+      isList && (listsOfParts.includes(key) || (key === 'coefficient' && value.length <= 3));
     if (key === 'matrix') {
       // The solver refuses to split one, and it is too large to spell out.
       outline[place] = 'a matrix';
