@@ -16,6 +16,7 @@ import * as startup from './sections/startup.js';
 import * as studies from './sections/studies.js';
 import * as studio from './sections/studio.js';
 import * as threads from './sections/threads.js';
+import * as toeplitz from './sections/toeplitz.js';
 
 // A section has `cases`, and `run(cases, options)`, which gives `paragraphs`.
 const sections = {
@@ -26,6 +27,7 @@ const sections = {
   threads,
   scaling,
   masks,
+  toeplitz,
   reuse,
   command,
   startup,

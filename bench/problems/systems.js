@@ -95,11 +95,12 @@ function connectedDiagonal(toSide, forNeighbours) {
 }
 
 /** ‖b − Au‖₂/‖b‖₂. */
-export function trueResidual({ rhs, rowTimes }, solution) {
+export function trueResidual({ rhs, rowTimes, multiply }, solution) {
+  const image = multiply?.(solution);
   let residualSquares = 0;
   let rhsSquares = 0;
   for (let point = 0; point < rhs.length; point++) {
-    residualSquares += (rhs[point] - rowTimes(solution, point)) ** 2;
+    residualSquares += (rhs[point] - (image?.[point] ?? rowTimes(solution, point))) ** 2;
     rhsSquares += rhs[point] ** 2;
   }
   return Math.sqrt(residualSquares / rhsSquares);

@@ -52,6 +52,7 @@ class Problem(Changes, total=False):
     exchanges: Sequence[Mapping[str, Any]] | None
     remove_mean: bool | None
     order: int | None
+    fractional: float | None
     stencil: Field | None
     stencil_imaginary: Field | None
     transient: Mapping[str, Any] | None

@@ -12,3 +12,4 @@ export {
 } from './integers.js';
 export { triangularBasis } from './triangular-basis.js';
 export { turn, wrapAngle } from './angles.js';
+export { accurateSum } from './sums.js';

@@ -25,7 +25,7 @@ export type Condition =
 export type AxisBoundary = Condition | 'periodic' | { low: Condition; high: Condition };
 
 /** Lists nested one deep per axis. */
-export type NestedList = readonly number[] | readonly NestedList[];
+export type NestedList = NumericArray | readonly NestedList[];
 
 /** A square matrix in compressed sparse rows, with both triangles stored. */
 export interface SparseMatrix {
@@ -77,7 +77,9 @@ export interface Problem {
   removeMean?: boolean;
   /** 2q, for the Toeplitz matrix of the symbol Σᵢ kᵢ(2 − 2cos xᵢ)^q / hᵢ^(2q). */
   order?: number;
-  /** A centred Hermitian positive definite stencil: A[i, j] = stencil[i − j], and b = `rhs`. */
+  /** α, between 0 and 2, for the full Toeplitz matrix of the symbol Σᵢ kᵢ(2 − 2cos xᵢ)^(α/2) / hᵢ^α + c. */
+  fractional?: number;
+  /** A centred Hermitian positive definite stencil, as wide as the matrix at most: A[i, j] = stencil[i − j], and b = `rhs`. */
   stencil?: NestedList;
   /** The imaginary part of `stencil`. */
   stencilImaginary?: NestedList;
@@ -167,8 +169,8 @@ export interface LevelSummary {
   nodes?: number;
   dilation: number[] | null;
   transfer: string | null;
-  /** `direct` on the coarsest level, and where nodes are eliminated exactly. */
-  smoother: Smoother | 'direct';
+  /** `direct` on the coarsest level, and where nodes are eliminated exactly. `circulant` where that replaces a wide stencil's cycle. */
+  smoother: Smoother | 'direct' | 'circulant';
   sweeps?: { before: number; after: number };
   /** Set where the planner has made a V-cycle visit the next level twice. */
   visitsTwice?: boolean;

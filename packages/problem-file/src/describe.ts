@@ -139,7 +139,7 @@ export async function describeMethod(
 /** A problem file's keys, with numbers where no name can stand, and without what editors and the studio keep there. */
 export function withoutQuotes(content: Record<string, unknown>): Record<string, unknown> {
   const keys = mapValues(content, (value, key) =>
-    ['version', 'shape', 'order', 'method'].includes(key) ? unquoted(value) : value,
+    ['version', 'shape', 'order', 'fractional', 'method'].includes(key) ? unquoted(value) : value,
   );
   delete keys.$schema;
   delete keys.$studio;

@@ -8,8 +8,6 @@ import { parseFile } from './files.js';
 import { settleFacts, type LoadOptions } from './settle-facts.js';
 import { expectedShapes, formatShape, settleShape, statedShape } from './shapes.js';
 
-const stencilValueLimit = 2 ** 16;
-
 function isComplex(imaginary: Float64Array | undefined): boolean {
   return imaginary?.some((part) => part !== 0) ?? false;
 }
@@ -28,12 +26,7 @@ function readMatrix({ content, files }: ArraySource): Promise<SparseMatrix> {
 /** One part of an array, in the form that the library takes at its place. */
 function toValue(source: ArraySource, shape: readonly number[], values: Float64Array): unknown {
   if (source.span.over !== 'itself') return shape.length === 0 ? values[0] : values;
-  if (values.length > stencilValueLimit) {
-    throw new InputError(
-      `${source} has shape ${formatShape(shape)}, over the limit of ${stencilValueLimit} values`,
-    );
-  }
-  return nest([...values], shape);
+  return nest(Array.from(values), shape);
 }
 
 async function readArrays(

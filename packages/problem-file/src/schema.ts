@@ -136,6 +136,10 @@ function problemKeys(): Schemas {
       { ...integer(2), multipleOf: 2 },
       2,
     ),
+    fractional: about(
+      'α, for the full Toeplitz matrix of the symbol Σᵢ kᵢ(2 − 2cos xᵢ)^(α/2) / hᵢ^α + c.',
+      { type: 'number', exclusiveMinimum: 0, exclusiveMaximum: 2 },
+    ),
     stencil: about(
       'A centred Hermitian positive definite stencil, in place of the equation: A[i, j] = stencil[i − j].',
       stencil,

@@ -10,6 +10,7 @@ export { type Diagonal, KroneckerSum, type SeparableValues } from './kronecker.j
 export { modulate, powerSymbol, symbolAt, type SymbolTerm } from './terms.js';
 export { fractionalSymbol } from './dense/fractional.js';
 export { coarseSymbol, InnerTransfer, type FloatTransfer } from './dense/galerkin.js';
+export { PreciseProduct } from './dense/precise-product.js';
 export { checkFourierSize, FourierProduct } from './dense/product.js';
 export {
   cropped,

@@ -139,7 +139,7 @@ export function define(command: Command): void {
     .option('--flux <file>', 'write −k∇u as .npy of shape (times, axes, …shape)')
     .option('--table <file>', "write each time's flows and terminal values as .csv");
   refuseMpi(command, 'its steps are taken on whole arrays');
-  const unfit = ['rhsImaginary', 'order', 'stencil', 'stencilImaginary', 'matrix'];
+  const unfit = ['rhsImaginary', 'order', 'fractional', 'stencil', 'stencilImaginary', 'matrix'];
   const keys = Object.keys(problemFlags).filter((key) => !unfit.includes(key));
   addProblemFlags(addPictureFlags(addTransientFlags(command)), keys).action(run);
 }

@@ -34,6 +34,7 @@ const problemKeys = [
   'reaction',
   'boundary',
   'order',
+  'fractional',
   'stencil',
   'stencilImaginary',
 ];
@@ -82,6 +83,7 @@ function summaryRows(prediction: Prediction & Partial<BestPrediction>): string[]
     ...(cycleFactor === undefined
       ? []
       : [[`${method.cycle}-cycle on ${levels.length + 1} grids`, factorText(cycleFactor)]]),
+    ['proved', 'no: the factors are sampled maxima, on an infinite grid'],
     [
       'worst frequency',
       `(${worstFrequency.map((angle) => Number((angle / Math.PI).toFixed(3))).join(', ')})·π`,

@@ -158,6 +158,11 @@ export const problemFlags: Record<string, KeyFlag> = {
   },
   removeMean: { help: 'where nothing fixes the level of u, subtract the imbalance of f' },
   order: { value: '2q', help: 'the order of the operator (default 2)', parse: countFlag },
+  fractional: {
+    value: 'alpha',
+    help: 'the order of fractional diffusion, between 0 and 2',
+    parse: numberFlag,
+  },
   stencil: { value: 'file', help: 'a Toeplitz stencil, in place of the equation', expand: String },
   stencilImaginary: { value: 'file', help: 'the imaginary part of the stencil', expand: String },
   matrix: { value: 'file', help: 'a Matrix Market file, in place of the equation', expand: String },

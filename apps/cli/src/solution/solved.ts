@@ -18,10 +18,12 @@ function otherOperator({
   matrix,
   stencil,
   stencilImaginary,
+  fractional,
   order = 2,
 }: Problem): string | undefined {
   if (matrix) return 'matrix';
   if (stencil ?? stencilImaginary) return 'stencil';
+  if (fractional !== undefined) return 'fractional';
   return order === 2 ? undefined : 'order';
 }
 

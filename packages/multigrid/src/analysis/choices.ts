@@ -6,61 +6,34 @@ import { inMemoryOrder, inProblemOrder } from '../plan/axis-order.js';
 import { planSchemes } from '../plan/coarsenings.js';
 import { planLevel } from '../plan/level-plan.js';
 import { traitsOf } from '../plan/operator-traits.js';
-import type { JudgedLevel } from '../plan/optimality.js';
+import { type JudgedLevel, judgedLevels } from '../plan/optimality.js';
 import { createPlan, type Plan } from '../plan/plan.js';
-import { coarseShape, finestStage, type Stage } from '../plan/stage.js';
+import { coarseShape, finestStage } from '../plan/stage.js';
+import { isNumericArray } from '../problem/checks.js';
 import { describeProblem } from '../problem/describe.js';
-import type { Description } from '../problem/description.js';
+import { type Description, isWide } from '../problem/description.js';
 import { type NamedMethod, readMethod } from '../problem/method.js';
-import type { Method, Problem, Smoother } from '../types.js';
+import type { Method, Problem } from '../types.js';
 import { followingScheme, galerkinOperator } from './coarse-operator.js';
+import { JUDGED_LEVELS, type Cycle, type Level } from './cycle.js';
 import { constantOperator, type ConstantOperator } from './operator.js';
-
-/** A grid above the coarsest: its operator, and what runs on it. All lists go by the problem's axes. */
-export interface Level {
-  operator: ConstantOperator;
-  scheme: Scheme;
-  /** The index of a coarse point. */
-  origin: readonly number[];
-  smoother: Smoother;
-  /** By sweep; the last entry repeats. */
-  weights: readonly number[];
-  lineAxes: readonly number[];
-  sweeps: { before: number; after: number };
-  visitsTwice: boolean;
-  sharpening?: number;
-}
-
-/** A cycle whose last coarse grid is solved exactly. */
-export interface Cycle {
-  levels: readonly Level[];
-  shape: 'V' | 'W' | 'F';
-  /** The problem's frequency that the operators have at the origin: that of its smoothest waves. */
-  center: readonly number[];
-  coarse: 'rediscretize' | 'galerkin';
-  /** Inside conjugate gradients, the sweeps after the correction run backward. */
-  accelerator: 'none' | 'cg';
-  /** All coarsenings of a large grid, also those below `levels`. */
-  descent: { finest: Stage; levels: readonly JudgedLevel[] };
-  /** Set if the method names its transfers, which are then cut off at the sides. `isPlain` sides hold u at 0, one step out. */
-  sides: { isPlain: boolean; nests: boolean } | null;
-}
+import { wideCycle } from './wide-cycle.js';
 
 const DEFAULT_LENGTH = 255;
-// The verdict looks this far down, which is further than any grid in memory goes.
-const JUDGED_LEVELS = 16;
 // On an axis this short, it no longer matters where the coarse points fall.
 const SHORT_AXIS = 8;
 
 /** Without a shape, the problem's lists tell the number of axes, or else the transfer does. */
 function defaultShape(problem: Partial<Problem>, transfer: Scheme | undefined): number[] {
   const { spacing, coefficient, stencil } = problem;
-  let depth = 0;
-  for (let list: unknown = stencil; Array.isArray(list); list = list[0]) depth++;
+  const widths: number[] = [];
+  for (let list: unknown = stencil; isNumericArray(list); list = list[0]) widths.push(list.length);
   const lists = [spacing, coefficient, (coefficient as { tensor?: unknown } | undefined)?.tensor];
-  const axes = depth || lists.find(Array.isArray)?.length || transfer?.dilation.length || 2;
+  const axes = widths.length || lists.find(Array.isArray)?.length || transfer?.dilation.length || 2;
   if (axes > 3) throw new InputError(`A problem has 1 to 3 axes, but this one has ${axes}.`);
-  return new Array<number>(axes).fill(DEFAULT_LENGTH);
+  return Array.from({ length: axes }, (_, axis) =>
+    Math.max(DEFAULT_LENGTH, ((widths[axis] ?? 0) + 1) >> 1),
+  );
 }
 
 /** The solver's plan. What only the analysis can take is kept from the planner, and put back after. */
@@ -138,15 +111,11 @@ function levelsOf(description: Description, plan: Plan, count: number): Level[] 
 function descentOf(plan: Plan): Cycle['descent'] {
   const { shape, traits, settings, named, smoothing } = plan;
   const schemes = planSchemes(shape, traits, settings, named) ?? [];
-  const everyAxis = [...shape.keys()];
-  const levels = schemes.slice(0, named.coarsenings ?? JUDGED_LEVELS).map((scheme, depth) => ({
-    scheme,
-    lineAxes: !named.smoother
-      ? (smoothing?.[depth].lineAxes ?? [])
-      : named.smoother === 'line'
-        ? everyAxis
-        : [],
-  }));
+  const levels = judgedLevels(
+    schemes.slice(0, named.coarsenings ?? JUDGED_LEVELS),
+    smoothing,
+    named,
+  );
   return { finest: finestStage(shape, traits), levels };
 }
 
@@ -183,6 +152,7 @@ export function chooseCycle(problem: Partial<Problem>, method: Method, grids = 2
   }
   const shape = problem.shape ?? defaultShape(problem, listed?.[0]);
   const description = describeProblem({ ...problem, shape });
+  if (isWide(description)) return wideCycle(description, given, count);
   // The solver has no plan for a rediscretised tensor, so that gets linear interpolation.
   const isTensor = given.coarse === 'rediscretize' && description.operator.kind === 'field';
   const transfers = given.transfers ?? (isTensor ? toScheme('bspline:2:1') : undefined);

@@ -2,7 +2,8 @@ import { product, wrapAngle } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { maskTaps } from '@anisogrid/subdivision';
 import { VISITS } from '../plan/settings.js';
-import type { Cycle, Level } from './choices.js';
+import { isSmooth } from '../plan/stage.js';
+import type { Cycle, Level } from './cycle.js';
 import {
   aliasesOf,
   correct,
@@ -195,7 +196,7 @@ export const visitsOf = (
 ): readonly Cycle['shape'][] => (visitsTwice ? [shape, shape] : VISITS[shape]);
 
 /** Prepares the cycle's error propagation S^after·(I − P·(I − E)·A_c⁻¹·R·A)·S^before, level by level. */
-export function cycleSymbol({ levels, shape, coarse, accelerator }: Cycle): CycleSymbol {
+export function cycleSymbol({ levels, shape, coarse, accelerator, descent }: Cycle): CycleSymbol {
   const passes = levels.map(sweepOf);
   const [{ operator, scheme, weights }] = levels;
   let period = levels.reduceRight(
@@ -239,9 +240,8 @@ export function cycleSymbol({ levels, shape, coarse, accelerator }: Cycle): Cycl
       sweeps: (error) => maps[0].relax(error, weights.length, false),
       keepHigh(error) {
         frequencies.forEach((harmonic, at) => {
-          if (harmonic.some((angle, axis) => Math.abs(angle) * scheme.dilation[axis] > Math.PI))
-            return;
-          error.real[at] = error.imaginary[at] = 0;
+          if (isSmooth(harmonic, descent.finest.zeros, scheme.dilation))
+            error.real[at] = error.imaginary[at] = 0;
         });
       },
       cycle: (error) => run(error, 0, shape),
@@ -250,6 +250,6 @@ export function cycleSymbol({ levels, shape, coarse, accelerator }: Cycle): Cycl
   const reach = scheme.dilation.map((_, axis) =>
     product(levels.slice(1).map((level) => level.scheme.dilation[axis])),
   );
-  const isReal = operator.taps.every(({ imaginary }) => imaginary === 0);
+  const isReal = !operator.isComplex && operator.taps.every(({ imaginary }) => imaginary === 0);
   return { ...harmonics[0], isReal, zoom: Math.max(...reach), at };
 }

@@ -13,6 +13,10 @@ export interface ConstantOperator {
   /** 2q, the order of the symbol's zero at the origin. */
   order: number;
   taps: readonly Tap[];
+  /** Set for a wide stencil, whose `taps` hold only the diagonal: the entries that one product costs as much as. */
+  productCost?: number;
+  /** Set for a wide stencil with an imaginary part. */
+  isComplex?: boolean;
   /** Whether it was given as a stencil, and not as an equation. */
   isStencil: boolean;
   /** The symbol at a frequency, or 0 where rounding hides it. */

@@ -1,6 +1,6 @@
 import { exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { Level } from './choices.js';
+import type { Level } from './cycle.js';
 import { symbolBound, type Tap } from './operator.js';
 
 /** A periodic set of grid points: `point`, and its shifts by multiples of `period`. */

@@ -1,6 +1,7 @@
 import { toScheme, type Scheme } from '@anisogrid/subdivision';
 import type { Method, Problem, Transfer } from '../types.js';
-import { chooseCycle, type Cycle } from './choices.js';
+import { chooseCycle } from './choices.js';
+import type { Cycle } from './cycle.js';
 import { splineName } from './coarse-operator.js';
 import { cycleSymbol } from './error-propagation.js';
 import type { ConstantOperator } from './operator.js';

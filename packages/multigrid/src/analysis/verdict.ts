@@ -14,7 +14,7 @@ import { isHat } from '../plan/mask-smoothing.js';
 import { hasZero, levelFailures, type Optimality } from '../plan/optimality.js';
 import { stageBelow } from '../plan/stage.js';
 import { gainAt } from '../plan/transfers.js';
-import type { Cycle } from './choices.js';
+import type { Cycle } from './cycle.js';
 
 // Below this share of the finest level's, a coarse symbol is rounding.
 const FAINTEST = 1e-11;

@@ -103,6 +103,9 @@ export function traitsOf(description: Description, named: NamedMethod): Traits {
         strengths: strengths.map((strength) => strength ** (2 / order)),
       };
     }
+    case 'wide':
+    case 'fractional':
+      return { ...secondOrder, radius: axes.map(({ length }) => length - 1), isToeplitz: true };
     case 'stencil': {
       const found = stencilTraits(operator.entries, axes.length, named);
       const { entries } = found.stencil;

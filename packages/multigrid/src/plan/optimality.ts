@@ -157,18 +157,23 @@ export function levelFailures(
   return [...found.values()];
 }
 
-/** What a solve says of the transfers that were named. */
-export function slownessWarnings(
-  finest: Stage,
+/** The levels of a plan, with the lines of its named smoother or else the planner's. */
+export const judgedLevels = (
   schemes: readonly Scheme[],
-  smoothing: readonly MaskSmoothing[],
+  smoothing: readonly MaskSmoothing[] | null,
   { smoother }: NamedMethod,
-): string[] {
-  const named = smoother === 'line' ? [...finest.shape.keys()] : [];
-  const levels = schemes.map((scheme, depth) => ({
+): JudgedLevel[] =>
+  schemes.map((scheme, depth) => ({
     scheme,
-    lineAxes: smoother ? named : smoothing[depth].lineAxes,
+    lineAxes: smoother
+      ? smoother === 'line'
+        ? [...scheme.dilation.keys()]
+        : []
+      : (smoothing?.[depth].lineAxes ?? []),
   }));
+
+/** What a solve says of the transfers that were named. */
+export function slownessWarnings(finest: Stage, levels: readonly JudgedLevel[]): string[] {
   return levelFailures(finest, levels).map(
     ({ scheme, failure }) =>
       `The transfer ${scheme.name} may converge more slowly on finer grids. It fails ${failure}.`,

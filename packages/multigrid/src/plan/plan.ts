@@ -3,7 +3,7 @@ import { InputError } from '@anisogrid/laurent';
 import { type Ranks, singleRank, type Triple } from '@anisogrid/simd/internal';
 import { valueAt } from '../problem/checks.js';
 import { isSame } from '../problem/compare.js';
-import type { Description } from '../problem/description.js';
+import { type Description, isWide } from '../problem/description.js';
 import type { NamedMethod } from '../problem/method.js';
 import { smootherNamed } from '../smoothers/names.js';
 import { type AxisOrder, fastOrder, inMemoryOrder, rowMajor, splitOrder } from './axis-order.js';
@@ -14,7 +14,7 @@ import { type Traits, traitsOf } from './operator-traits.js';
 import { threadsFor } from './resources.js';
 
 import { chooseSettings, type Settings } from './settings.js';
-import { slownessWarnings } from './optimality.js';
+import { judgedLevels, slownessWarnings } from './optimality.js';
 import { finestStage } from './stage.js';
 import { hatTransfer, type PlannedTransfer, plannedTransfer } from './transfers.js';
 
@@ -119,6 +119,10 @@ export function createPlan(
 ): Plan {
   const { shape } = description;
   const isSplit = ranks.size > 1;
+  if (isWide(description))
+    throw new InputError(
+      'A wide stencil, or "fractional", can be used only in a solve or a prediction.',
+    );
   const traits = traitsOf(description, named);
   const settings = chooseSettings(description, traits, named);
   if (isSplit && named.smoother && smootherNamed(named.smoother).isSequential) {
@@ -156,7 +160,7 @@ export function createPlan(
   const smoothing = schemes && maskSmoothing({ shape, traits, settings, named, isSplit }, schemes);
   const warnings =
     schemes && smoothing && named.transfers
-      ? slownessWarnings(finestStage(shape, traits), schemes, smoothing, named)
+      ? slownessWarnings(finestStage(shape, traits), judgedLevels(schemes, smoothing, named))
       : [];
   const freeSides = order.map((axis) =>
     axis === null || settings.interpolation !== 'mask'

@@ -49,7 +49,10 @@ function refuseImpossible(named: NamedMethod, description: Description, traits: 
   if (named.accelerator === 'cg' && unsymmetric) {
     throw new InputError(`Conjugate gradients needs a symmetric cycle, but ${unsymmetric}.`);
   }
-  if (named.coarse === 'rediscretize' && (traits.isRough || kind === 'stencil')) {
+  if (
+    named.coarse === 'rediscretize' &&
+    (traits.isRough || kind === 'stencil' || kind === 'wide')
+  ) {
     throw new InputError(
       'Only an equation with constant coefficients can be rediscretised on coarser grids. Use "coarse": "galerkin".',
     );

@@ -44,6 +44,23 @@ export function stageBelow(stage: Stage, dilation: readonly number[]): Stage {
   };
 }
 
+/** Whether a wave is among those that the next grid holds. Several zeros share that band. */
+export function isSmooth(
+  frequency: readonly number[],
+  zeros: readonly Zero[],
+  dilation: readonly number[],
+): boolean {
+  const share = zeros.length ** (1 / dilation.filter((factor) => factor > 1).length);
+  return zeros.some((zero) =>
+    dilation.every(
+      (factor, axis) =>
+        factor === 1 ||
+        Math.abs(wrapAngle(frequency[axis] - zero.frequency[axis])) * factor * share <
+          Math.PI - 1e-12,
+    ),
+  );
+}
+
 /** Whether solving this grid exactly would take more than a moment. */
 export function isLarge({ shape, isDense }: Stage): boolean {
   const points = product(shape);

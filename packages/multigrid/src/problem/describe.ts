@@ -38,6 +38,7 @@ const KEYS = [
     'transient',
     'removeMean',
     'order',
+    'fractional',
     'stencil',
     'stencilImaginary',
     'matrix',
@@ -146,12 +147,14 @@ function classify(
     '"faces", "contacts", "surface" or "exchanges"': hasLinks,
     '"centering": "cell"': description.isCellCentred,
   };
+  const hasSources = { '"sources": add them to "rhs"': description.sources !== null };
   const replacesEquation = {
     ...needsZeroOutside,
     '"coefficient", which it replaces': (problem.coefficient ?? 1) !== 1,
     '"reaction", which it replaces': reaction !== 0,
     '"spacing", which it would ignore': problem.spacing !== undefined,
     '"order"': order !== 2,
+    '"fractional"': problem.fractional !== undefined,
   };
   if (problem.matrix !== undefined) {
     refuseBeside('"matrix"', { ...replacesEquation, '"stencil"': problem.stencil !== undefined });
@@ -159,21 +162,30 @@ function classify(
   }
   if (problem.stencil !== undefined || problem.stencilImaginary !== undefined) {
     refuseBeside('"stencil"', replacesEquation);
-    return {
-      kind: 'stencil',
-      entries: readStencil(problem.stencil, problem.stencilImaginary, shape.length),
-    };
+    const given = readStencil(problem.stencil, problem.stencilImaginary, shape);
+    if (given.kind === 'wide') refuseBeside('A wide "stencil"', hasSources);
+    return given;
   }
   const hasFields =
     !isConstant(reaction) || axes.some(({ coefficient }) => !isConstant(coefficient));
   const isClosed = axes.some(({ coefficient }) => coefficient === 0);
+  const needsConstants = {
+    ...needsZeroOutside,
+    'coefficient or reaction fields': hasFields,
+    'a coefficient of 0': isClosed,
+    'a tensor': tensor !== null,
+  };
+  if (problem.fractional !== undefined) {
+    const alpha = checkNumber('fractional', problem.fractional, 'finite');
+    if (!(alpha > 0 && alpha < 2))
+      throw new InputError(
+        `fractional must lie between 0 and 2, got ${alpha}. Without it, the order is 2.`,
+      );
+    refuseBeside('"fractional"', { '"order"': order !== 2, ...needsConstants, ...hasSources });
+    return { kind: 'fractional', alpha };
+  }
   if (order > 2) {
-    refuseBeside(`"order": ${order}`, {
-      ...needsZeroOutside,
-      'coefficient or reaction fields': hasFields,
-      'a coefficient of 0': isClosed,
-      'a tensor': tensor !== null,
-    });
+    refuseBeside(`"order": ${order}`, needsConstants);
     return { kind: 'higher-order', order };
   }
   const isStretched = axes.some(({ spacing }) => !isConstant(spacing));
@@ -233,13 +245,13 @@ export function describeDiffusion(problem: Problem, purpose: string): Descriptio
   if (isDiffusion(description)) return description;
   const { kind } = description.operator;
   throw new InputError(
-    `${purpose} needs the diffusion equation, and cannot be combined with "${kind === 'higher-order' ? 'order' : kind}".`,
+    `${purpose} needs the diffusion equation, and cannot be combined with "${kind === 'higher-order' ? 'order' : kind === 'wide' ? 'stencil' : kind}".`,
   );
 }
 
 /** The centring and spacing that ran, as results report them. */
 export function geometryOf({ isCellCentred, axes, operator }: Description): Geometry {
-  const hasSteps = operator.kind !== 'matrix' && operator.kind !== 'stencil';
+  const hasSteps = !['matrix', 'stencil', 'wide'].includes(operator.kind);
   return {
     centering: isCellCentred ? 'cell' : 'vertex',
     spacing: hasSteps

@@ -1,4 +1,3 @@
-import type { SymbolTerm } from '@anisogrid/toeplitz';
 import type { Field, SparseMatrix } from '../types.js';
 import type { Side, Sides } from './boundary.js';
 import { type Region, valueAt } from './checks.js';
@@ -6,6 +5,7 @@ import type { Contacts, Exchange } from './faces.js';
 import type { MatrixPattern } from './matrix.js';
 import type { PointSource } from './sources.js';
 import type { Terminal } from './terminals.js';
+import type { GivenStencil } from './toeplitz-stencil.js';
 
 export interface Axis {
   readonly length: number;
@@ -23,7 +23,8 @@ export type OperatorKind =
   | { readonly kind: 'constant' }
   | { readonly kind: 'field'; readonly tensor: readonly (readonly number[])[] | null }
   | { readonly kind: 'higher-order'; readonly order: number }
-  | { readonly kind: 'stencil'; readonly entries: readonly SymbolTerm[] }
+  | { readonly kind: 'fractional'; readonly alpha: number }
+  | GivenStencil
   | {
       readonly kind: 'matrix';
       readonly matrix: SparseMatrix;
@@ -66,6 +67,10 @@ export interface Description {
 /** Whether the operator is the diffusion equation, with its sides and flows. */
 export const isDiffusion = ({ operator }: Description): boolean =>
   operator.kind === 'constant' || operator.kind === 'field';
+
+/** Whether its matrix is full, and so is applied by FFT. */
+export const isWide = ({ operator }: Description): boolean =>
+  operator.kind === 'wide' || operator.kind === 'fractional';
 
 export const hasFaces = ({ axes, contacts }: Pick<Description, 'axes' | 'contacts'>): boolean =>
   contacts !== null || axes.some(({ factor, resistance }) => factor !== 1 || resistance !== 0);

@@ -15,8 +15,12 @@ function readVersion({ version = FORMAT_VERSION }: Pick<Problem, 'version'>): nu
 
 /** Only the diffusion equation can be centred in cells. Version 1 knew no media. */
 function mayHaveMedium(problem: Partial<Problem>): boolean {
-  const { matrix, stencil, stencilImaginary, order = 2 } = problem;
-  return readVersion(problem) > 1 && order === 2 && !(matrix ?? stencil ?? stencilImaginary);
+  const { matrix, stencil, stencilImaginary, fractional, order = 2 } = problem;
+  return (
+    readVersion(problem) > 1 &&
+    order === 2 &&
+    !(matrix ?? stencil ?? stencilImaginary ?? fractional)
+  );
 }
 
 function hasMedium(problem: Problem, axes: number): boolean {

@@ -1,69 +1,121 @@
+import { exponentAt } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { SymbolTerm } from '@anisogrid/toeplitz';
+import {
+  cropped,
+  findZeros,
+  termsOf,
+  trimmed,
+  type DenseSymbol,
+  type SymbolTerm,
+} from '@anisogrid/toeplitz';
 import { checkNumber, formatShape, isNumericArray, product } from './checks.js';
 
-const MAX_STENCIL_LENGTH = 31;
+/** A narrow stencil is applied entry by entry, and a wide one by FFT. */
+export type GivenStencil =
+  | { readonly kind: 'stencil'; readonly entries: readonly SymbolTerm[] }
+  | { readonly kind: 'wide'; readonly symbol: DenseSymbol };
 
-function flatten(
-  name: string,
-  nested: unknown,
-  axes: number,
-): { shape: number[]; values: number[] } {
+const LONGEST_NARROW = 31;
+// Past this many entries in its box, a stencil's Galerkin levels cost more than transforms.
+const LARGEST_NARROW = 1000;
+
+function readBox(name: string, nested: unknown, grid: readonly number[]): DenseSymbol {
+  const axes = grid.length;
   const shape: number[] = [];
   for (let list = nested; isNumericArray(list) && shape.length <= axes; list = list[0])
     shape.push(list.length);
   if (shape.length !== axes) {
     throw new InputError(`${name} must be lists nested ${axes} deep, one per axis of the grid.`);
   }
-  if (shape.some((length) => length % 2 === 0 || length > MAX_STENCIL_LENGTH)) {
+  if (shape.some((length) => length % 2 === 0)) {
     throw new InputError(
-      `${name} is ${formatShape(shape)}, but needs a centre: odd lengths of at most ${MAX_STENCIL_LENGTH}.`,
+      `${name} is ${formatShape(shape)}, but needs a centre: odd lengths. A matrix with the first column c₀, c₁, c₂ has the stencil c₂, c₁, c₀, c₁, c₂.`,
     );
   }
-  const visit = (item: unknown, path: number[]): number[] => {
-    const place = `${name} at [${path.join(', ')}]`;
-    if (path.length === axes) return [checkNumber(place, item, 'finite')];
+  const tooLong = shape.findIndex((to, axis) => to > Math.max(LONGEST_NARROW, 2 * grid[axis] - 1));
+  if (tooLong >= 0) {
+    throw new InputError(
+      `${name} is ${formatShape(shape)}, but the matrix of the grid ${formatShape(grid)} holds only ${2 * grid[tooLong] - 1} entries along axis ${tooLong}.`,
+    );
+  }
+  const real = new Float64Array(product(shape));
+  let filled = 0;
+  const visit = (item: unknown, path: number[]): void => {
     if (!isNumericArray(item) || item.length !== shape[path.length]) {
       throw new InputError(
-        `${place} must be a list of ${shape[path.length]} entries, like the first.`,
+        `${name} at [${path.join(', ')}] must be a list of ${shape[path.length]} entries, like the first.`,
       );
     }
-    return Array.from(item as ArrayLike<unknown>).flatMap((entry, k) => visit(entry, [...path, k]));
+    for (let k = 0; k < item.length; k++) {
+      const entry: unknown = item[k];
+      if (path.length + 1 < axes) visit(entry, [...path, k]);
+      else if (Number.isFinite(entry)) real[filled++] = entry as number;
+      else checkNumber(`${name} at [${[...path, k].join(', ')}]`, entry, 'finite');
+    }
   };
-  return { shape, values: visit(nested, []) };
+  visit(nested, []);
+  return { shape, real };
 }
 
-/** The nonzero entries of a user's stencil, which must be Hermitian. */
-export function readStencil(real: unknown, imaginary: unknown, axes: number): SymbolTerm[] {
-  const { shape, values } = flatten('stencil', real, axes);
-  const other = imaginary === undefined ? null : flatten('stencilImaginary', imaginary, axes);
-  if (other && formatShape(other.shape) !== formatShape(shape)) {
-    throw new InputError(
-      `stencilImaginary is ${formatShape(other.shape)}, but stencil is ${formatShape(shape)}.`,
-    );
-  }
-  const imaginaryAt = (k: number): number => other?.values[k] ?? 0;
-  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  return values.flatMap((value, k) => {
-    const offset = shape.map(
-      (length, axis) =>
-        (Math.floor(k / product(shape.slice(axis + 1))) % length) - (length - 1) / 2,
-    );
-    const mirror = values.length - 1 - k;
-    if (
-      Math.hypot(value - values[mirror], imaginaryAt(k) + imaginaryAt(mirror)) >
-      1e-14 * largest
-    ) {
+/** Removes what rounding has left between mirrored entries, and refuses more than that. */
+function makeHermitian({ shape, real, imaginary }: DenseSymbol): void {
+  const largest = real.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  for (let at = 0, mirror = real.length - 1; at <= mirror; at++, mirror--) {
+    const skew = imaginary ? imaginary[at] + imaginary[mirror] : 0;
+    if (Math.abs(real[at] - real[mirror]) + Math.abs(skew) > 1e-14 * largest) {
+      const offset = exponentAt({ shape, firstIndex: shape.map((to) => (1 - to) / 2) }, at);
       throw new InputError(
-        `stencil is not ${other ? 'Hermitian' : 'symmetric'}: its entries at the offsets ` +
+        `stencil is not ${imaginary ? 'Hermitian' : 'symmetric'}: its entries at the offsets ` +
           `[${offset.join(', ')}] and [${offset.map((step) => 0 - step).join(', ')}] do not match.`,
       );
     }
-    const entry = {
-      offset,
-      real: (value + values[mirror]) / 2,
-      imaginary: (imaginaryAt(k) - imaginaryAt(mirror)) / 2,
-    };
-    return entry.real === 0 && entry.imaginary === 0 ? [] : [entry];
-  });
+    real[at] = real[mirror] = real[at] + (real[mirror] - real[at]) / 2;
+    if (!imaginary) continue;
+    imaginary[at] -= skew / 2;
+    imaginary[mirror] = 0 - imaginary[at];
+  }
+}
+
+/** Whether a stencil fills a small matrix, and has a negative symbol. A series that was cut off may, and yet be definite. */
+function isCutOff(symbol: DenseSymbol, grid: readonly number[]): boolean {
+  if (!symbol.shape.some((length, axis) => length > 1 && length >= 2 * grid[axis] - 1))
+    return false;
+  try {
+    findZeros(symbol);
+    return false;
+  } catch (error) {
+    if (error instanceof InputError) return true;
+    throw error;
+  }
+}
+
+/** A user's stencil, which must be Hermitian. */
+export function readStencil(
+  real: unknown,
+  imaginary: unknown,
+  grid: readonly number[],
+): GivenStencil {
+  const first = readBox('stencil', real, grid);
+  const other = imaginary === undefined ? null : readBox('stencilImaginary', imaginary, grid);
+  if (other && formatShape(other.shape) !== formatShape(first.shape)) {
+    throw new InputError(
+      `stencilImaginary is ${formatShape(other.shape)}, but stencil is ${formatShape(first.shape)}.`,
+    );
+  }
+  const given = { ...first, ...(other && { imaginary: other.real }) };
+  makeHermitian(given);
+  const symbol = trimmed(given);
+  const isWide =
+    Math.max(...symbol.shape) > LONGEST_NARROW ||
+    product(symbol.shape) > LARGEST_NARROW ||
+    isCutOff(symbol, grid);
+  return isWide
+    ? {
+        kind: 'wide',
+        symbol: cropped(
+          symbol,
+          grid.map((length) => length - 1),
+        ),
+      }
+    : { kind: 'stencil', entries: termsOf(symbol) };
 }

@@ -6,6 +6,7 @@ import type { Field } from '../field.js';
 import { checkField, checkKeys, isRecord, type Region } from '../problem/checks.js';
 import { copyOf, sealedCopyOf } from '../problem/copy.js';
 import { describeProblem, readShape } from '../problem/describe.js';
+import { isWide } from '../problem/description.js';
 import { type NamedMethod, readMethod } from '../problem/method.js';
 import { type Proof, readRequest } from '../problem/request.js';
 import { checkSettled } from '../problem/terminals.js';
@@ -27,6 +28,7 @@ import { acquireSession, returnSession } from './pool.js';
 import { checkSize, MAX_POINTS, runSteps, secondsSince, tooLarge, withinMemory } from './run.js';
 import type { Order, Session } from './session.js';
 import { SetUp } from './set-up.js';
+import { WideSetUp } from './wide-set-up.js';
 import { withShape } from '../problem/matrix.js';
 
 const UPDATED_KEYS = [
@@ -48,6 +50,8 @@ class QueuedSolver implements Solver {
   private readonly slab?: [number, number];
   /** Null after a failure: the next solve then sets the last good problem up again. */
   private setUp: SetUp | null = null;
+  /** Takes the place of the set-up for a full matrix. */
+  private wide: WideSetUp | null = null;
   private order: Order;
   /** It has a set-up of its own, made on first use, so that solves and products can take turns. */
   private operator: LinearOperator | null = null;
@@ -87,7 +91,7 @@ class QueuedSolver implements Solver {
     const order = (this.order = this.orderFor(this.problem));
     this.session = acquireSession(product(this.region.shape), (session) => session.likeness(order));
     try {
-      this.prepare(order, startedAt);
+      this.adopt(order, startedAt);
     } catch (error) {
       returnSession(this.session);
       throw error;
@@ -109,11 +113,11 @@ class QueuedSolver implements Solver {
 
     return this.enqueue(async () => {
       signal?.throwIfAborted();
-      const setUp = this.setUpFor(request);
+      const setUp = this.wide ?? this.setUpFor(request);
       const startedAt = performance.now();
       const outcome = await runSteps(
         setUp.solve({ ...request, proof: this.proof }),
-        setUp.plan.shape,
+        this.order.description.shape,
         signal,
         onIteration,
       );
@@ -137,7 +141,7 @@ class QueuedSolver implements Solver {
       const startedAt = performance.now();
       const problem = { ...this.problem, ...copied };
       const order = this.orderFor(problem);
-      this.prepare(order, startedAt);
+      this.adopt(order, startedAt);
       [this.problem, this.order] = [problem, order];
       this.dropOperator();
     });
@@ -154,7 +158,7 @@ class QueuedSolver implements Solver {
   dispose(): void {
     if (this.isDisposed) return;
     const release = (): void => {
-      this.setUp = null;
+      this.setUp = this.wide = null;
       this.dropOperator();
       forgotten.unregister(this);
       returnSession(this.session);
@@ -166,10 +170,11 @@ class QueuedSolver implements Solver {
 
   private async withOperator<T>(
     given: Field,
-    work: (operator: LinearOperator, own: Field) => T,
+    work: (operator: Pick<LinearOperator, 'apply' | 'precondition'>, own: Field) => T,
   ): Promise<T> {
     const own = this.waiting === 0 ? given : copyOf(given);
     return this.enqueue(async () => {
+      if (this.wide) return work(this.wide, own);
       if (!this.operator) {
         this.operator = new LinearOperator(this.order.description, this.named, this.ranks);
         forgotten.register(this, this.operator.workspace, this.operator);
@@ -214,6 +219,17 @@ class QueuedSolver implements Solver {
     return !needsGrid && this.lacksNodes?.(request.sources[0])
       ? this.prepare(orderFor(true))
       : prepared;
+  }
+
+  private adopt(order: Order, startedAt: number): void {
+    const { description, named, isComplex } = order;
+    if (!isWide(description)) return void this.prepare(order, startedAt);
+    if (this.slab)
+      throw new InputError(
+        'A wide stencil cannot be split across ranks, since each row needs all of u.',
+      );
+    this.wide = new WideSetUp(description, named, isComplex);
+    this.setupSeconds = secondsSince(startedAt);
   }
 
   private prepare(order: Order, startedAt = performance.now()): SetUp {

@@ -14,9 +14,8 @@ import { hold, netInflow } from './load.js';
 import type { Means } from './means.js';
 import { type Before, FINEST_ERROR, type Job, type Pass, runPass } from './pass.js';
 import { clearSolution, type Guess, startOn } from './start.js';
+import { statusOf } from './status.js';
 
-/** Where rounding leaves more than this, u is not called right. */
-const ACCEPTABLE_ERROR = 1e-6;
 const MAX_PASSES = 8;
 
 /** Where a solve begins. */
@@ -229,11 +228,15 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       residual = normOf(grid, b, normalisingScale(magnitudes));
     }
     const relative = asGiven?.residual ?? (residual && residual / first.reported);
-    const isMet =
-      (isStep || relative <= tolerance) &&
-      (!isRefined || Math.max(error, Number.EPSILON) <= ALLOWANCE * tolerance);
-    const isLost = isRefined && !(error <= Math.max(ACCEPTABLE_ERROR, ALLOWANCE * tolerance));
-    const isOnBounds = pass.width !== undefined;
+    const judged = {
+      residual: isStep ? 0 : relative,
+      errorEstimate: isRefined ? error : undefined,
+    };
+    const subject = ofU >= pass.promised ? 'u' : 'its flows';
+    const { status, reason } =
+      pass.width === undefined
+        ? statusOf(pass.ending, judged, tolerance, subject)
+        : { status: pass.ending, reason: undefined };
     return {
       u,
       held,
@@ -243,22 +246,12 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       ),
       gross: pass.gross,
       errors: pass.errors,
-      status:
-        !hasEnded || isOnBounds
-          ? pass.ending
-          : isLost
-            ? 'stagnated'
-            : isMet
-              ? 'converged'
-              : 'rounding-limit',
+      status,
       residual: relative,
       errorEstimate: pass.width ?? (stop === 'error' ? error : undefined),
       history,
       isPlain: isPlain && !pass.isRestored,
-      reason: isLost
-        ? (means.engine.doubt ??
-          `The problem is too ill-conditioned for float64: refining ${ofU >= pass.promised ? 'u' : 'its flows'} gained nothing more.`)
-        : undefined,
+      reason: reason && (means.engine.doubt ?? reason),
     };
   }
 }

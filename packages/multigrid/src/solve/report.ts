@@ -85,13 +85,18 @@ export function balanceOf(flows: Inflows, volume: Pick<Balance, 'sources' | 'rea
 
 const MAX_FLOAT32 = 3.4028234663852886e38;
 
-/** A vector in the caller's order. */
-export function unloaded<Out extends SolutionArray>({ frame }: System, u: View, out: Out): Out {
-  const most = out.BYTES_PER_ELEMENT === 4 ? sizesOf(frame.grid, [u]).most : 0;
+/** Refuses a solution that would overflow a Float32Array. */
+export function checkFits(out: SolutionArray, largest: () => number): void {
+  const most = out.BYTES_PER_ELEMENT === 4 ? largest() : 0;
   if (most > MAX_FLOAT32 && most < Infinity)
     throw new InputError(
       `The solution reaches ${most.toExponential(1)}, which is too large for a Float32Array. Make out a Float64Array.`,
     );
+}
+
+/** A vector in the caller's order. */
+export function unloaded<Out extends SolutionArray>({ frame }: System, u: View, out: Out): Out {
+  checkFits(out, () => sizesOf(frame.grid, [u]).most);
   frame.unload(u, out);
   return out;
 }

@@ -5,7 +5,7 @@ import { normOf } from '../system/vectors.js';
 import type { Means } from './means.js';
 
 // A start that is this much worse than zero only costs iterations and digits.
-const USELESS_GUESS = 1e6;
+export const USELESS_GUESS = 1e6;
 
 /** Where an iteration starts. The norms are scaled by `unit`. */
 export interface Start {

@@ -1,5 +1,7 @@
-import { product } from '@anisogrid/basics/internal';
+import { accurateSum, product } from '@anisogrid/basics/internal';
 import type { DenseSymbol } from './symbol.js';
+
+const FAR_ENTRY = 64;
 
 /** Γ(1 + x) for 0 ≤ x ≤ 2, by Stirling's series far out and the recurrence back. */
 function factorial(x: number): number {
@@ -32,13 +34,25 @@ export function fractionalSymbol(
   const shape = grid.map((length) => 2 * length - 1);
   const real = new Float64Array(product(shape));
   const centre = real.length >> 1;
+  const rowSums = [reaction];
   real[centre] = reaction;
+  const strides = grid.map((_, axis) => product(shape.slice(axis + 1)));
   strengths.forEach((strength, axis) => {
-    const stride = product(shape.slice(axis + 1));
-    fractionalWeights(alpha, grid[axis]).forEach((weight, k) => {
-      real[centre + k * stride] += strength * weight;
-      if (k > 0) real[centre - k * stride] += strength * weight;
+    const weights = fractionalWeights(alpha, grid[axis]);
+    weights.forEach((weight, k) => {
+      real[centre + k * strides[axis]] += strength * weight;
+      if (k > 0) real[centre - k * strides[axis]] += strength * weight;
     });
+    // The whole series sums to 0, and the part that was cut off telescopes.
+    const last = grid[axis] - 1;
+    rowSums.push((-2 * strength * weights[last] * (last - alpha / 2)) / alpha);
   });
+  // The smoothest waves feel the sum of the entries, in which the rounding of the diagonal would swamp their
+  // eigenvalue. A small entry further out has the digits to make up for it.
+  const axis = grid.indexOf(Math.max(...grid));
+  if (grid[axis] > FAR_ENTRY) {
+    const excess = accurateSum(real) - accurateSum(rowSums);
+    for (const side of [-1, 1]) real[centre + side * FAR_ENTRY * strides[axis]] -= excess / 2;
+  }
   return { shape, real };
 }

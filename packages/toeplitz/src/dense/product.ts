@@ -39,8 +39,6 @@ export function checkFourierSize(
  * quarter turn, which halves the transforms.
  */
 export class FourierProduct {
-  /** No eigenvalue of a Hermitian matrix is larger in magnitude. */
-  readonly bound: number;
   private readonly transform: Transform;
   private readonly twist: Float64Array;
   /** Of the real part of the symbol, and of its imaginary part if it has one. */
@@ -66,12 +64,6 @@ export class FourierProduct {
     this.spectra = (imaginary ? [real, imaginary] : [real]).map((part) =>
       this.spectrumOf(part, symbol),
     );
-    this.bound = this.spectra.reduce((sum, spectrum) => {
-      let largest = 0;
-      for (let at = 0; at < spectrum.length; at += 2)
-        largest = Math.max(largest, Math.abs(spectrum[at]) + Math.abs(spectrum[at + 1]));
-      return sum + largest;
-    }, 0);
   }
 
   /** target = A·source. Each is a real part and, if the symbol or the vector is complex, an imaginary one. */

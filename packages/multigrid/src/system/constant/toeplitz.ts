@@ -1,3 +1,4 @@
+import { accurateSum } from '@anisogrid/basics/internal';
 import {
   type Coupling,
   createStencil,
@@ -14,18 +15,6 @@ import { givenSystem } from '../given.js';
 import { type Equation, type GridSystem, normalisingScale } from '../system.js';
 import { stiffSidedEquation } from './higher-order.js';
 import { kroneckerEquation } from './kronecker.js';
-
-/** The sum with its rounding errors added back, since a stencil's entries nearly cancel. */
-function accurateSum(values: readonly number[]): number {
-  let total = 0;
-  let lost = 0;
-  for (const value of values) {
-    const next = total + value;
-    lost += Math.abs(total) >= Math.abs(value) ? total - next + value : value - next + total;
-    total = next;
-  }
-  return total + lost;
-}
 
 /** T_n(f), with zero outside the grid. `rowSum` is f(0), where it is known better than by summing. */
 function toeplitzStencil(

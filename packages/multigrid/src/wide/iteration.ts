@@ -1,0 +1,112 @@
+import { conjugateGradients, type SearchSpace, type Step } from '../krylov/conjugate-gradients.js';
+import type { Iteration } from '../krylov/iteration.js';
+import type { Settings } from '../plan/settings.js';
+import type { Parts, WideCycle } from './cycle.js';
+
+/** The matrix of the equation. */
+export interface Matrix {
+  multiply(target: Parts, source: Parts): void;
+}
+
+function dot(first: Parts, second: Parts): number {
+  let total = 0;
+  first.forEach((left, k) => {
+    const right = second[k];
+    let sum = 0;
+    for (let at = 0; at < left.length; at++) sum += left[at] * right[at];
+    total += sum;
+  });
+  return total;
+}
+
+export function largestOf(vector: Parts): number {
+  let most = 0;
+  for (const part of vector)
+    for (let at = 0; at < part.length; at++) most = Math.max(most, Math.abs(part[at]));
+  return most;
+}
+
+/** target = keep·target + weight·source. */
+function mix(target: Parts, keep: number, weight: number, source: Parts): void {
+  target.forEach((part, k) => {
+    const other = source[k];
+    for (let at = 0; at < part.length; at++) part[at] = keep * part[at] + weight * other[at];
+  });
+}
+
+/** The vectors of Ax = b for a wide matrix, as the solver's iteration moves them. */
+export class WideIteration implements Iteration, SearchSpace {
+  private readonly r: Parts;
+  private readonly z: Parts;
+  private readonly p: Parts;
+  /** A·p. */
+  private readonly image: Parts;
+  private readonly accelerated = conjugateGradients(this);
+  private isFirst = true;
+  /** Set while r is a recurrence, and was not computed from x. */
+  private lags = false;
+
+  constructor(
+    private readonly matrix: Matrix,
+    private readonly cycle: WideCycle,
+    private readonly settings: Settings,
+    private readonly largestEigenvalue: number,
+    private readonly x: Parts,
+    private readonly b: Parts,
+  ) {
+    [this.r, this.z, this.p, this.image] = [0, 1, 2, 3].map(() =>
+      x.map((part) => new Float64Array(part.length)),
+    );
+  }
+
+  start(isZero = false): number {
+    const { r } = this;
+    if (!isZero) this.matrix.multiply(r, this.x);
+    mix(r, isZero ? 0 : -1, 1, this.b);
+    for (const part of this.image) part.fill(0);
+    this.lags = false;
+    return Math.sqrt(dot(r, r));
+  }
+
+  step(): Step {
+    if (this.settings.accelerator === 'cg') return this.accelerated();
+    this.precondition();
+    this.turn(0);
+    return this.advance(1);
+  }
+
+  settle(): number | null {
+    return this.lags ? this.start() : null;
+  }
+
+  roundingScale(): number {
+    return this.largestEigenvalue * Math.sqrt(dot(this.x, this.x)) + Math.sqrt(dot(this.b, this.b));
+  }
+
+  precondition(): { zr: number; zAp: number } {
+    const { z, r, cycle } = this;
+    if (this.isFirst && this.settings.start === 'full-multigrid') cycle.fullMultigrid(z, r);
+    else cycle.run(z, r);
+    this.isFirst = false;
+    return { zr: dot(z, r), zAp: dot(z, this.image) };
+  }
+
+  turn(keep: number): { curvature: number; slope: number } {
+    const { p, image } = this;
+    mix(p, keep, 1, this.z);
+    this.matrix.multiply(image, p);
+    return { curvature: dot(p, image), slope: dot(p, this.r) };
+  }
+
+  advance(length: number): Step {
+    const { x, r, p } = this;
+    mix(x, 1, length, p);
+    mix(r, 1, -length, this.image);
+    this.lags = true;
+    return {
+      residual: Math.sqrt(dot(r, r)),
+      size: Math.max(Math.abs(length) * largestOf(p), largestOf(this.z)),
+      sizeOfX: largestOf(x),
+    };
+  }
+}
