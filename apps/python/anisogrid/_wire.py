@@ -154,7 +154,14 @@ class Message:
                 sparse.sum_duplicates()
             parts = sparse.indptr, sparse.indices[: sparse.nnz], sparse.data[: sparse.nnz]
         names = ("rowPointers", "columnIndices", "values")
-        return {name: {"$flat": self._add(part)} for name, part in zip(names, parts, strict=True)}
+        return {name: self._flat(part) for name, part in zip(names, parts, strict=True)}
+
+    def _flat(self, array: NDArray[Any]) -> dict[str, int]:
+        """Indices travel as they are, two in the place of each float64."""
+        if array.dtype != np.int32:
+            return {"$flat": self._add(array)}
+        pairs = np.append(array, array[:1]) if len(array) % 2 else np.ascontiguousarray(array)
+        return {"$indices": self._add(pairs.view(np.float64)), "length": len(array)}
 
     def _add(self, array: NDArray[Any]) -> int:
         self._arrays.append(array)

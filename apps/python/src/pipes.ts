@@ -57,6 +57,12 @@ export async function receive(scratch: Scratch): Promise<unknown> {
     if ('$number' in value) return Number(value.$number);
     if ('$array' in value) return values[value.$array as number];
     if ('$flat' in value) return values[value.$flat as number].data;
+    if ('$indices' in value)
+      return new Int32Array(
+        values[value.$indices as number].data.buffer,
+        0,
+        value.length as number,
+      );
     return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, revive(part)]));
   };
   return revive(body);

@@ -217,6 +217,18 @@ describe('on no grid', () => {
     ).rejects.toThrow(/does not fit the grid 90×80/);
   });
 
+  test.each([[[80, 90]], [[22, 18, 20]]])('the grid %j is found without a hint', async (shape) => {
+    const { rows, b } = medium(shape);
+    const matrix = toCsr(rows);
+    const { solution, levels } = await solve({
+      matrix,
+      rhs: b.with(5000, -2),
+      sources: [{ at: [5000], rate: 2 + b[5000] }],
+    });
+    expect(levels[0].shape).toEqual(shape);
+    expect(worstError(solution, solveMatrixExactly(matrix, b))).toBeLessThan(1e-6);
+  });
+
   test('entries may come in any order and in pieces, and b may be complex', async () => {
     const matrix = {
       rowPointers: [0, 4, 6, 6],

@@ -18,7 +18,7 @@ import { type Description, hasFaces, isDiffusion, type OperatorKind } from './de
 import { nonzerosOf } from './extremes.js';
 import { readContacts, readExchanges, readFaces } from './faces.js';
 import { readGeometry } from './geometry.js';
-import { readMatrix } from './matrix.js';
+import { guessGrid, readMatrix } from './matrix.js';
 import { readSources } from './sources.js';
 import { readTerminals } from './terminals.js';
 import { readStencil } from './toeplitz-stencil.js';
@@ -236,7 +236,14 @@ export function describeProblem(problem: Problem, slab?: readonly [number, numbe
   };
   const description = { ...parts, operator: classify(problem, parts, tensor) };
   refuseConflicts(description);
-  return description;
+  const { operator, sources } = description;
+  const isOffGrid = operator.kind === 'matrix' && !operator.pattern && shape.length === 1 && !slab;
+  const grid = isOffGrid && guessGrid(operator.matrix);
+  if (!grid) return description;
+  return {
+    ...describeProblem({ ...problem, shape: grid, boundary: undefined, sources: undefined }),
+    sources,
+  };
 }
 
 /** For what has no meaning without links. `purpose` begins the refusal of other operators. */

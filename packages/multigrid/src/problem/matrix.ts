@@ -16,6 +16,7 @@ export interface MatrixPattern {
 
 const MAX_REACH = 3;
 const SAMPLED_ROWS = 2000;
+const [GUESSED_FROM, MOST_STRIDES] = [20, 6];
 const KEYS = ['rowPointers', 'columnIndices', 'values'];
 
 /** An entry may be stored in pieces, which add up. */
@@ -50,41 +51,70 @@ function readRows(value: unknown): SparseMatrix {
   return { rowPointers, columnIndices, values };
 }
 
+/** Visits the entries off the diagonal in about so many rows, until `visit` returns false. Returns whether it never did. */
+function forSampledEntries(
+  { rowPointers, columnIndices, values }: SparseMatrix,
+  rows: number,
+  visit: (row: number, column: number, value: number) => boolean,
+): boolean {
+  const size = rowPointers.length - 1;
+  for (let k = 0; k < Math.min(size, rows); k++) {
+    // Row 0 lies at every seam.
+    const row = size > rows ? Math.floor(((k * 0.618033988749895) % 1) * size) : k;
+    const end = Math.min(rowPointers[row + 1], values.length);
+    for (let entry = Math.max(0, rowPointers[row]); entry < end; entry++) {
+      const [column, value] = [columnIndices[entry], values[entry]];
+      if (column !== row && value !== 0 && !visit(row, column, value)) return false;
+    }
+  }
+  return true;
+}
+
 /** Null if an entry joins points that lie far apart. */
 function patternOf(matrix: SparseMatrix, shape: readonly number[]): MatrixPattern | null {
-  const { rowPointers, columnIndices, values } = matrix;
-  const size = product(shape);
   const strides = shape.map((_, axis) => product(shape.slice(axis + 1)));
   const periodic = shape.map(() => false);
   const offsets = new Map<number, number[]>();
   const offset = shape.map(() => 0);
   let isSigned = false;
-  for (let k = 0; k < Math.min(size, SAMPLED_ROWS); k++) {
-    // Row 0 lies at every seam.
-    const row = size > SAMPLED_ROWS ? Math.floor(((k * 0.618033988749895) % 1) * size) : k;
-    const end = Math.min(rowPointers[row + 1], values.length);
-    for (let entry = Math.max(0, rowPointers[row]); entry < end; entry++) {
-      const column = columnIndices[entry];
-      if (column === row || values[entry] === 0) continue;
-      isSigned ||= values[entry] > 0;
-      let code = 0;
-      for (let axis = 0; axis < shape.length; axis++) {
-        const length = shape[axis];
-        let step =
-          (Math.floor(column / strides[axis]) % length) -
-          (Math.floor(row / strides[axis]) % length);
-        const around = length - Math.abs(step);
-        if ((length > 2 && around === 1) || (Math.abs(step) > MAX_REACH && around <= MAX_REACH)) {
-          step = -Math.sign(step) * around;
-          periodic[axis] = true;
-        }
-        if (!(Math.abs(step) <= MAX_REACH)) return null;
-        code = code * (2 * MAX_REACH + 1) + (offset[axis] = step);
+  const fits = forSampledEntries(matrix, SAMPLED_ROWS, (row, column, value) => {
+    isSigned ||= value > 0;
+    let code = 0;
+    for (let axis = 0; axis < shape.length; axis++) {
+      const length = shape[axis];
+      let step =
+        (Math.floor(column / strides[axis]) % length) - (Math.floor(row / strides[axis]) % length);
+      const around = length - Math.abs(step);
+      if ((length > 2 && around === 1) || (Math.abs(step) > MAX_REACH && around <= MAX_REACH)) {
+        step = -Math.sign(step) * around;
+        periodic[axis] = true;
       }
-      if (!offsets.has(code)) offsets.set(code, offset.slice());
+      if (!(Math.abs(step) <= MAX_REACH)) return false;
+      code = code * (2 * MAX_REACH + 1) + (offset[axis] = step);
     }
-  }
-  return { offsets: [...offsets.values()], periodic, isSigned };
+    if (!offsets.has(code)) offsets.set(code, offset.slice());
+    return true;
+  });
+  return fits ? { offsets: [...offsets.values()], periodic, isSigned } : null;
+}
+
+/** The grid of two or three axes on which the rows of a matrix seem to lie, if there is one. */
+export function guessGrid(matrix: SparseMatrix): number[] | undefined {
+  const size = matrix.rowPointers.length - 1;
+  // A step along an axis is the distance from some row to one of its columns, and divides the size.
+  const strides = new Set<number>();
+  forSampledEntries(matrix, GUESSED_FROM, (row, column) => {
+    if (column - row > 1 && size % (column - row) === 0) strides.add(column - row);
+    return strides.size <= MOST_STRIDES;
+  });
+  const rising = [...strides].sort((a, b) => a - b);
+  const planes = rising.map((line) => [size / line, line]);
+  const boxes = rising.flatMap((line) =>
+    rising
+      .filter((slice) => slice > line && slice % line === 0)
+      .map((slice) => [size / slice, slice / line, line]),
+  );
+  return [...boxes, ...planes].find((shape) => patternOf(matrix, shape));
 }
 
 export function readMatrix(

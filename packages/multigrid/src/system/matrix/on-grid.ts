@@ -131,9 +131,10 @@ export function matrixOnGrid(
 
   for (const field of [leak, ...links.map(({ field }) => field)]) runOnce(share(grid, field));
   const stencil = storedStencil(grid, links, leak);
-  const parts = findParts(stencil, grid.field('f32'), null);
-  parts.findFloating(stencil);
-  const { scale, negativeLinks, negativeLeaks } = network;
+  const { scale, floats, negativeLinks, negativeLeaks } = network;
+  const isOneHeldPart = floats.length === 2 && !floats[1];
+  const parts = isOneHeldPart ? null : findParts(stencil, grid.field('f32'), null);
+  parts?.findFloating(stencil);
   return {
     ...{ ...givenSystem(frame, stencil, scale), ...network.range },
     ...{ parts, negativeLinks, negativeLeaks, mayBeIndefinite: true },
