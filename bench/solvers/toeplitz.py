@@ -20,7 +20,7 @@ def along(values, axis, axes):
 
 
 def circulant_cg(columns, rhs):
-    """Conjugate gradients with products by FFT, and T. Chan's optimal circulant."""
+    """Conjugate gradients with products by FFT, and Strang's circulant."""
     shape, axes = rhs.shape, rhs.ndim
     periods = [fft.next_fast_len(2 * n - 1, real=True) for n in shape]
     spectra, eigenvalues = [], 0
@@ -28,7 +28,7 @@ def circulant_cg(columns, rhs):
         embedded = numpy.concatenate([column, numpy.zeros(period - 2 * n + 1), column[:0:-1]])
         spectra.append(along(fft.rfft(embedded).real, axis, axes))
         k = numpy.arange(n)
-        circulant = ((n - k) * column + k * numpy.roll(column[::-1], 1)) / n
+        circulant = column[numpy.minimum(k, n - k)]
         transform = fft.rfft if axis == axes - 1 else fft.fft
         eigenvalues = eigenvalues + along(transform(circulant).real, axis, axes)
 

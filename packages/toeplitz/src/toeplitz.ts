@@ -49,7 +49,11 @@ function wideToeplitz(symbol: DenseSymbol, grid: Subgrid): LinearOperator {
       const count = isComplex || sourceImaginary ? 2 : 1;
       const parts = Array.from({ length: count }, () => new Float64Array(source.length));
       fourier ??= new FourierProduct(symbol, grid.shape);
-      fourier.multiply(parts, sourceImaginary ? [source, sourceImaginary] : [source]);
+      const given = sourceImaginary ? [source, sourceImaginary] : [source];
+      fourier.multiply(
+        parts,
+        given.map((part) => new Float64Array(part)),
+      );
       return { values: parts[0], ...(parts[1] && { imaginary: parts[1] }) };
     },
     toSparse: () => sampledToeplitz(termsOf(symbol), grid, grid, isComplex).toSparse(),

@@ -80,6 +80,7 @@ export class WideCycle {
       const circulant = new FourierProduct(
         reciprocalSymbol(finest.symbol, finest.shape),
         finest.shape,
+        this.matrix,
       );
       this.last = (u, b) => circulant.multiply(u, b);
     }

@@ -1,7 +1,10 @@
+import { PreciseProduct } from '@anisogrid/toeplitz';
 import { conjugateGradients, type SearchSpace, type Step } from '../krylov/conjugate-gradients.js';
 import type { Iteration } from '../krylov/iteration.js';
 import type { Settings } from '../plan/settings.js';
 import type { Parts, WideCycle } from './cycle.js';
+
+const SMALL_STEP = PreciseProduct.GAIN / 8;
 
 /** The matrix of the equation. */
 export interface Matrix {
@@ -94,7 +97,9 @@ export class WideIteration implements Iteration, SearchSpace {
   turn(keep: number): { curvature: number; slope: number } {
     const { p, image } = this;
     mix(p, keep, 1, this.z);
-    this.matrix.multiply(image, p);
+    // A product loses digits in proportion to its vector, so late steps do without the precise one.
+    const isSmall = largestOf(p) < SMALL_STEP * largestOf(this.x);
+    (isSmall ? this.cycle.matrix : this.matrix).multiply(image, p);
     return { curvature: dot(p, image), slope: dot(p, this.r) };
   }
 

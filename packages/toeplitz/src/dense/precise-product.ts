@@ -1,3 +1,4 @@
+import { product } from '@anisogrid/basics/internal';
 import { FourierProduct } from './product.js';
 import { mapParts, sizeOf, type DenseSymbol } from './symbol.js';
 
@@ -21,6 +22,8 @@ export class PreciseProduct {
   private readonly unit: number;
   private readonly leading: FourierProduct;
   private readonly trailing: FourierProduct;
+  private readonly pieces: Float64Array[];
+  private readonly images: Float64Array[];
 
   /** `plain` is the product of the same symbol. */
   constructor(
@@ -32,7 +35,11 @@ export class PreciseProduct {
       new FourierProduct(
         mapParts(symbol, symbol.shape, (part) => part.map(entryOf)),
         plain.shape,
+        plain,
       );
+    [this.pieces, this.images] = [0, 1].map(() =>
+      [0, 1].map(() => new Float64Array(product(plain.shape))),
+    );
     this.leading = productOf((value) => Math.round(value / unit));
     this.trailing = productOf((value) => value - unit * Math.round(value / unit));
   }
@@ -42,8 +49,10 @@ export class PreciseProduct {
     for (const part of source)
       for (let at = 0; at < part.length; at++) largest = Math.max(largest, Math.abs(part[at]));
     const unit = unitFor(largest, VECTOR_BITS);
-    const pieces = source.map((part) => new Float64Array(part.length));
-    const images = target.map((part) => new Float64Array(part.length));
+    const [pieces, images] = [
+      this.pieces.slice(0, source.length),
+      this.images.slice(0, target.length),
+    ];
     const forEachEntry = (
       parts: readonly Float64Array[],
       valueOf: (k: number, at: number) => number,

@@ -33,6 +33,47 @@ export function checkFourierSize(
   );
 }
 
+/** values *= factors, both complex. */
+function multiplyInPlace(values: Float64Array, factors: Float64Array): void {
+  for (let at = 0; at < values.length; at += 2) {
+    const real = values[at];
+    values[at] = real * factors[at] - values[at + 1] * factors[at + 1];
+    values[at + 1] = real * factors[at + 1] + values[at + 1] * factors[at];
+  }
+}
+
+/** Makes a complex row of the two halves of a real one, which may stop short. */
+function fold(row: Float64Array, twist: Float64Array, source: Float64Array): void {
+  const half = row.length / 2;
+  for (let at = 0, end = Math.min(half, source.length); at < end; at++) {
+    const low = source[at];
+    const high = at + half < source.length ? source[at + half] : 0;
+    row[2 * at] = low * twist[2 * at] - high * twist[2 * at + 1];
+    row[2 * at + 1] = low * twist[2 * at + 1] + high * twist[2 * at];
+  }
+}
+
+/** Undoes `fold`, and adds the real row to the target with a sign. */
+function unfold(target: Float64Array, sign: number, row: Float64Array, twist: Float64Array): void {
+  const half = row.length / 2;
+  for (let at = 0, end = Math.min(half, target.length); at < end; at++) {
+    const real = sign * row[2 * at];
+    const imaginary = sign * row[2 * at + 1];
+    target[at] += real * twist[2 * at] + imaginary * twist[2 * at + 1];
+    if (at + half < target.length)
+      target[at + half] += imaginary * twist[2 * at] - real * twist[2 * at + 1];
+  }
+}
+
+function quarterTurn(count: number): Float64Array {
+  const twist = new Float64Array(2 * count);
+  for (let at = 0; at < count; at++) {
+    twist[2 * at] = Math.cos((Math.PI * at) / (2 * count));
+    twist[2 * at + 1] = Math.sin((Math.PI * at) / (2 * count));
+  }
+  return twist;
+}
+
 /**
  * T_n(f) by FFT. It is a corner of a matrix that is circulant along all axes but the last, and skew-circulant
  * along that one. There the two halves of a real row become the parts of a complex one, twisted by a
@@ -44,22 +85,21 @@ export class FourierProduct {
   /** Of the real part of the symbol, and of its imaginary part if it has one. */
   private readonly spectra: Float64Array[];
 
+  /** It borrows the work space of `sibling`, if that has the same size. */
   constructor(
     given: DenseSymbol,
     readonly shape: readonly number[],
+    sibling?: FourierProduct,
   ) {
     checkFourierSize(given, shape);
     const symbol = cropped(
       given,
       shape.map((length) => length - 1),
     );
-    this.transform = new Transform(periodsOf(symbol, shape));
-    const half = this.transform.shape.at(-1)!;
-    this.twist = new Float64Array(2 * half);
-    for (let at = 0; at < half; at++) {
-      this.twist[2 * at] = Math.cos((Math.PI * at) / (2 * half));
-      this.twist[2 * at + 1] = Math.sin((Math.PI * at) / (2 * half));
-    }
+    const periods = periodsOf(symbol, shape);
+    const lender = `${sibling?.transform.shape}` === `${periods}` ? sibling : undefined;
+    this.transform = lender?.transform ?? new Transform(periods);
+    this.twist = lender?.twist ?? quarterTurn(periods.at(-1)!);
     const { real, imaginary } = symbol;
     this.spectra = (imaginary ? [real, imaginary] : [real]).map((part) =>
       this.spectrumOf(part, symbol),
@@ -67,7 +107,7 @@ export class FourierProduct {
   }
 
   /** target = A·source. Each is a real part and, if the symbol or the vector is complex, an imaginary one. */
-  multiply(target: readonly Float64Array[], source: readonly ArrayLike<number>[]): void {
+  multiply(target: readonly Float64Array[], source: readonly Float64Array[]): void {
     for (const part of target) part.fill(0);
     this.spectra.forEach((spectrum, left) =>
       source.forEach((part, right) =>
@@ -76,29 +116,28 @@ export class FourierProduct {
     );
   }
 
+  /** The row of the work space for a row of a box that is centred on `centre`. */
+  private rowAt(index: readonly number[], centre: readonly number[]): Float64Array {
+    const { data, shape } = this.transform;
+    const start = 2 * wrappedRow(index, centre, shape);
+    return data.subarray(start, start + this.twist.length);
+  }
+
   private spectrumOf(entries: Float64Array, symbol: DenseSymbol): Float64Array {
-    const { data, shape: periods } = this.transform;
-    const [radius, half] = [radiusOf(symbol), periods.at(-1)!];
+    const { transform, twist } = this;
+    const radius = radiusOf(symbol);
     const middle = radius.at(-1)!;
-    data.fill(0);
+    const wrapped = new Float64Array(twist.length);
+    transform.data.fill(0);
     forEachRow(symbol.shape, (start, index) => {
-      const row = 2 * wrappedRow(index, radius, periods);
-      for (let offset = -middle; offset <= middle; offset++) {
-        // An entry that wraps around changes its sign.
-        const place = offset < 0 ? offset + 2 * half : offset;
-        const entry = (offset < 0 ? -1 : 1) * entries[start + middle + offset];
-        data[row + 2 * (place % half) + Math.floor(place / half)] += entry;
-      }
+      wrapped.set(entries.subarray(start + middle, start + 2 * middle + 1));
+      // An entry that wraps around changes its sign.
+      for (let back = 1; back <= middle; back++)
+        wrapped[wrapped.length - back] = -entries[start + middle - back];
+      fold(this.rowAt(index, radius), twist, wrapped);
     });
-    const { twist } = this;
-    for (let at = 0; at < data.length; at += 2) {
-      const [cos, sin] = [twist[at % twist.length], twist[(at % twist.length) + 1]];
-      const real = data[at];
-      data[at] = real * cos - data[at + 1] * sin;
-      data[at + 1] = real * sin + data[at + 1] * cos;
-    }
-    this.transform.forward();
-    return data.slice();
+    transform.forward();
+    return transform.data.slice();
   }
 
   /** target += sign·T·source, for real vectors and the real matrix T of a spectrum. */
@@ -106,39 +145,19 @@ export class FourierProduct {
     target: Float64Array,
     sign: number,
     spectrum: Float64Array,
-    source: ArrayLike<number>,
+    source: Float64Array,
   ): void {
     const { shape, transform, twist } = this;
-    const { data, shape: periods } = transform;
-    const [length, half] = [shape.at(-1)!, periods.at(-1)!];
-    const filled = Math.min(length, half);
-    const origin = shape.map(() => 0);
-    data.fill(0);
-    forEachRow(shape, (start, index) => {
-      const row = 2 * wrappedRow(index, origin, periods);
-      for (let at = 0; at < filled; at++) {
-        const low = source[start + at];
-        const high = at + half < length ? source[start + at + half] : 0;
-        data[row + 2 * at] = low * twist[2 * at] - high * twist[2 * at + 1];
-        data[row + 2 * at + 1] = low * twist[2 * at + 1] + high * twist[2 * at];
-      }
-    });
+    const [length, origin] = [shape.at(-1)!, shape.map(() => 0)];
+    transform.data.fill(0);
+    forEachRow(shape, (start, index) =>
+      fold(this.rowAt(index, origin), twist, source.subarray(start, start + length)),
+    );
     transform.forward(shape);
-    for (let at = 0; at < data.length; at += 2) {
-      const real = data[at];
-      data[at] = real * spectrum[at] - data[at + 1] * spectrum[at + 1];
-      data[at + 1] = real * spectrum[at + 1] + data[at + 1] * spectrum[at];
-    }
+    multiplyInPlace(transform.data, spectrum);
     transform.inverse(shape);
-    forEachRow(shape, (start, index) => {
-      const row = 2 * wrappedRow(index, origin, periods);
-      for (let at = 0; at < filled; at++) {
-        const real = sign * data[row + 2 * at];
-        const imaginary = sign * data[row + 2 * at + 1];
-        target[start + at] += real * twist[2 * at] + imaginary * twist[2 * at + 1];
-        if (at + half < length)
-          target[start + at + half] += imaginary * twist[2 * at] - real * twist[2 * at + 1];
-      }
-    });
+    forEachRow(shape, (start, index) =>
+      unfold(target.subarray(start, start + length), sign, this.rowAt(index, origin), twist),
+    );
   }
 }

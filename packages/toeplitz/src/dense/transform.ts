@@ -8,11 +8,45 @@ const BATCH = 8;
 /** The least power of 2 that is at least this, and at least 2. */
 export const fastLength = (least: number): number => 2 ** Math.ceil(Math.log2(Math.max(2, least)));
 
+/** Copies `count` neighbouring lines, whose points are `stride` apart, one after the other into a batch. */
+function gather(
+  batch: Float64Array,
+  data: Float64Array,
+  first: number,
+  stride: number,
+  count: number,
+): void {
+  const size = batch.length / count;
+  for (let point = 0, row = first; point < size; point += 2, row += stride) {
+    for (let to = point, from = row; to < batch.length; to += size, from += 2) {
+      batch[to] = data[from];
+      batch[to + 1] = data[from + 1];
+    }
+  }
+}
+
+function scatter(
+  batch: Float64Array,
+  data: Float64Array,
+  first: number,
+  stride: number,
+  count: number,
+): void {
+  const size = batch.length / count;
+  for (let point = 0, row = first; point < size; point += 2, row += stride) {
+    for (let from = point, to = row; from < batch.length; from += size, to += 2) {
+      data[to] = batch[from];
+      data[to + 1] = batch[from + 1];
+    }
+  }
+}
+
 /** Complex values on a box, with their parts interleaved, and their Fourier transform in place. */
 export class Transform {
   readonly data: Float64Array;
   private readonly plans: FFT[] = [];
-  private readonly lines: Float64Array[][] = [];
+  /** Per axis, room for a batch of lines before and after their transforms. */
+  private readonly batches: Float64Array[][] = [];
 
   /** Each length is 1 or a power of 2. */
   constructor(readonly shape: readonly number[]) {
@@ -21,7 +55,7 @@ export class Transform {
       if (length === 1) return;
       const count = Math.min(BATCH, product(shape.slice(axis + 1)));
       this.plans[axis] = new FFT(length);
-      this.lines[axis] = Array.from({ length: count + 1 }, () => new Float64Array(2 * length));
+      this.batches[axis] = [0, 1].map(() => new Float64Array(2 * length * count));
     });
   }
 
@@ -39,34 +73,27 @@ export class Transform {
     const { shape, data } = this;
     const [length, plan] = [shape[axis], this.plans[axis]];
     if (!plan) return;
-    const [result, ...lines] = this.lines[axis];
+    const [batch, done] = this.batches[axis];
+    const count = batch.length / (2 * length);
+    const [lines, results] = [batch, done].map((all) =>
+      Array.from({ length: count }, (_, line) =>
+        all.subarray(2 * length * line, 2 * length * (line + 1)),
+      ),
+    );
     const stride = 2 * product(shape.slice(axis + 1));
     const run = (target: Float64Array, source: Float64Array): void =>
       isInverse ? plan.inverseTransform(target, source) : plan.transform(target, source);
     forEachRow([...live.slice(0, axis), 1], (_, index) => {
       const start = index.reduce((outer, at, own) => outer * shape[own] + at, 0) * length * stride;
       if (stride === 2) {
-        run(result, data.subarray(start, start + 2 * length));
-        data.set(result, start);
+        run(done, data.subarray(start, start + 2 * length));
+        data.set(done, start);
         return;
       }
-      for (let first = start; first < start + stride; first += 2 * lines.length) {
-        for (let k = 0; k < length; k++) {
-          for (let line = 0, at = first + k * stride; line < lines.length; line++, at += 2) {
-            lines[line][2 * k] = data[at];
-            lines[line][2 * k + 1] = data[at + 1];
-          }
-        }
-        for (const line of lines) {
-          run(result, line);
-          line.set(result);
-        }
-        for (let k = 0; k < length; k++) {
-          for (let line = 0, at = first + k * stride; line < lines.length; line++, at += 2) {
-            data[at] = lines[line][2 * k];
-            data[at + 1] = lines[line][2 * k + 1];
-          }
-        }
+      for (let first = start; first < start + stride; first += 2 * count) {
+        gather(batch, data, first, stride, count);
+        for (let line = 0; line < count; line++) run(results[line], lines[line]);
+        scatter(done, data, first, stride, count);
       }
     });
   }
