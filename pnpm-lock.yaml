@@ -435,6 +435,21 @@ importers:
         specifier: 6.4.3
         version: 6.4.3(vega@6.4.0)
 
+  packages/pores:
+    dependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../basics
+      '@anisogrid/graph':
+        specifier: workspace:*
+        version: link:../graph
+      '@anisogrid/multigrid':
+        specifier: workspace:*
+        version: link:../multigrid
+      '@anisogrid/simd':
+        specifier: workspace:*
+        version: link:../simd
+
   packages/problem-file:
     dependencies:
       '@anisogrid/basics':

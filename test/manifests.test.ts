@@ -63,7 +63,7 @@ describe('changeset version', () => {
     ['regularity', ['regularity']],
     ['toeplitz', ['toeplitz']],
     ['cli', ['cli']],
-    ['multigrid', ['disk', 'mpi', 'multigrid', 'problem-file', 'experiments']],
+    ['multigrid', ['disk', 'mpi', 'multigrid', 'pores', 'problem-file', 'experiments']],
   ])('a patch to %s releases only %j', async (patched, released) => {
     const copy = join(scratch, patched);
     const manifests = members.map(({ folder }) => `${folder}/package.json`);

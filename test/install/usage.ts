@@ -35,6 +35,11 @@ const uses = {
      return [String.fromCharCode(...png.subarray(1, 4)), svg.slice(0, 4)];`,
     ['PNG', '<svg'],
   ],
+  pores: [
+    `const slit = { shape: [3, 2], coefficient: [0, 0, 1, 1, 0, 0] };
+     return (await library.permeability(slit)).axes[1].permeability;`,
+    expect.closeTo(1 / 12, 4),
+  ],
   'problem-file': [
     `const files = library.filesInMemory({ 'a/p.json': '{ "rhs": "f.csv" }', 'a/f.csv': '1 2 3' });
      return (await library.loadProblem('a/p.json', files)).shape;`,

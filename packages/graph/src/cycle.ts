@@ -30,7 +30,7 @@ export function vectorFor(levels: readonly Level[], depth: number, graph: Graph)
 }
 
 /** What runs for the graph at `depth`. `allowance` is the work that each call of it may take there. */
-function bindSolver(
+export function bindSolver(
   levels: readonly Level[],
   depth: number,
   [b, u]: readonly number[],

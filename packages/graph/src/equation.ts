@@ -12,7 +12,7 @@ import { combine, largestOf } from './vectors.js';
 const TRUSTED_FALL = 1e-5;
 
 /** The finest level's blocks, and what brings the copies and ghosts of a vector on it up to date. */
-function finestOf(
+export function finestOf(
   graph: Graph,
   levels: readonly Level[],
   u: number,

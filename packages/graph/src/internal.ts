@@ -7,3 +7,5 @@ export { bindReductions } from './reduction.js';
 export { reserveSites, SITES, storeSite } from './sites.js';
 export { addInflow, GraphEquation } from './equation.js';
 export { pickUp, putDown } from './vectors.js';
+export { vectorFor } from './cycle.js';
+export { bindPreconditioner, bindProduct } from './linear.js';

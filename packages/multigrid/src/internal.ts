@@ -20,3 +20,16 @@ export { helpWithBlocks, type LargeBlockJob } from './effective/large-blocks.js'
 export { upscaleWith } from './effective/upscale.js';
 export { withTransferParameters } from './problem/parameters.js';
 export { createOperator, type LinearOperator } from './session/linear-operator.js';
+export { wantedAxes } from './effective/sample.js';
+export { conjugateGradients, type Step } from './krylov/conjugate-gradients.js';
+export { threadsFor } from './plan/resources.js';
+export {
+  checkChoice,
+  checkField,
+  checkInteger,
+  checkKeys,
+  checkNumber,
+  valueAt,
+} from './problem/checks.js';
+export { readMethod } from './problem/method.js';
+export { borrowWorkspace, runSteps } from './session/run.js';

@@ -1,0 +1,103 @@
+import { dot } from '../sample/vectors.js';
+
+export interface Complex {
+  readonly real: number;
+  readonly imaginary: number;
+}
+
+/** Solves (A + iωC)y = b. Both matrices are symmetric and A is positive, so no pivots are needed. */
+function solveShifted(
+  stiffness: readonly number[][],
+  mass: readonly number[][],
+  omega: number,
+  b: readonly number[],
+): [number[], number[]] {
+  const re = stiffness.map((row, i) => [...row, b[i]]);
+  const im = mass.map((row) => [...row.map((entry) => omega * entry), 0]);
+  re.forEach((_, k) => {
+    const size = Math.hypot(re[k][k], im[k][k]);
+    const [c, s] = [re[k][k] / size / size, -im[k][k] / size / size];
+    const [x, y] = [re[k], im[k]];
+    [re[k], im[k]] = [x.map((v, j) => v * c - y[j] * s), x.map((v, j) => v * s + y[j] * c)];
+    re.forEach((row, i) => {
+      const [p, q] = [row[k], im[i][k]];
+      for (let j = k; i !== k && j < row.length; j++) {
+        row[j] -= p * re[k][j] - q * im[k][j];
+        im[i][j] -= p * im[k][j] + q * re[k][j];
+      }
+    });
+  });
+  return [re.map((row) => row[b.length]), im.map((row) => row[b.length])];
+}
+
+/**
+ * (A + iωC)u = A·1 within the span of a few real vectors, the first of which is 1. The error of its
+ * admittance is the square of that of u, and one span serves many frequencies.
+ */
+export class ReducedModel {
+  private readonly basis: Float64Array[] = [];
+  private readonly stiffness: number[][] = [];
+  private readonly mass: number[][] = [];
+
+  /** `areas` is C's diagonal, and `leak` is A·1. */
+  constructor(
+    private readonly areas: Float64Array,
+    leak: Float64Array,
+  ) {
+    this.add(new Float64Array(areas.length).fill(1), leak);
+  }
+
+  /** Takes a copy of a vector. `image` is A times it. */
+  add(vector: Float64Array, image: Float64Array): void {
+    const { basis, areas } = this;
+    basis.push(vector.slice());
+    const products = basis.map((other) => {
+      let [stiffness, mass] = [0, 0];
+      for (let node = 0; node < other.length; node++) {
+        stiffness += other[node] * image[node];
+        mass += other[node] * areas[node] * vector[node];
+      }
+      return [stiffness, mass];
+    });
+    for (const [which, matrix] of [this.stiffness, this.mass].entries()) {
+      const row = products.map((pair) => pair[which]);
+      matrix.forEach((own, k) => own.push(row[k]));
+      matrix.push(row);
+    }
+  }
+
+  /** The real and imaginary parts of 1 − u in the basis. They solve (A + iωC)(1 − u) = iω·C·1. */
+  private lagAt(omega: number): [number[], number[]] {
+    const [re, im] = solveShifted(this.stiffness, this.mass, omega, this.mass[0]);
+    return [im.map((value) => -omega * value), re.map((value) => omega * value)];
+  }
+
+  /** Writes the real and imaginary parts of 1 − u. */
+  writeLag(omega: number, real: Float64Array, imaginary: Float64Array): void {
+    const [re, im] = this.lagAt(omega);
+    real.fill(0);
+    imaginary.fill(0);
+    // Two vectors a pass halve the stores.
+    for (let k = 0; k < re.length; k += 2) {
+      const [u, v = u] = this.basis.slice(k);
+      const [a, b, c, d] = [re[k], re[k + 1] ?? 0, im[k], im[k + 1] ?? 0];
+      for (let node = 0; node < u.length; node++) {
+        real[node] += a * u[node] + b * v[node];
+        imaginary[node] += c * u[node] + d * v[node];
+      }
+    }
+  }
+
+  /** One over the current, which at low frequencies is taken where it is stored and else where it enters. */
+  impedanceAt(omega: number): Complex {
+    const [re, im] = this.lagAt(omega);
+    const [areas, leaks] = [this.mass[0], this.stiffness[0]];
+    const stored = [areas[0] - dot(areas, re), -dot(areas, im)];
+    const [x, y] =
+      stored[0] > areas[0] / 2
+        ? [-omega * stored[1], omega * stored[0]]
+        : [dot(leaks, re), dot(leaks, im)];
+    const size = Math.hypot(x, y);
+    return { real: x / size / size, imaginary: -y / size / size };
+  }
+}

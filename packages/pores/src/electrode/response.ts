@@ -1,0 +1,175 @@
+// The resistance and the impedance of the pores that reach the separator.
+import { realsAt, reserve } from '@anisogrid/graph/internal';
+import type { Workspace } from '@anisogrid/simd/internal';
+import { assemble, type Lattice, Network } from '../sample/network.js';
+import type { Demands } from '../sample/study.js';
+import { dot } from '../sample/vectors.js';
+import { type Complex, ReducedModel } from './reduced-model.js';
+
+// One set of levels serves frequencies up to this far apart.
+const BAND = 300;
+// The error is smooth in log ω, so it is checked at frequencies up to this far apart.
+const CHECKED_RATIO = 4;
+// Errors are estimated, so they are held to this share of the accuracy.
+const SAFETY = 0.6;
+// Beyond these multiples of the slowest and fastest rates, the electrode is a resistor and a capacitor in series.
+const REACH = 1e6;
+// Rounding spoils estimates below this.
+const LEAST_ACCURACY = 1e-11;
+
+/** A + shift·C with its levels, in a workspace of its own. */
+class Shifted {
+  readonly network: Network;
+  /** A·1. */
+  readonly leak: Float64Array;
+  readonly u: number;
+  readonly b: number;
+  /** Au, after `multiply`. */
+  readonly image: number;
+  readonly multiply: () => void;
+
+  constructor(workspace: Workspace, pores: Lattice, areas: Float64Array, shift: number) {
+    workspace.release();
+    const graph = assemble(workspace, pores);
+    this.leak = realsAt(workspace, graph.leak, graph.size).slice();
+    const leak = reserve(workspace, 8 * graph.size);
+    const leaks = realsAt(workspace, leak, graph.size);
+    for (let node = 0; node < leaks.length; node++)
+      leaks[node] = this.leak[node] + shift * areas[node];
+    this.network = new Network({ ...graph, leak });
+    [this.u, this.b, this.image] = [0, 1, 2].map(() => this.network.vector());
+    this.multiply = this.network.bindProduct(this.u, this.image, graph.leak);
+  }
+
+  /** A·vector, until the workspace is next used. */
+  times(vector: Float64Array): Float64Array {
+    this.network.values(this.u).set(vector);
+    this.multiply();
+    return this.network.values(this.image);
+  }
+
+  /** Solves into u until a step adds less to bᵀu than `slack` of it allows, and returns bᵀu. */
+  *solve(b: Float64Array, slack: (energy: number) => number): Generator<void, number> {
+    const { network, u } = this;
+    const { workspace } = network.graph;
+    const mark = workspace.mark();
+    network.values(this.b).set(b);
+    network.values(u).fill(0);
+    const { step, settle } = network.iterate(u, this.b);
+    for (let energy = 0, lastGain = 0; ;) {
+      const { gain = 0 } = step();
+      yield;
+      energy += gain;
+      // Where steps gain almost as much as the last, much is left.
+      const left = gain * Math.max(1, lastGain > gain ? gain / (lastGain - gain) : 10);
+      if (!(left > slack(energy))) break;
+      lastGain = gain;
+    }
+    settle();
+    workspace.release(mark);
+    return dot(b, network.values(u));
+  }
+
+  addTo(model: ReducedModel): void {
+    this.multiply();
+    model.add(this.network.values(this.u), this.network.values(this.image));
+  }
+}
+
+/** The residual of 1 − u, as two real vectors with its phase turned so that the first is the larger. */
+function writeResidual(
+  shifted: Shifted,
+  model: ReducedModel,
+  areas: Float64Array,
+  omega: number,
+  [real, imaginary, spare]: readonly Float64Array[],
+): void {
+  model.writeLag(omega, real, imaginary);
+  spare.set(shifted.times(real));
+  const image = shifted.times(imaginary);
+  let [difference, mixed] = [0, 0];
+  for (let node = 0; node < areas.length; node++) {
+    const x = omega * areas[node] * imaginary[node] - spare[node];
+    const y = omega * areas[node] * (1 - real[node]) - image[node];
+    real[node] = x;
+    imaginary[node] = y;
+    difference += x * x - y * y;
+    mixed += 2 * x * y;
+  }
+  const angle = Math.atan2(mixed, difference) / 2;
+  const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+  for (let node = 0; node < areas.length; node++) {
+    const x = real[node];
+    real[node] = cosine * x + sine * imaginary[node];
+    imaginary[node] = cosine * imaginary[node] - sine * x;
+  }
+}
+
+/**
+ * Adds corrections to the model until it is accurate at ω. With r the residual, its admittance is off by
+ * rᵀ(A + iωC)⁻¹r, which is at most √2·r*(A + ωC)⁻¹r.
+ */
+function* refine(
+  shifted: Shifted,
+  model: ReducedModel,
+  areas: Float64Array,
+  { omega, shift, accuracy }: Record<'omega' | 'shift' | 'accuracy', number>,
+  parts: readonly Float64Array[],
+): Generator<void, void> {
+  for (let isAccurate = false; !isAccurate;) {
+    const { real, imaginary } = model.impedanceAt(omega);
+    const admittance = real / (real ** 2 + imaginary ** 2);
+    const allowed = (SAFETY * accuracy * admittance) / (Math.SQRT2 * Math.max(1, shift / omega));
+    writeResidual(shifted, model, areas, omega, parts);
+    isAccurate = true;
+    for (let part = 0, error = 0; isAccurate && part < 2; part++) {
+      error += yield* shifted.solve(parts[part], () => allowed / 3);
+      isAccurate = !(error > allowed);
+    }
+    if (!isAccurate) shifted.addTo(model);
+  }
+}
+
+/** R = cᵀA⁻¹c/(Σc)², and the impedance at each frequency. `areas` is c, which must not be all 0. */
+export function* respond(
+  workspace: Workspace,
+  pores: Lattice,
+  areas: Float64Array,
+  frequencies: readonly number[],
+  demands: Demands,
+): Generator<void, { resistance: number; impedances: Map<number, Complex> }> {
+  const accuracy = Math.max(demands.accuracy, LEAST_ACCURACY);
+  const area = areas.reduce((a, b) => a + b);
+  const steady = new Shifted(workspace, pores, areas, 0);
+  const work = yield* steady.solve(areas, (reached) => 0.02 * accuracy * reached);
+  steady.multiply();
+  // Unlike cᵀu, this is off by only the square of the error of u.
+  const energy =
+    2 * work - dot(steady.network.values(steady.u), steady.network.values(steady.image));
+  const impedances = new Map<number, Complex>();
+  if (frequencies.length > 0) {
+    const model = new ReducedModel(areas, steady.leak);
+    steady.addTo(model);
+    const parts = [0, 1, 2].map(() => new Float64Array(areas.length));
+    const clamped = (omega: number): number =>
+      Math.max(area / energy / REACH, Math.min(REACH, omega));
+    for (let left = frequencies.toSorted((a, b) => a - b); left.length > 0;) {
+      const band = left.filter((omega) => clamped(omega) <= BAND * clamped(left[0]));
+      const checked = band.map(clamped);
+      const shift = Math.sqrt(checked[0] * checked[band.length - 1]);
+      const shifted = new Shifted(workspace, pores, areas, shift);
+      for (let k = band.length - 1, last = Infinity; k >= 0; k--) {
+        const omega = checked[k];
+        if (omega === last || (k > 0 && CHECKED_RATIO * checked[k - 1] >= last)) continue;
+        yield* refine(shifted, model, areas, { omega, shift, accuracy }, parts);
+        last = omega;
+      }
+      band.forEach((omega, k) => {
+        const { real, imaginary } = model.impedanceAt(checked[k]);
+        impedances.set(omega, { real, imaginary: imaginary * (checked[k] / omega) });
+      });
+      left = left.slice(band.length);
+    }
+  }
+  return { resistance: energy / area ** 2, impedances };
+}

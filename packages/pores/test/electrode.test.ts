@@ -1,0 +1,101 @@
+import { describe, expect, test } from 'vitest';
+import { hasData } from '../../../test/shared-data.js';
+import { electrode } from '../src/index.js';
+import { cathode, drawn, electrodeDirectly, randomBox } from './support.js';
+
+const phases = { pores: 0, active: 1 };
+
+test('a straight pore has the tortuosity 1, and the impedance of a transmission line', async () => {
+  const n = 400;
+  const line = { ...drawn([n, 3], ([, x]) => x !== 1), spacing: 1 / n };
+  // With r = n and c = 2 per length, Z = √(r/iωc)·coth √(iωrc). This ω makes the root 1 + i.
+  const { axes, porosity, surfaceArea } = await electrode(line, {
+    ...phases,
+    axes: [0],
+    omega: [1 / n],
+  });
+  const size = n / 2 / (Math.cosh(2) - Math.cos(2));
+  expect([porosity, surfaceArea]).toEqual([expect.closeTo(1 / 3, 12), expect.closeTo(2, 12)]);
+  expect(axes[0].electrodeTortuosity).toBeCloseTo(1, 4);
+  expect(axes[0].impedance![0].real / size).toBeCloseTo(Math.sinh(2) - Math.sin(2), 2);
+  expect(axes[0].impedance![0].imaginary / size).toBeCloseTo(-Math.sinh(2) - Math.sin(2), 2);
+});
+
+test.each([...Array(12).keys()])('sample %i has the values of a direct solve', async (seed) => {
+  const shape = seed % 2 ? [9, 9, 9] : [26, 27];
+  const box = randomBox(seed, shape, (draw) => (draw < 0.8 - seed / 80 ? 0 : draw < 0.92 ? 1 : 2));
+  const [axis, accuracy] = [seed % shape.length, seed % 4 < 2 ? 1e-3 : 1e-6];
+  const omega = [3, 1e-12, 1e-4, 1e-3, 0.02, 0.1, 0.3, 3, 100, 1e7];
+  const exact = electrodeDirectly(box, axis);
+  const [found] = (await electrode(box, { ...phases, axes: [axis], omega, accuracy })).axes;
+  expect(found.connectedPorosity).toBeCloseTo(exact.porosity, 12);
+  expect(Math.abs(found.electrodeTortuosity! / exact.tortuosity - 1)).toBeLessThan(accuracy);
+  expect(found.impedance!.map((own) => own.omega)).toEqual(omega);
+  for (const { omega, real, imaginary } of found.impedance!) {
+    const z = exact.impedance(omega);
+    expect(Math.abs(real / z.real - 1)).toBeLessThan(accuracy);
+    expect(Math.abs(imaginary - z.imaginary)).toBeLessThan(
+      accuracy * Math.max(z.real, -z.imaginary),
+    );
+  }
+});
+
+describe('the surface area', () => {
+  test.each([
+    [10, 0, [1, 1, 1]],
+    [10, 0.5, [1, 1, 1]],
+    [10.4, 0.27, [1, 1, 1]],
+    [17, 0.1, [1, 1, 1]],
+    [20, 0.3, [1, 1, 2]],
+    [10, 0.2, [1, 1]],
+  ])('of a ball of radius %f is within 2%%', async (radius, offset, spacing) => {
+    const shape = spacing.map((step) => 2 * Math.ceil(radius / step) + 6);
+    const ball = drawn(
+      shape,
+      (at) => Math.hypot(...at.map((i, k) => (i + offset - shape[k] / 2) * spacing[k])) < radius,
+    );
+    const { surfaceArea } = await electrode({ ...ball, spacing }, { ...phases, axes: [] });
+    const exact = shape.length === 3 ? 4 * Math.PI * radius ** 2 : 2 * Math.PI * radius;
+    expect(Math.abs(surfaceArea / exact - 1)).toBeLessThan(0.02);
+  });
+
+  test('of flat walls is exact, and leaves out those of a binder', async () => {
+    const layers = drawn([8, 4, 5], ([z]) => [1, 0, 1, 0, 0, 2, 0, 3][z]);
+    const options = { pores: [0], active: '1,3-4', axes: [] };
+    expect((await electrode({ ...layers, spacing: [1, 2, 3] }, options)).surfaceArea).toBe(4 * 120);
+  });
+});
+
+test('a sealed separator is said to be so', async () => {
+  const { axes, warnings } = await electrode(
+    drawn([3, 3], ([y]) => y === 0),
+    { ...phases, omega: [1] },
+  );
+  expect(axes[0]).toMatchObject({ connectedPorosity: 0, electrodeTortuosity: null, impedance: [] });
+  expect(warnings).toEqual([expect.stringContaining('low face of axis 0')]);
+});
+
+test.each([
+  [{ pores: 0 }, /active must give the labels/],
+  [{ pores: 0, active: 0 }, /label 0 twice/],
+  [{ pores: 0, active: 255 }, /No cell .* active/],
+  [{ ...phases, omega: [1, 0] }, /omega\[1\]/],
+])('the options %j are refused', async (options, message) => {
+  await expect(
+    electrode(
+      drawn([3, 3], ([y]) => y),
+      options as never,
+    ),
+  ).rejects.toThrow(message);
+});
+
+test.skipIf(!hasData)('a crop of the cathode has the values of another solver', async () => {
+  const options = { crop: '0:32,0:32,0:32', axes: [0], omega: [1e-4, 1e-2, 1], accuracy: 1e-5 };
+  const [{ electrodeTortuosity, impedance }] = (
+    await electrode(cathode(), { ...phases, ...options })
+  ).axes;
+  const found = [electrodeTortuosity!, ...impedance!.flatMap((z) => [z.real, z.imaginary])];
+  [
+    1.9917629, 0.041652521, -5.0025628, 0.040171736, -0.055759599, 0.0096472668, -0.0057457539,
+  ].forEach((value, k) => expect(Math.abs(found[k] / value - 1)).toBeLessThan(1e-5));
+});
