@@ -395,6 +395,9 @@ importers:
       '@anisogrid/multigrid':
         specifier: workspace:*
         version: link:../multigrid
+      '@anisogrid/ranks':
+        specifier: workspace:*
+        version: link:../ranks
       koffi:
         specifier: 3.3.6
         version: 3.3.6
@@ -413,6 +416,9 @@ importers:
       '@anisogrid/laurent':
         specifier: workspace:^
         version: link:../laurent
+      '@anisogrid/ranks':
+        specifier: workspace:*
+        version: link:../ranks
       '@anisogrid/simd':
         specifier: workspace:*
         version: link:../simd
@@ -471,6 +477,15 @@ importers:
       ajv:
         specifier: 8.20.0
         version: 8.20.0
+
+  packages/ranks:
+    dependencies:
+      '@anisogrid/basics':
+        specifier: workspace:*
+        version: link:../basics
+      '@anisogrid/simd':
+        specifier: workspace:*
+        version: link:../simd
 
   packages/regularity:
     dependencies:

@@ -24,6 +24,7 @@ const { outputFiles, metafile } = await build({
   format: 'cjs',
   external: Object.keys(dependencies),
   banner: { js: "'use strict';" },
+  define: { 'import.meta.url': 'launcherUrl' },
   minifyWhitespace: true,
   metafile: true,
   write: false,
@@ -51,7 +52,7 @@ for (const input of Object.keys(metafile.inputs)) {
 
 await build({
   ...shared,
-  entryPoints: { index: here('src/index.ts'), record: here('src/launch/record.ts') },
+  entryPoints: { index: here('src/index.ts'), record: here('src/launch/record.ts'), 'slab-worker': here('../../packages/multigrid/src/slab-worker.ts') },
   format: 'esm',
   outdir,
 });

@@ -75,6 +75,7 @@ class EffectiveOptions(SampleOptions, total=False):
     sides: Literal["neumann", "periodic"] | None
     reciprocal: bool | None
     flux_density: bool | None
+    solution: bool | None
 
 
 class ReadOptions(TypedDict, total=False):

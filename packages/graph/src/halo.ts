@@ -65,6 +65,24 @@ export class Halo {
     this.ranks.exchange(sends.filter(hasBytes), receives.filter(hasBytes));
   }
 
+  /** The way back: adds what the ghosts hold to their nodes, and leaves them 0. */
+  collect(memory: Float64Array, first: number, size: number): void {
+    let next = first + size;
+    const borders = this.borders.filter(({ sent, received }) => sent.length + received > 0);
+    const parcels = borders.map(({ sent }) => new Float64Array(sent.length));
+    this.ranks.exchange(
+      borders.map(({ rank, received }) => ({ rank, bytes: bytesOf(memory.subarray(next, (next += received))) })),
+      borders.map(({ rank }, k) => ({ rank, bytes: bytesOf(parcels[k]) })),
+    );
+    memory.fill(0, first + size, next);
+    borders.forEach(({ sent }, k) => sent.forEach((node, at) => (memory[first + node] += parcels[k][at])));
+  }
+
+  /** The nodes of which other ranks hold ghosts. One may come several times. */
+  get borderNodes(): number[] {
+    return this.borders.flatMap(({ sent }) => [...sent]);
+  }
+
   /**
    * The halo of the graph of `mappedSize` nodes to which the array at `map` sends each node, or −1.
    * Extends that map to the ghosts.

@@ -1,30 +1,14 @@
 import { InputError } from '@anisogrid/multigrid';
 import type { Ranks } from '@anisogrid/multigrid/internal';
+import { describeFailure, type Failure, reviveFailure } from '@anisogrid/ranks/internal';
 import { type Channel, Interruption } from './channel.js';
 import { findDifference, type Outline, outlineOf } from './outline.js';
-
-/** An error as it travels to the other ranks. */
-interface Failure {
-  name: string;
-  message: string;
-  stack?: string;
-}
 
 /** What a rank is about to do: a call, or nothing more, since its process is ending. */
 type Intent = { outline: Outline } | { exitStatus: number };
 
 const endedMessage = (rank: number, status: number): string =>
   `Rank ${rank} has ended with status ${status}, while the others still need it.`;
-
-function describeFailure(error: unknown): Failure {
-  if (!(error instanceof Error)) return { name: 'Error', message: String(error) };
-  return { name: error.name, message: error.message, stack: error.stack };
-}
-
-function reviveFailure({ name, message, stack }: Failure, rank: number): Error {
-  const error = name === 'InputError' ? new InputError(message) : new Error(message);
-  return Object.assign(error, { name, stack: `${stack ?? message}\n    on rank ${rank}` });
-}
 
 /** Runs calls on all ranks at once, so that each call succeeds on all of them or fails on all. */
 export class Lockstep {

@@ -17,6 +17,7 @@ export { cellKinds } from './flows/cell-kinds.js';
 export { type Conductance, conductance, type ConductanceOptions } from './flows/conductance.js';
 export { faceFlows, fluxDensity } from './flows/flux.js';
 export { ConvergenceError } from './result.js';
-export { createSolver, solve } from './session/solver.js';
+export { solve } from './session/solve.js';
+export { createSolver } from './session/solver.js';
 export { type Evolution, evolve, type EvolveOptions, type TimeState } from './time/evolve.js';
 export type * from './types.js';

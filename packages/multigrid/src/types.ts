@@ -130,6 +130,10 @@ export interface Method {
   maxIterations?: number;
   /** Default: as many as pay. The result's bits do not depend on it. */
   threads?: number;
+  /** The most that a solve may take: bytes, or a size such as `'16G'`. Default: what the machine has free. */
+  memory?: number | string;
+  /** So many slabs along axis 0, each with a thread and a memory of its own. Default: as few as hold the problem. */
+  slabs?: number;
 }
 
 /** What `onIteration` hears after each iteration. */
@@ -149,6 +153,8 @@ export interface SolveOptions<Out extends SolutionArray = Float64Array> {
   guess?: Field;
   /** Receives the solution; a `Float32Array` receives it rounded. */
   out?: Out;
+  /** Without `out`, false leaves the solution empty, for a caller who wants only the flows. */
+  solution?: boolean;
   /** Takes the place of the method's tolerance. */
   tolerance?: number;
   /** At most this many iterations. The solve then resolves, with the status `max-iterations`. */

@@ -208,6 +208,8 @@ function methodKeySchema(rule: MethodKey): JsonSchema {
       return rule.sign === 'positive' ? positive : { ...number, minimum: 0 };
     case 'count':
       return { ...integer(rule.least), maximum: rule.most };
+    case 'bytes':
+      return anyOf(positive, text);
     case 'sweeps':
       return oneOrList(named('sweeps'));
     case 'transfer':

@@ -26,8 +26,8 @@ export function readCodeCache(): Buffer | undefined {
 /** Starts the command. V8 compiles the source wherever the cache lacks a function or does not fit. */
 export function runBundle(cachedData?: Buffer): Script {
   const filename = fileURLToPath(new URL('main.cjs', import.meta.url));
-  const source = `(function (require, importModule) {${readFileSync(filename, 'latin1')}\n})`;
+  const source = `(function (require, importModule, launcherUrl) {${readFileSync(filename, 'latin1')}\n})`;
   const script = new vm.Script(source, { filename, cachedData });
-  script.runInThisContext()(createRequire(filename), (name: string) => import(name));
+  script.runInThisContext()(createRequire(filename), (name: string) => import(name), import.meta.url);
   return script;
 }

@@ -195,6 +195,8 @@ function methodFlag(rule: MethodKey): KeyFlag {
       return { value: 'number', help, parse: numberFlag };
     case 'count':
       return { value: 'count', help, parse: countFlag };
+    case 'bytes':
+      return { value: 'size', help };
     case 'sweeps':
       return {
         value: 'counts',

@@ -1,15 +1,19 @@
 // The bounds on a flux, for a medium that has only its graph. flux-bounds.ts has the same for a grid.
 import {
+  each,
   forRow,
+  intsAt,
   type Graph,
   type Level,
   linkCount,
   reserve,
   ROWS,
+  storeInts,
   sum,
 } from '@anisogrid/graph/internal';
 import {
   bind,
+  combine,
   downward,
   int,
   type Int,
@@ -87,7 +91,7 @@ const QUEUES = {
   pool: 'ints',
   state: 'ints',
 } as const;
-const [USED, JOINED_COUNT, BEST, SCRATCH] = [0, 1, 2, 4];
+const [USED, JOINED_COUNT, BEST, LAST_SERVED, SCRATCH] = [0, 1, 2, 3, 4];
 
 type Queues = Record<'parents' | 'ranks' | 'heads' | 'tails' | 'pool' | 'state', Ints> & {
   conductances: Reals;
@@ -125,10 +129,25 @@ const seed = kernel('offer leaks', { ...QUEUES, size: 'int', leak: 'reals' }, (t
   });
 });
 
-/** Prim's method, with a first-in-first-out queue for each rank. Returns 1 when it has ended. */
+/** Offers each node at a border its links to the ghosts that have joined. */
+const seedAtBorders = kernel(
+  'offer ghosts',
+  { ...QUEUES, size: 'int', firstCopy: 'int', starts: 'addresses', nodes: 'ints', count: 'int' },
+  (the, precision) =>
+    upward(0, the.count, (k) => {
+      const node = intVariable(the.nodes.at(k));
+      forRow(the.starts, node, precision, (slot, conductance) =>
+        when(slot.within(the.size, the.firstCopy), () =>
+          when(the.ranks.at(slot).equals(JOINED), () => offer(the, node, slot, conductance)),
+        ),
+      );
+    }),
+);
+
+/** Prim's method, with a first-in-first-out queue for each rank. Returns 1 when those that it may serve are empty. */
 const grow = kernel(
   'grow on graph',
-  { ...QUEUES, size: 'int', starts: 'addresses', originals: 'ints' },
+  { ...QUEUES, firstCopy: 'int', starts: 'addresses', originals: 'ints' },
   (the, precision) => {
     const { state, heads, pool } = the;
     const count = intVariable(state.at(JOINED_COUNT));
@@ -139,11 +158,12 @@ const grow = kernel(
       count.add(1);
       forRow(the.starts, node, precision, (slot, conductance) => {
         const neighbour = intVariable(slot);
-        when(slot.atLeast(the.size), () => neighbour.set(the.originals.at(slot)));
+        when(slot.atLeast(the.firstCopy), () => neighbour.set(the.originals.at(slot)));
         when(the.ranks.at(neighbour), () => offer(the, neighbour, node, conductance));
       });
     };
-    repeatWhile(count.below(limit).and(state.at(BEST).below(RANKS)), () => {
+    const isLeft = (): Int => state.at(LAST_SERVED).atLeast(state.at(BEST));
+    repeatWhile(count.below(limit).and(isLeft()), () => {
       const entry = intVariable(heads.at(state.at(BEST)));
       const serve = (): void => {
         heads.set(state.at(BEST), pool.at(entry.plus(1)));
@@ -153,7 +173,7 @@ const grow = kernel(
       when(entry, serve, () => state.add(BEST, 1));
     });
     state.set(JOINED_COUNT, count);
-    return [state.at(BEST).equals(RANKS).toReal(), count.toReal()];
+    return [isLeft().not().toReal(), count.toReal()];
   },
 );
 
@@ -169,59 +189,89 @@ const drain = kernel('drain graph', { ...FOREST, from: 'int', to: 'int', r: 'rea
   return [power, traffic];
 });
 
-type Forest = Record<keyof typeof FOREST, number>;
+/** A node's parent may be a ghost that has joined in an earlier round. `rounds` has their limits in `order`. */
+type Forest = Record<keyof typeof FOREST, number> & { rounds: number[] };
 
-/** One path of strong links from each node to a leak. Null if underflow has cut a node off. */
+/** One path of strong links from each node to a leak. Null if underflow has cut a node off, or there is no room. */
 function plantForest(graph: Graph, top: Level | undefined): Forest | null {
-  const { workspace, size, starts, leak, precision } = graph;
+  const { workspace, size, starts, leak, precision, halo } = graph;
+  const firstCopy = size + halo.ghosts;
+  // A link is offered from one of its ends at most.
+  const poolBytes = 8 * (firstCopy + Math.ceil(linkCount(graph) / 2) + 2);
+  // All ranks must give up together.
+  const bytes = poolBytes + 28 * firstCopy + 2 ** 20;
+  if (halo.sum(Number(workspace.mark() + bytes > workspace.capacity))[0] > 0) return null;
   const [order, parents, conductances] = [4, 4, 8].map((bytes) => reserve(workspace, bytes * size));
   const forest = { order, parents, conductances };
   return workspace.withScratch(() => {
     const [heads, tails, state] = [0, 1, 2].map(() => workspace.allocate(4 * RANKS));
-    const ranks = reserve(workspace, 4 * size);
-    // A link is offered from one of its ends at most.
-    const pool = reserve(workspace, 8 * (size + linkCount(graph) / 2 + 2));
-    const queues = { ...forest, ranks, heads, tails, pool, state, size };
+    const [ranks, pool] = [4 * firstCopy, poolBytes].map((length) => reserve(workspace, length));
+    const queues = { ...forest, ranks, heads, tails, pool, state, size, firstCopy, starts };
     run(workspace, seed, [{ ...queues, leak }]);
     const originals = top?.kind === 'smoothing' ? top.originals : 0;
-    const growth = bind(workspace, grow, [{ ...queues, starts, originals }], precision);
-    do growth.run();
-    while (growth.total() === 0);
-    return growth.total(1) === size ? forest : null;
+    const growth = bind(workspace, grow, [{ ...queues, originals }], precision);
+    const border = halo.borderNodes;
+    const atBorders = { ...queues, nodes: storeInts(workspace, border), count: border.length };
+    const rounds = [0];
+    for (;;) {
+      halo.share(workspace.words, ranks / 4, size);
+      if (border.length > 0) run(workspace, seedAtBorders, [atBorders], precision);
+      intsAt(workspace, ranks + 4 * size, halo.ghosts).fill(JOINED);
+      // No slab takes a weak link while another may yet bring it a strong one.
+      const [best] = combine(halo.ranks, [workspace.words[state / 4 + BEST]], Math.min);
+      if (best === RANKS) break;
+      workspace.words[state / 4 + LAST_SERVED] = halo.isSplit ? best : RANKS - 1;
+      do growth.run();
+      while (growth.total() === 0);
+      rounds.push(growth.total(1));
+      skipEmptyQueues(intsAt(workspace, heads, RANKS), intsAt(workspace, state, BEST + 1));
+    }
+    return halo.sum(size - rounds[rounds.length - 1])[0] === 0 ? { ...forest, rounds } : null;
   });
 }
 
-/** For the settled x of a solver on one rank, every part of whose graph leaks. */
+function skipEmptyQueues(heads: Int32Array, state: Int32Array): void {
+  while (state[BEST] < RANKS && heads[state[BEST]] === 0) state[BEST]++;
+}
+
+const rangesOf = (first: number, end: number): { from: number; to: number }[] =>
+  Array.from({ length: Math.ceil((end - first) / NODES_PER_CALL) }, (_, k) => ({
+    from: first + k * NODES_PER_CALL,
+    to: Math.min(end, first + (k + 1) * NODES_PER_CALL),
+  }));
+
+/** Sends each node's residual to its root, which overwrites r. */
+function drained({ workspace, size, halo }: Graph, { rounds, ...forest }: Forest, r: number): Drained {
+  workspace.f64.fill(0, r / 8 + size, r / 8 + size + halo.ghosts);
+  let [power, traffic] = [0, 0];
+  for (let round = rounds.length - 1; round > 0; round--) {
+    const calls = each(rangesOf(rounds[round - 1], rounds[round]).reverse(), { ...forest, r });
+    const own = calls.length > 0 ? run(workspace, drain, calls, 'f64', 1).map(sum) : [0, 0];
+    [power, traffic] = [power + own[0], traffic + own[1]];
+    halo.collect(workspace.f64, r / 8, size);
+  }
+  [power, traffic] = halo.sum(power, traffic);
+  return { power, traffic };
+}
+
+/** For the settled x of a solver, every part of whose graph leaks. */
 export function proverOnGraph(
   graph: Graph,
   top: Level | undefined,
   [u, b]: readonly number[],
   scale: number,
 ): Prover {
-  const { workspace, size, starts, leak, precision } = graph;
-  const ranges = Array.from({ length: Math.ceil(size / NODES_PER_CALL) }, (_, k) => ({
-    from: k * NODES_PER_CALL,
-    to: Math.min(size, (k + 1) * NODES_PER_CALL),
-  }));
-  const slack = slackAfter(Math.min(size, NODES_PER_CALL) + ranges.length);
+  const { workspace, size, starts, leak, precision, halo } = graph;
+  const ranges = size > 0 ? rangesOf(0, size) : [{ from: 0, to: 0 }];
+  const [points, calls] = halo.sum(size, ranges.length);
+  const slack = slackAfter(Math.min(points, NODES_PER_CALL) + calls);
   const bound = (forest: Forest | null): FluxBounds =>
     workspace.withScratch(() => {
       // The roots drain into an element −1.
-      const r = forest ? reserve(workspace, 8 * size + 8) + 8 : 0;
+      const r = forest ? reserve(workspace, 8 * (size + halo.ghosts) + 8) + 8 : 0;
       const shared = { starts, leak, u, b, r, keepsResidual: Number(forest !== null) };
-      const totals = run(
-        workspace,
-        survey,
-        ranges.map((range) => ({ ...range, ...shared })),
-        precision,
-      ).map(sum);
-      let drained: Drained | undefined;
-      if (forest) {
-        const calls = ranges.toReversed().map((range) => ({ ...range, ...forest, r }));
-        const [power, traffic] = run(workspace, drain, calls, 'f64', 1).map(sum);
-        drained = { power, traffic };
-      }
-      return boundsFrom(totals, drained, { points: size, slack, scale });
+      const totals = halo.sum(...run(workspace, survey, each(ranges, shared), precision).map(sum));
+      return boundsFrom(totals, forest ? drained(graph, forest, r) : undefined, { points, slack, scale });
     });
   return {
     slack,

@@ -1,5 +1,6 @@
 import { describeValue, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
+import type { NumericArray } from '../field.js';
 import { formatShape } from '../problem/checks.js';
 
 /**
@@ -61,13 +62,14 @@ export function readCrop(crop: Crop, shape: readonly number[]): Kept[] {
   return box;
 }
 
-/** The values of an array within a box. */
-export function cropped(
-  values: ArrayLike<number>,
+/** The values of an array within a box, in an array of its own kind. */
+export function cropped<Values extends NumericArray>(
+  values: Values,
   shape: readonly number[],
   box: readonly Kept[],
-): Float64Array {
-  const kept = new Float64Array(product(box.map(({ from, to }) => to - from)));
+): Values {
+  const Kind = values.constructor as Float64ArrayConstructor;
+  const kept = new Kind(product(box.map(({ from, to }) => to - from)));
   let at = 0;
   const copy = (axis: number, start: number): void => {
     for (let index = box[axis].from; index < box[axis].to; index++) {
@@ -76,5 +78,5 @@ export function cropped(
     }
   };
   copy(0, 0);
-  return kept;
+  return kept as NumericArray as Values;
 }

@@ -3,12 +3,13 @@ import { InputError } from '@anisogrid/laurent';
 import { type Ranks, singleRank } from '@anisogrid/simd/internal';
 import { fluxDensity } from '../flows/flux.js';
 import { checkKeys } from '../problem/checks.js';
-import { describeProblem, geometryOf } from '../problem/describe.js';
+import { describeProblem, geometryOf, readShape } from '../problem/describe.js';
 import { inUnitCells } from '../problem/geometry.js';
 import { ConvergenceError } from '../result.js';
+import { withinMachine } from '../session/slabs.js';
 import type { Geometry } from '../types.js';
 import { periodicTensor } from './periodic.js';
-import { type Medium, prepareSample, type SampleOptions, throughFlowProblem } from './sample.js';
+import { type Medium, prepareSample, problemOn, type SampleOptions, throughFlowProblem, wantedAxes } from './sample.js';
 import { throughFlows } from './through-flow.js';
 import { upscale, type Upscaled } from './upscale.js';
 import type * as throughFlow from './through-flow.js';
@@ -43,6 +44,7 @@ const KEYS = [
   'axes',
   'accuracy',
   'budget',
+  'solution',
   'method',
   'signal',
   'onIteration',
@@ -55,6 +57,40 @@ const KEYS = [
   'blocks',
   'fluxDensity',
 ];
+
+/** The flows through a medium that has its coefficients, and whose options have been checked. */
+export async function flowsOn(
+  ranks: Ranks,
+  medium: Medium,
+  { periodic, fluxDensity: wantsDensity = false, ...rest }: EffectiveOptions,
+): Promise<Pick<Effective, 'axes' | 'tensor'>> {
+  const [whole] = Object.entries({ periodic, fluxDensity: wantsDensity }).find(([, value]) => value) ?? [];
+  if (whole && ranks.size > 1)
+    throw new InputError(`${whole} needs the whole medium in one memory, and cannot be split across ranks.`);
+  if (periodic) return periodicTensor(medium, rest, wantsDensity);
+  const { axes } = await throughFlows(ranks, medium, { ...rest, solution: wantsDensity || rest.solution });
+  const withDensity = (flow: AxisFlow): AxisFlow => ({
+    ...flow,
+    fluxDensity: fluxDensity(throughFlowProblem(medium, flow.axis, rest.sides), flow.result.solution),
+  });
+  return { axes: wantsDensity ? axes.map(withDensity) : axes };
+}
+
+/** The same in one process, in as many slabs as it takes. */
+function flowsOf(medium: Medium, options: EffectiveOptions): ReturnType<typeof flowsOn> {
+  const { method, signal, onIteration, ...plain } = options;
+  const { periodic, sides, solution = true, fluxDensity } = plain;
+  const shape = readShape(medium.shape);
+  const axes = wantedAxes(plain.axes, shape);
+  const kept = Number(solution) + (fluxDensity ? shape.length : 0);
+  return withinMachine({
+    ...{ operation: 'effective', method, signal, hear: onIteration, needsGrid: periodic },
+    problem: periodic ? problemOn(medium, 'periodic') : throughFlowProblem(medium, axes[0] ?? 0, sides === 'periodic' ? sides : 'neumann'),
+    fields: { inside: periodic ? shape.length : 0, returned: kept * axes.length },
+    inOneMemory: () => flowsOn(singleRank, medium, options),
+    forSlabs: () => ({ medium, options: plain }),
+  });
+}
 
 /** `effective`, for a medium that lies in slabs across ranks. */
 export async function effectiveOn(
@@ -73,11 +109,11 @@ export async function effectiveOn(
     fluxDensity: wantsDensity = false,
     ...rest
   } = options;
-  for (const [key, value] of Object.entries({ periodic, reciprocal, fluxDensity: wantsDensity })) {
+  for (const [key, value] of Object.entries({ periodic, reciprocal, fluxDensity: wantsDensity, solution: rest.solution ?? true })) {
     if (typeof value !== 'boolean')
       throw new InputError(`${key} must be true or false, got ${describeValue(value)}.`);
   }
-  const whole = Object.entries({ crop, blocks, periodic, fluxDensity: wantsDensity }).find(
+  const whole = Object.entries({ crop, blocks }).find(
     ([, value]) => value,
   );
   if (whole && ranks.size > 1)
@@ -111,18 +147,11 @@ export async function effectiveOn(
       throw new InputError(
         `${bounded} needs bounds on the flux, and periodic cell problems have none. Set the tolerance instead.`,
       );
-    const found = await periodicTensor(medium, rest, wantsDensity);
-    return { ...grid, ...found };
   }
-  const { axes } = await throughFlows(ranks, medium, rest);
-  const withDensity = (flow: AxisFlow): AxisFlow => ({
-    ...flow,
-    fluxDensity: fluxDensity(
-      throughFlowProblem(medium, flow.axis, rest.sides),
-      flow.result.solution,
-    ),
-  });
-  return { ...grid, axes: wantsDensity ? axes.map(withDensity) : axes };
+  const asked = { ...rest, periodic, fluxDensity: wantsDensity };
+  const found = await (ranks.size > 1 ? flowsOn(ranks, medium, asked) : flowsOf(medium, asked));
+  for (const { result } of rest.solution === false ? found.axes : []) result.solution = new Float64Array(0);
+  return { ...grid, ...found };
 }
 
 /** The flux, effective coefficient and tortuosity along each axis, with no flow through the other sides. */
@@ -156,9 +185,8 @@ export async function effectiveEach(
     try {
       const found = await effective(
         typeof medium === 'function' ? await medium() : medium,
-        options,
+        { ...options, solution: false },
       );
-      for (const { result } of found.axes) result.solution = new Float64Array(0);
       outcome = { name, ...found };
     } catch (error) {
       options.signal?.throwIfAborted();

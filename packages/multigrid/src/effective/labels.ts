@@ -1,5 +1,6 @@
 import { toNumber } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
+import type { NumericArray } from '../field.js';
 
 interface LabelRange {
   readonly text: string;
@@ -110,6 +111,36 @@ export function applyLabels(data: Float64Array, labels: Labels, name: string): v
     `${name} holds the ${noun} ${list}${unlisted.size > shown ? ' and more' : ''}, which ${verb} not ` +
       `among the labels listed (${listed.join(', ')})`,
   );
+}
+
+/** The smallest kind of array that holds these values exactly. */
+function narrowestFor(values: Float64Array): new (length: number) => Uint8Array | Float32Array | Float64Array {
+  if (values.every((value) => value === (value & 255))) return Uint8Array;
+  return values.every((value) => value === Math.fround(value)) ? Float32Array : Float64Array;
+}
+
+/**
+ * What `convert`, which works in place and value by value, makes of an array. Labels of one or two bytes
+ * pass through a table into as small an array as holds the outcome, so that a scan stays bytes.
+ */
+export function converted(values: NumericArray, convert: (data: Float64Array) => void): NumericArray {
+  if (!ArrayBuffer.isView(values) || values.BYTES_PER_ELEMENT > 2) {
+    const copy = Float64Array.from(values);
+    convert(copy);
+    return copy;
+  }
+  const least = -(2 ** 15);
+  const isPresent = new Uint8Array(2 ** 16 - least);
+  for (let cell = 0; cell < values.length; cell++) isPresent[values[cell] - least] = 1;
+  const present: number[] = [];
+  for (let at = isPresent.indexOf(1); at >= 0; at = isPresent.indexOf(1, at + 1)) present.push(at);
+  const meanings = Float64Array.from(present, (at) => at + least);
+  convert(meanings);
+  const Narrow = narrowestFor(meanings);
+  const [table, result] = [new Narrow(isPresent.length), new Narrow(values.length)];
+  present.forEach((at, k) => (table[at] = meanings[k]));
+  for (let cell = 0; cell < values.length; cell++) result[cell] = table[values[cell] - least];
+  return result;
 }
 
 /** Turns resistances into coefficients, in place. An infinite one closes its cell. */

@@ -1,13 +1,13 @@
 import { toNumber } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { Field } from '../field.js';
+import type { Field, NumericArray } from '../field.js';
 import { checkInteger, checkKeys, checkLength, isRecord } from '../problem/checks.js';
 import { describeProblem, readShape } from '../problem/describe.js';
 import { readFaces } from '../problem/faces.js';
 import { inUnitCells } from '../problem/geometry.js';
 import type { AxisBoundary, Problem } from '../types.js';
 import { type Crop, cropped, readCrop } from './crop.js';
-import { applyLabels, invertResistances, toLabels } from './labels.js';
+import { applyLabels, converted, invertResistances, toLabels } from './labels.js';
 
 /** A box of cells. */
 export interface Medium extends Pick<Problem, 'faces' | 'contacts'> {
@@ -32,7 +32,7 @@ export interface SampleOptions {
 /** Applies `change` to each array of a coefficient, once even if several axes share it. */
 function mapFields(
   { shape, coefficient }: Medium,
-  change: (values: ArrayLike<number>) => Float64Array,
+  change: (values: NumericArray) => NumericArray,
 ): Field[] {
   const isPerAxis = Array.isArray(coefficient) && coefficient.length === shape.length;
   const fields: unknown[] = isPerAxis ? coefficient : shape.map(() => coefficient);
@@ -54,7 +54,7 @@ function mapFields(
 /** The same for all of a medium's arrays on its cells. */
 export function mapArrays(
   medium: Medium,
-  change: (values: ArrayLike<number>) => Float64Array,
+  change: (values: NumericArray) => NumericArray,
 ): Medium & { coefficient: Field[] } {
   const region = { shape: readShape(medium.shape) };
   const changed = (field: Field): Field => (typeof field === 'number' ? field : change(field));
@@ -101,7 +101,7 @@ function croppedMedium(medium: Medium, crop: Crop): Medium {
 function withContacts(medium: Medium, contacts: SampleOptions['contacts']): Medium {
   if (contacts === undefined) return medium;
   const [where, ...others] = new Set(
-    mapFields({ ...medium, shape: readShape(medium.shape) }, (values) => Float64Array.from(values)),
+    mapFields({ ...medium, shape: readShape(medium.shape) }, (values) => values),
   );
   if (others.length > 0 || medium.contacts)
     throw new InputError(
@@ -127,11 +127,8 @@ function withContacts(medium: Medium, contacts: SampleOptions['contacts']): Medi
 export function prepareSample(medium: Medium, options: SampleOptions): Medium {
   const sample = labelled(medium, options);
   if (!options.reciprocal) return sample;
-  const inverse = (values: ArrayLike<number>): Float64Array => {
-    const copy = Float64Array.from(values);
-    invertResistances(copy, 'coefficient');
-    return copy;
-  };
+  const inverse = (values: NumericArray): NumericArray =>
+ converted(values, (data) => invertResistances(data, 'coefficient'));
   const fields = mapFields({ ...sample, shape: readShape(sample.shape) }, inverse);
   const coefficient = fields.map((own) => (typeof own === 'number' ? inverse([own])[0] : own));
   return { ...sample, coefficient };
@@ -150,11 +147,7 @@ function labelled(medium: Medium, { crop, labels, contacts }: SampleOptions): Me
       ? labels.split(',').map((pair) => pair.split('='))
       : Object.entries(labels);
   const table = toLabels(pairs, 'labels');
-  const coefficient = mapFields({ ...box, shape: readShape(box.shape) }, (values) => {
-    const copy = Float64Array.from(values);
-    applyLabels(copy, table, 'coefficient');
-    return copy;
-  });
+  const coefficient = mapFields({ ...box, shape: readShape(box.shape) }, (values) => converted(values, (data) => applyLabels(data, table, 'coefficient')));
   return { ...box, coefficient };
 }
 

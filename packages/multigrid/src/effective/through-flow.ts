@@ -28,6 +28,8 @@ export interface EffectiveOptions {
   accuracy?: number;
   /** At most this many iterations along each axis. The bounds hold for what they reach. */
   budget?: number;
+  /** False keeps no field: each result's `solution` is empty. */
+  solution?: boolean;
   method?: Method;
   signal?: AbortSignal;
   onIteration?: (progress: Progress & { axis: number }) => void;
@@ -123,6 +125,7 @@ export async function throughFlows(
       {
         signal: options.signal,
         budget: options.budget,
+        solution: options.solution,
         onIteration: (progress) => options.onIteration?.({ ...progress, axis }),
       },
       hasTensor || sides === 'periodic' ? undefined : { axis, accuracy, receive },

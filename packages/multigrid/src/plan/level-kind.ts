@@ -45,7 +45,9 @@ export function chooseLevelKind(
     : !isRough(description, ranks) && product(shape) > 5000;
   if (traits.order === 2 && suitsGrid) return 'likely';
   if (operator.kind === 'matrix') return 'cells';
-  return !needsGrid && ranks.size === 1 && exchangesOnlyAtSides(description) ? 'cells' : 'graph';
+  const [planes, ...others] = description.shape;
+  const hasPlanes = ranks.size === 1 || (others.length > 0 && planes >= ranks.size);
+  return !needsGrid && hasPlanes && exchangesOnlyAtSides(description) ? 'cells' : 'graph';
 }
 
 /** Whether a side holds u, and nothing else leads out of the cells or lies between them. */

@@ -1,4 +1,6 @@
+import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
+import { toBytes } from '@anisogrid/ranks/internal';
 import { restoreMask, type Scheme, toTransfer } from '@anisogrid/subdivision';
 import { SMOOTHER_NAMES } from '../smoothers/names.js';
 import type { Method, Transfer } from '../types.js';
@@ -14,7 +16,9 @@ export const ROUTE = Symbol('route');
 export type Route = 'structured' | 'mixed' | 'graph';
 
 /** What the caller named, checked and in one form. */
-export interface NamedMethod extends Omit<Method, 'transfers' | 'anisotropic' | 'sweeps'> {
+export interface NamedMethod extends Omit<Method, 'transfers' | 'anisotropic' | 'sweeps' | 'memory'> {
+  /** In bytes. */
+  readonly memory?: number;
   readonly transfers?: Scheme | readonly Scheme[];
   /** Set if `transfers` is the one mask of the paper's strategy. */
   readonly anisotropic?: boolean;
@@ -39,7 +43,7 @@ export type MethodKey = { about: string } & (
   | { kind: 'choice'; choices: readonly string[] }
   | { kind: 'number'; sign: 'positive' | 'nonnegative'; default?: number }
   | { kind: 'count'; least: number; most: number; default?: number }
-  | { kind: 'sweeps' | 'transfers' | 'transfer' }
+  | { kind: 'bytes' | 'sweeps' | 'transfers' | 'transfer' }
 );
 
 /** The checks below, the command's flags and the JSON Schemas are all made from this table. */
@@ -81,6 +85,8 @@ export const METHOD_KEYS: Record<keyof Method, MethodKey> = {
     least: 1,
     most: 256,
   },
+  memory: { kind: 'bytes', about: 'the most that a solve may take, as in 16G (default: what is free)' },
+  slabs: { kind: 'count', about: 'slabs to split the grid into (default: as few as hold it)', least: 1, most: 256 },
 };
 const KEYS = Object.keys(METHOD_KEYS);
 const MAX_SWEEPS = 100;
@@ -100,6 +106,12 @@ function readSweeps(sweeps: unknown): SweepCounts[] {
       after: checkInteger(`${name}.after`, after, 0, MAX_SWEEPS),
     };
   });
+}
+
+function readMemory(memory: unknown): number {
+  const bytes = toBytes(memory);
+  if (bytes > 0) return bytes;
+  throw new InputError(`memory must be a number of bytes, or a size such as "16G", got ${describeValue(memory)}.`);
 }
 
 const isList = (transfers: Transfer | readonly Transfer[]): transfers is readonly Transfer[] =>
@@ -125,7 +137,7 @@ export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
     if (rule.kind === 'count') checkInteger(key, value, rule.least, rule.most);
   }
 
-  const { anisotropic, transfers = anisotropic, sweeps, ...rest } = given as Method;
+  const { anisotropic, transfers = anisotropic, sweeps, memory, ...rest } = given as Method;
   if (anisotropic !== undefined && (given.transfers !== undefined || isList(anisotropic))) {
     throw new InputError(
       'anisotropic takes one mask and chooses all transfers, so it cannot be a list or go with "transfers".',
@@ -138,6 +150,7 @@ export function readMethod(...methods: (Method | undefined)[]): NamedMethod {
     // Naming the default changes nothing.
     cycle: rest.cycle === 'V' ? undefined : rest.cycle,
     route,
+    memory: memory === undefined ? undefined : readMemory(memory),
     sweeps: sweeps === undefined ? undefined : readSweeps(sweeps),
     transfers:
       transfers === undefined

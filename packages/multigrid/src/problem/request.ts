@@ -25,13 +25,14 @@ export interface Request {
   readonly sources: readonly Field[];
 
   readonly guess?: Field;
+  /** Empty if the solution is not wanted. */
   readonly out?: SolutionArray;
   readonly tolerance?: number;
   readonly budget?: number;
   readonly proof?: Proof;
 }
 
-const KEYS = ['rhsImaginary', 'guess', 'out', 'tolerance', 'budget', 'signal', 'onIteration'];
+const KEYS = ['rhsImaginary', 'guess', 'out', 'solution', 'tolerance', 'budget', 'signal', 'onIteration'];
 const OUT_TYPES: readonly unknown[] = ['Float64Array', 'Float32Array'];
 
 export function readRequest(
@@ -42,6 +43,8 @@ export function readRequest(
 ): Request {
   checkKeys('the options of solve', options, KEYS);
   const { guess, out, tolerance, budget, signal, onIteration } = options;
+  const { solution = true } = options;
+  if (typeof solution !== 'boolean') throw new InputError('solution must be true or false.');
   if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
     throw new InputError('signal must be an AbortSignal.');
   if (onIteration !== undefined && typeof onIteration !== 'function')
@@ -65,7 +68,7 @@ export function readRequest(
     ],
 
     guess: guess === undefined ? undefined : fieldOf('guess', guess),
-    out,
+    out: out ?? (solution ? undefined : new Float64Array(0)),
     tolerance:
       tolerance === undefined ? undefined : checkNumber('tolerance', tolerance, 'nonnegative'),
     budget: budget === undefined ? undefined : checkInteger('budget', budget, 0, 1e9),

@@ -22,6 +22,12 @@ function keepOnly(isKept: (session: Session) => boolean): void {
   idle = idle.filter(isKept);
 }
 
+export const dropIdleSessions = (): void => keepOnly(() => false);
+
+/** What the idle sessions have touched of their memories. */
+export const idleBytes = (): number =>
+  idle.reduce((all, { workspace }) => all + workspace.mark() + workspace.usedBytesAhead, 0);
+
 /** A small problem leaves the others' prepared work alone, as a loop may soon come back to them. */
 function spareSession(points: number): Session | undefined {
   if (points >= LARGE_POINTS) return idle.toSorted((a, b) => bytesOf(b) - bytesOf(a))[0];
@@ -55,6 +61,6 @@ export function returnSession(session: Session): void {
     large.length > MAX_LARGE_IDLE ? large[0] : idle.length > MAX_IDLE ? idle[0] : null;
   keepOnly((other) => other !== surplus);
   clearTimeout(timer);
-  timer = setTimeout(() => keepOnly(() => false), IDLE_MILLISECONDS);
+  timer = setTimeout(dropIdleSessions, IDLE_MILLISECONDS);
   (timer as { unref?: () => void }).unref?.();
 }

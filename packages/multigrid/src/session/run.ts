@@ -9,18 +9,27 @@ import type { NamedMethod } from '../problem/method.js';
 import { acquireSession, returnSession } from './pool.js';
 import { SetUp } from './set-up.js';
 
-// One process can use 4 GiB. No point takes fewer bytes, with constant coefficients and with fields.
+// One workspace can use 4 GiB. No point takes fewer bytes, with constant coefficients and with fields.
 export const MAX_POINTS = 2 ** 32 / 25;
 export const maxFieldPoints = (shape: readonly number[]): number =>
   2 ** 32 / (shape.filter((length) => length > 1).length > 2 ? 112 : 86);
 
 export const YIELD_MILLISECONDS = 50;
 
-export const tooLarge = (shape: readonly number[]): InputError =>
-  new InputError(
-    `This problem on ${formatShape(shape)} points needs more than the 4 GiB that one process can use. ` +
-      'Split it across more processes with MPI: mpirun -np N anisogrid solve … --mpi.',
-  );
+const TOO_LARGE = 'too large';
+
+/** With `slabs`, the problem has been split as far as it will be. */
+export function tooLarge(shape: readonly number[], slabs?: number): InputError {
+  const where = slabs && slabs > 1 ? `each of its ${slabs} slabs` : 'one solver';
+  const advice = slabs
+    ? 'Slabs need Node, and lie along axis 0, so put the longest axis first.'
+    : 'In Node, solve and effective split a larger problem into slabs. With MPI, use more ranks.';
+  const message = `This problem on ${formatShape(shape)} points needs more than the 4 GiB that ${where} can use. ${advice}`;
+  return Object.assign(new InputError(message), { code: TOO_LARGE });
+}
+
+export const isTooLarge = (error: unknown): boolean =>
+  (error as { code?: unknown } | null)?.code === TOO_LARGE;
 
 export function checkSize({ shape, operator }: Description, ranks: Ranks): void {
   const most =

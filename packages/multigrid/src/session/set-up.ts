@@ -23,7 +23,7 @@ import { clearSolution } from '../solve/start.js';
 import { solveSteady } from '../solve/steady.js';
 import { discretize } from '../system/discretize.js';
 import { cellSystem } from '../system/graph/from-cells.js';
-import type { GridSystem, System } from '../system/system.js';
+import type { System } from '../system/system.js';
 import type { Progress } from '../types.js';
 import { wary } from '../iteration/trial.js';
 import { matrixSystem } from './matrix-system.js';
@@ -166,14 +166,9 @@ export class SetUp implements Means {
         return { unknowns, ...this.engineFor(system, unknowns, false, precision) };
       });
     workspace.release();
-    try {
-      if (plan.levelKind === 'cells') return cellSystem(description, plan.settings, workspace);
-    } catch (error) {
-      // Structured levels take less room where few cells are closed.
-      if (!(error instanceof WorkspaceFullError)) throw error;
-      workspace.release();
-    }
-    return discretize(description, plan, workspace, this.ranks);
+    return plan.levelKind === 'cells'
+      ? cellSystem(description, plan.settings, workspace, this.ranks)
+      : discretize(description, plan, workspace, this.ranks);
   }
 
   private beginsOnGraph(): boolean {
@@ -213,24 +208,8 @@ export class SetUp implements Means {
     onGraph: boolean,
     precision: Precision,
   ): { engine: Engine; isOnGraph: boolean } {
-    const { workspace, plan } = this;
-    const mark = workspace.mark();
-    try {
-      if (onGraph || system.storage === 'graph')
-        return { engine: graphEngine(system, plan, unknowns), isOnGraph: true };
-    } catch (error) {
-      // Structured levels take less room. Ranks could not agree on them, as one alone may be full.
-      if (
-        !(error instanceof WorkspaceFullError) ||
-        this.ranks.size > 1 ||
-        system.storage === 'graph'
-      )
-        throw error;
-      workspace.release(mark);
-    }
-    return {
-      engine: gridEngine(system as GridSystem, plan, unknowns, precision),
-      isOnGraph: false,
-    };
+    return onGraph || system.storage === 'graph'
+      ? { engine: graphEngine(system, this.plan, unknowns), isOnGraph: true }
+      : { engine: gridEngine(system, this.plan, unknowns, precision), isOnGraph: false };
   }
 }

@@ -281,27 +281,3 @@ export async function solveOn<Out extends SolutionArray = Float64Array>(
 export function createSolver(problem: Problem | MatrixProblem, method?: Method): Promise<Solver> {
   return createSolverOn(singleRank, problem, method);
 }
-
-/**
- * Solves −Σᵢ ∂ᵢ(kᵢ ∂ᵢu) + c·u = f. Rejects with an `InputError` for a problem that has no answer,
- * and with a `ConvergenceError` if the accuracy asked is not reached.
- *
- * @example const { solution } = await solve({ shape: [1000, 777], rhs: 1 });
- */
-export function solve<Out extends SolutionArray>(
-  problem: Problem | MatrixProblem,
-  method: Method | undefined,
-  options: SolveOptions<Out> & { out: Out },
-): Promise<Result<Out>>;
-export function solve(
-  problem: Problem | MatrixProblem,
-  method?: Method,
-  options?: SolveOptions,
-): Promise<Result>;
-export function solve(
-  problem: Problem | MatrixProblem,
-  method?: Method,
-  options?: SolveOptions<SolutionArray>,
-): Promise<Result<SolutionArray>> {
-  return solveOn(singleRank, problem, method, options);
-}

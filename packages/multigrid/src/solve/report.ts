@@ -97,7 +97,7 @@ export function checkFits(out: SolutionArray, largest: () => number): void {
 /** A vector in the caller's order. */
 export function unloaded<Out extends SolutionArray>({ frame }: System, u: View, out: Out): Out {
   checkFits(out, () => sizesOf(frame.grid, [u]).most);
-  frame.unload(u, out);
+  if (out.length > 0) frame.unload(u, out);
   return out;
 }
 

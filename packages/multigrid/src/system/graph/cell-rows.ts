@@ -34,6 +34,11 @@ const MEDIUM = {
   /** Per node, its cell. */
   cells: 'ints',
   scale: 'real',
+  /** The slices that have k and labels, which reach one into each neighbouring slab. */
+  firstSlice: 'int',
+  endSlice: 'int',
+  /** What makes a label the number of a node through all ranks. */
+  firstNode: 'int',
   /** Per index of each axis: the width, and half of the step. */
   width0: 'reals',
   width1: 'reals',
@@ -59,9 +64,9 @@ const NODES_PER_CALL = 16384;
 const writing = (axisCount: number, stored: Precision): LoopKernel<typeof WRITE> =>
   kernel('rows of cells', WRITE, (the, given) => {
     const all = [
-      { length: the.slices, stride: intVariable(the.rows.times(the.columns)) },
-      { length: the.rows, stride: the.columns },
-      { length: the.columns, stride: int(1) },
+      { from: the.firstSlice, to: the.endSlice, stride: intVariable(the.rows.times(the.columns)) },
+      { from: int(0), to: the.rows, stride: the.columns },
+      { from: int(0), to: the.columns, stride: int(1) },
     ];
     const fields = [the.k0, the.k1, the.k2].map((address) => fieldAt(address, given));
     const [widths, halves] = [
@@ -91,14 +96,14 @@ const writing = (axisCount: number, stored: Precision): LoopKernel<typeof WRITE>
             across === axis ? product : product.times(widths[across].at(index)),
           the.scale,
         );
-        const isInside = intVariable(indices[axis].plus(step).within(0, all[axis].length));
+        const isInside = intVariable(indices[axis].plus(step).within(all[axis].from, all[axis].to));
         const taken = intVariable(isInside.times(step));
         const other = intVariable(cell.plus(all[axis].stride.times(taken)));
         const [own, beyond] = [cell, other].map((at) => realVariable(fields[axis].at(at).abs()));
         const [near, far] = [0, taken].map((by) => halves[axis].at(indices[axis].plus(by)));
         const conductance = realVariable(linkConductance(REALS, area, near, own, far, beyond));
         const isLink = intVariable(conductance.above(0).and(isInside));
-        storeLink(link, the.labels.at(other), conductance, stored);
+        storeLink(link, the.labels.at(other).plus(the.firstNode), conductance, stored);
         link.add(isLink.times(linkBytes(stored)));
         if (stored === 'f32')
           isRounded.set(isRounded.or(isLink.and(conductance.rounded().differs(conductance))));

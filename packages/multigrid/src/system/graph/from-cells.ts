@@ -1,7 +1,7 @@
 // A medium as the graph of those cells that a side holds. No array of the grid's size outlasts the
 // set-up, so closed cells and sealed pockets cost nothing in a solve.
-import { graphOf, intsAt, reserve } from '@anisogrid/graph/internal';
-import { bytesOf, type Precision, run, singleRank, type Workspace } from '@anisogrid/simd/internal';
+import { graphOf, intsAt, localise, reserve, runningSums } from '@anisogrid/graph/internal';
+import { bytesOf, combine, type Precision, type Ranks, run, type Workspace } from '@anisogrid/simd/internal';
 import { rowMajor } from '../../plan/axis-order.js';
 import type { Settings } from '../../plan/settings.js';
 import { product, valueAt } from '../../problem/checks.js';
@@ -17,7 +17,8 @@ import { spannedAxes, touchedSides } from '../parts/search.js';
 import { placesOnFace, sideLinks } from '../sides/sides.js';
 import { magnitudesOf } from '../stored/magnitudes.js';
 import { type GraphSystem, normalisingScale } from '../system.js';
-import { labelParts, NO_NODE, numberNodes, partLabel } from './cell-loops.js';
+import { labelParts, NO_NODE, numberNodes } from './cell-loops.js';
+import { numberHeldParts, sharedCells, swapPlanes } from './cell-parts.js';
 import { cellRows } from './cell-rows.js';
 import { copiesOf, graphLevels } from './levels.js';
 import { NodeFrame, viewAt } from './node-frame.js';
@@ -26,6 +27,7 @@ function fitsFloat32(field: Field): boolean {
   if (typeof field === 'number') return Math.fround(field) === field;
   const { leastNonzero, most } = checkedExtremesOf(field);
   if (leastNonzero >= most) return fitsFloat32(most);
+  if (field.constructor === Float32Array || (ArrayBuffer.isView(field) && field.BYTES_PER_ELEMENT < 4)) return true;
   let cell = 0;
   while (cell < field.length && Math.fround(field[cell]) === field[cell]) cell++;
   return cell === field.length;
@@ -37,30 +39,20 @@ const valuesAt = (
   precision: Precision,
 ): Float32Array | Float64Array => workspace[precision].subarray(address / bytesOf(precision));
 
+/** With room for `margin` more values on both sides. */
 function copyIn(
   workspace: Workspace,
   field: Field,
   count: number,
   precision: Precision = 'f64',
+  margin = 0,
 ): number {
-  const address = reserve(workspace, bytesOf(precision) * count);
+  const bytes = bytesOf(precision);
+  const address = reserve(workspace, bytes * (count + 2 * margin)) + bytes * margin;
   const values = valuesAt(workspace, address, precision);
   if (typeof field === 'number') values.fill(field, 0, count);
   else values.set(field);
   return address;
-}
-
-/** Numbers the parts that a side holds, from 1. Returns the number after the last. */
-function numberHeldParts(sides: readonly Links[], labels: Int32Array): number {
-  let next = 1;
-  for (const { points, conductances } of sides) {
-    for (let link = 0; link < points.length; link++) {
-      const first = labels[points[link]];
-      if (first >= 0 && labels[first] >= 0 && valueAt(conductances, link) > 0)
-        labels[first] = partLabel(next++);
-    }
-  }
-  return next;
 }
 
 /** Moves lists from cells to nodes, and tells whether a flux is lost with a cell that has none. */
@@ -79,16 +71,18 @@ function atNodes(
   };
 }
 
-/** For one rank, and a medium whose only links out of the cells are at its sides. */
+/** For a medium whose only links out of the cells are at its sides. Every rank must have a plane of it. */
 export function cellSystem(
   description: Description,
   settings: Settings,
   workspace: Workspace,
+  ranks: Ranks,
 ): GraphSystem {
   const order = rowMajor(description.shape);
   const periodic = description.shape.map(() => false);
-  const box = frameFor(description, { order, halo: [0, 0, 0], periodic }, workspace);
-  const { shape } = box.grid;
+  const box = frameFor(description, { order, halo: [0, 0, 0], periodic }, workspace, ranks);
+  const { slab } = box.grid;
+  const shape = box.grid.shape.with(0, slab[1] - slab[0]);
   const { least, largest } = magnitudesOf(description, box);
   const [scale, contrast] = [normalisingScale(largest), largest / least];
   const axes = axesInMemory(description, order);
@@ -100,9 +94,12 @@ export function cellSystem(
   const count = product(shape);
   // The copies are the largest part of the set-up of a tight medium, and float32 holds an image.
   const fields = new Set(description.axes.map(({ coefficient }) => coefficient));
-  const precision = [...fields].every(fitsFloat32) ? 'f32' : 'f64';
+  const [misfits] = combine(ranks, [Number(![...fields].every(fitsFloat32))]);
+  const precision = misfits ? 'f64' : 'f32';
+  // Arrays on the cells have a plane for each neighbouring slab.
+  const plane = ranks.size > 1 ? shape[1] * shape[2] : 0;
   const copies = new Map(
-    [...fields].map((field) => [field, copyIn(workspace, field, count, precision)]),
+    [...fields].map((field) => [field, copyIn(workspace, field, count, precision, plane)]),
   );
   const [k0, k1, k2] = axes.map(
     (axis) => copies.get((axis ?? description.axes[0]).coefficient) ?? 0,
@@ -112,22 +109,39 @@ export function cellSystem(
     order,
   ).map((widths, axis) => {
     const halves = widths.map((_, index) => valueAt(axes[axis]?.spacing ?? 1, index) / 2);
-    return [widths, halves].map((values) => copyIn(workspace, values, shape[axis]));
+    return [widths, halves].map((values) => copyIn(workspace, values, values.length) + (axis === 0 ? 8 * slab[0] : 0));
   });
-  const labels = reserve(workspace, 4 * count);
+  const labels = reserve(workspace, 4 * (count + 2 * plane)) + 4 * plane;
   const cellBox = { slices: shape[0], rows: shape[1], columns: shape[2], k0, k1, k2, labels };
   const [[open]] = run(workspace, labelParts, [cellBox], precision);
   const firstCells = intsAt(workspace, labels, count);
   const touched = touchedSides(description, box, (axis, end) =>
     cellsOn(axis, end).map((cell) => firstCells[cell]),
   );
-  const partCount = numberHeldParts(sides, firstCells);
+  const shared = sharedCells(box.grid, firstCells, description.axes[0].coefficient);
+  const held = numberHeldParts(ranks, intsAt(workspace, labels, count), sides, { touched, shared });
 
   const [cells, parts] = [reserve(workspace, 4 * open), reserve(workspace, 4 * open + 4)];
   const [[size]] = run(workspace, numberNodes, [{ count, open, labels, cells, parts }]);
   const nodes = intsAt(workspace, labels, count);
   let { links, losesFlux } = atNodes(sides, (cell) => nodes[cell]);
-  const medium = { ...cellBox, cells, width0, width1, width2, half0, half1, half2, scale };
+  const firsts = runningSums(ranks.gather([size]).map(([own]) => own));
+  if (ranks.size > 1) {
+    const around = intsAt(workspace, labels - 4 * plane, count + 2 * plane);
+    swapPlanes(ranks, around, plane);
+    [0, plane + count].forEach((first, end) => {
+      const shift = (firsts[ranks.rank + 2 * end - 1] ?? 0) - firsts[ranks.rank];
+      for (let at = first; at < first + plane; at++) around[at] += shift;
+    });
+    const k = valuesAt(workspace, k0 - bytesOf(precision) * plane, precision);
+    swapPlanes(ranks, k.subarray(0, around.length), plane);
+  }
+  const medium = {
+    ...{ ...cellBox, cells, width0, width1, width2, half0, half1, half2, scale },
+    firstSlice: -Number(ranks.rank > 0),
+    endSlice: shape[0] + Number(ranks.rank < ranks.size - 1),
+    firstNode: firsts[ranks.rank],
+  };
   const rows = cellRows(workspace, medium, {
     size,
     axisCount: description.shape.length,
@@ -135,13 +149,14 @@ export function cellSystem(
   });
   addToLeak(box.grid, viewAt(rows.leak), links);
 
-  const [graph, places, partLabels] = graphOf(
+  const [own, places, partLabels] = graphOf(
     workspace,
     rows,
     mark,
     [cells, 4 * open],
     [parts, 4 * size],
   );
+  const graph = localise(own, ranks, firsts);
   const levels = graphLevels(graph, { pins: [], isSigned: false, contrast }, settings);
   const sealed = intsAt(workspace, places + 4 * size, open - size).slice();
   const frame = new NodeFrame(box, places, size, copiesOf(levels));
@@ -150,11 +165,13 @@ export function cellSystem(
     ...{ storage: 'graph', frame, scale, links, contrast, held: [], isFree: null },
     volumes: volumesOf(description, order, scale),
     leak: viewAt(graph.leak),
-    parts: new Parts(frame.grid, partLabels, size, partCount),
-    connected: spannedAxes(box, [...touched.values()]),
-    weakest: Math.min(scale * least, rangeOfLinks(links, singleRank)[0]),
-    lacksNodes: (rhs) =>
-      losesFlux || (rhs !== 0 && sealed.some((cell) => valueAt(rhs, cell) !== 0)),
+    parts: new Parts(frame.grid, partLabels, size, held.length, held.names),
+    connected: spannedAxes(box, held.touched),
+    weakest: Math.min(scale * least, rangeOfLinks(links, ranks)[0]),
+    lacksNodes(rhs) {
+      const lacks = losesFlux || (rhs !== 0 && sealed.some((cell) => valueAt(rhs, cell) !== 0));
+      return combine(ranks, [Number(lacks)])[0] > 0;
+    },
     withValues(values) {
       ({ links, losesFlux } = atNodes(sideLinks(values, box, scale, cellsOn), (cell) =>
         frame.pointOf(cell),

@@ -40,5 +40,5 @@ export function summariseGraph(levels: readonly Level[], shape: readonly number[
 }
 
 /** The slots that a vector on the finest level needs beyond its nodes. */
-export const copiesOf = ({ levels: [top] }: GraphLevels): number =>
-  top?.kind === 'smoothing' ? top.copies : 0;
+export const copiesOf = ({ graph, levels: [top] }: GraphLevels): number =>
+  graph.halo.ghosts + (top?.kind === 'smoothing' ? top.copies : 0);

@@ -1,4 +1,4 @@
-import { intsAt, realsAt } from '@anisogrid/graph/internal';
+import { intsAt, realsAt, sum } from '@anisogrid/graph/internal';
 import { fill, Grid, runOnce } from '@anisogrid/grid/internal';
 import type { View } from '@anisogrid/simd/internal';
 import type { Field } from '../../field.js';
@@ -30,13 +30,14 @@ export class NodeFrame implements Layout {
     private readonly size: number,
     copies: number,
   ) {
-    const columns = Math.min(NODES_PER_SLICE, 8 * Math.ceil((size + copies + 1) / 8));
-    const shape = [Math.ceil((size + copies + 1) / columns), 1, columns] as const;
-    this.grid = new Grid(box.grid.workspace, {
-      shape,
-      halo: [0, 0, 0],
-      periodic: [false, false, false],
-    });
+    const { ranks, workspace } = box.grid;
+    const extents = ranks.gather([size + copies + 1]).map(([extent]) => extent);
+    const columns = Math.min(NODES_PER_SLICE, 8 * Math.ceil(Math.max(...extents) / 8));
+    const slices = extents.map((extent) => Math.ceil(extent / columns));
+    const shape = [sum(slices), 1, columns] as const;
+    // No slice has ghosts, so each rank can count its own from 0, and a view's address is that of node 0.
+    const owners = [0, ...slices.map((_, rank) => (rank < ranks.rank ? 0 : slices[ranks.rank]))];
+    this.grid = new Grid(workspace, { shape, halo: [0, 0, 0], periodic: [false, false, false], owners }, ranks);
     [this.order, this.region] = [box.order, box.region];
   }
 
@@ -59,6 +60,7 @@ export class NodeFrame implements Layout {
     runOnce(fill(this.grid, target, 0));
     const [{ cells }, values] = [this, this.valuesOf(target)];
     const [slices, rows, columns] = volumes ?? [];
+    const [first] = this.box.grid.slab;
     let size = 0;
     for (let node = 0; field !== 0 && node < cells.length; node++) {
       const cell = cells[node];
@@ -66,7 +68,7 @@ export class NodeFrame implements Layout {
       if (volumes) {
         const line = (cell / columns.length) | 0;
         value *=
-          slices[(line / rows.length) | 0] *
+          slices[first + ((line / rows.length) | 0)] *
           rows[line % rows.length] *
           columns[cell - line * columns.length];
       }

@@ -1,5 +1,5 @@
 import { rootsOf } from '@anisogrid/graph/internal';
-import { runOnce, share, type StoredStencil } from '@anisogrid/grid/internal';
+import { type Grid, runOnce, share, type StoredStencil } from '@anisogrid/grid/internal';
 import type { Ranks, View } from '@anisogrid/simd/internal';
 
 /** For each of this rank's parts that goes on in other slabs: a name that all ranks share. */
@@ -10,7 +10,6 @@ export function matchAcrossRanks(
 ): Map<number, number> {
   const { ranks, workspace } = grid;
   if (ranks.size === 1) return new Map();
-  const nameOf = (part: number): number => part * ranks.size + ranks.rank;
 
   const mark = workspace.mark();
   const names = grid.field('f64');
@@ -23,7 +22,7 @@ export function matchAcrossRanks(
     for (let row = 0; row < grid.shape[1] && first <= last; row++) {
       for (let column = 0; column < grid.shape[2]; column++) {
         const part = workspace.words[grid.originOf(labels) / 4 + grid.offset(slice, row, column)];
-        if (part > 0) visit(nameOf(part), row, column);
+        if (part > 0) visit(nameOf(part, ranks), row, column);
       }
     }
   };
@@ -42,8 +41,15 @@ export function matchAcrossRanks(
     });
   }
   workspace.release(mark);
+  return sharedNamesOf(grid, [...pairs.values()].flat());
+}
 
-  const allPairs = ranks.gather([...pairs.values()].flat()).flatMap((values) => [...values]);
+/** A number for a part that no other rank gives to one. */
+export const nameOf = (part: number, { rank, size }: Ranks): number => part * size + rank;
+
+/** The same from the pairs of `nameOf` that this rank knows to be joined. */
+export function sharedNamesOf({ ranks, workspace }: Grid, pairs: readonly number[]): Map<number, number> {
+  const allPairs = ranks.gather(pairs).flatMap((values) => [...values]);
   const nodes = new Map([...new Set(allPairs)].map((name, node) => [name, node]));
   const joined = allPairs.map((name) => nodes.get(name) ?? 0);
   const roots = rootsOf(workspace, nodes.size, joined);

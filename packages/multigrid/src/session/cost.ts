@@ -1,0 +1,73 @@
+// What a call will take of the machine's memory, and into how many slabs it must be split.
+import { product } from '@anisogrid/basics/internal';
+import { InputError } from '@anisogrid/laurent';
+import { formatBytes, freeMemory } from '@anisogrid/ranks/internal';
+import type { Plan } from '../plan/plan.js';
+import { formatShape } from '../problem/checks.js';
+import { isClosedCell } from '../problem/conflicts.js';
+import type { Description } from '../problem/description.js';
+import type { NamedMethod } from '../problem/method.js';
+import { idleBytes } from './pool.js';
+import { maxFieldPoints, MAX_POINTS } from './run.js';
+
+/** The most that a workspace holds at once, in bytes for each point and for each open one, as measured in 3D. */
+const BYTES = {
+  constant: { point: 28, open: 0 },
+  structured: { point: 135, open: 0 },
+  graph: { point: 60, open: 250 },
+  cells: { point: 8, open: 180 },
+};
+
+/** No problem of one solve takes more for a point. */
+export const MOST_BYTES = 600;
+
+// Slabs differ, and a workspace reserves more than it touches.
+const SLAB_BYTES = 0.8 * 2 ** 32;
+const SAMPLES = 20_000;
+
+function openShare(description: Description): number {
+  const points = product(description.shape);
+  let open = 0;
+  for (let k = 0; k < SAMPLES; k++)
+    open += Number(!isClosedCell(description, Math.floor(((k * 0.618033988749895) % 1) * points)));
+  return open / SAMPLES;
+}
+
+/** The bytes in workspaces, with so many more fields of float64 there. */
+export function workspaceBytes(description: Description, plan: Plan, fields: number): number {
+  const { form, levelKind, shape } = plan;
+  const isOnGraph = levelKind === 'graph' || levelKind === 'cells';
+  const { point, open } =
+    BYTES[isOnGraph ? levelKind : form === 'diffusion' ? 'structured' : 'constant'];
+  const floating = description.terminals?.filter(({ total }) => total !== undefined).length ?? 0;
+  return product(shape) * (point + 8 * (fields + floating) + open * openShare(description));
+}
+
+/** It follows from the problem alone, so that the bits of a result depend on neither the threads nor the machine. */
+export function slabsFor({ shape, operator }: Description, bytes: number): number {
+  const most = operator.kind === 'field' ? maxFieldPoints(shape) : MAX_POINTS;
+  return Math.ceil(Math.max(bytes / SLAB_BYTES, product(shape) / most));
+}
+
+/** What a call may take. The memory of idle solvers is used again, or given up. */
+export const allowanceOf = ({ memory }: NamedMethod): number => memory ?? freeMemory() + idleBytes();
+
+/** `need` is in words. */
+export const lackOfMemory = (
+  shape: readonly number[],
+  need: string,
+  { memory }: NamedMethod,
+  allowed: number,
+): InputError =>
+  new InputError(
+    `This problem on ${formatShape(shape)} points needs ${need} of memory, but ` +
+      (memory === undefined
+        ? `the machine has ${formatBytes(allowed)} free. Take a part of it, or split it across machines with MPI.`
+        : `"memory" allows ${formatBytes(allowed)}.`),
+  );
+
+/** Refuses, by its shape alone, a grid that cannot fit whatever its values are. */
+export function checkMayFit(shape: readonly number[], named: NamedMethod): void {
+  const [least, allowed] = [product(shape) * (BYTES.cells.point + 1), allowanceOf(named)];
+  if (least > allowed) throw lackOfMemory(shape, `at least ${formatBytes(least)}`, named, allowed);
+}
