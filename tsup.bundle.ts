@@ -11,9 +11,9 @@ const libraries = Object.keys(manifest.exports).flatMap(
 
 export default defineConfig({
   entry: {
-...Object.fromEntries(libraries.map((name) => [name, `packages/${name}/src/index.ts`])),
-'slab-worker': 'packages/multigrid/src/slab-worker.ts',
-},
+    ...Object.fromEntries(libraries.map((name) => [name, `packages/${name}/src/index.ts`])),
+    'slab-worker': 'packages/multigrid/src/slab-worker.ts',
+  },
   format: 'esm',
   target: 'es2022',
   dts: true,

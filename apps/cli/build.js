@@ -52,7 +52,11 @@ for (const input of Object.keys(metafile.inputs)) {
 
 await build({
   ...shared,
-  entryPoints: { index: here('src/index.ts'), record: here('src/launch/record.ts'), 'slab-worker': here('../../packages/multigrid/src/slab-worker.ts') },
+  entryPoints: {
+    index: here('src/index.ts'),
+    record: here('src/launch/record.ts'),
+    'slab-worker': here('../../packages/multigrid/src/slab-worker.ts'),
+  },
   format: 'esm',
   outdir,
 });

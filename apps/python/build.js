@@ -12,7 +12,10 @@ rmSync(outdir, { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: here('../..'),
   tsconfig: here('../../tsconfig.json'),
-  entryPoints: { main: here('src/main.ts'), 'slab-worker': here('../../packages/multigrid/src/slab-worker.ts') },
+  entryPoints: {
+    main: here('src/main.ts'),
+    'slab-worker': here('../../packages/multigrid/src/slab-worker.ts'),
+  },
   outdir,
   outExtension: { '.js': '.mjs' },
   bundle: true,

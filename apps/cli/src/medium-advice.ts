@@ -8,7 +8,7 @@ const isScan = (file: string): boolean =>
   scanExtensions.test(extensionOf(file.replace(/:[^:\\]+$/, ''))) || disk.list(file) !== undefined;
 
 /** How often each value occurs, if all are whole numbers from 0 to `top`. */
-function histogramOf(field: Float64Array, top: number): Uint32Array | undefined {
+function histogramOf(field: ArrayLike<number>, top: number): Uint32Array | undefined {
   const counts = new Uint32Array(top + 1);
   for (let cell = 0; cell < field.length; cell++) {
     const value = field[cell];
@@ -32,7 +32,8 @@ function threshold(counts: Uint32Array): number {
 }
 
 function valueAdvice(field: unknown, file: string): string[] {
-  const counts = field instanceof Float64Array && histogramOf(field, isScan(file) ? 65535 : 255);
+  const counts =
+    ArrayBuffer.isView(field) && histogramOf(field as Float64Array, isScan(file) ? 65535 : 255);
   if (!counts) return [];
   const levels = counts.filter((count) => count > 0).length;
   const highest = counts.findLastIndex((count) => count > 0);

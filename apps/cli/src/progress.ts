@@ -1,13 +1,18 @@
+import { product } from '@anisogrid/basics/internal';
+
 /** Moves the bar to a fraction between 0 and 1, with a few words beside it. */
 export type ShowProgress = (fraction: number, note?: string) => void;
 
 // Work that ends sooner than this would only make the bar flicker.
 const quietMilliseconds = 150;
+// A grid of more points takes longer than that to set up.
+const slowPoints = 2e6;
 
-/** Runs `work` with a progress bar on stderr if that is a terminal, and clears the bar after. */
+/** Runs `work` with a progress bar on stderr if that is a terminal, and clears the bar after. `shape` is of its grid. */
 export async function withProgress<Outcome>(
   label: string,
   work: (show: ShowProgress) => Outcome | Promise<Outcome>,
+  shape?: readonly number[],
 ): Promise<Outcome> {
   const { isatty } = process.getBuiltinModule('node:tty');
   if (!isatty(2)) return work(() => {});
@@ -22,7 +27,8 @@ export async function withProgress<Outcome>(
     linewrap: true,
   });
   const startTime = Date.now();
-  let started = false;
+  let started = Array.isArray(shape) && product(shape) > slowPoints;
+  if (started) bar.start(1, 0, { note: 'setting up' });
   try {
     return await work((fraction, note = '') => {
       if (Date.now() - startTime < quietMilliseconds) return;

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, truncateSync } from 'node:fs';
-import { writeNpyHeader } from '@anisogrid/formats';
+import { writeNpy, writeNpyHeader } from '@anisogrid/formats';
 import { describe, expect, test } from 'vitest';
 import { dataPath, hasData, readAnswers } from '../../../test/shared-data.js';
 import { runCommand, scratchFolder } from './run-command.js';
@@ -58,30 +58,47 @@ test('a table of coordinates and values is read by following the message', () =>
   ]);
 });
 
-test('a volume too large for one process is refused before its values are read', () => {
+test('a volume too large for the memory is refused before its values are read', () => {
   const header = writeNpyHeader([400, 400, 400]);
   const cwd = scratchFolder({ 'scan.npy': header });
   truncateSync(`${cwd}/scan.npy`, header.length + 8 * 400 ** 3);
   // Reading would find the label 0, or that the raw file is missing.
   for (const field of ['scan.npy', 'scan.raw --dtype uint8 --shape 400x400x400']) {
-    expect(run(`${field} --labels 1=1`, cwd)).toMatchObject({
+    expect(run(`${field} --labels 1=1 --memory 100M`, cwd)).toMatchObject({
       status: 2,
-      stderr: expect.stringMatching(/400×400×400 needs more than the 4 GiB.*--mpi/),
+      stderr: expect.stringMatching(/400×400×400 points needs at least 549 MiB.* allows 100 MiB/),
     });
   }
 });
 
-test('images too large for one process are refused before they are decoded', () => {
+test('images too large for the memory are refused before they are decoded', () => {
   // A directory of width and height alone: decoding would find no pixels.
   const tiff = Buffer.alloc(38);
   tiff.write('II*\0\x08\0\0\0\x02', 'latin1');
   [256, 257].forEach((tag, k) =>
     [tag + (4 << 16), 1, 9000].forEach((word, j) => tiff.writeUInt32LE(word, 10 + 12 * k + 4 * j)),
   );
-  expect(run('scan.tif', scratchFolder({ 'scan.tif': tiff }))).toMatchObject({
+  expect(run('scan.tif --memory 100M', scratchFolder({ 'scan.tif': tiff }))).toMatchObject({
     status: 2,
-    stderr: expect.stringMatching(/9000×9000 needs more than the 4 GiB.*--mpi/),
+    stderr: expect.stringMatching(/9000×9000 points needs at least/),
   });
+});
+
+test('a scan of bytes gives in slabs what its values give in one memory', () => {
+  const labels = Uint8Array.from({ length: 12 * 9 * 8 }, (_, cell) => ((cell * cell) % 11) % 3);
+  const header = Buffer.from(writeNpyHeader([12, 9, 8]));
+  header.write('|u1', header.indexOf('<f8'));
+  const cwd = scratchFolder({
+    'bytes.npy': Buffer.concat([header, labels]),
+    'bytes.raw': labels,
+    'values.npy': writeNpy({ shape: [12, 9, 8], data: labels }),
+  });
+  const flowOf = (field: string) =>
+    run(`${field} --labels 0=1,1=0.1,2=0 --crop 1:,:,: --axis 0 --json`, cwd).json.axes[0].flux;
+  const wanted = flowOf('values.npy');
+  expect(flowOf('bytes.npy --slabs 3')).toBeCloseTo(wanted, 7);
+  expect(flowOf('bytes.raw --dtype uint8 --shape 12x9x8')).toBe(wanted);
+  expect(run('bytes.npy --labels 0=1,1=0', cwd).stderr).toMatch(/holds the label 2/);
 });
 
 test('what looks like labels draws a warning without --labels', () => {

@@ -33,6 +33,7 @@ def effective(
         periodic: Solve the cell problems of a medium that repeats, and give their `tensor`.
         sides: "periodic" joins the faces beside the flow, in place of sealing them.
         reciprocal: The values are resistances, and k is 1 over each.
+        solution: False keeps no field of u, which saves 8 bytes a cell for each axis.
         flux_density: Give each axis its field of −k grad u.
     """
     keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}

@@ -41,23 +41,34 @@ def _unboxed(array: NDArray[Any], place: str) -> NDArray[Any]:
     raise InputError(f"{place} must hold numbers, not {array[at]!r} as at {list(at)}")
 
 
+def _fits_bytes(array: NDArray[Any]) -> bool:
+    """Whether an array is an image of labels that a byte each can hold."""
+    is_whole = array.ndim > 1 and array.dtype.kind in "biu"
+    return is_whole and bool(array.min() >= 0 and array.max() <= 255)
+
+
 class Message:
     """A request, checked whole before any of it is written."""
 
     def __init__(self, body: Mapping[str, Any], largest_array: float = math.inf) -> None:
         self._arrays: list[NDArray[Any]] = []
         self._largest_array = largest_array
+        self._takes_bytes = body.get("operation") == "effective"
+        self._in_bytes: set[int] = set()
         plain = self._plain(body, "")
-        shapes = [[array.shape, array.dtype.kind == "c"] for array in self._arrays]
+        shapes = [
+            [array.shape, array.dtype.kind == "c", at in self._in_bytes]
+            for at, array in enumerate(self._arrays)
+        ]
         text = json.dumps({"arrays": shapes, "body": plain}).encode()
         self._head = len(text).to_bytes(4, "little") + text
 
     def write(self, pipe: RawIOBase) -> None:
-        """Writes the text, and then the arrays as row-major float64. Keep it until the reply."""
+        """Writes the text, and then the arrays in row-major order. Keep it until the reply."""
         write(pipe, self._head)
-        for array in self._arrays:
+        for at, array in enumerate(self._arrays):
             for part in (array.real, array.imag) if array.dtype.kind == "c" else (array,):
-                _write_values(pipe, part)
+                _write_values(pipe, part, np.uint8 if at in self._in_bytes else np.float64)
 
     def _plain(self, value: Any, place: str) -> Any:
         if place in _LISTS and isinstance(value, (Real, str)):
@@ -126,9 +137,11 @@ class Message:
             return []
         if array.size > self._largest_array:
             raise InputError(
-                f"{place} has shape {array.shape}, which needs more than the 4 GiB that the solver "
-                "can use; crop it, or split it across MPI ranks with the anisogrid command"
+                f"{place} has shape {array.shape}, which needs more memory than the machine has; "
+                "crop it, or split it across machines with the anisogrid command and MPI"
             )
+        if self._takes_bytes and place == "coefficient" and _fits_bytes(array):
+            self._in_bytes.add(len(self._arrays))
         return {"$flat" if place.startswith("matrix.") else "$array": self._add(array)}
 
     def _matrix(self, matrix: Any, place: str) -> dict[str, Any]:
@@ -168,18 +181,18 @@ class Message:
         return len(self._arrays) - 1
 
 
-def _write_values(pipe: RawIOBase, array: NDArray[Any]) -> None:
+def _write_values(pipe: RawIOBase, array: NDArray[Any], kind: type[np.generic]) -> None:
     """Converts a little at a time, so that no array is copied whole."""
     if array.size == 0:
         return
-    if array.size > _VALUES_PER_WRITE and array.dtype == np.float64 and array.flags.c_contiguous:
+    if array.size > _VALUES_PER_WRITE and array.dtype == kind and array.flags.c_contiguous:
         lend(pipe, array)
         return
     # Eight rows or more share the cache lines of an array in Fortran order.
     array = np.atleast_1d(array)
     rows = max(8, _VALUES_PER_WRITE * len(array) // array.size)
     for start in range(0, len(array), rows):
-        piece = np.ascontiguousarray(array[start : start + rows], np.float64)
+        piece = np.ascontiguousarray(array[start : start + rows], kind)
         write(pipe, piece.reshape(-1).data.cast("B"))
 
 
@@ -191,7 +204,8 @@ def _read_bytes(pipe: RawIOBase, count: int) -> bytearray:
 
 def _read_array(pipe: RawIOBase, shape: list[int], is_complex: bool) -> NDArray[Any]:
     values = np.empty(shape)
-    fill(pipe, values.reshape(-1).data.cast("B"))
+    if values.size:
+        fill(pipe, values.reshape(-1).data.cast("B"))
     if not is_complex:
         return values
     both = values.astype(np.complex128)

@@ -13,6 +13,7 @@ import {
   loadDescription,
   readProblemFile,
   resolvePath,
+  sourcesOf,
   type Origin,
 } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
@@ -59,9 +60,12 @@ export async function problemOf(call: Call, usual: Keys = {}): Promise<Problem> 
     own.spacing = withLists(own.spacing);
   const keys = { ...usual, ...filed, ...own };
   call.hasOwnSpacing = keys.spacing !== undefined;
+  const described = withLists(describeKeys(keys, (key) => (key in own ? here : there)));
+  for (const source of sourcesOf(described.coefficient))
+    source.keepsBytes = call.request.operation === 'effective';
   const problem = await loadDescription(
     {
-      ...withLists(describeKeys(keys, (key) => (key in own ? here : there))),
+      ...described,
       method: {
         ...(await describeMethod(filedMethod, there)),
         ...(await describeMethod(withLists(method), here)),

@@ -1,3 +1,4 @@
+import { totalmem } from 'node:os';
 import {
   conductance,
   effective,
@@ -13,7 +14,6 @@ import {
 } from '@anisogrid/multigrid';
 import { onDisk as disk } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
-import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { loadArray } from '@anisogrid/problem-file';
 import { isRecord, resolvePath } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
@@ -23,8 +23,9 @@ import { stacked } from './results.js';
 import { openSolver, solveAgain, solveOptionsOf, updateSolver } from './solvers.js';
 
 /** A segmented image taken as coefficients would give a plausible answer that means nothing. */
-function looksLabelled(field: unknown): boolean {
-  if (!(field instanceof Float64Array)) return false;
+function looksLabelled(given: unknown): boolean {
+  if (!ArrayBuffer.isView(given)) return false;
+  const field = given as Float64Array;
   const seen = new Uint8Array(256);
   for (let cell = 0; cell < field.length; cell++) {
     if (field[cell] !== (field[cell] & 255)) return false;
@@ -84,7 +85,8 @@ async function solvedOf(call: Call): Promise<[Problem, Float64Array]> {
 
 /** What Python may ask. Keys and options pass through to the library, which judges them. */
 export const operations: Record<string, (call: Call) => unknown> = {
-  greet: () => MAX_POINTS,
+  // The most values of an array: no solve takes less than this for each.
+  greet: () => Math.min(2 ** 32, totalmem() / 8),
 
   async solve(call) {
     const problem = await problemOf(call);

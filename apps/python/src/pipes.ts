@@ -1,5 +1,5 @@
-// A message is the length of a JSON text in four bytes, that text, and the float64 values of its
-// arrays. anisogrid/_wire.py is the other end.
+// A message is the length of a JSON text in four bytes, that text, and the values of its arrays:
+// float64, or bytes for the labels of a scan. anisogrid/_wire.py is the other end.
 import { read, readSync, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { product } from '@anisogrid/basics/internal';
@@ -46,8 +46,13 @@ export async function receive(scratch: Scratch): Promise<unknown> {
   const { bytesRead } = await promisify(read)(INPUT, prefix, 0, 4, null);
   fill(prefix.subarray(bytesRead));
   const text = fill(Buffer.allocUnsafe(prefix.readUInt32LE())).toString();
-  const { arrays, body } = JSON.parse(text) as { arrays: [number[], boolean][]; body: unknown };
-  const values = arrays.map(([shape, isComplex]) => {
+  const { arrays, body } = JSON.parse(text) as {
+    arrays: [number[], boolean, boolean?][];
+    body: unknown;
+  };
+  const values = arrays.map(([shape, isComplex, areBytes]) => {
+    if (areBytes)
+      return { shape, data: new Float64Array(0), compact: fill(new Uint8Array(product(shape))) };
     const part = (): Float64Array => fill(scratch.take(product(shape)));
     return { shape, data: part(), ...(isComplex && { imaginary: part() }) };
   });

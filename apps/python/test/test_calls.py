@@ -137,6 +137,15 @@ class Physics(TestCase):
         coarse = anisogrid.upscale(image, blocks=(2, 2), **options).coefficient
         assert_allclose(coarse, [np.full((2, 2), 1.5), np.full((2, 2), 2)])
 
+    def test_a_scan_in_slabs(self):
+        scan = random.integers(0, 3, (12, 9, 8))
+        options = {"labels": {0: 1, 1: 0.1, 2: 0}, "axes": [0]}
+        wanted = anisogrid.effective(scan.astype(float), **options).axes[0]
+        found = anisogrid.effective(np.asfortranarray(scan), method={"slabs": 2}, **options).axes[0]
+        assert_allclose(found.result.solution, wanted.result.solution, atol=1e-5)
+        bare = anisogrid.effective(scan.astype(np.uint8), solution=False, **options).axes[0]
+        self.assertEqual((bare.flux, bare.result.solution.size), (wanted.flux, 0))
+
     def test_bounds_hold_the_flux_of_layers(self):
         k = np.repeat(random.uniform(1, 50, (90, 1)), 80, axis=1)
         low, high = anisogrid.effective(k, axes=0, accuracy=1e-3).axes[0].flux_bounds
@@ -269,8 +278,8 @@ class Reports(TestCase):
             ({"rhs": ones.astype(str)}, "rhs must hold numbers"),
             ({"rhs": ones, "fixed": {"where": object()}}, "fixed.where must hold numbers"),
             ({"rhs": np.ma.masked_equal(ones, 1)}, "rhs has masked values"),
-            ({"rhs": np.broadcast_to(1, (2000, 2000, 2000))}, "4 GiB"),
-            ({"shape": (2000, 2000, 2000)}, "4 GiB"),
+            ({"rhs": np.broadcast_to(1, (20000,) * 3)}, "memory"),
+            ({"shape": (20000,) * 3}, "memory"),
             ({"rhs": np.ones((2, 2, 2, 2))}, "1 to 3 axes"),
             ({"rhs": np.ones((0, 3))}, "rhs"),
             ({"rhs": "absent.npy"}, "cannot read .*absent.npy"),

@@ -71,11 +71,16 @@ export class Halo {
     const borders = this.borders.filter(({ sent, received }) => sent.length + received > 0);
     const parcels = borders.map(({ sent }) => new Float64Array(sent.length));
     this.ranks.exchange(
-      borders.map(({ rank, received }) => ({ rank, bytes: bytesOf(memory.subarray(next, (next += received))) })),
+      borders.map(({ rank, received }) => ({
+        rank,
+        bytes: bytesOf(memory.subarray(next, (next += received))),
+      })),
       borders.map(({ rank }, k) => ({ rank, bytes: bytesOf(parcels[k]) })),
     );
     memory.fill(0, first + size, next);
-    borders.forEach(({ sent }, k) => sent.forEach((node, at) => (memory[first + node] += parcels[k][at])));
+    borders.forEach(({ sent }, k) =>
+      sent.forEach((node, at) => (memory[first + node] += parcels[k][at])),
+    );
   }
 
   /** The nodes of which other ranks hold ghosts. One may come several times. */

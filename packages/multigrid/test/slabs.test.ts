@@ -65,28 +65,42 @@ describe('effective in slabs', () => {
     });
   });
 
-  test.each([poresOf(cube, 0.45), phases])('bounds hold at every step, and close as fast', async (coefficient) => {
-    const medium = { shape: cube, coefficient };
-    const [exact] = (await effective(medium, { axes: [0], method: { tolerance: 1e-12 } })).axes;
-    const along = async (options) => (await effective(medium, { axes: [0], method: { slabs: 5 }, ...options })).axes[0];
-    for (const budget of [1, 4]) {
-      const [lower, upper] = (await along({ budget })).fluxBounds;
-      expect([lower <= exact.flux, exact.flux <= upper]).toEqual([true, true]);
-    }
-    const { fluxBounds, result } = await along({ accuracy: 1e-4 });
-    expect([fluxBounds[0] <= exact.flux, exact.flux <= fluxBounds[1]]).toEqual([true, true]);
-    expect(fluxBounds[1] / fluxBounds[0] - 1).toBeLessThan(1e-4);
-    const alone = await along({ accuracy: 1e-4, method: {} });
-    expect(result.iterations).toBeLessThan(1.5 * alone.result.iterations + 3);
-  });
+  test.each([poresOf(cube, 0.45), phases])(
+    'bounds hold at every step, and close as fast',
+    async (coefficient) => {
+      const medium = { shape: cube, coefficient };
+      const [exact] = (await effective(medium, { axes: [0], method: { tolerance: 1e-12 } })).axes;
+      const along = async (options) =>
+        (await effective(medium, { axes: [0], method: { slabs: 5 }, ...options })).axes[0];
+      for (const budget of [1, 4]) {
+        const [lower, upper] = (await along({ budget })).fluxBounds;
+        expect([lower <= exact.flux, exact.flux <= upper]).toEqual([true, true]);
+      }
+      const { fluxBounds, result } = await along({ accuracy: 1e-4 });
+      expect([fluxBounds[0] <= exact.flux, exact.flux <= fluxBounds[1]]).toEqual([true, true]);
+      expect(fluxBounds[1] / fluxBounds[0] - 1).toBeLessThan(1e-4);
+      const alone = await along({ accuracy: 1e-4, method: {} });
+      expect(result.iterations).toBeLessThan(1.5 * alone.result.iterations + 3);
+    },
+  );
 
   test('takes labels and a crop, tells its progress, and keeps no field if none is wanted', async () => {
     const medium = { shape: cube, coefficient: poresOf(cube, 0.3) };
-    const options = { labels: '0=0.1,1=0', crop: '2:20,:,3:', axes: [1], sides: 'periodic' as const };
+    const options = {
+      labels: '0=0.1,1=0',
+      crop: '2:20,:,3:',
+      axes: [1],
+      sides: 'periodic' as const,
+    };
     const heard = [];
     const [wanted] = (await effective(medium, options)).axes;
     const onIteration = ({ iteration }) => heard.push(iteration);
-    const split = await effective(medium, { ...options, solution: false, method: { slabs: 2 }, onIteration });
+    const split = await effective(medium, {
+      ...options,
+      solution: false,
+      method: { slabs: 2 },
+      onIteration,
+    });
     const [{ flux, result }] = split.axes;
     expectAlike([flux], [wanted.flux]);
     expect(result.solution).toHaveLength(0);
@@ -153,8 +167,12 @@ describe('memory', () => {
     await expect(solve({ shape: [600, 600, 600], rhs: 1 }, { memory: '4G' })).rejects.toThrow(
       /600×600×600 points needs about [5-9][.\d]* GiB of memory, but "memory" allows 4 GiB/,
     );
-    await expect(solve({ shape: [1e5, 1e5, 1e4], rhs: 1 })).rejects.toThrow(/needs at least \d+ TiB.*has .* free/);
-    expect((await solve({ shape: [50, 50], rhs: 1 }, { memory: '1.5 MiB' })).status).toBe('converged');
+    await expect(solve({ shape: [1e5, 1e5, 1e4], rhs: 1 })).rejects.toThrow(
+      /needs at least \d+ TiB.*has .* free/,
+    );
+    expect((await solve({ shape: [50, 50], rhs: 1 }, { memory: '1.5 MiB' })).status).toBe(
+      'converged',
+    );
   });
 
   test.each(['much', '-1G', 0, true])('%s is no size', async (memory) => {

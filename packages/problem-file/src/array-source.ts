@@ -2,12 +2,14 @@ import { complainingAt } from '@anisogrid/basics/internal';
 import type { FieldUse, NumberArray, ReadOptions } from '@anisogrid/formats';
 import {
   applyLabels,
+  converted,
   invertResistances,
   namesLabel,
   type Labels,
 } from '@anisogrid/multigrid/internal';
-import { loadArray } from './arrays.js';
+import { loadStored } from './arrays.js';
 import type { Files } from './files.js';
+import type { LoadedArray } from './stored-labels.js';
 
 /** The part of the grid that an array has one value for each point of. */
 export type Span =
@@ -26,6 +28,8 @@ export class ArraySource {
   isReciprocal = false;
   /** Multiplies every value, last. */
   scale = 1;
+  /** Whether a scan may stay in an array of bytes, and not become float64. */
+  keepsBytes = false;
   options: ReadOptions & Pick<FieldUse, 'fill'> = {};
 
   constructor(
@@ -66,13 +70,16 @@ export class ArraySource {
   }
 
   /** Reads the whole array. `expectedShape` serves files that state none. */
-  async read(expectedShape?: readonly number[]): Promise<NumberArray> {
+  async read(expectedShape?: readonly number[]): Promise<LoadedArray> {
     if (typeof this.content !== 'string') return this.content;
     const { shape = expectedShape } = this.options;
     const isField = this.span.over === 'grid';
     const options = { ...this.options, shape, isField };
     if (this.labels?.areColours) options.palette = 'colours';
-    const array = await loadArray(this.content, this.files, options);
+    const keepsBytes = this.keepsBytes && !this.labels?.areColours;
+    const array = await loadStored(this.content, this.files, options, keepsBytes);
+    if (array.compact)
+      return { ...array, compact: converted(array.compact, (data) => this.convert({ data })) };
     const {
       role,
       labels,

@@ -1,6 +1,7 @@
 import type { FieldUse, NumberArray, ReadOptions } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import { folderOf, parseFile, resolvePath, toFiles, type Files, type ReadFile } from './files.js';
+import { type LoadedArray, storedLabels } from './stored-labels.js';
 
 /** The options that settle what a file leaves open. */
 export type ReadFlags = Omit<
@@ -37,11 +38,19 @@ function readerBeside(path: string, files: Files): ReadFile {
  * Reads the array in `FILE` or `FILE:NAME`, in any format, or the images in a folder as one volume.
  * The values are those stored, and its `facts` are not applied.
  */
-export async function loadArray(
+export const loadArray = (
   name: string,
   reader: Files | ReadFile,
   options: ReadOptions = {},
-): Promise<NumberArray> {
+): Promise<NumberArray> => loadStored(name, reader, options, false);
+
+/** The same. With `keepsBytes`, labels may come as they are stored. */
+export async function loadStored(
+  name: string,
+  reader: Files | ReadFile,
+  options: ReadOptions,
+  keepsBytes: boolean,
+): Promise<LoadedArray> {
   const files = toFiles(reader);
   const { readArray, readStack } = await import('@anisogrid/formats');
   const slices = files.list?.(name)?.filter((path) => /\.(tiff?|png)$/i.test(path));
@@ -55,7 +64,11 @@ export async function loadArray(
   // A bare function cannot say which files there are.
   const hasFile = (other: string): boolean =>
     files.list !== undefined && files.isFile(resolvePath(other, folderOf(path)));
-  return parseFile(path, files, (bytes) =>
-    readArray(bytes, { readFile, hasFile, ...options, key, name: path }),
+  const stated = { readFile, hasFile, ...options, key, name: path };
+  return parseFile(
+    path,
+    files,
+    async (bytes) =>
+      (keepsBytes && (await storedLabels(bytes, stated))) || readArray(bytes, stated),
   );
 }

@@ -1,4 +1,3 @@
-import type { NumberArray } from '@anisogrid/formats';
 import { nest } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Problem, SparseMatrix } from '@anisogrid/multigrid';
@@ -7,6 +6,7 @@ import { mapSources, sourcesOf, type ProblemDescription } from './describe.js';
 import { parseFile } from './files.js';
 import { settleFacts, type LoadOptions } from './settle-facts.js';
 import { expectedShapes, formatShape, settleShape, statedShape } from './shapes.js';
+import type { LoadedArray } from './stored-labels.js';
 
 function isComplex(imaginary: Float64Array | undefined): boolean {
   return imaginary?.some((part) => part !== 0) ?? false;
@@ -32,8 +32,8 @@ function toValue(source: ArraySource, shape: readonly number[], values: Float64A
 async function readArrays(
   description: ProblemDescription,
   sources: ArraySource[],
-): Promise<Map<ArraySource, NumberArray>> {
-  const arrays = new Map<ArraySource, NumberArray>();
+): Promise<Map<ArraySource, LoadedArray>> {
+  const arrays = new Map<ArraySource, LoadedArray>();
   let grid = statedShape(description);
   // Arrays over the whole grid come first, since their shape helps to read the others.
   const rank = ({ span }: ArraySource): number => (span.over === 'grid' ? 0 : 1);
@@ -71,7 +71,8 @@ export async function loadDescription(
   const imaginaryParts: Record<string, unknown> = {};
   const keys = mapSources({ ...description, ...geometry }, (source) => {
     if (source === matrixSource) return matrix;
-    const { shape, data, imaginary } = arrays.get(source)!;
+    const { shape, data, imaginary, compact } = arrays.get(source)!;
+    if (compact) return compact;
     const key = `${source.place}Imaginary`;
     if (imaginary && ['rhs', 'stencil'].includes(source.place)) {
       if (description[key] !== undefined)

@@ -1,8 +1,9 @@
 import { complainingAt, InputError } from '@anisogrid/basics/internal';
-import type { Georeference, NumberArray, Remarks, SpacingRule } from '@anisogrid/formats';
+import type { Georeference, Remarks, SpacingRule } from '@anisogrid/formats';
 import type { Problem } from '@anisogrid/multigrid';
 import { centeringOfSizedFiles } from '@anisogrid/multigrid/internal';
 import type { ArraySource } from './array-source.js';
+import type { LoadedArray } from './stored-labels.js';
 
 /** Is told what the files say about their values. Each remark starts with its file's name. */
 export interface LoadOptions {
@@ -14,7 +15,7 @@ export interface LoadOptions {
   onGeoreference?: (georeference: Georeference) => void;
 }
 
-type Arrays = ReadonlyMap<ArraySource, NumberArray>;
+type Arrays = ReadonlyMap<ArraySource, LoadedArray>;
 
 /** What the facts of a problem's files change in it. */
 interface Settled {
@@ -35,7 +36,7 @@ function unusedCells({ place, span }: ArraySource, arrays: Arrays): (cell: numbe
     place === 'fixed.value' ? other.place === 'fixed.where' : other.role === 'coefficient';
   const fields = [...arrays]
     .filter(([other]) => span.over === 'grid' && isDecisive(other))
-    .flatMap(([, { data, facts }]) => facts?.perAxis ?? [data]);
+    .flatMap(([, { data, compact, facts }]) => facts?.perAxis ?? [compact ?? data]);
   return (cell) => fields.length > 0 && fields.every((field) => field[cell] === 0);
 }
 

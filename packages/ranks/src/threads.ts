@@ -48,7 +48,9 @@ export async function runRanks(
 ): Promise<unknown[]> {
   const threads = node!.getBuiltinModule('node:worker_threads');
   if (!node!.getBuiltinModule('node:fs').existsSync(program))
-    throw new Error(`The threads' program ${program} is missing. Keep its package out of your bundle.`);
+    throw new Error(
+      `The threads' program ${program} is missing. Keep its package out of your bundle.`,
+    );
   const workers: Worker[] = [];
   let timer: NodeJS.Timeout | undefined;
   try {
@@ -75,7 +77,9 @@ export async function runRanks(
         if ('said' in report) return listener.hear(report.said);
         if ('share' in report)
           return shares.set(rank, report.share).size === tasks.length && handOver();
-        if (outcomes.set(rank, report.outcome).size === tasks.length) resolve(byRank(outcomes));
+        return (
+          outcomes.set(rank, report.outcome).size === tasks.length && resolve(byRank(outcomes))
+        );
       };
       timer = setInterval(() => void guarded(listener.watch), WATCH_MILLISECONDS);
       createPorts(tasks.length).forEach((ports, rank) => {

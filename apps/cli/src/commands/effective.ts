@@ -138,21 +138,25 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   let found: Effective;
   let runningAxis: number | undefined;
   try {
-    found = await withProgress('solving', (show) =>
-      (job?.world.effective ?? effective)(medium, {
-        ...optionsOf(flags, method),
-        fluxDensity: Boolean(needsFlux),
-        onIteration: (progress) => {
-          runningAxis = progress.axis;
-          showIteration(
-            show,
-            progress,
-            flags.accuracy ? { tolerance: flags.accuracy } : method,
-            solved.indexOf(progress.axis),
-            solved.length,
-          );
-        },
-      }),
+    found = await withProgress(
+      'solving',
+      (show) =>
+        (job?.world.effective ?? effective)(medium, {
+          solution: Boolean(flags.out ?? flags.flux ?? flags.plot),
+          ...optionsOf(flags, method),
+          fluxDensity: Boolean(needsFlux),
+          onIteration: (progress) => {
+            runningAxis = progress.axis;
+            showIteration(
+              show,
+              progress,
+              flags.accuracy ? { tolerance: flags.accuracy } : method,
+              solved.indexOf(progress.axis),
+              solved.length,
+            );
+          },
+        }),
+      shape,
     );
   } catch (error) {
     const result = resultOfFailure(error);

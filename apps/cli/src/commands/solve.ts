@@ -1,4 +1,4 @@
-import { solve, type Problem, type Result } from '@anisogrid/multigrid';
+import { solve, type Problem, type Result, type SolveOptions } from '@anisogrid/multigrid';
 import { type ProblemDescription } from '@anisogrid/problem-file/internal';
 import type { Command } from 'commander';
 import { writeOutputs } from '../files.js';
@@ -28,12 +28,20 @@ import {
 import { flowSummary } from '../solution/flow-report.js';
 import { Solved } from '../solution/solved.js';
 
-function solveWithProgress(problem: Problem, budget?: number, job?: Job): Promise<Result> {
-  return withProgress('solving', (show) =>
-    (job?.world.solve ?? solve)(problem, undefined, {
-      budget,
-      onIteration: (progress) => showIteration(show, progress, problem.method),
-    }),
+function solveWithProgress(
+  problem: Problem,
+  { budget, solution }: Pick<SolveOptions, 'budget' | 'solution'>,
+  job?: Job,
+): Promise<Result> {
+  return withProgress(
+    'solving',
+    (show) =>
+      (job?.world.solve ?? solve)(problem, undefined, {
+        budget,
+        solution,
+        onIteration: (progress) => showIteration(show, progress, problem.method),
+      }),
+    problem.shape,
   );
 }
 
@@ -62,7 +70,10 @@ async function run(
   const problem = await (job ? job.load(description) : loadWhole(description));
   checkHasGrid(path, problem);
   checkSolutionKind(flags, problem);
-  const result = await solveWithProgress(problem, flags.budget, job).catch(resultOfFailure);
+  const solution = Boolean(flags.out ?? flags.flux ?? flags.faceFlows ?? flags.plot);
+  const result = await solveWithProgress(problem, { budget: flags.budget, solution }, job).catch(
+    resultOfFailure,
+  );
   const isSpent = flags.budget !== undefined && result.status === 'max-iterations';
   const outputs =
     hasAnswer(result) || isSpent

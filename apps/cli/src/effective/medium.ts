@@ -76,6 +76,7 @@ export async function loadMedium(
 ): Promise<{ medium: Medium; method?: Method } & Pick<SolutionFlags, 'georeference'>> {
   const describe = (): Promise<ProblemDescription> => describeMedium(files, flags);
   const description = await (job ? job.describe(flags, describe) : describe());
+  for (const source of sourcesOf(description)) source.keepsBytes = !job && !flags.blocks;
   // A crop or a block may fit into the solver where the whole does not.
   const isCut = flags.crop !== undefined || flags.blocks !== undefined;
   const problem = await (job ? job.load(description) : loadWhole(description, !isCut));

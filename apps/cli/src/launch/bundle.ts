@@ -28,6 +28,10 @@ export function runBundle(cachedData?: Buffer): Script {
   const filename = fileURLToPath(new URL('main.cjs', import.meta.url));
   const source = `(function (require, importModule, launcherUrl) {${readFileSync(filename, 'latin1')}\n})`;
   const script = new vm.Script(source, { filename, cachedData });
-  script.runInThisContext()(createRequire(filename), (name: string) => import(name), import.meta.url);
+  script.runInThisContext()(
+    createRequire(filename),
+    (name: string) => import(name),
+    import.meta.url,
+  );
   return script;
 }

@@ -1,8 +1,6 @@
-import { product } from '@anisogrid/basics/internal';
 import type { Georeference } from '@anisogrid/formats';
-import { InputError } from '@anisogrid/laurent';
-import type { Problem } from '@anisogrid/multigrid';
-import { maxFieldPoints, MAX_POINTS } from '@anisogrid/multigrid/internal';
+import type { Method, Problem } from '@anisogrid/multigrid';
+import { checkMayFit, readMethod } from '@anisogrid/multigrid/internal';
 import {
   loadDescription,
   sourcesOf,
@@ -12,7 +10,7 @@ import {
   type ProblemDescription,
 } from '@anisogrid/problem-file/internal';
 import { extensionOf } from '../files.js';
-import { formatShape, printRemarks } from '../report.js';
+import { printRemarks } from '../report.js';
 
 const georeferences = new WeakMap<Problem, Georeference>();
 
@@ -36,14 +34,9 @@ async function declaredShape({
 
 /** Loads a problem for one process. A grid that cannot fit is refused as soon as its shape shows. */
 export async function loadWhole(description: ProblemDescription, mustFit = true): Promise<Problem> {
-  const hasField = sourcesOf(description.coefficient).length > 0;
+  const { memory } = (description.method ?? {}) as Method;
   const checkFits = (shape?: readonly number[]): void => {
-    if (!shape || !mustFit || product(shape) <= (hasField ? maxFieldPoints(shape) : MAX_POINTS))
-      return;
-    throw new InputError(
-      `the grid ${formatShape(shape)} needs more than the 4 GiB that one process can use; ` +
-        'split it across MPI ranks, as in: mpirun -np 8 anisogrid … --mpi',
-    );
+    if (shape && mustFit) checkMayFit(shape, readMethod({ memory }));
   };
   const fields = sourcesOf(description).filter(({ span }) => span.over === 'grid');
   if (fields.length === 0) return loadDescription(description, printRemarks);

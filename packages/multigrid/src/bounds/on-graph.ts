@@ -241,7 +241,11 @@ const rangesOf = (first: number, end: number): { from: number; to: number }[] =>
   }));
 
 /** Sends each node's residual to its root, which overwrites r. */
-function drained({ workspace, size, halo }: Graph, { rounds, ...forest }: Forest, r: number): Drained {
+function drained(
+  { workspace, size, halo }: Graph,
+  { rounds, ...forest }: Forest,
+  r: number,
+): Drained {
   workspace.f64.fill(0, r / 8 + size, r / 8 + size + halo.ghosts);
   let [power, traffic] = [0, 0];
   for (let round = rounds.length - 1; round > 0; round--) {
@@ -271,7 +275,11 @@ export function proverOnGraph(
       const r = forest ? reserve(workspace, 8 * (size + halo.ghosts) + 8) + 8 : 0;
       const shared = { starts, leak, u, b, r, keepsResidual: Number(forest !== null) };
       const totals = halo.sum(...run(workspace, survey, each(ranges, shared), precision).map(sum));
-      return boundsFrom(totals, forest ? drained(graph, forest, r) : undefined, { points, slack, scale });
+      return boundsFrom(totals, forest ? drained(graph, forest, r) : undefined, {
+        points,
+        slack,
+        scale,
+      });
     });
   return {
     slack,

@@ -9,7 +9,14 @@ import { ConvergenceError } from '../result.js';
 import { withinMachine } from '../session/slabs.js';
 import type { Geometry } from '../types.js';
 import { periodicTensor } from './periodic.js';
-import { type Medium, prepareSample, problemOn, type SampleOptions, throughFlowProblem, wantedAxes } from './sample.js';
+import {
+  type Medium,
+  prepareSample,
+  problemOn,
+  type SampleOptions,
+  throughFlowProblem,
+  wantedAxes,
+} from './sample.js';
 import { throughFlows } from './through-flow.js';
 import { upscale, type Upscaled } from './upscale.js';
 import type * as throughFlow from './through-flow.js';
@@ -64,14 +71,23 @@ export async function flowsOn(
   medium: Medium,
   { periodic, fluxDensity: wantsDensity = false, ...rest }: EffectiveOptions,
 ): Promise<Pick<Effective, 'axes' | 'tensor'>> {
-  const [whole] = Object.entries({ periodic, fluxDensity: wantsDensity }).find(([, value]) => value) ?? [];
+  const [whole] =
+    Object.entries({ periodic, fluxDensity: wantsDensity }).find(([, value]) => value) ?? [];
   if (whole && ranks.size > 1)
-    throw new InputError(`${whole} needs the whole medium in one memory, and cannot be split across ranks.`);
+    throw new InputError(
+      `${whole} needs the whole medium in one memory, and cannot be split across ranks.`,
+    );
   if (periodic) return periodicTensor(medium, rest, wantsDensity);
-  const { axes } = await throughFlows(ranks, medium, { ...rest, solution: wantsDensity || rest.solution });
+  const { axes } = await throughFlows(ranks, medium, {
+    ...rest,
+    solution: wantsDensity || rest.solution,
+  });
   const withDensity = (flow: AxisFlow): AxisFlow => ({
     ...flow,
-    fluxDensity: fluxDensity(throughFlowProblem(medium, flow.axis, rest.sides), flow.result.solution),
+    fluxDensity: fluxDensity(
+      throughFlowProblem(medium, flow.axis, rest.sides),
+      flow.result.solution,
+    ),
   });
   return { axes: wantsDensity ? axes.map(withDensity) : axes };
 }
@@ -85,7 +101,9 @@ function flowsOf(medium: Medium, options: EffectiveOptions): ReturnType<typeof f
   const kept = Number(solution) + (fluxDensity ? shape.length : 0);
   return withinMachine({
     ...{ operation: 'effective', method, signal, hear: onIteration, needsGrid: periodic },
-    problem: periodic ? problemOn(medium, 'periodic') : throughFlowProblem(medium, axes[0] ?? 0, sides === 'periodic' ? sides : 'neumann'),
+    problem: periodic
+      ? problemOn(medium, 'periodic')
+      : throughFlowProblem(medium, axes[0] ?? 0, sides === 'periodic' ? sides : 'neumann'),
     fields: { inside: periodic ? shape.length : 0, returned: kept * axes.length },
     inOneMemory: () => flowsOn(singleRank, medium, options),
     forSlabs: () => ({ medium, options: plain }),
@@ -109,13 +127,16 @@ export async function effectiveOn(
     fluxDensity: wantsDensity = false,
     ...rest
   } = options;
-  for (const [key, value] of Object.entries({ periodic, reciprocal, fluxDensity: wantsDensity, solution: rest.solution ?? true })) {
+  for (const [key, value] of Object.entries({
+    periodic,
+    reciprocal,
+    fluxDensity: wantsDensity,
+    solution: rest.solution ?? true,
+  })) {
     if (typeof value !== 'boolean')
       throw new InputError(`${key} must be true or false, got ${describeValue(value)}.`);
   }
-  const whole = Object.entries({ crop, blocks }).find(
-    ([, value]) => value,
-  );
+  const whole = Object.entries({ crop, blocks }).find(([, value]) => value);
   if (whole && ranks.size > 1)
     throw new InputError(
       `${whole[0]} needs the whole medium in one process, and cannot be split across ranks.`,
@@ -150,7 +171,8 @@ export async function effectiveOn(
   }
   const asked = { ...rest, periodic, fluxDensity: wantsDensity };
   const found = await (ranks.size > 1 ? flowsOn(ranks, medium, asked) : flowsOf(medium, asked));
-  for (const { result } of rest.solution === false ? found.axes : []) result.solution = new Float64Array(0);
+  for (const { result } of rest.solution === false ? found.axes : [])
+    result.solution = new Float64Array(0);
   return { ...grid, ...found };
 }
 
@@ -183,10 +205,10 @@ export async function effectiveEach(
   for (const { name, medium } of samples) {
     let outcome: SampleOutcome;
     try {
-      const found = await effective(
-        typeof medium === 'function' ? await medium() : medium,
-        { ...options, solution: false },
-      );
+      const found = await effective(typeof medium === 'function' ? await medium() : medium, {
+        ...options,
+        solution: false,
+      });
       outcome = { name, ...found };
     } catch (error) {
       options.signal?.throwIfAborted();

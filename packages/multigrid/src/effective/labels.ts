@@ -114,7 +114,9 @@ export function applyLabels(data: Float64Array, labels: Labels, name: string): v
 }
 
 /** The smallest kind of array that holds these values exactly. */
-function narrowestFor(values: Float64Array): new (length: number) => Uint8Array | Float32Array | Float64Array {
+function narrowestFor(
+  values: Float64Array,
+): new (length: number) => Uint8Array | Float32Array | Float64Array {
   if (values.every((value) => value === (value & 255))) return Uint8Array;
   return values.every((value) => value === Math.fround(value)) ? Float32Array : Float64Array;
 }
@@ -123,7 +125,10 @@ function narrowestFor(values: Float64Array): new (length: number) => Uint8Array 
  * What `convert`, which works in place and value by value, makes of an array. Labels of one or two bytes
  * pass through a table into as small an array as holds the outcome, so that a scan stays bytes.
  */
-export function converted(values: NumericArray, convert: (data: Float64Array) => void): NumericArray {
+export function converted(
+  values: NumericArray,
+  convert: (data: Float64Array) => void,
+): NumericArray {
   if (!ArrayBuffer.isView(values) || values.BYTES_PER_ELEMENT > 2) {
     const copy = Float64Array.from(values);
     convert(copy);

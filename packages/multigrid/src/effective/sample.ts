@@ -128,7 +128,7 @@ export function prepareSample(medium: Medium, options: SampleOptions): Medium {
   const sample = labelled(medium, options);
   if (!options.reciprocal) return sample;
   const inverse = (values: NumericArray): NumericArray =>
- converted(values, (data) => invertResistances(data, 'coefficient'));
+    converted(values, (data) => invertResistances(data, 'coefficient'));
   const fields = mapFields({ ...sample, shape: readShape(sample.shape) }, inverse);
   const coefficient = fields.map((own) => (typeof own === 'number' ? inverse([own])[0] : own));
   return { ...sample, coefficient };
@@ -147,7 +147,9 @@ function labelled(medium: Medium, { crop, labels, contacts }: SampleOptions): Me
       ? labels.split(',').map((pair) => pair.split('='))
       : Object.entries(labels);
   const table = toLabels(pairs, 'labels');
-  const coefficient = mapFields({ ...box, shape: readShape(box.shape) }, (values) => converted(values, (data) => applyLabels(data, table, 'coefficient')));
+  const coefficient = mapFields({ ...box, shape: readShape(box.shape) }, (values) =>
+    converted(values, (data) => applyLabels(data, table, 'coefficient')),
+  );
   return { ...box, coefficient };
 }
 

@@ -16,7 +16,10 @@ export const ROUTE = Symbol('route');
 export type Route = 'structured' | 'mixed' | 'graph';
 
 /** What the caller named, checked and in one form. */
-export interface NamedMethod extends Omit<Method, 'transfers' | 'anisotropic' | 'sweeps' | 'memory'> {
+export interface NamedMethod extends Omit<
+  Method,
+  'transfers' | 'anisotropic' | 'sweeps' | 'memory'
+> {
   /** In bytes. */
   readonly memory?: number;
   readonly transfers?: Scheme | readonly Scheme[];
@@ -85,8 +88,16 @@ export const METHOD_KEYS: Record<keyof Method, MethodKey> = {
     least: 1,
     most: 256,
   },
-  memory: { kind: 'bytes', about: 'the most that a solve may take, as in 16G (default: what is free)' },
-  slabs: { kind: 'count', about: 'slabs to split the grid into (default: as few as hold it)', least: 1, most: 256 },
+  memory: {
+    kind: 'bytes',
+    about: 'the most that a solve may take, as in 16G (default: what is free)',
+  },
+  slabs: {
+    kind: 'count',
+    about: 'slabs to split the grid into (default: as few as hold it)',
+    least: 1,
+    most: 256,
+  },
 };
 const KEYS = Object.keys(METHOD_KEYS);
 const MAX_SWEEPS = 100;
@@ -111,7 +122,9 @@ function readSweeps(sweeps: unknown): SweepCounts[] {
 function readMemory(memory: unknown): number {
   const bytes = toBytes(memory);
   if (bytes > 0) return bytes;
-  throw new InputError(`memory must be a number of bytes, or a size such as "16G", got ${describeValue(memory)}.`);
+  throw new InputError(
+    `memory must be a number of bytes, or a size such as "16G", got ${describeValue(memory)}.`,
+  );
 }
 
 const isList = (transfers: Transfer | readonly Transfer[]): transfers is readonly Transfer[] =>

@@ -32,7 +32,16 @@ export interface Request {
   readonly proof?: Proof;
 }
 
-const KEYS = ['rhsImaginary', 'guess', 'out', 'solution', 'tolerance', 'budget', 'signal', 'onIteration'];
+const KEYS = [
+  'rhsImaginary',
+  'guess',
+  'out',
+  'solution',
+  'tolerance',
+  'budget',
+  'signal',
+  'onIteration',
+];
 const OUT_TYPES: readonly unknown[] = ['Float64Array', 'Float32Array'];
 
 export function readRequest(

@@ -50,7 +50,8 @@ export function slabsFor({ shape, operator }: Description, bytes: number): numbe
 }
 
 /** What a call may take. The memory of idle solvers is used again, or given up. */
-export const allowanceOf = ({ memory }: NamedMethod): number => memory ?? freeMemory() + idleBytes();
+export const allowanceOf = ({ memory }: NamedMethod): number =>
+  memory ?? freeMemory() + idleBytes();
 
 /** `need` is in words. */
 export const lackOfMemory = (

@@ -5,7 +5,9 @@ import { isNumericArray, isRecord } from '../problem/checks.js';
 
 /** Every slab gets all of what these keys hold. */
 const WHOLE = new Set(
-  'shape spacing sources probes times values tensor stencil stencilImaginary method axes'.split(' '),
+  'shape spacing sources probes times values tensor stencil stencilImaginary method axes'.split(
+    ' ',
+  ),
 );
 const PER_AXIS = new Set(['coefficient', 'factor', 'resistance']);
 /** The keys of an outcome that hold one field on the grid, or several that follow each other. */
@@ -25,7 +27,9 @@ export function cut<Value>(
     if (typeof value !== 'object' || value === null) return value;
     if (key === 'boundary') {
       // The sides of axis 0 stay whole.
-      return shape.map((_, axis) => visit(Array.isArray(value) ? value[axis] : value, '', axis > 0));
+      return shape.map((_, axis) =>
+        visit(Array.isArray(value) ? value[axis] : value, '', axis > 0),
+      );
     }
     if (Array.isArray(value)) {
       const isPerAxis = PER_AXIS.has(key) && value.length === shape.length;

@@ -1,16 +1,29 @@
 // A call that one WebAssembly memory cannot hold runs in slabs, each in a thread with a memory of its own.
 import { product } from '@anisogrid/basics/internal';
-import { canStartRanks, formatBytes, freeMemory, residentMemory, runRanks } from '@anisogrid/ranks/internal';
+import {
+  canStartRanks,
+  formatBytes,
+  freeMemory,
+  residentMemory,
+  runRanks,
+} from '@anisogrid/ranks/internal';
 import { availableThreads, singleRank } from '@anisogrid/simd/internal';
 import { createPlan } from '../plan/plan.js';
 import { isRecord } from '../problem/checks.js';
 import { describeProblem, readShape } from '../problem/describe.js';
-import type { Description } from '../problem/description.js';
+import { type Description, isWide } from '../problem/description.js';
 import { METHOD_KEYS, type NamedMethod, readMethod, type Route } from '../problem/method.js';
 import { ConvergenceError } from '../result.js';
 import { slabBoundaries } from '../system/discretize.js';
 import type { Method, Problem, Result, SolutionArray } from '../types.js';
-import { allowanceOf, checkMayFit, lackOfMemory, MOST_BYTES, slabsFor, workspaceBytes } from './cost.js';
+import {
+  allowanceOf,
+  checkMayFit,
+  lackOfMemory,
+  MOST_BYTES,
+  slabsFor,
+  workspaceBytes,
+} from './cost.js';
 import { cut, joined } from './cut.js';
 import { dropIdleSessions } from './pool.js';
 import { isTooLarge, tooLarge } from './run.js';
@@ -101,6 +114,7 @@ async function inSlabs<Outcome>(
 /** Refuses a call that cannot fit, and runs any other in as few slabs as hold it. */
 export async function withinMachine<Outcome>(call: Call<Outcome>): Promise<Outcome> {
   const { problem, fields } = call;
+  // A matrix and a wide stencil join points that lie far apart.
   if (!isRecord(problem as unknown) || problem.matrix !== undefined) return call.inOneMemory();
   const stated = [problem.method, call.method].some((own) => own?.memory ?? own?.slabs);
   const shape = readShape(problem.shape);
@@ -116,6 +130,7 @@ export async function withinMachine<Outcome>(call: Call<Outcome>): Promise<Outco
   let count = named.slabs ?? 1;
   if (count > 1 || most > Math.min(allowed, 2 ** 32)) {
     description = describeProblem(problem);
+    if (isWide(description)) return call.inOneMemory();
     const plan = createPlan(description, named, singleRank, call.needsGrid);
     const inside = workspaceBytes(description, plan, fields.inside ?? 0);
     count = Math.min(limit, named.slabs ?? slabsFor(description, inside));

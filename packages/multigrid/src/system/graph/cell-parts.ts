@@ -14,10 +14,15 @@ export function swapPlanes(ranks: Ranks, values: Values, plane: number): void {
   const last = values.length / plane - 1;
   const message = (rank: number, index: number): Message[] => {
     const { buffer, byteOffset, byteLength } = values.subarray(index * plane, (index + 1) * plane);
-    return rank >= 0 && rank < ranks.size ? [{ rank, bytes: new Uint8Array(buffer, byteOffset, byteLength) }] : [];
+    return rank >= 0 && rank < ranks.size
+      ? [{ rank, bytes: new Uint8Array(buffer, byteOffset, byteLength) }]
+      : [];
   };
   const [before, after] = [ranks.rank - 1, ranks.rank + 1];
-  ranks.exchange([...message(before, 1), ...message(after, last - 1)], [...message(before, 0), ...message(after, last)]);
+  ranks.exchange(
+    [...message(before, 1), ...message(after, last - 1)],
+    [...message(before, 0), ...message(after, last)],
+  );
 }
 
 /** By their first cells, the parts that go on in other slabs, with names that all ranks share. `k` is along axis 0. */
@@ -29,7 +34,8 @@ export function sharedCells(grid: Grid, labels: Int32Array, k: Field): Map<numbe
   const names = new Float64Array(4 * plane).fill(-1);
   [0, labels.length - plane].forEach((first, end) => {
     for (let at = 0; at < plane; at++)
-      if (valueAt(k, first + at) > 0) names[(1 + end) * plane + at] = nameOf(labels[first + at], ranks);
+      if (valueAt(k, first + at) > 0)
+        names[(1 + end) * plane + at] = nameOf(labels[first + at], ranks);
   });
   swapPlanes(ranks, names, plane);
   const pairs = new Map<string, number[]>();
@@ -53,7 +59,10 @@ export function numberHeldParts(
   sides: readonly Links[],
   known: Record<'touched' | 'shared', ReadonlyMap<number, number>>,
 ): { length: number; names: Map<number, number>; touched: number[] } {
-  const bits = new Map([...[...known.shared.keys()].map((first) => [first, 0] as const), ...known.touched]);
+  const bits = new Map([
+    ...[...known.shared.keys()].map((first) => [first, 0] as const),
+    ...known.touched,
+  ]);
   for (const { points, conductances } of sides) {
     for (let link = 0, last = -1; link < points.length; link++) {
       const first = labels[points[link]];
@@ -62,7 +71,12 @@ export function numberHeldParts(
     }
   }
   // The shared parts come first.
-  const whole = acrossRanks(ranks, new Map([...known.shared.values()].entries()), Float64Array.from(bits.values()), (a, b) => a | b);
+  const whole = acrossRanks(
+    ranks,
+    new Map([...known.shared.values()].entries()),
+    Float64Array.from(bits.values()),
+    (a, b) => a | b,
+  );
   const names = new Map<number, number>();
   let length = 1;
   [...bits.keys()].forEach((first, k) => {

@@ -1,7 +1,14 @@
 // A medium as the graph of those cells that a side holds. No array of the grid's size outlasts the
 // set-up, so closed cells and sealed pockets cost nothing in a solve.
 import { graphOf, intsAt, localise, reserve, runningSums } from '@anisogrid/graph/internal';
-import { bytesOf, combine, type Precision, type Ranks, run, type Workspace } from '@anisogrid/simd/internal';
+import {
+  bytesOf,
+  combine,
+  type Precision,
+  type Ranks,
+  run,
+  type Workspace,
+} from '@anisogrid/simd/internal';
 import { rowMajor } from '../../plan/axis-order.js';
 import type { Settings } from '../../plan/settings.js';
 import { product, valueAt } from '../../problem/checks.js';
@@ -27,7 +34,11 @@ function fitsFloat32(field: Field): boolean {
   if (typeof field === 'number') return Math.fround(field) === field;
   const { leastNonzero, most } = checkedExtremesOf(field);
   if (leastNonzero >= most) return fitsFloat32(most);
-  if (field.constructor === Float32Array || (ArrayBuffer.isView(field) && field.BYTES_PER_ELEMENT < 4)) return true;
+  if (
+    field.constructor === Float32Array ||
+    (ArrayBuffer.isView(field) && field.BYTES_PER_ELEMENT < 4)
+  )
+    return true;
   let cell = 0;
   while (cell < field.length && Math.fround(field[cell]) === field[cell]) cell++;
   return cell === field.length;
@@ -109,7 +120,9 @@ export function cellSystem(
     order,
   ).map((widths, axis) => {
     const halves = widths.map((_, index) => valueAt(axes[axis]?.spacing ?? 1, index) / 2);
-    return [widths, halves].map((values) => copyIn(workspace, values, values.length) + (axis === 0 ? 8 * slab[0] : 0));
+    return [widths, halves].map(
+      (values) => copyIn(workspace, values, values.length) + (axis === 0 ? 8 * slab[0] : 0),
+    );
   });
   const labels = reserve(workspace, 4 * (count + 2 * plane)) + 4 * plane;
   const cellBox = { slices: shape[0], rows: shape[1], columns: shape[2], k0, k1, k2, labels };

@@ -37,7 +37,11 @@ export class NodeFrame implements Layout {
     const shape = [sum(slices), 1, columns] as const;
     // No slice has ghosts, so each rank can count its own from 0, and a view's address is that of node 0.
     const owners = [0, ...slices.map((_, rank) => (rank < ranks.rank ? 0 : slices[ranks.rank]))];
-    this.grid = new Grid(workspace, { shape, halo: [0, 0, 0], periodic: [false, false, false], owners }, ranks);
+    this.grid = new Grid(
+      workspace,
+      { shape, halo: [0, 0, 0], periodic: [false, false, false], owners },
+      ranks,
+    );
     [this.order, this.region] = [box.order, box.region];
   }
 

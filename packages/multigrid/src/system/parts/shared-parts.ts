@@ -48,7 +48,10 @@ export function matchAcrossRanks(
 export const nameOf = (part: number, { rank, size }: Ranks): number => part * size + rank;
 
 /** The same from the pairs of `nameOf` that this rank knows to be joined. */
-export function sharedNamesOf({ ranks, workspace }: Grid, pairs: readonly number[]): Map<number, number> {
+export function sharedNamesOf(
+  { ranks, workspace }: Grid,
+  pairs: readonly number[],
+): Map<number, number> {
   const allPairs = ranks.gather(pairs).flatMap((values) => [...values]);
   const nodes = new Map([...new Set(allPairs)].map((name, node) => [name, node]));
   const joined = allPairs.map((name) => nodes.get(name) ?? 0);
