@@ -3,7 +3,7 @@ export { slabBoundaries } from './system/discretize.js';
 export { GATHERED_POINTS } from './levels/coarsening.js';
 export { describeProblem, geometryOf } from './problem/describe.js';
 export { centeringOfSizedFiles, inUnitCells } from './problem/geometry.js';
-export { METHOD_KEYS, type MethodKey, readMethod, ROUTE } from './problem/method.js';
+export { METHOD_KEYS, type MethodKey, ROUTE } from './problem/method.js';
 export { checkMayFit } from './session/cost.js';
 export { maxFieldPoints, MAX_POINTS } from './session/run.js';
 export { createSolverOn, solveOn } from './session/solver.js';
