@@ -52,6 +52,9 @@ export const PIVOT = { node: 0, bytes: 4, inverse: 8, links: 16, overhead: 20 };
 const SLACK = 6;
 const SPARSE_SLACK = 4;
 
+// Removing a node looks through its neighbours' rows, so those beside a hub would take quadratic time.
+const HUB_LINKS = 1000;
+
 // Where links have both signs, a pivot this small beside them is what rounding has left of 0.
 const LOST_PIVOT = 1e-11;
 
@@ -117,7 +120,11 @@ const eliminating = (precision: Precision): LoopKernel<typeof ELIMINATE> =>
       const copy = addressVariable(pivot.plus(PIVOT.links));
       forLinks(first, end, precision, (neighbour, conductance) => {
         const room = rowStart.at(neighbour.plus(1)).bytesFrom(rowEnd.at(neighbour));
-        hasRoom.set(hasRoom.and(bytes.minus(2 * step).atMost(room)));
+        const isHub = rowEnd
+          .at(neighbour)
+          .bytesFrom(rowStart.at(neighbour))
+          .above(HUB_LINKS * step);
+        hasRoom.set(hasRoom.and(bytes.minus(2 * step).atMost(room)).and(isHub.not()));
         diagonal.add(conductance);
         size.add(conductance.abs());
         storeLink(copy, neighbour, conductance, precision);
