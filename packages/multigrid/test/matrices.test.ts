@@ -229,6 +229,19 @@ describe('on no grid', () => {
     expect(worstError(solution, solveMatrixExactly(matrix, b))).toBeLessThan(1e-6);
   });
 
+  test('the nodes beside a hub are solved for', async () => {
+    const rows = emptyRows(5000).map((row, leaf) => row.set(0, -leaf).set(leaf, leaf));
+    rows[0] = new Map(rows.map((_, leaf) => [leaf, leaf ? -leaf : 1 + 2500 * 4999]));
+    const { solution, iterations } = await solve({ matrix: toCsr(rows), rhs: 1 });
+    expect(
+      worstError(
+        solution,
+        sample([5000], ([leaf]) => 5000 + (leaf && 1 / leaf)),
+      ),
+    ).toBeLessThan(1e-8);
+    expect(iterations).toBeLessThanOrEqual(20);
+  });
+
   test('entries may come in any order and in pieces, and b may be complex', async () => {
     const matrix = {
       rowPointers: [0, 4, 6, 6],
@@ -355,6 +368,22 @@ describe('a matrix that is no diffusion', () => {
       ).toBeLessThan(1e-6);
     },
   );
+
+  test.each([300, 3000])('is as good as its estimate: a beam of %i points', async (length) => {
+    const rows = emptyRows(length);
+    rows.forEach((_, i) =>
+      [1, -4, 6, -4, 1].forEach(
+        (value, k) => i + k - 2 in rows && addEntry(rows, i, i + k - 2, value),
+      ),
+    );
+    const random = seeded(1);
+    const exact = sample([length], () => random.integer(1, 9));
+    const { solution, errorEstimate } = await solve({
+      matrix: toCsr(rows),
+      rhs: times(rows, exact),
+    });
+    expect(worstError(solution, exact)).toBeLessThan(1e-14 + 30 * errorEstimate!);
+  });
 
   test('says why it fails, where a null vector is not constant', async () => {
     const rows = elasticity(24, () => 1, false);

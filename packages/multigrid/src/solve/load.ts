@@ -56,10 +56,10 @@ export interface Load {
 }
 
 /** A field of the problem as a density. An array is copied to a vector. */
-export function densityOf({ frame }: System, field: Field, vector: () => View): Density {
+export function densityOf({ frame, weights }: System, field: Field, vector: () => View): Density {
   if (typeof field === 'number') return field;
   const view = vector();
-  frame.load(view, field);
+  (weights ?? frame).load(view, field);
   return view;
 }
 
@@ -173,7 +173,7 @@ export function netInflow(
   target: Vector,
   isExact: boolean,
 ): void {
-  const { frame, isFree } = system;
+  const { frame, isFree, weights } = system;
   const { grid } = frame;
   const { reaction, storage } = load;
   const { parts, perVolume } = load.supply();
@@ -202,9 +202,12 @@ export function netInflow(
       }
       runOnce(fill(grid, view, 0));
       addLinks(system, part === 0 ? load.links : load.links.map(withoutValues), near, 0, view);
+      // Weights round, so they come only after the terms have cancelled.
+      if (weights) assign(grid, view, [view, weights.inverse]);
       runOnce(
         inDouble(grid, balancing({ stencil, exchanges, u, part, target: view, isExact, lost })),
       );
+      if (weights) assign(grid, view, [view, weights.view]);
       if (system.storage === 'graph' && lost) {
         addInflow(system.graph, system.levels, near.address, view.address);
         assign(grid, view, [view], [lost]);

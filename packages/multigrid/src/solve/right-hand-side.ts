@@ -155,7 +155,11 @@ export function loadRightHandSide(
 
   // An exact residual needs f itself. Mostly b still holds that, and is copied only if it comes to it.
   const isExact =
-    !isDriven && !isInexact && !parts?.anyFloats && sources.some((f) => typeof f !== 'number');
+    !isDriven &&
+    !isInexact &&
+    !system.weights &&
+    !parts?.anyFloats &&
+    sources.some((f) => typeof f !== 'number');
   const isInB = isExact || (system.storage === 'grid' && system.frequency !== undefined);
   let supply = isInB
     ? null

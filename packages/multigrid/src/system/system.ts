@@ -50,10 +50,13 @@ interface AnySystem {
   readonly mayBeIndefinite?: boolean;
   /** Set if its cycle is blind to some error: the most that a unit of residual may then hide. */
   readonly amplification?: number;
-  /** Set where the stored operator is only near a user's matrix: that times u, as vectors to be added. It takes scratch. */
+  /** Set where the stored operator is only near a user's matrix: that times u, in the caller's unknowns, as vectors to be added. It takes scratch. */
   multiply?(u: View): View[];
   /** Set if the operator is W·A·W and the unknown u/w: w, which is about 1 at most, and 1/w. */
-  readonly weights?: Record<'view' | 'inverse', View>;
+  readonly weights?: Record<'view' | 'inverse', View> & {
+    /** Loads values as they are, where the frame would weight them. */
+    load(target: View, field: Field): number;
+  };
   /** The same operator with other values at its sides, held cells and sources. */
   withValues?(description: Description): Pick<AnySystem, 'links' | 'held'>;
 }

@@ -15,13 +15,13 @@ import { NodeFrame, viewAt } from '../graph/node-frame.js';
 import { sourceLinks } from '../outer-links.js';
 import { Parts } from '../parts/parts.js';
 import type { GraphSystem } from '../system.js';
-import { assign } from '../vectors.js';
+import { assign, sizesOf } from '../vectors.js';
 import { networkOfMatrix } from './network.js';
 import type { Signs } from './row-sums.js';
 import { findScaling } from './scaling.js';
 import { storeMatrix } from './stored.js';
 
-/** Nodes in any order, whose vectors hold u/w. A node's volume is w², so that b becomes w·b. */
+/** Nodes in any order, whose vectors hold u/w and w·b. */
 class MatrixFrame extends NodeFrame {
   readonly weights: GraphSystem['weights'];
   private nodes?: Int32Array;
@@ -31,7 +31,7 @@ class MatrixFrame extends NodeFrame {
     if (weights === undefined) return;
     const [view, inverse] = [0, 1].map(() => this.fieldOf(weights));
     this.valuesOf(inverse).set(this.valuesOf(view).map((weight) => 1 / weight));
-    this.weights = { view, inverse };
+    this.weights = { view, inverse, load: (target, field) => this.gather(target, field, 1) };
   }
 
   /** A copy of an array of one float64 per node, which pointwise kernels can read. */
@@ -42,8 +42,7 @@ class MatrixFrame extends NodeFrame {
   }
 
   override factorsOf([[scale]]: Volumes): View[] {
-    const { grid, weights } = this;
-    return [grid.scalar(scale), ...(weights ? [weights.view, weights.view] : [])];
+    return [this.grid.scalar(scale)];
   }
 
   override pointOf(cell: number): number {
@@ -61,15 +60,19 @@ class MatrixFrame extends NodeFrame {
   /** With `volumes`, which are alike in all rows, the field is a b. Without, it is a u. */
   override load(target: View, field: Field, volumes?: Volumes): number {
     const { grid, weights } = this;
-    runOnce(fill(grid, target, 0));
-    const factor = volumes?.reduce((all, [first]) => all * first, 1) ?? 1;
+    const size = this.gather(target, field, volumes?.reduce((all, [first]) => all * first, 1) ?? 1);
+    if (!weights) return size;
+    assign(grid, target, [target, volumes ? weights.view : weights.inverse]);
+    return sizesOf(grid, [target]).gross;
+  }
+
+  private gather(target: View, field: Field, factor: number): number {
+    runOnce(fill(this.grid, target, 0));
     const [{ cells }, values] = [this, this.valuesOf(target)];
     let size = 0;
     for (let node = 0; field !== 0 && node < cells.length; node++)
       size += Math.abs((values[node] = factor * valueAt(field, cells[node])));
-    if (!weights) return size;
-    assign(grid, target, [target, volumes ? weights.view : weights.inverse]);
-    return this.valuesOf(target).reduce((sum, value) => sum + Math.abs(value), 0);
+    return size;
   }
 
   override unload(source: View, target: Float64Array | Float32Array): void {

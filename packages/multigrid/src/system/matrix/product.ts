@@ -73,7 +73,7 @@ export function withExactProduct<Own extends System>(system: Own, matrix: Sparse
   const { workspace } = grid;
   const stored = storeMatrix(workspace, matrix, false);
   const { size } = stored;
-  const ones = system.volumes.map((factors) => factors.map(() => 1));
+
   const multiply: System['multiply'] = (view) => {
     const [u, high, low] = [0, 1, 2].map(() => reserve(workspace, 8 * size));
     const values = new Float64Array(size);
@@ -83,7 +83,7 @@ export function withExactProduct<Own extends System>(system: Own, matrix: Sparse
     return [high, low].map((address) => {
       const part = grid.pointField('f64');
       values.set(realsAt(workspace, address, size));
-      frame.load(part, values, ones);
+      (system.weights ?? frame).load(part, values);
       return part;
     });
   };
