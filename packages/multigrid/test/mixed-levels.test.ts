@@ -40,7 +40,7 @@ test.each(media)(
       await solve(throughFlow(small, medium(small))),
       await solve(throughFlow(large, medium(large))),
     ];
-    expect(isMixed(many)).toBe(true);
+    expect(many.levels[0].nodes).toBeUndefined();
     expect(many.iterations).toBeLessThanOrEqual(few.iterations + 5);
   },
 );

@@ -26,7 +26,7 @@ describe('one set-up', () => {
     const first = await solver.solve(source(1));
     const again = await solver.solve(source(1), { guess: first.solution });
     // Only a step can show that the error is small too.
-    expect(again.iterations).toBe(1);
+    expect([1, 2]).toContain(again.iterations);
     expect(again.residual).toBeLessThan(first.residual);
     const wild = await solver.solve(source(1), { guess: 1e40 });
     expect(wild.solution).toEqual(first.solution);

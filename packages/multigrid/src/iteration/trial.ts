@@ -1,14 +1,14 @@
 // An estimate of the error rests on the cycle: what that cannot see, it cannot estimate. The cycles see every
 // error of a network of resistors. On any other matrix, they are first tried on an error that is known.
-import { fill, runOnce, share } from '@anisogrid/grid/internal';
-import { SLOW_DIGIT } from '../plan/level-kind.js';
 import { product } from '@anisogrid/basics/internal';
+import { fill, runOnce, share } from '@anisogrid/grid/internal';
+import type { Step } from '../krylov/conjugate-gradients.js';
+import { LEAST_ERROR } from '../krylov/stopping.js';
+import { SLOW_DIGIT } from '../plan/grid-or-graph.js';
 import { refuseIndefinite } from '../problem/matrix.js';
 import type { System } from '../system/system.js';
 import { assign, sizesOf } from '../system/vectors.js';
 import type { Engine, Unknowns } from './engine.js';
-import type { Step } from '../krylov/conjugate-gradients.js';
-import { LEAST_ERROR } from '../krylov/stopping.js';
 
 // A random error has about 1/√n of each mode. This share of that is missed once in a hundred times.
 const FAINTEST_MODE = 0.01;

@@ -17,9 +17,9 @@ import type { GridSystem } from '../system/system.js';
 import { axisMeter } from './anisotropy.js';
 import { COARSENERS, coarsenGrid } from './coarsening.js';
 import { directSolver } from './direct.js';
-import { hasThinFeatures } from './features.js';
+
 import { allocateFinest, fillFinest } from './finest.js';
-import { lastOnGraph } from './last-on-graph.js';
+import { endsOnGraph, lastOnGraph } from './last-on-graph.js';
 import type { LastLevel, Level, SmoothedLevel } from './level.js';
 import { createSmoothing } from './smoothing.js';
 
@@ -45,22 +45,6 @@ function factsOf({ stencil, u }: Level, scheduler: Scheduler): LevelFacts {
     periodic,
     measureAxes: () => (meter ??= axisMeter(stencil, u[0].precision, scheduler))(),
   };
-}
-
-/**
- * A graph costs too much beside a level of more than a tenth of the points, and gains little far below.
- * In three dimensions it has over three times the links, and so has to begin later.
- */
-function mayEndOnGraph(
-  { levelKind, named }: Plan,
-  depth: number,
-  { grid, skew }: Stencil,
-  system: GridSystem,
-): boolean {
-  if (named.route) return named.route === 'mixed' && depth > 0;
-  const isSolid = Math.min(...grid.shape) > 1;
-  const share = ((isSolid ? 5 : 1) * grid.points) / system.frame.grid.points;
-  return levelKind === 'likely' && skew.length === 0 && share < 0.1 && share > 0.01;
 }
 
 export function buildHierarchy(
@@ -96,8 +80,8 @@ export function buildHierarchy(
     const [depth, facts] = [levels.length, factsOf(level, scheduler)];
     const own = planLevel(plan, depth, facts);
     if (!own) break;
-    if (isStored(stencil) && mayEndOnGraph(plan, depth, stencil, system)) {
-      const endsHere = (): boolean => plan.named.route === 'mixed' || hasThinFeatures(stencil);
+    if (depth > 0 && isStored(stencil) && isStored(pinned)) {
+      const endsHere = (): boolean => endsOnGraph(plan, depth, stencil, pinned);
       const isThin = endsHere();
       refills.push(() => endsHere() === isThin);
       if (isThin)

@@ -1,21 +1,37 @@
-// Which kind of levels a solve begins with. Only speed rests on this guess: a structured cycle that
-// proves slow, or blind to a part of the medium, is replaced.
+// Which kind of levels a solve begins with.
 import { product } from '@anisogrid/basics/internal';
 import type { Ranks } from '@anisogrid/simd/internal';
+import { valueAt } from '../problem/checks.js';
 import { type Description, hasFaces } from '../problem/description.js';
+import { entryAt, refuseOffGrid } from '../problem/matrix.js';
 import { type NamedMethod, namesLevels, namesParts } from '../problem/method.js';
+import { belongsOnGraph, type Lines } from './grid-or-graph.js';
 import type { Traits } from './operator-traits.js';
-import { isRough } from './roughness.js';
-import { refuseOffGrid } from '../problem/matrix.js';
 
 /**
  * `structured` levels stay so. `named` and `likely` ones give way to the graph if they fail, and the
- * latter also on a small grid of high contrast. With `cells`, not even the operator lies on a grid.
+ * latter may end on one. With `cells`, not even the operator lies on a grid.
  */
 export type LevelKind = 'structured' | 'named' | 'likely' | 'graph' | 'cells';
 
-/** Structured levels that need this many iterations for a digit give way to the graph. */
-export const SLOW_DIGIT = 6;
+/** The medium as it was given. A matrix shows it in the links from each point to the next. */
+function linesOf({ shape, region, axes, operator }: Description, ranks: Ranks): Lines {
+  const strides = region.shape.map((_, axis) => product(region.shape.slice(axis + 1)));
+  return {
+    points: product(shape),
+    shape: region.shape,
+    ranks,
+    read(axis, index, values) {
+      const [stride, { coefficient }] = [strides[axis], axes[axis]];
+      let cell = index.reduce((sum, at, along) => sum + at * strides[along], 0);
+      for (let k = 0; k < values.length; k++, cell += stride)
+        values[k] =
+          operator.kind === 'matrix'
+            ? Math.abs(entryAt(operator.matrix, cell, cell + stride))
+            : valueAt(coefficient, cell);
+    },
+  };
+}
 
 /** Groups that move as constants suit a diffusion, but not a higher order or a mixed term. */
 function suitsGraph({ operator }: Description, traits: Traits): boolean {
@@ -42,7 +58,7 @@ export function chooseLevelKind(
   // A mask for a wide stencil knows nothing of its values.
   const suitsGrid = named.route
     ? named.route !== 'graph'
-    : !isRough(description, ranks) && product(shape) > 5000;
+    : !belongsOnGraph(linesOf(description, ranks));
   if (traits.order === 2 && suitsGrid) return 'likely';
   if (operator.kind === 'matrix') return 'cells';
   const [planes, ...others] = description.shape;

@@ -2,7 +2,7 @@
 import { relativeWidth } from '../bounds/flux-bounds.js';
 import { ALLOWANCE, type Course, errorOfU, iterate } from '../krylov/iterate.js';
 import { type Ending, type Goal, LEAST_ERROR } from '../krylov/stopping.js';
-import { SLOW_DIGIT } from '../plan/level-kind.js';
+import { SLOW_DIGIT } from '../plan/grid-or-graph.js';
 import { DEFAULT_TOLERANCE, MAX_ITERATIONS, type Settings } from '../plan/settings.js';
 import type { Proof } from '../problem/request.js';
 import { withoutValues } from '../system/links.js';

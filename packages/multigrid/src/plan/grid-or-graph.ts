@@ -1,0 +1,96 @@
+// Whether a level should lie on a graph. A coarser grid has no point inside a feature that is one to three
+// points thick, so its coarse space misses what varies there, and more so the higher the contrast. Only
+// speed rests on this sample: a cycle that proves slow, or blind to an island, is replaced.
+import { product } from '@anisogrid/basics/internal';
+import { combine, type Ranks } from '@anisogrid/simd/internal';
+
+/** Up to this contrast a grid copes with any feature. At its square, one counts in full. */
+const THIN_CONTRAST = 500;
+/** The share of thin features at which a graph of the finest level and a grid take the same time. */
+const THIN_SHARE = 0.016;
+/** With fewer open links than this along an axis, most of a grid's work is on nothing. */
+const OPEN_SHARE = 0.5;
+/** Below a level that costs less than this, a graph gains too little to be worth its kernels. */
+const LEAST_COST = 0.15;
+/** Structured levels that need this many iterations for a digit give way to the graph. */
+export const SLOW_DIGIT = 6;
+
+/** How well a level conducts along the lines of its grid. */
+export interface Lines {
+  /** Of the whole level, and of this rank's share of it. */
+  readonly points: number;
+  readonly shape: readonly number[];
+  readonly ranks: Ranks;
+  /** Fills `values` along an axis, from the point at `index` on. */
+  read(axis: number, index: readonly number[], values: Float64Array): void;
+}
+
+// A sample is a run of points, and these steps spread the runs evenly over a box.
+const [RUNS, RUN] = [200, 24];
+const STEPS = [0.8191725133961645, 0.6710436067037893, 0.5497004779019703];
+
+const [SAMPLES, OPEN_LINKS, OPEN, RIDGES, VALLEYS] = [0, 1, 2, 3, 4];
+
+const weightOf = (ratio: number): number =>
+  ratio > THIN_CONTRAST ? Math.min(1, Math.log(ratio) / Math.log(THIN_CONTRAST) - 1) : 0;
+
+/** A ridge conducts far better than something within two points on either side, and a valley far worse. */
+function countInRun(values: Float64Array, counts: Float64Array): void {
+  for (let k = 2; k < values.length - 2; k++) {
+    const own = values[k];
+    const before = values[k - 1];
+    const after = values[k + 1];
+    const most = Math.min(Math.max(values[k - 2], before), Math.max(after, values[k + 2]));
+    const least = Math.max(Math.min(values[k - 2], before), Math.min(after, values[k + 2]));
+    counts[SAMPLES]++;
+    if (own > 0) counts[OPEN]++;
+    if (own > 0 && after > 0) counts[OPEN_LINKS]++;
+    if (own >= before && own >= after) counts[RIDGES] += weightOf(own / least);
+    if (own <= before && own <= after) counts[VALLEYS] += weightOf(most / own);
+  }
+}
+
+function sampleAlong(lines: Lines, axis: number): number[] {
+  const { shape, ranks } = lines;
+  const values = new Float64Array(Math.max(0, Math.min(RUN, shape[axis] - 1)));
+  const counts = new Float64Array(VALLEYS + 1);
+  for (let k = 1; k <= RUNS && values.length > 4 && product(shape) > 0; k++) {
+    const index = shape.map((length, along) =>
+      Math.floor(((k * STEPS[along]) % 1) * (along === axis ? length - values.length : length)),
+    );
+    lines.read(axis, index, values);
+    countInRun(values, counts);
+  }
+  return combine(ranks, [...counts]);
+}
+
+/** The shares of the open links, and of the open points that lie in thin features. */
+function survey(lines: Lines, isFinest: boolean): Record<'open' | 'thin', number> {
+  const axes = lines.shape
+    .map((_, axis) => sampleAlong(lines, axis))
+    .filter((counts) => counts[SAMPLES] > 0);
+  const total = (entry: number): number => axes.reduce((sum, counts) => sum + counts[entry], 0);
+  // Scattered specks are ridges alone or valleys alone, and a sweep deals with them.
+  const [worst = 0, second = 0] = axes
+    .map((counts) => Math.min(counts[RIDGES], counts[VALLEYS]) / counts[OPEN] || 0)
+    .sort((a, b) => b - a);
+  // Layers are thin along one axis alone. The finest grid follows them, unless they are walls.
+  const hasWalls = total(OPEN) < total(SAMPLES);
+  return {
+    open: Math.min(...axes.map((counts) => counts[OPEN_LINKS] / counts[SAMPLES])),
+    thin: isFinest && !hasWalls ? second : worst,
+  };
+}
+
+/**
+ * The one decision. For a coarse level, `cost` is the most work that its graph would add to a cycle, relative
+ * to a cycle on the graph of the finest level.
+ */
+export function belongsOnGraph(lines: Lines, cost?: number): boolean {
+  const isFinest = cost === undefined;
+  if (!isFinest && cost < LEAST_COST) return false;
+  // The graph is the safe start for a grid that is smaller than the sample.
+  if (isFinest && lines.points <= RUNS * RUN) return true;
+  const { open, thin } = survey(lines, isFinest);
+  return thin > THIN_SHARE * Math.min(1, cost ?? 1) || (isFinest && open < OPEN_SHARE);
+}
