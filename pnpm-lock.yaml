@@ -175,6 +175,9 @@ importers:
       '@anisogrid/plots':
         specifier: workspace:*
         version: link:../../packages/plots
+      '@anisogrid/pores':
+        specifier: workspace:*
+        version: link:../../packages/pores
       '@anisogrid/problem-file':
         specifier: workspace:*
         version: link:../../packages/problem-file
@@ -260,6 +263,12 @@ importers:
       '@anisogrid/multigrid':
         specifier: workspace:*
         version: link:../../packages/multigrid
+      '@anisogrid/plots':
+        specifier: workspace:*
+        version: link:../../packages/plots
+      '@anisogrid/pores':
+        specifier: workspace:*
+        version: link:../../packages/pores
       '@anisogrid/problem-file':
         specifier: workspace:*
         version: link:../../packages/problem-file

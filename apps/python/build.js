@@ -20,6 +20,8 @@ const { metafile } = await build({
   outExtension: { '.js': '.mjs' },
   bundle: true,
   splitting: true,
+  // Only charts load these, and Python draws none.
+  external: ['vega', 'vega-lite'],
   format: 'esm',
   platform: 'node',
   target: 'node20.19',

@@ -7,6 +7,7 @@ export {
   extensionOf,
   isStream,
   makeFolder,
+  pathForAxis,
   writeOutputs,
   type Output,
 } from '@anisogrid/disk/internal';

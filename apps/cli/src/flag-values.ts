@@ -54,3 +54,20 @@ export function rangeFlag(
   }
   return { [name]: [low.trim(), high.trim()] };
 }
+
+/** Parses `--axis 0,2`, and adds those of its earlier uses. */
+export function axisFlag(text: string, earlier: number[] = []): number[] {
+  if (/^[xyz]$/i.test(text)) {
+    throw new InvalidArgumentError(
+      'Axes are numbered from 0, in the order of the array; x is usually the last.',
+    );
+  }
+  return [...new Set([...earlier, ...integerListFlag(text)])];
+}
+
+/** Parses a relative accuracy. */
+export function accuracyFlag(text: string): number {
+  const value = numberFlag(text);
+  if (!(value > 0)) throw new InvalidArgumentError('It must be above 0, as in 1e-4.');
+  return value;
+}

@@ -13,6 +13,14 @@ const commands: Record<string, [summary: string, load: () => Promise<CommandModu
     'flux, effective coefficient and tortuosity of a field or labelled image',
     () => import('./commands/effective.js'),
   ],
+  permeability: [
+    'permeability of a scan, between proved bounds',
+    () => import('./commands/permeability.js'),
+  ],
+  electrode: [
+    'surface area, tortuosity and impedance of a porous electrode',
+    () => import('./commands/electrode.js'),
+  ],
   conductance: [
     'conductance or capacitance matrix of the terminals of a problem',
     () => import('./commands/conductance.js'),

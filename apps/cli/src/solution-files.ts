@@ -1,13 +1,18 @@
-import { extname } from 'node:path';
 import type { Georeference, VtkOptions } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import { faceFlows, type Problem } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
 import { arrayExtensions, arrayOutput } from './array-files.js';
-import { checkOutput, extensionOf, isStream, type Output } from './files.js';
+import { checkOutput, extensionOf, pathForAxis, type Output } from './files.js';
 import { warn } from './report.js';
 import { geometryOf } from './solution/geometry.js';
-import { addPictureFlags, checkPicture, pictureOf, type PictureFlags } from './solution/picture.js';
+import {
+  addPictureFlags,
+  checkPicture,
+  pictureExtensions,
+  pictureOf,
+  type PictureFlags,
+} from './solution/picture.js';
 import { checkHasFlux, isComplex, type Solved } from './solution/solved.js';
 
 /** Where a solution goes. */
@@ -41,14 +46,8 @@ export function addSolutionFlags(command: Command): Command {
 /** Refuses, before the solve, names that cannot be written. */
 export function checkSolutionPaths({ out, plot, flux, faceFlows }: SolutionFlags): void {
   checkOutput(out, arrayExtensions);
-  checkOutput(plot, ['.png']);
+  checkOutput(plot, pictureExtensions);
   for (const path of [flux, faceFlows]) checkOutput(path, ['.npy', '.csv']);
-}
-
-/** A name for one axis of several: `u-axis0.png`, `u-axis1.png`, … */
-export function pathForAxis(path: string, axis: number): string {
-  if (isStream(path)) return path;
-  return `${path.slice(0, -extname(path).length)}-axis${axis}${extname(path)}`;
 }
 
 /** Refuses, before the solve, a kind of file that cannot hold this problem's solution. */

@@ -6,6 +6,15 @@ The numerics run in one Node process, which starts at the first call and ends wi
 from ._errors import ConvergenceError, Error, InputError, ProcessError, SolverWarning
 from ._media import effective, upscale
 from ._physics import conductance, evolve, face_flows, flux_density
+from ._pores import (
+    AxisElectrode,
+    AxisPermeability,
+    Electrode,
+    Impedance,
+    Permeability,
+    electrode,
+    permeability,
+)
 from ._reading import read_array, read_medium
 from ._results import (
     AxisFlow,
@@ -20,14 +29,19 @@ from ._results import (
 from ._solving import Solver, solve
 
 __all__ = [
+    "AxisElectrode",
     "AxisFlow",
+    "AxisPermeability",
     "Conductance",
     "ConvergenceError",
     "Effective",
+    "Electrode",
     "Error",
     "Evolution",
+    "Impedance",
     "InputError",
     "Medium",
+    "Permeability",
     "ProcessError",
     "Progress",
     "Result",
@@ -36,9 +50,11 @@ __all__ = [
     "Upscaled",
     "conductance",
     "effective",
+    "electrode",
     "evolve",
     "face_flows",
     "flux_density",
+    "permeability",
     "read_array",
     "read_medium",
     "solve",

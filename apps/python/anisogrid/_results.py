@@ -247,16 +247,18 @@ def snake_case(key: str) -> str:
     return re.sub("[A-Z]", lambda capital: f"_{capital[0].lower()}", key)
 
 
-def _converted(key: str, value: Any) -> Any:
+def _converted(key: str, value: Any, kinds: dict[str, type[Record]]) -> Any:
     if isinstance(value, dict):
-        return to_record(_KINDS.get(key, Record), value)
+        return to_record(kinds.get(key, Record), value, kinds)
     if isinstance(value, list):
         if key in ("matrix", "tensor", "times"):
             return np.array(value, np.float64)
-        return tuple(value) if key == "shape" else [_converted(key, part) for part in value]
+        return tuple(value) if key == "shape" else [_converted(key, part, kinds) for part in value]
     return value
 
 
-def to_record(kind: type[Kind], values: dict[str, Any]) -> Kind:
+def to_record(
+    kind: type[Kind], values: dict[str, Any], kinds: dict[str, type[Record]] = _KINDS
+) -> Kind:
     """The library's object as a record."""
-    return kind(**{snake_case(key): _converted(key, value) for key, value in values.items()})
+    return kind(**{snake_case(key): _converted(key, value, kinds) for key, value in values.items()})

@@ -64,7 +64,11 @@ async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method
   const medium = { shape, coefficient, spacing, faces };
   const { keys, options } = call.request;
   const hasLabels = options.labels ?? (keys.coefficient as Keys | undefined)?.labels;
-  if (!hasLabels && call.request.operation !== 'readMedium' && looksLabelled(medium.coefficient)) {
+  if (
+    !hasLabels &&
+    !['readMedium', 'electrode'].includes(call.request.operation) &&
+    looksLabelled(medium.coefficient)
+  ) {
     call.warnings.add(
       'the values are taken as coefficients; if they are labels, give each its value, as in labels={0: 1, "*": 0}',
     );
@@ -121,6 +125,16 @@ export const operations: Record<string, (call: Call) => unknown> = {
     const found = await effective(medium, { ...options, onIteration: call.report });
     call.shape = found.shape;
     return found;
+  },
+
+  async permeability(call) {
+    const { medium, options } = await mediumOf(call);
+    return (await import('./pores.js')).permeabilityOf(call, medium, options);
+  },
+
+  async electrode(call) {
+    const { medium, options } = await mediumOf(call);
+    return (await import('./pores.js')).electrodeOf(call, medium, options);
   },
 
   async upscale(call) {

@@ -61,3 +61,9 @@ export function checkOutput(path: string | undefined, extensions?: readonly stri
 export function makeFolder(path: string): void {
   writing(path, () => mkdirSync(path, { recursive: true }));
 }
+
+/** A name for one axis of several: `u-axis0.png`, `u-axis1.png`, … */
+export function pathForAxis(path: string, axis: number): string {
+  if (isStream(path)) return path;
+  return `${path.slice(0, -extname(path).length)}-axis${axis}${extname(path)}`;
+}

@@ -1,6 +1,10 @@
 import { encode } from 'fast-png';
 import { palette, type Colour } from './colours.js';
 import { layOutText, type Point } from './font.js';
+import { pathElement, pngAddress, svgDocument, textElement } from './svg.js';
+
+/** The kind of file that a picture becomes. */
+export type Format = 'png' | 'svg';
 
 /** A rectangle in pixels. */
 export interface Box {
@@ -25,10 +29,13 @@ export const textWidth = (text: string): number => (layOutText(text.slice(0, 200
 /** A white picture to draw on. Positions run right and down from its top left corner. */
 export class Canvas {
   private readonly pixels: Uint8ClampedArray;
+  /** In SVG, the text and the lines of one colour, which lie over the pixels. */
+  private readonly elements: string[] = [];
 
   constructor(
     readonly width: number,
     readonly height: number,
+    private readonly format: Format = 'png',
   ) {
     this.pixels = new Uint8ClampedArray(3 * width * height).fill(255);
   }
@@ -55,6 +62,8 @@ export class Canvas {
     thickness = 1,
     opacity = 1,
   ): void {
+    if (this.format === 'svg' && colour !== 'contrast')
+      return void this.elements.push(pathElement(lines, colour, thickness, opacity));
     // Each pixel is painted once, so that joints are no darker than the rest.
     const coverage = new Map<number, number>();
     const reach = thickness / 2 + 0.5;
@@ -119,6 +128,10 @@ export class Canvas {
     [x, y]: Point,
     { anchor = 0, size = 11, upright = false }: TextStyle = {},
   ): void {
+    if (this.format === 'svg') {
+      const style = { anchor, size, upright };
+      return void this.elements.push(textElement(text.slice(0, 200), [x, y], style, palette.ink));
+    }
     const { strokes, width } = layOutText(text.slice(0, 200));
     const scale = size / 7;
     const place = ([across, up]: Point): Point => {
@@ -136,6 +149,14 @@ export class Canvas {
   title(text = ''): void {
     const fitting = (7 * (this.width - 20)) / Math.max(1, layOutText(text.slice(0, 200)).width);
     this.text(text, [this.width / 2, 22], { anchor: 0.5, size: Math.min(14, fitting) });
+  }
+
+  /** The picture as a file of its format. */
+  toFile(): Uint8Array {
+    if (this.format === 'png') return this.toPng();
+    const { width, height, elements } = this;
+    const image = `<image width="${width}" height="${height}" style="image-rendering:pixelated" href="${pngAddress(this.toPng())}"/>`;
+    return new TextEncoder().encode(svgDocument(width, height, [image, ...elements]));
   }
 
   /** The picture as a PNG file. */

@@ -2,6 +2,7 @@ import { encode } from 'fast-png';
 import type { Config, TopLevelSpec } from 'vega-lite';
 import { checkGrid, InputError, type Grid } from './grid.js';
 import { colourScale, fieldPixels } from './scale.js';
+import * as svg from './svg.js';
 
 /** What all charts take. Sizes are of the plotting area, in pixels. */
 export interface ChartOptions {
@@ -78,10 +79,8 @@ const config: Config = {
   },
 };
 
-/** Characters that XML forbids cannot be escaped, so they become spaces. */
-function printable(text: string | undefined): string | null {
-  return text?.replace(/[\p{Cc}\ufffe\uffff]/gu, ' ') ?? null;
-}
+const printable = (text: string | undefined): string | null =>
+  text === undefined ? null : svg.printable(text);
 
 function isDrawable(value: number, logarithmic?: boolean): boolean {
   return Number.isFinite(value) && (!logarithmic || value > 0);
@@ -215,10 +214,9 @@ function smoothImage(grid: Grid, { width, height, logarithmic }: HeatmapOptions)
   const [rows, columns] = grid.shape;
   const colours = colourScale(grid.data, { scale: logarithmic ? 'log' : 'linear' });
   const png = encode({ width: columns, height: rows, data: fieldPixels(grid, { colours }) });
-  const text = btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(''));
   return (
     `<image width="${width}" height="${height}" transform="matrix(1 0 0 -1 0 ${height})" ` +
-    `preserveAspectRatio="none" href="data:image/png;base64,${text}"/>`
+    `preserveAspectRatio="none" href="${svg.pngAddress(png)}"/>`
   );
 }
 
@@ -265,9 +263,9 @@ export async function heatmapChart(grid: Grid, options: HeatmapOptions = {}): Pr
     const frame = await render(extremes, { mark: 'rect', encoding }, sized);
     return frame.replace(/<g class="mark-rect role-mark[^]*?<\/g>/, smoothImage(grid, sized));
   }
-  const svg = await render(values, { mark: 'rect', encoding }, sized);
+  const cells = await render(values, { mark: 'rect', encoding }, sized);
   // Smoothed edges would show as seams between the cells.
-  return svg.replace(
+  return cells.replace(
     '<g class="mark-rect role-mark',
     '<g shape-rendering="crispEdges" class="mark-rect role-mark',
   );

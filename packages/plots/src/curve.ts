@@ -8,7 +8,7 @@ import {
   type Range,
   type Tick,
 } from './axes.js';
-import { Canvas } from './canvas.js';
+import { Canvas, type Format } from './canvas.js';
 import { palette } from './colours.js';
 import type { Point } from './font.js';
 import { checkGrid, rangeOf, type Grid } from './grid.js';
@@ -39,6 +39,7 @@ export function drawCurve(
   points: Grid,
   options: CurveOptions,
   ticksFor: (range: Range, count: number) => Tick[],
+  format?: Format,
 ): Uint8Array {
   const { controlPoints, closed } = options;
   const grids = controlPoints ? [points, controlPoints] : [points];
@@ -56,7 +57,7 @@ export function drawCurve(
   const across: Axis = { range: ranges[0], ticks: roundTicks(ranges[0], 7), label: options.xLabel };
   const up: Axis = { range: ranges[1], ticks: ticksFor(ranges[1], 7), label: options.yLabel };
   const box = { left: labelWidth(up) + 44, top: 46, width: plotWidth, height: plotHeight };
-  const canvas = new Canvas(box.left + plotWidth + 36, box.top + plotHeight + 58);
+  const canvas = new Canvas(box.left + plotWidth + 36, box.top + plotHeight + 58, format);
   canvas.title(options.title);
   drawAxis(canvas, box, 'bottom', across, true);
   drawAxis(canvas, box, 'left', up, true);
@@ -75,7 +76,7 @@ export function drawCurve(
     palette.control,
     7,
   );
-  return canvas.toPng();
+  return canvas.toFile();
 }
 
 /** A PNG of the curve through points of shape n×2. A point that is not finite leaves a gap. */

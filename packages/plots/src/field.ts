@@ -6,7 +6,7 @@ import {
   roundTicks,
   type Axis,
 } from './axes.js';
-import { Canvas, type Box } from './canvas.js';
+import { Canvas, type Box, type Format } from './canvas.js';
 import { KINDS, OPEN, SEALED, SOLID } from './colours.js';
 import { drawCurve } from './curve.js';
 import { cellEdges, checkGrid, InputError, sliceOf, type Grid } from './grid.js';
@@ -25,6 +25,8 @@ export interface FieldOptions extends ScaleOptions {
   origin?: readonly number[];
   /** Default `axis 0`, `axis 1`, … */
   axisLabels?: readonly string[];
+  /** The unit of the spacing, written after each axis's label. */
+  unit?: string;
   /** About how many contours to draw, or their values. */
   contours?: number | readonly number[];
   /** The values that the contours follow, if not the field's own. */
@@ -112,11 +114,11 @@ function graphPoints(values: ArrayLike<number>, edges: Float64Array): Grid {
   return { shape: [data.length / 2, 2], data };
 }
 
-function graphPng(
+function graphPicture(
   { shape, data }: Grid,
   edges: readonly Float64Array[],
   labels: readonly string[],
-  { title, label, kinds, scale }: FieldOptions,
+  { title, label, kinds, scale, format }: FieldOptions & { format?: Format },
 ): Uint8Array {
   const axis = shape.indexOf(Math.max(...shape));
   const isLogarithmic = scale === 'log';
@@ -128,14 +130,18 @@ function graphPng(
     graphPoints(values, edges[axis]),
     { title, xLabel: labels[axis], yLabel: label },
     isLogarithmic ? logarithmicTicks : roundTicks,
+    format,
   );
 }
 
 /**
- * A PNG of a field: a graph in 1D, a map with a colour scale in 2D, and in 3D a map of one slice or
+ * A PNG or SVG file of a field: a graph in 1D, a map with a colour scale in 2D, and in 3D a map of one slice or
  * of the three middle ones. Axis 0 runs down, as in an image. Values that are not finite are grey.
  */
-export function fieldPng(field: Grid, options: FieldOptions = {}): Uint8Array {
+export function fieldPicture(
+  field: Grid,
+  options: FieldOptions & { format?: Format } = {},
+): Uint8Array {
   const { shape } = field;
   checkGrid(field, shape.length >= 1 && shape.length <= 3, 'a field of 1 to 3 axes');
   if (options.slice && shape.length < 3)
@@ -143,9 +149,10 @@ export function fieldPng(field: Grid, options: FieldOptions = {}): Uint8Array {
   const edges = shape.map((length, axis) =>
     cellEdges(length, options.spacing?.[axis], options.origin?.[axis]),
   );
-  const labels = shape.map((_, axis) => options.axisLabels?.[axis] ?? `axis ${axis}`);
+  const names = shape.map((_, axis) => options.axisLabels?.[axis] ?? `axis ${axis}`);
+  const labels = names.map((name) => (options.unit ? `${name} (${options.unit})` : name));
   if (!options.slice && shape.filter((length) => length > 1).length < 2)
-    return graphPng(field, edges, labels, options);
+    return graphPicture(field, edges, labels, options);
 
   const views = viewsOf(shape, options);
   const contents = views.map((view) => contentOf(field, view, edges, options));
@@ -193,6 +200,7 @@ export function fieldPng(field: Grid, options: FieldOptions = {}): Uint8Array {
   const canvas = new Canvas(
     Math.max(right + 18 + labelWidth(bar) + 44, boxes[0].left + 110 * legend.length),
     top + height + (legend.length > 0 ? 82 : 58),
+    options.format,
   );
   canvas.title(options.title);
   drawColourScale(canvas, { left: right, top, width: 18, height }, bar, scale.ramp);
@@ -204,8 +212,12 @@ export function fieldPng(field: Grid, options: FieldOptions = {}): Uint8Array {
     drawAxis(canvas, box, 'bottom', axisOf(columnAxis, false));
     drawAxis(canvas, box, 'left', axisOf(rowAxis, true));
     if (!cut || !hasCaptions) return;
-    const caption = `index ${cut.index} of ${labels[cut.axis]}`;
+    const caption = `index ${cut.index} of ${names[cut.axis]}`;
     canvas.text(caption, [box.left + box.width / 2, top - 15], { anchor: 0.5 });
   });
-  return canvas.toPng();
+  return canvas.toFile();
 }
+
+/** `fieldPicture` as a PNG. */
+export const fieldPng = (field: Grid, options: FieldOptions = {}): Uint8Array =>
+  fieldPicture(field, { ...options, format: 'png' });

@@ -134,7 +134,7 @@ function* responseAlong(
   const steps = respond(workspace, pores, areas, omega?.map((own) => own * unit) ?? [], demands);
   let [step, iterations] = [steps.next(), 0];
   for (; !step.done; step = steps.next()) {
-    if (iterations === demands.maxIterations)
+    if (step.value > demands.maxIterations)
       throw outOfIterations(cells, new Array<number>(iterations).fill(1), 1);
     yield { axis: given, iteration: ++iterations };
   }

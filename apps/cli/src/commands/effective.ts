@@ -6,12 +6,12 @@ import {
   type Medium,
   type Problem,
 } from '@anisogrid/multigrid';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { checkTable } from '../csv-table.js';
 import { loadMedium, optionsOf, type EffectiveFlags } from '../effective/medium.js';
 import { axisDocument, summary } from '../effective/summary.js';
-import { extensionOf, writeOutputs, type Output } from '../files.js';
-import { integerListFlag, numberFlag } from '../flag-values.js';
+import { extensionOf, pathForAxis, writeOutputs, type Output } from '../files.js';
+import { accuracyFlag, axisFlag, integerListFlag, numberFlag } from '../flag-values.js';
 import type { Job } from '../mpi/job.js';
 import { addProblemFlags } from '../problem/flags.js';
 import { withProgress } from '../progress.js';
@@ -20,7 +20,6 @@ import {
   addSolutionFlags,
   checkSolutionKind,
   checkSolutionPaths,
-  pathForAxis,
   solutionOutputs,
 } from '../solution-files.js';
 import {
@@ -31,22 +30,17 @@ import {
 } from '../solution-report.js';
 import { Solved } from '../solution/solved.js';
 
-function axisFlag(text: string, earlier: number[] = []): number[] {
-  if (/^[xyz]$/i.test(text)) {
-    throw new InvalidArgumentError(
-      'Axes are numbered from 0, in the order of the array; x is usually the last.',
-    );
-  }
-  return [...new Set([...earlier, ...integerListFlag(text)])];
-}
-
-function accuracyFlag(text: string): number {
-  const value = numberFlag(text);
-  if (!(value > 0)) throw new InvalidArgumentError('It must be above 0, as in 1e-4.');
-  return value;
-}
-
-const pictureFlags = ['plot', 'show', 'colourScale', 'range', 'contours', 'streamlines', 'slice'];
+const pictureFlags = [
+  'plot',
+  'title',
+  'unit',
+  'show',
+  'colourScale',
+  'range',
+  'contours',
+  'streamlines',
+  'slice',
+];
 
 /** Flags that do not go together, and why. */
 const conflicts: [flag: string, others: string[], reason: string][] = [

@@ -17,6 +17,7 @@ import { formatGrid, formatNumber, formatSeconds } from '../solution-report.js';
 import {
   addPictureFlags,
   checkPicture,
+  pictureExtensions,
   pictureOf,
   type PictureFlags,
 } from '../solution/picture.js';
@@ -76,7 +77,7 @@ function summary(
 async function run(path: string | undefined, flags: EvolveFlags): Promise<void> {
   checkOutput(flags.out, ['.npy', '.pvd']);
   checkOutput(flags.flux, ['.npy']);
-  checkOutput(flags.plot, ['.png']);
+  checkOutput(flags.plot, pictureExtensions);
   checkTable(flags.table, ['time,min,max,']);
   checkDistinct(
     [flags.out, flags.flux, flags.plot, flags.table].flatMap((path) => (path ? { path } : [])),

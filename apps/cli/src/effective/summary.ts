@@ -10,7 +10,7 @@ export const axisDocument = (flow: AxisFlow): object => ({
   result: resultDocument(flow.result),
 });
 
-function tensorLines(tensor: readonly number[][]): string[] {
+export function tensorLines(tensor: readonly number[][]): string[] {
   // What lies below the solves' accuracy would only hide the rest.
   const shown = (entry: number, a: number, b: number): string =>
     formatNumber(

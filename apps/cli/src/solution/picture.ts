@@ -2,6 +2,7 @@ import { InputError } from '@anisogrid/laurent';
 import type { Problem } from '@anisogrid/multigrid';
 import type { FieldOptions } from '@anisogrid/plots';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { extensionOf } from '../files.js';
 import { countFlag, numberFlag } from '../flag-values.js';
 import { formatShape } from '../report.js';
 import { formatNumber } from '../solution-report.js';
@@ -11,6 +12,8 @@ import { checkHasFlux, type Solved } from './solved.js';
 /** What `--plot` draws. */
 export interface PictureFlags {
   plot?: string;
+  title?: string;
+  unit?: string;
   show?: 'u' | 'flux' | 'coefficient';
   colourScale?: FieldOptions['scale'];
   range?: [number, number];
@@ -18,6 +21,8 @@ export interface PictureFlags {
   streamlines?: boolean;
   slice?: FieldOptions['slice'];
 }
+
+export const pictureExtensions = ['.png', '.svg'];
 
 const usualContours = 12;
 const mostContours = 200;
@@ -44,31 +49,17 @@ function contoursFlag(text: string): number {
   return count;
 }
 
-/** Adds `PictureFlags`. */
-export function addPictureFlags(command: Command): Command {
+/** Adds those of `PictureFlags` that any map takes. */
+export function addViewFlags(command: Command): Command {
   return command
-    .optionsGroup('Picture:')
-    .option('--plot <file>', 'draw u as a .png')
-    .addOption(
-      new Option('--show <field>', 'what the colours show; flux is its magnitude').choices([
-        'u',
-        'flux',
-        'coefficient',
-      ]),
-    )
+    .option('--title <text>', 'the title of the picture')
     .addOption(
       new Option(
         '--colour-scale <kind>',
-        'diverging is white at 0; root is the default for the flux',
+        'diverging is white at 0; root is the default for a flow',
       ).choices(['linear', 'log', 'diverging', 'root']),
     )
     .option('--range <low:high>', 'the values at the ends of the scale', rangeFlag)
-    .option(
-      '--contours [count]',
-      `draw lines of equal u (default: about ${usualContours})`,
-      contoursFlag,
-    )
-    .option('--streamlines', 'draw the paths of the flow')
     .option(
       '--slice <axis=index>',
       'in 3D, draw this slice and not the three middle ones',
@@ -76,11 +67,45 @@ export function addPictureFlags(command: Command): Command {
     );
 }
 
+/** What those flags, `--unit` and the name of the file say. */
+export function viewOptionsOf(
+  { plot = '', title, unit, colourScale, range, slice }: PictureFlags,
+  usualTitle?: string,
+): FieldOptions & { format: 'png' | 'svg' } {
+  const format = extensionOf(plot) === '.svg' ? 'svg' : 'png';
+  const shownUnit = unit === 'um' ? 'µm' : unit;
+  return { format, title: title ?? usualTitle, unit: shownUnit, scale: colourScale, range, slice };
+}
+
+/** Adds `PictureFlags`. */
+export function addPictureFlags(command: Command): Command {
+  command
+    .optionsGroup('Picture:')
+    .option('--plot <file>', 'draw u as .png or .svg')
+    .addOption(
+      new Option('--show <field>', 'what the colours show; flux is its magnitude').choices([
+        'u',
+        'flux',
+        'coefficient',
+      ]),
+    )
+    .option(
+      '--contours [count]',
+      `draw lines of equal u (default: about ${usualContours})`,
+      contoursFlag,
+    )
+    .option('--streamlines', 'draw the paths of the flow')
+    .option('--unit <name>', "the unit of the spacing, for the picture's axes");
+  return addViewFlags(command);
+}
+
 /** Refuses, before the solve, a picture that cannot be drawn of this problem. */
 export function checkPicture(flags: PictureFlags, problem: Problem): void {
   const { plot, show, colourScale, range, contours, streamlines, slice } = flags;
   const given = Object.entries({
     show,
+    title: flags.title,
+    unit: flags.unit,
     'colour-scale': colourScale,
     range,
     contours,
@@ -154,13 +179,13 @@ function marksOf({ problem, answer }: Solved, slice: PictureFlags['slice']): Fie
   return marks;
 }
 
-/** The PNG that the flags ask for. */
+/** The picture that the flags ask for. */
 export async function pictureOf(
   flags: PictureFlags,
   solved: Solved,
   title?: string,
 ): Promise<Uint8Array> {
-  const { fieldPng, magnitude } = await import('@anisogrid/plots');
+  const { fieldPicture, magnitude } = await import('@anisogrid/plots');
   const { problem, answer } = solved;
   const { solution, solutionImaginary } = answer;
   const u = solutionImaginary ? magnitude([solution, solutionImaginary]) : solution;
@@ -178,20 +203,18 @@ export async function pictureOf(
   const { data, label } = shown[flags.show ?? 'u']();
   const { centering, spacing, origin } = geometryOf(problem);
   const firstMiddles = spacing.map((step) => (typeof step === 'number' ? step : step[0]) / 2);
-  return fieldPng(
+  return fieldPicture(
     { shape: problem.shape, data },
     {
-      title,
+      ...viewOptionsOf(flags, title),
       label,
       spacing,
       origin: centering === 'cell' ? firstMiddles : origin,
       scale: flags.colourScale ?? (flags.show === 'flux' && !flags.range ? 'root' : undefined),
-      range: flags.range,
       contours: flags.contours === true ? usualContours : flags.contours,
       contoursOf: data === u ? undefined : u,
       flux: flags.streamlines ? solved.fluxByAxis : undefined,
       kinds: solved.kinds(),
-      slice: flags.slice,
       marks: marksOf(solved, flags.slice),
     },
   );

@@ -130,6 +130,15 @@ function* refine(
   }
 }
 
+/** Yields how many steps a task has taken. */
+function* counted<Outcome>(task: Generator<void, Outcome>): Generator<number, Outcome> {
+  for (let count = 1; ; count++) {
+    const { done, value } = task.next();
+    if (done) return value;
+    yield count;
+  }
+}
+
 /** R = cᵀA⁻¹c/(Σc)², and the impedance at each frequency. `areas` is c, which must not be all 0. */
 export function* respond(
   workspace: Workspace,
@@ -137,11 +146,11 @@ export function* respond(
   areas: Float64Array,
   frequencies: readonly number[],
   demands: Demands,
-): Generator<void, { resistance: number; impedances: Map<number, Complex> }> {
+): Generator<number, { resistance: number; impedances: Map<number, Complex> }> {
   const accuracy = Math.max(demands.accuracy, LEAST_ACCURACY);
   const area = areas.reduce((a, b) => a + b);
   const steady = new Shifted(workspace, pores, areas, 0);
-  const work = yield* steady.solve(areas, (reached) => 0.02 * accuracy * reached);
+  const work = yield* counted(steady.solve(areas, (reached) => 0.02 * accuracy * reached));
   steady.multiply();
   // Unlike cᵀu, this is off by only the square of the error of u.
   const energy =
@@ -161,7 +170,7 @@ export function* respond(
       for (let k = band.length - 1, last = Infinity; k >= 0; k--) {
         const omega = checked[k];
         if (omega === last || (k > 0 && CHECKED_RATIO * checked[k - 1] >= last)) continue;
-        yield* refine(shifted, model, areas, { omega, shift, accuracy }, parts);
+        yield* counted(refine(shifted, model, areas, { omega, shift, accuracy }, parts));
         last = omega;
       }
       band.forEach((omega, k) => {

@@ -33,7 +33,7 @@ export function readDemands({ accuracy = 1e-3, method = {} }: StudyOptions): Dem
   checkKeys('the method', method, ['threads', 'maxIterations']);
   if (checkNumber('accuracy', accuracy, 'positive') >= 1)
     throw new InputError(`accuracy must be below 1, as in 1e-4, got ${accuracy}.`);
-  return { accuracy, maxIterations: readMethod(method).maxIterations ?? 1000 };
+  return { accuracy, maxIterations: readMethod(method).maxIterations ?? 500 };
 }
 
 /** Takes the steps of a study in a workspace of the solver's pool. */
