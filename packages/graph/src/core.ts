@@ -1,7 +1,7 @@
 import { bind, type Bound } from '@anisogrid/simd/internal';
 import { cyclesOn, vectorFor } from './cycle.js';
 import type { Block, Graph } from './graph.js';
-import type { Level } from './hierarchy.js';
+import type { GraphLevel } from './hierarchy.js';
 import { bindRefresh, type Cycle, type Smoothing } from './levels/smoothing.js';
 import { realsAt } from './memory.js';
 import { product } from './operator.js';
@@ -30,7 +30,7 @@ export class CoreEquation {
 
   private isReplaced = false;
 
-  constructor(levels: readonly Level[], depth: number) {
+  constructor(levels: readonly GraphLevel[], depth: number) {
     const level = levels[depth] as Smoothing;
     const { graph, blocks } = level;
     const { workspace, starts, leak, precision } = graph;

@@ -1,5 +1,5 @@
 import { each, type Graph } from './graph.js';
-import type { Level } from './hierarchy.js';
+import type { GraphLevel } from './hierarchy.js';
 import { bindExtension, bindReduction } from './levels/substitution.js';
 import { collect, takeOwn } from './levels/gathering.js';
 import {
@@ -24,14 +24,14 @@ const VISIT_WEIGHT = 1.45;
 const WORK_DECAY = 0.9;
 
 /** A vector for the level at `depth`, or for the empty graph below the last. */
-export function vectorFor(levels: readonly Level[], depth: number, graph: Graph): number {
+export function vectorFor(levels: readonly GraphLevel[], depth: number, graph: Graph): number {
   const level = levels.at(depth);
   return allocateVector(graph, level?.kind === 'smoothing' ? level.copies : 0);
 }
 
 /** What runs for the graph at `depth`. `allowance` is the work that each call of it may take there. */
 export function bindSolver(
-  levels: readonly Level[],
+  levels: readonly GraphLevel[],
   depth: number,
   [b, u]: readonly number[],
   allowance: number,
@@ -51,9 +51,9 @@ export function bindSolver(
 
 /** One cycle, or two steps of Richardson's iteration with it. The second overwrites b. */
 function bindVisits(
-  levels: readonly Level[],
+  levels: readonly GraphLevel[],
   depth: number,
-  level: Smoothing & Level,
+  level: Smoothing & GraphLevel,
   [b, u]: readonly number[],
   allowance: number,
 ): Approximation {
@@ -76,7 +76,7 @@ function bindVisits(
 
 /** Prepares the levels below a smoothed one, and gives its cycle u ≈ A⁻¹b for any two vectors. */
 export function cyclesOn(
-  levels: readonly Level[],
+  levels: readonly GraphLevel[],
   depth: number,
   allowance = levels[depth].work,
 ): (b: number, u: number) => Cycle {

@@ -1,7 +1,7 @@
 import { bind, type Bound, run } from '@anisogrid/simd/internal';
 import { vectorFor } from './cycle.js';
 import { type Block, blocksOf, type Graph } from './graph.js';
-import type { Level } from './hierarchy.js';
+import type { GraphLevel } from './hierarchy.js';
 import { bindRefresh } from './levels/smoothing.js';
 import { realsAt, sum } from './memory.js';
 import { residual, roundingScale } from './operator.js';
@@ -14,7 +14,7 @@ const TRUSTED_FALL = 1e-5;
 /** The finest level's blocks, and what brings the copies and ghosts of a vector on it up to date. */
 export function finestOf(
   graph: Graph,
-  levels: readonly Level[],
+  levels: readonly GraphLevel[],
   u: number,
 ): { blocks: readonly Block[]; refresh(): void } {
   const top = levels.at(0);
@@ -23,7 +23,7 @@ export function finestOf(
 }
 
 /** Adds to b what flows into each node from its neighbours at u. */
-export function addInflow(graph: Graph, levels: readonly Level[], u: number, b: number): void {
+export function addInflow(graph: Graph, levels: readonly GraphLevel[], u: number, b: number): void {
   const { workspace, starts, leak, precision } = graph;
   workspace.withScratch(() => {
     const { blocks, refresh } = finestOf(graph, levels, u);
@@ -57,7 +57,7 @@ export class GraphEquation {
   /** x and b are addresses of vectors of the finest level, which the caller fills before `start`. */
   constructor(
     private readonly graph: Graph,
-    levels: readonly Level[],
+    levels: readonly GraphLevel[],
     readonly x = vectorFor(levels, 0, graph),
     readonly b = vectorFor(levels, 0, graph),
   ) {

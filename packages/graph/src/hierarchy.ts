@@ -8,7 +8,7 @@ import { prepareSmoothing, type Smoothing } from './levels/smoothing.js';
 import { realsAt, reserve } from './memory.js';
 
 /** One step from a graph to a smaller one. `work` is its nodes and links, on all ranks. */
-export type Level = (Elimination | Smoothing | Gathering) & {
+export type GraphLevel = (Elimination | Smoothing | Gathering) & {
   readonly nodes: number;
   readonly work: number;
 };
@@ -102,8 +102,8 @@ function pinned(graph: Graph, pins: readonly Pin[]): Graph {
 }
 
 /** The levels from a graph down to nothing. They may reorder its rows. */
-export function buildLevels(finest: Graph, options: Options): Level[] {
-  const levels: Level[] = [];
+export function buildLevels(finest: Graph, options: Options): GraphLevel[] {
+  const levels: GraphLevel[] = [];
   for (let graph: Graph | undefined = pinned(finest, options.pins); graph;) {
     const { size, halo } = graph;
     const [nodes, links, narrow] = halo.sum(size, linkCount(graph), countNarrowRows(graph, WIDTH));

@@ -1,6 +1,6 @@
 export { graphOf, localise, type Rows } from './assembly.js';
 export * from './graph.js';
-export { buildLevels, type Level, type Options, type Pin } from './hierarchy.js';
+export { buildLevels, type GraphLevel, type Options, type Pin } from './hierarchy.js';
 export { rootOf, rootsOf, unite } from './forest.js';
 export * from './memory.js';
 export { bindReductions } from './reduction.js';

@@ -3,14 +3,14 @@ import { bind } from '@anisogrid/simd/internal';
 import { bindSolver } from './cycle.js';
 import { finestOf } from './equation.js';
 import { each, type Graph } from './graph.js';
-import type { Level } from './hierarchy.js';
+import type { GraphLevel } from './hierarchy.js';
 import { inTurn } from './memory.js';
 import { product } from './operator.js';
 
 /** target = Au. `u` must have the room that `vectorFor` gives. */
 export function bindProduct(
   graph: Graph,
-  levels: readonly Level[],
+  levels: readonly GraphLevel[],
   u: number,
   target: number,
 ): () => void {
@@ -21,7 +21,11 @@ export function bindProduct(
 }
 
 /** u ≈ A⁻¹b by one cycle, which is symmetric and positive definite. It may overwrite b. */
-export function bindPreconditioner(levels: readonly Level[], b: number, u: number): () => void {
+export function bindPreconditioner(
+  levels: readonly GraphLevel[],
+  b: number,
+  u: number,
+): () => void {
   const work = levels.find(({ kind }) => kind === 'smoothing')?.work ?? 0;
   return bindSolver(levels, 0, [b, u], work).solve;
 }

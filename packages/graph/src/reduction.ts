@@ -1,7 +1,7 @@
 import { CoreEquation } from './core.js';
 import { vectorFor } from './cycle.js';
 import type { Graph } from './graph.js';
-import type { Level } from './hierarchy.js';
+import type { GraphLevel } from './hierarchy.js';
 import { collect, takeOwn } from './levels/gathering.js';
 import { bindExtension, bindReduction } from './levels/substitution.js';
 import { inTurn, realsAt } from './memory.js';
@@ -20,7 +20,7 @@ export interface Reduction {
   extendDirection(): number;
 }
 
-export function bindReductions(graph: Graph, levels: readonly Level[]): Reduction {
+export function bindReductions(graph: Graph, levels: readonly GraphLevel[]): Reduction {
   const found = levels.findIndex(({ kind }) => kind === 'smoothing');
   const core = found < 0 ? null : new CoreEquation(levels, found);
   const [reductions, extensions, directions]: (() => void)[][] = [[], [], []];

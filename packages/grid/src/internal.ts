@@ -1,5 +1,4 @@
 export { readField, warmUpCopying, writeField } from './arrays/copying.js';
-export { forEachRunInRow, type Runs, sizesOfParts, sumByPart } from './arrays/runs.js';
 export {
   adoptConstants,
   withUniformInterior,

@@ -12,7 +12,7 @@ import {
 } from './operator.js';
 
 /** What a result calls the interpolation that follows the operator. */
-export const FOLLOWING = 'operator-dependent';
+const FOLLOWING = 'operator-dependent';
 const LEAK_NOISE = 1e-12;
 
 /** The B-spline that just meets the optimality conditions, with the given dilation. */

@@ -95,7 +95,7 @@ export const slackAfter = (additions: number): number =>
   1.01 * ROUNDOFF * (additions + ROUNDINGS_PER_TERM);
 
 /** A kernel sums each slice, and then the slices. */
-export const slackOf = ({ grid: { shape, ranks } }: StoredStencil): number =>
+const slackOf = ({ grid: { shape, ranks } }: StoredStencil): number =>
   slackAfter(shape[1] * shape[2] + 2 * shape[0] + ranks.size);
 
 /** From the totals of a survey. */

@@ -4,7 +4,7 @@ import {
   forRow,
   intsAt,
   type Graph,
-  type Level,
+  type GraphLevel,
   linkCount,
   reserve,
   ROWS,
@@ -193,7 +193,7 @@ const drain = kernel('drain graph', { ...FOREST, from: 'int', to: 'int', r: 'rea
 type Forest = Record<keyof typeof FOREST, number> & { rounds: number[] };
 
 /** One path of strong links from each node to a leak. Null if underflow has cut a node off, or there is no room. */
-function plantForest(graph: Graph, top: Level | undefined): Forest | null {
+function plantForest(graph: Graph, top: GraphLevel | undefined): Forest | null {
   const { workspace, size, starts, leak, precision, halo } = graph;
   const firstCopy = size + halo.ghosts;
   // A link is offered from one of its ends at most.
@@ -261,7 +261,7 @@ function drained(
 /** For the settled x of a solver, every part of whose graph leaks. */
 export function proverOnGraph(
   graph: Graph,
-  top: Level | undefined,
+  top: GraphLevel | undefined,
   [u, b]: readonly number[],
   scale: number,
 ): Prover {

@@ -15,7 +15,7 @@ import { FAINT_SIDE, outcomeOf } from '../solve/report.js';
 import { responseMatrix, type Stimulus } from '../solve/responses.js';
 import { cellWidths } from '../system/geometry.js';
 import { ACCOUNTS, type Links, sideAccount } from '../system/links.js';
-import { findWindings } from '../system/parts/windings.js';
+import { findWindings } from '../system/windings.js';
 import type { GridSystem } from '../system/system.js';
 import { assign } from '../system/vectors.js';
 import type { Result } from '../types.js';

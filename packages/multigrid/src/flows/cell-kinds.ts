@@ -3,7 +3,7 @@ import { checkField, valueAt } from '../problem/checks.js';
 import { describeDiffusion } from '../problem/describe.js';
 import { checkedExtremesOf } from '../problem/extremes.js';
 import { feeds } from '../system/links.js';
-import { findWindings } from '../system/parts/windings.js';
+import { findWindings } from '../system/windings.js';
 import { diffusionSystem } from '../system/stored/diffusion.js';
 import type { Problem } from '../types.js';
 import { onGridOf } from './flux.js';

@@ -1,4 +1,4 @@
-import type { Level as GraphLevel } from '@anisogrid/graph/internal';
+import type { GraphLevel } from '@anisogrid/graph/internal';
 import type { Stencil, Step, SweepOrder, Transfer, Vector } from '@anisogrid/grid/internal';
 import type { LevelPlan } from '../plan/level-plan.js';
 

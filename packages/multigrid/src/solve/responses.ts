@@ -32,7 +32,7 @@ export function raised({ links, held }: System, account: number): Stimulus {
 }
 
 /** Solves for a stimulus. Its load comes back too.  */
-export function* respondTo(
+function* respondTo(
   means: Means,
   { links, held, guess }: Stimulus,
   { settings, faintest }: Pick<Job, 'settings' | 'faintest'>,

@@ -61,7 +61,7 @@ const rotating = defineKernel(
  * The held value of least magnitude, the positive one first. Solving for u less this datum spends no
  * digit on what sides at 301 and 300 have in common.
  */
-export function datumOf({ frame }: System, { links, held }: Pick<Load, 'links' | 'held'>): number {
+function datumOf({ frame }: System, { links, held }: Pick<Load, 'links' | 'held'>): number {
   let least = Infinity;
   const consider = (value: number): void => {
     if (Math.abs(value) < Math.abs(least) || (value > 0 && value === -least)) least = value;

@@ -11,7 +11,7 @@ import { Frame, type Layout } from './frame.js';
 import { axesInMemory, widthsInMemory } from './geometry.js';
 import { type OuterLink, outerLink } from './link.js';
 import { ACCOUNTS, exchangeAccount, feeds, type Links } from './links.js';
-import { mixedSideLinks } from './sides/mixed-terms.js';
+import { mixedSideLinks } from './tensor/mixed-terms.js';
 import { linksToCondition, sideLinks } from './sides/sides.js';
 
 /** The faces between open and closed cells that look one way. */

@@ -1,4 +1,4 @@
-import type { Graph, Level as GraphLevel } from '@anisogrid/graph/internal';
+import type { Graph, GraphLevel } from '@anisogrid/graph/internal';
 import type { Grid, Stencil } from '@anisogrid/grid/internal';
 import type { Precision, Triple, View } from '@anisogrid/simd/internal';
 import type { Field } from '../field.js';

@@ -13,7 +13,7 @@ export function lostInProduct(a: number, b: number) {
 }
 
 /** What rounding takes from a + b. */
-export function lostInSum(a: number, b: number) {
+function lostInSum(a: number, b: number) {
   const share = a + b - a;
   return a - (a + b - share) + (b - share);
 }

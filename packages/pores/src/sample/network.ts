@@ -6,7 +6,7 @@ import {
   type Graph,
   GraphEquation,
   graphOf,
-  type Level,
+  type GraphLevel,
   linkBytes,
   realsAt,
   reserve,
@@ -105,7 +105,7 @@ export function assemble(
 
 /** A graph with its levels. Vectors are addresses in its workspace. */
 export class Network {
-  readonly levels: readonly Level[];
+  readonly levels: readonly GraphLevel[];
   readonly size: number;
   /** The entries of a vector, with those that the levels keep after its nodes. */
   readonly slots: number;

@@ -31,7 +31,7 @@ const SURVEYED = [0, 1024, 32, 8];
 const BLUR = 0.1;
 
 /** The largest difference along any axis. */
-export const distanceBetween = (first: readonly number[], second: readonly number[]): number =>
+const distanceBetween = (first: readonly number[], second: readonly number[]): number =>
   Math.max(...first.map((angle, axis) => Math.abs(wrapAngle(angle - second[axis]))));
 
 type Height = (frequency: readonly number[]) => number;

@@ -1,4 +1,4 @@
-import { buildLevels, type Graph, type Level, type Options } from '@anisogrid/graph/internal';
+import { buildLevels, type Graph, type GraphLevel, type Options } from '@anisogrid/graph/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Settings } from '../../plan/settings.js';
 import type { LevelSummary } from '../../types.js';
@@ -24,7 +24,10 @@ export function graphLevels(
 }
 
 /** The first level has the grid's shape, and the others their number of nodes. */
-export function summariseGraph(levels: readonly Level[], shape: readonly number[]): LevelSummary[] {
+export function summariseGraph(
+  levels: readonly GraphLevel[],
+  shape: readonly number[],
+): LevelSummary[] {
   const shown = levels.filter(({ kind }) => kind !== 'gathering');
   if (shown.length === 0)
     return [{ shape: [...shape], nodes: 0, dilation: null, transfer: null, smoother: 'direct' }];

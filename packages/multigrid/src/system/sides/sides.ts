@@ -20,7 +20,7 @@ import { type OuterLink, outerLink } from '../link.js';
 import { ACCOUNTS, type Links, sideAccount } from '../links.js';
 
 /** The ranges of this rank's points in the layer at one end of an axis. */
-export function faceRanges(grid: Grid, axis: number, end: number): (readonly [number, number])[] {
+function faceRanges(grid: Grid, axis: number, end: number): (readonly [number, number])[] {
   const layer = end * (grid.shape[axis] - 1);
   return AXES.map((other) => {
     const [from, to] = grid.extent(other);

@@ -25,7 +25,7 @@ import { volumesOf, widthsInMemory } from '../geometry.js';
 import { addToLeak, type Links } from '../links.js';
 import { outerLinks, rangeOfLinks } from '../outer-links.js';
 import { findParts, joinedSides, onePart } from '../parts/search.js';
-import { mixedLinks } from '../sides/mixed-terms.js';
+import { mixedLinks } from '../tensor/mixed-terms.js';
 import { isAnyNonzero, seamLinks } from '../sides/sides.js';
 import { type GridSystem, normalisingScale } from '../system.js';
 import { keepFree } from '../vectors.js';

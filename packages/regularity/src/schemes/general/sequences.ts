@@ -38,11 +38,11 @@ export function differencesAlong(
 }
 
 /** The sequences that are a vector at the origin. */
-export const atOrigin = (vector: Fraction[], variables: number): Sequence =>
+const atOrigin = (vector: Fraction[], variables: number): Sequence =>
   vector.map((entry) => LaurentPolynomial.constant(entry, variables));
 
 /** A basis of the rows y with y·ΣA(α) = y for the sum over each coset. */
-export function constantRows(scheme: MatrixScheme): Fraction[][] {
+function constantRows(scheme: MatrixScheme): Fraction[][] {
   const { symbols } = scheme;
   const dilation = dilationOf(scheme);
   return nullSpace(

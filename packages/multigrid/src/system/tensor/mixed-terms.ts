@@ -6,8 +6,8 @@ import type { Axis, Description } from '../../problem/description.js';
 import type { Frame } from '../frame.js';
 import { axesInMemory, widthsInMemory } from '../geometry.js';
 import { type Links, sideAccount } from '../links.js';
-import { faceStrides, forEachFacePoint } from './sides.js';
-import { varies } from '../tensor/orthant.js';
+import { faceStrides, forEachFacePoint } from '../sides/sides.js';
+import { varies } from './orthant.js';
 
 // The terms 2·k_ab·∂_a u·∂_b u of a tensor's energy, as bilinear elements give them. In each square of
 // four nodes one diagonal gains the conductance k_ab/2 per unit of depth, and the other loses it.

@@ -1,12 +1,12 @@
 import { AXES, isStored, runOnce, storedStencil, unitOffset } from '@anisogrid/grid/internal';
 import { defineKernel, load, multiply, store, type View } from '@anisogrid/simd/internal';
-import { valueAt } from '../../problem/checks.js';
-import { isSame } from '../../problem/compare.js';
-import { isSeam, pointsOnFace } from '../sides/sides.js';
-import type { GridSystem } from '../system.js';
-import { inDouble } from '../vectors.js';
-import { Parts } from './parts.js';
-import { findParts } from './search.js';
+import { valueAt } from '../problem/checks.js';
+import { isSame } from '../problem/compare.js';
+import { isSeam, pointsOnFace } from './sides/sides.js';
+import type { GridSystem } from './system.js';
+import { inDouble } from './vectors.js';
+import { Parts } from './parts/parts.js';
+import { findParts } from './parts/search.js';
 
 const cutting = defineKernel(
   'cut seam',
