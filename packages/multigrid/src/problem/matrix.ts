@@ -114,7 +114,10 @@ export function guessGrid(matrix: SparseMatrix): number[] | undefined {
       .filter((slice) => slice > line && slice % line === 0)
       .map((slice) => [size / slice, slice / line, line]),
   );
-  return [...boxes, ...planes].find((shape) => patternOf(matrix, shape));
+  // A mesh that is numbered row by row has many offsets, of which each row uses few.
+  const isStencil = (shape: number[]): boolean =>
+    (patternOf(matrix, shape)?.offsets.length ?? Infinity) < (1.5 * matrix.values.length) / size;
+  return [...boxes, ...planes].find(isStencil);
 }
 
 export function readMatrix(
