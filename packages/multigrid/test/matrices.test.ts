@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { ConvergenceError, createSolver, solve } from '../src/index.js';
 import { assemble } from './support/assemble.js';
+import { dissection } from './support/elimination.js';
 import { solveMatrixExactly } from './support/exact.js';
 import {
   bilinearElements,
@@ -226,7 +227,8 @@ describe('on no grid', () => {
       sources: [{ at: [5000], rate: 2 + b[5000] }],
     });
     expect(levels[0].shape).toEqual(shape);
-    expect(worstError(solution, solveMatrixExactly(matrix, b))).toBeLessThan(1e-6);
+    const exact = solveMatrixExactly(matrix, b, undefined, dissection(shape));
+    expect(worstError(solution, exact)).toBeLessThan(1e-6);
   });
 
   test('the nodes beside a hub are solved for', async () => {
