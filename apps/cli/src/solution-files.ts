@@ -1,6 +1,7 @@
 import type { Georeference, VtkOptions } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
-import { faceFlows, type Problem } from '@anisogrid/multigrid';
+import type { Problem } from '@anisogrid/multigrid';
+import { findFaceFlows } from '@anisogrid/multigrid/internal';
 import type { Command } from 'commander';
 import { arrayExtensions, arrayOutput } from './array-files.js';
 import { checkOutput, extensionOf, pathForAxis, type Output } from './files.js';
@@ -127,12 +128,16 @@ export async function solutionOutputs(
   const { out, flux, plot, georeference } = flags;
   const { problem, answer } = solved;
   const { shape } = problem;
+  await solved.find({
+    flux: Boolean(flux ?? flags.streamlines) || flags.show === 'flux',
+    kinds: plot !== undefined || extensionOf(out ?? '') === '.asc',
+  });
   const outputs: Output[] = [];
   if (out) outputs.push(await solutionOutput(out, solved, georeference));
   if (flux)
     outputs.push(await arrayOutput(flux, { shape: [shape.length, ...shape], data: solved.flux }));
   if (flags.faceFlows) {
-    for (const [axis, data] of faceFlows(problem, answer.solution).entries())
+    for (const [axis, data] of (await findFaceFlows(problem, answer.solution)).entries())
       outputs.push(
         await arrayOutput(pathForAxis(flags.faceFlows, axis), {
           shape: shape.with(axis, shape[axis] + 1),

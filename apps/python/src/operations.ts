@@ -3,8 +3,6 @@ import {
   conductance,
   effective,
   evolve,
-  faceFlows,
-  fluxDensity,
   solve,
   upscale,
   type Medium,
@@ -14,6 +12,7 @@ import {
 } from '@anisogrid/multigrid';
 import { onDisk as disk } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
+import { findFaceFlows, findFluxDensity } from '@anisogrid/multigrid/internal';
 import { loadArray } from '@anisogrid/problem-file';
 import { isRecord, resolvePath } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
@@ -111,11 +110,11 @@ export const operations: Record<string, (call: Call) => unknown> = {
   },
 
   async fluxDensity(call) {
-    return stacked(fluxDensity(...(await solvedOf(call))), call.shape);
+    return stacked(await findFluxDensity(...(await solvedOf(call))), call.shape);
   },
 
   async faceFlows(call) {
-    return faceFlows(...(await solvedOf(call))).map(
+    return (await findFaceFlows(...(await solvedOf(call)))).map(
       (flows, axis) => new Shaped(call.shape.with(axis, call.shape[axis] + 1), flows),
     );
   },

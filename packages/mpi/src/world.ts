@@ -1,4 +1,6 @@
 import {
+  type Conductance,
+  type ConductanceOptions,
   type Effective,
   ConvergenceError,
   type EffectiveOptions,
@@ -12,6 +14,7 @@ import {
   type Solver,
 } from '@anisogrid/multigrid';
 import {
+  conductanceOn,
   createSolverOn,
   effectiveOn,
   type Ranks,
@@ -55,6 +58,12 @@ export interface World {
   createSolver(problem: Problem, method?: Method): Promise<Solver>;
   /** As in one process, with fields that cover the slab. */
   effective(medium: Medium, options?: EffectiveOptions): Promise<Effective>;
+  /** As in one process, with fields that cover the slab. */
+  conductance(
+    problem: Problem,
+    method?: Method,
+    options?: ConductanceOptions,
+  ): Promise<Conductance>;
   /** Every rank's values, by rank. Their lengths may differ. */
   gather(values: ArrayLike<number>): Promise<Float64Array[]>;
   /** Runs each rank's own work, such as reading its slab, and rejects on all if it throws on any. */
@@ -190,6 +199,10 @@ export async function connect(): Promise<World> {
         'effective',
         { medium, options: { ...options, signal: undefined, onIteration: undefined } },
         (ranks) => effectiveOn(ranks, medium, options),
+      ),
+    conductance: (problem, method, options) =>
+      iterate(lockstep, 'conductance', { problem, method }, (ranks) =>
+        conductanceOn(ranks, problem, method, options),
       ),
     gather: (values) => lockstep.run('gather', {}, (ranks) => ranks.gather(values)),
     together: (work) => lockstep.run('together', {}, () => work()),

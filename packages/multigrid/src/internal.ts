@@ -1,5 +1,5 @@
 export type { Message, Ranks } from '@anisogrid/simd/internal';
-export { slabBoundaries } from './system/discretize.js';
+export { slabBoundaries } from './problem/checks.js';
 export { GATHERED_POINTS } from './levels/coarsening.js';
 export { describeProblem, geometryOf } from './problem/describe.js';
 export { centeringOfSizedFiles, inUnitCells } from './problem/geometry.js';
@@ -7,6 +7,8 @@ export { METHOD_KEYS, type MethodKey, ROUTE } from './problem/method.js';
 export { checkMayFit } from './session/cost.js';
 export { maxFieldPoints, MAX_POINTS } from './session/run.js';
 export { createSolverOn, solveOn } from './session/solver.js';
+export { conductanceOn } from './flows/conductance.js';
+export { findCellKinds, findFaceFlows, findFluxDensity } from './flows/large-fields.js';
 export { effectiveOn } from './effective/effective.js';
 export { readCrop } from './effective/crop.js';
 export { prepareSample } from './effective/sample.js';

@@ -3,12 +3,16 @@ import { serveRank, type Voice } from '@anisogrid/ranks/internal';
 import type { Ranks } from '@anisogrid/simd/internal';
 import { type EffectiveOptions, flowsOn } from './effective/effective.js';
 import type { Medium } from './effective/sample.js';
+import { cellKindsOn } from './flows/cell-kinds.js';
+import { conductanceOn } from './flows/conductance.js';
+import { densityInCells, facesOf } from './flows/flux.js';
 import { ROUTE } from './problem/method.js';
 import { ConvergenceError } from './result.js';
 import type { SlabOutcome, SlabTask } from './session/slabs.js';
 import { solveOn } from './session/solver.js';
 import type { Method, Problem, SolveOptions } from './types.js';
 
+type Solved = { problem: Problem; solution: Float64Array };
 type Operation = (ranks: Ranks, given: never, method: Method, voice: Voice) => unknown;
 
 const operations: Record<string, Operation> = {
@@ -16,6 +20,18 @@ const operations: Record<string, Operation> = {
     solveOn(ranks, given.problem, method, { ...given.options, onIteration: say }),
   effective: (ranks, given: { medium: Medium; options: EffectiveOptions }, method, { say }) =>
     flowsOn(ranks, given.medium, { ...given.options, method, onIteration: say }),
+  conductance: (ranks, problem: Problem, method, { say }) =>
+    conductanceOn(ranks, problem, method, { onIteration: say }),
+  kinds: (ranks, { problem }: Solved) => ({ kinds: cellKindsOn(ranks, problem) }),
+  fluxDensity: (ranks, { problem, solution }: Solved) => ({
+    fluxDensity: densityInCells(...facesOf(problem, solution, ranks)),
+  }),
+  faceFlows(ranks, { problem, solution }: Solved) {
+    const [across, ...along] = facesOf(problem, solution, ranks)[1];
+    // The next slab has the last faces too.
+    const isLast = ranks.rank === ranks.size - 1;
+    return { faceFlows: [isLast ? across : across.subarray(0, solution.length), ...along] };
+  },
 };
 
 void serveRank(async (ranks, task, voice): Promise<SlabOutcome<unknown>> => {

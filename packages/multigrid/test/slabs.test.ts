@@ -4,8 +4,16 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { ConvergenceError, effective, solve } from '../src/index.js';
-import { converted } from '../src/internal.js';
+import {
+  cellKinds,
+  conductance,
+  ConvergenceError,
+  effective,
+  faceFlows,
+  fluxDensity,
+  solve,
+} from '../src/index.js';
+import { converted, findCellKinds, findFaceFlows, findFluxDensity } from '../src/internal.js';
 
 // Node cannot start a thread on TypeScript, so the slabs run a bundle of the sources.
 const folder = mkdtempSync(join(tmpdir(), 'slabs-'));
@@ -160,6 +168,76 @@ describe('solve in slabs', () => {
     const options = { signal: stop.signal, onIteration: () => stop.abort('enough') };
     await expect(solve({ shape, rhs }, { slabs: 2 }, options)).rejects.toBe('enough');
   });
+});
+
+describe('terminals in slabs', () => {
+  const shape = [20, 15, 14];
+  const rhs = fieldOf(shape, 8);
+  const coefficient = fieldOf(shape, 9, (draw) => (draw < 0.3 ? 0 : draw));
+  // Two rods, of which one crosses the slabs, and a cell. No terminal lies in the last slab of four.
+  const where = new Uint8Array(rhs.length);
+  for (let slice = 2; slice < 12; slice++) where[(slice * 15 + 3) * 14 + 4] = 1;
+  where.fill(2, (13 * 15 + 9) * 14, (13 * 15 + 9) * 14 + 8)[(1 * 15 + 12) * 14 + 10] = 5;
+  const base = { shape, coefficient, boundary: 'neumann' as const };
+  const withSource = { rhs, removeMean: true };
+
+  test.each([
+    ['held', { terminals: { where, values: { 1: 3, 2: 1, 5: 2 } } }],
+    ['floating', { terminals: { where, values: { 2: 1 }, totals: { 1: 0.5, 5: 0 } } }],
+    ['all floating', { ...withSource, terminals: { where, totals: { 1: 1, 2: -3, 5: 1 } } }],
+  ])('%s', async (_, keys) => {
+    const problem = { ...base, ...keys };
+    const [wanted, found] = [
+      await solve(problem),
+      await solve(problem, { slabs: 4 }, { guess: rhs }),
+    ];
+    expectAlike(found.solution, wanted.solution);
+    for (const key of ['value', 'inflow'])
+      expectAlike(
+        found.terminals.map((own) => own[key]),
+        wanted.terminals.map((own) => own[key]),
+      );
+  });
+
+  test('conductance', async () => {
+    const problem = { ...base, terminals: { where } };
+    const [wanted, found] = [await conductance(problem), await conductance(problem, { slabs: 4 })];
+    expect(found.labels).toEqual([1, 2, 5]);
+    expectAlike(found.matrix, wanted.matrix);
+  });
+
+  test.each(['periodic', 'dirichlet'])('fluxes and kinds of cells, with %s ends', async (ends) => {
+    const problem = {
+      ...{ shape, coefficient: poresOf(shape, 0.4), boundary: [ends, 'neumann', 'periodic'] },
+      terminals: { where, values: { 1: 3, 2: 1, 5: 2 } },
+      spacing: [fieldOf([20], 1, (draw) => 1 + draw), 1, 2],
+    };
+    const split = { ...problem, method: { slabs: 3 } };
+    const kinds = cellKinds(problem);
+    expect(kinds).toContain(2);
+    expect(await findCellKinds(split)).toEqual(kinds);
+    expectAlike(await findFluxDensity(split, rhs), fluxDensity(problem, rhs), 1e-13);
+    const surface = { dirichlet: 2 };
+    const wanted = faceFlows({ ...problem, surface }, rhs);
+    (await findFaceFlows({ ...split, surface }, rhs)).forEach((flows, axis) =>
+      expectAlike(flows, wanted[axis], 1e-13),
+    );
+  });
+});
+
+test.each([0.6, 0.3])('the periodic tensor in slabs, at the porosity %d', async (porosity) => {
+  const shape = [18, 15, 14];
+  // One channel winds round axis 0, whatever the pores do.
+  const coefficient = poresOf(shape, porosity).map((open, cell) => (cell % 210 === 17 ? 1 : open));
+  const options = { periodic: true, fluxDensity: true };
+  const wanted = await effective({ shape, coefficient }, options);
+  const found = await effective({ shape, coefficient }, { ...options, method: { slabs: 3 } });
+  expectAlike(found.tensor, wanted.tensor);
+  expect(found.axes.map(({ connected }) => connected)).toEqual(
+    wanted.axes.map(({ connected }) => connected),
+  );
+  expectAlike(found.axes[0].result.solution, wanted.axes[0].result.solution, 1e-5);
+  expectAlike(found.axes[0].fluxDensity, wanted.axes[0].fluxDensity, 1e-5);
 });
 
 describe('memory', () => {

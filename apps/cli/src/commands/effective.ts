@@ -4,6 +4,7 @@ import {
   throughFlowProblem,
   type Effective,
   type Medium,
+  type Method,
   type Problem,
 } from '@anisogrid/multigrid';
 import { Option, type Command } from 'commander';
@@ -44,7 +45,7 @@ const pictureFlags = [
 
 /** Flags that do not go together, and why. */
 const conflicts: [flag: string, others: string[], reason: string][] = [
-  ['mpi', ['periodic', 'crop', 'blocks', 'each', 'table'], 'it runs in one process only'],
+  ['mpi', ['crop', 'blocks', 'each', 'table'], 'it runs in one process only'],
   ['periodic', ['accuracy'], 'cell problems have no bounds; set --tolerance'],
   ['sides', ['periodic', 'blocks'], 'it is for the flow between the two ends of one sample'],
   ['each', ['out', 'flux', 'blocks', ...pictureFlags], 'many samples give a table, and no fields'],
@@ -68,6 +69,7 @@ function checkFlags(flags: EffectiveFlags): void {
 async function writeSolutions(
   flags: EffectiveFlags,
   medium: Medium,
+  method: Method | undefined,
   found: Effective,
   name: string,
   job?: Job,
@@ -87,6 +89,7 @@ async function writeSolutions(
     );
     const problem: Problem = {
       ...throughFlowProblem(medium, axis, flags.sides),
+      method,
       ...(flags.periodic && { boundary: 'periodic' }),
     };
     const shown = { u: 'Potential', flux: 'Flux', coefficient: 'Coefficient' }[flags.show ?? 'u'];
@@ -163,6 +166,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   const outputs = await writeSolutions(
     { ...flags, georeference },
     medium,
+    method,
     found,
     files.join(' '),
     job,

@@ -6,6 +6,7 @@ import {
   type Problem,
   type Result,
 } from '@anisogrid/multigrid';
+import { findCellKinds, findFluxDensity } from '@anisogrid/multigrid/internal';
 
 /** What a file or a picture is made from. */
 export type Answer = Pick<Result, 'solution' | 'solutionImaginary' | 'terminals'>;
@@ -39,6 +40,7 @@ export function checkHasFlux(flag: string, problem: Problem): void {
 /** A solution with the fields that follow from it, each found once and only if it is wanted. */
 export class Solved {
   readonly hasFlux: boolean;
+  private foundKinds?: Uint8Array;
 
   constructor(
     readonly problem: Problem,
@@ -46,6 +48,14 @@ export class Solved {
     private density?: Float64Array,
   ) {
     this.hasFlux = !otherOperator(problem) && !isComplex(problem);
+  }
+
+  /** Finds fields ahead of their use, which works on a grid of any size. */
+  async find(wanted: Record<'flux' | 'kinds', boolean>): Promise<void> {
+    const { problem, answer } = this;
+    if (wanted.flux && this.hasFlux)
+      this.density ??= await findFluxDensity(problem, answer.solution);
+    if (wanted.kinds && !otherOperator(problem)) this.foundKinds ??= await findCellKinds(problem);
   }
 
   /** With the shape (axes, …shape). */
@@ -59,7 +69,7 @@ export class Solved {
   }
 
   kinds(): Uint8Array | undefined {
-    return otherOperator(this.problem) ? undefined : cellKinds(this.problem);
+    return otherOperator(this.problem) ? undefined : (this.foundKinds ?? cellKinds(this.problem));
   }
 
   /** k in each cell: one array, or one per axis if they differ. Of a tensor, its diagonal. */

@@ -1,8 +1,8 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { type Ranks, singleRank } from '@anisogrid/simd/internal';
-import { fluxDensity } from '../flows/flux.js';
-import { checkKeys } from '../problem/checks.js';
+import { densityInCells, facesOf } from '../flows/flux.js';
+import { checkKeys, regionOf } from '../problem/checks.js';
 import { describeProblem, geometryOf, readShape } from '../problem/describe.js';
 import { inUnitCells } from '../problem/geometry.js';
 import { ConvergenceError } from '../result.js';
@@ -71,22 +71,15 @@ export async function flowsOn(
   medium: Medium,
   { periodic, fluxDensity: wantsDensity = false, ...rest }: EffectiveOptions,
 ): Promise<Pick<Effective, 'axes' | 'tensor'>> {
-  const [whole] =
-    Object.entries({ periodic, fluxDensity: wantsDensity }).find(([, value]) => value) ?? [];
-  if (whole && ranks.size > 1)
-    throw new InputError(
-      `${whole} needs the whole medium in one memory, and cannot be split across ranks.`,
-    );
-  if (periodic) return periodicTensor(medium, rest, wantsDensity);
+  if (periodic) return periodicTensor(ranks, medium, rest, wantsDensity);
   const { axes } = await throughFlows(ranks, medium, {
     ...rest,
     solution: wantsDensity || rest.solution,
   });
   const withDensity = (flow: AxisFlow): AxisFlow => ({
     ...flow,
-    fluxDensity: fluxDensity(
-      throughFlowProblem(medium, flow.axis, rest.sides),
-      flow.result.solution,
+    fluxDensity: densityInCells(
+      ...facesOf(throughFlowProblem(medium, flow.axis, rest.sides), flow.result.solution, ranks),
     ),
   });
   return { axes: wantsDensity ? axes.map(withDensity) : axes };
@@ -104,7 +97,7 @@ function flowsOf(medium: Medium, options: EffectiveOptions): ReturnType<typeof f
     problem: periodic
       ? problemOn(medium, 'periodic')
       : throughFlowProblem(medium, axes[0] ?? 0, sides === 'periodic' ? sides : 'neumann'),
-    fields: { inside: periodic ? shape.length : 0, returned: kept * axes.length },
+    fields: { inside: () => (periodic ? shape.length : 0), returned: kept * axes.length },
     inOneMemory: () => flowsOn(singleRank, medium, options),
     forSlabs: () => ({ medium, options: plain }),
   });
@@ -143,7 +136,11 @@ export async function effectiveOn(
     );
   if (rest.sides !== undefined && (periodic || blocks))
     throw new InputError(`sides cannot be combined with ${periodic ? 'periodic' : 'blocks'}.`);
-  const medium = prepareSample(given, { crop, labels, contacts, reciprocal });
+  // Labels concern only a rank's own cells.
+  const own =
+    ranks.size > 1 ? { ...given, shape: regionOf(readShape(given.shape), ranks).shape } : given;
+  const sample = prepareSample(own, { crop, labels, contacts, reciprocal });
+  const medium = own === given ? sample : { ...sample, shape: given.shape };
   const cells = describeProblem(inUnitCells({ shape: medium.shape, spacing: medium.spacing }));
   const grid = { shape: [...cells.shape], ...geometryOf(cells) };
   if (blocks !== undefined) {

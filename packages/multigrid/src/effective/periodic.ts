@@ -1,7 +1,8 @@
 import { product } from '@anisogrid/basics/internal';
 import { sum } from '@anisogrid/graph/internal';
-import { AXES, modulo, perAxis } from '@anisogrid/grid/internal';
-import { here, singleRank } from '@anisogrid/simd/internal';
+import { AXES } from '@anisogrid/grid/internal';
+import { InputError } from '@anisogrid/laurent';
+import { combine, type Ranks } from '@anisogrid/simd/internal';
 import { densityInCells, flowsThroughFaces } from '../flows/flux.js';
 import { inProblemOrder } from '../plan/axis-order.js';
 import { valueAt } from '../problem/checks.js';
@@ -16,6 +17,7 @@ import { responseMatrix, type Stimulus } from '../solve/responses.js';
 import { cellWidths } from '../system/geometry.js';
 import { ACCOUNTS, type Links, sideAccount } from '../system/links.js';
 import { findWindings } from '../system/windings.js';
+import { conductancesOnFace, pointsOnFace } from '../system/sides/sides.js';
 import type { GridSystem } from '../system/system.js';
 import { assign } from '../system/vectors.js';
 import type { Result } from '../types.js';
@@ -24,19 +26,28 @@ import { mapArrays, type Medium, problemOn, wantedAxes } from './sample.js';
 import { type AxisFlow, type EffectiveOptions, lengthsOf, meanOf } from './through-flow.js';
 
 /** u falls by 1 over each period of an axis of memory, so the links across that seam see 1 more than its values. */
-function fallAlong({ frame, links }: GridSystem, widths: Float64Array, axis: number): Stimulus {
+function fallAlong(
+  { frame, links, stencil }: GridSystem,
+  widths: Float64Array,
+  axis: number,
+): Stimulus {
   const { grid } = frame;
   const isOwn = (list: Links): boolean => list.account === sideAccount(axis, 1);
-  const feeding = links.filter(isOwn).flatMap(({ points, conductances, offset = here.offset }) => {
-    const beyond = points.map((point) => {
-      const indices = frame.indicesOf(point);
-      return grid.offset(...perAxis((own) => modulo(indices[own] + offset[own], grid.shape[own])));
+  const feeding = stencil.couplings
+    .filter(({ offset }) => offset[axis] !== 0)
+    .map((coupling) => {
+      const end = Number(coupling.offset[axis] > 0);
+      const conductances = conductancesOnFace(grid, axis, end, coupling);
+      return {
+        ...{
+          account: ACCOUNTS.unbooked,
+          points: pointsOnFace(grid, axis, end),
+          conductances: 0,
+          values: 0,
+        },
+        fluxes: Float64Array.from(conductances, (conductance) => (1 - 2 * end) * conductance),
+      };
     });
-    return [points, beyond].map((ends, k) => ({
-      ...{ account: ACCOUNTS.unbooked, points: ends, conductances: 0, values: 0 },
-      fluxes: Float64Array.from(points, (_, link) => (2 * k - 1) * valueAt(conductances, link)),
-    }));
-  });
   const length = sum([...widths]);
   let reached = 0;
   const profile = widths.map((width) => 0.5 - ((reached += width) - width / 2) / length);
@@ -62,7 +73,10 @@ function windsRound(description: Description, system: GridSystem): boolean[] {
     : 7;
   return inProblemOrder(
     frame.order,
-    AXES.map((axis) => Boolean((all >> axis) & 1)),
+    combine(
+      frame.grid.ranks,
+      AXES.map((axis) => (all >> axis) & 1),
+    ).map(Boolean),
   );
 }
 
@@ -85,13 +99,20 @@ function doubled(medium: Medium): Medium {
  * and its error is about the square of the fields'.
  */
 export async function periodicTensor(
+  ranks: Ranks,
   medium: Medium,
   options: EffectiveOptions,
   wantsDensity: boolean,
 ): Promise<{ axes: (AxisFlow & { fluxDensity?: Float64Array })[]; tensor: number[][] }> {
-  const given = describeProblem(problemOn(medium, 'periodic'));
+  const given = describeProblem(problemOn(medium, 'periodic'), ranks);
+  const isDoubled = given.shape.includes(1);
+  if (isDoubled && ranks.size > 1)
+    throw new InputError(
+      'A periodic medium that is split into slabs can have no axis of one cell. Leave that axis out.',
+    );
   const stored = describeProblem(
     sealedCopyOf(problemOn(doubled({ ...medium, shape: given.shape }), 'periodic')),
+    ranks,
   );
   const description: Description =
     stored.operator.kind === 'field'
@@ -132,6 +153,7 @@ export async function periodicTensor(
       );
       return { flows, connected };
     },
+    ranks,
   );
 
   const lengths = lengthsOf(description);
@@ -145,9 +167,9 @@ export async function periodicTensor(
     (tensor[a][b] * product(own)) / (own[a] * own[b]);
   const kept = given.shape.map((to) => ({ from: 0, to, isDropped: false }));
   const axes = wanted.map((axis) => {
-    const meanCoefficient = meanOf(given, axis, singleRank);
+    const meanCoefficient = meanOf(given, axis, ranks);
     const whole = results[axis].solution;
-    const solution = product(shape) === product(given.shape) ? whole : cropped(whole, shape, kept);
+    const solution = isDoubled ? cropped(whole, shape, kept) : whole;
     // The first of two copies has fallen by half as much as the one period that it stands for.
     if (given.shape[axis] === 1)
       solution.forEach((value, cell) => (solution[cell] = value && 2 * value - 1));
@@ -156,7 +178,11 @@ export async function periodicTensor(
       0 - flowOf(other, axis),
     ]);
     const densityOf = (): Float64Array => {
-      const density = densityInCells(description, flowsThroughFaces(description, whole, axis));
+      const density = densityInCells(
+        description,
+        flowsThroughFaces(description, whole, axis, ranks),
+      );
+      if (!isDoubled) return density;
       const all = { from: 0, to: shape.length, isDropped: false };
       return cropped(density, [shape.length, ...shape], [all, ...kept]).map(
         (value) => (value * lengths[axis]) / own[axis],

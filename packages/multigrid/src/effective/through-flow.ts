@@ -13,7 +13,6 @@ import { describeProblem, readShape } from '../problem/describe.js';
 import type { Description } from '../problem/description.js';
 import { inUnitCells } from '../problem/geometry.js';
 import { solveOn } from '../session/solver.js';
-import { slabBoundaries } from '../system/discretize.js';
 import { cellWidths } from '../system/geometry.js';
 import type { Method, Progress, Result } from '../types.js';
 import { type Medium, throughFlowProblem, wantedAxes } from './sample.js';
@@ -93,8 +92,7 @@ export async function throughFlows(
 ): Promise<{ axes: AxisFlow[] }> {
   const shape = readShape(medium.shape);
   const problem = inUnitCells(medium);
-  const [from, to] = slabBoundaries(shape[0], ranks.size).slice(ranks.rank);
-  const description = describeProblem(problem, [from, to]);
+  const description = describeProblem(problem, ranks);
   const lengths = lengthsOf(description);
   const wanted = wantedAxes(options.axes, shape);
 

@@ -3,6 +3,7 @@ import { product } from '@anisogrid/basics/internal';
 import {
   AXES,
   fill,
+  type Grid,
   type Link,
   modulo,
   perAxis,
@@ -10,6 +11,7 @@ import {
   share,
   unitOffset,
 } from '@anisogrid/grid/internal';
+import { InputError } from '@anisogrid/laurent';
 import {
   add,
   defineKernel,
@@ -24,7 +26,7 @@ import {
   type View,
 } from '@anisogrid/simd/internal';
 import type { Field, NumericArray } from '../field.js';
-import { inMemoryOrder, inProblemOrder, rowMajor } from '../plan/axis-order.js';
+import { inMemoryOrder, inProblemOrder, rowMajor, splitOrder } from '../plan/axis-order.js';
 import { checkLength, valueAt } from '../problem/checks.js';
 import { describeDiffusion } from '../problem/describe.js';
 import type { Description } from '../problem/description.js';
@@ -39,10 +41,14 @@ import type { Problem } from '../types.js';
 import { type Orthant, orthantOf } from '../system/tensor/orthant.js';
 
 /** Runs `work` on the grid of a problem, in the caller's order. */
-export function onGridOf<T>(description: Description, work: (frame: Frame) => T): T {
+export function onGridOf<T>(
+  description: Description,
+  work: (frame: Frame) => T,
+  ranks = singleRank,
+): T {
   const { shape, axes } = description;
-  checkSize({ ...description, operator: { kind: 'field', tensor: null } }, singleRank);
-  const order = rowMajor(shape);
+  checkSize({ ...description, operator: { kind: 'field', tensor: null } }, ranks);
+  const order = (ranks.size > 1 ? splitOrder : rowMajor)(shape);
   const layout = {
     order,
     halo: inMemoryOrder(
@@ -54,21 +60,50 @@ export function onGridOf<T>(description: Description, work: (frame: Frame) => T)
   };
   const { workspace, done } = borrowWorkspace(description);
   try {
-    return withinMemory(shape, () => work(frameFor(description, layout, workspace)));
+    return withinMemory(shape, () => work(frameFor(description, layout, workspace, ranks)));
   } finally {
     done();
   }
 }
 
-/** Per axis of memory, the flow along it through each face. That axis is one longer than the grid's. */
+/** Per axis of memory, the flow along it through each face. That axis is one longer than the slab's. */
 class FaceFlows {
   readonly flows: Float64Array[];
 
+  /** Of this rank's slab, taken as a grid of its own. */
+  private readonly box: Pick<Grid, 'shape' | 'periodic'>;
+
   constructor(private readonly frame: Frame) {
-    const { shape, points } = frame.grid;
+    const { order, region, grid } = frame;
+    const shape = inMemoryOrder(order, region.shape, 1);
+    this.box = {
+      shape,
+      periodic: grid.periodic.with(0, grid.periodic[0] && grid.ranks.size === 1),
+    };
     this.flows = AXES.map(
-      (axis) => new Float64Array(frame.order[axis] === null ? 0 : points + points / shape[axis]),
+      (axis) =>
+        new Float64Array(order[axis] === null ? 0 : product(shape.with(axis, shape[axis] + 1))),
     );
+  }
+
+  /** A face between two slabs gets what both of them have booked. */
+  sumSeams(): void {
+    const { ranks, owners, shape, periodic } = this.frame.grid;
+    if (ranks.size === 1) return;
+    const [flows, plane] = [this.flows[0], shape[1] * shape[2]];
+    const ends = [flows.subarray(0, plane), flows.subarray(flows.length - plane)];
+    const booked = ends.map((own) => ranks.gather(own));
+    const faceAt = (rank: number, end: number): number =>
+      owners[rank + end] % (periodic[0] ? shape[0] : Infinity);
+    ends.forEach((own, end) => {
+      own.fill(0);
+      booked.forEach((byRank, side) =>
+        byRank.forEach((values, rank) => {
+          if (faceAt(rank, side) === faceAt(ranks.rank, end))
+            values.forEach((flow, at) => (own[at] += flow));
+        }),
+      );
+    });
   }
 
   /** Books a flow from a cell to the one at an offset, or to a side there. */
@@ -119,13 +154,13 @@ class FaceFlows {
   }
 
   private leaves(from: Triple, axis: number, step: number): boolean {
-    const { shape, periodic } = this.frame.grid;
+    const { shape, periodic } = this.box;
     return !periodic[axis] && (from[axis] + step) >>> 0 >= shape[axis];
   }
 
   /** Returns the cell beyond the face. */
   private cross(from: Triple, axis: number, step: number, flow: number): Triple {
-    const { shape, periodic } = this.frame.grid;
+    const { shape, periodic } = this.box;
     const index = from[axis] + Number(step > 0);
     const faceAt = (own: number): number =>
       AXES.reduce<number>(
@@ -143,11 +178,11 @@ class FaceFlows {
 
   /** Books the flows of all links along one axis at once, from an array in the caller's order. */
   addAlong(axis: number, flows: Float64Array): void {
-    const { grid, strides } = this.frame;
-    const [stride, span] = [strides[axis], strides[axis] * grid.shape[axis]];
+    const [{ strides }, { shape, periodic }] = [this.frame, this.box];
+    const [stride, span] = [strides[axis], strides[axis] * shape[axis]];
     for (let from = 0, to = 0; from < flows.length; from += span, to += span + stride) {
       this.flows[axis].set(flows.subarray(from, from + span), to + stride);
-      if (grid.periodic[axis])
+      if (periodic[axis])
         this.flows[axis].set(flows.subarray(from + span - stride, from + span), to);
     }
   }
@@ -173,44 +208,65 @@ export function flowsThroughFaces(
   description: Description,
   solution: Field,
   jumps?: number,
+  ranks = singleRank,
 ): Float64Array[] {
-  return onGridOf(description, (frame) => {
-    const { grid, order } = frame;
-    const orthant = orthantOf(description, frame, 1);
-    const twoPoint = { ...description, operator: { kind: 'field', tensor: null } } as const;
-    const { stencil, links, scale } = networkOf(orthant ? twoPoint : description, frame);
-    const [u, target] = [grid.field('f64'), grid.pointField('f64')];
-    frame.load(u, solution);
-    runOnce(share(grid, u));
-    const faces = new FaceFlows(frame);
-    const flows = new Float64Array(grid.points);
-    for (const link of stencil.links) {
-      const [axis, ...others] = AXES.filter((own) => link.offset[own] !== 0);
-      const jump = grid.profile(axis, (index) =>
-        Number(order[axis] === jumps && index === grid.shape[axis] - 1),
-      );
-      runOnce(inDouble(grid, flowing({ ...link, u, jump, unit: grid.scalar(1 / scale), target })));
-      frame.unload(target, flows);
-      if (others.length === 0) faces.addAlong(axis, flows);
-      else
-        flows.forEach(
-          (flow, cell) =>
-            flow && faces.add(frame.indicesOf(frame.pointOf(cell)), link.offset, flow),
+  const { operator } = description;
+  if (ranks.size > 1 && operator.kind === 'field' && operator.tensor)
+    throw new InputError(
+      'The flux of a tensor cannot be split into slabs, since its links cross corners.',
+    );
+  return onGridOf(
+    description,
+    (frame) => {
+      const { grid, order } = frame;
+      const orthant = orthantOf(description, frame, 1);
+      const twoPoint = { ...description, operator: { kind: 'field', tensor: null } } as const;
+      const { stencil, links, scale } = networkOf(orthant ? twoPoint : description, frame);
+      const [u, target] = [grid.field('f64'), grid.pointField('f64')];
+      frame.load(u, solution);
+      runOnce(share(grid, u));
+      const faces = new FaceFlows(frame);
+      const flows = new Float64Array(product(description.region.shape));
+      for (const link of stencil.links) {
+        const [axis, ...others] = AXES.filter((own) => link.offset[own] !== 0);
+        const jump = grid.profile(axis, (index) =>
+          Number(order[axis] === jumps && index === grid.shape[axis] - 1),
         );
-    }
-    for (const list of links) {
-      const { account, points, offset, others } = list;
-      if (!offset || others) continue;
-      runOnce(fill(grid, target, 0));
-      flowsAlong(grid, list, u, { target });
-      const [memory, origin] = grid.open(target);
-      const axis = account < ACCOUNTS.fixed ? account >> 1 : offset.findIndex((step) => step !== 0);
-      for (const point of points)
-        faces.addAtSide(frame.indicesOf(point), offset, axis, -memory[origin + point] / scale);
-    }
-    if (orthant) faces.addOrthants(orthant, solution);
-    return inProblemOrder(order, faces.flows);
-  });
+        runOnce(
+          inDouble(grid, flowing({ ...link, u, jump, unit: grid.scalar(1 / scale), target })),
+        );
+        frame.unload(target, flows);
+        if (others.length === 0) faces.addAlong(axis, flows);
+        else
+          flows.forEach(
+            (flow, cell) =>
+              flow && faces.add(frame.indicesOf(frame.pointOf(cell)), link.offset, flow),
+          );
+      }
+      for (const list of links) {
+        const { account, points, offset, others } = list;
+        if (!offset || others) continue;
+        runOnce(fill(grid, target, 0));
+        flowsAlong(grid, list, u, { target });
+        const [memory, origin] = grid.open(target);
+        const axis =
+          account < ACCOUNTS.fixed ? account >> 1 : offset.findIndex((step) => step !== 0);
+        for (const point of points) {
+          const [slice, row, column] = frame.indicesOf(point);
+          faces.addAtSide(
+            [slice - grid.slab[0], row, column],
+            offset,
+            axis,
+            -memory[origin + point] / scale,
+          );
+        }
+      }
+      if (orthant) faces.addOrthants(orthant, solution);
+      faces.sumSeams();
+      return inProblemOrder(order, faces.flows);
+    },
+    ranks,
+  );
 }
 
 /** The flows through faces as densities in cells. */
@@ -218,8 +274,10 @@ export function densityInCells(
   description: Description,
   faces: readonly Float64Array[],
 ): Float64Array {
-  const { shape, axes, isCellCentred } = description;
+  const { region, axes, isCellCentred } = description;
+  const { shape, firstIndex = 0 } = region;
   const widths = axes.map((axis) => cellWidths(axis, isCellCentred));
+  widths[0] = widths[0].subarray(firstIndex, firstIndex + shape[0]);
   const density = new Float64Array(faces.length * product(shape));
   let at = 0;
   faces.forEach((flows, axis) => {
@@ -235,10 +293,15 @@ export function densityInCells(
   return density;
 }
 
-function facesOf(problem: Problem, solution: NumericArray): [Description, Float64Array[]] {
-  const description = describeDiffusion(problem, 'A flux');
+/** For a problem and a solution that may lie in slabs across ranks. */
+export function facesOf(
+  problem: Problem,
+  solution: NumericArray,
+  ranks = singleRank,
+): [Description, Float64Array[]] {
+  const description = describeDiffusion(problem, 'A flux', ranks);
   const u = checkLength('The solution', solution, description.region, 'finite');
-  return [description, flowsThroughFaces(description, u)];
+  return [description, flowsThroughFaces(description, u, undefined, ranks)];
 }
 
 /**

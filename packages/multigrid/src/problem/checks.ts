@@ -1,5 +1,6 @@
 import { describeValue, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
+import type { Ranks } from '@anisogrid/simd/internal';
 import type { Field, NumericArray } from '../types.js';
 import { type Extremes, extremesOf, areFinite } from './extremes.js';
 
@@ -94,6 +95,16 @@ export function checkNumber(name: string, value: unknown, sign: Sign): number {
 export interface Region {
   readonly shape: readonly number[];
   readonly firstIndex?: number;
+}
+
+/** Rank r owns the indices from entry r up to entry r + 1 of axis 0. */
+export const slabBoundaries = (length: number, ranks: number): number[] =>
+  Array.from({ length: ranks + 1 }, (_, rank) => Math.floor((rank * length) / ranks));
+
+/** This rank's part of a grid. */
+export function regionOf(shape: readonly number[], { rank, size }: Ranks): Region {
+  const [from, to] = slabBoundaries(shape[0], size).slice(rank);
+  return size > 1 ? { shape: shape.with(0, to - from), firstIndex: from } : { shape };
 }
 
 export function formatIndex(position: number, { shape, firstIndex = 0 }: Region): string {

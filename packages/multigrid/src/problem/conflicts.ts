@@ -12,10 +12,6 @@ function checkTerminals({ terminals, isCellCentred, operator, fixed, region }: D
   if (!isCellCentred) throw new InputError('terminals need "centering": "cell".');
   if (operator.tensor)
     throw new InputError('terminals cannot be combined with a tensor, whose links cross corners.');
-  if (region.firstIndex !== undefined)
-    throw new InputError(
-      'terminals cannot be split across ranks, since one conductor may lie in many slabs. Use fixed cells and sources.',
-    );
   for (const { label, cells } of fixed ? terminals : []) {
     const both = cells.find((cell) => valueAt(fixed?.where ?? 0, cell) !== 0);
     if (both !== undefined)
@@ -60,7 +56,8 @@ export function touchingTerminals({ terminals, axes, shape, region }: Descriptio
       const stride = product(shape.slice(axis + 1));
       for (const [end, side] of (sides ?? []).entries()) {
         const cell = cells.find((own) => {
-          if (Math.floor(own / stride) % length !== end * (length - 1)) return false;
+          const index = Math.floor(own / stride) + (axis === 0 ? (region.firstIndex ?? 0) : 0);
+          if (index % length !== end * (length - 1)) return false;
           const place = Math.floor(own / (stride * length)) * stride + (own % stride);
           const [given, alpha] = [
             valueAt(side.value, place),

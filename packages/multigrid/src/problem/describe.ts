@@ -1,5 +1,6 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
+import { type Ranks, singleRank } from '@anisogrid/simd/internal';
 import type { Field, Geometry, Problem } from '../types.js';
 import { readBoundary, readSide } from './boundary.js';
 import {
@@ -12,6 +13,7 @@ import {
   isRecord,
   product,
   type Region,
+  regionOf,
 } from './checks.js';
 import { refuseConflicts } from './conflicts.js';
 import { type Description, hasFaces, isDiffusion, type OperatorKind } from './description.js';
@@ -196,13 +198,11 @@ function classify(
   return varies || tensor ? { kind: 'field', tensor } : { kind: 'constant' };
 }
 
-/** `slab` is the range along axis 0 that the problem's arrays cover, if not all of it. */
-export function describeProblem(problem: Problem, slab?: readonly [number, number]): Description {
+/** The problem's arrays cover this rank's slab. */
+export function describeProblem(problem: Problem, ranks: Ranks = singleRank): Description {
   checkKeys('the problem', problem, KEYS);
   const shape = readShape(problem.shape);
-  const region = slab
-    ? { shape: shape.with(0, slab[1] - slab[0]), firstIndex: slab[0] }
-    : { shape };
+  const region = regionOf(shape, ranks);
   const sides = readBoundary(problem.boundary ?? 'dirichlet', region);
   const { isCellCentred, spacing } = readGeometry(problem, shape, sides);
   const { byAxis, tensor } = readCoefficient(problem.coefficient ?? 1, region);
@@ -227,7 +227,7 @@ export function describeProblem(problem: Problem, slab?: readonly [number, numbe
     reaction: checkField('reaction', problem.reaction ?? 0, region, 'nonnegative'),
     removeMean,
     fixed: readFixed(problem.fixed, region),
-    terminals: readTerminals(problem.terminals, region),
+    terminals: readTerminals(problem.terminals, region, ranks),
     sources: readSources(problem.sources, shape, region),
     contacts: readContacts(problem.contacts, region),
     surface: problem.surface === undefined ? null : readSide('surface', problem.surface, region),
@@ -247,8 +247,8 @@ export function describeProblem(problem: Problem, slab?: readonly [number, numbe
 }
 
 /** For what has no meaning without links. `purpose` begins the refusal of other operators. */
-export function describeDiffusion(problem: Problem, purpose: string): Description {
-  const description = describeProblem(problem);
+export function describeDiffusion(problem: Problem, purpose: string, ranks?: Ranks): Description {
+  const description = describeProblem(problem, ranks);
   if (isDiffusion(description)) return description;
   const { kind } = description.operator;
   throw new InputError(

@@ -1,4 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
+import type { Ranks } from '@anisogrid/simd/internal';
 import {
   checkField,
   checkKeys,
@@ -52,11 +53,13 @@ function cellsByLabel(given: unknown, region: Region): Map<number, number[]> {
   return cells;
 }
 
-/** The terminals by rising label. A label may still lack both a value and a total. */
-export function readTerminals(terminals: unknown, region: Region): Terminal[] | null {
+/** The terminals of all ranks by rising label, each with its cells in this slab. A label may still lack both a value and a total. */
+export function readTerminals(terminals: unknown, region: Region, ranks: Ranks): Terminal[] | null {
   if (terminals === undefined) return null;
   const given = checkKeys('terminals', terminals, ['where', 'values', 'totals']);
   const cells = cellsByLabel(given.where, region);
+  for (const labels of ranks.gather([...cells.keys()]))
+    for (const label of labels) if (!cells.has(label)) cells.set(label, []);
   const [values, totals] = ['values', 'totals'].map((key) => {
     const byLabel = readByLabel(`terminals.${key}`, given[key] ?? {});
     const absent = [...byLabel.keys()].find((label) => !cells.has(label));
@@ -80,7 +83,9 @@ export function readTerminals(terminals: unknown, region: Region): Terminal[] | 
 
 /** Refuses a terminal of which nothing is known. */
 export function checkSettled(terminals: readonly Terminal[] | null, region: Region): void {
-  const open = terminals?.find(({ value, total }) => value === undefined && total === undefined);
+  const open = terminals?.find(
+    ({ value, total, cells }) => cells.length > 0 && (value ?? total) === undefined,
+  );
   if (!open) return;
   throw new InputError(
     `The terminal with the label ${open.label}, at ${formatIndex(open.cells[0], region)}, has no value. ` +

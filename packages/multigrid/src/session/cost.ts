@@ -12,6 +12,7 @@ import { maxFieldPoints, MAX_POINTS } from './run.js';
 
 /** The most that a workspace holds at once, in bytes for each point and for each open one, as measured in 3D. */
 const BYTES = {
+  operator: { point: 60, open: 0 },
   constant: { point: 28, open: 0 },
   structured: { point: 135, open: 0 },
   graph: { point: 60, open: 250 },
@@ -33,19 +34,28 @@ function openShare(description: Description): number {
   return open / SAMPLES;
 }
 
-/** The bytes in workspaces, with so many more fields of float64 there. */
-export function workspaceBytes(description: Description, plan: Plan, fields: number): number {
-  const { form, levelKind, shape } = plan;
-  const isOnGraph = levelKind === 'graph' || levelKind === 'cells';
-  const { point, open } =
-    BYTES[isOnGraph ? levelKind : form === 'diffusion' ? 'structured' : 'constant'];
+function kindOf(plan: Plan | null): keyof typeof BYTES {
+  if (!plan) return 'operator';
+  if (plan.levelKind === 'graph' || plan.levelKind === 'cells') return plan.levelKind;
+  return plan.form === 'diffusion' ? 'structured' : 'constant';
+}
+
+/** The bytes in workspaces, with so many more fields of float64 there. Without a plan, nothing is solved. */
+export function workspaceBytes(
+  description: Description,
+  plan: Plan | null,
+  fields: number,
+): number {
+  const { point, open } = BYTES[kindOf(plan)];
   const floating = description.terminals?.filter(({ total }) => total !== undefined).length ?? 0;
-  return product(shape) * (point + 8 * (fields + floating) + open * openShare(description));
+  return (
+    product(description.shape) * (point + 8 * (fields + floating) + open * openShare(description))
+  );
 }
 
 /** It follows from the problem alone, so that the bits of a result depend on neither the threads nor the machine. */
-export function slabsFor({ shape, operator }: Description, bytes: number): number {
-  const most = operator.kind === 'field' ? maxFieldPoints(shape) : MAX_POINTS;
+export function slabsFor(shape: readonly number[], hasFields: boolean, bytes: number): number {
+  const most = hasFields ? maxFieldPoints(shape) : MAX_POINTS;
   return Math.ceil(Math.max(bytes / SLAB_BYTES, product(shape) / most));
 }
 

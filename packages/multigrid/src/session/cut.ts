@@ -11,7 +11,7 @@ const WHOLE = new Set(
 );
 const PER_AXIS = new Set(['coefficient', 'factor', 'resistance']);
 /** The keys of an outcome that hold one field on the grid, or several that follow each other. */
-const FIELDS = new Set(['solution', 'solutionImaginary', 'fluxDensity', 'kinds']);
+const FIELDS = new Set(['solution', 'solutionImaginary', 'fluxDensity', 'faceFlows', 'kinds']);
 
 const mapValues = (record: object, change: (value: unknown, key: string) => unknown): object =>
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value, key)]));
@@ -63,10 +63,10 @@ function checkPlain(value: unknown): void {
 
 type Values = Float64Array | Float32Array | Uint8Array;
 
-function joinedField(parts: Values[], points: number, given?: Values): Values {
+function joinedField(parts: Values[], points: number | null, given?: Values): Values {
   const length = parts.reduce((all, part) => all + part.length, 0);
   const whole = given ?? new (parts[0].constructor as Float64ArrayConstructor)(length);
-  const layers = length / points;
+  const layers = points ? length / points : 1;
   for (let layer = 0, at = 0; layer < layers; layer++) {
     for (const part of parts) {
       const size = part.length / layers;
@@ -88,9 +88,13 @@ export function joined<Outcome>(
     const within = (name: string | number): unknown[] =>
       parts.map((part) => (part as Record<string | number, unknown>)[name]);
     if (FIELDS.has(key) && ArrayBuffer.isView(first))
-      return joinedField(parts as Values[], product(shape), key === 'solution' ? out : undefined);
+      return joinedField(
+        parts as Values[],
+        key === 'faceFlows' ? null : product(shape),
+        key === 'solution' ? out : undefined,
+      );
     if (key === 'warnings') return [...new Set(parts.flat())];
-    if (Array.isArray(first)) return first.map((_, index) => visit(within(index), ''));
+    if (Array.isArray(first)) return first.map((_, index) => visit(within(index), key));
     return isRecord(first) ? mapValues(first, (_, name) => visit(within(name), name)) : first;
   };
   return visit(outcomes, '') as Outcome;

@@ -23,7 +23,7 @@ export function tooLarge(shape: readonly number[], slabs?: number): InputError {
   const where = slabs && slabs > 1 ? `each of its ${slabs} slabs` : 'one solver';
   const advice = slabs
     ? 'Slabs need Node, and lie along axis 0, so put the longest axis first.'
-    : 'In Node, solve and effective split a larger problem into slabs. With MPI, use more ranks.';
+    : 'In Node, solve, effective and conductance split a larger problem into slabs. With MPI, use more ranks.';
   const message = `This problem on ${formatShape(shape)} points needs more than the 4 GiB that ${where} can use. ${advice}`;
   return Object.assign(new InputError(message), { code: TOO_LARGE });
 }
@@ -67,7 +67,10 @@ export async function runSteps<Heard, Outcome>(
 }
 
 /** Lends a workspace of the pool to work that leaves nothing there for others. Call `done` at its end. */
-export function borrowWorkspace({ shape }: Description): { workspace: Workspace; done(): void } {
+export function borrowWorkspace({ region: { shape } }: Description): {
+  workspace: Workspace;
+  done(): void;
+} {
   const session = acquireSession(product(shape), () => 0);
   return { workspace: session.clear(), done: () => returnSession(session) };
 }
@@ -77,13 +80,14 @@ export async function withSetUp<Outcome>(
   description: Description,
   named: NamedMethod,
   work: (setUp: SetUp) => Promise<Outcome>,
+  ranks: Ranks = singleRank,
 ): Promise<Outcome> {
-  checkSize(description, singleRank);
-  const plan = createPlan(description, named, singleRank, true);
+  checkSize(description, ranks);
+  const plan = createPlan(description, named, ranks, true);
   const { workspace, done } = borrowWorkspace(description);
   try {
     workspace.useThreads(plan.threads);
-    return await work(new SetUp(workspace, description, plan, singleRank, false));
+    return await work(new SetUp(workspace, description, plan, ranks, false));
   } catch (error) {
     throw error instanceof WorkspaceFullError ? tooLarge(description.shape) : error;
   } finally {

@@ -9,12 +9,11 @@ import {
 } from '@anisogrid/ranks/internal';
 import { availableThreads, singleRank } from '@anisogrid/simd/internal';
 import { createPlan } from '../plan/plan.js';
-import { isRecord } from '../problem/checks.js';
+import { isRecord, slabBoundaries } from '../problem/checks.js';
 import { describeProblem, readShape } from '../problem/describe.js';
 import { type Description, isWide } from '../problem/description.js';
 import { METHOD_KEYS, type NamedMethod, readMethod, type Route } from '../problem/method.js';
 import { ConvergenceError } from '../result.js';
-import { slabBoundaries } from '../system/discretize.js';
 import type { Method, Problem, Result, SolutionArray } from '../types.js';
 import {
   allowanceOf,
@@ -48,7 +47,12 @@ export interface Call<Outcome> {
   readonly problem: Problem;
   readonly method?: Method;
   /** The call's fields of float64 beyond those of one solve: in the workspace, and in its outcome. */
-  readonly fields: { readonly inside?: number; readonly returned: number };
+  readonly fields: {
+    readonly inside?: (description: Description) => number;
+    readonly returned: number;
+  };
+  /** Set if it builds the operator, and no levels. */
+  readonly solvesNothing?: boolean;
   readonly needsGrid?: boolean;
   readonly signal?: AbortSignal;
   readonly out?: SolutionArray;
@@ -119,7 +123,7 @@ export async function withinMachine<Outcome>(call: Call<Outcome>): Promise<Outco
   const stated = [problem.method, call.method].some((own) => own?.memory ?? own?.slabs);
   const shape = readShape(problem.shape);
   const points = product(shape);
-  const most = points * (MOST_BYTES + 8 * ((fields.inside ?? 0) + fields.returned));
+  const most = points * (MOST_BYTES + 8 * fields.returned);
   if (!stated && most < TRIFLING_BYTES) return call.inOneMemory();
 
   const named = readMethod(problem.method, call.method);
@@ -131,9 +135,14 @@ export async function withinMachine<Outcome>(call: Call<Outcome>): Promise<Outco
   if (count > 1 || most > Math.min(allowed, 2 ** 32)) {
     description = describeProblem(problem);
     if (isWide(description)) return call.inOneMemory();
-    const plan = createPlan(description, named, singleRank, call.needsGrid);
-    const inside = workspaceBytes(description, plan, fields.inside ?? 0);
-    count = Math.min(limit, named.slabs ?? slabsFor(description, inside));
+    const plan = call.solvesNothing
+      ? null
+      : createPlan(description, named, singleRank, call.needsGrid);
+    const inside = workspaceBytes(description, plan, fields.inside?.(description) ?? 0);
+    count = Math.min(
+      limit,
+      named.slabs ?? slabsFor(shape, !plan || description.operator.kind === 'field', inside),
+    );
     const copies = count > 1 ? bytesIn(problem) + count * BYTES_PER_THREAD : 0;
     const needed = inside + 8 * points * fields.returned + copies;
     if (needed > allowed) throw lackOfMemory(shape, `about ${formatBytes(needed)}`, named, allowed);

@@ -3,7 +3,7 @@ import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { type Ranks, singleRank, type Workspace } from '@anisogrid/simd/internal';
 import type { Field } from '../field.js';
-import { checkField, checkKeys, isRecord, type Region } from '../problem/checks.js';
+import { checkField, checkKeys, isRecord, type Region, regionOf } from '../problem/checks.js';
 import { copyOf, sealedCopyOf } from '../problem/copy.js';
 import { describeProblem, readShape } from '../problem/describe.js';
 import { isWide } from '../problem/description.js';
@@ -11,7 +11,6 @@ import { type NamedMethod, readMethod } from '../problem/method.js';
 import { type Proof, readRequest } from '../problem/request.js';
 import { checkSettled } from '../problem/terminals.js';
 import { ConvergenceError, hasFailed } from '../result.js';
-import { slabBoundaries } from '../system/discretize.js';
 import type { GraphSystem } from '../system/system.js';
 import type {
   MatrixProblem,
@@ -47,7 +46,6 @@ class QueuedSolver implements Solver {
   private readonly named: NamedMethod;
   private readonly region: Region;
   private readonly ownsArrays: boolean;
-  private readonly slab?: [number, number];
   /** Null after a failure: the next solve then sets the last good problem up again. */
   private setUp: SetUp | null = null;
   /** Takes the place of the set-up for a full matrix. */
@@ -76,10 +74,7 @@ class QueuedSolver implements Solver {
     const problem = (this.problem = withShape(given));
     this.named = readMethod(problem.method, method);
     const shape = readShape(problem.shape);
-    const boundaries = slabBoundaries(shape[0], ranks.size);
-    const [from, to] = boundaries.slice(ranks.rank);
-    this.slab = ranks.size > 1 ? [from, to] : undefined;
-    this.region = { shape: shape.with(0, to - from), firstIndex: from };
+    this.region = regionOf(shape, ranks);
     if (product(shape) / ranks.size > MAX_POINTS) throw tooLarge(shape);
     // The solves for floating terminals come before the request's own, and read the problem again.
     this.ownsArrays = !isOneShot || problem.terminals?.totals !== undefined;
@@ -190,8 +185,8 @@ class QueuedSolver implements Solver {
   }
 
   private orderFor(problem: Problem): Order {
-    const description = describeProblem(problem, this.slab);
-    if (description.operator.kind === 'matrix' && this.slab) {
+    const description = describeProblem(problem, this.ranks);
+    if (description.operator.kind === 'matrix' && this.ranks.size > 1) {
       throw new InputError(
         'A "matrix" cannot be split across ranks, since each would have to hold it whole.',
       );

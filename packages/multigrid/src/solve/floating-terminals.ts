@@ -10,6 +10,13 @@ import type { Estimates } from './ledger.js';
 export const floatingIn = ({ terminals }: Description): number[] =>
   (terminals ?? []).flatMap(({ total }, index) => (total === undefined ? [] : index));
 
+/** The value of u in the first cell of a terminal, on whichever rank that lies. */
+export function firstValueIn(grid: Grid, u: View, { points }: HeldCells): number {
+  const [memory, origin] = grid.open(u);
+  const own = points.length > 0 ? [memory[origin + points[0]]] : [];
+  return grid.ranks.gather(own).flatMap((values) => [...values])[0];
+}
+
 /** u with one terminal at 1 and all else at 0. */
 export interface UnitResponse extends Estimates {
   readonly field: View;
@@ -88,11 +95,10 @@ export class FloatingTerminals {
 
   /** Takes out of a guess what its values at these terminals bring about. */
   removeFields(u: View, held: readonly HeldCells[]): void {
-    const [memory, origin] = this.grid.open(u);
     const own = held.filter(({ account }) => this.accounts.includes(account));
     this.addFields(
       u,
-      own.map(({ points }) => -memory[origin + points[0]]),
+      own.map((cells) => -firstValueIn(this.grid, u, cells)),
     );
   }
 }

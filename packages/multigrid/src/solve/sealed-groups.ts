@@ -1,7 +1,7 @@
 // Where nothing holds the level of u, the sources must balance, and a rule must give the level.
 import { rootsOf } from '@anisogrid/graph/internal';
 import { InputError } from '@anisogrid/laurent';
-import { combine, type View } from '@anisogrid/simd/internal';
+import { combine, type Ranks, type View } from '@anisogrid/simd/internal';
 import { formatIndex, valueAt } from '../problem/checks.js';
 import { volumesOf } from '../system/geometry.js';
 import { addToLeak, terminalAccount } from '../system/links.js';
@@ -14,6 +14,20 @@ import type { Means } from './means.js';
 const BALANCE_TOLERANCE = 1e-10;
 // In time any imbalance adds up, so only what is certainly rounding is none.
 const ROUNDING = 1e-14;
+
+/** Pairs of a part and a terminal's node, completed by what other slabs join. */
+function joinedOnAllRanks(ranks: Ranks, parts: Parts, joined: readonly number[]): number[] {
+  const own = new Float64Array(parts.length).fill(Infinity);
+  for (let k = 0; k < joined.length; k += 2)
+    own[joined[k]] = Math.min(own[joined[k]], joined[k + 1] - parts.length);
+  // Each part joins its first terminal, and that one joins the part's others.
+  const first = parts.acrossRanks(own, Math.min);
+  const terminals = joined.map((node, k) => (k & 1 ? node - parts.length : first[node]));
+  return [
+    ...[...first].flatMap((j, part) => (j < Infinity ? [part, parts.length + j] : [])),
+    ...ranks.gather(terminals).flatMap((all) => [...all].map((j) => parts.length + j)),
+  ];
+}
 
 /** Per part and then per floating terminal: its group, and per group whether it is sealed. */
 function findGroups(
@@ -36,7 +50,11 @@ function findGroups(
     else if (linked.length > 0) anchored.push(node);
     return false;
   });
-  const groupOf = rootsOf(grid.workspace, size, joined);
+  const groupOf = rootsOf(
+    grid.workspace,
+    size,
+    accounts.length > 0 ? joinedOnAllRanks(grid.ranks, parts, joined) : joined,
+  );
   if (accounts.length === 0 && !description.storage?.rate)
     return { groupOf, isSealed: parts.floats };
 
@@ -48,6 +66,13 @@ function findGroups(
   });
   leaks.forEach((leak, part) => leak > 0 && anchored.push(part));
   for (const node of anchored) isSealed[groupOf[node]] = 0;
+  // A terminal may be drained in another slab.
+  const groups = [...groupOf.subarray(parts.length)];
+  combine(
+    grid.ranks,
+    groups.map((group) => isSealed[group]),
+    Math.min,
+  ).forEach((seal, j) => (isSealed[groups[j]] = seal));
   return { groupOf, isSealed };
 }
 
@@ -61,6 +86,7 @@ export class SealedGroups {
   private readonly stores: Float64Array;
   private readonly contents: Float64Array;
   private gains: Float64Array;
+  private isCounted?: Uint8Array;
   private readonly weights: View;
 
   private constructor(
@@ -199,12 +225,24 @@ export class SealedGroups {
 
   /** Sums values by part and by floating terminal over the sealed groups. */
   private byGroup(byPart: Float64Array, byTerminal: readonly number[] = []): Float64Array {
-    const sums = new Float64Array(this.groupOf.length);
-    this.groupOf.forEach((group, node) => {
-      if (this.isSealed[group])
-        sums[group] +=
-          node < byPart.length ? byPart[node] : (byTerminal[node - byPart.length] ?? 0);
+    const { groupOf, isSealed, parts } = this;
+    const groups = [...groupOf.subarray(parts.length)];
+    const sums = new Float64Array(groupOf.length);
+    // A group with a terminal has parts that this rank does not see, so each is counted on one rank.
+    const isCounted = (this.isCounted ??=
+      groups.length > 0 ? parts.countedHere() : new Uint8Array(0));
+    const hasTerminal = new Set(groups);
+    byPart.forEach((value, part) => {
+      const group = groupOf[part];
+      if (isSealed[group] && (!hasTerminal.has(group) || isCounted[part])) sums[group] += value;
     });
+    const { ranks } = this.means.system.frame.grid;
+    if (groups.length > 0)
+      combine(
+        ranks,
+        groups.map((group) => sums[group]),
+      ).forEach((all, j) => (sums[groups[j]] = all));
+    groups.forEach((group, j) => (sums[group] += isSealed[group] ? (byTerminal[j] ?? 0) : 0));
     return sums;
   }
 

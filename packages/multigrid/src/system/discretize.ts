@@ -3,7 +3,7 @@ import { type Ranks, singleRank, type Triple, type Workspace } from '@anisogrid/
 import { type AxisOrder, inMemoryOrder } from '../plan/axis-order.js';
 import { axisStrengths } from '../plan/operator-traits.js';
 import type { Plan } from '../plan/plan.js';
-import { valueAt } from '../problem/checks.js';
+import { slabBoundaries, valueAt } from '../problem/checks.js';
 import type { Description } from '../problem/description.js';
 import { constantSystem } from './constant/constant.js';
 import { higherOrderSystem, toeplitzSystem } from './constant/toeplitz.js';
@@ -11,10 +11,6 @@ import { Frame } from './frame.js';
 
 import { diffusionSystem } from './stored/diffusion.js';
 import type { GridSystem } from './system.js';
-
-/** Rank r owns the indices from entry r up to entry r + 1 of axis 0. */
-export const slabBoundaries = (length: number, ranks: number): number[] =>
-  Array.from({ length: ranks + 1 }, (_, rank) => Math.floor((rank * length) / ranks));
 
 /** The finest grid, laid out in a workspace. */
 export function frameFor(

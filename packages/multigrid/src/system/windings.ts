@@ -1,8 +1,15 @@
-import { AXES, isStored, runOnce, storedStencil, unitOffset } from '@anisogrid/grid/internal';
+import {
+  AXES,
+  isStored,
+  runOnce,
+  share,
+  storedStencil,
+  unitOffset,
+} from '@anisogrid/grid/internal';
 import { defineKernel, load, multiply, store, type View } from '@anisogrid/simd/internal';
 import { valueAt } from '../problem/checks.js';
 import { isSame } from '../problem/compare.js';
-import { isSeam, pointsOnFace } from './sides/sides.js';
+import { isSeam } from './sides/sides.js';
 import type { GridSystem } from './system.js';
 import { inDouble } from './vectors.js';
 import { Parts } from './parts/parts.js';
@@ -16,7 +23,7 @@ const cutting = defineKernel(
 );
 
 /**
- * Splits a medium on one rank into the pieces that no seam joins, and gives each a bit for every axis
+ * Splits a medium into the pieces that no seam joins, and gives each a bit for every axis
  * of memory round which a path from it leads. The pieces take memory from the workspace.
  */
 export function findWindings({ stencil, links, isFree }: GridSystem): {
@@ -39,35 +46,46 @@ export function findWindings({ stencil, links, isFree }: GridSystem): {
     isFree,
   );
 
-  const crossings = new Map<number, Map<string, [other: number, axis: number, step: number]>>();
+  const names = pieces.names();
+  const found = new Map<string, number[]>();
+  grid.workspace.withScratch(() => {
+    const named = grid.field('f64');
+    pieces.assign(named, names);
+    runOnce(share(grid, named));
+    const [memory, origin] = grid.open(named);
+    for (const { account, points, others = points, conductances } of links.filter(isSeam)) {
+      points.forEach((point, link) => {
+        const crossing = [memory[origin + point], memory[origin + others[link]], account >> 1];
+        if (crossing[0] && crossing[1] && valueAt(conductances, link) !== 0)
+          found.set(String(crossing), crossing);
+      });
+    }
+  });
+  const crossings = new Map<number, [other: number, axis: number, step: number][]>();
   const addCrossing = (piece: number, ...crossing: [number, number, number]): void =>
-    void crossings.set(piece, (crossings.get(piece) ?? new Map()).set(String(crossing), crossing));
-  for (const { account, points, conductances } of links.filter(isSeam)) {
-    const axis = account >> 1;
-    pointsOnFace(grid, axis, 0).forEach((first, link) => {
-      const [from, to] = [pieces.at(points[link]), pieces.at(first)];
-      if (!from || !to || valueAt(conductances, link) === 0) return;
-      addCrossing(from, to, axis, 1);
-      addCrossing(to, from, axis, -1);
-    });
+    void (crossings.get(piece)?.push(crossing) ?? crossings.set(piece, [crossing]));
+  for (const all of grid.ranks.gather([...found.values()].flat())) {
+    for (let k = 0; k < all.length; k += 3) {
+      addCrossing(all[k], all[k + 1], all[k + 2], 1);
+      addCrossing(all[k + 1], all[k], all[k + 2], -1);
+    }
   }
 
   // A path winds if it reaches one piece in two different copies of the period.
-  const windings = new Uint8Array(pieces.length);
-  const isSeen = new Uint8Array(pieces.length);
+  const byName = new Map<number, number>();
   for (const start of crossings.keys()) {
-    if (isSeen[start]) continue;
+    if (byName.has(start)) continue;
     const copies = new Map([[start, [0, 0, 0]]]);
     let winding = 0;
     for (const [piece, copy] of copies) {
-      for (const [other, axis, step] of crossings.get(piece)?.values() ?? []) {
+      for (const [other, axis, step] of crossings.get(piece) ?? []) {
         const reached = copy.with(axis, copy[axis] + step);
         const known = copies.get(other) ?? reached;
         copies.set(other, known);
         known.forEach((index, along) => (winding |= Number(index !== reached[along]) << along));
       }
     }
-    for (const piece of copies.keys()) [windings[piece], isSeen[piece]] = [winding, 1];
+    for (const piece of copies.keys()) byName.set(piece, winding);
   }
-  return { pieces, windings };
+  return { pieces, windings: Uint8Array.from(names, (name) => byName.get(name) ?? 0) };
 }

@@ -17,7 +17,7 @@ import {
   when,
 } from '@anisogrid/simd/internal';
 import { inCalls, storeField } from '../links.js';
-import { acrossRanks } from './shared-parts.js';
+import { acrossRanks, nameOf } from './shared-parts.js';
 
 const SPAN = { from: 'int', to: 'int', labels: 'ints', field: 'address' } as const;
 const WEIGHTED = { ...SPAN, weights: 'reals', weightStep: 'int' } as const;
@@ -113,6 +113,19 @@ export class Parts {
   /** Completes one value per part with those of the same part on other ranks. */
   acrossRanks(values: Float64Array, operation?: (a: number, b: number) => number): Float64Array {
     return acrossRanks(this.grid.ranks, this.sharedNames, values, operation);
+  }
+
+  /** Per part, a number that all ranks give to it, and to no other. */
+  names(): Float64Array {
+    const own = new Float64Array(this.length).map((_, part) => nameOf(part, this.grid.ranks));
+    return this.acrossRanks(own, Math.min);
+  }
+
+  /** Per part, 1 on just one of the ranks that have it. */
+  countedHere(): Uint8Array {
+    return Uint8Array.from(this.names(), (name, part) =>
+      Number(name === nameOf(part, this.grid.ranks)),
+    );
   }
 
   /** Per part, the sum of field·weights and that of its magnitudes. */

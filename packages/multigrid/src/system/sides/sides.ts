@@ -197,17 +197,28 @@ export function sideLinks(
   return lists;
 }
 
+/** A coupling's conductance at each point of a face. */
+export function conductancesOnFace(
+  grid: Grid,
+  axis: number,
+  end: number,
+  { conductance }: Stencil['couplings'][number],
+): number[] {
+  const conductances: number[] = [];
+  forEachFacePoint(grid, axis, end, (...point) =>
+    conductances.push(coefficientValue(grid, conductance, point)),
+  );
+  return conductances;
+}
+
 /** The links that cross the seam of each periodic axis. They leave by one side and enter by the other. */
 export function seamLinks({ grid, couplings }: Stencil): Links[] {
   return AXES.filter((axis) => grid.periodic[axis]).flatMap((axis) =>
     couplings
       .filter(({ offset }) => offset[axis] > 0)
-      .map(({ offset, conductance }) => {
-        const points = pointsOnFace(grid, axis, 1);
-        const conductances: number[] = [];
-        forEachFacePoint(grid, axis, 1, (...point) =>
-          conductances.push(coefficientValue(grid, conductance, point)),
-        );
+      .map((coupling) => {
+        const [{ offset }, points] = [coupling, pointsOnFace(grid, axis, 1)];
+        const conductances = conductancesOnFace(grid, axis, 1, coupling);
         return {
           account: sideAccount(axis, 1),
           payee: sideAccount(axis, 0),

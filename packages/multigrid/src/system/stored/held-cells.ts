@@ -171,9 +171,14 @@ export function findBorders(
           if (isInside) faces.push(point);
         }
       }
-      if (faces.length > 0) surface.push({ offset, points: Int32Array.from(faces) });
+      if (faces.length > 0 || (hasSurface && grid.ranks.size > 1))
+        surface.push({ offset, points: Int32Array.from(faces) });
     }
   }
+  // What a solve does depends on which lists there are, so all ranks have the same.
+  for (const keys of grid.ranks.gather([...lists.keys()]))
+    for (const key of keys)
+      if (!lists.has(key)) lists.set(key, { points: [], others: [], conductances: [] });
   const toHeld = [...lists].map(([key, { points, others, conductances }]) => ({
     account: accountOf(key >> 1),
     payee: key & FIXED ? ACCOUNTS.fixed : undefined,
