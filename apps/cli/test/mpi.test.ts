@@ -205,8 +205,15 @@ describe.skipIf(!anyLauncher.command)('--mpi', () => {
     ]);
   });
 
+  test('conductance takes terminals that lie in different slabs', async () => {
+    const cwd = scratchFolder({ 't.csv': '1 1\n0 0\n0 0\n2 2\n' });
+    const words = 'conductance --terminals t.csv --boundary neumann --spacing 1 --json';
+    const { matrix } = JSON.parse((await run(2, words, cwd)).stdout);
+    // Two columns, each of two cells in series.
+    expect(matrix.flat()).toEqual([1, -1, -1, 1].map((entry) => expect.closeTo(entry, 7)));
+  });
+
   test.each([
-    ['solve --shape 4x4 --centering cell --terminals 1,1=5', /terminals cannot be split/],
     ['solve --shape 4x4 --flux q.npy', /--flux needs the whole solution/],
     ['evolve --shape 4x4 --times 1', /evolve does not run under MPI/],
   ])('%s is refused with the reason', async (words, reason) => {

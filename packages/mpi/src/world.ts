@@ -167,6 +167,9 @@ async function createSolver(
         updates++;
         isInStep = true;
       }),
+    apply: (u) => lockstep.run('solver.apply', { solver: number }, () => solver.apply(u)),
+    precondition: (r) =>
+      lockstep.run('solver.precondition', { solver: number }, () => solver.precondition(r)),
     dispose: () => solver.dispose(),
   };
 }

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
-import { solve } from '@anisogrid/multigrid';
+import { conductance, createSolver, effective, solve } from '@anisogrid/multigrid';
 import { afterAll, describe, expect, test } from 'vitest';
 import { blurredNoise, maze, noise, percolation } from '../../../bench/problems/hard-media.js';
 import { throughFlow } from '../../multigrid/test/support/media.js';
@@ -97,6 +97,16 @@ const problems: Record<string, any> = {
       { low: { dirichlet: field(117) }, high: 'neumann' },
     ],
   },
+  'a held and a floating terminal': {
+    shape: [17, 14, 15],
+    coefficient: porous,
+    boundary: ['neumann', 'neumann', 'neumann'],
+    terminals: {
+      where: porous.map((_, cell) => (cell % 210 === 50 && cell > 900 ? 1 : cell < 9 ? 2 : 0)),
+      values: { 2: 1 },
+      totals: { 1: 30 },
+    },
+  },
 };
 const references = new Map<string, any>();
 const largest = (values: number[]) =>
@@ -132,6 +142,30 @@ for (const launcher of launchers) {
             .toBeLessThanOrEqual(reference.iterations + allowance);
           for (const slab of slabs) expect(slab.history, name).toEqual(slabs[0].history);
         }
+
+        const last = Object.values(problems).at(-1);
+        const medium = { shape: last.shape, coefficient: porous.map(Math.sign) };
+        const found = byRank.map((results) => results.at(-1));
+        const expectAlike = (values: number[], wanted: Iterable<number>) => {
+          const error = largest([...wanted].map((value, k) => value - values[k]));
+          expect(error / largest([...wanted])).toBeLessThan(1e-5);
+        };
+        expectAlike(found[0].conductance.matrix.flat(), (await conductance(last)).matrix.flat());
+        expectAlike(
+          found[0].periodic.tensor.flat(),
+          (await effective(medium, { periodic: true })).tensor.flat(),
+        );
+        const [flow] = (await effective(medium, { axes: [0], fluxDensity: true })).axes;
+        expectAlike(found[0].through.axes[0].fluxBounds, flow.fluxBounds);
+        const densities = found.map(({ through }) => [...through.axes[0].fluxDensity]);
+        expectAlike(
+          densities.flatMap((own) => own.slice(0, own.length / 3)),
+          flow.fluxDensity.subarray(0, 3570),
+        );
+        expectAlike(
+          found.flatMap(({ product }) => [...product]),
+          await (await createSolver(last)).apply(porous),
+        );
       },
     );
 

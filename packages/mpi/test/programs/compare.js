@@ -6,7 +6,7 @@ import { connect } from '../../dist/index.js';
 const world = await connect();
 
 function slabOfProblem(problem) {
-  const { shape, boundary, fixed } = problem;
+  const { shape, boundary, fixed, terminals } = problem;
   const cut = (part, over) => {
     if (ArrayBuffer.isView(part)) {
       const { offset, length } = world.slabOf(over);
@@ -19,7 +19,7 @@ function slabOfProblem(problem) {
   const { rhs, rhsImaginary, coefficient, reaction } = problem;
   return {
     ...problem,
-    ...cut({ rhs, rhsImaginary, coefficient, reaction, fixed }, shape),
+    ...cut({ rhs, rhsImaginary, coefficient, reaction, fixed, terminals }, shape),
     boundary: boundary?.map((sides, axis) =>
       axis === 0 ? sides : cut(sides, shape.toSpliced(axis, 1)),
     ),
@@ -28,7 +28,19 @@ function slabOfProblem(problem) {
 
 const [path] = process.argv.slice(2);
 const results = [];
-for (const problem of deserialize(readFileSync(path))) {
+const problems = deserialize(readFileSync(path));
+for (const problem of problems) {
   results.push(await world.solve(slabOfProblem(problem)).catch(({ stack }) => ({ stack })));
 }
+// The last problem has terminals, and its coefficient is also taken as a scan.
+const last = slabOfProblem(problems.at(-1));
+const medium = { shape: last.shape, coefficient: last.coefficient };
+const labels = { 0: 0, '*': 1 };
+const solver = await world.createSolver(last);
+results.push({
+  conductance: await world.conductance(last),
+  periodic: await world.effective(medium, { labels, periodic: true }),
+  through: await world.effective(medium, { labels, axes: [0], fluxDensity: true }),
+  product: await solver.apply(last.coefficient),
+});
 writeFileSync(`${path}.${world.rank}`, serialize(results));

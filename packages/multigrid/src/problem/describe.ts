@@ -237,7 +237,8 @@ export function describeProblem(problem: Problem, ranks: Ranks = singleRank): De
   const description = { ...parts, operator: classify(problem, parts, tensor) };
   refuseConflicts(description);
   const { operator, sources } = description;
-  const isOffGrid = operator.kind === 'matrix' && !operator.pattern && shape.length === 1 && !slab;
+  const isOffGrid =
+    operator.kind === 'matrix' && !operator.pattern && shape.length === 1 && ranks.size === 1;
   const grid = isOffGrid && guessGrid(operator.matrix);
   if (!grid) return description;
   return {

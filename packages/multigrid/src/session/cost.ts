@@ -6,6 +6,7 @@ import type { Plan } from '../plan/plan.js';
 import { formatShape } from '../problem/checks.js';
 import { isClosedCell } from '../problem/conflicts.js';
 import type { Description } from '../problem/description.js';
+import { checkedExtremesOf } from '../problem/extremes.js';
 import type { NamedMethod } from '../problem/method.js';
 import { idleBytes } from './pool.js';
 import { maxFieldPoints, MAX_POINTS } from './run.js';
@@ -16,7 +17,9 @@ const BYTES = {
   constant: { point: 28, open: 0 },
   structured: { point: 135, open: 0 },
   graph: { point: 60, open: 250 },
-  cells: { point: 8, open: 180 },
+  cells: { point: 8, open: 245 },
+  /** Its links are exact in float32. */
+  twoPhases: { point: 8, open: 175 },
 };
 
 /** No problem of one solve takes more for a point. */
@@ -34,8 +37,13 @@ function openShare(description: Description): number {
   return open / SAMPLES;
 }
 
-function kindOf(plan: Plan | null): keyof typeof BYTES {
+function kindOf({ axes }: Description, plan: Plan | null): keyof typeof BYTES {
   if (!plan) return 'operator';
+  const { leastNonzero, most } = checkedExtremesOf(axes[0].coefficient);
+  const isEven = axes.every(
+    ({ coefficient, spacing }) => coefficient === axes[0].coefficient && spacing === 1,
+  );
+  if (plan.levelKind === 'cells' && isEven && leastNonzero === 1 && most === 1) return 'twoPhases';
   if (plan.levelKind === 'graph' || plan.levelKind === 'cells') return plan.levelKind;
   return plan.form === 'diffusion' ? 'structured' : 'constant';
 }
@@ -46,7 +54,7 @@ export function workspaceBytes(
   plan: Plan | null,
   fields: number,
 ): number {
-  const { point, open } = BYTES[kindOf(plan)];
+  const { point, open } = BYTES[kindOf(description, plan)];
   const floating = description.terminals?.filter(({ total }) => total !== undefined).length ?? 0;
   return (
     product(description.shape) * (point + 8 * (fields + floating) + open * openShare(description))

@@ -219,7 +219,7 @@ class QueuedSolver implements Solver {
   private adopt(order: Order, startedAt: number): void {
     const { description, named, isComplex } = order;
     if (!isWide(description)) return void this.prepare(order, startedAt);
-    if (this.slab)
+    if (this.ranks.size > 1)
       throw new InputError(
         'A wide stencil cannot be split across ranks, since each row needs all of u.',
       );

@@ -182,13 +182,14 @@ export class Parts {
       for (const { field } of links) this.run(ranging, field, undefined, { ranges });
     });
     const best = this.acrossRanks(strongest.slice(), Math.max);
+    // A part may enter one slab in several pieces, of which just one gets the pin.
     const candidates = best.map((value, part) =>
-      value === strongest[part] ? ranks.rank : Infinity,
+      value === strongest[part] ? nameOf(part, ranks) : Infinity,
     );
     const holder = this.acrossRanks(candidates, Math.min);
     this.pins = [];
     best.forEach((leak, part) => {
-      if (floats[part] && leak > 0 && holder[part] === ranks.rank)
+      if (floats[part] && leak > 0 && holder[part] === nameOf(part, ranks))
         this.pins.push({ point: points[part], leak });
     });
   }
