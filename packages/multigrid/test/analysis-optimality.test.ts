@@ -111,7 +111,7 @@ describe('the verdict of predict', () => {
   });
 
   it('is never yes for a seeded cycle that slows by half on 16 times the unknowns', async () => {
-    const draws = seeded(29).values(2000).values();
+    const draws = seeded(29).values(4000).values();
     const pick = (list) => list[Math.floor(((draws.next().value + 1) / 2) * list.length)];
     const times = (a: number[], b: number[]) =>
       [...a, ...b.slice(1)].map((_, at) =>
@@ -120,7 +120,7 @@ describe('the verdict of predict', () => {
     const alternating = (list: number[]) =>
       list.map((to, at) => ((at - (list.length >> 1)) % 2 === 0 ? to : -to));
     const verdicts = { yes: 0, no: 0 };
-    for (let trial = 0; trial < 60; trial++) {
+    for (let trial = 0; trial < 120; trial++) {
       const [axes, factor, order] = [pick([1, 1, 2]), pick([2, 2, 3]), pick([2, 2, 4])];
       const box = new Array(factor).fill(1);
       let mask = pick([[16], [16], [2, 12, 2], [-2, 20, -2], [-7, 30, -7], [5, 11]]);
@@ -159,6 +159,6 @@ describe('the verdict of predict', () => {
       ];
       expect(counts[1], JSON.stringify({ problem, method, small })).toBeLessThan(1.5 * counts[0]);
     }
-    expect(Math.min(verdicts.yes, verdicts.no)).toBeGreaterThan(5);
+    expect(Math.min(verdicts.yes, verdicts.no)).toBeGreaterThan(10);
   });
 });

@@ -21,7 +21,7 @@ const FAINTEST = 1e-11;
 // These three were set by solving with seeded masks, on grids of two sizes.
 const STIFFENING_PER_ORDER = { once: 1, twice: 6 };
 const SLOWEST_FACTOR = 0.85;
-const SLOWEST_AT_HIGHER_ORDER = 0.4;
+const SLOWEST_AT_HIGHER_ORDER = { once: 0.4, twice: 0.7 };
 
 /** A Galerkin level, and the diagonal that it would have if it were rediscretised. */
 interface CoarseLevel {
@@ -102,17 +102,18 @@ function whySidesSlow(cycle: Cycle, twoGridFactor: number): string | null {
   if (!schemes.every(isCentred))
     return 'the mask is not symmetric about index 0, so each coarse grid lies further off them';
   const fits = sides.isPlain && sides.nests;
-  const isWhole = fits && (coarse !== 'galerkin' || schemes.every(isHat));
+  const isWhole = fits && schemes.every(isHat);
   if (levels[0].smoother === 'richardson' && !isWhole)
     return "the coarse rows there shorten Richardson's step on the whole level";
   if (zeros[0].order > 2) {
     if (coarse !== 'galerkin')
       return 'rediscretised levels of this order take them for softer than they are';
-    const isStrong =
-      accelerator === 'cg' && periodic.length > 1 && twoGridFactor < SLOWEST_AT_HIGHER_ORDER;
-    return (revisits(cycle) ? accelerator === 'cg' || fits : isStrong && fits)
+    const isMended = revisits(cycle)
+      ? twoGridFactor < SLOWEST_AT_HIGHER_ORDER.twice
+      : twoGridFactor < SLOWEST_AT_HIGHER_ORDER.once && fits && periodic.length > 1;
+    return isMended && accelerator === 'cg'
       ? null
-      : 'at this order the cut mask stiffens them from level to level, which a W-cycle under conjugate gradients makes up for';
+      : 'at this order the cut mask stiffens them from level to level, which only a well smoothed W-cycle under conjugate gradients makes up for';
   }
   return isWhole || coarse !== 'galerkin' || accelerator === 'cg' || revisits(cycle)
     ? null

@@ -1,6 +1,5 @@
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { PreciseProduct } from '@anisogrid/toeplitz';
 import type { Field } from '../field.js';
 import { ALLOWANCE, errorOfU, iterate } from '../krylov/iterate.js';
 import { LEAST_ERROR } from '../krylov/stopping.js';
@@ -19,12 +18,9 @@ import { statusOf } from '../solve/status.js';
 import { normalisingScale } from '../system/system.js';
 import type { LevelSummary, Progress } from '../types.js';
 import { type Parts, WideCycle } from '../wide/cycle.js';
-import { largestOf, type Matrix, WideIteration } from '../wide/iteration.js';
+import { largestOf, WideIteration } from '../wide/iteration.js';
 import { planWide, type WideGrid, type WidePlan } from '../wide/levels.js';
 import { wideMatrix } from '../wide/matrix.js';
-
-// Past this condition number, the rounding of a plain product would show in the residual and in u.
-const PLAIN_CONDITION = 2e7;
 
 /** A problem whose matrix is full. Its vectors are plain arrays, and it needs no workspace. */
 export class WideSetUp {
@@ -34,7 +30,7 @@ export class WideSetUp {
   private readonly scale: number;
   private readonly plan: WidePlan;
   private readonly warnings: string[];
-  private built?: { parts: number; cycle: WideCycle; matrix: Matrix };
+  private built?: { parts: number; cycle: WideCycle };
 
   constructor(
     private readonly description: Description,
@@ -61,17 +57,17 @@ export class WideSetUp {
 
   /** It reads the request's arrays before its first yield. */
   *solve(request: Request): Generator<Progress, Outcome> {
-    const { description, plan } = this;
+    const { description } = this;
     const settings = withLimits(this.settings, request);
     const { tolerance, maxIterations, stop, accelerator } = settings;
-    const { parts, cycle, matrix } = this.operatorsFor(request.sources.length > 1);
+    const { parts, cycle } = this.operatorsFor(request.sources.length > 1);
     const b = this.vectorOf(['rhs', 'rhsImaginary'], request.sources, parts);
     const x = this.vectorOf(['guess'], [request.guess ?? 0], parts);
     const unit = normalisingScale(largestOf(b));
     rescale(b, unit);
     rescale(x, unit, 1 / this.scale);
 
-    const iteration = new WideIteration(matrix, cycle, settings, plan.largest, x, b);
+    const iteration = new WideIteration(cycle, settings, x, b);
     const sizeOfB = iteration.start(true);
     let residual = request.guess === undefined ? sizeOfB : iteration.start();
     if (!(residual < USELESS_GUESS * sizeOfB)) {
@@ -95,13 +91,9 @@ export class WideSetUp {
       mayBeIndefinite: description.operator.kind === 'wide',
     });
 
-    // No residual shows what the products themselves have lost.
-    const unseen =
-      sizeOfB &&
-      Number.EPSILON * plan.condition * (matrix === cycle.matrix ? 1 : PreciseProduct.GAIN);
     const hasEnded = course.ending === 'converged' || course.ending === 'rounding-limit';
     const errorEstimate =
-      stop === 'error' ? Math.max(hasEnded ? error : errorOfU(course), unseen) : undefined;
+      stop === 'error' ? Math.max(hasEnded ? error : errorOfU(course), iteration.lost) : undefined;
     const reached = { residual: course.residual, errorEstimate };
     const { status, reason } = statusOf(course.ending, reached, tolerance);
     rescale(x, this.scale, 1 / unit);
@@ -134,7 +126,7 @@ export class WideSetUp {
 
   /** Au. */
   apply(u: Field): Float64Array {
-    const { matrix } = this.operatorsFor(false);
+    const { matrix } = this.operatorsFor(false).cycle;
     return this.mapped('u', u, 1 / this.scale, (target, source) => matrix.multiply(target, source));
   }
 
@@ -151,7 +143,7 @@ export class WideSetUp {
     name: string,
     field: Field,
     factor: number,
-    map: Matrix['multiply'],
+    map: (target: Parts, source: Parts) => void,
   ): Float64Array {
     if (this.top.symbol.imaginary)
       throw new InputError('apply and precondition need a real operator, and this one is complex.');
@@ -168,11 +160,7 @@ export class WideSetUp {
     const parts = hasComplexSource || top.symbol.imaginary ? 2 : 1;
     if (this.built?.parts === parts) return this.built;
     const cycle = new WideCycle(top, plan, this.settings, parts);
-    const matrix =
-      plan.condition > PLAIN_CONDITION
-        ? new PreciseProduct(top.symbol, cycle.matrix)
-        : cycle.matrix;
-    return (this.built = { parts, cycle, matrix });
+    return (this.built = { parts, cycle });
   }
 
   private vectorOf(names: readonly string[], fields: readonly Field[], parts: number): Parts {

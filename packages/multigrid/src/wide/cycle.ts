@@ -1,6 +1,6 @@
 import { exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import { diagonalOf, FourierProduct, reciprocalSymbol } from '@anisogrid/toeplitz';
+import { diagonalOf, FourierProduct, PreciseProduct, reciprocalSymbol } from '@anisogrid/toeplitz';
 import { BandNetwork } from '../levels/band.js';
 import { VISITS, type Settings } from '../plan/settings.js';
 import type { WideGrid, WidePlan } from './levels.js';
@@ -9,7 +9,7 @@ import type { WideGrid, WidePlan } from './levels.js';
 export type Parts = readonly Float64Array[];
 
 /** Writes an approximation of A⁻¹b into u. It is linear in b. */
-export type Inverse = (u: Parts, b: Parts) => void;
+type Inverse = (u: Parts, b: Parts) => void;
 
 /** A Hermitian matrix as a real one of twice the size, factored. */
 function exactInverse({ shape, symbol }: WideGrid, parts: number): Inverse {
@@ -55,10 +55,11 @@ export class WideCycle {
   /** Per level: room for a residual, and the next level's u and b. */
   private readonly vectors: Record<'scratch' | 'u' | 'b', Parts>[];
   private readonly last: Inverse;
+  private precise?: PreciseProduct;
 
   constructor(
-    finest: WideGrid,
-    private readonly plan: WidePlan,
+    private readonly finest: WideGrid,
+    readonly plan: WidePlan,
     private readonly settings: Pick<Settings, 'cycle' | 'accelerator'>,
     parts: number,
   ) {
@@ -84,6 +85,11 @@ export class WideCycle {
       );
       this.last = (u, b) => circulant.multiply(u, b);
     }
+  }
+
+  /** It is built on first use, since most problems need none. */
+  get preciseMatrix(): PreciseProduct {
+    return (this.precise ??= new PreciseProduct(this.finest.symbol, this.matrix));
   }
 
   /** One cycle from u = 0. */

@@ -4,12 +4,8 @@ import type { Iteration } from '../krylov/iteration.js';
 import type { Settings } from '../plan/settings.js';
 import type { Parts, WideCycle } from './cycle.js';
 
-const SMALL_STEP = PreciseProduct.GAIN / 8;
-
-/** The matrix of the equation. */
-export interface Matrix {
-  multiply(target: Parts, source: Parts): void;
-}
+// A plain product serves while it moves u by less than this many tolerances, and the residual by less than its inverse.
+const PLAIN_ERROR = 4;
 
 function dot(first: Parts, second: Parts): number {
   let total = 0;
@@ -39,6 +35,8 @@ function mix(target: Parts, keep: number, weight: number, source: Parts): void {
 
 /** The vectors of Ax = b for a wide matrix, as the solver's iteration moves them. */
 export class WideIteration implements Iteration, SearchSpace {
+  /** The share of u that the products' own rounding may have cost, which no residual shows. */
+  lost = 0;
   private readonly r: Parts;
   private readonly z: Parts;
   private readonly p: Parts;
@@ -50,10 +48,8 @@ export class WideIteration implements Iteration, SearchSpace {
   private lags = false;
 
   constructor(
-    private readonly matrix: Matrix,
     private readonly cycle: WideCycle,
     private readonly settings: Settings,
-    private readonly largestEigenvalue: number,
     private readonly x: Parts,
     private readonly b: Parts,
   ) {
@@ -64,7 +60,7 @@ export class WideIteration implements Iteration, SearchSpace {
 
   start(isZero = false): number {
     const { r } = this;
-    if (!isZero) this.matrix.multiply(r, this.x);
+    if (!isZero) this.multiply(r, this.x);
     mix(r, isZero ? 0 : -1, 1, this.b);
     for (const part of this.image) part.fill(0);
     this.lags = false;
@@ -83,7 +79,9 @@ export class WideIteration implements Iteration, SearchSpace {
   }
 
   roundingScale(): number {
-    return this.largestEigenvalue * Math.sqrt(dot(this.x, this.x)) + Math.sqrt(dot(this.b, this.b));
+    return (
+      this.cycle.plan.largest * Math.sqrt(dot(this.x, this.x)) + Math.sqrt(dot(this.b, this.b))
+    );
   }
 
   precondition(): { zr: number; zAp: number } {
@@ -97,9 +95,7 @@ export class WideIteration implements Iteration, SearchSpace {
   turn(keep: number): { curvature: number; slope: number } {
     const { p, image } = this;
     mix(p, keep, 1, this.z);
-    // A product loses digits in proportion to its vector, so late steps do without the precise one.
-    const isSmall = largestOf(p) < SMALL_STEP * largestOf(this.x);
-    (isSmall ? this.cycle.matrix : this.matrix).multiply(image, p);
+    this.multiply(image, p);
     return { curvature: dot(p, image), slope: dot(p, this.r) };
   }
 
@@ -113,5 +109,18 @@ export class WideIteration implements Iteration, SearchSpace {
       size: Math.max(Math.abs(length) * largestOf(p), largestOf(this.z)),
       sizeOfX: largestOf(x),
     };
+  }
+
+  /** A product loses digits in proportion to its vector, so only the large ones may need the precise matrix. */
+  private multiply(target: Parts, source: Parts): void {
+    const { cycle, b, settings } = this;
+    const size = largestOf(source);
+    const inU =
+      size && (Number.EPSILON * cycle.plan.condition * size) / Math.max(size, largestOf(this.x));
+    const inResidual =
+      Number.EPSILON * cycle.plan.largest * Math.sqrt(dot(source, source) / dot(b, b));
+    const isPrecise = Math.max(inU / PLAIN_ERROR, inResidual * PLAIN_ERROR) > settings.tolerance;
+    (isPrecise ? cycle.preciseMatrix : cycle.matrix).multiply(target, source);
+    this.lost = Math.max(this.lost, isPrecise ? inU * PreciseProduct.GAIN : inU);
   }
 }

@@ -51,7 +51,7 @@ export interface WidePlan {
 
 // By the number of axes: samples of the symbol along each, and the length of a grid that resolves them.
 const SAMPLES = [0, 512, 64, 32];
-const RESOLVING = [0, 8192, 256, 32];
+const RESOLVING = [0, 2048, 256, 32];
 // The samples may miss the top of the symbol by a little.
 const HEADROOM = 1.05;
 // Levels are visited twice only while the work still falls by this from each to the next.
