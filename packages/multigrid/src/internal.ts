@@ -4,7 +4,6 @@ export { GATHERED_POINTS } from './levels/coarsening.js';
 export { describeProblem, geometryOf } from './problem/describe.js';
 export { centeringOfSizedFiles, inUnitCells } from './problem/geometry.js';
 export { METHOD_KEYS, type MethodKey, ROUTE } from './problem/method.js';
-export { checkMayFit } from './session/cost.js';
 export { maxFieldPoints, MAX_POINTS } from './session/run.js';
 export { createSolverOn, solveOn } from './session/solver.js';
 export { conductanceOn } from './flows/conductance.js';
@@ -37,3 +36,4 @@ export {
 } from './problem/checks.js';
 export { readMethod } from './problem/method.js';
 export { borrowWorkspace, runSteps } from './session/run.js';
+export { allowanceOf, checkMayFit, lackOfMemory } from './session/cost.js';

@@ -4,6 +4,7 @@ import {
   applyLabels,
   checkKeys,
   checkNumber,
+  converted,
   toLabels,
   wantedAxes,
 } from '@anisogrid/multigrid/internal';
@@ -22,6 +23,9 @@ import {
   STUDY_KEYS,
   type StudyOptions,
 } from './sample/study.js';
+
+// Bytes: for a cell, for a pore, and for a pore in the model of the impedance.
+const BYTES = { cell: 16, pore: 190, model: 200 };
 
 /** A label, several, or text such as `'0,2-4'`. */
 export type Phase = number | readonly number[] | string;
@@ -84,8 +88,9 @@ function readPhases(cells: Cells, fields: readonly Field[], options: ElectrodeOp
   ];
   const labels = { other: 0, ...toLabels(pairs, 'The list of pores and active cells') };
   const labelled = fields.map((field) => {
-    const values = Float64Array.from(typeof field === 'number' ? [field] : field);
-    applyLabels(values, labels, 'coefficient');
+    const values = converted(typeof field === 'number' ? [field] : field, (data) =>
+      applyLabels(data, labels, 'coefficient'),
+    );
     return typeof field === 'number' ? values[0] : values;
   });
   const phases = phasesOf(cells, labelled, (phase) => phase);
@@ -173,10 +178,15 @@ export async function electrode(medium: Medium, options: ElectrodeOptions): Prom
     clusters: findClusters(cells.shape, phases, false),
   };
   const axes: AxisElectrode[] = [];
+  const count = phases.reduce((sum, phase) => sum + Number(phase === PORE), 0);
+  const need = {
+    total: BYTES.cell * phases.length + (BYTES.pore + (omega ? BYTES.model : 0)) * count,
+    fullest: BYTES.pore * count,
+  };
   for (const axis of wanted) {
-    const steps = (workspace: Workspace): ReturnType<typeof responseAlong> =>
-      responseAlong(study, workspace, axis);
-    axes.push(await runStudy(cells, options, steps, options.onIteration));
+    const steps = (borrow: () => Workspace): ReturnType<typeof responseAlong> =>
+      responseAlong(study, borrow(), axis);
+    axes.push(await runStudy(cells, options, need, steps, options.onIteration));
   }
   const area = smoothArea(cells, phases);
   return {

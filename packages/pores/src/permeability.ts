@@ -13,7 +13,6 @@ import {
   runStudy,
   STUDY_KEYS,
   type StudyOptions,
-  tooManyPores,
 } from './sample/study.js';
 import { dot } from './sample/vectors.js';
 import { type Force, forDrags } from './stokes/bounds.js';
@@ -25,8 +24,10 @@ import { StokesSystem, volumesOf } from './stokes/system.js';
 const METRES = { m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6, µm: 1e-6, μm: 1e-6, nm: 1e-9 } as const;
 const DARCY = 9.869232667160128e-13;
 
-// No pore takes less of the workspace's 4 GiB.
-const LEAST_BYTES_PER_PORE = 250;
+// Bytes, as measured in 3D: for a cell, and for a pore in all and among the vectors of the iteration.
+const BYTES = { cell: 40, pore: 800, vectors: 240 };
+// Past this, each network has a workspace of its own.
+const MOST_SHARED_BYTES = 2 ** 31;
 
 /** Options of `permeability`. */
 export interface PermeabilityOptions extends StudyOptions {
@@ -97,12 +98,10 @@ function flowingPores({ cells, clusters, options }: Study, axes: readonly number
     return axes.includes(axis) ? 'held' : 'sealed';
   };
   const bits = axes.reduce((all, axis) => all | (1 << axis), 0);
-  const pores = latticeOf(
+  return latticeOf(
     cells.widths.map((widths, axis) => cellLine(widths, endsOf(axis))),
     (cell) => (clusters.spans[clusters.labels[cell]] & bits) !== 0,
   );
-  if (pores.size * LEAST_BYTES_PER_PORE > 2 ** 32) throw tooManyPores(cells.grid.shape);
-  return pores;
 }
 
 /** A cluster that does not span the axis stays at rest, and so is left without force. */
@@ -185,21 +184,28 @@ function* flowAlong(
  */
 function* flowsAlong(
   study: Study,
-  workspace: Workspace,
+  borrow: () => Workspace,
+  pores: Lattice,
   axes: readonly number[],
 ): Generator<PermeabilityProgress, { axes: AxisPermeability[]; tensor: number[][] }> {
   const { cells, clusters } = study;
   const found: AxisPermeability[] = [];
   const tensor = axes.map(() => axes.map(() => 0));
   const earlier: { row: number; force: Force; parts: Float64Array[] }[] = [];
-  const pores = flowingPores(study, axes);
+  const workspace = borrow();
+  const next = BYTES.pore * pores.size > MOST_SHARED_BYTES ? borrow : (): Workspace => workspace;
   let system: StokesSystem | undefined;
   for (const [row, axis] of axes.entries()) {
     if (!clusters.spans.some((bits) => bits & (1 << axis))) {
       found.push(describeAxis(study, axis));
       continue;
     }
-    const stokes = (system ??= new StokesSystem(workspace, pores, AXES.slice(cells.firstAxis)));
+    const stokes = (system ??= new StokesSystem(
+      workspace,
+      next,
+      pores,
+      AXES.slice(cells.firstAxis),
+    ));
     const mark = workspace.mark();
     const force = forceAlong(study, pores, stokes, axis);
     const flow = yield* flowAlong(study, stokes, force);
@@ -263,10 +269,16 @@ export async function permeability(
   const axes: AxisPermeability[] = [];
   let tensor: number[][] | undefined;
   for (const group of periodic ? [AXES.slice(cells.firstAxis)] : wanted.map((axis) => [axis])) {
+    const pores = flowingPores(study, group);
+    const need = {
+      total: BYTES.cell * phases.length + BYTES.pore * pores.size,
+      fullest: BYTES.vectors * pores.size,
+    };
     const found = await runStudy(
       cells,
       options,
-      (workspace) => flowsAlong(study, workspace, group),
+      need,
+      (borrow) => flowsAlong(study, borrow, pores, group),
       onIteration,
     );
     axes.push(...found.axes);

@@ -166,6 +166,11 @@ test('an accuracy beyond rounding is said to be so', async () => {
   ]);
 });
 
+test('a sample that needs more than the memory allowed is refused at once', async () => {
+  const run = permeability(pores(3, [40, 40, 40], 0.5), { method: { memory: 2 ** 23 } });
+  await expect(run).rejects.toThrow(/needs about \d+ MiB of memory/);
+});
+
 test('too few iterations are an error', async () => {
   const run = permeability(pores(3, [30, 30], 0.85), { method: { maxIterations: 2 } });
   await expect(run).rejects.toThrow(ConvergenceError);

@@ -33,7 +33,7 @@ export interface Study<Result extends Found> {
   summary(result: Result): string[];
 }
 
-const METHOD_KEYS = ['threads', 'maxIterations'];
+const METHOD_KEYS = ['threads', 'maxIterations', 'memory'];
 
 /** Adds the flags by which `effective` takes its samples. Of the method's, only those that apply are shown. */
 export function addSampleFlags(command: Command): Command {
@@ -122,7 +122,7 @@ export async function runStudy<Result extends Found>(
   );
   if (unused) {
     throw new InputError(
-      `the method's "${unused}" does not apply to pores, which take --accuracy, --threads and --max-iterations`,
+      `the method's "${unused}" does not apply to pores, which take --accuracy, --threads, --memory and --max-iterations`,
     );
   }
   if (flags.each) {

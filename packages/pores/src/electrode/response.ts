@@ -17,76 +17,56 @@ const REACH = 1e6;
 // Rounding spoils estimates below this.
 const LEAST_ACCURACY = 1e-11;
 
-/** A + shift·C with its levels, in a workspace of its own. */
-class Shifted {
-  readonly network: Network;
-  /** A·1. */
-  readonly leak: Float64Array;
-  readonly u: number;
-  readonly b: number;
-  /** Au, after `multiply`. */
-  readonly image: number;
-  readonly multiply: () => void;
+/** A + shift·C with its levels, in place of all that the workspace held. Also A·1. */
+function shiftedNetwork(
+  workspace: Workspace,
+  pores: Lattice,
+  areas: Float64Array,
+  shift: number,
+): { network: Network; leak: Float64Array } {
+  workspace.release();
+  const graph = assemble(workspace, pores);
+  const address = reserve(workspace, 8 * graph.size);
+  const [leak, shifted] = [graph.leak, address].map((own) => realsAt(workspace, own, graph.size));
+  for (let node = 0; node < leak.length; node++) shifted[node] = leak[node] + shift * areas[node];
+  return { leak: leak.slice(), network: new Network(graph, address) };
+}
 
-  constructor(workspace: Workspace, pores: Lattice, areas: Float64Array, shift: number) {
-    workspace.release();
-    const graph = assemble(workspace, pores);
-    this.leak = realsAt(workspace, graph.leak, graph.size).slice();
-    const leak = reserve(workspace, 8 * graph.size);
-    const leaks = realsAt(workspace, leak, graph.size);
-    for (let node = 0; node < leaks.length; node++)
-      leaks[node] = this.leak[node] + shift * areas[node];
-    this.network = new Network({ ...graph, leak });
-    [this.u, this.b, this.image] = [0, 1, 2].map(() => this.network.vector());
-    this.multiply = this.network.bindProduct(this.u, this.image, graph.leak);
+/** Solves into u until what is left to add to bᵀu is within the `slack` of it, and returns bᵀu. */
+function* solve(
+  network: Network,
+  b: Float64Array,
+  slack: (energy: number) => number,
+): Generator<void, number> {
+  const mark = network.workspace.mark();
+  network.b.set(b);
+  network.u.fill(0);
+  const { step, settle } = network.iterate();
+  for (let energy = 0, lastGain = 0; ;) {
+    const { gain = 0 } = step();
+    yield;
+    energy += gain;
+    // Where steps gain almost as much as the last, much is left.
+    const left = gain * Math.max(1, lastGain > gain ? gain / (lastGain - gain) : 10);
+    if (!(left > slack(energy))) break;
+    lastGain = gain;
   }
-
-  /** A·vector, until the workspace is next used. */
-  times(vector: Float64Array): Float64Array {
-    this.network.values(this.u).set(vector);
-    this.multiply();
-    return this.network.values(this.image);
-  }
-
-  /** Solves into u until a step adds less to bᵀu than `slack` of it allows, and returns bᵀu. */
-  *solve(b: Float64Array, slack: (energy: number) => number): Generator<void, number> {
-    const { network, u } = this;
-    const { workspace } = network.graph;
-    const mark = workspace.mark();
-    network.values(this.b).set(b);
-    network.values(u).fill(0);
-    const { step, settle } = network.iterate(u, this.b);
-    for (let energy = 0, lastGain = 0; ;) {
-      const { gain = 0 } = step();
-      yield;
-      energy += gain;
-      // Where steps gain almost as much as the last, much is left.
-      const left = gain * Math.max(1, lastGain > gain ? gain / (lastGain - gain) : 10);
-      if (!(left > slack(energy))) break;
-      lastGain = gain;
-    }
-    settle();
-    workspace.release(mark);
-    return dot(b, network.values(u));
-  }
-
-  addTo(model: ReducedModel): void {
-    this.multiply();
-    model.add(this.network.values(this.u), this.network.values(this.image));
-  }
+  settle();
+  network.workspace.release(mark);
+  return dot(b, network.u);
 }
 
 /** The residual of 1 − u, as two real vectors with its phase turned so that the first is the larger. */
 function writeResidual(
-  shifted: Shifted,
+  shifted: Network,
   model: ReducedModel,
   areas: Float64Array,
   omega: number,
   [real, imaginary, spare]: readonly Float64Array[],
 ): void {
   model.writeLag(omega, real, imaginary);
-  spare.set(shifted.times(real));
-  const image = shifted.times(imaginary);
+  spare.set(shifted.multiply(real));
+  const image = shifted.multiply(imaginary);
   let [difference, mixed] = [0, 0];
   for (let node = 0; node < areas.length; node++) {
     const x = omega * areas[node] * imaginary[node] - spare[node];
@@ -110,7 +90,7 @@ function writeResidual(
  * rᵀ(A + iωC)⁻¹r, which is at most √2·r*(A + ωC)⁻¹r.
  */
 function* refine(
-  shifted: Shifted,
+  shifted: Network,
   model: ReducedModel,
   areas: Float64Array,
   { omega, shift, accuracy }: Record<'omega' | 'shift' | 'accuracy', number>,
@@ -123,10 +103,10 @@ function* refine(
     writeResidual(shifted, model, areas, omega, parts);
     isAccurate = true;
     for (let part = 0, error = 0; isAccurate && part < 2; part++) {
-      error += yield* shifted.solve(parts[part], () => allowed / 3);
+      error += yield* solve(shifted, parts[part], () => allowed / 3);
       isAccurate = !(error > allowed);
     }
-    if (!isAccurate) shifted.addTo(model);
+    if (!isAccurate) model.add(shifted.u, shifted.multiply());
   }
 }
 
@@ -149,16 +129,14 @@ export function* respond(
 ): Generator<number, { resistance: number; impedances: Map<number, Complex> }> {
   const accuracy = Math.max(demands.accuracy, LEAST_ACCURACY);
   const area = areas.reduce((a, b) => a + b);
-  const steady = new Shifted(workspace, pores, areas, 0);
-  const work = yield* counted(steady.solve(areas, (reached) => 0.02 * accuracy * reached));
-  steady.multiply();
+  const { network: steady, leak } = shiftedNetwork(workspace, pores, areas, 0);
+  const work = yield* counted(solve(steady, areas, (reached) => 0.02 * accuracy * reached));
   // Unlike cᵀu, this is off by only the square of the error of u.
-  const energy =
-    2 * work - dot(steady.network.values(steady.u), steady.network.values(steady.image));
+  const energy = 2 * work - dot(steady.u, steady.multiply());
   const impedances = new Map<number, Complex>();
   if (frequencies.length > 0) {
-    const model = new ReducedModel(areas, steady.leak);
-    steady.addTo(model);
+    const model = new ReducedModel(areas, leak);
+    model.add(steady.u, steady.b);
     const parts = [0, 1, 2].map(() => new Float64Array(areas.length));
     const clamped = (omega: number): number =>
       Math.max(area / energy / REACH, Math.min(REACH, omega));
@@ -166,7 +144,7 @@ export function* respond(
       const band = left.filter((omega) => clamped(omega) <= BAND * clamped(left[0]));
       const checked = band.map(clamped);
       const shift = Math.sqrt(checked[0] * checked[band.length - 1]);
-      const shifted = new Shifted(workspace, pores, areas, shift);
+      const { network: shifted } = shiftedNetwork(workspace, pores, areas, shift);
       for (let k = band.length - 1, last = Infinity; k >= 0; k--) {
         const omega = checked[k];
         if (omega === last || (k > 0 && CHECKED_RATIO * checked[k - 1] >= last)) continue;

@@ -103,41 +103,77 @@ export function assemble(
   return graphOf(workspace, { ...rows, pieces: [links], bytes: [end - links] }, mark)[0];
 }
 
-/** A graph with its levels. Vectors are addresses in its workspace. */
+/** Conjugate gradients on a network's Au = b. Its memory is scratch. */
+export interface Iteration {
+  step(): Step;
+  /** Brings u up to date. */
+  settle(): void;
+  /** Au, which leaves b as it is. */
+  image(): Float64Array;
+}
+
+/** A graph with its levels and two vectors. Views of its workspace hold until that next grows. */
 export class Network {
-  readonly levels: readonly GraphLevel[];
+  readonly workspace: Workspace;
   readonly size: number;
-  /** The entries of a vector, with those that the levels keep after its nodes. */
-  readonly slots: number;
+  private readonly levels: readonly GraphLevel[];
+  private readonly addresses: readonly [u: number, b: number];
+  private readonly product: () => void;
+  private readonly cycle: () => void;
 
-  constructor(readonly graph: Graph) {
-    this.levels = buildLevels(graph, { pins: [], precision: 'f32', isSigned: false });
-    const top = this.levels.at(0);
-    this.size = graph.size;
-    this.slots = graph.size + (top?.kind === 'smoothing' ? top.copies : 0);
+  /** The cycle and the iteration see `shiftedLeak` in place of the graph's own. Products do not. */
+  constructor(
+    private readonly graph: Graph,
+    private readonly shiftedLeak = graph.leak,
+  ) {
+    [this.workspace, this.size] = [graph.workspace, graph.size];
+    const options = { pins: [], precision: 'f32', isSigned: false } as const;
+    this.levels = buildLevels({ ...graph, leak: shiftedLeak }, options);
+    const [u, b] = (this.addresses = [this.vector(), this.vector()]);
+    this.product = bindProduct(graph, this.levels, u, b);
+    this.cycle = bindPreconditioner(this.levels, b, u);
   }
 
-  vector(): number {
-    return vectorFor(this.levels, 0, this.graph);
+  get u(): Float64Array {
+    return realsAt(this.workspace, this.addresses[0], this.size);
   }
 
-  /** The view holds until the workspace next grows. */
-  values(vector: number): Float64Array {
-    return realsAt(this.graph.workspace, vector, this.size);
+  get b(): Float64Array {
+    return realsAt(this.workspace, this.addresses[1], this.size);
   }
 
-  bindProduct(u: number, target: number, leak = this.graph.leak): () => void {
-    return bindProduct({ ...this.graph, leak }, this.levels, u, target);
+  /** b = Au, for the given values or else the present u. */
+  multiply(values?: Float64Array): Float64Array {
+    if (values) this.u.set(values);
+    this.product();
+    return this.b;
   }
 
-  bindPreconditioner(b: number, u: number): () => void {
-    return bindPreconditioner(this.levels, b, u);
+  /** u ≈ A⁻¹·values, by one cycle. */
+  precondition(values: Float64Array): Float64Array {
+    this.b.set(values);
+    this.cycle();
+    return this.u;
   }
 
-  /** Conjugate gradients on Ax = b, from the present x, which lags behind until `settle`. */
-  iterate(x: number, b: number): { step(): Step; settle(): void } {
-    const equation = new GraphEquation(this.graph, this.levels, x, b);
+  /** Begins at the present u and b. */
+  iterate(): Iteration {
+    const { graph, levels, addresses } = this;
+    const image = this.vector();
+    const multiply = bindProduct(graph, levels, addresses[0], image);
+    const equation = new GraphEquation({ ...graph, leak: this.shiftedLeak }, levels, ...addresses);
     equation.start(1);
-    return { step: conjugateGradients(equation), settle: () => void equation.settle() };
+    return {
+      step: conjugateGradients(equation),
+      settle: () => void equation.settle(),
+      image: () => {
+        multiply();
+        return realsAt(this.workspace, image, this.size);
+      },
+    };
+  }
+
+  private vector(): number {
+    return vectorFor(this.levels, 0, this.graph);
   }
 }

@@ -1,5 +1,6 @@
 // Bounds on the power fᵀu of the exact discrete flow, from any velocity and pressure.
 // `allowance` is the power that each may give away to save work. It affects no bound's truth.
+import type { Iteration } from '../sample/network.js';
 import { dot } from '../sample/vectors.js';
 import type { Component, StokesSystem } from './system.js';
 
@@ -23,15 +24,13 @@ function viscousPower(
   allowance: number,
 ): number {
   const { network, compliance } = component;
-  const [u, g] = [network.vector(), network.vector()];
-  network.values(u).set(system.values(x, component));
-  if (force.component === component) network.values(g).set(force.values);
-  system.addGradient(component, g, x + system.pressure.offset, -1);
-  const multiply = network.bindProduct(u, system.scratch);
-  let iteration: ReturnType<typeof network.iterate> | undefined;
+  system.inScratch(component).fill(0);
+  if (force.component === component) system.inScratch(component, force.values);
+  system.addGradient(component, system.scratch, x + system.pressure.offset, -1);
+  let drags = network.multiply(system.values(x, component));
+  let iteration: Iteration | undefined;
   for (let steps = 0; ; steps++) {
-    multiply();
-    const [flows, forces, drags] = [u, g, system.scratch].map((own) => network.values(own));
+    const [flows, forces] = [network.u, system.inScratch(component)];
     let [reached, rest] = [0, 0];
     for (let face = 0; face < flows.length; face++) {
       const residual = forces[face] - drags[face];
@@ -39,9 +38,11 @@ function viscousPower(
       rest += residual * residual * compliance[face];
     }
     if (rest <= allowance || steps === MOST_VISCOUS_STEPS) return reached + rest;
-    iteration ??= network.iterate(u, g);
+    if (!iteration) network.b.set(forces);
+    iteration ??= network.iterate();
     iteration.step();
     iteration.settle();
+    drags = iteration.image();
   }
 }
 
@@ -52,10 +53,11 @@ export function upperBound(
   force: Force,
   allowance: number,
 ): number {
-  const { components, workspace } = system;
+  const { components } = system;
   const share = allowance / components.length;
   return components.reduce(
-    (sum, own) => sum + workspace.withScratch(() => viscousPower(system, own, x, force, share)),
+    (sum, own) =>
+      sum + own.network.workspace.withScratch(() => viscousPower(system, own, x, force, share)),
     0,
   );
 }
@@ -84,36 +86,38 @@ function drain(system: StokesSystem, inflow: number, velocity?: number): number 
 
 /** Removes the divergence of a velocity: most of it by Darcy's law, and all the rest along the forest. */
 function project(system: StokesSystem, velocity: number, allowance: number): void {
-  const { components, scratch } = system;
-  const { network } = system.pressure;
-  const [potential, inflow] = [network.vector(), network.vector()];
+  const { components, pressure, scratch } = system;
+  const { network } = pressure;
+  // The velocity has no use for its part of the pressure.
+  const potential = velocity + pressure.offset;
   const takeInflow = (): void => {
-    network.values(inflow).fill(0);
-    for (const own of components) system.addInflow(own, velocity + own.offset, inflow, 1);
+    system.inScratch(pressure).fill(0);
+    for (const own of components) system.addInflow(own, velocity + own.offset, scratch, 1);
   };
   takeInflow();
-  const multiply = network.bindProduct(potential, scratch);
-  const { step, settle } = network.iterate(potential, inflow);
+  network.b.set(system.inScratch(pressure));
+  network.u.fill(0);
+  const { step, settle, image } = network.iterate();
   for (let steps = 0, worthTrying = Infinity; steps < MOST_DARCY_STEPS; steps++) {
     const { residual } = step();
     if (residual > worthTrying || (steps < 2 && residual > 0)) continue;
     settle();
-    multiply();
-    const [left, given] = [network.values(scratch), network.values(inflow)];
+    const [left, given] = [system.inScratch(pressure, image()), network.b];
     for (let node = 0; node < left.length; node++) left[node] -= given[node];
     const power = drain(system, scratch);
     if (power <= allowance) break;
     worthTrying = 1.5 * residual * Math.sqrt(allowance / power);
   }
   settle();
+  system.values(velocity, pressure).set(network.u);
   for (const own of components) {
-    own.network.values(scratch).fill(0);
+    system.inScratch(own).fill(0);
     system.addGradient(own, scratch, potential, 1);
-    const [rises, flows] = [own.network.values(scratch), system.values(velocity, own)];
+    const [rises, flows] = [system.inScratch(own), system.values(velocity, own)];
     for (let face = 0; face < flows.length; face++) flows[face] -= own.mobility[face] * rises[face];
   }
   takeInflow();
-  drain(system, inflow, velocity);
+  drain(system, scratch, velocity);
 }
 
 /** Hands each component of Av to `receive`. */
@@ -122,11 +126,8 @@ export function forDrags(
   velocity: number,
   receive: (drags: Float64Array, component: Component) => void,
 ): void {
-  for (const own of system.components) {
-    const { network, offset } = own;
-    system.workspace.withScratch(() => network.bindProduct(velocity + offset, system.scratch)());
-    receive(network.values(system.scratch), own);
-  }
+  for (const own of system.components)
+    receive(own.network.multiply(system.values(velocity, own)), own);
 }
 
 /** Leaves in `velocity` the best multiple v of a flow without divergence. Its fᵀv is then the bound. */
@@ -138,7 +139,7 @@ export function lowerBound(
   velocity: number,
 ): number {
   system.mix(velocity, 0, 1, x);
-  system.workspace.withScratch(() => project(system, velocity, allowance));
+  system.pressure.network.workspace.withScratch(() => project(system, velocity, allowance));
   let dissipation = 0;
   forDrags(system, velocity, (drags, own) => {
     dissipation += dot(drags, system.values(velocity, own));

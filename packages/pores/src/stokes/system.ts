@@ -41,18 +41,15 @@ function responseOf(network: Network, faces: Faces): Pick<Component, 'mobility' 
   const volumes = volumesOf(faces);
   const [mobility, compliance] = [0, 1].map(() => new Float32Array(faces.size));
   if (faces.size === 0) return { mobility, compliance };
-  return network.graph.workspace.withScratch(() => {
-    const [w, b, image] = [0, 1, 2].map(() => network.vector());
-    network.values(b).set(volumes);
-    const multiply = network.bindProduct(w, image);
-    const { step, settle } = network.iterate(w, b);
+  return network.workspace.withScratch(() => {
+    network.b.set(volumes);
+    const { step, settle, image } = network.iterate();
     let worthTrying = ROUGHNESS * Math.sqrt(volumes.reduce((sum, own) => sum + own * own, 0));
     for (let steps = 0; steps < MOST_STEPS; steps++) {
       const { residual } = step();
       if (residual > worthTrying / 8) continue;
       settle();
-      multiply();
-      const [flows, forces] = [network.values(w), network.values(image)];
+      const [forces, flows] = [image(), network.u];
       let worst = 0;
       for (let face = 0; face < flows.length; face++) {
         worst = Math.max(worst, Math.abs(forces[face] / volumes[face] - 1));
@@ -78,16 +75,18 @@ export class StokesSystem implements SaddleSpace {
   readonly pressure: Part;
   readonly forest: Forest;
   readonly z: number;
-  /** Room for any one part. */
+  /** Room for any one part, and an entry −1. */
   readonly scratch: number;
   private readonly entries: number;
   private readonly inverseVolumes: number;
-  private readonly products: (() => void)[];
-  private readonly cycles: (() => void)[];
 
-  /** Every cluster of `pores` must touch a held end, unless the box is periodic. */
+  /**
+   * Every cluster of `pores` must touch a held end, unless the box is periodic. The vectors lie in
+   * `workspace`, and each network in that which `nextWorkspace` gives it.
+   */
   constructor(
     readonly workspace: Workspace,
+    nextWorkspace: () => Workspace,
     pores: Lattice,
     axes: readonly number[],
   ) {
@@ -95,11 +94,11 @@ export class StokesSystem implements SaddleSpace {
     let entries = 0;
     const partOf = (network: Network): Part => {
       const offset = 8 * (entries + 1);
-      entries += 1 + network.slots;
+      entries += 1 + network.size;
       return { network, offset };
     };
     this.components = faces.map((own) => {
-      const network = new Network(assemble(workspace, own));
+      const network = new Network(assemble(nextWorkspace(), own));
       const coupling = {
         low: storeInts(workspace, own.low),
         high: storeInts(workspace, own.high),
@@ -109,7 +108,7 @@ export class StokesSystem implements SaddleSpace {
       return { ...partOf(network), ...responseOf(network, own), axis: own.axis, coupling };
     });
     this.forest = spanningForest(pores, faces);
-    this.pressure = partOf(this.darcyNetwork(pores, faces));
+    this.pressure = partOf(this.darcyNetwork(nextWorkspace(), pores, faces));
     this.entries = entries;
 
     this.inverseVolumes = reserve(workspace, 4 * pores.size);
@@ -117,15 +116,8 @@ export class StokesSystem implements SaddleSpace {
       volumesOf(pores).map((volume) => 1 / volume),
       this.inverseVolumes / 4,
     );
-    const parts = [...this.components, this.pressure];
-    const [z, scratch] = [this.vector(), workspace.allocate(8 * this.mostSlots(parts) + 8) + 8];
-    this.products = this.components.map(({ network, offset }) =>
-      network.bindProduct(z + offset, scratch),
-    );
-    this.cycles = parts.map(({ network, offset }) =>
-      network.bindPreconditioner(scratch, z + offset),
-    );
-    [this.z, this.scratch] = [z, scratch];
+    const most = Math.max(pores.size, ...faces.map(({ size }) => size));
+    [this.z, this.scratch] = [this.vector(), workspace.allocate(8 * most + 8) + 8];
   }
 
   vector(): number {
@@ -135,6 +127,13 @@ export class StokesSystem implements SaddleSpace {
   /** The view holds until the workspace next grows. */
   values(vector: number, { network, offset }: Part): Float64Array {
     return realsAt(this.workspace, vector + offset, network.size);
+  }
+
+  /** The scratch as one part, with a copy of any values. */
+  inScratch({ network }: Part, values?: Float64Array): Float64Array {
+    const view = realsAt(this.workspace, this.scratch, network.size);
+    if (values) view.set(values);
+    return view;
   }
 
   /** u += scale·Gp, on one component. */
@@ -152,9 +151,9 @@ export class StokesSystem implements SaddleSpace {
     const { z, scratch, pressure } = this;
     const p = target + pressure.offset;
     this.mixOver(pressure.network.size, p, keep, 0, p);
-    this.components.forEach((component, k) => {
+    this.components.forEach((component) => {
       const { network, offset } = component;
-      this.products[k]();
+      this.inScratch(component, network.multiply(this.values(z, component)));
       this.addGradient(component, scratch, z + pressure.offset, 1);
       this.mixOver(network.size, target + offset, keep, scale, scratch);
       this.addInflow(component, z + offset, p, scale);
@@ -164,11 +163,9 @@ export class StokesSystem implements SaddleSpace {
 
   /** A cycle for each velocity. For the pressure, the identity serves wide pores and Darcy's law tight ones. */
   precondition(v: number): number {
-    const { workspace, z, scratch, pressure } = this;
-    [...this.components, pressure].forEach((part, k) => {
-      workspace.f64.set(this.values(v, part), scratch / 8);
-      this.cycles[k]();
-    });
+    const { workspace, z, pressure } = this;
+    for (const part of [...this.components, pressure])
+      this.values(z, part).set(part.network.precondition(this.values(v, part)));
     const { network, offset } = pressure;
     const shared = { u: z + offset, v: v + offset, weights: this.inverseVolumes };
     run(workspace, addWeighted, each(piecesOf(network.size), shared));
@@ -183,27 +180,22 @@ export class StokesSystem implements SaddleSpace {
     run(this.workspace, mix, each(piecesOf(size), { target, keep, a, u, b, v }));
   }
 
-  /** Between its parts, v must hold zeros. */
   private dot(u: number, v: number): number {
     const [sums] = run(this.workspace, dot, each(piecesOf(this.entries), { u, v }));
     return sums.reduce((a, b) => a + b);
   }
 
-  private mostSlots(parts: readonly Part[]): number {
-    return Math.max(...parts.map(({ network }) => network.slots));
-  }
-
-  private darcyNetwork(pores: Lattice, faces: readonly Faces[]): Network {
+  private darcyNetwork(workspace: Workspace, pores: Lattice, faces: readonly Faces[]): Network {
     const first = faces[0].axis;
     const finders = faces.map(faceFinder);
     const widths = pores.lines.map((line) => line.widths);
     const mobilities = this.components.map(({ mobility }) => mobility);
-    const graph = assemble(this.workspace, pores, (at, axis, side) => {
+    const graph = assemble(workspace, pores, (at, axis, side) => {
       const volume = areaAt(widths, at, axis) * pores.lines[axis].steps[at[axis] + side];
       return mobilities[axis - first][finders[axis - first](at, side)] * volume;
     });
     // The level of a periodic pressure is free, so one cell of each cluster leaks.
-    const leak = realsAt(this.workspace, graph.leak, graph.size);
+    const leak = realsAt(workspace, graph.leak, graph.size);
     for (const root of this.forest.roots) leak[root] += 1;
     return new Network(graph);
   }
