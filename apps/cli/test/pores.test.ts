@@ -84,3 +84,23 @@ test.each([
 ])('%s is refused', (line, message) => {
   expect(run(line)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
 });
+
+test('effective gives the formation factor, and each block its porosity', () => {
+  const cwd = scratchFolder(files);
+  const line = 'effective slit.csv --labels 0=3,*=0';
+  for (const more of ['', ' --periodic']) {
+    const { axes } = run(`${line}${more} --json`, cwd).json;
+    expect(axes.map(({ formationFactor }) => formationFactor)).toEqual([null, near(2)]);
+  }
+  // Three rows with two open, and one that is closed.
+  const { blocks } = run(`${line} --blocks 3x3 --axis 1 --table b.csv --json`, cwd).json;
+  const deviation = near(Math.sqrt(3) / 2);
+  expect(blocks.porosity).toEqual([near(2 / 3), 0]);
+  expect(blocks.spread).toMatchObject({
+    porosity: { mean: near(0.5) },
+    coefficient: [{ mean: near(1.5), standardDeviation: deviation, standardError: deviation }],
+  });
+  expect(readFileSync(join(cwd, 'b.csv'), 'utf8')).toMatch(
+    /^block0,block1,porosity,coefficient1,notes,warnings\n0,0,0.66\d+,(2|1.9999)[^]*\n1,0,0,0,,\n$/,
+  );
+});

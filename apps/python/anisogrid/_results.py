@@ -157,6 +157,8 @@ class AxisFlow(Record):
     tortuosity: float | None
     """The mean coefficient over the effective one; None if the sides are not connected."""
     tortuosity_bounds: list[float] | None
+    formation_factor: float | None
+    """The largest coefficient over the effective one."""
     flux_density: Array | None = None
     """If asked for: −k grad u in each cell, with the shape (axes, *shape)."""
     result: Result
@@ -180,6 +182,9 @@ class Upscaled(Answer):
     axes: list[int]
     coefficient: Array
     """Along each of `axes`, with the shape (axes, *shape)."""
+    porosity: Array
+    spread: Any
+    """Of `porosity`, and in a list of `coefficient`: `mean`, `standard_deviation`, `standard_error`."""
     threads: int
     seconds: float
 

@@ -140,7 +140,8 @@ export const operations: Record<string, (call: Call) => unknown> = {
     const { medium, options } = await mediumOf(call);
     const onProgress = (fraction: number): void => call.report({ fraction });
     const found = await upscale(medium, { ...options, onProgress } as UpscaleOptions);
-    return { ...found, coefficient: stacked(found.coefficient, found.shape) };
+    const porosity = new Shaped(found.shape, found.porosity);
+    return { ...found, coefficient: stacked(found.coefficient, found.shape), porosity };
   },
 
   async readMedium(call) {

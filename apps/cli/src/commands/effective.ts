@@ -51,8 +51,8 @@ const conflicts: [flag: string, others: string[], reason: string][] = [
   ['each', ['out', 'flux', 'blocks', ...pictureFlags], 'many samples give a table, and no fields'],
   [
     'blocks',
-    ['periodic', 'table', 'flux', 'accuracy', ...pictureFlags],
-    'blocks give only their coefficients, with --out',
+    ['periodic', 'flux', 'accuracy', ...pictureFlags],
+    'blocks give only their coefficients, with --out or --table',
   ],
 ];
 
@@ -113,7 +113,8 @@ async function writeSolutions(
 async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   checkFlags(flags);
   checkTable(flags.table, [
-    'sample,shape,axis,',
+    'sample,shape,axis,flux,',
+    'block0,',
     'sample,error\n',
     'sample,notes,warnings,error\n',
   ]);
@@ -209,7 +210,7 @@ export function define(command: Command): void {
       ).choices(['neumann', 'periodic']),
     )
     .option('--each', 'every field is a sample of its own; one that fails does not stop the rest')
-    .option('--table <file>', 'write a row for each sample and axis as .csv')
+    .option('--table <file>', 'write a row for each sample and axis, or for each block, as .csv')
     .option(
       '--blocks <cells>',
       'upscale in blocks of this size, as in 5x10x10; --out gets their coefficients',

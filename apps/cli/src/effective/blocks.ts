@@ -1,3 +1,5 @@
+import { product } from '@anisogrid/basics/internal';
+import type { Upscaled } from '@anisogrid/multigrid';
 import {
   describeProblem,
   geometryOf,
@@ -5,12 +7,43 @@ import {
   upscaleWith,
 } from '@anisogrid/multigrid/internal';
 import { arrayOutput } from '../array-files.js';
-import { checkOutput, writeOutputs } from '../files.js';
+import { csvTable, remarkCells } from '../csv-table.js';
+import { checkOutput, type Output, writeOutputs } from '../files.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, formatShape, remarks, report } from '../report.js';
 import { formatGrid, formatNumber, formatSeconds } from '../solution-report.js';
 import { startHelper } from './helper-thread.js';
 import { loadMedium, type EffectiveFlags } from './medium.js';
+
+/** A row for each block. The first has the remarks. */
+function blockTable({ shape, axes, coefficient, porosity }: Upscaled): string {
+  const indexOf = (block: number, axis: number): number =>
+    Math.floor(block / product(shape.slice(axis + 1))) % shape[axis];
+  const rows = Array.from(porosity, (own, block) => ({
+    ...Object.fromEntries(shape.map((_, axis) => [`block${axis}`, indexOf(block, axis)])),
+    porosity: own,
+    ...Object.fromEntries(
+      axes.map((axis, k) => [`coefficient${axis}`, coefficient[k * porosity.length + block]]),
+    ),
+    ...(block === 0 && remarkCells(remarks())),
+  }));
+  return csvTable(rows, ['notes', 'warnings']);
+}
+
+function spreadLines({ axes, spread }: Upscaled): string[] {
+  const names = ['porosity', ...axes.map((axis) => `along axis ${axis}`)];
+  const rows = [spread.porosity, ...spread.coefficient].map(
+    ({ mean, standardDeviation, standardError }, k) => [
+      names[k],
+      formatNumber(mean),
+      formatNumber(standardDeviation, 3),
+      standardError === null || mean === 0
+        ? '-'
+        : `${formatNumber((100 * standardError) / mean, 2)}%`,
+    ],
+  );
+  return alignColumns([['spread', 'mean', 'standard deviation', 'error of the mean'], ...rows]);
+}
 
 /** `effective --blocks`. */
 export async function runBlocks(
@@ -20,15 +53,17 @@ export async function runBlocks(
 ): Promise<void> {
   checkOutput(flags.out, ['.npy', '.csv']);
   const { medium, method } = await loadMedium(files, flags);
-  const { shape, spacing, axes, coefficient, threads, seconds } = await withProgress(
-    'upscaling',
-    (show) =>
-      upscaleWith(medium, { blocks, axes: flags.axis, method, onProgress: show }, startHelper),
+  const found = await withProgress('upscaling', (show) =>
+    upscaleWith(medium, { blocks, axes: flags.axis, method, onProgress: show }, startHelper),
   );
+  const { shape, spacing, axes, coefficient, porosity, spread, threads, seconds } = found;
+  const outputs: Output[] = [];
   if (flags.out)
-    await writeOutputs([
+    outputs.push(
       await arrayOutput(flags.out, { shape: [axes.length, ...shape], data: coefficient }),
-    ]);
+    );
+  if (flags.table) outputs.push({ path: flags.table, content: blockTable(found) });
+  await writeOutputs(outputs);
   const count = coefficient.length / axes.length;
   const statistics = axes.map((axis, position) => {
     const sorted = coefficient.slice(position * count, (position + 1) * count).sort();
@@ -50,6 +85,8 @@ export async function runBlocks(
       spacing,
       axes: statistics,
       coefficient: flags.out ? undefined : [...coefficient],
+      porosity: [...porosity],
+      spread,
     },
     threads,
     seconds,
@@ -65,6 +102,8 @@ export async function runBlocks(
         unconnected,
       ]),
     ]),
-    flags.out ? `wrote ${flags.out}` : 'For the coefficient of each block, add --out k.npy.',
+    ...spreadLines(found),
+    ...outputs.map(({ path }) => `wrote ${path}`),
+    ...(outputs.length > 0 ? [] : ['For each block, add --out k.npy or --table blocks.csv.']),
   ]);
 }

@@ -29,6 +29,7 @@ function rowsOf(outcome: SampleOutcome): Record<string, Cell>[] {
     fluxLower: flow.fluxBounds?.[0] ?? null,
     fluxUpper: flow.fluxBounds?.[1] ?? null,
     iterations: flow.result.iterations,
+    formationFactor: flow.formationFactor,
   }));
 }
 

@@ -55,6 +55,7 @@ export function summary(
       ],
       ...rows,
     ]),
+    `formation factor: ${axes.map(({ formationFactor }) => (formationFactor === null ? '-' : formatNumber(formationFactor, digits))).join(', ')}`,
     ...(tensor ? tensorLines(tensor) : []),
     ...axes
       .filter(({ connected }) => !connected)

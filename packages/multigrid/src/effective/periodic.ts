@@ -23,7 +23,13 @@ import { assign } from '../system/vectors.js';
 import type { Result } from '../types.js';
 import { cropped } from './crop.js';
 import { mapArrays, type Medium, problemOn, wantedAxes } from './sample.js';
-import { type AxisFlow, type EffectiveOptions, lengthsOf, meanOf } from './through-flow.js';
+import {
+  type AxisFlow,
+  type EffectiveOptions,
+  largestOf,
+  lengthsOf,
+  meanOf,
+} from './through-flow.js';
 
 /** u falls by 1 over each period of an axis of memory, so the links across that seam see 1 more than its values. */
 function fallAlong(
@@ -198,6 +204,9 @@ export async function periodicTensor(
       meanCoefficient,
       connected: connected[axis],
       tortuosity: connected[axis] ? meanCoefficient / tensor[axis][axis] : null,
+      formationFactor: connected[axis]
+        ? largestOf(given, axis, singleRank) / tensor[axis][axis]
+        : null,
       result: { ...results[axis], ...geometryOf(given), solution, inflow, connected },
       ...(wantsDensity && { fluxDensity: densityOf() }),
     };

@@ -11,6 +11,7 @@ import type { Field } from '../field.js';
 import { checkNumber, valueAt } from '../problem/checks.js';
 import { describeProblem, readShape } from '../problem/describe.js';
 import type { Description } from '../problem/description.js';
+import { checkedExtremesOf } from '../problem/extremes.js';
 import { inUnitCells } from '../problem/geometry.js';
 import { solveOn } from '../session/solver.js';
 import { cellWidths } from '../system/geometry.js';
@@ -49,6 +50,8 @@ export interface AxisFlow {
   /** The mean coefficient over the effective one; null if the sides are not connected. */
   tortuosity: number | null;
   tortuosityBounds: [number, number] | null;
+  /** The largest coefficient, which in a scan is the fluid's, over the effective one; null if not connected. */
+  formationFactor: number | null;
   result: Result;
 }
 
@@ -74,6 +77,10 @@ export function meanOf(description: Description, wanted: number, ranks: Ranks): 
   };
   return combine(ranks, [along(0, 0)])[0] / product(lengthsOf(description));
 }
+
+/** The largest k along an axis. */
+export const largestOf = ({ axes }: Description, axis: number, ranks: Ranks): number =>
+  combine(ranks, [checkedExtremesOf(axes[axis].coefficient).most], Math.max)[0];
 
 /** Bounds that are moved apart by what so many roundings can lose. */
 function widened(lower: number, upper: number, roundings: number): [number, number] {
@@ -161,6 +168,9 @@ export async function throughFlows(
       connected,
       tortuosity,
       tortuosityBounds,
+      formationFactor: connected
+        ? largestOf(description, axis, ranks) / effectiveCoefficient
+        : null,
       result,
     });
   }

@@ -6,6 +6,7 @@ import { hasFaces } from '../problem/description.js';
 import { readMethod } from '../problem/method.js';
 import { cellWidths } from '../system/geometry.js';
 import type { Method } from '../types.js';
+import { blockVolumes, type Spread, spreadOf } from './block-statistics.js';
 import { solveBlocks, type StartHelper } from './large-blocks.js';
 import { type Medium, prepareSample, problemOn, type SampleOptions, wantedAxes } from './sample.js';
 import { eliminateBlocks, suitsElimination } from './small-blocks.js';
@@ -31,6 +32,10 @@ export interface Upscaled {
   axes: number[];
   /** The effective coefficient along each of `axes`, with the shape (axes, …shape). */
   coefficient: Float64Array;
+  /** The share of each block that is open. */
+  porosity: Float64Array;
+  /** How the blocks scatter: their porosity, and their coefficient along each of `axes`. */
+  spread: { porosity: Spread; coefficient: Spread[] };
   threads: number;
   seconds: number;
 }
@@ -95,11 +100,20 @@ export async function upscaleWith(
     throw new InputError(
       'The conductances, coefficient times area over spacing, are out of the range of float64. Change the units.',
     );
+  const { volumes, porosity } = blockVolumes(description, block, counts);
+  const spread = {
+    porosity: spreadOf(porosity, volumes),
+    coefficient: axes.map((_, k) =>
+      spreadOf(coefficient.subarray(k * count, (k + 1) * count), volumes),
+    ),
+  };
   return {
     shape: counts,
     spacing,
     axes,
     coefficient,
+    porosity,
+    spread,
     threads,
     seconds: (performance.now() - startedAt) / 1000,
   };
