@@ -101,7 +101,7 @@ export async function arrayOutput(
   array: ArrayToWrite,
   geometry: VtkOptions = {},
 ): Promise<Output> {
-  const { writeAsciiGrid, writeCsv, writeNpy, writeVtk } = await import('@anisogrid/formats');
+  const { writeAsciiGrid, writeCsv, writeVtk } = await import('@anisogrid/formats');
   switch (extensionOf(path)) {
     case '.csv':
       return { path, content: writeCsv(array) };
@@ -112,6 +112,6 @@ export async function arrayOutput(
     case '.vtr':
       return { path, content: writeVtk(array, { ...geometry, kind: 'rectilinear' }) };
     default:
-      return { path, content: writeNpy(array) };
+      return { path, content: (await import('./npy-pieces.js')).npyPieces(array) };
   }
 }

@@ -72,7 +72,11 @@ export function peekNpy(path: string, key?: string): NpyHeader | undefined {
 }
 
 /** Reads one slab of the array in an .npy file, and nothing else of it. */
-export function readNpySlab(path: string, header: NpyHeader, { offset, length }: Slab): Values {
+export function readNpySlab(
+  path: string,
+  header: NpyHeader,
+  { offset, length }: Pick<Slab, 'offset' | 'length'>,
+): Values {
   const { dtype, stride, dataOffset, fortranOrder } = header;
   const data = new Float64Array(length);
   const imaginary = dtype.kind === 'complex' ? new Float64Array(length) : undefined;

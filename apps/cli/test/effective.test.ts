@@ -101,6 +101,18 @@ test('a scan of bytes gives in slabs what its values give in one memory', () => 
   expect(run('bytes.npy --labels 0=1,1=0', cwd).stderr).toMatch(/holds the label 2/);
 });
 
+test('a large .npy file is read, and a large field written, in pieces', () => {
+  // Layers in series, of 1 and of 3, with more values than one piece has.
+  const shape = [2100, 2000];
+  const data = new Float64Array(2100 * 2000).fill(1).fill(3, 1050 * 2000);
+  const cwd = scratchFolder({ 'k.npy': writeNpy({ shape, data }) });
+  const { json } = run('k.npy --crop 700:1400,: --axis 0 --out u.npy --json', cwd);
+  expect(json.axes[0].effectiveCoefficient).toBeCloseTo(1.5, 7);
+  const written = readFileSync(`${cwd}/u.npy`);
+  expect(written.length).toBe(writeNpyHeader([700, 2000]).length + 8 * 700 * 2000);
+  expect(written.readDoubleLE(written.length - 8)).toBeCloseTo(1.5 / 700 / 6, 7);
+});
+
 test('what looks like labels draws a warning without --labels', () => {
   expect(run('labels.csv').stderr).toMatch(/^warning: .*--labels/);
   expect(run('layers.csv').stderr).toBe('');

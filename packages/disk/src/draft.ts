@@ -10,7 +10,8 @@ import { checkOutput, isStream, targetOf, writing } from './places.js';
 /** A file to write. */
 export interface Output {
   path: string;
-  content: Uint8Array | string;
+  /** Whole, or in pieces that are made as they are written. */
+  content: Uint8Array | string | Generator<Uint8Array>;
 }
 
 // One call writes less than 2 GiB.
@@ -90,7 +91,8 @@ export class Draft {
       const earlier = fs.statSync(this.path, { throwIfNoEntry: false });
       const mode = earlier && earlier.mode | 0o600;
       this.file ??= fs.openSync(this.place, this.target ? 'wx' : 'w', mode);
-      writeAll(this.file, typeof content === 'string' ? Buffer.from(content) : content);
+      const bytes = typeof content === 'string' ? Buffer.from(content) : content;
+      for (const piece of ArrayBuffer.isView(bytes) ? [bytes] : bytes) writeAll(this.file, piece);
     });
   }
 

@@ -17,6 +17,7 @@ export {
   invertResistances,
   type Labels,
   namesLabel,
+  narrowed,
   toLabels,
 } from './effective/labels.js';
 export { helpWithBlocks, type LargeBlockJob } from './effective/large-blocks.js';

@@ -30,6 +30,8 @@ export class ArraySource {
   scale = 1;
   /** Whether a scan may stay in an array of bytes, and not become float64. */
   keepsBytes = false;
+  /** Gives the file's stored values, in place of the usual reader, which takes a file whole. */
+  reader?: () => NumberArray;
   options: ReadOptions & Pick<FieldUse, 'fill'> = {};
 
   constructor(
@@ -77,7 +79,8 @@ export class ArraySource {
     const options = { ...this.options, shape, isField };
     if (this.labels?.areColours) options.palette = 'colours';
     const keepsBytes = this.keepsBytes && !this.labels?.areColours;
-    const array = await loadStored(this.content, this.files, options, keepsBytes);
+    const array: LoadedArray =
+      this.reader?.() ?? (await loadStored(this.content, this.files, options, keepsBytes));
     if (array.compact)
       return { ...array, compact: converted(array.compact, (data) => this.convert({ data })) };
     const {

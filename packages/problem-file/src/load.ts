@@ -1,6 +1,7 @@
 import { nest } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Problem, SparseMatrix } from '@anisogrid/multigrid';
+import { narrowed } from '@anisogrid/multigrid/internal';
 import type { ArraySource } from './array-source.js';
 import { mapSources, sourcesOf, type ProblemDescription } from './describe.js';
 import { parseFile } from './files.js';
@@ -81,7 +82,9 @@ export async function loadDescription(
     } else if (isComplex(imaginary)) {
       throw new InputError(`${source} is complex, but must be real`);
     }
-    return (source.span.over === 'grid' && fields.get(source)) || toValue(source, shape, data);
+    const value =
+      (source.span.over === 'grid' && fields.get(source)) || toValue(source, shape, data);
+    return source.keepsBytes && value instanceof Float64Array ? narrowed(value) : value;
   });
   return { ...(keys as Problem), ...imaginaryParts, ...(shape && { shape }) };
 }

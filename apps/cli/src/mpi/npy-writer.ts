@@ -1,11 +1,12 @@
 import { randomInt } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { Draft } from '@anisogrid/disk/internal';
-import { encodeValues, writeNpyHeader } from '@anisogrid/formats';
+import { writeNpyHeader } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 import type { World } from '@anisogrid/mpi';
 import type { Result } from '@anisogrid/multigrid';
 import { isFile } from '../files.js';
+import { valuePieces } from '../npy-pieces.js';
 
 /** An .npy file, and this rank's slab of what it is to hold. */
 export interface SlabOutput {
@@ -13,19 +14,12 @@ export interface SlabOutput {
   result: Pick<Result, 'solution' | 'solutionImaginary'>;
 }
 
-const valuesPerWrite = 2 ** 20;
-
 async function writeSlab(
   draft: Draft,
   position: number,
   { solution, solutionImaginary }: SlabOutput['result'],
 ): Promise<void> {
-  for (let start = 0; start < solution.length; start += valuesPerWrite) {
-    const end = start + valuesPerWrite;
-    const bytes = encodeValues(
-      solution.subarray(start, end),
-      solutionImaginary?.subarray(start, end),
-    );
+  for (const bytes of valuePieces({ data: solution, imaginary: solutionImaginary })) {
     draft.writeAt(position, bytes);
     position += bytes.length;
     // Signals are delivered between two turns of the event loop.

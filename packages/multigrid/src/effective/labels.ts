@@ -113,12 +113,13 @@ export function applyLabels(data: Float64Array, labels: Labels, name: string): v
   );
 }
 
-/** The smallest kind of array that holds these values exactly. */
-function narrowestFor(
-  values: Float64Array,
-): new (length: number) => Uint8Array | Float32Array | Float64Array {
-  if (values.every((value) => value === (value & 255))) return Uint8Array;
-  return values.every((value) => value === Math.fround(value)) ? Float32Array : Float64Array;
+/** The same values in the smallest kind of array that holds them exactly. */
+export function narrowed(values: Float64Array): Uint8Array | Float32Array | Float64Array {
+  let at = 0;
+  while (at < values.length && values[at] === (values[at] & 255)) at++;
+  if (at === values.length) return new Uint8Array(values);
+  while (at < values.length && values[at] === Math.fround(values[at])) at++;
+  return at === values.length ? new Float32Array(values) : values;
 }
 
 /**
@@ -141,7 +142,7 @@ export function converted(
   for (let at = isPresent.indexOf(1); at >= 0; at = isPresent.indexOf(1, at + 1)) present.push(at);
   const meanings = Float64Array.from(present, (at) => at + least);
   convert(meanings);
-  const Narrow = narrowestFor(meanings);
+  const Narrow = narrowed(meanings).constructor as Float64ArrayConstructor;
   const [table, result] = [new Narrow(isPresent.length), new Narrow(values.length)];
   present.forEach((at, k) => (table[at] = meanings[k]));
   for (let cell = 0; cell < values.length; cell++) result[cell] = table[values[cell] - least];
