@@ -204,9 +204,7 @@ export async function periodicTensor(
       meanCoefficient,
       connected: connected[axis],
       tortuosity: connected[axis] ? meanCoefficient / tensor[axis][axis] : null,
-      formationFactor: connected[axis]
-        ? largestOf(given, axis, singleRank) / tensor[axis][axis]
-        : null,
+      formationFactor: connected[axis] ? largestOf(given, axis, ranks) / tensor[axis][axis] : null,
       result: { ...results[axis], ...geometryOf(given), solution, inflow, connected },
       ...(wantsDensity && { fluxDensity: densityOf() }),
     };
