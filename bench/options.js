@@ -8,7 +8,7 @@ export const USAGE = `Usage: npm run bench -- [options]
   --repeats N      processes per solver and case (default: 3)
   --later N        solves in each process after its first (default: 5)
   --no-peers       run Anisogrid alone, which needs no compiler
-  --write          put the results into docs/performance.md and its chart
+  --write          put the results into bench/results.md, and their summaries into the manual
   --list           print the sections and their cases
   --quiet          print no progress`;
 

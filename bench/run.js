@@ -1,4 +1,4 @@
-// The benchmark. docs/performance.md gives the method, and --help the options.
+// The benchmark. README.md gives the method, and --help the options.
 import { availableParallelism, cpus, type } from 'node:os';
 import { readOptions, USAGE } from './options.js';
 import { plural } from './report/format.js';

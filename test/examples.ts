@@ -13,11 +13,16 @@ import {
   temporaryFolder,
 } from './workspace.js';
 
-export const pages = ['.', 'docs', 'examples', ...members.map(({ folder }) => folder)].flatMap(
-  (folder) =>
-    readdirSync(join(root, folder))
-      .filter((file) => file.endsWith('.md') && file !== 'CHANGELOG.md')
-      .map((file) => join(folder, file)),
+export const pages = [
+  '.',
+  'bench',
+  'docs',
+  'examples',
+  ...members.map(({ folder }) => folder),
+].flatMap((folder) =>
+  readdirSync(join(root, folder))
+    .filter((file) => file.endsWith('.md') && file !== 'CHANGELOG.md')
+    .map((file) => join(folder, file)),
 );
 
 const fence = /^( *)```(\w*).*\n([^]*?)^\1```$/gm;

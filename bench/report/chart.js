@@ -16,5 +16,5 @@ export async function writeChart(speedUps) {
   const svg = await barChart(bars, { title, yLabel, width: 640, height: 300 });
   mkdirSync(benchPath('../docs/images'), { recursive: true });
   replaceFile(benchPath('../docs/images/benchmark.svg'), svg);
-  return `![${title}](images/benchmark.svg)`;
+  return `![${title}](../docs/images/benchmark.svg)`;
 }

@@ -7,6 +7,9 @@ export const fixed = (value, digits = 0) =>
 
 export const factor = (value) => (Number.isFinite(value) ? `${value.toFixed(2)}×` : ABSENT);
 
+export const geometricMean = (values) =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+
 export const plural = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** `median (low–high)`, in ms, of a summary in seconds. */

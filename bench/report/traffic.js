@@ -2,7 +2,7 @@ import { countOf } from '../problems/grid.js';
 
 const VISITS = { V: () => 1, F: (depth) => depth + 1, W: (depth) => 2 ** depth };
 
-/** The bytes that a solve moves under the model in docs/performance.md, from its own result. */
+/** The bytes that a solve moves under the model in bench/README.md, from its own result. */
 export function estimateTraffic({ shape, hasFields }, { levels, method, iterations }) {
   // The model knows grids alone.
   if (levels[0].nodes !== undefined) return NaN;

@@ -4,6 +4,7 @@ import { peerCases } from '../problems/cases.js';
 import {
   factor,
   fixed,
+  geometricMean,
   peerWins,
   plural,
   table,
@@ -20,8 +21,6 @@ export const cases = peerCases;
 
 const speedUp = ({ ours, hypre }, which) => timeRatio(hypre, ours, which);
 const figures = (rows, valueOf) => rows.map((row) => [row.label, valueOf(row)]);
-const geometricMean = (values) =>
-  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 function measureBandwidth(threadCounts, log) {
   const { program, missing } = compile('cc', 'triad', ['-fopenmp']);
