@@ -15,7 +15,7 @@ export default {
     '.': { entry: ['bench/**/*.js', 'test/**/*.{js,ts}'], project: [] },
     '{packages,apps}/*': {
       entry: [
-        'src/{index,main,worker}.{ts,tsx}',
+        'src/{index,main,worker,slab-worker}.{ts,tsx}',
         'src/**/{record,service-worker}.ts',
         'test/**/*.{js,ts}',
       ],

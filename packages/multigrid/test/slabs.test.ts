@@ -14,6 +14,9 @@ import {
   solve,
 } from '../src/index.js';
 import { converted, findCellKinds, findFaceFlows, findFluxDensity } from '../src/internal.js';
+import { tooLarge } from '../src/session/run.js';
+import { withinMachine } from '../src/session/slabs.js';
+import type { Result } from '../src/types.js';
 
 // Node cannot start a thread on TypeScript, so the slabs run a bundle of the sources.
 const folder = mkdtempSync(join(tmpdir(), 'slabs-'));
@@ -251,6 +254,27 @@ describe('memory', () => {
     expect((await solve({ shape: [50, 50], rhs: 1 }, { memory: '1.5 MiB' })).status).toBe(
       'converged',
     );
+  });
+
+  test('slabs that outgrow it are stopped', async () => {
+    let resident = 0;
+    const growth = vi
+      .spyOn(process.memoryUsage, 'rss')
+      .mockImplementation(() => (resident += 2 ** 30));
+    const solving = solve({ shape: [40, 40], rhs: 1 }, { slabs: 2, memory: '500M' });
+    await expect(solving.finally(() => growth.mockRestore())).rejects.toThrow(
+      /needs more than 500 MiB/,
+    );
+  });
+
+  test('a problem that fills one memory against the estimate is split after all', async () => {
+    const problem = { shape: [40, 40], rhs: 1 };
+    const found = await withinMachine<Result>({
+      ...{ operation: 'solve', problem, method: { memory: '1G' }, fields: { returned: 1 } },
+      inOneMemory: () => Promise.reject(tooLarge(problem.shape)),
+      forSlabs: () => ({ problem, options: {} }),
+    });
+    expectAlike(found.solution, (await solve(problem)).solution);
   });
 
   test.each(['much', '-1G', 0, true])('%s is no size', async (memory) => {
