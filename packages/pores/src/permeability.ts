@@ -25,7 +25,7 @@ const METRES = { m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6, µm: 1e-6, μm: 1e-6, nm: 1
 const DARCY = 9.869232667160128e-13;
 
 // Bytes, as measured in 3D: for a cell, and for a pore in all and among the vectors of the iteration.
-const BYTES = { cell: 40, pore: 800, vectors: 240 };
+const BYTES = { cell: 40, pore: 830, vectors: 240 };
 // Past this, each network has a workspace of its own.
 const MOST_SHARED_BYTES = 2 ** 31;
 

@@ -35,7 +35,7 @@ test.each([...Array(12).keys()])('sample %i has the values of a direct solve', a
     const z = exact.impedance(omega);
     expect(Math.abs(real / z.real - 1)).toBeLessThan(accuracy);
     expect(Math.abs(imaginary - z.imaginary)).toBeLessThan(
-      accuracy * Math.max(z.real, -z.imaginary),
+      Math.max(-accuracy * z.imaginary, 1e-8 * z.real),
     );
   }
 });
@@ -64,6 +64,21 @@ describe('the surface area', () => {
     const options = { pores: [0], active: '1,3-4', axes: [] };
     expect((await electrode({ ...layers, spacing: [1, 2, 3] }, options)).surfaceArea).toBe(4 * 120);
   });
+});
+
+test('pores one cell deep are a resistor and a capacitor', async () => {
+  const omega = [1e-30, 1e-5, 1e-3, 0.1, 10, 1e4, 1e30];
+  const [{ impedance }] = (
+    await electrode(
+      drawn([1, 6], ([, x]) => x % 3 !== 1),
+      { ...phases, axes: [0], omega },
+    )
+  ).axes;
+  for (const z of impedance!)
+    expect([z.real, z.imaginary * z.omega]).toEqual([
+      expect.closeTo(1 / 4, 8),
+      expect.closeTo(-1 / 4, 8),
+    ]);
 });
 
 test('a sealed separator is said to be so', async () => {

@@ -5,7 +5,10 @@ export interface Complex {
   readonly imaginary: number;
 }
 
-/** Solves (A + iωC)y = b. Both matrices are symmetric and A is positive, so no pivots are needed. */
+// A vector that leaves less of its diagonal entry as a pivot lies in the span of the earlier ones.
+const LEAST_PIVOT = 1e-13;
+
+/** Solves (A + iωC)y = b. Both matrices are symmetric and semidefinite, so no rows are exchanged. */
 function solveShifted(
   stiffness: readonly number[][],
   mass: readonly number[][],
@@ -16,7 +19,8 @@ function solveShifted(
   const im = mass.map((row) => [...row.map((entry) => omega * entry), 0]);
   re.forEach((_, k) => {
     const size = Math.hypot(re[k][k], im[k][k]);
-    const [c, s] = [re[k][k] / size / size, -im[k][k] / size / size];
+    const isNew = size > LEAST_PIVOT * Math.hypot(stiffness[k][k], omega * mass[k][k]);
+    const [c, s] = isNew ? [re[k][k] / size / size, -im[k][k] / size / size] : [0, 0];
     const [x, y] = [re[k], im[k]];
     [re[k], im[k]] = [x.map((v, j) => v * c - y[j] * s), x.map((v, j) => v * s + y[j] * c)];
     re.forEach((row, i) => {

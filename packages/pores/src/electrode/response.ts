@@ -15,7 +15,7 @@ const SAFETY = 0.6;
 // Beyond these multiples of the slowest and fastest rates, the electrode is a resistor and a capacitor in series.
 const REACH = 1e6;
 // Rounding spoils estimates below this.
-const LEAST_ACCURACY = 1e-11;
+const LEAST_ACCURACY = 1e-10;
 
 /** A + shift·C with its levels, in place of all that the workspace held. Also A·1. */
 function shiftedNetwork(
@@ -98,8 +98,9 @@ function* refine(
 ): Generator<void, void> {
   for (let isAccurate = false; !isAccurate;) {
     const { real, imaginary } = model.impedanceAt(omega);
-    const admittance = real / (real ** 2 + imaginary ** 2);
-    const allowed = (SAFETY * accuracy * admittance) / (Math.SQRT2 * Math.max(1, shift / omega));
+    const slack = Math.max(accuracy * Math.min(real, -imaginary), LEAST_ACCURACY * real);
+    const admittance = slack / (real ** 2 + imaginary ** 2);
+    const allowed = (SAFETY * admittance) / (Math.SQRT2 * Math.max(1, shift / omega));
     writeResidual(shifted, model, areas, omega, parts);
     isAccurate = true;
     for (let part = 0, error = 0; isAccurate && part < 2; part++) {
