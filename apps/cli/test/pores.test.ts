@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readArray } from '@anisogrid/formats';
 import { expect, test } from 'vitest';
+import { root } from '../../../test/workspace.js';
 import { runCommand, scratchFolder } from './run-command.js';
 
 // A slit of two cells, whose mean velocity over all four rows is (2² + 2)/12/2.
@@ -103,4 +104,10 @@ test('effective gives the formation factor, and each block its porosity', () => 
   expect(readFileSync(join(cwd, 'b.csv'), 'utf8')).toMatch(
     /^block0,block1,porosity,coefficient1,notes,warnings\n0,0,0.66\d+,(2|1.9999)[^]*\n1,0,0,0,,\n$/,
   );
+});
+
+test('a unit other than that of the file is refused', () => {
+  const line = ['permeability', join(root, 'apps/cli/test/file-cases/ome_pm.ome.tif'), '--unit', 'um'];
+  expect(runCommand(line).stderr).toContain('in pm, and not in um');
+  expect(runCommand([...line, '--spacing', '2']).stderr).not.toContain('not in um');
 });

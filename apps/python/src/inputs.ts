@@ -71,7 +71,7 @@ export async function problemOf(call: Call, usual: Keys = {}): Promise<Problem> 
         ...(await describeMethod(withLists(method), here)),
       },
     },
-    call.remarks,
+    { ...call.remarks, unit: call.request.options.unit as string | undefined },
   );
   const rowPointers = (problem.matrix as Partial<SparseMatrix> | undefined)?.rowPointers;
   const shape = problem.shape ?? (rowPointers && [rowPointers.length - 1]);

@@ -13,6 +13,8 @@ export interface LoadOptions {
   onWarning?: (warning: string) => void;
   /** Where the first raster of the grid lies on a map. */
   onGeoreference?: (georeference: Georeference) => void;
+  /** That of the spacing. A file whose cell sizes are in another is refused. */
+  unit?: string;
 }
 
 type Arrays = ReadonlyMap<ArraySource, LoadedArray>;
@@ -90,6 +92,7 @@ export async function settleFacts(
     ]),
     rule,
     shape,
+    options.unit,
   );
   tell([...remarks, sizes], options);
   const georeference = onGrid.map(([, { facts }]) => facts?.georeference).find(Boolean);

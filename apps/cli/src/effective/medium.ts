@@ -79,7 +79,7 @@ export async function loadMedium(
   for (const source of sourcesOf(description)) source.keepsBytes = !job && !flags.blocks;
   // A crop or a block may fit into the solver where the whole does not.
   const isCut = flags.crop !== undefined || flags.blocks !== undefined;
-  const problem = await (job ? job.load(description) : loadWhole(description, !isCut));
+  const problem = await (job ? job.load(description) : loadWhole(description, !isCut, flags.unit));
   const { shape, spacing, coefficient, faces, method } = problem;
   if (shape === undefined)
     throw new InputError(`${files[0]} holds a single number; give its grid with --shape`);

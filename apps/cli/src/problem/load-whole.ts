@@ -50,7 +50,11 @@ async function prepare(
 }
 
 /** Loads a problem for one process. A grid that cannot fit is refused as soon as its shape shows. */
-export async function loadWhole(description: ProblemDescription, mustFit = true): Promise<Problem> {
+export async function loadWhole(
+  description: ProblemDescription,
+  mustFit = true,
+  unit?: string,
+): Promise<Problem> {
   const { memory } = (description.method ?? {}) as Method;
   const named = readMethod({ memory });
   const checkFits = (shape?: readonly number[]): void => {
@@ -66,6 +70,7 @@ export async function loadWhole(description: ProblemDescription, mustFit = true)
   let place: Georeference | undefined;
   const problem = await loadDescription(description, {
     ...printRemarks,
+    unit,
     onGeoreference: (georeference) => (place = georeference),
   });
   if (place) georeferences.set(problem, place);

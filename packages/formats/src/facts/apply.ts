@@ -10,6 +10,7 @@ import {
   type NoData,
 } from '../file-facts.js';
 import { hidesGreyLevels } from './palette.js';
+import { unitFactor } from './voxels.js';
 
 /** What an array is wanted for. */
 export interface FieldUse {
@@ -227,11 +228,12 @@ function checkPlaces(files: readonly [string, Described][]): void {
   }
 }
 
-/** The spacing that the files of one grid state. Each comes with its name, for the messages. */
+/** The spacing that the files of one grid state. Each comes with its name, for the messages. They must not state another `unit`. */
 export function applyCellSizes(
   files: Iterable<readonly [name: string, array: Described]>,
   rule: SpacingRule = 'if-stated',
   shape?: readonly number[],
+  unit?: string,
 ): AppliedSpacing {
   const named = [...files].map(([name, array]): [string, Described] => [name, array]);
   checkPlaces(named);
@@ -252,6 +254,12 @@ export function applyCellSizes(
     if (!sizes && array.facts?.cellSizes) {
       throw new InputError(
         `${name}: its cell sizes do not fit the grid, which has other axes; give them with --spacing`,
+      );
+    }
+    const own = array.facts?.unit;
+    if (sizes && Math.abs(unitFactor(own, unit) - 1) > 0) {
+      throw new InputError(
+        `${name} states its cell sizes in ${own}, and not in ${unit}; give that unit, or the sizes with --spacing`,
       );
     }
     return sizes ? [{ name, sizes, text: formatCellSizes(sizes, array.facts?.unit) }] : [];
