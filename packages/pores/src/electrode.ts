@@ -25,7 +25,7 @@ import {
 } from './sample/study.js';
 
 // Bytes: for a cell, for a pore, and for a pore in the model of the impedance.
-const BYTES = { cell: 16, pore: 190, model: 200 };
+const BYTES = { cell: 16, pore: 190, model: 130 };
 
 /** A label, several, or text such as `'0,2-4'`. */
 export type Phase = number | readonly number[] | string;

@@ -39,7 +39,7 @@ function solveShifted(
  * admittance is the square of that of u, and one span serves many frequencies.
  */
 export class ReducedModel {
-  private readonly basis: Float64Array[] = [];
+  private readonly basis: Float32Array[] = [];
   private readonly stiffness: number[][] = [];
   private readonly mass: number[][] = [];
 
@@ -48,13 +48,19 @@ export class ReducedModel {
     private readonly areas: Float64Array,
     leak: Float64Array,
   ) {
-    this.add(new Float64Array(areas.length).fill(1), leak);
+    this.add(new Float64Array(areas.length).fill(1), () => leak);
   }
 
-  /** Takes a copy of a vector. `image` is A times it. */
-  add(vector: Float64Array, image: Float64Array): void {
+  /** Rounds a vector in place and keeps it, in float32. Then `multiply` must give A times it. */
+  add(vector: Float64Array, multiply: () => Float64Array): void {
     const { basis, areas } = this;
-    basis.push(vector.slice());
+    const size = Math.sqrt(dot(vector, vector)) || 1;
+    const kept = new Float32Array(vector.length);
+    const scale = basis.length === 0 ? 1 : 1 / size;
+    for (let node = 0; node < kept.length; node++)
+      vector[node] = kept[node] = Math.fround(scale * vector[node]);
+    basis.push(kept);
+    const image = multiply();
     const products = basis.map((other) => {
       let [stiffness, mass] = [0, 0];
       for (let node = 0; node < other.length; node++) {

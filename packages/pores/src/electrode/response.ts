@@ -12,6 +12,8 @@ const BAND = 300;
 const CHECKED_RATIO = 4;
 // Errors are estimated, so they are held to this share of the accuracy.
 const SAFETY = 0.6;
+// One cycle finds at least about a third of an error's energy.
+const ROUGHNESS = 3;
 // Beyond these multiples of the slowest and fastest rates, the electrode is a resistor and a capacitor in series.
 const REACH = 1e6;
 // Rounding spoils estimates below this.
@@ -104,10 +106,12 @@ function* refine(
     writeResidual(shifted, model, areas, omega, parts);
     isAccurate = true;
     for (let part = 0, error = 0; isAccurate && part < 2; part++) {
-      error += yield* solve(shifted, parts[part], () => allowed / 3);
+      const rough = ROUGHNESS * dot(parts[part], shifted.precondition(parts[part]));
+      error +=
+        error + rough <= allowed ? rough : yield* solve(shifted, parts[part], () => allowed / 3);
       isAccurate = !(error > allowed);
     }
-    if (!isAccurate) model.add(shifted.u, shifted.multiply());
+    if (!isAccurate) model.add(shifted.u, () => shifted.multiply());
   }
 }
 
@@ -137,7 +141,7 @@ export function* respond(
   const impedances = new Map<number, Complex>();
   if (frequencies.length > 0) {
     const model = new ReducedModel(areas, leak);
-    model.add(steady.u, steady.b);
+    model.add(steady.u, () => steady.multiply());
     const parts = [0, 1, 2].map(() => new Float64Array(areas.length));
     const clamped = (omega: number): number =>
       Math.max(area / energy / REACH, Math.min(REACH, omega));

@@ -18,7 +18,7 @@ import type { Precision, Workspace } from '@anisogrid/simd/internal';
 import { areaAt, forSites, type Line, shapeOf, stridesOf } from './lattice.js';
 
 /** What a site without a node is to its neighbours: nothing, or a value of 0 at its centre or their face. */
-export const INSULATED = -1;
+const INSULATED = -1;
 export const ZERO_AT_CENTRE = -2;
 export const ZERO_AT_FACE = -3;
 
