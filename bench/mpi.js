@@ -7,12 +7,12 @@ import { measure } from './measure.js';
 import { predictEfficiency, predictSeconds } from './mpi/model.js';
 import { peerCases, poisson } from './problems/cases.js';
 import { factor, fixed, plural, table, timeRatio } from './report/format.js';
-import { replaceFile } from './report/page.js';
+import { replaceSections } from './report/page.js';
 import { findHypre } from './solvers/hypre.js';
 import { benchPath, probe, runForJson } from './solvers/processes.js';
 
 const USAGE = `Usage: node bench/mpi.js [--side 255] [--repeats 3] [--later 2] [--write]
-Build first, with npm run build. --write puts the results into docs/mpi.md.`;
+Build first, with npm run build. --write puts the results into bench/mpi.md.`;
 
 const ASSUMED_LINKS = [
   { name: 'InfiniBand (assumed)', latency: 3e-6, bandwidth: 1e9 },
@@ -167,20 +167,6 @@ function modelSection({ one, two, traffic }, measured, side) {
   ];
 }
 
-/** Replaces what lies between each `<!-- bench:NAME -->` and `<!-- /bench:NAME -->`. */
-async function writeSections(sections) {
-  const path = benchPath('../docs/mpi.md');
-  let page = readFileSync(path, 'utf8');
-  for (const [name, paragraphs] of Object.entries(sections)) {
-    const opening = `<!-- bench:${name} -->`;
-    const [start, end] = [page.indexOf(opening), page.indexOf(`<!-- /bench:${name} -->`)];
-    if (start < 0 || end < start) throw new Error(`${path} has no pair of markers for ${name}`);
-    page = [page.slice(0, start) + opening, ...paragraphs, page.slice(end)].join('\n\n');
-  }
-  const { format, resolveConfig } = await import('prettier');
-  replaceFile(path, await format(page, { ...(await resolveConfig(path)), filepath: path }));
-}
-
 let options;
 try {
   options = readOptions();
@@ -209,4 +195,7 @@ const sections = {
   model: modelSection(scaling, links[0], side),
 };
 console.log(Object.values(sections).flat().join('\n\n'));
-if (options.write) await writeSections(sections);
+if (options.write) {
+  const texts = Object.entries(sections).map(([name, parts]) => [name, parts.join('\n\n')]);
+  await replaceSections(benchPath('mpi.md'), Object.fromEntries(texts));
+}

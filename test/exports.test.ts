@@ -1,23 +1,20 @@
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { blocksOf, pages, proseOf } from './examples.js';
 import notYet from './not-yet.json' with { type: 'json' };
 import { published, root } from './workspace.js';
 
-const manual = new Set(
-  pages
-    .filter((page) => !/CONTRIBUTING|architecture/.test(page))
-    .flatMap((page) => [
-      ...(proseOf(page).match(/`[^`\n]*`/g) ?? []),
-      ...blocksOf(page).map(({ code }) => code),
-    ])
-    .flatMap((code) => code.match(/\w+/g) ?? []),
-);
 const libraries = published.filter(
   ({ exports = {}, folder }) => '.' in exports && !notYet.exportsShown.includes(folder),
 );
 
-test.each(libraries)('the manual shows every function and class of $name', async ({ folder }) => {
-  const names = Object.keys(await import(join(root, folder, 'src/index.ts')));
-  expect(names.filter((name) => !manual.has(name)).join(' ')).toBe('');
-});
+// An entry of the reference has a sentence only if its source has a doc comment.
+test.each(libraries)(
+  'the manual explains every function and class of $name',
+  async ({ folder }) => {
+    const page = readFileSync(join(root, 'docs/reference', `${basename(folder)}.md`), 'utf8');
+    const explained = [...page.matchAll(/^### (\w+)\n\n(?!```)/gm)].map(([, name]) => name);
+    const names = Object.keys(await import(join(root, folder, 'src/index.ts')));
+    expect(names.filter((name) => !explained.includes(name)).join(' ')).toBe('');
+  },
+);

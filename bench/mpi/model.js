@@ -1,4 +1,4 @@
-// The cost model of docs/mpi.md, for Poisson's equation on a cube.
+// The cost model of bench/mpi.md, for Poisson's equation on a cube.
 import { GATHERED_POINTS } from '../../packages/multigrid/dist/internal.js';
 
 /** The points that the busiest rank has on all levels of a cube of side `side`. */

@@ -18,7 +18,8 @@ function spanOf(page, name) {
   return [start + opening.length, end];
 }
 
-async function replaceSections(path, sections) {
+/** Replaces the text between the markers of each named section. */
+export async function replaceSections(path, sections) {
   let page = readFileSync(path, 'utf8');
   for (const [name, text] of Object.entries(sections)) {
     const [start, end] = spanOf(page, name);
