@@ -34,6 +34,10 @@ class Changes(TypedDict, total=False):
     fixed: Mapping[str, Field] | None
     sources: Sequence[Mapping[str, Any]] | None
     terminals: Mapping[str, Any] | None
+    faces: Mapping[str, Sequence[Field]] | None
+    contacts: Mapping[str, Any] | None
+    surface: str | Mapping[str, Any] | None
+    exchanges: Sequence[Mapping[str, Any]] | None
     matrix: Any
 
 
@@ -46,10 +50,7 @@ class Problem(Changes, total=False):
     spacing: Field | Sequence[Field] | None
     rhs: Field | None
     rhs_imaginary: Field | None
-    faces: Mapping[str, Sequence[Field]] | None
-    contacts: Mapping[str, Any] | None
-    surface: str | Mapping[str, Any] | None
-    exchanges: Sequence[Mapping[str, Any]] | None
+    probes: Sequence[Mapping[str, Any]] | None
     remove_mean: bool | None
     order: int | None
     fractional: float | None
@@ -65,6 +66,7 @@ class SampleOptions(TypedDict, total=False):
     axes: Integers | None
     crop: str | Range | Sequence[Range | int | Sequence[int | None] | None] | None
     labels: str | Mapping[Any, float] | None
+    contacts: str | Mapping[str, float] | None
 
 
 class EffectiveOptions(SampleOptions, total=False):
@@ -75,6 +77,7 @@ class EffectiveOptions(SampleOptions, total=False):
     sides: Literal["neumann", "periodic"] | None
     reciprocal: bool | None
     flux_density: bool | None
+    gradient: bool | None
     solution: bool | None
 
 

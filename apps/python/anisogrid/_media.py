@@ -35,6 +35,8 @@ def effective(
         reciprocal: The values are resistances, and k is 1 over each.
         solution: False keeps no field of u, which saves 8 bytes a cell for each axis.
         flux_density: Give each axis its field of −k grad u.
+        gradient: Give each axis the derivative of its effective coefficient by each cell's k.
+        contacts: The resistance between two labels, as in `{"1:2": 0.5}`.
     """
     keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}
     return to_record(Effective, call("effective", progress, keys=keys, options=options))

@@ -92,6 +92,20 @@ class Terminal(Record):
     inflow: float
 
 
+class Exchange(Record):
+    """What a river or a leak brings in."""
+
+    name: str
+    inflow: float
+
+
+class Probe(Record):
+    """u in one cell."""
+
+    name: str
+    value: float
+
+
 class Balance(Record):
     """All that flows in. `imbalance` is the sum of the others."""
 
@@ -99,6 +113,8 @@ class Balance(Record):
     sources: float
     terminals: float
     fixed: float
+    surface: float | None = None
+    exchanges: float | None = None
     reaction: float
     imbalance: float
 
@@ -140,7 +156,19 @@ class Result(OnGrid):
     seconds: Seconds
     terminals: list[Terminal] | None = None
     fixed_inflow: float | None = None
+    surface_inflow: float | None = None
+    exchanges: list[Exchange] | None = None
+    probes: list[Probe] | None = None
     balance: Balance | None = None
+
+
+class Gradient(Answer):
+    """The derivatives of one number by each cell's value."""
+
+    coefficient: Array
+    """With the shape (axes, *shape), if the problem has a coefficient for each axis."""
+    reaction: Array
+    rhs: Array
 
 
 class AxisFlow(Record):
@@ -161,6 +189,8 @@ class AxisFlow(Record):
     """The largest coefficient over the effective one."""
     flux_density: Array | None = None
     """If asked for: −k grad u in each cell, with the shape (axes, *shape)."""
+    gradient: Array | None = None
+    """If asked for: the derivative of the effective coefficient by each cell's k."""
     result: Result
 
 
@@ -207,6 +237,9 @@ class State(Record):
     """All that has flowed in so far."""
     terminals: list[Terminal] | None = None
     fixed_inflow: float | None = None
+    surface_inflow: float | None = None
+    exchanges: list[Exchange] | None = None
+    probes: list[Probe] | None = None
 
 
 class Evolution(OnGrid):
@@ -237,8 +270,10 @@ Kind = TypeVar("Kind", bound=Record)
 _KINDS: dict[str, type[Record]] = {
     "axes": AxisFlow,
     "balance": Balance,
+    "exchanges": Exchange,
     "levels": Level,
     "method": Choices,
+    "probes": Probe,
     "result": Result,
     "seconds": Seconds,
     "states": State,

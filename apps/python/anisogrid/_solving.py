@@ -15,9 +15,10 @@ from ._child import Child
 from ._connection import Turn, call, current_folder, drop_solver, take_turn
 from ._errors import InputError
 from ._keys import Changes, Field, Path, Problem, Self, Unpack
+from ._operators import Operator
 from ._progress import Listener
 from ._requests import problem_request
-from ._results import Array, Result, to_record
+from ._results import Array, Gradient, Result, to_record
 
 
 def _check_out(out: object) -> None:
@@ -176,6 +177,28 @@ class Solver:
             new = {**old, **self._remarks_with(reply), "keys": keys}
             self._problem, self._child = new, turn.child
 
+    def apply(self, u: Field) -> Array:
+        """Au, with rows integrated over cells. It is 0 at closed and held cells."""
+        product: Array = self._ask("apply", u=u)
+        return product
+
+    def precondition(self, r: Field) -> Array:
+        """One cycle on Az = r. As a function of r it is linear, symmetric and positive."""
+        correction: Array = self._ask("precondition", r=r)
+        return correction
+
+    def operator(self) -> Operator:
+        """`apply` on flat vectors, as the `A` of SciPy's solvers."""
+        return Operator(self.apply, self.shape)
+
+    def preconditioner(self) -> Operator:
+        """`precondition` on flat vectors, as their `M`."""
+        return Operator(self.precondition, self.shape)
+
+    def gradient(self, u: Field, weights: Field) -> Gradient:
+        """The derivatives of `(weights * u).sum()` at a solution u, for one more solve."""
+        return to_record(Gradient, self._ask("gradient", u=u, weights=weights))
+
     def flux_density(self, solution: ArrayLike) -> Array:
         """−k grad u in each cell, for the problem as it now is, with the shape (axes, *shape)."""
         self._check_open()
@@ -186,6 +209,11 @@ class Solver:
         """Frees the solver's memory. A second call does nothing."""
         self._release()
         self._problem = {"shape": self._problem.get("shape", ())}
+
+    def _ask(self, operation: str, **options: Field) -> Any:
+        with take_turn() as turn:
+            self._open_in(turn)
+            return turn.call(operation, solver=self._number, options=options)
 
     def _remarks_with(self, reply: dict[str, Any]) -> dict[str, list[str]]:
         """What the solver's files have said, and then what a reply says."""

@@ -22,7 +22,8 @@ _VALUES_PER_WRITE = 2**16
 _VERBATIM = ("labels", "parameters", "pick")
 # As in NumPy, one value stands for a list of one.
 _LISTS = ("shape", "axes", "transient.times", "ignore", "coefficient.ignore")
-_PER_AXIS = ("coefficient", "spacing")
+_FACES = ("faces.factor", "faces.resistance")
+_PER_AXIS = ("coefficient", "spacing", *_FACES)
 
 
 def _camel_case(key: str) -> str:
@@ -73,6 +74,8 @@ class Message:
     def _plain(self, value: Any, place: str) -> Any:
         if place in _LISTS and isinstance(value, (Real, str)):
             value = [value]
+        if place in _FACES and isinstance(value, np.ndarray) and value.ndim:
+            value = list(value)
         if value is None or isinstance(value, (str, bool)):
             return value
         if isinstance(value, Integral):

@@ -19,7 +19,14 @@ import type { Call, Keys } from './call.js';
 import { fieldsOf, problemOf, withLists } from './inputs.js';
 import { Shaped } from './pipes.js';
 import { stacked } from './results.js';
-import { openSolver, solveAgain, solveOptionsOf, updateSolver } from './solvers.js';
+import {
+  gradient,
+  productOf,
+  openSolver,
+  solveAgain,
+  solveOptionsOf,
+  updateSolver,
+} from './solvers.js';
 
 /** A segmented image taken as coefficients would give a plausible answer that means nothing. */
 function looksLabelled(given: unknown): boolean {
@@ -42,7 +49,9 @@ function wholeCrop(crop: unknown, axes: number): Keys {
 
 /** A file takes its labels and resistances as it is read, where its colours and its cells with no data are known. */
 function withValuesInFile({ keys, options }: Call['request']): void {
-  const { labels, reciprocal } = options;
+  const { labels, reciprocal, contacts } = options;
+  // Contacts lie between the file's own labels.
+  if (contacts) return;
   const given =
     typeof keys.coefficient === 'string' ? { file: keys.coefficient } : keys.coefficient;
   if (!isRecord(given) || !('file' in given) || given.labels || !(labels ?? reciprocal)) return;
@@ -99,6 +108,9 @@ export const operations: Record<string, (call: Call) => unknown> = {
   openSolver,
   solveAgain,
   updateSolver,
+  apply: productOf('apply', 'u'),
+  precondition: productOf('precondition', 'r'),
+  gradient,
 
   async conductance(call) {
     return conductance(await problemOf(call), undefined, { onIteration: call.report });

@@ -19,6 +19,12 @@ export function presented(value: unknown, call: Call): unknown {
   }
   if (keys.fluxDensity instanceof Float64Array)
     keys.fluxDensity = stacked(keys.fluxDensity, call.shape);
+  if (keys.gradient instanceof Float64Array) {
+    const isOne = keys.gradient.length === product(call.shape);
+    keys.gradient = isOne
+      ? new Shaped(call.shape, keys.gradient)
+      : stacked(keys.gradient, call.shape);
+  }
   return Object.fromEntries(
     Object.entries(keys).map(([key, part]) => [key, presented(part, call)]),
   );

@@ -10,6 +10,8 @@ import {
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import type { Call, Keys } from './call.js';
 import { fieldsOf, problemOf, withLists } from './inputs.js';
+import { Shaped } from './pipes.js';
+import { stacked } from './results.js';
 
 interface Opened {
   solver: Solver;
@@ -87,6 +89,29 @@ export async function updateSolver(call: Call): Promise<{ keys?: Keys }> {
   );
   await solver.update(keys);
   return call.hasReadFiles ? { keys } : {};
+}
+
+/** `Solver.apply` and `Solver.precondition`, whose argument has this name. */
+export const productOf =
+  (product: 'apply' | 'precondition', name: string) =>
+  async (call: Call): Promise<Shaped> => {
+    const { solver, shape } = openedFor(call);
+    const { fields } = await fieldsOf(call, [name]);
+    return new Shaped(shape, await solver[product](fields[name]));
+  };
+
+/** `Solver.gradient`. */
+export async function gradient(call: Call): Promise<Record<string, Shaped>> {
+  const { solver, shape } = openedFor(call);
+  const { fields } = await fieldsOf(call, ['u', 'weights']);
+  const { coefficient, reaction, rhs } = await solver.gradient(fields.u, fields.weights);
+  return {
+    coefficient: Array.isArray(coefficient)
+      ? stacked(Float64Array.from(coefficient.flatMap((field) => [...field])), shape)
+      : new Shaped(shape, coefficient),
+    reaction: new Shaped(shape, reaction),
+    rhs: new Shaped(shape, rhs),
+  };
 }
 
 /** Frees a solver, if this process has it. */

@@ -170,6 +170,7 @@ async function createSolver(
     apply: (u) => lockstep.run('solver.apply', { solver: number }, () => solver.apply(u)),
     precondition: (r) =>
       lockstep.run('solver.precondition', { solver: number }, () => solver.precondition(r)),
+    gradient: (u, weights) => solver.gradient(u, weights),
     dispose: () => solver.dispose(),
   };
 }

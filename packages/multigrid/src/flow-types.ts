@@ -1,18 +1,33 @@
 import type { Field } from './field.js';
 
+/** A number that changes in time, for `evolve`. The last value holds for ever. */
+export interface Schedule {
+  /** They rise, from 0 or before. */
+  times: ArrayLike<number>;
+  values: ArrayLike<number>;
+  /** By default each value holds until the next time. `linear` joins them. */
+  between?: 'constant' | 'linear';
+}
+
+/** A cell whose u is reported by name. */
+export interface Probe {
+  name?: string;
+  at: readonly number[];
+}
+
 /** A total rate into one cell. */
 export interface Source {
   at: readonly number[];
-  rate: number;
+  rate: number | Schedule;
 }
 
 /** Perfect conductors. The cells with one label other than 0 are one of them. */
 export interface Terminals {
   where: Field;
   /** By label, the value at which a terminal is held. */
-  values?: Readonly<Record<string, number>>;
+  values?: Readonly<Record<string, number | Schedule>>;
   /** By label, the total inflow of a terminal whose value is unknown. */
-  totals?: Readonly<Record<string, number>>;
+  totals?: Readonly<Record<string, number | Schedule>>;
 }
 
 /** What lies on the face after each cell. Each key lists one field per axis, shaped as the grid. */
@@ -35,7 +50,7 @@ export interface Exchange {
   name?: string;
   conductance: Field;
   /** Default 0. */
-  value?: Field;
+  value?: Field | Schedule;
 }
 
 /** What `evolve` adds to a problem: s·∂u/∂t, from t = 0. */
@@ -48,8 +63,10 @@ export interface Transient {
   initial?: Field;
   /** The error allowed, over the largest change in u. Default 1e-4. */
   accuracy?: number;
-  /** `sdirk2`, the default, chooses its steps. `euler` takes one backward step to each time. */
-  scheme?: 'sdirk2' | 'euler';
+  /** Multiplies f. */
+  rhsFactor?: number | Schedule;
+  /** Default `sdirk2`, or `exponential` with schedules. Both meet the accuracy. `euler` takes one backward step to each time. */
+  scheme?: 'sdirk2' | 'exponential' | 'euler';
 }
 
 /** A terminal's value, and the flow from it into the medium. */
@@ -86,6 +103,8 @@ export interface Flows {
   surfaceInflow?: number;
   /** What each exchange brings in, in the problem's order. */
   exchanges?: { name: string; inflow: number }[];
+  /** u at each probe, in the problem's order. */
+  probes?: { name: string; value: number; valueImaginary?: number }[];
   /** With `sources`, `terminals`, `surface` or `exchanges`. */
   balance?: Balance;
 }

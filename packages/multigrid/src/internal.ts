@@ -5,7 +5,7 @@ export { describeProblem, geometryOf } from './problem/describe.js';
 export { centeringOfSizedFiles, inUnitCells } from './problem/geometry.js';
 export { METHOD_KEYS, type MethodKey, ROUTE } from './problem/method.js';
 export { maxFieldPoints, MAX_POINTS } from './session/run.js';
-export { createSolverOn, solveOn } from './session/solver.js';
+export { createSolverOn, solveOn } from './solver/solver.js';
 export { conductanceOn } from './flows/conductance.js';
 export { findCellKinds, findFaceFlows, findFluxDensity } from './flows/large-fields.js';
 export { effectiveOn } from './effective/effective.js';

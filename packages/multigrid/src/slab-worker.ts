@@ -9,7 +9,7 @@ import { densityInCells, facesOf } from './flows/flux.js';
 import { ROUTE } from './problem/method.js';
 import { ConvergenceError } from './result.js';
 import type { SlabOutcome, SlabTask } from './session/slabs.js';
-import { solveOn } from './session/solver.js';
+import { solveOn } from './solver/solver.js';
 import type { Method, Problem, SolveOptions } from './types.js';
 
 type Solved = { problem: Problem; solution: Float64Array };

@@ -6,6 +6,8 @@ import type {
   Exchange,
   Faces,
   Flows,
+  Probe,
+  Schedule,
   Source,
   Terminals,
   Transient,
@@ -17,9 +19,9 @@ export type { Field, NumericArray };
 export type Condition =
   | 'dirichlet'
   | 'neumann'
-  | { dirichlet: Field }
-  | { neumann: Field }
-  | { robin: { alpha: Field; value?: Field } };
+  | { dirichlet: Field | Schedule }
+  | { neumann: Field | Schedule }
+  | { robin: { alpha: Field; value?: Field | Schedule } };
 
 /** The conditions at the two ends of one axis. */
 export type AxisBoundary = Condition | 'periodic' | { low: Condition; high: Condition };
@@ -58,7 +60,7 @@ export interface Problem {
   /** One condition for all sides, or one entry per axis. */
   boundary?: AxisBoundary | readonly AxisBoundary[];
   /** Unknowns at which `where` is not 0 are held at `value`. */
-  fixed?: { where: Field; value: Field };
+  fixed?: { where: Field; value: Field | Schedule };
   /** Total rates into single cells, beside `rhs`. */
   sources?: readonly Source[];
   /** Conductors and wells, by label. They need `cell` centring. */
@@ -71,6 +73,8 @@ export interface Problem {
   surface?: Condition;
   /** Rivers and leaks. */
   exchanges?: readonly Exchange[];
+  /** Cells whose u the result gives by name. */
+  probes?: readonly Probe[];
   /** For `evolve`. A solve gives the steady state. */
   transient?: Transient;
   /** Where nothing fixes the level of u, subtract the imbalance of f and do not refuse it. */
@@ -231,6 +235,14 @@ export type ProblemUpdate = Pick<
   | 'exchanges'
 >;
 
+/** The derivatives of one number by each cell's value. They are 0 in closed cells and terminals. */
+export interface Gradient {
+  /** A list, by axis, if the problem's coefficient is one. */
+  coefficient: Float64Array | Float64Array[];
+  reaction: Float64Array;
+  rhs: Float64Array;
+}
+
 /** One set-up, for many right-hand sides. Overlapping calls queue. */
 export interface Solver {
   /** Solves for `rhs`, or for the problem's own right-hand side. */
@@ -244,6 +256,8 @@ export interface Solver {
   apply(u: Field): Promise<Float64Array>;
   /** One cycle on Az = r. As a function of r it is linear, symmetric and positive. */
   precondition(r: Field): Promise<Float64Array>;
+  /** The derivatives of Σ weights·u, for one more solve. u must solve the problem as it now is, for any f. */
+  gradient(u: Field, weights: Field): Promise<Gradient>;
   /** Frees the memory once the queued calls have ended. */
   dispose(): void;
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { evolve, solve } from '../src/index.js';
 import { assemble } from './support/assemble.js';
+import { eigensystem } from './support/eigensystem.js';
 import { solveExactly } from './support/exact.js';
 import {
   addEntry,
@@ -14,32 +15,6 @@ import {
 
 const largest = (values: Float64Array) =>
   values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-
-/** Jacobi's rotations, which find even the small eigenvalues of a graded matrix. */
-function eigensystem(a: Float64Array[]) {
-  const vectors = a.map((row, i) => row.map((_, j) => Number(i === j)));
-  for (let sweep = 0, rotated = true; rotated && sweep < 40; sweep++) {
-    rotated = false;
-    for (let p = 0; p < a.length; p++) {
-      for (let q = 0; q < p; q++) {
-        if (Math.abs(a[p][q]) <= 1e-16 * Math.sqrt(Math.abs(a[p][p] * a[q][q]))) continue;
-        rotated = true;
-        const angle = Math.atan((2 * a[p][q]) / (a[q][q] - a[p][p])) / 2;
-        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-        const turn = (x: Float64Array, i: number, y: Float64Array, j: number) => {
-          const first = x[i];
-          x[i] = cos * first - sin * y[j];
-          y[j] = sin * first + cos * y[j];
-        };
-        for (const row of a) turn(row, p, row, q);
-        for (const rows of [a, vectors])
-          for (let j = 0; j < a.length; j++) turn(rows[p], j, rows[q], j);
-        a[p][q] = a[q][p] = 0;
-      }
-    }
-  }
-  return vectors.map((vector, i) => ({ vector, rate: a[i][i] }));
-}
 
 /** u(t) by the matrix exponential, for a problem without held cells. */
 function exponential(problem: any) {
@@ -90,7 +65,11 @@ function stiffProblem(seed: number): any {
   };
 }
 
-describe.each([1e-2, 1e-4, 1e-6])('to an accuracy of %d', (accuracy) => {
+describe.each(
+  [1e-2, 1e-4, 1e-6].flatMap((accuracy) =>
+    ['sdirk2', 'exponential'].map((scheme) => [accuracy, scheme] as const),
+  ),
+)('to an accuracy of %d by %s', (accuracy, scheme) => {
   test.each(accuracy < 1e-5 ? [1, 2] : [1, 2, 3, 4, 5, 6, 7, 8])(
     'a stiff medium follows the exponential from a jump, seed %d',
     async (seed) => {
@@ -99,7 +78,7 @@ describe.each([1e-2, 1e-4, 1e-6])('to an accuracy of %d', (accuracy) => {
       const { initial } = problem.transient;
       const { solution, times, warnings } = await evolve({
         ...problem,
-        transient: { ...problem.transient, accuracy },
+        transient: { ...problem.transient, accuracy, scheme },
       });
       times.forEach((time, index) => {
         const found = solution.subarray(index * initial.length, (index + 1) * initial.length);
@@ -129,6 +108,8 @@ test('a front that runs like a wave, down a steeply graded medium, gets the extr
   const { solution, steps } = await evolve(problem);
   expect(largest(minus(solution, exponential(problem)(100)))).toBeLessThan(1e-4);
   expect(steps).toBeGreaterThan(70);
+  const once = await evolve({ ...problem, transient: { ...transient, scheme: 'exponential' } });
+  expect(largest(minus(once.solution, exponential(problem)(100)))).toBeLessThan(1e-4);
 });
 
 test('a sealed box keeps its content for ever, in few steps once it is level', async () => {

@@ -41,7 +41,11 @@ function about(description: string, schema: JsonSchema, usual?: unknown): JsonSc
 
 function problemKeys(): Schemas {
   const field = named('field');
-  const byLabel = { type: 'object', additionalProperties: number };
+  const byLabel = (each: JsonSchema): JsonSchema => ({
+    type: 'object',
+    additionalProperties: each,
+  });
+  const varying = anyOf(number, named('schedule'));
   const stencil = over('itself', anyOf(named('values'), named('file')));
   return {
     $schema: { type: 'string' },
@@ -82,15 +86,15 @@ function problemKeys(): Schemas {
     ),
     fixed: about(
       'Unknowns at which `where` is not 0 are held at `value`.',
-      object({ where: field, value: field }),
+      object({ where: field, value: named('value') }),
     ),
     sources: about('Total rates into single cells, beside `rhs`.', {
       type: 'array',
-      items: object({ at: perAxis(integer(0)), rate: number }),
+      items: object({ at: perAxis(integer(0)), rate: varying }),
     }),
     terminals: about(
       'Perfect conductors, by the labels of `where` other than 0. Each has a value, or a total inflow.',
-      object({ where: field }, { values: byLabel, totals: byLabel }),
+      object({ where: field }, { values: byLabel(varying), totals: byLabel(varying) }),
     ),
     faces: about(
       'One field per axis, whose entry i is for the face after cell i. A factor multiplies its link, and a resistance lies in series.',
@@ -98,12 +102,16 @@ function problemKeys(): Schemas {
     ),
     contacts: about(
       'The resistance on each face between two labels of `where`, as in { "1:2": 0.5 }.',
-      object({ where: field, resistances: byLabel }),
+      object({ where: field, resistances: byLabel(number) }),
     ),
     surface: about('The condition between open and closed cells.', named('condition'), 'neumann'),
     exchanges: about('Rivers and leaks: conductance·(value − u) flows into each cell.', {
       type: 'array',
-      items: object({ conductance: field }, { name: text, value: field }),
+      items: object({ conductance: field }, { name: text, value: named('value') }),
+    }),
+    probes: about('Cells whose u the result gives by name.', {
+      type: 'array',
+      items: object({ at: perAxis(integer(0)) }, { name: text }),
     }),
     transient: about(
       'For evolve: s·∂u/∂t is added to the equation, from t = 0.',
@@ -118,10 +126,10 @@ function problemKeys(): Schemas {
           storage: about('s, 0 or more.', field, 1),
           initial: about('u at t = 0.', field, 0),
           accuracy: about('The error allowed, over the largest change in u.', positive, 1e-4),
+          rhsFactor: about('A factor on f, which may follow a schedule.', varying, 1),
           scheme: about(
-            'sdirk2 chooses its steps; euler takes one to each time.',
-            { enum: ['sdirk2', 'euler'] },
-            'sdirk2',
+            'sdirk2 and exponential meet the accuracy; euler takes one step to each time. Default: sdirk2, or exponential with schedules.',
+            { enum: ['sdirk2', 'exponential', 'euler'] },
           ),
         },
       ),
@@ -232,7 +240,8 @@ function methodSchema(): JsonSchema {
 }
 
 function definitions(): Schemas {
-  const [field, condition, values] = ['field', 'condition', 'values'].map(named);
+  const [field, value, condition, values] = ['field', 'value', 'condition', 'values'].map(named);
+  const series = over('itself', anyOf(listOf(number), named('file')));
   return {
     values: about(
       'Numbers, or fractions in quotes, in lists nested one deep per axis.',
@@ -240,13 +249,18 @@ function definitions(): Schemas {
     ),
     file: fileSchema(),
     field: anyOf(number, named('file'), values),
+    schedule: about(
+      'For evolve: a number that changes in time. Each value holds until the next time, unless between is linear.',
+      object({ times: series, values: series }, { between: { enum: ['constant', 'linear'] } }),
+    ),
+    value: anyOf(field, named('schedule')),
     condition: about(
       'Neumann prescribes k ∂u/∂n, outward, and Robin k ∂u/∂n + alpha·u. A bare name means the value 0.',
       anyOf(
         { enum: ['dirichlet', 'neumann'] },
-        object({ dirichlet: field }),
-        object({ neumann: field }),
-        object({ robin: object({ alpha: field }, { value: field }) }),
+        object({ dirichlet: value }),
+        object({ neumann: value }),
+        object({ robin: object({ alpha: field }, { value }) }),
       ),
     ),
     axisBoundary: anyOf(

@@ -11,7 +11,7 @@ import { Option, type Command } from 'commander';
 import { checkTable } from '../csv-table.js';
 import { loadMedium, optionsOf, type EffectiveFlags } from '../effective/medium.js';
 import { axisDocument, summary } from '../effective/summary.js';
-import { extensionOf, pathForAxis, writeOutputs, type Output } from '../files.js';
+import { checkOutput, extensionOf, pathForAxis, writeOutputs, type Output } from '../files.js';
 import { accuracyFlag, axisFlag, integerListFlag, numberFlag } from '../flag-values.js';
 import type { Job } from '../mpi/job.js';
 import { addProblemFlags } from '../problem/flags.js';
@@ -45,6 +45,8 @@ const pictureFlags = [
 
 /** Flags that do not go together, and why. */
 const conflicts: [flag: string, others: string[], reason: string][] = [
+  ['gradient', ['mpi', 'each', 'blocks'], 'it is for one whole sample in one process'],
+  ['contacts', ['mpi'], 'give contacts in a problem file, to solve'],
   ['mpi', ['crop', 'blocks', 'each', 'table'], 'it runs in one process only'],
   ['periodic', ['accuracy'], 'cell problems have no bounds; set --tolerance'],
   ['sides', ['periodic', 'blocks'], 'it is for the flow between the two ends of one sample'],
@@ -102,6 +104,15 @@ async function writeSolutions(
       )),
     );
   }
+  if (flags.gradient) {
+    const { writeNpy } = await import('@anisogrid/formats');
+    const size = axes[0].gradient?.length ?? 0;
+    const data = new Float64Array(axes.length * size);
+    axes.forEach(({ gradient = [] }, k) => data.set(gradient, k * size));
+    const fields = size / medium.shape.reduce((a, b) => a * b);
+    const shape = [axes.length, ...(fields > 1 ? [fields] : []), ...medium.shape];
+    outputs.push({ path: flags.gradient, content: writeNpy({ shape, data }) });
+  }
   if (flags.table) {
     const { sampleTable } = await import('../effective/samples.js');
     outputs.push({ path: flags.table, content: sampleTable([{ name, ...found, ...remarks() }]) });
@@ -112,6 +123,7 @@ async function writeSolutions(
 
 async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   checkFlags(flags);
+  checkOutput(flags.gradient, ['.npy']);
   checkTable(flags.table, [
     'sample,shape,axis,flux,',
     'block0,',
@@ -143,6 +155,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
           solution: Boolean(flags.out ?? flags.flux ?? flags.plot),
           ...optionsOf(flags, method),
           fluxDensity: Boolean(needsFlux),
+          gradient: Boolean(flags.gradient),
           onIteration: (progress) => {
             runningAxis = progress.axis;
             showIteration(
@@ -202,6 +215,14 @@ export function define(command: Command): void {
       text.split(',').map(numberFlag),
     )
     .option('--crop <box>', 'a box of the field, as in NumPy: 0:100,20:120,:')
+    .option(
+      '--contacts <pairs>',
+      "the resistance between two of the field's own labels, as in 1:2=0.5",
+    )
+    .option(
+      '--gradient <file>',
+      "write the derivative of each axis's effective coefficient by each cell's k as .npy",
+    )
     .option('--periodic', 'the medium repeats: solve its cell problems, and give the full tensor')
     .addOption(
       new Option(

@@ -1,5 +1,5 @@
 import { checkDistinct } from '@anisogrid/disk/internal';
-import { evolve, type Evolution, type TimeState } from '@anisogrid/multigrid';
+import { evolve, problemAt, type Evolution, type TimeState } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
 import { checkTable, csvTable, remarkCells, type Cell } from '../csv-table.js';
 import { checkOutput, writeOutputs, type Output } from '../files.js';
@@ -35,6 +35,9 @@ function recordOf({
   inflow,
   fixedInflow,
   terminals = [],
+  surfaceInflow,
+  exchanges = [],
+  probes = [],
 }: TimeState): Record<string, number> {
   return Object.fromEntries([
     ['time', time],
@@ -45,6 +48,9 @@ function recordOf({
       [`value_${label}`, value],
       [`inflow_${label}`, inflow],
     ]),
+    ...(surfaceInflow === undefined ? [] : [['inflow_surface', surfaceInflow]]),
+    ...exchanges.map(({ name, inflow }) => [`exchange_${name}`, inflow]),
+    ...probes.map(({ name, value }) => [`probe_${name}`, value]),
   ]);
 }
 
@@ -83,8 +89,9 @@ async function run(path: string | undefined, flags: EvolveFlags): Promise<void> 
     [flags.out, flags.flux, flags.plot, flags.table].flatMap((path) => (path ? { path } : [])),
   );
   const problem = await loadForOneProcess(path, flags, await transientFromFlags(flags));
-  checkPicture(flags, problem);
-  const series = seriesFor(flags, problem);
+  const atStart = problemAt(problem, 0);
+  checkPicture(flags, atStart);
+  const series = seriesFor(flags, atStart);
   const records: Record<string, Cell>[] = [];
   let latest: Solved | undefined;
   try {
@@ -104,7 +111,7 @@ async function run(path: string | undefined, flags: EvolveFlags): Promise<void> 
             [min, max] = [Math.min(min, value), Math.max(max, value)];
           const { time, ...flows } = recordOf(state);
           records.push({ time, min, max, ...flows });
-          latest = new Solved(problem, state);
+          latest = new Solved(problemAt(problem, state.time), state);
           for (const file of series) await file.append(latest, state.time);
         },
       }),
@@ -138,7 +145,7 @@ export function define(command: Command): void {
       'write u as .npy of shape (times, …shape), or as a .pvd series for ParaView',
     )
     .option('--flux <file>', 'write −k∇u as .npy of shape (times, axes, …shape)')
-    .option('--table <file>', "write each time's flows and terminal values as .csv");
+    .option('--table <file>', "write each time's flows, terminals and probes as .csv");
   refuseMpi(command, 'its steps are taken on whole arrays');
   const unfit = ['rhsImaginary', 'order', 'fractional', 'stencil', 'stencilImaginary', 'matrix'];
   const keys = Object.keys(problemFlags).filter((key) => !unfit.includes(key));

@@ -17,6 +17,8 @@ export interface EffectiveFlags extends ProblemFlags, SolutionFlags, ReportFlags
   accuracy?: number;
   scale?: number[];
   crop?: string;
+  contacts?: string;
+  gradient?: string;
   periodic?: boolean;
   sides?: EffectiveOptions['sides'];
   each?: boolean;
@@ -64,8 +66,19 @@ async function describeMedium(files: string[], flags: EffectiveFlags): Promise<P
   }));
   return describeProblem(undefined, {
     ...flags,
+    contacts: undefined,
     coefficient: count === 1 ? fields[0] : fields,
   });
+}
+
+/** The contacts between the labels that the file holds, before they are given values. */
+async function contactsIn(files: string[], flags: EffectiveFlags): Promise<Medium['contacts']> {
+  const { contacts } = flags;
+  if (contacts === undefined) return undefined;
+  if (files.length > 1) throw new InputError('--contacts needs one field of labels');
+  const asStored = { ...flags, labels: undefined, reciprocal: undefined, scale: undefined };
+  const { shape, coefficient } = await loadWhole(await describeMedium(files, asStored), false);
+  return prepareSample({ shape, coefficient } as Medium, { contacts }).contacts;
 }
 
 /** One medium, from one file or one per axis, after its labels and its crop. */
@@ -97,7 +110,8 @@ export async function loadMedium(
       `${files[0]} is a plain list, taken as one row of ${shape[0]} cells; if it is a grid, give its --shape`,
     );
   }
-  const whole = { shape, spacing, coefficient: coefficient as Field | Field[], faces };
+  const contacts = await contactsIn(files, flags);
+  const whole = { shape, spacing, coefficient: coefficient as Field | Field[], faces, contacts };
   const georeference = place && crop && shape.length > 1 ? croppedPlace(place, crop, shape) : place;
   return { medium: prepareSample(whole, { crop }), method, georeference };
 }

@@ -81,6 +81,13 @@ function expandSources(text: string): unknown {
   });
 }
 
+function expandProbes(text: string): unknown {
+  return text.split(';').map((probe) => {
+    const [, name, at] = /^(?:(.*)=)?(.*)$/.exec(probe) ?? [];
+    return { ...(name && { name: name.trim() }), at: at.split(',').map(numberOrName) };
+  });
+}
+
 function expandTerminals(text: string): unknown {
   const [where, ...settings] = isFile(text) ? [text] : text.split(',');
   const given = { values: new Map<string, unknown>(), totals: new Map<string, unknown>() };
@@ -156,6 +163,11 @@ export const problemFlags: Record<string, KeyFlag> = {
     help: 'rivers and leaks, each with a conductance and a value',
     expand: String,
   },
+  probes: {
+    value: 'name=indices',
+    help: "cells whose u is reported, as in 'well=7,11;pond=20,3'",
+    expand: expandProbes,
+  },
   removeMean: { help: 'where nothing fixes the level of u, subtract the imbalance of f' },
   order: { value: '2q', help: 'the order of the operator (default 2)', parse: countFlag },
   fractional: {
@@ -182,7 +194,15 @@ const transientFlags: Record<string, KeyFlag> = {
     help: 'the error allowed, over the largest change in u (default 1e-4)',
     parse: numberFlag,
   },
-  scheme: { value: 'kind', help: 'sdirk2 (default), or euler for one backward step to each time' },
+  rhsFactor: {
+    value: 'schedule',
+    help: 'a factor on f, as in {"times": [0, 10], "values": [1, 0]}',
+    expand: numberOrName,
+  },
+  scheme: {
+    value: 'kind',
+    help: 'sdirk2 (default), exponential (default with schedules), or euler for one backward step to each time',
+  },
 };
 
 function methodFlag(rule: MethodKey): KeyFlag {

@@ -141,7 +141,7 @@ function marksOf({ problem, answer }: Solved, slice: PictureFlags['slice']): Fie
   const namesSources = sources.length + flows.length <= mostNames;
   const marks = sources.map(({ at, rate }) => ({
     at,
-    text: namesSources ? `rate ${formatNumber(rate, 4)}` : undefined,
+    text: namesSources ? `rate ${formatNumber(Number(rate), 4)}` : undefined,
   }));
   const where = terminals?.where;
   if (typeof where !== 'object' || flows.length > mostNames) return marks;

@@ -8,6 +8,7 @@ import { inUnitCells } from '../problem/geometry.js';
 import { ConvergenceError } from '../result.js';
 import { withinMachine } from '../session/slabs.js';
 import type { Geometry } from '../types.js';
+import { effectiveGradient } from './gradient.js';
 import { periodicTensor } from './periodic.js';
 import {
   type Medium,
@@ -29,12 +30,16 @@ export interface EffectiveOptions extends throughFlow.EffectiveOptions, SampleOp
   blocks?: readonly number[];
   /** Give each axis its `fluxDensity`. */
   fluxDensity?: boolean;
+  /** Give each axis its `gradient`. */
+  gradient?: boolean;
 }
 
 /** The flow along one axis, as u falls by 1 along it. */
 export interface AxisFlow extends throughFlow.AxisFlow {
   /** If asked for: −k∇u in each cell, with the shape (axes, …shape). */
   fluxDensity?: Float64Array;
+  /** If asked for: the derivative of the effective coefficient by each cell's k. With a k for each axis, its shape is (axes, …shape). */
+  gradient?: Float64Array;
 }
 
 /** What `effective` finds. */
@@ -63,6 +68,7 @@ const KEYS = [
   'periodic',
   'blocks',
   'fluxDensity',
+  'gradient',
 ];
 
 /** The flows through a medium that has its coefficients, and whose options have been checked. */
@@ -118,18 +124,20 @@ export async function effectiveOn(
     blocks,
     periodic = false,
     fluxDensity: wantsDensity = false,
+    gradient = false,
     ...rest
   } = options;
   for (const [key, value] of Object.entries({
     periodic,
     reciprocal,
     fluxDensity: wantsDensity,
+    gradient,
     solution: rest.solution ?? true,
   })) {
     if (typeof value !== 'boolean')
       throw new InputError(`${key} must be true or false, got ${describeValue(value)}.`);
   }
-  const whole = Object.entries({ crop, blocks }).find(([, value]) => value);
+  const whole = Object.entries({ crop, blocks, gradient }).find(([, value]) => value);
   if (whole && ranks.size > 1)
     throw new InputError(
       `${whole[0]} needs the whole medium in one process, and cannot be split across ranks.`,
@@ -146,7 +154,7 @@ export async function effectiveOn(
   if (blocks !== undefined) {
     const { axes, method, signal, accuracy, budget } = rest;
     const [other] =
-      Object.entries({ periodic, fluxDensity: wantsDensity, accuracy, budget }).find(
+      Object.entries({ periodic, fluxDensity: wantsDensity, gradient, accuracy, budget }).find(
         ([, value]) => value,
       ) ?? [];
     if (other)
@@ -166,8 +174,19 @@ export async function effectiveOn(
         `${bounded} needs bounds on the flux, and periodic cell problems have none. Set the tolerance instead.`,
       );
   }
-  const asked = { ...rest, periodic, fluxDensity: wantsDensity };
+  const asked = {
+    ...rest,
+    periodic,
+    fluxDensity: wantsDensity,
+    ...(gradient && { solution: true }),
+  };
   const found = await (ranks.size > 1 ? flowsOn(ranks, medium, asked) : flowsOf(medium, asked));
+  for (const flow of gradient ? found.axes : []) {
+    const problem = periodic
+      ? problemOn(medium, 'periodic')
+      : throughFlowProblem(medium, flow.axis, rest.sides);
+    flow.gradient = effectiveGradient(problem, flow.axis, flow.result.solution);
+  }
   for (const { result } of rest.solution === false ? found.axes : [])
     result.solution = new Float64Array(0);
   return { ...grid, ...found };

@@ -13,7 +13,7 @@ import { describeProblem, readShape } from '../problem/describe.js';
 import type { Description } from '../problem/description.js';
 import { checkedExtremesOf } from '../problem/extremes.js';
 import { inUnitCells } from '../problem/geometry.js';
-import { solveOn } from '../session/solver.js';
+import { solveOn } from '../solver/solver.js';
 import { cellWidths } from '../system/geometry.js';
 import type { Method, Progress, Result } from '../types.js';
 import { type Medium, throughFlowProblem, wantedAxes } from './sample.js';

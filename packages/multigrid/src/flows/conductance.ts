@@ -5,6 +5,7 @@ import { touchingTerminals } from '../problem/conflicts.js';
 import { sealedCopyOf } from '../problem/copy.js';
 import { describeDiffusion, geometryOf } from '../problem/describe.js';
 import { readMethod } from '../problem/method.js';
+import { problemAt } from '../problem/schedules.js';
 import { roundingWarnings } from '../result.js';
 import { runSteps, secondsSince, withSetUp } from '../session/run.js';
 import { withinMachine } from '../session/slabs.js';
@@ -37,11 +38,12 @@ export interface Conductance extends Geometry {
  * terminal. Sources, side values, and the terminals' own values and totals play no part.
  */
 export async function conductance(
-  problem: Problem,
+  given: Problem,
   method?: Method,
   options: ConductanceOptions = {},
 ): Promise<Conductance> {
   checkKeys('the options of conductance', options, KEYS);
+  const problem = problemAt(given, 0);
   return withinMachine({
     ...{ operation: 'conductance', problem, method, needsGrid: true },
     ...{ signal: options.signal, hear: options.onIteration },

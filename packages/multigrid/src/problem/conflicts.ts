@@ -43,10 +43,19 @@ function checkSources(description: Description): void {
   }
 }
 
+function checkProbes(description: Description): void {
+  for (const { name, cell } of description.probes ?? []) {
+    if (cell < 0 || !isClosedCell(description, cell)) continue;
+    if (!description.terminals?.some(({ cells }) => cells.includes(cell)))
+      throw new InputError(`${name} lies in a closed cell, whose coefficient is 0.`);
+  }
+}
+
 export function refuseConflicts(description: Description): void {
   checkTerminals(description);
   checkFixed(description);
   checkSources(description);
+  checkProbes(description);
 }
 
 /** No link joins a terminal to a side. That is worth saying where the side would have driven a flow. */

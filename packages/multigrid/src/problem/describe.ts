@@ -21,6 +21,8 @@ import { nonzerosOf } from './extremes.js';
 import { readContacts, readExchanges, readFaces } from './faces.js';
 import { readGeometry } from './geometry.js';
 import { guessGrid, readMatrix } from './matrix.js';
+import { readProbes } from './probes.js';
+import { refuseSchedules } from './schedules.js';
 import { readSources } from './sources.js';
 import { readTerminals } from './terminals.js';
 import { readStencil } from './toeplitz-stencil.js';
@@ -37,6 +39,7 @@ const KEYS = [
     'contacts',
     'surface',
     'exchanges',
+    'probes',
     'transient',
     'removeMean',
     'order',
@@ -201,6 +204,7 @@ function classify(
 /** The problem's arrays cover this rank's slab. */
 export function describeProblem(problem: Problem, ranks: Ranks = singleRank): Description {
   checkKeys('the problem', problem, KEYS);
+  refuseSchedules(problem);
   const shape = readShape(problem.shape);
   const region = regionOf(shape, ranks);
   const sides = readBoundary(problem.boundary ?? 'dirichlet', region);
@@ -232,6 +236,7 @@ export function describeProblem(problem: Problem, ranks: Ranks = singleRank): De
     contacts: readContacts(problem.contacts, region),
     surface: problem.surface === undefined ? null : readSide('surface', problem.surface, region),
     exchanges: readExchanges(problem.exchanges, region),
+    probes: readProbes(problem.probes, shape, region),
     storage: readStorage(problem.transient, region),
   };
   const description = { ...parts, operator: classify(problem, parts, tensor) };

@@ -3,6 +3,7 @@ import type { Side, Sides } from './boundary.js';
 import { type Region, valueAt } from './checks.js';
 import type { Contacts, Exchange } from './faces.js';
 import type { MatrixPattern } from './matrix.js';
+import type { PlacedProbe } from './probes.js';
 import type { PointSource } from './sources.js';
 import type { Terminal } from './terminals.js';
 import type { GivenStencil } from './toeplitz-stencil.js';
@@ -61,6 +62,7 @@ export interface Description {
   /** Its fields cover the grid, and are read at the open cell. */
   readonly surface: Side | null;
   readonly exchanges: readonly Exchange[] | null;
+  readonly probes: readonly PlacedProbe[] | null;
   readonly storage: Store | null;
 }
 

@@ -77,7 +77,7 @@ export function readRequest(
     ],
 
     guess: guess === undefined ? undefined : fieldOf('guess', guess),
-    out: out ?? (solution ? undefined : new Float64Array(0)),
+    out: out ?? (solution || problem.probes ? undefined : new Float64Array(0)),
     tolerance:
       tolerance === undefined ? undefined : checkNumber('tolerance', tolerance, 'nonnegative'),
     budget: budget === undefined ? undefined : checkInteger('budget', budget, 0, 1e9),

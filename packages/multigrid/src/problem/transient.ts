@@ -1,4 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
+import type { Transient } from '../flow-types.js';
 import {
   checkChoice,
   checkField,
@@ -6,6 +7,7 @@ import {
   checkNumber,
   isNumericArray,
   type Region,
+  type Sign,
 } from './checks.js';
 import type { Store } from './description.js';
 
@@ -14,30 +16,27 @@ export interface Timing {
   readonly times: number[];
 
   readonly accuracy: number;
-  readonly scheme: 'sdirk2' | 'euler';
+  /** Undefined if none is named. */
+  readonly scheme: Transient['scheme'];
 }
 
 // A method of second order would need 30,000 steps for each time.
 const FINEST_ACCURACY = 1e-10;
 
-function readTimes(given: unknown): number[] {
+export function readTimes(name: string, given: unknown, sign: Sign): number[] {
   if (!isNumericArray(given) || given.length === 0)
-    throw new InputError(
-      'transient.times must list the times at which u is wanted, as in [0.5, 4, 60].',
-    );
-  const times = Array.from(given, (time, index) =>
-    checkNumber(`transient.times[${index}]`, time, 'nonnegative'),
-  );
+    throw new InputError(`${name} must list the times, as in [0, 4, 60].`);
+  const times = Array.from(given, (time, index) => checkNumber(`${name}[${index}]`, time, sign));
   const late = times.findIndex((time, index) => index > 0 && time <= times[index - 1]);
   if (late > 0) {
     throw new InputError(
-      `transient.times must rise, but times[${late}] is ${times[late]}, after ${times[late - 1]}.`,
+      `${name} must rise, but times[${late}] is ${times[late]}, after ${times[late - 1]}.`,
     );
   }
   return times;
 }
 
-const KEYS = ['times', 'storage', 'initial', 'accuracy', 'scheme'];
+const KEYS = ['times', 'storage', 'initial', 'accuracy', 'scheme', 'rhsFactor'];
 
 export function readStorage(transient: unknown, region: Region): Store | null {
   if (transient === undefined) return null;
@@ -61,9 +60,15 @@ export function readTiming(transient: unknown): Timing {
       `transient.accuracy must be at least ${FINEST_ACCURACY} and below 1, got ${accuracy}.`,
     );
   return {
-    times: readTimes(given.times),
-
+    times: readTimes('transient.times', given.times, 'nonnegative'),
     accuracy,
-    scheme: checkChoice('transient.scheme', given.scheme ?? 'sdirk2', ['sdirk2', 'euler']),
+    scheme:
+      given.scheme === undefined
+        ? undefined
+        : checkChoice('transient.scheme', given.scheme, [
+            'sdirk2',
+            'exponential',
+            'euler',
+          ] as const),
   };
 }

@@ -29,8 +29,8 @@ export type Origin =
       readonly cancelling?: number;
       readonly guess?: Guess;
     }
-  /** From a state, which is corrected in place, to the given time. */
-  | { readonly state: Vector; readonly time: number; readonly guess?: Guess };
+  /** From a state, which is corrected in place, to the given time. At none, sealed parts hold nothing. */
+  | { readonly state: Vector; readonly time: number | null; readonly guess?: Guess };
 
 export interface Reached extends Estimates {
   readonly u: Vector;
@@ -60,7 +60,7 @@ function commit(
   pass: Pass,
   state: Vector | null,
   datum: number,
-  time: number,
+  time: number | null,
 ): HeldCells[] {
   const {
     system,

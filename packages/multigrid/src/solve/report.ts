@@ -3,7 +3,7 @@ import { product } from '@anisogrid/basics/internal';
 import { sum } from '@anisogrid/graph/internal';
 import { AXES } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { View } from '@anisogrid/simd/internal';
+import { combine, type View } from '@anisogrid/simd/internal';
 import type { Balance, Flows } from '../flow-types.js';
 import { inProblemOrder } from '../plan/axis-order.js';
 import type { Settings } from '../plan/settings.js';
@@ -101,6 +101,27 @@ export function unloaded<Out extends SolutionArray>({ frame }: System, u: View, 
   return out;
 }
 
+/** The `probes` of a result, from its solution's real and imaginary part. */
+export function probesOf(
+  { system, description: { probes } }: Means,
+  ...parts: SolutionArray[]
+): Pick<Flows, 'probes'> {
+  if (!probes) return {};
+  const [real, imaginary] = parts.map((u) =>
+    combine(
+      system.frame.grid.ranks,
+      probes.map(({ cell }) => u[cell] ?? 0),
+    ),
+  );
+  return {
+    probes: probes.map(({ label }, k) => ({
+      name: label,
+      value: real[k],
+      ...(imaginary && { valueImaginary: imaginary[k] }),
+    })),
+  };
+}
+
 export const freshArray = ({ frame }: System): Float64Array =>
   new Float64Array(product(frame.region.shape));
 
@@ -132,10 +153,13 @@ export function outcomeOf(
   const { coarse, cycle, stop } = plan.settings;
   const levels = engine.summariseLevels();
   const accelerator = levels[0].nodes === undefined ? plan.settings.accelerator : 'cg';
+  const solution = unloaded(system, u[0], out ?? freshArray(system));
+  const imaginary = u.slice(1).map((view) => unloaded(system, view, freshArray(system)));
   return {
     status,
-    solution: unloaded(system, u[0], out ?? freshArray(system)),
-    ...(u.length > 1 && { solutionImaginary: unloaded(system, u[1], freshArray(system)) }),
+    solution,
+    ...(u.length > 1 && { solutionImaginary: imaginary[0] }),
+    ...probesOf(means, solution, ...imaginary),
     residual,
     ...(errorEstimate !== undefined && { errorEstimate }),
     iterations: history.length,

@@ -200,6 +200,11 @@ export class SealedGroups {
     );
   }
 
+  /** Moves the time 0 on, to where each group holds what it has gained by then. */
+  elapse(time: number): void {
+    this.gains.forEach((gain, group) => (this.contents[group] += gain * time));
+  }
+
   /** Adds the datum to u outside the groups. */
   raiseOthers(u: View, datum: number): void {
     this.parts.add(

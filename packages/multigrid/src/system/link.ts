@@ -1,4 +1,4 @@
-// What a face conducts. Kernels, the host and gradients all evaluate this one formula.
+// What a face conducts. Kernels and the host evaluate this one formula, and gradients use its flows.
 import { add, divide, type Expression, multiply, type Real } from '@anisogrid/simd/internal';
 import type { Side } from '../problem/boundary.js';
 import { valueAt } from '../problem/checks.js';

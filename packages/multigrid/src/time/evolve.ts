@@ -6,14 +6,17 @@ import { withLimits } from '../plan/settings.js';
 import { checkField, checkKeys, formatShape } from '../problem/checks.js';
 import { touchingTerminals } from '../problem/conflicts.js';
 import { sealedCopyOf } from '../problem/copy.js';
-import { describeDiffusion, geometryOf } from '../problem/describe.js';
+import { geometryOf } from '../problem/describe.js';
 import { readMethod } from '../problem/method.js';
+import { Schedules } from '../problem/schedules.js';
 import { checkSettled } from '../problem/terminals.js';
 import { readTiming } from '../problem/transient.js';
 import { checkSize, runSteps, secondsSince, withSetUp } from '../session/run.js';
-import { failureOf, inflowsOf, unloaded } from '../solve/report.js';
-import type { Geometry, Method, Problem } from '../types.js';
-import { eulerSteps, StepControl } from './step-control.js';
+import { failureOf, inflowsOf, probesOf, unloaded } from '../solve/report.js';
+import type { Geometry, Method, Problem, Progress } from '../types.js';
+import { driveOf } from './drive.js';
+import { ExponentialSteps } from './exponential.js';
+import { eulerSteps, type Marcher, StepControl } from './step-control.js';
 import { overSpan, Stepper } from './stepper.js';
 
 /** The flows at one of the times asked for. */
@@ -53,7 +56,7 @@ const MAX_KEPT_VALUES = 2 ** 29;
 
 /**
  * Solves s·∂u/∂t − div(k grad u) + c·u = f from t = 0, as `problem.transient` says, with one solver
- * for all steps. Sources, sides and terminals keep their values throughout.
+ * for all steps. Sources, sides, terminals and exchanges may follow schedules.
  *
  * @example const { solution } = await evolve({ shape: [64, 64], rhs: 1, transient: { times: [0.01, 0.1] } });
  */
@@ -65,14 +68,20 @@ export async function evolve(
   const startedAt = performance.now();
   checkKeys('the options of evolve', options, ['signal', 'onStep', 'onTime']);
   const own = sealedCopyOf({ ...problem, method: undefined });
-  const description = describeDiffusion(own, 'evolve');
+  const schedules = new Schedules(own);
+  const driveAt = driveOf(schedules);
+  const { description } = driveAt(0, 0);
   checkSize(description, singleRank);
   const { shape, region } = description;
   const size = product(shape);
   if (own.rhsImaginary !== undefined)
     throw new InputError('evolve takes no complex right-hand side.');
   checkSettled(description.terminals, region);
-  const { times, accuracy, scheme } = readTiming(own.transient);
+  const { times, accuracy, scheme: namedScheme } = readTiming(own.transient);
+  const isOverruled = namedScheme === 'sdirk2' && !schedules.isEmpty;
+  const scheme = isOverruled
+    ? 'exponential'
+    : (namedScheme ?? (schedules.isEmpty ? 'sdirk2' : 'exponential'));
   const rhs = checkField('rhs', own.rhs ?? 0, region, 'finite');
   const { signal, onStep, onTime } = options;
   if (!onTime && times.length * size > MAX_KEPT_VALUES) {
@@ -88,33 +97,46 @@ export async function evolve(
   // One plan serves all steps, so it is made for the longest, whose storage holds u least.
   return withSetUp(overSpan(description, times[times.length - 1] || 1), named, async (setUp) => {
     const settings = withLimits(setUp.plan.settings, { tolerance });
-    const stepper = new Stepper(setUp, rhs, settings);
+    const stepper = new Stepper(setUp, rhs, driveAt, settings);
     let steps = 0;
 
     const taken = (time: number): void => {
       steps++;
       onStep?.({ time, steps });
     };
-    const marcher =
-      scheme === 'euler' ? eulerSteps(stepper, taken) : new StepControl(stepper, accuracy, taken);
+    const marcher: Marcher = {
+      euler: () => eulerSteps(stepper, taken),
+      sdirk2: () => new StepControl(stepper, accuracy, taken),
+      exponential: () => new ExponentialSteps(stepper, accuracy, times[times.length - 1], taken),
+    }[scheme]();
+    if (isOverruled)
+      stepper.warnings.add('sdirk2 needs data that do not change, so the steps were exponential.');
     const solution = new Float64Array(onTime ? 0 : times.length * size);
     const states: TimeState[] = [];
+    const stops = schedules.stopsFor(times);
+    let next = 0;
+    function* marchTo(time: number): Generator<Progress, void> {
+      for (; stops[next] <= time; next++)
+        if (stops[next] > 0) yield* marcher.advanceTo(stops[next], stops[next] === time);
+    }
     for (const [index, time] of times.entries()) {
-      if (time > 0) await runSteps(marcher.advanceTo(time), shape, signal);
+      await runSteps(marchTo(time), shape, signal);
       const { errorEstimate } = marcher;
       if (stepper.reached && errorEstimate !== null && !(errorEstimate <= 2 * accuracy)) {
-        const reason = `Shorter steps did not bring the error at t = ${time} down to the accuracy ${accuracy}.`;
+        const reason = `The steps did not bring the error at t = ${time} down to the accuracy ${accuracy}.`;
         throw failureOf(
           setUp,
           { ...stepper.reached, status: 'stagnated', errorEstimate, reason },
           settings,
         );
       }
-      states.push({ time, ...inflowsOf(setUp, stepper.state), stored: stepper.stored });
+
       const out = onTime
         ? new Float64Array(size)
         : solution.subarray(index * size, (index + 1) * size);
       unloaded(setUp.system, stepper.u, out);
+      const flows = inflowsOf(setUp, stepper.state);
+      states.push({ time, ...flows, ...probesOf(setUp, out), stored: stepper.stored });
       await onTime?.({ ...states[index], index, solution: out });
     }
     return {

@@ -13,7 +13,7 @@ const MAX_RETRIES = 3;
 /** A way through time. */
 export interface Marcher {
   /** Moves u to a later time. */
-  advanceTo(time: number): Generator<Progress, void>;
+  advanceTo(time: number, wantsFlows: boolean): Generator<Progress, void>;
   /** The largest estimate so far, over the largest change in u. */
   readonly errorEstimate: number | null;
 }
@@ -24,14 +24,15 @@ export function eulerSteps(stepper: Stepper, onStep: (time: number) => void): Ma
   let [reached, lastLength] = [0, 0];
   return {
     errorEstimate: null,
-    *advanceTo(time) {
+    *advanceTo(time, wantsFlows) {
       const length = time - reached;
+      stepper.begin(reached, time, time);
       yield* stepper.euler(
         length,
         time,
         change,
         lastLength > 0 ? [[length / lastLength, change]] : [],
-        true,
+        wantsFlows,
       );
       [reached, lastLength] = [time, length];
       onStep(time);

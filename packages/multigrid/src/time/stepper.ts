@@ -1,5 +1,5 @@
 import { sum } from '@anisogrid/graph/internal';
-import { copy, Grid, runOnce } from '@anisogrid/grid/internal';
+import { copy, fill, Grid, runOnce, share } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { View } from '@anisogrid/simd/internal';
 import type { Field } from '../field.js';
@@ -17,10 +17,16 @@ import { type Reached, refine, resistanceOf } from '../solve/refine.js';
 import { failureOf, FAINT_SIDE, warningsOf } from '../solve/report.js';
 import { loadSource } from '../solve/right-hand-side.js';
 import { SealedGroups } from '../solve/sealed-groups.js';
-import type { Guess } from '../solve/start.js';
-import { type HeldCells, terminalAccount, totalConductance } from '../system/links.js';
+import { clearSolution, type Guess } from '../solve/start.js';
+import {
+  type HeldCells,
+  terminalAccount,
+  totalConductance,
+  withoutValues,
+} from '../system/links.js';
 import { assign, type Formula, keepFree } from '../system/vectors.js';
 import type { Progress } from '../types.js';
+import type { Drive, DriveAt } from './drive.js';
 
 /** The diagonal of Alexander's two-stage method, which makes it L-stable and of second order. */
 export const GAMMA = 1 - Math.SQRT1_2;
@@ -49,6 +55,15 @@ export function overSpan(description: Description, span: number): Description {
 /** A state of the system, with its flows. */
 export type State = Pick<Reached, 'held' | 'net'>;
 
+/** One implicit solve. */
+interface Stage {
+  readonly load: Load;
+  readonly totals: readonly number[];
+  readonly anchor: View;
+  readonly guess: Formula;
+  readonly wantsFlows: boolean;
+}
+
 /**
  * Implicit steps. Each stage corrects u until rate·capacity·(anchor − u) balances all else that flows, so
  * the solver's tolerance is relative to the change in u, whatever its level.
@@ -63,50 +78,51 @@ export class Stepper {
   iterations = 0;
   readonly warnings = new Set<string>();
 
-  private readonly load: Omit<Load, 'links' | 'held'>;
+  readonly longestSpan: number;
+
+  private readonly reaction: Density;
+  private f: Density;
   private readonly capacity: Density;
   private readonly initial: Density;
   private readonly sealed: SealedGroups | null;
   private readonly before: View;
   private readonly anchor: View;
-  private readonly longestSpan: number;
-  private readonly totals: readonly number[];
+  private readonly floating: readonly number[];
+  private drive: Drive;
+  /** The drive from which sealed parts gain, since when, and the stop that the steps now lead to. */
+  private course: { feeds: Drive; from: number; end: number };
 
   /** The set-up must not have built its engine yet, so that the vectors here outlast it. */
   constructor(
     private readonly setUp: SetUp,
-    rhs: Field,
+    private readonly rhs: Field,
+    private readonly driveAt: DriveAt,
     private readonly settings: Settings,
   ) {
-    const { system, description, unknowns } = setUp;
-    const { frame, isFree, scale } = system;
+    const { system, description } = setUp;
+    const { frame, isFree } = system;
     const grid = (this.grid = frame.grid);
     const { capacity, initial } = description.storage as Store;
     const vector = (): View => grid.field('f64');
     [this.u, this.before, this.anchor] = [vector(), vector(), vector()];
-    const [f, reaction] = [rhs, description.reaction].map((field) =>
+    [this.f, this.reaction] = [rhs, description.reaction].map((field) =>
       densityOf(system, field, vector),
     );
     [this.capacity, this.initial] = [capacity, initial].map((field) =>
       densityOf(system, field, vector),
     );
-    this.load = { reaction, supply: () => ({ parts: [f], perVolume: true }) };
-    this.totals = (description.terminals ?? []).flatMap(({ total }) => total ?? []);
+    this.drive = driveAt(0, 0);
+    this.course = { feeds: this.drive, from: 0, end: 0 };
+    if (this.drive.rhsFactor !== 1) this.scaleSupply();
     this.longestSpan =
       SETTLED * integralOf(system, this.capacity) * resistanceOf(setUp) || Infinity;
 
-    const load = { ...this.load, links: system.links, held: system.held };
-    loadSource(setUp, unknowns.b[0], rhs, 'rhs');
-    addLinks(system, load.links, this.u, 0, unknowns.b[0]);
-    this.sealed = SealedGroups.of(setUp, load);
-    this.sealed?.takeFeeds(
-      unknowns.b[0],
-      this.totals.map((total) => scale * total),
-    );
+    this.sealed = SealedGroups.of(setUp, { ...this.load, held: system.held });
+    this.feedSealed();
 
     assign(grid, this.u, [this.initial]);
     const [memory, origin] = grid.open(this.u);
-    const floating = floatingIn(description).map(terminalAccount);
+    const floating = (this.floating = floatingIn(description).map(terminalAccount));
     const begun = system.held.map((cells) =>
       floating.includes(cells.account)
         ? { ...cells, values: memory[origin + cells.points[0]] }
@@ -121,7 +137,7 @@ export class Stepper {
         const lists = system.links.filter(({ account }) => j >= 0 && account === cells.account);
         const conductance = sum(lists.map((links) => totalConductance(links)));
         if (conductance === 0) return cells;
-        const change = (scale * this.totals[j] - net[cells.account]) / conductance;
+        const change = (this.totals[j] - net[cells.account]) / conductance;
         return { ...cells, values: valueAt(cells.values, 0) + change };
       }),
     );
@@ -132,6 +148,22 @@ export class Stepper {
     const { system } = this.setUp;
     assign(this.grid, this.anchor, [this.u], [-1, this.initial]);
     return integralOf(system, this.capacity, this.anchor) / system.scale;
+  }
+
+  /** Begins the way to the next stop. Sealed parts gain by the drive at the time `fedAt`. */
+  begin(from: number, end: number, fedAt: number): void {
+    const { sealed, driveAt } = this;
+    this.course.end = end;
+    if (!sealed) return;
+    // What cannot store must balance at the end too.
+    for (const time of [end, fedAt]) {
+      const feeds = driveAt(time, end);
+      if (feeds === this.course.feeds) continue;
+      sealed.elapse(from - this.course.from);
+      this.course = { feeds, from, end };
+      this.follow(feeds);
+      this.feedSealed();
+    }
   }
 
   /** One backward Euler step that ends at a time. `change` receives that of u, and may be in the `guess` of it. */
@@ -172,56 +204,123 @@ export class Stepper {
     assign(grid, change, [u], [-1, before]);
   }
 
+  /** Corrects u until rate·capacity·(anchor − u) balances all else that flows at a time. */
+  *stage(
+    span: number,
+    time: number,
+    anchor: View,
+    guess: Formula,
+    wantsFlows: boolean,
+  ): Generator<Progress, void> {
+    const { setUp, u, course, state } = this;
+    this.follow(this.driveAt(time, course.end));
+    this.useSpan(span);
+    const held = setUp.system.held.map((cells, k) =>
+      this.floating.includes(cells.account) ? state.held[k] : cells,
+    );
+    if (held.length > 0) hold(setUp.system, u, held, 0);
+    const stage = { load: { ...this.load, held }, totals: this.totals, anchor, guess, wantsFlows };
+    this.state = this.reached = yield* this.solve(stage, u, time - course.from);
+    if (wantsFlows) for (const warning of warningsOf(setUp)) this.warnings.add(warning);
+  }
+
+  /** target = what a backward Euler step leaves of a change in u, if nothing drives it. */
+  *damp(span: number, change: View, target: View): Generator<Progress, void> {
+    this.useSpan(span);
+    const { links, held } = this.setUp.system;
+    const load = {
+      reaction: this.reaction,
+      supply: () => ({ parts: [0], perVolume: true }),
+      links: links.map(withoutValues),
+      held: held.map((cells) => ({ ...cells, values: 0 })),
+    };
+    runOnce(fill(this.grid, target, 0), share(this.grid, target));
+    const totals = this.floating.map(() => 0);
+    yield* this.solve({ load, totals, anchor: change, guess: [], wantsFlows: false }, target, null);
+  }
+
+  private get load(): Omit<Load, 'held'> {
+    const { f, reaction, setUp } = this;
+    return { reaction, supply: () => ({ parts: [f], perVolume: true }), links: setUp.system.links };
+  }
+
+  /** Of the floating terminals, in the system's scale. */
+  private get totals(): number[] {
+    const { description, system } = this.setUp;
+    return (description.terminals ?? []).flatMap(({ total }) =>
+      total === undefined ? [] : system.scale * total,
+    );
+  }
+
+  private follow(drive: Drive): void {
+    const [before, { setUp }] = [this.drive, this];
+    if (drive === before) return;
+    this.drive = drive;
+    const { storage, operator } = setUp.description;
+    setUp.setValues({ ...drive.description, storage, operator });
+    if (drive.rhsFactor !== before.rhsFactor) this.scaleSupply();
+  }
+
+  private scaleSupply(): void {
+    const { f, rhs, drive, setUp } = this;
+    if (typeof f === 'number') return void (this.f = drive.rhsFactor * valueAt(rhs, 0));
+    setUp.system.frame.load(f, rhs);
+    assign(this.grid, f, [drive.rhsFactor, f]);
+  }
+
+  private feedSealed(): void {
+    const { setUp } = this;
+    const { system, unknowns } = setUp;
+    const [[zero], [b]] = [unknowns.x, unknowns.b];
+    loadSource(setUp, b, this.rhs, 'rhs');
+    assign(this.grid, b, [this.drive.rhsFactor, b]);
+    clearSolution(setUp);
+    addLinks(system, system.links, zero, 0, b);
+    this.sealed?.takeFeeds(b, this.totals);
+  }
+
   private stateWith(held: readonly HeldCells[]): State {
     const { system } = this.setUp;
     hold(system, this.u, held, 0);
     return { held, net: measureFlows(this.setUp, system.links, this.u).net };
   }
 
-  private *stage(
-    given: number,
-    time: number,
-    anchor: View,
-    formula: Formula,
-    wantsFlows: boolean,
-  ): Generator<Progress, void> {
-    const { setUp, settings, grid, capacity, sealed } = this;
+  private useSpan(given: number): void {
+    const { setUp } = this;
     const span = Math.min(given, this.longestSpan);
     // Times that are evenly spaced differ by their rounding, which is not worth a new set-up.
-    if (Math.abs(span * (setUp.description.storage?.rate ?? 0) - 1) > 1e-11) {
-      if (!setUp.refill(overSpan(setUp.description, span), true)) throw tooLarge(setUp.plan.shape);
-    }
-    const { system, description } = setUp;
-    const storage = { rate: description.storage?.rate ?? 0, capacity };
+    if (Math.abs(span * (setUp.description.storage?.rate ?? 0) - 1) <= 1e-11) return;
+    if (!setUp.refill(overSpan(setUp.description, span), true)) throw tooLarge(setUp.plan.shape);
+  }
+
+  private *solve(
+    { load, totals, anchor, guess: formula, wantsFlows }: Stage,
+    u: View,
+    time: number | null,
+  ): Generator<Progress, Reached> {
+    const { setUp, settings, grid, capacity, sealed } = this;
+    const { isFree } = setUp.system;
+    const storage = { rate: setUp.description.storage?.rate ?? 0, capacity };
     const terminals = yield* setUp.floatingTerminals(settings, storage);
-    const load = {
-      ...this.load,
-      links: system.links,
-      held: this.state.held,
-      storage: { ...storage, anchor },
-    };
     const job = {
-      load,
+      load: { ...load, storage: { ...storage, anchor } },
       settings,
       sealed,
       supplied: 0,
       isSourceFree: false,
       faintest: wantsFlows ? () => FAINT_SIDE : null,
-      floating: terminals && {
-        terminals,
-        totals: this.totals.map((total) => system.scale * total),
-      },
+      floating: terminals && { terminals, totals },
     };
     const guess: Guess = ([x]) => {
       if (formula.length === 0) return false;
       assign(grid, x, ...formula);
       terminals?.removeFields(x, load.held);
+      if (isFree && load.held.length > 0) runOnce(keepFree(grid, x, isFree));
       return true;
     };
-    const reached = yield* refine(setUp, job, { state: [this.u], time, guess });
+    const reached = yield* refine(setUp, job, { state: [u], time, guess });
     if (hasFailed(reached)) throw failureOf(setUp, reached, settings);
-    this.state = this.reached = reached;
     this.iterations += reached.history.length;
-    if (wantsFlows) for (const warning of warningsOf(setUp)) this.warnings.add(warning);
+    return reached;
   }
 }

@@ -29,7 +29,7 @@ import {
   type View,
   zero,
 } from '@anisogrid/simd/internal';
-import { isSealed } from '../../problem/boundary.js';
+
 import { formatIndex } from '../../problem/checks.js';
 import type { Description } from '../../problem/description.js';
 import { Frame } from '../frame.js';
@@ -138,7 +138,8 @@ export function findBorders(
   flags: Flags,
 ): { toHeld: Links[]; surface: SurfaceFaces[] } {
   const { grid } = frame;
-  const hasSurface = description.surface !== null && !isSealed(description.surface);
+  // A sealed surface may be given a flux later, without a new operator.
+  const hasSurface = description.surface !== null;
   if (!hasSurface && !flags.holder) return { toHeld: [], surface: [] };
   const border = borderPoints(stencil, flags, hasSurface);
   const [isFree, holder] = [flags.isFree, flags.holder].map((field) => readerOf(grid, field));

@@ -1,7 +1,7 @@
 import { readRequest } from '../problem/request.js';
 import { singleRank } from '@anisogrid/simd/internal';
 import type { Method, Problem, Result, SolutionArray, SolveOptions } from '../types.js';
-import { withinMachine } from './slabs.js';
+import { withinMachine } from '../session/slabs.js';
 import { solveOn } from './solver.js';
 
 /**

@@ -3,6 +3,7 @@ import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { type Ranks, singleRank, type Workspace } from '@anisogrid/simd/internal';
 import type { Field } from '../field.js';
+import { adjointOf, checkDifferentiable, gradientOf } from '../flows/gradient.js';
 import { checkField, checkKeys, isRecord, type Region, regionOf } from '../problem/checks.js';
 import { copyOf, sealedCopyOf } from '../problem/copy.js';
 import { describeProblem, readShape } from '../problem/describe.js';
@@ -13,6 +14,7 @@ import { checkSettled } from '../problem/terminals.js';
 import { ConvergenceError, hasFailed } from '../result.js';
 import type { GraphSystem } from '../system/system.js';
 import type {
+  Gradient,
   MatrixProblem,
   Method,
   Problem,
@@ -22,12 +24,19 @@ import type {
   SolveOptions,
   Solver,
 } from '../types.js';
-import { LinearOperator } from './linear-operator.js';
-import { acquireSession, returnSession } from './pool.js';
-import { checkSize, MAX_POINTS, runSteps, secondsSince, tooLarge, withinMemory } from './run.js';
-import type { Order, Session } from './session.js';
-import { SetUp } from './set-up.js';
-import { WideSetUp } from './wide-set-up.js';
+import { LinearOperator } from '../session/linear-operator.js';
+import { acquireSession, returnSession } from '../session/pool.js';
+import {
+  checkSize,
+  MAX_POINTS,
+  runSteps,
+  secondsSince,
+  tooLarge,
+  withinMemory,
+} from '../session/run.js';
+import type { Order, Session } from '../session/session.js';
+import { SetUp } from '../session/set-up.js';
+import { WideSetUp } from '../session/wide-set-up.js';
 import { withShape } from '../problem/matrix.js';
 
 const UPDATED_KEYS = [
@@ -104,26 +113,7 @@ class QueuedSolver implements Solver {
     const request = isReadAtOnce
       ? given
       : { ...copyOf({ ...given, out: undefined }), out: given.out };
-    const { signal, onIteration } = options;
-
-    return this.enqueue(async () => {
-      signal?.throwIfAborted();
-      const setUp = this.wide ?? this.setUpFor(request);
-      const startedAt = performance.now();
-      const outcome = await runSteps(
-        setUp.solve({ ...request, proof: this.proof }),
-        this.order.description.shape,
-        signal,
-        onIteration,
-      );
-      const result = {
-        ...outcome,
-        seconds: { setup: this.setupSeconds, solve: secondsSince(startedAt) },
-      };
-      const isSpent = request.budget !== undefined && result.status === 'max-iterations';
-      if (hasFailed(result) && !isSpent) throw new ConvergenceError(result as Result);
-      return result as Result<Out>;
-    });
+    return this.enqueue(() => this.run(request, options)) as Promise<Result<Out>>;
   }
 
   async update(changes: ProblemUpdate): Promise<void> {
@@ -150,6 +140,32 @@ class QueuedSolver implements Solver {
     return this.withOperator(r, (operator, own) => operator.precondition(own));
   }
 
+  async gradient(given: Field, givenWeights: Field): Promise<Gradient> {
+    if (this.ranks.size > 1) throw new InputError('A gradient cannot be split across ranks.');
+    const checked = [
+      checkField('u', given, this.region, 'finite'),
+      checkField('weights', givenWeights, this.region, 'finite'),
+    ];
+    const [u, weights] = copyOf(checked);
+    return this.enqueue(async () => {
+      const { order, problem } = this;
+      const { description } = order;
+      checkDifferentiable(description);
+      const { adjoint, rhs } = adjointOf(description, weights);
+      const request = { sources: [rhs] };
+      // The session keeps the matrix and its levels, and takes only the new values.
+      [this.order, this.setUp] = [{ ...order, description: adjoint }, null];
+      try {
+        const result = await this.run(request);
+        const isPerAxis =
+          Array.isArray(problem.coefficient) && problem.coefficient.length === adjoint.shape.length;
+        return gradientOf(description, u, adjoint, result.solution as Float64Array, isPerAxis);
+      } finally {
+        [this.order, this.setUp] = [order, null];
+      }
+    });
+  }
+
   dispose(): void {
     if (this.isDisposed) return;
     const release = (): void => {
@@ -161,6 +177,28 @@ class QueuedSolver implements Solver {
     this.isDisposed = true;
     if (this.waiting === 0) release();
     else void this.queue.then(release);
+  }
+
+  private async run(
+    request: Request,
+    { signal, onIteration }: SolveOptions<SolutionArray> = {},
+  ): Promise<Result<SolutionArray>> {
+    signal?.throwIfAborted();
+    const setUp = this.wide ?? this.setUpFor(request);
+    const startedAt = performance.now();
+    const outcome = await runSteps(
+      setUp.solve({ ...request, proof: this.proof }),
+      this.order.description.shape,
+      signal,
+      onIteration,
+    );
+    const result = {
+      ...outcome,
+      seconds: { setup: this.setupSeconds, solve: secondsSince(startedAt) },
+    };
+    const isSpent = request.budget !== undefined && result.status === 'max-iterations';
+    if (hasFailed(result) && !isSpent) throw new ConvergenceError(result as Result);
+    return result;
   }
 
   private async withOperator<T>(

@@ -1,0 +1,54 @@
+"""Schedules, faces, gradients, and the solver inside SciPy's."""
+
+from unittest import TestCase
+
+import anisogrid
+import numpy as np
+
+random = np.random.default_rng(1)
+
+
+class Physics(TestCase):
+    def test_faces_are_arrays_by_axis(self):
+        ones = np.ones((4, 5))
+        sides = ["neumann", {"low": {"dirichlet": 1}, "high": "dirichlet"}]
+        for resistance in ([ones, ones], np.stack([ones, ones])):
+            found = anisogrid.solve(spacing=1, boundary=sides, faces={"resistance": resistance})
+            self.assertAlmostEqual(found.inflow[1][0], 4 / 9)
+
+    def test_a_schedule_may_be_arrays(self):
+        rate = {"times": np.array([0, 1.0]), "values": np.array([3, 0])}
+        run = anisogrid.evolve(
+            coefficient=np.ones((4, 5)),
+            boundary="neumann",
+            sources=[{"at": (1, 2), "rate": rate}],
+            probes=[{"name": "well", "at": (1, 2)}],
+            transient={"times": [2], "rhs_factor": {"times": [0], "values": [1]}},
+        )
+        self.assertAlmostEqual(run.states[0].stored, 3)
+        self.assertEqual(run.states[0].probes[0].value, run.solution[0, 1, 2])
+
+    def test_gradients_obey_the_scaling_of_k(self):
+        k = np.exp(random.normal(size=(6, 7)))
+        with anisogrid.Solver(coefficient=k, rhs=1) as solver:
+            u = solver.solve().solution
+            self.assertAlmostEqual((k * solver.gradient(u, 1).coefficient).sum(), -u.sum())
+        flow = anisogrid.effective(k, gradient=True).axes[0]
+        self.assertAlmostEqual((k * flow.gradient).sum(), flow.effective_coefficient)
+
+
+class InScipy(TestCase):
+    def test_its_solvers_take_the_operator_and_the_preconditioner(self):
+        from scipy.sparse.linalg import cg, gmres, lobpcg
+
+        with anisogrid.Solver(coefficient=np.exp(random.normal(size=(40, 30)))) as solver:
+            a, m, b = solver.operator(), solver.preconditioner(), random.normal(size=1200)
+            for method in (cg, gmres):
+                x, failure = method(a, b, M=m, atol=0, maxiter=25)
+                self.assertEqual(failure, 0)
+                self.assertLess(np.linalg.norm(a @ x - b), 1e-3 * np.linalg.norm(b))
+        with anisogrid.Solver(shape=(30, 30), spacing=1) as solver:
+            start = random.normal(size=(900, 2))
+            a, m = solver.operator(), solver.preconditioner()
+            values, _ = lobpcg(a, start, M=m, largest=False, tol=1e-6, maxiter=40)
+            self.assertAlmostEqual(values.min(), 4 - 4 * np.cos(np.pi / 31))
