@@ -1,5 +1,5 @@
 // The permeability and the impedance of a scan, against `effective` and SciPy's MINRES.
-// docs/electrode.md gives the method.
+// results.md gives the method.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
