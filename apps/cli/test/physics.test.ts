@@ -234,3 +234,35 @@ test('a round conductor has its charge, and its field five cells away', async ()
   });
   expect(Math.max(...errors)).toBeLessThan(0.03);
 });
+
+test('a schedule may come from files, and the table has each exchange and probe', async () => {
+  const rate = { times: 't.npy', values: 'q.npy' };
+  const cwd = scratchFolder({
+    't.npy': npy([3], (k) => k),
+    'q.npy': npy([3], (k) => 2 - k),
+    'p.json': JSON.stringify({
+      ...{ shape: [2, 3], spacing: 1, boundary: 'neumann', sources: [{ at: [0, 1], rate }] },
+      exchanges: [{ name: 'river', conductance: 0 }],
+    }),
+  });
+  await run(
+    cwd,
+    'evolve p.json --times 100 --probes well=0,1 --table t.csv --flux f.npy --plot u.png',
+  );
+  const [names, values] = textIn(cwd, 't.csv')
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.split(','));
+  expect(names.slice(-2)).toEqual(['exchange_river', 'probe_well']);
+  expect(values.slice(-2).map(Number)).toEqual(closeTo([0, 0.5], 4));
+});
+
+test('layers with a contact resistance, and their gradient', async () => {
+  const cwd = scratchFolder({ 'k.npy': npy([2, 4], (cell) => (cell % 4 < 2 ? 7 : 9)) });
+  const line = 'effective k.npy --labels 7=1,9=2 --contacts 7:9=1 --axis 1 --gradient g.npy --json';
+  const { axes } = JSON.parse((await run(cwd, line)).stdout);
+  expect(axes[0].effectiveCoefficient).toBeCloseTo(1, 9);
+  const { shape, data } = await arrayIn(cwd, 'g.npy');
+  expect(shape).toEqual([1, 2, 4]);
+  expect([...data].slice(0, 4)).toEqual(closeTo([1 / 8, 1 / 8, 1 / 32, 1 / 32]));
+});
