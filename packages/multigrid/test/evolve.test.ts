@@ -252,3 +252,16 @@ test('a floating terminal carries its total at t = 0', async () => {
   // Each of its two links has the conductance 2.
   expect(states[0].terminals![0].value).toBeCloseTo(14, 12);
 });
+
+test('a noisy start in a block of very high k keeps its content', async () => {
+  const initial = seeded(1).values(900);
+  const [mild, strong] = await Promise.all(
+    [1e9, 1e13].map((k) =>
+      evolve({
+        ...{ shape: [30, 30], spacing: 1, transient: { times: [10], initial, scheme: 'euler' } },
+        coefficient: sample([30, 30], (index) => (index.every((i) => i > 9 && i < 21) ? k : 1)),
+      }),
+    ),
+  );
+  expect(largest(minus(mild.solution, strong.solution))).toBeLessThan(1e-6);
+});

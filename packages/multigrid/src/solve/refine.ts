@@ -204,7 +204,9 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       ? job.floating || system.multiply
         ? Infinity
         : (Number.EPSILON * (fresh.cancelling ?? job.supplied) * resistanceOf(means)) / sizeOfU
-      : 0;
+      : count === 1
+        ? (Number.EPSILON * (begun?.size ?? 0) * resistanceOf(means)) / sizeOfU
+        : 0;
     const wanted = Math.max(ofU, pass.wanted, unseen || 0);
 
     const hasEnded = pass.ending === 'converged' || pass.ending === 'rounding-limit';
