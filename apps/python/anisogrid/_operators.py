@@ -30,7 +30,7 @@ class Operator:
                 f"the operator takes {self.shape[0]} rows, but the shape is {given.shape}"
             )
         if np.iscomplexobj(given):
-            return self.matvec(given.real) + 1j * self.matvec(given.imag)  # type: ignore[return-value]
+            return self.matvec(given.real) + 1j * self.matvec(given.imag)
         columns = given.reshape(len(given), -1).T
         products = [self._product(column.reshape(self._grid)).ravel() for column in columns]
         return np.array(products).T.reshape(given.shape)
