@@ -11,6 +11,8 @@ const slabKeys = new Set([
   'factor',
   'resistance',
   'conductance',
+  'storage',
+  'initial',
 ]);
 const listsOfParts = ['boundary', 'factor', 'resistance', 'exchanges'];
 

@@ -4,6 +4,8 @@ import {
   type Effective,
   ConvergenceError,
   type EffectiveOptions,
+  type Evolution,
+  type EvolveOptions,
   InputError,
   type Medium,
   type Method,
@@ -17,6 +19,7 @@ import {
   conductanceOn,
   createSolverOn,
   effectiveOn,
+  evolveOn,
   type Ranks,
   slabBoundaries,
   solveOn,
@@ -64,6 +67,8 @@ export interface World {
     method?: Method,
     options?: ConductanceOptions,
   ): Promise<Conductance>;
+  /** As in one process, with fields that cover the slab. */
+  evolve(problem: Problem, method?: Method, options?: EvolveOptions): Promise<Evolution>;
   /** Every rank's values, by rank. Their lengths may differ. */
   gather(values: ArrayLike<number>): Promise<Float64Array[]>;
   /** Runs each rank's own work, such as reading its slab, and rejects on all if it throws on any. */
@@ -207,6 +212,10 @@ export async function connect(): Promise<World> {
     conductance: (problem, method, options) =>
       iterate(lockstep, 'conductance', { problem, method }, (ranks) =>
         conductanceOn(ranks, problem, method, options),
+      ),
+    evolve: (problem, method, options) =>
+      iterate(lockstep, 'evolve', { problem, method }, (ranks) =>
+        evolveOn(ranks, problem, method, options),
       ),
     gather: (values) => lockstep.run('gather', {}, (ranks) => ranks.gather(values)),
     together: (work) => lockstep.run('together', {}, () => work()),

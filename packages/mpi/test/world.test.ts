@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
-import { conductance, createSolver, effective, solve } from '@anisogrid/multigrid';
+import { conductance, createSolver, effective, evolve, solve } from '@anisogrid/multigrid';
 import { afterAll, describe, expect, test } from 'vitest';
 import { blurredNoise, maze, noise, percolation } from '../../../bench/problems/hard-media.js';
 import { throughFlow } from '../../multigrid/test/support/media.js';
@@ -157,6 +157,11 @@ for (const launcher of launchers) {
         );
         const [flow] = (await effective(medium, { axes: [0], fluxDensity: true })).axes;
         expectAlike(found[0].through.axes[0].fluxBounds, flow.fluxBounds);
+        const transient = { times: [0.1], scheme: 'euler', initial: porous };
+        expectAlike(
+          found.flatMap(({ evolution }) => [...evolution.solution]),
+          (await evolve({ ...last, transient })).solution,
+        );
         const densities = found.map(({ through }) => [...through.axes[0].fluxDensity]);
         expectAlike(
           densities.flatMap((own) => own.slice(0, own.length / 3)),

@@ -8,6 +8,7 @@ export { maxFieldPoints, MAX_POINTS } from './session/run.js';
 export { createSolverOn, solveOn } from './solver/solver.js';
 export { conductanceOn } from './flows/conductance.js';
 export { findCellKinds, findFaceFlows, findFluxDensity } from './flows/large-fields.js';
+export { evolveOn } from './time/evolve.js';
 export { effectiveOn } from './effective/effective.js';
 export { readCrop } from './effective/crop.js';
 export { prepareSample } from './effective/sample.js';

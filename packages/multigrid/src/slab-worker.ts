@@ -10,6 +10,7 @@ import { ROUTE } from './problem/method.js';
 import { ConvergenceError } from './result.js';
 import type { SlabOutcome, SlabTask } from './session/slabs.js';
 import { solveOn } from './solver/solver.js';
+import { evolveOn } from './time/evolve.js';
 import type { Method, Problem, SolveOptions } from './types.js';
 
 type Solved = { problem: Problem; solution: Float64Array };
@@ -22,6 +23,11 @@ const operations: Record<string, Operation> = {
     flowsOn(ranks, given.medium, { ...given.options, method, onIteration: say }),
   conductance: (ranks, problem: Problem, method, { say }) =>
     conductanceOn(ranks, problem, method, { onIteration: say }),
+  evolve: (ranks, given: { problem: Problem; hasOnTime: boolean }, method, { say, hand }) =>
+    evolveOn(ranks, given.problem, method, {
+      onStep: say,
+      onTime: given.hasOnTime ? hand : undefined,
+    }),
   kinds: (ranks, { problem }: Solved) => ({ kinds: cellKindsOn(ranks, problem) }),
   fluxDensity: (ranks, { problem, solution }: Solved) => ({
     fluxDensity: densityInCells(...facesOf(problem, solution, ranks)),

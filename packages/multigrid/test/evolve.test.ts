@@ -234,7 +234,7 @@ test.each([
   [{ transient: { times: [1], storage: [1, -1, 1] } }, /storage at \[1\]/],
   [{ transient: { times: [1], scheme: 'eular' } }, /"euler"/],
   [{ transient: { times: [1] }, order: 4 }, /"order"/],
-  [{ transient: { times: [1] }, shape: [2000, 2000, 2000] }, /4 GiB/],
+  [{ transient: { times: [1] }, shape: [2e4, 2e4, 2e4] }, /of memory/],
   [{}, /needs transient.times/],
 ] as any[])('%j is refused', async (keys, message) => {
   await expect(evolve({ shape: [3], ...keys })).rejects.toThrow(message);

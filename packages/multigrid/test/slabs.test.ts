@@ -9,6 +9,7 @@ import {
   conductance,
   ConvergenceError,
   effective,
+  evolve,
   faceFlows,
   fluxDensity,
   solve,
@@ -200,6 +201,42 @@ describe('terminals in slabs', () => {
         found.terminals.map((own) => own[key]),
         wanted.terminals.map((own) => own[key]),
       );
+  });
+
+  test('evolve, with a schedule and probes', async () => {
+    const problem = {
+      ...base,
+      terminals: {
+        where,
+        values: { 2: { times: [0, 0.05], values: [1, 3] } },
+        totals: { 1: 0.5, 5: 0 },
+      },
+      probes: [
+        { name: 'far', at: [13, 9, 2] },
+        { name: 'rod', at: [4, 3, 4] },
+      ],
+      transient: { times: [0.02, 0.1], initial: rhs, storage: coefficient, accuracy: 1e-3 },
+    };
+    const wanted = await evolve(problem);
+    const found = await evolve(problem, { slabs: 3 });
+    expectAlike(found.solution, wanted.solution, 1e-4);
+    const valuesOf = ({ states }) =>
+      states.flatMap(({ probes, stored }) => [stored, ...probes.map(({ value }) => value)]);
+    expectAlike(valuesOf(found), valuesOf(wanted), 1e-4);
+    const handed = [];
+    await evolve(
+      problem,
+      { slabs: 3 },
+      { onTime: async ({ solution }) => handed.push(...solution) },
+    );
+    expect(handed).toEqual([...found.solution]);
+  });
+
+  test('probes have their values though no solution is kept', async () => {
+    const problem = { shape, rhs, probes: [{ at: [18, 3, 4] }] };
+    const { solution } = await solve(problem);
+    const { probes } = await solve(problem, { slabs: 2 }, { solution: false });
+    expectAlike([probes[0].value], [solution[(18 * 15 + 3) * 14 + 4]]);
   });
 
   test('conductance', async () => {

@@ -41,6 +41,10 @@ results.push({
   conductance: await world.conductance(last),
   periodic: await world.effective(medium, { labels, periodic: true }),
   through: await world.effective(medium, { labels, axes: [0], fluxDensity: true }),
+  evolution: await world.evolve({
+    ...last,
+    transient: { times: [0.1], scheme: 'euler', initial: last.coefficient },
+  }),
   product: await solver.apply(last.coefficient),
 });
 writeFileSync(`${path}.${world.rank}`, serialize(results));

@@ -23,7 +23,7 @@ export function tooLarge(shape: readonly number[], slabs?: number): InputError {
   const where = slabs && slabs > 1 ? `each of its ${slabs} slabs` : 'one solver';
   const advice = slabs
     ? 'Slabs need Node, and lie along axis 0, so put the longest axis first.'
-    : 'In Node, solve, effective and conductance split a larger problem into slabs. With MPI, use more ranks.';
+    : 'In Node, solve, effective, conductance and evolve split a larger problem into slabs. With MPI, use more ranks.';
   const message = `This problem on ${formatShape(shape)} points needs more than the 4 GiB that ${where} can use. ${advice}`;
   return Object.assign(new InputError(message), { code: TOO_LARGE });
 }

@@ -56,7 +56,8 @@ export interface Call<Outcome> {
   readonly needsGrid?: boolean;
   readonly signal?: AbortSignal;
   readonly out?: SolutionArray;
-  inOneMemory(): Promise<Outcome>;
+  /** It hands over through `take`, where that is given. */
+  inOneMemory(take?: (whole: never) => unknown): Promise<Outcome>;
   /** Checks the arguments, and gives what the slabs need of them. */
   forSlabs(description: Description): object;
   hear?(progress: never): void;
@@ -147,14 +148,19 @@ export async function withinMachine<Outcome>(call: Call<Outcome>): Promise<Outco
     const needed = inside + 8 * points * fields.returned + copies;
     if (needed > allowed) throw lackOfMemory(shape, `about ${formatBytes(needed)}`, named, allowed);
   }
+  let hasHanded = false;
+  const take = (whole: never): unknown => {
+    hasHanded = true;
+    return call.take?.(whole);
+  };
   for (; ; count = Math.min(limit, 2 * count)) {
     try {
       return await (count === 1
-        ? call.inOneMemory()
-        : inSlabs(call, (description ??= describeProblem(problem)), named, count));
+        ? call.inOneMemory(call.take && take)
+        : inSlabs({ ...call, take }, (description ??= describeProblem(problem)), named, count));
     } catch (error) {
       // What has been handed over cannot be taken back, and would come twice.
-      const mayRetry = named.slabs === undefined && count < limit && !call.take;
+      const mayRetry = named.slabs === undefined && count < limit && !hasHanded;
       if (!isTooLarge(error)) throw error;
       if (!mayRetry) throw tooLarge(shape, count);
     }

@@ -1,7 +1,7 @@
 import { sum } from '@anisogrid/graph/internal';
 import { copy, fill, Grid, runOnce, share } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { View } from '@anisogrid/simd/internal';
+import { combine, type View } from '@anisogrid/simd/internal';
 import type { Field } from '../field.js';
 import type { Settings } from '../plan/settings.js';
 import { valueAt } from '../problem/checks.js';
@@ -10,7 +10,7 @@ import { checkedExtremesOf } from '../problem/extremes.js';
 import { hasFailed } from '../result.js';
 import { tooLarge } from '../session/run.js';
 import { SetUp } from '../session/set-up.js';
-import { floatingIn } from '../solve/floating-terminals.js';
+import { firstValueIn, floatingIn } from '../solve/floating-terminals.js';
 import { measureFlows } from '../solve/ledger.js';
 import { addLinks, type Density, densityOf, hold, integralOf, type Load } from '../solve/load.js';
 import { type Reached, refine, resistanceOf } from '../solve/refine.js';
@@ -121,11 +121,10 @@ export class Stepper {
     this.feedSealed();
 
     assign(grid, this.u, [this.initial]);
-    const [memory, origin] = grid.open(this.u);
     const floating = (this.floating = floatingIn(description).map(terminalAccount));
     const begun = system.held.map((cells) =>
       floating.includes(cells.account)
-        ? { ...cells, values: memory[origin + cells.points[0]] }
+        ? { ...cells, values: firstValueIn(grid, this.u, cells) }
         : cells,
     );
     if (isFree) runOnce(keepFree(grid, this.u, isFree));
@@ -135,7 +134,9 @@ export class Stepper {
       begun.map((cells) => {
         const j = floating.indexOf(cells.account);
         const lists = system.links.filter(({ account }) => j >= 0 && account === cells.account);
-        const conductance = sum(lists.map((links) => totalConductance(links)));
+        const [conductance] = combine(grid.ranks, [
+          sum(lists.map((links) => totalConductance(links))),
+        ]);
         if (conductance === 0) return cells;
         const change = (this.totals[j] - net[cells.account]) / conductance;
         return { ...cells, values: valueAt(cells.values, 0) + change };
