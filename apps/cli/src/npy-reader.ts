@@ -9,7 +9,7 @@ import {
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Slab } from '@anisogrid/mpi';
-import { fileError, noteInput } from '@anisogrid/disk/internal';
+import { fileError } from '@anisogrid/disk/internal';
 import { isInputError } from './failure.js';
 import { formatShape } from './report.js';
 
