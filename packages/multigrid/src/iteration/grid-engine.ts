@@ -76,7 +76,8 @@ export function gridEngine(
       isAtStart = false;
       const step = fullMultigrid();
       scheduler.takeTotals(residual);
-      return { ...step, residual: iteration.start() };
+      // It is no step of the iteration, whose error it says nothing of.
+ return { ...step, size: Infinity, residual: iteration.start() };
     },
     settle: () => null,
     // A last level on a graph is solved by conjugate gradients.

@@ -61,7 +61,7 @@ export class FloatingTerminals {
    * changed state. With `countsOwn`, the errors of the responses count too.
    */
   settle(
-    { net, errors }: Estimates,
+    { net, gross, errors }: Estimates,
     totals: readonly number[],
     countsOwn: boolean,
   ): { changes: Float64Array; error: number } {
@@ -77,6 +77,9 @@ export class FloatingTerminals {
         target.forEach((_, account) => (target[account] += weights[j] * of(response, account))),
       );
     add(net, (response, account) => response.net[account], changes);
+    // The flows that the changes undo must not set the scale of what is left.
+    add(gross, (response, account) => -response.gross[account], changes.map(Math.abs));
+    gross.forEach((size, account) => (gross[account] = Math.max(0, size)));
     if (countsOwn)
       add(errors, (response, account) => response.errors[account], changes.map(Math.abs));
     const doubts = Float64Array.from(accounts, (account) => errors[account]);

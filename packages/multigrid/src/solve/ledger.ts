@@ -79,6 +79,8 @@ export function restoreLostFlow(
 
 // Flows that cancel within an account are resolved to this share of their magnitudes.
 const CANCELLED = 1e-2;
+// A tensor's links of both signs cancel by as much as its anisotropy, in a flow that is all one way.
+const CANCELLED_BY_SIGNS = 1e-8;
 // One that is only what large sources leave of each other may be this much coarser.
 const REMAINDER = 20;
 // u and a correction to it hold 32 digits together. A flow that is less than this share of its
@@ -94,8 +96,10 @@ export function relativeErrors(
   levels: Float64Array,
   supplied: number,
   faintest: (account: number) => number,
+ isSigned: boolean,
 ): Record<'promised' | 'wanted', number> {
-  const sizes = net.map((flow, account) => Math.max(Math.abs(flow), CANCELLED * gross[account]));
+  const cancelled = isSigned ? CANCELLED_BY_SIGNS : CANCELLED;
+  const sizes = net.map((flow, account) => Math.max(Math.abs(flow), cancelled * gross[account]));
   const largest = Math.max(CANCELLED * supplied, ...sizes);
   const worst = (scaleOf: (account: number) => number): number =>
     Math.max(

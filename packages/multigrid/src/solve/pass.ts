@@ -84,6 +84,8 @@ function assessor(
 ): (course: Course | null, isFinal: boolean) => Assessment {
   const { system, unknowns } = means;
   const { parts, frame } = system;
+ const { operator } = means.description;
+ const isSigned = operator.kind === 'field' && operator.tensor !== null;
   const { load, floating, faintest } = job;
   const { flows: known, datum, history } = before;
   const links = known ? load.links.map(withoutValues) : load.links;
@@ -132,7 +134,7 @@ function assessor(
     return {
       ...estimates,
       ...(faintest
-        ? relativeErrors(estimates, plus(own.level, 'level'), job.supplied, faintest)
+        ? relativeErrors(estimates, plus(own.level, 'level'), job.supplied, faintest, isSigned)
         : { promised: 0, wanted: 0 }),
       changes: settled?.changes ?? null,
       errorOfU: settled?.error ?? 0,

@@ -4,6 +4,8 @@
 import { sum } from '@anisogrid/graph/internal';
 import { copy, runOnce, type Vector } from '@anisogrid/grid/internal';
 import { ALLOWANCE } from '../krylov/iterate.js';
+import { combine } from '@anisogrid/simd/internal';
+import { checkedExtremesOf } from '../problem/extremes.js';
 import { valueAt } from '../problem/checks.js';
 import type { HeldCells } from '../system/links.js';
 import { normalisingScale, type System } from '../system/system.js';
@@ -51,6 +53,17 @@ export interface Reached extends Estimates {
 export function resistanceOf({ system, plan }: Means): number {
   const extent = plan.shape.reduce((a, b) => a + b);
   return extent ** (plan.traits.order - 1) / system.weakest;
+}
+
+/** A bound on how far sources of the magnitudes of b can raise u in a time step. Those sum to `size`. */
+function liftOf(means: Means, size: number): number {
+  const { system, description, unknowns } = means;
+  const { grid } = system.frame;
+  const { least } = checkedExtremesOf(description.storage?.capacity ?? 0);
+  // Where every cell stores, the maximum principle gives a far closer one.
+  return combine(grid.ranks, [Number(least === 0)])[0] > 0
+    ? size * resistanceOf(means)
+    : sizesOf(grid, [unknowns.b[0]]).most / system.weakest;
 }
 
 /** Adds a pass's x to the state, or makes it one. Returns the held cells with their new values. */
@@ -161,6 +174,7 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       ? takeResidual(means, job, state, count > 1 || job.faintest !== null)
       : null;
     const fresh = !isStep && count === 1 ? origin : null;
+ const lift = begun && count === 1 ? liftOf(means, begun.size) : 0;
     if (!fresh) clearSolution(means);
     const datum = fresh?.datum ?? 0;
     const start = startOn(
@@ -196,7 +210,9 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
 
     // Rounding leaves about the same share of each pass's answer to the next.
     const left = count > 1 && size > 0 ? size * Math.min(1, size / last.size) : 0;
-    const errorOfU = Math.max(pass.errorOfU, left);
+    // What lies below the last digit of u is found again in every pass, since u cannot take it up.
+    const lastDigit = count > 1 && !isStep ? Number.EPSILON * Math.abs(origin.datum) : 0;
+    const errorOfU = Math.max(0, pass.errorOfU - lastDigit, left - lastDigit);
     const ofU = errorOfU && errorOfU / sizeOfU;
     const error = Math.max(ofU, pass.promised);
     // Only a second pass shows what the rounding of the sources, of a matrix or of a terminal's response has left.
@@ -204,9 +220,7 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       ? job.floating || system.multiply
         ? Infinity
         : (Number.EPSILON * (fresh.cancelling ?? job.supplied) * resistanceOf(means)) / sizeOfU
-      : count === 1
-        ? (Number.EPSILON * (begun?.size ?? 0) * resistanceOf(means)) / sizeOfU
-        : 0;
+ : (Number.EPSILON * lift) / sizeOfU;
     const wanted = Math.max(ofU, pass.wanted, unseen || 0);
 
     const hasEnded = pass.ending === 'converged' || pass.ending === 'rounding-limit';

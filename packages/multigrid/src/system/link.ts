@@ -40,6 +40,8 @@ export interface OuterLink {
   readonly conductance: number;
   readonly value: number;
   readonly flux: number;
+  /** Of a film: flux/conductance, which is the same to the last bit whatever the cell's k. */
+  readonly ambient?: number;
 }
 
 /** The link from a point to a condition that holds `distance` away from it, through a coefficient k. */
@@ -48,5 +50,5 @@ export function outerLink(side: Side, place: number, distance: number, k: number
   if (side.isDirichlet) return { conductance: k / distance, value, flux: 0 };
   const alpha = valueAt(side.alpha, place);
   const reach = k > 0 ? k / (k + alpha * distance) : 0;
-  return { conductance: alpha * reach, value: 0, flux: value * reach };
+  return { conductance: alpha * reach, value: 0, flux: value * reach, ambient: value / alpha };
 }

@@ -42,7 +42,7 @@ function surfaceLinks(
     const distance = valueAt(along.spacing, indices[axis]) / 2;
     return outerLink(surface, cell, distance, valueAt(along.coefficient, cell));
   };
-  const fields = linksToCondition(surface, points.length, areas, linkAt, false);
+  const fields = linksToCondition( points.length, areas, linkAt, false);
   return [{ account: ACCOUNTS.surface, points, offset, ...fields }];
 }
 
@@ -63,11 +63,12 @@ export function pointsOf(frame: Layout, cells: ArrayLike<number>): Int32Array {
 function exchangeLinks(description: Description, frame: Frame, scale: number): Links[] {
   return (description.exchanges ?? []).map(({ name, conductance, value }, index) => {
     const cells = nonzerosOf(conductance, product(frame.region.shape));
-    const isOpen = cells.some((cell) => !isClosedCell(description, cell));
+    const inTerminals = new Set(description.terminals?.flatMap((terminal) => [...terminal.cells]));
+    const isOpen = cells.some((cell) => !isClosedCell(description, cell) && !inTerminals.has(cell));
     const [count, open] = combine(frame.grid.ranks, [cells.length, Number(isOpen)]);
     if (count > 0 && open === 0)
       throw new InputError(
-        `The exchange ${JSON.stringify(name)} lies only in closed cells, where it would have no effect.`,
+        `The exchange ${JSON.stringify(name)} lies only in closed cells or terminals, where it would have no effect.`,
       );
     return {
       account: exchangeAccount(description, index),

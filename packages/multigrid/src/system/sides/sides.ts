@@ -92,31 +92,30 @@ function areasOf(widths: readonly Float64Array[], scale: number): Field {
 
 /** The fields of so many links to one condition. Those that cannot vary are numbers. */
 export function linksToCondition(
-  side: Side,
   count: number,
   areas: Field,
   linkAt: (link: number) => OuterLink,
   isUniform: boolean,
 ): Pick<Links, 'conductances' | 'values' | 'fluxes'> {
+  // A film's flow is taken from the difference to its ambient value, so that an offset costs no digits.
+  const heldLinkAt = (link: number): OuterLink => {
+    const own = linkAt(link);
+    const { conductance, ambient = NaN } = own;
+    return Math.abs(ambient) < 1e150 ? { conductance, value: ambient, flux: 0 } : own;
+  };
   if (isUniform && typeof areas === 'number') {
-    const { conductance, value, flux } = linkAt(0);
+    const { conductance, value, flux } = heldLinkAt(0);
     return { conductances: areas * conductance, values: value, fluxes: areas * flux };
   }
-  const [conductances, data] = [
-    new Float64Array(count),
-    new Float64Array(side.value === 0 ? 0 : count),
-  ];
+  const conductances = new Float64Array(count);
+  let [values, fluxes]: (Float64Array | undefined)[] = [];
   for (let link = 0; link < count; link++) {
-    const { conductance, value, flux } = linkAt(link);
+    const { conductance, value, flux } = heldLinkAt(link);
     conductances[link] = valueAt(areas, link) * conductance;
-    if (data.length > 0) data[link] = side.isDirichlet ? value : valueAt(areas, link) * flux;
+    if (value !== 0) (values ??= new Float64Array(count))[link] = value;
+    if (flux !== 0) (fluxes ??= new Float64Array(count))[link] = valueAt(areas, link) * flux;
   }
-  const given = side.value === 0 ? 0 : data;
-  return {
-    conductances,
-    values: side.isDirichlet ? given : 0,
-    fluxes: side.isDirichlet ? 0 : given,
-  };
+  return { conductances, values: values ?? 0, fluxes: fluxes ?? 0 };
 }
 
 export function isAnyNonzero(fields: readonly Field[], ranks: Ranks): boolean {
@@ -186,7 +185,7 @@ export function sideLinks(
         account: sideAccount(axis, end),
         points,
         offset: unitOffset(axis, 2 * end - 1),
-        ...linksToCondition(side, points.length, areas, linkAt, isUniform),
+        ...linksToCondition( points.length, areas, linkAt, isUniform),
       };
       if (!side.isDirichlet && isAnyNonzero([side.alpha, side.value], grid.ranks))
         films.push(links);
