@@ -70,6 +70,17 @@ class Kinds(TestCase):
         self.assertIs(typing.get_type_hints(anisogrid.effective)["return"], anisogrid.Effective)
 
 
+class Faces(TestCase):
+    def test_take_one_array_for_each_axis(self):
+        ones = np.ones((4, 6))
+        boundary = [{"low": {"dirichlet": 1}, "high": "dirichlet"}, "neumann"]
+        for resistance in ([ones, 5 * ones], np.stack([ones, 5 * ones])):
+            faces = {"resistance": resistance}
+            result = anisogrid.solve(coefficient=ones, spacing=1, boundary=boundary, faces=faces)
+            # Four cells and three faces in series, six times side by side.
+            assert_allclose(result.inflow[0][0], 6 / 7)
+
+
 class Pandas(TestCase):
     def test_nullable_columns(self):
         import pandas as pd

@@ -77,7 +77,7 @@ export function gridEngine(
       const step = fullMultigrid();
       scheduler.takeTotals(residual);
       // It is no step of the iteration, whose error it says nothing of.
- return { ...step, size: Infinity, residual: iteration.start() };
+      return { ...step, size: Infinity, residual: iteration.start() };
     },
     settle: () => null,
     // A last level on a graph is solved by conjugate gradients.

@@ -96,7 +96,7 @@ export function relativeErrors(
   levels: Float64Array,
   supplied: number,
   faintest: (account: number) => number,
- isSigned: boolean,
+  isSigned: boolean,
 ): Record<'promised' | 'wanted', number> {
   const cancelled = isSigned ? CANCELLED_BY_SIGNS : CANCELLED;
   const sizes = net.map((flow, account) => Math.max(Math.abs(flow), cancelled * gross[account]));

@@ -84,8 +84,8 @@ function assessor(
 ): (course: Course | null, isFinal: boolean) => Assessment {
   const { system, unknowns } = means;
   const { parts, frame } = system;
- const { operator } = means.description;
- const isSigned = operator.kind === 'field' && operator.tensor !== null;
+  const { operator } = means.description;
+  const isSigned = operator.kind === 'field' && operator.tensor !== null;
   const { load, floating, faintest } = job;
   const { flows: known, datum, history } = before;
   const links = known ? load.links.map(withoutValues) : load.links;

@@ -174,7 +174,7 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       ? takeResidual(means, job, state, count > 1 || job.faintest !== null)
       : null;
     const fresh = !isStep && count === 1 ? origin : null;
- const lift = begun && count === 1 ? liftOf(means, begun.size) : 0;
+    const lift = begun && count === 1 ? liftOf(means, begun.size) : 0;
     if (!fresh) clearSolution(means);
     const datum = fresh?.datum ?? 0;
     const start = startOn(
@@ -211,7 +211,7 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
     // Rounding leaves about the same share of each pass's answer to the next.
     const left = count > 1 && size > 0 ? size * Math.min(1, size / last.size) : 0;
     // What lies below the last digit of u is found again in every pass, since u cannot take it up.
-    const lastDigit = count > 1 && !isStep ? Number.EPSILON * Math.abs(origin.datum) : 0;
+    const lastDigit = fresh ? 0 : Number.EPSILON * sizesOf(grid, [u[0]]).most;
     const errorOfU = Math.max(0, pass.errorOfU - lastDigit, left - lastDigit);
     const ofU = errorOfU && errorOfU / sizeOfU;
     const error = Math.max(ofU, pass.promised);
@@ -220,7 +220,7 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
       ? job.floating || system.multiply
         ? Infinity
         : (Number.EPSILON * (fresh.cancelling ?? job.supplied) * resistanceOf(means)) / sizeOfU
- : (Number.EPSILON * lift) / sizeOfU;
+      : Math.max(0, Number.EPSILON * lift - lastDigit) / sizeOfU;
     const wanted = Math.max(ofU, pass.wanted, unseen || 0);
 
     const hasEnded = pass.ending === 'converged' || pass.ending === 'rounding-limit';

@@ -164,7 +164,12 @@ const flowing = kernel(
       when(the.scatters, () => the.target.add(the.points.at(k), flow));
       net.add(flow);
       gross.add(flow.abs());
-      level.add(conductance.abs().times(own.abs().plus(far.abs())).plus(conductance.differs(0).pickReal(flux.abs(), 0)));
+      level.add(
+        conductance
+          .abs()
+          .times(own.abs().plus(far.abs()))
+          .plus(conductance.differs(0).pickReal(flux.abs(), 0)),
+      );
       const [ownStep, farStep] = ends(fieldAt(the.step, precision), k);
       change.add(conductance.times(farStep.minus(ownStep)).abs());
     });

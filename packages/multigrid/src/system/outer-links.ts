@@ -42,7 +42,7 @@ function surfaceLinks(
     const distance = valueAt(along.spacing, indices[axis]) / 2;
     return outerLink(surface, cell, distance, valueAt(along.coefficient, cell));
   };
-  const fields = linksToCondition( points.length, areas, linkAt, false);
+  const fields = linksToCondition(points.length, areas, linkAt, false);
   return [{ account: ACCOUNTS.surface, points, offset, ...fields }];
 }
 

@@ -185,7 +185,7 @@ export function sideLinks(
         account: sideAccount(axis, end),
         points,
         offset: unitOffset(axis, 2 * end - 1),
-        ...linksToCondition( points.length, areas, linkAt, isUniform),
+        ...linksToCondition(points.length, areas, linkAt, isUniform),
       };
       if (!side.isDirichlet && isAnyNonzero([side.alpha, side.value], grid.ranks))
         films.push(links);
