@@ -17,6 +17,7 @@ import {
   here,
   load,
   multiply,
+  one,
   shifted,
   store,
   subtract,
@@ -33,7 +34,7 @@ import {
   withoutValues,
 } from '../system/links.js';
 import type { System } from '../system/system.js';
-import { assign, inDouble, keepFree, productOf, sizesOf } from '../system/vectors.js';
+import { assign, inDouble, keepFree, sizesOf } from '../system/vectors.js';
 
 /** One number for all points, or a vector. */
 export type Density = number | View;
@@ -134,11 +135,17 @@ const balancing = defineKernel(
     const at = (view: View | null, offset = here.offset): Expression =>
       view ? load(view, shifted(here, offset)) : zero;
     const own = at(u[part]);
-    const flows = exchanges.map(({ factors, far, near }) => [
-      productOf(factors),
-      at(far),
-      at(near),
-    ]);
+    // Rounded volumes would not conserve what the sources within an island cancel.
+    const flows = exchanges.map(({ factors, far, near }) => {
+      const [conductance, low] = factors.reduce<Exact>(
+        ([high, lower], view) => {
+          const [rounded, productLost] = exactProduct(high, load(view));
+          return [rounded, add(productLost, multiply(lower, load(view)))];
+        },
+        [one, zero],
+      );
+      return [conductance, at(far), at(near), low];
+    });
     if (stencil) flows.push([coefficientAt(stencil.leak), zero, own]);
     for (const { offset, conductance } of stencil?.couplings ?? [])
       flows.push([coefficientAt(conductance), at(u[part], offset), own]);
@@ -150,12 +157,13 @@ const balancing = defineKernel(
       ]);
     }
     let [kept, rest] = [load(target), zero];
-    for (const [conductance, far, near] of flows) {
+    for (const [conductance, far, near, low = zero] of flows) {
       const [drop, dropLost] = exactSum(far, subtract(zero, near));
       const [flow, flowLost] = exactProduct(conductance, drop);
       const [next, sumLost] = exactSum(kept, flow);
       kept = next;
-      if (isExact) rest = add(add(rest, add(flowLost, sumLost)), multiply(conductance, dropLost));
+      const ofFactors = add(multiply(conductance, dropLost), multiply(low, drop));
+      if (isExact) rest = add(add(rest, add(flowLost, sumLost)), ofFactors);
     }
     return lost ? [store(target, kept), store(lost, rest)] : [store(target, add(kept, rest))];
   },
