@@ -1,14 +1,11 @@
 // `npm run lint` fails on a source file or an export that nothing uses, not even a test.
-import notYet from './test/not-yet.json' with { type: 'json' };
 
 const issues = ['files', 'exports', 'types'];
 
 export default {
   include: issues,
   // The benchmark and vitest pick some exports by name, as they run.
-  ignoreIssues: Object.fromEntries(
-    ['bench', 'test', ...notYet.exportsUsed].map((folder) => [`${folder}/**`, issues]),
-  ),
+  ignoreIssues: Object.fromEntries(['bench', 'test'].map((folder) => [`${folder}/**`, issues])),
   includeEntryExports: true,
   ignoreExportsUsedInFile: { interface: true, type: true },
   workspaces: {

@@ -1,12 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import notYet from './not-yet.json' with { type: 'json' };
 import { published, root } from './workspace.js';
 
-const libraries = published.filter(
-  ({ exports = {}, folder }) => '.' in exports && !notYet.exportsShown.includes(folder),
-);
+const libraries = published.filter(({ exports = {} }) => '.' in exports);
 
 // An entry of the reference has a sentence only if its source has a doc comment.
 test.each(libraries)(

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { circlesIn, folderCirclesIn, importedBy, scriptsIn } from './import-graph.js';
-import notYet from './not-yet.json' with { type: 'json' };
 import { members, root, run } from './workspace.js';
 
 test('a circle is found, and a diamond is none', () => {
@@ -23,10 +22,8 @@ test('an import that runs up to a folder above is found', () => {
   expect(circles()).toEqual(['top → low → top']);
 });
 
-test.each(members.filter(({ folder }) => !notYet.foldersInOrder.includes(folder)))(
-  'no import runs upward between the folders of $name',
-  ({ folder }) =>
-    expect(folderCirclesIn(scriptsIn(`${folder}/src`), importedBy).join('\n')).toBe(''),
+test.each(members)('no import runs upward between the folders of $name', ({ folder }) =>
+  expect(folderCirclesIn(scriptsIn(`${folder}/src`), importedBy).join('\n')).toBe(''),
 );
 
 test("turbo runs each package's tests again when a file that they import changes", async () => {

@@ -4,7 +4,7 @@ export { GATHERED_POINTS } from './levels/coarsening.js';
 export { describeProblem, geometryOf } from './problem/describe.js';
 export { centeringOfSizedFiles, inUnitCells } from './problem/geometry.js';
 export { METHOD_KEYS, type MethodKey, ROUTE } from './problem/method.js';
-export { maxFieldPoints, MAX_POINTS } from './session/run.js';
+export { MAX_POINTS } from './session/run.js';
 export { createSolverOn, solveOn } from './solver/solver.js';
 export { conductanceOn } from './flows/conductance.js';
 export { findCellKinds, findFaceFlows, findFluxDensity } from './flows/large-fields.js';
@@ -24,7 +24,7 @@ export {
 export { helpWithBlocks, type LargeBlockJob } from './effective/large-blocks.js';
 export { upscaleWith } from './effective/upscale.js';
 export { withTransferParameters } from './problem/parameters.js';
-export { createOperator, type LinearOperator } from './session/linear-operator.js';
+
 export { wantedAxes } from './effective/sample.js';
 export { conjugateGradients, type Step } from './krylov/conjugate-gradients.js';
 export { threadsFor } from './plan/resources.js';

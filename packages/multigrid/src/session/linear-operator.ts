@@ -130,10 +130,3 @@ export class LinearOperator {
     return out;
   }
 }
-
-/** As a solver's `apply` and `precondition`, but at once, and without a copy of the problem's arrays. */
-export function createOperator(problem: Problem, method?: Method): LinearOperator {
-  const description = describeProblem(problem);
-  checkSize(description, singleRank);
-  return new LinearOperator(description, readMethod(problem.method, method), singleRank);
-}

@@ -122,7 +122,7 @@ export function probesOf(
   };
 }
 
-export const freshArray = ({ frame }: System): Float64Array =>
+const freshArray = ({ frame }: System): Float64Array =>
   new Float64Array(product(frame.region.shape));
 
 export function warningsOf({ plan, engine, description }: Means): string[] {

@@ -26,7 +26,7 @@ import {
 export const inDouble = (grid: Grid, formula: Kernel): Stage =>
   everywhere(grid, formula, { precision: 'f64' });
 
-export const productOf = (factors: readonly View[]): Expression =>
+const productOf = (factors: readonly View[]): Expression =>
   product(factors.map((view) => load(view)));
 
 const keeping = defineKernel('keep free', ({ field, isFree }: Record<'field' | 'isFree', View>) => {
