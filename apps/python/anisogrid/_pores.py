@@ -1,7 +1,5 @@
 """The permeability of a scan, and the response of an electrode."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from os import PathLike
 from typing import Literal

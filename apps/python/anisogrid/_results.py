@@ -204,6 +204,21 @@ class Effective(OnGrid):
     """With `periodic`: entry (a, b) is the mean flux along a, for a mean gradient of −1 along b."""
 
 
+class Spread(Record):
+    """How one quantity scatters among the blocks."""
+
+    mean: float
+    standard_deviation: float
+    standard_error: float | None
+
+
+class Spreads(Record):
+    """The scatter of the porosity, and of the coefficient along each axis."""
+
+    porosity: Spread
+    coefficient: list[Spread]
+
+
 class Upscaled(Answer):
     """A coarse grid of blocks."""
 
@@ -213,8 +228,7 @@ class Upscaled(Answer):
     coefficient: Array
     """Along each of `axes`, with the shape (axes, *shape)."""
     porosity: Array
-    spread: Any
-    """Of `porosity`, and in a list of `coefficient`: `mean`, `standard_deviation`, `standard_error`."""
+    spread: Spreads
     threads: int
     seconds: float
 
@@ -270,12 +284,15 @@ Kind = TypeVar("Kind", bound=Record)
 _KINDS: dict[str, type[Record]] = {
     "axes": AxisFlow,
     "balance": Balance,
+    "coefficient": Spread,
     "exchanges": Exchange,
     "levels": Level,
     "method": Choices,
+    "porosity": Spread,
     "probes": Probe,
     "result": Result,
     "seconds": Seconds,
+    "spread": Spreads,
     "states": State,
     "sweeps": Sweeps,
     "terminals": Terminal,
