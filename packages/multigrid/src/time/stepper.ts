@@ -33,6 +33,7 @@ export const GAMMA = 1 - Math.SQRT1_2;
 
 // After so many of the slowest time constants nothing changes but what sealed parts gain. Longer steps
 // would only make the operator singular there.
+// Without such parts, steps may be long enough for the last flows to die.
 const SETTLED = 1e8;
 
 /** The problem of an implicit stage over a span of time. */
@@ -114,10 +115,10 @@ export class Stepper {
     this.drive = driveAt(0, 0);
     this.course = { feeds: this.drive, from: 0, end: 0 };
     if (this.drive.rhsFactor !== 1) this.scaleSupply();
-    this.longestSpan =
-      SETTLED * integralOf(system, this.capacity) * resistanceOf(setUp) || Infinity;
 
     this.sealed = SealedGroups.of(setUp, { ...this.load, held: system.held });
+    const slowest = integralOf(system, this.capacity) * resistanceOf(setUp);
+    this.longestSpan = SETTLED ** (this.sealed ? 1 : 3) * slowest || Infinity;
     this.feedSealed();
 
     assign(grid, this.u, [this.initial]);

@@ -159,7 +159,13 @@ export function stepExactly(problem: any) {
     const { high, low } = (last = state.u);
     const gains = capacities.map((capacity, p) => capacity * (high[p] - at(initial, p) + low[p]));
     const stored = gains.reduce((sum, gain) => sum + gain);
-    return { ...state, stored, moved: gains.reduce((sum, gain) => sum + Math.abs(gain), 0) };
+    const content = capacities.reduce((sum, capacity, p) => sum + capacity * Math.abs(high[p]), 0);
+    return {
+      ...state,
+      stored,
+      content,
+      moved: gains.reduce((sum, gain) => sum + Math.abs(gain), 0),
+    };
   });
 }
 
