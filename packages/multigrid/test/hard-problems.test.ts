@@ -72,8 +72,12 @@ async function expectSteps(drawn: HardProblem) {
   const exact = stepExactly(problem);
   const onTime = (state: any) => {
     const { stored, content, moved, largestFlow, sensitivity } = exact[state.index];
+
     // Sources that cancel but for their rounding count as balanced, where the reference lets that pile up.
     if (sensitivity > ACCURACY) return;
+    // A later step starts from a rounded u, whose last digits may then be all that still flows.
+    const isFaint = ACCURACY * largestFlow * state.time < Number.EPSILON * content;
+    if (state.index > 0 && isFaint) return;
     expectRight(problem, state, exact[state.index], `step ${state.index}; ${name}`);
     expect(Math.abs(state.stored - stored), `stored; ${name}`).toBeLessThanOrEqual(
       ACCURACY * Math.max(moved, largestFlow * state.time) + Number.EPSILON * content,

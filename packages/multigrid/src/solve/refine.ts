@@ -5,7 +5,7 @@ import { sum } from '@anisogrid/graph/internal';
 import { copy, runOnce, type Vector } from '@anisogrid/grid/internal';
 import { ALLOWANCE } from '../krylov/iterate.js';
 import { combine } from '@anisogrid/simd/internal';
-import { checkedExtremesOf } from '../problem/extremes.js';
+import { checkedExtremesOf, extremesOf } from '../problem/extremes.js';
 import { valueAt } from '../problem/checks.js';
 import type { HeldCells } from '../system/links.js';
 import { normalisingScale, type System } from '../system/system.js';
@@ -59,11 +59,14 @@ export function resistanceOf({ system, plan }: Means): number {
 function liftOf(means: Means, size: number): number {
   const { system, description, unknowns } = means;
   const { grid } = system.frame;
-  const { least } = checkedExtremesOf(description.storage?.capacity ?? 0);
+  const { rate = 0, capacity = 0 } = description.storage ?? {};
+  const own = system.volumes.reduce(
+    (leak, widths) => leak * extremesOf(widths).least,
+    rate * checkedExtremesOf(capacity).least,
+  );
   // Where every cell stores, the maximum principle gives a far closer one.
-  return combine(grid.ranks, [Number(least === 0)])[0] > 0
-    ? size * resistanceOf(means)
-    : sizesOf(grid, [unknowns.b[0]]).most / system.weakest;
+  const [leak] = combine(grid.ranks, [own], Math.min);
+  return Math.min(size * resistanceOf(means), sizesOf(grid, [unknowns.b[0]]).most / leak || 0);
 }
 
 /** Adds a pass's x to the state, or makes it one. Returns the held cells with their new values. */
