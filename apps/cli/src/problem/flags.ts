@@ -120,7 +120,7 @@ export const problemFlags: Record<string, KeyFlag> = {
   centering: { value: 'kind', help: 'cell (default with a medium) or vertex' },
   spacing: {
     value: 'steps',
-    help: "a step, per axis a step or a file of cell widths, or 'unit-box' (default: the sizes that files state, else equal steps for a medium)",
+    help: "a step, per axis a step or a file of cell widths, or 'unit-box' (default: the sizes that files state; else 1 for a sample, and equal steps for a problem with a medium)",
     expand: oneOrList(numberOrName),
   },
   rhs: { value: 'field', help: 'f: a number or an array file', expand: numberOrName },

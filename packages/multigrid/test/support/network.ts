@@ -119,7 +119,10 @@ export function networkOf(problem: any) {
     const alpha = at(side.robin?.alpha ?? 0, place);
     const value = at(side.dirichlet ?? side.neumann ?? side.robin.value ?? 0, place);
     if ('dirichlet' in side) tie(name, p, high / resistance, 0, value, 1);
-    else tie(name, p, high / (1 + alpha * resistance), low, value, alpha);
+    else {
+      const reach = 1 + alpha * resistance;
+      tie(name, p, high / reach, low / reach, value, alpha);
+    }
   }
   const halfCell = (axis: number, p: number, i: number) =>
     at(labels, p) ? 0 : steps[axis][i] / 2 / at(fields[axis], p);
