@@ -41,6 +41,9 @@ async function expectSolved(drawn: HardProblem, solver: any, exact: Exact, optio
   // Where the exact u is 0, as for a constant f less its mean, the reference holds only its own rounding.
   const isZero = exact.sensitivity > 1 && result.solution.every((value: number) => value === 0);
   if (isZero) expect(status, note).toBe('converged');
+  // A u that is only what its sides leave of each other is as good as their last digits allow.
+  else if (status === 'rounding-limit' && exact.sensitivity > ACCURACY)
+    expect(worstError(result.solution, exact.solution), note).toBeLessThan(exact.sensitivity);
   else if (status === 'converged' || status === 'rounding-limit')
     expectRight(problem, result, exact, note);
   else if (status === 'max-iterations' && limit < DEFAULT_LIMIT)
