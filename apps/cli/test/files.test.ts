@@ -168,22 +168,22 @@ test('a table that may have an index is refused', () => {
 });
 
 describe('limits', () => {
-  test('a field of 45 million points is refused from its header', () => {
+  test('a field that outgrows the memory is refused from its header', () => {
     const header = writeNpyHeader([356, 356, 356]);
     const cwd = scratchFolder({ 'k.npy': header });
     // The file is a hole, and its values would be refused otherwise.
     fs.truncateSync(join(cwd, 'k.npy'), header.length + 8 * 356 ** 3);
-    expect(runCommand(['effective', 'k.npy', '--labels', '1=1'], { cwd }).stderr).toMatch(
-      /356×356×356 needs more than/,
-    );
+    expect(
+      runCommand(['effective', 'k.npy', '--labels', '1=1', '--memory', '100M'], { cwd }).stderr,
+    ).toMatch(/356×356×356 points needs at least/);
   });
 
   test('a picture that is too large is refused from its header', () => {
     const png = fs.readFileSync(scan('gdal.png'));
     for (const offset of [16, 20]) png.writeUInt32BE(16000, offset);
     png.writeUInt32BE(crc32(png.subarray(12, 29)), 29);
-    expect(effective(['large.png'], { 'large.png': png }).stderr).toMatch(
-      /16000×16000 needs more than/,
+    expect(effective(['large.png', '--memory', '100M'], { 'large.png': png }).stderr).toMatch(
+      /16000×16000 points needs at least/,
     );
   });
 
