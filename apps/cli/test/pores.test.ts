@@ -107,7 +107,12 @@ test('effective gives the formation factor, and each block its porosity', () => 
 });
 
 test('a unit other than that of the file is refused', () => {
-  const line = ['permeability', join(root, 'apps/cli/test/file-cases/ome_pm.ome.tif'), '--unit', 'um'];
+  const line = [
+    'permeability',
+    join(root, 'apps/cli/test/file-cases/ome_pm.ome.tif'),
+    '--unit',
+    'um',
+  ];
   expect(runCommand(line).stderr).toContain('in pm, and not in um');
   expect(runCommand([...line, '--spacing', '2']).stderr).not.toContain('not in um');
 });

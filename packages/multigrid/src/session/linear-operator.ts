@@ -6,7 +6,6 @@ import {
   combine,
   defineKernel,
   type Ranks,
-  singleRank,
   store,
   type View,
   type Workspace,
@@ -15,14 +14,13 @@ import type { Field } from '../field.js';
 import { tryOnKnownError } from '../iteration/trial.js';
 import { createPlan } from '../plan/plan.js';
 import { checkField, checkLength, valueAt } from '../problem/checks.js';
-import { describeProblem } from '../problem/describe.js';
 import type { Description } from '../problem/description.js';
-import { type NamedMethod, readMethod } from '../problem/method.js';
+import { type NamedMethod } from '../problem/method.js';
 import type { Volumes } from '../system/frame.js';
 import { normalisingScale } from '../system/system.js';
 import { assign, inDouble, keepFree } from '../system/vectors.js';
-import type { Method, Problem, SparseMatrix } from '../types.js';
-import { borrowWorkspace, checkSize, withinMemory } from './run.js';
+import type { SparseMatrix } from '../types.js';
+import { borrowWorkspace, withinMemory } from './run.js';
 import { SetUp } from './set-up.js';
 
 const applying = defineKernel(

@@ -10,7 +10,7 @@ import { InputError } from '@anisogrid/laurent';
 import { combine, type Ranks, type Triple } from '@anisogrid/simd/internal';
 import type { Field } from '../../field.js';
 import { inMemoryOrder } from '../../plan/axis-order.js';
-import { isSealed, type Side } from '../../problem/boundary.js';
+import { isSealed } from '../../problem/boundary.js';
 import { valueAt } from '../../problem/checks.js';
 import type { Description } from '../../problem/description.js';
 import { extremesOf } from '../../problem/extremes.js';
