@@ -58,6 +58,8 @@ await build({
     'slab-worker': here('../../packages/multigrid/src/slab-worker.ts'),
   },
   format: 'esm',
+  // The slabs' program imports nothing, and tools would take it for CommonJS.
+  footer: { js: 'export {};' },
   outdir,
 });
 

@@ -45,6 +45,7 @@ const uses = {
      return (await library.loadProblem('a/p.json', files)).shape;`,
     [3],
   ],
+  ranks: [`return library.freeMemory() > 0;`, true],
   regularity: [
     `return (await library.jointSpectralRadius(${pair}, { linearSolver: 'highs' })).upper;`,
     expect.closeTo(0.65968, 4),
