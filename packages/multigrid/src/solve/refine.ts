@@ -218,11 +218,13 @@ export function* refine(means: Means, given: Job, origin: Origin): Generator<Pro
     const errorOfU = Math.max(0, pass.errorOfU - lastDigit, left - lastDigit);
     const ofU = errorOfU && errorOfU / sizeOfU;
     const error = Math.max(ofU, pass.promised);
+    // The roundings of many sources mostly cancel, and add up as their squares do.
+    const rounded = Math.min(job.supplied, (100 * start.sizeOfB) / start.unit);
     // Only a second pass shows what the rounding of the sources, of a matrix or of a terminal's response has left.
     const unseen = fresh
       ? job.floating || system.multiply
         ? Infinity
-        : (Number.EPSILON * (fresh.cancelling ?? job.supplied) * resistanceOf(means)) / sizeOfU
+        : (Number.EPSILON * (fresh.cancelling ?? rounded) * resistanceOf(means)) / sizeOfU
       : Math.max(0, Number.EPSILON * lift - lastDigit) / sizeOfU;
     const wanted = Math.max(ofU, pass.wanted, unseen || 0);
 

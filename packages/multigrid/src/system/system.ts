@@ -44,7 +44,7 @@ interface AnySystem {
   readonly connected: readonly boolean[] | null;
   /** The largest conductance over the smallest, or a bound on it. */
   readonly contrast: number;
-  /** The least conductance or leak that is not zero, or a bound on it. */
+  /** A bound on the weakest link or leak that a point's best path to a held value must take. */
   readonly weakest: number;
   /** Set for a user's matrix, whose definiteness nothing has settled. */
   readonly mayBeIndefinite?: boolean;

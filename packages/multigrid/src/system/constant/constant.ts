@@ -77,9 +77,12 @@ function fillConstant(description: Description, frame: Frame, parts: Parts | nul
     ),
     connected: joinedSides(description, frame, null),
     contrast: Math.max(reaction, ...strengths) / Math.min(...strengths),
-    weakest: Math.min(
-      rangeOfLinks(links, grid.ranks)[0],
-      perVolume * Math.min(steadyLeak, ...strengths),
+    // Every point has a straight path to a Dirichlet side, whatever the other axes conduct.
+    weakest: Math.max(
+      Math.min(rangeOfLinks(links, grid.ranks)[0], perVolume * Math.min(steadyLeak, ...strengths)),
+      ...description.axes.map(({ sides }, axis) =>
+        sides?.some(({ isDirichlet }) => isDirichlet) ? perVolume * strengths[axis] : 0,
+      ),
     ),
     inner: () => equationOf(false, 0).stencilOn(grid),
   };
