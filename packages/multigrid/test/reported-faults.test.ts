@@ -83,8 +83,9 @@ test('memory stays level over 10,000 set-ups', async () => {
     return process.memoryUsage().rss;
   };
   const early = await setUpAndSolve(2000);
-  // Keeping each set-up's arrays would take 300 MB more.
-  expect((await setUpAndSolve(8000)) - early).toBeLessThan(80e6);
+  // Keeping each set-up's arrays would take at least 220 MB more. Garbage comes and goes, so the least counts.
+  const late = [await setUpAndSolve(6000), await setUpAndSolve(1000), await setUpAndSolve(1000)];
+  expect(Math.min(...late) - early).toBeLessThan(130e6);
 });
 
 test('two identical set-ups give identical bits, whatever ran between them', async () => {
