@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import copy
 import itertools
+import os
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -162,6 +163,31 @@ class Solver:
             self._open_in(turn)
             values = turn.call("solveAgain", progress, solver=self._number, options=options)
         return _result({**values, **self._remarks_with(values)}, out)
+
+    def solve_many(
+        self,
+        rhs: Iterable[Field],
+        *,
+        tolerance: float | None = None,
+        budget: int | None = None,
+        progress: Listener = None,
+    ) -> list[Result]:
+        """One result for each right-hand side: along an array's first axis, or in a list."""
+        is_one = isinstance(rhs, (str, os.PathLike, Mapping)) or not np.iterable(rhs)
+        if is_one or getattr(rhs, "shape", None) == self.shape:
+            raise InputError(
+                "solve_many takes a list of right-hand sides, "
+                f"or an array with one more axis in front of the grid's {self.shape}"
+            )
+        each = [{"rhs": own} for own in rhs]
+        options = {"each": each, "tolerance": tolerance, "budget": budget}
+        with take_turn() as turn:
+            self._open_in(turn)
+            reply = turn.call("solveMany", progress, solver=self._number, options=options)
+        return [
+            _result({**own, **self._remarks_with({**own, "notes": reply["notes"]})}, None)
+            for own in reply["results"]
+        ]
 
     def update(self, **changes: Unpack[Changes]) -> None:
         """Replaces parts of the problem, in the same memory. If it fails, nothing has changed."""

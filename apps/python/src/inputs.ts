@@ -86,8 +86,9 @@ export async function fieldsOf(
   call: Call,
   names: readonly string[],
   wantsSizes = false,
+  options = call.request.options,
 ): Promise<{ fields: Record<string, Field>; stated?: Problem['spacing'] }> {
-  const { folder, options } = call.request;
+  const { folder } = call.request;
   const described = names
     .filter((name) => name in options)
     .map((name) => [

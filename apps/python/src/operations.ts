@@ -24,6 +24,7 @@ import {
   productOf,
   openSolver,
   solveAgain,
+  solveMany,
   solveOptionsOf,
   updateSolver,
 } from './solvers.js';
@@ -107,6 +108,7 @@ export const operations: Record<string, (call: Call) => unknown> = {
 
   openSolver,
   solveAgain,
+  solveMany,
   updateSolver,
   apply: productOf('apply', 'u'),
   precondition: productOf('precondition', 'r'),

@@ -2,6 +2,7 @@ import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import {
   createSolver,
+  type Field,
   type Problem,
   type Result,
   type SolveOptions,
@@ -69,13 +70,41 @@ export async function openSolver(call: Call): Promise<object> {
   return { shape, hasOwnSpacing, keys: call.hasReadFiles ? problem : undefined };
 }
 
+/** `rhs` and, if it is complex, `rhsImaginary`. */
+async function rhsOf(call: Call, options: Keys): Promise<Record<string, Field>> {
+  const opened = openedFor(call);
+  const { fields, stated } = await fieldsOf(call, ['rhs'], !opened.hasOwnSpacing, options);
+  checkSameCells(opened, stated);
+  return fields;
+}
+
 /** `Solver.solve`. */
 export async function solveAgain(call: Call): Promise<Result> {
-  const opened = openedFor(call);
-  const { fields, stated } = await fieldsOf(call, ['rhs'], !opened.hasOwnSpacing);
-  checkSameCells(opened, stated);
-  const { rhs, ...imaginary } = fields;
-  return opened.solver.solve(rhs, { ...(await solveOptionsOf(call)), ...imaginary });
+  const { rhs, ...imaginary } = await rhsOf(call, call.request.options);
+  return openedFor(call).solver.solve(rhs, { ...(await solveOptionsOf(call)), ...imaginary });
+}
+
+/** `Solver.solve_many`. */
+export async function solveMany(call: Call): Promise<{ results: Result[] }> {
+  const { each, ...limits } = call.request.options;
+  const parts: Record<string, Field>[] = [];
+  for (const own of each as Keys[]) {
+    const fields = await rhsOf(call, own).catch((error: Error) => {
+      error.message = error.message.replace(/\brhs\b/, `rhs[${parts.length}]`);
+      throw error;
+    });
+    parts.push(fields);
+  }
+  const isComplex = parts.some((part) => 'rhsImaginary' in part);
+  const results = await openedFor(call).solver.solveMany(
+    parts.map(({ rhs }) => rhs),
+    {
+      ...withLists(limits),
+      rhsImaginary: isComplex ? parts.map(({ rhsImaginary = 0 }) => rhsImaginary) : undefined,
+      onIteration: call.report,
+    },
+  );
+  return { results };
 }
 
 /** `Solver.update`. Gives the changes, if any came from a file. */

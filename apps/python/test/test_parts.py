@@ -37,6 +37,32 @@ class Physics(TestCase):
         self.assertAlmostEqual((k * flow.gradient).sum(), flow.effective_coefficient)
 
 
+class Many(TestCase):
+    def test_each_result_is_that_of_its_own_solve(self):
+        with anisogrid.Solver(coefficient=np.exp(random.normal(size=(9, 7)))) as solver:
+            f = random.normal(size=(3, 9, 7))
+            for many in (f, f[:0], f + 1j * f[::-1], [f[0], 2.5], np.asfortranarray(f)):
+                results = solver.solve_many(many)
+                self.assertEqual(len(results), len(many))
+                for rhs, result in zip(many, results, strict=True):
+                    np.testing.assert_allclose(result.solution, solver.solve(rhs).solution, 1e-6)
+            self.assertEqual(solver.solve_many(f, budget=0)[2].iterations, 0)
+
+    def test_a_fault_names_its_place(self):
+        with anisogrid.Solver(shape=(9, 7)) as solver:
+            f = np.ones((3, 9, 7))
+            f[2, 4, 5] = np.nan
+            for many, words in [
+                (f, r"rhs\[2\].*4, 5"),
+                ([f[0], f[0].T], r"rhs\[1\]"),
+                ([1, None], r"rhs\[1\]"),
+                (f[0], "one more axis"),
+                (3, "a list"),
+            ]:
+                with self.assertRaisesRegex(anisogrid.InputError, words):
+                    solver.solve_many(many)
+
+
 class InScipy(TestCase):
     def test_its_solvers_take_the_operator_and_the_preconditioner(self):
         from scipy.sparse.linalg import cg, gmres, lobpcg

@@ -111,7 +111,7 @@ async function iterate<Outcome>(
   return outcome;
 }
 
-const agreedOptions = (options?: SolveOptions<SolutionArray>): object => ({
+const agreedOptions = (options?: Partial<Record<keyof SolveOptions, unknown>>): object => ({
   guess: options?.guess,
   rhsImaginary: options?.rhsImaginary,
   tolerance: options?.tolerance,
@@ -140,31 +140,41 @@ async function createSolver(
   let isInStep = true;
   let updates = 0;
 
+  const solveInStep = <Outcome>(
+    call: string,
+    agreed: Record<string, unknown>,
+    work: () => Promise<Outcome>,
+  ): Promise<Outcome> =>
+    iterate(lockstep, call, { solver: number, ...agreed }, async (ranks) => {
+      const states = ranks.gather([updates, Number(isInStep)]);
+      if (states.some(([count]) => count !== updates)) {
+        throw new InputError(
+          'An update of this solver failed on some ranks only; create a new solver.',
+        );
+      }
+      isInStep = false;
+      if (states.some(([, wasInStep]) => !wasInStep)) await solver.update({});
+      try {
+        const outcome = await work();
+        isInStep = true;
+        return outcome;
+      } catch (error) {
+        isInStep = error instanceof ConvergenceError;
+        throw error;
+      }
+    });
+
   return {
     solve: (rhs, options) =>
-      iterate(
-        lockstep,
-        'solver.solve',
-        { solver: number, rhs, options: agreedOptions(options) },
-        async (ranks) => {
-          const states = ranks.gather([updates, Number(isInStep)]);
-          if (states.some(([count]) => count !== updates)) {
-            throw new InputError(
-              'An update of this solver failed on some ranks only; create a new solver.',
-            );
-          }
-          isInStep = false;
-          if (states.some(([, wasInStep]) => !wasInStep)) await solver.update({});
-          try {
-            const result = await solver.solve(rhs, options);
-            isInStep = true;
-            return result;
-          } catch (error) {
-            isInStep = error instanceof ConvergenceError;
-            throw error;
-          }
-        },
+      solveInStep('solver.solve', { rhs, options: agreedOptions(options) }, () =>
+        solver.solve(rhs, options),
       ),
+    solveMany(list, options) {
+      const each = Array.isArray(list) && { ...list.map((rhs: unknown) => ({ rhs })) };
+      return solveInStep('solver.solveMany', { list: each, options: agreedOptions(options) }, () =>
+        solver.solveMany(list, options),
+      );
+    },
     update: (changes) =>
       lockstep.run('solver.update', { solver: number, changes }, async () => {
         isInStep = false;

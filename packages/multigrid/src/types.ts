@@ -168,6 +168,12 @@ export interface SolveOptions<Out extends SolutionArray = Float64Array> {
   onIteration?: (progress: Progress) => void;
 }
 
+/** Options of `solveMany`. They hold for each of its solves. */
+export interface SolveManyOptions extends Omit<SolveOptions, 'rhsImaginary' | 'guess' | 'out'> {
+  /** The imaginary part of each right-hand side. */
+  rhsImaginary?: readonly Field[];
+}
+
 /** Why the iteration stopped. The last three reject with a `ConvergenceError`. */
 export type Status = 'converged' | 'rounding-limit' | 'max-iterations' | 'stagnated' | 'diverged';
 
@@ -250,6 +256,8 @@ export interface Solver {
     rhs?: Field,
     options?: SolveOptions<Out>,
   ): Promise<Result<Out>>;
+  /** One result for each right-hand side. All are checked first, and one that fails rejects the call. */
+  solveMany(list: readonly Field[], options?: SolveManyOptions): Promise<Result[]>;
   /** Replaces the given parts of the problem, and computes anew only what depends on them. */
   update(changes: ProblemUpdate): Promise<void>;
   /** Au, with rows integrated over cells. It is 0 at closed cells, fixed ones and terminals, where u counts as 0. */

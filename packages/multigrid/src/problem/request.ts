@@ -1,6 +1,8 @@
+import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { Field, Problem, SolutionArray, SolveOptions } from '../types.js';
+import type { Field, Problem, SolutionArray, SolveManyOptions, SolveOptions } from '../types.js';
 import {
+  checkField,
   checkInteger,
   checkKeys,
   checkLength,
@@ -32,16 +34,7 @@ export interface Request {
   readonly proof?: Proof;
 }
 
-const KEYS = [
-  'rhsImaginary',
-  'guess',
-  'out',
-  'solution',
-  'tolerance',
-  'budget',
-  'signal',
-  'onIteration',
-];
+const SHARED_KEYS = ['rhsImaginary', 'solution', 'tolerance', 'budget', 'signal', 'onIteration'];
 const OUT_TYPES: readonly unknown[] = ['Float64Array', 'Float32Array'];
 
 export function readRequest(
@@ -50,7 +43,7 @@ export function readRequest(
   options: SolveOptions<SolutionArray>,
   region: Region,
 ): Request {
-  checkKeys('the options of solve', options, KEYS);
+  checkKeys('the options of solve', options, [...SHARED_KEYS, 'guess', 'out']);
   const { guess, out, tolerance, budget, signal, onIteration } = options;
   const { solution = true } = options;
   if (typeof solution !== 'boolean') throw new InputError('solution must be true or false.');
@@ -82,4 +75,26 @@ export function readRequest(
       tolerance === undefined ? undefined : checkNumber('tolerance', tolerance, 'nonnegative'),
     budget: budget === undefined ? undefined : checkInteger('budget', budget, 0, 1e9),
   };
+}
+
+/** The requests of `solveMany`, whose values are all checked before any is solved for. */
+export function readRequests(
+  problem: Problem,
+  list: readonly Field[],
+  options: SolveManyOptions,
+  region: Region,
+): Request[] {
+  checkKeys('the options of solveMany', options, SHARED_KEYS);
+  const fieldsOf = (name: string, fields: readonly Field[]): Field[] => {
+    if (!Array.isArray(fields))
+      throw new InputError(`${name} must be a list of fields, got ${describeValue(fields)}.`);
+    return Array.from(fields, (field, k) => checkField(`${name}[${k}]`, field, region, 'finite'));
+  };
+  const real = fieldsOf('rhs', list);
+  const imaginary = options.rhsImaginary && fieldsOf('rhsImaginary', options.rhsImaginary);
+  if (imaginary && imaginary.length !== real.length)
+    throw new InputError(`rhsImaginary lists ${imaginary.length} fields, and rhs ${real.length}.`);
+  return real.map((rhs, k) =>
+    readRequest(problem, rhs, { ...options, rhsImaginary: imaginary?.[k] }, region),
+  );
 }

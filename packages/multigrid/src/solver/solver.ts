@@ -1,4 +1,3 @@
-import type { Request } from '../problem/request.js';
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { type Ranks, singleRank, type Workspace } from '@anisogrid/simd/internal';
@@ -9,7 +8,7 @@ import { copyOf, sealedCopyOf } from '../problem/copy.js';
 import { describeProblem, readShape } from '../problem/describe.js';
 import { isWide } from '../problem/description.js';
 import { type NamedMethod, readMethod } from '../problem/method.js';
-import { type Proof, readRequest } from '../problem/request.js';
+import { type Proof, readRequest, readRequests, type Request } from '../problem/request.js';
 import { checkSettled } from '../problem/terminals.js';
 import { ConvergenceError, hasFailed } from '../result.js';
 import type { GraphSystem } from '../system/system.js';
@@ -21,6 +20,7 @@ import type {
   ProblemUpdate,
   Result,
   SolutionArray,
+  SolveManyOptions,
   SolveOptions,
   Solver,
 } from '../types.js';
@@ -109,11 +109,27 @@ class QueuedSolver implements Solver {
   ): Promise<Result<Out>> {
     const given = readRequest(this.problem, rhs, options, this.region);
     const isReadAtOnce = this.waiting === 0 && this.problem.terminals?.totals === undefined;
-    if (given.sources.length > 1 && this.problem.terminals) throw new InputError(COMPLEX_TERMINALS);
     const request = isReadAtOnce
       ? given
       : { ...copyOf({ ...given, out: undefined }), out: given.out };
     return this.enqueue(() => this.run(request, options)) as Promise<Result<Out>>;
+  }
+
+  async solveMany(list: readonly Field[], options: SolveManyOptions = {}): Promise<Result[]> {
+    const requests = copyOf(readRequests(this.problem, list, options, this.region));
+    const { signal, onIteration } = options;
+    return this.enqueue(async () => {
+      const results: Result[] = [];
+      for (const [k, request] of requests.entries()) {
+        const result = await this.run(request, { signal, onIteration }).catch((error: unknown) => {
+          if (error instanceof InputError || error instanceof ConvergenceError)
+            error.message = `rhs[${k}]: ${error.message}`;
+          throw error;
+        });
+        results.push(result as Result);
+      }
+      return results;
+    });
   }
 
   async update(changes: ProblemUpdate): Promise<void> {
@@ -184,6 +200,8 @@ class QueuedSolver implements Solver {
     { signal, onIteration }: SolveOptions<SolutionArray> = {},
   ): Promise<Result<SolutionArray>> {
     signal?.throwIfAborted();
+    if (request.sources.length > 1 && this.problem.terminals)
+      throw new InputError(COMPLEX_TERMINALS);
     const setUp = this.wide ?? this.setUpFor(request);
     const startedAt = performance.now();
     const outcome = await runSteps(
