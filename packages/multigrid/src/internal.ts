@@ -22,7 +22,7 @@ export {
   toLabels,
 } from './effective/labels.js';
 export { helpWithBlocks, type LargeBlockJob } from './effective/large-blocks.js';
-export { upscaleWith } from './effective/upscale.js';
+export { upscaleBy, upscaleWith } from './effective/upscale.js';
 export { withTransferParameters } from './problem/parameters.js';
 
 export { wantedAxes } from './effective/sample.js';
@@ -37,5 +37,7 @@ export {
   valueAt,
 } from './problem/checks.js';
 export { readMethod } from './problem/method.js';
+export { labelParts } from './system/graph/cell-loops.js';
+export { windingsAcross } from './system/windings.js';
 export { borrowWorkspace, runSteps } from './session/run.js';
 export { allowanceOf, checkMayFit, lackOfMemory } from './session/cost.js';

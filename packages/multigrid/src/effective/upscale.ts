@@ -6,6 +6,7 @@ import { hasFaces } from '../problem/description.js';
 import { readMethod } from '../problem/method.js';
 import { cellWidths } from '../system/geometry.js';
 import type { Method } from '../types.js';
+import type { BlockStudy } from './block-job.js';
 import { blockVolumes, type Spread, spreadOf } from './block-statistics.js';
 import { solveBlocks, type StartHelper } from './large-blocks.js';
 import { type Medium, prepareSample, problemOn, type SampleOptions, wantedAxes } from './sample.js';
@@ -40,24 +41,21 @@ export interface Upscaled {
   seconds: number;
 }
 
-/** `upscale`, for an app that can start threads which run this library. */
-export async function upscaleWith(
+/** Gives each block's coefficient, with the shape (axes, …blocks). `spacing` has the blocks' widths. */
+type BlockSolver = (
+  study: BlockStudy,
+  sample: Medium,
+  spacing: readonly number[][],
+) => Promise<Pick<Upscaled, 'coefficient' | 'threads'>>;
+
+/** Cuts a medium into blocks, and gives the porosities and the spread beside what `solve` finds. */
+export async function upscaleBy(
   medium: Medium,
   options: UpscaleOptions,
-  startHelper?: StartHelper,
+  solve: BlockSolver,
 ): Promise<Upscaled> {
   const startedAt = performance.now();
-  checkKeys('the options of upscale', options, [
-    'blocks',
-    'axes',
-    'crop',
-    'labels',
-    'contacts',
-    'method',
-    'signal',
-    'onProgress',
-  ]);
-  const { blocks, method, signal, onProgress } = options;
+  const { blocks, signal, onProgress } = options;
   const sample = prepareSample(medium, options);
   const description = describeProblem(problemOn(sample, 'neumann'));
   if (description.operator.kind === 'field' && description.operator.tensor)
@@ -74,12 +72,6 @@ export async function upscaleWith(
   const counts = shape.map((length, axis) => Math.ceil(length / block[axis]));
   const axes = wantedAxes(options.axes, shape);
   const study = { description, block, counts, axes, signal, onProgress };
-  const named = readMethod(method);
-  signal?.throwIfAborted();
-  const { conductances, threads } = await (suitsElimination(block) && !hasFaces(description)
-    ? eliminateBlocks(study, named.threads)
-    : solveBlocks(study, sample, method, startHelper));
-
   const spacing = counts.map((length, axis) =>
     Array.from({ length }, (_, index) =>
       widths[axis]
@@ -87,19 +79,9 @@ export async function upscaleWith(
         .reduce((sum, width) => sum + width),
     ),
   );
+  signal?.throwIfAborted();
+  const { coefficient, threads } = await solve(study, sample, spacing);
   const count = product(counts);
-  const strides = counts.map((_, axis) => product(counts.slice(axis + 1)));
-  const coefficient = conductances.map((conductance, at) => {
-    for (let axis = 0; axis < counts.length; axis++) {
-      const width = spacing[axis][Math.floor(at / strides[axis]) % counts[axis]];
-      conductance *= axis === axes[Math.floor(at / count)] ? width : 1 / width;
-    }
-    return conductance;
-  });
-  if (!coefficient.every(Number.isFinite))
-    throw new InputError(
-      'The conductances, coefficient times area over spacing, are out of the range of float64. Change the units.',
-    );
   const { volumes, porosity } = blockVolumes(description, block, counts);
   const spread = {
     porosity: spreadOf(porosity, volumes),
@@ -117,6 +99,45 @@ export async function upscaleWith(
     threads,
     seconds: (performance.now() - startedAt) / 1000,
   };
+}
+
+/** `upscale`, for an app that can start threads which run this library. */
+export async function upscaleWith(
+  medium: Medium,
+  options: UpscaleOptions,
+  startHelper?: StartHelper,
+): Promise<Upscaled> {
+  checkKeys('the options of upscale', options, [
+    'blocks',
+    'axes',
+    'crop',
+    'labels',
+    'contacts',
+    'method',
+    'signal',
+    'onProgress',
+  ]);
+  return upscaleBy(medium, options, async (study, sample, spacing) => {
+    const { description, block, counts, axes } = study;
+    const named = readMethod(options.method);
+    const { conductances, threads } = await (suitsElimination(block) && !hasFaces(description)
+      ? eliminateBlocks(study, named.threads)
+      : solveBlocks(study, sample, options.method, startHelper));
+    const count = product(counts);
+    const strides = counts.map((_, axis) => product(counts.slice(axis + 1)));
+    const coefficient = conductances.map((conductance, at) => {
+      for (let axis = 0; axis < counts.length; axis++) {
+        const width = spacing[axis][Math.floor(at / strides[axis]) % counts[axis]];
+        conductance *= axis === axes[Math.floor(at / count)] ? width : 1 / width;
+      }
+      return conductance;
+    });
+    if (!coefficient.every(Number.isFinite))
+      throw new InputError(
+        'The conductances, coefficient times area over spacing, are out of the range of float64. Change the units.',
+      );
+    return { coefficient, threads };
+  });
 }
 
 /** Cuts a medium into blocks, and finds for each what `effective` would find for it alone. */

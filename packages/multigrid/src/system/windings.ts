@@ -22,6 +22,44 @@ const cutting = defineKernel(
   ],
 );
 
+/** Pieces that seams join: the first of them, and a bit for each axis round which a path leads. */
+interface Joined {
+  readonly first: number;
+  windings: number;
+}
+
+/** What each piece at a seam belongs to. The lists hold, for each crossing, its two pieces and its axis. */
+export function windingsAcross(lists: readonly ArrayLike<number>[]): Map<number, Joined> {
+  const crossings = new Map<number, [other: number, axis: number, step: number][]>();
+  const addCrossing = (piece: number, ...crossing: [number, number, number]): void =>
+    void (crossings.get(piece)?.push(crossing) ?? crossings.set(piece, [crossing]));
+  for (const all of lists) {
+    for (let k = 0; k < all.length; k += 3) {
+      addCrossing(all[k], all[k + 1], all[k + 2], 1);
+      addCrossing(all[k + 1], all[k], all[k + 2], -1);
+    }
+  }
+
+  // A path winds if it reaches one piece in two different copies of the period.
+  const found = new Map<number, Joined>();
+  for (const first of crossings.keys()) {
+    if (found.has(first)) continue;
+    const copies = new Map([[first, [0, 0, 0]]]);
+    const joined = { first, windings: 0 };
+    for (const [piece, copy] of copies) {
+      found.set(piece, joined);
+      for (const [other, axis, step] of crossings.get(piece) ?? []) {
+        const reached = copy.with(axis, copy[axis] + step);
+        const known = copies.get(other) ?? reached;
+        copies.set(other, known);
+        for (const along of AXES)
+          joined.windings |= Number(known[along] !== reached[along]) << along;
+      }
+    }
+  }
+  return found;
+}
+
 /**
  * Splits a medium into the pieces that no seam joins, and gives each a bit for every axis
  * of memory round which a path from it leads. The pieces take memory from the workspace.
@@ -61,31 +99,6 @@ export function findWindings({ stencil, links, isFree }: GridSystem): {
       });
     }
   });
-  const crossings = new Map<number, [other: number, axis: number, step: number][]>();
-  const addCrossing = (piece: number, ...crossing: [number, number, number]): void =>
-    void (crossings.get(piece)?.push(crossing) ?? crossings.set(piece, [crossing]));
-  for (const all of grid.ranks.gather([...found.values()].flat())) {
-    for (let k = 0; k < all.length; k += 3) {
-      addCrossing(all[k], all[k + 1], all[k + 2], 1);
-      addCrossing(all[k + 1], all[k], all[k + 2], -1);
-    }
-  }
-
-  // A path winds if it reaches one piece in two different copies of the period.
-  const byName = new Map<number, number>();
-  for (const start of crossings.keys()) {
-    if (byName.has(start)) continue;
-    const copies = new Map([[start, [0, 0, 0]]]);
-    let winding = 0;
-    for (const [piece, copy] of copies) {
-      for (const [other, axis, step] of crossings.get(piece) ?? []) {
-        const reached = copy.with(axis, copy[axis] + step);
-        const known = copies.get(other) ?? reached;
-        copies.set(other, known);
-        known.forEach((index, along) => (winding |= Number(index !== reached[along]) << along));
-      }
-    }
-    for (const piece of copies.keys()) byName.set(piece, winding);
-  }
-  return { pieces, windings: Uint8Array.from(names, (name) => byName.get(name) ?? 0) };
+  const byName = windingsAcross(grid.ranks.gather([...found.values()].flat()));
+  return { pieces, windings: Uint8Array.from(names, (name) => byName.get(name)?.windings ?? 0) };
 }
