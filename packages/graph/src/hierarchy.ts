@@ -25,6 +25,8 @@ export interface Options {
   readonly precision: Precision;
   /** Set if conductances or leaks may be negative. Sweeps then converge only in one block. */
   readonly isSigned: boolean;
+  /** Keeps the finest graph from an elimination, whose copy of it would take half as much memory again. */
+  readonly isLean?: boolean;
 }
 
 // A graph of this size is factorised outright.
@@ -109,7 +111,9 @@ export function buildLevels(finest: Graph, options: Options): GraphLevel[] {
     const [nodes, links, narrow] = halo.sum(size, linkCount(graph), countNarrowRows(graph, WIDTH));
     if (nodes === 0) break;
     const last = levels.at(-1);
-    const isExhausted = last?.kind === 'elimination' && nodes > last.nodes / 8;
+    const isExhausted = last
+      ? last.kind === 'elimination' && nodes > last.nodes / 8
+      : options.isLean;
     const isSmall = nodes <= DIRECT_NODES && (nodes * links <= DIRECT_FILL || options.isSigned);
     let level: Elimination | Smoothing | Gathering;
     if (halo.isSplit && nodes <= GATHERED_NODES) level = gather(graph);

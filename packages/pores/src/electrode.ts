@@ -8,16 +8,18 @@ import {
   toLabels,
   wantedAxes,
 } from '@anisogrid/multigrid/internal';
-import type { Workspace } from '@anisogrid/simd/internal';
 import { respond } from './electrode/response.js';
 import { ACTIVE, forActiveFaces, smoothArea } from './electrode/surface.js';
 import { type Cells, type Grid, phasesOf, readCells, shareOf } from './sample/cells.js';
-import { type Clusters, findClusters, PORE } from './sample/clusters.js';
-import { cellLine } from './sample/lattice.js';
-import { latticeOf } from './sample/network.js';
+import { countWith, PORE, touchingLow } from './sample/clusters.js';
+import type { Memory } from './sample/memory.js';
 import {
   type Demands,
+  type Domain,
+  endsFor,
+  findDomains,
   outOfIterations,
+  poresOf,
   readDemands,
   runStudy,
   STUDY_KEYS,
@@ -111,32 +113,31 @@ function readFrequencies(omega: unknown): number[] | undefined {
 interface Study {
   readonly cells: Cells;
   readonly phases: Uint8Array;
-  readonly clusters: Clusters;
   readonly demands: Demands;
   readonly omega: readonly number[] | undefined;
 }
 
 function* responseAlong(
-  { cells, phases, clusters, demands, omega }: Study,
-  workspace: Workspace,
+  { cells, phases, demands, omega }: Study,
+  { main }: Memory,
+  domain: Domain,
   given: number,
 ): Generator<{ axis: number; iteration: number }, AxisElectrode> {
   const { unit, lengths, firstAxis } = cells;
   const axis = given + firstAxis;
-  const isReached = (cell: number): boolean =>
-    (clusters.low[clusters.labels[cell]] & (1 << axis)) !== 0;
-  const lines = cells.widths.map((own, k) => cellLine(own, k === axis ? 'held-low' : 'sealed'));
-  const pores = latticeOf(lines, isReached);
+  const pores = poresOf(cells, domain);
   const areas = new Float64Array(pores.size);
-  forActiveFaces(cells, phases, (cell, area) => {
-    if (pores.nodes[cell] >= 0) areas[pores.nodes[cell]] += area;
+  const isPeriodic = pores.lines.map((line) => line.isPeriodic);
+  forActiveFaces(cells, phases, isPeriodic, (cell, area) => {
+    const pore = pores.nodeAt(cell);
+    if (pore >= 0) areas[pore] += area;
   });
-  const connectedPorosity = shareOf(cells, isReached);
+  const connectedPorosity = shareOf(cells, (cell) => pores.nodeAt(cell) >= 0);
   const found = { axis: given, connectedPorosity };
   if (!areas.some((area) => area > 0))
     return { ...found, electrodeTortuosity: null, ...(omega && { impedance: [] }), iterations: 0 };
 
-  const steps = respond(workspace, pores, areas, omega?.map((own) => own * unit) ?? [], demands);
+  const steps = respond(main, pores, areas, omega?.map((own) => own * unit) ?? [], demands);
   let [step, iterations] = [steps.next(), 0];
   for (; !step.done; step = steps.next()) {
     if (step.value > demands.maxIterations)
@@ -158,6 +159,32 @@ function* responseAlong(
   };
 }
 
+/** Refuses a sample that is too large along any axis, before it solves along the first. */
+function* responsesOf(
+  study: Study,
+  memory: Memory,
+  options: ElectrodeOptions,
+  wanted: readonly number[],
+): Generator<{ axis: number; iteration: number }, AxisElectrode[]> {
+  const { cells, phases, omega } = study;
+  const forCells = BYTES.cell * phases.length;
+  memory.check(0, forCells);
+  const domains = findDomains(
+    memory,
+    cells,
+    phases,
+    wanted
+      .map((axis) => axis + cells.firstAxis)
+      .map((axis) => ({ ends: endsFor(options, axis, 'held-low'), bits: touchingLow(axis) })),
+  );
+  const pores = Math.max(0, ...domains.map(({ reach, bits }) => countWith(reach, bits)));
+  memory.check(pores, forCells + (BYTES.pore + (omega ? BYTES.model : 0)) * pores);
+  const axes: AxisElectrode[] = [];
+  for (const [k, axis] of wanted.entries())
+    axes.push(yield* responseAlong(study, memory, domains[k], axis));
+  return axes;
+}
+
 /**
  * The porosities, surface area, electrode tortuosity and impedance of a blocking electrode.
  *
@@ -170,24 +197,13 @@ export async function electrode(medium: Medium, options: ElectrodeOptions): Prom
   const { cells, fields } = readCells(medium, options, 'finite');
   const wanted = wantedAxes(options.axes, cells.grid.shape);
   const phases = readPhases(cells, fields, options);
-  const study = {
+  const study = { cells, phases, demands, omega };
+  const axes = await runStudy(
     cells,
-    phases,
-    demands,
-    omega,
-    clusters: findClusters(cells.shape, phases, false),
-  };
-  const axes: AxisElectrode[] = [];
-  const count = phases.reduce((sum, phase) => sum + Number(phase === PORE), 0);
-  const need = {
-    total: BYTES.cell * phases.length + (BYTES.pore + (omega ? BYTES.model : 0)) * count,
-    fullest: BYTES.pore * count,
-  };
-  for (const axis of wanted) {
-    const steps = (borrow: () => Workspace): ReturnType<typeof responseAlong> =>
-      responseAlong(study, borrow(), axis);
-    axes.push(await runStudy(cells, options, need, steps, options.onIteration));
-  }
+    options,
+    (memory) => responsesOf(study, memory, options, wanted),
+    options.onIteration,
+  );
   const area = smoothArea(cells, phases);
   return {
     ...cells.grid,

@@ -1,33 +1,32 @@
 import { describeValue, InputError, product } from '@anisogrid/basics/internal';
 import type { Medium } from '@anisogrid/multigrid';
 import { checkChoice, checkInteger, checkKeys, wantedAxes } from '@anisogrid/multigrid/internal';
-import type { Workspace } from '@anisogrid/simd/internal';
 import { type Cells, type Grid, phasesOf, readCells, shareOf } from './sample/cells.js';
-import { type Clusters, findClusters, PORE } from './sample/clusters.js';
-import { AXES, cellLine, type Ends, forSites } from './sample/lattice.js';
-import { type Lattice, latticeOf } from './sample/network.js';
+import { countWith, PORE, spanning } from './sample/clusters.js';
+import { AXES, fillVolumes, isCubic, stridesOf } from './sample/lattice.js';
+import type { Memory } from './sample/memory.js';
 import {
   type Demands,
+  type Domain,
+  endsFor,
+  findDomains,
   outOfIterations,
+  poresOf,
   readDemands,
   runStudy,
   STUDY_KEYS,
   type StudyOptions,
 } from './sample/study.js';
 import { dot } from './sample/vectors.js';
-import { type Force, forDrags } from './stokes/bounds.js';
-import { facesOf } from './stokes/faces.js';
-import { fillVelocity, pressureOf } from './stokes/fields.js';
+import { departureOf, fillVelocity, pressureOf } from './stokes/fields.js';
 import { type Flow, solveFlow } from './stokes/flow.js';
-import { StokesSystem, volumesOf } from './stokes/system.js';
+import { type Force, StokesSystem } from './stokes/system.js';
 
 const METRES = { m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6, µm: 1e-6, μm: 1e-6, nm: 1e-9 } as const;
 const DARCY = 9.869232667160128e-13;
 
-// Bytes, as measured in 3D: for a cell, and for a pore in all and among the vectors of the iteration.
-const BYTES = { cell: 40, pore: 830, vectors: 240 };
-// Past this, each network has a workspace of its own.
-const MOST_SHARED_BYTES = 2 ** 31;
+// Bytes: for a cell, and for each of a pore's unknowns, of which the periodic tensor keeps more.
+const BYTES = { cell: 16, unknown: 150, tensor: 20 };
 
 /** Options of `permeability`. */
 export interface PermeabilityOptions extends StudyOptions {
@@ -86,36 +85,28 @@ const SWITCHES = ['periodic', 'velocity', 'pressure'] as const;
 
 interface Study {
   readonly cells: Cells;
-  readonly clusters: Clusters;
   readonly options: PermeabilityOptions;
   readonly demands: Demands;
 }
 
-/** The pores that carry a flow along any of some axes. */
-function flowingPores({ cells, clusters, options }: Study, axes: readonly number[]): Lattice {
-  const endsOf = (axis: number): Ends => {
-    if (options.periodic) return 'periodic';
-    return axes.includes(axis) ? 'held' : 'sealed';
-  };
-  const bits = axes.reduce((all, axis) => all | (1 << axis), 0);
-  return latticeOf(
-    cells.widths.map((widths, axis) => cellLine(widths, endsOf(axis))),
-    (cell) => (clusters.spans[clusters.labels[cell]] & bits) !== 0,
-  );
-}
-
 /** A cluster that does not span the axis stays at rest, and so is left without force. */
-function forceAlong(study: Study, pores: Lattice, system: StokesSystem, axis: number): Force {
-  const { labels, spans } = study.clusters;
-  const faces = facesOf(pores, axis);
-  const values = volumesOf(faces);
-  if (study.options.periodic) {
-    forSites(study.cells.shape, (cell) => {
-      const face = faces.nodes[cell];
-      if (face >= 0 && !(spans[labels[cell]] & (1 << axis))) values[face] = 0;
-    });
-  }
-  return { component: system.components[axis - study.cells.firstAxis], values };
+function forceAlong(
+  { cells }: Study,
+  { reach }: Domain,
+  system: StokesSystem,
+  axis: number,
+): Force {
+  const component = system.components[axis - cells.firstAxis];
+  const { lattice } = component;
+  const strides = stridesOf(cells.shape);
+  const values = new (isCubic(lattice) ? Float32Array : Float64Array)(lattice.size);
+  fillVolumes(values, lattice);
+  lattice.forNodes((face, _, at) => {
+    const after = at[0] * strides[0] + at[1] * strides[1] + at[2];
+    const cell = at[axis] < cells.shape[axis] ? after : after - strides[axis];
+    if (!(reach[cell] & spanning(axis))) values[face] = 0;
+  });
+  return { component, values };
 }
 
 /** Turns a power into a permeability. */
@@ -123,33 +114,33 @@ const scaleOf = ({ unit, lengths }: Cells): number => unit ** 2 / product(length
 
 /** Without `solved`, no pores span the axis. */
 function describeAxis(
-  { cells, clusters, options }: Study,
+  { cells, options }: Study,
+  { reach }: Domain,
   axis: number,
-  solved?: { pores: Lattice; system: StokesSystem; flow: Flow },
+  solved?: { system: StokesSystem; flow: Flow },
 ): AxisPermeability {
-  const { labels, spans } = clusters;
   const [lower, upper] = (solved?.flow.bounds ?? [0, 0]).map((power) => power * scaleOf(cells));
   const found: AxisPermeability = {
     axis: axis - cells.firstAxis,
     permeability: (lower + upper) / 2,
     permeabilityBounds: [lower, upper],
     connected: solved !== undefined,
-    connectedPorosity: shareOf(cells, (cell) => (spans[labels[cell]] & (1 << axis)) !== 0),
+    connectedPorosity: shareOf(cells, (cell) => (reach[cell] & spanning(axis)) !== 0),
     status: solved?.flow.status ?? 'converged',
     iterations: solved?.flow.iterations ?? 0,
   };
   if (options.unit) found.darcies = (found.permeability * METRES[options.unit] ** 2) / DARCY;
   if (options.velocity) {
-    found.velocity = new Float64Array(cells.grid.shape.length * labels.length);
-    if (solved)
-      fillVelocity(found.velocity, cells, solved.pores, solved.system, solved.flow.velocity);
+    found.velocity = new Float64Array(cells.grid.shape.length * reach.length);
+    if (solved) fillVelocity(found.velocity, cells, solved.system, solved.flow.velocity);
   }
-  if (options.pressure) {
-    const values = solved?.system.values(solved.flow.x, solved.system.pressure);
-    found.pressure = pressureOf(cells, clusters, axis, options.periodic ?? false, (cell) =>
-      solved && values ? values[solved.pores.nodes[cell]] : 0,
+  if (options.pressure)
+    found.pressure = pressureOf(
+      cells,
+      reach,
+      axis,
+      solved && departureOf(solved.system, solved.flow.x),
     );
-  }
   return found;
 }
 
@@ -184,38 +175,35 @@ function* flowAlong(
  */
 function* flowsAlong(
   study: Study,
-  borrow: () => Workspace,
-  pores: Lattice,
-  axes: readonly number[],
+  memory: Memory,
+  domain: Domain,
 ): Generator<PermeabilityProgress, { axes: AxisPermeability[]; tensor: number[][] }> {
-  const { cells, clusters } = study;
+  const { cells } = study;
+  const axes = AXES.filter((axis) => domain.bits & spanning(axis));
   const found: AxisPermeability[] = [];
   const tensor = axes.map(() => axes.map(() => 0));
   const earlier: { row: number; force: Force; parts: Float64Array[] }[] = [];
-  const workspace = borrow();
-  const next = BYTES.pore * pores.size > MOST_SHARED_BYTES ? borrow : (): Workspace => workspace;
   let system: StokesSystem | undefined;
   for (const [row, axis] of axes.entries()) {
-    if (!clusters.spans.some((bits) => bits & (1 << axis))) {
-      found.push(describeAxis(study, axis));
+    if (countWith(domain.reach, spanning(axis)) === 0) {
+      found.push(describeAxis(study, domain, axis));
       continue;
     }
     const stokes = (system ??= new StokesSystem(
-      workspace,
-      next,
-      pores,
+      memory,
+      poresOf(cells, domain),
       AXES.slice(cells.firstAxis),
     ));
-    const mark = workspace.mark();
-    const force = forceAlong(study, pores, stokes, axis);
+    const release = memory.mark();
+    const force = forceAlong(study, domain, stokes, axis);
     const flow = yield* flowAlong(study, stokes, force);
-    found.push(describeAxis(study, axis, { pores, system: stokes, flow }));
+    found.push(describeAxis(study, domain, axis, { system: stokes, flow }));
     tensor[row][row] = found[row].permeability;
     for (const other of earlier) {
       let power =
         dot(other.force.values, stokes.values(flow.velocity, other.force.component)) +
         dot(force.values, other.parts[row]);
-      forDrags(stokes, flow.velocity, (drags, own) => {
+      stokes.forDrags(flow.velocity, (drags, own) => {
         power -= dot(drags, other.parts[own.axis - cells.firstAxis]);
       });
       tensor[row][other.row] = tensor[other.row][row] = power * scaleOf(cells);
@@ -224,9 +212,50 @@ function* flowsAlong(
       const parts = stokes.components.map((own) => stokes.values(flow.velocity, own).slice());
       earlier.push({ row, force, parts });
     }
-    workspace.release(mark);
+    release();
   }
   return { axes: found, tensor };
+}
+
+/** Refuses a sample that is too large along any axis, before it solves along the first. */
+function* flowsThrough(
+  study: Study,
+  memory: Memory,
+  phases: Uint8Array,
+  wanted: readonly number[],
+): Generator<PermeabilityProgress, { axes: AxisPermeability[]; tensor?: number[][] }> {
+  const { cells, options } = study;
+  const { periodic, velocity, pressure } = options;
+  const solved = periodic ? AXES.slice(cells.firstAxis) : wanted;
+  const { length: dimension } = cells.grid.shape;
+  const fields = solved.length * ((velocity ? dimension : 0) + (pressure ? 1 : 0));
+  const forCells = (BYTES.cell + 8 * fields) * phases.length;
+  memory.check(0, forCells);
+  const domains = findDomains(
+    memory,
+    cells,
+    phases,
+    periodic
+      ? [
+          {
+            ends: AXES.map(() => 'periodic'),
+            bits: solved.reduce<number>((all, axis) => all | spanning(axis), 0),
+          },
+        ]
+      : solved.map((axis) => ({ ends: endsFor(options, axis, 'held'), bits: spanning(axis) })),
+  );
+  const pores = Math.max(0, ...domains.map(({ reach, bits }) => countWith(reach, bits)));
+  const forPore = (dimension + 1) * (BYTES.unknown + (periodic ? BYTES.tensor : 0));
+  memory.check(pores, forCells + forPore * pores);
+  const axes: AxisPermeability[] = [];
+  const release = memory.mark();
+  for (const domain of domains) {
+    const found = yield* flowsAlong(study, memory, domain);
+    if (periodic) return found;
+    axes.push(...found.axes);
+    release();
+  }
+  return { axes };
 }
 
 function warningsOf(axes: readonly AxisPermeability[], accuracy: number): string[] {
@@ -254,6 +283,8 @@ export async function permeability(
       throw new InputError(`${key} must be true or false, got ${describeValue(options[key])}.`);
   }
   const { periodic = false, unit, budget, onIteration } = options;
+  if (periodic && options.sides !== undefined)
+    throw new InputError('sides cannot be combined with periodic, which joins all faces.');
   if (unit !== undefined) checkChoice('unit', unit, Object.keys(METRES));
   if (budget !== undefined) checkInteger('budget', budget, 0, 1e9);
   const demands = readDemands(options);
@@ -265,30 +296,18 @@ export async function permeability(
       'The sample has no solid, so nothing holds the flow back. Every value above 0 is a pore; give labels, as in 1=1,*=0, to choose them.',
     );
   }
-  const study = { cells, options, demands, clusters: findClusters(cells.shape, phases, periodic) };
-  const axes: AxisPermeability[] = [];
-  let tensor: number[][] | undefined;
-  for (const group of periodic ? [AXES.slice(cells.firstAxis)] : wanted.map((axis) => [axis])) {
-    const pores = flowingPores(study, group);
-    const need = {
-      total: BYTES.cell * phases.length + BYTES.pore * pores.size,
-      fullest: BYTES.vectors * pores.size,
-    };
-    const found = await runStudy(
-      cells,
-      options,
-      need,
-      (borrow) => flowsAlong(study, borrow, pores, group),
-      onIteration,
-    );
-    axes.push(...found.axes);
-    tensor = found.tensor;
-  }
+  const study = { cells, options, demands };
+  const { axes, tensor } = await runStudy(
+    cells,
+    options,
+    (memory) => flowsThrough(study, memory, phases, wanted),
+    onIteration,
+  );
   return {
     ...cells.grid,
     porosity: shareOf(cells, (cell) => phases[cell] === PORE),
     axes,
-    ...(periodic && { tensor }),
+    ...(tensor && { tensor }),
     ...(options.velocity && { solid: phases.map((phase) => Number(phase !== PORE)) }),
     warnings: warningsOf(axes, demands.accuracy),
   };

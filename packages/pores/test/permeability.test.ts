@@ -1,16 +1,9 @@
 import { ConvergenceError, InputError } from '@anisogrid/multigrid';
 import { describe, expect, test } from 'vitest';
 import { hasData } from '../../../test/shared-data.js';
+import { random } from '../../graph/test/networks.js';
 import { permeability } from '../src/index.js';
-import {
-  cathode,
-  drawn,
-  indicesOf,
-  mirrored,
-  random,
-  randomBox,
-  stokesDirectly,
-} from './support.js';
+import { cathode, drawn, indicesOf, mirrored, randomBox, stokesDirectly } from './support.js';
 
 const pores = (seed: number, shape: number[], porosity: number) => {
   const box = randomBox(seed, shape, (draw) => Number(draw < porosity));

@@ -1,19 +1,11 @@
 // Dense solves from the definitions, which share nothing with the package.
+import { random } from '../../graph/test/networks.js';
 import { readData } from '../../../test/shared-data.js';
 
 export interface Box {
   shape: number[];
   coefficient: Float64Array;
   spacing: number[][];
-}
-
-export function random(seed: number) {
-  let state = seed * 2654435761 + 1;
-  return () => {
-    state = Math.imul(state ^ (state >>> 15), 0x2c1b3c6d) + 0x6d2b79f5;
-    state = Math.imul(state ^ (state >>> 12), 0x297a2d39);
-    return ((state ^ (state >>> 15)) >>> 0) / 2 ** 32;
-  };
 }
 
 const product = (values: number[]) => values.reduce((a, b) => a * b, 1);

@@ -1,7 +1,8 @@
 // The resistance and the impedance of the pores that reach the separator.
 import { realsAt, reserve } from '@anisogrid/graph/internal';
 import type { Workspace } from '@anisogrid/simd/internal';
-import { assemble, type Lattice, Network } from '../sample/network.js';
+import type { Lattice } from '../sample/lattice.js';
+import { assemble, hierarchyOf, Network } from '../sample/network.js';
 import type { Demands } from '../sample/study.js';
 import { dot } from '../sample/vectors.js';
 import { type Complex, ReducedModel } from './reduced-model.js';
@@ -31,7 +32,7 @@ function shiftedNetwork(
   const address = reserve(workspace, 8 * graph.size);
   const [leak, shifted] = [graph.leak, address].map((own) => realsAt(workspace, own, graph.size));
   for (let node = 0; node < leak.length; node++) shifted[node] = leak[node] + shift * areas[node];
-  return { leak: leak.slice(), network: new Network(graph, address) };
+  return { leak: leak.slice(), network: new Network(hierarchyOf(graph, address)) };
 }
 
 /** Solves into u until what is left to add to bᵀu is within the `slack` of it, and returns bᵀu. */
@@ -106,7 +107,8 @@ function* refine(
     writeResidual(shifted, model, areas, omega, parts);
     isAccurate = true;
     for (let part = 0, error = 0; isAccurate && part < 2; part++) {
-      const rough = ROUGHNESS * dot(parts[part], shifted.precondition(parts[part]));
+      shifted.b.set(parts[part]);
+      const rough = ROUGHNESS * dot(parts[part], shifted.precondition());
       error +=
         error + rough <= allowed ? rough : yield* solve(shifted, parts[part], () => allowed / 3);
       isAccurate = !(error > allowed);

@@ -10,16 +10,19 @@ export const ACTIVE = 2;
 export function forActiveFaces(
   { shape, widths }: Cells,
   phases: Uint8Array,
+  isPeriodic: readonly boolean[],
   visit: (pore: number, area: number, at: Int32Array, axis: number, sign: number) => void,
 ): void {
   const strides = stridesOf(shape);
   forSites(shape, (cell, at) => {
     if (phases[cell] !== PORE) return;
     for (let axis = 0; axis < 3; axis++) {
-      if (at[axis] > 0 && phases[cell - strides[axis]] === ACTIVE)
-        visit(cell, areaAt(widths, at, axis), at, axis, -1);
-      if (at[axis] + 1 < shape[axis] && phases[cell + strides[axis]] === ACTIVE)
-        visit(cell, areaAt(widths, at, axis), at, axis, 1);
+      for (let sign = -1; sign < 2; sign += 2) {
+        const isAtEnd = at[axis] === (sign < 0 ? 0 : shape[axis] - 1);
+        if (isAtEnd && !isPeriodic[axis]) continue;
+        if (phases[cell + sign * strides[axis] * (isAtEnd ? 1 - shape[axis] : 1)] === ACTIVE)
+          visit(cell, areaAt(widths, at, axis), at, axis, sign);
+      }
     }
   });
 }
@@ -48,7 +51,7 @@ export function smoothArea(cells: Cells, phases: Uint8Array): number {
   const [firsts, seconds, thirds] = [6, 7, 7].map((count) => new Int32Array(count));
   const [along, across] = [6, 7].map(weightsOver);
   let total = 0;
-  forActiveFaces(cells, phases, (_, area, at, axis, sign) => {
+  forActiveFaces(cells, phases, [false, false, false], (_, area, at, axis, sign) => {
     const second = (axis + 1) % 3;
     const third = (axis + 2) % 3;
     for (let k = 0; k < 7; k++) {

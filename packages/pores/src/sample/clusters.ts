@@ -1,60 +1,67 @@
-import { stridesOf } from './lattice.js';
+// What the connected sets of pores lead to.
+import { product } from '@anisogrid/basics/internal';
+import { intsAt, reserve } from '@anisogrid/graph/internal';
+import { labelParts, windingsAcross } from '@anisogrid/multigrid/internal';
+import { run, type Workspace } from '@anisogrid/simd/internal';
+import { AXES, forSites, stridesOf } from './lattice.js';
 
 /** The phase of the cells that fluid fills. */
 export const PORE = 1;
 
-/** The connected sets of pores, numbered from 1. */
-export interface Clusters {
-  /** Per cell, its cluster, or 0 for a solid. */
-  readonly labels: Int32Array;
-  /** Per cluster, a bit for each axis whose low side it touches; and likewise the high side. */
-  readonly low: readonly number[];
-  readonly high: readonly number[];
-  /** Per cluster, a bit for each axis along which it leads from end to end, or round a period. */
-  readonly spans: readonly number[];
+/** The bit of pores that lead from end to end of an axis, or round its period. */
+export const spanning = (axis: number): number => 1 << axis;
+
+/** The bit of those that reach the low side of an axis that is not periodic. */
+export const touchingLow = (axis: number): number => 8 << axis;
+
+/** Per cell, the first cell of its piece, or −1 for a solid. Pieces do not cross a periodic seam. */
+function labelPieces(
+  workspace: Workspace,
+  [slices, rows, columns]: readonly number[],
+  phases: Uint8Array,
+): Int32Array {
+  const [k, labels] = [0, 1].map(() => reserve(workspace, 4 * phases.length));
+  const { f32 } = workspace;
+  for (let cell = 0; cell < phases.length; cell++) f32[k / 4 + cell] = phases[cell] & PORE;
+  run(workspace, labelParts, [{ slices, rows, columns, k0: k, k1: k, k2: k, labels }], 'f32');
+  return intsAt(workspace, labels, phases.length);
 }
 
-export function findClusters(
+/** Per cell, the bits of its cluster. A solid has none. */
+export function findReach(
+  workspace: Workspace,
   shape: readonly number[],
   phases: Uint8Array,
-  isPeriodic: boolean,
-): Clusters {
+  isPeriodic: readonly boolean[],
+): Uint8Array {
+  const labels = workspace.withScratch(() => labelPieces(workspace, shape, phases));
   const strides = stridesOf(shape);
-  const [labels, queue] = [0, 1].map(() => new Int32Array(phases.length));
-  // Per cell and axis, the seams that the search has crossed on its way there.
-  const turns = new Int16Array(isPeriodic ? 3 * phases.length : 0);
-  const [low, high, spans] = [[0], [0], [0]];
-  for (let seed = 0; seed < phases.length; seed++) {
-    if (phases[seed] !== PORE || labels[seed] !== 0) continue;
-    const label = (labels[seed] = spans.length);
-    let [lows, highs, windings, end] = [0, 0, 0, 1];
-    queue[0] = seed;
-    for (let next = 0; next < end; next++) {
-      const cell = queue[next];
-      for (let axis = 0, rest = cell; axis < 3; axis++) {
-        const stride = strides[axis];
-        const index = (rest / stride) | 0;
-        rest -= index * stride;
-        for (let sign = -1; sign < 2; sign += 2) {
-          const isAtEnd = index === (sign < 0 ? 0 : shape[axis] - 1);
-          if (isAtEnd && sign < 0) lows |= 1 << axis;
-          else if (isAtEnd) highs |= 1 << axis;
-          if (isAtEnd && !isPeriodic) continue;
-          const other = cell + sign * stride * (isAtEnd ? 1 - shape[axis] : 1);
-          if (phases[other] !== PORE) continue;
-          const isNew = labels[other] === 0;
-          if (isNew) labels[(queue[end++] = other)] = label;
-          for (let k = 0; isPeriodic && k < 3; k++) {
-            const turn = turns[3 * cell + k] + (isAtEnd && k === axis ? sign : 0);
-            if (isNew) turns[3 * other + k] = turn;
-            else if ((turns[3 * other + k] - turn) & 0xffff) windings |= 1 << k;
-          }
-        }
-      }
-    }
-    low.push(lows);
-    high.push(highs);
-    spans.push(isPeriodic ? windings : lows & highs);
+  // Until the last loop, only first cells have bits, and `spanning` stands for the high side.
+  const bits = new Uint8Array(product(shape));
+  const crossings = new Map<string, number[]>();
+  for (const axis of AXES) {
+    forSites(shape.with(axis, 1), (_, at) => {
+      const cell = at[0] * strides[0] + at[1] * strides[1] + at[2];
+      const [low, high] = [labels[cell], labels[cell + (shape[axis] - 1) * strides[axis]]];
+      if (!isPeriodic[axis]) {
+        if (low >= 0) bits[low] |= touchingLow(axis);
+        if (high >= 0) bits[high] |= spanning(axis);
+      } else if (low >= 0 && high >= 0) crossings.set(`${high} ${low} ${axis}`, [high, low, axis]);
+    });
   }
-  return { labels, low, high, spans };
+  const joined = windingsAcross([[...crossings.values()].flat()]);
+  for (const [piece, { first }] of joined) bits[first] |= bits[piece];
+  for (const [piece, { first }] of joined) bits[piece] = bits[first];
+  for (let cell = 0; cell < bits.length; cell++) {
+    if (labels[cell] !== cell) bits[cell] = labels[cell] < 0 ? 0 : bits[labels[cell]];
+    else bits[cell] = (bits[cell] & ((bits[cell] >> 3) | ~7)) | (joined.get(cell)?.windings ?? 0);
+  }
+  return bits;
+}
+
+/** How many cells have one of some bits. */
+export function countWith(reach: Uint8Array, bits: number): number {
+  let count = 0;
+  for (let cell = 0; cell < reach.length; cell++) count += reach[cell] & bits ? 1 : 0;
+  return count;
 }

@@ -1,4 +1,5 @@
 // Boxes of sites in three dimensions. A plane sample is one whose first axis has a single cell.
+import { product } from '@anisogrid/basics/internal';
 
 /** One axis of a box of control volumes. */
 export interface Line {
@@ -26,8 +27,7 @@ export function cellLine(widths: Float64Array, ends: Ends): Line {
   return { widths, steps, isPeriodic: ends === 'periodic' };
 }
 
-export const shapeOf = (lines: readonly Line[]): number[] =>
-  lines.map(({ widths }) => widths.length);
+const shapeOf = (lines: readonly Line[]): number[] => lines.map(({ widths }) => widths.length);
 
 export const stridesOf = ([, rows, columns]: readonly number[]): number[] => [
   rows * columns,
@@ -62,3 +62,65 @@ export const areaAt = (widths: readonly Float64Array[], at: Int32Array, axis: nu
 
 export const volumeAt = (widths: readonly Float64Array[], at: Int32Array): number =>
   widths[0][at[0]] * widths[1][at[1]] * widths[2][at[2]];
+
+export const NODE = 0;
+
+/** What a site without a node is to its neighbours: nothing, or a value of 0 at its centre or their face. */
+export const INSULATED = -1;
+export const ZERO_AT_CENTRE = -2;
+export const ZERO_AT_FACE = -3;
+
+// A node is counted from the first of its run of 2⁷ sites, so that it fits a byte.
+const RUN_BITS = 7;
+
+/** A box of sites, some of which are nodes. Those are numbered in the order of their sites. */
+export class Lattice {
+  readonly shape: readonly number[];
+  readonly widths: readonly Float64Array[];
+  readonly size: number;
+  private readonly ranks: Int8Array;
+  private readonly firsts: Int32Array;
+
+  /** `kindAt` gives `NODE`, or one of the kinds above. */
+  constructor(
+    readonly lines: readonly Line[],
+    kindAt: (site: number, at: Int32Array) => number,
+  ) {
+    [this.shape, this.widths] = [shapeOf(lines), lines.map((line) => line.widths)];
+    const ranks = (this.ranks = new Int8Array(product(this.shape)));
+    const firsts = (this.firsts = new Int32Array(1 + (ranks.length >> RUN_BITS)));
+    let size = 0;
+    forSites(this.shape, (site, at) => {
+      if (site % 2 ** RUN_BITS === 0) firsts[site >> RUN_BITS] = size;
+      const kind = kindAt(site, at);
+      ranks[site] = kind === NODE ? size++ - firsts[site >> RUN_BITS] : kind;
+    });
+    this.size = size;
+  }
+
+  /** A site's node, or its kind, which is negative. */
+  nodeAt(site: number): number {
+    const rank = this.ranks[site];
+    return rank < 0 ? rank : this.firsts[site >> RUN_BITS] + rank;
+  }
+
+  forNodes(visit: (node: number, site: number, at: Int32Array) => void): void {
+    const { ranks } = this;
+    let node = 0;
+    forSites(this.shape, (site, at) => {
+      if (ranks[site] >= 0) visit(node++, site, at);
+    });
+  }
+}
+
+export function fillVolumes(target: Float32Array | Float64Array, lattice: Lattice): void {
+  lattice.forNodes((node, _, at) => {
+    target[node] = volumeAt(lattice.widths, at);
+  });
+}
+
+/** Whether its cells are unit cubes, whose volumes and links float32 holds exactly. */
+export const isCubic = ({ lines }: Lattice): boolean =>
+  lines
+    .flatMap((line) => [line.widths, line.steps])
+    .every((sizes) => sizes.every((size) => size === 1 || size === 0.5 || size === Infinity));

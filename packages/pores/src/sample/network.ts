@@ -15,43 +15,24 @@ import {
 } from '@anisogrid/graph/internal';
 import { conjugateGradients, type Step } from '@anisogrid/multigrid/internal';
 import type { Precision, Workspace } from '@anisogrid/simd/internal';
-import { areaAt, forSites, type Line, shapeOf, stridesOf } from './lattice.js';
-
-/** What a site without a node is to its neighbours: nothing, or a value of 0 at its centre or their face. */
-const INSULATED = -1;
-export const ZERO_AT_CENTRE = -2;
-export const ZERO_AT_FACE = -3;
-
-export interface Lattice {
-  readonly lines: readonly Line[];
-  /** Per site, its node or one of the kinds above. Nodes rise with the sites. */
-  readonly nodes: Int32Array;
-  readonly size: number;
-}
-
-/** Numbers the chosen sites, and insulates the others. */
-export function latticeOf(lines: readonly Line[], isChosen: (site: number) => boolean): Lattice {
-  const nodes = new Int32Array(shapeOf(lines).reduce((a, b) => a * b));
-  let size = 0;
-  for (let site = 0; site < nodes.length; site++) nodes[site] = isChosen(site) ? size++ : INSULATED;
-  return { lines, nodes, size };
-}
+import {
+  areaAt,
+  INSULATED,
+  isCubic,
+  type Lattice,
+  stridesOf,
+  ZERO_AT_CENTRE,
+  ZERO_AT_FACE,
+} from './lattice.js';
 
 /** The coefficient on the low (0) or high (1) face of a site. */
 type Coefficient = (at: Int32Array, axis: number, side: number) => number;
 
-/** Float32 holds the links between cubic cells exactly. Those with a coefficient are rounded to it. */
-export function assemble(
-  workspace: Workspace,
-  { lines, nodes, size }: Lattice,
-  coefficient?: Coefficient,
-): Graph {
-  const [shape, widths] = [shapeOf(lines), lines.map((line) => line.widths)];
+/** Links with a coefficient are rounded to float32. Others are exact. */
+export function assemble(workspace: Workspace, lattice: Lattice, coefficient?: Coefficient): Graph {
+  const { lines, shape, widths, size } = lattice;
   const strides = stridesOf(shape);
-  const isCubic = lines
-    .flatMap((line) => [line.widths, line.steps])
-    .every((sizes) => sizes.every((size) => size === 1 || size === 0.5 || size === Infinity));
-  const precision: Precision = coefficient || isCubic ? 'f32' : 'f64';
+  const precision: Precision = coefficient || isCubic(lattice) ? 'f32' : 'f64';
   const bytes = linkBytes(precision);
   const mark = workspace.mark();
   const located = reserveSites(workspace, shape, size);
@@ -61,9 +42,7 @@ export function assemble(
   const { words, f64 } = workspace;
   const memory = new DataView(words.buffer);
   let end = links;
-  forSites(shape, (site, at) => {
-    const node = nodes[site];
-    if (node < 0) return;
+  lattice.forNodes((node, site, at) => {
     const start = end;
     let leaks = 0;
     for (let axis = 0; axis < 3; axis++) {
@@ -77,7 +56,9 @@ export function assemble(
         const other =
           isAtEnd && !isPeriodic
             ? ZERO_AT_CENTRE
-            : nodes[site + (2 * side - 1) * strides[axis] * (isAtEnd ? 1 - shape[axis] : 1)];
+            : lattice.nodeAt(
+                site + (2 * side - 1) * strides[axis] * (isAtEnd ? 1 - shape[axis] : 1),
+              );
         const step = other === ZERO_AT_FACE ? widths[axis][index] / 2 : steps[index + side];
         if (other === INSULATED || other === node || step === Infinity) continue;
         const conductance = (area / step) * (coefficient ? coefficient(at, axis, side) : 1);
@@ -112,26 +93,32 @@ export interface Iteration {
   image(): Float64Array;
 }
 
-/** A graph with its levels and two vectors. Views of its workspace hold until that next grows. */
+/** A graph with its levels. Those and the iteration see `shiftedLeak` in place of its own. Products do not. */
+export interface Hierarchy {
+  readonly graph: Graph;
+  readonly shiftedLeak: number;
+  readonly levels: readonly GraphLevel[];
+}
+
+export function hierarchyOf(graph: Graph, shiftedLeak = graph.leak): Hierarchy {
+  const options = { pins: [], precision: 'f32', isSigned: false, isLean: true } as const;
+  return { graph, shiftedLeak, levels: buildLevels({ ...graph, leak: shiftedLeak }, options) };
+}
+
+const vectorOf = ({ graph, levels }: Hierarchy): number => vectorFor(levels, 0, graph);
+
+/** A hierarchy with two vectors. Views of its workspace hold until that next grows. */
 export class Network {
   readonly workspace: Workspace;
   readonly size: number;
-  private readonly levels: readonly GraphLevel[];
-  private readonly addresses: readonly [u: number, b: number];
+  readonly addresses: readonly [u: number, b: number];
   private readonly product: () => void;
-  private readonly cycle: () => void;
 
-  /** The cycle and the iteration see `shiftedLeak` in place of the graph's own. Products do not. */
-  constructor(
-    private readonly graph: Graph,
-    private readonly shiftedLeak = graph.leak,
-  ) {
+  constructor(private readonly hierarchy: Hierarchy) {
+    const addresses = (this.addresses = [vectorOf(hierarchy), vectorOf(hierarchy)]);
+    const { graph, levels } = hierarchy;
     [this.workspace, this.size] = [graph.workspace, graph.size];
-    const options = { pins: [], precision: 'f32', isSigned: false } as const;
-    this.levels = buildLevels({ ...graph, leak: shiftedLeak }, options);
-    const [u, b] = (this.addresses = [this.vector(), this.vector()]);
-    this.product = bindProduct(graph, this.levels, u, b);
-    this.cycle = bindPreconditioner(this.levels, b, u);
+    this.product = bindProduct(graph, levels, ...addresses);
   }
 
   get u(): Float64Array {
@@ -143,25 +130,26 @@ export class Network {
   }
 
   /** b = Au, for the given values or else the present u. */
-  multiply(values?: Float64Array): Float64Array {
+  multiply(values?: Float32Array | Float64Array): Float64Array {
     if (values) this.u.set(values);
     this.product();
     return this.b;
   }
 
-  /** u ≈ A⁻¹·values, by one cycle. */
-  precondition(values: Float64Array): Float64Array {
-    this.b.set(values);
-    this.cycle();
+  /** u ≈ A⁻¹b by one cycle, which may overwrite b. */
+  precondition(): Float64Array {
+    const [u, b] = this.addresses;
+    this.workspace.withScratch(() => bindPreconditioner(this.hierarchy.levels, b, u)());
     return this.u;
   }
 
   /** Begins at the present u and b. */
   iterate(): Iteration {
-    const { graph, levels, addresses } = this;
-    const image = this.vector();
+    const { hierarchy, addresses } = this;
+    const { graph, levels, shiftedLeak } = hierarchy;
+    const image = vectorOf(hierarchy);
     const multiply = bindProduct(graph, levels, addresses[0], image);
-    const equation = new GraphEquation({ ...graph, leak: this.shiftedLeak }, levels, ...addresses);
+    const equation = new GraphEquation({ ...graph, leak: shiftedLeak }, levels, ...addresses);
     equation.start(1);
     return {
       step: conjugateGradients(equation),
@@ -172,8 +160,8 @@ export class Network {
       },
     };
   }
-
-  private vector(): number {
-    return vectorFor(this.levels, 0, this.graph);
-  }
 }
+
+/** The network's vectors are freed after the work. */
+export const withNetwork = <T>(hierarchy: Hierarchy, work: (network: Network) => T): T =>
+  hierarchy.graph.workspace.withScratch(() => work(new Network(hierarchy)));

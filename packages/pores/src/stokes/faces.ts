@@ -1,15 +1,25 @@
 // The faces between pores, on which the velocities lie. Site i of an axis is the face before cell i.
-import { areaAt, forSites, type Line, shapeOf, stridesOf } from '../sample/lattice.js';
-import { type Lattice, ZERO_AT_CENTRE, ZERO_AT_FACE } from '../sample/network.js';
+import { reserve } from '@anisogrid/graph/internal';
+import type { Workspace } from '@anisogrid/simd/internal';
+import {
+  areaAt,
+  Lattice,
+  type Line,
+  NODE,
+  stridesOf,
+  ZERO_AT_CENTRE,
+  ZERO_AT_FACE,
+} from '../sample/lattice.js';
 
 /** The open faces across one axis. */
-export interface Faces extends Lattice {
+export interface Faces {
   readonly axis: number;
-  /** Per node, those of the cells on its two sides. Beyond a held end lies the node −1. */
-  readonly low: Int32Array;
-  readonly high: Int32Array;
-  /** Per node; or one for all, if they are equal. */
-  readonly areas: Float64Array;
+  readonly lattice: Lattice;
+  /**
+   * Per face, the pores on its two sides, with −1 beyond a held end, and its area. If all faces have one
+   * area, `areaMask` is 0.
+   */
+  readonly coupling: Record<'low' | 'high' | 'areas' | 'areaMask', number>;
 }
 
 /** A held end is a mirror through which fluid passes, so its face is a site with half a volume. */
@@ -25,58 +35,47 @@ function faceLine({ widths, steps, isPeriodic }: Line): Line {
   };
 }
 
-export function facesOf(pores: Lattice, axis: number): Faces {
+export function facesOf(workspace: Workspace, pores: Lattice, axis: number): Faces {
   const { isPeriodic, widths } = pores.lines[axis];
   const lines = pores.lines.with(axis, faceLine(pores.lines[axis]));
-  const shape = shapeOf(lines);
   const { length } = widths;
-  const isHeld = shape[axis] > length;
-  const strides = stridesOf(shapeOf(pores.lines));
-  const stride = strides[axis];
-  const sizes = lines.map((line) => line.widths);
-  const isEven = sizes.every((own, k) => k === axis || own.every((size) => size === own[0]));
-
-  const nodes = new Int32Array(shape[0] * shape[1] * shape[2]);
-  const most = pores.size + nodes.length - pores.nodes.length;
-  const [low, high] = [0, 1].map(() => new Int32Array(most));
-  const areas = new Float64Array(isEven ? 1 : most);
-  let size = 0;
-  forSites(shape, (site, at) => {
-    const cell = at[0] * strides[0] + at[1] * strides[1] + at[2];
-    const isFirst = at[axis] === 0;
-    const isLast = at[axis] === length;
-    const after = pores.nodes[isLast ? cell - stride : cell];
-    const before = pores.nodes[cell + stride * (isFirst ? (isPeriodic ? length - 1 : 0) : -1)];
-    if (before < 0 && after < 0) nodes[site] = ZERO_AT_FACE;
-    else if (before < 0 || after < 0 || (isFirst && !isPeriodic && !isHeld))
-      nodes[site] = ZERO_AT_CENTRE;
-    else {
-      low[size] = isFirst && isHeld ? -1 : before;
-      high[size] = isLast ? -1 : after;
-      areas[isEven ? 0 : size] = areaAt(sizes, at, axis);
-      nodes[site] = size++;
-    }
-  });
-  return {
-    ...{ axis, lines, nodes, size },
-    low: low.subarray(0, size),
-    high: high.subarray(0, size),
-    areas: areas.subarray(0, size),
+  const isHeld = lines[axis].widths.length > length;
+  const [slices, rows] = stridesOf(pores.shape);
+  const stride = [slices, rows, 1][axis];
+  // Beyond an end that is not periodic lies the mirror image of the last cell.
+  const poreAt = (at: Int32Array, side: number): number => {
+    const cell = at[0] * slices + at[1] * rows + at[2];
+    if (side === 1) return pores.nodeAt(at[axis] === length ? cell - stride : cell);
+    return pores.nodeAt(cell + stride * (at[axis] > 0 ? -1 : isPeriodic ? length - 1 : 0));
   };
+  const lattice = new Lattice(lines, (_, at) => {
+    const solids = (poreAt(at, 0) >>> 31) + (poreAt(at, 1) >>> 31);
+    if (solids === 2) return ZERO_AT_FACE;
+    return solids === 1 || (at[axis] === 0 && !isPeriodic && !isHeld) ? ZERO_AT_CENTRE : NODE;
+  });
+
+  const { size, widths: sizes } = lattice;
+  const isEven = sizes.every((own, k) => k === axis || own.every((width) => width === own[0]));
+  const [low, high, areas] = [4 * size, 4 * size, isEven ? 8 : 8 * size].map((bytes) =>
+    reserve(workspace, bytes),
+  );
+  const { words, f64 } = workspace;
+  lattice.forNodes((face, _, at) => {
+    words[low / 4 + face] = isHeld && at[axis] === 0 ? -1 : poreAt(at, 0);
+    words[high / 4 + face] = at[axis] === length ? -1 : poreAt(at, 1);
+    f64[areas / 8 + (isEven ? 0 : face)] = areaAt(sizes, at, axis);
+  });
+  return { axis, lattice, coupling: { low, high, areas, areaMask: isEven ? 0 : -1 } };
 }
 
 /** Gives the node on the low (0) or high (1) face of a cell, which is negative if that is not open. */
-export function faceFinder({
-  axis,
-  lines,
-  nodes,
-}: Faces): (at: Int32Array, side: number) => number {
-  const [slices, rows] = stridesOf(shapeOf(lines));
+export function faceFinder({ axis, lattice }: Faces): (at: Int32Array, side: number) => number {
+  const [slices, rows] = stridesOf(lattice.shape);
   const stride = [slices, rows, 1][axis];
-  const { widths, isPeriodic } = lines[axis];
+  const { widths, isPeriodic } = lattice.lines[axis];
   return (at, side) => {
     const site = at[0] * slices + at[1] * rows + at[2];
-    if (at[axis] + side < widths.length) return nodes[site + side * stride];
-    return isPeriodic ? nodes[site - at[axis] * stride] : ZERO_AT_CENTRE;
+    if (at[axis] + side < widths.length) return lattice.nodeAt(site + side * stride);
+    return isPeriodic ? lattice.nodeAt(site - at[axis] * stride) : ZERO_AT_CENTRE;
   };
 }

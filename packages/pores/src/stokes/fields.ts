@@ -1,56 +1,65 @@
 // A flow as arrays on the sample's cells, in its own units.
 import type { Cells } from '../sample/cells.js';
-import type { Clusters } from '../sample/clusters.js';
+import { spanning, touchingLow } from '../sample/clusters.js';
 import { forSites, volumeAt } from '../sample/lattice.js';
-import type { Lattice } from '../sample/network.js';
-import { faceFinder, facesOf } from './faces.js';
+import { faceFinder } from './faces.js';
 import type { StokesSystem } from './system.js';
 
 /** Fills `target`, of the shape (axes, …shape), with the mean of each cell's two faces. */
 export function fillVelocity(
   target: Float64Array,
   { shape, unit }: Cells,
-  pores: Lattice,
   system: StokesSystem,
   velocity: number,
 ): void {
+  const count = target.length / system.components.length;
   system.components.forEach((component, k) => {
-    const faceAt = faceFinder(facesOf(pores, component.axis));
+    const faceAt = faceFinder(component);
     const values = system.values(velocity, component);
     const valueAt = (face: number): number => (face < 0 ? 0 : values[face]);
     forSites(shape, (cell, at) => {
       const mean = (valueAt(faceAt(at, 0)) + valueAt(faceAt(at, 1))) / 2;
-      target[k * pores.nodes.length + cell] = mean * unit ** 2;
+      target[k * count + cell] = mean * unit ** 2;
     });
   });
 }
 
-/**
- * The pressure that drives the same flow as the body force: it falls by the sample's length along the
- * axis. `departure` is that of the clusters which span it from a steady fall.
- */
+/** Per pore, how far the pressure of x departs from a steady fall. Its mean is 0 in a cluster that no end holds. */
+export function departureOf(system: StokesSystem, x: number): (cell: number) => number {
+  const { pores, forest } = system;
+  const values = system.values(x, system.pressure).slice();
+  if (forest.roots.length > 0) {
+    const roots = new Int32Array(pores.size).map((_, pore) => pore);
+    const order: number[] = [];
+    forest.forBranches((pore, next) => {
+      roots[pore] = next;
+      order.push(pore);
+    });
+    for (const pore of order.reverse()) roots[pore] = roots[roots[pore]];
+    const [sums, volumes] = [0, 1].map(() => new Float64Array(pores.size));
+    pores.forNodes((pore, _, at) => {
+      const volume = volumeAt(pores.widths, at);
+      volumes[roots[pore]] += volume;
+      sums[roots[pore]] += volume * values[pore];
+    });
+    roots.forEach((root, pore) => (values[pore] -= sums[root] / volumes[root]));
+  }
+  return (cell) => values[pores.nodeAt(cell)];
+}
+
+/** The pressure that drives the same flow as the body force: it falls by the sample's length along the axis. */
 export function pressureOf(
   { shape, widths, lengths, unit }: Cells,
-  { labels, low, spans }: Clusters,
+  reach: Uint8Array,
   axis: number,
-  isPeriodic: boolean,
-  departure: (cell: number) => number,
+  departure: (cell: number) => number = () => 0,
 ): Float64Array {
   let start = 0;
   const falling = widths[axis].map((width) => lengths[axis] - (start += width) + width / 2);
-  const [sums, volumes] = [0, 1].map(() => new Float64Array(spans.length));
-  const flows = (cell: number): number => spans[labels[cell]] & (1 << axis);
+  const pressure = new Float64Array(reach.length);
   forSites(shape, (cell, at) => {
-    if (!flows(cell)) return;
-    volumes[labels[cell]] += volumeAt(widths, at);
-    if (isPeriodic) sums[labels[cell]] += volumeAt(widths, at) * departure(cell);
-  });
-  const pressure = new Float64Array(labels.length);
-  forSites(shape, (cell, at) => {
-    const label = labels[cell];
-    if (flows(cell))
-      pressure[cell] = unit * (falling[at[axis]] + departure(cell) - sums[label] / volumes[label]);
-    else if (!isPeriodic && low[label] & (1 << axis)) pressure[cell] = unit * lengths[axis];
+    if (reach[cell] & spanning(axis)) pressure[cell] = unit * (falling[at[axis]] + departure(cell));
+    else if (reach[cell] & touchingLow(axis)) pressure[cell] = unit * lengths[axis];
   });
   return pressure;
 }

@@ -1,9 +1,10 @@
 // The iteration along one axis, and when to prove bounds on it.
 import type { Demands } from '../sample/study.js';
 import { dot } from '../sample/vectors.js';
-import { type Force, lowerBound, upperBound } from './bounds.js';
+import { lowerBound, upperBound } from './bounds.js';
 import { minres } from './minres.js';
-import type { StokesSystem } from './system.js';
+import { CorrectionSpace } from './space.js';
+import type { Force, StokesSystem } from './system.js';
 
 /** Where an iteration stands. The bounds on the power are the closest that have been proved. */
 export interface Standing {
@@ -25,20 +26,27 @@ const ALLOWANCE = 0.1;
 const FIRST_RATIO = 3.3;
 // Below this relative residual, further steps change only the rounding.
 const LEAST_RESIDUAL = 1e-15;
+// MINRES in float32 is trusted for this much of a fall in r·Mr.
+const TRUSTED_FALL = 1e-9;
 
 export function* solveFlow(
   system: StokesSystem,
   force: Force,
   { accuracy, maxIterations }: Demands,
 ): Generator<Standing, Flow> {
-  const [x, b] = [system.vector(), system.vector()];
-  system.values(b, force.component).set(force.values);
-  const terms = system.components.reduce((sum, { network }) => sum + network.size, 0);
+  const terms = system.components.reduce((sum, { size }) => sum + size, 0);
   const rounding = Number.EPSILON * (1000 + terms);
   const goal = Math.max(accuracy, 4 * rounding);
-  const steps = minres(system, x, b);
-  const first = steps.next().value ?? 0;
-  const velocity = system.vector();
+  const x = system.vector();
+  // MINRES and a proof take turns in one room, so MINRES begins anew after a proof that falls short.
+  const release = system.memory.mark();
+  const begin = (): { steps: Generator<number, void>; start: number } => {
+    release();
+    const steps = minres(new CorrectionSpace(system, x, force));
+    return { steps, start: steps.next().value ?? 0 };
+  };
+  let { steps, start } = begin();
+  const first = start;
   let bounds: [number, number] = [0, Infinity];
   for (let iterations = 0, error = first, ratio = FIRST_RATIO; ; iterations++) {
     const residual = Math.sqrt(error / first);
@@ -47,8 +55,12 @@ export function* solveFlow(
     const isRounded = residual < LEAST_RESIDUAL;
     if (isSpent || isRounded || ratio * error <= goal * power) {
       const allowance = ALLOWANCE * Math.max(goal * power, isSpent ? error : 0);
-      const lower = lowerBound(system, x, force, allowance, velocity) * (1 - rounding);
-      const upper = upperBound(system, x, force, allowance) * (1 + rounding);
+      release();
+      const velocity = system.vector();
+      const [lower, upper] = system.withScratch(() => [
+        lowerBound(system, x, force, allowance, velocity) * (1 - rounding),
+        upperBound(system, x, force, allowance) * (1 + rounding),
+      ]);
       bounds = [Math.max(lower, bounds[0]), Math.min(upper, bounds[1])];
       const gap = upper - lower;
       if (gap <= goal * lower || isRounded || isSpent) {
@@ -59,7 +71,8 @@ export function* solveFlow(
         return { status, iterations, residual, bounds, x, velocity };
       }
       ratio = (1.3 * gap) / error;
-    }
+      ({ steps, start } = begin());
+    } else if (error < TRUSTED_FALL * start) ({ steps, start } = begin());
     if (iterations > 0) yield { iterations, residual, bounds };
     error = steps.next().value ?? 0;
   }

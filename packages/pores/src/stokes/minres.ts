@@ -1,5 +1,7 @@
 /** The vectors of a symmetric equation Kx = b, by their addresses, with a positive preconditioner M. */
 export interface SaddleSpace {
+  /** b, which is overwritten. */
+  readonly residual: number;
   /** The vector that K is applied to, and that M writes. */
   readonly z: number;
   vector(): number;
@@ -9,15 +11,17 @@ export interface SaddleSpace {
   precondition(v: number): number;
   /** target = keep·target + a·u + b·v. */
   mix(target: number, keep: number, a: number, u: number, b?: number, v?: number): void;
+  /** x += length·direction. */
+  advance(length: number, direction: number): void;
 }
 
 /**
- * MINRES of Paige and Saunders, from x = 0. It overwrites b. It yields r·Mr at the start and after each
- * step, and ends if that has become 0. Vectors stay unnormalised, which spares a pass over each.
+ * MINRES of Paige and Saunders. It yields r·Mr at the start and after each step, and ends if that has
+ * become 0. Vectors stay unnormalised, which spares a pass over each.
  */
-export function* minres(space: SaddleSpace, x: number, b: number): Generator<number, void> {
+export function* minres(space: SaddleSpace): Generator<number, void> {
   const { z } = space;
-  let [v, lastV] = [b, space.vector()];
+  let [v, lastV] = [space.residual, space.vector()];
   let [w, lastW] = [space.vector(), space.vector()];
   let [norm, lastNorm] = [Math.sqrt(space.precondition(v)), 1];
   let [pivot, lastPivot] = [1, 1];
@@ -36,7 +40,7 @@ export function* minres(space: SaddleSpace, x: number, b: number): Generator<num
     [lastPivot, pivot] = [pivot, Math.hypot(rotated, norm)];
     if (pivot === 0) return;
     [lastCosine, cosine, lastSine, sine] = [cosine, rotated / pivot, sine, norm / pivot];
-    space.mix(x, 1, (cosine * residual) / pivot, w);
+    space.advance((cosine * residual) / pivot, w);
     residual *= -sine;
     yield residual ** 2;
   }

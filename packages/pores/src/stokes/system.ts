@@ -1,27 +1,36 @@
 // Stokes's equations Au + Gp = f and Gᵀu = 0, each row integrated over its control volume.
-import { each, realsAt, reserve, storeInts } from '@anisogrid/graph/internal';
-import { run, type Workspace } from '@anisogrid/simd/internal';
-import { areaAt, forSites, shapeOf, volumeAt } from '../sample/lattice.js';
-import { assemble, type Lattice, Network } from '../sample/network.js';
+import { each, realsAt, reserve, runningSums } from '@anisogrid/graph/internal';
+import { type Precision, run, type Workspace } from '@anisogrid/simd/internal';
+import { areaAt, fillVolumes, type Lattice } from '../sample/lattice.js';
+import type { Memory } from '../sample/memory.js';
+import { assemble, type Hierarchy, hierarchyOf, withNetwork } from '../sample/network.js';
+import { dot, piecesOf } from '../sample/vectors.js';
 import { faceFinder, type Faces, facesOf } from './faces.js';
-import { type Forest, spanningForest } from './forest.js';
-import { addGradient, addInflow, addWeighted, dot, mix, piecesOf } from './loops.js';
-import type { SaddleSpace } from './minres.js';
+import { Forest } from './forest.js';
+import { addGradient, addInflow } from './loops.js';
 
-/** One scalar unknown. Its part of a vector of the system begins `offset` bytes in. */
+/** One scalar unknown, whose entries begin at `first` in a vector of the system. */
 export interface Part {
-  readonly network: Network;
-  readonly offset: number;
+  readonly hierarchy: Hierarchy;
+  readonly first: number;
+  readonly size: number;
 }
 
-/** The velocity along one axis. With w the flow that a unit force drives where there is no pressure: */
-export interface Component extends Part {
-  readonly axis: number;
+/** With w the flow that a unit force drives where there is no pressure: */
+interface Response {
   /** w over the volume: the velocity that a unit of force gives a face. */
-  readonly mobility: Float32Array;
-  /** At least w/(Aw), so that rᵀA⁻¹r ≤ Σ compliance·r² for every r. */
-  readonly compliance: Float32Array;
-  readonly coupling: Record<'low' | 'high' | 'areas' | 'areaMask', number>;
+  mobility(): Float32Array;
+  /** Times the mobility it is at least w/(Aw), so that rᵀA⁻¹r ≤ margin·Σ mobility·r² for every r. */
+  readonly margin: number;
+}
+
+/** The velocity along one axis. */
+export type Component = Part & Response & Faces;
+
+/** A unit body force along one axis: on each of its faces, the volume or 0. */
+export interface Force {
+  readonly component: Component;
+  readonly values: Float32Array | Float64Array;
 }
 
 // w is good enough once Aw is nowhere off by more than this share.
@@ -29,95 +38,78 @@ const ROUGHNESS = 0.25;
 const MOST_STEPS = 200;
 const FLOAT32_UP = 1 + 2 ** -22;
 
-export function volumesOf({ lines, nodes, size }: Lattice): Float64Array {
-  const [volumes, widths] = [new Float64Array(size), lines.map((line) => line.widths)];
-  forSites(shapeOf(lines), (site, at) => {
-    if (nodes[site] >= 0) volumes[nodes[site]] = volumeAt(widths, at);
-  });
-  return volumes;
-}
+// What the iteration and the proofs add to the main workspace, for each entry of a vector.
+const SPARE_BYTES = 44;
 
-function responseOf(network: Network, faces: Faces): Pick<Component, 'mobility' | 'compliance'> {
-  const volumes = volumesOf(faces);
-  const [mobility, compliance] = [0, 1].map(() => new Float32Array(faces.size));
-  if (faces.size === 0) return { mobility, compliance };
-  return network.workspace.withScratch(() => {
-    network.b.set(volumes);
+function responseOf(hierarchy: Hierarchy, faces: Lattice): Response {
+  const { workspace, size, sites } = hierarchy.graph;
+  // Only the set-up of the levels has read the sites.
+  const start = (sites?.address ?? reserve(workspace, 4 * size)) / 4;
+  const mobility = (): Float32Array => workspace.f32.subarray(start, start + size);
+  if (size === 0) return { mobility, margin: 1 };
+  return withNetwork(hierarchy, (network) => {
+    const { b } = network;
+    fillVolumes(b, faces);
+    let worthTrying = ROUGHNESS * Math.sqrt(dot(b, b));
     const { step, settle, image } = network.iterate();
-    let worthTrying = ROUGHNESS * Math.sqrt(volumes.reduce((sum, own) => sum + own * own, 0));
     for (let steps = 0; steps < MOST_STEPS; steps++) {
       const { residual } = step();
       if (residual > worthTrying / 8) continue;
       settle();
-      const [forces, flows] = [image(), network.u];
+      const [forces, flows, volumes, mobilities] = [image(), network.u, network.b, mobility()];
       let worst = 0;
-      for (let face = 0; face < flows.length; face++) {
+      for (let face = 0; face < size; face++) {
         worst = Math.max(worst, Math.abs(forces[face] / volumes[face] - 1));
-        mobility[face] = flows[face] / volumes[face];
-        compliance[face] = (FLOAT32_UP * flows[face]) / forces[face];
+        mobilities[face] = flows[face] / volumes[face];
       }
-      if (worst <= ROUGHNESS) return { mobility, compliance };
+      if (worst <= ROUGHNESS) return { mobility, margin: FLOAT32_UP / (1 - worst) };
       worthTrying = Math.min(worthTrying, (8 * residual * ROUGHNESS) / worst);
     }
     throw new Error('The viscous operator of the sample could not be inverted.');
   });
 }
 
-function storeReals(workspace: Workspace, values: Float64Array): number {
-  const address = reserve(workspace, 8 * values.length);
-  workspace.f64.set(values, address / 8);
-  return address;
-}
-
-export class StokesSystem implements SaddleSpace {
+/** Vectors are float64, and lie in the main workspace. */
+export class StokesSystem {
+  readonly workspace: Workspace;
   readonly components: readonly Component[];
   /** Its network is Darcy's, Gᵀ·mobility·G. Its entry −1 is the pressure beyond a held end. */
   readonly pressure: Part;
   readonly forest: Forest;
-  readonly z: number;
-  /** Room for any one part, and an entry −1. */
-  readonly scratch: number;
-  private readonly entries: number;
-  private readonly inverseVolumes: number;
+  /** Room for any one part and an entry −1, within `withScratch`. */
+  scratch = 0;
+  readonly entries: number;
+  /** Per pore, in float32. */
+  readonly inverseVolumes: number;
 
-  /**
-   * Every cluster of `pores` must touch a held end, unless the box is periodic. The vectors lie in
-   * `workspace`, and each network in that which `nextWorkspace` gives it.
-   */
+  /** Every cluster of `pores` must touch a held end, unless the box is periodic. */
   constructor(
-    readonly workspace: Workspace,
-    nextWorkspace: () => Workspace,
-    pores: Lattice,
+    readonly memory: Memory,
+    readonly pores: Lattice,
     axes: readonly number[],
   ) {
-    const faces = axes.map((axis) => facesOf(pores, axis));
-    let entries = 0;
-    const partOf = (network: Network): Part => {
-      const offset = 8 * (entries + 1);
-      entries += 1 + network.size;
-      return { network, offset };
-    };
-    this.components = faces.map((own) => {
-      const network = new Network(assemble(nextWorkspace(), own));
-      const coupling = {
-        low: storeInts(workspace, own.low),
-        high: storeInts(workspace, own.high),
-        areas: storeReals(workspace, own.areas),
-        areaMask: own.areas.length > 1 ? -1 : 0,
-      };
-      return { ...partOf(network), ...responseOf(network, own), axis: own.axis, coupling };
-    });
-    this.forest = spanningForest(pores, faces);
-    this.pressure = partOf(this.darcyNetwork(nextWorkspace(), pores, faces));
-    this.entries = entries;
-
+    const workspace = (this.workspace = memory.main);
+    const faces = axes.map((axis) => facesOf(workspace, pores, axis));
+    this.forest = new Forest(workspace, pores, faces);
+    const sizes = [...faces.map(({ lattice }) => lattice.size), pores.size];
+    const firsts = runningSums(sizes.map((size) => size + 1));
+    this.entries = firsts[sizes.length];
     this.inverseVolumes = reserve(workspace, 4 * pores.size);
-    workspace.f32.set(
-      volumesOf(pores).map((volume) => 1 / volume),
-      this.inverseVolumes / 4,
-    );
-    const most = Math.max(pores.size, ...faces.map(({ size }) => size));
-    [this.z, this.scratch] = [this.vector(), workspace.allocate(8 * most + 8) + 8];
+    const inverses = workspace.f32.subarray(this.inverseVolumes / 4);
+    fillVolumes(inverses, pores);
+    for (let pore = 0; pore < pores.size; pore++) inverses[pore] = 1 / inverses[pore];
+
+    const spare = SPARE_BYTES * this.entries;
+    const placeOf = (k: number): Omit<Part, 'hierarchy'> => ({
+      first: firsts[k] + 1,
+      size: sizes[k],
+    });
+    this.components = faces.map((own, k) => {
+      const hierarchy = memory.place(spare, (room) => hierarchyOf(assemble(room, own.lattice)));
+      return { ...own, ...placeOf(k), hierarchy, ...responseOf(hierarchy, own.lattice) };
+    });
+    const hierarchy = memory.place(spare, (room) => this.darcyNetwork(room));
+    this.pressure = { ...placeOf(faces.length), hierarchy };
   }
 
   vector(): number {
@@ -125,78 +117,87 @@ export class StokesSystem implements SaddleSpace {
   }
 
   /** The view holds until the workspace next grows. */
-  values(vector: number, { network, offset }: Part): Float64Array {
-    return realsAt(this.workspace, vector + offset, network.size);
+  values(vector: number, { first, size }: Part): Float64Array {
+    return realsAt(this.workspace, vector + 8 * first, size);
+  }
+
+  withScratch<T>(work: () => T): T {
+    const { workspace, components, pressure } = this;
+    return workspace.withScratch(() => {
+      const most = Math.max(pressure.size, ...components.map(({ size }) => size));
+      this.scratch = workspace.allocate(8 * most + 8) + 8;
+      return work();
+    });
   }
 
   /** The scratch as one part, with a copy of any values. */
-  inScratch({ network }: Part, values?: Float64Array): Float64Array {
-    const view = realsAt(this.workspace, this.scratch, network.size);
+  inScratch({ size }: Part, values?: Float64Array): Float64Array {
+    const view = realsAt(this.workspace, this.scratch, size);
     if (values) view.set(values);
     return view;
   }
 
   /** u += scale·Gp, on one component. */
-  addGradient({ network, coupling }: Component, u: number, p: number, scale: number): void {
-    run(this.workspace, addGradient, each(piecesOf(network.size), { ...coupling, u, p, scale }));
+  addGradient(own: Component, u: number, p: number, scale: number, precision?: Precision): void {
+    const calls = each(piecesOf(own.size), { ...own.coupling, u, p, scale });
+    run(this.workspace, addGradient, calls, precision);
   }
 
   /** p += scale·Gᵀu, of one component. */
-  addInflow({ network, coupling }: Component, u: number, p: number, scale: number): void {
-    run(this.workspace, addInflow, [{ ...coupling, from: 0, to: network.size, u, p, scale }]);
-    this.workspace.f64[p / 8 - 1] = 0;
+  addInflow(own: Component, u: number, p: number, scale: number, precision?: Precision): void {
+    const call = { ...own.coupling, from: 0, to: own.size, u, p, scale };
+    run(this.workspace, addInflow, [call], precision);
   }
 
-  multiply(target: number, keep: number, scale: number): number {
-    const { z, scratch, pressure } = this;
-    const p = target + pressure.offset;
-    this.mixOver(pressure.network.size, p, keep, 0, p);
-    this.components.forEach((component) => {
-      const { network, offset } = component;
-      this.inScratch(component, network.multiply(this.values(z, component)));
-      this.addGradient(component, scratch, z + pressure.offset, 1);
-      this.mixOver(network.size, target + offset, keep, scale, scratch);
-      this.addInflow(component, z + offset, p, scale);
-    });
-    return this.dot(z, target);
+  /** One component of f − Gp, in the scratch. */
+  takeForces(component: Component, x: number, force: Force): Float64Array {
+    this.inScratch(component).fill(0);
+    if (force.component === component) this.inScratch(component).set(force.values);
+    this.addGradient(component, this.scratch, x + 8 * this.pressure.first, -1);
+    return this.inScratch(component);
   }
 
-  /** A cycle for each velocity. For the pressure, the identity serves wide pores and Darcy's law tight ones. */
-  precondition(v: number): number {
-    const { workspace, z, pressure } = this;
-    for (const part of [...this.components, pressure])
-      this.values(z, part).set(part.network.precondition(this.values(v, part)));
-    const { network, offset } = pressure;
-    const shared = { u: z + offset, v: v + offset, weights: this.inverseVolumes };
-    run(workspace, addWeighted, each(piecesOf(network.size), shared));
-    return this.dot(z, v);
+  /** scale·Gᵀu, in the scratch. */
+  takeInflow(x: number, scale: number): Float64Array {
+    this.inScratch(this.pressure).fill(0);
+    for (const own of this.components) this.addInflow(own, x + 8 * own.first, this.scratch, scale);
+    return this.inScratch(this.pressure);
   }
 
-  mix(target: number, keep: number, a: number, u: number, b = 0, v = u): void {
-    this.mixOver(this.entries, target, keep, a, u, b, v);
+  /** Hands each component of Au to `receive`, which must not allocate. */
+  forDrags(x: number, receive: (drags: Float64Array, component: Component) => void): void {
+    for (const own of this.components) {
+      withNetwork(own.hierarchy, (network) => receive(network.multiply(this.values(x, own)), own));
+    }
   }
 
-  private mixOver(size: number, ...[target, keep, a, u, b = 0, v = u]: number[]): void {
-    run(this.workspace, mix, each(piecesOf(size), { target, keep, a, u, b, v }));
+  /** Hands each part of the residual of x to `receive`. */
+  forResiduals(x: number, force: Force, receive: (values: Float64Array, part: Part) => void): void {
+    for (const own of this.components) {
+      this.takeForces(own, x, force);
+      withNetwork(own.hierarchy, (network) => {
+        const [drags, left] = [network.multiply(this.values(x, own)), this.inScratch(own)];
+        for (let face = 0; face < left.length; face++) left[face] -= drags[face];
+        receive(left, own);
+      });
+    }
+    receive(this.takeInflow(x, -1), this.pressure);
   }
 
-  private dot(u: number, v: number): number {
-    const [sums] = run(this.workspace, dot, each(piecesOf(this.entries), { u, v }));
-    return sums.reduce((a, b) => a + b);
-  }
-
-  private darcyNetwork(workspace: Workspace, pores: Lattice, faces: readonly Faces[]): Network {
-    const first = faces[0].axis;
-    const finders = faces.map(faceFinder);
-    const widths = pores.lines.map((line) => line.widths);
-    const mobilities = this.components.map(({ mobility }) => mobility);
+  private darcyNetwork(workspace: Workspace): Hierarchy {
+    const { components, pores } = this;
+    const first = components[0].axis;
+    const finders = components.map(faceFinder);
+    let mobilities: Float32Array[] | undefined;
     const graph = assemble(workspace, pores, (at, axis, side) => {
-      const volume = areaAt(widths, at, axis) * pores.lines[axis].steps[at[axis] + side];
+      // By the first call, the assembly has allocated all that it needs.
+      mobilities ??= components.map((own) => own.mobility());
+      const volume = areaAt(pores.widths, at, axis) * pores.lines[axis].steps[at[axis] + side];
       return mobilities[axis - first][finders[axis - first](at, side)] * volume;
     });
     // The level of a periodic pressure is free, so one cell of each cluster leaks.
     const leak = realsAt(workspace, graph.leak, graph.size);
     for (const root of this.forest.roots) leak[root] += 1;
-    return new Network(graph);
+    return hierarchyOf(graph);
   }
 }
