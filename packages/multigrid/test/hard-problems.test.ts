@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { ConvergenceError, createSolver, effective, evolve, solve } from '../src/index.js';
 import { ROUTE } from '../src/internal.js';
 import { type Exact, solveExactly, stepExactly } from './support/exact.js';
-import { type HardProblem, hardProblem, randomRoute } from './support/hard-problems.js';
+import { type HardProblem, hardProblem, idleKeyOf, randomRoute } from './support/hard-problems.js';
 import { hardMatrix } from './support/matrices.js';
 import { seeded, worstError } from './support/sparse.js';
 import { ACCURACY, expectRight } from './support/verdict.js';
@@ -41,9 +41,6 @@ async function expectSolved(drawn: HardProblem, solver: any, exact: Exact, optio
   // Where the exact u is 0, as for a constant f less its mean, the reference holds only its own rounding.
   const isZero = exact.sensitivity > 1 && result.solution.every((value: number) => value === 0);
   if (isZero) expect(status, note).toBe('converged');
-  // A u that is only what its sides leave of each other is as good as their last digits allow.
-  else if (status === 'rounding-limit' && exact.sensitivity > ACCURACY)
-    expect(worstError(result.solution, exact.solution), note).toBeLessThan(exact.sensitivity);
   else if (status === 'converged' || status === 'rounding-limit')
     expectRight(problem, result, exact, note);
   else if (status === 'max-iterations' && limit < DEFAULT_LIMIT)
@@ -61,8 +58,11 @@ async function expectSteady(drawn: HardProblem, exact: Exact) {
     if (budget !== undefined) await expectSolved(drawn, solver, exact, { guess, budget });
     const { solution } = await expectSolved(drawn, solver, exact, { guess });
     if (!update) return;
-    await solver.update(update);
     const problem = { ...drawn.problem, ...update };
+    const idle = idleKeyOf(problem);
+    if (idle)
+      return await expect(solver.update(update)).rejects.toThrow(`${idle} would have no effect`);
+    await solver.update(update);
     const updated = { ...drawn, problem, name: `${drawn.name}, updated` };
     await expectSolved(updated, solver, solveExactly(problem), { guess: solution });
   } finally {
@@ -74,19 +74,17 @@ async function expectSteps(drawn: HardProblem) {
   const { problem, name, method } = drawn;
   const exact = stepExactly(problem);
   const onTime = (state: any) => {
-    const { stored, content, moved, largestFlow, sensitivity } = exact[state.index];
-
-    // Sources that cancel but for their rounding count as balanced, where the reference lets that pile up.
-    if (sensitivity > ACCURACY) return;
-    // A later step starts from a rounded u, whose last digits may then be all that still flows.
-    const isFaint = ACCURACY * largestFlow * state.time < Number.EPSILON * content;
-    if (state.index > 0 && isFaint) return;
+    const { stored, content, moved, largestFlow } = exact[state.index];
     expectRight(problem, state, exact[state.index], `step ${state.index}; ${name}`);
     expect(Math.abs(state.stored - stored), `stored; ${name}`).toBeLessThanOrEqual(
       ACCURACY * Math.max(moved, largestFlow * state.time) + Number.EPSILON * content,
     );
   };
-  const result: any = await evolve(problem, methodOf(drawn), { onTime }).catch(failureOf);
+  const result: any = await evolve(problem, methodOf(drawn), { onTime }).catch((error) =>
+    /but for its last digits/.test(error.message)
+      ? { status: 'refused', iterations: 0 }
+      : failureOf(error),
+  );
   const limit = method.maxIterations ?? DEFAULT_LIMIT;
   expect(result.iterations, name).toBeLessThanOrEqual(limit * exact.length);
   if (!result.status) expect(result.states).toHaveLength(exact.length);

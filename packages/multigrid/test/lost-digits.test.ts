@@ -1,7 +1,9 @@
 // Answers that lie in the last digits of their data, each against what conservation or a closed form gives.
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { evolve, solve } from '../src/index.js';
-import { sample, seeded } from './support/sparse.js';
+import { solveExactly, stepExactly } from './support/exact.js';
+import { sample, seeded, worstError } from './support/sparse.js';
+import { expectRight } from './support/verdict.js';
 
 const sizes = [30, 90];
 const rough = (n: number) =>
@@ -85,10 +87,76 @@ test.each([
   },
 );
 
-test('an exchange that lies only in a terminal is refused', async () => {
-  const where = inBlock(10, 3, 6);
-  const exchanges = [{ name: 'leak', conductance: where, value: 5 }];
-  await expect(
-    solve({ shape: [10, 10], exchanges, terminals: { where, totals: { 1: 0 } } }),
-  ).rejects.toThrow('"leak" lies only in closed cells or terminals');
+describe('floating terminals between periodic sides', () => {
+  const where = new Uint8Array(900).fill(1, 100, 102).fill(2, 300, 301).fill(3, 610, 612);
+  const box: any = {
+    shape: [30, 30],
+    spacing: 1,
+    coefficient: rough(30),
+    boundary: ['periodic', 'neumann'],
+  };
+
+  test.each([1e6, 1e12, 1e18])('follow one step to t = %d', async (time) => {
+    for (const second of [0, 1]) {
+      const terminals = { where, totals: { 1: -1, 2: second, 3: 0 } };
+      const problem = { ...box, terminals, transient: { scheme: 'euler', times: [time] } };
+      const { states, solution } = await evolve(problem);
+      expectRight(problem, { ...states[0], solution }, stepExactly(problem)[0]);
+    }
+  });
+
+  test.each([1e-12, 1e-21])('are drained by a reaction of %d', async (reaction) => {
+    const terminals = { where, totals: { 1: 1, 2: 0, 3: 0 } };
+    const { solution, inflow } = await solve({ ...box, terminals, reaction });
+    expect(solution[0] * reaction * 895).toBeCloseTo(1, 7);
+    const spread = solveExactly({ ...box, terminals, removeMean: true });
+    expect(inflow![0][0]).toBeCloseTo(spread.inflow(0, 0), 6);
+  });
+});
+
+test.each([1e-20, 1e-27, 1e-30, 1e-60])(
+  'a sealed box with a reaction of %d gets its level, or a failure that names the cause',
+  async (reaction) => {
+    const box: any = { shape: [30, 30], spacing: 1, coefficient: rough(30), boundary: 'neumann' };
+    const dipole = new Float64Array(900).fill(1, 5, 6).fill(-1, 800, 801);
+    const level = solveExactly({ ...box, rhs: dipole }).solution;
+    for (const [rhs, exact, least] of [
+      [1, level.map(() => 1 / reaction), 1e-30],
+      [dipole, level, 1e-20],
+    ] as const) {
+      const found = await solve({ ...box, rhs, reaction }).catch((error) => error);
+      if (found.solution) expect(worstError(found.solution, exact)).toBeLessThan(1e-5);
+      else
+        expect([reaction < least, found.message]).toEqual([
+          true,
+          expect.stringMatching('make it 0'),
+        ]);
+    }
+  },
+);
+
+test('the last digits of f fill a sealed box exactly, until it matters whether they were meant', async () => {
+  const rhs = [0.1, 0.2, -0.3];
+  const box: any = { shape: [3], centering: 'cell', spacing: 0.7, boundary: 'neumann', rhs };
+  const at = (time: number, more = {}) =>
+    evolve({ ...box, ...more, transient: { scheme: 'euler', times: [time] } });
+  // As floats the three sum to 2⁻⁵⁵.
+  expect((await at(1e9)).states[0].stored / (0.7 * 2 ** -55 * 1e9)).toBeCloseTo(1, 6);
+  await expect(at(1e20)).rejects.toThrow('Set removeMean');
+  const steady = (await solve(box)).solution;
+  expect(worstError((await at(1e20, { removeMean: true })).solution, steady)).toBeLessThan(1e-7);
+  const sources = rhs.map((rate, i) => ({ at: [i], rate: rate * 0.7 }));
+  expect(worstError((await at(1e20, { rhs: 0, sources })).solution, steady)).toBeLessThan(1e-7);
+});
+
+test('Euler steps keep a flow that lies below the last digit of u', async () => {
+  const { states } = await evolve({
+    shape: [1],
+    centering: 'cell',
+    spacing: 1,
+    boundary: { dirichlet: 1 },
+    transient: { scheme: 'euler', times: [1e6, 2e6, 3e6] },
+  });
+  // Each step leaves 1/(1 + 4h) of the distance to 1.
+  expect(states[2].inflow[0][0] * (1 + 4e6) ** 3).toBeCloseTo(2, 4);
 });

@@ -1,7 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { type Ranks, singleRank } from '@anisogrid/simd/internal';
 import { checkKeys } from '../problem/checks.js';
-import { touchingTerminals } from '../problem/conflicts.js';
 import { sealedCopyOf } from '../problem/copy.js';
 import { describeDiffusion, geometryOf } from '../problem/describe.js';
 import { readMethod } from '../problem/method.js';
@@ -83,7 +82,7 @@ export async function conductanceOn(
       const stimuli = labels.map((_, index) => raised(system, terminalAccount(index)));
       const fields = labels.map(() => system.frame.grid.field('f64'));
       const aim = { settings: plan.settings, faintest: usualFaintest(description) };
-      const warnings = new Set(touchingTerminals(given));
+      const warnings = new Set<string>();
       let iterations = 0;
       const steps = responseMatrix(setUp, stimuli, fields, aim, (reached) => {
         iterations += reached.history.length;

@@ -4,8 +4,13 @@ import { InputError } from '@anisogrid/laurent';
 import type { Field } from '../field.js';
 import type { Side } from '../problem/boundary.js';
 import { valueAt } from '../problem/checks.js';
-import { isClosedCell } from '../problem/conflicts.js';
-import { type Description, isDiffusion } from '../problem/description.js';
+import {
+  type Description,
+  isClosedCell,
+  isDiffusion,
+  isFreeCell,
+  isInTerminal,
+} from '../problem/description.js';
 import { cellWidths, distanceToSide, outerProduct } from '../system/geometry.js';
 import type { Gradient } from '../types.js';
 import { flowsThroughFaces } from './flux.js';
@@ -31,29 +36,28 @@ export function linkDerivatives(
   ofU: readonly Float64Array[],
   ofV: readonly Float64Array[],
 ): Float64Array[] {
-  const { shape, axes, isCellCentred, terminals, surface } = description;
+  const { shape, axes, isCellCentred, terminalLabels, surface } = description;
   const widths = widthsOf(description);
-  const conducts = new Uint8Array(product(shape));
-  for (const { cells } of terminals ?? []) for (const cell of cells) conducts[cell] = 1;
   return axes.map((along, axis) => {
     const { length, sides, coefficient, factor, spacing } = along;
     const [stride, u, v] = [product(shape.slice(axis + 1)), ofU[axis], ofV[axis]];
     const areas = outerProduct(widths.toSpliced(axis, 1));
-    const derivatives = new Float64Array(conducts.length);
+    const derivatives = new Float64Array(product(shape));
     /** A half cell's length, over the factor of its face. The sides and the surface have no factors. */
     const reach = (cell: number, index: number, end: number): number => {
       if (sides && index === end * (length - 1)) return distanceToSide(along, end, isCellCentred);
       const half = valueAt(spacing, index) / 2;
       if (factor === 1) return half;
       const other = cell + (((index + 2 * end - 1 + length) % length) - index) * stride;
-      const isSurface = surface && !conducts[other] && isClosedCell(description, other);
+      const isSurface =
+        surface && !isInTerminal(description, other) && isClosedCell(description, other);
       return isSurface ? half : half / (valueAt(factor, end ? cell : other) || Infinity);
     };
     for (let line = 0, face = 0, cell = 0; line < areas.length; line += stride, face += stride) {
       for (let index = 0; index < length; index++) {
         for (let offset = 0; offset < stride; offset++, face++, cell++) {
           const k = valueAt(coefficient, cell);
-          if (k === 0 || conducts[cell]) continue;
+          if (k === 0 || valueAt(terminalLabels, cell) !== 0) continue;
           const low = (u[face] / k) * (v[face] / k) * reach(cell, index, 0);
           const high = (u[face + stride] / k) * (v[face + stride] / k) * reach(cell, index, 1);
           derivatives[cell] = (low + high) / areas[line + offset];
@@ -80,9 +84,7 @@ export function adjointOf(
   const atRest = (side: Side): Side => ({ ...side, value: 0 });
   const rhs = outerProduct(widthsOf(description));
   for (let cell = 0; cell < rhs.length; cell++)
-    rhs[cell] = isClosedCell(description, cell) ? 0 : valueAt(weights, cell) / rhs[cell];
-  for (const { cells } of [...(terminals ?? []), ...(fixed ? [fixed] : [])])
-    for (const cell of cells) rhs[cell] = 0;
+    rhs[cell] = isFreeCell(description, cell) ? valueAt(weights, cell) / rhs[cell] : 0;
   const adjoint: Description = {
     ...description,
     axes: axes.map((axis) => ({

@@ -68,7 +68,10 @@ export class StoppingRule {
     const { iteration, residual, correction } = reading;
     const { goal, descents } = this;
     this.firstResidual ||= Math.max(1, residual);
-    if (!(residual < (goal.isAccelerated ? 1e12 : 1e6) * this.firstResidual)) return 'diverged';
+    const hasGrown = !(residual < (goal.isAccelerated ? 1e12 : 1e6) * this.firstResidual);
+    // Where a faint leak lets u rise very high, its last digit alone leaves such a residual.
+    if (hasGrown && !(residual < Infinity && residual <= reading.roundingLimit()))
+      return 'diverged';
 
     const residualIdle = descents.residual.record(residual, iteration);
     const idle = Math.min(residualIdle, descents.correction.record(correction, iteration));

@@ -61,12 +61,23 @@ export class BandNetwork {
   }
 
   solveInPlace(values: Float64Array): void {
+    this.substitute(this.passOn(values));
+  }
+
+  /** The first half of a solve: each node hands its inflow on to the later ones. */
+  passOn(values: Float64Array): Float64Array {
     const { size, width, links, inversePivots } = this;
     for (let node = 0; node < size; node++) {
       const share = values[node] * inversePivots[node];
       const count = Math.min(width, size - 1 - node);
       for (let k = 0; k < count; k++) values[node + k + 1] += share * links[width * node + k];
     }
+    return values;
+  }
+
+  /** The second half, which turns those flows into the nodes' values. */
+  substitute(values: Float64Array): void {
+    const { size, width, links, inversePivots } = this;
     for (let node = size - 1; node >= 0; node--) {
       let total = values[node];
       const count = Math.min(width, size - 1 - node);

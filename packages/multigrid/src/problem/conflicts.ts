@@ -2,10 +2,7 @@
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { formatIndex, valueAt } from './checks.js';
-import type { Description } from './description.js';
-
-export const isClosedCell = ({ axes }: Description, cell: number): boolean =>
-  axes.every(({ coefficient }) => valueAt(coefficient, cell) === 0);
+import { type Description, isClosedCell, isInTerminal } from './description.js';
 
 function checkTerminals({ terminals, isCellCentred, operator, fixed, region }: Description): void {
   if (!terminals || operator.kind !== 'field') return;
@@ -31,10 +28,9 @@ function checkFixed(description: Description): void {
 }
 
 function checkSources(description: Description): void {
-  const { sources, fixed, terminals } = description;
-  const inTerminals = new Set(sources?.length ? terminals?.flatMap(({ cells }) => [...cells]) : []);
+  const { sources, fixed } = description;
   for (const { name, cell } of sources ?? []) {
-    if (inTerminals.has(cell))
+    if (isInTerminal(description, cell))
       throw new InputError(`${name} lies in a terminal. Give that its rate in terminals.totals.`);
     if (isClosedCell(description, cell))
       throw new InputError(`${name} lies in a closed cell, whose coefficient is 0.`);
@@ -45,8 +41,7 @@ function checkSources(description: Description): void {
 
 function checkProbes(description: Description): void {
   for (const { name, cell } of description.probes ?? []) {
-    if (cell < 0 || !isClosedCell(description, cell)) continue;
-    if (!description.terminals?.some(({ cells }) => cells.includes(cell)))
+    if (cell >= 0 && isClosedCell(description, cell) && !isInTerminal(description, cell))
       throw new InputError(`${name} lies in a closed cell, whose coefficient is 0.`);
   }
 }

@@ -15,11 +15,12 @@ import {
   type Region,
   regionOf,
 } from './checks.js';
-import { refuseConflicts } from './conflicts.js';
+import { refuseConflicts, touchingTerminals } from './conflicts.js';
 import { type Description, hasFaces, isDiffusion, type OperatorKind } from './description.js';
 import { nonzerosOf } from './extremes.js';
 import { readContacts, readExchanges, readFaces } from './faces.js';
 import { readGeometry } from './geometry.js';
+import { refuseIdleInput } from './idle.js';
 import { guessGrid, readMatrix } from './matrix.js';
 import { readProbes } from './probes.js';
 import { refuseSchedules } from './schedules.js';
@@ -231,16 +232,18 @@ export function describeProblem(problem: Problem, ranks: Ranks = singleRank): De
     reaction: checkField('reaction', problem.reaction ?? 0, region, 'nonnegative'),
     removeMean,
     fixed: readFixed(problem.fixed, region),
-    terminals: readTerminals(problem.terminals, region, ranks),
+    ...readTerminals(problem.terminals, region, ranks),
     sources: readSources(problem.sources, shape, region),
     contacts: readContacts(problem.contacts, region),
     surface: problem.surface === undefined ? null : readSide('surface', problem.surface, region),
     exchanges: readExchanges(problem.exchanges, region),
     probes: readProbes(problem.probes, shape, region),
     storage: readStorage(problem.transient, region),
+    warnings: [] as string[],
   };
-  const description = { ...parts, operator: classify(problem, parts, tensor) };
+  const description: Description = { ...parts, operator: classify(problem, parts, tensor) };
   refuseConflicts(description);
+  parts.warnings.push(...refuseIdleInput(description, ranks), ...touchingTerminals(description));
   const { operator, sources } = description;
   const isOffGrid =
     operator.kind === 'matrix' && !operator.pattern && shape.length === 1 && ranks.size === 1;

@@ -50,6 +50,8 @@ export interface Description {
   readonly reaction: Field;
   readonly removeMean: boolean;
   readonly operator: OperatorKind;
+  /** The label of each cell's terminal, or 0. */
+  readonly terminalLabels: Field;
   // Each of these is null if the problem lacks its key.
   readonly fixed: {
     readonly where: Field;
@@ -64,6 +66,7 @@ export interface Description {
   readonly exchanges: readonly Exchange[] | null;
   readonly probes: readonly PlacedProbe[] | null;
   readonly storage: Store | null;
+  readonly warnings: readonly string[];
 }
 
 /** Whether the operator is the diffusion equation, with its sides and flows. */
@@ -73,6 +76,18 @@ export const isDiffusion = ({ operator }: Description): boolean =>
 /** Whether its matrix is full, and so is applied by FFT. */
 export const isWide = ({ operator }: Description): boolean =>
   operator.kind === 'wide' || operator.kind === 'fractional';
+
+export const isClosedCell = ({ axes }: Description, cell: number): boolean =>
+  axes.every(({ coefficient }) => valueAt(coefficient, cell) === 0);
+
+export const isInTerminal = ({ terminalLabels }: Description, cell: number): boolean =>
+  valueAt(terminalLabels, cell) !== 0;
+
+/** Whether a cell's u is an unknown of its own. */
+export const isFreeCell = (description: Description, cell: number): boolean =>
+  !isClosedCell(description, cell) &&
+  !isInTerminal(description, cell) &&
+  valueAt(description.fixed?.where ?? 0, cell) === 0;
 
 export const hasFaces = ({ axes, contacts }: Pick<Description, 'axes' | 'contacts'>): boolean =>
   contacts !== null || axes.some(({ factor, resistance }) => factor !== 1 || resistance !== 0);

@@ -1,5 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Ranks } from '@anisogrid/simd/internal';
+import type { Field } from '../field.js';
 import {
   checkField,
   checkKeys,
@@ -37,8 +38,7 @@ function readByLabel(name: string, given: unknown): Map<number, number> {
   return byLabel;
 }
 
-function cellsByLabel(given: unknown, region: Region): Map<number, number[]> {
-  const where = checkField('terminals.where', given, region, 'finite');
+function cellsByLabel(where: Field, region: Region): Map<number, number[]> {
   const cells = new Map<number, number[]>();
   for (const cell of nonzerosOf(where, product(region.shape))) {
     const label = valueAt(where, cell);
@@ -54,10 +54,15 @@ function cellsByLabel(given: unknown, region: Region): Map<number, number[]> {
 }
 
 /** The terminals of all ranks by rising label, each with its cells in this slab. A label may still lack both a value and a total. */
-export function readTerminals(terminals: unknown, region: Region, ranks: Ranks): Terminal[] | null {
-  if (terminals === undefined) return null;
+export function readTerminals(
+  terminals: unknown,
+  region: Region,
+  ranks: Ranks,
+): { terminals: Terminal[] | null; terminalLabels: Field } {
+  if (terminals === undefined) return { terminals: null, terminalLabels: 0 };
   const given = checkKeys('terminals', terminals, ['where', 'values', 'totals']);
-  const cells = cellsByLabel(given.where, region);
+  const terminalLabels = checkField('terminals.where', given.where, region, 'finite');
+  const cells = cellsByLabel(terminalLabels, region);
   for (const labels of ranks.gather([...cells.keys()]))
     for (const label of labels) if (!cells.has(label)) cells.set(label, []);
   const [values, totals] = ['values', 'totals'].map((key) => {
@@ -69,7 +74,7 @@ export function readTerminals(terminals: unknown, region: Region, ranks: Ranks):
       );
     return byLabel;
   });
-  return [...cells]
+  const list = [...cells]
     .sort(([a], [b]) => a - b)
     .map(([label, own]) => {
       if (values.has(label) && totals.has(label))
@@ -79,6 +84,7 @@ export function readTerminals(terminals: unknown, region: Region, ranks: Ranks):
       const [value, total] = [values.get(label), totals.get(label)];
       return { label, cells: Int32Array.from(own), value, total };
     });
+  return { terminals: list, terminalLabels };
 }
 
 /** Refuses a terminal of which nothing is known. */

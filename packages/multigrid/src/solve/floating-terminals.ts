@@ -26,67 +26,85 @@ export interface UnitResponse extends Estimates {
 
 // A kernel streams this many fields at once.
 const FIELDS_PER_PASS = 4;
+// An error may be this many times its estimate.
+const DOUBT = 4;
 
 /** Terminals whose values are unknowns beside the free cells, and are eliminated through their conductances. */
 export class FloatingTerminals {
   private readonly network: BandNetwork;
+  /** Per terminal, the error in what it conducts to the ground. */
+  private readonly drainErrors: number[];
+  /** Per account and terminal: how much of a flow into the terminal passes the account. */
+  private readonly shares: Float64Array[];
 
+  /** The accounts of `seams` lead nowhere, since what leaves by one enters by another. */
   constructor(
     private readonly grid: Grid,
     readonly accounts: readonly number[],
+    seams: readonly number[],
     private readonly responses: readonly UnitResponse[],
   ) {
+    const inner = new Set([...accounts, ...seams]);
+    const outward = (values: Float64Array): number =>
+      values.reduce((all, value, account) => (inner.has(account) ? all : all + value), 0);
     // In this form a weak tie to the ground survives beside strong ones between the terminals. A group
     // that has none is held at 0 in its last terminal.
     this.network = new BandNetwork(accounts.length, accounts.length - 1);
-    const isFloating = new Set(accounts);
     responses.forEach(({ net, absorbed }, j) => {
-      const drained = net.reduce(
-        (all, flow, account) => (isFloating.has(account) ? all : all - flow),
-        absorbed,
-      );
-      this.network.add(j, j, Math.max(0, drained));
-      for (let i = 0; i < j; i++)
-        this.network.add(
-          i,
-          j,
-          Math.max(0, -(net[accounts[i]] + responses[i].net[accounts[j]]) / 2),
-        );
+      this.network.add(j, j, Math.max(0, absorbed - outward(net)));
+      for (let i = 0; i < j; i++) {
+        const link = -(net[accounts[i]] + responses[i].net[accounts[j]]) / 2;
+        this.network.add(i, j, Math.max(0, link));
+      }
     });
     this.network.factor();
+    this.drainErrors = responses.map(({ errors }) => outward(errors));
+    // A weak tie to the ground would amplify the responses' errors, but no share exceeds the whole.
+    this.shares = Array.from(responses[0].net, (_, account) =>
+      this.valuesFor(responses.map(({ net }) => net[account])).map((share) =>
+        Math.min(1, Math.abs(share)),
+      ),
+    );
   }
 
   /**
    * Finds the changes of their values that give them their totals, and makes the estimates those of the
-   * changed state. With `countsOwn`, the errors of the responses count too.
+   * changed state. `doubts` are the errors of the changes. With `countsOwn`, those of the responses count too.
    */
   settle(
     { net, gross, errors }: Estimates,
     totals: readonly number[],
     countsOwn: boolean,
-  ): { changes: Float64Array; error: number } {
-    const { accounts, responses } = this;
-    const changes = Float64Array.from(accounts, (account, j) => totals[j] - net[account]);
-    this.network.solveInPlace(changes);
-    const add = (
-      target: Float64Array,
-      of: (response: UnitResponse, account: number) => number,
-      weights: Float64Array,
-    ): void =>
-      responses.forEach((response, j) =>
-        target.forEach((_, account) => (target[account] += weights[j] * of(response, account))),
+  ): Record<'changes' | 'doubts', Float64Array> {
+    const { accounts, responses, network, drainErrors, shares } = this;
+    const [changes, unsure] = [
+      Float64Array.from(accounts, (account, j) => totals[j] - net[account]),
+      Float64Array.from(accounts, (account) => errors[account]),
+    ].map((flows) => network.passOn(flows));
+    // What a group seems to lack may be mere error, which over a weak tie would lift it far.
+    const ignored = changes.map((lack, j) => (Math.abs(lack) <= DOUBT * unsure[j] ? lack : 0));
+    ignored.forEach((lack, j) => (changes[j] -= lack));
+    network.substitute(changes);
+    const overAll = (term: (response: UnitResponse, change: number, j: number) => number): number =>
+      responses.reduce((all, response, j) => all + term(response, changes[j], j), 0);
+    // What the changes have in common drives nothing between two terminals, however wrong their link.
+    const misses = accounts.map((account, i) => {
+      const between = overAll((own, change) => own.errors[account] * Math.abs(change - changes[i]));
+      const own = countsOwn ? between + drainErrors[i] * Math.abs(changes[i]) : 0;
+      return errors[account] + Math.abs(ignored[i]) + own;
+    });
+    net.forEach((_, account) => {
+      net[account] += overAll((own, change) => change * own.net[account]);
+      // The flows that the changes undo must not set the scale of what is left.
+      const undone = overAll((own, change) => Math.abs(change) * own.gross[account]);
+      gross[account] = Math.max(0, gross[account] - undone);
+      errors[account] += overAll(
+        (own, change, j) =>
+          shares[account][j] * misses[j] + (countsOwn ? Math.abs(change) * own.errors[account] : 0),
       );
-    add(net, (response, account) => response.net[account], changes);
-    // The flows that the changes undo must not set the scale of what is left.
-    add(gross, (response, account) => -response.gross[account], changes.map(Math.abs));
-    gross.forEach((size, account) => (gross[account] = Math.max(0, size)));
-    if (countsOwn)
-      add(errors, (response, account) => response.errors[account], changes.map(Math.abs));
-    const doubts = Float64Array.from(accounts, (account) => errors[account]);
-    this.network.solveInPlace(doubts);
-    add(errors, (response, account) => Math.abs(response.net[account]), doubts);
+    });
     accounts.forEach((account, j) => ([net[account], errors[account]] = [totals[j], 0]));
-    return { changes, error: Math.max(...doubts) };
+    return { changes, doubts: this.valuesFor(misses) };
   }
 
   /** Adds to u what these changes of their values bring about. */
@@ -103,5 +121,12 @@ export class FloatingTerminals {
       u,
       own.map((cells) => -firstValueIn(this.grid, u, cells)),
     );
+  }
+
+  /** The values of the terminals at which these flows enter them. */
+  private valuesFor(flows: readonly number[]): Float64Array {
+    const values = Float64Array.from(flows);
+    this.network.solveInPlace(values);
+    return values;
   }
 }

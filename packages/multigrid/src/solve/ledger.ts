@@ -8,7 +8,7 @@ import {
   type Links,
   type LinkTotals,
 } from '../system/links.js';
-import { isSeam } from '../system/sides/sides.js';
+import { seamsOf } from '../system/sides/sides.js';
 import type { Means } from './means.js';
 
 /** `LinkTotals` by account, over all ranks. */
@@ -63,7 +63,7 @@ export function restoreLostFlow(
   roundings: Float64Array,
   lists: readonly Links[],
 ): boolean {
-  const seams = lists.filter(isSeam).flatMap(({ account, payee }) => [account, payee]);
+  const seams = seamsOf(lists);
   const accounts = [...net.keys()].filter((account) => !seams.includes(account));
   const worst = accounts.reduce((a, b) => (roundings[b] > roundings[a] ? b : a));
   const ofOthers = (values: Float64Array): number =>
@@ -104,7 +104,8 @@ export function relativeErrors(
   const worst = (scaleOf: (account: number) => number): number =>
     Math.max(
       ...errors.map(
-        (error, account) => error && error / Math.max(scaleOf(account), NOTHING * levels[account]),
+        (error, account) =>
+          error && error / Math.max(scaleOf(account), supplied > 0 ? 0 : NOTHING * levels[account]),
       ),
     );
   return {

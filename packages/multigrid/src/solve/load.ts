@@ -11,7 +11,6 @@ import {
 import {
   add,
   combine,
-  constant,
   defineKernel,
   type Expression,
   here,
@@ -35,6 +34,7 @@ import {
 } from '../system/links.js';
 import type { System } from '../system/system.js';
 import { assign, inDouble, keepFree, sizesOf } from '../system/vectors.js';
+import { type Exact, exactProduct, exactSum } from './exact.js';
 
 /** One number for all points, or a vector. */
 export type Density = number | View;
@@ -45,6 +45,8 @@ export interface StepStorage {
   readonly capacity: Density;
   /** 0 if absent. */
   readonly anchor?: View;
+  /** What the digits of the anchor lack. */
+  readonly remainder?: View;
 }
 
 export interface Load {
@@ -88,27 +90,6 @@ export function addLinks(
     .filter(feeds)
     .map((links) => flowsAlong(grid, links, u, { datum, target: b }).gross);
   return combine(grid.ranks, [sum(flows)])[0];
-}
-
-/** A number as a float and what its rounding has lost. */
-type Exact = readonly [Expression, Expression];
-
-function exactSum(a: Expression, b: Expression): Exact {
-  const rounded = add(a, b);
-  const taken = subtract(rounded, a);
-  return [rounded, add(subtract(a, subtract(rounded, taken)), subtract(b, taken))];
-}
-
-/** Dekker's product, from factors split into halves of 26 bits. */
-function exactProduct(a: Expression, b: Expression): Exact {
-  const [[aHigh, aLow], [bHigh, bLow]] = [a, b].map((value) => {
-    const spread = multiply(constant(2 ** 27 + 1), value);
-    const high = subtract(spread, subtract(spread, value));
-    return [high, subtract(value, high)];
-  });
-  const rounded = multiply(a, b);
-  const terms = [multiply(aHigh, bLow), multiply(aLow, bHigh), multiply(aLow, bLow)];
-  return [rounded, terms.reduce(add, subtract(multiply(aHigh, bHigh), rounded))];
 }
 
 /** Π factors·(far − near), where an absent end is 0. */
@@ -172,7 +153,7 @@ const balancing = defineKernel(
 /**
  * target = b − Au, as the sum of all that flows into each unknown at the state u, whose held cells must
  * have their values. With `isExact` nothing is rounded before the end, so that it shows errors which the
- * last digits of u hide from a residual in float64.
+ * last digits of u hide from a residual in float64. On a grid, `remainder` receives what that end loses.
  */
 export function netInflow(
   system: System,
@@ -180,6 +161,7 @@ export function netInflow(
   u: Vector,
   target: Vector,
   isExact: boolean,
+  remainder?: View,
 ): void {
   const { frame, isFree, weights } = system;
   const { grid } = frame;
@@ -191,7 +173,7 @@ export function netInflow(
     const hasDensities = reaction !== 0 || storage || (perVolume && parts.some((f) => f !== 0));
     const volume = hasDensities ? frame.factorsOf(system.volumes) : [];
     const stencil = system.storage === 'grid' && !system.multiply ? system.inner() : null;
-    const lost = stencil || system.multiply ? null : grid.pointField('f64');
+    const lost = remainder ?? (stencil || system.multiply ? null : grid.pointField('f64'));
     target.forEach((view, part) => {
       const [near, supply] = [u[part], parts[part] ?? 0];
       const exchanges: Exchange[] = [];
@@ -205,8 +187,9 @@ export function netInflow(
       if (lost && !system.connected && system.leak)
         exchanges.push({ factors: [system.leak], far: null, near });
       if (storage) {
-        const factors = [storage.rate, storage.capacity].map(viewOf);
-        exchanges.push({ factors: [...factors, ...volume], far: storage.anchor ?? null, near });
+        const factors = [...[storage.rate, storage.capacity].map(viewOf), ...volume];
+        exchanges.push({ factors, far: storage.anchor ?? null, near });
+        if (storage.remainder) exchanges.push({ factors, far: storage.remainder, near: null });
       }
       runOnce(fill(grid, view, 0));
       addLinks(system, part === 0 ? load.links : load.links.map(withoutValues), near, 0, view);

@@ -134,10 +134,16 @@ function assessor(
     return {
       ...estimates,
       ...(faintest
-        ? relativeErrors(estimates, plus(own.level, 'level'), job.supplied, faintest, isSigned)
+        ? relativeErrors(
+            estimates,
+            plus(own.level, 'level'),
+            start.isSolved ? 0 : job.supplied,
+            faintest,
+            isSigned,
+          )
         : { promised: 0, wanted: 0 }),
       changes: settled?.changes ?? null,
-      errorOfU: settled?.error ?? 0,
+      errorOfU: settled ? Math.max(...(job.sealed?.apart(settled.doubts) ?? settled.doubts)) : 0,
       isRestored,
     };
   };

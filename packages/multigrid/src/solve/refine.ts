@@ -3,36 +3,45 @@
 // what an exact residual finds, and the flows of u and of the correction add up to twice the digits.
 import { sum } from '@anisogrid/graph/internal';
 import { copy, runOnce, type Vector } from '@anisogrid/grid/internal';
+import type { View } from '@anisogrid/simd/internal';
 import { ALLOWANCE } from '../krylov/iterate.js';
-import { combine } from '@anisogrid/simd/internal';
-import { checkedExtremesOf, extremesOf } from '../problem/extremes.js';
 import { valueAt } from '../problem/checks.js';
 import type { HeldCells } from '../system/links.js';
 import { normalisingScale, type System } from '../system/system.js';
 import { assign, keepFree, normOf, sizesOf } from '../system/vectors.js';
 import type { Progress, Status } from '../types.js';
+import { addExactly } from './exact.js';
 import { type Estimates, type Ledger, measureFlows } from './ledger.js';
 import { hold, netInflow } from './load.js';
 import type { Means } from './means.js';
-import { type Before, FINEST_ERROR, type Job, type Pass, runPass } from './pass.js';
-import { clearSolution, type Guess, startOn } from './start.js';
-import { statusOf } from './status.js';
+import { FINEST_ERROR, type Job, type Pass, runPass } from './pass.js';
+import { clearSolution, type Guess, type Start, startOn } from './start.js';
+import { blameFaintness, statusOf } from './status.js';
 
 const MAX_PASSES = 8;
+// Beyond this resistance the rounding of even an exact residual may show in u. An error then counts
+// as small only once a whole further pass has found it so.
+const EXTREME_RESISTANCE = 1e20;
 
-/** Where a solve begins. */
-export type Origin =
-  /** From a datum. b is loaded, its magnitudes sum to `size`, and x is zero. */
-  | {
-      readonly datum: number;
-      readonly size: number;
-      readonly sizeOfGiven?: number;
-      /** How much of b cancels, where it is known that nothing else can hide an error. */
-      readonly cancelling?: number;
-      readonly guess?: Guess;
-    }
-  /** From a state, which is corrected in place, to the given time. At none, sealed parts hold nothing. */
-  | { readonly state: Vector; readonly time: number | null; readonly guess?: Guess };
+/** A steady solve begins at a datum. b is loaded, its magnitudes sum to `size`, and x is zero. */
+export interface Datum {
+  readonly datum: number;
+  readonly size: number;
+  readonly sizeOfGiven?: number;
+  /** How much of b cancels, where it is known that nothing else can hide an error. */
+  readonly cancelling?: number;
+}
+
+/** A time step corrects a state in place, and leaves in x what the state's digits could not hold. */
+interface Step {
+  readonly state: Vector;
+  /** At none, sealed parts hold nothing. */
+  readonly time: number | null;
+  /** What the storage adds to the leak of every cell, at least. */
+  readonly leastLeak: number;
+}
+
+type Origin = (Datum | Step) & { readonly guess?: Guess };
 
 export interface Reached extends Estimates {
   readonly u: Vector;
@@ -55,43 +64,37 @@ export function resistanceOf({ system, plan }: Means): number {
   return extent ** (plan.traits.order - 1) / system.weakest;
 }
 
-/** A bound on how far sources of the magnitudes of b can raise u in a time step. Those sum to `size`. */
-function liftOf(means: Means, size: number): number {
-  const { system, description, unknowns } = means;
-  const { grid } = system.frame;
-  const { rate = 0, capacity = 0 } = description.storage ?? {};
-  const own = system.volumes.reduce(
-    (leak, widths) => leak * extremesOf(widths).least,
-    rate * checkedExtremesOf(capacity).least,
-  );
-  // Where every cell stores, the maximum principle gives a far closer one.
-  const [leak] = combine(grid.ranks, [own], Math.min);
-  return Math.min(size * resistanceOf(means), sizesOf(grid, [unknowns.b[0]]).most / leak || 0);
+/** How far the rounding of the first b can lift u, which no iteration on it shows. Its magnitudes sum to `size`. */
+function unseenLift(means: Means, job: Job, origin: Origin, size: number, start: Start): number {
+  const { system, unknowns } = means;
+  const resistance = resistanceOf(means);
+  if (resistance > EXTREME_RESISTANCE && !start.isSolved) return Infinity;
+  if ('state' in origin) {
+    // Where every cell stores, the maximum principle gives a far closer bound.
+    const { most } = sizesOf(system.frame.grid, [unknowns.b[0]]);
+    return Number.EPSILON * Math.min(size * resistance, most / origin.leastLeak || 0);
+  }
+  // Nothing bounds what the rounding of a matrix, or of a terminal's response, has left.
+  if (job.floating || system.multiply) return Infinity;
+  // The roundings of many sources mostly cancel, and add up as their squares do.
+  const rounded = Math.min(job.supplied, (100 * start.sizeOfB) / start.unit);
+  return Number.EPSILON * (origin.cancelling ?? rounded) * resistance;
 }
 
-/** Adds a pass's x to the state, or makes it one. Returns the held cells with their new values. */
-function commit(
-  means: Means,
-  job: Job,
-  pass: Pass,
-  state: Vector | null,
-  datum: number,
-  time: number | null,
-): HeldCells[] {
-  const {
-    system,
-    unknowns: { x },
-  } = means;
-  const {
-    frame: { grid },
-    isFree,
-  } = system;
+/** Adds a pass's x to the state, or makes it one. Returns the job with the new values of its held cells. */
+function commit(means: Means, job: Job, pass: Pass, state: Vector | null, origin: Origin): Job {
+  const { system, unknowns } = means;
+  const { frame, isFree } = system;
   const { load, sealed, floating } = job;
+  const [grid, { x }] = [frame.grid, unknowns];
   if (floating && pass.changes) floating.terminals.addFields(x[0], pass.changes);
-  state?.forEach((view, part) => assign(grid, view, [view], [x[part]]));
+  state?.forEach((view, part) => addExactly(grid, view, x[part]));
   const u = state ?? x;
-  if (datum !== 0 && sealed) sealed.raiseOthers(u[0], datum);
-  else if (datum !== 0) assign(grid, u[0], [u[0]], [datum]);
+  if (!state && 'datum' in origin && origin.datum !== 0) {
+    if (sealed) sealed.raiseOthers(u[0], origin.datum);
+    else assign(grid, u[0], [u[0]], [origin.datum]);
+  }
+  const time = 'state' in origin ? origin.time : 0;
   const [shifts] = u.map((view, part) => sealed?.level(view, part === 0 ? time : null));
   const held = load.held.map((cells) => {
     const j = floating?.terminals.accounts.indexOf(cells.account) ?? -1;
@@ -105,7 +108,7 @@ function commit(
     if (isFree) runOnce(keepFree(grid, view, isFree));
     hold(system, view, held, part === 0 ? 0 : null);
   });
-  return held;
+  return { ...job, load: { ...load, held } };
 }
 
 /** Puts into b what a state leaves of the load. Returns its flows, and the sum of b's magnitudes. */
@@ -128,151 +131,147 @@ function takeResidual(
   return { flows, size: sum(b.map((view) => sizesOf(system.frame.grid, [view]).gross)) };
 }
 
-/** Of the caller's own u and A: the largest entry, and the relative residual. It spoils b. */
-function unweighted(
+/** The norm of what a state leaves of the load, in the caller's own rows. It spoils b. */
+function residualAt(means: Means, job: Job, u: Vector): number {
+  const { frame, weights } = means.system;
+  const { b } = means.unknowns;
+  const { size } = takeResidual(means, job, u, weights !== undefined);
+  if (!weights) return normOf(frame.grid, b, normalisingScale(size));
+  for (const part of b) assign(frame.grid, part, [part, weights.inverse]);
+  return normOf(frame.grid, b, normalisingScale(largestOf(means.system, b)));
+}
+
+const largestOf = ({ frame }: System, vector: Vector, ...factors: View[]): number =>
+  Math.max(...vector.map((part) => sizesOf(frame.grid, [part, ...factors]).most));
+
+/** Where a solve stands after a pass. */
+interface Standing {
+  readonly job: Job;
+  readonly pass: Pass;
+  readonly u: Vector;
+  /** What the next pass measures itself against. */
+  readonly sizes: Pass['sizes'];
+  /** The largest change that the pass has made. */
+  readonly change: number;
+  /** Relative errors: that of u, and the worst of all that another pass could mend. */
+  readonly ofU: number;
+  readonly wanted: number;
+  /** The relative residual, if the system has weights. */
+  readonly unweighted?: number;
+}
+
+/** The first pass, or the one that corrects the last. */
+function* nextPass(
   means: Means,
   job: Job,
-  u: Vector,
-  { view, inverse }: NonNullable<System['weights']>,
-): Record<'sizeOfU' | 'residual', number> {
-  const {
-    system,
-    unknowns: { b },
-  } = means;
-  const { grid } = system.frame;
-  const normAt = (state: Vector): number => {
-    takeResidual(means, job, state, true);
-    for (const part of b) assign(grid, part, [part, inverse]);
-    return normOf(
-      grid,
-      b,
-      normalisingScale(Math.max(...b.map((part) => sizesOf(grid, [part]).most))),
-    );
-  };
-  const residual = normAt(u);
+  origin: Origin,
+  history: number[],
+  last?: Standing,
+): Generator<Progress, Standing> {
+  const { system } = means;
+  const { x } = means.unknowns;
+  const fresh = !last && 'datum' in origin ? origin : null;
+  const state = 'state' in origin ? origin.state : last ? means.vector('state') : null;
+  if (state && last?.u === x)
+    runOnce(...state.map((view, part) => copy(system.frame.grid, view, x[part])));
+  const { flows, size } = state
+    ? takeResidual(means, job, state, last !== undefined || job.faintest !== null)
+    : { flows: null, size: fresh?.size ?? 0 };
+  if (state) clearSolution(means);
+  const start = startOn(means, size, last ? undefined : origin.guess);
+  const lift = last ? 0 : unseenLift(means, job, origin, size, start);
+  const { datum = 0, sizeOfGiven } = fresh ?? {};
+  const before = { flows, datum, history, first: last?.sizes, sizeOfGiven };
+  const pass = yield* runPass(means, job, before, start);
+
+  const ofTerminals = Math.max(0, ...(pass.changes ?? []).map(Math.abs));
+  const moved = last ? largestOf(system, [x[0]]) : pass.sizes.sizeOfU;
+  const next = commit(means, job, pass, state, origin);
+  const u = state ?? x;
+  const largest = fresh && !job.sealed ? Infinity : largestOf(system, u);
+  let { sizeOfU, strict } = pass.sizes;
+  sizeOfU = Math.max(sizeOfU, ofTerminals);
+  // A part that little or nothing holds may have drifted far before it was given its level.
+  if (job.sealed || 'datum' in origin) sizeOfU = Math.min(sizeOfU, 2 * largest || sizeOfU);
+  let unweighted: number | undefined;
+  if (system.weights) {
+    sizeOfU = Math.min(sizeOfU, largestOf(system, u, system.weights.view));
+    unweighted = residualAt(means, next, u);
+    unweighted &&= unweighted / residualAt(means, next, means.vector('zero'));
+    // The weighted residual has to fall as much further as the given one.
+    strict = Math.min(strict, pass.residual / unweighted / 4 || Infinity);
+  }
+
+  // Rounding leaves about the same share of each pass's answer to the next.
+  const isExtreme = resistanceOf(means) > EXTREME_RESISTANCE;
+  const left = last && moved > 0 ? moved * (isExtreme ? 1 : Math.min(1, moved / last.change)) : 0;
+  // What lies below the last digit of u is found again in every pass, since u cannot take it up.
+  const lastDigit = fresh ? 0 : Number.EPSILON * largest;
+  const relative = (error: number): number =>
+    error <= lastDigit ? 0 : (error - lastDigit) / sizeOfU;
+  const ofU = relative(Math.max(pass.errorOfU, left));
   return {
-    sizeOfU: Math.max(...u.map((part) => sizesOf(grid, [part, view]).most)),
-    residual: residual && residual / normAt(means.vector('zero')),
+    ...{ job: next, pass, u, ofU, unweighted },
+    sizes: { ...pass.sizes, sizeOfU, strict },
+    change: Math.max(moved, ofTerminals),
+    wanted: Math.max(ofU, pass.wanted, relative(lift) || 0),
   };
 }
 
+/** Whether a pass has ended with an estimate of its error, which further passes can improve. */
+const isRefined = ({ pass: { ending, width }, job }: Standing): boolean =>
+  (ending === 'converged' || ending === 'rounding-limit') &&
+  job.settings.stop === 'error' &&
+  width === undefined;
+
 /** Solves a job in as many passes as it needs. The status holds for the u that it returns. */
 export function* refine(means: Means, given: Job, origin: Origin): Generator<Progress, Reached> {
-  const {
-    system,
-    unknowns: { x, b },
-  } = means;
-  const { grid } = system.frame;
   const { tolerance, stop } = given.settings;
-  const isStep = 'state' in origin;
-  const time = isStep ? origin.time : 0;
+  const enough = ALLOWANCE * Math.max(tolerance, FINEST_ERROR);
   const history: number[] = [];
-  let job = given;
-  let state = isStep ? origin.state : null;
-  let first: Before['first'];
-  let last = { wanted: Infinity, size: 0 };
+  let standing = yield* nextPass(means, given, origin, history);
+  let count = 1;
+  for (let gains = true; count < MAX_PASSES; count++) {
+    if (!isRefined(standing) || standing.wanted <= enough || !(gains || means.strengthen)) break;
+    if (!gains) means.strengthen?.();
+    const last = standing;
+    standing = yield* nextPass(means, last.job, origin, history, last);
+    gains = standing.wanted < last.wanted / 2 && standing.ofU < 1;
+  }
 
-  for (let count = 1; ; count++) {
-    const begun = state
-      ? takeResidual(means, job, state, count > 1 || job.faintest !== null)
-      : null;
-    const fresh = !isStep && count === 1 ? origin : null;
-    const lift = begun && count === 1 ? liftOf(means, begun.size) : 0;
-    if (!fresh) clearSolution(means);
-    const datum = fresh?.datum ?? 0;
-    const start = startOn(
-      means,
-      begun?.size ?? fresh?.size ?? 0,
-      count === 1 ? origin.guess : undefined,
-    );
-    const before = {
-      flows: begun?.flows ?? null,
-      datum,
-      history,
-      first,
-      sizeOfGiven: fresh?.sizeOfGiven,
-    };
-    const pass = yield* runPass(means, job, before, start);
-
-    const size = count > 1 ? sizesOf(grid, [x[0]]).most : pass.sizes.sizeOfU;
-    const held = commit(means, job, pass, state, datum, time);
-    job = { ...job, load: { ...job.load, held } };
-    const u = state ?? x;
-    let sizeOfU = Math.max(pass.sizes.sizeOfU, ...(pass.changes ?? []).map(Math.abs));
-    // A sealed part may have drifted far before it was given its level.
-    if (job.sealed && u.length === 1)
-      sizeOfU = Math.min(sizeOfU, 2 * sizesOf(grid, [u[0]]).most || sizeOfU);
-    first = { ...pass.sizes, sizeOfU };
-    const asGiven = system.weights && unweighted(means, job, u, system.weights);
-    if (asGiven) {
-      sizeOfU = Math.min(sizeOfU, asGiven.sizeOfU);
-      // The weighted residual has to fall as much further as the given one.
-      const strict = Math.min(first.strict, pass.residual / asGiven.residual / 4 || Infinity);
-      first = { ...first, sizeOfU, strict };
-    }
-
-    // Rounding leaves about the same share of each pass's answer to the next.
-    const left = count > 1 && size > 0 ? size * Math.min(1, size / last.size) : 0;
-    // What lies below the last digit of u is found again in every pass, since u cannot take it up.
-    const lastDigit = fresh ? 0 : Number.EPSILON * sizesOf(grid, [u[0]]).most;
-    const errorOfU = Math.max(0, pass.errorOfU - lastDigit, left - lastDigit);
-    const ofU = errorOfU && errorOfU / sizeOfU;
-    const error = Math.max(ofU, pass.promised);
-    // The roundings of many sources mostly cancel, and add up as their squares do.
-    const rounded = Math.min(job.supplied, (100 * start.sizeOfB) / start.unit);
-    // Only a second pass shows what the rounding of the sources, of a matrix or of a terminal's response has left.
-    const unseen = fresh
-      ? job.floating || system.multiply
-        ? Infinity
-        : (Number.EPSILON * (fresh.cancelling ?? rounded) * resistanceOf(means)) / sizeOfU
-      : Math.max(0, Number.EPSILON * lift - lastDigit) / sizeOfU;
-    const wanted = Math.max(ofU, pass.wanted, unseen || 0);
-
-    const hasEnded = pass.ending === 'converged' || pass.ending === 'rounding-limit';
-    const isRefined = hasEnded && stop === 'error' && pass.width === undefined;
-    const isOpen = isRefined && !(wanted <= ALLOWANCE * Math.max(tolerance, FINEST_ERROR));
-    const gains = count === 1 || wanted < last.wanted / 2;
-    if (isOpen && count < MAX_PASSES && (gains || means.strengthen)) {
-      if (!gains) means.strengthen?.();
-      last = { wanted, size: Math.max(size, ...(pass.changes ?? []).map(Math.abs)) };
-      if (!state) {
-        state = means.vector('state');
-        state.forEach((view, part) => runOnce(copy(grid, view, x[part])));
-      }
-      continue;
-    }
-
-    const isPlain = count === 1 && !isStep && datum === 0 && !job.floating;
-    let { residual } = pass;
-    if (!isStep && (!isPlain || job.sealed)) {
-      const { size: magnitudes } = takeResidual(means, job, u, false);
-      residual = normOf(grid, b, normalisingScale(magnitudes));
-    }
-    const relative = asGiven?.residual ?? (residual && residual / first.reported);
-    const judged = {
-      residual: isStep ? 0 : relative,
-      errorEstimate: isRefined ? error : undefined,
-    };
-    const subject = ofU >= pass.promised ? 'u' : 'its flows';
-    const { status, reason } =
-      pass.width === undefined
-        ? statusOf(pass.ending, judged, tolerance, subject)
-        : { status: pass.ending, reason: undefined };
-    return {
+  const { job, pass, u, sizes, ofU, unweighted } = standing;
+  const isSteady = 'datum' in origin;
+  const isPlain = count === 1 && isSteady && origin.datum === 0 && !job.floating;
+  const isStale = isSteady && (!isPlain || job.sealed) && unweighted === undefined;
+  const norm = isStale ? residualAt(means, job, u) : pass.residual;
+  const residual = unweighted ?? (norm && norm / sizes.reported);
+  const error = Math.max(ofU, pass.promised);
+  const isEstimated = isRefined(standing);
+  const { status, reason } =
+    pass.width === undefined
+      ? statusOf(
+          pass.ending,
+          { residual: isSteady ? residual : 0, errorEstimate: isEstimated ? error : undefined },
+          tolerance,
+          ofU >= pass.promised ? 'u' : 'its flows',
+        )
+      : { status: pass.ending, reason: undefined };
+  return {
+    ...{
       u,
-      held,
-      // A flow within its own error is one of 0.
-      net: pass.net.map((flow, account) =>
-        isRefined && Math.abs(flow) <= pass.errors[account] ? 0 : flow,
-      ),
+      held: job.load.held,
       gross: pass.gross,
       errors: pass.errors,
       status,
-      residual: relative,
-      errorEstimate: pass.width ?? (stop === 'error' ? error : undefined),
+      residual,
       history,
-      isPlain: isPlain && !pass.isRestored,
-      reason: reason && (means.engine.doubt ?? reason),
-    };
-  }
+    },
+    // A flow within its own error is one of 0.
+    net: pass.net.map((flow, account) =>
+      isEstimated && Math.abs(flow) <= pass.errors[account] ? 0 : flow,
+    ),
+    errorEstimate: pass.width ?? (stop === 'error' ? error : undefined),
+    isPlain: isPlain && !pass.isRestored,
+    reason: blameFaintness(status, means.system) ?? (reason && (means.engine.doubt ?? reason)),
+  };
 }

@@ -8,7 +8,6 @@ import type { Balance, Flows } from '../flow-types.js';
 import { inProblemOrder } from '../plan/axis-order.js';
 import type { Settings } from '../plan/settings.js';
 import { valueAt } from '../problem/checks.js';
-import { touchingTerminals } from '../problem/conflicts.js';
 import { geometryOf } from '../problem/describe.js';
 import type { Description } from '../problem/description.js';
 import { ConvergenceError, roundingWarnings } from '../result.js';
@@ -134,7 +133,7 @@ export function warningsOf({ plan, engine, description }: Means): string[] {
           'The named cycle could not follow this medium, so the solve ended with levels on its graph.',
         ]
       : []),
-    ...touchingTerminals(description),
+    ...description.warnings,
   ];
 }
 

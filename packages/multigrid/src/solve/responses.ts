@@ -4,6 +4,7 @@ import type { View } from '@anisogrid/simd/internal';
 import type { Settings } from '../plan/settings.js';
 import { hasFailed } from '../result.js';
 import { terminalAccount, withoutValues } from '../system/links.js';
+import { seamsOf } from '../system/sides/sides.js';
 import type { System } from '../system/system.js';
 import { sizesOf } from '../system/vectors.js';
 import type { Progress } from '../types.js';
@@ -82,7 +83,7 @@ export function* findFloatingTerminals(
       absorbed: integralOf(system, reached.load.reaction, field) + stored,
     });
   }
-  return new FloatingTerminals(system.frame.grid, accounts, responses);
+  return new FloatingTerminals(system.frame.grid, accounts, seamsOf(system.links), responses);
 }
 
 // A correction that is more than this times the estimated error of a flow is itself in doubt.

@@ -1,5 +1,5 @@
 // The first b of a steady solve, from the caller's f.
-import { product, turn } from '@anisogrid/basics/internal';
+import { turn } from '@anisogrid/basics/internal';
 import { sum } from '@anisogrid/graph/internal';
 import { copy, measure, runOnce, type Vector } from '@anisogrid/grid/internal';
 import { InputError } from '@anisogrid/laurent';
@@ -17,15 +17,16 @@ import {
 import type { Field } from '../field.js';
 import { loads } from '../iteration/residual.js';
 import { checkField, valueAt } from '../problem/checks.js';
-import { isClosedCell } from '../problem/conflicts.js';
 import { isDiffusion } from '../problem/description.js';
-import { checkedExtremesOf, nonzerosOf } from '../problem/extremes.js';
+import { checkedExtremesOf } from '../problem/extremes.js';
+import { refuseIdleDensity } from '../problem/idle.js';
 import { ACCOUNTS, flowsAlong } from '../system/links.js';
 import { normalisingScale, type System } from '../system/system.js';
 import { inDouble, keepFree, normOf, sizesOf } from '../system/vectors.js';
 import { addLinks, densityOf, hold, type Load, netInflow } from './load.js';
 import type { Means } from './means.js';
 import type { Job } from './pass.js';
+import type { Datum } from './refine.js';
 import { hasBalance } from './report.js';
 import { SealedGroups } from './sealed-groups.js';
 
@@ -92,7 +93,7 @@ export function loadSource(
   f: Field,
   name: string,
 ): number {
-  const { frame, isFree, held } = system;
+  const { frame, isFree } = system;
   const { grid } = frame;
   const own = frame.load(b, f, system.volumes);
   if (!Number.isFinite(own) || (system.storage === 'graph' && f !== 0))
@@ -102,18 +103,13 @@ export function loadSource(
     throw new InputError(`${name} is too large for this operator: the solution would overflow.`);
   // What f holds in closed and held cells may be of any size.
   const size = isFree && all > 0 ? measure(keepFree(grid, b, isFree))[0] : all;
-  if (size > 0 || typeof f === 'number' || !system.connected) return size;
-  const cells = nonzerosOf(f, product(frame.region.shape));
-  const isOpen = cells.some((cell) => !isClosedCell(description, cell));
-  const [count, open] = combine(grid.ranks, [cells.length, Number(isOpen)]);
-  if (count === 0 || open > 0 || (held.length > 0 && !description.fixed)) return 0;
-  throw new InputError(
-    `${name} is 0 in every open cell, and in closed cells, whose coefficient is 0, it would have no effect.`,
-  );
+  if (size === 0 && f !== 0 && system.connected)
+    refuseIdleDensity(description, name, f, grid.ranks);
+  return size;
 }
 
 export interface RightHandSide extends Pick<Job, 'load' | 'supplied' | 'isSourceFree' | 'sealed'> {
-  readonly origin: { datum: number; size: number; sizeOfGiven?: number; cancelling?: number };
+  readonly origin: Datum;
   /** The integral of f over the unknowns, if a balance is to be drawn. */
   readonly integral: number;
 }

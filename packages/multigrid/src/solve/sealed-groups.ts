@@ -12,7 +12,7 @@ import type { Load } from './load.js';
 import type { Means } from './means.js';
 
 const BALANCE_TOLERANCE = 1e-10;
-// In time any imbalance adds up, so only what is certainly rounding is none.
+// Sources that cancel to this share of their magnitudes may be meant to balance.
 const ROUNDING = 1e-14;
 
 /** Pairs of a part and a terminal's node, completed by what other slabs join. */
@@ -86,6 +86,8 @@ export class SealedGroups {
   private readonly stores: Float64Array;
   private readonly contents: Float64Array;
   private gains: Float64Array;
+  /** How fast u rises, at most, in a group that gains only what may be the rounding of f. */
+  drift = 0;
   private isCounted?: Uint8Array;
   private readonly weights: View;
 
@@ -150,9 +152,6 @@ export class SealedGroups {
       Math.abs(feeds[group]) > share * magnitudes[group];
     const isStored = (group: number): boolean =>
       Boolean(description.storage?.rate) && this.stores[group] > 0;
-    this.gains = feeds.map((feed, group) =>
-      isStored(group) && exceeds(group, ROUNDING) ? feed / system.scale : 0,
-    );
     const unbalanced = [...feeds.keys()].filter((group) => exceeds(group, BALANCE_TOLERANCE));
     const offender = unbalanced.find(
       (group) => !isStored(group) && !(description.removeMean && this.totals[group] > 0),
@@ -173,6 +172,31 @@ export class SealedGroups {
         `but their imbalance is ${feed} (their magnitudes sum to ${magnitude}). ` +
         'Balance them, hold a side or a terminal at a value, or set removeMean to subtract the mean.',
     );
+  }
+
+  /**
+   * Finds what each group gains in time, where any imbalance adds up. `supply` is f·volume with what its
+   * rounding has lost, and `inflow` what the links bring at u = 0.
+   */
+  takeGains(supply: readonly View[], inflow: View, totals: readonly number[]): void {
+    const { description, system } = this.means;
+    const [ofLinks, ofF, ofLost] = [inflow, ...supply].map((view) => this.parts.sums(view));
+    const fed = this.byGroup(ofLinks.net, totals);
+    const rates = this.byGroup(ofLinks.gross, totals.map(Math.abs));
+    const [supplied, lost, magnitudes] = [ofF.net, ofLost.net, ofF.gross].map((sums) =>
+      this.byGroup(sums),
+    );
+    let drift = 0;
+    this.gains = fed.map((own, group) => {
+      const gain = own + supplied[group] + lost[group];
+      // Rates and fluxes are rounded as they are scaled, so nothing is known of their last digits.
+      if (!(this.stores[group] > 0) || Math.abs(gain) <= ROUNDING * rates[group]) return 0;
+      if (Math.abs(gain) > ROUNDING * magnitudes[group]) return gain / system.scale;
+      if (description.removeMean) return 0;
+      drift = Math.max(drift, Math.abs(gain) / system.scale / this.totals[group]);
+      return gain / system.scale;
+    });
+    [this.drift] = combine(system.frame.grid.ranks, [drift], Math.max);
   }
 
   /** Spreads over each group what makes b, with what its terminals still lack, sum to zero. */
@@ -226,6 +250,16 @@ export class SealedGroups {
         : 0;
     this.parts.add(u, this.byPart(shiftOf));
     return Array.from(this.groupOf.subarray(this.parts.length), shiftOf);
+  }
+
+  /** Values of the floating terminals, less what those of one group share, since `level` decides that. */
+  apart(values: Float64Array): Float64Array {
+    const groups = this.groupOf.subarray(this.parts.length);
+    return values.map((value, j) =>
+      this.isSealed[groups[j]]
+        ? value - Math.min(...values.filter((_, i) => groups[i] === groups[j]))
+        : value,
+    );
   }
 
   /** Sums values by part and by floating terminal over the sealed groups. */

@@ -4,9 +4,9 @@ import { InputError } from '@anisogrid/laurent';
 import { combine, type Ranks, type Triple } from '@anisogrid/simd/internal';
 import type { Field } from '../field.js';
 import { valueAt } from '../problem/checks.js';
-import { isClosedCell } from '../problem/conflicts.js';
 import type { Description } from '../problem/description.js';
 import { extremesOf, nonzerosOf } from '../problem/extremes.js';
+import { isAnyNonzero } from '../problem/idle.js';
 import { Frame, type Layout } from './frame.js';
 import { axesInMemory, widthsInMemory } from './geometry.js';
 import { type OuterLink, outerLink } from './link.js';
@@ -46,6 +46,17 @@ function surfaceLinks(
   return [{ account: ACCOUNTS.surface, points, offset, ...fields }];
 }
 
+function checkSurface({ surface }: Description, lists: readonly Links[], ranks: Ranks): void {
+  if (!surface?.isDirichlet && !(surface && isAnyNonzero([surface.alpha, surface.value], ranks)))
+    return;
+  const fields = lists.flatMap(({ conductances, fluxes }) => [conductances, fluxes]);
+  if (isAnyNonzero(fields, ranks)) return;
+  throw new InputError(
+    'surface would have no effect: it meets no open cell beside a closed one, whose coefficient is 0. ' +
+      'Its arrays are read at the open cells. For the sides of the grid, use boundary.',
+  );
+}
+
 /** A field's values in some cells, times a factor. */
 export function valuesIn(field: Field, cells: ArrayLike<number>, factor = 1): Field {
   if (typeof field === 'number') return factor * field;
@@ -61,15 +72,8 @@ export function pointsOf(frame: Layout, cells: ArrayLike<number>): Int32Array {
 }
 
 function exchangeLinks(description: Description, frame: Frame, scale: number): Links[] {
-  return (description.exchanges ?? []).map(({ name, conductance, value }, index) => {
+  return (description.exchanges ?? []).map(({ conductance, value }, index) => {
     const cells = nonzerosOf(conductance, product(frame.region.shape));
-    const inTerminals = new Set(description.terminals?.flatMap((terminal) => [...terminal.cells]));
-    const isOpen = cells.some((cell) => !isClosedCell(description, cell) && !inTerminals.has(cell));
-    const [count, open] = combine(frame.grid.ranks, [cells.length, Number(isOpen)]);
-    if (count > 0 && open === 0)
-      throw new InputError(
-        `The exchange ${JSON.stringify(name)} lies only in closed cells or terminals, where it would have no effect.`,
-      );
     return {
       account: exchangeAccount(description, index),
       points: pointsOf(frame, cells),
@@ -94,10 +98,12 @@ export function outerLinks(
   scale: number,
   surface: readonly SurfaceFaces[] = [],
 ): Links[] {
+  const onSurface = surface.flatMap((faces) => surfaceLinks(description, frame, scale, faces));
+  checkSurface(description, onSurface, frame.grid.ranks);
   return [
     ...sideLinks(description, frame, scale),
     ...mixedSideLinks(description, frame, scale),
-    ...surface.flatMap((faces) => surfaceLinks(description, frame, scale, faces)),
+    ...onSurface,
     ...exchangeLinks(description, frame, scale),
     ...sourceLinks(description, frame, scale),
   ];

@@ -4,7 +4,6 @@ import { InputError } from '@anisogrid/laurent';
 import type { Flows } from '../flow-types.js';
 import { withLimits } from '../plan/settings.js';
 import { checkField, checkKeys, formatShape } from '../problem/checks.js';
-import { touchingTerminals } from '../problem/conflicts.js';
 import { sealedCopyOf } from '../problem/copy.js';
 import { geometryOf, readShape } from '../problem/describe.js';
 import { readMethod } from '../problem/method.js';
@@ -177,7 +176,7 @@ export async function evolveOn(
         ...{ times, solution, states, ...geometryOf(description), steps },
         iterations: stepper.iterations,
         errorEstimate: marcher.errorEstimate,
-        warnings: [...new Set([...stepper.warnings, ...touchingTerminals(description)])],
+        warnings: [...new Set([...stepper.warnings, ...description.warnings])],
         seconds: secondsSince(startedAt),
       };
     },

@@ -21,6 +21,7 @@ export interface Marcher {
 /** One backward Euler step to each time. */
 export function eulerSteps(stepper: Stepper, onStep: (time: number) => void): Marcher {
   const change = stepper.grid.field('f64');
+  stepper.remainder = stepper.grid.field('f64');
   let [reached, lastLength] = [0, 0];
   return {
     errorEstimate: null,

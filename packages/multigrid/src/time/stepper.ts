@@ -6,13 +6,21 @@ import type { Field } from '../field.js';
 import type { Settings } from '../plan/settings.js';
 import { valueAt } from '../problem/checks.js';
 import type { Description, Store } from '../problem/description.js';
-import { checkedExtremesOf } from '../problem/extremes.js';
+import { checkedExtremesOf, extremesOf } from '../problem/extremes.js';
 import { hasFailed } from '../result.js';
 import { tooLarge } from '../session/run.js';
 import { SetUp } from '../session/set-up.js';
 import { firstValueIn, floatingIn } from '../solve/floating-terminals.js';
 import { measureFlows } from '../solve/ledger.js';
-import { addLinks, type Density, densityOf, hold, integralOf, type Load } from '../solve/load.js';
+import {
+  addLinks,
+  type Density,
+  densityOf,
+  hold,
+  integralOf,
+  type Load,
+  netInflow,
+} from '../solve/load.js';
 import { type Reached, refine, resistanceOf } from '../solve/refine.js';
 import { failureOf, FAINT_SIDE, warningsOf } from '../solve/report.js';
 import { loadSource } from '../solve/right-hand-side.js';
@@ -24,7 +32,7 @@ import {
   totalConductance,
   withoutValues,
 } from '../system/links.js';
-import { assign, type Formula, keepFree } from '../system/vectors.js';
+import { assign, type Formula, keepFree, sizesOf } from '../system/vectors.js';
 import type { Progress } from '../types.js';
 import type { Drive, DriveAt } from './drive.js';
 
@@ -35,6 +43,8 @@ export const GAMMA = 1 - Math.SQRT1_2;
 // would only make the operator singular there.
 // Without such parts, steps may be long enough for the last flows to die.
 const SETTLED = 1e8;
+// Up to this share of u, it does not matter whether sources that nearly cancel were meant to.
+const MOST_DRIFT = 1e-6;
 
 /** The problem of an implicit stage over a span of time. */
 export function overSpan(description: Description, span: number): Description {
@@ -78,12 +88,15 @@ export class Stepper {
   reached?: Reached;
   iterations = 0;
   readonly warnings = new Set<string>();
-
+  /** If set, it keeps what the digits of u lack from one Euler step to the next, since faint flows hang on that. */
+  remainder?: View;
   readonly longestSpan: number;
 
   private readonly reaction: Density;
   private f: Density;
   private readonly capacity: Density;
+  /** A bound on the capacity of each cell, times its volume. */
+  private readonly leastStore: number;
   private readonly initial: Density;
   private readonly sealed: SealedGroups | null;
   private readonly before: View;
@@ -112,6 +125,11 @@ export class Stepper {
     [this.capacity, this.initial] = [capacity, initial].map((field) =>
       densityOf(system, field, vector),
     );
+    const least = system.volumes.reduce(
+      (store, widths) => store * extremesOf(widths).least,
+      checkedExtremesOf(capacity).least,
+    );
+    [this.leastStore] = combine(grid.ranks, [least], Math.min);
     this.drive = driveAt(0, 0);
     this.course = { feeds: this.drive, from: 0, end: 0 };
     if (this.drive.rhsFactor !== 1) this.scaleSupply();
@@ -223,7 +241,15 @@ export class Stepper {
     if (held.length > 0) hold(setUp.system, u, held, 0);
     const stage = { load: { ...this.load, held }, totals: this.totals, anchor, guess, wantsFlows };
     this.state = this.reached = yield* this.solve(stage, u, time - course.from);
-    if (wantsFlows) for (const warning of warningsOf(setUp)) this.warnings.add(warning);
+    if (this.remainder) runOnce(copy(this.grid, this.remainder, setUp.unknowns.x[0]));
+    if (!wantsFlows) return;
+    for (const warning of warningsOf(setUp)) this.warnings.add(warning);
+    const rise = (this.sealed?.drift ?? 0) * (time - course.from);
+    if (rise > 0 && rise > MOST_DRIFT * sizesOf(this.grid, [u]).most)
+      throw new InputError(
+        `In a sealed part rhs sums to zero but for its last digits, and by t = ${time} those would move u by ${rise.toExponential(1)}. ` +
+          'Set removeMean to count it as balanced.',
+      );
   }
 
   /** target = what a backward Euler step leaves of a change in u, if nothing drives it. */
@@ -271,14 +297,23 @@ export class Stepper {
   }
 
   private feedSealed(): void {
-    const { setUp } = this;
+    const { setUp, grid, sealed, totals } = this;
     const { system, unknowns } = setUp;
     const [[zero], [b]] = [unknowns.x, unknowns.b];
     loadSource(setUp, b, this.rhs, 'rhs');
     assign(this.grid, b, [this.drive.rhsFactor, b]);
     clearSolution(setUp);
     addLinks(system, system.links, zero, 0, b);
-    this.sealed?.takeFeeds(b, this.totals);
+    if (!sealed) return;
+    sealed.takeFeeds(b, totals);
+    grid.workspace.withScratch(() => {
+      const supply = [grid.pointField('f64'), grid.pointField('f64')];
+      const load = { ...this.load, links: [], held: [] };
+      netInflow(system, load, [zero], [supply[0]], true, supply[1]);
+      runOnce(fill(grid, b, 0));
+      addLinks(system, system.links, zero, 0, b);
+      sealed.takeGains(supply, b, totals);
+    });
   }
 
   private stateWith(held: readonly HeldCells[]): State {
@@ -305,7 +340,7 @@ export class Stepper {
     const storage = { rate: setUp.description.storage?.rate ?? 0, capacity };
     const terminals = yield* setUp.floatingTerminals(settings, storage);
     const job = {
-      load: { ...load, storage: { ...storage, anchor } },
+      load: { ...load, storage: { ...storage, anchor, remainder: this.remainder } },
       settings,
       sealed,
       supplied: 0,
@@ -320,7 +355,12 @@ export class Stepper {
       if (isFree && load.held.length > 0) runOnce(keepFree(grid, x, isFree));
       return true;
     };
-    const reached = yield* refine(setUp, job, { state: [u], time, guess });
+    const reached = yield* refine(setUp, job, {
+      state: [u],
+      time,
+      guess,
+      leastLeak: storage.rate * this.leastStore,
+    });
     if (hasFailed(reached)) throw failureOf(setUp, reached, settings);
     this.iterations += reached.history.length;
     return reached;

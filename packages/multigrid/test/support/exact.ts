@@ -113,8 +113,8 @@ function flowsOf(network: Network, u: WideVector, net: WideVector) {
     flows,
     sources,
     reaction,
-    /** 1e-5 of it is at least the rounding of the sources or, where nothing flows, of all terms. */
-    largestFlow: Math.max(largest, 1e-10 * (isStill ? drive : rounded)),
+    /** 1e-5 of it is at least the noise, and the rounding of the sources or, where nothing flows, of all terms. */
+    largestFlow: Math.max(largest, 1e5 * NOISE * drive, 1e-10 * (isStill ? drive : rounded)),
   };
 }
 
@@ -130,6 +130,11 @@ function solveNetwork(network: Network) {
     terminals: [...network.terminals]
       .sort(([a], [b]) => a - b)
       .map(([label, p]) => ({ label, value: u.high[p], inflow: flow(`terminal ${label}`) })),
+    largestHeld: largestOf(
+      network.ties.map((tie) =>
+        tie.name.startsWith('inflow') && tie.weight === 1 ? tie.value : 0,
+      ),
+    ),
     /** The relative change in u that rounding the sources to float64 can make. */
     sensitivity,
   };

@@ -292,6 +292,15 @@ function addEulerSteps(draft: Draft) {
   };
 }
 
+/** The key that could act on no cell, and is therefore refused. */
+export function idleKeyOf(problem: any): string | undefined {
+  const { ties } = networkOf({ ...problem, rhs: 0 });
+  const acts = (name: string) =>
+    ties.some((tie) => tie.name === name && (tie.weight > 0 || name === 'surface'));
+  if (problem.surface && !acts('surface')) return 'surface';
+  if (problem.reaction?.some?.((c: number) => c > 0) && !acts('volume')) return 'reaction';
+}
+
 export interface HardProblem {
   /** What was drawn, for the message of a failure. */
   readonly name: string;
@@ -334,6 +343,8 @@ export function hardProblem(seed: number, hasFaces = false): HardProblem {
   if (hasFaces) addFaces(draft);
   draft.take(1);
   draft.repaired(problem.coefficient);
+  const mayBeIdle = () => problem.surface || problem.reaction?.length;
+  for (let key; mayBeIdle() && (key = idleKeyOf(problem));) delete problem[key];
 
   const route = randomRoute(random);
   const method = {

@@ -2,7 +2,7 @@
 import { expect } from 'vitest';
 import type { Exact } from './exact.js';
 import { sideName } from './network.js';
-import { worstError } from './sparse.js';
+import { largestOf, worstError } from './sparse.js';
 
 export const ACCURACY = 1e-5;
 
@@ -24,7 +24,11 @@ function reportedFlows(problem: any, result: any): [string, number][] {
 
 /** u is within 1e-5 of its largest value, and every flow within 1e-5 of the largest flow. */
 export function expectRight(problem: any, result: any, exact: Exact, note = '') {
-  expect(worstError(result.solution, exact.solution), `u; ${note}`).toBeLessThanOrEqual(ACCURACY);
+  // Between sides at 1 and −1, u may be far less than the last digit of either.
+  const lastDigit = (Number.EPSILON * exact.largestHeld) / (largestOf(exact.solution) || 1);
+  expect(worstError(result.solution, exact.solution), `u; ${note}`).toBeLessThanOrEqual(
+    ACCURACY + lastDigit,
+  );
   const expectFlow = (name: string, found: number, right: number, scale = exact.largestFlow) =>
     expect(
       Math.abs(found - right),

@@ -6,14 +6,12 @@ import {
   type Stencil,
   unitOffset,
 } from '@anisogrid/grid/internal';
-import { InputError } from '@anisogrid/laurent';
-import { combine, type Ranks, type Triple } from '@anisogrid/simd/internal';
+import type { Triple } from '@anisogrid/simd/internal';
 import type { Field } from '../../field.js';
 import { inMemoryOrder } from '../../plan/axis-order.js';
 import { isSealed } from '../../problem/boundary.js';
 import { valueAt } from '../../problem/checks.js';
 import type { Description } from '../../problem/description.js';
-import { extremesOf } from '../../problem/extremes.js';
 import { Frame } from '../frame.js';
 import { axesInMemory, distanceToSide, outerProduct, widthsInMemory } from '../geometry.js';
 import { type OuterLink, outerLink } from '../link.js';
@@ -118,32 +116,6 @@ export function linksToCondition(
   return { conductances, values: values ?? 0, fluxes: fluxes ?? 0 };
 }
 
-export function isAnyNonzero(fields: readonly Field[], ranks: Ranks): boolean {
-  const own = fields.map(extremesOf).some(({ least, most }) => least < 0 || most > 0);
-  return combine(ranks, [Number(own)])[0] > 0;
-}
-
-/** Films and fluxes that all lie on closed cells were surely meant for the surface of the open ones. */
-function checkTouches(
-  { surface }: Description,
-  { grid, order }: Frame,
-  lists: readonly Links[],
-): void {
-  if (surface || lists.length === 0) return;
-  if (
-    isAnyNonzero(
-      lists.flatMap(({ conductances, fluxes }) => [conductances, fluxes]),
-      grid.ranks,
-    )
-  )
-    return;
-  const { account } = lists[0];
-  throw new InputError(
-    `The ${account & 1 ? 'high' : 'low'} side of axis ${order[account >> 1]} touches only closed cells, so its condition would have no effect. ` +
-      'Make it neumann. For a condition on the faces between open and closed cells, use surface.',
-  );
-}
-
 /** The two-point links from the end points of each axis to its sides. */
 export function sideLinks(
   description: Description,
@@ -153,8 +125,7 @@ export function sideLinks(
 ): Links[] {
   const { grid } = frame;
   const widths = widthsInMemory(description, frame.order);
-  const films: Links[] = [];
-  const lists = axesInMemory(description, frame.order).flatMap((along, axis) =>
+  return axesInMemory(description, frame.order).flatMap((along, axis) =>
     (along?.sides ?? []).flatMap((side, end): Links[] => {
       if (!along || isSealed(side)) return [];
 
@@ -187,13 +158,9 @@ export function sideLinks(
         offset: unitOffset(axis, 2 * end - 1),
         ...linksToCondition(points.length, areas, linkAt, isUniform),
       };
-      if (!side.isDirichlet && isAnyNonzero([side.alpha, side.value], grid.ranks))
-        films.push(links);
       return [links];
     }),
   );
-  checkTouches(description, frame, films);
-  return lists;
 }
 
 /** A coupling's conductance at each point of a face. */
@@ -233,3 +200,7 @@ export function seamLinks({ grid, couplings }: Stencil): Links[] {
 }
 
 export const isSeam = ({ payee }: Links): boolean => payee !== undefined && payee < ACCOUNTS.fixed;
+
+/** The accounts of the periodic sides. */
+export const seamsOf = (lists: readonly Links[]): number[] =>
+  lists.filter(isSeam).flatMap(({ account, payee = account }) => [account, payee]);

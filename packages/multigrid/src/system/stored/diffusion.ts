@@ -20,13 +20,14 @@ import {
 } from '@anisogrid/simd/internal';
 import { isSame } from '../../problem/compare.js';
 import type { Description } from '../../problem/description.js';
+import { isAnyNonzero } from '../../problem/idle.js';
 import { Frame } from '../frame.js';
 import { volumesOf, widthsInMemory } from '../geometry.js';
 import { addToLeak, type Links } from '../links.js';
 import { outerLinks, rangeOfLinks } from '../outer-links.js';
 import { findParts, joinedSides, onePart } from '../parts/search.js';
 import { mixedLinks } from '../tensor/mixed-terms.js';
-import { isAnyNonzero, seamLinks } from '../sides/sides.js';
+import { seamLinks } from '../sides/sides.js';
 import { type GridSystem, normalisingScale } from '../system.js';
 import { keepFree } from '../vectors.js';
 import { fillFaces } from './face-links.js';
