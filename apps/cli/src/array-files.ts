@@ -1,5 +1,6 @@
 import type { ArrayToWrite, NumberArray, ReadOptions, VtkOptions } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
+import type { Ranks } from '@anisogrid/multigrid/internal';
 import { loadArray } from '@anisogrid/problem-file';
 import { toDecimalMark, type ReadFlags } from '@anisogrid/problem-file/internal';
 import { InvalidArgumentError, Option, type Command } from 'commander';
@@ -95,23 +96,24 @@ export async function readArrayFile(
   }
 }
 
-/** An array as the kind of file that `path` ends in, one of `arrayExtensions`. */
+/** An array as the kind of file that `path` ends in, one of `arrayExtensions`. Only .npy may lie across ranks. */
 export async function arrayOutput(
   path: string,
   array: ArrayToWrite,
   geometry: VtkOptions = {},
+  { ranks, layers }: { ranks?: Ranks; layers?: number } = {},
 ): Promise<Output> {
-  const { writeAsciiGrid, writeCsv, writeVtk } = await import('@anisogrid/formats');
+  const { writeAsciiGrid, writeCsv, writeVtkPieces } = await import('@anisogrid/formats');
   switch (extensionOf(path)) {
     case '.csv':
       return { path, content: writeCsv(array) };
     case '.asc':
       return { path, content: writeAsciiGrid(array, geometry.georeference) };
     case '.vti':
-      return { path, content: writeVtk(array, geometry) };
+      return { path, content: writeVtkPieces(array, geometry) };
     case '.vtr':
-      return { path, content: writeVtk(array, { ...geometry, kind: 'rectilinear' }) };
+      return { path, content: writeVtkPieces(array, { ...geometry, kind: 'rectilinear' }) };
     default:
-      return { path, content: (await import('./npy-pieces.js')).npyPieces(array) };
+      return { path, content: (await import('./npy-pieces.js')).npyPieces(array, ranks, layers) };
   }
 }

@@ -16,6 +16,7 @@ export {
 export const disk: Required<Files> = {
   ...local.disk,
   read: (path) => (path === '-' ? readStandardInput() : local.disk.read(path)),
+  open: (path) => (path === '-' ? undefined : local.disk.open(path)),
 };
 
 /** Whether `path` names something that can be read as a file. It may be any text at all. */

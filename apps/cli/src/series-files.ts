@@ -2,10 +2,12 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { checkOutput, Draft, extensionOf, writeOutputs } from '@anisogrid/disk/internal';
-import { encodeValues, writeNpyHeader, writeVtkSeries } from '@anisogrid/formats';
+import { writeNpyHeader, writeVtkSeries } from '@anisogrid/formats';
 import type { Problem } from '@anisogrid/multigrid';
 import { disk } from './files.js';
-import { georeferenceOf } from './problem/load-whole.js';
+import { contribute } from './mpi/join-fields.js';
+import { valuePieces } from './npy-pieces.js';
+import { georeferenceOf } from './problem/place.js';
 import { solutionOutput } from './solution-files.js';
 import { geometryOf } from './solution/geometry.js';
 import type { Solved } from './solution/solved.js';
@@ -27,7 +29,8 @@ export interface Series {
 function npySeries(
   path: string,
   shape: number[],
-  valuesOf: (solved: Solved) => Float64Array,
+  valuesOf: (solved: Solved) => Float64Array | Promise<Float64Array>,
+  layers = 1,
 ): Series {
   let draft: Draft | undefined;
   return {
@@ -36,8 +39,10 @@ function npySeries(
       return draft;
     },
     async append(solved) {
+      const pieces = valuePieces({ data: await valuesOf(solved) }, solved.ranks, layers);
+      if (solved.ranks.rank > 0) return contribute(pieces);
       if (!draft) (draft = new Draft(path)).append(writeNpyHeader(shape));
-      draft.append(encodeValues(valuesOf(solved)));
+      draft.append(pieces);
       // Signals are delivered between two turns of the event loop.
       await setImmediate();
     },
@@ -80,6 +85,9 @@ export function seriesFor({ out, flux }: SeriesFlags, problem: Problem): Series[
   const series: Series[] = [];
   if (out && extensionOf(out) === '.pvd') series.push(paraViewSeries(out, problem, count));
   else if (out) series.push(npySeries(out, [count, ...shape], ({ answer }) => answer.solution));
-  if (flux) series.push(npySeries(flux, [count, shape.length, ...shape], (solved) => solved.flux));
+  if (flux)
+    series.push(
+      npySeries(flux, [count, shape.length, ...shape], (solved) => solved.flux(), shape.length),
+    );
   return series;
 }

@@ -4,8 +4,7 @@ import type { Problem } from '@anisogrid/multigrid';
 import { findFaceFlows } from '@anisogrid/multigrid/internal';
 import type { Command } from 'commander';
 import { arrayExtensions, arrayOutput } from './array-files.js';
-import { checkOutput, extensionOf, pathForAxis, type Output } from './files.js';
-import { warn } from './report.js';
+import { checkOutput, extensionOf, isStream, pathForAxis, type Output } from './files.js';
 import { geometryOf } from './solution/geometry.js';
 import {
   addPictureFlags,
@@ -29,7 +28,6 @@ export interface SolutionFlags extends PictureFlags {
 
 /** Its number among the kinds of cell. */
 const solid = 1;
-const mostPointsWithFlux = 35_000_000;
 
 /** Adds `SolutionFlags`, all but `--face-flows`. */
 export function addSolutionFlags(command: Command): Command {
@@ -40,15 +38,29 @@ export function addSolutionFlags(command: Command): Command {
         'write u as .npy, .csv or .asc; or with its flux and k as .vti or .vtr for ParaView',
       )
       .option('--flux <file>', 'write −k∇u in each cell as .npy or .csv, of shape (axes, …shape)')
-      .option('--mpi', 'split the grid across the ranks of mpirun; --out must be .npy'),
+      .option(
+        '--mpi',
+        'split the grid across the ranks of mpirun; fields are then written as .npy',
+      ),
   );
 }
 
+/** Refuses the name of a field that cannot be written. Other kinds than .npy are made of whole arrays, which no rank has. */
+export function checkFieldPath(
+  path: string | undefined,
+  extensions: string[],
+  { mpi }: { mpi?: boolean },
+): void {
+  if (mpi && path && extensionOf(path) !== '.npy' && !isStream(path))
+    throw new InputError(`cannot write ${path}: with --mpi the name must end in .npy`);
+  checkOutput(path, extensions);
+}
+
 /** Refuses, before the solve, names that cannot be written. */
-export function checkSolutionPaths({ out, plot, flux, faceFlows }: SolutionFlags): void {
-  checkOutput(out, arrayExtensions);
-  checkOutput(plot, pictureExtensions);
-  for (const path of [flux, faceFlows]) checkOutput(path, ['.npy', '.csv']);
+export function checkSolutionPaths(flags: SolutionFlags): void {
+  checkFieldPath(flags.out, arrayExtensions, flags);
+  checkOutput(flags.plot, pictureExtensions);
+  for (const path of [flags.flux, flags.faceFlows]) checkFieldPath(path, ['.npy', '.csv'], flags);
 }
 
 /** Refuses, before the solve, a kind of file that cannot hold this problem's solution. */
@@ -79,31 +91,30 @@ export function checkSolutionKind(flags: SolutionFlags, problem: Problem): void 
   }
 }
 
-function vtkFields(solved: Solved): VtkOptions['fields'] {
+async function vtkFields(solved: Solved): Promise<VtkOptions['fields']> {
   if (!solved.hasFlux) return {};
-  if (solved.answer.solution.length > mostPointsWithFlux) {
-    warn('the VTK file holds u alone, since the flux and k would take it past 2 GiB');
-    return {};
-  }
-  const coefficients = solved.coefficients();
+  const { length } = solved.answer.solution;
+  const coefficients = solved
+    .coefficients()
+    .map((field) => (typeof field === 'number' ? new Float64Array(length).fill(field) : field));
   return {
-    flux: { vector: solved.fluxByAxis, isDirected: true },
+    flux: { vector: await solved.fluxByAxis(), isDirected: true },
     coefficient: coefficients.length > 1 ? { vector: coefficients } : coefficients[0],
   };
 }
 
 /** u, in the kind of file that `path` ends in. */
-export function solutionOutput(
+export async function solutionOutput(
   path: string,
   solved: Solved,
   georeference?: Georeference,
 ): Promise<Output> {
-  const { problem, answer } = solved;
+  const { ranks, problem, answer } = solved;
   const { shape } = problem;
-  const geometry = geometryOf(problem);
+  const geometry = geometryOf(problem, ranks);
   if (extensionOf(path) === '.asc') {
     const [cellHeight, cellWidth] = geometry.spacing as number[];
-    const kinds = solved.kinds();
+    const kinds = await solved.kinds();
     const data = answer.solution.map((value, cell) => (kinds?.[cell] === solid ? NaN : value));
     return arrayOutput(
       path,
@@ -111,11 +122,12 @@ export function solutionOutput(
       { georeference: georeference ?? { west: 0, south: 0, cellWidth, cellHeight } },
     );
   }
-  const fields = extensionOf(path).startsWith('.vt') ? vtkFields(solved) : undefined;
+  const fields = extensionOf(path).startsWith('.vt') ? await vtkFields(solved) : undefined;
   return arrayOutput(
     path,
     { shape, data: answer.solution, imaginary: answer.solutionImaginary },
     { ...geometry, fields, georeference },
+    { ranks },
   );
 }
 
@@ -126,24 +138,19 @@ export async function solutionOutputs(
   title?: string,
 ): Promise<Output[]> {
   const { out, flux, plot, georeference } = flags;
-  const { problem, answer } = solved;
+  const { ranks, problem, answer } = solved;
   const { shape } = problem;
-  await solved.find({
-    flux: Boolean(flux ?? flags.streamlines) || flags.show === 'flux',
-    kinds: plot !== undefined || extensionOf(out ?? '') === '.asc',
-  });
   const outputs: Output[] = [];
   if (out) outputs.push(await solutionOutput(out, solved, georeference));
-  if (flux)
-    outputs.push(await arrayOutput(flux, { shape: [shape.length, ...shape], data: solved.flux }));
+  if (flux) {
+    const array = { shape: [shape.length, ...shape], data: await solved.flux() };
+    outputs.push(await arrayOutput(flux, array, {}, { ranks, layers: shape.length }));
+  }
   if (flags.faceFlows) {
-    for (const [axis, data] of (await findFaceFlows(problem, answer.solution)).entries())
-      outputs.push(
-        await arrayOutput(pathForAxis(flags.faceFlows, axis), {
-          shape: shape.with(axis, shape[axis] + 1),
-          data,
-        }),
-      );
+    for (const [axis, data] of (await findFaceFlows(problem, answer.solution, ranks)).entries()) {
+      const array = { shape: shape.with(axis, shape[axis] + 1), data };
+      outputs.push(await arrayOutput(pathForAxis(flags.faceFlows, axis), array, {}, { ranks }));
+    }
   }
   if (plot) outputs.push({ path: plot, content: await pictureOf(flags, solved, title) });
   return outputs;

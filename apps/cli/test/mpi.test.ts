@@ -213,27 +213,78 @@ describe.skipIf(!anyLauncher.command)('--mpi', () => {
     expect(matrix.flat()).toEqual([1, -1, -1, 1].map((entry) => expect.closeTo(entry, 7)));
   });
 
-  test.each([
-    ['solve --shape 4x4 --flux q.npy', /--flux needs the whole solution/],
-    ['evolve --shape 4x4 --times 1', /evolve does not run under MPI/],
-  ])('%s is refused with the reason', async (words, reason) => {
-    const { status, stderr } = await run(2, words, scratchFolder());
-    expect([status, messagesIn(stderr)]).toEqual([2, [expect.stringMatching(reason)]]);
+  const scan = npy(
+    [9, 7, 6],
+    wave([9, 7, 6]).map((value) => Math.floor(1.6 * value) - 1),
+  );
+  const medium = '--coefficient scan.npy --labels 0=0,1=1,2=3,3=2';
+  const terminals = npy([9, 7, 6], new Float64Array(378).fill(1, 84, 126).fill(2, 294, 336));
+  const withTerminals = {
+    terminals: { where: 't.npy', values: { 1: 1, 2: 0 } },
+    boundary: 'neumann',
+  };
+  const sample = 'effective scan.npy --labels 0=0,1=1,2=3,3=2';
+  const features = {
+    'a crop, its flux and bounds': `${sample} --crop 1:8,2:,:-1 --axis 0 --out u.npy --flux q.npy --plot u.svg`,
+    'a section with contacts': `${sample} --crop 3,1:,: --contacts 1:2=0.5 --out u.npy --plot u.svg --streamlines`,
+    'the periodic tensor': `${sample} --periodic --flux q.npy --plot u.svg --slice 0=7 --show flux`,
+    'terminals, face flows and their picture': `solve t.json ${medium} --face-flows f.npy --plot u.svg --contours`,
+    'a graph, with an empty slab': 'solve --shape 2 --rhs 1 --flux q.npy --plot u.svg',
+    conductance: `conductance t.json ${medium} --out c.npy`,
+    evolve: `evolve e.json ${medium} --out u.npy --flux q.npy --plot u.svg --slice 1`,
+  };
+
+  /** The numbers that are the answer, and not its cost or its error. */
+  const answersIn = (value: any, key = ''): number[] =>
+    typeof value === 'object' && value
+      ? Object.entries(value).flatMap(([name, part]) =>
+          answersIn(part, /^\d/.test(name) ? key : name),
+        )
+      : /^(flux|fluxBounds|effectiveCoefficient|tensor|inflow|value|matrix|stored)$/.test(key)
+        ? [value ?? 0]
+        : [];
+
+  test.each(Object.keys(features))('slabs and ranks give the answers of one: %s', async (name) => {
+    const inputs = {
+      'scan.npy': scan,
+      't.npy': terminals,
+      't.json': JSON.stringify(withTerminals),
+      'e.json': JSON.stringify({
+        rhs: 'scan.npy',
+        transient: { times: [0.01, 0.02], rhsFactor: { times: [0, 1], values: [0.5, 1] } },
+      }),
+    };
+    const words = `${features[name]} --json --tolerance 1e-11`;
+    const [one, ...split] = [0, 1, 2].map(() => scratchFolder(inputs));
+    const alone = runCommand(words.split(' '), { cwd: one });
+    expect(alone.status, alone.stderr).toBe(0);
+    const slabs = runCommand(`${words} --slabs 3`.split(' '), { cwd: split[0] });
+    for (const [at, { stdout, stderr }] of [
+      slabs,
+      await run(name.includes('empty') ? 3 : 2, words, split[1]),
+    ].entries()) {
+      expect(messagesIn(stderr)).toEqual(messagesIn(alone.stderr));
+      const wanted = answersIn(alone.json).map((value) => expect.closeTo(value, 5));
+      expect(answersIn(JSON.parse(stdout))).toEqual(wanted);
+      expect(readdirSync(split[at])).toEqual(readdirSync(one));
+      for (const file of readdirSync(one).filter((own) => !(own in inputs))) {
+        const paths = [split[at], one].map((folder) => join(folder, file));
+        if (file.endsWith('.npy')) await expectSameArrays('', paths[0], paths[1]);
+        else expect(readFileSync(paths[0], 'utf8')).toBe(readFileSync(paths[1], 'utf8'));
+      }
+    }
   });
 
-  test('an output folder that the ranks do not share is refused, and nothing is left in it', async () => {
+  test('rank 0 writes, so the ranks need not share the folder', async () => {
     const folders = [scratchFolder({ 'u.npy': 'earlier' }), scratchFolder()];
     const [first, second] = folders.map((folder) => [
       ...['-n', '1', '-wdir', folder, process.execPath, commandPath],
       ...'solve --shape 9x9 --rhs 1 --out u.npy --mpi'.split(' '),
     ]);
     const { status, stderr } = await startJob(anyLauncher, [...first, ':', ...second]).ended;
-    expect([status, messagesIn(stderr)]).toEqual([
-      2,
-      [expect.stringMatching(/shared by all ranks/)],
-    ]);
+    expect([status, messagesIn(stderr)]).toEqual([0, []]);
     expect(folders.map((folder) => readdirSync(folder))).toEqual([['u.npy'], []]);
-    expect(readFileSync(join(folders[0], 'u.npy'), 'utf8')).toBe('earlier');
+    expect((await readArray(readFileSync(join(folders[0], 'u.npy')))).shape).toEqual([9, 9]);
   });
 
   describe.skipIf(!hasData)('public data', () => {

@@ -18,6 +18,7 @@ from ._errors import InputError
 from ._pipes import fill, lend, write
 
 _VALUES_PER_WRITE = 2**16
+_NARROW_TYPES = (np.iinfo(np.uint8), np.iinfo(np.uint16), np.iinfo(np.int16))
 # The keys in these are the user's own names.
 _VERBATIM = ("labels", "parameters", "pick")
 # As in NumPy, one value stands for a list of one.
@@ -42,10 +43,15 @@ def _unboxed(array: NDArray[Any], place: str) -> NDArray[Any]:
     raise InputError(f"{place} must hold numbers, not {array[at]!r} as at {list(at)}")
 
 
-def _fits_bytes(array: NDArray[Any]) -> bool:
-    """Whether an array is an image of labels that a byte each can hold."""
-    is_whole = array.ndim > 1 and array.dtype.kind in "biu"
-    return is_whole and bool(array.min() >= 0 and array.max() <= 255)
+def _narrow_type(array: NDArray[Any]) -> str | None:
+    """The smallest type that holds an image of labels or grey levels."""
+    if array.ndim < 2 or array.dtype.kind not in "biu":
+        return None
+    if array.dtype in (np.bool_, np.uint8):
+        return "uint8"
+    least, most = int(array.min()), int(array.max())
+    fitting = (own for own in _NARROW_TYPES if own.min <= least and most <= own.max)
+    return next((own.dtype.name for own in fitting), None)
 
 
 class Message:
@@ -54,11 +60,11 @@ class Message:
     def __init__(self, body: Mapping[str, Any], largest_array: float = math.inf) -> None:
         self._arrays: list[NDArray[Any]] = []
         self._largest_array = largest_array
-        self._takes_bytes = body.get("operation") == "effective"
-        self._in_bytes: set[int] = set()
+        self._takes_bytes = body.get("operation") in ("effective", "permeability", "electrode")
+        self._narrow: dict[int, str | None] = {}
         plain = self._plain(body, "")
         shapes = [
-            [array.shape, array.dtype.kind == "c", at in self._in_bytes]
+            [array.shape, "complex128" if array.dtype.kind == "c" else self._type_of(at)]
             for at, array in enumerate(self._arrays)
         ]
         text = json.dumps({"arrays": shapes, "body": plain}).encode()
@@ -69,7 +75,10 @@ class Message:
         write(pipe, self._head)
         for at, array in enumerate(self._arrays):
             for part in (array.real, array.imag) if array.dtype.kind == "c" else (array,):
-                _write_values(pipe, part, np.uint8 if at in self._in_bytes else np.float64)
+                _write_values(pipe, part, self._type_of(at))
+
+    def _type_of(self, at: int) -> str:
+        return self._narrow.get(at) or "float64"
 
     def _plain(self, value: Any, place: str) -> Any:
         if place in _LISTS and isinstance(value, (Real, str)):
@@ -143,8 +152,8 @@ class Message:
                 f"{place} has shape {array.shape}, which needs more memory than the machine has; "
                 "crop it, or split it across machines with the anisogrid command and MPI"
             )
-        if self._takes_bytes and place == "coefficient" and _fits_bytes(array):
-            self._in_bytes.add(len(self._arrays))
+        if self._takes_bytes and place == "coefficient":
+            self._narrow[len(self._arrays)] = _narrow_type(array)
         return {"$flat" if place.startswith("matrix.") else "$array": self._add(array)}
 
     def _matrix(self, matrix: Any, place: str) -> dict[str, Any]:
@@ -184,7 +193,7 @@ class Message:
         return len(self._arrays) - 1
 
 
-def _write_values(pipe: RawIOBase, array: NDArray[Any], kind: type[np.generic]) -> None:
+def _write_values(pipe: RawIOBase, array: NDArray[Any], kind: str) -> None:
     """Converts a little at a time, so that no array is copied whole."""
     if array.size == 0:
         return

@@ -11,21 +11,28 @@ import {
   isNumberArray,
   isRecord,
   loadDescription,
+  loadFitting,
   readProblemFile,
   resolvePath,
   sourcesOf,
   type Origin,
+  type PartOptions,
 } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
 
 const LONGEST_LIST = 2 ** 20;
+const TAKE_BYTES = ['effective', 'permeability', 'electrode'];
 
 function originAt(call: Call, folder: string): Origin {
   const read: typeof disk.read = (path) => {
     call.hasReadFiles = true;
     return disk.read(path);
   };
-  return { files: { ...disk, read }, folder, flags: {} };
+  const open: typeof disk.open = (path) => {
+    call.hasReadFiles = true;
+    return disk.open(path);
+  };
+  return { files: { ...disk, read, open }, folder, flags: {} };
 }
 
 /** Arrays as nested lists, for the keys that hold no field: a shape, times, a tensor, a mask. */
@@ -47,7 +54,11 @@ export function withLists<Value>(value: Value): Value {
 }
 
 /** The problem of a call: its keys over those of its file, if it has one. */
-export async function problemOf(call: Call, usual: Keys = {}): Promise<Problem> {
+export async function problemOf(
+  call: Call,
+  usual: Keys = {},
+  crop?: PartOptions['crop'],
+): Promise<Problem> {
   const { folder, path, keys: given } = call.request;
   const file = path === undefined ? undefined : resolvePath(path, folder);
   const [here, there] = [folder, folderOf(file ?? '')].map((start) => originAt(call, start));
@@ -62,8 +73,8 @@ export async function problemOf(call: Call, usual: Keys = {}): Promise<Problem> 
   call.hasOwnSpacing = keys.spacing !== undefined;
   const described = withLists(describeKeys(keys, (key) => (key in own ? here : there)));
   for (const source of sourcesOf(described.coefficient))
-    source.keepsBytes = call.request.operation === 'effective';
-  const problem = await loadDescription(
+    source.keepsBytes = TAKE_BYTES.includes(call.request.operation);
+  const problem = await loadFitting(
     {
       ...described,
       method: {
@@ -71,6 +82,7 @@ export async function problemOf(call: Call, usual: Keys = {}): Promise<Problem> 
         ...(await describeMethod(withLists(method), here)),
       },
     },
+    { crop },
     { ...call.remarks, unit: call.request.options.unit as string | undefined },
   );
   const rowPointers = (problem.matrix as Partial<SparseMatrix> | undefined)?.rowPointers;

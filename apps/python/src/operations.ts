@@ -5,6 +5,7 @@ import {
   evolve,
   solve,
   upscale,
+  type Crop,
   type Medium,
   type Method,
   type Problem,
@@ -12,7 +13,13 @@ import {
 } from '@anisogrid/multigrid';
 import { onDisk as disk } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
-import { findFaceFlows, findFluxDensity } from '@anisogrid/multigrid/internal';
+import {
+  applyLabels,
+  converted,
+  findFaceFlows,
+  findFluxDensity,
+  toLabels,
+} from '@anisogrid/multigrid/internal';
 import { loadArray } from '@anisogrid/problem-file';
 import { isRecord, resolvePath } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
@@ -42,10 +49,16 @@ function looksLabelled(given: unknown): boolean {
 }
 
 /** NumPy's `...` stands for all the axes that a crop does not name. */
-function wholeCrop(crop: unknown, axes: number): Keys {
-  if (!Array.isArray(crop) || !crop.includes('...')) return {};
+function wholeCrop(crop: unknown, axes: number): Crop {
+  if (!Array.isArray(crop) || !crop.includes('...')) return crop as Crop;
   const unnamed = Array.from({ length: axes - crop.length + 1 }, () => null);
-  return { crop: crop.toSpliced(crop.indexOf('...'), 1, ...unnamed) };
+  return crop.toSpliced(crop.indexOf('...'), 1, ...unnamed);
+}
+
+/** Labels as text or as a dictionary. The library has the words for anything else. */
+function pairsOf(labels: unknown): unknown[][] | undefined {
+  if (typeof labels === 'string') return labels.split(',').map((pair) => pair.split('='));
+  return isRecord(labels) ? Object.entries(labels) : undefined;
 }
 
 /** A file takes its labels and resistances as it is read, where its colours and its cells with no data are known. */
@@ -56,8 +69,7 @@ function withValuesInFile({ keys, options }: Call['request']): void {
   const given =
     typeof keys.coefficient === 'string' ? { file: keys.coefficient } : keys.coefficient;
   if (!isRecord(given) || !('file' in given) || given.labels || !(labels ?? reciprocal)) return;
-  const pairs = typeof labels === 'string' && labels.split(',').map((pair) => pair.split('='));
-  const table = pairs ? Object.fromEntries(pairs) : labels;
+  const table = typeof labels === 'string' ? Object.fromEntries(pairsOf(labels)!) : labels;
   keys.coefficient = {
     ...given,
     ...(table && { labels: table }),
@@ -69,9 +81,11 @@ function withValuesInFile({ keys, options }: Call['request']): void {
 
 async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method?: Method } }> {
   withValuesInFile(call.request);
-  const { method, shape, coefficient, faces, spacing = 1 } = await problemOf(call);
+  const { keys } = call.request;
+  const { crop, ...options } = withLists(call.request.options);
+  const cropOf = crop === undefined ? undefined : (axes: number) => wholeCrop(crop, axes);
+  const { method, shape, coefficient, faces, spacing = 1 } = await problemOf(call, {}, cropOf);
   const medium = { shape, coefficient, spacing, faces };
-  const { keys, options } = call.request;
   const hasLabels = options.labels ?? (keys.coefficient as Keys | undefined)?.labels;
   if (
     !hasLabels &&
@@ -82,10 +96,18 @@ async function mediumOf(call: Call): Promise<{ medium: Medium; options: { method
       'the values are taken as coefficients; if they are labels, give each its value, as in labels={0: 1, "*": 0}',
     );
   }
-  return {
-    medium: medium as Medium,
-    options: { ...withLists(options), ...wholeCrop(options.crop, shape.length), method },
-  };
+  const pairs = pairsOf(options.labels);
+  if (pairs && !options.contacts && coefficient instanceof Uint8Array) {
+    // These bytes are this process's own, so a scan takes its values in place.
+    const labels = toLabels(pairs, 'labels');
+    medium.coefficient = converted(
+      coefficient,
+      (data) => applyLabels(data, labels, 'coefficient'),
+      true,
+    );
+    delete options.labels;
+  }
+  return { medium: medium as Medium, options: { ...options, method } };
 }
 
 /** A problem, and a solution of it that may be all that shows the grid. */

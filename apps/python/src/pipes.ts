@@ -1,5 +1,5 @@
 // A message is the length of a JSON text in four bytes, that text, and the values of its arrays:
-// float64, or bytes for the labels of a scan. anisogrid/_wire.py is the other end.
+// float64, or one or two bytes for the labels of a scan. anisogrid/_wire.py is the other end.
 import { read, readSync, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { product } from '@anisogrid/basics/internal';
@@ -9,6 +9,7 @@ import type { Scratch } from './scratch.js';
 const [INPUT, OUTPUT] = process.argv.slice(2).map(Number);
 // One read or write takes less than 2 GiB.
 const LARGEST_TRANSFER = 2 ** 30;
+const NARROW_KINDS = { uint8: Uint8Array, uint16: Uint16Array, int16: Int16Array };
 
 /** Values that Python gets as an array of this shape. */
 export class Shaped {
@@ -47,14 +48,14 @@ export async function receive(scratch: Scratch): Promise<unknown> {
   fill(prefix.subarray(bytesRead));
   const text = fill(Buffer.allocUnsafe(prefix.readUInt32LE())).toString();
   const { arrays, body } = JSON.parse(text) as {
-    arrays: [number[], boolean, boolean?][];
+    arrays: [number[], keyof typeof NARROW_KINDS | 'float64' | 'complex128'][];
     body: unknown;
   };
-  const values = arrays.map(([shape, isComplex, areBytes]) => {
-    if (areBytes)
-      return { shape, data: new Float64Array(0), compact: fill(new Uint8Array(product(shape))) };
+  const values = arrays.map(([shape, type]) => {
+    if (type !== 'float64' && type !== 'complex128')
+      return { shape, data: fill(new NARROW_KINDS[type](product(shape))) };
     const part = (): Float64Array => fill(scratch.take(product(shape)));
-    return { shape, data: part(), ...(isComplex && { imaginary: part() }) };
+    return { shape, data: part(), ...(type === 'complex128' && { imaginary: part() }) };
   });
   const revive = (value: unknown): unknown => {
     if (Array.isArray(value)) return value.map(revive);

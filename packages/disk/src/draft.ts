@@ -66,22 +66,21 @@ function isWritable(folder: string): boolean {
  */
 export class Draft {
   /** Where the bytes go for now. */
-  readonly place: string;
+  private readonly place: string;
   private readonly target?: string;
   private readonly remove?: () => void;
   private file?: number;
 
-  /** Processes that give the same `token` share one draft. */
-  constructor(
-    readonly path: string,
-    token: number | string = randomInt(2 ** 47),
-  ) {
+  constructor(readonly path: string) {
     checkOutput(path);
     this.place = path;
     if (isStream(path)) return;
     this.target = writing(path, () => targetOf(path));
     const folder = dirname(this.target);
-    this.place = join(isWritable(folder) ? folder : tmpdir(), `.anisogrid-${token}.partial`);
+    this.place = join(
+      isWritable(folder) ? folder : tmpdir(),
+      `.anisogrid-${randomInt(2 ** 47)}.partial`,
+    );
     this.remove = removedAtEnd(this.place);
   }
 
@@ -94,11 +93,6 @@ export class Draft {
       const bytes = typeof content === 'string' ? Buffer.from(content) : content;
       for (const piece of ArrayBuffer.isView(bytes) ? [bytes] : bytes) writeAll(this.file, piece);
     });
-  }
-
-  /** Writes one part of a draft that another process may have made. */
-  writeAt(position: number, bytes: Uint8Array): void {
-    writing(this.path, () => withFile(this.place, 'r+', (file) => writeAll(file, bytes, position)));
   }
 
   discard(): void {

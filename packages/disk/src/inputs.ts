@@ -40,4 +40,8 @@ export const disk: Required<Files> = {
     noteInput(path);
     return onDisk.read(path);
   },
+  open(path) {
+    noteInput(path);
+    return onDisk.open(path);
+  },
 };

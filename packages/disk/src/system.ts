@@ -1,4 +1,12 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  statSync,
+} from 'node:fs';
 import { InputError } from '@anisogrid/basics/internal';
 import type { Files } from '@anisogrid/problem-file';
 import { resolvePath } from '@anisogrid/problem-file/internal';
@@ -14,8 +22,7 @@ const reasons: Record<string, string> = {
   EDQUOT: 'the disk quota is used up',
   ELOOP: 'its links form a loop',
   ENAMETOOLONG: 'the name is too long',
-  ERR_FS_FILE_TOO_LARGE:
-    'it is larger than the limit of 2 GiB; with --mpi each rank reads only its part of an .npy file',
+  ERR_FS_FILE_TOO_LARGE: 'it is larger than the limit of 2 GiB',
 };
 
 /** Words for what the system says of a file. */
@@ -24,15 +31,45 @@ export function fileError(action: 'read' | 'write', path: string, error: unknown
   return new InputError(`cannot ${action} ${path}: ${reasons[code] ?? message}`);
 }
 
+function reading<Outcome>(path: string, work: () => Outcome): Outcome {
+  try {
+    return work();
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+// Tags and the short rows of a crop lie close together, and then share one read.
+const LEAST_READ = 2 ** 13;
+
+const open: Required<Files>['open'] = (path) => {
+  if (!onDisk.isPlainFile(path)) return undefined;
+  const file = reading(path, () => openSync(path, 'r'));
+  const { size } = fstatSync(file);
+  let [first, held] = [0, new Uint8Array(0)];
+  return {
+    length: size,
+    subarray(from, to) {
+      const [start, end] = [Math.min(from, size), Math.min(to, size)];
+      if (start < first || end > first + held.length) {
+        const bytes = new Uint8Array(Math.max(end, Math.min(start + LEAST_READ, size)) - start);
+        for (let done = 0, count; done < bytes.length; done += count) {
+          const length = Math.min(bytes.length - done, 2 ** 30);
+          count = reading(path, () => readSync(file, bytes, done, length, start + done));
+          if (count === 0) throw new InputError('the file was cut short while it was being read');
+        }
+        [first, held] = [start, bytes];
+      }
+      return held.subarray(start - first, end - first);
+    },
+    close: () => closeSync(file),
+  };
+};
+
 /** The files of a disk, with the system's errors as bad input. */
 export const onDisk: Required<Files> = {
-  read(path) {
-    try {
-      return readFileSync(path);
-    } catch (error) {
-      throw fileError('read', path, error);
-    }
-  },
+  read: (path) => reading(path, () => readFileSync(path)),
+  open,
   isFile(path) {
     try {
       return !statSync(path).isDirectory();

@@ -4,9 +4,9 @@ import type { FileFacts } from './file-facts.js';
 import { checkLimit, limits } from './limits.js';
 
 /** Numbers on a grid, in row-major order. */
-export interface NumberArray {
+export interface NumberArray<Values = Float64Array> {
   shape: number[];
-  data: Float64Array;
+  data: Values;
   /** Present if the file holds complex numbers. */
   imaginary?: Float64Array;
   /** Present if the file says more about its values. Pass the array to `applyFacts`. */
@@ -62,14 +62,19 @@ export function formatShape(shape: readonly number[]): string {
 }
 
 /** The number of points on a grid that a file declares, once it is known to be fit to allocate, and to suit the caller. */
-export function checkedSize(shape: readonly number[], options?: ReadOptions): number {
+export function checkedSize(
+  shape: readonly number[],
+  options?: ReadOptions & { part?: object },
+): number {
   options?.checkShape?.(shape);
   checkLimit(shape.length, limits.axes, 'axes');
   if (!shape.every((length) => Number.isInteger(length) && length > 0)) {
     throw new InputError(`an array of shape ${formatShape(shape)} holds no values`);
   }
-  const advice = '; a grid this large needs --mpi and .npy files';
-  checkLimit(sizeOf(shape), limits.arrayValues, `values (${formatShape(shape)})`, advice);
+  const advice = '; the command solves larger ones, from .npy, raw, TIFF, HDF5 or MRC files';
+  // The limit on a part is that of its box.
+  if (!options?.part)
+    checkLimit(sizeOf(shape), limits.arrayValues, `values (${formatShape(shape)})`, advice);
   return sizeOf(shape);
 }
 
@@ -83,7 +88,7 @@ export function checkFilled({ shape, data, imaginary = data }: ArrayToWrite): vo
 }
 
 /** Row-major values with their axes in another order, and those in `reversed` running backwards. An axis that is left out stays at 0. */
-export function permuted<Values extends Float64Array | Uint8Array>(
+export function permuted<Values extends Float64Array | Uint8Array | Uint16Array | Int16Array>(
   values: Values,
   shape: readonly number[],
   order: readonly number[],

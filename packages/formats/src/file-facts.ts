@@ -108,13 +108,13 @@ export function addNoData(
 }
 
 /** The cells that hold what is likely a mark of no data, though nothing declares it. */
-export function findUnsure(values: Float64Array, ...marks: number[]): NoData | undefined {
+export function findUnsure(values: ArrayLike<number>, ...marks: number[]): NoData | undefined {
   const found = findNoData(values, ...marks);
   return found && { ...found, isUnsure: true };
 }
 
 /** The cells that hold one of these marks, if any does. */
-export function findNoData(values: Float64Array, ...marks: number[]): NoData | undefined {
+export function findNoData(values: ArrayLike<number>, ...marks: number[]): NoData | undefined {
   let found: NoData | undefined;
   for (const mark of marks) {
     // Programs print float32's largest number with too few digits to name it.
@@ -135,7 +135,7 @@ export function findNoData(values: Float64Array, ...marks: number[]): NoData | u
  * The values that stand for a mark among floats. Either may have been rounded to float32, and then
  * widened, or printed with more or fewer digits.
  */
-export function spellingsOf(mark: number, values: Float64Array): number[] {
+export function spellingsOf(mark: number, values: ArrayLike<number>): number[] {
   const rounded = Math.fround(mark);
   if (rounded === 0 || !Number.isFinite(rounded)) return [mark];
   const found = new Set([mark, rounded]);

@@ -26,9 +26,10 @@ export {
   type WrittenSymbol,
 } from './read-mask.js';
 export { parseMatrixList, type NumberTable, type PasteOptions } from './pasted/number-table.js';
-export { readArray, readJson, readSparseMatrix } from './read-array.js';
-export { readStack } from './stack.js';
+export { cutToBox, type Box, type Bytes, type Part, type Stored } from './part.js';
+export { readArray, readArrayPart, readJson, readSparseMatrix } from './read-array.js';
+export { readStack, readStackPart } from './stack.js';
 export { writeCsv } from './text/delimited.js';
 export type { SparseRows } from './text/matrix-market.js';
-export { writeVtk, writeVtkSeries, type VtkOptions } from './vtk.js';
+export { writeVtk, writeVtkPieces, writeVtkSeries, type VtkOptions } from './vtk.js';
 export { writeAsciiGrid } from './text/raster.js';

@@ -4,6 +4,8 @@ export { checkLimit } from '@anisogrid/basics/internal';
 export const limits = {
   /** Values in one binary array. */
   arrayValues: 2 ** 28,
+  /** The same where it is read in pieces, for a caller who minds the memory. No typed array is longer. */
+  valuesInPieces: 2 ** 32,
   /** Values in one text file, and entries of one sparse matrix. */
   textValues: 2 ** 25,
   /** Lines of a table or keyword file: enough for 256³ values, one a line. */

@@ -2,6 +2,7 @@ import { InputError } from '@anisogrid/laurent';
 import type { NumberArray, ReadOptions } from './array.js';
 import { addNoData, calibrationOf, findNoData, spellingsOf, withFacts } from './file-facts.js';
 import { fromCentre, onTheGround, type Placement, type Raster } from './facts/placement.js';
+import type { Stored } from './part.js';
 import { decodeText } from './text/decode.js';
 
 /** Whether a coordinate system, in WKT or in ESRI's older words, is one of degrees. */
@@ -50,7 +51,10 @@ function worldPlacement(text: string, name: string): Placement {
 }
 
 /** Lays a raster on the ground, with what the files beside it say: a world file, `.prj`, `.aux.xml` and `.msk`. */
-export async function withSidecars(raster: Raster, options: ReadOptions): Promise<NumberArray> {
+export async function withSidecars(
+  raster: Raster,
+  options: ReadOptions,
+): Promise<NumberArray<Stored>> {
   const { readFile, hasFile } = options;
   const [name, stem, extension] = /([^/\\]+)\.(\w+)$/.exec(options.name ?? '') ?? [];
   if (!readFile || !hasFile || !name || raster.shape.length !== 2)

@@ -4,6 +4,7 @@ import { areSameCells, isSamePlace } from './facts/cell-sizes.js';
 import { withFacts, type FileFacts } from './file-facts.js';
 import { settlePalettes } from './facts/palette.js';
 import { voxelFacts } from './facts/voxels.js';
+import { boxOf, Collector, cutToBox, type PartOptions, type Stored } from './part.js';
 
 /** A missing slice would join the two beside it, and a second counter is one of channels or times. */
 function checkEvenSteps(ordered: readonly string[]): void {
@@ -33,20 +34,23 @@ function checkEvenSteps(ordered: readonly string[]): void {
   );
 }
 
-/** What the slices say together. Each calibrated slice is converted, unless all are calibrated alike. */
+/** What the slices say together, of which the last `count` have values. Each calibrated slice is converted, unless all are calibrated alike. */
 function joinFacts(
-  names: string[],
-  all: FileFacts[],
-  data: Float64Array,
+  read: [name: string, FileFacts][],
+  stored: Stored,
+  count: number,
   palette: ReadOptions['palette'],
-): FileFacts[] {
-  const size = data.length / all.length;
+): [Stored, ...FileFacts[]] {
+  const [names, all] = [read.map(([name]) => name), read.map(([, facts]) => facts)];
+  const isAlike = new Set(all.map(({ calibration }) => JSON.stringify(calibration))).size === 1;
+  const data = isAlike || stored instanceof Float64Array ? stored : new Float64Array(stored);
+  const size = data.length / count;
   const marks = new Set(all.flatMap(({ noData }) => (noData ? [noData.value] : [])));
   const cells = new Uint8Array(marks.size > 0 ? data.length : 0);
-  all.forEach(({ noData }, slice) => noData && cells.set(noData.cells, slice * size));
+  const skipped = all.length - count;
+  all.forEach(({ noData }, slice) => noData && cells.set(noData.cells, (slice - skipped) * size));
   const palettes = all.map((facts) => facts.palette);
   const colours = settlePalettes(data, palettes, palette);
-  const isAlike = new Set(all.map(({ calibration }) => JSON.stringify(calibration))).size === 1;
   all.forEach(({ calibration }, slice) => {
     for (let cell = slice * size; calibration && !isAlike && cell < (slice + 1) * size; cell++)
       data[cell] = calibration.scale * data[cell] + calibration.offset;
@@ -59,6 +63,7 @@ function joinFacts(
   const other = all.findIndex((facts) => !areSameCells(facts.cellSizes ?? [], cellSizes));
   const [height, width] = cellSizes as number[];
   return [
+    data,
     ...all.map(({ notes, warnings, irregularCells }) => ({ notes, warnings, irregularCells })),
     colours,
     other < 0
@@ -79,11 +84,21 @@ function joinFacts(
 }
 
 /** Reads a volume that comes as one image a slice. Axis 0 follows the numbers in the names. */
-export async function readStack(
+export function readStack(
   names: readonly string[],
   readSlice: (name: string) => Promise<NumberArray>,
-  { checkShape, palette }: Pick<ReadOptions, 'checkShape' | 'palette'> = {},
+  options: Pick<ReadOptions, 'checkShape' | 'palette'> = {},
 ): Promise<NumberArray> {
+  return readStackPart(names, readSlice, options, undefined) as Promise<NumberArray>;
+}
+
+/** `readStack` for a volume that may be large. Of the slices outside the part, only the first is read. */
+export async function readStackPart(
+  names: readonly string[],
+  readSlice: (name: string) => Promise<NumberArray<Stored>>,
+  { checkShape, palette }: Pick<ReadOptions, 'checkShape' | 'palette'>,
+  part: PartOptions['part'],
+): Promise<NumberArray<Stored>> {
   if (names.length === 0) throw new InputError('there are no slices to stack');
   const ordered = names.toSorted(new Intl.Collator('en', { numeric: true }).compare);
   // A preview or a second series among the slices would pass for part of the volume.
@@ -97,11 +112,23 @@ export async function readStack(
   checkEvenSteps(ordered);
   const first = await readSlice(ordered[0]);
   const shape = [ordered.length, ...first.shape];
-  checkShape?.(shape);
-  const data = new Float64Array(checkedSize(shape));
-  const facts: FileFacts[] = [];
+  checkedSize(shape, { checkShape, part });
+  const box = boxOf(shape, { part });
+  const [{ from, to, length }, ...within] = box;
+  const kept = new Collector(box, part?.isCompact && palette !== 'colours');
+  const read: [string, FileFacts][] = [];
   for (const [index, name] of ordered.entries()) {
+    const isKept = index >= from && index < to;
+    if (!isKept && index > 0) continue;
     const slice = index === 0 ? first : await readSlice(name);
+    const { noData, ...facts } = slice.facts ?? {};
+    // What a palette or a calibration means depends on those of all other slices.
+    if (
+      (facts.palette || facts.calibration) &&
+      part?.box &&
+      kept.data.length < length * first.data.length
+    )
+      return readStackPart(names, readSlice, { palette }, { ...part, box: undefined });
     if (slice.shape.length !== 2 || slice.imaginary)
       throw new InputError(`${name} is not a single image`);
     if (String(slice.shape) !== String(first.shape)) {
@@ -109,8 +136,10 @@ export async function readStack(
         `${name} is ${formatShape(slice.shape)}, but ${ordered[0]} is ${formatShape(first.shape)}`,
       );
     }
-    data.set(slice.data, index * first.data.length);
-    facts.push(slice.facts ?? {});
+    if (isKept) kept.addWithin(slice.data, within);
+    const cells = isKept && noData && { ...noData, cells: cutToBox(noData.cells, within) };
+    read.push([name, { ...facts, ...(cells && { noData: cells }) }]);
   }
-  return withFacts<NumberArray>({ shape, data }, ...joinFacts(ordered, facts, data, palette));
+  const [data, ...facts] = joinFacts(read, kept.data, to - from, palette);
+  return withFacts<NumberArray<Stored>>({ shape, data }, ...facts);
 }

@@ -1,7 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkFilled, formatShape, permuted, type ArrayToWrite } from './array.js';
 import { joinBytes } from './binary/bytes.js';
-import { encodeValues } from './binary/data-type.js';
 import type { Georeference } from './file-facts.js';
 
 /** Where an array's values lie in space. Lists are per axis, in the array's order. */
@@ -26,14 +25,25 @@ export interface VtkOptions {
 const escaped = (text: string): string =>
   text.replace(/[&<>"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
 
-/** x, y and z of each point in turn, from components whose last is x. */
-function interleaved(components: readonly ArrayLike<number>[]): Float64Array {
-  const values = new Float64Array(3 * components[0].length);
-  components.toReversed().forEach((component, offset) => {
-    for (let point = 0; point < component.length; point++)
-      values[3 * point + offset] = component[point];
-  });
-  return values;
+const POINTS_PER_PIECE = 2 ** 18;
+
+/** A block of the appended data: `width` values for each point in turn, from components whose last is x. */
+function* block(components: readonly ArrayLike<number>[], width: number): Generator<Uint8Array> {
+  const { length } = components[0];
+  yield new Uint8Array(BigUint64Array.of(BigInt(8 * width * length)).buffer);
+  for (let start = 0; start < length; start += POINTS_PER_PIECE) {
+    const count = Math.min(POINTS_PER_PIECE, length - start);
+    const values = new Float64Array(width * count);
+    components.toReversed().forEach((component, offset) => {
+      for (let point = 0; point < count; point++)
+        values[width * point + offset] = component[start + point];
+    });
+    yield new Uint8Array(values.buffer);
+  }
+}
+
+function* inTurn(parts: readonly Iterable<Uint8Array>[]): Generator<Uint8Array> {
+  for (const part of parts) yield* part;
 }
 
 /** A raster as VTK has it, with y running north. A vertex lies in the middle of its pixel. */
@@ -72,6 +82,14 @@ function onTheMap(
 
 /** A VTK XML file for ParaView, with the values named `u`. The array's last axis is VTK's x. */
 export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Array {
+  return joinBytes([...writeVtkPieces(array, options)]);
+}
+
+/** The same in pieces that are made as they are taken, so that no field is copied whole. */
+export function writeVtkPieces(
+  array: ArrayToWrite,
+  options: VtkOptions = {},
+): Generator<Uint8Array> {
   checkFilled(array);
   const angle = options.georeference?.angle ?? 0;
   if (angle && options.kind === 'rectilinear')
@@ -90,28 +108,26 @@ export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Ar
     return { steps, start: origin[axis] ?? 0, step: spacing[axis] ?? 1 };
   });
 
-  const blocks: Uint8Array[] = [];
+  const blocks: Generator<Uint8Array>[] = [];
   let offset = 0;
-  const append = (name: string, values: ArrayLike<number>, attributes = ''): string => {
+  const append = (name: string, components: readonly ArrayLike<number>[], width = 1): string => {
+    const attributes = width > 1 ? ` NumberOfComponents="${width}"` : '';
     const element = `<DataArray type="Float64" Name="${escaped(name)}"${attributes} format="appended" offset="${offset}"/>`;
-    const length = new DataView(new ArrayBuffer(8));
-    length.setBigUint64(0, BigInt(8 * values.length), true);
-    blocks.push(new Uint8Array(length.buffer), encodeValues(values));
-    offset += 8 + 8 * values.length;
+    blocks.push(block(components, width));
+    offset += 8 + 8 * width * components[0].length;
     return element;
   };
   const place = centering === 'cell' ? 'CellData' : 'PointData';
   const fields = Object.entries(options.fields ?? {});
   const firstVector = fields.find(([, field]) => 'vector' in field)?.[0];
   const vectors = firstVector === undefined ? '' : ` Vectors="${escaped(firstVector)}"`;
-  const piece = [`<${place} Scalars="u"${vectors}>`, append('u', data)];
-  if (imaginary) piece.push(append('u_imaginary', imaginary));
+  const piece = [`<${place} Scalars="u"${vectors}>`, append('u', [data])];
+  if (imaginary) piece.push(append('u_imaginary', [imaginary]));
   for (const [name, field] of fields) {
     for (const values of 'vector' in field ? field.vector : [field])
       checkFilled({ shape, data: values });
-    if (!('vector' in field)) piece.push(append(name, field));
-    else if (field.vector.length === shape.length)
-      piece.push(append(name, interleaved(field.vector), ' NumberOfComponents="3"'));
+    if (!('vector' in field)) piece.push(append(name, [field]));
+    else if (field.vector.length === shape.length) piece.push(append(name, field.vector, 3));
     else throw new InputError(`${name} needs one component for each axis of ${formatShape(shape)}`);
   }
   piece.push(`</${place}>`);
@@ -131,7 +147,7 @@ export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Ar
       for (let index = 0; index < steps; index++) {
         positions[index + 1] = positions[index] + (typeof step === 'number' ? step : step[index]);
       }
-      return append('xyz'[axis], positions);
+      return append('xyz'[axis], [positions]);
     });
     piece.push('<Coordinates>', ...coordinates, '</Coordinates>');
   }
@@ -148,10 +164,10 @@ export function writeVtk(array: ArrayToWrite, options: VtkOptions = {}): Uint8Ar
     '_',
   ].join('\n');
   const encoder = new TextEncoder();
-  return joinBytes([
-    encoder.encode(head),
+  return inTurn([
+    [encoder.encode(head)],
     ...blocks,
-    encoder.encode('\n</AppendedData>\n</VTKFile>\n'),
+    [encoder.encode('\n</AppendedData>\n</VTKFile>\n')],
   ]);
 }
 

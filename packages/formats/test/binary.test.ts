@@ -93,7 +93,7 @@ describe('NumPy files', () => {
   test('a header alone may describe more than one process could hold', async () => {
     const header = writeNpyHeader([4096, 4096, 4096]);
     expect(readNpyHeader(header).shape).toEqual([4096, 4096, 4096]);
-    await expectRefusal(() => read(header), /limit.*--mpi/);
+    await expectRefusal(() => read(header), /limit.*the command solves larger/);
   });
 
   test.each([

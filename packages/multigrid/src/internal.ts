@@ -1,4 +1,4 @@
-export type { Message, Ranks } from '@anisogrid/simd/internal';
+export { type Message, type Ranks, singleRank } from '@anisogrid/simd/internal';
 export { slabBoundaries } from './problem/checks.js';
 export { GATHERED_POINTS } from './levels/coarsening.js';
 export { describeProblem, geometryOf } from './problem/describe.js';

@@ -3,9 +3,8 @@ import { serveRank, type Voice } from '@anisogrid/ranks/internal';
 import type { Ranks } from '@anisogrid/simd/internal';
 import { type EffectiveOptions, flowsOn } from './effective/effective.js';
 import type { Medium } from './effective/sample.js';
-import { cellKindsOn } from './flows/cell-kinds.js';
 import { conductanceOn } from './flows/conductance.js';
-import { densityInCells, facesOf } from './flows/flux.js';
+import { findCellKinds, findFaceFlows, findFluxDensity } from './flows/large-fields.js';
 import { ROUTE } from './problem/method.js';
 import { ConvergenceError } from './result.js';
 import type { SlabOutcome, SlabTask } from './session/slabs.js';
@@ -28,16 +27,13 @@ const operations: Record<string, Operation> = {
       onStep: say,
       onTime: given.hasOnTime ? hand : undefined,
     }),
-  kinds: (ranks, { problem }: Solved) => ({ kinds: cellKindsOn(ranks, problem) }),
-  fluxDensity: (ranks, { problem, solution }: Solved) => ({
-    fluxDensity: densityInCells(...facesOf(problem, solution, ranks)),
+  kinds: async (ranks, { problem }: Solved) => ({ kinds: await findCellKinds(problem, ranks) }),
+  fluxDensity: async (ranks, { problem, solution }: Solved) => ({
+    fluxDensity: await findFluxDensity(problem, solution, ranks),
   }),
-  faceFlows(ranks, { problem, solution }: Solved) {
-    const [across, ...along] = facesOf(problem, solution, ranks)[1];
-    // The next slab has the last faces too.
-    const isLast = ranks.rank === ranks.size - 1;
-    return { faceFlows: [isLast ? across : across.subarray(0, solution.length), ...along] };
-  },
+  faceFlows: async (ranks, { problem, solution }: Solved) => ({
+    faceFlows: await findFaceFlows(problem, solution, ranks),
+  }),
 };
 
 void serveRank(async (ranks, task, voice): Promise<SlabOutcome<unknown>> => {

@@ -9,10 +9,13 @@ import {
 import { Canvas, type Box, type Format } from './canvas.js';
 import { KINDS, OPEN, SEALED, SOLID } from './colours.js';
 import { drawCurve } from './curve.js';
-import { cellEdges, checkGrid, InputError, sliceOf, type Grid } from './grid.js';
+import { cellEdges, checkGrid, checkShape, InputError, sliceOf, type Grid } from './grid.js';
 import { drawLegend, drawMap, type MapContent } from './map.js';
 import { fitScale, type ScaleOptions } from './scale.js';
 import { greatestAspect } from './streamlines.js';
+
+/** A field's values. Of a large volume, give only the `slices` that `drawnSlices` lists. */
+export type FieldValues = ArrayLike<number> | { slices: readonly ArrayLike<number>[] };
 
 /** How to draw a field. Lists are per axis, and arrays have the field's shape. */
 export interface FieldOptions extends ScaleOptions {
@@ -30,11 +33,11 @@ export interface FieldOptions extends ScaleOptions {
   /** About how many contours to draw, or their values. */
   contours?: number | readonly number[];
   /** The values that the contours follow, if not the field's own. */
-  contoursOf?: ArrayLike<number>;
+  contoursOf?: FieldValues;
   /** One array per axis, drawn as streamlines. A slice shows the part that lies in its plane. */
-  flux?: readonly ArrayLike<number>[];
+  flux?: readonly FieldValues[];
   /** Per cell: 0 open, 1 solid, 2 a sealed pore, 3 a terminal, 4 fixed. */
-  kinds?: ArrayLike<number>;
+  kinds?: FieldValues;
   /** In 3D, the one slice to draw. Its index defaults to the middle. */
   slice?: { axis: number; index?: number };
   /** Cells to point out with a dot and any text, on the maps that hold them. */
@@ -50,29 +53,41 @@ interface View {
 // More points than this along a curve fall on the same pixels.
 const curveBuckets = 2000;
 
-function viewsOf(shape: readonly number[], { slice }: FieldOptions): View[] {
-  const across = (axis: number, index = Math.floor(shape[axis] / 2)): View => ({
-    axes: [0, 1, 2].filter((other) => other !== axis),
-    cut: { axis, index },
+/** The slices that `fieldPicture` draws of a volume. There are none of a graph or a field of two axes. */
+export function drawnSlices(
+  shape: readonly number[],
+  slice?: FieldOptions['slice'],
+): { axis: number; index: number }[] {
+  const across = (axis: number, index = Math.floor(shape[axis] / 2)): Required<View>['cut'] => ({
+    axis,
+    index,
   });
   if (slice) return [across(slice.axis, slice.index)];
-  if (shape.length === 2) return [{ axes: [0, 1] }];
+  if (shape.length < 3 || shape.filter((length) => length > 1).length < 2) return [];
   return shape.includes(1) ? [across(shape.indexOf(1))] : shape.map((_, axis) => across(axis));
 }
 
+/** What one view shows of some values. `place` is its number among the views. */
+function seenIn(shape: readonly number[], values: FieldValues, cut?: View['cut'], place = 0): Grid {
+  const grid =
+    'slices' in values
+      ? { shape: cut ? shape.toSpliced(cut.axis, 1) : shape, data: values.slices[place] ?? [] }
+      : { shape, data: values };
+  checkGrid(grid, true, '');
+  return cut && !('slices' in values) ? sliceOf(grid, cut.axis, cut.index) : grid;
+}
+
 function contentOf(
-  { shape, data }: Grid,
+  { shape, data }: { shape: readonly number[]; data: FieldValues },
   { axes, cut }: View,
+  place: number,
   edges: readonly Float64Array[],
   options: FieldOptions,
 ): MapContent {
-  const seen = (values: ArrayLike<number>): Grid => {
-    checkGrid({ shape, data: values }, true, '');
-    return cut ? sliceOf({ shape, data: values }, cut.axis, cut.index) : { shape, data: values };
-  };
+  const seen = (values: FieldValues): Grid => seenIn(shape, values, cut, place);
   const { flux, contours, marks = [] } = options;
   const kinds = options.kinds && seen(options.kinds).data;
-  const inOpenCells = (values: ArrayLike<number>): Grid => {
+  const inOpenCells = (values: FieldValues): Grid => {
     const grid = seen(values);
     if (!kinds) return grid;
     const hide = (value: number, cell: number): number =>
@@ -118,8 +133,9 @@ function graphPicture(
   { shape, data }: Grid,
   edges: readonly Float64Array[],
   labels: readonly string[],
-  { title, label, kinds, scale, format }: FieldOptions & { format?: Format },
+  { title, label, scale, format, ...options }: FieldOptions & { format?: Format },
 ): Uint8Array {
+  const kinds = options.kinds && seenIn(shape, options.kinds).data;
   const axis = shape.indexOf(Math.max(...shape));
   const isLogarithmic = scale === 'log';
   const values = Float64Array.from(data).map((value, cell) => {
@@ -139,11 +155,11 @@ function graphPicture(
  * of the three middle ones. Axis 0 runs down, as in an image. Values that are not finite are grey.
  */
 export function fieldPicture(
-  field: Grid,
+  field: { shape: readonly number[]; data: FieldValues },
   options: FieldOptions & { format?: Format } = {},
 ): Uint8Array {
   const { shape } = field;
-  checkGrid(field, shape.length >= 1 && shape.length <= 3, 'a field of 1 to 3 axes');
+  checkShape(shape, shape.length >= 1 && shape.length <= 3, 'a field of 1 to 3 axes');
   if (options.slice && shape.length < 3)
     throw new InputError(`only a field of 3 axes has slices, and this one is ${shape.join('×')}`);
   const edges = shape.map((length, axis) =>
@@ -152,10 +168,16 @@ export function fieldPicture(
   const names = shape.map((_, axis) => options.axisLabels?.[axis] ?? `axis ${axis}`);
   const labels = names.map((name) => (options.unit ? `${name} (${options.unit})` : name));
   if (!options.slice && shape.filter((length) => length > 1).length < 2)
-    return graphPicture(field, edges, labels, options);
+    return graphPicture(seenIn(shape, field.data), edges, labels, options);
 
-  const views = viewsOf(shape, options);
-  const contents = views.map((view) => contentOf(field, view, edges, options));
+  const views: View[] =
+    shape.length === 2
+      ? [{ axes: [0, 1] }]
+      : drawnSlices(shape, options.slice).map((cut) => ({
+          axes: [0, 1, 2].toSpliced(cut.axis, 1),
+          cut,
+        }));
+  const contents = views.map((view, place) => contentOf(field, view, place, edges, options));
   // A scale over the whole volume could leave the slices in one colour.
   const shown = joined(contents.map(({ field }) => field));
   const scale = fitScale(shown, options);

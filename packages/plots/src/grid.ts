@@ -9,11 +9,16 @@ export class InputError extends Error {
   override name = 'InputError';
 }
 
-/** Refuses a grid whose shape is not of the kind described, or whose values do not fill it. */
-export function checkGrid({ shape, data }: Grid, fits: boolean, wanted: string): void {
+/** Refuses a shape that is not of the kind described. */
+export function checkShape(shape: readonly number[], fits: boolean, wanted: string): void {
   if (!fits || !shape.every((length) => Number.isInteger(length) && length > 0)) {
     throw new InputError(`the picture needs ${wanted}, not the shape ${shape.join('×')}`);
   }
+}
+
+/** The same for a grid, whose values must also fill it. */
+export function checkGrid({ shape, data }: Grid, fits: boolean, wanted: string): void {
+  checkShape(shape, fits, wanted);
   if (data.length !== shape.reduce((size, length) => size * length, 1)) {
     throw new InputError(`${data.length} values do not fill the shape ${shape.join('×')}`);
   }

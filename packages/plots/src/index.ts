@@ -10,7 +10,13 @@ export {
 export { kindColours } from './colours.js';
 export { contourLines, type ContourLine } from './contours.js';
 export { curvePng, type CurveOptions } from './curve.js';
-export { fieldPicture, fieldPng, type FieldOptions } from './field.js';
+export {
+  drawnSlices,
+  fieldPicture,
+  fieldPng,
+  type FieldOptions,
+  type FieldValues,
+} from './field.js';
 export { magnitude, sliceOf, type Grid } from './grid.js';
 export { nyquistPicture, type PoreFlow, type Spectrum, speedPicture } from './pores.js';
 export { colourScale, fieldPixels, type ColourScale, type ScaleOptions } from './scale.js';

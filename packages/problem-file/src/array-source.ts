@@ -1,5 +1,6 @@
 import { complainingAt } from '@anisogrid/basics/internal';
-import type { FieldUse, NumberArray, ReadOptions } from '@anisogrid/formats';
+import type { FieldUse, NumberArray, Part, ReadOptions, Stored } from '@anisogrid/formats';
+import type * as Formats from '@anisogrid/formats';
 import {
   applyLabels,
   converted,
@@ -9,7 +10,9 @@ import {
 } from '@anisogrid/multigrid/internal';
 import { loadStored } from './arrays.js';
 import type { Files } from './files.js';
-import type { LoadedArray } from './stored-labels.js';
+
+/** An array whose values may lie in few bytes. */
+export type LoadedArray = NumberArray<Stored | Float32Array>;
 
 /** The part of the grid that an array has one value for each point of. */
 export type Span =
@@ -30,8 +33,6 @@ export class ArraySource {
   scale = 1;
   /** Whether a scan may stay in an array of bytes, and not become float64. */
   keepsBytes = false;
-  /** Gives the file's stored values, in place of the usual reader, which takes a file whole. */
-  reader?: () => NumberArray;
   options: ReadOptions & Pick<FieldUse, 'fill'> = {};
 
   constructor(
@@ -39,7 +40,7 @@ export class ArraySource {
     readonly place: string,
     readonly span: Span,
     /** `FILE` or `FILE:NAME`, or the values that the problem itself lists. */
-    readonly content: string | NumberArray,
+    readonly content: string | LoadedArray,
     readonly files: Files,
   ) {}
 
@@ -54,12 +55,6 @@ export class ArraySource {
     return this.place.endsWith('.where') ? 'mask' : 'values';
   }
 
-  /** Applies `labels`, `isReciprocal` and `scale` to all or some of the array's stored values, in place. */
-  convert({ data, imaginary }: Omit<NumberArray, 'shape'>): void {
-    if (this.labels) applyLabels(data, this.labels, String(this));
-    this.rescale(imaginary ? [data, imaginary] : [data]);
-  }
-
   /** Cells that are `closed` for want of data stay so. */
   private rescale(fields: Float64Array[], closed?: Uint8Array): void {
     for (const values of new Set(fields)) {
@@ -71,30 +66,40 @@ export class ArraySource {
     }
   }
 
-  /** Reads the whole array. `expectedShape` serves files that state none. */
-  async read(expectedShape?: readonly number[]): Promise<LoadedArray> {
+  /** Reads the array, or if its file allows, only a box. `expectedShape` serves files that state none. */
+  async read(expectedShape?: readonly number[], box?: Part['box']): Promise<LoadedArray> {
     if (typeof this.content !== 'string') return this.content;
-    const { shape = expectedShape } = this.options;
-    const isField = this.span.over === 'grid';
-    const options = { ...this.options, shape, isField };
+    const { shape = expectedShape, checkShape } = this.options;
+    const options = { ...this.options, shape, isField: this.span.over === 'grid' };
     if (this.labels?.areColours) options.palette = 'colours';
-    const keepsBytes = this.keepsBytes && !this.labels?.areColours;
-    const array: LoadedArray =
-      this.reader?.() ?? (await loadStored(this.content, this.files, options, keepsBytes));
-    if (array.compact)
-      return { ...array, compact: converted(array.compact, (data) => this.convert({ data })) };
+    const part =
+      box || checkShape || this.keepsBytes ? { isCompact: this.keepsBytes, box } : undefined;
+    const stored = await loadStored(this.content, this.files, options, part);
+    const formats = await import('@anisogrid/formats');
+    const meant = (data: Float64Array): NumberArray =>
+      this.meant({ ...stored, data }, formats.applyFacts);
+    if (stored.data instanceof Float64Array) return meant(stored.data);
+    if (stored.facts?.noData) return meant(new Float64Array(stored.data));
+    // Each label that occurs is converted once.
+    let facts: LoadedArray['facts'];
+    const data = converted(stored.data, (labels) => ({ facts } = meant(labels)), true);
+    return { ...stored, data: data as LoadedArray['data'], facts };
+  }
+
+  /** Applies the file's facts, `labels`, `isReciprocal` and `scale` to stored values, in place. */
+  private meant(array: NumberArray, applyFacts: typeof Formats.applyFacts): NumberArray {
     const {
       role,
       labels,
       options: { fill },
     } = this;
     if (!array.facts && !labels?.areColours) {
-      this.convert(array);
+      if (labels) applyLabels(array.data, labels, String(this));
+      this.rescale([array.data, array.imaginary ?? []].flat());
       return array;
     }
 
     // The facts that need no other array are applied here. Those that do stay, for `settleFacts`.
-    const { applyFacts } = await import('@anisogrid/formats');
     const { perAxis, noData, faces } = array.facts ?? {};
     const names = (value: number): boolean => labels !== undefined && namesLabel(labels, value);
     const use: FieldUse = {
@@ -107,7 +112,7 @@ export class ArraySource {
       takesFaces: true,
       inPlace: true,
     };
-    const { data, ...applied } = complainingAt(this.content, () => applyFacts(array, use));
+    const { data, ...applied } = complainingAt(String(this.content), () => applyFacts(array, use));
     const missing =
       fill === undefined && !(noData?.value !== undefined && names(noData.value))
         ? noData

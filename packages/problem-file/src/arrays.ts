@@ -1,7 +1,6 @@
-import type { FieldUse, NumberArray, ReadOptions } from '@anisogrid/formats';
+import type { FieldUse, NumberArray, Part, ReadOptions, Stored } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
-import { folderOf, parseFile, resolvePath, toFiles, type Files, type ReadFile } from './files.js';
-import { type LoadedArray, storedLabels } from './stored-labels.js';
+import { folderOf, parsePieces, resolvePath, toFiles, type Files, type ReadFile } from './files.js';
 
 /** The options that settle what a file leaves open. */
 export type ReadFlags = Omit<
@@ -17,7 +16,7 @@ export function toDecimalMark(text: unknown): ReadOptions['decimal'] {
 }
 
 /** Splits `FILE:NAME`, unless a file has that whole name. */
-export function splitKey(name: string, files: Files): { path: string; key?: string } {
+function splitKey(name: string, files: Files): { path: string; key?: string } {
   const [, path, key] = /^(.{2,}):([^:\\]+)$/.exec(name) ?? [];
   const isSplit = path !== undefined && !files.isFile(name) && files.isFile(path);
   return isSplit ? { path, key } : { path: name };
@@ -42,33 +41,38 @@ export const loadArray = (
   name: string,
   reader: Files | ReadFile,
   options: ReadOptions = {},
-): Promise<NumberArray> => loadStored(name, reader, options, false);
+): Promise<NumberArray> => loadStored(name, reader, options, undefined) as Promise<NumberArray>;
 
-/** The same. With `keepsBytes`, labels may come as they are stored. */
+/** The same. A large array may be wanted only in `part`. */
 export async function loadStored(
   name: string,
   reader: Files | ReadFile,
   options: ReadOptions,
-  keepsBytes: boolean,
-): Promise<LoadedArray> {
+  part: Part | undefined,
+): Promise<NumberArray<Stored>> {
   const files = toFiles(reader);
-  const { readArray, readStack } = await import('@anisogrid/formats');
+  const { readArrayPart, readStackPart } = await import('@anisogrid/formats');
   const slices = files.list?.(name)?.filter((path) => /\.(tiff?|png)$/i.test(path));
   const { pick, checkShape, ignore, orientation } = options;
   // The stack settles its slices' palettes together, but each must keep its colours.
   const palette = options.palette === 'colours' ? options.palette : undefined;
   const forSlice = { pick, checkShape, ignore, orientation, palette };
-  if (slices?.length) return readStack(slices, (path) => loadArray(path, files, forSlice), options);
+  const compact = part?.isCompact ? { isCompact: true } : undefined;
+  const readSlice = (path: string): Promise<NumberArray<Stored>> =>
+    loadStored(path, files, forSlice, compact);
+  if (slices?.length) return readStackPart(slices, readSlice, options, part);
   const { path, key = options.key } = splitKey(name, files);
   const readFile = readerBeside(path, files);
   // A bare function cannot say which files there are.
   const hasFile = (other: string): boolean =>
     files.list !== undefined && files.isFile(resolvePath(other, folderOf(path)));
   const stated = { readFile, hasFile, ...options, key, name: path };
-  return parseFile(
-    path,
-    files,
-    async (bytes) =>
-      (keepsBytes && (await storedLabels(bytes, stated))) || readArray(bytes, stated),
+  // What can be read only once, such as a pipe, is taken whole.
+  return parsePieces(path, files, (file) =>
+    readArrayPart(
+      file,
+      stated,
+      ArrayBuffer.isView(file) ? part && { ...part, box: undefined } : part,
+    ),
   );
 }

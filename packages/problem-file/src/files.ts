@@ -1,3 +1,4 @@
+import type { Bytes } from '@anisogrid/formats';
 import { InputError } from '@anisogrid/laurent';
 
 /** Gives the bytes of the file with this name, and throws if there is none. */
@@ -6,6 +7,8 @@ export type ReadFile = (name: string) => Uint8Array | Promise<Uint8Array>;
 /** Where the names in a problem lead: a disk, a server or memory. */
 export interface Files {
   read: ReadFile;
+  /** Opens a file of which any range can be read, so that a scan need not be read whole. Undefined leaves it to `read`. */
+  open?(name: string): (Bytes & { close(): void }) | undefined;
   /** Whether there is a file of this name. It may be asked of any text at all. */
   isFile(name: string): boolean;
   /** Whether a name is that of a file with an end, and not of a device or a pipe. */
@@ -84,8 +87,26 @@ export async function parseFile<Parsed>(
   parse: (bytes: Uint8Array) => Parsed | Promise<Parsed>,
 ): Promise<Parsed> {
   const bytes = await files.read(name);
+  return naming(name, () => parse(bytes));
+}
+
+/** The same in pieces, if the file allows it. */
+export async function parsePieces<Parsed>(
+  name: string,
+  files: Files,
+  parse: (file: Bytes) => Promise<Parsed>,
+): Promise<Parsed> {
+  const file = files.open?.(name);
+  if (!file) return parseFile(name, files, parse);
+  return naming(name, () => parse(file)).finally(() => file.close());
+}
+
+async function naming<Parsed>(
+  name: string,
+  parse: () => Parsed | Promise<Parsed>,
+): Promise<Parsed> {
   try {
-    return await parse(bytes);
+    return await parse();
   } catch (error) {
     const isBadInput = error instanceof Error && error.name === 'InputError';
     throw isBadInput ? new InputError(`${name}: ${error.message}`) : error;

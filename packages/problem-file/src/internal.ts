@@ -1,5 +1,5 @@
-export { ArraySource, type Span } from './array-source.js';
-export { splitKey, toDecimalMark, type ReadFlags } from './arrays.js';
+export { ArraySource } from './array-source.js';
+export { toDecimalMark, type ReadFlags } from './arrays.js';
 export { describeField, type Origin } from './describe-field.js';
 export {
   describeKeys,
@@ -13,6 +13,7 @@ export {
 export { folderOf, isPasted, parseFile, resolvePath } from './files.js';
 export { toLabels, type Labels } from '@anisogrid/multigrid/internal';
 export { loadDescription } from './load.js';
+export { loadFitting, loadPart, type PartOptions } from './load-part.js';
 export { problemSchema, type JsonSchema } from './schema.js';
 export { formatShape, statedShape } from './shapes.js';
 export { isNumberArray, isRecord, toNumber } from './values.js';

@@ -2,12 +2,11 @@ import { nest } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Problem, SparseMatrix } from '@anisogrid/multigrid';
 import { narrowed } from '@anisogrid/multigrid/internal';
-import type { ArraySource } from './array-source.js';
+import type { ArraySource, LoadedArray } from './array-source.js';
 import { mapSources, sourcesOf, type ProblemDescription } from './describe.js';
 import { parseFile } from './files.js';
 import { settleFacts, type LoadOptions } from './settle-facts.js';
 import { expectedShapes, formatShape, settleShape, statedShape } from './shapes.js';
-import type { LoadedArray } from './stored-labels.js';
 
 function isComplex(imaginary: Float64Array | undefined): boolean {
   return imaginary?.some((part) => part !== 0) ?? false;
@@ -25,7 +24,11 @@ function readMatrix({ content, files }: ArraySource): Promise<SparseMatrix> {
 }
 
 /** One part of an array, in the form that the library takes at its place. */
-function toValue(source: ArraySource, shape: readonly number[], values: Float64Array): unknown {
+function toValue(
+  source: ArraySource,
+  shape: readonly number[],
+  values: LoadedArray['data'],
+): unknown {
   if (source.span.over !== 'itself') return shape.length === 0 ? values[0] : values;
   return nest(Array.from(values), shape);
 }
@@ -72,8 +75,7 @@ export async function loadDescription(
   const imaginaryParts: Record<string, unknown> = {};
   const keys = mapSources({ ...description, ...geometry }, (source) => {
     if (source === matrixSource) return matrix;
-    const { shape, data, imaginary, compact } = arrays.get(source)!;
-    if (compact) return compact;
+    const { shape, data, imaginary } = arrays.get(source)!;
     const key = `${source.place}Imaginary`;
     if (imaginary && ['rhs', 'stencil'].includes(source.place)) {
       if (description[key] !== undefined)

@@ -1,9 +1,8 @@
 import { complainingAt, InputError } from '@anisogrid/basics/internal';
-import type { Georeference, Remarks, SpacingRule } from '@anisogrid/formats';
+import type { Georeference, NumberArray, Remarks, SpacingRule } from '@anisogrid/formats';
 import type { Problem } from '@anisogrid/multigrid';
 import { centeringOfSizedFiles } from '@anisogrid/multigrid/internal';
-import type { ArraySource } from './array-source.js';
-import type { LoadedArray } from './stored-labels.js';
+import type { ArraySource, LoadedArray } from './array-source.js';
 
 /** Is told what the files say about their values. Each remark starts with its file's name. */
 export interface LoadOptions {
@@ -38,7 +37,7 @@ function unusedCells({ place, span }: ArraySource, arrays: Arrays): (cell: numbe
     place === 'fixed.value' ? other.place === 'fixed.where' : other.role === 'coefficient';
   const fields = [...arrays]
     .filter(([other]) => span.over === 'grid' && isDecisive(other))
-    .flatMap(([, { data, compact, facts }]) => facts?.perAxis ?? [compact ?? data]);
+    .flatMap(([, { data, facts }]): ArrayLike<number>[] => facts?.perAxis ?? [data]);
   return (cell) => fields.length > 0 && fields.every((field) => field[cell] === 0);
 }
 
@@ -64,9 +63,13 @@ export async function settleFacts(
     const named = (remark: string): string => `${source.content}: ${remark}`;
     remarks.push({ notes: notes.map(named), warnings: warnings.map(named) });
     if (!noData && !perAxis && !faces) continue;
+    // An array with any of these is never compact.
     const use = { role: source.role, shape, isUnused: unusedCells(source, arrays), inPlace: true };
     const applied = complainingAt(source, () =>
-      applyFacts({ ...array, facts: { noData, perAxis, faces } }, { ...use, takesFaces: true }),
+      applyFacts(
+        { ...(array as NumberArray), facts: { noData, perAxis, faces } },
+        { ...use, takesFaces: true },
+      ),
     );
     const [, axis] = /\[(\d)\]$/.exec(source.place) ?? [];
     const own = axis === undefined ? applied.perAxis : applied.perAxis?.[Number(axis)];

@@ -1,4 +1,4 @@
-import type { NumberArray } from '@anisogrid/formats';
+import type { LoadedArray } from './array-source.js';
 
 export { toNumber } from '@anisogrid/basics/internal';
 
@@ -10,6 +10,6 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 /** Whether a value is an array in memory, as `loadArray` gives. */
-export function isNumberArray(value: unknown): value is NumberArray {
-  return isRecord(value) && Array.isArray(value.shape) && value.data instanceof Float64Array;
+export function isNumberArray(value: unknown): value is LoadedArray {
+  return isRecord(value) && Array.isArray(value.shape) && ArrayBuffer.isView(value.data);
 }

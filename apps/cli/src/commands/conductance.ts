@@ -1,10 +1,11 @@
 import { conductance } from '@anisogrid/multigrid';
 import type { Command } from 'commander';
 import { arrayOutput } from '../array-files.js';
-import { checkOutput, writeOutputs } from '../files.js';
+import { checkOutput } from '../files.js';
+import { writeOn } from '../mpi/join-fields.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { checkHasGrid, loadForOneProcess } from '../problem/one-process.js';
+import { loadProblem, placeFor } from '../problem/place.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, remarks, report, warn, type ReportFlags } from '../report.js';
 import { formatGrid, formatNumber, formatSeconds, showIteration } from '../solution-report.js';
@@ -15,25 +16,26 @@ interface ConductanceFlags extends ProblemFlags, ReportFlags {
 }
 
 async function run(path: string | undefined, flags: ConductanceFlags): Promise<void> {
-  const job = flags.mpi ? await (await import('../mpi/job.js')).openJob() : undefined;
-  checkOutput(flags.out, ['.npy', '.csv']);
-  const problem = job
-    ? await job.load(await job.describe({}, () => describeProblem(path, flags), path))
-    : await loadForOneProcess(path, flags);
-  checkHasGrid(path, problem);
+  const place = await placeFor(flags, path);
+  const description = await place.together(({ rank }) => {
+    if (rank === 0) checkOutput(flags.out, ['.npy', '.csv']);
+    return describeProblem(path, flags);
+  });
+  const problem = await loadProblem(place, description, path);
   const found = await withProgress(
     'solving',
     (show) =>
-      (job?.world.conductance ?? conductance)(problem, undefined, {
+      (place.world?.conductance ?? conductance)(problem, undefined, {
         onIteration: (progress) =>
           showIteration(show, progress, problem.method, progress.index, progress.count),
       }),
     problem.shape,
   );
   const { labels, matrix, iterations, seconds } = found;
-  if (flags.out && !job?.world.rank) {
+  if (flags.out) {
     const array = { shape: [labels.length, labels.length], data: matrix.flat() };
-    await writeOutputs([await arrayOutput(flags.out, array)]);
+    const output = await arrayOutput(flags.out, array);
+    await place.together((ranks) => writeOn(ranks, [output]));
   }
   found.warnings.forEach(warn);
   report(flags, { shape: problem.shape, ...found, ...remarks() }, () => [

@@ -7,14 +7,17 @@ import {
   type Method,
   type Problem,
 } from '@anisogrid/multigrid';
+import type { Ranks } from '@anisogrid/multigrid/internal';
 import { Option, type Command } from 'commander';
+import { arrayOutput } from '../array-files.js';
 import { checkTable } from '../csv-table.js';
 import { loadMedium, optionsOf, type EffectiveFlags } from '../effective/medium.js';
 import { axisDocument, summary } from '../effective/summary.js';
-import { checkOutput, extensionOf, pathForAxis, writeOutputs, type Output } from '../files.js';
+import { checkOutput, extensionOf, pathForAxis, type Output } from '../files.js';
 import { accuracyFlag, axisFlag, integerListFlag, numberFlag } from '../flag-values.js';
-import type { Job } from '../mpi/job.js';
+import { writeOn } from '../mpi/join-fields.js';
 import { addProblemFlags } from '../problem/flags.js';
+import { placeFor } from '../problem/place.js';
 import { withProgress } from '../progress.js';
 import { remarks, report, warn } from '../report.js';
 import {
@@ -46,8 +49,7 @@ const pictureFlags = [
 /** Flags that do not go together, and why. */
 const conflicts: [flag: string, others: string[], reason: string][] = [
   ['gradient', ['mpi', 'each', 'blocks'], 'it is for one whole sample in one process'],
-  ['contacts', ['mpi'], 'give contacts in a problem file, to solve'],
-  ['mpi', ['crop', 'blocks', 'each', 'table'], 'it runs in one process only'],
+  ['mpi', ['blocks', 'each'], 'it runs in one process only'],
   ['periodic', ['accuracy'], 'cell problems have no bounds; set --tolerance'],
   ['sides', ['periodic', 'blocks'], 'it is for the flow between the two ends of one sample'],
   ['each', ['out', 'flux', 'blocks', ...pictureFlags], 'many samples give a table, and no fields'],
@@ -74,16 +76,11 @@ async function writeSolutions(
   method: Method | undefined,
   found: Effective,
   name: string,
-  job?: Job,
+  ranks: Ranks,
 ): Promise<{ path: string }[]> {
   const { axes } = found;
   const pathFor = (path: string | undefined, axis: number): string | undefined =>
     path && axes.length > 1 ? pathForAxis(path, axis) : path;
-  if (job)
-    return job.write(
-      medium.shape,
-      axes.map(({ axis, result }) => ({ path: pathFor(flags.out, axis), result })),
-    );
   const outputs: Output[] = [];
   for (const { axis, result, fluxDensity } of axes) {
     const [out, flux, plot] = [flags.out, flags.flux, flags.plot].map((path) =>
@@ -99,25 +96,24 @@ async function writeSolutions(
     outputs.push(
       ...(await solutionOutputs(
         { ...flags, out, flux, plot },
-        new Solved(problem, result, fluxDensity),
+        new Solved(ranks, problem, result, fluxDensity),
         title,
       )),
     );
   }
   if (flags.gradient) {
-    const { writeNpy } = await import('@anisogrid/formats');
     const size = axes[0].gradient?.length ?? 0;
     const data = new Float64Array(axes.length * size);
     axes.forEach(({ gradient = [] }, k) => data.set(gradient, k * size));
     const fields = size / medium.shape.reduce((a, b) => a * b);
     const shape = [axes.length, ...(fields > 1 ? [fields] : []), ...medium.shape];
-    outputs.push({ path: flags.gradient, content: writeNpy({ shape, data }) });
+    outputs.push(await arrayOutput(flags.gradient, { shape, data }));
   }
   if (flags.table) {
     const { sampleTable } = await import('../effective/samples.js');
     outputs.push({ path: flags.table, content: sampleTable([{ name, ...found, ...remarks() }]) });
   }
-  await writeOutputs(outputs);
+  await writeOn(ranks, outputs);
   return outputs;
 }
 
@@ -133,9 +129,9 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   if (flags.each) return (await import('../effective/samples.js')).runSamples(files, flags);
   if (flags.blocks)
     return (await import('../effective/blocks.js')).runBlocks(files, flags, flags.blocks);
-  const job = flags.mpi ? await (await import('../mpi/job.js')).openJob() : undefined;
-  if (!job) checkSolutionPaths(flags);
-  const { medium, method, georeference } = await loadMedium(files, flags, job);
+  const place = await placeFor(flags);
+  await place.together(({ rank }) => rank === 0 && checkSolutionPaths(flags));
+  const { medium, method, georeference } = await loadMedium(files, flags, place);
   const { shape } = medium;
   checkSolutionKind(flags, medium);
 
@@ -151,7 +147,7 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     found = await withProgress(
       'solving',
       (show) =>
-        (job?.world.effective ?? effective)(medium, {
+        (place.world?.effective ?? effective)(medium, {
           solution: Boolean(flags.out ?? flags.flux ?? flags.plot),
           ...optionsOf(flags, method),
           fluxDensity: Boolean(needsFlux),
@@ -177,19 +173,14 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
   }
   for (const { axis, result } of found.axes)
     result.warnings.forEach((warning) => warn(`axis ${axis}: ${warning}`));
-  const outputs = await writeSolutions(
-    { ...flags, georeference },
-    medium,
-    method,
-    found,
-    files.join(' '),
-    job,
+  const outputs = await place.together((ranks) =>
+    writeSolutions({ ...flags, georeference }, medium, method, found, files.join(' '), ranks),
   );
   const document = {
     shape,
     centering: found.centering,
     spacing: found.spacing,
-    ranks: job?.world.size,
+    ranks: place.world?.size,
     axes: found.axes.map(axisDocument),
     tensor: found.tensor,
     ...remarks(),

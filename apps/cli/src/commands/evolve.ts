@@ -1,8 +1,18 @@
 import { checkDistinct } from '@anisogrid/disk/internal';
-import { evolve, problemAt, type Evolution, type TimeState } from '@anisogrid/multigrid';
+import {
+  evolve,
+  problemAt,
+  type Evolution,
+  type EvolveOptions,
+  type Problem,
+  type TimeState,
+} from '@anisogrid/multigrid';
+import { evolveOn, slabBoundaries, type Ranks } from '@anisogrid/multigrid/internal';
 import type { Command } from 'commander';
 import { checkTable, csvTable, remarkCells, type Cell } from '../csv-table.js';
-import { checkOutput, writeOutputs, type Output } from '../files.js';
+import { checkOutput, type Output } from '../files.js';
+import { writeOn } from '../mpi/join-fields.js';
+import { describeProblem } from '../problem/describe.js';
 import {
   addProblemFlags,
   addTransientFlags,
@@ -10,7 +20,7 @@ import {
   transientFromFlags,
   type ProblemFlags,
 } from '../problem/flags.js';
-import { loadForOneProcess, refuseMpi } from '../problem/one-process.js';
+import { loadProblem, placeFor } from '../problem/place.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, remarks, report, warn, type ReportFlags } from '../report.js';
 import { formatGrid, formatNumber, formatSeconds } from '../solution-report.js';
@@ -22,10 +32,12 @@ import {
   type PictureFlags,
 } from '../solution/picture.js';
 import { seriesFor, type SeriesFlags } from '../series-files.js';
+import { checkFieldPath } from '../solution-files.js';
 import { Solved } from '../solution/solved.js';
 
 interface EvolveFlags extends ProblemFlags, PictureFlags, SeriesFlags, ReportFlags {
   table?: string;
+  mpi?: boolean;
 }
 
 /** What a state has to say, under the names of the table's columns. */
@@ -80,23 +92,33 @@ function summary(
   ];
 }
 
-async function run(path: string | undefined, flags: EvolveFlags): Promise<void> {
-  checkOutput(flags.out, ['.npy', '.pvd']);
+function checkPaths(flags: EvolveFlags): void {
+  checkFieldPath(flags.out, ['.npy', '.pvd'], flags);
   checkOutput(flags.flux, ['.npy']);
   checkOutput(flags.plot, pictureExtensions);
   checkTable(flags.table, ['time,min,max,']);
   checkDistinct(
     [flags.out, flags.flux, flags.plot, flags.table].flatMap((path) => (path ? { path } : [])),
   );
-  const problem = await loadForOneProcess(path, flags, await transientFromFlags(flags));
-  const atStart = problemAt(problem, 0);
+}
+
+async function follow(ranks: Ranks, problem: Problem, flags: EvolveFlags): Promise<void> {
+  const evolveHere = (options: EvolveOptions): Promise<Evolution> =>
+    flags.mpi ? evolveOn(ranks, problem, undefined, options) : evolve(problem, undefined, options);
+  const { shape } = problem;
+  const at = (time: number): Problem => {
+    if (ranks.size === 1) return problemAt(problem, time);
+    const [from, to] = slabBoundaries(shape[0], ranks.size).slice(ranks.rank);
+    return { ...problemAt({ ...problem, shape: shape.with(0, to - from) }, time), shape };
+  };
+  const atStart = at(0);
   checkPicture(flags, atStart);
   const series = seriesFor(flags, atStart);
   const records: Record<string, Cell>[] = [];
   let latest: Solved | undefined;
   try {
     const evolution = await withProgress('evolving', (show) =>
-      evolve(problem, undefined, {
+      evolveHere({
         onStep: ({ time, steps }) => {
           const times = problem.transient?.times ?? [];
           const [from, to] = [times[records.length - 1] ?? 0, times[records.length]];
@@ -106,12 +128,15 @@ async function run(path: string | undefined, flags: EvolveFlags): Promise<void> 
           );
         },
         onTime: async (state) => {
-          let [min, max] = [Infinity, -Infinity];
+          let [least, most] = [Infinity, -Infinity];
           for (const value of state.solution)
-            [min, max] = [Math.min(min, value), Math.max(max, value)];
+            [least, most] = [Math.min(least, value), Math.max(most, value)];
+          const ends = ranks.gather([least, most]);
+          const min = Math.min(...ends.map((own) => own[0]));
+          const max = Math.max(...ends.map((own) => own[1]));
           const { time, ...flows } = recordOf(state);
           records.push({ time, min, max, ...flows });
-          latest = new Solved(problemAt(problem, state.time), state);
+          latest = new Solved(ranks, at(state.time), state);
           for (const file of series) await file.append(latest, state.time);
         },
       }),
@@ -122,7 +147,7 @@ async function run(path: string | undefined, flags: EvolveFlags): Promise<void> 
       const title = `t = ${formatNumber(evolution.times[evolution.times.length - 1])}`;
       outputs.push({ path: flags.plot, content: await pictureOf(flags, latest, title) });
     }
-    await writeOutputs(outputs, { begun: series.flatMap(({ draft }) => draft ?? []) });
+    await writeOn(ranks, outputs, { begun: series.flatMap(({ draft }) => draft ?? []) });
     report(flags, { shape: problem.shape, ...evolution, solution: undefined, ...remarks() }, () => [
       ...summary(problem.shape, evolution, records),
       ...[...series, ...outputs].map(({ path }) => `wrote ${path}`),
@@ -130,6 +155,16 @@ async function run(path: string | undefined, flags: EvolveFlags): Promise<void> 
   } finally {
     for (const { draft } of series) draft?.discard();
   }
+}
+
+async function run(path: string | undefined, flags: EvolveFlags): Promise<void> {
+  const place = await placeFor(flags, path);
+  const description = await place.together(async ({ rank }) => {
+    if (rank === 0) checkPaths(flags);
+    return describeProblem(path, flags, await transientFromFlags(flags));
+  });
+  const problem = await loadProblem(place, description, path);
+  await place.together((ranks) => follow(ranks, problem, flags));
 }
 
 /** `anisogrid evolve`. */
@@ -145,8 +180,8 @@ export function define(command: Command): void {
       'write u as .npy of shape (times, …shape), or as a .pvd series for ParaView',
     )
     .option('--flux <file>', 'write −k∇u as .npy of shape (times, axes, …shape)')
-    .option('--table <file>', "write each time's flows, terminals and probes as .csv");
-  refuseMpi(command, 'its steps are taken on whole arrays');
+    .option('--table <file>', "write each time's flows, terminals and probes as .csv")
+    .option('--mpi', 'split the grid across the ranks of mpirun; --out must then be .npy');
   const unfit = ['rhsImaginary', 'order', 'fractional', 'stencil', 'stencilImaginary', 'matrix'];
   const keys = Object.keys(problemFlags).filter((key) => !unfit.includes(key));
   addProblemFlags(addPictureFlags(addTransientFlags(command)), keys).action(run);

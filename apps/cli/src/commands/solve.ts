@@ -1,13 +1,10 @@
 import { solve, type Problem, type Result, type SolveOptions } from '@anisogrid/multigrid';
-import { type ProblemDescription } from '@anisogrid/problem-file/internal';
 import type { Command } from 'commander';
-import { writeOutputs } from '../files.js';
 import { countFlag } from '../flag-values.js';
-import type { Job } from '../mpi/job.js';
+import { writeOn } from '../mpi/join-fields.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { georeferenceOf, loadWhole } from '../problem/load-whole.js';
-import { checkHasGrid } from '../problem/one-process.js';
+import { georeferenceOf, loadProblem, placeFor, type Place } from '../problem/place.js';
 import { withProgress } from '../progress.js';
 import { note, remarks, report, warn, type ReportFlags } from '../report.js';
 import {
@@ -31,12 +28,12 @@ import { Solved } from '../solution/solved.js';
 function solveWithProgress(
   problem: Problem,
   { budget, solution }: Pick<SolveOptions, 'budget' | 'solution'>,
-  job?: Job,
+  { world }: Place,
 ): Promise<Result> {
   return withProgress(
     'solving',
     (show) =>
-      (job?.world.solve ?? solve)(problem, undefined, {
+      (world?.solve ?? solve)(problem, undefined, {
         budget,
         solution,
         onIteration: (progress) => showIteration(show, progress, problem.method),
@@ -45,33 +42,35 @@ function solveWithProgress(
   );
 }
 
-async function writeSolution(
+function writeSolution(
   flags: SolutionFlags,
   problem: Problem,
   result: Result,
-  job?: Job,
+  place: Place,
 ): Promise<{ path: string }[]> {
-  if (job) return job.write(problem.shape, [{ path: flags.out, result }]);
-  const outputs = await solutionOutputs(flags, new Solved(problem, result));
-  await writeOutputs(outputs);
-  return outputs;
+  return place.together(async (ranks) => {
+    const outputs = await solutionOutputs(flags, new Solved(ranks, problem, result));
+    await writeOn(ranks, outputs);
+    return outputs;
+  });
 }
 
 async function run(
   path: string | undefined,
   flags: ProblemFlags & SolutionFlags & ReportFlags & { budget?: number },
 ): Promise<void> {
-  const job = flags.mpi ? await (await import('../mpi/job.js')).openJob() : undefined;
-  if (!job) checkSolutionPaths(flags);
-  const describe = (): Promise<ProblemDescription> => describeProblem(path, flags);
-  const description = await (job ? job.describe(flags, describe, path) : describe());
+  const place = await placeFor(flags, path);
+  const { world } = place;
+  const description = await place.together(({ rank }) => {
+    if (rank === 0) checkSolutionPaths(flags);
+    return describeProblem(path, flags);
+  });
   if (description.transient !== undefined)
     note('solve gives the steady state; evolve follows "transient"');
-  const problem = await (job ? job.load(description) : loadWhole(description));
-  checkHasGrid(path, problem);
+  const problem = await loadProblem(place, description, path);
   checkSolutionKind(flags, problem);
   const solution = Boolean(flags.out ?? flags.flux ?? flags.faceFlows ?? flags.plot);
-  const result = await solveWithProgress(problem, { budget: flags.budget, solution }, job).catch(
+  const result = await solveWithProgress(problem, { budget: flags.budget, solution }, place).catch(
     resultOfFailure,
   );
   const isSpent = flags.budget !== undefined && result.status === 'max-iterations';
@@ -81,7 +80,7 @@ async function run(
           { ...flags, georeference: georeferenceOf(problem) },
           problem,
           result,
-          job,
+          place,
         )
       : [];
   result.warnings.forEach(warn);
@@ -89,10 +88,10 @@ async function run(
     warn('The budget is spent before the tolerance is met; u is what the solve had reached.');
   report(
     flags,
-    { shape: problem.shape, ...resultDocument(result), ranks: job?.world.size, ...remarks() },
+    { shape: problem.shape, ...resultDocument(result), ranks: world?.size, ...remarks() },
     () => [
       ...resultSummary(result, problem.shape),
-      ...(job ? [`ranks     ${job.world.size}, with ${job.world.library}`] : []),
+      ...(world ? [`ranks     ${world.size}, with ${world.library}`] : []),
       ...flowSummary(result, problem),
       ...outputs.map((output) => `wrote     ${output.path}`),
     ],

@@ -1,71 +1,59 @@
-import { statSync } from 'node:fs';
-import { devNull } from 'node:os';
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { connect, type World } from '@anisogrid/mpi';
-import type { Problem } from '@anisogrid/multigrid';
-import { type ProblemDescription } from '@anisogrid/problem-file/internal';
-import { checkOutput, extensionOf } from '../files.js';
-import type { SolutionFlags } from '../solution-files.js';
-import { checkNotPiped, loadSlab } from './load-slab.js';
-import { writeSlabs, type SlabOutput } from './npy-writer.js';
+import { start } from '@anisogrid/mpi/internal';
+import { MAX_POINTS } from '@anisogrid/multigrid/internal';
+import { loadDescription, loadPart, sourcesOf } from '@anisogrid/problem-file/internal';
+import type { Place } from '../problem/place.js';
+import { formatShape, warn } from '../report.js';
 
-/** The steps of `solve` and `effective` that differ across ranks. Each fails on all ranks or none. */
-export interface Job {
-  world: World;
-  /** Checks the names of the outputs and of the problem file, and then runs `describe`. */
-  describe(
-    flags: SolutionFlags,
-    describe: () => Promise<ProblemDescription>,
-    path?: string,
-  ): Promise<ProblemDescription>;
-  /** Reads this rank's slab of every array. */
-  load(description: ProblemDescription): Promise<Problem>;
-  /** Writes the solutions that have a path, and returns those. */
-  write(shape: readonly number[], solutions: Partial<SlabOutput>[]): Promise<{ path: string }[]>;
+// Below this, a whole copy on every rank does no harm.
+const valuesWorthAWarning = 2 ** 20;
+
+function checkSize(shape: readonly number[], { size }: World): void {
+  const planesPerRank = Math.floor(MAX_POINTS / product(shape.slice(1)));
+  if (Math.ceil(shape[0] / size) <= planesPerRank) return;
+  throw new InputError(
+    `a slab of the grid ${formatShape(shape)} needs more than the 4 GiB that one rank can use; ` +
+      (planesPerRank > 0
+        ? `it takes at least ${Math.ceil(shape[0] / planesPerRank)} ranks, and more with coefficient fields`
+        : 'only axis 0 is split, so put the longest axis first'),
+  );
 }
 
-function checkPaths({ out, plot, flux, faceFlows }: SolutionFlags): void {
-  const [whole] =
-    Object.entries({ plot, flux, 'face-flows': faceFlows }).find(([, path]) => path) ?? [];
-  if (whole) {
-    throw new InputError(
-      `--${whole} needs the whole solution, which no rank has; with --mpi write --out u.npy`,
-    );
-  }
-  if (out === undefined || out === devNull) return;
-  if (extensionOf(out) !== '.npy') {
-    throw new InputError(
-      `cannot write ${out}: with --mpi each rank writes its own part, so the name must end in .npy`,
-    );
-  }
-  checkOutput(out);
-  if (statSync(out, { throwIfNoEntry: false })?.isFile() === false) {
-    throw new InputError(
-      `cannot write ${out}: with --mpi it must be a file, and not a pipe or a device`,
-    );
-  }
+/** Refuses standard input, which only one rank has. */
+function checkNotPiped(name: unknown): void {
+  if (name === '-')
+    throw new InputError('with --mpi every rank reads the input, so it must be a file and not "-"');
 }
 
-/** The job that this process is a rank of. */
-export async function openJob(): Promise<Job> {
-  const world = await connect();
+/** The job that this process is a rank of. `path` is its problem file. */
+export async function openJob(path?: string): Promise<Place> {
+  checkNotPiped(path);
+  const [world, { lockstep }] = [await connect(), await start()];
   return {
     world,
-    describe: (flags, describe, path) =>
+    together: (work) => lockstep.run('together', {}, work),
+    read: (description, part, options) =>
       world.together(() => {
-        checkPaths(flags);
-        checkNotPiped(path);
-        return describe();
+        for (const { content } of sourcesOf(description)) checkNotPiped(content);
+        if (description.matrix !== undefined) {
+          if (world.size === 1) return loadDescription(description, options);
+          throw new InputError(
+            'a matrix cannot be split across ranks, since each would have to hold it whole',
+          );
+        }
+        const slabOf = (shape: readonly number[]): { from: number; to: number } => {
+          checkSize(shape, world);
+          return world.slabOf(shape);
+        };
+        const onWhole = (source: unknown, values: number): void => {
+          if (values > valuesWorthAWarning)
+            warn(
+              `every rank reads the whole of ${source}; from an .npy file each would read only its slab`,
+            );
+        };
+        return loadPart(description, { ...part, slabOf, onWhole }, options);
       }),
-    load: (description) => world.together(() => loadSlab(description, world)),
-    async write(shape, solutions) {
-      const outputs = solutions.filter((output): output is SlabOutput => output.path !== undefined);
-      await writeSlabs(
-        world,
-        shape,
-        outputs.filter(({ path }) => path !== devNull),
-      );
-      return outputs;
-    },
   };
 }

@@ -1,9 +1,12 @@
+import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
-import type { Problem } from '@anisogrid/multigrid';
+import type { Field, Problem } from '@anisogrid/multigrid';
+import { slabBoundaries } from '@anisogrid/multigrid/internal';
 import type { FieldOptions } from '@anisogrid/plots';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { extensionOf } from '../files.js';
 import { countFlag, numberFlag } from '../flag-values.js';
+import { joined } from '../mpi/join-fields.js';
 import { formatShape } from '../report.js';
 import { formatNumber } from '../solution-report.js';
 import { geometryOf } from './geometry.js';
@@ -134,35 +137,32 @@ export function checkPicture(flags: PictureFlags, problem: Problem): void {
     );
 }
 
-/** Marks each source, and names the sources and terminals if they are few, in every slice that may be drawn. */
-function marksOf({ problem, answer }: Solved, slice: PictureFlags['slice']): FieldOptions['marks'] {
-  const { shape, sources = [], terminals } = problem;
+/** A slice that is drawn, or all of a graph or a map. */
+type Cut = { axis: number; index: number } | undefined;
+
+/** Marks each source, and names the sources and terminals if they are few. `labels` are the terminals' in each cut. */
+function marksOf(
+  { problem, answer }: Solved,
+  cuts: Cut[],
+  labels: ArrayLike<number>[] = [],
+): FieldOptions['marks'] {
+  const { shape, sources = [] } = problem;
   const flows = answer.terminals ?? [];
   const namesSources = sources.length + flows.length <= mostNames;
   const marks = sources.map(({ at, rate }) => ({
     at,
     text: namesSources ? `rate ${formatNumber(Number(rate), 4)}` : undefined,
   }));
-  const where = terminals?.where;
-  if (typeof where !== 'object' || flows.length > mostNames) return marks;
-  const strides = shape.map((_, axis) =>
-    shape.slice(axis + 1).reduce((size, length) => size * length, 1),
-  );
-  const indexOf = (cell: number): number[] =>
-    strides.map((stride, axis) => Math.floor(cell / stride) % shape[axis]);
-  const cuts =
-    shape.length < 3
-      ? [undefined]
-      : slice
-        ? [slice]
-        : shape.map((_, axis) => ({ axis, index: undefined }));
-  for (const cut of cuts) {
+  for (const [place, where] of labels.entries()) {
+    const cut = cuts[place];
+    const own = cut ? shape.with(cut.axis, 1) : shape;
+    const strides = own.map((_, axis) => product(own.slice(axis + 1)));
+    const indexOf = (cell: number): number[] =>
+      strides.map((stride, axis) =>
+        axis === cut?.axis ? cut.index : Math.floor(cell / stride) % own[axis],
+      );
     const seen = new Map(flows.map(({ label }): [number, number[]] => [label, []]));
-    const wanted = cut && (cut.index ?? Math.floor(shape[cut.axis] / 2));
-    for (let cell = 0; cell < where.length; cell++) {
-      if (where[cell] !== 0 && (!cut || indexOf(cell)[cut.axis] === wanted))
-        seen.get(where[cell])?.push(cell);
-    }
+    for (let cell = 0; cell < where.length; cell++) seen.get(where[cell])?.push(cell);
     for (const { label, value } of flows) {
       const cells = seen.get(label) ?? [];
       if (cells.length === 0) continue;
@@ -179,32 +179,61 @@ function marksOf({ problem, answer }: Solved, slice: PictureFlags['slice']): Fie
   return marks;
 }
 
-/** The picture that the flags ask for. */
+/** The picture that the flags ask for. Rank 0 draws it, and is sent only what it shows. */
 export async function pictureOf(
   flags: PictureFlags,
   solved: Solved,
   title?: string,
 ): Promise<Uint8Array> {
-  const { fieldPicture, magnitude } = await import('@anisogrid/plots');
-  const { problem, answer } = solved;
+  const { drawnSlices, fieldPicture, magnitude, sliceOf } = await import('@anisogrid/plots');
+  const { ranks, problem, answer } = solved;
+  const { shape, terminals } = problem;
+  const drawn = drawnSlices(shape, flags.slice);
+  const cuts: Cut[] = drawn.length > 0 ? drawn : [undefined];
+  const [from, to] = slabBoundaries(shape[0], ranks.size).slice(ranks.rank);
+  const ownPart = (data: ArrayLike<number>, cut: Cut): ArrayLike<number> => {
+    if (!cut) return data;
+    const index = cut.axis === 0 ? cut.index - from : cut.index;
+    const slab = shape.with(0, to - from);
+    const isHere = from < to && index >= 0 && index < slab[cut.axis];
+    return isHere ? sliceOf({ shape: slab, data }, cut.axis, index).data : [];
+  };
+  const seen = (field: Field): { slices: ArrayLike<number>[] } => ({
+    slices: cuts.map((cut) => {
+      const size = product(shape) / (cut ? shape[cut.axis] : 1);
+      if (typeof field === 'number') return new Float64Array(size).fill(field);
+      return joined(ranks, ownPart(field, cut), size);
+    }),
+  });
+  const lengthOf = (parts: ReturnType<typeof seen>[]): ReturnType<typeof seen> => ({
+    slices: cuts.map((_, place) => magnitude(parts.map(({ slices }) => slices[place]))),
+  });
+
   const { solution, solutionImaginary } = answer;
-  const u = solutionImaginary ? magnitude([solution, solutionImaginary]) : solution;
+  const u = solutionImaginary ? lengthOf([solution, solutionImaginary].map(seen)) : seen(solution);
+  const flux =
+    flags.streamlines || flags.show === 'flux' ? (await solved.fluxByAxis()).map(seen) : [];
   const shown = {
     u: () => ({ data: u, label: solutionImaginary ? 'abs(u)' : 'u' }),
-    flux: () => ({ data: magnitude(solved.fluxByAxis), label: 'magnitude of the flux' }),
+    flux: () => ({ data: lengthOf(flux), label: 'magnitude of the flux' }),
     coefficient: () => {
       const fields = solved.coefficients();
       return {
-        data: fields[fields.length - 1],
+        data: seen(fields[fields.length - 1]),
         label: fields.length > 1 ? `k along axis ${fields.length - 1}` : 'k',
       };
     },
   };
   const { data, label } = shown[flags.show ?? 'u']();
-  const { centering, spacing, origin } = geometryOf(problem);
+  const kinds = await solved.kinds().then((own) => own && seen(own));
+  const isNamed =
+    typeof terminals?.where === 'object' && (answer.terminals?.length ?? 0) <= mostNames;
+  const labels = isNamed ? seen(terminals.where).slices : undefined;
+  const { centering, spacing, origin } = geometryOf(problem, ranks);
+  if (ranks.rank > 0) return new Uint8Array(0);
   const firstMiddles = spacing.map((step) => (typeof step === 'number' ? step : step[0]) / 2);
   return fieldPicture(
-    { shape: problem.shape, data },
+    { shape, data },
     {
       ...viewOptionsOf(flags, title),
       label,
@@ -213,9 +242,9 @@ export async function pictureOf(
       scale: flags.colourScale ?? (flags.show === 'flux' && !flags.range ? 'root' : undefined),
       contours: flags.contours === true ? usualContours : flags.contours,
       contoursOf: data === u ? undefined : u,
-      flux: flags.streamlines ? solved.fluxByAxis : undefined,
-      kinds: solved.kinds(),
-      marks: marksOf(solved, flags.slice),
+      flux: flags.streamlines ? flux : undefined,
+      kinds,
+      marks: marksOf(solved, cuts, labels),
     },
   );
 }

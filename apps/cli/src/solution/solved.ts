@@ -1,12 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
-import {
-  cellKinds,
-  fluxDensity,
-  type Field,
-  type Problem,
-  type Result,
-} from '@anisogrid/multigrid';
-import { findCellKinds, findFluxDensity } from '@anisogrid/multigrid/internal';
+import type { Field, Problem, Result } from '@anisogrid/multigrid';
+import { findCellKinds, findFluxDensity, type Ranks } from '@anisogrid/multigrid/internal';
 
 /** What a file or a picture is made from. */
 export type Answer = Pick<Result, 'solution' | 'solutionImaginary' | 'terminals'>;
@@ -37,12 +31,13 @@ export function checkHasFlux(flag: string, problem: Problem): void {
     throw new InputError(`${flag} needs a real problem, and this one is complex`);
 }
 
-/** A solution with the fields that follow from it, each found once and only if it is wanted. */
+/** A solution with the fields that follow from it, each found once and only if it is wanted. All cover this rank's slab. */
 export class Solved {
   readonly hasFlux: boolean;
   private foundKinds?: Uint8Array;
 
   constructor(
+    readonly ranks: Ranks,
     readonly problem: Problem,
     readonly answer: Answer,
     private density?: Float64Array,
@@ -50,38 +45,29 @@ export class Solved {
     this.hasFlux = !otherOperator(problem) && !isComplex(problem);
   }
 
-  /** Finds fields ahead of their use, which works on a grid of any size. */
-  async find(wanted: Record<'flux' | 'kinds', boolean>): Promise<void> {
-    const { problem, answer } = this;
-    if (wanted.flux && this.hasFlux)
-      this.density ??= await findFluxDensity(problem, answer.solution);
-    if (wanted.kinds && !otherOperator(problem)) this.foundKinds ??= await findCellKinds(problem);
-  }
-
   /** With the shape (axes, …shape). */
-  get flux(): Float64Array {
-    return (this.density ??= fluxDensity(this.problem, this.answer.solution));
+  async flux(): Promise<Float64Array> {
+    return (this.density ??= await findFluxDensity(this.problem, this.answer.solution, this.ranks));
   }
 
-  get fluxByAxis(): Float64Array[] {
-    const size = this.answer.solution.length;
-    return this.problem.shape.map((_, axis) => this.flux.subarray(axis * size, (axis + 1) * size));
+  async fluxByAxis(): Promise<Float64Array[]> {
+    const [flux, size] = [await this.flux(), this.answer.solution.length];
+    return this.problem.shape.map((_, axis) => flux.subarray(axis * size, (axis + 1) * size));
   }
 
-  kinds(): Uint8Array | undefined {
-    return otherOperator(this.problem) ? undefined : (this.foundKinds ?? cellKinds(this.problem));
+  async kinds(): Promise<Uint8Array | undefined> {
+    if (otherOperator(this.problem)) return undefined;
+    return (this.foundKinds ??= await findCellKinds(this.problem, this.ranks));
   }
 
-  /** k in each cell: one array, or one per axis if they differ. Of a tensor, its diagonal. */
-  coefficients(): ArrayLike<number>[] {
+  /** k: one field, or one per axis if they differ. Of a tensor, its diagonal. */
+  coefficients(): Field[] {
     const { coefficient = 1, shape } = this.problem;
     let fields = [coefficient] as Field[];
     if (typeof coefficient === 'object' && 'tensor' in coefficient)
       fields = coefficient.tensor.map((row, axis) => row[axis]);
     else if (Array.isArray(coefficient) && coefficient.length === shape.length)
       fields = coefficient;
-    return (new Set(fields).size === 1 ? [fields[0]] : fields).map((field) =>
-      typeof field === 'number' ? new Float64Array(this.answer.solution.length).fill(field) : field,
-    );
+    return new Set(fields).size === 1 ? [fields[0]] : fields;
   }
 }

@@ -88,6 +88,23 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+const nativeKinds = {
+  unsigned1: Uint8Array,
+  unsigned2: Uint16Array,
+  signed2: Int16Array,
+  float8: Float64Array,
+};
+
+/** The values as a view of their bytes, if those need no decoding. */
+export function storedValues(
+  { buffer, byteOffset, length }: Uint8Array,
+  { kind, size, littleEndian }: DataType,
+): Uint8Array | Uint16Array | Int16Array | Float64Array | undefined {
+  const Kind = nativeKinds[`${kind}${size}` as keyof typeof nativeKinds];
+  if (!Kind || !littleEndian || byteOffset % size !== 0) return undefined;
+  return new Kind(buffer as ArrayBuffer, byteOffset, length / size);
+}
+
 /** Widens a run of stored values, `stride` bytes apart, to float64 in memory of their own. */
 export function decodeValues(
   bytes: Uint8Array,

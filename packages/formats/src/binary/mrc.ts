@@ -1,9 +1,10 @@
 import { InputError } from '@anisogrid/laurent';
-import { checkedSize, formatShape, sizeOf, type NumberArray, type ReadOptions } from '../array.js';
-import { pickAlongAxes, tooManyAxes, pickedIndex } from '../facts/axes.js';
+import { checkedSize, formatShape, sizeOf, type NumberArray } from '../array.js';
+import { pickNotes, tooManyAxes, pickedIndex } from '../facts/axes.js';
 import { isSize, passOver, withFacts, type FileFacts } from '../file-facts.js';
+import { boxOfRun, readBox, type Bytes, type PartOptions, type Stored } from '../part.js';
 import { startsWith } from './bytes.js';
-import { decodeValues, parseDataType, viewOf } from './data-type.js';
+import { parseDataType, viewOf } from './data-type.js';
 
 const headerBytes = 1024;
 const typeByMode: Record<number, string | undefined> = {
@@ -59,8 +60,9 @@ export function mrcShape(bytes: Uint8Array): number[] {
 }
 
 /** Reads an MRC file as it is stored: by sections, rows and columns. */
-export function readMrc(bytes: Uint8Array, options: ReadOptions): NumberArray {
-  const { littleEndian, integer, real } = headerOf(bytes);
+export function readMrc(bytes: Bytes, options: PartOptions): NumberArray<Stored> {
+  const header = bytes.subarray(0, headerBytes);
+  const { littleEndian, integer, real } = headerOf(header);
   const [mode, spaceGroup] = [integer(words.mode), integer(words.spaceGroup)];
   // IMOD says in a flag whether its bytes have a sign, and the standard that they do.
   const isUnsigned =
@@ -69,7 +71,7 @@ export function readMrc(bytes: Uint8Array, options: ReadOptions): NumberArray {
   if (!name)
     throw new InputError(`MRC mode ${mode} cannot be read; save it in mode 0, 1, 2, 6 or 12`);
   const type = { ...parseDataType(name), littleEndian };
-  const stored = mrcShape(bytes);
+  const stored = mrcShape(header);
   const sections = integer(words.sampling + 2);
   const isVolumeStack =
     spaceGroup > 400 && sections > 0 && stored[0] > sections && stored[0] % sections === 0;
@@ -80,7 +82,7 @@ export function readMrc(bytes: Uint8Array, options: ReadOptions): NumberArray {
   const shape = volume[0] === 1 && spaceGroup === 0 ? volume.slice(1) : volume;
   options.checkShape?.(shape);
   const start = headerBytes + Math.max(0, integer(words.extra));
-  const end = start + checkedSize(stored) * type.size;
+  const end = start + checkedSize(stored, { part: options.part }) * type.size;
   if (end > bytes.length) {
     throw new InputError(
       `the file is cut short: shape ${formatShape(stored)} needs ${end} bytes, and it has ${bytes.length}`,
@@ -111,12 +113,9 @@ export function readMrc(bytes: Uint8Array, options: ReadOptions): NumberArray {
           options.ignore,
         )
       : {};
-  const values = decodeValues(bytes.subarray(start, end), type);
-  const array = isVolumeStack
-    ? pickAlongAxes(
-        { shape: [volumes.length, ...shape], ...values },
-        { 0: pickedIndex(volumes, options.pick)! },
-      )
-    : { shape, ...values };
-  return withFacts<NumberArray>(array, facts, surplus);
+  const picked = isVolumeStack ? pickedIndex(volumes, options.pick)! : 0;
+  const offset = start + picked * sizeOf(shape) * type.size;
+  const values = readBox(bytes, { type, offset }, boxOfRun(shape, options), options);
+  const notes = isVolumeStack ? pickNotes([volumes], options.pick) : [];
+  return withFacts<NumberArray<Stored>>({ shape, ...values }, { notes }, facts, surplus);
 }

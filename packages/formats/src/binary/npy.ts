@@ -5,14 +5,22 @@ import {
   chooseKey,
   formatShape,
   permuted,
+  sizeOf,
   type ArrayToWrite,
   type NumberArray,
-  type ReadOptions,
 } from '../array.js';
 import { pickAlongAxes, shapeAfterPick } from '../facts/axes.js';
 import { checkLimit } from '../limits.js';
+import {
+  boxOfRun,
+  readBox,
+  shapeOfBox,
+  type Bytes,
+  type PartOptions,
+  type Stored,
+} from '../part.js';
 import { joinBytes, startsWith } from './bytes.js';
-import { decodeValues, encodeValues, parseDataType, viewOf, type DataType } from './data-type.js';
+import { encodeValues, parseDataType, viewOf, type DataType } from './data-type.js';
 
 /** What the start of an .npy file says of the rest. */
 export interface NpyHeader {
@@ -96,18 +104,19 @@ export function readNpyHeader(bytes: Uint8Array, key?: string): NpyHeader {
 /** Refuses an array that is too large, from the start of its .npy file. */
 export function checkNpyShape(
   bytes: Uint8Array,
-  { key, pick, checkShape }: ReadOptions,
+  { key, pick, checkShape, part }: PartOptions,
 ): NpyHeader {
   const header = readNpyHeader(bytes, key);
   checkShape?.(shapeAfterPick(header.shape, pick));
-  checkedSize(header.shape);
+  checkedSize(header.shape, pick ? {} : { part });
   return header;
 }
 
-/** Reads a whole .npy file. */
-export function readNpy(bytes: Uint8Array, options: ReadOptions): NumberArray {
-  const { dtype, fortranOrder, shape, dataOffset, stride } = checkNpyShape(bytes, options);
-  const end = dataOffset + (checkedSize(shape) - 1) * stride + dtype.size;
+/** Reads an .npy file. */
+export function readNpy(bytes: Bytes, options: PartOptions): NumberArray<Stored> {
+  const header = checkNpyShape(bytes.subarray(0, npyHeaderLimit), options);
+  const { dtype, fortranOrder, shape, dataOffset, stride } = header;
+  const end = dataOffset + (sizeOf(shape) - 1) * stride + dtype.size;
   if (end > bytes.length) {
     throw new InputError(
       `the file is cut short: shape ${formatShape(shape)} needs ${end} bytes, and it has ${bytes.length}`,
@@ -118,11 +127,16 @@ export function readNpy(bytes: Uint8Array, options: ReadOptions): NumberArray {
       `${bytes.length - end} bytes follow the array of shape ${formatShape(shape)}; save one array a file`,
     );
   }
-  const { data, imaginary } = decodeValues(bytes.subarray(dataOffset, end), dtype, stride);
-  const ordered = (values: Float64Array): Float64Array =>
-    fortranOrder ? permuted(values, shape.toReversed(), [...shape.keys()].reverse()) : values;
+  const wanted = options.pick ? {} : options;
+  const box = boxOfRun(shape, wanted);
+  const isReversed = fortranOrder && shape.filter((length) => length > 1).length > 1;
+  const stored = isReversed ? box.toReversed() : box;
+  const layout = { type: dtype, offset: dataOffset, stride };
+  const { data, imaginary } = readBox(bytes, layout, stored, wanted);
+  const ordered = <Values extends Stored>(values: Values): Values =>
+    isReversed ? permuted(values, shapeOfBox(stored), [...box.keys()].reverse()) : values;
   const array = { shape, data: ordered(data), ...(imaginary && { imaginary: ordered(imaginary) }) };
-  return pickAlongAxes(array, options.pick);
+  return options.pick ? pickAlongAxes(array as NumberArray, options.pick) : array;
 }
 
 /** The header of an .npy file of row-major values, as `encodeValues` stores them. */

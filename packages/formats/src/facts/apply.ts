@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { formatShape, listNames, type NumberArray } from '../array.js';
+import { formatShape, listNames, sizeOf, type NumberArray } from '../array.js';
 import { areAllEqual, areSameCells, formatCellSizes, isSamePlace } from './cell-sizes.js';
 import {
   brief,
@@ -91,10 +91,11 @@ function fieldsPerAxis(
 function settleNoData(
   { cells, value, isUnsure }: NoData,
   use: FieldUse,
+  isPart: boolean,
 ): { fill: number; note: string } {
   const { role = 'coefficient', fill, isUnused } = use;
   const count = cells.reduce((sum, mark) => sum + mark, 0);
-  const found = `no data${value === undefined ? '' : ` (${brief(value)})`} in ${cellCount(count)}`;
+  const found = `no data${value === undefined ? '' : ` (${brief(value)})`} in ${cellCount(count)}${isPart ? ' of the part that is read' : ''}`;
   if (typeof fill === 'number') return { fill, note: `${found}, taken as ${fill}` };
   if (isUnsure) {
     throw new InputError(
@@ -103,7 +104,8 @@ function settleNoData(
     );
   }
   if (role === 'coefficient') {
-    if (count === cells.length) throw new InputError(`there is ${found}, which is all of them`);
+    if (!isPart && count === cells.length)
+      throw new InputError(`there is ${found}, which is all of them`);
     return { fill: 0, note: `${found}, taken as closed` };
   }
   const needed = cells.findIndex((mark, cell) => mark === 1 && !isUnused?.(cell));
@@ -146,7 +148,7 @@ export function applyFacts(array: NumberArray, use: FieldUse = {}): AppliedField
   const isKept =
     fill === 'keep' || (fill === undefined && mark !== undefined && labels?.names(mark));
   const missing = isKept ? undefined : facts.noData?.cells;
-  const settled = missing && settleNoData(facts.noData!, use);
+  const settled = missing && settleNoData(facts.noData!, use, missing.length < sizeOf(array.shape));
   if (settled) notes.push(settled.note);
   const calibration = labels ? undefined : facts.calibration;
   if (facts.calibration) {

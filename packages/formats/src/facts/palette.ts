@@ -1,6 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import type { ReadOptions } from '../array.js';
 import type { FileFacts, Palette } from '../file-facts.js';
+import type { Stored } from '../part.js';
 
 const white = 0xffffff;
 const greyStep = 0x010101;
@@ -21,7 +22,7 @@ export function greyRamp(
   return { colours, isForDisplay: true };
 }
 
-function usedValues(values: Float64Array): number[] {
+function usedValues(values: Stored): number[] {
   const isUsed = new Uint8Array(2 ** 16);
   for (let cell = 0; cell < values.length; cell++) isUsed[values[cell]] = 1;
   const used: number[] = [];
@@ -32,7 +33,7 @@ function usedValues(values: Float64Array): number[] {
 /** Whether an image is grey, its indices are not its grey levels, and no labels show which are meant. */
 export function hidesGreyLevels(
   { colours, isForDisplay }: Palette,
-  values: Float64Array,
+  values: Stored,
   isLabel: (value: number) => boolean = () => false,
 ): boolean {
   if (isForDisplay) return false;
@@ -42,10 +43,12 @@ export function hidesGreyLevels(
   return levels.every(Number.isInteger) && String(levels) !== String(used) && !meansIndices;
 }
 
+export const areAlike = (palettes: (Palette | undefined)[]): boolean =>
+  new Set(palettes.map((palette) => String(palette?.colours))).size <= 1;
+
 /** Whether a value has one colour in all slices, and a colour one value. */
-function agree(slices: Float64Array[], palettes: (Palette | undefined)[]): boolean {
-  const first = String(palettes[0]?.colours);
-  if (palettes.every((palette) => String(palette?.colours) === first)) return true;
+function agree(slices: Stored[], palettes: (Palette | undefined)[]): boolean {
+  if (areAlike(palettes)) return true;
   const [colourOf, valueOf] = [new Map<number, number>(), new Map<number, number>()];
   return slices.every((values, slice) =>
     usedValues(values).every((value) => {
@@ -62,7 +65,7 @@ function agree(slices: Float64Array[], palettes: (Palette | undefined)[]): boole
  * index means the same throughout, and otherwise become grey levels, in place.
  */
 export function settlePalettes(
-  data: Float64Array,
+  data: Stored,
   palettes: (Palette | undefined)[],
   choice: ReadOptions['palette'],
 ): FileFacts {

@@ -1,6 +1,7 @@
 import { permuted, type NumberArray, type ReadOptions } from '../array.js';
 import { scaled } from './cell-sizes.js';
 import { brief, isSize, withFacts, type FileFacts } from '../file-facts.js';
+import type { Stored } from '../part.js';
 import { voxelFacts } from './voxels.js';
 
 /** The map's x and y of a raster's first corner, and their steps to the next column and the next row. */
@@ -14,7 +15,7 @@ export interface Placement {
 }
 
 /** An array as it is stored, with its place if its file gives one. */
-export interface Raster extends NumberArray {
+export interface Raster extends NumberArray<Stored> {
   placement?: Placement;
 }
 
@@ -43,15 +44,15 @@ function inMetres(facts: FileFacts, [y, x]: number[], south: number, north: numb
 }
 
 /** An array with its axes in another order, and some of them reversed. */
-function turned(array: NumberArray, order: number[], reversed: number[]): NumberArray {
+function turned(array: Raster, order: number[], reversed: number[]): Raster {
   const { shape, data, imaginary, facts: { noData, cellSizes } = {} } = array;
-  const turn = <Values extends Float64Array | Uint8Array>(values: Values): Values =>
+  const turn = <Values extends Stored>(values: Values): Values =>
     permuted(values, shape, order, reversed);
   const sizes = cellSizes?.map((size, axis) =>
     typeof size !== 'number' && reversed.includes(axis) ? size.toReversed() : size,
   );
   const values = { data: turn(data), ...(imaginary && { imaginary: turn(imaginary) }) };
-  return withFacts<NumberArray>(
+  return withFacts<Raster>(
     { ...array, ...values, shape: order.map((axis) => shape[axis]) },
     { noData: noData && { ...noData, cells: turn(noData.cells) } },
     { cellSizes: sizes && order.map((axis) => sizes[axis]) },
@@ -60,7 +61,10 @@ function turned(array: NumberArray, order: number[], reversed: number[]): Number
 }
 
 /** Turns a raster to north-up, and gives it its place and the sizes of its cells. */
-export function onTheGround({ placement, ...array }: Raster, options: ReadOptions): NumberArray {
+export function onTheGround(
+  { placement, ...array }: Raster,
+  options: ReadOptions,
+): NumberArray<Stored> {
   if (!placement) return array;
   const { shape, facts: { cellSizes, ...facts } = {} } = array;
   const { origin, across, down, isGeographic } = placement;
@@ -85,7 +89,7 @@ export function onTheGround({ placement, ...array }: Raster, options: ReadOption
   // Bands or pages that are taken as slices have no distance between them.
   const [, dy, dx] = (placement.axes ? [] : (sizes.cellSizes ?? [])) as number[];
   const slices = dx ? voxelFacts({ height: dy, width: dx }, true) : undefined;
-  const stored = withFacts<NumberArray>({ ...array, facts }, slices ?? sizes);
+  const stored = withFacts<Raster>({ ...array, facts }, slices ?? sizes);
   if (options.orientation === 'stored') return stored;
 
   const order = [...[...shape.keys()].filter((axis) => !axes.includes(axis)), y, x];

@@ -1,5 +1,6 @@
 import { decodeValues, parseDataType, viewOf } from '../binary/data-type.js';
 import { checkLimit } from '../limits.js';
+import type { Bytes } from '../part.js';
 
 const tagNumbers = {
   subfileType: 254,
@@ -45,34 +46,39 @@ type Tag = keyof typeof tagNumbers;
 const tagTypes = ',u1,u1,u2,u4,u4,i1,u1,i2,i4,i4,f4,f8,u4,,,u8,i8,u8'.split(',');
 const pageLimit = 2 ** 16;
 
+interface Dialect {
+  littleEndian: boolean;
+  /** The size of an offset, which BigTIFF doubles. */
+  word: number;
+}
+
 /** One image of a TIFF, as its tags describe it. */
 export class Page {
   constructor(
-    readonly file: Uint8Array,
-    /** Where each tag's entry lies. */
-    private readonly entries: ReadonlyMap<number, number>,
+    readonly file: Bytes,
+    readonly dialect: Dialect,
+    /** The bytes of each tag's entry. */
+    private readonly entries: ReadonlyMap<number, Uint8Array>,
   ) {}
 
   /** How many values a tag has. */
   count(tag: Tag): number {
     const entry = this.entries.get(tagNumbers[tag]);
-    return entry === undefined ? 0 : readWord(this.file, entry + 4);
+    return entry === undefined ? 0 : readNumber(entry, 4, this.dialect);
   }
 
   private content(tag: Tag): { bytes: Uint8Array; name: string; isFraction: boolean } {
+    const { file, dialect } = this;
     const entry = this.entries.get(tagNumbers[tag]);
     if (entry === undefined) return { bytes: new Uint8Array(), name: 'u1', isFraction: false };
-    const type = viewOf(this.file).getUint16(entry + 2, isLittleEndian(this.file));
-    const [name, word, isFraction] = [
-      tagTypes[type],
-      wordBytes(this.file),
-      type === 5 || type === 10,
-    ];
+    const type = readNumber(entry, 2, dialect, 2);
+    const [name, isFraction, at] = [tagTypes[type], type === 5 || type === 10, 4 + dialect.word];
     if (!name) throw new Error('a tag has the wrong type');
     const length = Number(name[1]) * (isFraction ? 2 : 1) * this.count(tag);
-    const start = length > word ? readWord(this.file, entry + 4 + word) : entry + 4 + word;
-    if (start + length > this.file.length) throw new Error('a tag points past the end');
-    return { bytes: this.file.subarray(start, start + length), name, isFraction };
+    if (length <= dialect.word) return { bytes: entry.subarray(at, at + length), name, isFraction };
+    const start = readNumber(entry, at, dialect);
+    if (start + length > file.length) throw new Error('a tag points past the end');
+    return { bytes: file.subarray(start, start + length), name, isFraction };
   }
 
   /** A tag's numbers, and none if the page lacks the tag. */
@@ -80,7 +86,7 @@ export class Page {
     const { bytes, name, isFraction } = this.content(tag);
     const type = {
       ...(types[name] ??= parseDataType(name)),
-      littleEndian: isLittleEndian(this.file),
+      littleEndian: this.dialect.littleEndian,
     };
     const { data } = decodeValues(bytes, type);
     return isFraction
@@ -107,40 +113,35 @@ export class Page {
 
 const types: Record<string, ReturnType<typeof parseDataType> | undefined> = {};
 
-/** Whether a TIFF stores the low byte first. */
-export function isLittleEndian(file: Uint8Array): boolean {
-  return file[0] === 0x49;
-}
-
-/** The size of an offset, which BigTIFF doubles. */
-function wordBytes(file: Uint8Array): number {
-  return file[isLittleEndian(file) ? 2 : 3] === 43 ? 8 : 4;
-}
-
-function readWord(file: Uint8Array, offset: number): number {
-  return wordBytes(file) === 8
-    ? Number(viewOf(file).getBigUint64(offset, isLittleEndian(file)))
-    : viewOf(file).getUint32(offset, isLittleEndian(file));
+function readNumber(file: Bytes, at: number, { littleEndian, word }: Dialect, size = word): number {
+  const view = viewOf(file.subarray(at, at + size));
+  if (size === 8) return Number(view.getBigUint64(0, littleEndian));
+  return size === 4 ? view.getUint32(0, littleEndian) : view.getUint16(0, littleEndian);
 }
 
 /** The pages of a TIFF, without its thumbnails and overviews. */
-export function readPages(file: Uint8Array): Page[] {
-  const [view, word, littleEndian] = [viewOf(file), wordBytes(file), isLittleEndian(file)];
+export function readPages(file: Bytes): Page[] {
+  const signature = file.subarray(0, 4);
+  const dialect = { littleEndian: signature[0] === 0x49, word: signature.includes(43) ? 8 : 4 };
+  const [countBytes, entryBytes] = dialect.word === 8 ? [8, 20] : [2, 12];
   const pages: Page[] = [];
   const visited = new Set<number>();
-  for (let offset = readWord(file, word); offset !== 0; offset = readWord(file, offset)) {
+  for (let offset = readNumber(file, dialect.word, dialect); offset !== 0;) {
     if (visited.has(offset)) throw new Error('its pages form a loop');
     checkLimit(visited.add(offset).size, pageLimit, 'pages');
-    const count = word === 8 ? readWord(file, offset) : view.getUint16(offset, littleEndian);
+    const count = readNumber(file, offset, dialect, countBytes);
     if (count > 512) throw new Error(`a page has ${count} tags`);
-    offset += word === 8 ? 8 : 2;
-    const entries = new Map<number, number>();
-    for (let index = 0; index < count; index++, offset += 4 + 2 * word) {
+    const end = offset + countBytes + count * entryBytes;
+    const table = new Uint8Array(file.subarray(offset + countBytes, end));
+    const entries = new Map<number, Uint8Array>();
+    for (let at = 0; at < count * entryBytes; at += entryBytes) {
       // tifffile writes its own description after the user's, and that one states the axes.
-      const tag = view.getUint16(offset, littleEndian);
-      if (tag === tagNumbers.description || !entries.has(tag)) entries.set(tag, offset);
+      const tag = readNumber(table, at, dialect, 2);
+      if (tag === tagNumbers.description || !entries.has(tag))
+        entries.set(tag, table.subarray(at, at + entryBytes));
     }
-    pages.push(new Page(file, entries));
+    pages.push(new Page(file, dialect, entries));
+    offset = readNumber(file, end, dialect);
   }
   return pages.filter((page) => !(page.get('subfileType', 0) & 1));
 }

@@ -1,10 +1,11 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize } from '../array.js';
-import { decodeValues, type DataType } from '../binary/data-type.js';
+import { decodeValues, storedValues, type DataType } from '../binary/data-type.js';
 import { unpackBits } from '../binary/pixels.js';
 import { checkLimit, limits } from '../limits.js';
+import type { Stored } from '../part.js';
 import { addUpFloats, addUpSamples, unpackerFor } from './compression.js';
-import { isLittleEndian, type Page } from './directory.js';
+import { type Page } from './directory.js';
 
 const kindBySampleFormat: Record<number, DataType['kind'] | undefined> = {
   1: 'unsigned',
@@ -39,10 +40,17 @@ function sampleType(page: Page): { kind: DataType['kind']; bits: number; predict
 
 /**
  * Decodes the strips or tiles of a page into `target`, with the samples of a pixel side by side.
- * `shift` moves them along the file, and `absent` fills those that a sparse file leaves out.
+ * `shift` moves them along the file, and `absent` fills those that a sparse file leaves out. Those
+ * that miss the `wanted` rows are passed over.
  */
-export function readPage(page: Page, target: Float64Array, shift = 0, absent = 0): void {
-  const littleEndian = isLittleEndian(page.file);
+export function readPage(
+  page: Page,
+  target: Float64Array,
+  shift = 0,
+  absent = 0,
+  wanted = { from: 0, to: Infinity },
+): void {
+  const { littleEndian } = page.dialect;
   const [depth, height, width, samples] = extentOf(page);
   const unpack = unpackerFor(page.get('compression', 1));
   const { kind, bits, predictor } = sampleType(page);
@@ -62,24 +70,23 @@ export function readPage(page: Page, target: Float64Array, shift = 0, absent = 0
   if (offsets.length !== planes * deep * down * across)
     throw new Error('its strips or tiles do not cover the image');
   const rowBytes = Math.ceil((block[2] * channels * bits) / 8);
-  checkLimit(rowBytes * block[0] * block[1], limits.unpackedBytes, 'unpacked bytes');
+  const blockBytes = rowBytes * block[0] * block[1];
+  checkLimit(blockBytes, limits.unpackedBytes, 'unpacked bytes');
 
-  const decode = (index: number, rows: number): Float64Array => {
+  const decode = (index: number, rows: number): Stored => {
     const start = shift + offsets[index];
-    const packed = page.file.subarray(start, start + (sizes[index] ?? page.file.length));
+    const packed = page.file.subarray(start, start + (sizes[index] ?? 2 * blockBytes + 1024));
     // A copy, since undoing a predictor must not change the caller's bytes.
-    const stored = new Uint8Array(
-      unpack(packed, rowBytes * block[0] * block[1]).subarray(0, rows * rowBytes),
-    );
+    const stored = new Uint8Array(unpack(packed, blockBytes).subarray(0, rows * rowBytes));
     if (stored.length < rows * rowBytes) throw new Error('pixels are missing');
     for (let row = 0; predictor > 1 && row < rows; row++) {
       const addUp = predictor === 2 ? addUpSamples : addUpFloats;
       const layout = { channels, sampleBytes: bits / 8, littleEndian };
       addUp(stored.subarray(row * rowBytes, (row + 1) * rowBytes), layout);
     }
-    return bits < 8
-      ? unpackBits(stored, bits, block[2] * channels, rows)
-      : decodeValues(stored, { kind, size: bits / 8, littleEndian }).data;
+    if (bits < 8) return unpackBits(stored, bits, block[2] * channels, rows);
+    const type = { kind, size: bits / 8, littleEndian };
+    return storedValues(stored, type) ?? decodeValues(stored, type).data;
   };
 
   offsets.forEach((offset, index) => {
@@ -88,6 +95,7 @@ export function readPage(page: Page, target: Float64Array, shift = 0, absent = 0
     const top = (Math.floor(index / across) % down) * block[1];
     const left = (index % across) * block[2];
     const [layers, rows] = [Math.min(block[0], depth - front), Math.min(block[1], height - top)];
+    if (top >= wanted.to || top + rows <= wanted.from) return;
     const length = Math.min(block[2], width - left) * channels;
     const isLeftOut = offset === 0 && sizes[index] === 0;
     const values = isLeftOut ? undefined : decode(index, (layers - 1) * block[1] + rows);

@@ -15,9 +15,18 @@ import {
   type FileFacts,
   type Palette,
 } from '../file-facts.js';
-import { greyRamp, settlePalettes } from '../facts/palette.js';
+import { areAlike, greyRamp, settlePalettes } from '../facts/palette.js';
 import type { Raster } from '../facts/placement.js';
 import { voxelFacts, type VoxelSize } from '../facts/voxels.js';
+import {
+  boxOf,
+  Collector,
+  wholeBox,
+  type Box,
+  type Bytes,
+  type PartOptions,
+  type Stored,
+} from '../part.js';
 import { findLayout, pixelSize, type Layout } from './descriptions.js';
 import { readPages, type Page } from './directory.js';
 import { bandCalibration, geoFacts, noDataMark } from './geotiff.js';
@@ -111,15 +120,22 @@ function displayWarnings(page: Page): string[] {
   ];
 }
 
-/** Decodes the pages that hold the wanted slices, each once. */
+/** The page that describes a slice, and the number of its image. */
+function imageOf({ pages }: Layout, use: SampleUse, slice: number): [Page, number] {
+  const [depth, , , samples] = extentOf(pages[0]);
+  const image = Math.floor(slice / (use === 'slices' ? samples : 1) / depth);
+  return [pages[image] ?? pages[0], image];
+}
+
+/** Decodes the pages that hold the slices of a box, each once. */
 function readSlices(
   layout: Layout,
   use: SampleUse,
   slices: number[],
-  { data, hidden }: { data: Float64Array; hidden?: Uint8Array },
-  options: ReadOptions,
-  absent?: number,
-): Page[] {
+  [{ from, to }, ...within]: Box,
+  options: PartOptions,
+  { hidden, absent }: { hidden?: Uint8Array; absent?: number },
+): Stored {
   const { pages, axes } = layout;
   const extent = extentOf(pages[0]);
   const [depth, height, width, samples] = extent;
@@ -133,11 +149,13 @@ function readSlices(
   if (followOn && imageBytes === 0) throw new Error('its images have no size');
 
   const planes = use === 'slices' ? samples : 1;
-  const size = data.length / slices.length;
+  const size = checkedSize(within.map(({ length }) => length));
+  const target = new Float64Array(size);
+  const isCompact = options.part?.isCompact && options.palette !== 'colours';
+  const kept = new Collector([{ from, to, length: slices.length }, ...within], isCompact);
   let decoded: { image: number; values: Float64Array } | undefined;
-  return slices.map((slice, index) => {
-    const image = Math.floor(slice / planes / depth);
-    const page = pages[followOn ? 0 : image];
+  slices.forEach((slice, index) => {
+    const [page, image] = imageOf(layout, use, slice);
     const own = extentOf(page);
     if (String(use === 'grey' ? own.with(3, samples) : own) !== String(extent)) {
       const [found, first] = [own, extent].map((lengths) => formatShape(lengths.slice(1, 3)));
@@ -145,10 +163,10 @@ function readSlices(
         `page ${image} is ${found}, but page 0 is ${first}${found === first ? ' with other samples' : ''}`,
       );
     }
-    const target = data.subarray(index * size, (index + 1) * size);
+    if (index < from || index >= to) return;
     if (sizeOf(own) === size) {
-      readPage(page, target, image * imageBytes, absent);
-      return page;
+      readPage(page, target, image * imageBytes, absent, within[0]);
+      return kept.addWithin(target, within);
     }
     if (decoded?.image !== image) {
       decoded = { image, values: new Float64Array(checkedSize(own)) };
@@ -163,8 +181,9 @@ function readSlices(
     else
       for (let pixel = 0; pixel < size; pixel++)
         target[pixel] = values[pixel * planes + (slice % planes)];
-    return page;
+    kept.addWithin(target, within);
   });
+  return kept.data;
 }
 
 /** GDAL's mask, a page of its own, which is 0 in the cells that it leaves out. */
@@ -177,7 +196,7 @@ function readMask(mask: Page, size: number): Float64Array {
 }
 
 /** Reads the raw values of a TIFF. The slices of a stack run along axis 0. */
-export function readTiff(bytes: Uint8Array, options: ReadOptions): Raster {
+export function readTiff(bytes: Bytes, options: PartOptions): Raster {
   return decoding('TIFF', () => {
     const { pick } = options;
     const all = readPages(bytes);
@@ -207,14 +226,23 @@ export function readTiff(bytes: Uint8Array, options: ReadOptions): Raster {
       width,
       ...(use === 'last' ? [samples] : []),
     ];
-    const data = new Float64Array(checkedSize(shape, options));
+    const size = checkedSize(shape, options);
     const mark = noDataMark(first);
     const band = pickedIndex(planes, pick);
     const isMasked =
       hasAlpha(first) &&
       (use === 'grey' || (planes.name === 'S' && (band ?? samples) < samples - 1));
-    const hidden = isMasked ? new Uint8Array(data.length) : undefined;
-    const pages = readSlices(layout, use, pickedItems(axes, pick), { data, hidden }, options, mark);
+    const hidden = isMasked ? new Uint8Array(size) : undefined;
+    checkedSize([along?.length ?? 1]);
+    const slices = pickedItems(axes, pick);
+    const palettes = slices.map((slice) =>
+      paletteOf(imageOf(layout, use, slice)[0], options, layout.hasLookUpTable),
+    );
+    const [placement, geo] = (use !== 'last' && geoFacts(first)) || [];
+    // A mask and a turn to north-up cover the whole, and what unlike palettes mean depends on all of it.
+    const needsWhole = hidden || all.some(isMask) || placement || !areAlike(palettes);
+    const box = along ? boxOf(shape, needsWhole ? {} : options) : wholeBox([1, ...shape]);
+    const data = readSlices(layout, use, slices, box, options, { hidden, absent: mark });
 
     const long = axes.filter(({ length }) => length > 1);
     notes.push(...pickNotes(long, pick));
@@ -231,13 +259,11 @@ export function readTiff(bytes: Uint8Array, options: ReadOptions): Raster {
         addNoData(known, data.length, (cell) => mask?.[cell] === 0 || hidden?.[cell] === 1) ??
         noData;
     }
-    const palettes = pages.map((page) => paletteOf(page, options, layout.hasLookUpTable));
-    const [placement, geo] = (use !== 'last' && geoFacts(first)) || [];
     return withFacts<Raster>(
       { shape, data, placement },
       layout.facts,
       geo ?? (use === 'last' ? undefined : sizeFacts(first, layout.voxel, along !== undefined)),
-      settlePalettes(data, palettes, options.palette),
+      settlePalettes(data, palettes.slice(box[0].from, box[0].to), options.palette),
       { noData, calibration: bandCalibration(first, band ?? 0) },
       { notes, warnings: displayWarnings(first) },
     );

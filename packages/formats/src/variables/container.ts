@@ -1,5 +1,6 @@
 import type { NumberArray } from '../array.js';
 import type { DataType } from '../binary/data-type.js';
+import type { Box, PartOptions, Stored } from '../part.js';
 
 /** An array of numbers in an HDF5 or NetCDF file. */
 export interface Variable {
@@ -11,6 +12,8 @@ export interface Variable {
   axes(): { name?: string; coordinates?: string }[];
   /** The values, with some axes held at an index. */
   read(indices?: (number | undefined)[]): Omit<NumberArray, 'shape'>;
+  /** The same for a box of all its axes, if it can be read in pieces. */
+  readBox?(box: Box, options: PartOptions): Omit<NumberArray<Stored>, 'shape'>;
 }
 
 /** What HDF5 and classic NetCDF have in common. */

@@ -7,6 +7,7 @@ import {
   spellingsOf,
   type FileFacts,
 } from '../file-facts.js';
+import type { Stored } from '../part.js';
 import { groupOf, inside, numbersOf, textOf, type Container, type Variable } from './container.js';
 
 /** HDF5 has no one name for a voxel's size. These are in use, each with a size for every axis. */
@@ -74,14 +75,14 @@ function nexusCalibration(file: Container, path: string): FileFacts['calibration
   return calibrationOf(scale, scale * offset);
 }
 
+export const losesSign = (file: Container, { path, type }: Variable): boolean =>
+  type.kind === 'signed' && /^true$/i.test(textOf(file, path, '_Unsigned'));
+
 /** What a variable's attributes say of its values. Those marked `_Unsigned` lose their sign, in place. */
-export function valueFacts(
-  file: Container,
-  { path, type }: Variable,
-  values: Float64Array,
-): FileFacts {
+export function valueFacts(file: Container, variable: Variable, values: Stored): FileFacts {
+  const { path, type } = variable;
   const numbers = (name: string): number[] => numbersOf(file, path, name);
-  const isUnsigned = type.kind === 'signed' && /^true$/i.test(textOf(file, path, '_Unsigned'));
+  const isUnsigned = losesSign(file, variable);
   const stored = (value: number): number =>
     isUnsigned && value < 0 ? value + 256 ** type.size : value;
   if (isUnsigned) values.forEach((value, cell) => (values[cell] = stored(value)));

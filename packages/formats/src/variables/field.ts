@@ -2,8 +2,9 @@ import { checkedSize, chooseKey, quote, type NumberArray, type ReadOptions } fro
 import { pickedIndex, pickNotes, tooManyAxes } from '../facts/axes.js';
 import { withFacts } from '../file-facts.js';
 import { onTheGround } from '../facts/placement.js';
+import { boxOf, type PartOptions, type Stored } from '../part.js';
 import { groupOf, inside, textOf, type Container, type Variable } from './container.js';
-import { statedSizes, valueFacts } from './conventions.js';
+import { losesSign, statedSizes, valueFacts } from './conventions.js';
 import { axesOf, coordinateFacts, type Axis } from './coordinates.js';
 
 /** The variables that an attribute of one names, such as its bounds. */
@@ -73,14 +74,13 @@ function pickIndices(axes: Axis[], { pick, shape }: ReadOptions): (number | unde
 }
 
 /** Reads one variable as the conventions of NetCDF, NeXus, VTK and imaging programs have it. */
-export function readField(file: Container, options: ReadOptions): NumberArray {
+export function readField(file: Container, options: PartOptions): NumberArray<Stored> {
   const [variable, notes] = chooseVariable(file, options.key);
   const axes = axesOf(file, variable);
   const indices = pickIndices(axes, options);
   const kept = [...axes.keys()].filter((axis) => indices[axis] === undefined);
   const shape = kept.map((axis) => axes[axis].length);
   checkedSize(shape, options);
-  const values = variable.read(indices);
   for (const [number, axis] of axes.entries())
     if (indices[number] !== undefined && axis.length > 1)
       notes.push(...pickNotes([axis], { [axis.name]: indices[number] }));
@@ -91,6 +91,14 @@ export function readField(file: Container, options: ReadOptions): NumberArray {
       kept.map((axis) => axes[axis]),
       isDimensioned,
     ) ?? [];
+  // A turn to north-up covers the whole.
+  const within = boxOf(shape, placement ? {} : options);
+  const box = axes.map(({ length }, axis) => {
+    const from = indices[axis];
+    return from === undefined ? within[kept.indexOf(axis)] : { from, to: from + 1, length };
+  });
+  const values =
+    variable.readBox?.(box, losesSign(file, variable) ? {} : options) ?? variable.read(indices);
   const isCurved = namedBy(file, variable.path, 'coordinates').some(
     (own) => file.variable(own)?.shape.length === 2,
   );

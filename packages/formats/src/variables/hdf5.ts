@@ -1,8 +1,18 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Dataset, File, Metadata } from 'h5wasm';
-import { checkedSize, quote, type NumberArray, type ReadOptions } from '../array.js';
-import { decodeValues, type DataType } from '../binary/data-type.js';
+import { checkedSize, quote, sizeOf, type NumberArray } from '../array.js';
+import type { DataType } from '../binary/data-type.js';
 import { checkLimit, limits } from '../limits.js';
+import {
+  decoderOf,
+  forEachRun,
+  shapeOfBox,
+  wholeBox,
+  type Box,
+  type Bytes,
+  type PartOptions,
+  type Stored,
+} from '../part.js';
 import type { Container, Variable } from './container.js';
 import { readField } from './field.js';
 
@@ -12,6 +22,8 @@ const classes = { integer: 0, float: 1, compound: 6, enumeration: 8 };
 /** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset. Others are plug-ins. */
 const lastBuiltInFilter = 6;
 const objectLimit = 2 ** 16;
+/** A read takes about the first, or else one layer of chunks up to the second. */
+const [usualBytes, mostBytes] = [2 ** 24, 2 ** 28];
 let filesOpened = 0;
 
 /** The type in which the library hands values over: as stored, but always with the low byte first. */
@@ -30,10 +42,11 @@ function typeOf({ type, size, signed, compound_type }: Metadata): DataType | und
 function readValues(
   { Module }: Library,
   dataset: Dataset,
-  indices: (number | undefined)[] = [],
-): Omit<NumberArray, 'shape'> {
+  box: Box,
+  options: PartOptions,
+): Omit<NumberArray<Stored>, 'shape'> {
   const { metadata } = dataset;
-  const [whole, type, name] = [dataset.shape!, typeOf(metadata)!, quote(dataset.path)];
+  const [type, name] = [typeOf(metadata)!, quote(dataset.path)];
   if (metadata.virtual_sources?.some(({ file_name }) => file_name !== '.'))
     throw new InputError(
       `the dataset ${name} is virtual, and its values lie in other files; save it as one`,
@@ -44,30 +57,41 @@ function readValues(
       `the dataset ${name} is packed by the plug-in ${quote(plugIn.name || String(plugIn.id))}; save it with gzip or none`,
     );
   }
-  const lengths = whole.map((length, axis) => (indices[axis] === undefined ? length : 1));
-  const byteCount = checkedSize(lengths) * type.size;
-  checkLimit(byteCount, limits.unpackedBytes, 'unpacked bytes');
+  const lengths = shapeOfBox(box);
+  const decoder = decoderOf(type, box, options);
+  if (sizeOf(lengths) === 0) return decoder.values();
+  // The library's memory ends at 2 GiB, so blocks follow each other along the first long axis.
+  const axis = Math.max(
+    0,
+    lengths.findIndex((length) => length > 1),
+  );
+  const { from = 0, to = 1 } = box[axis] ?? {};
+  const planeBytes = sizeOf(lengths.slice(axis + 1)) * type.size;
+  checkLimit(planeBytes, limits.unpackedBytes, 'unpacked bytes');
+  const chunk = Math.min(metadata.chunks?.[axis] ?? 1, Math.ceil(mostBytes / planeBytes));
+  const step = chunk * Math.ceil(usualBytes / planeBytes / chunk);
 
   // The library's own conversion knows neither half floats nor complex numbers.
-  const address = Module._malloc(byteCount);
+  const address = Module._malloc(Math.min(step, to - from) * planeBytes);
   if (!address)
     throw new InputError(`the dataset ${name} is too large for the HDF5 library; save it as .npy`);
   try {
-    const [count, start, step] = [
-      lengths,
-      whole.map((_, axis) => indices[axis] ?? 0),
-      whole.map(() => 1),
-    ].map((list) => (list.length > 0 ? list.map(BigInt) : null));
-    const status = Module.get_dataset_data(
-      dataset.file_id,
-      dataset.path,
-      count,
-      start,
-      step,
-      BigInt(address),
-    );
-    if (status < 0) throw new Error('its values cannot be unpacked');
-    return decodeValues(Module.HEAPU8.subarray(address, address + byteCount), type);
+    for (let first = from, end; first < to; first = end) {
+      end = Math.min(to, first - (first % step) + step);
+      const [count, start, stride] = [
+        lengths.map((length, own) => (own === axis ? end - first : length)),
+        box.map((range, own) => (own === axis ? first : range.from)),
+        box.map(() => 1),
+      ].map((list) => (list.length > 0 ? list.map(BigInt) : null));
+      const { file_id, path } = dataset;
+      if (Module.get_dataset_data(file_id, path, count, start, stride, BigInt(address)) < 0)
+        throw new Error('its values cannot be unpacked');
+      const block = Module.HEAPU8.subarray(address);
+      forEachRun(wholeBox([((end - first) * planeBytes) / type.size]), (low, high) =>
+        decoder.add(block.subarray(low * type.size, high * type.size)),
+      );
+    }
+    return decoder.values();
   } finally {
     Module._free(address);
   }
@@ -121,21 +145,49 @@ function containerOf(library: Library, file: File, key = ''): Container {
       if (!(dataset instanceof library.Dataset)) return undefined;
       const [shape, type] = [dataset.shape, typeOf(dataset.metadata)];
       if (!shape || !type) return undefined;
-      const read: Variable['read'] = (indices) => readValues(library, dataset, indices);
-      return { path, shape, type, read, axes: () => axesOf(file, dataset) };
+      const readBox: Variable['readBox'] = (box, options) =>
+        readValues(library, dataset, box, options);
+      const read = (): Omit<NumberArray, 'shape'> => {
+        checkedSize(shape);
+        return readBox(wholeBox(shape), {}) as NumberArray;
+      };
+      return { path, shape, type, read, readBox, axes: () => axesOf(file, dataset) };
+    },
+  };
+}
+
+/** What the library's file system keeps of a file. */
+interface FileNode {
+  usedBytes: number;
+  stream_ops: {
+    read(stream: unknown, heap: Int8Array, at: number, length: number, position: number): number;
+  };
+}
+
+/** Makes a file whose bytes are fetched as the library asks for them. */
+function mount(system: Awaited<Library['ready']>['FS'], path: string, bytes: Bytes): void {
+  system.writeFile(path, '');
+  const node = system.lookupPath(path, {}).node as unknown as FileNode;
+  node.usedBytes = bytes.length;
+  node.stream_ops = {
+    ...node.stream_ops,
+    read(_, heap, at, length, position) {
+      const piece = bytes.subarray(position, position + Math.min(length, usualBytes));
+      heap.set(piece, at);
+      return piece.length;
     },
   };
 }
 
 /** Reads one dataset of an HDF5 or NetCDF-4 file: the one that `key` names, or the only field. */
-export async function readHdf5(bytes: Uint8Array, options: ReadOptions): Promise<NumberArray> {
+export async function readHdf5(bytes: Bytes, options: PartOptions): Promise<NumberArray<Stored>> {
   const library = await import('h5wasm');
   const module = await library.ready;
   // Otherwise the library prints its complaints and carries on.
   module.activate_throwing_error_handler();
   // This file system lies in memory, so a link in the file reaches nothing else.
   const path = `/anisogrid-${filesOpened++}.h5`;
-  module.FS.writeFile(path, bytes);
+  mount(module.FS, path, bytes);
   let file: File | undefined;
   try {
     file = new library.File(path, 'r');

@@ -4,6 +4,7 @@ import { joinBytes } from '../binary/bytes.js';
 import { decoding } from '../binary/compressed.js';
 import { decodeValues, parseDataType } from '../binary/data-type.js';
 import { pickAlongAxes } from '../facts/axes.js';
+import type { Stored } from '../part.js';
 import type { Variable } from './container.js';
 import { readField } from './field.js';
 
@@ -50,7 +51,7 @@ function variableOf(reader: NetCDFReader, bytes: Uint8Array, header: Header): Va
 }
 
 /** Reads one variable of a classic NetCDF file: the one that `key` names, or the only field. */
-export function readNetCdf(bytes: Uint8Array, options: ReadOptions): NumberArray {
+export function readNetCdf(bytes: Uint8Array, options: ReadOptions): NumberArray<Stored> {
   return decoding('NetCDF file', () => {
     const reader = new NetCDFReader(bytes);
     const headers = new Map((reader.variables ?? []).map((own) => [fromUtf8(own.name), own]));

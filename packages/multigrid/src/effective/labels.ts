@@ -128,7 +128,8 @@ export function narrowed(values: Float64Array): Uint8Array | Float32Array | Floa
  */
 export function converted(
   values: NumericArray,
-  convert: (data: Float64Array) => void,
+  convert: (data: Float64Array) => unknown,
+  mayOverwrite = false,
 ): NumericArray {
   if (!ArrayBuffer.isView(values) || values.BYTES_PER_ELEMENT > 2) {
     const copy = Float64Array.from(values);
@@ -143,7 +144,8 @@ export function converted(
   const meanings = Float64Array.from(present, (at) => at + least);
   convert(meanings);
   const Narrow = narrowed(meanings).constructor as Float64ArrayConstructor;
-  const [table, result] = [new Narrow(isPresent.length), new Narrow(values.length)];
+  const table = new Narrow(isPresent.length);
+  const result = mayOverwrite && values instanceof Narrow ? values : new Narrow(values.length);
   present.forEach((at, k) => (table[at] = meanings[k]));
   for (let cell = 0; cell < values.length; cell++) result[cell] = table[values[cell] - least];
   return result;

@@ -1,19 +1,23 @@
 // The fields that follow from a solution, for a grid of any size: in slabs, if one memory does not hold it.
+// Given ranks, the arrays cover this rank's slab.
+import { type Ranks, singleRank } from '@anisogrid/simd/internal';
 import type { NumericArray } from '../field.js';
 import { checkLength } from '../problem/checks.js';
 import { withinMachine } from '../session/slabs.js';
 import type { Problem } from '../types.js';
-import { cellKinds } from './cell-kinds.js';
-import { faceFlows, fluxDensity } from './flux.js';
+import { cellKindsOn } from './cell-kinds.js';
+import { densityInCells, facesOf } from './flux.js';
 
 /** `operation` is also the key under which the slabs give their fields. */
 async function find<Found>(
+  ranks: Ranks,
   operation: string,
   problem: Problem,
   solution: NumericArray | undefined,
   returned: number,
   inOneMemory: () => Found,
 ): Promise<Found> {
+  if (ranks.size > 1) return inOneMemory();
   const outcome = await withinMachine({
     ...{ operation, problem, solvesNothing: true, fields: { returned } },
     inOneMemory: async () => ({ [operation]: inOneMemory() }),
@@ -25,11 +29,26 @@ async function find<Found>(
   return outcome[operation];
 }
 
-export const findFluxDensity = (problem: Problem, solution: NumericArray): Promise<Float64Array> =>
-  find('fluxDensity', problem, solution, 7, () => fluxDensity(problem, solution));
+export const findFluxDensity = (
+  problem: Problem,
+  solution: NumericArray,
+  ranks = singleRank,
+): Promise<Float64Array> =>
+  find(ranks, 'fluxDensity', problem, solution, 7, () =>
+    densityInCells(...facesOf(problem, solution, ranks)),
+  );
 
-export const findFaceFlows = (problem: Problem, solution: NumericArray): Promise<Float64Array[]> =>
-  find('faceFlows', problem, solution, 4, () => faceFlows(problem, solution));
+export const findFaceFlows = (
+  problem: Problem,
+  solution: NumericArray,
+  ranks = singleRank,
+): Promise<Float64Array[]> =>
+  find(ranks, 'faceFlows', problem, solution, 4, () => {
+    const [across, ...along] = facesOf(problem, solution, ranks)[1];
+    // The next slab has the last faces too.
+    const isLast = ranks.rank === ranks.size - 1;
+    return [isLast ? across : across.subarray(0, solution.length), ...along];
+  });
 
-export const findCellKinds = (problem: Problem): Promise<Uint8Array> =>
-  find('kinds', problem, undefined, 0, () => cellKinds(problem));
+export const findCellKinds = (problem: Problem, ranks = singleRank): Promise<Uint8Array> =>
+  find(ranks, 'kinds', problem, undefined, 0, () => cellKindsOn(ranks, problem));
