@@ -1,10 +1,8 @@
-export { ArraySource } from './array-source.js';
 export { toDecimalMark, type ReadFlags } from './arrays.js';
 export { describeField, type Origin } from './describe-field.js';
 export {
   describeKeys,
   describeMethod,
-  mapSources,
   readProblemFile,
   readTransfer,
   sourcesOf,
@@ -15,5 +13,5 @@ export { toLabels, type Labels } from '@anisogrid/multigrid/internal';
 export { loadDescription } from './load.js';
 export { loadFitting, loadPart, type PartOptions } from './load-part.js';
 export { problemSchema, type JsonSchema } from './schema.js';
-export { formatShape, statedShape } from './shapes.js';
+export { formatShape } from './shapes.js';
 export { isNumberArray, isRecord, toNumber } from './values.js';
