@@ -3,6 +3,7 @@ import { availableParallelism, cpus, type } from 'node:os';
 import { readOptions, USAGE } from './options.js';
 import { plural } from './report/format.js';
 import { writeSection } from './report/page.js';
+import * as calls from './sections/calls.js';
 import * as command from './sections/command.js';
 import * as hypre from './sections/hypre.js';
 import * as masks from './sections/masks.js';
@@ -33,6 +34,7 @@ const sections = {
   startup,
   studies,
   python,
+  calls,
   studio,
 };
 

@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize, quote, type NumberArray } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
-import { parseNumber } from './numbers.js';
+import { parseNumber, scanDecimals } from './numbers.js';
 
 /** A matrix in compressed sparse rows: both triangles stored, columns sorted, repeats summed. */
 export interface SparseRows {
@@ -41,12 +41,27 @@ export function isMatrixMarket(text: string): boolean {
   return /^\s*%%?MatrixMarket/i.test(text);
 }
 
-function* dataLines(text: string): Generator<{ number: number; tokens: string[] }, undefined> {
-  for (let start = 0, number = 1; start < text.length; number++) {
-    const end = (text.indexOf('\n', start) + 1 || text.length + 1) - 1;
-    const line = text.slice(start, end).trim();
-    if (line !== '' && line[0] !== '%') yield { number, tokens: line.split(/\s+/, 8) };
-    start = end + 1;
+/** A cursor over the lines that are neither blank nor comments. */
+class DataLines {
+  number = 0;
+  start = 0;
+  private end = -1;
+
+  constructor(private readonly text: string) {}
+
+  next(): boolean {
+    const { text } = this;
+    while ((this.start = this.end + 1) < text.length) {
+      this.end = (text.indexOf('\n', this.start) + 1 || text.length + 1) - 1;
+      this.number++;
+      const first = text[this.start];
+      if ((first >= '0' && first <= '9') || /^[^%]/.test(this.tokens[0])) return true;
+    }
+    return false;
+  }
+
+  get tokens(): string[] {
+    return this.text.slice(this.start, this.end).trim().split(/\s+/, 8);
   }
 }
 
@@ -67,17 +82,17 @@ function readEntries(text: string): Entries {
     );
   }
   const axes = object === 'vector' ? 1 : 2;
-  const lines = dataLines(text);
-  const sizeLine = lines.next().value;
+  const lines = new DataLines(text);
+  const sizeLine = lines.next() ? lines.tokens : [];
   if (
-    sizeLine?.tokens.length !== axes + (isDense ? 0 : 1) ||
-    !sizeLine.tokens.every((token) => /^\d+$/.test(token))
+    sizeLine.length !== axes + (isDense ? 0 : 1) ||
+    !sizeLine.every((token) => /^\d+$/.test(token))
   ) {
     throw new InputError(
       `the line after the banner must give the size${isDense ? '' : ' and the number of entries'}`,
     );
   }
-  const sizes = sizeLine.tokens.map(Number);
+  const sizes = sizeLine.map(Number);
   const [height, width] = [sizes[0], axes === 2 ? sizes[1] : 1];
   checkLimit(Math.max(height, width), limits.textValues, 'rows or columns');
   if (mirror && height !== width)
@@ -103,27 +118,35 @@ function readEntries(text: string): Entries {
   };
   const indices = isDense ? 0 : axes;
   let [row, column] = [skipsDiagonal - 1, 0];
-  for (const { number, tokens } of lines) {
-    const place = (): string => `line ${number}`;
-    const index = (axis: number, length: number): number => {
-      const value = /^\d+$/.test(tokens[axis]) ? Number(tokens[axis]) : 0;
-      if (value >= 1 && value <= length) return value - 1;
-      throw new InputError(
-        `${place()}: the index ${quote(tokens[axis])} is not between 1 and ${length}`,
-      );
-    };
+  const entry = new Float64Array(indices + numbers);
+  const place = (): string => `line ${lines.number}`;
+  const index = (axis: number, length: number): number => {
+    const value = entry[axis];
+    if (Number.isInteger(value) && value >= 1 && value <= length) return value - 1;
+    throw new InputError(
+      `${place()}: the index ${quote(lines.tokens[axis])} is not between 1 and ${length}`,
+    );
+  };
+  while (lines.next()) {
     if (++listed > declared)
       throw new InputError(`${place()}: there are more than the ${declared} entries declared`);
-    if (tokens.length !== indices + numbers) {
-      throw new InputError(
-        `${place()}: an entry has ${indices + numbers} numbers, not ${tokens.length}`,
+    if (scanDecimals(text, lines.start, entry, 0) !== entry.length) {
+      const { tokens } = lines;
+      if (tokens.length !== entry.length)
+        throw new InputError(
+          `${place()}: an entry has ${entry.length} numbers, not ${tokens.length}`,
+        );
+      entry.set(
+        tokens.map((token, k) => (k < indices ? Number(token) : parseNumber(token, place))),
       );
     }
-    if (!isDense) [row, column] = [index(0, height), axes === 2 ? index(1, width) : 0];
-    else if (++row === height)
+    if (!isDense) {
+      row = index(0, height);
+      column = axes === 2 ? index(1, width) : 0;
+    } else if (++row === height)
       [row, column] = [mirror ? column + 1 + skipsDiagonal : 0, column + 1];
-    const realPart = numbers > 0 ? parseNumber(tokens[indices], place) : 1;
-    const imaginaryPart = numbers > 1 ? parseNumber(tokens[indices + 1], place) : 0;
+    const realPart = numbers > 0 ? entry[indices] : 1;
+    const imaginaryPart = numbers > 1 ? entry[indices + 1] : 0;
     add(row, column, realPart, imaginaryPart);
     if (mirror && row !== column) add(column, row, mirror[0] * realPart, mirror[1] * imaginaryPart);
   }
@@ -136,19 +159,19 @@ function readEntries(text: string): Entries {
 
 /** A whole matrix under a symmetric banner would be read with its off-diagonal entries doubled. */
 function checkOneTriangle({ shape, count, rows, columns }: Entries, symmetry: string): void {
-  const forEachListed = (visit: (row: number, column: number) => void): void => {
+  const listedWhere = (sign: number): Float64Array => {
+    const places: number[] = [];
     // Each entry off the diagonal is followed by its mirror image.
     for (let entry = 0; entry < count; entry += rows[entry] === columns[entry] ? 1 : 2) {
-      visit(rows[entry], columns[entry]);
+      const [row, column] = [rows[entry], columns[entry]];
+      if (Math.sign(column - row) === sign)
+        places.push(Math.min(row, column) * shape[0] + Math.max(row, column));
     }
+    return new Float64Array(places).sort();
   };
-  const [above, below]: number[][] = [[], []];
-  forEachListed((row, column) => {
-    if (row < column) above.push(row * shape[0] + column);
-    if (row > column) below.push(column * shape[0] + row);
-  });
-  if (above.length === 0 || below.length === 0) return;
-  const [upper, lower] = [above, below].map((places) => Float64Array.from(places).sort());
+  const upper = listedWhere(1);
+  if (upper.length === 0) return;
+  const lower = listedWhere(-1);
   let next = 0;
   for (const place of upper) {
     while (lower[next] < place) next++;
@@ -164,10 +187,10 @@ function checkOneTriangle({ shape, count, rows, columns }: Entries, symmetry: st
 /** The order that sorts entries by a key below `keyCount`, keeping ties as they were. */
 function sortedBy(order: Int32Array, keys: Int32Array, keyCount: number): Int32Array {
   const starts = new Int32Array(keyCount + 1);
-  for (const entry of order) starts[keys[entry] + 1]++;
+  for (let k = 0; k < order.length; k++) starts[keys[k] + 1]++;
   for (let key = 0; key < keyCount; key++) starts[key + 1] += starts[key];
   const sorted = new Int32Array(order.length);
-  for (const entry of order) sorted[starts[keys[entry]]++] = entry;
+  for (let k = 0; k < order.length; k++) sorted[starts[keys[order[k]]]++] = order[k];
   return sorted;
 }
 
@@ -175,13 +198,16 @@ function sortedBy(order: Int32Array, keys: Int32Array, keyCount: number): Int32A
 export function parseSparseRows(text: string): SparseRows {
   const entries = readEntries(text);
   const { shape, count, rows, columns } = entries;
-  const listed = new Int32Array(count).map((_, entry) => entry);
+  const listed = new Int32Array(count);
+  for (let entry = 0; entry < count; entry++) listed[entry] = entry;
+  const order = sortedBy(sortedBy(listed, columns, shape[1]), rows, shape[0]);
   const rowPointers = new Int32Array(shape[0] + 1);
   const columnIndices = new Int32Array(count);
   const values = new Float64Array(count);
   const imaginary = entries.imaginary && new Float64Array(count);
   let [stored, previous] = [0, -1];
-  for (const entry of sortedBy(sortedBy(listed, columns, shape[1]), rows, shape[0])) {
+  for (let k = 0; k < count; k++) {
+    const entry = order[k];
     if (previous < 0 || rows[entry] !== rows[previous] || columns[entry] !== columns[previous]) {
       columnIndices[stored++] = columns[entry];
       rowPointers[rows[entry] + 1]++;

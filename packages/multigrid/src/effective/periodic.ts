@@ -12,7 +12,7 @@ import { type Description, hasFaces } from '../problem/description.js';
 import { inUnitCells } from '../problem/geometry.js';
 import { readMethod } from '../problem/method.js';
 import { runSteps, secondsSince, withSetUp } from '../session/run.js';
-import { FAINT_SIDE, outcomeOf } from '../solve/report.js';
+import { outcomeOf } from '../solve/report.js';
 import { responseMatrix, type Stimulus } from '../solve/responses.js';
 import { cellWidths } from '../system/geometry.js';
 import { ACCOUNTS, type Links, sideAccount } from '../system/links.js';
@@ -142,11 +142,12 @@ export async function periodicTensor(
       );
       const fields = stimuli.map(() => frame.grid.field('f64'));
       let startedAt = performance.now();
+      // A faint flow across the fall needs no resolving, since its correction leaves the errors' product.
       const steps = responseMatrix(
         setUp,
         stimuli,
         fields,
-        { settings, faintest: () => FAINT_SIDE },
+        { settings, faintest: () => 1 },
         (reached) => {
           assign(frame.grid, reached.u[0], [reached.u[0]], [0.5, isFree ?? 1]);
           const seconds = { setup: 0, solve: secondsSince(startedAt) };

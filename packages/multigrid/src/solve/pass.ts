@@ -180,6 +180,8 @@ function patienceOf({ namesLevels, stop, maxIterations }: Settings): number {
 
 // An island's own correction falls short of its error, so this much above the tolerance is suspect.
 const ISLAND_ALLOWANCE = 10;
+// A time step reports no residual, which there only has to back the estimate of the error.
+const STEP_SLACK = 100;
 
 /** Runs a started engine to the end of a pass. It has one remedy: the most robust engine, from the same x. */
 export function* runPass(
@@ -196,7 +198,8 @@ export function* runPass(
   const sizeOfB = Math.hypot(start.sizeOfB / unit, totals);
   const reported = first?.reported ?? (sizeOfGiven || sizeOfB);
   // What the held values have in common must not make the residual pass.
-  const strict = first?.strict ?? Math.min(reported, sizeOfB);
+  const isStep = before.flows !== null && settings.stop === 'error';
+  const strict = first?.strict ?? (isStep ? STEP_SLACK : 1) * Math.min(reported, sizeOfB);
   const bounds =
     proof &&
     !first &&

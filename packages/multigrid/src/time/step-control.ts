@@ -20,22 +20,22 @@ export interface Marcher {
 
 /** One backward Euler step to each time. */
 export function eulerSteps(stepper: Stepper, onStep: (time: number) => void): Marcher {
-  const change = stepper.grid.field('f64');
-  stepper.remainder = stepper.grid.field('f64');
-  let [reached, lastLength] = [0, 0];
+  const { grid } = stepper;
+  const change = grid.field('f64');
+  stepper.remainder = grid.field('f64');
+  let [reached, lastSpeed] = [0, Infinity];
+  /** The next change per time, over the last change, if u goes on slowing down as it has. */
+  let trend = 0;
   return {
     errorEstimate: null,
     *advanceTo(time, wantsFlows) {
       const length = time - reached;
       stepper.begin(reached, time, time);
-      yield* stepper.euler(
-        length,
-        time,
-        change,
-        lastLength > 0 ? [[length / lastLength, change]] : [],
-        wantsFlows,
-      );
-      [reached, lastLength] = [time, length];
+      const guess = trend > 0 ? [[trend * length, change]] : [];
+      yield* stepper.euler(length, time, change, guess, wantsFlows);
+      const speed = sizesOf(grid, [change]).gross / length;
+      trend = Math.min(1, speed / lastSpeed) / length;
+      [reached, lastSpeed] = [time, speed];
       onStep(time);
     },
   };
