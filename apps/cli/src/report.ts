@@ -46,9 +46,6 @@ export function note(message: string): void {
   process.stderr.write(`note: ${message}\n`);
 }
 
-/** Prints what the files of a problem say about their values. */
-export const printRemarks = { onNote: note, onWarning: warn };
-
 /** Lines of text with the cells of each column aligned, to the left unless told. */
 export function alignColumns(
   rows: readonly (readonly (string | number)[])[],

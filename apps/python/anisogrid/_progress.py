@@ -30,13 +30,16 @@ class _Line:
             self.show("")
 
     def show(self, end: str) -> None:
-        if self._latest is None:
-            return
+        latest = vars(self._latest) if self._latest else {}
         text = ", ".join(
             f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {value}"
-            for name, value in vars(self._latest).items()
+            for name, value in latest.items()
         )
-        self._shown_at, self._width = time.monotonic(), max(self._width, len(text))
+        self._shown_at = time.monotonic()
+        self.write(text, end)
+
+    def write(self, text: str, end: str) -> None:
+        self._width = max(self._width, len(text))
         print(f"\r{text:{self._width}}", end=end, file=sys.stderr, flush=True)
 
 
@@ -47,7 +50,10 @@ def listening(progress: Listener) -> Iterator[Callable[[Any], object]]:
         raise InputError(f"progress must be True or a function, not {progress!r}")
     line = _Line()
     listener = progress if callable(progress) else line
+    if progress is True:
+        line.write("setting up", "")
     try:
         yield lambda report: listener(to_record(Progress, report))
     finally:
-        line.show("\n")
+        if progress is True:
+            line.show("\n")

@@ -22,6 +22,8 @@ export interface Part {
   isCompact?: boolean;
   /** Given the file's shape, a box of any grid with as many values. The array keeps that shape, but has only the box's values. */
   box?: (shape: readonly number[]) => Box | undefined;
+  /** Hears what share of the values has been read. */
+  onProgress?: (fraction: number) => void;
 }
 
 export type PartOptions = ReadOptions & { part?: Part };
@@ -70,10 +72,14 @@ export class Collector {
   private kind: number;
   private filled = 0;
 
-  constructor(box: Box, isCompact = false) {
+  constructor(
+    box: Box,
+    private readonly part: Part = {},
+    needsFloats = false,
+  ) {
     const shape = shapeOfBox(box);
     checkLimit(sizeOf(shape), limits.valuesInPieces, `values (${formatShape(shape)})`, '; crop it');
-    this.kind = isCompact ? 0 : KINDS.length - 1;
+    this.kind = part.isCompact && !needsFloats ? 0 : KINDS.length - 1;
     this.data = new KINDS[this.kind](sizeOf(shape));
   }
 
@@ -85,6 +91,7 @@ export class Collector {
       while (!holds(this.data, earlier, 0));
     }
     this.filled += values.length;
+    this.part.onProgress?.(this.filled / this.data.length);
   }
 
   /** Adds those of an array's values that lie in a box of it. */
@@ -100,7 +107,7 @@ export function decoderOf(
   { part }: PartOptions,
 ): { add(bytes: Uint8Array, stride?: number): void; values(): Omit<NumberArray<Stored>, 'shape'> } {
   const second = type.kind === 'complex' ? new Collector(box) : undefined;
-  const first = new Collector(box, part?.isCompact && !second);
+  const first = new Collector(box, part, second !== undefined);
   return {
     add(bytes, stride = type.size) {
       const plain = stride === type.size ? storedValues(bytes, type) : undefined;

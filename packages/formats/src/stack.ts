@@ -115,7 +115,7 @@ export async function readStackPart(
   checkedSize(shape, { checkShape, part });
   const box = boxOf(shape, { part });
   const [{ from, to, length }, ...within] = box;
-  const kept = new Collector(box, part?.isCompact && palette !== 'colours');
+  const kept = new Collector(box, part, palette === 'colours');
   const read: [string, FileFacts][] = [];
   for (const [index, name] of ordered.entries()) {
     const isKept = index >= from && index < to;

@@ -33,6 +33,7 @@ export class ArraySource {
   scale = 1;
   /** Whether a scan may stay in an array of bytes, and not become float64. */
   keepsBytes = false;
+  onProgress?: Part['onProgress'];
   options: ReadOptions & Pick<FieldUse, 'fill'> = {};
 
   constructor(
@@ -73,7 +74,9 @@ export class ArraySource {
     const options = { ...this.options, shape, isField: this.span.over === 'grid' };
     if (this.labels?.areColours) options.palette = 'colours';
     const part =
-      box || checkShape || this.keepsBytes ? { isCompact: this.keepsBytes, box } : undefined;
+      box || checkShape || this.keepsBytes
+        ? { isCompact: this.keepsBytes, box, onProgress: this.onProgress }
+        : undefined;
     const stored = await loadStored(this.content, this.files, options, part);
     const formats = await import('@anisogrid/formats');
     const meant = (data: Float64Array): NumberArray =>

@@ -16,7 +16,7 @@ import { checkOutput, writeOutputs } from '../files.js';
 import { countFlag, rangeFlag } from '../flag-values.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { alignColumns, printRemarks, report, type ReportFlags } from '../report.js';
+import { alignColumns, note, report, warn, type ReportFlags } from '../report.js';
 
 interface PredictFlags extends ProblemFlags, ReportFlags {
   bestWeight?: boolean;
@@ -138,7 +138,10 @@ async function picture(problem: Partial<Problem>, { method }: Prediction): Promi
 
 async function run(path: string | undefined, flags: PredictFlags): Promise<void> {
   checkOutput(flags.plot, ['.png']);
-  const given = await loadDescription(await describeProblem(path, flags), printRemarks);
+  const given = await loadDescription(await describeProblem(path, flags), {
+    onNote: note,
+    onWarning: warn,
+  });
   const options = { levels: flags.levels };
   const found = flags.minimize && (await minimizeWork(given, {}, flags.minimize, options));
   const problem = found

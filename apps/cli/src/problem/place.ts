@@ -9,7 +9,8 @@ import {
   type PartOptions,
   type ProblemDescription,
 } from '@anisogrid/problem-file/internal';
-import { printRemarks } from '../report.js';
+import { withProgress } from '../progress.js';
+import { note, warn } from '../report.js';
 
 /** Where a command runs: in this process, or on the ranks of an MPI job. Each step fails on all ranks or none. */
 export interface Place {
@@ -43,11 +44,17 @@ export async function load(
   { unit, ...part }: Pick<PartOptions, 'crop' | 'onCrop'> & { unit?: string } = {},
 ): Promise<Problem> {
   let found: Georeference | undefined;
-  const problem = await place.read(description, part, {
-    ...printRemarks,
-    unit,
-    onGeoreference: (georeference) => (found = georeference),
-  });
+  // They wait for the bar to go.
+  const said: (() => void)[] = [];
+  const problem = await withProgress('reading', (show) => {
+    for (const source of sourcesOf(description)) source.onProgress = show;
+    return place.read(description, part, {
+      unit,
+      onNote: (text) => said.push(() => note(text)),
+      onWarning: (text) => said.push(() => warn(text)),
+      onGeoreference: (georeference) => (found = georeference),
+    });
+  }).finally(() => said.forEach((say) => say()));
   if (found) georeferences.set(problem, found);
   return problem;
 }

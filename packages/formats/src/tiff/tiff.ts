@@ -151,8 +151,11 @@ function readSlices(
   const planes = use === 'slices' ? samples : 1;
   const size = checkedSize(within.map(({ length }) => length));
   const target = new Float64Array(size);
-  const isCompact = options.part?.isCompact && options.palette !== 'colours';
-  const kept = new Collector([{ from, to, length: slices.length }, ...within], isCompact);
+  const kept = new Collector(
+    [{ from, to, length: slices.length }, ...within],
+    options.part,
+    options.palette === 'colours',
+  );
   let decoded: { image: number; values: Float64Array } | undefined;
   slices.forEach((slice, index) => {
     const [page, image] = imageOf(layout, use, slice);
