@@ -287,6 +287,9 @@ importers:
       '@anisogrid/plots':
         specifier: workspace:^
         version: link:../../packages/plots
+      '@anisogrid/pores':
+        specifier: workspace:^
+        version: link:../../packages/pores
       '@anisogrid/problem-file':
         specifier: workspace:^
         version: link:../../packages/problem-file

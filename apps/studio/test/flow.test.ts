@@ -63,6 +63,29 @@ describe.skipIf(!chromiumPath)('flow, in Chromium', () => {
     });
   });
 
+  test('a slit has the permeability and the velocity of its closed form', async () => {
+    const studio = await openStudio();
+    expect(await (await studio.settled('Permeability')).innerText()).toContain(
+      'not taken as pores',
+    );
+    // 8 pores between two walls: the mean velocity within them is (8² + 2)/12.
+    await studio.drop({
+      'slit.npy': arrayFile([10, 40], (cell) => Number(cell < 40 || cell >= 360)),
+    });
+    const cells = await (await studio.settled('Permeability')).locator('td').allInnerTexts();
+    const [value, lower, upper] = cells[1].split('\n').map(numberIn);
+    expect([cells[0], value, cells[2]]).toEqual(['not connected', expect.closeTo(4.4, 2), '0.8']);
+    expect([lower <= 4.4, upper >= 4.4]).toEqual([true, true]);
+
+    await studio.page.getByRole('radio', { name: 'Velocity' }).check();
+    await studio.page.getByRole('img', { name: 'Map of the speed' }).waitFor();
+    const { shape, data } = await readArray((await studio.download('Velocity', '.npy')).bytes);
+    // A parabola through the walls, half a cell from the first row of pores.
+    const profile = [1, 2, 4].map((row) => data[400 + 40 * row + 20]);
+    expect(shape).toEqual([2, 10, 40]);
+    expect(profile).toEqual([2, 5, 8].map((speed) => expect.closeTo(speed, 0)));
+  });
+
   test('a downloaded problem file gives the same flows through the command', async () => {
     const studio = await openStudio({ hasPebbles: true });
     const { page } = studio;

@@ -1,6 +1,7 @@
 // What the page and its workers say to each other about flow.
 import type { Georeference } from '@anisogrid/formats';
 import type { AxisFlow, Result } from '@anisogrid/multigrid';
+import type { AxisPermeability } from '@anisogrid/pores';
 import type { Picture, Range, Tracing } from '../figures/picture.js';
 import type {
   Drive,
@@ -85,6 +86,12 @@ export interface Field {
 }
 
 export type AxisSummary = Omit<AxisFlow, 'result'> & { result: SolveSummary };
+
+export interface Permeabilities {
+  axes: AxisPermeability[];
+  /** Why the sample has none. */
+  objection?: string;
+}
 
 export const PROBLEM_FILE = 'problem.json';
 

@@ -57,7 +57,7 @@ export interface Stroke {
 export type Drive = number | 'electrodes';
 
 export interface View {
-  quantity: 'potential' | 'flux' | 'coefficient';
+  quantity: 'potential' | 'flux' | 'velocity' | 'coefficient';
   isLogarithmic: boolean;
   hasStreamlines: boolean;
   hasContours: boolean;

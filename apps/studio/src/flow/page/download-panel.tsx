@@ -7,7 +7,7 @@ import { canvasFile, csvFile, Downloads, type Download } from '../../ui/download
 import { Panel } from '../../ui/panel.js';
 import { PROBLEM_FILE, type AxisSummary } from '../model.js';
 import type { ArrayRequest } from '../worker/save-array.js';
-import { field, properties, request } from './jobs.js';
+import { field, permeabilities, properties, request } from './jobs.js';
 import { opened } from './sample.js';
 import { medium, view } from './settings.js';
 import { shown } from './shown.js';
@@ -46,6 +46,7 @@ const printable = computed(() =>
 
 export function DownloadPanel(): VNode {
   const [solved, map, axes] = [settled.value, printable.value, properties.current.value];
+  const hasVelocity = solved?.drive !== 'electrodes' && permeabilities.current.value?.axes.length;
   const array = (
     label: string,
     quantity: ArrayRequest['quantity'],
@@ -74,6 +75,10 @@ export function DownloadPanel(): VNode {
         items={[array('.npy', 'potential', 'npy'), array('CSV', 'potential', 'csv')]}
       />
       <Downloads subject="Flux" items={[array('.npy', 'flux', 'npy')]} />
+      <Downloads
+        subject="Velocity"
+        items={[hasVelocity ? array('.npy', 'velocity', 'npy') : { label: '.npy' }]}
+      />
       <Downloads subject="All fields" items={[array('VTK', 'potential', 'vtk')]} />
       <Downloads
         subject="Map"

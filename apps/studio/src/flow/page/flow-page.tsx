@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { Wording } from '../../ui/panel.js';
 import { CoefficientPanel } from './coefficient-panel.js';
 import { DownloadPanel } from './download-panel.js';
+import { PermeabilityPanel } from './permeability-panel.js';
 import { PropertiesPanel } from './properties-panel.js';
 import { inFlowWords } from './reading-options.js';
 import { SamplePanel } from './sample-panel.js';
@@ -19,8 +20,9 @@ export function FlowPage(): VNode {
         </div>
         <Stage />
         <div class="column outputs">
-          <PropertiesPanel />
           <FlowPanel />
+          <PropertiesPanel />
+          <PermeabilityPanel />
           <ConvergencePanel />
           <LevelsPanel />
         </div>

@@ -24,15 +24,19 @@ export const request = computed(
     },
 );
 
+const isOfFluid = ({ view }: FieldRequest): boolean => view.quantity === 'velocity';
+
 /** The solution and its picture. A solve goes on while only the view or the paint changes. */
 export const field = new Job(flowLane(), 'drawField', request, {
   isHeld: isHidden,
   sharesWork: (ended, wanted) =>
     ended.setup === wanted.setup &&
     ended.drive === wanted.drive &&
-    ended.isDraft === wanted.isDraft,
+    ended.isDraft === wanted.isDraft &&
+    isOfFluid(ended) === isOfFluid(wanted),
   isStillUseful: (running, wanted) =>
     running.drive === wanted.drive &&
+    (isOfFluid(wanted) || !isOfFluid(running)) &&
     (running.setup === wanted.setup ||
       (isPainting.peek() && running.setup.sample === wanted.setup.sample)),
 });
@@ -68,14 +72,24 @@ export const properties = new Job(flowLane(), 'measure', setup, {
   isHeld: () => isHidden() || isPainting.value || field.state.value === 'working',
 });
 
+/** They cost the most, and so come last. */
+export const permeabilities = new Job(flowLane(), 'permeate', setup, {
+  isHeld: () =>
+    isHidden() ||
+    isPainting.value ||
+    [field, properties].some(({ state }) => state.value === 'working'),
+});
+
 /** The map's Cancel also stops the solves that wait for it. */
 export const solving: JobControl = {
   state: field.state,
   error: field.error,
   isSlow: field.isSlow,
-  cancel: () => batch(() => [field, properties].forEach((job) => job.cancel())),
+  cancel: () => batch(() => [field, properties, permeabilities].forEach((job) => job.cancel())),
   retry: () =>
     batch(() =>
-      [field, properties].forEach((job) => job.state.value === 'cancelled' && job.retry()),
+      [field, properties, permeabilities].forEach(
+        (job) => job.state.value === 'cancelled' && job.retry(),
+      ),
     ),
 };

@@ -1,21 +1,24 @@
 import type { VNode } from 'preact';
 import { formatBounds, formatDigits, formatNumber } from '../../ui/format.js';
 import { Notes, Outcome, Panel } from '../../ui/panel.js';
+import { TableHead } from '../../ui/table-head.js';
 import type { AxisSummary } from '../model.js';
 import { properties } from './jobs.js';
 import { electrodeCount, medium } from './settings.js';
 
-function Bounded({
+export function Bounded({
   value,
   bounds,
+  digits = 6,
 }: {
   value: number;
   bounds?: readonly [number, number] | null;
+  digits?: number;
 }): VNode {
-  const [lower, upper] = bounds ? formatBounds(bounds) : [];
+  const [lower, upper] = bounds ? formatBounds(bounds, digits + 2) : [];
   return (
     <td>
-      <strong>{formatDigits(value)}</strong>
+      <strong>{formatDigits(value, digits)}</strong>
       {bounds && (
         <small>
           <span>≥ {lower}</span>
@@ -73,13 +76,7 @@ export function PropertiesPanel(): VNode {
     <Panel title="Effective properties" class="properties" job={properties}>
       <Outcome isCurrent={isCurrent}>
         <table class="results">
-          <thead>
-            <tr>
-              <th scope="col">Axis</th>
-              <th scope="col">Coefficient</th>
-              <th scope="col">Tortuosity</th>
-            </tr>
-          </thead>
+          <TableHead titles={['Axis', 'Coefficient', 'Tortuosity']} />
           <tbody>
             {medium.value?.sample.shape.map((_, axis) => (
               <tr key={axis}>

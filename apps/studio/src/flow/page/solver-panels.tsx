@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { Chart, historyPoints, SERIES_COLOURS, type Series } from '../../figures/chart.js';
 import { formatNumber, formatSeconds, formatShape, plural } from '../../ui/format.js';
 import { Facts, Notes, Outcome, Panel } from '../../ui/panel.js';
+import { TableHead } from '../../ui/table-head.js';
 import { ELECTRODE_LABELS, type Drive, type SolveSummary } from '../model.js';
 import { field, request } from './jobs.js';
 import { axesAtHand } from './properties-panel.js';
@@ -107,13 +108,7 @@ export function LevelsPanel(): VNode {
     <Panel title="Levels" class="levels">
       <Outcome isCurrent={isCurrent}>
         <table>
-          <thead>
-            <tr>
-              <th scope="col">Unknowns</th>
-              <td />
-              <th scope="col">Smoother</th>
-            </tr>
-          </thead>
+          <TableHead titles={['Unknowns', '', 'Smoother']} />
           <tbody>
             {levels.map(({ shape, nodes, smoother, transfer }, level) => (
               <tr key={level} title={transfer ? `Transfer: ${transfer}` : undefined}>

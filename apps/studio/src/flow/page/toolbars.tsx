@@ -17,6 +17,7 @@ import {
 const QUANTITIES: Option<View['quantity']>[] = [
   { value: 'potential', label: 'Potential' },
   { value: 'flux', label: 'Flux' },
+  { value: 'velocity', label: 'Velocity' },
   { value: 'coefficient', label: 'Coefficient' },
 ];
 
@@ -63,7 +64,8 @@ export function ViewBar({ shape }: { shape: readonly number[] }): VNode {
         />
         <Check
           label="Contours"
-          value={hasContours}
+          value={hasContours && quantity !== 'velocity'}
+          isDisabled={quantity === 'velocity'}
           onChange={(hasContours) => changeView({ hasContours })}
         />
         <Check

@@ -16,6 +16,7 @@ import { sheetOf } from './medium.js';
 import type { Sheet } from './paint.js';
 import { evenPixels, planeOf, type Plane } from './plane.js';
 import { coefficientScale, fluxScale } from './scales.js';
+import { withVelocity } from './stokes.js';
 import { tracingOf } from './trace.js';
 
 interface Quantity {
@@ -107,9 +108,12 @@ export async function drawField(
   request: FieldRequest,
   context: TaskContext<Progress>,
 ): Promise<Field> {
-  const solved = await solveField(request, context);
-  const { sheet, result } = solved;
   const { setup, view, drive } = request;
+  const diffusion = await solveField(request, context);
+  const { quantity } = view;
+  const isFluid = quantity === 'velocity';
+  const solved = isFluid ? await withVelocity(diffusion, request, context.signal) : diffusion;
+  const [{ sheet }, { result }] = [solved, diffusion];
   const plane = planeOf(setup, view);
   const quantities = {
     potential: (): Quantity => ({
@@ -123,7 +127,7 @@ export async function drawField(
       const ranges = solved.carriesFlow(drive) ? solved.fluxRanges : undefined;
       if (!ranges) values.fill(0);
       return {
-        label: 'flux |k∇u|',
+        label: isFluid ? 'speed' : 'flux |k∇u|',
         values,
         scale: fluxScale(ranges, view.isLogarithmic),
         keepsPeaks: true,
@@ -131,11 +135,11 @@ export async function drawField(
     },
   };
   const field = {
-    frame: frameOf(plane, sheet, quantities[view.quantity]()),
+    frame: frameOf(plane, sheet, quantities[isFluid ? 'flux' : quantity]()),
     result: summaryOf(result),
   };
   const isSmall = sheet.shape.length === 2 && result.solution.length <= MOST_CELLS_HANDED_ON;
-  return isSmall
+  return isSmall && !isFluid
     ? { ...field, solution: result.solution }
     : { ...field, tracing: tracingOf(solved, request) };
 }

@@ -21,7 +21,7 @@ function mapValues(values: Float64Array, { labels = [] }: Sample, mapping: Mappi
 const valuesIn = (blobs: readonly Blob[]): Promise<Float64Array[]> =>
   Promise.all(blobs.map(async (blob) => new Float64Array(await blob.arrayBuffer())));
 
-async function unpaintedOf({ sample, mapping }: Setup): Promise<Float64Array[]> {
+export async function unpaintedOf({ sample, mapping }: Setup): Promise<Float64Array[]> {
   const fields = await lastValues(sample.id, () => valuesIn(sample.fields));
   return lastUnpainted([sample.id, mapping], async () =>
     fields.map((values) => mapValues(values, sample, mapping)),

@@ -2,9 +2,10 @@ import { writeCsv, writeNpy, writeVtk } from '@anisogrid/formats';
 import type { TaskContext } from '../../work/protocol.js';
 import type { FieldRequest } from '../model.js';
 import { solveField } from './live-solver.js';
+import { withVelocity } from './stokes.js';
 
 export interface ArrayRequest extends FieldRequest {
-  quantity: 'potential' | 'flux';
+  quantity: 'potential' | 'flux' | 'velocity';
   format: 'npy' | 'csv' | 'vtk';
 }
 
@@ -33,9 +34,10 @@ export async function saveArray(request: ArrayRequest, { signal }: TaskContext):
     );
     return fileOf(bytes, isImage ? 'fields.vti' : 'fields.vtr');
   }
+  const flow = quantity === 'velocity' ? await withVelocity(solved, request, signal) : solved;
   const array =
-    quantity === 'flux'
-      ? { shape: [shape.length, ...shape], data: solved.flux }
+    quantity !== 'potential'
+      ? { shape: [shape.length, ...shape], data: flow.flux }
       : { shape, data: result.solution };
   return fileOf(format === 'csv' ? writeCsv(array) : writeNpy(array), `${quantity}.${format}`);
 }

@@ -5,7 +5,6 @@ import { fluxRanges, type FluxRanges } from './scales.js';
 
 /** A solution. What follows from it is found once, so that moving through a volume's slices is quick. */
 export class Solved {
-  private knownFlux?: Float64Array;
   private knownRanges?: FluxRanges;
   private knownKinds?: Uint8Array;
 
@@ -13,6 +12,7 @@ export class Solved {
     readonly sheet: Sheet,
     readonly problem: Problem,
     readonly result: Result,
+    private knownFlux?: Float64Array,
   ) {}
 
   /** Of shape (axes, …shape). */

@@ -40,7 +40,7 @@ export function tracingOf(solved: Solved, { setup, view, drive }: FieldRequest):
   const plane = planeOf(setup, view);
   const kinds = plane.cut(solved.kinds).data;
   const lineSets: LineSet[] = [];
-  if (view.hasContours) {
+  if (view.hasContours && view.quantity !== 'velocity') {
     const data = new Float32Array(plane.cut(solved.result.solution).data).map((value, cell) =>
       kinds[cell] === OPEN ? value : NaN,
     );

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { Command } from '../../ui/command.js';
 import { formatNumber, formatShape } from '../../ui/format.js';
 import { Facts, Notes, Outcome, Panel } from '../../ui/panel.js';
+import { TableHead } from '../../ui/table-head.js';
 import { hasUnequalFactors, strategy } from './jobs.js';
 
 export function StrategyPanel(): VNode | null {
@@ -25,15 +26,7 @@ export function StrategyPanel(): VNode | null {
               ]}
             />
             <table>
-              <thead>
-                <tr>
-                  {['Grid', 'Transfer', 'Smoother'].map((title) => (
-                    <th key={title} scope="col">
-                      {title}
-                    </th>
-                  ))}
-                </tr>
-              </thead>
+              <TableHead titles={['Grid', 'Transfer', 'Smoother']} />
               <tbody>
                 {shown.levels.map(({ shape, transfer, smoother }, level) => (
                   <tr key={level}>

@@ -8,6 +8,7 @@ import { Menu, Slider } from '../../ui/controls.js';
 import { canvasFile, csvFile, Downloads } from '../../ui/downloads.js';
 import { formatNumber, formatShape } from '../../ui/format.js';
 import { Fault, JobStatus, Notes, Outcome, Panel } from '../../ui/panel.js';
+import { TableHead } from '../../ui/table-head.js';
 import type { Comparison, Cycle } from '../model.js';
 import { comparison, sweep } from './jobs.js';
 import {
@@ -142,22 +143,16 @@ function Factors({ cycles }: { cycles: Cycle[] }): VNode {
   return (
     <div class="scroller">
       <table class="factors">
-        <thead>
-          <tr>
-            {[
-              'Transfer',
-              'Predicted factor',
-              'Measured factor',
-              'Work per digit',
-              'Optimal',
-              'Grid',
-            ].map((title) => (
-              <th key={title} scope="col">
-                {title}
-              </th>
-            ))}
-          </tr>
-        </thead>
+        <TableHead
+          titles={[
+            'Transfer',
+            'Predicted factor',
+            'Measured factor',
+            'Work per digit',
+            'Optimal',
+            'Grid',
+          ]}
+        />
         <tbody>
           {cycles.map(({ prediction, measuredFactor, shape }, index) => (
             <tr key={index}>
