@@ -8,7 +8,8 @@ export default defineConfig({
   entry: ['src/index.ts', 'src/internal.ts', 'src/worker.ts'].filter((file) => existsSync(file)),
   format: 'esm',
   target: 'es2022',
-  dts: manifest.bin === undefined,
+  // Declarations take most of a build's time, and tests need none.
+  dts: manifest.bin === undefined && !process.env.ANISOGRID_NO_TYPES,
   removeNodeProtocol: false,
   clean: true,
 });

@@ -34,6 +34,7 @@ export default defineConfig(({ mode }) => ({
     // The default leaves one core idle, which halves a machine of two. Tests start threads and
     // processes of their own, so more than eight at once gain little.
     maxWorkers: Math.min(availableParallelism(), 8),
+    maxConcurrency: Math.min(availableParallelism(), 8),
     // One line a file, with its count of skipped tests.
     reporters: [
       'default',

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { build, preview } from 'vite';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { chromiumPath } from '../apps/experiments/test/support.js';
+import { chromiumOptions, chromiumPath } from '../apps/experiments/test/support.js';
 import { control } from '../packages/simd/src/runtime/tasks.js';
 import { compute } from './browser/compute.js';
 import { root, temporaryFolder } from './workspace.js';
@@ -32,10 +32,7 @@ describe.skipIf(!chromiumPath)('bundled by Vite, in Chromium', () => {
     }
     await build(config);
     inNode = await compute(options);
-    browser = await chromium.launch({
-      executablePath: chromiumPath,
-      chromiumSandbox: process.getuid?.() !== 0,
-    });
+    browser = await chromium.launch(chromiumOptions);
     return () => browser.close();
   });
 

@@ -83,7 +83,7 @@ export function isLacking({ language, code }) {
   return /\bmpirun\b|--mpi\b|@anisogrid\/mpi\b/.test(code) && !anyLauncher.command;
 }
 
-/** Gives a function that runs an example in its page's folder, and gives what it printed. */
+/** Gives a function that runs an example in its page's folder, and gives what it printed. One that has run there is not run again. */
 export function exampleRunner() {
   const scratch = temporaryFolder();
   const environment = {
@@ -103,7 +103,9 @@ export function exampleRunner() {
   });
 
   const folders = new Set<string>();
+  const printed = new Map<string, Promise<string>>();
   return (page: string, { language, code, line }) => {
+    if (printed.has(page + code)) return printed.get(page + code)!;
     const folder = join(scratch, page.replaceAll('/', '-'));
     if (!folders.has(folder))
       cpSync(join(root, 'examples'), join(folder, 'examples'), { recursive: true });
@@ -111,6 +113,7 @@ export function exampleRunner() {
     const [extension, ...interpreter] = interpreters[language];
     const file = `line-${line}.${extension}`;
     writeFileSync(join(folder, file), code);
-    return run(folder, [...interpreter, file], environment);
+    printed.set(page + code, run(folder, [...interpreter, file], environment));
+    return printed.get(page + code)!;
   };
 }

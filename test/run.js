@@ -33,7 +33,7 @@ for (const path of [gathered, ...reports]) rmSync(path, { recursive: true, force
 // One package at a time, since its vitest takes every core.
 const flags = ['--concurrency=1', '--continue', '--output-logs=new-only', '--log-prefix=none'];
 const turbo = ['run', '-s', 'pnpm', '--', 'turbo', 'run', 'test', 'test:root', ...flags];
-const status = run('npm', turbo, { ANISOGRID_MACHINE: machine() });
+const status = run('npm', turbo, { ANISOGRID_MACHINE: machine(), ANISOGRID_NO_TYPES: '1' });
 
 mkdirSync(gathered, { recursive: true });
 reports

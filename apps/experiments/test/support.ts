@@ -37,13 +37,23 @@ export const chromiumPath = (process.env.PATH ?? '')
   .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
   .find((path) => existsSync(path));
 
+// Each window would draw the browser's own controls as web pages, at twice the cost of a test.
+const unwanted =
+  'WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,SpareRendererForSitePerProcess';
+// The flag replaces Playwright's own list, of which these bear on the tests.
+const disturbing =
+  'AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,PaintHolding,MediaRouter,OptimizationHints,NetworkTimeServiceQuerying,PreconnectToSearch,AimEnabled';
+
+export const chromiumOptions = {
+  executablePath: chromiumPath,
+  chromiumSandbox: process.getuid?.() !== 0,
+  args: [`--disable-features=${unwanted},${disturbing}`],
+};
+
 /** Opens a report, and says what the page holds and what went wrong in it. */
 export async function openReport(path) {
   const { chromium } = await import('playwright-core');
-  const browser = await chromium.launch({
-    executablePath: chromiumPath,
-    chromiumSandbox: process.getuid?.() !== 0,
-  });
+  const browser = await chromium.launch(chromiumOptions);
   try {
     const page = await browser.newPage({ offline: true });
     const url = pathToFileURL(path).href;

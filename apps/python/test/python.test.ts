@@ -25,7 +25,7 @@ describe.skipIf(!python)('in Python', () => {
       (suite.endsWith('Scipy') && !python?.hasScipy) ||
       (suite.endsWith('Pandas') && !python?.hasPandas) ||
       (suite.startsWith('test_process') && process.platform !== 'linux');
-    test.skipIf(isLacking)(suite, () =>
+    test.concurrent.skipIf(isLacking)(suite, () =>
       runPython(['-X', 'dev', '-m', 'unittest', suite], `${pythonPath}:${here}`),
     );
   }

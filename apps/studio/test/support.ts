@@ -6,7 +6,7 @@ import { writeNpy } from '@anisogrid/formats';
 import { chromium } from 'playwright-core';
 import { beforeAll, expect, onTestFinished } from 'vitest';
 import { root, run } from '../../../test/workspace.js';
-import { chromiumPath } from '../../experiments/test/support.js';
+import { chromiumOptions, chromiumPath } from '../../experiments/test/support.js';
 
 export { chromiumPath };
 
@@ -65,10 +65,7 @@ export const numberIn = (text: string) =>
 export function useStudio() {
   let browser;
   beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath: chromiumPath,
-      chromiumSandbox: process.getuid?.() !== 0,
-    });
+    browser = await chromium.launch(chromiumOptions);
     return () => browser.close();
   });
 
