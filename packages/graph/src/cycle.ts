@@ -6,6 +6,7 @@ import {
   type Approximation,
   bindCycle,
   bindRefresh,
+  type Correction,
   type Cycle,
   type Smoothing,
 } from './levels/smoothing.js';
@@ -74,6 +75,17 @@ function bindVisits(
   return { solve: inTurn(steps), guess: first.guess };
 }
 
+/** The coarse correction by the graph at `depth`. The default allowance is for a level above that is no graph. */
+export function bindCorrection(
+  coarse: Graph,
+  levels: readonly GraphLevel[],
+  depth = 0,
+  allowance = 2 * (levels.at(0)?.work ?? 0),
+): Correction {
+  const [b, u] = [0, 1].map(() => vectorFor(levels, depth, coarse));
+  return { b, u, weight: CORRECTION_WEIGHT, ...bindSolver(levels, depth, [b, u], allowance) };
+}
+
 /** Prepares the levels below a smoothed one, and gives its cycle u ≈ A⁻¹b for any two vectors. */
 export function cyclesOn(
   levels: readonly GraphLevel[],
@@ -82,9 +94,8 @@ export function cyclesOn(
 ): (b: number, u: number) => Cycle {
   const level = levels[depth] as Smoothing;
   const coarse = level.aggregation?.coarse;
-  if (!coarse) return (b, u) => bindCycle(level, b, u, null);
-  const vectors = [0, 1].map(() => vectorFor(levels, depth + 1, coarse));
-  const below = bindSolver(levels, depth + 1, vectors, WORK_DECAY * allowance);
-  const correction = { b: vectors[0], u: vectors[1], weight: CORRECTION_WEIGHT, ...below };
+  const correction = coarse
+    ? bindCorrection(coarse, levels, depth + 1, WORK_DECAY * allowance)
+    : null;
   return (b, u) => bindCycle(level, b, u, correction);
 }

@@ -15,7 +15,9 @@ export interface Border {
   readonly received: number;
 }
 
-const bytesOf = ({ buffer, byteOffset, byteLength }: Float64Array | Int32Array): Uint8Array =>
+type Values = Uint8Array | Int32Array | Float32Array | Float64Array;
+
+const bytesOf = ({ buffer, byteOffset, byteLength }: Values): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);
 
 /** Numbers the values that are not negative by their first appearance. */
@@ -49,10 +51,10 @@ export class Halo {
   }
 
   /** Fills the ghosts of an array that begins at `memory[first]` and has `size` nodes. */
-  share(memory: Float64Array | Int32Array, first: number, size: number): void {
+  share(memory: Values, first: number, size: number): void {
     if (!this.isSplit) return;
     const sends = this.borders.map(({ rank, sent }) => {
-      const values = new (memory instanceof Int32Array ? Int32Array : Float64Array)(sent.length);
+      const values = new (memory.constructor as Float64ArrayConstructor)(sent.length);
       for (let k = 0; k < sent.length; k++) values[k] = memory[first + sent[k]];
       return { rank, bytes: bytesOf(values) };
     });
@@ -66,10 +68,12 @@ export class Halo {
   }
 
   /** The way back: adds what the ghosts hold to their nodes, and leaves them 0. */
-  collect(memory: Float64Array, first: number, size: number): void {
+  collect(memory: Values, first: number, size: number): void {
     let next = first + size;
     const borders = this.borders.filter(({ sent, received }) => sent.length + received > 0);
-    const parcels = borders.map(({ sent }) => new Float64Array(sent.length));
+    const parcels = borders.map(
+      ({ sent }) => new (memory.constructor as Float64ArrayConstructor)(sent.length),
+    );
     this.ranks.exchange(
       borders.map(({ rank, received }) => ({
         rank,

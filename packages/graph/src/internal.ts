@@ -7,5 +7,7 @@ export { bindReductions } from './reduction.js';
 export { reserveSites, SITES, storeSite } from './sites.js';
 export { addInflow, GraphEquation } from './equation.js';
 export { pickUp, putDown } from './vectors.js';
-export { vectorFor } from './cycle.js';
+export { accumulate, ACCUMULATOR } from './levels/accumulator.js';
+export { STRONG } from './levels/boxes.js';
+export { bindCorrection, vectorFor } from './cycle.js';
 export { bindPreconditioner, bindProduct } from './linear.js';

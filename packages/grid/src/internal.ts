@@ -5,7 +5,7 @@ export {
   largestValue,
   writeProducts,
 } from './arrays/values.js';
-export { COLUMNS_APART, Grid, type GridLayout } from './layout/grid.js';
+export { Grid, type GridLayout } from './layout/grid.js';
 export { AXES, lattice, modulo, perAxis, unitOffset } from './layout/lattice.js';
 export { footprintOf } from './program/footprint.js';
 export { everywhere, group, onHost, type Stage, type Step } from './program/steps.js';

@@ -13,7 +13,7 @@ const readCase = (name: string) => readFileSync(new URL(`cases/${name}`, import.
 const isWithin = (index: number[], ...ranges: number[][]) =>
   ranges.every(([from, to], axis) => index[axis] >= from && index[axis] < to);
 
-describe.each(['planned', 'structured', 'mixed', 'graph'])('on the %s route', (route) => {
+describe.each(['planned', 'structured', 'mixed', 'boxes', 'graph'])('on the %s route', (route) => {
   const method: any = route === 'planned' ? {} : { [ROUTE]: route };
 
   describe('a sealed pocket in a plain medium', () => {

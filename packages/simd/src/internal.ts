@@ -32,7 +32,7 @@ export { structureOf } from './ir/structure.js';
 export { addressOf, type Box, type Interval, type Range, type View } from './ir/view.js';
 export { bindFormula, type Call } from './runtime/bind-formula.js';
 export { bind, type Bound, run } from './runtime/bind-loops.js';
-export { allocatePages } from './runtime/pages.js';
+export { allocatePages, clearPages, type Contents } from './runtime/pages.js';
 export { prefetch } from './runtime/prefetch.js';
 export { combine, type Message, type Ranks, singleRank } from './runtime/ranks.js';
 export { availableThreads, startThread } from './runtime/threads.js';

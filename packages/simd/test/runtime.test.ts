@@ -38,7 +38,7 @@ test.each([100, 5000, 3_000_000, 7_000_004])('%i bytes of pages come as zeros', 
   const dirty = workspace.allocate(5_000_000);
   workspace.words.fill(7, dirty / 4, (dirty + 5_000_000) / 4);
   workspace.release(dirty + 64);
-  const address = allocatePages(workspace, bytes, true);
+  const address = allocatePages(workspace, bytes, 'zero');
   const words = workspace.words.subarray(address / 4, (address + bytes) / 4);
   expect([workspace.words[address / 4 - 1], words.some((word) => word !== 0)]).toEqual([7, false]);
 });

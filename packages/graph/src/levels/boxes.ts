@@ -16,7 +16,7 @@ import { type Sites, widened } from '../sites.js';
 import { isGrouped } from './matching.js';
 
 // A link is strong from this share of the diagonals at both of its ends.
-const STRONG = 0.05;
+export const STRONG = 0.05;
 // A node that is left alone follows a neighbour to which it has this share of its own diagonal.
 const GUIDING = 0.24;
 

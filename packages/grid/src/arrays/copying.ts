@@ -20,8 +20,6 @@ import {
 } from '@anisogrid/simd/internal';
 import type { Grid } from '../layout/grid.js';
 import { AXES, perAxis, unitOffset } from '../layout/lattice.js';
-import { runOnce } from '../schedule/scheduler.js';
-import { fill } from '../stencils/vectors.js';
 
 // Kernels cannot see the caller's arrays, so these pass through the workspace in pieces that stay in the
 // cache. Pieces across the rows must be larger, or each would touch a few bytes of every row.
@@ -179,7 +177,7 @@ export function writeField(
 ): number {
   const { workspace } = grid;
   if (values === 0) {
-    runOnce(fill(grid, grid.withoutGhosts(target), 0));
+    grid.clear(target);
     return 0;
   }
   const [source, strides]: [ArrayLike<number>, Triple] =

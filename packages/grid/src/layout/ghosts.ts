@@ -1,4 +1,4 @@
-import { addressOf, bytesOf, type Message, type View } from '@anisogrid/simd/internal';
+import { addressOf, bytesOf, type Message, storageOf, type View } from '@anisogrid/simd/internal';
 import type { Grid } from './grid.js';
 import { modulo } from './lattice.js';
 
@@ -13,7 +13,7 @@ export function ghostsOf(grid: Grid, axis: number): [number, number][] {
 
 /** The memory of the slices [from, to) of a field, ghosts included. */
 export function sliceBytes(grid: Grid, view: View, from: number, to: number): Uint8Array {
-  const start = addressOf(view, from, 0, 0) - grid.lead * bytesOf(view.precision);
+  const start = addressOf(view, from, 0, 0) - grid.lead * bytesOf(storageOf(view));
   return new Uint8Array(grid.workspace.words.buffer, start, (to - from) * view.strides[0]);
 }
 

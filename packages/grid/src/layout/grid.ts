@@ -3,9 +3,13 @@ import {
   allocatePages,
   type Box,
   bytesOf,
+  clearPages,
+  type Contents,
   type Precision,
   type Ranks,
   singleRank,
+  type Storage,
+  storageOf,
   type Triple,
   type View,
   type Workspace,
@@ -32,9 +36,6 @@ export interface ProfileHints {
 /** The ranks that compute a field's slices, and this rank's share. */
 export type Writers = Pick<Grid, 'owners' | 'ranks' | 'slab'>;
 
-/** How many columns lie between two points that follow each other in memory. */
-export const COLUMNS_APART = 2;
-
 const NO_STRIDES: Triple = [0, 0, 0];
 const ghostless = new WeakSet<View>();
 
@@ -53,7 +54,7 @@ export class Grid {
   /** The elements of a slice that come before its point (0, 0). */
   readonly lead: number;
 
-  private readonly strides: Record<Precision, Triple>;
+  private readonly strides: Record<Storage, Triple>;
   private readonly profileStrides: Triple[];
   private readonly offsetTables: Int32Array[] = [];
 
@@ -81,6 +82,7 @@ export class Grid {
     this.strides = {
       f32: perAxis((axis) => 4 * this.steps[axis]),
       f64: perAxis((axis) => 8 * this.steps[axis]),
+      flag: perAxis((axis) => this.steps[axis]),
     };
     this.profileStrides = [
       unitOffset(0, 8),
@@ -130,24 +132,6 @@ export class Grid {
     }
   }
 
-  /**
-   * Visits the columns [from, to) of a row as ranges of offsets. Each range starts at `column`, and its
-   * points lie `COLUMNS_APART`.
-   */
-  forEachSpan(
-    slice: number,
-    row: number,
-    from: number,
-    to: number,
-    visit: (from: number, to: number, column: number) => void,
-  ): void {
-    const even = this.offset(slice, row, 0);
-    const odd = even + this.steps[2];
-    const [evenFrom, evenTo, oddFrom, oddTo] = [(from + 1) >> 1, (to + 1) >> 1, from >> 1, to >> 1];
-    if (evenFrom < evenTo) visit(even + evenFrom, even + evenTo, 2 * evenFrom);
-    if (oddFrom < oddTo) visit(odd + oddFrom, odd + oddTo, 2 * oddFrom + 1);
-  }
-
   /** What an index along one axis adds to a point's offset. */
   offsetAlong(axis: number, index: number): number {
     const step = this.steps[axis];
@@ -185,7 +169,7 @@ export class Grid {
 
   /** Whether a view is a field of this grid. */
   holds(view: View): boolean {
-    return view.strides === this.strides[view.precision];
+    return view.strides === this.strides[storageOf(view)];
   }
 
   keepsGhostsOf(view: View): boolean {
@@ -194,12 +178,29 @@ export class Grid {
 
   /** One zero per point, with ghosts that follow whatever a stage writes. */
   field(precision: Precision): View {
-    return this.allocate(precision, true);
+    return this.allocate(precision, 'zero');
+  }
+
+  /** The same at a byte a point, for values that are 0 or `whenSet`. */
+  flags(whenSet = 1): View {
+    return { ...this.allocate('flag', 'zero'), whenSet };
+  }
+
+  /** The same in float64, for values that are mostly zero. Its pages cost nothing until one is written. */
+  sparseField(): View {
+    return this.allocate('f64', 'sparse');
+  }
+
+  /** Zeroes a field and its ghosts, and writes to no page that is zero already. */
+  clear(view: View): void {
+    const bytes = bytesOf(storageOf(view));
+    const [before, all] = this.elements;
+    clearPages(this.workspace, this.originOf(view) - bytes * before, bytes * all);
   }
 
   /** A field that is only ever read at the point itself. It has no ghosts, and starts undefined. */
   pointField(precision: Precision): View {
-    const view = this.allocate(precision, false);
+    const view = this.allocate(precision, 'any');
     ghostless.add(view);
     return view;
   }
@@ -211,17 +212,22 @@ export class Grid {
     return view;
   }
 
-  private allocate(precision: Precision, zeroed: boolean): View {
-    const { workspace, slab, halo, steps } = this;
-    const bytes = bytesOf(precision);
-    const before = Math.ceil((halo[0] * steps[0] + this.lead) / 16) * 16;
-    const length =
-      bytes * (before + (slab[1] - slab[0] + halo[0]) * steps[0] + this.lead + steps[1]);
-    const start = allocatePages(workspace, length, zeroed);
+  /** Of a field: those before this rank's first point, and all. */
+  private get elements(): [number, number] {
+    const { slab, halo, steps, lead } = this;
+    const before = Math.ceil((halo[0] * steps[0] + lead) / 16) * 16;
+    return [before, before + (slab[1] - slab[0] + halo[0]) * steps[0] + lead + steps[1]];
+  }
+
+  private allocate(stored: Storage, contents: Contents): View {
+    const { workspace, slab, steps } = this;
+    const bytes = bytesOf(stored);
+    const [before, all] = this.elements;
+    const start = allocatePages(workspace, bytes * all, contents);
     return {
-      precision,
+      precision: stored === 'flag' ? 'f32' : stored,
       address: start + bytes * (before - slab[0] * steps[0]),
-      strides: this.strides[precision],
+      strides: this.strides[stored],
       varies: AXES,
     };
   }
@@ -291,7 +297,20 @@ export class Grid {
     ];
   }
 
-  /** The memory as an array, and the index in it of this rank's first point of a field. */
+  /** The value of a view at one of its addresses. */
+  valueAt({ precision, whenSet }: View, address: number): number {
+    const { workspace } = this;
+    if (whenSet === undefined) return workspace[precision][address / bytesOf(precision)];
+    return whenSet * ((workspace.words[address >>> 2] >> (8 * (address & 3))) & 1);
+  }
+
+  /** Reads a field by the offsets of its points. */
+  readerOf(view: View): (offset: number) => number {
+    const [origin, bytes] = [this.originOf(view), bytesOf(storageOf(view))];
+    return (offset) => this.valueAt(view, origin + bytes * offset);
+  }
+
+  /** For floats: the memory as an array, and the index in it of this rank's first point of a field. */
   open(view: View): [Float32Array | Float64Array, number] {
     const first = this.originOf(view) / bytesOf(view.precision);
     // Loops that index with a float run several times slower.

@@ -1,4 +1,4 @@
-import { bytesOf, here, type Triple, type View } from '@anisogrid/simd/internal';
+import { bytesOf, here, storageOf, type Triple, type View } from '@anisogrid/simd/internal';
 import type { Stage } from './steps.js';
 
 /** What a stage does to the fields of its own grid. */
@@ -31,7 +31,7 @@ export function footprintOf({ grid, parts }: Stage): Footprint {
     for (const view of written.map((slot) => own[slot]))
       if (view && grid.keepsGhostsOf(view) && !shares.includes(view)) shares.push(view);
     const bytes = used.reduce(
-      (all, slot) => all + (own[slot] ? bytesOf(own[slot].precision) : 0),
+      (all, slot) => all + (own[slot] ? bytesOf(storageOf(own[slot])) : 0),
       0,
     );
     bytesPerPoint = Math.max(bytesPerPoint, bytes);

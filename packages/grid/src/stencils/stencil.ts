@@ -1,7 +1,6 @@
 import {
   add,
   addressOf,
-  bytesOf,
   divide,
   type Expression,
   here,
@@ -124,7 +123,7 @@ export function coefficientValue(grid: Grid, coefficient: Coefficient, point: Tr
         point[1] + shift[1],
         point[2] + shift[2],
       );
-      term *= grid.workspace[view.precision][address / bytesOf(view.precision)];
+      term *= grid.valueAt(view, address);
     }
     total += term;
   }

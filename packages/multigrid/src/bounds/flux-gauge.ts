@@ -1,4 +1,3 @@
-import { WorkspaceFullError } from '@anisogrid/simd/internal';
 import type { Course } from '../krylov/iterate.js';
 import { type FluxBounds, type Prover, relativeWidth } from './flux-bounds.js';
 
@@ -6,7 +5,10 @@ import { type FluxBounds, type Prover, relativeWidth } from './flux-bounds.js';
 const USUAL_LOOSENESS = 20;
 const MOST_LOOSENESS = 1e4;
 // Where no accuracy is asked for, a forest is not worth its cost for bounds that are this close.
-const CLOSE_ENOUGH = 1e-6;
+const CLOSE_ENOUGH = { small: 1e-6, large: 1e-5 };
+// Once a medium is past the caches its forest costs more than a few steps, which bring crude bounds this far.
+const LARGE_NODES = 1e6;
+const WAIT = { steps: 4, gain: 1000 };
 
 /** Follows the bounds on a flux through one solve, and measures them only when they may be close enough. */
 export class FluxGauge {
@@ -14,14 +16,19 @@ export class FluxGauge {
   private measured: { bounds: FluxBounds; after: number } | null = null;
   private looseness = USUAL_LOOSENESS;
   private roughFlux = Infinity;
+  private waited = 0;
+  private crudePerResidual = 0;
+  private readonly accuracy: number;
 
   /** `throughput` settles x, and gives the flux through the sides in the units of an iteration's gains. */
   constructor(
     private readonly prover: Prover,
     private readonly throughput: () => number,
     private readonly history: readonly number[],
-    private readonly accuracy = CLOSE_ENOUGH,
-  ) {}
+    accuracy?: number,
+  ) {
+    this.accuracy = accuracy ?? CLOSE_ENOUGH[prover.nodes > 10 * LARGE_NODES ? 'large' : 'small'];
+  }
 
   /** The bounds cannot be shown to be closer than this. */
   get leastWidth(): number {
@@ -35,6 +42,8 @@ export class FluxGauge {
     const isHopeless = (): boolean => residual > 0 && this.looseness * energy() > this.accuracy;
     if (!isHopeless()) this.roughFlux = this.throughput();
     if (isHopeless()) return this.looseness * energy();
+    const crude = this.crudeWidth(residual);
+    if (crude !== null) return crude;
     const width = relativeWidth(this.closeBounds());
     // The ratio drifts, and a measure costs less than a step.
     const ratio = width / energy() / 2;
@@ -48,20 +57,26 @@ export class FluxGauge {
     return crude && relativeWidth(crude) <= this.accuracy ? crude : this.closeBounds();
   }
 
-  private closeBounds(): FluxBounds {
-    const after = this.history.length;
-    this.bound ??= this.plant() ?? this.prover.crude;
-    if (this.measured?.after !== after) this.measured = { bounds: this.bound(), after };
-    return this.measured.bounds;
+  /** Null unless they are close enough, or soon will be. */
+  private crudeWidth(residual: number): number | null {
+    const { prover, accuracy } = this;
+    if (this.bound || prover.nodes < LARGE_NODES) return null;
+    let width = this.crudePerResidual * residual;
+    if (width <= accuracy) {
+      const bounds = prover.crude();
+      width = relativeWidth(bounds);
+      if (width <= accuracy) this.measured = { bounds, after: this.history.length };
+      this.crudePerResidual = width / residual;
+    }
+    return width <= accuracy || (width < WAIT.gain * accuracy && this.waited++ < WAIT.steps)
+      ? width
+      : null;
   }
 
-  private plant(): (() => FluxBounds) | null {
-    try {
-      return this.prover.plant();
-    } catch (error) {
-      // Wider bounds are better than no answer.
-      if (error instanceof WorkspaceFullError) return null;
-      throw error;
-    }
+  private closeBounds(): FluxBounds {
+    const after = this.history.length;
+    if (this.measured?.after === after) return this.measured.bounds;
+    this.bound ??= this.prover.plant() ?? this.prover.crude;
+    return (this.measured = { bounds: this.bound(), after }).bounds;
   }
 }

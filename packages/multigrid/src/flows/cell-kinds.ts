@@ -28,11 +28,11 @@ export function cellKindsOn(ranks: Ranks, problem: Problem): Uint8Array {
   onGridOf(
     description,
     (frame) => {
-      const system = diffusionSystem(description, frame);
+      const system = diffusionSystem(description, frame, { isLean: true, dropsPockets: false });
       const { parts, links } = system;
       if (!parts) return;
       const { grid } = frame;
-      const fed = grid.field('f64');
+      const fed = grid.sparseField();
       const isSealed = Float64Array.from(parts.floats);
       for (const name of ['rhs', 'rhsImaginary'] as const) {
         frame.load(fed, checkField(name, problem[name] ?? 0, region, 'finite'));

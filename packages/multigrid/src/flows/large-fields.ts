@@ -19,7 +19,8 @@ async function find<Found>(
 ): Promise<Found> {
   if (ranks.size > 1) return inOneMemory();
   const outcome = await withinMachine({
-    ...{ operation, problem, solvesNothing: true, fields: { returned } },
+    ...{ operation, problem, fields: { returned } },
+    builds: solution ? 'operator' : 'parts',
     inOneMemory: async () => ({ [operation]: inOneMemory() }),
     forSlabs: ({ region }) => ({
       problem: { ...problem, method: undefined },

@@ -20,6 +20,8 @@ export interface Engine extends Iteration {
   refill(system: System): boolean;
   /** The real part of the last step, as factor·vector. x must be settled. It may take scratch. */
   lastStep(): { vector: View; factor: number };
+  /** Lets `work` overwrite one of its vectors, if it has one to spare. */
+  lend?<T>(work: (vector: View) => T): T;
   /** The largest error that the cycle may be blind to, as far as one can be found. */
   hiddenError(): number;
   /** Why that error has no bound, if it has none. */

@@ -2,6 +2,7 @@ import {
   applied,
   everywhere,
   fill,
+  measure,
   type Routine,
   Scheduler,
   type Stage,
@@ -11,7 +12,6 @@ import {
 import {
   add,
   defineKernel,
-  type Kernel,
   load,
   multiply,
   store,
@@ -20,15 +20,16 @@ import {
 } from '@anisogrid/simd/internal';
 import { conjugateGradients } from '../krylov/conjugate-gradients.js';
 import type { Iteration } from '../krylov/iteration.js';
+import type { Preconditioner } from '../levels/grid-levels.js';
+import type { Interior } from '../levels/interior.js';
 import { inDouble } from '../system/vectors.js';
-import { Interior, withoutLeak } from './interior.js';
+
 import {
   dot,
   type GridEquation,
   type GridIteration,
   largestOf,
   loads,
-  type Preconditioner,
   residualNorm,
   starter,
   trueResidual,
@@ -97,24 +98,28 @@ export function acceleratedOnGrid(
     advanceKernel({ x: equation.x, z, direction, alpha, beta, gamma }),
   );
   const clear = direction.map((view) => fill(grid, view, 0));
-  const productsOf = (stencil: Stencil): Kernel =>
-    productsKernel({ operator: stencil, z, r, direction });
-  const passesWith = (residual: Stage, products: Stage): Passes => ({
-    start: starter(scheduler, equation, r, residual, [...clear, ...descent]),
-    residual,
-    products,
-    runCycle: scheduler.schedule([...rest, products]),
-    runAdvance: scheduler.schedule([advance, residual, ...descent]),
-  });
-  const full = passesWith(
-    trueResidual(equation, r),
-    everywhere(grid, productsOf(operator), { precision }),
-  );
+  const passesOf = (own: GridEquation, stencil: Stencil): Passes => {
+    const residual = trueResidual(own, r);
+    const products = everywhere(grid, productsKernel({ operator: stencil, z, r, direction }), {
+      precision,
+    });
+    return {
+      start: starter(scheduler, equation, r, residual, [...clear, ...descent]),
+      ...{ residual, products, equation: own },
+      runCycle: scheduler.schedule([...rest, products]),
+      runAdvance: scheduler.schedule([advance, residual, ...descent]),
+    };
+  };
+  const full = passesOf(equation, operator);
   const lean =
     interior &&
-    passesWith(
-      trueResidual(equation, r, interior),
-      interior.stage(productsOf(withoutLeak(operator)), productsOf(operator), precision),
+    passesOf(
+      {
+        ...equation,
+        stencil: interior.without(equation.stencil),
+        b: equation.b.map((view) => interior.zeroed(view)),
+      },
+      interior.without(operator),
     );
 
   let passes = full;
@@ -152,12 +157,18 @@ export function acceleratedOnGrid(
       passes = lean && interior.isClear(equation.b) ? lean : full;
       return passes.start(isZero);
     },
+    lend(work) {
+      const found = work(r[0]);
+      measure(trueResidual(passes.equation, r));
+      return found;
+    },
     lastStep: () => ({ vector: direction[0], factor: Math.max(1, length) }),
   };
 }
 
 /** The bound work of an iteration, and the stages whose totals it needs. */
 interface Passes extends Pick<Iteration, 'start'> {
+  readonly equation: GridEquation;
   readonly residual: Stage;
   readonly products: Stage;
   readonly runCycle: Routine;

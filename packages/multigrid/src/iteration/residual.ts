@@ -31,22 +31,15 @@ import {
   zero,
 } from '@anisogrid/simd/internal';
 import type { Iteration } from '../krylov/iteration.js';
-import type { Cycle } from '../levels/cycle.js';
+
 import { inDouble } from '../system/vectors.js';
 import type { Engine, Unknowns } from './engine.js';
-import { Interior, withoutLeak } from './interior.js';
 
 export interface GridEquation extends Unknowns {
   readonly stencil: Stencil;
 }
 
-/** A cycle that approximates z = A⁻¹r. */
-export interface Preconditioner extends Cycle {
-  readonly z: Vector;
-  readonly r: Vector;
-}
-
-export type GridIteration = Pick<Engine, 'start' | 'step' | 'lastStep'>;
+export type GridIteration = Pick<Engine, 'start' | 'step' | 'lastStep' | 'lend'>;
 
 export const dot = (a: readonly Expression[], b: readonly Expression[]): Expression =>
   sum(a.map((value, part) => multiply(value, b[part])));
@@ -62,7 +55,7 @@ export const unitOf = ({ workspace }: Grid, { unit }: Unknowns): number =>
 export const residualNorm = (scheduler: Scheduler, stage: Stage): number =>
   Math.sqrt(scheduler.takeTotals(stage)[0]);
 
-/** Without a stencil x counts as zero, and so does b without its vector. */
+/** Without a stencil x counts as zero. */
 const residualKernel = defineKernel(
   'true residual',
   ({
@@ -74,31 +67,20 @@ const residualKernel = defineKernel(
   }: {
     stencil: Stencil | null;
     x: Vector;
-    b: Vector | null;
+    b: Vector;
     unit: View;
     target: Vector;
   }) => {
     const r = x.map((_, part) =>
-      multiply(
-        subtract(b ? load(b[part]) : zero, stencil ? applied(stencil, x, part) : zero),
-        load(unit),
-      ),
+      multiply(subtract(load(b[part]), stencil ? applied(stencil, x, part) : zero), load(unit)),
     );
     return [...target.map((view, part) => store(view, r[part])), total(dot(r, r))];
   },
 );
 
-/** target = b − Ax, from x itself. Totals: ‖b − Ax‖². In an `interior`, b and the leak count as zero. */
-export function trueResidual(
-  { stencil, x, b, unit }: GridEquation,
-  target: Vector,
-  interior?: Interior,
-): Stage {
-  const full = residualKernel({ stencil, x, b, unit, target });
-  if (!interior) return inDouble(stencil.grid, full);
-  const lean = residualKernel({ stencil: withoutLeak(stencil), x, b: null, unit, target });
-  return interior.stage(lean, full, 'f64');
-}
+/** target = b − Ax, from x itself. Totals: ‖b − Ax‖². */
+export const trueResidual = ({ stencil, x, b, unit }: GridEquation, target: Vector): Stage =>
+  inDouble(stencil.grid, residualKernel({ stencil, x, b, unit, target }));
 
 /** How an iteration begins: with `residual`, or its like for x = 0, and then what is `following`. */
 export function starter(

@@ -6,13 +6,13 @@ import {
 } from '@anisogrid/grid/internal';
 import { add, defineKernel, load, multiply, store, type View } from '@anisogrid/simd/internal';
 import type { Step } from '../krylov/conjugate-gradients.js';
+import type { Preconditioner } from '../levels/grid-levels.js';
 import { inDouble } from '../system/vectors.js';
 import {
   type GridEquation,
   type GridIteration,
   largestOf,
   loads,
-  type Preconditioner,
   residualNorm,
   starter,
   trueResidual,

@@ -47,7 +47,7 @@ export function allocateFinest(
   if (!isStored(stencil)) return { operator: stencil, pinned: stencil };
   const { grid, links } = stencil;
   const operator =
-    precision === 'f64'
+    precision === 'f64' || links.at(0)?.field.whenSet
       ? stencil
       : storedStencil(
           grid,
@@ -55,7 +55,7 @@ export function allocateFinest(
           grid.field('f32'),
         );
   const pinned = parts?.anyFloats
-    ? storedStencil(grid, operator.links, grid.field(precision))
+    ? storedStencil(grid, operator.links, grid.field(operator.leakField.precision))
     : operator;
   return { operator, pinned };
 }

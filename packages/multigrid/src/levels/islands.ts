@@ -73,7 +73,7 @@ function largestAt(stencil: StoredStencil, r: Vector, threshold: number, previou
   // A point without a strong link is no island, and most points are such at the first thresholds.
   const [outward, isJoined] = [
     grid.pointField(stencil.leakField.precision),
-    grid.pointField('f32'),
+    grid.withoutGhosts(grid.flags()),
   ];
   const [low, high] = [grid.scalar(threshold), grid.scalar(previous)];
   const kernel = classify({ stencil, outward, isJoined, low, high });

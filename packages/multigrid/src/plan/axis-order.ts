@@ -53,3 +53,14 @@ export function fastOrder(shape: readonly number[], dominant: number | null): Ax
   }
   return placed([...rest, inner]);
 }
+
+/** Held sides at the ends of the rows would put a value on every page of a sparse field. */
+export function sparseOrder(
+  order: AxisOrder,
+  shape: readonly number[],
+  isHeld: readonly boolean[],
+): AxisOrder {
+  const [outer, middle, inner] = order;
+  if (middle === null || inner === null || !isHeld[inner] || isHeld[middle]) return order;
+  return shape[middle] >= LONG_ROW ? [outer, inner, middle] : order;
+}

@@ -1,6 +1,7 @@
 // Whether a level should lie on a graph. A coarser grid has no point inside a feature that is one to three
 // points thick, so its coarse space misses what varies there, and more so the higher the contrast. Only
 // speed rests on this sample: a cycle that proves slow, or blind to an island, is replaced.
+import { STRONG } from '@anisogrid/graph/internal';
 import { product } from '@anisogrid/basics/internal';
 import { combine, type Ranks } from '@anisogrid/simd/internal';
 
@@ -8,7 +9,7 @@ import { combine, type Ranks } from '@anisogrid/simd/internal';
 const THIN_CONTRAST = 500;
 /** The share of thin features at which a graph of the finest level and a grid take the same time. */
 const THIN_SHARE = 0.016;
-/** With fewer open links than this along an axis, most of a grid's work is on nothing. */
+/** With fewer open links than this along an axis, most of a grid's work is on nothing. A cycle over boxes does a third of that work. */
 const OPEN_SHARE = 0.5;
 /** Below a level that costs less than this, a graph gains too little to be worth its kernels. */
 const LEAST_COST = 0.15;
@@ -29,7 +30,7 @@ export interface Lines {
 const [RUNS, RUN] = [200, 24];
 const STEPS = [0.8191725133961645, 0.6710436067037893, 0.5497004779019703];
 
-const [SAMPLES, OPEN_LINKS, OPEN, RIDGES, VALLEYS] = [0, 1, 2, 3, 4];
+const [SAMPLES, OPEN_LINKS, OPEN, IN_CELLS, IN_LINKS, RIDGES, VALLEYS] = [0, 1, 2, 3, 4, 5, 6];
 
 const weightOf = (ratio: number): number =>
   ratio > THIN_CONTRAST ? Math.min(1, Math.log(ratio) / Math.log(THIN_CONTRAST) - 1) : 0;
@@ -43,6 +44,8 @@ function countInRun(values: Float64Array, counts: Float64Array): void {
     const most = Math.min(Math.max(values[k - 2], before), Math.max(after, values[k + 2]));
     const least = Math.max(Math.min(values[k - 2], before), Math.min(after, values[k + 2]));
     counts[SAMPLES]++;
+    counts[IN_CELLS] += own;
+    counts[IN_LINKS] += Math.min(own, after);
     if (own > 0) counts[OPEN]++;
     if (own > 0 && after > 0) counts[OPEN_LINKS]++;
     if (own >= before && own >= after) counts[RIDGES] += weightOf(own / least);
@@ -64,8 +67,10 @@ function sampleAlong(lines: Lines, axis: number): number[] {
   return combine(ranks, [...counts]);
 }
 
+type Survey = Record<'open' | 'thin', number> & Record<'hasWalls' | 'suitsBoxes', boolean>;
+
 /** The shares of the open links, and of the open points that lie in thin features. */
-function survey(lines: Lines, isFinest: boolean): Record<'open' | 'thin', number> {
+function survey(lines: Lines, isFinest: boolean): Survey {
   const axes = lines.shape
     .map((_, axis) => sampleAlong(lines, axis))
     .filter((counts) => counts[SAMPLES] > 0);
@@ -79,18 +84,27 @@ function survey(lines: Lines, isFinest: boolean): Record<'open' | 'thin', number
   return {
     open: Math.min(...axes.map((counts) => counts[OPEN_LINKS] / counts[SAMPLES])),
     thin: isFinest && !hasWalls ? second : worst,
+    hasWalls,
+    // Most boxes are then one piece: its cells pass on most of what they conduct, and along every axis.
+    suitsBoxes:
+      total(OPEN) > (OPEN_SHARE / 3) * total(SAMPLES) &&
+      total(IN_LINKS) > OPEN_SHARE * total(IN_CELLS) &&
+      axes.every((counts) => counts[IN_LINKS] > 2 * STRONG * total(IN_LINKS)),
   };
 }
 
-/**
- * The one decision. For a coarse level, `cost` is the most work that its graph would add to a cycle, relative
- * to a cycle on the graph of the finest level.
- */
-export function belongsOnGraph(lines: Lines, cost?: number): boolean {
-  const isFinest = cost === undefined;
-  if (!isFinest && cost < LEAST_COST) return false;
+const isTooThin = ({ thin }: Survey, cost = 1): boolean => thin > THIN_SHARE * Math.min(1, cost);
+
+/** The one decision, for the finest level. Boxes also take an image that a grid would suit, for a third of the memory. */
+export function storageFor(lines: Lines, admitsBoxes: boolean): 'grid' | 'boxes' | 'graph' {
   // The graph is the safe start for a grid that is smaller than the sample.
-  if (isFinest && lines.points <= RUNS * RUN) return true;
-  const { open, thin } = survey(lines, isFinest);
-  return thin > THIN_SHARE * Math.min(1, cost ?? 1) || (isFinest && open < OPEN_SHARE);
+  if (lines.points <= RUNS * RUN) return 'graph';
+  const found = survey(lines, true);
+  const suitsGrid = !isTooThin(found) && found.open >= OPEN_SHARE;
+  if (admitsBoxes && found.suitsBoxes && (found.hasWalls || !suitsGrid)) return 'boxes';
+  return suitsGrid ? 'grid' : 'graph';
 }
+
+/** The same for a coarse level. `cost` is the most work that its graph would add to a cycle, relative to a cycle on the graph of the finest level. */
+export const belongsOnGraph = (lines: Lines, cost: number): boolean =>
+  cost >= LEAST_COST && isTooThin(survey(lines, false), cost);

@@ -5,14 +5,14 @@ import { valueAt } from '../problem/checks.js';
 import { type Description, hasFaces } from '../problem/description.js';
 import { entryAt, refuseOffGrid } from '../problem/matrix.js';
 import { type NamedMethod, namesLevels, namesParts } from '../problem/method.js';
-import { belongsOnGraph, type Lines } from './grid-or-graph.js';
+import { type Lines, storageFor } from './grid-or-graph.js';
 import type { Traits } from './operator-traits.js';
 
 /**
  * `structured` levels stay so. `named` and `likely` ones give way to the graph if they fail, and the
- * latter may end on one. With `cells`, not even the operator lies on a grid.
+ * latter may end on one. With `boxes` only the finest level lies on a grid, and with `cells` not even the operator.
  */
-export type LevelKind = 'structured' | 'named' | 'likely' | 'graph' | 'cells';
+export type LevelKind = 'structured' | 'named' | 'likely' | 'boxes' | 'graph' | 'cells';
 
 /** The medium as it was given. A matrix shows it in the links from each point to the next. */
 function linesOf({ shape, region, axes, operator }: Description, ranks: Ranks): Lines {
@@ -22,13 +22,14 @@ function linesOf({ shape, region, axes, operator }: Description, ranks: Ranks): 
     shape: region.shape,
     ranks,
     read(axis, index, values) {
-      const [stride, { coefficient }] = [strides[axis], axes[axis]];
+      const [stride, { coefficient, spacing }] = [strides[axis], axes[axis]];
+      const perArea = 1 / valueAt(spacing, index[axis]) ** 2;
       let cell = index.reduce((sum, at, along) => sum + at * strides[along], 0);
       for (let k = 0; k < values.length; k++, cell += stride)
         values[k] =
           operator.kind === 'matrix'
             ? Math.abs(entryAt(operator.matrix, cell, cell + stride))
-            : valueAt(coefficient, cell);
+            : perArea * valueAt(coefficient, cell);
     },
   };
 }
@@ -40,12 +41,33 @@ function suitsGraph({ operator }: Description, traits: Traits): boolean {
   return traits.order === 2 || !operator.pattern?.isSigned;
 }
 
+const ROUTES = { structured: 'grid', mixed: 'grid', boxes: 'boxes', graph: 'graph' } as const;
+
+/** Red and black must be the only colours of a stencil of seven points. */
+const admitsBoxes = ({ operator, shape, axes }: Description, ranks: Ranks): boolean =>
+  operator.kind === 'field' &&
+  shape.length === 3 &&
+  shape[0] >= ranks.size &&
+  axes.every(({ sides, length }) => length > 1 && (sides || length % 2 === 0));
+
 export function chooseLevelKind(
   description: Description,
   traits: Traits,
   named: NamedMethod,
   ranks: Ranks,
   needsGrid: boolean,
+): { levelKind: LevelKind; dropsPockets: boolean } {
+  const mayDrop = !needsGrid && exchangesOnlyAtSides(description);
+  const levelKind = kindOf(description, traits, named, ranks, mayDrop);
+  return { levelKind, dropsPockets: mayDrop && levelKind === 'boxes' };
+}
+
+function kindOf(
+  description: Description,
+  traits: Traits,
+  named: NamedMethod,
+  ranks: Ranks,
+  mayDrop: boolean,
 ): LevelKind {
   const { operator, shape } = description;
   if (operator.kind === 'matrix' && !operator.pattern) {
@@ -55,15 +77,17 @@ export function chooseLevelKind(
   if (named.accelerator === 'none' || !suitsGraph(description, traits)) return 'structured';
 
   if (namesLevels(named)) return 'named';
+  const mayHaveBoxes = admitsBoxes(description, ranks);
+  const storage = named.route
+    ? ROUTES[named.route]
+    : storageFor(linesOf(description, ranks), mayHaveBoxes);
+  if (storage === 'boxes' && mayHaveBoxes) return 'boxes';
   // A mask for a wide stencil knows nothing of its values.
-  const suitsGrid = named.route
-    ? named.route !== 'graph'
-    : !belongsOnGraph(linesOf(description, ranks));
-  if (traits.order === 2 && suitsGrid) return 'likely';
+  if (traits.order === 2 && storage === 'grid') return 'likely';
   if (operator.kind === 'matrix') return 'cells';
   const [planes, ...others] = description.shape;
   const hasPlanes = ranks.size === 1 || (others.length > 0 && planes >= ranks.size);
-  return !needsGrid && hasPlanes && exchangesOnlyAtSides(description) ? 'cells' : 'graph';
+  return mayDrop && hasPlanes ? 'cells' : 'graph';
 }
 
 /** Whether a side holds u, and nothing else leads out of the cells or lies between them. */

@@ -6,7 +6,14 @@ import { isSame } from '../problem/compare.js';
 import { type Description, isWide } from '../problem/description.js';
 import type { NamedMethod } from '../problem/method.js';
 import { smootherNamed } from '../smoothers/names.js';
-import { type AxisOrder, fastOrder, inMemoryOrder, rowMajor, splitOrder } from './axis-order.js';
+import {
+  type AxisOrder,
+  fastOrder,
+  inMemoryOrder,
+  rowMajor,
+  sparseOrder,
+  splitOrder,
+} from './axis-order.js';
 import { linearDilations, planSchemes } from './coarsenings.js';
 import { chooseLevelKind, type LevelKind } from './level-kind.js';
 import { type MaskSmoothing, maskSmoothing } from './mask-smoothing.js';
@@ -25,6 +32,8 @@ export interface Plan {
   /** How the operator is held: as profiles, as a conductance per face, or as it was given. */
   readonly form: 'constant' | 'diffusion' | 'given';
   readonly levelKind: LevelKind;
+  /** Set if the cells of sealed pockets need not be unknowns. */
+  readonly dropsPockets: boolean;
   readonly threads: number;
   readonly traits: Traits;
   readonly settings: Settings;
@@ -130,12 +139,17 @@ export function createPlan(
       `"${named.smoother}" visits the points one by one, so it cannot be split across ranks. Use "red-black".`,
     );
   }
+  const { levelKind, dropsPockets } = chooseLevelKind(description, traits, named, ranks, needsGrid);
   // The order of a named smoother's points and lines is stated in the problem's axes.
-  const order = isSplit
+  const usual = isSplit
     ? splitOrder(shape)
     : named.smoother
       ? rowMajor(shape)
       : fastOrder(shape, dominantAxis(description, traits));
+  const isHeld = description.axes.map(
+    ({ sides }) => sides?.some((side) => side.isDirichlet) === true,
+  );
+  const order = dropsPockets ? sparseOrder(usual, shape, isHeld) : usual;
   const isLinear = settings.interpolation === 'linear';
   const schemes = isLinear ? null : planSchemes(shape, traits, settings, named);
   const transfers = isLinear
@@ -153,7 +167,7 @@ export function createPlan(
     : [
         inMemoryOrder(
           order,
-          shape.map(() => 2),
+          shape.map(() => (levelKind === 'boxes' ? 1 : 2)),
           0,
         ),
       ];
@@ -179,7 +193,8 @@ export function createPlan(
   return {
     shape,
     form,
-    levelKind: chooseLevelKind(description, traits, named, ranks, needsGrid),
+    levelKind,
+    dropsPockets,
     threads,
     traits,
     settings,

@@ -13,7 +13,7 @@ export interface SweepCounts {
 
 /** A key of a method by which tests say where a solve begins. Its safeguards stay on. */
 export const ROUTE = Symbol('route');
-export type Route = 'structured' | 'mixed' | 'graph';
+export type Route = 'structured' | 'mixed' | 'boxes' | 'graph';
 
 /** What the caller named, checked and in one form. */
 export interface NamedMethod extends Omit<

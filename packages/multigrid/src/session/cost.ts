@@ -2,11 +2,12 @@
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { formatBytes, freeMemory } from '@anisogrid/ranks/internal';
+import { singleRank } from '@anisogrid/simd/internal';
 import type { Plan } from '../plan/plan.js';
 import { formatShape } from '../problem/checks.js';
 import { type Description, isClosedCell } from '../problem/description.js';
-import { checkedExtremesOf } from '../problem/extremes.js';
 import type { NamedMethod } from '../problem/method.js';
+import { isImage } from '../system/stored/magnitudes.js';
 import { idleBytes } from './pool.js';
 import { maxFieldPoints, MAX_POINTS } from './run.js';
 
@@ -17,8 +18,13 @@ const BYTES = {
   structured: { point: 135, open: 0 },
   graph: { point: 60, open: 250 },
   cells: { point: 8, open: 245 },
-  /** Its links are exact in float32. */
-  twoPhases: { point: 8, open: 175 },
+  /** The links of an image are exact in float32. */
+  cellsOfImage: { point: 8, open: 175 },
+  boxes: { point: 115, open: 0 },
+  /** The rest have a byte for each link of an image. */
+  image: { point: 46, open: 18 },
+  flowThroughImage: { point: 26, open: 18 },
+  partsOfImage: { point: 12, open: 0 },
 };
 
 /** No problem of one solve takes more for a point. */
@@ -26,6 +32,8 @@ export const MOST_BYTES = 600;
 
 // Slabs differ, and a workspace reserves more than it touches.
 const SLAB_BYTES = 0.8 * 2 ** 32;
+// Sparse fields and a forest take addresses that get few pages or none.
+const SPARE_BYTES = 28;
 const SAMPLES = 20_000;
 
 function openShare(description: Description): number {
@@ -36,23 +44,26 @@ function openShare(description: Description): number {
   return open / SAMPLES;
 }
 
-function kindOf({ axes }: Description, plan: Plan | null): keyof typeof BYTES {
-  if (!plan) return 'operator';
-  const { leastNonzero, most } = checkedExtremesOf(axes[0].coefficient);
-  const isEven = axes.every(
-    ({ coefficient, spacing }) => coefficient === axes[0].coefficient && spacing === 1,
-  );
-  if (plan.levelKind === 'cells' && isEven && leastNonzero === 1 && most === 1) return 'twoPhases';
+/** What a call builds: the levels of a plan, the operator alone, or only its connected parts. */
+export type Work = Plan | 'operator' | 'parts';
+
+function kindOf(description: Description, plan: Work): keyof typeof BYTES {
+  const isFlags = isImage(description, singleRank);
+  if (typeof plan === 'string') return plan === 'parts' && isFlags ? 'partsOfImage' : 'operator';
+  if (plan.levelKind === 'boxes')
+    return !isFlags ? 'boxes' : plan.dropsPockets ? 'flowThroughImage' : 'image';
+  if (
+    plan.levelKind === 'cells' &&
+    isFlags &&
+    description.axes.every(({ spacing }) => spacing === 1)
+  )
+    return 'cellsOfImage';
   if (plan.levelKind === 'graph' || plan.levelKind === 'cells') return plan.levelKind;
   return plan.form === 'diffusion' ? 'structured' : 'constant';
 }
 
-/** The bytes in workspaces, with so many more fields of float64 there. Without a plan, nothing is solved. */
-export function workspaceBytes(
-  description: Description,
-  plan: Plan | null,
-  fields: number,
-): number {
+/** The bytes in workspaces, with so many more fields of float64 there.  */
+export function workspaceBytes(description: Description, plan: Work, fields: number): number {
   const { point, open } = BYTES[kindOf(description, plan)];
   const floating = description.terminals?.filter(({ total }) => total !== undefined).length ?? 0;
   return (
@@ -63,7 +74,12 @@ export function workspaceBytes(
 /** It follows from the problem alone, so that the bits of a result depend on neither the threads nor the machine. */
 export function slabsFor(shape: readonly number[], hasFields: boolean, bytes: number): number {
   const most = hasFields ? maxFieldPoints(shape) : MAX_POINTS;
-  return Math.ceil(Math.max(bytes / SLAB_BYTES, product(shape) / most));
+  return Math.ceil(
+    Math.max(
+      (bytes + Number(hasFields) * SPARE_BYTES * product(shape)) / SLAB_BYTES,
+      product(shape) / most,
+    ),
+  );
 }
 
 /** What a call may take. The memory of idle solvers is used again, or given up. */

@@ -12,7 +12,7 @@ import { SetUp } from './set-up.js';
 // One workspace can use 4 GiB. No point takes fewer bytes, with constant coefficients and with fields.
 export const MAX_POINTS = 2 ** 32 / 25;
 export const maxFieldPoints = (shape: readonly number[]): number =>
-  2 ** 32 / (shape.filter((length) => length > 1).length > 2 ? 112 : 86);
+  2 ** 32 / (shape.filter((length) => length > 1).length > 2 ? 45 : 86);
 
 export const YIELD_MILLISECONDS = 50;
 

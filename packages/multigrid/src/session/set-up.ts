@@ -28,11 +28,12 @@ import type { Progress } from '../types.js';
 import { wary } from '../iteration/trial.js';
 import { matrixSystem } from './matrix-system.js';
 
-function unknownsOf({ frame: { grid } }: System, isComplex: boolean): Unknowns {
+function unknownsOf({ frame: { grid } }: System, isComplex: boolean, isLean = false): Unknowns {
   const parts = isComplex ? [0, 1] : [0];
   return {
     x: parts.map(() => grid.field('f64')),
-    b: parts.map(() => grid.pointField('f64')),
+    // The b of a flow between sides is zero within.
+    b: parts.map(() => (isLean ? grid.withoutGhosts(grid.sparseField()) : grid.pointField('f64'))),
     unit: grid.scalar(1),
     inverseUnit: grid.scalar(1),
   };
@@ -62,7 +63,7 @@ export class SetUp implements Means {
     readonly isComplex: boolean,
   ) {
     this.system = this.buildSystem();
-    this.unknowns = unknownsOf(this.system, isComplex);
+    this.unknowns = unknownsOf(this.system, isComplex, plan.dropsPockets);
     const { grid } = this.system.frame;
     this.responses = floatingIn(description).map(() => grid.field('f64'));
   }

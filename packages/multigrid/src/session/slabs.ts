@@ -21,6 +21,7 @@ import {
   lackOfMemory,
   MOST_BYTES,
   slabsFor,
+  type Work,
   workspaceBytes,
 } from './cost.js';
 import { cut, joined } from './cut.js';
@@ -51,8 +52,8 @@ export interface Call<Outcome> {
     readonly inside?: (description: Description) => number;
     readonly returned: number;
   };
-  /** Set if it builds the operator, and no levels. */
-  readonly solvesNothing?: boolean;
+  /** Set if it builds no levels. */
+  readonly builds?: Exclude<Work, object>;
   readonly needsGrid?: boolean;
   readonly signal?: AbortSignal;
   readonly out?: SolutionArray;
@@ -136,13 +137,12 @@ export async function withinMachine<Outcome>(call: Call<Outcome>): Promise<Outco
   if (count > 1 || most > Math.min(allowed, 2 ** 32)) {
     description = describeProblem(problem);
     if (isWide(description)) return call.inOneMemory();
-    const plan = call.solvesNothing
-      ? null
-      : createPlan(description, named, singleRank, call.needsGrid);
+    const plan = call.builds ?? createPlan(description, named, singleRank, call.needsGrid);
     const inside = workspaceBytes(description, plan, fields.inside?.(description) ?? 0);
     count = Math.min(
       limit,
-      named.slabs ?? slabsFor(shape, !plan || description.operator.kind === 'field', inside),
+      named.slabs ??
+        slabsFor(shape, call.builds !== undefined || description.operator.kind === 'field', inside),
     );
     const copies = count > 1 ? bytesIn(problem) + count * BYTES_PER_THREAD : 0;
     const needed = inside + 8 * points * fields.returned + copies;

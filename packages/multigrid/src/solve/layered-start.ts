@@ -1,47 +1,56 @@
 // A flow between the two sides of one axis starts as the best u that varies along that axis alone. From
 // zero, the first cycles would only undo the jump at a side, whose flux is far above the true one.
+import { realsAt } from '@anisogrid/graph/internal';
+import { AXES, copy, type Grid, isStored, runOnce, unitOffset } from '@anisogrid/grid/internal';
 import {
-  AXES,
-  COLUMNS_APART,
-  copy,
-  type Grid,
-  isStored,
-  runOnce,
-  unitOffset,
-} from '@anisogrid/grid/internal';
-import { combine, type View } from '@anisogrid/simd/internal';
+  combine,
+  fieldAt,
+  kernel,
+  realVariable,
+  run,
+  type Storage,
+  storageOf,
+  type View,
+  when,
+} from '@anisogrid/simd/internal';
 import { isSame } from '../problem/compare.js';
 import { ACCOUNTS, feeds, flowsAlong, type Links, totalConductance } from '../system/links.js';
+import { BOX, boxArguments, forPoints, inBlocks } from '../system/points.js';
 import type { GridSystem, System } from '../system/system.js';
+import { keepFree } from '../system/vectors.js';
 
-function sumOf(values: ArrayLike<number>, from = 0, to = values.length): number {
-  let total = 0;
-  for (let at = from; at < to; at++) total += values[at];
-  return total;
-}
-
-function addColumns(
-  sums: Float64Array,
-  first: number,
-  values: ArrayLike<number>,
-  from: number,
-  to: number,
-): void {
-  for (let at = from, column = first; at < to; at++, column += COLUMNS_APART)
-    sums[column] += values[at];
-}
+const summing = kernel(
+  'sum by layer',
+  { ...BOX, field: 'address', ofSlices: 'reals', ofRows: 'reals', ofColumns: 'reals' },
+  (the, stored: Storage) => {
+    const inRow = realVariable(0);
+    forPoints(the, (point, slice, row, column) => {
+      const value = realVariable(fieldAt(the.field, stored).at(point));
+      the.ofColumns.add(column, value);
+      inRow.add(value);
+      when(column.plus(1).equals(the.columns), () => {
+        the.ofSlices.add(slice, inRow);
+        the.ofRows.add(row, inRow);
+        inRow.set(0);
+      });
+    });
+  },
+);
 
 /** Per index along an axis, the sum of a field over that layer, on all ranks. */
 function sumByLayer(grid: Grid, field: View, axis: number): number[] {
-  const [memory, origin] = grid.open(field);
-  const sums = new Float64Array(grid.shape[axis]);
-  grid.forEachRow((slice, row) =>
-    grid.forEachSpan(slice, row, 0, grid.shape[2], (from, to, column) => {
-      if (axis === 2) addColumns(sums, column, memory, origin + from, origin + to);
-      else sums[axis === 0 ? slice : row] += sumOf(memory, origin + from, origin + to);
-    }),
-  );
-  return combine(grid.ranks, [...sums]);
+  const { workspace, shape, slab } = grid;
+  return workspace.withScratch(() => {
+    const sums = shape.map((length) => workspace.allocate(8 * length));
+    const given = { field: grid.originOf(field), ofRows: sums[1], ofColumns: sums[2] };
+    const calls = inBlocks(boxArguments(grid)).map((block) => ({
+      ...{ ...block, ...given },
+      ofSlices: sums[0] + 8 * (slab[0] + block.firstSlice),
+    }));
+    run(workspace, summing, calls, storageOf(field), 1);
+    const own = Array.from(realsAt(workspace, sums[axis], shape[axis]));
+    return combine(grid.ranks, own).map((sum) => sum * (field.whenSet ?? 1));
+  });
 }
 
 /** Per axis and end: the total conductance to that side, and the total of its sources. */
@@ -72,8 +81,8 @@ export function startInLayers(
   x: View,
   datum: number,
 ): boolean {
-  if (system.storage !== 'grid' || system.isFree || !isStored(system.stencil)) return false;
-  const { stencil } = system;
+  if (system.storage !== 'grid' || !isStored(system.stencil)) return false;
+  const { stencil, isFree } = system;
   const { grid, links } = stencil;
   const sides = sideTotals(system, lists, x, datum);
   const [axis, ...others] = AXES.filter((own) => sides[own].some((total) => total !== 0));
@@ -95,7 +104,10 @@ export function startInLayers(
       const share = (resistances[index] ?? 0) / whole;
       return first * (1 - share) + last * share;
     };
-    runOnce(copy(grid, x, grid.profile(axis, valueAt)));
+    runOnce(
+      copy(grid, x, grid.profile(axis, valueAt)),
+      ...(isFree ? [keepFree(grid, x, isFree)] : []),
+    );
   });
   return true;
 }

@@ -3,6 +3,7 @@ import { relativeWidth } from '../bounds/flux-bounds.js';
 import { ALLOWANCE, type Course, errorOfU, iterate } from '../krylov/iterate.js';
 import { type Ending, type Goal, LEAST_ERROR } from '../krylov/stopping.js';
 import { SLOW_DIGIT } from '../plan/grid-or-graph.js';
+import type { Plan } from '../plan/plan.js';
 import { DEFAULT_TOLERANCE, MAX_ITERATIONS, type Settings } from '../plan/settings.js';
 import type { Proof } from '../problem/request.js';
 import { withoutValues } from '../system/links.js';
@@ -173,8 +174,9 @@ function flowGauge(
 }
 
 /** A named cycle may be slow by nature, and is left alone if it can gain eight digits within its limit. */
-function patienceOf({ namesLevels, stop, maxIterations }: Settings): number {
-  if (!namesLevels) return SLOW_DIGIT;
+function patienceOf({ settings: { namesLevels, stop, maxIterations }, levelKind }: Plan): number {
+  // The graph is seldom much better than boxes, and takes five times their memory.
+  if (!namesLevels) return levelKind === 'boxes' ? 2 * SLOW_DIGIT : SLOW_DIGIT;
   return stop === 'residual' ? Infinity : Math.max(maxIterations, MAX_ITERATIONS) / 8;
 }
 
@@ -223,7 +225,7 @@ export function* runPass(
       covers: accuracy ? 'error' : estimates ? 'residual and error' : 'residual',
       leastError: bounds && accuracy ? bounds.leastWidth : LEAST_ERROR,
       isAccelerated: settings.accelerator === 'cg',
-      patience: strengthen && patienceOf(means.plan.settings),
+      patience: strengthen && patienceOf(means.plan),
     };
     const watches = job.faintest !== null || job.floating !== null;
     const reached: Course & { ending: Ending } = yield* iterate(engine, {

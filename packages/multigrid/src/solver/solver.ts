@@ -11,7 +11,7 @@ import { type NamedMethod, readMethod } from '../problem/method.js';
 import { type Proof, readRequest, readRequests, type Request } from '../problem/request.js';
 import { checkSettled } from '../problem/terminals.js';
 import { ConvergenceError, hasFailed } from '../result.js';
-import type { GraphSystem } from '../system/system.js';
+import type { System } from '../system/system.js';
 import type {
   Gradient,
   MatrixProblem,
@@ -64,7 +64,7 @@ class QueuedSolver implements Solver {
   private operator: LinearOperator | null = null;
   private isOnGrid = false;
   /** Of the last system that lay on the graph of its cells. */
-  private lacksNodes?: GraphSystem['lacksNodes'];
+  private lacksNodes?: System['lacksNodes'];
   private setupSeconds = 0;
   private queue: Promise<unknown> = Promise.resolve();
   private waiting = 0;
@@ -288,8 +288,7 @@ class QueuedSolver implements Solver {
     this.setUp = withinMemory(order.description.shape, () => this.session.prepare(order));
     const { system } = this.setUp;
     this.isOnGrid = order.needsGrid;
-    if (!order.needsGrid)
-      this.lacksNodes = system.storage === 'graph' ? system.lacksNodes : undefined;
+    if (!order.needsGrid) this.lacksNodes = system.lacksNodes;
     this.setupSeconds = secondsSince(startedAt);
     return this.setUp;
   }

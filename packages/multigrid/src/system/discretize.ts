@@ -57,7 +57,11 @@ export function discretize(
   const layout = { order: plan.order, halo: plan.halos[0], periodic: plan.traits.periodic };
   const frame = frameFor(description, layout, workspace, ranks);
   if (plan.form === 'constant') return constantSystem(description, frame);
-  if (plan.form === 'diffusion') return diffusionSystem(description, frame);
+  if (plan.form === 'diffusion')
+    return diffusionSystem(description, frame, {
+      isLean: plan.levelKind === 'boxes',
+      dropsPockets: plan.dropsPockets,
+    });
   const system = givenOperator(description, plan, frame);
   return { ...system, ...system.withValues?.(description) };
 }

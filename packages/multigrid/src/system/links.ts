@@ -9,6 +9,8 @@ import {
   type Reals,
   realVariable,
   run,
+  type Storage,
+  storageOf,
   type Triple,
   upward,
   type View,
@@ -102,7 +104,7 @@ export function storeField(workspace: Workspace, field: Field): [address: number
 const setting = kernel(
   'set points',
   { ...RANGE, values: 'reals', step: 'int', datum: 'real', adds: 'int', field: 'address' },
-  (the, precision) => {
+  (the, precision: Storage) => {
     const field = fieldAt(the.field, precision);
     upward(the.from, the.to, (k) => {
       const point = the.points.at(k);
@@ -127,7 +129,7 @@ export function setPoints(
       ...shared,
       points: storeInts(workspace, points),
     });
-    run(workspace, setting, calls, field.precision, 1);
+    run(workspace, setting, calls, storageOf(field), 1);
   });
 }
 

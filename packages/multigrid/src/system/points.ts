@@ -7,10 +7,13 @@ import {
   intVariable,
   kernel,
   run,
+  type Storage,
+  storageOf,
   type Symbols,
   upward,
   type View,
 } from '@anisogrid/simd/internal';
+import { inCalls } from './links.js';
 
 /** Per axis, this rank's number of indices, and what each of them and the ghosts adds to an offset. */
 export const BOX = {
@@ -33,6 +36,17 @@ export function boxArguments(grid: Grid): Record<keyof typeof BOX, number> {
   return { slices, rows, columns, bySlice, byRow, byColumn };
 }
 
+const BLOCKS = 16;
+
+/** The same in blocks of slices, for threads. */
+export const inBlocks = (
+  box: Record<keyof typeof BOX, number>,
+): Record<keyof typeof BOX | 'firstSlice', number>[] =>
+  inCalls(box.slices, Math.ceil(box.slices / BLOCKS) || 1, {}).map(({ from, to }) => ({
+    ...{ ...box, firstSlice: from, slices: to - from },
+    bySlice: box.bySlice + 4 * from,
+  }));
+
 export function forPoints(
   box: Symbols<typeof BOX>,
   visit: (point: Int, slice: Int, row: Int, column: Int) => void,
@@ -50,7 +64,7 @@ export function forPoints(
 const listing = kernel(
   'list points',
   { ...BOX, takesAll: 'int', flags: 'address', points: 'ints' },
-  (the, precision) => {
+  (the, precision: Storage) => {
     const count = intVariable(0);
     forPoints(the, (point) => {
       the.points.set(count, point);
@@ -67,6 +81,6 @@ export function listPoints(grid: Grid, flags: View | null): [address: number, co
   return workspace.withScratch(() => {
     const given = { takesAll: Number(!flags), flags: flags ? grid.originOf(flags) : 0, points };
     const calls = [{ ...boxArguments(grid), ...given }];
-    return [points, run(workspace, listing, calls, flags?.precision ?? 'f32')[0][0]];
+    return [points, run(workspace, listing, calls, flags ? storageOf(flags) : 'flag')[0][0]];
   });
 }

@@ -57,6 +57,8 @@ interface AnySystem {
     /** Loads values as they are, where the frame would weight them. */
     load(target: View, field: Field): number;
   };
+  /** Whether f or a side may feed an open cell that is no unknown, since it lies in a sealed pocket. */
+  lacksNodes?(rhs: Field): boolean;
   /** The same operator with other values at its sides, held cells and sources. */
   withValues?(description: Description): Pick<AnySystem, 'links' | 'held'>;
 }
@@ -85,8 +87,6 @@ export interface GraphLevels {
 
 export interface GraphSystem extends AnySystem, GraphLevels {
   readonly storage: 'graph';
-  /** Whether f or a side feeds an open cell that has no node. */
-  lacksNodes(rhs: Field): boolean;
 }
 
 export type System = GridSystem | GraphSystem;

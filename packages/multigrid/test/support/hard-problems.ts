@@ -307,7 +307,7 @@ export interface HardProblem {
   /** With `transient`, it is for `evolve`. */
   readonly problem: any;
   readonly method: { smoother?: any; maxIterations?: number };
-  readonly route?: 'structured' | 'mixed' | 'graph';
+  readonly route?: 'structured' | 'mixed' | 'boxes' | 'graph';
   readonly guess?: number | Float64Array;
   /** For a solve of its own, before the full one. */
   readonly budget?: number;
@@ -318,7 +318,7 @@ export interface HardProblem {
 }
 
 export const randomRoute = (random: Random) =>
-  random.pick([undefined, 'structured', 'mixed', 'graph'] as const);
+  random.pick([undefined, 'structured', 'mixed', 'boxes', 'graph'] as const);
 
 export function hardProblem(seed: number, hasFaces = false): HardProblem {
   const random = seeded(seed);

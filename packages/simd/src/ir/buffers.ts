@@ -1,4 +1,4 @@
-import { bytesOf, type Precision } from './expression.js';
+import { bytesOf, type Precision, type Storage } from './expression.js';
 import { append, node } from './node.js';
 import { Address, Int, int, type IntLike, nodeOf, Real, real, type RealLike } from './scalars.js';
 
@@ -60,11 +60,24 @@ export const intsFrom = (address: Address): Ints => elements(address, 4, intAt, 
 export const addressesFrom = (address: Address): Addresses =>
   elements(address, 4, addressAt, storeInt);
 
-/** An array of float32 or float64, such as a grid's field. */
-export const fieldAt = (address: Address, stored: Precision): Reals =>
+export const bytesFrom = (address: Address): Ints =>
   elements(
     address,
-    bytesOf(stored),
-    (place) => realAt(place, 0, stored),
-    (place, offset, value) => storeReal(place, offset, value, stored),
+    1,
+    (place) => new Int(node('i8', 'load', [place.node], [0])),
+    (place, offset, value) => append(node('i8', 'store', [place.node, int(value).node], [offset])),
   );
+
+/** An array such as a grid's field. A flag that is set counts as 1. */
+export function fieldAt(address: Address, stored: Storage): Reals {
+  return elements(
+    address,
+    bytesOf(stored),
+    (place) =>
+      stored === 'flag' ? bytesFrom(place).at(0).and(1).toReal() : realAt(place, 0, stored),
+    (place, offset, value) =>
+      stored === 'flag'
+        ? bytesFrom(place).set(offset, real(value).above(0).times(255))
+        : storeReal(place, offset, value, stored),
+  );
+}

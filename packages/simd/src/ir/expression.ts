@@ -1,5 +1,8 @@
 export type Precision = 'f32' | 'f64';
 
+/** How an array holds its values. A flag is a byte with all bits set or none. */
+export type Storage = Precision | 'flag';
+
 /** One number per loop of a nest: slices, rows and columns. */
 export type Triple = readonly [number, number, number];
 
@@ -12,6 +15,8 @@ export interface Slot {
   readonly usualValue?: number;
   /** Set for a profile or a field that holds one value away from its ends. */
   readonly hasUniformInterior?: boolean;
+  /** Makes it a field of flags, each of which stands for this value or for 0. A store sets those above 0. */
+  readonly whenSet?: number;
 }
 
 /** The element at scale · i + offset, where i is the loop index. */
@@ -40,7 +45,11 @@ export type Statement =
     }
   | { readonly kind: Reduction; readonly value: Expression };
 
-export const bytesOf = (precision: Precision): number => (precision === 'f32' ? 4 : 8);
+const BYTES = { f32: 4, f64: 8, flag: 1 };
+export const bytesOf = (stored: Storage): number => BYTES[stored];
+
+export const storageOf = ({ precision, whenSet }: Slot): Storage =>
+  whenSet === undefined ? precision : 'flag';
 
 export const here: Index = { scale: [1, 1, 1], offset: [0, 0, 0] };
 

@@ -129,10 +129,11 @@ export function defineKernel<Inputs extends object>(
     const { text, views } = structureOf(inputs);
     let formula = formulas.get(text);
     if (!formula) {
-      const slots = views.map(({ precision, varies, usualValue, uniformInterior }) => ({
+      const slots = views.map(({ precision, varies, usualValue, uniformInterior, whenSet }) => ({
         precision,
         varies,
         usualValue,
+        whenSet,
         hasUniformInterior: uniformInterior !== undefined,
       }));
       formula = formulaOf(label, slots, layoutsOf(views), body(withSlots(inputs, views, slots)));

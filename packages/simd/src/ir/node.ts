@@ -2,14 +2,23 @@
 import type { BinaryOperator } from './expression.js';
 
 /** What an operation works on. `any` is for those that suit every type, and `control` for those that steer. */
-export type Type = 'i32' | 'f32' | 'f64' | 'f32x4' | 'f64x2' | 'any' | 'control';
+export type Type = 'i8' | 'i32' | 'f32' | 'f64' | 'f32x4' | 'f64x2' | 'i8x16' | 'any' | 'control';
 
 type Arithmetic = Exclude<BinaryOperator, 'ifPositive'> | 'min' | 'abs' | 'constant';
-type Bitwise = 'and' | 'or' | 'xor' | 'not' | 'shiftRight';
+type Bitwise = 'and' | 'or' | 'xor' | 'not' | 'shiftLeft' | 'shiftRight';
 type Comparison = 'equals' | 'differs' | 'below' | 'belowUnsigned' | 'above' | 'atMost' | 'atLeast';
-type Conversion = 'toReal' | 'toInt' | 'promote' | 'demote' | 'splat' | 'shuffle';
+type Conversion =
+  'toReal' | 'toInt' | 'promote' | 'demote' | 'splat' | 'shuffle' | 'swizzle' | 'extractLane';
 type Access =
-  'load' | 'store' | 'loadSplat' | 'loadHalf' | 'loadLane' | 'storeLane' | 'copy' | 'fill';
+  | 'load'
+  | 'store'
+  | 'loadSplat'
+  | 'loadHalf'
+  | 'loadQuarter'
+  | 'loadLane'
+  | 'storeLane'
+  | 'copy'
+  | 'fill';
 type Atomic = 'atomicLoad' | 'atomicSubtract' | 'compareExchange' | 'notify';
 type Untyped = 'get' | 'set' | 'tee' | 'select' | 'fence' | 'call';
 type Control = 'sequence' | 'if' | 'repeat' | 'forever' | 'leaveIf' | 'unrolled';

@@ -59,6 +59,9 @@ abstract class Numeric<Self extends Numeric<Self>> extends Scalar<Self> {
 
 /** A 32-bit integer: an index, a count, or a truth as 0 or 1. */
 export class Int extends Numeric<Int> {
+  shiftedLeft(bits: IntLike): Int {
+    return new Int(this.with('shiftLeft', bits));
+  }
   /** With zeros from the left. */
   shiftedRight(bits: IntLike): Int {
     return new Int(this.with('shiftRight', bits));
@@ -123,6 +126,11 @@ export class Real extends Numeric<Real> {
   /** Of a whole number from 0 up. */
   toInt(): Int {
     return new Int(node('f64', 'toInt', [this.node]));
+  }
+  /** Of a number from 0 up, as it is stored: 1023 for 1. */
+  exponent(): Int {
+    const upper = node('i32', 'extractLane', [node('f64x2', 'splat', [this.node])], [1]);
+    return new Int(upper).shiftedRight(20);
   }
   /** The nearest float32. */
   rounded(): Real {

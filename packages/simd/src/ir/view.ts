@@ -1,4 +1,4 @@
-import { bytesOf, type Slot, type Triple } from './expression.js';
+import { bytesOf, type Slot, storageOf, type Triple } from './expression.js';
 
 /** The indices or iterations [from, to) of a loop. */
 export type Interval = readonly [number, number];
@@ -22,7 +22,7 @@ export interface View extends Slot {
 export function addressOf(view: View, slice: number, row: number, column: number): number {
   const { strides } = view;
   const inRow = view.varies.includes(2)
-    ? (column >> 1) * bytesOf(view.precision) + (column & 1) * strides[2]
+    ? (column >> 1) * bytesOf(storageOf(view)) + (column & 1) * strides[2]
     : 0;
   return view.address + slice * strides[0] + row * strides[1] + inRow;
 }

@@ -1,4 +1,4 @@
-import { bytesOf, type Index, type Slot } from '../ir/expression.js';
+import { bytesOf, type Index, type Slot, storageOf } from '../ir/expression.js';
 import type { Formula } from '../ir/kernel.js';
 import { addressOf, type Box, type View } from '../ir/view.js';
 
@@ -117,7 +117,7 @@ export class Addressing {
     let column = index.offset[2];
     if (this.lanes === 1 || step === 0)
       return [{ pointer: this.pointer(view, index, column), offset: POINTER_BIAS }];
-    const bytes = bytesOf(slot.precision);
+    const bytes = bytesOf(storageOf(slot));
     const places: Place[] = [];
     for (let lane = 0, pointer = 0; lane < this.lanes; lane++, column += step) {
       if (lane === 0 || step & 1) pointer = this.pointer(view, index, column & 1);
@@ -163,7 +163,7 @@ export class Addressing {
 
   private cursor(view: number, { scale, offset }: Index): Cursor | null {
     const { slots, layouts } = this.formula;
-    const { varies, precision } = slots[view];
+    const { varies } = slots[view];
     if (varies.length === 0) return null;
     const isScalar = this.lanes === 1 && varies.includes(2);
     if (isScalar && scale[2] !== 1) throw new Error('A scalar kernel cannot scale its columns.');
@@ -177,7 +177,7 @@ export class Addressing {
       )
         return known;
     }
-    const bytes = bytesOf(precision);
+    const bytes = bytesOf(storageOf(slots[view]));
     const cursor = {
       id: cursors.length,
       view,

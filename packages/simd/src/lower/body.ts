@@ -1,8 +1,8 @@
 import type { Precision } from '../ir/expression.js';
 import { append, assign, declare, type Node, node, NONE, tee } from '../ir/node.js';
 import { fence } from '../ir/statements.js';
-import { loadLanes, VECTORS } from './lanes.js';
-import type { Pointers } from './pointers.js';
+import { isPositive, loadLanes } from './lanes.js';
+import { type Pointers, VECTORS } from './pointers.js';
 import type { Value } from './values.js';
 
 export const INNERMOST = 3;
@@ -94,7 +94,7 @@ export class Body {
     const right = this.use(value.right);
     const result =
       value.kind === 'ifPositive'
-        ? node(type, 'and', [node(type, 'above', [left, node(type, 'constant', NONE, [0])]), right])
+        ? node(type, 'and', [isPositive(left, precision), right])
         : node(type, value.kind, [left, right]);
     const loads = waiting[value.left.id] + waiting[value.right.id];
     if (loads < LOADS_PER_FENCE || this.loads <= LOADS_IN_REGISTERS) {

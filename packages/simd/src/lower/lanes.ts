@@ -1,10 +1,8 @@
 // Moves vectors to and from any places, by the fewest instructions that it knows.
-import { bytesOf, type Precision } from '../ir/expression.js';
-import { append, assign, declare, type Node, node, tee } from '../ir/node.js';
+import { bytesOf, type Precision, type Storage } from '../ir/expression.js';
+import { append, assign, declare, type Node, node, NONE, tee } from '../ir/node.js';
 import type { Place } from './addressing.js';
-import type { Pointers } from './pointers.js';
-
-export const VECTORS = { f32: 'f32x4', f64: 'f64x2' } as const;
+import { type Pointers, VECTORS } from './pointers.js';
 
 /** Picks lanes from two vectors, numbered through both. */
 export const shuffle = (first: Node, second: Node, lanes: readonly number[]): Node =>
@@ -49,13 +47,28 @@ function gather(pointers: Pointers, places: readonly Place[], stored: Precision)
   return vector;
 }
 
-/** The values at `places` as a vector of `wanted` precision. One place fills all lanes. */
+/** All bits of the lanes in which a vector is above 0. */
+export const isPositive = (vector: Node, precision: Precision): Node =>
+  node(VECTORS[precision], 'above', [vector, node(VECTORS[precision], 'constant', NONE, [0])]);
+
+function spreadFlags(pointers: Pointers, places: readonly Place[], wanted: Precision): Node {
+  if (!isContiguous(places, 1)) throw new Error('Flags can be read only in the order of memory.');
+  const last = places.length - 1;
+  const picks = Array.from({ length: 16 }, (_, k) =>
+    Math.min(last, Math.floor(k / bytesOf(wanted))),
+  );
+  const flags = pointers.access('flag', 'loadQuarter', places[0]);
+  return node('i8x16', 'swizzle', [flags, node('i8x16', 'constant', NONE, picks)]);
+}
+
+/** The values at `places` as a vector of `wanted` precision, or flags as all its bits. One place fills all lanes. */
 export function loadLanes(
   pointers: Pointers,
   places: readonly Place[],
-  stored: Precision,
+  stored: Storage,
   wanted: Precision,
 ): Node {
+  if (stored === 'flag') return spreadFlags(pointers, places, wanted);
   if (stored === wanted) return gather(pointers, places, stored);
   if (stored === 'f32') return promote(gather(pointers, places, stored));
   const low = demote(gather(pointers, places.slice(0, 2), stored));
@@ -65,11 +78,22 @@ export function loadLanes(
   return shuffle(tee(half, low), half, [0, 1, 4, 5]);
 }
 
+export function storeLane(
+  pointers: Pointers,
+  places: readonly Place[],
+  stored: Storage,
+  value: Node,
+  lane: number,
+): void {
+  const within = stored === 'flag' ? (lane * 16) / places.length : lane;
+  append(pointers.access(stored, 'storeLane', places[lane], value, within));
+}
+
 /** Stores the first lanes of a variable, which is in the stored precision already. */
 export function storeLanes(
   pointers: Pointers,
   places: readonly Place[],
-  stored: Precision,
+  stored: Storage,
   value: Node,
 ): void {
   const bytes = bytesOf(stored);
@@ -77,10 +101,14 @@ export function storeLanes(
     append(pointers.access(stored, 'store', places[0], value));
   } else if (places.length === 2 && bytes === 4 && isContiguous(places, bytes)) {
     append(pointers.access('f64', 'storeLane', places[0], value, 0));
-  } else if (places.length === 4 && [0, 1].every((k) => follows(places[k + 2], places[k], 4))) {
+  } else if (
+    places.length === 4 &&
+    bytes === 4 &&
+    [0, 1].every((k) => follows(places[k + 2], places[k], 4))
+  ) {
     const paired = assign(declare('f32x4'), shuffle(value, value, [0, 2, 1, 3]));
     for (const k of [0, 1]) append(pointers.access('f64', 'storeLane', places[k], paired, k));
   } else {
-    places.forEach((place, k) => append(pointers.access(stored, 'storeLane', place, value, k)));
+    places.forEach((_, lane) => storeLane(pointers, places, stored, value, lane));
   }
 }

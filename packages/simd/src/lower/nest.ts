@@ -12,8 +12,8 @@ import {
   whileBelow,
 } from '../ir/statements.js';
 import { Body, INNERMOST } from './body.js';
-import { demote, promote, shuffle, storeLanes, VECTORS } from './lanes.js';
-import { type ConstantOffsets, header, Pointers } from './pointers.js';
+import { demote, isPositive, promote, shuffle, storeLane, storeLanes } from './lanes.js';
+import { type ConstantOffsets, header, Pointers, VECTORS } from './pointers.js';
 import type { Program } from './program.js';
 
 // The fast loop repeats a small body until it holds up to this many values.
@@ -56,8 +56,12 @@ export function writeNest(
   /** The variables of the statements' values, each in the precision in which it is stored. */
   const compute = (body: Body): Node[] =>
     body.compute().map((result, k) => {
-      const isRounded = (targets[k]?.stored ?? precision) !== precision;
-      return isRounded ? assign(declare('f32x4'), demote(result)) : result;
+      const stored = targets[k]?.stored ?? precision;
+      if (stored === precision) return result;
+      return assign(
+        declare('f32x4'),
+        stored === 'flag' ? isPositive(result, precision) : demote(result),
+      );
     });
 
   function finishWhole(results: readonly Node[]): void {
@@ -68,7 +72,7 @@ export function writeNest(
   /** Lanes past the end of a row belong to other rows, and so perhaps to other threads. */
   function storeFrom(lane: number, results: readonly Node[]): void {
     targets.forEach(({ places, stored }, k) =>
-      append(pointers.access(stored, 'storeLane', places[lane], results[k], lane)),
+      storeLane(pointers, places, stored, results[k], lane),
     );
     if (lane + 2 < lanes) when(columnsLeft.above(lane + 1), () => storeFrom(lane + 1, results));
   }

@@ -1,5 +1,5 @@
 import { addressAt, intAt } from '../ir/buffers.js';
-import type { Precision } from '../ir/expression.js';
+import type { Storage } from '../ir/expression.js';
 import { assign, declare, type Node, node, type Operator } from '../ir/node.js';
 import { type Address, Int } from '../ir/scalars.js';
 import type { Addressing, Cursor, Place } from './addressing.js';
@@ -18,6 +18,8 @@ export interface ConstantOffsets {
   readonly leaders: readonly number[];
   readonly distances: readonly number[];
 }
+
+export const VECTORS = { f32: 'f32x4', f64: 'f64x2', flag: 'i8x16' } as const;
 
 // Past this a register per pointer no longer pays.
 const MAX_POINTERS_TO_KEEP = 24;
@@ -42,7 +44,7 @@ export class Pointers {
   }
 
   /** A load or a store at a place. Some take a vector too, and one of its lanes. */
-  access(stored: Precision, operator: Operator, place: Place, vector?: Node, lane?: number): Node {
+  access(stored: Storage, operator: Operator, place: Place, vector?: Node, lane?: number): Node {
     const { offsets, addressing } = this;
     const { lanes } = addressing;
     const leader = offsets ? offsets.leaders[place.pointer] : place.pointer;
@@ -53,7 +55,7 @@ export class Pointers {
     const offset = offsets ? place.offset + offsets.distances[place.pointer] : place.offset;
     const pace = cursor && lanes > 1 ? lanes * cursor.columnBytes : 0;
     return node(
-      stored === 'f32' ? 'f32x4' : 'f64x2',
+      VECTORS[stored],
       operator,
       vector ? [address, vector] : [address],
       lane === undefined ? [offset, pace] : [offset, pace, lane],

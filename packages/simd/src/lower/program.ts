@@ -1,12 +1,12 @@
 import { Addressing, type Place } from './addressing.js';
-import type { Precision } from '../ir/expression.js';
+import { type Storage, storageOf } from '../ir/expression.js';
 import type { Formula, Loops } from '../ir/kernel.js';
 import { type Value, ValueTable } from './values.js';
 
 /** Where a statement stores its value. */
 export interface Target {
   readonly places: readonly Place[];
-  readonly stored: Precision;
+  readonly stored: Storage;
 }
 
 /** The versions of a body: the general one reads profiles, and the fast one takes them as constants. */
@@ -44,7 +44,7 @@ export function lower(
   const targets = stores.map(({ slot, index }): Target => {
     if (slot.precision === 'f64' && precision === 'f32')
       throw new Error('A float32 kernel cannot store float64.');
-    return { places: addressing.places(slot, index), stored: slot.precision };
+    return { places: addressing.places(slot, index), stored: storageOf(slot) };
   });
   if (lanes === 1 && formula.reductions.length > 0) throw new Error('A scalar kernel cannot sum.');
   return { formula, loops, addressing, general, fast, targets };

@@ -1,15 +1,34 @@
 import type { Addressing, Place } from './addressing.js';
-import type { BinaryOperator, Expression, Index, Precision, Slot } from '../ir/expression.js';
+import {
+  type BinaryOperator,
+  type Expression,
+  type Index,
+  type Slot,
+  type Storage,
+  storageOf,
+} from '../ir/expression.js';
+
+/** `and` keeps its right side where the flags on its left are set. */
+type Operation = BinaryOperator | 'and';
 
 /** An expression that is computed once, inside the `depth` outermost loops. */
 export type Value = { readonly id: number; readonly depth: number } & (
   | { readonly kind: 'constant'; readonly value: number }
-  | { readonly kind: 'load'; readonly places: readonly Place[]; readonly stored: Precision }
+  | { readonly kind: 'load'; readonly places: readonly Place[]; readonly stored: Storage }
   | { readonly kind: 'abs'; readonly operand: Value }
-  | { readonly kind: BinaryOperator; readonly left: Value; readonly right: Value }
+  | { readonly kind: Operation; readonly left: Value; readonly right: Value }
 );
 
-const OPERATORS = { add: 0, subtract: 1, multiply: 2, divide: 3, max: 4, ifPositive: 5, abs: 6 };
+const OPERATORS = {
+  add: 0,
+  subtract: 1,
+  multiply: 2,
+  divide: 3,
+  max: 4,
+  ifPositive: 5,
+  abs: 6,
+  and: 7,
+};
 const MAX_VALUES = 2 ** 24;
 
 const is = (value: Value, number: number): boolean =>
@@ -54,7 +73,7 @@ export class ValueTable {
   }
 
   private load(slot: Slot, index: Index): Value {
-    const { varies, usualValue } = slot;
+    const { varies, usualValue, whenSet } = slot;
     const isUniform = this.awayFromEnds && slot.hasUniformInterior;
     if (isUniform && usualValue !== undefined) return this.constant(usualValue);
     const places = isUniform
@@ -65,10 +84,10 @@ export class ValueTable {
     if (!value) {
       let depth = isUniform ? 0 : 3;
       while (depth > 0 && !varies.includes(this.loopOrder[depth - 1])) depth--;
-      value = { id: this.count++, depth, kind: 'load', places, stored: slot.precision };
+      value = { id: this.count++, depth, kind: 'load', places, stored: storageOf(slot) };
       this.loads.set(key, value);
     }
-    return value;
+    return whenSet === undefined ? value : this.binary('and', value, this.constant(whenSet));
   }
 
   private abs(operand: Value): Value {
@@ -82,10 +101,15 @@ export class ValueTable {
   }
 
   /** Simplifies 1·a, 0·a and a + 0, and turns c·a + c·b to c·(a + b). */
-  private binary(kind: BinaryOperator, left: Value, right: Value): Value {
+  private binary(kind: Operation, left: Value, right: Value): Value {
     if (kind === 'multiply') {
       if (is(left, 1)) return right;
       if (is(left, 0)) return left;
+      // A factor that is a flag need only mask the other.
+      if (left.kind === 'and' && left.right.kind === 'constant')
+        return this.binary(kind, left.right, this.binary('and', left.left, right));
+    } else if (kind === 'ifPositive') {
+      if (left.kind === 'and' && is(left.right, 1)) return this.binary('and', left.left, right);
     } else if (kind === 'add') {
       if (is(left, 0)) return right;
       if (is(right, 0)) return left;

@@ -1,4 +1,4 @@
-import type { Precision } from '../ir/expression.js';
+import type { Storage } from '../ir/expression.js';
 import { type Arguments, type LoopKernel, MAX_RESULTS, type Signature } from '../ir/loop-kernel.js';
 import { moduleOf } from '../wasm/module.js';
 import { atOnce, type Wave } from './waves.js';
@@ -7,6 +7,7 @@ import type { Workspace } from './workspace.js';
 const modules = {
   f32: new WeakMap<object, WebAssembly.Module>(),
   f64: new WeakMap<object, WebAssembly.Module>(),
+  flag: new WeakMap<object, WebAssembly.Module>(),
 };
 const ONCE = { start: 0, step: 1, count: 1 };
 
@@ -22,11 +23,11 @@ export interface Bound<S extends Signature> {
 }
 
 /** The parts may run at once. Part k runs after part k − `tasks`, and so may use the same scratch. */
-export function bind<S extends Signature>(
+export function bind<S extends Signature, P extends Storage>(
   workspace: Workspace,
-  loops: LoopKernel<S>,
+  loops: LoopKernel<S, P>,
   parts: readonly Arguments<S>[],
-  precision: Precision = 'f64',
+  precision = 'f64' as NoInfer<P>,
   tasks = parts.length,
 ): Bound<S> {
   const module = modules[precision].get(loops) ?? moduleOf(loops.procedure(precision));
@@ -56,7 +57,9 @@ export function bind<S extends Signature>(
 }
 
 /** Runs a kernel once and keeps no memory for it. Returns each result, by part. */
-export function run<S extends Signature>(...call: Parameters<typeof bind<S>>): number[][] {
+export function run<S extends Signature, P extends Storage>(
+  ...call: Parameters<typeof bind<S, P>>
+): number[][] {
   return call[0].withScratch(() => {
     const bound = bind(...call);
     bound.run();

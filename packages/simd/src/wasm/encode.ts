@@ -17,6 +17,7 @@ const moving: number[] = [];
 
 const literal = new Uint8Array(16);
 const literalLanes = {
+  i8x16: literal,
   f32x4: new Float32Array(literal.buffer),
   f64: new Float64Array(literal.buffer),
 };
@@ -49,7 +50,7 @@ function putConstant({ type, numbers }: Node): void {
     for (; rest < -64 || rest > 63; rest >>= 7) code[at++] = rest | 128;
     code[at++] = rest & 127;
   } else {
-    const lanes = literalLanes[type === 'f32x4' ? type : 'f64'];
+    const lanes = literalLanes[type === 'f32x4' || type === 'i8x16' ? type : 'f64'];
     if (numbers.length === 1) lanes.fill(numbers[0]);
     else lanes.set(numbers);
     code.set(literal, at);
@@ -72,7 +73,7 @@ function putIndex({ numbers }: Node): void {
 function putAccess(node: Node): void {
   const { numbers } = node;
   // The alignment of a word, which atomic accesses must state. For the others it is a hint.
-  code[at++] = 2;
+  code[at++] = node.type === 'i8' || node.type === 'i8x16' ? 0 : 2;
   if (numbers.length > 1 && numbers[1] !== 0) {
     moving.push(at, numbers[0], numbers[1]);
     putWide(at, numbers[0]);
@@ -95,6 +96,7 @@ const AFTER_OPCODE: Writers = {
   tee: putIndex,
   fence: putIndex,
   fill: putIndex,
+  extractLane: putIndex,
   copy: () => put(0, 0),
   call: putCall,
   constant: putConstant,

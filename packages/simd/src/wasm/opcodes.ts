@@ -22,6 +22,7 @@ export const OPCODES: Record<Type, Partial<Record<Operator, number>>> = {
     copy: 0xfc0a,
     fill: 0xfc0b,
   },
+  i8: { load: 0x2d, store: 0x3a },
   i32: {
     load: 0x28,
     store: 0x36,
@@ -41,8 +42,10 @@ export const OPCODES: Record<Type, Partial<Record<Operator, number>>> = {
     and: 0x71,
     or: 0x72,
     xor: 0x73,
+    shiftLeft: 0x74,
     shiftRight: 0x76,
     toReal: 0xb8,
+    extractLane: 0xfd1b,
     notify: 0xfe00,
     atomicLoad: 0xfe10,
     atomicSubtract: 0xfe25,
@@ -67,6 +70,7 @@ export const OPCODES: Record<Type, Partial<Record<Operator, number>>> = {
     toInt: 0xab,
     demote: 0xb6,
   },
+  i8x16: { constant: 0xfd0c, swizzle: 0xfd0e, storeLane: 0xfd58, loadQuarter: 0xfd5c },
   f32x4: {
     ...ANY_VECTOR,
     loadSplat: 0xfd09,

@@ -7,7 +7,7 @@ import type { Links } from '../links.js';
 import { acrossRanks, nameOf, sharedNamesOf } from '../parts/shared-parts.js';
 import { partLabel } from './cell-loops.js';
 
-type Values = Int32Array | Float32Array | Float64Array;
+type Values = Uint8Array | Int32Array | Float32Array | Float64Array;
 
 /** `values` has a plane before this rank's slab and one after it. They get the neighbours' planes there. */
 export function swapPlanes(ranks: Ranks, values: Values, plane: number): void {

@@ -35,11 +35,14 @@ import {
   kernel,
   realVariable,
   run,
+  type Storage,
+  storageOf,
   storeReal,
   upward,
   type View,
   when,
 } from '@anisogrid/simd/internal';
+import { storeField } from '../links.js';
 import { BOX, boxArguments, forPoints, listPoints } from '../points.js';
 import type { GridSystem } from '../system.js';
 
@@ -77,6 +80,8 @@ const WRITE = {
   ...BOX,
   couplings: 'ints',
   couplingCount: 'int',
+  /** Per coupling, what its flags stand for, or 1. */
+  units: 'reals',
   names: 'reals',
   leakField: 'address',
   mayRepeat: 'int',
@@ -87,7 +92,7 @@ const WRITE = {
 } as const;
 
 /** Returns the bytes of the links, and the number of negative values. */
-const writeRows = kernel('rows of a stencil', WRITE, (the, precision) => {
+const writeRows = kernel('rows of a stencil', WRITE, (the, precision: Storage) => {
   const [node, link, negatives] = [intVariable(0), addressVariable(the.links), intVariable(0)];
   forPoints(the, (point, slice, row, column) =>
     when(the.names.at(point).above(0), () => {
@@ -101,10 +106,9 @@ const writeRows = kernel('rows of a stencil', WRITE, (the, precision) => {
             .plus(the.byColumn.at(column.plus(word(2)))),
         );
         const conductance = realVariable(
-          fieldAt(
-            addressAt(the.couplings.address.plus(k.times(4 * COUPLING_WORDS)), 12),
-            precision,
-          ).at(word(4).pick(other, point)),
+          fieldAt(addressAt(the.couplings.address.plus(k.times(4 * COUPLING_WORDS)), 12), precision)
+            .at(word(4).pick(other, point))
+            .times(the.units.at(k)),
         );
         const neighbour = intVariable(the.names.at(other).toInt().minus(1));
         const isNew = intVariable(conductance.differs(0).and(neighbour.atLeast(0)));
@@ -122,7 +126,10 @@ const writeRows = kernel('rows of a stencil', WRITE, (the, precision) => {
         negatives.add(conductance.below(0));
       });
       the.lengths.set(node, link.bytesFrom(first));
-      the.leak.set(node, fieldAt(the.leakField, precision).at(point));
+      the.leak.set(
+        node,
+        fieldAt(the.leakField, precision === 'flag' ? 'f64' : precision).at(point),
+      );
       negatives.add(the.leak.at(node).below(0));
       storeSite(the, node, [slice, row, column]);
       node.add(1);
@@ -156,6 +163,10 @@ export function graphOfStencil(stencil: StoredStencil, system?: GridSystem): Gri
   const given = {
     couplings: storeInts(workspace, couplings),
     couplingCount: 2 * links.length,
+    units: storeField(
+      workspace,
+      [...links, ...links.toReversed()].map(({ field }) => field.whenSet ?? 1),
+    )[0],
     names: grid.originOf(names),
     leakField: grid.originOf(leakField),
     // On a short periodic axis two offsets lead to one point.
@@ -173,7 +184,7 @@ export function graphOfStencil(stencil: StoredStencil, system?: GridSystem): Gri
     workspace,
     writeRows,
     [{ ...box, ...given, ...rows }],
-    leakField.precision,
+    storageOf(links.at(0)?.field ?? leakField),
   );
 
   const written = {

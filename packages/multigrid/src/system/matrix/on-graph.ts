@@ -138,6 +138,5 @@ export function matrixOnGraph(
     ...{ storage: 'graph', frame, scale, leak, parts, withValues, negativeLinks, negativeLeaks },
     ...{ isFree: null, connected: null, mayBeIndefinite: true, weights: frame.weights },
     volumes: [scale, 1, 1].map((factor) => Float64Array.of(factor)),
-    lacksNodes: () => false,
   };
 }

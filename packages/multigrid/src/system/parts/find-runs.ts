@@ -15,6 +15,8 @@ import {
   kernel,
   repeatWhile,
   run,
+  type Storage,
+  storageOf,
   upward,
   type View,
   when,
@@ -99,7 +101,7 @@ const LINK = {
 } as const;
 
 /** Unites the runs at the two ends of each link above the threshold. A parent comes before its child. */
-const joinRuns = kernel('join runs', { ...BLOCK, ...RUNS, ...LINK }, (the, precision) => {
+const joinRuns = kernel('join runs', { ...BLOCK, ...RUNS, ...LINK }, (the, precision: Storage) => {
   const { parents, bounds, columnOffsets } = the;
   const joinRun = (own: Int, start: Int, targetStart: Int): void => {
     const column = intVariable(bounds.at(own.times(2)));
@@ -154,7 +156,7 @@ function joinBlocks(
       byRows,
       byColumns,
       conductances: grid.originOf(field),
-      threshold,
+      threshold: threshold / (field.whenSet ?? 1),
     };
     const inner = blocks.map((block) => ({
       ...block,
@@ -166,7 +168,7 @@ function joinBlocks(
       from: block.to,
       to: Math.max(block.to, Math.min(blocks[k].to, wraps ? slices : slices - bySlices)),
     }));
-    return { inner, outer, precision: field.precision };
+    return { inner, outer, precision: storageOf(field) };
   });
   for (const { inner, precision } of joins) run(workspace, joinRuns, inner, precision);
   for (const { outer, precision } of joins) run(workspace, joinRuns, outer, precision, 1);

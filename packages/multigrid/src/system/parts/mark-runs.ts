@@ -29,7 +29,7 @@ interface Marking {
 
 export const [STARTS, ENDS] = [1, 2];
 // Added to this, a small whole number is the last bits of a float32.
-const AS_BITS = 2 ** 23;
+export const AS_BITS = 2 ** 23;
 
 /** Marks the first and the last point of each run, and counts the runs. A link above the threshold joins only free points. */
 const markRuns = defineKernel(

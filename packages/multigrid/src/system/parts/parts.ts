@@ -12,6 +12,8 @@ import {
   type LoopKernel,
   realVariable,
   run,
+  type Storage,
+  storageOf,
   upward,
   type View,
   when,
@@ -25,38 +27,42 @@ const WEIGHTED = { ...SPAN, weights: 'reals', weightStep: 'int' } as const;
 const POINTS_PER_CALL = 1 << 15;
 
 /** Per part, three numbers: the sum of field·weights, what rounding has lost of it, and its magnitudes. */
-const summing = kernel('sum by part', { ...WEIGHTED, totals: 'reals' }, (the, precision) => {
-  const part = intVariable(0);
-  const [kept, lost, magnitude] = [0, 0, 0].map((zero) => realVariable(zero));
-  // The sums of a part stay in registers while its points follow each other.
-  const turnTo = (next: Int): void => {
-    [kept, lost, magnitude].forEach((value, k) => {
-      the.totals.set(part.times(3).plus(k), value);
-      value.set(the.totals.at(next.times(3).plus(k)));
+const summing = kernel(
+  'sum by part',
+  { ...WEIGHTED, totals: 'reals' },
+  (the, precision: Storage) => {
+    const part = intVariable(0);
+    const [kept, lost, magnitude] = [0, 0, 0].map((zero) => realVariable(zero));
+    // The sums of a part stay in registers while its points follow each other.
+    const turnTo = (next: Int): void => {
+      [kept, lost, magnitude].forEach((value, k) => {
+        the.totals.set(part.times(3).plus(k), value);
+        value.set(the.totals.at(next.times(3).plus(k)));
+      });
+      part.set(next);
+    };
+    upward(the.from, the.to, (point) => {
+      const label = intVariable(the.labels.at(point));
+      when(label, () => {
+        when(label.differs(part), () => turnTo(label));
+        const weight = the.weights.at(point.times(the.weightStep));
+        const term = realVariable(fieldAt(the.field, precision).at(point).times(weight));
+        const next = realVariable(kept.plus(term));
+        const taken = realVariable(next.minus(kept));
+        lost.add(kept.minus(next.minus(taken)).plus(term.minus(taken)));
+        kept.set(next);
+        magnitude.add(term.abs());
+      });
     });
-    part.set(next);
-  };
-  upward(the.from, the.to, (point) => {
-    const label = intVariable(the.labels.at(point));
-    when(label, () => {
-      when(label.differs(part), () => turnTo(label));
-      const weight = the.weights.at(point.times(the.weightStep));
-      const term = realVariable(fieldAt(the.field, precision).at(point).times(weight));
-      const next = realVariable(kept.plus(term));
-      const taken = realVariable(next.minus(kept));
-      lost.add(kept.minus(next.minus(taken)).plus(term.minus(taken)));
-      kept.set(next);
-      magnitude.add(term.abs());
-    });
-  });
-  turnTo(int(0));
-});
+    turnTo(int(0));
+  },
+);
 
 /** field = keep·field + amount·weights, in the parts whose amount is a number. */
 const changing = kernel(
   'change by part',
   { ...WEIGHTED, amounts: 'reals', keeps: 'int' },
-  (the, precision) => {
+  (the, precision: Storage) => {
     const field = fieldAt(the.field, precision);
     upward(the.from, the.to, (point) => {
       const amount = realVariable(the.amounts.at(the.labels.at(point)));
@@ -69,17 +75,20 @@ const changing = kernel(
 );
 
 /** Per part, three numbers: the least and the greatest of field/weights, and the point of the greatest. */
-const ranging = kernel('range by part', { ...WEIGHTED, ranges: 'reals' }, (the) =>
-  upward(the.from, the.to, (point) => {
-    const at = intVariable(the.labels.at(point).times(3));
-    const weight = the.weights.at(point.times(the.weightStep));
-    const ratio = realVariable(fieldAt(the.field, 'f64').at(point).over(weight));
-    when(ratio.below(the.ranges.at(at)), () => the.ranges.set(at, ratio));
-    when(ratio.above(the.ranges.at(at.plus(1))), () => {
-      the.ranges.set(at.plus(1), ratio);
-      the.ranges.set(at.plus(2), point.toReal());
-    });
-  }),
+const ranging = kernel(
+  'range by part',
+  { ...WEIGHTED, ranges: 'reals' },
+  (the, precision: Storage) =>
+    upward(the.from, the.to, (point) => {
+      const at = intVariable(the.labels.at(point).times(3));
+      const weight = the.weights.at(point.times(the.weightStep));
+      const ratio = realVariable(fieldAt(the.field, precision).at(point).over(weight));
+      when(ratio.below(the.ranges.at(at)), () => the.ranges.set(at, ratio));
+      when(ratio.above(the.ranges.at(at.plus(1))), () => {
+        the.ranges.set(at.plus(1), ratio);
+        the.ranges.set(at.plus(2), point.toReal());
+      });
+    }),
 );
 
 /** Parts are numbered from 1. The label 0 stands for no unknown, and lists by part have an entry for it. */
@@ -190,7 +199,7 @@ export class Parts {
     this.pins = [];
     best.forEach((leak, part) => {
       if (floats[part] && leak > 0 && holder[part] === nameOf(part, ranks))
-        this.pins.push({ point: points[part], leak });
+        this.pins.push({ point: points[part], leak: leak * (links[0].field.whenSet ?? 1) });
     });
   }
 
@@ -226,7 +235,7 @@ export class Parts {
   }
 
   private run<S extends typeof WEIGHTED>(
-    loops: LoopKernel<S>,
+    loops: LoopKernel<S, Storage>,
     field: View,
     weights: View | undefined,
     own: Omit<Arguments<S>, keyof typeof WEIGHTED>,
@@ -241,7 +250,7 @@ export class Parts {
         weightStep: Number(weights !== undefined),
       };
       const calls = inCalls(extent, POINTS_PER_CALL, shared) as Arguments<S>[];
-      run(grid.workspace, loops, calls, field.precision, 1);
+      run(grid.workspace, loops, calls, storageOf(field), 1);
     });
   }
 }

@@ -1,12 +1,13 @@
+import { each } from '@anisogrid/graph/internal';
 import { AXES, Grid, type StoredStencil } from '@anisogrid/grid/internal';
-import { combine, fieldAt, kernel, run, type View } from '@anisogrid/simd/internal';
+import { combine, kernel, run, type View } from '@anisogrid/simd/internal';
 import { inProblemOrder } from '../../plan/axis-order.js';
 import { valueAt } from '../../problem/checks.js';
 import type { Description } from '../../problem/description.js';
 import { Frame } from '../frame.js';
 import { axesInMemory } from '../geometry.js';
-import { inCalls, sideAccount } from '../links.js';
-import { BOX, boxArguments, forPoints } from '../points.js';
+import { sideAccount } from '../links.js';
+import { BOX, boxArguments, forPoints, inBlocks } from '../points.js';
 import { placesOnFace, pointsOnFace } from '../sides/sides.js';
 import { findRuns } from './find-runs.js';
 import { Parts } from './parts.js';
@@ -14,10 +15,10 @@ import { matchAcrossRanks } from './shared-parts.js';
 
 const labelling = kernel(
   'label points',
-  { ...BOX, labels: 'ints', parts: 'ints', hasRuns: 'int', isFree: 'address', isMasked: 'int' },
+  { ...BOX, labels: 'ints', parts: 'ints', hasRuns: 'int', isFree: 'bytes', isMasked: 'int' },
   (the) =>
     forPoints(the, (point) => {
-      const isFree = fieldAt(the.isFree, 'f32').at(point).differs(0).or(the.isMasked.not());
+      const isFree = the.isFree.at(point).differs(0).or(the.isMasked.not());
       const run = the.hasRuns.and(isFree).pick(the.labels.at(point), 0);
       the.labels.set(point, isFree.pick(the.hasRuns.pick(the.parts.at(run), 0).plus(1), 0));
     }),
@@ -29,13 +30,7 @@ function label(grid: Grid, field: View, isFree: View | null, parts?: number): vo
   const given = { labels, parts: parts ?? labels, hasRuns: Number(parts !== undefined) };
   const mask = { isFree: grid.originOf(isFree ?? field), isMasked: Number(isFree !== null) };
   grid.workspace.withScratch(() => {
-    const box = boxArguments(grid);
-    const blocks = inCalls(box.slices, Math.ceil(box.slices / 16) || 1, {});
-    const calls = blocks.map(({ from, to }) => ({
-      ...{ ...box, ...given, ...mask },
-      ...{ slices: to - from, bySlice: box.bySlice + 4 * from },
-    }));
-    run(grid.workspace, labelling, calls);
+    run(grid.workspace, labelling, each(inBlocks(boxArguments(grid)), { ...given, ...mask }));
   });
 }
 

@@ -33,9 +33,9 @@ export function matchAcrossRanks(
   runOnce(share(grid, names));
   const pairs = new Map<string, [number, number]>();
   for (const { offset, field } of links.filter((link) => link.offset[0] > 0)) {
-    const [conductances, start] = grid.open(field);
+    const conductanceAt = grid.readerOf(field);
     forEachPoint(last, (name, row, column) => {
-      if (!(Math.abs(conductances[start + grid.offset(last, row, column)]) > threshold)) return;
+      if (!(Math.abs(conductanceAt(grid.offset(last, row, column))) > threshold)) return;
       const other = memory[origin + grid.offset(last + 1, row + offset[1], column + offset[2])];
       pairs.set(`${name} ${other}`, [name, other]);
     });

@@ -11,6 +11,7 @@ import {
 } from '@anisogrid/grid/internal';
 import {
   add,
+  combine,
   defineKernel,
   load,
   type Ranks,
@@ -40,6 +41,7 @@ import {
   markHeld,
 } from './held-cells.js';
 import { type Magnitudes, magnitudesOf } from './magnitudes.js';
+import { closePockets } from './pockets.js';
 import { correctLinks, tensorSideLinks } from '../tensor/cell-links.js';
 
 /** The memory of a diffusion operator. */
@@ -48,6 +50,14 @@ interface Fields {
   readonly stencil: StoredStencil;
   readonly flags: Flags | null;
   readonly labels: View | null;
+}
+
+/** What a plan lets a system save. */
+interface Thrift {
+  /** Set if no level needs the links as floats. Those of an image are then flags, and the leaks are sparse. */
+  readonly isLean: boolean;
+  /** Set if the cells of sealed pockets need not be unknowns. */
+  readonly dropsPockets: boolean;
 }
 
 /** A medium with all its links, those of held cells too. */
@@ -78,17 +88,24 @@ function needsOf(
   return { offsets, hasFlags, hasHolders, hasParts };
 }
 
-function allocateFields(frame: Frame, needs: ReturnType<typeof needsOf>): Fields {
+function allocateFields(
+  frame: Frame,
+  needs: ReturnType<typeof needsOf>,
+  ofImage?: readonly number[] | null,
+): Fields {
   const { grid } = frame;
-  const leakField = grid.field('f64');
-  const links = needs.offsets.map((offset) => ({ offset, field: grid.field('f64') }));
-  const flag = (isNeeded: boolean): View | null => (isNeeded ? grid.field('f32') : null);
-  const [isFree, holder, labels] = [needs.hasFlags, needs.hasHolders, needs.hasParts].map(flag);
+  const leakField = ofImage ? grid.sparseField() : grid.field('f64');
+  const links = needs.offsets.map((offset, axis) => ({
+    offset,
+    field: ofImage ? grid.flags(ofImage[axis]) : grid.field('f64'),
+  }));
+  const isFree = needs.hasFlags ? grid.flags() : null;
+  const holder = needs.hasHolders ? grid.field('f32') : null;
   return {
     frame,
     stencil: storedStencil(grid, links, leakField),
     flags: isFree && { isFree, holder },
-    labels,
+    labels: null,
   };
 }
 
@@ -99,9 +116,14 @@ function fillNetwork(
 ): Network {
   const { grid, links } = stencil;
   const held = heldCellsOf(description, frame);
-  grid.workspace.withScratch(() =>
-    fillFaces(description, frame, stencil, { scale, isOpen: flags?.isFree ?? null, held }),
-  );
+  if (flags && links.at(0)?.field.whenSet) {
+    frame.load(flags.isFree, description.axes[0].coefficient);
+    cutLinks(stencil, flags.isFree);
+  } else {
+    grid.workspace.withScratch(() =>
+      fillFaces(description, frame, stencil, { scale, isOpen: flags?.isFree ?? null, held }),
+    );
+  }
   mixedLinks(description, frame).forEach(({ factors }, k, mixed) => {
     const { field } = links[links.length - mixed.length + k];
     frame.load(field, 1, factors(widthsInMemory(description, frame.order), scale));
@@ -151,13 +173,13 @@ function fillSystem(fields: Fields, description: Description, magnitudes: Magnit
     });
   }
   addToLeak(grid, leak, links);
-  runOnce(isFree ? keepFree(grid, leak, isFree) : share(grid, leak));
+  const hasDensity = leastReaction < Infinity || storage?.rate;
+  runOnce(isFree && hasDensity ? keepFree(grid, leak, isFree) : share(grid, leak));
 
   const isOnePart = !flags && !magnitudes.hasSeals;
   const parts = labels && (isOnePart ? onePart(grid, labels) : findParts(stencil, labels, isFree));
-  parts?.findFloating(stencil);
+
   const [weakestLink, strongestLink] = rangeOfLinks(links, grid.ranks);
-  const needs = needsOf(description, frame, magnitudes);
   return {
     ...network,
     ...{ storage: 'grid', frame, volumes, isFree, leak, parts },
@@ -165,23 +187,64 @@ function fillSystem(fields: Fields, description: Description, magnitudes: Magnit
     contrast: Math.max(largest, strongestLink / scale) / least,
     weakest: Math.min(weakestLink, scale * least, scale * leastReaction),
     inner: () => createStencil(grid, couplings, []),
-    refill(next) {
-      const sizes = magnitudesOf(next, frame);
-      return isSame(needs, needsOf(next, frame, sizes)) ? fillSystem(fields, next, sizes) : null;
-    },
   };
 }
 
-export function diffusionSystem(description: Description, frame: Frame): GridSystem {
+function withPins(system: GridSystem, { stencil }: Fields): GridSystem {
+  system.parts?.findFloating(stencil);
+  return system;
+}
+
+/** The system without its pockets and its labels, which must be the last that was allocated since `mark`. */
+function withoutPockets(system: GridSystem, { stencil }: Fields, mark: number): GridSystem | null {
+  const { isFree, parts, withValues } = system;
+  const { workspace, ranks } = stencil.grid;
+  const hadPockets = isFree && parts && closePockets(stencil, isFree, parts, system.links);
+  if (hadPockets === null || !withValues) return null;
+  workspace.release(mark);
+  let { links } = system;
+  return {
+    ...system,
+    parts: null,
+    withValues: (values) => ({ links: (links = withValues(values).links), held: [] }),
+    lacksNodes: (rhs) =>
+      hadPockets &&
+      combine(ranks, [links.filter(({ fluxes }) => fluxes !== 0).length])[0] +
+        Number(isAnyNonzero([rhs], ranks)) >
+        0,
+  };
+}
+
+export function diffusionSystem(
+  description: Description,
+  frame: Frame,
+  { isLean, dropsPockets }: Thrift,
+): GridSystem {
+  const { grid } = frame;
   const magnitudes = magnitudesOf(description, frame);
-  const fields = allocateFields(frame, needsOf(description, frame, magnitudes));
-  return fillSystem(fields, description, magnitudes);
+  const needs = needsOf(description, frame, magnitudes);
+  const scale = normalisingScale(magnitudes.largest);
+
+  const ofImage = isLean ? magnitudes.ofImage?.map((link) => scale * link) : null;
+  const unlabelled = allocateFields(frame, needs, ofImage);
+  const mark = grid.workspace.mark();
+  const fields = { ...unlabelled, labels: needs.hasParts ? grid.field('f32') : null };
+  const refillable = (system: GridSystem): GridSystem => ({
+    ...withPins(system, fields),
+    refill(next) {
+      const sizes = magnitudesOf(next, frame);
+      const fits = !isLean && isSame(needs, needsOf(next, frame, sizes));
+      return fits ? refillable(fillSystem(fields, next, sizes)) : null;
+    },
+  });
+  const system = fillSystem(fields, description, magnitudes);
+  return (dropsPockets && withoutPockets(system, fields, mark)) || refillable(system);
 }
 
 /** For the flows through faces, which need no levels, leaks or parts. */
 export function networkOf(description: Description, frame: Frame): Network {
   const magnitudes = magnitudesOf(description, frame);
-  const needs = { ...needsOf(description, frame, magnitudes), hasParts: false };
+  const needs = needsOf(description, frame, magnitudes);
   return fillNetwork(
     allocateFields(frame, needs),
     description,

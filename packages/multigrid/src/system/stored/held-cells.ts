@@ -124,11 +124,8 @@ function borderPoints(
 }
 
 /** Reads a field of flags at any offset. */
-function readerOf(grid: Grid, field: View | null): (point: number) => number {
-  if (!field) return () => 0;
-  const [memory, origin] = grid.open(field);
-  return (point) => memory[origin + point];
-}
+const readerOf = (grid: Grid, field: View | null): ((point: number) => number) =>
+  field ? grid.readerOf(field) : () => 0;
 
 /** The links to held cells, and the faces of the surface, of a stencil that has not been cut yet. */
 export function findBorders(
@@ -223,12 +220,16 @@ const cutting = defineKernel(
     links.map(({ offset, field }) =>
       store(
         field,
-        ifPositive(multiply(load(isFree), load(isFree, shifted(here, offset))), load(field)),
+        ifPositive(
+          multiply(load(isFree), load(isFree, shifted(here, offset))),
+          field.whenSet ? one : load(field),
+        ),
       ),
     ),
 );
 
-/** Empties the rows and columns of held cells. */
+/** Empties the rows and columns of the cells that are not free. Links that are flags join all others. */
 export function cutLinks({ grid, links }: StoredStencil, isFree: View): void {
-  runOnce(everywhere(grid, cutting({ links, isFree }), { precision: 'f64' }));
+  const { precision } = links.at(0)?.field ?? isFree;
+  runOnce(share(grid, isFree), everywhere(grid, cutting({ links, isFree }), { precision }));
 }

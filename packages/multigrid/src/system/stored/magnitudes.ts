@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { combine, type Ranks, singleRank } from '@anisogrid/simd/internal';
-import type { Description } from '../../problem/description.js';
+import { type Description, hasFaces } from '../../problem/description.js';
 import { checkedExtremesOf } from '../../problem/extremes.js';
 import type { Field } from '../../types.js';
 import type { Frame } from '../frame.js';
@@ -17,6 +17,8 @@ export interface Magnitudes {
   /** Whether a coefficient, or a factor on a face, is 0 anywhere. */
   readonly hasZeros: boolean;
   readonly hasSeals: boolean;
+  /** For an image, the conductance of every link along each axis of memory. */
+  readonly ofImage: readonly number[] | null;
 }
 
 interface Sizes {
@@ -34,6 +36,26 @@ function sizesOf(field: Field, ranks: Ranks): Sizes {
     Math.max,
   );
   return { least: -least, most, hasZero: zeros > 0 };
+}
+
+/** Whether a medium is a volume of closed cells and open ones that are all alike, and so are its links along each axis. */
+export function isImage(description: Description, ranks: Ranks): boolean {
+  const { axes, operator, isCellCentred, fixed, terminals } = description;
+  const [{ coefficient }] = axes;
+  const open = sizesOf(coefficient, ranks);
+  return (
+    operator.kind === 'field' &&
+    (operator.tensor ?? fixed ?? terminals) === null &&
+    isCellCentred &&
+    !hasFaces(description) &&
+    open.hasZero &&
+    open.least === open.most &&
+    axes.length === 3 &&
+    axes.every(
+      (axis) =>
+        axis.coefficient === coefficient && typeof axis.spacing === 'number' && axis.length > 1,
+    )
+  );
 }
 
 export function magnitudesOf(description: Description, { grid, order }: Frame): Magnitudes {
@@ -82,5 +104,6 @@ export function magnitudesOf(description: Description, { grid, order }: Frame): 
   }
   const leastReaction = steps.reduce((all, step) => all * step.least, reaction.least);
   const hasSeals = factors.some(({ hasZero }) => hasZero);
-  return { least, largest, leastReaction, hasZeros, hasSeals };
+  const ofImage = isImage(description, grid.ranks) ? bounds('most', 'least') : null;
+  return { least, largest, leastReaction, hasZeros, hasSeals, ofImage };
 }

@@ -2,26 +2,14 @@
 // elsewhere read a quarter fewer bytes in each iteration.
 import {
   AXES,
-  createStencil,
   everywhere,
   type Grid,
   isStored,
   measure,
-  type Stage,
   type Stencil,
+  storedStencil,
 } from '@anisogrid/grid/internal';
-import {
-  abs,
-  type Box,
-  combine,
-  defineKernel,
-  type Kernel,
-  load,
-  type Precision,
-  sum,
-  total,
-  type View,
-} from '@anisogrid/simd/internal';
+import { abs, combine, defineKernel, load, sum, total, type View } from '@anisogrid/simd/internal';
 import { extremesOf } from '../problem/extremes.js';
 import { isSame } from '../problem/compare.js';
 import { feeds } from '../system/links.js';
@@ -46,23 +34,16 @@ function leakingAxes({ frame, links }: GridSystem): boolean[] {
 
 /** The points of a grid away from the ends of the axes that leak. */
 export class Interior {
-  private readonly inner: readonly Box[];
-  private readonly shell: Box[] = [];
+  private readonly ranges: Ranges;
 
   private constructor(
     private readonly grid: Grid,
     private readonly leak: View,
     private readonly axes: readonly boolean[],
   ) {
-    let ranges: Ranges = grid.shape.map((length) => [0, length]);
-    for (const axis of AXES) {
-      const length = grid.shape[axis];
-      if (!axes[axis] || length < LEAST_LENGTH) continue;
-      for (const layer of [0, length - 1])
-        this.shell.push(...grid.boxesIn(ranges.with(axis, [layer, layer + 1])));
-      ranges = ranges.with(axis, [1, length - 1]);
-    }
-    this.inner = grid.boxesIn(ranges);
+    this.ranges = grid.shape.map((length, axis) =>
+      axes[axis] && length >= LEAST_LENGTH ? [1, length - 1] : [0, length],
+    );
   }
 
   /** Null where it could save nothing. */
@@ -81,17 +62,24 @@ export class Interior {
   /** Whether b and the system's present leak are zero in it. */
   isClear(b: readonly View[]): boolean {
     const fields = [this.leak, ...b];
-    const stage = everywhere(this.grid, magnitudes({ fields }), { precision: 'f64' }, this.inner);
+    const stage = everywhere(
+      this.grid,
+      magnitudes({ fields }),
+      { precision: 'f64' },
+      this.grid.boxesIn(this.ranges),
+    );
     return measure(stage)[0] === 0;
   }
 
-  /** A stage that runs `lean` in the interior, and `full` at the other points. */
-  stage(lean: Kernel, full: Kernel, precision: Precision): Stage {
-    const inside = everywhere(this.grid, lean, { precision }, this.inner);
-    const { parts } = everywhere(this.grid, full, { precision }, this.shell);
-    return { ...inside, parts: [...inside.parts, ...parts] };
+  /** The same field, for kernels that take it as zero in here. */
+  zeroed(field: View): View {
+    return { ...field, usualValue: 0, uniformInterior: { ranges: this.ranges, sample: 0 } };
+  }
+
+  /** The same for the leak of a stored stencil. */
+  without(stencil: Stencil): Stencil {
+    return isStored(stencil)
+      ? storedStencil(this.grid, stencil.links, this.zeroed(stencil.leakField))
+      : stencil;
   }
 }
-
-export const withoutLeak = ({ grid, couplings, skew }: Stencil): Stencil =>
-  createStencil(grid, couplings, [], skew);

@@ -1,0 +1,215 @@
+// The graph of a medium's pieces, which is the Galerkin product for a constant on each.
+import {
+  accumulate,
+  ACCUMULATOR,
+  BLOCK,
+  type Graph,
+  graphOf,
+  linkBytes,
+  localise,
+  reserve,
+  reserveSites,
+  SITES,
+  storeLink,
+  storeSite,
+} from '@anisogrid/graph/internal';
+import { AXES, type StoredStencil } from '@anisogrid/grid/internal';
+import {
+  addressVariable,
+  fieldAt,
+  type Int,
+  intVariable,
+  kernel,
+  type LoopKernel,
+  type Precision,
+  real,
+  type Real,
+  realVariable,
+  repeatWhile,
+  run,
+  type Storage,
+  storageOf,
+  upward,
+  when,
+} from '@anisogrid/simd/internal';
+import {
+  type Box,
+  BOXES,
+  CORNER_STEPS,
+  CORNERS,
+  findPieces,
+  forBoxes,
+  NO_PIECE,
+} from './pieces.js';
+
+/** The corners whose indices sum to an even number. In a box that begins at an odd slice, the other column is red. */
+export const RED_CORNERS = [0, 3, 5, 6];
+
+// A piece has 24 faces at most towards other boxes, and 7 neighbours in its own.
+const MOST_LINKS = 31;
+
+const CONTRACT = {
+  ...BOXES,
+  ...BLOCK,
+  ...SITES,
+  ...ACCUMULATOR,
+  ...({ links0: 'address', links1: 'address', links2: 'address', leaks: 'address' } as const),
+  /** What each axis's links are times, if they are flags. */
+  ...({ unit0: 'real', unit1: 'real', unit2: 'real' } as const),
+  isOdd: 'int',
+  /** Per node: 16 times the offset of its box's first cell, and a bit for each red corner that it has. */
+  redCells: 'ints',
+  lengths: 'ints',
+  leak: 'reals',
+  links: 'address',
+} as const;
+
+const pieceAt = (codes: Int, corner: number): Int => codes.shiftedRight(4 * corner).and(15);
+
+/** Returns the bytes of the links. */
+const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage> =>
+  kernel('contract pieces', CONTRACT, (the, stored: Storage) => {
+    const fields = [the.links0, the.links1, the.links2].map((field) => fieldAt(field, stored));
+    const leaks = fieldAt(the.leaks, stored === 'flag' ? 'f64' : stored);
+    const units = [the.unit0, the.unit1, the.unit2];
+    const tables = [the.bySlice, the.byRow, the.byColumn];
+    // From a box's low corners to the cells behind them.
+    const behind = [the.sliceStep, the.rowStep, intVariable(1).minus(the.columnStep)];
+    const [node, link] = [intVariable(the.from), addressVariable(the.links)];
+
+    function addPiece(
+      { at, indices, cells, isWhole }: Box,
+      codes: Int,
+      piece: Int,
+      has: Int[],
+    ): void {
+      const own = intVariable(the.firsts.at(at).plus(piece));
+
+      const owns = has.map((flag, corner) => (corner < 4 ? flag : intVariable(flag.and(isWhole))));
+      const count = intVariable(0);
+      accumulate(the, count, own, [real(0)]);
+      const addLink = (axis: number, cell: Int, isOwn: Int, other: Int): void => {
+        const conductance = realVariable(fields[axis].at(cell));
+        const key = intVariable(isOwn.and(conductance.above(0)).pick(other, own));
+        accumulate(the, count, key, [stored === 'flag' ? units[axis] : conductance]);
+      };
+      for (const axis of AXES) {
+        const step = CORNER_STEPS[axis];
+        const low = CORNERS.filter((corner) => !(corner & step));
+        for (const side of [-1, 1]) {
+          const beside = intVariable(
+            at
+              .minus(tables[axis].at(indices[axis]))
+              .plus(tables[axis].at(indices[axis].plus(side))),
+          );
+          const [theirs, first] = [the.codes, the.firsts].map((list) =>
+            intVariable(list.at(beside)),
+          );
+          for (const corner of low) {
+            const [near, far] = side < 0 ? [corner, corner + step] : [corner + step, corner];
+            const cell = side < 0 ? cells[near].minus(behind[axis]) : cells[near];
+            addLink(axis, cell, (axis === 0 ? has : owns)[near], first.plus(pieceAt(theirs, far)));
+          }
+        }
+      }
+      // Most boxes are one piece.
+      when(codes.and(0x77777777), () => {
+        for (const axis of AXES) {
+          for (const corner of CORNERS.filter((own) => !(own & CORNER_STEPS[axis]))) {
+            const ahead = corner + CORNER_STEPS[axis];
+            const other = owns[corner].pick(pieceAt(codes, ahead), pieceAt(codes, corner));
+            addLink(
+              axis,
+              cells[corner],
+              has[corner].or(has[ahead]).and(ahead < 4 ? 1 : isWhole),
+              own.minus(piece).plus(other),
+            );
+          }
+        }
+      });
+
+      const row = addressVariable(link);
+      upward(1, count, (k) => {
+        storeLink(link, the.keys.at(k), the.sums.at(k), precision);
+        link.add(linkBytes(precision));
+      });
+      the.lengths.set(node, link.bytesFrom(row));
+      const leakOf = (cell: Int, corner: number): Real => owns[corner].pickReal(leaks.at(cell), 0);
+      the.leak.set(
+        node,
+        cells.map(leakOf).reduce((a, b) => a.plus(b)),
+      );
+      const reds = RED_CORNERS.map((corner, k) =>
+        the.isOdd.pick(owns[corner ^ 1], owns[corner]).shiftedLeft(k),
+      );
+      the.redCells.set(
+        node,
+        reds.reduce((a, b) => a.or(b), cells[0].times(16)),
+      );
+      storeSite(the, node, indices.with(0, indices[0].plus(the.firstSlice)));
+      node.add(1);
+    }
+
+    forBoxes(the, (box) => {
+      const [codes, piece] = [intVariable(the.codes.at(box.at)), intVariable(0)];
+      // Per corner, a bit that stays set until its piece has been added.
+      const left = intVariable(codes.xor(-1).and(0x11111111 * NO_PIECE));
+      repeatWhile(left, () => {
+        const has = CORNERS.map((corner) => intVariable(pieceAt(codes, corner).equals(piece)));
+        addPiece(box, codes, piece, has);
+        has.forEach((flag, corner) => left.set(left.xor(flag.times(NO_PIECE * 16 ** corner))));
+        piece.add(1);
+      });
+    });
+    return [link.bytesFrom(the.links).toReal()];
+  });
+
+const contractInto = { f32: contracting('f32'), f64: contracting('f64') };
+
+/** Returns the graph, and the address of its nodes' red cells. */
+export function graphOfPieces(
+  stencil: StoredStencil,
+  precision: Precision,
+): { graph: Graph; redCells: number } {
+  const { grid, links, leakField } = stencil;
+  const { workspace, ranks } = grid;
+  const mark = workspace.mark();
+  const { boxes, blocks, firstNodes } = findPieces(stencil);
+  const size = firstNodes[ranks.rank + 1] - firstNodes[ranks.rank];
+  const accumulators = Array.from({ length: workspace.threads }, () => ({
+    places: reserve(workspace, 4 * firstNodes[ranks.size]),
+    keys: reserve(workspace, 4 * (MOST_LINKS + 2)),
+    sums: reserve(workspace, 8 * (MOST_LINKS + 2)),
+  }));
+  const [links0, links1, links2] = links.map(({ field }) => grid.originOf(field));
+  const [unit0, unit1, unit2] = links.map(({ field }) => field.whenSet ?? 1);
+  const shared = {
+    ...{ links0, links1, links2, unit0, unit1, unit2, leaks: grid.originOf(leakField) },
+    isOdd: grid.slab[0] & 1,
+    redCells: reserve(workspace, 4 * size),
+    ...reserveSites(workspace, boxes.shape, size),
+    lengths: reserve(workspace, 4 * size + 4),
+    leak: reserve(workspace, 8 * size),
+  };
+
+  // Room for the most links would be several times what they take, so few blocks have it at once.
+  const [pieces, bytes]: number[][] = [[], []];
+  for (let first = 0; first < blocks.length; first += accumulators.length) {
+    const start = workspace.mark();
+    const calls = blocks.slice(first, first + accumulators.length).map((block, k) => ({
+      ...{ ...block, ...shared, ...accumulators[k] },
+      links: reserve(workspace, MOST_LINKS * linkBytes(precision) * (block.to - block.from)),
+    }));
+    const [written] = run(workspace, contractInto[precision], calls, storageOf(links[0].field));
+    pieces.push(
+      ...workspace.compact(
+        start,
+        calls.map((call, k) => [[call.links, written[k]]]),
+      ),
+    );
+    bytes.push(...written);
+  }
+  const rows = { ...shared, size, precision, pieces, bytes };
+  const [own, redCells] = graphOf(workspace, rows, mark, [shared.redCells, 4 * size]);
+  return { graph: localise(own, ranks, firstNodes), redCells };
+}
