@@ -52,38 +52,65 @@ test('the bundles declare the third-party dependencies of the libraries in them'
   expect(readManifest(root).devDependencies.commander).toBe(command.devDependencies.commander);
 });
 
-describe('changeset version', () => {
+describe('npm run release', () => {
   const scratch = temporaryFolder();
 
-  test.each([
-    ['plots', ['plots']],
-    ['formats', ['formats']],
-    ['laurent', ['laurent']],
-    ['subdivision', ['subdivision']],
-    ['regularity', ['regularity']],
-    ['toeplitz', ['toeplitz']],
-    ['cli', ['cli']],
-    ['multigrid', ['disk', 'mpi', 'multigrid', 'pores', 'problem-file', 'experiments']],
-  ])('a patch to %s releases only %j', async (patched, released) => {
-    const copy = join(scratch, patched);
-    const manifests = members.map(({ folder }) => `${folder}/package.json`);
-    for (const file of [
+  /** Releases these changesets in a copy of the manifests, and gives its folder. */
+  async function release(name: string, changesets: [string, string, string][]) {
+    const copy = join(scratch, name);
+    const own = [
       'package.json',
       'pnpm-workspace.yaml',
       '.changeset/config.json',
-      ...manifests,
-    ]) {
+      '.changeset/changelog.cjs',
+    ];
+    for (const file of [...own, ...members.map(({ folder }) => `${folder}/package.json`)])
       cpSync(join(root, file), join(copy, file));
-    }
     symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'));
-    writeFileSync(
-      join(copy, '.changeset/fix.md'),
-      `---\n'@anisogrid/${patched}': patch\n---\n\nA fix.\n`,
+    changesets.forEach(([member, step, text], at) =>
+      writeFileSync(
+        join(copy, `.changeset/${at}.md`),
+        `---\n'@anisogrid/${member}': ${step}\n---\n\n${text}\n`,
+      ),
     );
-    await run(copy, ['node', 'node_modules/@changesets/cli/bin.js', 'version']);
+    await run(copy, ['node', join(root, 'scripts/release.js')]);
+    return copy;
+  }
+
+  test.each([
+    [['plots', 'formats', 'laurent', 'subdivision', 'regularity', 'toeplitz', 'cli'], []],
+    [['multigrid'], ['disk', 'mpi', 'pores', 'problem-file', 'experiments']],
+  ])('a patch to %j releases only those, and %j', async (patched, others) => {
+    const copy = await release(
+      patched[0],
+      patched.map((name) => [name, 'patch', 'A fix.']),
+    );
     const changed = members.filter(
       ({ folder, version }) => readManifest(join(copy, folder)).version !== version,
     );
-    expect(changed.map(({ name }) => name)).toEqual(released.map((name) => `@anisogrid/${name}`));
+    expect(changed.map(({ name }) => name).sort()).toEqual(
+      [...patched, ...others].map((name) => `@anisogrid/${name}`).sort(),
+    );
+  });
+
+  test('a changelog ends with the steps to upgrade, and the root follows', async () => {
+    const copy = await release('steps', [
+      ['plots', 'minor', '- New.\n\n**To upgrade**\n\n- Do this,\n  and that.'],
+      ['plots', 'patch', 'A fix.'],
+    ]);
+    const notes = '- New.\n- A fix.\n\n**To upgrade**\n\n- Do this,\n  and that.\n';
+    const { version } = readManifest(join(copy, 'packages/plots'));
+    expect(readFileSync(join(copy, 'packages/plots/CHANGELOG.md'), 'utf8')).toBe(
+      `# @anisogrid/plots\n\n## ${version}\n\n${notes}`,
+    );
+    expect(readFileSync(join(copy, 'CHANGELOG.md'), 'utf8')).toContain(
+      `\`anisogrid/plots\`\n\n${notes}`,
+    );
+    const [major, minor] = readManifest(root).version.split('.').map(Number);
+    expect(readManifest(copy).version).toBe(`${major}.${minor + 1}.0`);
   });
 });
+
+test.each(published)('$name ships its changelog', ({ files }) =>
+  expect(files).toContain('CHANGELOG.md'),
+);

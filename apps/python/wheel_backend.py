@@ -53,6 +53,11 @@ def _licence() -> bytes:
     return (own if own.exists() else HERE.parents[1] / "LICENSE").read_bytes()
 
 
+def _changelog(target: str) -> dict[str, bytes]:
+    path = HERE / "CHANGELOG.md"
+    return {f"{target}CHANGELOG.md": path.read_bytes()} if path.exists() else {}
+
+
 def _record(name: str, content: bytes) -> str:
     digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()
     return f"{name},sha256={digest},{len(content)}\n"
@@ -66,6 +71,7 @@ def build_wheel(
     files = {
         **_files("anisogrid", "anisogrid"),
         **_solver("anisogrid/_solver"),
+        **_changelog("anisogrid/"),
         f"{about}/METADATA": _metadata(),
         f"{about}/LICENSE": _licence(),
         f"{about}/WHEEL": (
@@ -90,6 +96,7 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
         **_files("anisogrid", "anisogrid"),
         **_solver("dist"),
         **{name: (HERE / name).read_bytes() for name in own},
+        **_changelog(""),
         "LICENSE": _licence(),
         "PKG-INFO": _metadata(),
     }
