@@ -227,6 +227,7 @@ describe.skipIf(!anyLauncher.command)('--mpi', () => {
   const features = {
     'a crop, its flux and bounds': `${sample} --crop 1:8,2:,:-1 --axis 0 --out u.npy --flux q.npy --plot u.svg`,
     'a section with contacts': `${sample} --crop 3,1:,: --contacts 1:2=0.5 --out u.npy --plot u.svg --streamlines`,
+    'a picture from slices alone': `${sample} --plot u.svg --contours`,
     'the periodic tensor': `${sample} --periodic --flux q.npy --plot u.svg --slice 0=7 --show flux`,
     'terminals, face flows and their picture': `solve t.json ${medium} --face-flows f.npy --plot u.svg --contours`,
     'a graph, with an empty slab': 'solve --shape 2 --rhs 1 --flux q.npy --plot u.svg',

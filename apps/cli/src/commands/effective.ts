@@ -82,7 +82,7 @@ async function writeSolutions(
   const pathFor = (path: string | undefined, axis: number): string | undefined =>
     path && axes.length > 1 ? pathForAxis(path, axis) : path;
   const outputs: Output[] = [];
-  for (const { axis, result, fluxDensity } of axes) {
+  for (const { axis, result, fluxDensity, slices } of axes) {
     const [out, flux, plot] = [flags.out, flags.flux, flags.plot].map((path) =>
       pathFor(path, axis),
     );
@@ -96,7 +96,7 @@ async function writeSolutions(
     outputs.push(
       ...(await solutionOutputs(
         { ...flags, out, flux, plot },
-        new Solved(ranks, problem, result, fluxDensity),
+        new Solved(ranks, problem, { ...result, slices }, fluxDensity),
         title,
       )),
     );
@@ -141,6 +141,13 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
     flags.streamlines ||
     flags.show === 'flux' ||
     /^\.vt/.test(extensionOf(flags.out ?? ''));
+  // A picture of a volume needs u only on its slices.
+  const needsWhole = needsFlux || flags.out || flags.periodic || flags.sides === 'periodic';
+  const drawn =
+    flags.plot && !needsWhole
+      ? (await import('@anisogrid/plots')).drawnSlices(shape, flags.slice)
+      : [];
+  const slices = drawn.length > 0 ? drawn : undefined;
   let found: Effective;
   let runningAxis: number | undefined;
   try {
@@ -148,7 +155,8 @@ async function run(files: string[], flags: EffectiveFlags): Promise<void> {
       'solving',
       (show) =>
         (place.world?.effective ?? effective)(medium, {
-          solution: Boolean(flags.out ?? flags.flux ?? flags.plot),
+          solution: !slices && Boolean(flags.out ?? flags.flux ?? flags.plot),
+          slices,
           ...optionsOf(flags, method),
           fluxDensity: Boolean(needsFlux),
           gradient: Boolean(flags.gradient),

@@ -7,6 +7,8 @@ import { digitsFor, formatTortuosity } from './uncertainty.js';
 export const axisDocument = (flow: AxisFlow): object => ({
   ...flow,
   fluxDensity: undefined,
+  gradient: undefined,
+  slices: undefined,
   result: resultDocument(flow.result),
 });
 

@@ -198,11 +198,11 @@ export async function pictureOf(
     const isHere = from < to && index >= 0 && index < slab[cut.axis];
     return isHere ? sliceOf({ shape: slab, data }, cut.axis, index).data : [];
   };
-  const seen = (field: Field): { slices: ArrayLike<number>[] } => ({
-    slices: cuts.map((cut) => {
+  const seen = (field: Field, slices?: Float64Array[]): { slices: ArrayLike<number>[] } => ({
+    slices: cuts.map((cut, place) => {
       const size = product(shape) / (cut ? shape[cut.axis] : 1);
       if (typeof field === 'number') return new Float64Array(size).fill(field);
-      return joined(ranks, ownPart(field, cut), size);
+      return joined(ranks, slices?.[place] ?? ownPart(field, cut), size);
     }),
   });
   const lengthOf = (parts: ReturnType<typeof seen>[]): ReturnType<typeof seen> => ({
@@ -210,9 +210,13 @@ export async function pictureOf(
   });
 
   const { solution, solutionImaginary } = answer;
-  const u = solutionImaginary ? lengthOf([solution, solutionImaginary].map(seen)) : seen(solution);
+  const u = solutionImaginary
+    ? lengthOf([seen(solution), seen(solutionImaginary)])
+    : seen(solution, answer.slices);
   const flux =
-    flags.streamlines || flags.show === 'flux' ? (await solved.fluxByAxis()).map(seen) : [];
+    flags.streamlines || flags.show === 'flux'
+      ? (await solved.fluxByAxis()).map((part) => seen(part))
+      : [];
   const shown = {
     u: () => ({ data: u, label: solutionImaginary ? 'abs(u)' : 'u' }),
     flux: () => ({ data: lengthOf(flux), label: 'magnitude of the flux' }),

@@ -3,7 +3,10 @@ import type { Field, Problem, Result } from '@anisogrid/multigrid';
 import { findCellKinds, findFluxDensity, type Ranks } from '@anisogrid/multigrid/internal';
 
 /** What a file or a picture is made from. */
-export type Answer = Pick<Result, 'solution' | 'solutionImaginary' | 'terminals'>;
+export type Answer = Pick<Result, 'solution' | 'solutionImaginary' | 'terminals'> & {
+  /** In the place of the solution: u on the slices that a picture shows. */
+  slices?: Float64Array[];
+};
 
 export const isComplex = (problem: Problem): boolean =>
   problem.rhsImaginary !== undefined || problem.stencilImaginary !== undefined;

@@ -57,6 +57,7 @@ const KEYS = [
   'accuracy',
   'budget',
   'solution',
+  'slices',
   'method',
   'signal',
   'onIteration',
@@ -142,6 +143,8 @@ export async function effectiveOn(
     throw new InputError(
       `${whole[0]} needs the whole medium in one process, and cannot be split across ranks.`,
     );
+  if (rest.slices !== undefined && (periodic || blocks))
+    throw new InputError(`slices cannot be combined with ${periodic ? 'periodic' : 'blocks'}.`);
   if (rest.sides !== undefined && (periodic || blocks))
     throw new InputError(`sides cannot be combined with ${periodic ? 'periodic' : 'blocks'}.`);
   // Labels concern only a rank's own cells.

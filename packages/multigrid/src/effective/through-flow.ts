@@ -16,6 +16,7 @@ import { inUnitCells } from '../problem/geometry.js';
 import { solveOn } from '../solver/solver.js';
 import { cellWidths } from '../system/geometry.js';
 import type { Method, Progress, Result } from '../types.js';
+import { readSlices, type Slice, valuesOn } from './slices.js';
 import { type Medium, throughFlowProblem, wantedAxes } from './sample.js';
 
 /** Options of `effective`. */
@@ -30,6 +31,8 @@ export interface EffectiveOptions {
   budget?: number;
   /** False keeps no field: each result's `solution` is empty. */
   solution?: boolean;
+  /** Give each axis u on these slices, which for a picture spares the whole `solution`. */
+  slices?: readonly Slice[];
   method?: Method;
   signal?: AbortSignal;
   onIteration?: (progress: Progress & { axis: number }) => void;
@@ -52,6 +55,8 @@ export interface AxisFlow {
   tortuosityBounds: [number, number] | null;
   /** The largest coefficient, which in a scan is the fluid's, over the effective one; null if not connected. */
   formationFactor: number | null;
+  /** If asked for: u on each slice. */
+  slices?: Float64Array[];
   result: Result;
 }
 
@@ -116,6 +121,9 @@ export async function throughFlows(
     throw new InputError('sides must be "neumann" or "periodic".');
   if (sides === 'periodic' && accuracy !== undefined)
     throw new InputError('accuracy needs bounds on the flux, and periodic sides have none.');
+  const slices = readSlices(options.slices, shape);
+  if (slices && (hasTensor || sides === 'periodic'))
+    throw new InputError('slices cannot be combined with a tensor, or with periodic sides.');
   // The sums over each axis, in the lengths and in the mean.
   const roundings = 3 * shape.reduce((a, b) => a + b, ranks.size);
 
@@ -123,6 +131,10 @@ export async function throughFlows(
   for (const axis of wanted) {
     let proved = null as FluxBounds | null;
     const receive = (bounds: FluxBounds): void => void (proved = bounds);
+    let seen: Float64Array[] | undefined;
+    const inspect = (u: (cell: number) => number): void => {
+      seen = slices?.map((slice) => valuesOn(slice, description.region, u));
+    };
     const result = await solveOn(
       ranks,
       throughFlowProblem(medium, axis, sides),
@@ -133,7 +145,7 @@ export async function throughFlows(
         solution: options.solution,
         onIteration: (progress) => options.onIteration?.({ ...progress, axis }),
       },
-      hasTensor || sides === 'periodic' ? undefined : { axis, accuracy, receive },
+      hasTensor || sides === 'periodic' ? undefined : { axis, accuracy, receive, inspect },
     );
     const connected = result.connected?.[axis] ?? false;
     const perFlux = lengths[axis] / product(lengths.toSpliced(axis, 1));
@@ -171,6 +183,7 @@ export async function throughFlows(
       formationFactor: connected
         ? largestOf(description, axis, ranks) / effectiveCoefficient
         : null,
+      ...(seen && { slices: seen }),
       result,
     });
   }

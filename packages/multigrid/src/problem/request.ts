@@ -19,6 +19,8 @@ export interface Proof {
   readonly accuracy?: number;
   /** Not called unless the conductances vary, and a path joins the sides. */
   receive(bounds: { lower: number; upper: number; estimate: number }): void;
+  /** Is shown u, by cell of this rank, while that still lies in the workspace. */
+  inspect?(valueAt: (cell: number) => number): void;
 }
 
 /** What one solve asks for. The values in its arrays are checked as they are loaded. */

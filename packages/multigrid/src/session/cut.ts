@@ -11,7 +11,14 @@ const WHOLE = new Set(
 );
 const PER_AXIS = new Set(['coefficient', 'factor', 'resistance']);
 /** The keys of an outcome that hold one field on the grid, or several that follow each other. */
-const FIELDS = new Set(['solution', 'solutionImaginary', 'fluxDensity', 'faceFlows', 'kinds']);
+const FIELDS = new Set([
+  'solution',
+  'solutionImaginary',
+  'fluxDensity',
+  'faceFlows',
+  'slices',
+  'kinds',
+]);
 
 const mapValues = (record: object, change: (value: unknown, key: string) => unknown): object =>
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value, key)]));
@@ -90,7 +97,7 @@ export function joined<Outcome>(
     if (FIELDS.has(key) && ArrayBuffer.isView(first))
       return joinedField(
         parts as Values[],
-        key === 'faceFlows' ? null : product(shape),
+        key === 'faceFlows' || key === 'slices' ? null : product(shape),
         key === 'solution' ? out : undefined,
       );
     if (key === 'warnings') return [...new Set(parts.flat())];

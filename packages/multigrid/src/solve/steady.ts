@@ -89,6 +89,10 @@ export function* solveSteady(
       reaction: 0 - integralOf(system, load.reaction, reached.u[0]) / scale,
     };
   shiftFrequency(system, reached.u, 1);
+  request.proof?.inspect?.((cell) => {
+    const point = system.frame.pointOf(cell);
+    return point < 0 ? 0 : system.frame.grid.readerOf(reached.u[0])(point);
+  });
   const accuracy = request.proof?.accuracy;
   const outcome = outcomeOf(means, reached, {
     tolerance: accuracy ?? settings.tolerance,
