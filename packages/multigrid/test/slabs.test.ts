@@ -59,6 +59,8 @@ describe('effective in slabs', () => {
   const halfClosed = poresOf(cube, 0.7).fill(0, 0, 13 * 22 * 20);
   test.each([
     ['open pores', { shape: cube, coefficient: poresOf(cube, 0.6) }, 3],
+    ['wide pores, in slabs of odd thickness', { shape: cube, coefficient: poresOf(cube, 0.8) }, 5],
+    ['the same, a plane each', { shape: [3, 50, 41], coefficient: poresOf([3, 50, 41], 0.8) }, 3],
     ['pores near percolation', { shape: cube, coefficient: poresOf(cube, 0.36) }, 4],
     ['phases in uneven cells', { shape: cube, coefficient: phases, spacing: [widths, 1, 2] }, 3],
     ['a slab with no open cell', { shape: cube, coefficient: halfClosed }, 2],
@@ -77,24 +79,26 @@ describe('effective in slabs', () => {
     });
   });
 
-  test.each([poresOf(cube, 0.45), phases])(
-    'bounds hold at every step, and close as fast',
-    async (coefficient) => {
-      const medium = { shape: cube, coefficient };
-      const [exact] = (await effective(medium, { axes: [0], method: { tolerance: 1e-12 } })).axes;
-      const along = async (options) =>
-        (await effective(medium, { axes: [0], method: { slabs: 5 }, ...options })).axes[0];
-      for (const budget of [1, 4]) {
-        const [lower, upper] = (await along({ budget })).fluxBounds;
-        expect([lower <= exact.flux, exact.flux <= upper]).toEqual([true, true]);
-      }
-      const { fluxBounds, result } = await along({ accuracy: 1e-4 });
-      expect([fluxBounds[0] <= exact.flux, exact.flux <= fluxBounds[1]]).toEqual([true, true]);
-      expect(fluxBounds[1] / fluxBounds[0] - 1).toBeLessThan(1e-4);
-      const alone = await along({ accuracy: 1e-4, method: {} });
-      expect(result.iterations).toBeLessThan(1.5 * alone.result.iterations + 3);
-    },
-  );
+  test.each([
+    poresOf(cube, 0.45),
+    poresOf(cube, 0.8),
+    phases,
+    fieldOf(cube, 4, (draw) => 1 + draw),
+  ])('bounds hold at every step, and close as fast', async (coefficient) => {
+    const medium = { shape: cube, coefficient };
+    const [exact] = (await effective(medium, { axes: [0], method: { tolerance: 1e-12 } })).axes;
+    const along = async (options) =>
+      (await effective(medium, { axes: [0], method: { slabs: 5 }, ...options })).axes[0];
+    for (const budget of [1, 4]) {
+      const [lower, upper] = (await along({ budget })).fluxBounds;
+      expect([lower <= exact.flux, exact.flux <= upper]).toEqual([true, true]);
+    }
+    const { fluxBounds, result } = await along({ accuracy: 1e-4 });
+    expect([fluxBounds[0] <= exact.flux, exact.flux <= fluxBounds[1]]).toEqual([true, true]);
+    expect(fluxBounds[1] / fluxBounds[0] - 1).toBeLessThan(1e-4);
+    const alone = await along({ accuracy: 1e-4, method: {} });
+    expect(result.iterations).toBeLessThan(1.5 * alone.result.iterations + 3);
+  });
 
   test('takes labels and a crop, tells its progress, and keeps no field if none is wanted', async () => {
     const medium = { shape: cube, coefficient: poresOf(cube, 0.3) };

@@ -40,9 +40,11 @@ const fieldsOf = ({ links, leakField }: StoredStencil): View[] => [
   leakField,
 ];
 
+/** With `keepsLeak` the leak stays in float64, where it may be sparse. */
 export function allocateFinest(
   { stencil, parts }: GridSystem,
   precision: Precision,
+  keepsLeak = false,
 ): FinestStencils {
   if (!isStored(stencil)) return { operator: stencil, pinned: stencil };
   const { grid, links } = stencil;
@@ -52,7 +54,7 @@ export function allocateFinest(
       : storedStencil(
           grid,
           links.map(({ offset }) => ({ offset, field: grid.field('f32') })),
-          grid.field('f32'),
+          keepsLeak ? stencil.leakField : grid.field('f32'),
         );
   const pinned = parts?.anyFloats
     ? storedStencil(grid, operator.links, grid.field(operator.leakField.precision))
@@ -71,6 +73,7 @@ export function fillFinest(
   if (operator !== stencil) {
     const targets = fieldsOf(operator);
     fieldsOf(stencil).forEach((exact, k) => {
+      if (targets[k] === exact) return;
       const rounding = copy(grid, targets[k], exact);
       if (!isExact) return runOnce(rounding);
       const loss = everywhere(grid, roundingLoss({ exact, rounded: targets[k] }), {

@@ -15,7 +15,7 @@ export interface Preconditioner extends Cycle {
 
 /** Levels of which the finest lies on the grid. */
 export interface GridLevels extends Preconditioner, Pick<Hierarchy, 'isExact' | 'refill'> {
-  /** The finest operator, in the precision of the cycle. */
+  /** The finest operator, in the precision of the cycle. Unless it is exact, its rows at closed cells may be anything. */
   readonly operator: Stencil;
   readonly isLinear: boolean;
   /** Set if no level ties together what the medium keeps apart. */

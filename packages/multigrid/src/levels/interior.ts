@@ -2,12 +2,12 @@
 // elsewhere read a quarter fewer bytes in each iteration.
 import {
   AXES,
+  createStencil,
   everywhere,
   type Grid,
   isStored,
   measure,
   type Stencil,
-  storedStencil,
 } from '@anisogrid/grid/internal';
 import { abs, combine, defineKernel, load, sum, total, type View } from '@anisogrid/simd/internal';
 import { extremesOf } from '../problem/extremes.js';
@@ -76,10 +76,13 @@ export class Interior {
     return { ...field, usualValue: 0, uniformInterior: { ranges: this.ranges, sample: 0 } };
   }
 
-  /** The same for the leak of a stored stencil. */
-  without(stencil: Stencil): Stencil {
-    return isStored(stencil)
-      ? storedStencil(this.grid, stencil.links, this.zeroed(stencil.leakField))
-      : stencil;
+  /** The same for the first term of a stencil's leak, which is the system's. */
+  without({ couplings, leak: [[own], ...others], skew }: Stencil): Stencil {
+    return createStencil(
+      this.grid,
+      couplings,
+      [[{ view: this.zeroed(own.view) }], ...others],
+      skew,
+    );
   }
 }

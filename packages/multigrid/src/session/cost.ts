@@ -20,7 +20,7 @@ const BYTES = {
   cells: { point: 8, open: 245 },
   /** The links of an image are exact in float32. */
   cellsOfImage: { point: 8, open: 175 },
-  boxes: { point: 115, open: 0 },
+  boxes: { point: 88, open: 12 },
   /** The rest have a byte for each link of an image. */
   image: { point: 46, open: 18 },
   flowThroughImage: { point: 26, open: 18 },

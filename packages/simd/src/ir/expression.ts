@@ -17,6 +17,8 @@ export interface Slot {
   readonly hasUniformInterior?: boolean;
   /** Makes it a field of flags, each of which stands for this value or for 0. A store sets those above 0. */
   readonly whenSet?: number;
+  /** With `whenSet`, its bytes are not flags but count that value. Only float32 formulas can use it, and they store a count as the last bits of a number. */
+  readonly counts?: boolean;
 }
 
 /** The element at scale · i + offset, where i is the loop index. */

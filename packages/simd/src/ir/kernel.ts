@@ -129,13 +129,16 @@ export function defineKernel<Inputs extends object>(
     const { text, views } = structureOf(inputs);
     let formula = formulas.get(text);
     if (!formula) {
-      const slots = views.map(({ precision, varies, usualValue, uniformInterior, whenSet }) => ({
-        precision,
-        varies,
-        usualValue,
-        whenSet,
-        hasUniformInterior: uniformInterior !== undefined,
-      }));
+      const slots = views.map(
+        ({ precision, varies, usualValue, uniformInterior, whenSet, counts }) => ({
+          precision,
+          varies,
+          usualValue,
+          whenSet,
+          counts,
+          hasUniformInterior: uniformInterior !== undefined,
+        }),
+      );
       formula = formulaOf(label, slots, layoutsOf(views), body(withSlots(inputs, views, slots)));
       if (formulas.size >= MAX_FORMULAS_PER_KERNEL) formulas.clear();
       formulas.set(text, formula);

@@ -68,9 +68,9 @@ export function structureOf(inputs: object): Structure {
   const { text, views } = read(inputs, true);
   const layouts = layoutsOf(views);
   let kinds = '';
-  views.forEach(({ precision, varies, usualValue, uniformInterior, whenSet }, k) => {
+  views.forEach(({ precision, varies, usualValue, uniformInterior, whenSet, counts }, k) => {
     const loops = varies.length === 1 ? varies[0] : varies.length + 3;
-    kinds += `${whenSet ?? ''}${precision}${loops}${layouts[k]}=${uniformInterior ? usualValue : ''};`;
+    kinds += `${whenSet ?? ''}${counts ? '#' : ''}${precision}${loops}${layouts[k]}=${uniformInterior ? usualValue : ''};`;
   });
   return { text: text + kinds, views };
 }

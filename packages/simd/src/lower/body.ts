@@ -1,7 +1,7 @@
 import type { Precision } from '../ir/expression.js';
 import { append, assign, declare, type Node, node, NONE, tee } from '../ir/node.js';
 import { fence } from '../ir/statements.js';
-import { isPositive, loadLanes } from './lanes.js';
+import { isPositive, loadBytes, loadLanes } from './lanes.js';
 import { type Pointers, VECTORS } from './pointers.js';
 import type { Value } from './values.js';
 
@@ -87,7 +87,9 @@ export class Body {
     const type = VECTORS[precision];
     waiting[value.id] = value.kind === 'constant' ? 0 : 1;
     if (value.kind === 'load')
-      return loadLanes(this.pointers, value.places, value.stored, precision);
+      return value.stored === 'flag'
+        ? loadBytes(this.pointers, value.places, precision, value.counts)
+        : loadLanes(this.pointers, value.places, value.stored, precision);
     if (value.kind === 'constant') return node(type, 'constant', NONE, [value.value]);
     if (value.kind === 'abs') return node(type, 'abs', [this.use(value.operand)]);
     const left = this.use(value.left);

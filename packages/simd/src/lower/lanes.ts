@@ -51,24 +51,31 @@ function gather(pointers: Pointers, places: readonly Place[], stored: Precision)
 export const isPositive = (vector: Node, precision: Precision): Node =>
   node(VECTORS[precision], 'above', [vector, node(VECTORS[precision], 'constant', NONE, [0])]);
 
-function spreadFlags(pointers: Pointers, places: readonly Place[], wanted: Precision): Node {
-  if (!isContiguous(places, 1)) throw new Error('Flags can be read only in the order of memory.');
-  const last = places.length - 1;
+const ZERO_BYTE = 0x80;
+
+/** Bytes as flags that fill their lanes, or else as float32. */
+export function loadBytes(
+  pointers: Pointers,
+  places: readonly Place[],
+  wanted: Precision,
+  counts: boolean,
+): Node {
+  if (!isContiguous(places, 1)) throw new Error('Bytes can be read only in the order of memory.');
   const picks = Array.from({ length: 16 }, (_, k) =>
-    Math.min(last, Math.floor(k / bytesOf(wanted))),
+    counts && k % 4 > 0 ? ZERO_BYTE : Math.min(places.length - 1, Math.floor(k / bytesOf(wanted))),
   );
-  const flags = pointers.access('flag', 'loadQuarter', places[0]);
-  return node('i8x16', 'swizzle', [flags, node('i8x16', 'constant', NONE, picks)]);
+  const bytes = pointers.access('flag', 'loadQuarter', places[0]);
+  const spread = node('i8x16', 'swizzle', [bytes, node('i8x16', 'constant', NONE, picks)]);
+  return counts ? node('f32x4', 'toReal', [spread]) : spread;
 }
 
-/** The values at `places` as a vector of `wanted` precision, or flags as all its bits. One place fills all lanes. */
+/** The values at `places` as a vector of `wanted` precision. One place fills all lanes. */
 export function loadLanes(
   pointers: Pointers,
   places: readonly Place[],
-  stored: Storage,
+  stored: Precision,
   wanted: Precision,
 ): Node {
-  if (stored === 'flag') return spreadFlags(pointers, places, wanted);
   if (stored === wanted) return gather(pointers, places, stored);
   if (stored === 'f32') return promote(gather(pointers, places, stored));
   const low = demote(gather(pointers, places.slice(0, 2), stored));

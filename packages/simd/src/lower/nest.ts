@@ -57,7 +57,7 @@ export function writeNest(
   const compute = (body: Body): Node[] =>
     body.compute().map((result, k) => {
       const stored = targets[k]?.stored ?? precision;
-      if (stored === precision) return result;
+      if (stored === precision || targets[k].counts) return result;
       return assign(
         declare('f32x4'),
         stored === 'flag' ? isPositive(result, precision) : demote(result),

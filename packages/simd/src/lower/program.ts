@@ -7,6 +7,8 @@ import { type Value, ValueTable } from './values.js';
 export interface Target {
   readonly places: readonly Place[];
   readonly stored: Storage;
+  /** Set if its bytes are the last of a float32's bits. */
+  readonly counts?: boolean;
 }
 
 /** The versions of a body: the general one reads profiles, and the fast one takes them as constants. */
@@ -44,7 +46,7 @@ export function lower(
   const targets = stores.map(({ slot, index }): Target => {
     if (slot.precision === 'f64' && precision === 'f32')
       throw new Error('A float32 kernel cannot store float64.');
-    return { places: addressing.places(slot, index), stored: storageOf(slot) };
+    return { places: addressing.places(slot, index), stored: storageOf(slot), counts: slot.counts };
   });
   if (lanes === 1 && formula.reductions.length > 0) throw new Error('A scalar kernel cannot sum.');
   return { formula, loops, addressing, general, fast, targets };

@@ -14,7 +14,12 @@ type Operation = BinaryOperator | 'and';
 /** An expression that is computed once, inside the `depth` outermost loops. */
 export type Value = { readonly id: number; readonly depth: number } & (
   | { readonly kind: 'constant'; readonly value: number }
-  | { readonly kind: 'load'; readonly places: readonly Place[]; readonly stored: Storage }
+  | {
+      readonly kind: 'load';
+      readonly places: readonly Place[];
+      readonly stored: Storage;
+      readonly counts: boolean;
+    }
   | { readonly kind: 'abs'; readonly operand: Value }
   | { readonly kind: Operation; readonly left: Value; readonly right: Value }
 );
@@ -73,7 +78,7 @@ export class ValueTable {
   }
 
   private load(slot: Slot, index: Index): Value {
-    const { varies, usualValue, whenSet } = slot;
+    const { varies, usualValue, whenSet, counts = false } = slot;
     const isUniform = this.awayFromEnds && slot.hasUniformInterior;
     if (isUniform && usualValue !== undefined) return this.constant(usualValue);
     const places = isUniform
@@ -84,10 +89,14 @@ export class ValueTable {
     if (!value) {
       let depth = isUniform ? 0 : 3;
       while (depth > 0 && !varies.includes(this.loopOrder[depth - 1])) depth--;
-      value = { id: this.count++, depth, kind: 'load', places, stored: storageOf(slot) };
+      value = { id: this.count++, depth, kind: 'load', places, stored: storageOf(slot), counts };
       this.loads.set(key, value);
     }
-    return whenSet === undefined ? value : this.binary('and', value, this.constant(whenSet));
+    return whenSet === undefined
+      ? value
+      : counts
+        ? this.binary('multiply', this.constant(whenSet), value)
+        : this.binary('and', value, this.constant(whenSet));
   }
 
   private abs(operand: Value): Value {

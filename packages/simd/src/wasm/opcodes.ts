@@ -80,6 +80,7 @@ export const OPCODES: Record<Type, Partial<Record<Operator, number>>> = {
     storeLane: 0xfd5a,
     promote: 0xfd5f,
     abs: 0xfde0,
+    toReal: 0xfdfa,
     add: 0xfde4,
     subtract: 0xfde5,
     multiply: 0xfde6,

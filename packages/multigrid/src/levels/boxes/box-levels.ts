@@ -43,13 +43,13 @@ import type { GridSystem } from '../../system/system.js';
 import { allocateFinest, fillFinest } from '../finest.js';
 import type { GridLevels } from '../grid-levels.js';
 import { Interior } from '../interior.js';
+import { withWalls } from './walls.js';
 import { CORNER_STEPS } from './pieces.js';
 import { graphOfPieces, RED_CORNERS } from './piece-graph.js';
 
-// A sweep on the grid costs little beside the rest of a step, and a second saves a quarter of the steps.
-const SWEEPS = 2;
-// An image has no islands, whose constants a larger correction would overshoot.
-const IMAGE_WEIGHT = 1.6;
+// Sweeps on the grid cost little beside the rest of a step, and least for an image. That also has no
+// islands, whose constants a large correction would overshoot.
+const IMAGE = { count: 3, weight: 1.8 };
 
 const TRANSFER = {
   ...BLOCK,
@@ -114,10 +114,8 @@ export function boxLevels(
 ): GridLevels {
   const { grid } = system.frame;
   const { workspace, slab } = grid;
-  const interior = Interior.of(system);
-  const lean = (stencil: Stencil): Stencil =>
-    interior?.isClear([]) ? interior.without(stencil) : stencil;
-  const finest = allocateFinest(system, precision);
+
+  const finest = allocateFinest(system, precision, true);
   const isExact = fillFinest(system, finest);
   const pinned = finest.pinned as StoredStencil;
   const { graph, redCells } = graphOfPieces(pinned, precision);
@@ -130,7 +128,11 @@ export function boxLevels(
 
   // These come last, where the pages of the set-up's scratch are used again.
   const [z, r] = [grid.field(precision), grid.field(precision)];
-  const stencil = lean(finest.operator);
+  const isImage = pinned.links[0].field.whenSet !== undefined;
+  const interior = Interior.of(system);
+  const operator =
+    isImage && precision === 'f32' ? withWalls(finest.operator as StoredStencil) : finest.operator;
+  const stencil = interior?.isClear([]) ? interior.without(operator) : operator;
   const [red0, red1, red2, red3] = RED_CORNERS.map((corner) => {
     const [slice, row, column] = CORNER_STEPS.map((step) => Number((corner & step) > 0));
     return (
@@ -138,7 +140,7 @@ export function boxLevels(
       bytesOf(precision) * grid.offset(slab[0] + slice, row, column ^ (slab[0] & 1))
     );
   });
-  const weight = pinned.links[0].field.whenSet ? IMAGE_WEIGHT : correction.weight;
+  const { count, weight } = isImage ? IMAGE : { count: 2, weight: correction.weight };
   const transfer = (loops: typeof restrict, coarse: number): (() => void) => {
     const shared = { redCells, red0, red1, red2, red3, coarse, weight };
     const calls = each(blocksOf(graph), shared).map((call) => ({
@@ -152,9 +154,16 @@ export function boxLevels(
   const sweep = (backward: boolean, fromZero = false): Step[] =>
     colouredSweep({ stencil, u: [z], b: [r], weight: null }, { backward, fromZero });
   const sweeps = (backward: boolean): Step[] =>
-    Array.from({ length: SWEEPS }, (_, k) => sweep(backward, k === 0 && !backward)).flat();
+    Array.from({ length: count }, (_, k) => sweep(backward, k === 0 && !backward)).flat();
   return {
-    ...{ z: [z], r: [r], operator: finest.operator, isExact, isLinear: true, seesIslands: true },
+    ...{
+      z: [z],
+      r: [r],
+      operator,
+      isExact: isExact && !isImage,
+      isLinear: true,
+      seesIslands: true,
+    },
     descent: [...sweeps(false), residual(stencil, [z], [r], [z], reds)],
     rest: [
       onHost(transfer(restrict, correction.b)),
@@ -170,7 +179,7 @@ export function boxLevels(
         dilation: [2, 2, 2],
         transfer: 'aggregation',
         smoother: 'red-black',
-        sweeps: { before: SWEEPS, after: SWEEPS },
+        sweeps: { before: count, after: count },
       },
       ...summariseGraph(levels, [levels.at(0)?.nodes ?? 0]),
     ],

@@ -17,6 +17,7 @@ import { AXES, type StoredStencil } from '@anisogrid/grid/internal';
 import {
   addressVariable,
   fieldAt,
+  int,
   type Int,
   intVariable,
   kernel,
@@ -53,7 +54,7 @@ const CONTRACT = {
   ...BLOCK,
   ...SITES,
   ...ACCUMULATOR,
-  ...({ links0: 'address', links1: 'address', links2: 'address', leaks: 'address' } as const),
+  ...({ links0: 'address', links1: 'address', links2: 'address', leaks: 'reals' } as const),
   /** What each axis's links are times, if they are flags. */
   ...({ unit0: 'real', unit1: 'real', unit2: 'real' } as const),
   isOdd: 'int',
@@ -70,7 +71,7 @@ const pieceAt = (codes: Int, corner: number): Int => codes.shiftedRight(4 * corn
 const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage> =>
   kernel('contract pieces', CONTRACT, (the, stored: Storage) => {
     const fields = [the.links0, the.links1, the.links2].map((field) => fieldAt(field, stored));
-    const leaks = fieldAt(the.leaks, stored === 'flag' ? 'f64' : stored);
+
     const units = [the.unit0, the.unit1, the.unit2];
     const tables = [the.bySlice, the.byRow, the.byColumn];
     // From a box's low corners to the cells behind them.
@@ -88,10 +89,29 @@ const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage>
       const owns = has.map((flag, corner) => (corner < 4 ? flag : intVariable(flag.and(isWhole))));
       const count = intVariable(0);
       accumulate(the, count, own, [real(0)]);
-      const addLink = (axis: number, cell: Int, isOwn: Int, other: Int): void => {
-        const conductance = realVariable(fields[axis].at(cell));
-        const key = intVariable(isOwn.and(conductance.above(0)).pick(other, own));
-        accumulate(the, count, key, [stored === 'flag' ? units[axis] : conductance]);
+      /** Adds up some links along an axis, each at a cell and to a piece of the box whose first node is given. */
+      const addLinks = (
+        axis: number,
+        first: Int,
+        links: { cell: Int; isOwn: Int; to: Int }[],
+      ): void => {
+        const sizes = links.map(({ cell, isOwn }) =>
+          realVariable(isOwn.toReal().times(fields[axis].at(cell))),
+        );
+        const ends = links.map(({ to }, k) => intVariable(sizes[k].above(0).shiftedLeft(to)));
+        const [left, other] = [
+          intVariable(ends.reduce<Int>((a, b) => a.or(b), int(0))),
+          intVariable(0),
+        ];
+        repeatWhile(left, () => {
+          const shares = sizes.map((size, k) =>
+            size.times(ends[k].shiftedRight(other).and(1).toReal()),
+          );
+          const total = realVariable(shares.reduce((a, b) => a.plus(b)).times(units[axis]));
+          accumulate(the, count, intVariable(left.and(1).pick(first.plus(other), own)), [total]);
+          left.set(left.shiftedRight(1));
+          other.add(1);
+        });
       };
       for (const axis of AXES) {
         const step = CORNER_STEPS[axis];
@@ -102,31 +122,22 @@ const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage>
               .minus(tables[axis].at(indices[axis]))
               .plus(tables[axis].at(indices[axis].plus(side))),
           );
-          const [theirs, first] = [the.codes, the.firsts].map((list) =>
-            intVariable(list.at(beside)),
-          );
-          for (const corner of low) {
+          const theirs = intVariable(the.codes.at(beside));
+          const across = low.map((corner) => {
             const [near, far] = side < 0 ? [corner, corner + step] : [corner + step, corner];
             const cell = side < 0 ? cells[near].minus(behind[axis]) : cells[near];
-            addLink(axis, cell, (axis === 0 ? has : owns)[near], first.plus(pieceAt(theirs, far)));
-          }
+            return { cell, isOwn: (axis === 0 ? has : owns)[near], to: pieceAt(theirs, far) };
+          });
+          addLinks(axis, the.firsts.at(beside), across);
         }
+        // Most boxes are one piece.
+        const within = low.map((corner) => ({
+          cell: cells[corner],
+          isOwn: has[corner].or(has[corner + step]).and(corner + step < 4 ? 1 : isWhole),
+          to: has[corner].pick(pieceAt(codes, corner + step), pieceAt(codes, corner)),
+        }));
+        when(codes.and(0x77777777), () => addLinks(axis, own.minus(piece), within));
       }
-      // Most boxes are one piece.
-      when(codes.and(0x77777777), () => {
-        for (const axis of AXES) {
-          for (const corner of CORNERS.filter((own) => !(own & CORNER_STEPS[axis]))) {
-            const ahead = corner + CORNER_STEPS[axis];
-            const other = owns[corner].pick(pieceAt(codes, ahead), pieceAt(codes, corner));
-            addLink(
-              axis,
-              cells[corner],
-              has[corner].or(has[ahead]).and(ahead < 4 ? 1 : isWhole),
-              own.minus(piece).plus(other),
-            );
-          }
-        }
-      });
 
       const row = addressVariable(link);
       upward(1, count, (k) => {
@@ -134,7 +145,8 @@ const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage>
         link.add(linkBytes(precision));
       });
       the.lengths.set(node, link.bytesFrom(row));
-      const leakOf = (cell: Int, corner: number): Real => owns[corner].pickReal(leaks.at(cell), 0);
+      const leakOf = (cell: Int, corner: number): Real =>
+        owns[corner].pickReal(the.leaks.at(cell), 0);
       the.leak.set(
         node,
         cells.map(leakOf).reduce((a, b) => a.plus(b)),

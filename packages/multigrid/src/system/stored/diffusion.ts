@@ -54,7 +54,7 @@ interface Fields {
 
 /** What a plan lets a system save. */
 interface Thrift {
-  /** Set if no level needs the links as floats. Those of an image are then flags, and the leaks are sparse. */
+  /** Set for levels that take a sparse leak, and flags for the links of an image. */
   readonly isLean: boolean;
   /** Set if the cells of sealed pockets need not be unknowns. */
   readonly dropsPockets: boolean;
@@ -91,10 +91,11 @@ function needsOf(
 function allocateFields(
   frame: Frame,
   needs: ReturnType<typeof needsOf>,
+  isLean = false,
   ofImage?: readonly number[] | null,
 ): Fields {
   const { grid } = frame;
-  const leakField = ofImage ? grid.sparseField() : grid.field('f64');
+  const leakField = isLean ? grid.sparseField() : grid.field('f64');
   const links = needs.offsets.map((offset, axis) => ({
     offset,
     field: ofImage ? grid.flags(ofImage[axis]) : grid.field('f64'),
@@ -226,7 +227,7 @@ export function diffusionSystem(
   const scale = normalisingScale(magnitudes.largest);
 
   const ofImage = isLean ? magnitudes.ofImage?.map((link) => scale * link) : null;
-  const unlabelled = allocateFields(frame, needs, ofImage);
+  const unlabelled = allocateFields(frame, needs, isLean, ofImage);
   const mark = grid.workspace.mark();
   const fields = { ...unlabelled, labels: needs.hasParts ? grid.field('f32') : null };
   const refillable = (system: GridSystem): GridSystem => ({

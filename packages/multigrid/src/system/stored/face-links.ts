@@ -115,13 +115,14 @@ function addContacts(frame: Frame, links: readonly Link[], contacts: Contacts): 
   }
 }
 
-/** Fills the links along the axes, and marks the open cells. The leaks' field holds k meanwhile. */
+/** Fills the links along the axes, and marks the open cells.  It takes scratch. */
 export function fillFaces(
   description: Description,
   frame: Frame,
-  { grid, links, leakField: k }: StoredStencil,
+  { grid, links }: StoredStencil,
   { scale, isOpen, held }: { scale: number; isOpen: View | null; held: readonly HeldCells[] },
 ): void {
+  const k = grid.field('f64');
   const axes = axesInMemory(description, frame.order);
   const widths = widthsInMemory(description, frame.order);
   const profileOf = (axis: number, valueOf: (index: number) => number): View =>

@@ -1,0 +1,90 @@
+// Media whose finest level stays on the grid, against a direct solve.
+import { expect, test } from 'vitest';
+import { createSolver, effective, solve } from '../src/index.js';
+import { ROUTE } from '../src/internal.js';
+import { solveExactly } from './support/exact.js';
+import { expectRight } from './support/verdict.js';
+import { type Random, seeded, sizeOf } from './support/sparse.js';
+
+const ON_BOXES: any = { [ROUTE]: 'boxes' };
+
+/** Runs of open cells along the rows, so that there are pockets, dead ends and boxes of several pieces. */
+function imageOf(random: Random, shape: number[], porosity: number, open = 1) {
+  let value = open;
+  return Float64Array.from({ length: sizeOf(shape) }, () =>
+    random.next() < 0.5 ? value : (value = random.next() < porosity ? open : 0),
+  );
+}
+
+function imageProblem(seed: number) {
+  const random = seeded(seed);
+  const shape = [0, 1, 2].map(() => random.integer(2, 13));
+  const coefficient = imageOf(random, shape, random.pick([0.4, 0.6, 0.9]), random.pick([1, 3e-9]));
+  const along = random.integer(0, 2);
+  const boundary = shape.map((length, axis) =>
+    axis === along
+      ? { low: { dirichlet: random.pick([1, 301]) }, high: { dirichlet: random.pick([0, 300]) } }
+      : random.pick(['neumann', 'neumann', 'dirichlet', length % 2 ? 'neumann' : 'periodic']),
+  );
+  const spacing = random.pick([1, 0.3, [0.7, 1.1, 0.2]]);
+  const reaction = random.next() < 0.2 ? coefficient[0] + 1e-9 : 0;
+  return { shape, coefficient, boundary, spacing, reaction, centering: 'cell' } as any;
+}
+
+test.each([...Array(60).keys()])('an image is solved, seed %i', async (seed) => {
+  const problem = imageProblem(seed);
+  const result = await solve(problem, ON_BOXES);
+  expect(result.levels[0]).toMatchObject({ smoother: 'red-black', transfer: 'aggregation' });
+  expectRight(problem, result, solveExactly(problem), `seed ${seed}`);
+  expect(result.iterations).toBeLessThan(40);
+});
+
+test('a pocket that was closed is an unknown again once f feeds it', async () => {
+  const shape = [6, 5, 7];
+  const coefficient = new Float64Array(sizeOf(shape)).map((_, cell) => Number(cell % 7 < 3));
+  const pocket = [2 * 35 + 2 * 7 + 4, 2 * 35 + 2 * 7 + 5];
+  for (const cell of pocket) coefficient[cell] = 1;
+  const boundary = [{ low: { dirichlet: 1 }, high: 'dirichlet' }, 'neumann', 'neumann'];
+  const solver = await createSolver({ shape, coefficient, boundary, spacing: 1 } as any, ON_BOXES);
+  const rhs = new Float64Array(coefficient.length);
+  [rhs[pocket[0]], rhs[pocket[1]]] = [1, -1];
+  const inPocket = ({ solution }: any) => pocket.map((cell) => solution[cell]);
+  expect(inPocket(await solver.solve())).toEqual([0, 0]);
+  expect(inPocket(await solver.solve(rhs))).toEqual([expect.closeTo(0.5), expect.closeTo(-0.5)]);
+  solver.dispose();
+});
+
+test('an open scan takes boxes by default, with the same bits on any number of threads', async () => {
+  const shape = [41, 110, 37];
+  const medium = { shape, coefficient: imageOf(seeded(5), shape, 0.75) };
+  const [one, three] = [
+    await effective(medium, { method: { threads: 1 } }),
+    await effective(medium, { method: { threads: 3 } }),
+  ];
+  const onGraph = await effective(medium, { method: { [ROUTE]: 'graph' } as any });
+  one.axes.forEach(({ result, flux }, axis) => {
+    expect(result.levels[0].dilation).toEqual([2, 2, 2]);
+    expect(result.iterations).toBeLessThanOrEqual(15);
+    expect(three.axes[axis].result.solution).toEqual(result.solution);
+    expect(flux / onGraph.axes[axis].flux).toBeCloseTo(1, 9);
+  });
+});
+
+test.each([1, 2, 3, 5])(
+  'bounds hold after %i steps, and the steps go on unharmed',
+  async (budget) => {
+    const shape = [11, 12, 13];
+    const medium = { shape, coefficient: imageOf(seeded(budget), shape, 0.6) };
+    const flowAt = async (options: any) =>
+      (await effective(medium, { axes: [2], method: ON_BOXES, ...options })).axes[0];
+    const boundary = ['neumann', 'neumann', { low: { dirichlet: 1 }, high: 'dirichlet' }];
+    const flux = solveExactly({ ...medium, boundary, spacing: 1, centering: 'cell' }).inflow(2, 0);
+    const [rough, close] = [
+      await flowAt({ budget }),
+      await flowAt({ accuracy: 10 ** (-2 * budget) }),
+    ];
+    for (const { fluxBounds } of [rough, close])
+      expect([fluxBounds![0] <= flux, flux <= fluxBounds![1]]).toEqual([true, true]);
+    expect(close.fluxBounds![1] / close.fluxBounds![0] - 1).toBeLessThan(10 ** (-2 * budget));
+  },
+);
