@@ -1,28 +1,25 @@
 // `createBlockSolver` also runs in workers, from its source text. It may use nothing but its
 // parameters and the globals of the language.
 
+import type { BandNetwork, bandNetwork } from '../levels/band.js';
 import type { Arithmetic, linkConductance } from '../system/link.js';
 import type { BlockJob } from './block-job.js';
 
 interface Ordering {
   /** Per cell: its row if it is black, and −1 if it is red. */
   readonly rowOf: Int32Array;
-  /** Per row, the last column that can be other than 0. It never falls. */
-  readonly last: Int32Array;
-  /** Entry (i, j) is at i·pitch + j. */
-  readonly pitch: number;
-  readonly band: Float64Array;
+  readonly black: BandNetwork;
 }
 
 /**
  * Returns a function that finds one block's conductance between its two faces along each axis, by
- * eliminating all of its cells. Removing a cell joins each two of its neighbours by the product of
- * their links over the sum of all its links. Nothing is subtracted, so any contrast is safe. The red
- * cells of a checkerboard go first, and the black ones follow by diagonal planes, in a narrow band.
+ * eliminating all of its cells. The red cells of a checkerboard go first, and the black ones follow by
+ * diagonal planes, in a narrow band. The low face is its plate, and the high one its ground.
  */
 export function createBlockSolver(
   job: BlockJob,
   conductanceOf: typeof linkConductance,
+  bandOf: typeof bandNetwork,
 ): (block: number) => void {
   const { shape, coefficients, widths, axes, conductances, progress } = job;
   const counts = shape.map((length, axis) => Math.ceil(length / job.block[axis]));
@@ -30,7 +27,6 @@ export function createBlockSolver(
   const orderings = new Map<string, Ordering>();
   // Per axis and cell: the link to the next cell, and the one across the cell's own half.
   const [links, halves] = [0, 1].map(() => shape.map(() => new Float64Array(most)));
-  const [low, high, inverses] = [0, 1, 2].map(() => new Float64Array(most));
   const numbers: Arithmetic<number> = {
     add: (a, b) => a + b,
     multiply: (a, b) => a * b,
@@ -60,9 +56,7 @@ export function createBlockSolver(
       for (const row of rows) last[row] = Math.max(last[row], ...rows);
     });
     for (let row = 1; row < last.length; row++) last[row] = Math.max(last[row], last[row - 1]);
-    // Rows are read four at a time, as far as the last of them reaches.
-    const pitch = last.reduce((widest, column, row) => Math.max(widest, column - row), 0) + 4;
-    return { rowOf, last, pitch, band: new Float64Array((last.length + 1) * (pitch + 1)) };
+    return { rowOf, black: bandOf(last) };
   }
 
   function findLinks(start: readonly number[], size: readonly number[], axis: number): void {
@@ -88,11 +82,12 @@ export function createBlockSolver(
 
   /** Returns the conductance that the red cells add between the two faces. */
   function removeRed(
-    { rowOf, pitch, band }: Ordering,
+    { rowOf, black }: Ordering,
     size: readonly number[],
     axis: number,
   ): number {
     const steps = [size[1] * size[2], size[2], 1];
+    const { toPlate: low, toGround: high } = black;
     const index = [0, 0, 0];
     let direct = 0;
     for (let cell = 0; cell < rowOf.length; cell++) {
@@ -121,56 +116,10 @@ export function createBlockSolver(
           low[near[a]] += share * toLow;
           high[near[a]] += share * toHigh;
           for (let b = 0; b < a; b++)
-            band[Math.min(near[a], near[b]) * pitch + Math.max(near[a], near[b])] +=
-              share * weights[b];
+            black.add(Math.min(near[a], near[b]), Math.max(near[a], near[b]), share * weights[b]);
         }
       }
       for (let along = 2; along >= 0 && ++index[along] === size[along]; along--) index[along] = 0;
-    }
-    return direct;
-  }
-
-  /** Each row gathers what the removal of the rows before it has added to its links. */
-  function removeBlack({ last, pitch, band }: Ordering): number {
-    let direct = 0;
-    for (let row = 0, first = 0; row < last.length; row++) {
-      while (last[first] < row) first++;
-      const own = (row * pitch) | 0;
-      let toLow = low[row];
-      let toHigh = high[row];
-      let p = first;
-      for (; p + 3 < row; p += 4) {
-        const r0 = (p * pitch) | 0;
-        const r1 = (r0 + pitch) | 0;
-        const r2 = (r1 + pitch) | 0;
-        const r3 = (r2 + pitch) | 0;
-        const s0 = band[r0 + row] * inverses[p];
-        const s1 = band[r1 + row] * inverses[p + 1];
-        const s2 = band[r2 + row] * inverses[p + 2];
-        const s3 = band[r3 + row] * inverses[p + 3];
-        toLow += s0 * low[p] + s1 * low[p + 1] + s2 * low[p + 2] + s3 * low[p + 3];
-        toHigh += s0 * high[p] + s1 * high[p + 1] + s2 * high[p + 2] + s3 * high[p + 3];
-        for (let j = row + 1, end = last[p + 3]; j <= end; j++) {
-          band[(own + j) | 0] +=
-            s0 * band[(r0 + j) | 0] +
-            s1 * band[(r1 + j) | 0] +
-            (s2 * band[(r2 + j) | 0] + s3 * band[(r3 + j) | 0]);
-        }
-      }
-      for (; p < row; p++) {
-        const other = (p * pitch) | 0;
-        const share = band[other + row] * inverses[p];
-        toLow += share * low[p];
-        toHigh += share * high[p];
-        for (let j = row + 1, end = last[p]; j <= end; j++)
-          band[(own + j) | 0] += share * band[(other + j) | 0];
-      }
-      let sum = toLow + toHigh;
-      for (let j = row + 1, end = last[row]; j <= end; j++) sum += band[(own + j) | 0];
-      low[row] = toLow;
-      high[row] = toHigh;
-      inverses[row] = sum > 0 ? 1 / sum : 0;
-      direct += toLow * inverses[row] * toHigh;
     }
     return direct;
   }
@@ -187,9 +136,9 @@ export function createBlockSolver(
     orderings.set(String(size), ordering);
     for (let axis = 0; axis < 3; axis++) findLinks(start, size, axis);
     axes.forEach((axis, position) => {
-      for (const values of [ordering.band, low, high]) values.fill(0);
+      ordering.black.clear();
       conductances[position * (progress.length - 1) + block] =
-        removeRed(ordering, size, axis) + removeBlack(ordering);
+        removeRed(ordering, size, axis) + ordering.black.factor().conductance;
     });
     Atomics.store(progress, 1 + block, 1);
   };

@@ -1,6 +1,7 @@
 import { product } from '@anisogrid/basics/internal';
 import type { Field } from '../field.js';
 import type { Description } from '../problem/description.js';
+import { YIELD_MILLISECONDS } from '../session/run.js';
 import { cellWidths } from '../system/geometry.js';
 
 /** What to do with each block. */
@@ -79,4 +80,24 @@ export function* claimTasks({ progress }: BlockJob, finishes: boolean): Generato
   // Nobody is waited for: a task that a worker still has, or has died with, gives the same bits here.
   for (let task = 0; finishes && task < count; task++)
     if (!Atomics.load(progress, 1 + task)) yield task;
+}
+
+/** Does the calling thread's share of a job, in turns with the rest of the program. Returns the conductances. */
+export async function finishJob(
+  { signal, onProgress }: BlockStudy,
+  job: BlockJob,
+  solve: (task: number) => void | Promise<void>,
+): Promise<Float64Array> {
+  let yieldedAt = performance.now();
+  for (const task of claimTasks(job, true)) {
+    const solving = solve(task);
+    // A small block takes no longer than an `await`.
+    if (solving) await solving;
+    if (performance.now() - yieldedAt < YIELD_MILLISECONDS) continue;
+    onProgress?.(task / (job.progress.length - 1));
+    await new Promise((resume) => setTimeout(resume));
+    signal?.throwIfAborted();
+    yieldedAt = performance.now();
+  }
+  return Float64Array.from(job.conductances);
 }

@@ -1,6 +1,5 @@
 import { product } from '@anisogrid/basics/internal';
 import { availableThreads, singleRank } from '@anisogrid/simd/internal';
-import { YIELD_MILLISECONDS } from '../session/run.js';
 import type { Method } from '../types.js';
 import {
   type BlockJob,
@@ -8,6 +7,7 @@ import {
   type BlockStudy,
   claimTasks,
   describeJob,
+  finishJob,
 } from './block-job.js';
 import { type Medium, prepareSample } from './sample.js';
 import { throughFlows } from './through-flow.js';
@@ -87,7 +87,7 @@ export async function solveBlocks(
   method: Method = {},
   startHelper?: StartHelper,
 ): Promise<BlockOutcome> {
-  const { description, block, counts, axes, signal, onProgress } = study;
+  const { description, block, counts, axes, signal } = study;
   const tasks = product(counts);
   // A scheme cannot be sent to a thread.
   const canHelp = startHelper && !method.transfers && product(block) <= LARGEST_HELPED_BLOCK;
@@ -103,15 +103,10 @@ export async function solveBlocks(
   const stops = Array.from({ length: sharers - 1 }, () => startHelper?.(job));
   let threads = sharers;
   try {
-    let yieldedAt = performance.now();
-    for (const task of claimTasks(job, true)) {
+    const conductances = await finishJob(study, job, async (task) => {
       threads = Math.max(threads, await solveBlock(job, task, signal));
-      if (performance.now() - yieldedAt < YIELD_MILLISECONDS) continue;
-      onProgress?.(task / tasks);
-      await new Promise((resume) => setTimeout(resume));
-      yieldedAt = performance.now();
-    }
-    return { conductances: Float64Array.from(job.conductances), threads };
+    });
+    return { conductances, threads };
   } finally {
     for (const stop of stops) stop?.();
   }

@@ -1,9 +1,9 @@
 import { product } from '@anisogrid/basics/internal';
 import { availableThreads, startThread } from '@anisogrid/simd/internal';
-import { YIELD_MILLISECONDS } from '../session/run.js';
+import { bandNetwork } from '../levels/band.js';
 import { linkConductance } from '../system/link.js';
 import { createBlockSolver } from './block-elimination.js';
-import { type BlockOutcome, type BlockStudy, claimTasks, describeJob } from './block-job.js';
+import { type BlockOutcome, type BlockStudy, describeJob, finishJob } from './block-job.js';
 
 // Elimination costs about a quarter of the band's width squared for each cell. Past this, multigrid is cheaper.
 const WIDEST_BAND = 150;
@@ -14,7 +14,7 @@ export const suitsElimination = (block: readonly number[]): boolean =>
   product(block) / Math.max(...block) <= WIDEST_BAND && product(block) <= 2 ** 15;
 
 const WORKER = `(job) => {
-  const solve = (${createBlockSolver})(job, ${linkConductance});
+  const solve = (${createBlockSolver})(job, ${linkConductance}, ${bandNetwork});
   for (let block; (block = Atomics.add(job.progress, 0, 1)) < job.progress.length - 1; ) solve(block);
 }`;
 
@@ -23,7 +23,7 @@ export async function eliminateBlocks(
   study: BlockStudy,
   namedThreads?: number,
 ): Promise<BlockOutcome> {
-  const { description, counts, axes, signal, onProgress } = study;
+  const { description, counts, axes } = study;
   const count = product(counts);
   const worthwhile = Math.ceil((axes.length * product(description.shape)) / CELLS_PER_THREAD);
   const threads = Math.max(1, Math.min(availableThreads(), namedThreads ?? worthwhile, count));
@@ -31,17 +31,8 @@ export async function eliminateBlocks(
   const workers = Array.from({ length: threads - 1 }, () => startThread(WORKER, () => undefined));
   try {
     for (const worker of workers) worker.post(job);
-    const solve = createBlockSolver(job, linkConductance);
-    let yieldedAt = performance.now();
-    for (const block of claimTasks(job, true)) {
-      solve(block);
-      if (performance.now() - yieldedAt < YIELD_MILLISECONDS) continue;
-      onProgress?.(block / count);
-      await new Promise((resume) => setTimeout(resume));
-      signal?.throwIfAborted();
-      yieldedAt = performance.now();
-    }
-    return { conductances: Float64Array.from(job.conductances), threads };
+    const solve = createBlockSolver(job, linkConductance, bandNetwork);
+    return { conductances: await finishJob(study, job, solve), threads };
   } finally {
     for (const worker of workers) worker.stop();
   }

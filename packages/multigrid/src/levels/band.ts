@@ -1,104 +1,133 @@
+// `bandNetwork` also runs in workers, from its source text, so it may use nothing but its parameter.
+
 /**
- * A symmetric band matrix, held as a network: a leak per node and a conductance per pair. Eliminating
- * in this form subtracts nothing from a diffusion operator, so a tiny leak survives beside large links.
+ * A symmetric band matrix, held as a network. Removing a node joins each two of its neighbours by the
+ * product of their links over the sum of all its links. That subtracts nothing from a diffusion operator,
+ * so a tiny leak survives beside large links.
  */
-export class BandNetwork {
-  private readonly leaks: Float64Array;
-  /** Entry width·i + k joins the nodes i and i + k + 1. */
-  private readonly links: Float64Array;
-  private readonly inversePivots: Float64Array;
-
-  constructor(
-    private readonly size: number,
-    private readonly width: number,
-  ) {
-    this.leaks = new Float64Array(size);
-    this.links = new Float64Array(size * width);
-    this.inversePivots = new Float64Array(size);
-  }
-
-  clear(): void {
-    this.leaks.fill(0);
-    this.links.fill(0);
-  }
-
-  /** Adds to the link between two nodes, the earlier first, or to the leak of one. */
-  add(first: number, second: number, conductance: number): void {
-    if (first === second) this.leaks[first] += conductance;
-    else this.links[this.width * first + second - first - 1] += conductance;
-  }
-
+export interface BandNetwork {
+  /** Per node, its links to the ground, and to a plate that a solve holds at 0 too. */
+  readonly toGround: Float64Array;
+  readonly toPlate: Float64Array;
+  clear(): void;
+  /** Adds to the link between two nodes, the earlier first, or to that of one to the ground. */
+  add(first: number, second: number, conductance: number): void;
   /**
-   * Nodes whose pivot is lost in rounding are held at zero, which solves a singular system too.
-   * Returns the most negative pivot, relative to the size of its row.
+   * Nodes whose pivot is lost in rounding are held at zero, which solves a singular system too. Gives the
+   * conductance from the plate to the ground, and the most negative pivot relative to the size of its row.
    */
-  factor(): number {
-    const { size, width, leaks, links } = this;
-    const rowSizes = leaks.map((leak, node) =>
-      addMagnitudes(Math.abs(leak), links, width * node, width),
-    );
-    let worst = 0;
-    for (let node = 0; node < size; node++) {
-      const row = width * node;
-      const count = Math.min(width, size - 1 - node);
-      let pivot = leaks[node];
-      let magnitude = Math.abs(pivot);
-      for (let k = 0; k < count; k++) {
-        pivot += links[row + k];
-        magnitude += Math.abs(links[row + k]);
-      }
-      if (pivot < 0) worst = Math.min(worst, pivot / (magnitude + rowSizes[node]));
-      const inverse = pivot > 1e-14 * magnitude ? 1 / pivot : 0;
-      this.inversePivots[node] = inverse;
-      for (let k = 0; k < count; k++) {
-        const link = links[row + k];
-        if (link === 0) continue;
-        leaks[node + k + 1] += inverse === 0 ? link : link * inverse * leaks[node];
-        addScaled(links, width * (node + k + 1), row + k + 1, count - k - 1, link * inverse);
+  factor(): Record<'conductance' | 'worstPivot', number>;
+  /** The first half of a solve, in place: each node hands its inflow on to the later ones. */
+  passOn(values: Float64Array): Float64Array;
+  /** The second half, which turns those flows into the nodes' values. */
+  substitute(values: Float64Array): Float64Array;
+  solveInPlace(values: Float64Array): Float64Array;
+}
+
+/** For nodes that are joined at most `width` apart. */
+export const evenBand = (size: number, width = size): BandNetwork =>
+  bandNetwork(new Int32Array(size).map((_, node) => Math.min(size - 1, node + width)));
+
+/** `last` has the last node that each one may be joined to. It never falls. */
+export function bandNetwork(last: Int32Array): BandNetwork {
+  const size = last.length;
+  // The link (i, j) is at i·pitch + j. Rows are read four at a time, as far as the last of them reaches.
+  const pitch = last.reduce((widest, column, row) => Math.max(widest, column - row), 0) + 4;
+  const links = new Float64Array((size + 1) * (pitch + 1));
+  const [toGround, toPlate, inverses] = [0, 1, 2].map(() => new Float64Array(size));
+
+  /** Adds to a row what the removal of the rows from `first` on has made of its links. */
+  function gather(band: Float64Array, row: number, first: number): void {
+    const own = (row * pitch) | 0;
+    let ground = toGround[row];
+    let plate = toPlate[row];
+    let p = first;
+    for (; p + 3 < row; p += 4) {
+      const r0 = (p * pitch) | 0;
+      const r1 = (r0 + pitch) | 0;
+      const r2 = (r1 + pitch) | 0;
+      const r3 = (r2 + pitch) | 0;
+      const s0 = band[r0 + row] * inverses[p];
+      const s1 = band[r1 + row] * inverses[p + 1];
+      const s2 = band[r2 + row] * inverses[p + 2];
+      const s3 = band[r3 + row] * inverses[p + 3];
+      ground += s0 * toGround[p] + s1 * toGround[p + 1] + s2 * toGround[p + 2] + s3 * toGround[p + 3];
+      plate += s0 * toPlate[p] + s1 * toPlate[p + 1] + s2 * toPlate[p + 2] + s3 * toPlate[p + 3];
+      for (let j = row + 1, end = last[p + 3]; j <= end; j++) {
+        band[(own + j) | 0] +=
+          s0 * band[(r0 + j) | 0] +
+          s1 * band[(r1 + j) | 0] +
+          (s2 * band[(r2 + j) | 0] + s3 * band[(r3 + j) | 0]);
       }
     }
-    return worst;
+    for (; p < row; p++) {
+      const other = (p * pitch) | 0;
+      const share = band[other + row] * inverses[p];
+      ground += share * toGround[p];
+      plate += share * toPlate[p];
+      for (let j = row + 1, end = last[p]; j <= end; j++)
+        band[(own + j) | 0] += share * band[(other + j) | 0];
+    }
+    toGround[row] = ground;
+    toPlate[row] = plate;
   }
 
-  solveInPlace(values: Float64Array): void {
-    this.substitute(this.passOn(values));
+  function factor(): ReturnType<BandNetwork['factor']> {
+    let conductance = 0;
+    let worstPivot = 0;
+    for (let row = 0, first = 0; row < size; row++) {
+      while (last[first] < row) first++;
+      gather(links, row, first);
+      const own = (row * pitch) | 0;
+      let pivot = toGround[row] + toPlate[row];
+      let magnitude = Math.abs(pivot);
+      for (let j = row + 1, end = last[row]; j <= end; j++) {
+        pivot += links[(own + j) | 0];
+        magnitude += Math.abs(links[(own + j) | 0]);
+      }
+      if (pivot > 1e-14 * magnitude) {
+        inverses[row] = 1 / pivot;
+        conductance += toPlate[row] * inverses[row] * toGround[row];
+        continue;
+      }
+      for (let p = first; p < row; p++) magnitude += Math.abs(links[p * pitch + row]);
+      if (pivot < 0) worstPivot = Math.min(worstPivot, pivot / magnitude);
+      inverses[row] = toGround[row] = 0;
+      for (let j = row + 1; j <= last[row]; j++) toGround[j] += links[own + j];
+    }
+    return { conductance, worstPivot };
   }
 
-  /** The first half of a solve: each node hands its inflow on to the later ones. */
-  passOn(values: Float64Array): Float64Array {
-    const { size, width, links, inversePivots } = this;
-    for (let node = 0; node < size; node++) {
-      const share = values[node] * inversePivots[node];
-      const count = Math.min(width, size - 1 - node);
-      for (let k = 0; k < count; k++) values[node + k + 1] += share * links[width * node + k];
+  function passOn(values: Float64Array): Float64Array {
+    for (let row = 0; row < size; row++) {
+      const share = values[row] * inverses[row];
+      for (let j = row + 1, own = row * pitch, end = last[row]; j <= end; j++)
+        values[j] += share * links[own + j];
     }
     return values;
   }
 
-  /** The second half, which turns those flows into the nodes' values. */
-  substitute(values: Float64Array): void {
-    const { size, width, links, inversePivots } = this;
-    for (let node = size - 1; node >= 0; node--) {
-      let total = values[node];
-      const count = Math.min(width, size - 1 - node);
-      for (let k = 0; k < count; k++) total += links[width * node + k] * values[node + k + 1];
-      values[node] = total * inversePivots[node];
+  function substitute(values: Float64Array): Float64Array {
+    for (let row = size - 1; row >= 0; row--) {
+      let total = values[row];
+      for (let j = row + 1, own = row * pitch, end = last[row]; j <= end; j++)
+        total += links[own + j] * values[j];
+      values[row] = total * inverses[row];
     }
+    return values;
   }
-}
 
-function addMagnitudes(start: number, values: Float64Array, first: number, count: number): number {
-  let total = start;
-  for (let k = 0; k < count; k++) total += Math.abs(values[first + k]);
-  return total;
-}
-
-function addScaled(
-  values: Float64Array,
-  target: number,
-  source: number,
-  count: number,
-  factor: number,
-): void {
-  for (let k = 0; k < count; k++) values[target + k] += factor * values[source + k];
+  return {
+    toGround,
+    toPlate,
+    clear: () => [links, toGround, toPlate].forEach((values) => values.fill(0)),
+    add(first, second, conductance) {
+      if (first === second) toGround[first] += conductance;
+      else links[first * pitch + second] += conductance;
+    },
+    factor,
+    passOn,
+    substitute,
+    solveInPlace: (values) => substitute(passOn(values)),
+  };
 }

@@ -11,7 +11,7 @@ import {
   type Stencil,
 } from '@anisogrid/grid/internal';
 import { formatShape } from '../problem/checks.js';
-import { BandNetwork } from './band.js';
+import { evenBand } from './band.js';
 import type { Level } from './level.js';
 
 const MAX_BAND_ENTRIES = 1e8;
@@ -119,7 +119,7 @@ export function directSolver({ stencil, u, b }: Level, floats: boolean): DirectS
   }
 
   const points = ownPoints(grid);
-  const network = new BandNetwork(size, width);
+  const network = evenBand(size, width);
   const factor = (): { isIndefinite: boolean } => {
     network.clear();
     for (const list of ranks.gather(listLinks(stencil, points, numberOf, coupled))) {
@@ -127,7 +127,7 @@ export function directSolver({ stencil, u, b }: Level, floats: boolean): DirectS
     }
     // An infinite leak holds the last node at zero, whatever rounding has left of its pivot.
     if (floats) network.add(size - 1, size - 1, Infinity);
-    return { isIndefinite: network.factor() < -1e-3 };
+    return { isIndefinite: network.factor().worstPivot < -1e-3 };
   };
 
   const offsets = points.map((point) => grid.offset(...point));

@@ -1,6 +1,6 @@
 import { Grid } from '@anisogrid/grid/internal';
 import type { View } from '@anisogrid/simd/internal';
-import { BandNetwork } from '../levels/band.js';
+import { type BandNetwork, evenBand } from '../levels/band.js';
 import type { Description } from '../problem/description.js';
 import type { HeldCells } from '../system/links.js';
 import { assign } from '../system/vectors.js';
@@ -49,7 +49,7 @@ export class FloatingTerminals {
       values.reduce((all, value, account) => (inner.has(account) ? all : all + value), 0);
     // In this form a weak tie to the ground survives beside strong ones between the terminals. A group
     // that has none is held at 0 in its last terminal.
-    this.network = new BandNetwork(accounts.length, accounts.length - 1);
+    this.network = evenBand(accounts.length);
     responses.forEach(({ net, absorbed }, j) => {
       this.network.add(j, j, Math.max(0, absorbed - outward(net)));
       for (let i = 0; i < j; i++) {
@@ -125,8 +125,6 @@ export class FloatingTerminals {
 
   /** The values of the terminals at which these flows enter them. */
   private valuesFor(flows: readonly number[]): Float64Array {
-    const values = Float64Array.from(flows);
-    this.network.solveInPlace(values);
-    return values;
+    return this.network.solveInPlace(Float64Array.from(flows));
   }
 }

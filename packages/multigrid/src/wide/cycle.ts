@@ -1,7 +1,7 @@
 import { exponentAt, product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { diagonalOf, FourierProduct, PreciseProduct, reciprocalSymbol } from '@anisogrid/toeplitz';
-import { BandNetwork } from '../levels/band.js';
+import { evenBand } from '../levels/band.js';
 import { VISITS, type Settings } from '../plan/settings.js';
 import type { WideGrid, WidePlan } from './levels.js';
 
@@ -28,7 +28,7 @@ function exactInverse({ shape, symbol }: WideGrid, parts: number): Inverse {
     const turns = Math.floor(row / points) - Math.floor(column / points);
     return turns === 0 ? symbol.real[at] : turns * (symbol.imaginary?.[at] ?? 0);
   };
-  const network = new BandNetwork(size, Math.max(1, size - 1));
+  const network = evenBand(size);
   for (let row = 0; row < size; row++) {
     for (let column = 0; column < size; column++) {
       const entry = entryOf(row, column);
@@ -36,7 +36,7 @@ function exactInverse({ shape, symbol }: WideGrid, parts: number): Inverse {
       if (column > row) network.add(row, column, -entry);
     }
   }
-  if (network.factor() < -1e-9)
+  if (network.factor().worstPivot < -1e-9)
     throw new InputError(
       'stencil is not positive definite, or not within the precision of float64: its matrix has a negative pivot.',
     );
