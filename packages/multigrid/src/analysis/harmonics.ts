@@ -10,6 +10,8 @@ import { zeroVector, type Vector } from './spectral-radius.js';
  */
 export interface Harmonics {
   period: number[];
+  /** Per shift, those multiples. */
+  indices: number[][];
   shifts: number[][];
 }
 
@@ -47,34 +49,26 @@ export function harmonicsOf(period: number[], grids: number): Harmonics {
     );
   }
   const box = { firstIndex: period.map(() => 0), shape: period };
-  const shifts = Array.from({ length: product(period) }, (_, position) =>
-    exponentAt(box, position).map((index, axis) => (2 * Math.PI * index) / period[axis]),
-  );
-  return { period, shifts };
+  const indices = Array.from({ length: product(period) }, (_, at) => exponentAt(box, at));
+  const shifts = indices.map((index) => index.map((k, axis) => (2 * Math.PI * k) / period[axis]));
+  return { period, indices, shifts };
 }
+
+const positionIn = (period: readonly number[], index: readonly number[]): number =>
+  index.reduce((outer, part, axis) => outer * period[axis] + (part % period[axis]), 0);
 
 /** For each harmonic of a grid, the one of the next coarser grid that it turns into. */
-export function aliasesOf({ period, shifts }: Harmonics, coarse: Harmonics): Int32Array {
-  const box = { firstIndex: period.map(() => 0), shape: period };
-  return Int32Array.from(shifts, (_, position) =>
-    exponentAt(box, position).reduce(
-      (outer, index, axis) => outer * coarse.period[axis] + (index % coarse.period[axis]),
-      0,
-    ),
-  );
-}
+export const aliasesOf = ({ indices }: Harmonics, coarse: Harmonics): Int32Array =>
+  Int32Array.from(indices, (index) => positionIn(coarse.period, index));
 
 /** The projection onto a colour. */
-export function projectionOf({ period, shifts }: Harmonics, color: Color): Projection {
-  const box = { firstIndex: period.map(() => 0), shape: period };
+export function projectionOf({ period, indices, shifts }: Harmonics, color: Color): Projection {
   const aliasing = period.map((length, axis) => length / color.period[axis]);
-  const positionOf = (index: number[]): number =>
-    index.reduce((outer, part, axis) => outer * period[axis] + (part % period[axis]), 0);
-  const group = Int32Array.from(shifts, (_, position) => {
-    const index = exponentAt(box, position);
-    return color.checkered
-      ? Math.min(position, positionOf(index.map((part, axis) => part + aliasing[axis])))
-      : positionOf(index.map((part, axis) => part % aliasing[axis]));
+  const group = Int32Array.from(indices, (index, position) => {
+    const alias = index.map((part, axis) =>
+      color.checkered ? part + aliasing[axis] : part % aliasing[axis],
+    );
+    return Math.min(position, positionIn(period, alias));
   });
   const angles = shifts.map((shift) => dot(shift, color.point));
   return {

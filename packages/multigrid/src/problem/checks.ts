@@ -55,6 +55,33 @@ export function checkKeys(
   return value;
 }
 
+/** A list of objects with known keys, each with its place for messages. */
+export function checkEntries(
+  name: string,
+  list: unknown,
+  known: readonly string[],
+  example: string,
+): { place: string; given: Record<string, unknown> }[] {
+  if (!Array.isArray(list)) throw new InputError(`${name} must be a list, such as [${example}].`);
+  return list.map((entry: unknown, index) => {
+    const place = `${name}[${index}]`;
+    return { place, given: checkKeys(place, entry, known) };
+  });
+}
+
+/** The names of such entries, which must differ. One that has none is called by its kind and number. */
+export function checkNames(kind: string, entries: ReturnType<typeof checkEntries>): string[] {
+  const seen = new Set<string>();
+  return entries.map(({ place, given: { name: own } }, index) => {
+    const name = own === undefined ? `${kind} ${index}` : own;
+    if (typeof name !== 'string')
+      throw new InputError(`${place}.name must be text, got ${describeValue(name)}.`);
+    if (seen.has(name)) throw new InputError(`Two ${kind}s are named ${JSON.stringify(name)}.`);
+    seen.add(name);
+    return name;
+  });
+}
+
 export function checkChoice<T extends string>(
   name: string,
   value: unknown,

@@ -3,8 +3,7 @@ import type { Side, Sides } from './boundary.js';
 import { type Region, valueAt } from './checks.js';
 import type { Contacts, Exchange } from './faces.js';
 import type { MatrixPattern } from './matrix.js';
-import type { PlacedProbe } from './probes.js';
-import type { PointSource } from './sources.js';
+import type { PlacedProbe, PointSource } from './places.js';
 import type { Terminal } from './terminals.js';
 import type { GivenStencil } from './toeplitz-stencil.js';
 

@@ -2,7 +2,16 @@
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Field, Problem } from '../types.js';
-import { checkField, checkKeys, checkNumber, isRecord, type Region, type Sign } from './checks.js';
+import {
+  checkEntries,
+  checkField,
+  checkKeys,
+  checkNames,
+  checkNumber,
+  isRecord,
+  type Region,
+  type Sign,
+} from './checks.js';
 
 /** The resistance on each face between cells of two labels. */
 export interface Contacts {
@@ -67,19 +76,10 @@ export function readContacts(contacts: unknown, region: Region): Contacts | null
 
 export function readExchanges(exchanges: Problem['exchanges'], region: Region): Exchange[] | null {
   if (exchanges === undefined) return null;
-  if (!Array.isArray(exchanges))
-    throw new InputError(
-      'exchanges must be a list, such as [{ "name": "river", "conductance": …, "value": 12 }].',
-    );
-  const names = new Set<string>();
-  return exchanges.map((exchange: unknown, index) => {
-    const place = `exchanges[${index}]`;
-    const given = checkKeys(place, exchange, ['name', 'conductance', 'value']);
-    const { name = `exchange ${index}` } = given;
-    if (typeof name !== 'string')
-      throw new InputError(`${place}.name must be text, got ${describeValue(name)}.`);
-    if (names.has(name)) throw new InputError(`Two exchanges are named ${JSON.stringify(name)}.`);
-    names.add(name);
+  const example = '{ "name": "river", "conductance": …, "value": 12 }';
+  const entries = checkEntries('exchanges', exchanges, ['name', 'conductance', 'value'], example);
+  return checkNames('exchange', entries).map((name, k) => {
+    const { place, given } = entries[k];
     return {
       name,
       conductance: checkField(`${place}.conductance`, given.conductance, region, 'nonnegative'),

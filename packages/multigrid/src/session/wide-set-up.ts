@@ -17,10 +17,11 @@ import { USELESS_GUESS } from '../solve/start.js';
 import { statusOf } from '../solve/status.js';
 import { normalisingScale } from '../system/system.js';
 import type { LevelSummary, Progress } from '../types.js';
-import { type Parts, WideCycle } from '../wide/cycle.js';
-import { largestOf, WideIteration } from '../wide/iteration.js';
+import { WideCycle } from '../wide/cycle.js';
+import { WideIteration } from '../wide/iteration.js';
 import { planWide, type WideGrid, type WidePlan } from '../wide/levels.js';
 import { wideMatrix } from '../wide/matrix.js';
+import { largestOf, type Parts } from '../wide/vectors.js';
 
 /** A problem whose matrix is full. Its vectors are plain arrays, and it needs no workspace. */
 export class WideSetUp {

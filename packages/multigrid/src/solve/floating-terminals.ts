@@ -10,6 +10,10 @@ import type { Estimates } from './ledger.js';
 export const floatingIn = ({ terminals }: Description): number[] =>
   (terminals ?? []).flatMap(({ total }, index) => (total === undefined ? [] : index));
 
+/** Their total inflows, in a system's scale. */
+export const totalsOf = ({ terminals }: Description, scale: number): number[] =>
+  (terminals ?? []).flatMap(({ total }) => (total === undefined ? [] : scale * total));
+
 /** The value of u in the first cell of a terminal, on whichever rank that lies. */
 export function firstValueIn(grid: Grid, u: View, { points }: HeldCells): number {
   const [memory, origin] = grid.open(u);

@@ -6,7 +6,7 @@ import { checkField } from '../problem/checks.js';
 import { ACCOUNTS } from '../system/links.js';
 import { assign, keepFree } from '../system/vectors.js';
 import type { Progress } from '../types.js';
-import { FloatingTerminals } from './floating-terminals.js';
+import { FloatingTerminals, totalsOf } from './floating-terminals.js';
 import { startInLayers } from './layered-start.js';
 import { integralOf } from './load.js';
 import type { Means } from './means.js';
@@ -52,9 +52,7 @@ export function* solveSteady(
   const { system, description, plan } = means;
   const { scale } = system;
   const settings = withLimits(plan.settings, request);
-  const totals = (description.terminals ?? []).flatMap(({ total }) =>
-    total === undefined ? [] : scale * total,
-  );
+  const totals = totalsOf(description, scale);
   const mayHaveDatum = plan.named.start !== 'zero';
   const loaded = loadRightHandSide(means, system, request.sources, { totals, mayHaveDatum });
   const { origin, integral, ...given } = loaded;

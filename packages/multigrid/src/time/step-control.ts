@@ -1,9 +1,11 @@
 import { copy, Grid, runOnce } from '@anisogrid/grid/internal';
 import type { View } from '@anisogrid/simd/internal';
-import { type Formula, sizesOf } from '../system/vectors.js';
+import { assign, type Formula, sizesOf } from '../system/vectors.js';
 import type { Progress } from '../types.js';
-import { GAMMA, type Stepper } from './stepper.js';
+import type { Stepper } from './stepper.js';
 
+/** The diagonal of Alexander's two-stage method, which makes it L-stable and of second order. */
+const GAMMA = 1 - Math.SQRT1_2;
 // A step multiplies a mode that decays like e^(−z) by a factor that is off by at most this times z³.
 const ERROR_CONSTANT = GAMMA * (1 - GAMMA) - 1 / 6;
 // The greatest value of z³·e^(−z)/(1 − e^(−z)): a mode's error over its change, times the steps squared.
@@ -146,12 +148,23 @@ export class StepControl implements Marcher {
   }
 
   private *march(time: number, count: number): Generator<Progress, void> {
+    const { stepper } = this;
+    const { grid, u, before, spare: anchor } = stepper;
     const length = (time - this.time) / count;
+    // Both stages have one matrix.
+    const span = GAMMA * length;
     for (let step = 1; step <= count; step++) {
       const kept = this.recent.slice(-2);
       const change = this.changes.find((view) => kept.every((own) => own.change !== view)) as View;
       const end = time - (count - step) * length;
-      yield* this.stepper.sdirk2(length, end, change, extrapolated(kept, length), step === count);
+      const guess = extrapolated(kept, length).map((term) => [GAMMA, ...term]);
+      const { state } = stepper;
+      yield* stepper.euler(span, end - length + span, change, guess, false);
+      assign(grid, anchor, [before], [(1 - GAMMA) / GAMMA, change]);
+      runOnce(copy(grid, u, before));
+      stepper.state = state;
+      yield* stepper.stage(span, end, anchor, [[1 / GAMMA, change]], step === count);
+      assign(grid, change, [u], [-1, before]);
       this.recent = [...kept, { length, change }];
       this.onStep(end);
     }

@@ -10,7 +10,7 @@ import { checkedExtremesOf, extremesOf } from '../problem/extremes.js';
 import { hasFailed } from '../result.js';
 import { tooLarge } from '../session/run.js';
 import { SetUp } from '../session/set-up.js';
-import { firstValueIn, floatingIn } from '../solve/floating-terminals.js';
+import { firstValueIn, floatingIn, totalsOf } from '../solve/floating-terminals.js';
 import { measureFlows } from '../solve/ledger.js';
 import {
   addLinks,
@@ -35,9 +35,6 @@ import {
 import { assign, type Formula, keepFree, sizesOf } from '../system/vectors.js';
 import type { Progress } from '../types.js';
 import type { Drive, DriveAt } from './drive.js';
-
-/** The diagonal of Alexander's two-stage method, which makes it L-stable and of second order. */
-export const GAMMA = 1 - Math.SQRT1_2;
 
 // After so many of the slowest time constants nothing changes but what sealed parts gain. Longer steps
 // would only make the operator singular there.
@@ -82,6 +79,9 @@ interface Stage {
 export class Stepper {
   readonly grid: Grid;
   readonly u: View;
+  /** u before the last Euler step, and a vector for any use within one step. */
+  readonly before: View;
+  readonly spare: View;
   /** The flows are those of the last step that was asked for them. */
   state: State;
   /** The last stage, for a report of failure. */
@@ -99,8 +99,6 @@ export class Stepper {
   private readonly leastStore: number;
   private readonly initial: Density;
   private readonly sealed: SealedGroups | null;
-  private readonly before: View;
-  private readonly anchor: View;
   private readonly floating: readonly number[];
   private drive: Drive;
   /** The drive from which sealed parts gain, since when, and the stop that the steps now lead to. */
@@ -118,7 +116,7 @@ export class Stepper {
     const grid = (this.grid = frame.grid);
     const { capacity, initial } = description.storage as Store;
     const vector = (): View => grid.field('f64');
-    [this.u, this.before, this.anchor] = [vector(), vector(), vector()];
+    [this.u, this.before, this.spare] = [vector(), vector(), vector()];
     [this.f, this.reaction] = [rhs, description.reaction].map((field) =>
       densityOf(system, field, vector),
     );
@@ -166,8 +164,8 @@ export class Stepper {
   /** The integral of s·(u − initial). */
   get stored(): number {
     const { system } = this.setUp;
-    assign(this.grid, this.anchor, [this.u], [-1, this.initial]);
-    return integralOf(system, this.capacity, this.anchor) / system.scale;
+    assign(this.grid, this.spare, [this.u], [-1, this.initial]);
+    return integralOf(system, this.capacity, this.spare) / system.scale;
   }
 
   /** Begins the way to the next stop. Sealed parts gain by the drive at the time `fedAt`. */
@@ -197,30 +195,6 @@ export class Stepper {
     const { grid, u, before } = this;
     runOnce(copy(grid, before, u));
     yield* this.stage(length, time, before, guess, wantsFlows);
-    assign(grid, change, [u], [-1, before]);
-  }
-
-  /** The same for a step of second order. Both stages have one matrix. */
-  *sdirk2(
-    length: number,
-    time: number,
-    change: View,
-    guess: Formula,
-    wantsFlows: boolean,
-  ): Generator<Progress, void> {
-    const { grid, u, before, anchor } = this;
-    const [span, { held }] = [GAMMA * length, this.state];
-    yield* this.euler(
-      span,
-      time - length + span,
-      change,
-      guess.map((term) => [GAMMA, ...term]),
-      false,
-    );
-    assign(grid, anchor, [before], [(1 - GAMMA) / GAMMA, change]);
-    runOnce(copy(grid, u, before));
-    this.state = { ...this.state, held };
-    yield* this.stage(span, time, anchor, [[1 / GAMMA, change]], wantsFlows);
     assign(grid, change, [u], [-1, before]);
   }
 
@@ -274,10 +248,7 @@ export class Stepper {
 
   /** Of the floating terminals, in the system's scale. */
   private get totals(): number[] {
-    const { description, system } = this.setUp;
-    return (description.terminals ?? []).flatMap(({ total }) =>
-      total === undefined ? [] : system.scale * total,
-    );
+    return totalsOf(this.setUp.description, this.setUp.system.scale);
   }
 
   private follow(drive: Drive): void {

@@ -4,9 +4,7 @@ import { diagonalOf, FourierProduct, PreciseProduct, reciprocalSymbol } from '@a
 import { evenBand } from '../levels/band.js';
 import { VISITS, type Settings } from '../plan/settings.js';
 import type { WideGrid, WidePlan } from './levels.js';
-
-/** A real part and, for a complex problem, an imaginary one. */
-export type Parts = readonly Float64Array[];
+import { mix, type Parts } from './vectors.js';
 
 /** Writes an approximation of A⁻¹b into u. It is linear in b. */
 type Inverse = (u: Parts, b: Parts) => void;
@@ -124,20 +122,13 @@ export class WideCycle {
     const residual = (): Parts => {
       if (isZero) return b;
       this.matrices[depth].multiply(scratch, u);
-      scratch.forEach((part, k) => {
-        const source = b[k];
-        for (let at = 0; at < part.length; at++) part[at] = source[at] - part[at];
-      });
+      mix(scratch, -1, 1, b);
       return scratch;
     };
     const smooth = (count: number, backward: boolean): void => {
       for (let sweep = 0; sweep < count; sweep++, isZero = false) {
         const place = Math.min(backward ? count - 1 - sweep : sweep, weights.length - 1);
-        const step = weights[place] / diagonalOf(symbol);
-        residual().forEach((part, k) => {
-          const target = u[k];
-          for (let at = 0; at < part.length; at++) target[at] += step * part[at];
-        });
+        mix(u, 1, weights[place] / diagonalOf(symbol), residual());
       }
     };
 

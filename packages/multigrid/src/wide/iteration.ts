@@ -2,36 +2,11 @@ import { PreciseProduct } from '@anisogrid/toeplitz';
 import { conjugateGradients, type SearchSpace, type Step } from '../krylov/conjugate-gradients.js';
 import type { Iteration } from '../krylov/iteration.js';
 import type { Settings } from '../plan/settings.js';
-import type { Parts, WideCycle } from './cycle.js';
+import type { WideCycle } from './cycle.js';
+import { dot, largestOf, mix, type Parts } from './vectors.js';
 
 // A plain product serves while it moves u by less than this many tolerances, and the residual by less than its inverse.
 const PLAIN_ERROR = 4;
-
-function dot(first: Parts, second: Parts): number {
-  let total = 0;
-  first.forEach((left, k) => {
-    const right = second[k];
-    let sum = 0;
-    for (let at = 0; at < left.length; at++) sum += left[at] * right[at];
-    total += sum;
-  });
-  return total;
-}
-
-export function largestOf(vector: Parts): number {
-  let most = 0;
-  for (const part of vector)
-    for (let at = 0; at < part.length; at++) most = Math.max(most, Math.abs(part[at]));
-  return most;
-}
-
-/** target = keep·target + weight·source. */
-function mix(target: Parts, keep: number, weight: number, source: Parts): void {
-  target.forEach((part, k) => {
-    const other = source[k];
-    for (let at = 0; at < part.length; at++) part[at] = keep * part[at] + weight * other[at];
-  });
-}
 
 /** The vectors of Ax = b for a wide matrix, as the solver's iteration moves them. */
 export class WideIteration implements Iteration, SearchSpace {

@@ -8,35 +8,24 @@ const BATCH = 8;
 /** The least power of 2 that is at least this, and at least 2. */
 export const fastLength = (least: number): number => 2 ** Math.ceil(Math.log2(Math.max(2, least)));
 
-/** Copies `count` neighbouring lines, whose points are `stride` apart, one after the other into a batch. */
-function gather(
+/** Copies neighbouring lines, whose points are `stride` apart, one after the other into a batch, or back. */
+function moveLines(
   batch: Float64Array,
+  size: number,
   data: Float64Array,
   first: number,
   stride: number,
-  count: number,
+  goesBack: boolean,
 ): void {
-  const size = batch.length / count;
   for (let point = 0, row = first; point < size; point += 2, row += stride) {
-    for (let to = point, from = row; to < batch.length; to += size, from += 2) {
-      batch[to] = data[from];
-      batch[to + 1] = data[from + 1];
-    }
-  }
-}
-
-function scatter(
-  batch: Float64Array,
-  data: Float64Array,
-  first: number,
-  stride: number,
-  count: number,
-): void {
-  const size = batch.length / count;
-  for (let point = 0, row = first; point < size; point += 2, row += stride) {
-    for (let from = point, to = row; from < batch.length; from += size, to += 2) {
-      data[to] = batch[from];
-      data[to + 1] = batch[from + 1];
+    for (let own = point, at = row; own < batch.length; own += size, at += 2) {
+      if (goesBack) {
+        data[at] = batch[own];
+        data[at + 1] = batch[own + 1];
+      } else {
+        batch[own] = data[at];
+        batch[own + 1] = data[at + 1];
+      }
     }
   }
 }
@@ -91,9 +80,9 @@ export class Transform {
         return;
       }
       for (let first = start; first < start + stride; first += 2 * count) {
-        gather(batch, data, first, stride, count);
+        moveLines(batch, 2 * length, data, first, stride, false);
         for (let line = 0; line < count; line++) run(results[line], lines[line]);
-        scatter(done, data, first, stride, count);
+        moveLines(done, 2 * length, data, first, stride, true);
       }
     });
   }
@@ -110,20 +99,28 @@ export const wrappedRow = (
     0,
   ) * periods.at(-1)!;
 
+/** Visits each entry of a centred box, with the place of its real part in a transform of these lengths. */
+function forEachWrapped(
+  shape: readonly number[],
+  periods: readonly number[],
+  visit: (entry: number, place: number) => void,
+): void {
+  const [radius, last] = [radiusOf({ shape }), shape.length - 1];
+  forEachRow(shape, (start, index) => {
+    const row = wrappedRow(index, radius, periods);
+    for (let at = 0; at < shape[last]; at++)
+      visit(start + at, 2 * (row + ((at - radius[last]) & (periods[last] - 1))));
+  });
+}
+
 /** A Hermitian symbol at the frequencies 2π·k/counts, row-major. Each count is 1 or a power of 2. */
 export function sampled(symbol: DenseSymbol, counts: readonly number[]): Float64Array {
   const { shape, real, imaginary } = symbol;
-  const radius = radiusOf(symbol);
   const transform = new Transform(counts);
   const { data } = transform;
-  const last = shape.length - 1;
-  forEachRow(shape, (start, index) => {
-    const row = wrappedRow(index, radius, counts);
-    for (let at = 0; at < shape[last]; at++) {
-      const to = 2 * (row + ((at - radius[last]) & (counts[last] - 1)));
-      data[to] += real[start + at];
-      data[to + 1] += imaginary?.[start + at] ?? 0;
-    }
+  forEachWrapped(shape, counts, (entry, place) => {
+    data[place] += real[entry];
+    data[place + 1] += imaginary?.[entry] ?? 0;
   });
   transform.forward();
   return new Float64Array(data.length / 2).map((_, at) => data[2 * at]);
@@ -142,16 +139,10 @@ export function reciprocalSymbol(symbol: DenseSymbol, grid: readonly number[]): 
   values.forEach((value, at) => (data[2 * at] = 1 / Math.max(value, floor)));
   transform.inverse();
   const shape = grid.map((length) => 2 * length - 1);
-  const radius = radiusOf({ shape });
-  const last = shape.length - 1;
   return mapParts(symbol, shape, (part) => {
     const entries = new Float64Array(product(shape));
     const which = part === symbol.real ? 0 : 1;
-    forEachRow(shape, (start, index) => {
-      const row = wrappedRow(index, radius, counts);
-      for (let at = 0; at < shape[last]; at++)
-        entries[start + at] = data[2 * (row + ((at - radius[last]) & (counts[last] - 1))) + which];
-    });
+    forEachWrapped(shape, counts, (entry, place) => (entries[entry] = data[place + which]));
     return entries;
   });
 }

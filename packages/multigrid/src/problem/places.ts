@@ -1,7 +1,9 @@
+// The keys that name single cells: sources and probes.
 import { InputError } from '@anisogrid/laurent';
 import {
+  checkEntries,
   checkInteger,
-  checkKeys,
+  checkNames,
   checkNumber,
   formatShape,
   isNumericArray,
@@ -9,7 +11,7 @@ import {
 } from './checks.js';
 
 /** An entry of a list that names one cell. */
-export interface Placed {
+interface Placed {
   /** For messages. */
   readonly name: string;
   /** Its place in this rank's arrays, or −1 if it lies in another slab. */
@@ -20,7 +22,12 @@ export interface PointSource extends Placed {
   readonly rate: number;
 }
 
-export function readPlace(
+/** A cell whose u a result reports under `label`. */
+export interface PlacedProbe extends Placed {
+  readonly label: string;
+}
+
+function readPlace(
   place: string,
   given: unknown,
   shape: readonly number[],
@@ -46,14 +53,29 @@ export function readSources(
   region: Region,
 ): PointSource[] | null {
   if (sources === undefined) return null;
-  if (!Array.isArray(sources))
-    throw new InputError('sources must be a list, such as [{ "at": [7, 11], "rate": -5 }].');
-  return sources
-    .map((source: unknown, number) => {
-      const place = `sources[${number}]`;
-      const { at, rate } = checkKeys(place, source, ['at', 'rate']);
-      const placed = readPlace(place, at, shape, region);
-      return { ...placed, rate: checkNumber(`${place}.rate`, rate, 'finite') };
-    })
+  return checkEntries('sources', sources, ['at', 'rate'], '{ "at": [7, 11], "rate": -5 }')
+    .map(({ place, given }) => ({
+      ...readPlace(place, given.at, shape, region),
+      rate: checkNumber(`${place}.rate`, given.rate, 'finite'),
+    }))
     .filter(({ cell }) => cell >= 0);
+}
+
+/** All probes, those in other slabs too. */
+export function readProbes(
+  probes: unknown,
+  shape: readonly number[],
+  region: Region,
+): PlacedProbe[] | null {
+  if (probes === undefined) return null;
+  const entries = checkEntries(
+    'probes',
+    probes,
+    ['name', 'at'],
+    '{ "name": "well", "at": [7, 11] }',
+  );
+  return checkNames('probe', entries).map((label, k) => {
+    const { name, cell } = readPlace(entries[k].place, entries[k].given.at, shape, region);
+    return { label, cell, name: `The probe ${JSON.stringify(label)}, ${name},` };
+  });
 }
