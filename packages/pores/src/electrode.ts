@@ -8,6 +8,7 @@ import {
   toLabels,
   wantedAxes,
 } from '@anisogrid/multigrid/internal';
+import { LEAST_ACCURACY } from './electrode/layer.js';
 import { respond } from './electrode/response.js';
 import { ACTIVE, forActiveFaces, smoothArea } from './electrode/surface.js';
 import { type Cells, type Grid, phasesOf, readCells, shareOf } from './sample/cells.js';
@@ -27,7 +28,7 @@ import {
 } from './sample/study.js';
 
 // Bytes: for a cell, for a pore, and for a pore in the model of the impedance.
-const BYTES = { cell: 16, pore: 190, model: 130 };
+const BYTES = { cell: 16, pore: 170, model: 200 };
 
 /** A label, several, or text such as `'0,2-4'`. */
 export type Phase = number | readonly number[] | string;
@@ -119,7 +120,7 @@ interface Study {
 
 function* responseAlong(
   { cells, phases, demands, omega }: Study,
-  { main }: Memory,
+  memory: Memory,
   domain: Domain,
   given: number,
 ): Generator<{ axis: number; iteration: number }, AxisElectrode> {
@@ -137,7 +138,12 @@ function* responseAlong(
   if (!areas.some((area) => area > 0))
     return { ...found, electrodeTortuosity: null, ...(omega && { impedance: [] }), iterations: 0 };
 
-  const steps = respond(main, pores, areas, omega?.map((own) => own * unit) ?? [], demands);
+  const steps = respond(
+    memory,
+    { pores, areas, axis },
+    omega?.map((own) => own * unit) ?? [],
+    demands.accuracy,
+  );
   let [step, iterations] = [steps.next(), 0];
   for (; !step.done; step = steps.next()) {
     if (step.value > demands.maxIterations)
@@ -146,8 +152,8 @@ function* responseAlong(
   }
   const { resistance, impedances } = step.value;
   const conductance = unit ** (1 - firstAxis);
-  const impedance = omega?.map((own) => {
-    const { real = NaN, imaginary = NaN } = impedances.get(own * unit) ?? {};
+  const impedance = omega?.map((own, k) => {
+    const { real, imaginary } = impedances[k];
     return { omega: own, real: real / conductance, imaginary: imaginary / conductance };
   });
   return {
@@ -180,8 +186,11 @@ function* responsesOf(
   const pores = Math.max(0, ...domains.map(({ reach, bits }) => countWith(reach, bits)));
   memory.check(pores, forCells + (BYTES.pore + (omega ? BYTES.model : 0)) * pores);
   const axes: AxisElectrode[] = [];
-  for (const [k, axis] of wanted.entries())
+  const release = memory.mark();
+  for (const [k, axis] of wanted.entries()) {
     axes.push(yield* responseAlong(study, memory, domains[k], axis));
+    release();
+  }
   return axes;
 }
 
@@ -194,6 +203,10 @@ export async function electrode(medium: Medium, options: ElectrodeOptions): Prom
   const keys = [...STUDY_KEYS, 'pores', 'active', 'omega', 'onIteration'];
   checkKeys('the options of electrode', options, keys);
   const [demands, omega] = [readDemands(options), readFrequencies(options.omega)];
+  if (demands.accuracy < LEAST_ACCURACY)
+    throw new InputError(
+      `An electrode's accuracy must be at least ${LEAST_ACCURACY}, got ${demands.accuracy}.`,
+    );
   const { cells, fields } = readCells(medium, options, 'finite');
   const wanted = wantedAxes(options.axes, cells.grid.shape);
   const phases = readPhases(cells, fields, options);

@@ -1,3 +1,4 @@
+export { upscalePermeability, type UpscalePermeabilityOptions } from './blocks.js';
 export {
   type AxisElectrode,
   type Electrode,

@@ -28,6 +28,9 @@ const DARCY = 9.869232667160128e-13;
 // Bytes: for a cell, and for each of a pore's unknowns, of which the periodic tensor keeps more.
 const BYTES = { cell: 16, unknown: 150, tensor: 20 };
 
+export const NO_SOLID =
+  'The sample has no solid, so nothing holds the flow back. Every value above 0 is a pore; give labels, as in 1=1,*=0, to choose them.';
+
 /** Options of `permeability`. */
 export interface PermeabilityOptions extends StudyOptions {
   /** Take the sample as one period, and give the `tensor`. It solves along every axis. */
@@ -291,11 +294,7 @@ export async function permeability(
   const { cells, fields } = readCells(medium, options, 'nonnegative');
   const wanted = wantedAxes(options.axes, cells.grid.shape).map((axis) => axis + cells.firstAxis);
   const phases = phasesOf(cells, fields, (value) => (value > 0 ? PORE : 0));
-  if (!phases.includes(0)) {
-    throw new InputError(
-      'The sample has no solid, so nothing holds the flow back. Every value above 0 is a pore; give labels, as in 1=1,*=0, to choose them.',
-    );
-  }
+  if (!phases.includes(0)) throw new InputError(NO_SOLID);
   const study = { cells, options, demands };
   const { axes, tensor } = await runStudy(
     cells,

@@ -26,8 +26,9 @@ test.each([...Array(12).keys()])('sample %i has the values of a direct solve', a
   const box = randomBox(seed, shape, (draw) => (draw < 0.8 - seed / 80 ? 0 : draw < 0.92 ? 1 : 2));
   const [axis, accuracy] = [seed % shape.length, seed % 4 < 2 ? 1e-3 : 1e-6];
   const omega = [3, 1e-12, 1e-4, 1e-3, 0.02, 0.1, 0.3, 3, 100, 1e7];
-  const exact = electrodeDirectly(box, axis);
-  const [found] = (await electrode(box, { ...phases, axes: [axis], omega, accuracy })).axes;
+  const sides = seed % 5 === 1 ? 'periodic' : 'neumann';
+  const exact = electrodeDirectly(box, axis, sides === 'periodic');
+  const [found] = (await electrode(box, { ...phases, axes: [axis], omega, accuracy, sides })).axes;
   expect(found.connectedPorosity).toBeCloseTo(exact.porosity, 12);
   expect(Math.abs(found.electrodeTortuosity! / exact.tortuosity - 1)).toBeLessThan(accuracy);
   expect(found.impedance!.map((own) => own.omega)).toEqual(omega);
@@ -36,6 +37,42 @@ test.each([...Array(12).keys()])('sample %i has the values of a direct solve', a
     expect(Math.abs(real / z.real - 1)).toBeLessThan(accuracy);
     expect(Math.abs(imaginary - z.imaginary)).toBeLessThan(
       Math.max(-accuracy * z.imaginary, 1e-8 * z.real),
+    );
+  }
+});
+
+test.each([
+  ['a thick electrode', (y: number, x: number) => Number(x % 3 === 1 && y % 7 > 0)],
+  // Cutting the pores off where little charge lies deeper would lose the way round.
+  [
+    'a pore that turns back',
+    (y: number, x: number) =>
+      x === 0
+        ? 0
+        : x === 1
+          ? y < 79
+            ? 2
+            : 0
+          : y === 0
+            ? 2
+            : x === 3 && y < 20
+              ? 1
+              : x === 2
+                ? 0
+                : 2,
+  ],
+])('%s has its impedance at every frequency', async (_, label) => {
+  const box = {
+    ...drawn([80, 5], ([y, x]) => label(y, x)),
+    spacing: [Array(80).fill(1), Array(5).fill(1)],
+  };
+  const omega = Array.from({ length: 19 }, (_, k) => 10 ** (k / 3 - 5));
+  const exact = electrodeDirectly(box, 0);
+  const [{ impedance }] = (await electrode(box, { ...phases, axes: [0], omega })).axes;
+  for (const { omega, real, imaginary } of impedance!) {
+    const z = exact.impedance(omega);
+    expect([real / z.real, imaginary / z.imaginary]).toEqual(
+      [1, 1].map((one) => expect.closeTo(one, 2.7)),
     );
   }
 });
@@ -94,6 +131,7 @@ test.each([
   [{ pores: 0 }, /active must give the labels/],
   [{ pores: 0, active: 0 }, /label 0 twice/],
   [{ pores: 0, active: 255 }, /No cell .* active/],
+  [{ ...phases, accuracy: 1e-12 }, /at least 1e-10/],
   [{ ...phases, omega: [1, 0] }, /omega\[1\]/],
 ])('the options %j are refused', async (options, message) => {
   await expect(

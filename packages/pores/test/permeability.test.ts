@@ -1,8 +1,10 @@
 import { ConvergenceError, InputError } from '@anisogrid/multigrid';
-import { describe, expect, test } from 'vitest';
+import { Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { hasData } from '../../../test/shared-data.js';
 import { random } from '../../graph/test/networks.js';
-import { permeability } from '../src/index.js';
+import { permeability, upscalePermeability } from '../src/index.js';
+import { Memory } from '../src/sample/memory.js';
 import { cathode, drawn, indicesOf, mirrored, randomBox, stokesDirectly } from './support.js';
 
 const pores = (seed: number, shape: number[], porosity: number) => {
@@ -81,6 +83,32 @@ describe('against a direct solve', () => {
     for (const { axis, permeabilityBounds } of (await permeability(box, { accuracy: 1e-8 })).axes) {
       expectWithin(permeabilityBounds, tensor[axis][axis]);
       expect(permeabilityBounds[1]).toBeLessThanOrEqual(permeabilityBounds[0] * (1 + 1e-8));
+    }
+  });
+
+  test.each(seeds)('periodic sides mirror sample %i along the flow alone', async (seed) => {
+    const box = pores(seed, shapeOf(seed, [9, 4]), 0.5 + seed / 90);
+    const { axes } = await permeability(box, { accuracy: 1e-8, sides: 'periodic' });
+    for (const { axis, permeabilityBounds } of axes)
+      expectWithin(permeabilityBounds, stokesDirectly(mirrored(box, [axis])).tensor[axis][axis]);
+  });
+
+  test('a periodic pressure has the mean 0 in each channel', async () => {
+    const rows = ['11111', '11011', '00000', '11111', '01101', '00000'];
+    const spacing = [Array(6).fill(1), Array(5).fill(1)];
+    const box = { ...drawn([6, 5], ([y, x]) => +rows[y][x]), spacing };
+    const exact = stokesDirectly(box);
+    const { axes } = await permeability(box, { periodic: true, pressure: true, accuracy: 1e-11 });
+    for (const first of [0, 3]) {
+      const cells = indicesOf([6, 5]).filter(
+        ([y, x]) => (y === first || y === first + 1) && +rows[y][x],
+      );
+      const mean = cells.reduce((sum, at) => sum + exact.pressure(1, at), 0) / cells.length;
+      for (const [y, x] of cells)
+        expect(axes[1].pressure![5 * y + x]).toBeCloseTo(
+          4.5 - x + exact.pressure(1, [y, x]) - mean,
+          4,
+        );
     }
   });
 
@@ -164,6 +192,55 @@ test('a sample that needs more than the memory allowed is refused at once', asyn
   await expect(run).rejects.toThrow(/needs about \d+ MiB of memory/);
 });
 
+test('too many pores are refused at once, with a crop that would fit', async () => {
+  const n = 4800;
+  const coefficient = new Uint8Array(n * n).fill(1).fill(0, 5 * n, 6 * n);
+  const onIteration = vi.fn();
+  await expect(permeability({ shape: [n, n], coefficient }, { onIteration })).rejects.toThrow(
+    'has 23035200 connected pores, and one solve takes at most 22000000. A crop of about 0:4690,0:4690',
+  );
+  expect(onIteration).not.toHaveBeenCalled();
+});
+
+test('networks that do not fit one workspace take others, and change no bit', async () => {
+  const [box, options] = [pores(3, [30, 30, 30], 0.8), { velocity: true, axes: [0, 1] }];
+  const whole = await permeability(box, options);
+  const { allocate } = Workspace.prototype;
+  const used = new Set();
+  const spy = vi.spyOn(Workspace.prototype, 'allocate').mockImplementation(function (
+    this: Workspace,
+    bytes,
+    zeroed,
+  ) {
+    used.add(this);
+    if (this.mark() + bytes > 6e6) throw new WorkspaceFullError();
+    return allocate.call(this, bytes, zeroed);
+  });
+  const { place } = Memory.prototype;
+  const placing = vi.spyOn(Memory.prototype, 'place').mockImplementation(function (
+    this: Memory,
+    spare,
+    build,
+  ) {
+    return place.call(this, spare + this.main.capacity - 6e6, build);
+  });
+  onTestFinished(() => [spy, placing].forEach((own) => own.mockRestore()));
+  expect(await permeability(box, options)).toEqual(whole);
+  expect(used.size).toBeGreaterThan(3);
+});
+
+test('blocks are slits of their own widths, and one with no solid is named', async () => {
+  const slits = { ...drawn([9, 4], ([y]) => ![0, 4, 5, 8].includes(y)), spacing: 2 };
+  const found = await upscalePermeability(slits, { blocks: [5, 2], axes: [1], accuracy: 1e-9 });
+  const exact = [(11 / 12) * 4 * (3 / 5), (6 / 12) * 4 * (2 / 4)];
+  expect([...found.coefficient]).toEqual([0, 0, 1, 1].map((k) => expect.closeTo(exact[k], 7)));
+  expect([...found.porosity]).toEqual([0.6, 0.6, 0.5, 0.5]);
+  expect(found.spread.coefficient[0].mean).toBeCloseTo((5 * exact[0] + 4 * exact[1]) / 9, 7);
+  await expect(upscalePermeability(slits, { blocks: [2, 4] })).rejects.toThrow(
+    'block 2:4,0:4 has no solid',
+  );
+});
+
 test('too few iterations are an error', async () => {
   const run = permeability(pores(3, [30, 30], 0.85), { method: { maxIterations: 2 } });
   await expect(run).rejects.toThrow(ConvergenceError);
@@ -188,6 +265,8 @@ test.each([
   [{ shape: [2, 2], coefficient: [1, 0, 1, 1] }, { unit: 'inch' }, /unit/],
   [{ shape: [2, 2], coefficient: [1, 0, 1, 1] }, { accuracy: 0 }, /accuracy/],
   [{ shape: [2, 2], coefficient: [1, 0, 1, 1] }, { axes: [2] }, /axis/],
+  [{ shape: [2, 2], coefficient: [1, 0, 1, 1] }, { sides: 'open' }, /sides/],
+  [{ shape: [2, 2], coefficient: [1, 0, 1, 1] }, { sides: 'periodic', periodic: true }, /sides/],
 ])('bad input %# is refused', async (medium, options, message) => {
   const run = permeability(medium, options as never);
   await expect(run).rejects.toThrow(InputError);

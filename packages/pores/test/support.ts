@@ -33,14 +33,17 @@ export function randomBox(seed: number, shape: number[], value: (draw: number) =
   return { ...drawn(shape, () => value(next())), spacing };
 }
 
-export function mirrored({ shape, coefficient, spacing }: Box): Box {
+export function mirrored({ shape, coefficient, spacing }: Box, axes = [...shape.keys()]): Box {
   const folded = (at: number[]) => at.map((i, axis) => Math.min(i, 2 * shape[axis] - 1 - i));
   return {
     ...drawn(
-      shape.map((n) => 2 * n),
+      shape.map((n, axis) => (axes.includes(axis) ? 2 * n : n)),
       (at) => coefficient[cellOf(shape, folded(at))],
     ),
-    spacing: spacing.map((widths) => [...widths, ...widths.toReversed()]),
+    spacing: spacing.map((widths, axis) => [
+      ...widths,
+      ...(axes.includes(axis) ? widths.toReversed() : []),
+    ]),
   };
 }
 
@@ -117,12 +120,18 @@ export function stokesDirectly({ shape, coefficient, spacing }: Box) {
 }
 
 /** Label 0 is a pore and 1 is active. The complex system is solved as a real one of twice the size. */
-export function electrodeDirectly({ shape, coefficient, spacing }: Box, axis: number) {
+export function electrodeDirectly(
+  { shape, coefficient, spacing }: Box,
+  axis: number,
+  joinsSides = false,
+) {
+  const moved = (i: number, b: number) =>
+    joinsSides && b !== axis ? (i + shape[b]) % shape[b] : i;
   const labelAt = (at: number[]) =>
     at.every((i, b) => i >= 0 && i < shape[b]) ? coefficient[cellOf(shape, at)] : -1;
   const volumeAt = (at: number[]) => product(at.map((i, b) => spacing[b][i]));
   const around = (at: number[]) =>
-    at.flatMap((i, b) => [-1, 1].map((by) => ({ b, other: at.with(b, i + by) })));
+    at.flatMap((i, b) => [-1, 1].map((by) => ({ b, other: at.with(b, moved(i + by, b)) })));
   const reached = indicesOf(shape).filter((at) => at[axis] === 0 && labelAt(at) === 0);
   const seen = new Set(reached.map(String));
   for (const at of reached) {

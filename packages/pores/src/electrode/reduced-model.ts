@@ -1,4 +1,6 @@
+import type { Workspace } from '@anisogrid/simd/internal';
 import { dot } from '../sample/vectors.js';
+import { Basis } from './basis.js';
 
 export interface Complex {
   readonly real: number;
@@ -39,38 +41,29 @@ function solveShifted(
  * admittance is the square of that of u, and one span serves many frequencies.
  */
 export class ReducedModel {
-  private readonly basis: Float32Array[] = [];
+  private readonly basis: Basis;
   private readonly stiffness: number[][] = [];
   private readonly mass: number[][] = [];
 
   /** `areas` is C's diagonal, and `leak` is A·1. */
   constructor(
+    workspace: Workspace,
     private readonly areas: Float64Array,
     leak: Float64Array,
   ) {
+    this.basis = new Basis(workspace, areas.length);
     this.add(new Float64Array(areas.length).fill(1), () => leak);
   }
 
-  /** Rounds a vector in place and keeps it, in float32. Then `multiply` must give A times it. */
+  /** Keeps a vector, which it scales and rounds in place. Then `multiply` must give A times it. */
   add(vector: Float64Array, multiply: () => Float64Array): void {
     const { basis, areas } = this;
-    const size = Math.sqrt(dot(vector, vector)) || 1;
-    const kept = new Float32Array(vector.length);
-    const scale = basis.length === 0 ? 1 : 1 / size;
-    for (let node = 0; node < kept.length; node++)
-      vector[node] = kept[node] = Math.fround(scale * vector[node]);
-    basis.push(kept);
-    const image = multiply();
-    const products = basis.map((other) => {
-      let [stiffness, mass] = [0, 0];
-      for (let node = 0; node < other.length; node++) {
-        stiffness += other[node] * image[node];
-        mass += other[node] * areas[node] * vector[node];
-      }
-      return [stiffness, mass];
-    });
-    for (const [which, matrix] of [this.stiffness, this.mass].entries()) {
-      const row = products.map((pair) => pair[which]);
+    basis.add(vector);
+    const [image, stored] = basis.parts;
+    image.set(multiply());
+    for (let node = 0; node < areas.length; node++) stored[node] = areas[node] * vector[node];
+    for (const [part, matrix] of [this.stiffness, this.mass].entries()) {
+      const row = basis.productsWith(part);
       matrix.forEach((own, k) => own.push(row[k]));
       matrix.push(row);
     }
@@ -82,20 +75,10 @@ export class ReducedModel {
     return [im.map((value) => -omega * value), re.map((value) => omega * value)];
   }
 
-  /** Writes the real and imaginary parts of 1 − u. */
-  writeLag(omega: number, real: Float64Array, imaginary: Float64Array): void {
-    const [re, im] = this.lagAt(omega);
-    real.fill(0);
-    imaginary.fill(0);
-    // Two vectors a pass halve the stores.
-    for (let k = 0; k < re.length; k += 2) {
-      const [u, v = u] = this.basis.slice(k);
-      const [a, b, c, d] = [re[k], re[k + 1] ?? 0, im[k], im[k + 1] ?? 0];
-      for (let node = 0; node < u.length; node++) {
-        real[node] += a * u[node] + b * v[node];
-        imaginary[node] += c * u[node] + d * v[node];
-      }
-    }
+  /** The real and imaginary parts of 1 − u on the nodes. They hold until the model is next used. */
+  fieldAt(omega: number): Float64Array[] {
+    this.lagAt(omega).forEach((weights, part) => this.basis.combine(part, weights));
+    return this.basis.parts;
   }
 
   /** One over the current, which at low frequencies is taken where it is stored and else where it enters. */

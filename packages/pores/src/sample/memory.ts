@@ -12,7 +12,7 @@ import { type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
 
 // The search for clusters takes 8 bytes a cell of one workspace, and a network up to 190 a pore.
 const MOST_CELLS = 530_000_000;
-export const MOST_PORES = 22_000_000;
+const MOST_PORES = 22_000_000;
 
 /** Workspaces of the solver's pool. Call `done` at the end. */
 export class Memory {
@@ -31,6 +31,11 @@ export class Memory {
 
   get main(): Workspace {
     return this.workspaceAt(0);
+  }
+
+  /** For a study that does not use `place`. */
+  get second(): Workspace {
+    return this.workspaceAt(1);
   }
 
   /** Refuses a solve on so many pores, if it would not fit. */

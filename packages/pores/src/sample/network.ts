@@ -105,6 +105,16 @@ export function hierarchyOf(graph: Graph, shiftedLeak = graph.leak): Hierarchy {
   return { graph, shiftedLeak, levels: buildLevels({ ...graph, leak: shiftedLeak }, options) };
 }
 
+/** Undoes what the levels have done to their graph's links, so that others can be built on it. */
+export function restoreLinks({ graph, levels: [top] }: Hierarchy): void {
+  if (top?.kind !== 'smoothing' || top.copies === 0) return;
+  const { workspace, size, starts, precision } = graph;
+  const { words } = workspace;
+  const [first, end] = [0, size].map((node) => words[starts / 4 + node] >>> 2);
+  for (let link = first, step = linkBytes(precision) / 4; link < end; link += step)
+    if (words[link] >= size) words[link] = words[top.originals / 4 + words[link]];
+}
+
 const vectorOf = ({ graph, levels }: Hierarchy): number => vectorFor(levels, 0, graph);
 
 /** A hierarchy with two vectors. Views of its workspace hold until that next grows. */
@@ -114,7 +124,7 @@ export class Network {
   readonly addresses: readonly [u: number, b: number];
   private readonly product: () => void;
 
-  constructor(private readonly hierarchy: Hierarchy) {
+  constructor(readonly hierarchy: Hierarchy) {
     const addresses = (this.addresses = [vectorOf(hierarchy), vectorOf(hierarchy)]);
     const { graph, levels } = hierarchy;
     [this.workspace, this.size] = [graph.workspace, graph.size];

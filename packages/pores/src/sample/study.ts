@@ -91,7 +91,7 @@ export async function runStudy<Heard, Outcome>(
     } catch (error) {
       if (!(error instanceof WorkspaceFullError)) throw error;
       throw new InputError(
-        'The pores of this sample are so ragged that one part of the solve needs more than 4 GiB. Crop it.',
+        'One part of the solve on this sample needs more than the 4 GiB that it can use. Crop the sample.',
       );
     }
   }
