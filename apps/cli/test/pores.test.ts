@@ -46,6 +46,15 @@ test('the velocity, the pressure and their picture are written', async () => {
   expect(readdirSync(cwd)).toContain('s-axis1.png');
 });
 
+test('blocks give a table of their permeabilities', () => {
+  const cwd = scratchFolder(files);
+  const { json } = run(`${slit} --blocks 4x2 --axis 1 --sides periodic --table b.csv --json`, cwd);
+  expect(json.blocks.coefficient).toEqual([near(0.25), near(0.25)]);
+  expect(readFileSync(join(cwd, 'b.csv'), 'utf8')).toMatch(
+    /^block0,block1,porosity,permeability1,/,
+  );
+});
+
 test('many samples give one table, past one that is refused', () => {
   const cwd = scratchFolder(files);
   const line = 'permeability empty.csv slit.csv --labels 0=1,*=0 --axis 1 --each --table t.csv';
@@ -78,6 +87,10 @@ test.each([
   [`${slit} --each --velocity v.npy`, /--velocity cannot be combined/],
   [`${slit} --smoother jacobi`, /"smoother" does not apply/],
   [`${slit} --table empty.csv`, /not a table of this command/],
+  [`${slit} --scale 2`, /--scale does not apply to permeability: .*--spacing/],
+  [`${slit} --reciprocal`, /--reciprocal does not apply/],
+  [`${slit} --blocks 2x2 --periodic`, /--periodic cannot be combined with --blocks/],
+  ['electrode slit.csv --pores 0 --active 1 --blocks 2x2', /--blocks does not apply.*--crop/],
   ['electrode slit.csv --pores 0', /--active/],
   ['electrode slit.csv --pores 0 --active 7', /No cell .* active/],
   ['electrode slit.csv --pores 0 --active 1 --plot z.png', /--omega/],

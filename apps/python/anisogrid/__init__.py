@@ -6,6 +6,7 @@ The numerics run in one Node process, which starts at the first call and ends wi
 from ._errors import ConvergenceError, Error, InputError, ProcessError, SolverWarning
 from ._media import effective, upscale
 from ._physics import conductance, evolve, face_flows, flux_density
+from ._pictures import plot
 from ._pores import (
     AxisElectrode,
     AxisPermeability,
@@ -14,6 +15,7 @@ from ._pores import (
     Permeability,
     electrode,
     permeability,
+    upscale_permeability,
 )
 from ._reading import read_array, read_medium
 from ._results import (
@@ -55,10 +57,12 @@ __all__ = [
     "face_flows",
     "flux_density",
     "permeability",
+    "plot",
     "read_array",
     "read_medium",
     "solve",
     "upscale",
+    "upscale_permeability",
 ]
 
 # Tracebacks and pickles show the public names.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ._connection import call
 from ._keys import Field, Integers, Method, SampleOptions, Unpack
 from ._progress import Listener
-from ._results import Array, OnGrid, Record, to_record
+from ._results import Array, OnGrid, Record, Upscaled, to_record
 
 
 class AxisPermeability(Record):
@@ -69,10 +69,16 @@ class Electrode(OnGrid):
     axes: list[AxisElectrode]
 
 
-class PoreOptions(SampleOptions, total=False):
-    """The options of `electrode` and `permeability`."""
+class StudyOptions(SampleOptions, total=False):
+    """The options of `upscale_permeability`."""
 
     accuracy: float | None
+    sides: Literal["neumann", "periodic"] | None
+
+
+class PoreOptions(StudyOptions, total=False):
+    """The options of `electrode` and `permeability`."""
+
     plot: str | PathLike[str] | None
     title: str | None
 
@@ -99,8 +105,8 @@ def permeability(
     """The permeability along each of `axes`, between proved bounds, in the spacing's unit squared.
 
     Args:
-        coefficient: A scan. Cells above 0, or True, are pores. `labels`, `crop` and `spacing` are
-            as in `effective`.
+        coefficient: A scan. Cells above 0, or True, are pores. `labels`, `crop`, `sides` and
+            `spacing` are as in `effective`.
         accuracy: Stop once `permeability_bounds` are this close, relatively. Default 1e-3.
         periodic: Take the sample as one period, and give the `tensor`.
         unit: That of the spacing. With it, each axis has `darcies`.
@@ -110,6 +116,22 @@ def permeability(
     keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}
     found = call("permeability", progress, keys=keys, options=options)
     return to_record(Permeability, found, {"axes": AxisPermeability})
+
+
+def upscale_permeability(
+    coefficient: Field,
+    *,
+    blocks: Integers,
+    shape: Integers | None = None,
+    spacing: Field | Sequence[Field] | None = None,
+    method: Method | None = None,
+    progress: Listener = None,
+    **options: Unpack[StudyOptions],
+) -> Upscaled:
+    """The permeability of each block of `blocks` cells, as its `coefficient`, and their `spread`."""
+    keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}
+    found = call("upscalePermeability", progress, keys=keys, options={**options, "blocks": blocks})
+    return to_record(Upscaled, found)
 
 
 def electrode(

@@ -21,7 +21,7 @@ import {
 import type { Call, Keys } from './call.js';
 
 const LONGEST_LIST = 2 ** 20;
-const TAKE_BYTES = ['effective', 'permeability', 'electrode'];
+const TAKE_BYTES = ['effective', 'permeability', 'upscalePermeability', 'electrode'];
 
 function originAt(call: Call, folder: string): Origin {
   const read: typeof disk.read = (path) => {

@@ -118,6 +118,14 @@ async function solvedOf(call: Call): Promise<[Problem, Float64Array]> {
   return [problem, (await fieldsOf(call, ['solution'])).fields.solution as Float64Array];
 }
 
+async function upscaled(call: Call, solveBlocks: typeof upscale): Promise<unknown> {
+  const { medium, options } = await mediumOf(call);
+  const onProgress = (fraction: number): void => call.report({ fraction });
+  const found = await solveBlocks(medium, { ...options, onProgress } as UpscaleOptions);
+  const porosity = new Shaped(found.shape, found.porosity);
+  return { ...found, coefficient: stacked(found.coefficient, found.shape), porosity };
+}
+
 /** What Python may ask. Keys and options pass through to the library, which judges them. */
 export const operations: Record<string, (call: Call) => unknown> = {
   // The most values of an array: no solve takes less than this for each.
@@ -172,13 +180,12 @@ export const operations: Record<string, (call: Call) => unknown> = {
     return (await import('./pores.js')).electrodeOf(call, medium, options);
   },
 
-  async upscale(call) {
-    const { medium, options } = await mediumOf(call);
-    const onProgress = (fraction: number): void => call.report({ fraction });
-    const found = await upscale(medium, { ...options, onProgress } as UpscaleOptions);
-    const porosity = new Shaped(found.shape, found.porosity);
-    return { ...found, coefficient: stacked(found.coefficient, found.shape), porosity };
-  },
+  upscale: (call) => upscaled(call, upscale),
+
+  upscalePermeability: async (call) =>
+    upscaled(call, (await import('@anisogrid/pores')).upscalePermeability),
+
+  plot: async (call) => (await import('./pictures.js')).plotField(call),
 
   async readMedium(call) {
     const { shape, coefficient, spacing, faces } = (await mediumOf(call)).medium;

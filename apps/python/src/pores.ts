@@ -1,37 +1,23 @@
-import {
-  checkOutput,
-  extensionOf,
-  type Output,
-  pathForAxis,
-  writeOutputs,
-} from '@anisogrid/disk/internal';
+import { type Output, pathForAxis, writeOutputs } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { Medium } from '@anisogrid/multigrid';
 import { nyquistPicture, speedPicture } from '@anisogrid/plots';
 import { electrode, type ElectrodeOptions, permeability } from '@anisogrid/pores';
-import { resolvePath } from '@anisogrid/problem-file/internal';
 import type { Call, Keys } from './call.js';
+import { pictureOf } from './pictures.js';
 import { Shaped } from './pipes.js';
 import { stacked } from './results.js';
 
-interface Picture {
-  path: string;
-  title?: string;
-  format: 'png' | 'svg';
-}
-
-function pictureOf({ request }: Call, plot: unknown, title: unknown): Picture | undefined {
-  if (plot === undefined && title === undefined) return undefined;
-  if (typeof plot !== 'string' || !(title === undefined || typeof title === 'string'))
-    throw new InputError('plot must be the path of a .png or .svg file, and title its text');
-  const path = resolvePath(plot, request.folder);
-  checkOutput(path, ['.png', '.svg']);
-  return { path, title, format: extensionOf(path) === '.svg' ? 'svg' : 'png' };
-}
+const wantedPicture = (
+  call: Call,
+  plot: unknown,
+  title: unknown,
+): ReturnType<typeof pictureOf> | undefined =>
+  (plot ?? title) === undefined ? undefined : pictureOf(call, plot, title);
 
 export async function permeabilityOf(call: Call, medium: Medium, given: Keys): Promise<unknown> {
   const { plot, title, ...options } = given;
-  const picture = pictureOf(call, plot, title);
+  const picture = wantedPicture(call, plot, title);
   const { solid, ...found } = await permeability(medium, {
     ...options,
     ...(picture && { velocity: true }),
@@ -41,7 +27,7 @@ export async function permeabilityOf(call: Call, medium: Medium, given: Keys): P
   const outputs = found.axes.flatMap(({ axis, velocity }): Output[] => {
     if (!picture || !velocity) return [];
     const { path, format, title = `Speed, with flow along axis ${axis}` } = picture;
-    const unit = options.unit as string | undefined;
+    const unit = options.unit === 'um' ? 'µm' : (options.unit as string | undefined);
     const content = speedPicture({ shape, spacing, velocity, solid }, { title, unit, format });
     return [{ path: found.axes.length > 1 ? pathForAxis(path, axis) : path, content }];
   });
@@ -56,7 +42,7 @@ export async function permeabilityOf(call: Call, medium: Medium, given: Keys): P
 
 export async function electrodeOf(call: Call, medium: Medium, given: Keys): Promise<unknown> {
   const { plot, title, ...options } = given;
-  const picture = pictureOf(call, plot, title);
+  const picture = wantedPicture(call, plot, title);
   if (picture && options.omega === undefined)
     throw new InputError('plot draws the impedance, so it needs omega');
   const found = await electrode(medium, {

@@ -34,6 +34,23 @@ class Pores(TestCase):
             noise = np.random.default_rng(1).random((30, 30)) < 0.85
             anisogrid.permeability(noise, method={"max_iterations": 1})
 
+    def test_blocks(self):
+        found = anisogrid.upscale_permeability(slit == 0, blocks=(4, 2), axes=[1], sides="periodic")
+        assert_allclose(found.coefficient, [[[0.25, 0.25]]])
+        assert_allclose(found.spread.porosity.mean, 0.5)
+
+    def test_plot(self):
+        (flow,) = anisogrid.effective(slit == 0, axes=[1], flux_density=True).axes
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "u.svg")
+            u, flux = flow.result.solution, flow.flux_density
+            anisogrid.plot(u, path, spacing=2, unit="um", title="a<b", flux=flux, solid=slit > 0)
+            for text in [">a&#60;b<", ">axis 1 (µm)<", ">solid<"]:
+                self.assertIn(text, path.read_text("utf8"))
+            for wrong in [{"flux": u}, {"scale": "cubic"}, {"slice": {"axis": 5}}, {"colour": 1}]:
+                with self.assertRaisesRegex(anisogrid.InputError, next(iter(wrong))):
+                    anisogrid.plot(u, path, **wrong)
+
     def test_electrode(self):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "z.svg")

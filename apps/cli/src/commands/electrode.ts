@@ -6,7 +6,7 @@ import type { EffectiveFlags } from '../effective/medium.js';
 import { digitsFor } from '../effective/uncertainty.js';
 import { checkOutput } from '../files.js';
 import { countFlag, numberFlag } from '../flag-values.js';
-import { addSampleFlags, runStudy, type Study } from '../pores/study.js';
+import { addSampleFlags, runStudy, type Refused, type Study } from '../pores/study.js';
 import { alignColumns, warn } from '../report.js';
 import { formatGrid, formatNumber } from '../solution-report.js';
 import { pictureExtensions, viewOptionsOf } from '../solution/picture.js';
@@ -16,6 +16,18 @@ interface Flags extends EffectiveFlags {
   active: string;
   omega?: number[];
 }
+
+const NO_FIELD = 'an electrode gives no field, and --plot draws its impedance';
+
+const REFUSED: Refused = {
+  '--blocks <cells>': 'its response is that of the whole thickness; compare parts with --crop',
+  '--periodic': 'the separator lies at one end; --sides periodic joins the faces beside it',
+  '--out <file>': NO_FIELD,
+  '--streamlines': NO_FIELD,
+  '--slice <axis=index>': NO_FIELD,
+  '--colour-scale <kind>': NO_FIELD,
+  '--range <low:high>': NO_FIELD,
+};
 
 const mostFrequencies = 10_000;
 
@@ -37,14 +49,15 @@ function omegaFlag(text: string): number[] {
   });
 }
 
-function summary(found: Electrode, { accuracy }: Flags): string[] {
+function summary(found: Electrode, { accuracy, unit }: Flags): string[] {
+  const ofArea = unit ? ` ${unit}${found.shape.length > 2 ? '²' : ''}` : '';
   const shown = (value: number): string => formatNumber(value, digitsFor(accuracy));
   const spectra = found.axes.flatMap(({ axis, impedance = [] }) =>
     impedance.map(({ omega, real, imaginary }) => [axis, ...[omega, real, imaginary].map(shown)]),
   );
   return [
     `${formatGrid(found.shape, found)}, porosity ${formatNumber(found.porosity)}`,
-    `surface area ${formatNumber(found.surfaceArea, 4)}, or ${formatNumber(found.specificSurfaceArea, 4)} per volume`,
+    `surface area ${formatNumber(found.surfaceArea, 4)}${ofArea}, or ${formatNumber(found.specificSurfaceArea, 4)} per volume`,
     ...alignColumns([
       ['axis', 'connected porosity', 'electrode tortuosity'],
       ...found.axes.map(({ axis, connectedPorosity, electrodeTortuosity }) => [
@@ -63,10 +76,10 @@ const studyOf = (flags: Flags): Study<Electrode> => ({
   firstColumn: 'electrodeTortuosity',
   fileFlags: ['plot'],
   solve({ medium, method }, show) {
-    const { pores, active, omega, accuracy, axis: axes } = flags;
+    const { pores, active, omega, accuracy, sides, axis: axes } = flags;
     const solved = axes ?? [...medium.shape.keys()];
     return electrode(medium, {
-      ...{ pores, active, omega, accuracy, axes, method },
+      ...{ pores, active, omega, accuracy, sides, axes, method },
       onIteration: ({ axis, iteration }) =>
         show(solved.indexOf(axis) / solved.length, `axis ${axis}, iteration ${iteration}`),
     });
@@ -126,8 +139,9 @@ export function define(command: Command): void {
       'angular frequencies of the impedance: 1e-4,1e-2, or 1e-5:1:30 for 30 at equal ratios',
       omegaFlag,
     )
+    .option('--unit <name>', 'the unit of the spacing; a file that states another is refused')
     .optionsGroup('Picture:')
     .option('--plot <file>', 'draw a Nyquist plot, as .png or .svg')
     .option('--title <text>', 'its title');
-  addSampleFlags(command).action(run);
+  addSampleFlags(command, REFUSED).action(run);
 }

@@ -4,15 +4,17 @@ import {
   type Permeability,
   permeability,
   type PermeabilityOptions,
+  upscalePermeability,
 } from '@anisogrid/pores';
 import { type Command, Option } from 'commander';
 import { arrayOutput } from '../array-files.js';
+import { checkTable } from '../csv-table.js';
 import type { EffectiveFlags } from '../effective/medium.js';
 import { tensorLines } from '../effective/summary.js';
 import { digitsFor } from '../effective/uncertainty.js';
 import { checkOutput, extensionOf, type Output, pathForAxis } from '../files.js';
-import { countFlag } from '../flag-values.js';
-import { addSampleFlags, type Loaded, runStudy, type Study } from '../pores/study.js';
+import { countFlag, integerListFlag } from '../flag-values.js';
+import { addSampleFlags, checkMethod, type Loaded, runStudy, type Study } from '../pores/study.js';
 import { alignColumns } from '../report.js';
 import { formatGrid, formatNumber } from '../solution-report.js';
 import {
@@ -107,10 +109,10 @@ const studyOf = (flags: Flags): Study<Permeability> => ({
         `cannot write ${flags.velocity}: image data cannot hold lists of cell widths; write .vtr`,
       );
     }
-    const { accuracy, periodic, unit, budget } = flags;
+    const { accuracy, periodic, sides, unit, budget } = flags;
     const solved = (!periodic && flags.axis) || [...medium.shape.keys()];
     return permeability(medium, {
-      ...{ axes: flags.axis, accuracy, periodic, unit, budget, method },
+      ...{ axes: flags.axis, accuracy, periodic, sides, unit, budget, method },
       velocity: Boolean(flags.velocity ?? flags.plot),
       pressure: Boolean(flags.pressure) || isVtk(flags.velocity),
       onIteration: ({ axis, iteration }) =>
@@ -143,7 +145,30 @@ const studyOf = (flags: Flags): Study<Permeability> => ({
   summary: (found) => summary(found, flags),
 });
 
+async function runBlocks(files: string[], flags: Flags, blocks: number[]): Promise<void> {
+  const others = ['each', 'periodic', 'budget', 'velocity', 'pressure', 'plot'];
+  const other = others.find((name) => flags[name] !== undefined);
+  if (other) {
+    throw new InputError(
+      `--${other} cannot be combined with --blocks: blocks give only their permeabilities, with --out or --table`,
+    );
+  }
+  checkPicture({ ...flags, unit: undefined }, { shape: blocks });
+  checkMethod(flags);
+  checkTable(flags.table, ['block0,']);
+  const { accuracy, sides } = flags;
+  return (await import('../effective/blocks.js')).runBlocks(files, flags, blocks, {
+    name: 'permeability',
+    find: (medium, options) => upscalePermeability(medium, { ...options, accuracy, sides }),
+  });
+}
+
 function run(files: string[], flags: Flags): Promise<void> {
+  if (flags.blocks) return runBlocks(files, flags, flags.blocks);
+  if (flags.out)
+    throw new InputError(
+      '--out writes the permeabilities of --blocks; for fields, use --velocity or --pressure',
+    );
   checkOutput(flags.velocity, ['.npy', '.csv', '.vti', '.vtr']);
   checkOutput(flags.pressure, ['.npy', '.csv']);
   checkOutput(flags.plot, pictureExtensions);
@@ -175,7 +200,15 @@ export function define(command: Command): void {
       'write it as .npy or .csv, of shape (axes, …shape); or with the pressure as .vti or .vtr',
     )
     .option('--pressure <file>', 'write it as .npy or .csv')
+    .option(
+      '--blocks <cells>',
+      'solve each block of this size alone, as in 64x64x64, and give their spread',
+      integerListFlag,
+    )
+    .option('--out <file>', 'write their permeabilities as .npy or .csv')
     .optionsGroup('Picture:')
     .option('--plot <file>', 'draw the speed with streamlines, as .png or .svg');
-  addSampleFlags(addViewFlags(command)).action(run);
+  addSampleFlags(addViewFlags(command), { '--streamlines': '--plot always draws them' }).action(
+    run,
+  );
 }

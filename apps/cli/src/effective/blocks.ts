@@ -1,5 +1,5 @@
 import { product } from '@anisogrid/basics/internal';
-import type { Upscaled } from '@anisogrid/multigrid';
+import type { Medium, Upscaled, UpscaleOptions } from '@anisogrid/multigrid';
 import {
   describeProblem,
   geometryOf,
@@ -16,14 +16,14 @@ import { startHelper } from './helper-thread.js';
 import { loadMedium, type EffectiveFlags } from './medium.js';
 
 /** A row for each block. The first has the remarks. */
-function blockTable({ shape, axes, coefficient, porosity }: Upscaled): string {
+function blockTable({ shape, axes, coefficient, porosity }: Upscaled, name: string): string {
   const indexOf = (block: number, axis: number): number =>
     Math.floor(block / product(shape.slice(axis + 1))) % shape[axis];
   const rows = Array.from(porosity, (own, block) => ({
     ...Object.fromEntries(shape.map((_, axis) => [`block${axis}`, indexOf(block, axis)])),
     porosity: own,
     ...Object.fromEntries(
-      axes.map((axis, k) => [`coefficient${axis}`, coefficient[k * porosity.length + block]]),
+      axes.map((axis, k) => [`${name}${axis}`, coefficient[k * porosity.length + block]]),
     ),
     ...(block === 0 && remarkCells(remarks())),
   }));
@@ -45,16 +45,28 @@ function spreadLines({ axes, spread }: Upscaled): string[] {
   return alignColumns([['spread', 'mean', 'standard deviation', 'error of the mean'], ...rows]);
 }
 
-/** `effective --blocks`. */
+/** What is found for each block, and its name in a table. */
+interface Quantity {
+  readonly name: string;
+  find(medium: Medium, options: UpscaleOptions): Promise<Upscaled>;
+}
+
+const COEFFICIENT: Quantity = {
+  name: 'coefficient',
+  find: (medium, options) => upscaleWith(medium, options, startHelper),
+};
+
+/** `--blocks`. */
 export async function runBlocks(
   files: string[],
   flags: EffectiveFlags,
   blocks: number[],
+  { name, find } = COEFFICIENT,
 ): Promise<void> {
   checkOutput(flags.out, ['.npy', '.csv']);
   const { medium, method } = await loadMedium(files, flags);
   const found = await withProgress('upscaling', (show) =>
-    upscaleWith(medium, { blocks, axes: flags.axis, method, onProgress: show }, startHelper),
+    find(medium, { blocks, axes: flags.axis, method, onProgress: show }),
   );
   const { shape, spacing, axes, coefficient, porosity, spread, threads, seconds } = found;
   const outputs: Output[] = [];
@@ -62,7 +74,7 @@ export async function runBlocks(
     outputs.push(
       await arrayOutput(flags.out, { shape: [axes.length, ...shape], data: coefficient }),
     );
-  if (flags.table) outputs.push({ path: flags.table, content: blockTable(found) });
+  if (flags.table) outputs.push({ path: flags.table, content: blockTable(found, name) });
   await writeOutputs(outputs);
   const count = coefficient.length / axes.length;
   const statistics = axes.map((axis, position) => {

@@ -2,7 +2,7 @@
 import { noteInput } from '@anisogrid/disk/internal';
 import { InputError } from '@anisogrid/laurent';
 import { ConvergenceError, type Geometry } from '@anisogrid/multigrid';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { type Cell, checkTable, csvTable, remarkCells } from '../csv-table.js';
 import { type EffectiveFlags, loadMedium } from '../effective/medium.js';
 import { exitStatus, isInputError } from '../failure.js';
@@ -35,22 +35,65 @@ export interface Study<Result extends Found> {
 
 const METHOD_KEYS = ['threads', 'maxIterations', 'memory'];
 
-/** Adds the flags by which `effective` takes its samples. Of the method's, only those that apply are shown. */
-export function addSampleFlags(command: Command): Command {
+/** Flags of `effective` that a study has no use for, with their values, and why. */
+export type Refused = Record<string, string>;
+
+const BY_SHAPE = 'only the shape of the pores counts; give their size with --spacing';
+const NO_POTENTIAL = 'it is for the diffusion that effective solves';
+
+const REFUSED: Refused = {
+  '--scale <factors>': BY_SHAPE,
+  '--reciprocal': BY_SHAPE,
+  '--contacts <pairs>': NO_POTENTIAL,
+  '--gradient <file>': NO_POTENTIAL,
+  '--flux <file>': NO_POTENTIAL,
+  '--show <field>': NO_POTENTIAL,
+  '--contours [count]': NO_POTENTIAL,
+  '--mpi': 'it runs in one process only',
+};
+
+/** Adds the flags by which `effective` takes its samples. Only those that apply are shown. */
+export function addSampleFlags(command: Command, ownRefusals: Refused): Command {
   command
     .optionsGroup('Samples:')
     .option('--axis <axes>', 'the axes to solve along, from 0 (default: all)', axisFlag)
     .option('--accuracy <share>', 'the relative error allowed (default 1e-3)', accuracyFlag)
+    .addOption(
+      new Option(
+        '--sides <kind>',
+        'the faces beside the axis: sealed (neumann) or periodic',
+      ).choices(['neumann', 'periodic']),
+    )
     .option('--crop <box>', 'a box of the field, as in NumPy: 0:100,20:120,:')
     .option('--each', 'every field is a sample of its own; one that fails does not stop the rest')
     .option('--table <file>', 'write the results of each sample and axis as .csv');
   addProblemFlags(command, ['shape', 'spacing']);
-  const others = [...Object.keys(methodFlags), 'dilation', 'set', 'reciprocal'];
+  const others = [...Object.keys(methodFlags), 'dilation', 'set'];
   for (const option of command.options) {
     const name = option.attributeName();
     if (others.includes(name) && !METHOD_KEYS.includes(name)) option.hideHelp();
   }
+  for (const [flags, reason] of Object.entries({ ...REFUSED, ...ownRefusals })) {
+    const [flag] = flags.split(' ');
+    const known = command.options.find(({ long }) => long === flag);
+    if (known) known.hideHelp();
+    else command.addOption(new Option(flags).hideHelp());
+    command.on(`option:${flag.slice(2)}`, () => {
+      throw new InputError(`${flag} does not apply to ${command.name()}: ${reason}`);
+    });
+  }
   return command;
+}
+
+export function checkMethod(flags: EffectiveFlags): void {
+  const unused = Object.keys(methodFlags).find(
+    (key) => flags[key] !== undefined && !METHOD_KEYS.includes(key),
+  );
+  if (unused) {
+    throw new InputError(
+      `the method's "${unused}" does not apply to pores, which take --accuracy, --threads, --memory and --max-iterations`,
+    );
+  }
 }
 
 type Outcome<Result> = Remarks & { name: string } & (
@@ -117,14 +160,7 @@ export async function runStudy<Result extends Found>(
 ): Promise<void> {
   const beginnings = [`sample,shape,axis,${study.firstColumn},`, 'sample,notes,warnings,error\n'];
   checkTable(flags.table, beginnings);
-  const unused = Object.keys(methodFlags).find(
-    (key) => flags[key] !== undefined && !METHOD_KEYS.includes(key),
-  );
-  if (unused) {
-    throw new InputError(
-      `the method's "${unused}" does not apply to pores, which take --accuracy, --threads, --memory and --max-iterations`,
-    );
-  }
+  checkMethod(flags);
   if (flags.each) {
     const other = study.fileFlags.find((name) => flags[name] !== undefined);
     if (!other) return runEach(study, files, flags);
