@@ -266,3 +266,10 @@ test('layers with a contact resistance, and their gradient', async () => {
   expect(shape).toEqual([1, 2, 4]);
   expect([...data].slice(0, 4)).toEqual(closeTo([1 / 8, 1 / 8, 1 / 32, 1 / 32]));
 });
+
+test('a sample with a resistance on its faces', async () => {
+  const cwd = scratchFolder({ 'k.npy': npy([2, 4], () => 1.5) });
+  const line = 'effective k.npy --faces {"resistance":[0,2]} --axis 1 --json';
+  const { axes } = JSON.parse((await run(cwd, line)).stdout);
+  expect(axes[0].effectiveCoefficient).toBeCloseTo(4 / (4 / 1.5 + 3 * 2), 9);
+});

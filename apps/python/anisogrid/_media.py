@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ._connection import call
 from ._keys import EffectiveOptions, Field, Integers, Method, SampleOptions, Unpack
@@ -15,6 +15,7 @@ def effective(
     *,
     shape: Integers | None = None,
     spacing: Field | Sequence[Field] | None = None,
+    faces: Mapping[str, Sequence[Field]] | None = None,
     method: Method | None = None,
     progress: Listener = None,
     **options: Unpack[EffectiveOptions],
@@ -27,6 +28,7 @@ def effective(
         coefficient: One value for each cell, or a list with such a field for each axis. 0 or False
             closes a cell.
         spacing: The size of the cells: by default that which the file states, or else 1.
+        faces: A `factor` and a `resistance` on each face, as in `solve`.
         accuracy: Stop once `flux_bounds` are this close, relatively.
         labels: The coefficient of each label, as in `{0: 1, "*": 0}` or `"0-89=1,*=0"`.
         crop: A box of the field, as in `np.s_[:100, 20:]`.
@@ -38,7 +40,8 @@ def effective(
         gradient: Give each axis the derivative of its effective coefficient by each cell's k.
         contacts: The resistance between two labels, as in `{"1:2": 0.5}`.
     """
-    keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}
+    medium = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "faces": faces}
+    keys = {**medium, "method": method}
     return to_record(Effective, call("effective", progress, keys=keys, options=options))
 
 
@@ -48,11 +51,13 @@ def upscale(
     blocks: Integers,
     shape: Integers | None = None,
     spacing: Field | Sequence[Field] | None = None,
+    faces: Mapping[str, Sequence[Field]] | None = None,
     method: Method | None = None,
     progress: Listener = None,
     **options: Unpack[SampleOptions],
 ) -> Upscaled:
     """The effective coefficient of each block of `blocks` cells. The rest is as in `effective`."""
-    keys = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "method": method}
+    medium = {"coefficient": coefficient, "shape": shape, "spacing": spacing, "faces": faces}
+    keys = {**medium, "method": method}
     found = call("upscale", progress, keys=keys, options={**options, "blocks": blocks})
     return to_record(Upscaled, found)

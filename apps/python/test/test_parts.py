@@ -16,6 +16,17 @@ class Physics(TestCase):
             found = anisogrid.solve(spacing=1, boundary=sides, faces={"resistance": resistance})
             self.assertAlmostEqual(found.inflow[1][0], 4 / 9)
 
+    def test_a_sample_takes_faces(self):
+        ones = np.ones((4, 6))
+        membrane = np.zeros((4, 6))
+        membrane[:, 3] = 3
+        faces = {"resistance": [0, membrane]}
+        for crop, right in [(None, 6 / 9), (np.s_[1:, 2:], 4 / 7)]:
+            flow = anisogrid.effective(ones, faces=faces, crop=crop, axes=1).axes[0]
+            self.assertAlmostEqual(flow.effective_coefficient, right)
+        blocks = anisogrid.upscale(ones, faces=faces, blocks=(4, 3), axes=1).coefficient
+        np.testing.assert_allclose(blocks.ravel(), [1, 0.5])
+
     def test_a_schedule_may_be_arrays(self):
         rate = {"times": np.array([0, 1.0]), "values": np.array([3, 0])}
         run = anisogrid.evolve(

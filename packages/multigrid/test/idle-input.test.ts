@@ -1,6 +1,6 @@
 // Input that could act on no cell is refused, whatever else the problem holds.
 import { expect, test } from 'vitest';
-import { evolve, solve } from '../src/index.js';
+import { evolve, solve, upscale } from '../src/index.js';
 import { sample } from './support/sparse.js';
 
 const shape = [8, 9];
@@ -53,4 +53,11 @@ test.each<object>([
 test('one closed side among films is named in a warning', async () => {
   const { warnings } = await solve({ ...base, boundary: [film, 'neumann'] } as any);
   expect(warnings).toEqual([expect.stringMatching('high side of axis 0 touches only closed')]);
+});
+
+test('upscale refuses a contact with a label that no block has', async () => {
+  const sample = { shape, coefficient: fin };
+  await expect(upscale(sample, { blocks: [4, 3], contacts: '0:3=1' })).rejects.toThrow(
+    'no cell has the label 3',
+  );
 });

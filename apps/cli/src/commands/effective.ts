@@ -236,5 +236,5 @@ export function define(command: Command): void {
       'upscale in blocks of this size, as in 5x10x10; --out gets their coefficients',
       integerListFlag,
     );
-  addProblemFlags(addSolutionFlags(command), ['shape', 'spacing']).action(run);
+  addProblemFlags(addSolutionFlags(command), ['shape', 'spacing', 'faces']).action(run);
 }

@@ -233,7 +233,7 @@ export function describeProblem(problem: Problem, ranks: Ranks = singleRank): De
     fixed: readFixed(problem.fixed, region),
     ...readTerminals(problem.terminals, region, ranks),
     sources: readSources(problem.sources, shape, region),
-    contacts: readContacts(problem.contacts, region),
+    contacts: readContacts(problem.contacts, region, ranks),
     surface: problem.surface === undefined ? null : readSide('surface', problem.surface, region),
     exchanges: readExchanges(problem.exchanges, region),
     probes: readProbes(problem.probes, shape, region),

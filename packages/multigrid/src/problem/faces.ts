@@ -1,6 +1,7 @@
 // What lies between cells, and what a medium exchanges with its surroundings away from the sides.
 import { describeValue } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
+import { combine, type Ranks } from '@anisogrid/simd/internal';
 import type { Field, Problem } from '../types.js';
 import {
   checkEntries,
@@ -48,9 +49,12 @@ export function readFaces(
   };
 }
 
-export function readContacts(contacts: unknown, region: Region): Contacts | null {
+export function readContacts(contacts: unknown, region: Region, ranks: Ranks): Contacts | null {
   if (contacts === undefined) return null;
-  const { where, resistances } = checkKeys('contacts', contacts, ['where', 'resistances']);
+  const { resistances, ...given } = checkKeys('contacts', contacts, ['where', 'resistances']);
+  const where = checkField('contacts.where', given.where, region, 'finite');
+  const occurs = (label: number): boolean =>
+    typeof where === 'number' ? where === label : where.includes(label);
   const example = 'as in { "1:2": 0.5 }';
   if (!isRecord(resistances))
     throw new InputError(
@@ -66,12 +70,17 @@ export function readContacts(contacts: unknown, region: Region): Contacts | null
     const name = labels.toSorted((a, b) => a - b).join(':');
     if (seen.has(name)) throw new InputError(`contacts.resistances lists the pair ${name} twice.`);
     seen.add(name);
+    const absent = combine(ranks, labels.map(occurs).map(Number)).indexOf(0);
+    if (absent >= 0)
+      throw new InputError(
+        `contacts.resistances has the pair ${labels.join(':')}, but no cell has the label ${labels[absent]}.`,
+      );
     return {
       labels,
       resistance: checkNumber(`contacts.resistances["${key}"]`, value, 'nonnegative'),
     };
   });
-  return { where: checkField('contacts.where', where, region, 'finite'), pairs };
+  return { where, pairs };
 }
 
 export function readExchanges(exchanges: Problem['exchanges'], region: Region): Exchange[] | null {

@@ -3,7 +3,6 @@ import {
   AXES,
   everywhere,
   type Link,
-  measure,
   modulo,
   runOnce,
   share,
@@ -11,7 +10,6 @@ import {
   type StoredStencil,
   unitOffset,
 } from '@anisogrid/grid/internal';
-import { InputError } from '@anisogrid/laurent';
 import {
   abs,
   add,
@@ -27,7 +25,6 @@ import {
   shifted,
   store,
   subtract,
-  total,
   type View,
 } from '@anisogrid/simd/internal';
 import { valueAt } from '../../problem/checks.js';
@@ -71,7 +68,7 @@ const marking = defineKernel(
   ],
 );
 
-/** Adds a resistance to the faces between two labels. Totals: the cells of each. */
+/** Adds a resistance to the faces between two labels. */
 const touching = defineKernel(
   'contacts',
   ({
@@ -87,10 +84,7 @@ const touching = defineKernel(
       ),
     );
     const isContact = max(multiply(own[0], next[1]), multiply(own[1], next[0]));
-    return [
-      store(field, add(load(field), multiply(isContact, load(resistance)))),
-      ...own.map(total),
-    ];
+    return [store(field, add(load(field), multiply(isContact, load(resistance))))];
   },
 );
 
@@ -103,15 +97,8 @@ function addContacts(frame: Frame, links: readonly Link[], contacts: Contacts): 
     const [resistance, ...labels] = [pair.resistance, ...pair.labels].map((value) =>
       grid.scalar(value),
     );
-    for (const link of links) {
-      const counts = measure(
-        everywhere(grid, touching({ ...link, where, labels, resistance }), loops),
-      );
-      if (counts.includes(0))
-        throw new InputError(
-          `contacts.resistances has the pair ${pair.labels.join(':')}, but no cell has the label ${pair.labels[counts.indexOf(0)]}.`,
-        );
-    }
+    for (const link of links)
+      runOnce(everywhere(grid, touching({ ...link, where, labels, resistance }), loops));
   }
 }
 
