@@ -214,6 +214,7 @@ for (const launcher of launchers) {
             solve: 'InputError',
             afterSolve: first,
             ratio: expect.closeTo(4, 6),
+            many: ['InputError', expect.closeTo(3, 6)],
           },
         });
       }

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { evolve, solve } from '../src/index.js';
+import { ROUTE } from '../src/internal.js';
 import { assemble } from './support/assemble.js';
 import { eigensystem } from './support/eigensystem.js';
-import { solveExactly } from './support/exact.js';
+import { solveExactly, stepExactly } from './support/exact.js';
 import {
   addEntry,
   factorize,
@@ -264,4 +265,20 @@ test('a noisy start in a block of very high k keeps its content', async () => {
     ),
   );
   expect(largest(minus(mild.solution, strong.solution))).toBeLessThan(1e-6);
+});
+
+test('steps of two lengths run on an image whose levels are boxes', async () => {
+  const shape = [6, 7, 8];
+  const problem: any = {
+    shape,
+    coefficient: seeded(2)
+      .values(336)
+      .map((value) => Number(value > -0.6)),
+    rhs: 1,
+    transient: { scheme: 'euler', times: [0.01, 1] },
+  };
+  const { solution } = await evolve(problem, { [ROUTE]: 'boxes' } as any);
+  expect(largest(minus(solution.subarray(336), stepExactly(problem)[1].solution))).toBeLessThan(
+    1e-7,
+  );
 });

@@ -63,8 +63,11 @@ const scenarios = {
     const before = (await solver.solve()).solution[0];
     await solver.update({ coefficient: ones().fill(4) });
     const ratio = before / (await solver.solve()).solution[0];
+    const refused = await solver.solveMany([1, spoiled(0, NaN)]).catch(({ name }) => name);
+    const [once, thrice] = await solver.solveMany([1, ones().fill(3)]);
+    const many = [refused, thrice.solution[0] / once.solution[0]];
     solver.dispose();
-    return { first, update, afterUpdate, solve, afterSolve, ratio };
+    return { first, update, afterUpdate, solve, afterSolve, ratio, many };
   },
 };
 

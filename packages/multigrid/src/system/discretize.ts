@@ -59,7 +59,8 @@ export function discretize(
   if (plan.form === 'constant') return constantSystem(description, frame);
   if (plan.form === 'diffusion')
     return diffusionSystem(description, frame, {
-      isLean: plan.levelKind === 'boxes',
+      // Time steps refill the operator for each new span, which a lean one does not allow.
+      isLean: plan.levelKind === 'boxes' && !description.storage?.rate,
       dropsPockets: plan.dropsPockets,
     });
   const system = givenOperator(description, plan, frame);
