@@ -80,7 +80,7 @@ export function bindCorrection(
   coarse: Graph,
   levels: readonly GraphLevel[],
   depth = 0,
-  allowance = 2 * (levels.at(0)?.work ?? 0),
+  allowance = 2.5 * (levels.at(0)?.work ?? 0),
 ): Correction {
   const [b, u] = [0, 1].map(() => vectorFor(levels, depth, coarse));
   return { b, u, weight: CORRECTION_WEIGHT, ...bindSolver(levels, depth, [b, u], allowance) };

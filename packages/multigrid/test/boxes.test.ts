@@ -1,10 +1,10 @@
 // Media whose finest level stays on the grid, against a direct solve.
 import { expect, test } from 'vitest';
-import { createSolver, effective, solve } from '../src/index.js';
+import { createSolver, effective, evolve, solve } from '../src/index.js';
 import { ROUTE } from '../src/internal.js';
 import { solveExactly } from './support/exact.js';
 import { expectRight } from './support/verdict.js';
-import { type Random, seeded, sizeOf } from './support/sparse.js';
+import { type Random, seeded, sizeOf, worstError } from './support/sparse.js';
 
 const ON_BOXES: any = { [ROUTE]: 'boxes' };
 
@@ -18,15 +18,16 @@ function imageOf(random: Random, shape: number[], porosity: number, open = 1) {
 
 function imageProblem(seed: number) {
   const random = seeded(seed);
-  const shape = [0, 1, 2].map(() => random.integer(2, 13));
+  const shape =
+    seed % 3 ? [0, 1, 2].map(() => random.integer(2, 13)) : [0, 1].map(() => random.integer(2, 40));
   const coefficient = imageOf(random, shape, random.pick([0.4, 0.6, 0.9]), random.pick([1, 3e-9]));
-  const along = random.integer(0, 2);
+  const along = random.integer(0, shape.length - 1);
   const boundary = shape.map((length, axis) =>
     axis === along
       ? { low: { dirichlet: random.pick([1, 301]) }, high: { dirichlet: random.pick([0, 300]) } }
       : random.pick(['neumann', 'neumann', 'dirichlet', length % 2 ? 'neumann' : 'periodic']),
   );
-  const spacing = random.pick([1, 0.3, [0.7, 1.1, 0.2]]);
+  const spacing = random.pick([1, 0.3, [0.7, 1.1, 0.2].slice(-shape.length)]);
   const reaction = random.next() < 0.2 ? coefficient[0] + 1e-9 : 0;
   return { shape, coefficient, boundary, spacing, reaction, centering: 'cell' } as any;
 }
@@ -88,3 +89,17 @@ test.each([1, 2, 3, 5])(
     expect(close.fluxBounds![1] / close.fluxBounds![0] - 1).toBeLessThan(10 ** (-2 * budget));
   },
 );
+
+test('an image takes steps in time of several lengths', async () => {
+  const shape = [9, 8, 7];
+  const problem: any = {
+    ...{ shape, coefficient: imageOf(seeded(3), shape, 0.7), spacing: 0.3, centering: 'cell' },
+    boundary: [{ low: { dirichlet: 1 }, high: 'neumann' }, 'neumann', 'neumann'],
+    transient: { times: [1e-4, 0.02, 50], initial: 0.5, scheme: 'euler' },
+  };
+  const [found, wanted] = [
+    await evolve(problem, ON_BOXES),
+    await evolve(problem, { [ROUTE]: 'graph' } as any),
+  ];
+  expect(worstError(found.solution, wanted.solution)).toBeLessThan(1e-6);
+});

@@ -11,6 +11,8 @@ const THIN_CONTRAST = 500;
 const THIN_SHARE = 0.016;
 /** With fewer open links than this along an axis, most of a grid's work is on nothing. A cycle over boxes does a third of that work. */
 const OPEN_SHARE = 0.5;
+/** With fewer strong links a cell than this, elimination gains more than boxes do. */
+const LEAST_LINKS = 2.8;
 /** Below a level that costs less than this, a graph gains too little to be worth its kernels. */
 const LEAST_COST = 0.15;
 /** Structured levels that need this many iterations for a digit give way to the graph. */
@@ -67,6 +69,22 @@ function sampleAlong(lines: Lines, axis: number): number[] {
   return combine(ranks, [...counts]);
 }
 
+/** The share of points at which an axis other than the usual one conducts far better than the rest. No coarser grid suits both. */
+function turningShare(lines: Lines): number {
+  const { shape, ranks } = lines;
+  const [wins, value] = [shape.map(() => 0), new Float64Array(1)];
+  for (let k = 1; k <= RUNS && product(shape) > 0; k++) {
+    const index = shape.map((length, axis) => Math.floor(((k * STEPS[axis]) % 1) * (length - 1)));
+    const strengths = shape.map((_, axis) => {
+      lines.read(axis, index, value);
+      return value[0];
+    });
+    const [best, next] = strengths.toSorted((a, b) => b - a);
+    if (next > 0) wins[strengths.indexOf(best)] += weightOf(best / next) / RUNS / ranks.size;
+  }
+  return combine(ranks, wins).sort((a, b) => b - a)[1] ?? 0;
+}
+
 type Survey = Record<'open' | 'thin', number> & Record<'hasWalls' | 'suitsBoxes', boolean>;
 
 /** The shares of the open links, and of the open points that lie in thin features. */
@@ -75,10 +93,11 @@ function survey(lines: Lines, isFinest: boolean): Survey {
     .map((_, axis) => sampleAlong(lines, axis))
     .filter((counts) => counts[SAMPLES] > 0);
   const total = (entry: number): number => axes.reduce((sum, counts) => sum + counts[entry], 0);
-  // Scattered specks are ridges alone or valleys alone, and a sweep deals with them.
-  const [worst = 0, second = 0] = axes
-    .map((counts) => Math.min(counts[RIDGES], counts[VALLEYS]) / counts[OPEN] || 0)
-    .sort((a, b) => b - a);
+  // Scattered specks are ridges alone or valleys alone, and a sweep deals with them. But so are the
+  // boundaries of grains, and where valleys are very many a grid gains little even if they are specks.
+  const shareOf = ({ [RIDGES]: ridges, [VALLEYS]: valleys, [OPEN]: open }: number[]): number =>
+    Math.max(Math.min(ridges, valleys), isFinest ? valleys / 2 : 0) / open || 0;
+  const [worst = 0, second = 0] = axes.map(shareOf).sort((a, b) => b - a);
   // Layers are thin along one axis alone. The finest grid follows them, unless they are walls.
   const hasWalls = total(OPEN) < total(SAMPLES);
   return {
@@ -88,20 +107,22 @@ function survey(lines: Lines, isFinest: boolean): Survey {
     // Most boxes are then one piece: its cells pass on most of what they conduct, and along every axis.
     suitsBoxes:
       total(OPEN) > (OPEN_SHARE / 3) * total(SAMPLES) &&
-      total(IN_LINKS) > OPEN_SHARE * total(IN_CELLS) &&
+      2 * lines.shape.length * total(IN_LINKS) > LEAST_LINKS * total(IN_CELLS) &&
       axes.every((counts) => counts[IN_LINKS] > 2 * STRONG * total(IN_LINKS)),
   };
 }
 
 const isTooThin = ({ thin }: Survey, cost = 1): boolean => thin > THIN_SHARE * Math.min(1, cost);
 
-/** The one decision, for the finest level. Boxes also take an image that a grid would suit, for a third of the memory. */
+/** The one decision, for the finest level. Boxes also take a scan that a grid would suit, for a third of the memory. */
 export function storageFor(lines: Lines, admitsBoxes: boolean): 'grid' | 'boxes' | 'graph' {
   // The graph is the safe start for a grid that is smaller than the sample.
   if (lines.points <= RUNS * RUN) return 'graph';
   const found = survey(lines, true);
+  if (turningShare(lines) > 2 * THIN_SHARE) return 'graph';
   const suitsGrid = !isTooThin(found) && found.open >= OPEN_SHARE;
-  if (admitsBoxes && found.suitsBoxes && (found.hasWalls || !suitsGrid)) return 'boxes';
+  if (admitsBoxes && found.suitsBoxes && (!suitsGrid || (found.hasWalls && lines.shape.length > 2)))
+    return 'boxes';
   return suitsGrid ? 'grid' : 'graph';
 }
 

@@ -43,10 +43,10 @@ function suitsGraph({ operator }: Description, traits: Traits): boolean {
 
 const ROUTES = { structured: 'grid', mixed: 'grid', boxes: 'boxes', graph: 'graph' } as const;
 
-/** Red and black must be the only colours of a stencil of seven points. */
+/** Red and black must be the only colours of the stencil. */
 const admitsBoxes = ({ operator, shape, axes }: Description, ranks: Ranks): boolean =>
   operator.kind === 'field' &&
-  shape.length === 3 &&
+  shape.length > 1 &&
   shape[0] >= ranks.size &&
   axes.every(({ sides, length }) => length > 1 && (sides || length % 2 === 0));
 

@@ -44,12 +44,13 @@ import { allocateFinest, fillFinest } from '../finest.js';
 import type { GridLevels } from '../grid-levels.js';
 import { Interior } from '../interior.js';
 import { withWalls } from './walls.js';
-import { CORNER_STEPS } from './pieces.js';
-import { graphOfPieces, RED_CORNERS } from './piece-graph.js';
+import { byForm, CORNER_STEPS } from './pieces.js';
+import { graphOfPieces } from './piece-graph.js';
 
-// Sweeps on the grid cost little beside the rest of a step, and least for an image. That also has no
-// islands, whose constants a large correction would overshoot.
-const IMAGE = { count: 3, weight: 1.8 };
+// Sweeps on the grid cost little beside the rest of a step.
+const SWEEPS = 3;
+// An image has no islands, whose constants a large correction would overshoot.
+const IMAGE_WEIGHT = 1.8;
 
 const TRANSFER = {
   ...BLOCK,
@@ -58,45 +59,41 @@ const TRANSFER = {
   ...({ red0: 'address', red1: 'address', red2: 'address', red3: 'address' } as const),
   coarse: 'reals',
   weight: 'real',
-  /** Takes what is stored for the corners that a piece lacks. */
+  /** Stands in for the corners that a piece lacks. */
   nowhere: 'address',
 } as const;
 
-function forRedCells(
-  the: Symbols<typeof TRANSFER>,
-  precision: Precision,
-  visit: (node: Int, corners: { place: Address; isOwn: Int }[]) => void,
-): void {
-  upward(the.from, the.to, (node) => {
-    const word = intVariable(the.redCells.at(node));
-    const offset = intVariable(word.shiftedRight(4).times(bytesOf(precision)));
-    const corners = [the.red0, the.red1, the.red2, the.red3].map((first, k) => ({
-      place: first.plus(offset),
-      isOwn: word.and(1 << k),
-    }));
-    visit(node, corners);
-  });
-}
-
-const restrict = kernel('restrict to pieces', TRANSFER, (the, precision) => {
-  storeReal(the.nowhere, 0, 0);
-  forRedCells(the, precision, (node, corners) => {
-    const [a, b, c, d] = corners.map(({ place, isOwn }) =>
-      realAt(isOwn.pickAddress(place, the.nowhere), 0, precision),
-    );
-    the.coarse.set(node, a.plus(b).plus(c.plus(d)));
-  });
-});
-
-const prolong = kernel('prolong from pieces', TRANSFER, (the, precision) =>
-  forRedCells(the, precision, (node, corners) => {
-    const value = realVariable(the.coarse.at(node).times(the.weight));
-    corners.forEach(({ place, isOwn }, k) => {
-      const target = addressVariable(isOwn.pickAddress(place, the.nowhere.plus(8 * k)));
-      storeReal(target, 0, realAt(target, 0, precision).plus(value), precision);
+const transfers = byForm(({ reds }) => {
+  const forNodes = (
+    the: Symbols<typeof TRANSFER>,
+    precision: Precision,
+    visit: (node: Int, places: Address[]) => void,
+  ): void =>
+    upward(the.from, the.to, (node) => {
+      const word = intVariable(the.redCells.at(node));
+      const offset = intVariable(word.shiftedRight(4).times(bytesOf(precision)));
+      const firsts = [the.red0, the.red1, the.red2, the.red3].slice(0, reds.length);
+      const placeOf = (first: Address, k: number): Address =>
+        addressVariable(word.and(1 << k).pickAddress(first.plus(offset), the.nowhere.plus(8 * k)));
+      visit(node, firsts.map(placeOf));
     });
-  }),
-);
+  const restrict = kernel('restrict to pieces', TRANSFER, (the, precision) =>
+    forNodes(the, precision, (node, places) =>
+      the.coarse.set(
+        node,
+        places.map((place) => realAt(place, 0, precision)).reduce((a, b) => a.plus(b)),
+      ),
+    ),
+  );
+  const prolong = kernel('prolong from pieces', TRANSFER, (the, precision) =>
+    forNodes(the, precision, (node, places) => {
+      const value = realVariable(the.coarse.at(node).times(the.weight));
+      for (const place of places)
+        storeReal(place, 0, realAt(place, 0, precision).plus(value), precision);
+    }),
+  );
+  return { reds, restrict, prolong };
+});
 
 type Sweep = { stencil: Stencil } & Record<'z' | 'r', View>;
 
@@ -133,14 +130,15 @@ export function boxLevels(
   const operator =
     isImage && precision === 'f32' ? withWalls(finest.operator as StoredStencil) : finest.operator;
   const stencil = interior?.isClear([]) ? interior.without(operator) : operator;
-  const [red0, red1, red2, red3] = RED_CORNERS.map((corner) => {
+  const { reds: corners, restrict, prolong } = transfers(grid);
+  const [red0, red1, red2 = 0, red3 = 0] = corners.map((corner) => {
     const [slice, row, column] = CORNER_STEPS.map((step) => Number((corner & step) > 0));
     return (
       grid.originOf(z) +
       bytesOf(precision) * grid.offset(slab[0] + slice, row, column ^ (slab[0] & 1))
     );
   });
-  const { count, weight } = isImage ? IMAGE : { count: 2, weight: correction.weight };
+  const weight = isImage ? IMAGE_WEIGHT : correction.weight;
   const transfer = (loops: typeof restrict, coarse: number): (() => void) => {
     const shared = { redCells, red0, red1, red2, red3, coarse, weight };
     const calls = each(blocksOf(graph), shared).map((call) => ({
@@ -154,7 +152,7 @@ export function boxLevels(
   const sweep = (backward: boolean, fromZero = false): Step[] =>
     colouredSweep({ stencil, u: [z], b: [r], weight: null }, { backward, fromZero });
   const sweeps = (backward: boolean): Step[] =>
-    Array.from({ length: count }, (_, k) => sweep(backward, k === 0 && !backward)).flat();
+    Array.from({ length: SWEEPS }, (_, k) => sweep(backward, k === 0 && !backward)).flat();
   return {
     ...{
       z: [z],
@@ -176,10 +174,10 @@ export function boxLevels(
     summarise: () => [
       {
         shape: [...plan.shape],
-        dilation: [2, 2, 2],
+        dilation: plan.shape.map(() => 2),
         transfer: 'aggregation',
         smoother: 'red-black',
-        sweeps: { before: count, after: count },
+        sweeps: { before: SWEEPS, after: SWEEPS },
       },
       ...summariseGraph(levels, [levels.at(0)?.nodes ?? 0]),
     ],

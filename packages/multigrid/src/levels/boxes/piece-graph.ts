@@ -24,7 +24,6 @@ import {
   type LoopKernel,
   type Precision,
   real,
-  type Real,
   realVariable,
   repeatWhile,
   run,
@@ -37,14 +36,12 @@ import {
   type Box,
   BOXES,
   CORNER_STEPS,
-  CORNERS,
+  byForm,
   findPieces,
+  type Form,
   forBoxes,
   NO_PIECE,
 } from './pieces.js';
-
-/** The corners whose indices sum to an even number. In a box that begins at an odd slice, the other column is red. */
-export const RED_CORNERS = [0, 3, 5, 6];
 
 // A piece has 24 faces at most towards other boxes, and 7 neighbours in its own.
 const MOST_LINKS = 31;
@@ -68,7 +65,10 @@ const CONTRACT = {
 const pieceAt = (codes: Int, corner: number): Int => codes.shiftedRight(4 * corner).and(15);
 
 /** Returns the bytes of the links. */
-const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage> =>
+const contracting = (
+  { axes, corners, reds }: Form,
+  precision: Precision,
+): LoopKernel<typeof CONTRACT, Storage> =>
   kernel('contract pieces', CONTRACT, (the, stored: Storage) => {
     const fields = [the.links0, the.links1, the.links2].map((field) => fieldAt(field, stored));
 
@@ -113,9 +113,9 @@ const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage>
           other.add(1);
         });
       };
-      for (const axis of AXES) {
+      for (const axis of axes) {
         const step = CORNER_STEPS[axis];
-        const low = CORNERS.filter((corner) => !(corner & step));
+        const low = corners.filter((corner) => !(corner & step));
         for (const side of [-1, 1]) {
           const beside = intVariable(
             at
@@ -145,29 +145,30 @@ const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage>
         link.add(linkBytes(precision));
       });
       the.lengths.set(node, link.bytesFrom(row));
-      const leakOf = (cell: Int, corner: number): Real =>
-        owns[corner].pickReal(the.leaks.at(cell), 0);
+      const leaks = corners.map((corner) => owns[corner].pickReal(the.leaks.at(cells[corner]), 0));
       the.leak.set(
         node,
-        cells.map(leakOf).reduce((a, b) => a.plus(b)),
+        leaks.reduce((a, b) => a.plus(b)),
       );
-      const reds = RED_CORNERS.map((corner, k) =>
+      // In a box that begins at an odd slice, the other column is red.
+      const bits = reds.map((corner, k) =>
         the.isOdd.pick(owns[corner ^ 1], owns[corner]).shiftedLeft(k),
       );
       the.redCells.set(
         node,
-        reds.reduce((a, b) => a.or(b), cells[0].times(16)),
+        bits.reduce((a, b) => a.or(b), cells[0].times(16)),
       );
       storeSite(the, node, indices.with(0, indices[0].plus(the.firstSlice)));
       node.add(1);
     }
 
     forBoxes(the, (box) => {
+      const { cells } = box;
       const [codes, piece] = [intVariable(the.codes.at(box.at)), intVariable(0)];
       // Per corner, a bit that stays set until its piece has been added.
       const left = intVariable(codes.xor(-1).and(0x11111111 * NO_PIECE));
       repeatWhile(left, () => {
-        const has = CORNERS.map((corner) => intVariable(pieceAt(codes, corner).equals(piece)));
+        const has = cells.map((_, corner) => intVariable(pieceAt(codes, corner).equals(piece)));
         addPiece(box, codes, piece, has);
         has.forEach((flag, corner) => left.set(left.xor(flag.times(NO_PIECE * 16 ** corner))));
         piece.add(1);
@@ -176,7 +177,10 @@ const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, Storage>
     return [link.bytesFrom(the.links).toReal()];
   });
 
-const contractInto = { f32: contracting('f32'), f64: contracting('f64') };
+const contractInto = byForm((form) => ({
+  f32: contracting(form, 'f32'),
+  f64: contracting(form, 'f64'),
+}));
 
 /** Returns the graph, and the address of its nodes' red cells. */
 export function graphOfPieces(
@@ -193,8 +197,11 @@ export function graphOfPieces(
     keys: reserve(workspace, 4 * (MOST_LINKS + 2)),
     sums: reserve(workspace, 8 * (MOST_LINKS + 2)),
   }));
-  const [links0, links1, links2] = links.map(({ field }) => grid.originOf(field));
-  const [unit0, unit1, unit2] = links.map(({ field }) => field.whenSet ?? 1);
+  const fields = AXES.map(
+    (axis) => (links.find(({ offset }) => offset[axis] > 0) ?? links[0]).field,
+  );
+  const [links0, links1, links2] = fields.map((field) => grid.originOf(field));
+  const [unit0, unit1, unit2] = fields.map((field) => field.whenSet ?? 1);
   const shared = {
     ...{ links0, links1, links2, unit0, unit1, unit2, leaks: grid.originOf(leakField) },
     isOdd: grid.slab[0] & 1,
@@ -212,7 +219,12 @@ export function graphOfPieces(
       ...{ ...block, ...shared, ...accumulators[k] },
       links: reserve(workspace, MOST_LINKS * linkBytes(precision) * (block.to - block.from)),
     }));
-    const [written] = run(workspace, contractInto[precision], calls, storageOf(links[0].field));
+    const [written] = run(
+      workspace,
+      contractInto(grid)[precision],
+      calls,
+      storageOf(links[0].field),
+    );
     pieces.push(
       ...workspace.compact(
         start,

@@ -1,4 +1,4 @@
-// The pieces of a medium: within each box of 2 × 2 × 2 cells, those that strong links join.
+// The pieces of a medium: within each box of two cells a side, those that strong links join.
 import { runningSums, STRONG } from '@anisogrid/graph/internal';
 import {
   coefficientAt,
@@ -37,8 +37,19 @@ import { AS_BITS } from '../../system/parts/mark-runs.js';
 import { BOX, boxArguments, forPoints, inBlocks } from '../../system/points.js';
 
 /** A corner of a box is 4·slice + 2·row + column. */
-export const CORNERS = [0, 1, 2, 3, 4, 5, 6, 7];
+
 export const CORNER_STEPS = [4, 2, 1];
+
+/** The axes of memory along which a box has two cells, its corners, and those whose indices sum to an even number. */
+export type Form = Record<'axes' | 'corners' | 'reds', readonly number[]>;
+
+/** What `make` gives for the boxes of a plane, which has one row a slice, and for those of a volume. */
+export function byForm<Made>(make: (form: Form) => Made): (grid: Grid) => Made {
+  const plane = make({ axes: [0, 2], corners: [0, 1, 4, 5], reds: [0, 5] });
+  const volume = make({ axes: [0, 1, 2], corners: [0, 1, 2, 3, 4, 5, 6, 7], reds: [0, 3, 5, 6] });
+  return ({ shape }) => (shape[1] > 1 ? volume : plane);
+}
+
 /** Per axis, a bit for each corner at the box's low end. */
 const LOW_CORNERS = [0x0f, 0x33, 0x55];
 /** The piece of a cell without links. */
@@ -74,7 +85,7 @@ export function forBoxes(the: Symbols<typeof BOXES>, visit: (box: Box) => void):
     const inSlab = slice.plus(the.firstSlice).times(the.sliceStep).plus(row.times(the.rowStep));
     const steps = [intVariable(the.sliceStep.times(isWhole)), the.rowStep, the.columnStep];
     const first: Int = intVariable(inSlab.times(2).plus(column));
-    const cells = CORNERS.map((corner) =>
+    const cells = Array.from({ length: 8 }, (_, corner) =>
       steps.reduce(
         (cell, step, axis) => (corner & CORNER_STEPS[axis] ? cell.plus(step) : cell),
         first,
@@ -90,12 +101,12 @@ const marking = defineKernel(
   ({ stencil, marks }: { stencil: StoredStencil; marks: View }) => {
     const conducted = (at: Index): Expression =>
       sum(stencil.couplings.map(({ conductance }) => coefficientAt(conductance, at)));
-    const bits = stencil.links.map(({ offset, field }, axis) => {
+    const bits = stencil.links.map(({ offset, field }) => {
       const least = multiply(
         constant(STRONG),
         max(conducted(here), conducted(shifted(here, offset))),
       );
-      return ifPositive(subtract(load(field), least), constant(2 << axis));
+      return ifPositive(subtract(load(field), least), constant(2 << offset.indexOf(1)));
     });
     return [store(marks, add(constant(AS_BITS), sum([ifPositive(conducted(here), one), ...bits])))];
   },
@@ -110,38 +121,42 @@ function spread(bits: Int): Int {
   return value;
 }
 
-const splitting = kernel('find pieces', { ...BOXES, marks: 'ints' }, (the) =>
-  forBoxes(the, ({ at, cells, isWhole }) => {
-    // Each bit of the marks gets a byte, with one bit for each corner.
-    const bytes = intVariable(0);
-    cells.forEach((cell, corner) =>
-      bytes.set(
-        bytes.or(the.marks.at(cell).and(15).times(0x204081).and(0x01010101).shiftedLeft(corner)),
-      ),
-    );
-    bytes.set(bytes.and(isWhole.pick(-1, 0x0f0f000f)));
-    const joins = LOW_CORNERS.map((low, axis) =>
-      intVariable(bytes.shiftedRight(8 * axis + 8).and(low)),
-    );
-    const left = intVariable(bytes.and(255));
-    const [codes, count] = [intVariable(spread(left.xor(255)).times(NO_PIECE)), intVariable(0)];
-    repeatWhile(left, () => {
-      const [members, before] = [intVariable(left.and(left.times(-1))), intVariable(0)];
-      repeatWhile(members.differs(before), () => {
-        before.set(members);
-        joins.forEach((joined, axis) => {
-          const step = CORNER_STEPS[axis];
-          const ahead = members.and(joined).shiftedLeft(step);
-          members.set(members.or(ahead).or(members.shiftedRight(step).and(joined)));
+const splitting = byForm(({ axes, corners }) =>
+  kernel('find pieces', { ...BOXES, marks: 'ints' }, (the) =>
+    forBoxes(the, ({ at, cells, isWhole }) => {
+      // Each bit of the marks gets a byte, with one bit for each corner.
+      const bytes = intVariable(0);
+      corners.forEach((corner) =>
+        bytes.set(
+          bytes.or(
+            the.marks.at(cells[corner]).and(15).times(0x204081).and(0x01010101).shiftedLeft(corner),
+          ),
+        ),
+      );
+      bytes.set(bytes.and(isWhole.pick(-1, 0x0f0f000f)));
+      const joins = axes.map((axis) =>
+        intVariable(bytes.shiftedRight(8 * axis + 8).and(LOW_CORNERS[axis])),
+      );
+      const left = intVariable(bytes.and(255));
+      const [codes, count] = [intVariable(spread(left.xor(255)).times(NO_PIECE)), intVariable(0)];
+      repeatWhile(left, () => {
+        const [members, before] = [intVariable(left.and(left.times(-1))), intVariable(0)];
+        repeatWhile(members.differs(before), () => {
+          before.set(members);
+          joins.forEach((joined, k) => {
+            const step = CORNER_STEPS[axes[k]];
+            const ahead = members.and(joined).shiftedLeft(step);
+            members.set(members.or(ahead).or(members.shiftedRight(step).and(joined)));
+          });
         });
+        codes.add(spread(members).times(count));
+        left.set(left.and(members.xor(255)));
+        count.add(1);
       });
-      codes.add(spread(members).times(count));
-      left.set(left.and(members.xor(255)));
-      count.add(1);
-    });
-    the.codes.set(at, isWhole.pick(codes, codes.and(0xffff).times(0x10001)));
-    the.firsts.set(at, count);
-  }),
+      the.codes.set(at, isWhole.pick(codes, codes.and(0xffff).times(0x10001)));
+      the.firsts.set(at, count);
+    }),
+  ),
 );
 
 const counting = kernel('count pieces', { ...BOXES, first: 'int', numbers: 'int' }, (the) => {
@@ -162,7 +177,7 @@ export interface Pieces {
   readonly firstNodes: readonly number[];
 }
 
-/** The stencil must have one link along each of three axes. All that this allocates is scratch. */
+/** The stencil must have one link along each of two or three axes. All that this allocates is scratch. */
 export function findPieces(stencil: StoredStencil): Pieces {
   const { grid } = stencil;
   const { workspace, ranks, steps, slab, periodic } = grid;
@@ -171,7 +186,7 @@ export function findPieces(stencil: StoredStencil): Pieces {
   const shape = perAxis((axis) =>
     axis === 0 ? owners[ranks.size] : Math.ceil(grid.shape[axis] / 2),
   );
-  const boxes = new Grid(workspace, { shape, halo: [1, 1, 1], periodic, owners }, ranks);
+  const boxes = new Grid(workspace, { shape, halo: grid.halo, periodic, owners }, ranks);
   const fields = [boxes.field('f32'), boxes.field('f32')];
   const [codes, firsts] = fields.map((field) => boxes.originOf(field));
   const [sliceStep, rowStep, columnStep] = steps;
@@ -187,7 +202,7 @@ export function findPieces(stencil: StoredStencil): Pieces {
     );
     run(
       workspace,
-      splitting,
+      splitting(grid),
       calls.map((call) => ({ ...call, marks: grid.originOf(marks) })),
     );
   });

@@ -77,28 +77,23 @@ export function isAnchored({ axes, reaction }: Description, ranks: Ranks): boole
 function needsOf(
   description: Description,
   frame: Frame,
-  { hasZeros, hasSeals }: Magnitudes,
-): { offsets: Triple[] } & Record<'hasFlags' | 'hasHolders' | 'hasParts', boolean> {
+  { hasZeros, hasSeals, ofImage }: Magnitudes,
+): { offsets: Triple[] } & Record<'hasFlags' | 'hasHolders' | 'hasParts' | 'isImage', boolean> {
   const { shape, ranks } = frame.grid;
   const alongAxes = AXES.filter((axis) => shape[axis] > 1).map((axis) => unitOffset(axis));
   const offsets = [...alongAxes, ...mixedLinks(description, frame).map(({ offset }) => offset)];
   const hasHolders = description.fixed !== null || description.terminals !== null;
   const hasFlags = hasZeros || hasHolders;
   const hasParts = hasFlags || hasSeals || !isAnchored(description, ranks);
-  return { offsets, hasFlags, hasHolders, hasParts };
+  return { offsets, hasFlags, hasHolders, hasParts, isImage: ofImage !== null };
 }
 
-function allocateFields(
-  frame: Frame,
-  needs: ReturnType<typeof needsOf>,
-  isLean = false,
-  ofImage?: readonly number[] | null,
-): Fields {
+function allocateFields(frame: Frame, needs: ReturnType<typeof needsOf>, isLean = false): Fields {
   const { grid } = frame;
   const leakField = isLean ? grid.sparseField() : grid.field('f64');
-  const links = needs.offsets.map((offset, axis) => ({
+  const links = needs.offsets.map((offset) => ({
     offset,
-    field: ofImage ? grid.flags(ofImage[axis]) : grid.field('f64'),
+    field: isLean && needs.isImage ? grid.flags() : grid.field('f64'),
   }));
   const isFree = needs.hasFlags ? grid.flags() : null;
   const holder = needs.hasHolders ? grid.field('f32') : null;
@@ -154,7 +149,25 @@ const adding = defineKernel('add', ({ field, term }: Record<'field' | 'term', Vi
   store(field, add(load(field), load(term))),
 ]);
 
-function fillSystem(fields: Fields, description: Description, magnitudes: Magnitudes): GridSystem {
+/** The same fields, with what the flags among the links stand for. */
+function withUnits(fields: Fields, { ofImage, largest }: Magnitudes): Fields {
+  const { grid, links, leakField } = fields.stencil;
+  if (!ofImage || !links[0].field.whenSet) return fields;
+  const scaled = links.map(({ offset, field }, k) => ({
+    offset,
+    field: { ...field, whenSet: normalisingScale(largest) * ofImage[k] },
+  }));
+  return { ...fields, stencil: storedStencil(grid, scaled, leakField) };
+}
+
+type StoredSystem = GridSystem & { readonly stencil: StoredStencil };
+
+function fillSystem(
+  memory: Fields,
+  description: Description,
+  magnitudes: Magnitudes,
+): StoredSystem {
+  const fields = withUnits(memory, magnitudes);
   const { frame, stencil, flags, labels } = fields;
   const { grid, leakField: leak, couplings } = stencil;
   const { least, largest, leastReaction } = magnitudes;
@@ -191,14 +204,9 @@ function fillSystem(fields: Fields, description: Description, magnitudes: Magnit
   };
 }
 
-function withPins(system: GridSystem, { stencil }: Fields): GridSystem {
-  system.parts?.findFloating(stencil);
-  return system;
-}
-
 /** The system without its pockets and its labels, which must be the last that was allocated since `mark`. */
-function withoutPockets(system: GridSystem, { stencil }: Fields, mark: number): GridSystem | null {
-  const { isFree, parts, withValues } = system;
+function withoutPockets(system: StoredSystem, mark: number): GridSystem | null {
+  const { stencil, isFree, parts, withValues } = system;
   const { workspace, ranks } = stencil.grid;
   const hadPockets = isFree && parts && closePockets(stencil, isFree, parts, system.links);
   if (hadPockets === null || !withValues) return null;
@@ -224,22 +232,21 @@ export function diffusionSystem(
   const { grid } = frame;
   const magnitudes = magnitudesOf(description, frame);
   const needs = needsOf(description, frame, magnitudes);
-  const scale = normalisingScale(magnitudes.largest);
-
-  const ofImage = isLean ? magnitudes.ofImage?.map((link) => scale * link) : null;
-  const unlabelled = allocateFields(frame, needs, isLean, ofImage);
+  const unlabelled = allocateFields(frame, needs, isLean);
   const mark = grid.workspace.mark();
   const fields = { ...unlabelled, labels: needs.hasParts ? grid.field('f32') : null };
-  const refillable = (system: GridSystem): GridSystem => ({
-    ...withPins(system, fields),
-    refill(next) {
+  const refillable = (system: StoredSystem): GridSystem => {
+    system.parts?.findFloating(system.stencil);
+    const refill = (next: Description): GridSystem | null => {
       const sizes = magnitudesOf(next, frame);
-      const fits = !isLean && isSame(needs, needsOf(next, frame, sizes));
-      return fits ? refillable(fillSystem(fields, next, sizes)) : null;
-    },
-  });
+      return isSame(needs, needsOf(next, frame, sizes))
+        ? refillable(fillSystem(fields, next, sizes))
+        : null;
+    };
+    return { ...system, refill };
+  };
   const system = fillSystem(fields, description, magnitudes);
-  return (dropsPockets && withoutPockets(system, fields, mark)) || refillable(system);
+  return (dropsPockets && withoutPockets(system, mark)) || refillable(system);
 }
 
 /** For the flows through faces, which need no levels, leaks or parts. */

@@ -17,7 +17,7 @@ export interface Magnitudes {
   /** Whether a coefficient, or a factor on a face, is 0 anywhere. */
   readonly hasZeros: boolean;
   readonly hasSeals: boolean;
-  /** For an image, the conductance of every link along each axis of memory. */
+  /** For an image, the conductance of every link along each of its axes, in the order of memory. */
   readonly ofImage: readonly number[] | null;
 }
 
@@ -38,7 +38,7 @@ function sizesOf(field: Field, ranks: Ranks): Sizes {
   return { least: -least, most, hasZero: zeros > 0 };
 }
 
-/** Whether a medium is a volume of closed cells and open ones that are all alike, and so are its links along each axis. */
+/** Whether a medium has closed cells, and open ones that are all alike, and so are its links along each axis. */
 export function isImage(description: Description, ranks: Ranks): boolean {
   const { axes, operator, isCellCentred, fixed, terminals } = description;
   const [{ coefficient }] = axes;
@@ -50,7 +50,7 @@ export function isImage(description: Description, ranks: Ranks): boolean {
     !hasFaces(description) &&
     open.hasZero &&
     open.least === open.most &&
-    axes.length === 3 &&
+    axes.length > 1 &&
     axes.every(
       (axis) =>
         axis.coefficient === coefficient && typeof axis.spacing === 'number' && axis.length > 1,
