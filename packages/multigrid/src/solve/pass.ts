@@ -182,8 +182,9 @@ function patienceOf({ settings: { namesLevels, stop, maxIterations }, levelKind 
 
 // An island's own correction falls short of its error, so this much above the tolerance is suspect.
 const ISLAND_ALLOWANCE = 10;
-// A time step reports no residual, which there only has to back the estimate of the error.
-const STEP_SLACK = 100;
+// A time step reports no residual, which there only has to back the estimate of the error. So it may
+// be 100 times the tolerance, up to this.
+const STEP_RESIDUAL = 1e-6;
 
 /** Runs a started engine to the end of a pass. It has one remedy: the most robust engine, from the same x. */
 export function* runPass(
@@ -201,7 +202,8 @@ export function* runPass(
   const reported = first?.reported ?? (sizeOfGiven || sizeOfB);
   // What the held values have in common must not make the residual pass.
   const isStep = before.flows !== null && settings.stop === 'error';
-  const strict = first?.strict ?? (isStep ? STEP_SLACK : 1) * Math.min(reported, sizeOfB);
+  const slack = isStep ? Math.max(1, Math.min(100, STEP_RESIDUAL / settings.tolerance)) : 1;
+  const strict = first?.strict ?? slack * Math.min(reported, sizeOfB);
   const bounds =
     proof &&
     !first &&
