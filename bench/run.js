@@ -12,6 +12,7 @@ import * as media from './sections/media.js';
 import * as python from './sections/python.js';
 import * as reuse from './sections/reuse.js';
 import * as scaling from './sections/scaling.js';
+import * as scans from './sections/scans.js';
 import * as sine from './sections/sine.js';
 import * as startup from './sections/startup.js';
 import * as studies from './sections/studies.js';
@@ -23,6 +24,7 @@ import * as toeplitz from './sections/toeplitz.js';
 const sections = {
   hypre,
   media,
+  scans,
   matrices,
   sine,
   threads,

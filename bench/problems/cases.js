@@ -1,6 +1,7 @@
 import { shapeLabel } from './grid.js';
 import * as hard from './hard-media.js';
 import * as media from './media.js';
+import * as samples from './samples.js';
 import { constantSystem, flowSystem } from './systems.js';
 
 const shapeName = (shape) => (new Set(shape).size === 1 ? shape[0] : shape.join('x'));
@@ -94,4 +95,26 @@ export const hardCases = [
   }),
   hardCase('maze', 'Maze', [700, 700], hard.maze, { aggressive: 0 }),
   hardCase('percolation3d', 'Percolation', [80, 80, 80], hard.percolation, { aggressive: 0 }),
+  hardCase('grains', 'Grains', [700, 700], (shape) => samples.grains(shape, [1, 1e-6], 1.5), {
+    coarsening: 10,
+  }),
+  hardCase('combs', 'Combs', [700, 700], samples.combs, { coarsening: 10 }),
+  hardCase('foam', 'Foam', [700, 700], (shape) => samples.foam(shape, 3), { coarsening: 10 }),
+  hardCase('channels', 'Channels', [700, 700], samples.channels, { coarsening: 10 }),
+];
+
+const CUBE = [128, 128, 128];
+
+/** Scans of open and closed cells, with the settings that are fastest for the electrode. */
+export const scanCases = [
+  hardCase(
+    'electrode',
+    media.hasElectrode ? 'Electrode' : 'Pores (stand-in)',
+    [256, 256, 256],
+    media.pores,
+  ),
+  hardCase('foam', 'Foam', CUBE, samples.foam),
+  hardCase('grains', 'Grains', CUBE, samples.grains),
+  hardCase('tight-spheres', 'Spheres, 25% open', CUBE, (shape) => samples.spheres(shape, 0.25)),
+  hardCase('loose-spheres', 'Spheres, 70% open', CUBE, (shape) => samples.spheres(shape, 0.7)),
 ];

@@ -72,15 +72,12 @@ export function smallReservoir() {
     : correlatedNoise(SMALL_RESERVOIR_SHAPE, [1, 2, 6], 5).map((z) => Math.exp(3 + 2 * z));
 }
 
-/** 1 in the pores and 0 elsewhere, on 128³: a 64³ electrode or a stand-in, mirrored. */
-export function pores() {
+/** 1 in the pores and 0 elsewhere: a 64³ electrode or a stand-in, mirrored until it fills the shape. */
+export function pores(shape = [128, 128, 128]) {
   const sample = [64, 64, 64];
   const isOpen = hasElectrode
     ? readKnownArray(ELECTRODE_FILE, Uint8Array, 'u1', sample).map((label) => label === 0)
     : correlatedNoise(sample, [8, 8, 8], 4).map((z) => z < -0.18);
-  const mirror = (index) => Math.min(index, 127 - index);
-  return tabulate(
-    [128, 128, 128],
-    ([i, j, k]) => isOpen[(mirror(i) * 64 + mirror(j)) * 64 + mirror(k)],
-  );
+  const mirror = (index) => Math.min(index % 128, 127 - (index % 128));
+  return tabulate(shape, ([i, j, k]) => isOpen[(mirror(i) * 64 + mirror(j)) * 64 + mirror(k)]);
 }

@@ -59,6 +59,7 @@ const columns =
 const summaries = {
   hypre: againstPeer,
   media: againstPeer,
+  scans: againstPeer,
   matrices: againstPeer,
   sine: againstPeer,
   scaling: columns('Case', 'Later, ms', 'Bytes an unknown'),
@@ -84,6 +85,7 @@ export function headlineOf(sectionOf) {
   const kinds = {
     hypre: 'grids, from Poisson to reservoirs',
     media: 'rough media',
+    scans: 'scans',
     matrices: 'matrices on no grid',
   };
   const measured = Object.entries(kinds)

@@ -59,8 +59,7 @@ export function discretize(
   if (plan.form === 'constant') return constantSystem(description, frame);
   if (plan.form === 'diffusion')
     return diffusionSystem(description, frame, {
-      // Time steps refill the operator for each new span, which a lean one does not allow.
-      isLean: plan.levelKind === 'boxes' && !description.storage?.rate,
+      isLean: plan.levelKind === 'boxes',
       dropsPockets: plan.dropsPockets,
     });
   const system = givenOperator(description, plan, frame);
