@@ -90,7 +90,8 @@ export class StudyFiles {
       this.digests.push(digestOf(bytes));
       return bytes;
     };
-    return { files: { ...disk, read }, folder, flags: {} };
+    // A file that was read in pieces would leave no digest.
+    return { files: { ...disk, read, open: undefined }, folder, flags: {} };
   }
 
   private async once<Content>(what: unknown[], load: () => Promise<Content>): Promise<Content> {
