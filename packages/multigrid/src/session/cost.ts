@@ -23,7 +23,7 @@ const BYTES = {
   boxes: { point: 88, open: 12 },
   /** The rest have a byte for each link of an image. */
   image: { point: 46, open: 18 },
-  flowThroughImage: { point: 26, open: 18 },
+  flowThroughImage: { point: 28, open: 18 },
   partsOfImage: { point: 12, open: 0 },
 };
 

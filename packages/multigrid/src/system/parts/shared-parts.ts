@@ -12,7 +12,7 @@ export function matchAcrossRanks(
   if (ranks.size === 1) return new Map();
 
   const mark = workspace.mark();
-  const names = grid.field('f64');
+  const names = grid.sparseField();
   const [memory, origin] = grid.open(names);
   const [first, last] = [grid.slab[0], grid.slab[1] - 1];
   const forEachPoint = (
