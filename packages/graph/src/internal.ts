@@ -8,6 +8,6 @@ export { reserveSites, SITES, storeSite } from './sites.js';
 export { addInflow, GraphEquation } from './equation.js';
 export { pickUp, putDown } from './vectors.js';
 export { accumulate, ACCUMULATOR } from './levels/accumulator.js';
-export { STRONG } from './levels/boxes.js';
+export { GUIDING, STRONG } from './levels/boxes.js';
 export { bindCorrection, vectorFor } from './cycle.js';
 export { bindPreconditioner, bindProduct } from './linear.js';

@@ -18,7 +18,7 @@ import { isGrouped } from './matching.js';
 // A link is strong from this share of the diagonals at both of its ends.
 export const STRONG = 0.05;
 // A node that is left alone follows a neighbour to which it has this share of its own diagonal.
-const GUIDING = 0.24;
+export const GUIDING = 0.24;
 
 const BOXES = {
   ...ROWS,

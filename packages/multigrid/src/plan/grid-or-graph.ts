@@ -11,8 +11,8 @@ const THIN_CONTRAST = 500;
 const THIN_SHARE = 0.016;
 /** With fewer open links than this along an axis, most of a grid's work is on nothing. A cycle over boxes does a third of that work. */
 const OPEN_SHARE = 0.5;
-/** With fewer strong links a cell than this, elimination gains more than boxes do. */
-const LEAST_LINKS = 2.8;
+/** Boxes need this many strong links a cell. Among closed cells, elimination gains more until there is one more. */
+const LEAST_LINKS = 2;
 /** Below a level that costs less than this, a graph gains too little to be worth its kernels. */
 const LEAST_COST = 0.15;
 /** Structured levels that need this many iterations for a digit give way to the graph. */
@@ -107,7 +107,8 @@ function survey(lines: Lines, isFinest: boolean): Survey {
     // Most boxes are then one piece: its cells pass on most of what they conduct, and along every axis.
     suitsBoxes:
       total(OPEN) > (OPEN_SHARE / 3) * total(SAMPLES) &&
-      2 * lines.shape.length * total(IN_LINKS) > LEAST_LINKS * total(IN_CELLS) &&
+      2 * lines.shape.length * total(IN_LINKS) >
+        (LEAST_LINKS + Number(hasWalls)) * total(IN_CELLS) &&
       axes.every((counts) => counts[IN_LINKS] > 2 * STRONG * total(IN_LINKS)),
   };
 }

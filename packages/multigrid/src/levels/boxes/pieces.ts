@@ -1,5 +1,5 @@
 // The pieces of a medium: within each box of two cells a side, those that strong links join.
-import { runningSums, STRONG } from '@anisogrid/graph/internal';
+import { GUIDING, runningSums, STRONG } from '@anisogrid/graph/internal';
 import {
   coefficientAt,
   everywhere,
@@ -32,6 +32,7 @@ import {
   sum,
   type Symbols,
   type View,
+  when,
 } from '@anisogrid/simd/internal';
 import { AS_BITS } from '../../system/parts/mark-runs.js';
 import { BOX, boxArguments, forPoints, inBlocks } from '../../system/points.js';
@@ -95,18 +96,25 @@ export function forBoxes(the: Symbols<typeof BOXES>, visit: (box: Box) => void):
   });
 }
 
-/** A cell's mark has bit 0 if it has links, and the next three for its strong links ahead. */
+/**
+ * A cell's mark has three groups of four bits. In the first, bit 0 is set if it has links, and the others for
+ * its strong links ahead. The next two tell which of those links would guide this end, and the far one.
+ */
 const marking = defineKernel(
   'mark strong links',
   ({ stencil, marks }: { stencil: StoredStencil; marks: View }) => {
     const conducted = (at: Index): Expression =>
       sum(stencil.couplings.map(({ conductance }) => coefficientAt(conductance, at)));
-    const bits = stencil.links.map(({ offset, field }) => {
-      const least = multiply(
-        constant(STRONG),
-        max(conducted(here), conducted(shifted(here, offset))),
-      );
-      return ifPositive(subtract(load(field), least), constant(2 << offset.indexOf(1)));
+    const bits = stencil.links.flatMap(({ offset, field }) => {
+      const [own, far] = [conducted(here), conducted(shifted(here, offset))];
+      const above = (share: number, size: Expression, group: number): Expression =>
+        ifPositive(
+          subtract(load(field), multiply(constant(share), size)),
+          constant(2 << (offset.indexOf(1) + 4 * group)),
+        );
+      // The links of an image are all strong.
+      const guides = field.whenSet ? [] : [above(GUIDING, own, 1), above(GUIDING, far, 2)];
+      return [above(STRONG, max(own, far), 0), ...guides];
     });
     return [store(marks, add(constant(AS_BITS), sum([ifPositive(conducted(here), one), ...bits])))];
   },
@@ -124,20 +132,38 @@ function spread(bits: Int): Int {
 const splitting = byForm(({ axes, corners }) =>
   kernel('find pieces', { ...BOXES, marks: 'ints' }, (the) =>
     forBoxes(the, ({ at, cells, isWhole }) => {
-      // Each bit of the marks gets a byte, with one bit for each corner.
-      const bytes = intVariable(0);
-      corners.forEach((corner) =>
-        bytes.set(
-          bytes.or(
-            the.marks.at(cells[corner]).and(15).times(0x204081).and(0x01010101).shiftedLeft(corner),
-          ),
-        ),
-      );
-      bytes.set(bytes.and(isWhole.pick(-1, 0x0f0f000f)));
-      const joins = axes.map((axis) =>
-        intVariable(bytes.shiftedRight(8 * axis + 8).and(LOW_CORNERS[axis])),
-      );
-      const left = intVariable(bytes.and(255));
+      // Each bit of a group gets a byte, with one bit for each corner.
+      const bytesOf = (group: number): Int => {
+        const bytes = corners.map((corner) =>
+          the.marks
+            .at(cells[corner])
+            .shiftedRight(4 * group)
+            .and(15)
+            .times(0x204081)
+            .and(0x01010101)
+            .shiftedLeft(corner),
+        );
+        return intVariable(bytes.reduce((a, b) => a.or(b)).and(isWhole.pick(-1, 0x0f0f000f)));
+      };
+      const along = (bytes: Int, axis: number): Int =>
+        bytes.shiftedRight(8 * axis + 8).and(LOW_CORNERS[axis]);
+      const strong = bytesOf(0);
+      const joins = axes.map((axis) => intVariable(along(strong, axis)));
+      const left = intVariable(strong.and(255));
+      const alone = intVariable(left);
+      const leaveOut = (ends: Int): void => void alone.set(alone.and(ends.xor(255)));
+      joins.forEach((joined, k) => leaveOut(joined.or(joined.shiftedLeft(CORNER_STEPS[axes[k]]))));
+      // A cell that is alone follows one guide, and so cannot tie two pieces together.
+      when(alone, () => {
+        const [near, far] = [bytesOf(1), bytesOf(2)];
+        axes.forEach((axis, k) => {
+          const step = CORNER_STEPS[axis];
+          const ahead = intVariable(along(near, axis).and(alone));
+          const back = intVariable(along(far, axis).and(alone.shiftedRight(step)));
+          joins[k].set(joins[k].or(ahead).or(back));
+          leaveOut(ahead.or(back.shiftedLeft(step)));
+        });
+      });
       const [codes, count] = [intVariable(spread(left.xor(255)).times(NO_PIECE)), intVariable(0)];
       repeatWhile(left, () => {
         const [members, before] = [intVariable(left.and(left.times(-1))), intVariable(0)];
