@@ -7,7 +7,7 @@ import type { Problem } from '@anisogrid/multigrid';
 import { disk } from './files.js';
 import { contribute } from './mpi/join-fields.js';
 import { valuePieces } from './npy-pieces.js';
-import { georeferenceOf } from './problem/place.js';
+import { georeferenceOf } from './problem/load.js';
 import { solutionOutput } from './solution-files.js';
 import { geometryOf } from './solution/geometry.js';
 import type { Solved } from './solution/solved.js';

@@ -1,5 +1,5 @@
 export type { ArrayToWrite, NumberArray, ReadOptions } from './array.js';
-export { decodeValues, encodeValues, type DataType } from './binary/data-type.js';
+export { decodeValues, encodeValues, type DataType } from './data-type.js';
 export {
   npyHeaderLimit,
   readNpyHeader,

@@ -1,6 +1,6 @@
 // Large files are read in pieces: only the box that is wanted, and labels in as few bytes as hold them.
 import { checkedSize, formatShape, sizeOf, type NumberArray, type ReadOptions } from './array.js';
-import { decodeValues, storedValues, type DataType } from './binary/data-type.js';
+import { decodeValues, storedValues, type DataType } from './data-type.js';
 import { checkLimit, limits } from './limits.js';
 
 /** A file that gives any range of its bytes. A `Uint8Array` is one. */

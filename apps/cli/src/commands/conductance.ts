@@ -5,7 +5,7 @@ import { checkOutput } from '../files.js';
 import { writeOn } from '../mpi/join-fields.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { loadProblem, placeFor } from '../problem/place.js';
+import { loadProblem, placeFor } from '../problem/load.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, remarks, report, warn, type ReportFlags } from '../report.js';
 import { formatGrid, formatNumber, formatSeconds, showIteration } from '../solution-report.js';

@@ -17,7 +17,7 @@ import { checkOutput, extensionOf, pathForAxis, type Output } from '../files.js'
 import { accuracyFlag, axisFlag, integerListFlag, numberFlag } from '../flag-values.js';
 import { writeOn } from '../mpi/join-fields.js';
 import { addProblemFlags } from '../problem/flags.js';
-import { placeFor } from '../problem/place.js';
+import { placeFor } from '../problem/load.js';
 import { withProgress } from '../progress.js';
 import { remarks, report, warn } from '../report.js';
 import {

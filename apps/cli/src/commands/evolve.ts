@@ -20,7 +20,7 @@ import {
   transientFromFlags,
   type ProblemFlags,
 } from '../problem/flags.js';
-import { loadProblem, placeFor } from '../problem/place.js';
+import { loadProblem, placeFor } from '../problem/load.js';
 import { withProgress } from '../progress.js';
 import { alignColumns, remarks, report, warn, type ReportFlags } from '../report.js';
 import { formatGrid, formatNumber, formatSeconds } from '../solution-report.js';

@@ -4,7 +4,8 @@ import { countFlag } from '../flag-values.js';
 import { writeOn } from '../mpi/join-fields.js';
 import { describeProblem } from '../problem/describe.js';
 import { addProblemFlags, type ProblemFlags } from '../problem/flags.js';
-import { georeferenceOf, loadProblem, placeFor, type Place } from '../problem/place.js';
+import { georeferenceOf, loadProblem, placeFor } from '../problem/load.js';
+import type { Place } from '../problem/place.js';
 import { withProgress } from '../progress.js';
 import { note, remarks, report, warn, type ReportFlags } from '../report.js';
 import {

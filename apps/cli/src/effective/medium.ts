@@ -6,7 +6,8 @@ import { sourcesOf, type ProblemDescription } from '@anisogrid/problem-file/inte
 import { mediumAdvice } from '../medium-advice.js';
 import { describeProblem } from '../problem/describe.js';
 import type { ProblemFlags } from '../problem/flags.js';
-import { georeferenceOf, inThisProcess, load, type Place } from '../problem/place.js';
+import { georeferenceOf, load } from '../problem/load.js';
+import { inThisProcess, type Place } from '../problem/place.js';
 import { formatShape, warn, type ReportFlags } from '../report.js';
 import type { SolutionFlags } from '../solution-files.js';
 

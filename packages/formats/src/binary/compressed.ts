@@ -3,7 +3,7 @@ import { Gunzip, Inflate, Unzlib } from 'fflate';
 import { Decompress } from 'fzstd';
 import { checkLimit, limits } from '../limits.js';
 import { joinBytes } from './bytes.js';
-import { viewOf } from './data-type.js';
+import { viewOf } from '../data-type.js';
 
 // Deflate packs at most 1032 to 1, so a step of this size overshoots by no more than 17 MB.
 const stepBytes = 2 ** 14;

@@ -5,7 +5,7 @@ import { calibrationOf, isSize, withFacts } from '../file-facts.js';
 import { decodeText, latin1 } from '../text/decode.js';
 import { startsWith } from './bytes.js';
 import { gunzip, inflate } from './compressed.js';
-import { decodeValues, parseDataType } from './data-type.js';
+import { decodeValues, parseDataType } from '../data-type.js';
 
 const types: Record<string, string | undefined> = {
   CHAR: 'i1',

@@ -4,7 +4,7 @@ import { pickNotes, tooManyAxes, pickedIndex } from '../facts/axes.js';
 import { isSize, passOver, withFacts, type FileFacts } from '../file-facts.js';
 import { boxOfRun, readBox, type Bytes, type PartOptions, type Stored } from '../part.js';
 import { startsWith } from './bytes.js';
-import { parseDataType, viewOf } from './data-type.js';
+import { parseDataType, viewOf } from '../data-type.js';
 
 const headerBytes = 1024;
 const typeByMode: Record<number, string | undefined> = {

@@ -20,7 +20,7 @@ import {
   type Stored,
 } from '../part.js';
 import { joinBytes, startsWith } from './bytes.js';
-import { encodeValues, parseDataType, viewOf, type DataType } from './data-type.js';
+import { encodeValues, parseDataType, viewOf, type DataType } from '../data-type.js';
 
 /** What the start of an .npy file says of the rest. */
 export interface NpyHeader {

@@ -13,7 +13,7 @@ import { greyRamp, settlePalettes } from '../facts/palette.js';
 import { voxelFacts } from '../facts/voxels.js';
 import { joinBytes, startsWith } from './bytes.js';
 import { checkChecksum, decoding, inflate } from './compressed.js';
-import { viewOf } from './data-type.js';
+import { viewOf } from '../data-type.js';
 import { pixelValues, transparentPixels, unpackBits } from './pixels.js';
 
 const channelsByColourType: Record<number, number | undefined> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 };

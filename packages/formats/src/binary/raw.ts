@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize, formatShape, type NumberArray } from '../array.js';
 import { boxOfRun, readBox, type Bytes, type PartOptions, type Stored } from '../part.js';
-import { parseDataType } from './data-type.js';
+import { parseDataType } from '../data-type.js';
 
 /** Reads values with no header, in row-major order. */
 export function readRaw(bytes: Bytes, options: PartOptions): NumberArray<Stored> {

@@ -2,7 +2,7 @@ import { InputError } from '@anisogrid/laurent';
 import { chooseKey, type ReadOptions } from '../array.js';
 import { checkLimit, limits } from '../limits.js';
 import { checkChecksum, decoding, inflate, type Preview } from './compressed.js';
-import { viewOf } from './data-type.js';
+import { viewOf } from '../data-type.js';
 
 interface Member {
   name: string;

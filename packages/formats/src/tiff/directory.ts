@@ -1,4 +1,4 @@
-import { decodeValues, parseDataType, viewOf } from '../binary/data-type.js';
+import { decodeValues, parseDataType, viewOf } from '../data-type.js';
 import { checkLimit } from '../limits.js';
 import type { Bytes } from '../part.js';
 

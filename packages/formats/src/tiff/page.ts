@@ -1,6 +1,6 @@
 import { InputError } from '@anisogrid/laurent';
 import { checkedSize } from '../array.js';
-import { decodeValues, storedValues, type DataType } from '../binary/data-type.js';
+import { decodeValues, storedValues, type DataType } from '../data-type.js';
 import { unpackBits } from '../binary/pixels.js';
 import { checkLimit, limits } from '../limits.js';
 import type { Stored } from '../part.js';

@@ -1,5 +1,5 @@
 import type { NumberArray } from '../array.js';
-import type { DataType } from '../binary/data-type.js';
+import type { DataType } from '../data-type.js';
 import type { Box, PartOptions, Stored } from '../part.js';
 
 /** An array of numbers in an HDF5 or NetCDF file. */

@@ -1,7 +1,7 @@
 import { InputError } from '@anisogrid/laurent';
 import type { Dataset, File, Metadata } from 'h5wasm';
 import { checkedSize, quote, sizeOf, type NumberArray } from '../array.js';
-import type { DataType } from '../binary/data-type.js';
+import type { DataType } from '../data-type.js';
 import { checkLimit, limits } from '../limits.js';
 import {
   decoderOf,

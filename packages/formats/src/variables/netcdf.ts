@@ -2,7 +2,7 @@ import { NetCDFReader, type Attribute, type Variable as Header } from 'netcdfjs'
 import { checkedSize, type NumberArray, type ReadOptions } from '../array.js';
 import { joinBytes } from '../binary/bytes.js';
 import { decoding } from '../binary/compressed.js';
-import { decodeValues, parseDataType } from '../binary/data-type.js';
+import { decodeValues, parseDataType } from '../data-type.js';
 import { pickAlongAxes } from '../facts/axes.js';
 import type { Stored } from '../part.js';
 import type { Variable } from './container.js';

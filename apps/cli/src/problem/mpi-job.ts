@@ -4,8 +4,8 @@ import { connect, type World } from '@anisogrid/mpi';
 import { start } from '@anisogrid/mpi/internal';
 import { MAX_POINTS } from '@anisogrid/multigrid/internal';
 import { loadDescription, loadPart, sourcesOf } from '@anisogrid/problem-file/internal';
-import type { Place } from '../problem/place.js';
 import { formatShape, warn } from '../report.js';
+import type { Place } from './place.js';
 
 // Below this, a whole copy on every rank does no harm.
 const valuesWorthAWarning = 2 ** 20;

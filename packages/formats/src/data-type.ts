@@ -1,5 +1,5 @@
 import { InputError } from '@anisogrid/laurent';
-import { quote, type NumberArray } from '../array.js';
+import { quote, type NumberArray } from './array.js';
 
 /** How one value is stored. */
 export interface DataType {
