@@ -108,10 +108,7 @@ async function expectBounds(drawn: HardProblem, exact: Exact) {
     if (width < Infinity) expect(upper - lower, name).toBeLessThanOrEqual(width * lower);
   };
   expectWithin(last.fluxBounds, 1e-5);
-  // The last digits of u carry an energy of their own, which a faint enough flux cannot be told from.
-  const close = await flowAt({ accuracy: 1e-7 });
-  const isFaint = close.effectiveCoefficient < 1e-18 * close.meanCoefficient;
-  expectWithin(close.fluxBounds, isFaint && close.result.status === 'rounding-limit' ? 1e-5 : 1e-7);
+  expectWithin((await flowAt({ accuracy: 1e-7 })).fluxBounds, 1e-7);
   // The bounds hold at every iterate.
   for (let budget = 0; budget < last.result.iterations; budget = 2 * budget + 1)
     expectWithin((await flowAt({ budget })).fluxBounds);

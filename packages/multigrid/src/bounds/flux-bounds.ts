@@ -94,7 +94,7 @@ export interface Prover {
   /** The width of these falls with the residual. */
   crude(): FluxBounds;
   /** Grows a forest in the workspace, if it can, for bounds whose width falls with the residual's square. */
-  plant(): (() => FluxBounds) | null;
+  plant(accuracy: number): (() => FluxBounds) | null;
 }
 
 function boundsFrom(
@@ -123,13 +123,16 @@ export function proverOf({ network, u, b, scale, borrow }: ThroughFlow): Prover 
   const [points] = combine(ranks, [given.size]);
   const additions = Math.min(points, NODES_PER_CALL) + points / NODES_PER_CALL + 2 * ranks.size;
   const slack = 1.01 * ROUNDOFF * (additions + ROUNDINGS_PER_TERM);
+  let missed = 0;
   const bound = (forest: Forest | null, r = 0, precision: Precision = 'f64'): FluxBounds => {
     const calls = inCalls(given.size, NODES_PER_CALL, { ...given, u, b, r, keeps: Number(r > 0) });
     const totals = combine(
       ranks,
       run(workspace, surveyInto[precision][kind], calls, stored).map(sum),
     );
-    return boundsFrom(totals, forest && drain(network, forest, r, precision), {
+    const drained = forest && drain(network, forest, r, precision);
+    missed = (drained?.missed ?? 0) / scale;
+    return boundsFrom(totals, drained, {
       points,
       slack,
       scale,
@@ -141,14 +144,16 @@ export function proverOf({ network, u, b, scale, borrow }: ThroughFlow): Prover 
     nodes: points,
     slack,
     crude: () => bound(null),
-    plant() {
+    plant(accuracy) {
       const forest = plantForest(network);
-      return (
-        forest &&
-        (() =>
-          borrow((...r) => bound(forest, ...r)) ??
-          workspace.withScratch(() => bound(forest, scratch())))
-      );
+      if (!forest) return null;
+      return () => {
+        const found = borrow((...r) => bound(forest, ...r));
+        // A borrowed array may be float32, whose rounding can hide a faint flux.
+        if (found && (relativeWidth(found) <= accuracy || 10 * missed < found.upper - found.lower))
+          return found;
+        return workspace.withScratch(() => bound(forest, scratch()));
+      };
     },
   };
 }

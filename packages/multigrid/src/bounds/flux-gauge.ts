@@ -76,7 +76,7 @@ export class FluxGauge {
   private closeBounds(): FluxBounds {
     const after = this.history.length;
     if (this.measured?.after === after) return this.measured.bounds;
-    this.bound ??= this.prover.plant() ?? this.prover.crude;
+    this.bound ??= this.prover.plant(this.accuracy) ?? this.prover.crude;
     return (this.measured = { bounds: this.bound(), after }).bounds;
   }
 }
