@@ -24,6 +24,8 @@ export interface Lines {
   readonly points: number;
   readonly shape: readonly number[];
   readonly ranks: Ranks;
+  /** Set if each axis has a coefficient of its own. Stretched cells alone turn the strong axis too smoothly to matter. */
+  readonly differsByAxis?: boolean;
   /** Fills `values` along an axis, from the point at `index` on. */
   read(axis: number, index: readonly number[], values: Float64Array): void;
 }
@@ -120,7 +122,7 @@ export function storageFor(lines: Lines, admitsBoxes: boolean): 'grid' | 'boxes'
   // The graph is the safe start for a grid that is smaller than the sample.
   if (lines.points <= RUNS * RUN) return 'graph';
   const found = survey(lines, true);
-  if (turningShare(lines) > 2 * THIN_SHARE) return 'graph';
+  if (lines.differsByAxis && turningShare(lines) > 2 * THIN_SHARE) return 'graph';
   const suitsGrid = !isTooThin(found) && found.open >= OPEN_SHARE;
   if (admitsBoxes && found.suitsBoxes && (!suitsGrid || (found.hasWalls && lines.shape.length > 2)))
     return 'boxes';

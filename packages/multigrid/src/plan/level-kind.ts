@@ -21,6 +21,9 @@ function linesOf({ shape, region, axes, operator }: Description, ranks: Ranks): 
     points: product(shape),
     shape: region.shape,
     ranks,
+    differsByAxis:
+      operator.kind === 'matrix' ||
+      axes.some(({ coefficient }) => coefficient !== axes[0].coefficient),
     read(axis, index, values) {
       const [stride, { coefficient, spacing }] = [strides[axis], axes[axis]];
       const perArea = 1 / valueAt(spacing, index[axis]) ** 2;
