@@ -5,6 +5,7 @@ export {
   largestValue,
   writeProducts,
 } from './arrays/values.js';
+export { encode } from './arrays/palette.js';
 export { Grid, type GridLayout } from './layout/grid.js';
 export { AXES, lattice, modulo, perAxis, unitOffset } from './layout/lattice.js';
 export { footprintOf } from './program/footprint.js';

@@ -103,3 +103,27 @@ test('an image takes steps in time of several lengths', async () => {
   ];
   expect(worstError(found.solution, wanted.solution)).toBeLessThan(1e-6);
 });
+
+test.each([2, 3, 5, 11, 40])('a flow through %i phases is solved and proved', async (count) => {
+  const random = seeded(count);
+  const shape = count % 2 ? [9, 14, 11] : [37, 30];
+  const phases = Array.from({ length: count }, (_, k) =>
+    k === 1 ? 0 : 10 ** (-6 * random.next()),
+  );
+  const coefficient = Float64Array.from(
+    { length: sizeOf(shape) },
+    () => phases[random.next() < 0.5 ? 0 : random.integer(0, count - 1)],
+  );
+  const medium = { shape, coefficient, spacing: [0.7, 1.1, 0.9].slice(-shape.length) };
+  const boundary = shape.map((_, axis) =>
+    axis ? 'neumann' : { low: { dirichlet: 1 }, high: 'dirichlet' },
+  );
+  const problem: any = { ...medium, boundary, centering: 'cell' };
+  const exact = solveExactly(problem);
+  for (const method of [ON_BOXES, { ...ON_BOXES, precision: 'double' }]) {
+    const [{ result, fluxBounds }] = (await effective(medium, { axes: [0], method })).axes;
+    expectRight(problem, result, exact);
+    const [below, above] = fluxBounds!.map((bound) => bound / exact.inflow(0, 0) - 1);
+    expect([-1e-6 < below, below <= 0, 0 <= above, above < 1e-6]).not.toContain(false);
+  }
+});

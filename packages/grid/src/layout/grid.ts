@@ -9,6 +9,7 @@ import {
   type Ranks,
   singleRank,
   type Storage,
+  PALETTE,
   storageOf,
   type Triple,
   type View,
@@ -79,11 +80,8 @@ export class Grid {
     const plane = half * (shape[1] + halo[1] * ghostSides(1));
     this.steps = Int32Array.of(2 * plane, half, plane);
     this.lead = halo[1] * this.steps[1] + ghostsPerHalf;
-    this.strides = {
-      f32: perAxis((axis) => 4 * this.steps[axis]),
-      f64: perAxis((axis) => 8 * this.steps[axis]),
-      flag: perAxis((axis) => this.steps[axis]),
-    };
+    const [f32, f64, flag] = [4, 8, 1].map((bytes) => perAxis((axis) => bytes * this.steps[axis]));
+    this.strides = { f32, f64, flag, code: flag };
     this.profileStrides = [
       unitOffset(0, 8),
       unitOffset(1, 8),
@@ -191,11 +189,21 @@ export class Grid {
     return this.allocate('f64', 'sparse');
   }
 
+  /** The same at a byte a point, for `encode` to fill. */
+  codes(): View {
+    return { ...this.allocate('code', 'sparse'), isCoded: true };
+  }
+
+  /** The elements of a field with all its ghosts: the address of the first, and their number. */
+  extentOf(view: View): [address: number, count: number] {
+    const [before, all] = this.elements;
+    return [this.originOf(view) - bytesOf(storageOf(view)) * before, all];
+  }
+
   /** Zeroes a field and its ghosts, and writes to no page that is zero already. */
   clear(view: View): void {
-    const bytes = bytesOf(storageOf(view));
-    const [before, all] = this.elements;
-    clearPages(this.workspace, this.originOf(view) - bytes * before, bytes * all);
+    const [address, count] = this.extentOf(view);
+    clearPages(this.workspace, address, count * bytesOf(storageOf(view)));
   }
 
   /** A field that is only ever read at the point itself. It has no ghosts, and starts undefined. */
@@ -225,7 +233,7 @@ export class Grid {
     const [before, all] = this.elements;
     const start = allocatePages(workspace, bytes * all, contents);
     return {
-      precision: stored === 'flag' ? 'f32' : stored,
+      precision: stored === 'flag' || stored === 'f32' ? 'f32' : 'f64',
       address: start + bytes * (before - slab[0] * steps[0]),
       strides: this.strides[stored],
       varies: AXES,
@@ -298,10 +306,12 @@ export class Grid {
   }
 
   /** The value of a view at one of its addresses. */
-  valueAt({ precision, whenSet }: View, address: number): number {
+  valueAt({ precision, whenSet, isCoded }: View, address: number): number {
     const { workspace } = this;
-    if (whenSet === undefined) return workspace[precision][address / bytesOf(precision)];
-    return whenSet * ((workspace.words[address >>> 2] >> (8 * (address & 3))) & 1);
+    if (whenSet === undefined && !isCoded)
+      return workspace[precision][address / bytesOf(precision)];
+    const byte = (workspace.words[address >>> 2] >> (8 * (address & 3))) & 255;
+    return whenSet === undefined ? workspace.f64[PALETTE.address / 8 + byte] : whenSet * (byte & 1);
   }
 
   /** Reads a field by the offsets of its points. */

@@ -1,6 +1,7 @@
 import { toNumber } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { NumericArray } from '../field.js';
+import { arrayForSlabs } from '../session/cut.js';
 
 interface LabelRange {
   readonly text: string;
@@ -145,7 +146,8 @@ export function converted(
   convert(meanings);
   const Narrow = narrowed(meanings).constructor as Float64ArrayConstructor;
   const table = new Narrow(isPresent.length);
-  const result = mayOverwrite && values instanceof Narrow ? values : new Narrow(values.length);
+  const result =
+    mayOverwrite && values instanceof Narrow ? values : arrayForSlabs(Narrow, values.length);
   present.forEach((at, k) => (table[at] = meanings[k]));
   for (let cell = 0; cell < values.length; cell++) result[cell] = table[values[cell] - least];
   return result;

@@ -15,6 +15,8 @@ const OPEN_SHARE = 0.5;
 const LEAST_LINKS = 2;
 /** Below a level that costs less than this, a graph gains too little to be worth its kernels. */
 const LEAST_COST = 0.15;
+/** From here on, a volume of a few phases is no slower with boxes. */
+const LARGE_POINTS = 8e6;
 /** Structured levels that need this many iterations for a digit give way to the graph. */
 export const SLOW_DIGIT = 6;
 
@@ -34,7 +36,7 @@ export interface Lines {
 const [RUNS, RUN] = [200, 24];
 const STEPS = [0.8191725133961645, 0.6710436067037893, 0.5497004779019703];
 
-const [SAMPLES, OPEN_LINKS, OPEN, IN_CELLS, IN_LINKS, RIDGES, VALLEYS] = [0, 1, 2, 3, 4, 5, 6];
+const [SAMPLES, EQUAL, OPEN_LINKS, OPEN, IN_CELLS, IN_LINKS, RIDGES, VALLEYS] = Array(8).keys();
 
 const weightOf = (ratio: number): number =>
   ratio > THIN_CONTRAST ? Math.min(1, Math.log(ratio) / Math.log(THIN_CONTRAST) - 1) : 0;
@@ -48,6 +50,7 @@ function countInRun(values: Float64Array, counts: Float64Array): void {
     const most = Math.min(Math.max(values[k - 2], before), Math.max(after, values[k + 2]));
     const least = Math.max(Math.min(values[k - 2], before), Math.min(after, values[k + 2]));
     counts[SAMPLES]++;
+    counts[EQUAL] += Number(own === after);
     counts[IN_CELLS] += own;
     counts[IN_LINKS] += Math.min(own, after);
     if (own > 0) counts[OPEN]++;
@@ -87,7 +90,7 @@ function turningShare(lines: Lines): number {
   return combine(ranks, wins).sort((a, b) => b - a)[1] ?? 0;
 }
 
-type Survey = Record<'open' | 'thin', number> & Record<'hasWalls' | 'suitsBoxes', boolean>;
+type Survey = Record<'open' | 'thin', number> & Record<'isScan' | 'suitsBoxes', boolean>;
 
 /** The shares of the open links, and of the open points that lie in thin features. */
 function survey(lines: Lines, isFinest: boolean): Survey {
@@ -102,10 +105,13 @@ function survey(lines: Lines, isFinest: boolean): Survey {
   const [worst = 0, second = 0] = axes.map(shareOf).sort((a, b) => b - a);
   // Layers are thin along one axis alone. The finest grid follows them, unless they are walls.
   const hasWalls = total(OPEN) < total(SAMPLES);
+  const hasPhases = axes.every(
+    (counts) => 2 * counts[EQUAL] > counts[SAMPLES] && counts[EQUAL] < counts[SAMPLES],
+  );
   return {
     open: Math.min(...axes.map((counts) => counts[OPEN_LINKS] / counts[SAMPLES])),
     thin: isFinest && !hasWalls ? second : worst,
-    hasWalls,
+    isScan: lines.shape.length > 2 && (hasWalls || (lines.points >= LARGE_POINTS && hasPhases)),
     // Most boxes are then one piece: its cells pass on most of what they conduct, and along every axis.
     suitsBoxes:
       total(OPEN) > (OPEN_SHARE / 3) * total(SAMPLES) &&
@@ -124,8 +130,7 @@ export function storageFor(lines: Lines, admitsBoxes: boolean): 'grid' | 'boxes'
   const found = survey(lines, true);
   if (lines.differsByAxis && turningShare(lines) > 2 * THIN_SHARE) return 'graph';
   const suitsGrid = !isTooThin(found) && found.open >= OPEN_SHARE;
-  if (admitsBoxes && found.suitsBoxes && (!suitsGrid || (found.hasWalls && lines.shape.length > 2)))
-    return 'boxes';
+  if (admitsBoxes && found.suitsBoxes && (!suitsGrid || found.isScan)) return 'boxes';
   return suitsGrid ? 'grid' : 'graph';
 }
 

@@ -4,7 +4,7 @@ import { InputError } from '@anisogrid/laurent';
 import { formatBytes, freeMemory } from '@anisogrid/ranks/internal';
 import { singleRank } from '@anisogrid/simd/internal';
 import type { Plan } from '../plan/plan.js';
-import { formatShape } from '../problem/checks.js';
+import { formatShape, valueAt } from '../problem/checks.js';
 import { type Description, isClosedCell } from '../problem/description.js';
 import type { NamedMethod } from '../problem/method.js';
 import { isImage } from '../system/stored/magnitudes.js';
@@ -21,7 +21,9 @@ const BYTES = {
   /** The links of an image are exact in float32. */
   cellsOfImage: { point: 8, open: 175 },
   boxes: { point: 88, open: 12 },
-  /** The rest have a byte for each link of an image. */
+  /** The rest have a byte for each link. */
+  flowThroughPhases: { point: 44, open: 20 },
+
   image: { point: 46, open: 18 },
   flowThroughImage: { point: 28, open: 18 },
   partsOfImage: { point: 12, open: 0 },
@@ -35,13 +37,24 @@ const SLAB_BYTES = 0.8 * 2 ** 32;
 // Sparse fields and a forest take addresses that get few pages or none.
 const SPARE_BYTES = 28;
 const SAMPLES = 20_000;
+const MOST_PHASES = 11;
 
-function openShare(description: Description): number {
-  const points = product(description.shape);
-  let open = 0;
-  for (let k = 0; k < SAMPLES; k++)
-    open += Number(!isClosedCell(description, Math.floor(((k * 0.618033988749895) % 1) * points)));
-  return open / SAMPLES;
+const sampledCells = ({ shape }: Description): number[] =>
+  Array.from({ length: SAMPLES }, (_, k) =>
+    Math.floor(((k * 0.618033988749895) % 1) * product(shape)),
+  );
+
+const openShare = (description: Description): number =>
+  sampledCells(description).filter((cell) => !isClosedCell(description, cell)).length / SAMPLES;
+
+/** Whether the links between them are likely to fit the palette. */
+function hasFewPhases(description: Description): boolean {
+  const cells = sampledCells(description);
+  return description.axes.every(
+    ({ coefficient, spacing }) =>
+      typeof spacing === 'number' &&
+      new Set(cells.map((cell) => valueAt(coefficient, cell))).size <= MOST_PHASES,
+  );
 }
 
 /** What a call builds: the levels of a plan, the operator alone, or only its connected parts. */
@@ -50,8 +63,10 @@ export type Work = Plan | 'operator' | 'parts';
 function kindOf(description: Description, plan: Work): keyof typeof BYTES {
   const isFlags = isImage(description, singleRank);
   if (typeof plan === 'string') return plan === 'parts' && isFlags ? 'partsOfImage' : 'operator';
-  if (plan.levelKind === 'boxes')
-    return !isFlags ? 'boxes' : plan.dropsPockets ? 'flowThroughImage' : 'image';
+  if (plan.levelKind === 'boxes') {
+    if (isFlags) return plan.dropsPockets ? 'flowThroughImage' : 'image';
+    return plan.dropsPockets && hasFewPhases(description) ? 'flowThroughPhases' : 'boxes';
+  }
   if (
     plan.levelKind === 'cells' &&
     isFlags &&

@@ -1,4 +1,5 @@
 // The arrays of a call cut into slabs along axis 0, and those of its outcome joined again.
+import { canStartRanks } from '@anisogrid/ranks/internal';
 import { product } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import { isNumericArray, isRecord } from '../problem/checks.js';
@@ -22,6 +23,21 @@ const FIELDS = new Set([
 
 const mapValues = (record: object, change: (value: unknown, key: string) => unknown): object =>
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value, key)]));
+
+// Below this, nothing is split unless that is asked for.
+const LEAST_SHARED_BYTES = 2 ** 27;
+const shared = new WeakSet<object>();
+
+/** An array that is not to change during a solve. Slabs read a large one where it lies. */
+export function arrayForSlabs(Kind: Float64ArrayConstructor, length: number): Float64Array {
+  const bytes = length * Kind.BYTES_PER_ELEMENT;
+  if (!canStartRanks || bytes < LEAST_SHARED_BYTES) return new Kind(length);
+  const values = new Kind(new SharedArrayBuffer(bytes));
+  shared.add(values);
+  return values;
+}
+
+export const isSharedWithSlabs = (values: object): boolean => shared.has(values);
 
 /** A copy of checked arguments for the slab [from, to). An array that occurs twice is cut once. */
 export function cut<Value>(
@@ -48,7 +64,7 @@ export function cut<Value>(
       const part = (first: number, end: number): unknown =>
         Array.isArray(value)
           ? Float64Array.from(value.slice(first, end))
-          : Uint8Array.prototype.slice.call(value, first, end);
+          : Uint8Array.prototype[shared.has(value) ? 'subarray' : 'slice'].call(value, first, end);
       if (!isCut) return part(0, value.length);
       if (!copies.has(value)) copies.set(value, part(from * plane, to * plane));
       return copies.get(value);

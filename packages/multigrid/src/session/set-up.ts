@@ -28,12 +28,11 @@ import type { Progress } from '../types.js';
 import { wary } from '../iteration/trial.js';
 import { matrixSystem } from './matrix-system.js';
 
-function unknownsOf({ frame: { grid } }: System, isComplex: boolean, isLean = false): Unknowns {
+function unknownsOf({ frame: { grid }, sparseB }: System, isComplex: boolean): Unknowns {
   const parts = isComplex ? [0, 1] : [0];
   return {
     x: parts.map(() => grid.field('f64')),
-    // The b of a flow between sides is zero within.
-    b: parts.map(() => (isLean ? grid.withoutGhosts(grid.sparseField()) : grid.pointField('f64'))),
+    b: parts.map((part) => (part === 0 && sparseB) || grid.pointField('f64')),
     unit: grid.scalar(1),
     inverseUnit: grid.scalar(1),
   };
@@ -63,7 +62,7 @@ export class SetUp implements Means {
     readonly isComplex: boolean,
   ) {
     this.system = this.buildSystem();
-    this.unknowns = unknownsOf(this.system, isComplex, plan.dropsPockets);
+    this.unknowns = unknownsOf(this.system, isComplex);
     const { grid } = this.system.frame;
     this.responses = floatingIn(description).map(() => grid.field('f64'));
   }

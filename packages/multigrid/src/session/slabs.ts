@@ -24,7 +24,7 @@ import {
   type Work,
   workspaceBytes,
 } from './cost.js';
-import { cut, joined } from './cut.js';
+import { cut, isSharedWithSlabs, joined } from './cut.js';
 import { dropIdleSessions } from './pool.js';
 import { isTooLarge, tooLarge } from './run.js';
 import { slabProgram } from './slab-program.js';
@@ -72,11 +72,11 @@ const TRIFLING_BYTES = 2 ** 27;
 const BYTES_PER_THREAD = 2 ** 25;
 const MOST_SLABS = (METHOD_KEYS.slabs as { most: number }).most;
 
-/** The bytes of the typed arrays in a value. */
+/** The bytes of the arrays in a value that slabs must copy. */
 function bytesIn(value: unknown, seen = new Set<unknown>()): number {
   if (typeof value !== 'object' || value === null || seen.has(value)) return 0;
   seen.add(value);
-  if (ArrayBuffer.isView(value)) return value.byteLength;
+  if (ArrayBuffer.isView(value)) return isSharedWithSlabs(value) ? 0 : value.byteLength;
   if (Array.isArray(value) && typeof value[0] === 'number') return 8 * value.length;
   return Object.values(value).reduce((all: number, part) => all + bytesIn(part, seen), 0);
 }

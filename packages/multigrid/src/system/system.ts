@@ -1,5 +1,5 @@
 import type { Graph, GraphLevel } from '@anisogrid/graph/internal';
-import type { Grid, Stencil } from '@anisogrid/grid/internal';
+import type { Grid, Stencil, StoredStencil } from '@anisogrid/grid/internal';
 import type { Precision, Triple, View } from '@anisogrid/simd/internal';
 import type { Field } from '../field.js';
 import type { MaskCoarsening } from '../plan/transfers.js';
@@ -57,6 +57,8 @@ interface AnySystem {
     /** Loads values as they are, where the frame would weight them. */
     load(target: View, field: Field): number;
   };
+  /** Room for a b that is zero but at the sides, and takes pages only there. */
+  readonly sparseB?: View;
   /** Whether f or a side may feed an open cell that is no unknown, since it lies in a sealed pocket. */
   lacksNodes?(rhs: Field): boolean;
   /** The same operator with other values at its sides, held cells and sources. */
@@ -76,6 +78,8 @@ export interface GridSystem extends AnySystem {
   /** Takes another operator of the same plan into the same memory. Null if it needs other fields. */
   refill?(description: Description): GridSystem | null;
 }
+
+export type StoredSystem = GridSystem & { readonly stencil: StoredStencil };
 
 /** A graph with its levels, which have rearranged its rows. */
 export interface GraphLevels {

@@ -1,4 +1,4 @@
-import { bytesOf, type Precision, type Storage } from './expression.js';
+import { bytesOf, PALETTE, type Precision, type Storage } from './expression.js';
 import { append, node } from './node.js';
 import { Address, Int, int, type IntLike, nodeOf, Real, real, type RealLike } from './scalars.js';
 
@@ -70,14 +70,14 @@ export const bytesFrom = (address: Address): Ints =>
 
 /** An array such as a grid's field. A flag that is set counts as 1. */
 export function fieldAt(address: Address, stored: Storage): Reals {
-  return elements(
-    address,
-    bytesOf(stored),
-    (place) =>
-      stored === 'flag' ? bytesFrom(place).at(0).and(1).toReal() : realAt(place, 0, stored),
-    (place, offset, value) =>
-      stored === 'flag'
-        ? bytesFrom(place).set(offset, real(value).above(0).times(255))
-        : storeReal(place, offset, value, stored),
-  );
+  const load = (place: Address): Real => {
+    if (stored === 'flag') return bytesFrom(place).at(0).and(1).toReal();
+    if (stored !== 'code') return realAt(place, 0, stored);
+    return realAt(new Address(bytesFrom(place).at(0).times(8).node), PALETTE.address);
+  };
+  return elements(address, bytesOf(stored), load, (place, offset, value) => {
+    if (stored === 'code') throw new Error('Codes can only be read.');
+    if (stored === 'flag') bytesFrom(place).set(offset, real(value).above(0).times(255));
+    else storeReal(place, offset, value, stored);
+  });
 }

@@ -1,7 +1,10 @@
 export type Precision = 'f32' | 'f64';
 
-/** How an array holds its values. A flag is a byte with all bits set or none. */
-export type Storage = Precision | 'flag';
+/** How an array holds its values. A flag is a byte with all bits set or none, and a code is one that indexes the palette. */
+export type Storage = Precision | 'flag' | 'code';
+
+/** Every workspace has a table of float64 values here. Entry 0 is 0. */
+export const PALETTE = { address: 0, entries: 256 };
 
 /** One number per loop of a nest: slices, rows and columns. */
 export type Triple = readonly [number, number, number];
@@ -19,6 +22,8 @@ export interface Slot {
   readonly whenSet?: number;
   /** With `whenSet`, its bytes are not flags but count that value. Only float32 formulas can use it, and they store a count as the last bits of a number. */
   readonly counts?: boolean;
+  /** Makes it a field of codes, which kernels can only read. */
+  readonly isCoded?: boolean;
 }
 
 /** The element at scale · i + offset, where i is the loop index. */
@@ -47,11 +52,11 @@ export type Statement =
     }
   | { readonly kind: Reduction; readonly value: Expression };
 
-const BYTES = { f32: 4, f64: 8, flag: 1 };
+const BYTES = { f32: 4, f64: 8, flag: 1, code: 1 };
 export const bytesOf = (stored: Storage): number => BYTES[stored];
 
-export const storageOf = ({ precision, whenSet }: Slot): Storage =>
-  whenSet === undefined ? precision : 'flag';
+export const storageOf = ({ precision, whenSet, isCoded }: Slot): Storage =>
+  isCoded ? 'code' : whenSet === undefined ? precision : 'flag';
 
 export const here: Index = { scale: [1, 1, 1], offset: [0, 0, 0] };
 

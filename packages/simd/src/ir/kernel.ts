@@ -130,12 +130,13 @@ export function defineKernel<Inputs extends object>(
     let formula = formulas.get(text);
     if (!formula) {
       const slots = views.map(
-        ({ precision, varies, usualValue, uniformInterior, whenSet, counts }) => ({
+        ({ precision, varies, usualValue, uniformInterior, whenSet, counts, isCoded }) => ({
           precision,
           varies,
           usualValue,
           whenSet,
           counts,
+          isCoded,
           hasUniformInterior: uniformInterior !== undefined,
         }),
       );

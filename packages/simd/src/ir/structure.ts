@@ -1,4 +1,4 @@
-import type { Slot } from './expression.js';
+import { type Slot, storageOf } from './expression.js';
 import type { View } from './view.js';
 
 /** All that plain data says, apart from where its views lie in memory. */
@@ -68,9 +68,10 @@ export function structureOf(inputs: object): Structure {
   const { text, views } = read(inputs, true);
   const layouts = layoutsOf(views);
   let kinds = '';
-  views.forEach(({ precision, varies, usualValue, uniformInterior, whenSet, counts }, k) => {
+  views.forEach((view, k) => {
+    const { varies, usualValue, uniformInterior, whenSet, counts } = view;
     const loops = varies.length === 1 ? varies[0] : varies.length + 3;
-    kinds += `${whenSet ?? ''}${counts ? '#' : ''}${precision}${loops}${layouts[k]}=${uniformInterior ? usualValue : ''};`;
+    kinds += `${whenSet ?? ''}${counts ? '#' : ''}${storageOf(view)}${loops}${layouts[k]}=${uniformInterior ? usualValue : ''};`;
   });
   return { text: text + kinds, views };
 }

@@ -1,6 +1,7 @@
 // Moves vectors to and from any places, by the fewest instructions that it knows.
-import { bytesOf, type Precision, type Storage } from '../ir/expression.js';
+import { bytesOf, PALETTE, type Precision, type Storage } from '../ir/expression.js';
 import { append, assign, declare, type Node, node, NONE, tee } from '../ir/node.js';
+import { Int } from '../ir/scalars.js';
 import type { Place } from './addressing.js';
 import { type Pointers, VECTORS } from './pointers.js';
 
@@ -21,7 +22,17 @@ function isContiguous(places: readonly Place[], bytes: number): boolean {
   return true;
 }
 
-function gather(pointers: Pointers, places: readonly Place[], stored: Precision): Node {
+/** The values of one code or two. */
+function lookUp(pointers: Pointers, places: readonly Place[]): Node {
+  const [first, second] = places.map(
+    (place) => new Int(pointers.access('code', 'load', place)).times(8).node,
+  );
+  const both = node('f64x2', 'loadSplat', [first], [PALETTE.address]);
+  return second ? node('f64x2', 'loadLane', [second, both], [PALETTE.address, 0, 1]) : both;
+}
+
+function gather(pointers: Pointers, places: readonly Place[], stored: Precision | 'code'): Node {
+  if (stored === 'code') return lookUp(pointers, places);
   const bytes = bytesOf(stored);
   const width = 16 / bytes;
   if (places.length === 1) return pointers.access(stored, 'loadSplat', places[0]);
@@ -73,10 +84,10 @@ export function loadBytes(
 export function loadLanes(
   pointers: Pointers,
   places: readonly Place[],
-  stored: Precision,
+  stored: Precision | 'code',
   wanted: Precision,
 ): Node {
-  if (stored === wanted) return gather(pointers, places, stored);
+  if ((stored === 'f32') === (wanted === 'f32')) return gather(pointers, places, stored);
   if (stored === 'f32') return promote(gather(pointers, places, stored));
   const low = demote(gather(pointers, places.slice(0, 2), stored));
   if (places.length > 1)

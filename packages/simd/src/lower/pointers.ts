@@ -19,7 +19,7 @@ export interface ConstantOffsets {
   readonly distances: readonly number[];
 }
 
-export const VECTORS = { f32: 'f32x4', f64: 'f64x2', flag: 'i8x16' } as const;
+export const VECTORS = { f32: 'f32x4', f64: 'f64x2', flag: 'i8x16', code: 'i8' } as const;
 
 // Past this a register per pointer no longer pays.
 const MAX_POINTERS_TO_KEEP = 24;

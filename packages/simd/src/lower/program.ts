@@ -44,6 +44,7 @@ export function lower(
   const general = versions === 'fast' ? null : valuesOf(false);
   const fast = versions === 'general' ? null : valuesOf(true);
   const targets = stores.map(({ slot, index }): Target => {
+    if (slot.isCoded) throw new Error('Codes can only be read.');
     if (slot.precision === 'f64' && precision === 'f32')
       throw new Error('A float32 kernel cannot store float64.');
     return { places: addressing.places(slot, index), stored: storageOf(slot), counts: slot.counts };

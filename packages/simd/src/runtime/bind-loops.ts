@@ -4,11 +4,7 @@ import { moduleOf } from '../wasm/module.js';
 import { atOnce, type Wave } from './waves.js';
 import type { Workspace } from './workspace.js';
 
-const modules = {
-  f32: new WeakMap<object, WebAssembly.Module>(),
-  f64: new WeakMap<object, WebAssembly.Module>(),
-  flag: new WeakMap<object, WebAssembly.Module>(),
-};
+const modules: Partial<Record<Storage, WeakMap<object, WebAssembly.Module>>> = {};
 const ONCE = { start: 0, step: 1, count: 1 };
 
 /** A kernel with the arguments of each of its parts in memory. */
@@ -30,8 +26,9 @@ export function bind<S extends Signature, P extends Storage>(
   precision = 'f64' as NoInfer<P>,
   tasks = parts.length,
 ): Bound<S> {
-  const module = modules[precision].get(loops) ?? moduleOf(loops.procedure(precision));
-  modules[precision].set(loops, module);
+  const known = (modules[precision] ??= new WeakMap());
+  const module = known.get(loops) ?? moduleOf(loops.procedure(precision));
+  known.set(loops, module);
   const kernel = workspace.install(module);
   const names = Object.keys(loops.signature);
   const write = (block: number, k: number, value: number): void => {

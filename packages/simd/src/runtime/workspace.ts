@@ -11,7 +11,7 @@ import { jobWords, type Task } from './waves.js';
 const PAGE_BYTES = 65536;
 const FIRST_PAGES = 16;
 
-// Pointers aim below their elements, and the last vector of a row reads past its end.
+// Pointers aim below their elements, and the last vector of a row reads past its end. The palette lies in the lower margin.
 const MARGIN_BYTES = 4 * POINTER_BIAS;
 
 const wholeLines = (bytes: number): number => Math.ceil(bytes / 64) * 64;

@@ -126,10 +126,7 @@ const writeRows = kernel('rows of a stencil', WRITE, (the, precision: Storage) =
         negatives.add(conductance.below(0));
       });
       the.lengths.set(node, link.bytesFrom(first));
-      the.leak.set(
-        node,
-        fieldAt(the.leakField, precision === 'flag' ? 'f64' : precision).at(point),
-      );
+      the.leak.set(node, fieldAt(the.leakField, precision === 'f32' ? 'f32' : 'f64').at(point));
       negatives.add(the.leak.at(node).below(0));
       storeSite(the, node, [slice, row, column]);
       node.add(1);

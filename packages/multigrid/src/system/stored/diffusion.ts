@@ -11,7 +11,6 @@ import {
 } from '@anisogrid/grid/internal';
 import {
   add,
-  combine,
   defineKernel,
   load,
   type Ranks,
@@ -29,7 +28,7 @@ import { outerLinks, rangeOfLinks } from '../outer-links.js';
 import { findParts, joinedSides, onePart } from '../parts/search.js';
 import { mixedLinks } from '../tensor/mixed-terms.js';
 import { seamLinks } from '../sides/sides.js';
-import { type GridSystem, normalisingScale } from '../system.js';
+import { type GridSystem, normalisingScale, type StoredSystem } from '../system.js';
 import { keepFree } from '../vectors.js';
 import { fillFaces } from './face-links.js';
 import {
@@ -41,7 +40,7 @@ import {
   markHeld,
 } from './held-cells.js';
 import { type Magnitudes, magnitudesOf } from './magnitudes.js';
-import { closePockets } from './pockets.js';
+import { withCodes, withoutPockets } from './lean.js';
 import { correctLinks, tensorSideLinks } from '../tensor/cell-links.js';
 
 /** The memory of a diffusion operator. */
@@ -50,6 +49,8 @@ interface Fields {
   readonly stencil: StoredStencil;
   readonly flags: Flags | null;
   readonly labels: View | null;
+  /** The workspace's mark before the links, which come last but for the labels. */
+  readonly beforeLinks: number;
 }
 
 /** What a plan lets a system save. */
@@ -91,13 +92,15 @@ function needsOf(
 function allocateFields(frame: Frame, needs: ReturnType<typeof needsOf>, isLean = false): Fields {
   const { grid } = frame;
   const leakField = isLean ? grid.sparseField() : grid.field('f64');
+  const isFree = needs.hasFlags ? grid.flags() : null;
+  const holder = needs.hasHolders ? grid.field('f32') : null;
+  const beforeLinks = grid.workspace.mark();
   const links = needs.offsets.map((offset) => ({
     offset,
     field: isLean && needs.isImage ? grid.flags() : grid.field('f64'),
   }));
-  const isFree = needs.hasFlags ? grid.flags() : null;
-  const holder = needs.hasHolders ? grid.field('f32') : null;
   return {
+    beforeLinks,
     frame,
     stencil: storedStencil(grid, links, leakField),
     flags: isFree && { isFree, holder },
@@ -160,8 +163,6 @@ function withUnits(fields: Fields, { ofImage, largest }: Magnitudes): Fields {
   return { ...fields, stencil: storedStencil(grid, scaled, leakField) };
 }
 
-type StoredSystem = GridSystem & { readonly stencil: StoredStencil };
-
 function fillSystem(
   memory: Fields,
   description: Description,
@@ -204,26 +205,6 @@ function fillSystem(
   };
 }
 
-/** The system without its pockets and its labels, which must be the last that was allocated since `mark`. */
-function withoutPockets(system: StoredSystem, mark: number): GridSystem | null {
-  const { stencil, isFree, parts, withValues } = system;
-  const { workspace, ranks } = stencil.grid;
-  const hadPockets = isFree && parts && closePockets(stencil, isFree, parts, system.links);
-  if (hadPockets === null || !withValues) return null;
-  workspace.release(mark);
-  let { links } = system;
-  return {
-    ...system,
-    parts: null,
-    withValues: (values) => ({ links: (links = withValues(values).links), held: [] }),
-    lacksNodes: (rhs) =>
-      hadPockets &&
-      combine(ranks, [links.filter(({ fluxes }) => fluxes !== 0).length])[0] +
-        Number(isAnyNonzero([rhs], ranks)) >
-        0,
-  };
-}
-
 export function diffusionSystem(
   description: Description,
   frame: Frame,
@@ -232,6 +213,9 @@ export function diffusionSystem(
   const { grid } = frame;
   const magnitudes = magnitudesOf(description, frame);
   const needs = needsOf(description, frame, magnitudes);
+  // These lie below all scratch, which would give them pages.
+  const sparseB = dropsPockets ? grid.withoutGhosts(grid.sparseField()) : undefined;
+  const codes = dropsPockets && !needs.isImage ? needs.offsets.map(() => grid.codes()) : null;
   const unlabelled = allocateFields(frame, needs, isLean);
   const mark = grid.workspace.mark();
   const fields = { ...unlabelled, labels: needs.hasParts ? grid.field('f32') : null };
@@ -243,10 +227,12 @@ export function diffusionSystem(
         ? refillable(fillSystem(fields, next, sizes))
         : null;
     };
-    return { ...system, refill };
+    return { ...system, refill, sparseB };
   };
   const system = fillSystem(fields, description, magnitudes);
-  return (dropsPockets && withoutPockets(system, mark)) || refillable(system);
+  const lean = dropsPockets && withoutPockets(system, mark);
+  if (!lean) return refillable(system);
+  return { ...(codes ? withCodes(lean, codes, fields.beforeLinks) : lean), sparseB };
 }
 
 /** For the flows through faces, which need no levels, leaks or parts. */
