@@ -97,5 +97,6 @@ export function cyclesOn(
   const correction = coarse
     ? bindCorrection(coarse, levels, depth + 1, WORK_DECAY * allowance)
     : null;
-  return (b, u) => bindCycle(level, b, u, correction);
+  const whole = correction && (level.around?.(correction) ?? correction);
+  return (b, u) => bindCycle(level, b, u, whole);
 }

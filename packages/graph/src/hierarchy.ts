@@ -93,7 +93,7 @@ function graphBelow(level: Elimination | Smoothing | Gathering): Graph | undefin
   return level.kind === 'gathering' ? level.whole : level.aggregation?.coarse;
 }
 
-function pinned(graph: Graph, pins: readonly Pin[]): Graph {
+export function pinned(graph: Graph, pins: readonly Pin[]): Graph {
   if (pins.length === 0) return graph;
   const { workspace, size } = graph;
   const leak = reserve(workspace, 8 * size);

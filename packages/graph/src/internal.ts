@@ -1,6 +1,7 @@
 export { graphOf, localise, type Rows } from './assembly.js';
 export * from './graph.js';
 export { buildLevels, type GraphLevel, type Options, type Pin } from './hierarchy.js';
+export { buildRelievedLevels } from './relief.js';
 export { rootOf, rootsOf, unite } from './forest.js';
 export * from './memory.js';
 export { bindReductions } from './reduction.js';

@@ -259,17 +259,18 @@ export function countNarrowRows(graph: Graph, width: number): number {
 
 /**
  * Eliminates nodes for as long as some have at most `width` links, all within their block. With one
- * block and a width of its size, that is a complete factorisation.
+ * block and a width of its size, that is a complete factorisation. Otherwise a row has `room` for so many more links.
  */
 export function eliminate(
   graph: Graph,
   blocks: readonly Block[],
   width: number,
   precision: Precision,
+  room = linkCount(graph) < 2.5 * graph.size ? SPARSE_SLACK : SLACK,
 ): Elimination {
   const { workspace, size, starts, leak } = graph;
   const step = linkBytes(precision);
-  const slack = width >= size ? 2 * size : linkCount(graph) < 2.5 * size ? SPARSE_SLACK : SLACK;
+  const slack = width >= size ? 2 * size : room;
   const nodes = blocks.map(({ from, to }) => to - from);
   const rowBytes = blocks.map((block, k) => step * (linkCount(graph, block) + slack * nodes[k]));
   const mark = workspace.mark();

@@ -43,6 +43,8 @@ export interface Smoothing {
   readonly originals: number;
   /** Null if the graph could not be coarsened. */
   readonly aggregation: Aggregation | null;
+  /** Adds steps of its own to the coarse correction. */
+  readonly around?: (correction: Correction) => Correction;
 }
 
 const ARRANGE = { ...ROWS, size: 'int', splits: 'addresses', inverse: 'reals' } as const;

@@ -1,5 +1,5 @@
 // Which system a user's matrix becomes: the first whose cycle sees every error.
-import type { Workspace } from '@anisogrid/simd/internal';
+import { type Workspace, WorkspaceFullError } from '@anisogrid/simd/internal';
 import type { Engine, Unknowns } from '../iteration/engine.js';
 import { tryOnKnownError } from '../iteration/trial.js';
 import type { Plan } from '../plan/plan.js';
@@ -57,10 +57,13 @@ export function matrixSystem(
       const looksScaled =
         plan.traits.order === 2 && negativeLeaks > SCALED_SHARE * product(plan.shape);
       if (!looksScaled && tried(system) === 0) return withExactProduct(system, matrix);
+      const relieved = negativeLinks > 0 && build('relieved');
+      if (relieved && tried(relieved) === 0) return withExactProduct(relieved, matrix);
     }
   } catch (error) {
-    // Without weights, rounding can make a null vector look negative. A true fault will show again.
-    if (!(error instanceof InputError)) throw error;
+    // Without weights, rounding can make a null vector look negative. A true fault will show again,
+    // and so will a lack of memory, unless only the levels for slivers were too large.
+    if (!(error instanceof InputError || error instanceof WorkspaceFullError)) throw error;
   }
   return vouchedFor(build('smooth') ?? unweighted() ?? (build('diagonal') as System));
 }

@@ -1,5 +1,5 @@
 // A matrix as a system on its own graph, which needs no grid.
-import { reserve } from '@anisogrid/graph/internal';
+import { buildRelievedLevels, type Graph, type Pin, reserve } from '@anisogrid/graph/internal';
 import { fill, runOnce } from '@anisogrid/grid/internal';
 import type { View, Workspace } from '@anisogrid/simd/internal';
 import type { Field } from '../../field.js';
@@ -14,7 +14,7 @@ import { copiesOf, graphLevels } from '../graph/levels.js';
 import { NodeFrame, viewAt } from '../graph/node-frame.js';
 import { sourceLinks } from '../outer-links.js';
 import { Parts } from '../parts/parts.js';
-import type { GraphSystem } from '../system.js';
+import type { GraphLevels, GraphSystem } from '../system.js';
 import { assign, sizesOf } from '../vectors.js';
 import { networkOfMatrix } from './network.js';
 import type { Signs } from './row-sums.js';
@@ -85,10 +85,18 @@ class MatrixFrame extends NodeFrame {
   }
 }
 
-/** W is the identity, what makes W·A·W a diffusion, or what gives it a unit diagonal. */
-export type Weighing = 'none' | 'smooth' | 'diagonal';
+function relievedLevels(graph: Graph, pins: readonly Pin[]): GraphLevels | null {
+  const levels = buildRelievedLevels(graph, pins);
+  return levels && { graph, levels, precision: 'f64' };
+}
 
-/** The system of W·A·W. Null if there is no smooth W, or if the matrix cannot do without any. */
+/**
+ * W is the identity, what makes W·A·W a diffusion, or what gives it a unit diagonal. With 'relieved' it is
+ * the identity, and the levels are those for slivers.
+ */
+export type Weighing = 'none' | 'relieved' | 'smooth' | 'diagonal';
+
+/** The system of W·A·W. Null if there is no smooth W or no such levels, or if the matrix cannot do without any. */
 export function matrixOnGraph(
   description: Description,
   matrix: SparseMatrix,
@@ -104,7 +112,8 @@ export function matrixOnGraph(
   } as const;
   const box = frameFor(description, layout, workspace);
   const size = matrix.rowPointers.length - 1;
-  const weights = weighing === 'none' ? undefined : reserve(workspace, 8 * size);
+  const weights =
+    weighing === 'none' || weighing === 'relieved' ? undefined : reserve(workspace, 8 * size);
   const mark = workspace.mark();
   const given = storeMatrix(workspace, matrix, true);
   const stored =
@@ -118,7 +127,11 @@ export function matrixOnGraph(
   const { graph, scale, range, floats, pins, negativeLinks, negativeLeaks } = network;
   if (network.isLopsided && weights === undefined) return null;
   const isSigned = weights !== undefined || negativeLinks + negativeLeaks > 0;
-  const levels = graphLevels(graph, { pins, isSigned, contrast: range.contrast }, settings);
+  const levels =
+    weighing === 'relieved'
+      ? relievedLevels(graph, pins)
+      : graphLevels(graph, { pins, isSigned, contrast: range.contrast }, settings);
+  if (!levels) return null;
   const frame = new MatrixFrame(box, rows, size, copiesOf(levels), weights);
   const parts = new Parts(frame.grid, network.labels, size, floats.length);
   [parts.floats, parts.anyFloats] = [floats, floats.includes(1)];
