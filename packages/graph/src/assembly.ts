@@ -4,7 +4,6 @@ import {
   type Extent,
   intVariable,
   kernel,
-  type Precision,
   type Ranks,
   realVariable,
   repeatWhile,
@@ -24,6 +23,7 @@ import {
   linkCount,
   placeRows,
   storeLink,
+  type LinkStorage,
 } from './graph.js';
 import { Halo } from './halo.js';
 import { extents, intsAt, reserve } from './memory.js';
@@ -38,7 +38,7 @@ export interface Rows extends SiteArguments {
   /** The links lie in pieces of these addresses and sizes. */
   readonly pieces: readonly number[];
   readonly bytes: readonly number[];
-  readonly precision: Precision;
+  readonly precision: LinkStorage;
 }
 
 const LINKS = { first: 'address', end: 'address' } as const;
@@ -72,7 +72,7 @@ const shortenRows = kernel('shorten rows', { size: 'int', lengths: 'ints' }, ({ 
 /** The same rows in float32, if that holds them exactly. */
 function shortened(workspace: Workspace, rows: Rows): Rows {
   const parts = rows.pieces.map((first, k) => ({ first, end: first + rows.bytes[k] }));
-  if (rows.precision === 'f32' || run(workspace, fitsFloat32, parts)[0].includes(0)) return rows;
+  if (rows.precision !== 'f64' || run(workspace, fitsFloat32, parts)[0].includes(0)) return rows;
   run(workspace, shortenRows, [rows]);
   return { ...rows, precision: 'f32', bytes: run(workspace, shorten, parts)[0] };
 }
@@ -105,7 +105,7 @@ export function graphOf(
 const findForeign = kernel(
   'find foreign',
   { ...BLOCK, starts: 'addresses', list: 'ints', links: 'addresses' },
-  ({ from, to, starts, list, links }, precision) => {
+  ({ from, to, starts, list, links }, precision: LinkStorage) => {
     const count = intVariable(0);
     upward(0, to.minus(from), (node) =>
       forRow(starts, node, precision, (neighbour, _, link) =>

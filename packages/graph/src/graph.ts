@@ -9,6 +9,7 @@ import {
   kernel,
   type Precision,
   type Real,
+  real,
   realAt,
   type RealLike,
   run,
@@ -20,6 +21,9 @@ import {
 } from '@anisogrid/simd/internal';
 import type { Halo } from './halo.js';
 import type { Sites } from './sites.js';
+
+/** The precision of a graph's conductances. With 'flag' all are 1, and none is stored. */
+export type LinkStorage = Precision | 'flag';
 
 /**
  * The operator (Au)ᵢ = leakᵢ·uᵢ + Σ conductance·(uᵢ − u_neighbour), by rows. Each link is listed at
@@ -34,7 +38,7 @@ export interface Graph {
   /** Float64. */
   readonly leak: number;
   /** A link is its neighbour, an int32, and then its conductance in this precision. */
-  readonly precision: Precision;
+  readonly precision: LinkStorage;
   readonly halo: Halo;
   /** Known for the graph of a grid, and for as long as its groups are boxes. */
   readonly sites?: Sites | undefined;
@@ -80,7 +84,9 @@ export function blocksOf(graph: Graph, most = Infinity): Block[] {
 export const each = <Own, Shared>(blocks: readonly Own[], shared: Shared): (Own & Shared)[] =>
   blocks.map((block) => ({ ...block, ...shared }));
 
-export const linkBytes = (precision: Precision): number => (precision === 'f32' ? 8 : 12);
+const LINK_BYTES = { flag: 4, f32: 8, f64: 12 };
+
+export const linkBytes = (precision: LinkStorage): number => LINK_BYTES[precision];
 
 /** The links in the rows of some nodes. */
 export function linkCount(graph: Graph, { from, to }: Block = { from: 0, to: graph.size }): number {
@@ -89,17 +95,17 @@ export function linkCount(graph: Graph, { from, to }: Block = { from: 0, to: gra
   return ((words[first + to] - words[first + from]) >>> 0) / linkBytes(graph.precision);
 }
 
-export const conductanceAt = (link: Address, precision: Precision): Real =>
-  realAt(link, 4, precision);
+export const conductanceAt = (link: Address, precision: LinkStorage): Real =>
+  precision === 'flag' ? real(1) : realAt(link, 4, precision);
 
 export function storeLink(
   link: Address,
   neighbour: IntLike,
   conductance: RealLike,
-  precision: Precision,
+  precision: LinkStorage,
 ): void {
   storeInt(link, 0, neighbour);
-  storeReal(link, 4, conductance, precision);
+  if (precision !== 'flag') storeReal(link, 4, conductance, precision);
 }
 
 type LinkVisitor = (neighbour: Int, conductance: Real, link: Address) => void;
@@ -108,7 +114,7 @@ type LinkVisitor = (neighbour: Int, conductance: Real, link: Address) => void;
 export function forLinks(
   from: Address,
   to: Address,
-  precision: Precision,
+  precision: LinkStorage,
   visit: LinkVisitor,
 ): void {
   stride(from, to, linkBytes(precision), (link) =>
@@ -119,7 +125,7 @@ export function forLinks(
 export const forRow = (
   starts: Addresses,
   node: Int,
-  precision: Precision,
+  precision: LinkStorage,
   visit: LinkVisitor,
 ): void => forLinks(starts.at(node), starts.at(node.plus(1)), precision, visit);
 

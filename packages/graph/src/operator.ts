@@ -2,20 +2,19 @@
 import {
   type Int,
   kernel,
-  type Precision,
   type Real,
   type Reals,
   realVariable,
   type Symbols,
   upward,
 } from '@anisogrid/simd/internal';
-import { forRow, ROWS } from './graph.js';
+import { forRow, ROWS, type LinkStorage } from './graph.js';
 import { keepLargest } from './vectors.js';
 
 function outflow(
   { starts, leak, u }: Symbols<typeof ROWS> & { u: Reals },
   node: Int,
-  precision: Precision,
+  precision: LinkStorage,
 ): Real {
   const own = realVariable(u.at(node));
   const flow = realVariable(leak.at(node).times(own));
@@ -28,7 +27,7 @@ function outflow(
 const PRODUCT = { ...ROWS, u: 'reals', b: 'reals', target: 'reals' } as const;
 
 /** target = Au. Returns u·Au and u·b. */
-export const product = kernel('product', PRODUCT, (the, precision) => {
+export const product = kernel('product', PRODUCT, (the, precision: LinkStorage) => {
   const [energy, work] = [realVariable(0), realVariable(0)];
   upward(the.from, the.to, (node) => {
     const flow = outflow(the, node, precision);
@@ -43,7 +42,7 @@ export const product = kernel('product', PRODUCT, (the, precision) => {
 export const deduct = kernel(
   'deduct',
   { ...ROWS, u: 'reals', b: 'reals', weight: 'real' },
-  (the, precision) =>
+  (the, precision: LinkStorage) =>
     upward(the.from, the.to, (node) => {
       const flow = outflow(the, node, precision);
       the.b.set(node, the.b.at(node).minus(flow.times(the.weight)));
@@ -58,7 +57,7 @@ export const deduct = kernel(
 export const residual = kernel(
   'residual',
   { ...PRODUCT, scale: 'real', leaks: 'real' },
-  (the, precision) => {
+  (the, precision: LinkStorage) => {
     const [square, size] = [realVariable(0), realVariable(0)];
     upward(the.from, the.to, (node) => {
       const own = realVariable(the.u.at(node));
@@ -88,7 +87,7 @@ export const residual = kernel(
 export const roundingScale = kernel(
   'rounding scale',
   { ...ROWS, u: 'reals', b: 'reals', scale: 'real' },
-  (the, precision) => {
+  (the, precision: LinkStorage) => {
     const square = realVariable(0);
     upward(the.from, the.to, (node) => {
       const diagonal = realVariable(the.leak.at(node));

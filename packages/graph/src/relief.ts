@@ -6,7 +6,6 @@ import {
   bind,
   intVariable,
   kernel,
-  
   realVariable,
   run,
   upward,
@@ -22,6 +21,7 @@ import {
   placeRows,
   ROWS,
   storeLink,
+  type LinkStorage,
 } from './graph.js';
 import { buildLevels, type GraphLevel, type Pin, pinned } from './hierarchy.js';
 import { intsAt, inTurn, realsAt, reserve, storeInts } from './memory.js';
@@ -47,7 +47,7 @@ function withWork(level: Elimination | Smoothing): GraphLevel {
 
 const SPREAD = { ...ROWS, source: 'reals', target: 'reals' } as const;
 
-const addUpLinks = kernel('add up links', SPREAD, (the, precision) =>
+const addUpLinks = kernel('add up links', SPREAD, (the, precision: LinkStorage) =>
   upward(the.from, the.to, (node) => {
     const total = realVariable(0);
     forRow(the.starts, node, precision, (_, conductance) => total.add(conductance.max(0)));
@@ -55,7 +55,7 @@ const addUpLinks = kernel('add up links', SPREAD, (the, precision) =>
   }),
 );
 
-const average = kernel('average', SPREAD, (the, precision) =>
+const average = kernel('average', SPREAD, (the, precision: LinkStorage) =>
   upward(the.from, the.to, (node) => {
     const [total, count] = [realVariable(the.source.at(node)), realVariable(1)];
     forRow(the.starts, node, precision, (neighbour) => {
@@ -93,50 +93,54 @@ const DERIVE = {
 const MILD = { ...DERIVE, caps: 'reals' } as const;
 
 /** The graph without its negative links and leaks, and with the caps. Returns the bytes of its links. */
-const capLinks = kernel('cap links', MILD, (the, given) => {
-    const link = addressVariable(the.links);
-    upward(the.from, the.to, (node) => {
-      const [first, cap] = [addressVariable(link), realVariable(the.caps.at(the.places.at(node)))];
-      forRow(the.starts, node, given, (neighbour, conductance) =>
-        when(conductance.above(0), () => {
-          const most = cap.max(the.caps.at(the.places.at(neighbour)));
-          storeLink(link, neighbour, conductance.min(most), 'f64'); link.add(linkBytes('f64'));
-        }),
-      );
-      the.lengths.set(node, link.bytesFrom(first));
-      the.newLeak.set(node, the.leak.at(node).max(0).min(cap));
-    });
-    return [link.bytesFrom(the.links).toReal()];
-  });
-
-
-
-/** The graph of the stiff `nodes`, with all others held at 0. */
-const extract = kernel('extract nodes', { ...DERIVE, nodes: 'ints' }, (the, precision) => {
+const capLinks = kernel('cap links', MILD, (the, given: LinkStorage) => {
   const link = addressVariable(the.links);
-  upward(the.from, the.to, (place) => {
-    const node = intVariable(the.nodes.at(place));
-    const [first, leak] = [addressVariable(link), realVariable(the.leak.at(node))];
-    forRow(the.starts, node, precision, (neighbour, conductance) =>
-      when(
-        the.places.at(neighbour).below(0),
-        () => leak.add(conductance),
-        () => {
-          storeLink(link, the.places.at(neighbour), conductance, 'f64');
-          link.add(linkBytes('f64'));
-        },
-      ),
+  upward(the.from, the.to, (node) => {
+    const [first, cap] = [addressVariable(link), realVariable(the.caps.at(the.places.at(node)))];
+    forRow(the.starts, node, given, (neighbour, conductance) =>
+      when(conductance.above(0), () => {
+        const most = cap.max(the.caps.at(the.places.at(neighbour)));
+        storeLink(link, neighbour, conductance.min(most), 'f64');
+        link.add(linkBytes('f64'));
+      }),
     );
-    the.lengths.set(place, link.bytesFrom(first));
-    the.newLeak.set(place, leak);
+    the.lengths.set(node, link.bytesFrom(first));
+    the.newLeak.set(node, the.leak.at(node).max(0).min(cap));
   });
   return [link.bytesFrom(the.links).toReal()];
 });
 
+/** The graph of the stiff `nodes`, with all others held at 0. */
+const extract = kernel(
+  'extract nodes',
+  { ...DERIVE, nodes: 'ints' },
+  (the, precision: LinkStorage) => {
+    const link = addressVariable(the.links);
+    upward(the.from, the.to, (place) => {
+      const node = intVariable(the.nodes.at(place));
+      const [first, leak] = [addressVariable(link), realVariable(the.leak.at(node))];
+      forRow(the.starts, node, precision, (neighbour, conductance) =>
+        when(
+          the.places.at(neighbour).below(0),
+          () => leak.add(conductance),
+          () => {
+            storeLink(link, the.places.at(neighbour), conductance, 'f64');
+            link.add(linkBytes('f64'));
+          },
+        ),
+      );
+      the.lengths.set(place, link.bytesFrom(first));
+      the.newLeak.set(place, leak);
+    });
+    return [link.bytesFrom(the.links).toReal()];
+  },
+);
+
 /** A graph of so many nodes, whose rows `write` fills from those of another. */
 function derived(
   graph: Graph,
-  size: number, write: (rows: Record<Exclude<keyof typeof DERIVE, 'places'>, number>) => number[][],
+  size: number,
+  write: (rows: Record<Exclude<keyof typeof DERIVE, 'places'>, number>) => number[][],
 ): Graph {
   const { workspace, starts, leak, halo } = graph;
   const rooms = [4 * size + 4, 8 * size, linkBytes('f64') * linkCount(graph)];
@@ -176,7 +180,7 @@ const BORDER = {
 } as const;
 
 /** Adds to the sources on one side of the stiff nodes' border what flows in from the values on the other. */
-const crossBorder = kernel('cross border', BORDER, (the, precision) =>
+const crossBorder = kernel('cross border', BORDER, (the, precision: LinkStorage) =>
   upward(the.from, the.to, (place) =>
     forRow(the.starts, intVariable(the.nodes.at(place)), precision, (neighbour, conductance) =>
       when(the.places.at(neighbour).below(0), () =>
@@ -258,7 +262,10 @@ function neighboursOf({ workspace: { words }, starts, precision }: Graph, node: 
 
 /** Walks from a node to ever less stiff neighbours. */
 function mildestNear(graph: Graph, node: number, stiffness: Float64Array): number {
-  const best = neighboursOf(graph, node).reduce((a, b) => (stiffness[b] < stiffness[a] ? b : a), node);
+  const best = neighboursOf(graph, node).reduce(
+    (a, b) => (stiffness[b] < stiffness[a] ? b : a),
+    node,
+  );
   return best === node ? node : mildestNear(graph, best, stiffness);
 }
 
@@ -268,7 +275,9 @@ function overlapOf(graph: Graph, stiffness: Float64Array): Set<number> {
   let layer = [...stiffness.keys()].filter((node) => stiffness[node] > OVERLAP.stiffness);
   while (layer.length > 0 && nodes.size + layer.length <= OVERLAP.share * graph.size) {
     for (const node of layer) nodes.add(node);
-    layer = [...new Set(layer.flatMap((node) => neighboursOf(graph, node)))].filter((node) => !nodes.has(node));
+    layer = [...new Set(layer.flatMap((node) => neighboursOf(graph, node)))].filter(
+      (node) => !nodes.has(node),
+    );
   }
   return nodes;
 }
@@ -276,7 +285,7 @@ function overlapOf(graph: Graph, stiffness: Float64Array): Set<number> {
 /** Levels in float64, on one rank. Null if no node is stiff, or so many that they cannot be factorised. */
 export function buildRelievedLevels(finest: Graph, given: readonly Pin[]): GraphLevel[] | null {
   const { totals, usual } = totalsOf(finest);
-const stiffness = totals.map((total, node) => total / usual[node]);
+  const stiffness = totals.map((total, node) => total / usual[node]);
   // Among the stiff nodes, a pin would drain the sources of a floating part, which must sum to 0.
   const pins = given.map(({ node }) => {
     const mildest = mildestNear(finest, node, stiffness);
@@ -285,9 +294,9 @@ const stiffness = totals.map((total, node) => total / usual[node]);
   const graph = pinned(finest, pins);
   const { workspace, size, precision } = graph;
   const overlap = overlapOf(graph, stiffness);
-let block = stiffBlock(graph, (node) => stiffness[node] > STIFFNESSES[0] || overlap.has(node));
+  let block = stiffBlock(graph, (node) => stiffness[node] > STIFFNESSES[0] || overlap.has(node));
 
-for (const least of STIFFNESSES) block ??= stiffBlock(graph, (node) => stiffness[node] > least);
+  for (const least of STIFFNESSES) block ??= stiffBlock(graph, (node) => stiffness[node] > least);
   if (!block) return null;
 
   const { factors, nodes, places } = block;

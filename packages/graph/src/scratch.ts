@@ -1,5 +1,5 @@
 import { type Arguments, type LoopKernel, run, type Signature } from '@anisogrid/simd/internal';
-import type { Block, Graph } from './graph.js';
+import type { Block, Graph, LinkStorage } from './graph.js';
 import { reserve } from './memory.js';
 
 /** By name, the bytes of an element. */
@@ -35,6 +35,6 @@ export function withArrays<ByNode extends string, List extends string = never>(
 /** Runs a kernel on a graph's rows, so that the blocks that share arrays take turns. */
 export const runInTurns = <S extends Signature>(
   graph: Graph,
-  kernel: LoopKernel<S>,
+  kernel: LoopKernel<S, LinkStorage>,
   parts: readonly (Arguments<S> & Block)[],
 ): number[][] => run(graph.workspace, kernel, parts, graph.precision, threadsFor(graph, parts));

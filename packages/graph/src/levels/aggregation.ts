@@ -23,6 +23,7 @@ import {
   placeRows,
   ROWS,
   storeLink,
+  type LinkStorage,
 } from '../graph.js';
 import { reserve, runningSums, sum } from '../memory.js';
 import { runInTurns, withArrays } from '../scratch.js';
@@ -72,8 +73,8 @@ const CONTRACT = {
 } as const;
 
 /** The Galerkin product, for the groups [from, to). Returns the bytes of their links. */
-const contracting = (precision: Precision): LoopKernel<typeof CONTRACT> =>
-  kernel('contract', CONTRACT, (the, given) => {
+const contracting = (precision: Precision): LoopKernel<typeof CONTRACT, LinkStorage> =>
+  kernel('contract', CONTRACT, (the, given: LinkStorage) => {
     const link = addressVariable(the.links);
     upward(the.from, the.to, (group) => {
       const [count, leak, row] = [intVariable(0), realVariable(0), addressVariable(link)];

@@ -1,7 +1,7 @@
 // Groups by place: the nodes of a box of 2 × 2 × 2 that strong links join within it. Where most links are
 // strong these are larger and rounder than matched groups, and have fewer neighbours.
 import { rootOf, unite } from '../forest.js';
-import { type Block, each, forRow, type Graph, ROWS } from '../graph.js';
+import { type Block, each, forRow, type Graph, ROWS, type LinkStorage } from '../graph.js';
 import {
   downward,
   type Int,
@@ -31,7 +31,7 @@ const BOXES = {
 } as const;
 
 /** Returns the number of groups. */
-const joinBoxes = kernel('join boxes', BOXES, (the, precision) => {
+const joinBoxes = kernel('join boxes', BOXES, (the, precision: LinkStorage) => {
   const { from, to, starts, sites, map, next, diagonals } = the;
   const shareBox = (one: Int, other: Int): Int =>
     sites.at(one).xor(sites.at(other)).and(the.box).not();

@@ -29,6 +29,7 @@ import {
   placeRows,
   ROWS,
   storeLink,
+  type LinkStorage,
 } from '../graph.js';
 import { extents, reserve, runningSums, sum } from '../memory.js';
 import { runInTurns, withArrays } from '../scratch.js';
@@ -84,8 +85,8 @@ const NEVER = 2 ** 30;
 const ELIMINATE = { ...ROWS, ...WORK, ...OUTPUT, width: 'int', slack: 'int' } as const;
 
 /** Returns the bytes of the pivots and of the remaining links, the nodes kept, and negative pivots. */
-const eliminating = (precision: Precision): LoopKernel<typeof ELIMINATE> =>
-  kernel('eliminate', ELIMINATE, (the, given) => {
+const eliminating = (precision: Precision): LoopKernel<typeof ELIMINATE, LinkStorage> =>
+  kernel('eliminate', ELIMINATE, (the, given: LinkStorage) => {
     const { from, to, rowStart, rowEnd, penalty, workLeak, place, pending } = the;
     const step = linkBytes(precision);
     const next = addressVariable(the.pool);
@@ -236,7 +237,7 @@ const invert = kernel('number kept', { ...BLOCK, kept: 'ints', map: 'ints' }, (t
 const renumber = kernel(
   'renumber',
   { ...BLOCK, starts: 'addresses', map: 'ints' },
-  (the, precision) =>
+  (the, precision: LinkStorage) =>
     forLinks(the.starts.at(the.from), the.starts.at(the.to), precision, (neighbour, _, link) =>
       storeInt(link, 0, the.map.at(neighbour)),
     ),

@@ -1,6 +1,6 @@
 // Which nodes move together. A group is sound if an error that varies within it costs much energy, so
 // that sweeps remove it: the resistance between its parts must be small beside 1 over their diagonals.
-import { type Block, each, forRow, type Graph, ROWS } from '../graph.js';
+import { type Block, each, forRow, type Graph, ROWS, type LinkStorage } from '../graph.js';
 import {
   type Int,
   type Ints,
@@ -75,7 +75,7 @@ const COMPACT_MEMBERS = 4;
 const DEEPENED_MEMBERS = 8;
 
 /** Returns the number of groups. */
-const match = kernel('match', MATCH, (the, precision) => {
+const match = kernel('match', MATCH, (the, precision: LinkStorage) => {
   const { from, to, starts, map, next, members, lightness, depth, grewIn, keys, sums } = the;
   const groups = intVariable(0);
   upward(from, to, (node) => {

@@ -10,6 +10,7 @@ import {
   linkBytes,
   ROWS,
   storeLink,
+  type LinkStorage,
 } from '../graph.js';
 import {
   addressVariable,
@@ -50,7 +51,7 @@ export interface Smoothing {
 const ARRANGE = { ...ROWS, size: 'int', splits: 'addresses', inverse: 'reals' } as const;
 
 /** Returns the number of links to other blocks. */
-const arrange = kernel('arrange', ARRANGE, (the, precision) => {
+const arrange = kernel('arrange', ARRANGE, (the, precision: LinkStorage) => {
   const { from, to, starts } = the;
   const crossing = intVariable(0);
   upward(from, to, (node) => {
@@ -73,7 +74,7 @@ const arrange = kernel('arrange', ARRANGE, (the, precision) => {
 
 const REDIRECT = { ...ROWS, size: 'int', first: 'int', originals: 'ints' } as const;
 
-const redirect = kernel('redirect', REDIRECT, (the, precision) => {
+const redirect = kernel('redirect', REDIRECT, (the, precision: LinkStorage) => {
   const { from, to, starts } = the;
   const copy = intVariable(the.first);
   forLinks(starts.at(from), starts.at(to), precision, (neighbour, _, link) =>
@@ -133,7 +134,7 @@ const SWEEP = {
   u: 'reals',
 } as const;
 
-const sweepFromZero = kernel('sweep from zero', SWEEP, (the, precision) =>
+const sweepFromZero = kernel('sweep from zero', SWEEP, (the, precision: LinkStorage) =>
   upward(the.from, the.to, (node) => {
     const inflow = realVariable(the.b.at(node));
     forLinks(the.starts.at(node), the.splits.at(node), precision, (neighbour, conductance) =>
@@ -144,7 +145,7 @@ const sweepFromZero = kernel('sweep from zero', SWEEP, (the, precision) =>
 );
 
 /** Returns u·b and u·u. */
-const sweepBack = kernel('sweep back', SWEEP, (the, precision) => {
+const sweepBack = kernel('sweep back', SWEEP, (the, precision: LinkStorage) => {
   const [product, square] = [realVariable(0), realVariable(0)];
   downward(the.from, the.to, (node) => {
     const source = realVariable(the.b.at(node));
@@ -165,8 +166,8 @@ const TRANSFER = { ...BLOCK, map: 'ints', u: 'reals', coarse: 'reals' } as const
 const RESTRICT = { ...SWEEP, ...TRANSFER, firstGroup: 'int', endGroup: 'int' } as const;
 
 /** Sums the residuals of each group. After a sweep from zero, they are what the links that it left out bring in. */
-const restricting = (isSwept: boolean): LoopKernel<typeof RESTRICT> =>
-  kernel('restrict', RESTRICT, (the, precision) => {
+const restricting = (isSwept: boolean): LoopKernel<typeof RESTRICT, LinkStorage> =>
+  kernel('restrict', RESTRICT, (the, precision: LinkStorage) => {
     upward(the.firstGroup, the.endGroup, (group) => the.coarse.set(group, 0));
     upward(the.from, the.to, (node) => {
       const residual = realVariable(isSwept ? 0 : the.b.at(node));

@@ -1,5 +1,5 @@
 // The passes through the pivots of an elimination: down with the sources, and back up with the solution.
-import { BLOCK, each, forLinks } from '../graph.js';
+import { BLOCK, each, forLinks, type LinkStorage } from '../graph.js';
 import {
   addressVariable,
   bind,
@@ -25,7 +25,7 @@ const SUBSTITUTION = {
 const passOn = kernel(
   'pass on',
   SUBSTITUTION,
-  ({ from, to, first, end, kept, b, core }, precision) => {
+  ({ from, to, first, end, kept, b, core }, precision: LinkStorage) => {
     const pivot = addressVariable(first);
     repeatWhile(pivot.differs(end), () => {
       const level = realVariable(
@@ -41,21 +41,25 @@ const passOn = kernel(
   },
 );
 
-const substitute = kernel('substitute', { ...SUBSTITUTION, u: 'reals' }, (the, precision) => {
-  const { from, to, first, end, kept, b, core, u } = the;
-  upward(from, to, (node) => u.set(kept.at(node), core.at(node)));
-  const pivot = addressVariable(end);
-  repeatWhile(pivot.differs(first), () => {
-    const last = addressVariable(pivot.minus(4));
-    pivot.set(last.minus(intAt(last)).minus(PIVOT.links));
-    const node = intVariable(intAt(pivot, PIVOT.node));
-    const inflow = realVariable(b.at(node));
-    forLinks(pivot.plus(PIVOT.links), last, precision, (neighbour, conductance) =>
-      inflow.add(conductance.times(u.at(neighbour))),
-    );
-    u.set(node, inflow.times(realAt(pivot, PIVOT.inverse)));
-  });
-});
+const substitute = kernel(
+  'substitute',
+  { ...SUBSTITUTION, u: 'reals' },
+  (the, precision: LinkStorage) => {
+    const { from, to, first, end, kept, b, core, u } = the;
+    upward(from, to, (node) => u.set(kept.at(node), core.at(node)));
+    const pivot = addressVariable(end);
+    repeatWhile(pivot.differs(first), () => {
+      const last = addressVariable(pivot.minus(4));
+      pivot.set(last.minus(intAt(last)).minus(PIVOT.links));
+      const node = intVariable(intAt(pivot, PIVOT.node));
+      const inflow = realVariable(b.at(node));
+      forLinks(pivot.plus(PIVOT.links), last, precision, (neighbour, conductance) =>
+        inflow.add(conductance.times(u.at(neighbour))),
+      );
+      u.set(node, inflow.times(realAt(pivot, PIVOT.inverse)));
+    });
+  },
+);
 
 /** Passes the eliminated nodes' sources on, within b, and writes the core's to `core`. */
 export function bindReduction(level: Elimination, b: number, core: number): () => void {

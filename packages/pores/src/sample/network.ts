@@ -12,14 +12,16 @@ import {
   reserve,
   reserveSites,
   vectorFor,
+  type LinkStorage,
 } from '@anisogrid/graph/internal';
 import { conjugateGradients, type Step } from '@anisogrid/multigrid/internal';
-import type { Precision, Workspace } from '@anisogrid/simd/internal';
+import type { Workspace } from '@anisogrid/simd/internal';
 import {
   areaAt,
   INSULATED,
   isCubic,
   type Lattice,
+  type Line,
   stridesOf,
   ZERO_AT_CENTRE,
   ZERO_AT_FACE,
@@ -28,11 +30,19 @@ import {
 /** The coefficient on the low (0) or high (1) face of a site. */
 type Coefficient = (at: Int32Array, axis: number, side: number) => number;
 
+/** Between whole cubes every link conducts 1, unless a period of two doubles it. */
+function exactStorage(lattice: Lattice): LinkStorage {
+  if (!isCubic(lattice)) return 'f64';
+  const isPlain = ({ widths, isPeriodic }: Line): boolean =>
+    !widths.includes(0.5) && !(isPeriodic && widths.length === 2);
+  return lattice.lines.every(isPlain) ? 'flag' : 'f32';
+}
+
 /** Links with a coefficient are rounded to float32. Others are exact. */
 export function assemble(workspace: Workspace, lattice: Lattice, coefficient?: Coefficient): Graph {
   const { lines, shape, widths, size } = lattice;
   const strides = stridesOf(shape);
-  const precision: Precision = coefficient || isCubic(lattice) ? 'f32' : 'f64';
+  const precision = coefficient ? 'f32' : exactStorage(lattice);
   const bytes = linkBytes(precision);
   const mark = workspace.mark();
   const located = reserveSites(workspace, shape, size);
@@ -72,7 +82,7 @@ export function assemble(workspace: Workspace, lattice: Lattice, coefficient?: C
         last = other;
         memory.setInt32(end, other, true);
         if (bytes === 8) memory.setFloat32(end + 4, value, true);
-        else memory.setFloat64(end + 4, value, true);
+        if (bytes === 12) memory.setFloat64(end + 4, value, true);
         end += bytes;
       }
     }

@@ -1,5 +1,13 @@
 // A matrix of short offsets as a stored stencil, for structured levels.
-import { forRow, linkCount, realsAt, storeInts, storeLink, sum } from '@anisogrid/graph/internal';
+import {
+  forRow,
+  linkCount,
+  realsAt,
+  storeInts,
+  storeLink,
+  sum,
+  type LinkStorage,
+} from '@anisogrid/graph/internal';
 import {
   AXES,
   isForward,
@@ -45,7 +53,7 @@ const NUMBERING = {
 const takeLinks = kernel(
   'take links',
   { ...BOX, ...NUMBERING, starts: 'addresses', field: 'reals', mayRepeat: 'int' },
-  (the, precision) => {
+  (the, precision: LinkStorage) => {
     const count = realVariable(0);
     forPoints(the, (point, slice, row, column) => {
       const node = intVariable(the.own0.at(slice).plus(the.own1.at(row)).plus(the.own2.at(column)));

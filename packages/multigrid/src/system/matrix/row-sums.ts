@@ -8,6 +8,7 @@ import {
   reserve,
   storeInts,
   unite,
+  type LinkStorage,
 } from '@anisogrid/graph/internal';
 import {
   type Int,
@@ -34,7 +35,7 @@ const LOPSIDED = 100;
 const LABEL = { size: 'int', starts: 'addresses', labels: 'ints' } as const;
 
 /** Numbers the connected parts from 1, and returns their count. */
-const label = kernel('label parts', LABEL, ({ size, starts, labels }, precision) => {
+const label = kernel('label parts', LABEL, ({ size, starts, labels }, precision: LinkStorage) => {
   upward(0, size, (node) => {
     labels.set(node, node);
     const root = intVariable(node);
@@ -74,7 +75,7 @@ const JUDGE = {
 } as const;
 
 /** Clears the leaks of the parts that float. Returns counts of rows. */
-const judge = kernel('judge row sums', JUDGE, (the, precision) => {
+const judge = kernel('judge row sums', JUDGE, (the, precision: LinkStorage) => {
   const { size, table, leak } = the;
   const [negativeLinks, negativeLeaks, indefinite, lopsided] = [0, 0, 0, 0].map(intVariable);
   upward(0, size, (node) => {
