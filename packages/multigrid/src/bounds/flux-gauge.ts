@@ -6,9 +6,10 @@ const USUAL_LOOSENESS = 20;
 const MOST_LOOSENESS = 1e4;
 // Where no accuracy is asked for, a forest is not worth its cost for bounds that are this close.
 const CLOSE_ENOUGH = { small: 1e-6, large: 1e-5 };
-// Once a medium is past the caches its forest costs more than a few steps, which bring crude bounds this far.
-const LARGE_NODES = 1e6;
-const WAIT = { steps: 4, gain: 1000 };
+// Once a medium is past the caches its forest costs as much as some steps, which may bring crude bounds close enough.
+const FOREST_STEPS = { medium: 4, large: 12 };
+const GAIN_PER_STEP = 6;
+const NODES = { medium: 1e6, large: 1e7 };
 
 /** Follows the bounds on a flux through one solve, and measures them only when they may be close enough. */
 export class FluxGauge {
@@ -16,7 +17,7 @@ export class FluxGauge {
   private measured: { bounds: FluxBounds; after: number } | null = null;
   private looseness = USUAL_LOOSENESS;
   private roughFlux = Infinity;
-  private waited = 0;
+  private stepsToWait: number;
   private crudePerResidual = 0;
   private readonly accuracy: number;
 
@@ -27,7 +28,9 @@ export class FluxGauge {
     private readonly history: readonly number[],
     accuracy?: number,
   ) {
-    this.accuracy = accuracy ?? CLOSE_ENOUGH[prover.nodes > 10 * LARGE_NODES ? 'large' : 'small'];
+    const isLarge = prover.nodes > NODES.large;
+    this.accuracy = accuracy ?? CLOSE_ENOUGH[isLarge ? 'large' : 'small'];
+    this.stepsToWait = FOREST_STEPS[isLarge ? 'large' : 'medium'];
   }
 
   /** The bounds cannot be shown to be closer than this. */
@@ -60,17 +63,16 @@ export class FluxGauge {
   /** Null unless they are close enough, or soon will be. */
   private crudeWidth(residual: number): number | null {
     const { prover, accuracy } = this;
-    if (this.bound || prover.nodes < LARGE_NODES) return null;
+    if (this.bound || prover.nodes < NODES.medium) return null;
     let width = this.crudePerResidual * residual;
     if (width <= accuracy) {
       const bounds = prover.crude();
-      width = relativeWidth(bounds);
+      // A lower bound of 0 does not tell how far off they are.
+      width = bounds.lower > 0 ? relativeWidth(bounds) : 1 + accuracy;
       if (width <= accuracy) this.measured = { bounds, after: this.history.length };
       this.crudePerResidual = width / residual;
     }
-    return width <= accuracy || (width < WAIT.gain * accuracy && this.waited++ < WAIT.steps)
-      ? width
-      : null;
+    return width <= accuracy * GAIN_PER_STEP ** Math.max(0, this.stepsToWait--) ? width : null;
   }
 
   private closeBounds(): FluxBounds {
