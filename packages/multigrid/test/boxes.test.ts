@@ -127,3 +127,22 @@ test.each([2, 3, 5, 11, 40])('a flow through %i phases is solved and proved', as
     expect([-1e-6 < below, below <= 0, 0 <= above, above < 1e-6]).not.toContain(false);
   }
 });
+
+test('strong clusters that lie apart take no more steps at a higher contrast', async () => {
+  const shape = [91, 120];
+  const image = imageOf(seeded(8), shape, 0.45);
+  const boundary = [{ low: { dirichlet: 1 }, high: 'dirichlet' }, 'neumann'];
+  const stepsAt = async (weak: number) => {
+    const problem: any = {
+      shape,
+      coefficient: image.map((k) => k || weak),
+      boundary,
+      spacing: 1,
+      centering: 'cell',
+    };
+    const result = await solve(problem, ON_BOXES);
+    expectRight(problem, result, solveExactly(problem));
+    return result.iterations;
+  };
+  expect(await stepsAt(1e-8)).toBeLessThanOrEqual((await stepsAt(1e-4)) + 2);
+});

@@ -22,6 +22,8 @@ export interface Engine extends Iteration {
   lastStep(): { vector: View; factor: number };
   /** Lets `work` overwrite one of its vectors, if it has one to spare. */
   lend?<T>(work: (vector: View) => T): T;
+  /** Moves the real part of x from zero to a coarse guess, if its iteration does not begin with one anyway. */
+  guess?(): void;
   /** The largest error that the cycle may be blind to, as far as one can be found. */
   hiddenError(): number;
   /** Why that error has no bound, if it has none. */

@@ -6,6 +6,7 @@ import { Interior } from '../levels/interior.js';
 import { largestLift } from '../levels/islands.js';
 import type { Plan } from '../plan/plan.js';
 import type { GridSystem } from '../system/system.js';
+import { assign } from '../system/vectors.js';
 import type { Engine, Unknowns } from './engine.js';
 import { acceleratedOnGrid } from './grid-space.js';
 
@@ -63,6 +64,7 @@ export function gridEngine(
       copy(grid, unknowns.x[0], z[0]),
     ]))();
 
+  const guessing = levels.guess && scheduler.schedule(levels.guess);
   let isAtStart = false;
   return {
     ...iteration,
@@ -80,6 +82,13 @@ export function gridEngine(
       return { ...step, size: Infinity, residual: iteration.start() };
     },
     settle: () => null,
+    guess:
+      guessing &&
+      (() => {
+        assign(grid, z[0], [unknowns.b[0], unknowns.unit]);
+        guessing();
+        assign(grid, unknowns.x[0], [z[0], unknowns.inverseUnit]);
+      }),
     cycle: levels.isLinear ? cycle : null,
     roundingScale: () => roundingScale(equation),
     hiddenError: () => (levels.seesIslands ? 0 : largestLift(system, levels.operator, r)),

@@ -22,6 +22,8 @@ export interface GridLevels extends Preconditioner, Pick<Hierarchy, 'isExact' | 
   readonly seesIslands: boolean;
   /** Set if the descent leaves z as it is. */
   readonly keepsZ?: boolean;
+  /** Turns a right-hand side in z into the best u that is constant on the coarsest groups. */
+  readonly guess?: Step[];
   fullMultigrid?(): Step[];
   /** As `LastLevel` has it. */
   build?(): void;

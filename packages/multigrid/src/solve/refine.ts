@@ -41,7 +41,7 @@ interface Step {
   readonly leastLeak: number;
 }
 
-type Origin = (Datum | Step) & { readonly guess?: Guess };
+type Origin = (Datum | Step) & { readonly guesses?: readonly Guess[] };
 
 export interface Reached extends Estimates {
   readonly u: Vector;
@@ -178,7 +178,7 @@ function* nextPass(
     ? takeResidual(means, job, state, last !== undefined || job.faintest !== null)
     : { flows: null, size: fresh?.size ?? 0 };
   if (state) clearSolution(means);
-  const start = startOn(means, size, last ? undefined : origin.guess);
+  const start = startOn(means, size, last ? undefined : origin.guesses);
   const lift = last ? 0 : unseenLift(means, job, origin, size, start);
   const { datum = 0, sizeOfGiven } = fresh ?? {};
   const before = { flows, datum, history, first: last?.sizes, sizeOfGiven };

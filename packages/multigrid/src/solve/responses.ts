@@ -15,7 +15,7 @@ import type { Job } from './pass.js';
 import { type Reached, refine } from './refine.js';
 import { failureOf, FAINT_SIDE } from './report.js';
 import { loadRightHandSide } from './right-hand-side.js';
-import { clearSolution, type Guess } from './start.js';
+import { clearSolution, coarseGuess, type Guess } from './start.js';
 
 /** What is raised, and the account whose flow answers it. */
 export interface Stimulus extends Pick<Load, 'links' | 'held'> {
@@ -53,7 +53,7 @@ function* respondTo(
     floating: null,
     isSourceFree: given.isSourceFree && !storage,
   };
-  const reached = yield* refine(means, job, { ...origin, guess });
+  const reached = yield* refine(means, job, { ...origin, guesses: [guess ?? coarseGuess(means)] });
   if (hasFailed(reached)) throw failureOf(means, reached, settings);
   return { ...reached, load };
 }

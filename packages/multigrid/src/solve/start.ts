@@ -7,6 +7,9 @@ import type { Means } from './means.js';
 // A start that is this much worse than zero only costs iterations and digits.
 export const USELESS_GUESS = 1e6;
 
+// Where strong clusters lie apart, a coarse guess leaves far less than this. Elsewhere it is a staircase.
+const GOOD_GUESS = 0.01;
+
 /** Where an iteration starts. The norms are scaled by `unit`. */
 export interface Start {
   readonly unit: number;
@@ -22,7 +25,17 @@ export interface Start {
 }
 
 /** Moves x from zero to a better start, or returns false. */
-export type Guess = (x: Vector) => boolean;
+export interface Guess {
+  (x: Vector): boolean;
+  /** The share of b that it may leave. */
+  readonly limit?: number;
+}
+
+/** It gives strong clusters at the sides their values outright, where steps would have to work down to a flux that is a millionth of theirs. */
+export const coarseGuess = (means: Means): Guess =>
+  Object.assign(() => (means.engine.guess?.(), means.engine.guess !== undefined), {
+    limit: GOOD_GUESS,
+  });
 
 /** The level of a part is what a cycle finds worst, so each starts at the constant that fits it best. */
 function bestConstants({ system: { parts, leak }, unknowns: { b } }: Means): Guess | null {
@@ -45,7 +58,7 @@ export function clearSolution({ system, unknowns }: Means): void {
 }
 
 /** Starts the engine on the present b, from the first guess that is of use. x must be zero. `size` is the sum of b's magnitudes. */
-export function startOn(means: Means, size: number, guess?: Guess): Start {
+export function startOn(means: Means, size: number, guesses: readonly Guess[] = []): Start {
   const { system, unknowns, engine } = means;
   const { frame, parts, leak } = system;
   const { grid } = frame;
@@ -57,13 +70,13 @@ export function startOn(means: Means, size: number, guess?: Guess): Start {
   const flows = resting?.some((values) => values.some(Number.isNaN)) ?? true;
   const isSolved = combine(grid.ranks, [Number(flows)])[0] === 0;
 
-  for (const move of [guess, bestConstants(means)]) {
+  for (const move of [...guesses, bestConstants(means)]) {
     if (!move?.(x)) continue;
     resting?.forEach((values, part) => parts?.assign(x[part], values));
     runOnce(...x.map((view) => share(grid, view)));
     const sizeOfB = unit * normOf(grid, b, unit);
     const residual = engine.start();
-    if (isSolved || residual < USELESS_GUESS * sizeOfB)
+    if (isSolved || residual < (move.limit ?? USELESS_GUESS) * sizeOfB)
       return { unit, sizeOfB, residual, resting, isSolved };
     clearSolution(means);
   }

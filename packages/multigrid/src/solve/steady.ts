@@ -20,7 +20,7 @@ import {
   usualFaintest,
 } from './report.js';
 import { loadRightHandSide, type RightHandSide, shiftFrequency } from './right-hand-side.js';
-import type { Guess } from './start.js';
+import { coarseGuess, type Guess } from './start.js';
 
 function guessOf(
   means: Means,
@@ -58,20 +58,15 @@ export function* solveSteady(
   const { origin, integral, ...given } = loaded;
   const { load, supplied, isSourceFree } = given;
 
-  const startsInLayers =
-    isSourceFree &&
-    supplied === 0 &&
-    origin.size > 0 &&
-    mayHaveDatum &&
-    !settings.namesLevels &&
-    !hasBalance(description);
+  const isFlow =
+    isSourceFree && supplied === 0 && origin.size > 0 && mayHaveDatum && !settings.namesLevels;
   const inLayers: Guess = ([x]) => startInLayers(system, load.links, x, origin.datum);
-  const guess =
+  const guesses =
     request.guess !== undefined
-      ? guessOf(means, request.guess, loaded, terminals)
-      : startsInLayers
-        ? inLayers
-        : undefined;
+      ? [guessOf(means, request.guess, loaded, terminals)]
+      : isFlow
+        ? [coarseGuess(means), ...(hasBalance(description) ? [] : [inLayers])]
+        : [];
   const job = {
     ...given,
     settings,
@@ -79,7 +74,7 @@ export function* solveSteady(
     floating: terminals && { terminals, totals },
     proof: request.proof,
   };
-  const reached = yield* refine(means, job, { ...origin, guess });
+  const reached = yield* refine(means, job, { ...origin, guesses });
 
   const volume = system.connected &&
     hasBalance(description) && {

@@ -329,7 +329,7 @@ export class Stepper {
     const reached = yield* refine(setUp, job, {
       state: [u],
       time,
-      guess,
+      guesses: [guess],
       leastLeak: storage.rate * this.leastStore,
     });
     if (hasFailed(reached)) throw failureOf(setUp, reached, settings);

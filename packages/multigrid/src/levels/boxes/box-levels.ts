@@ -5,6 +5,7 @@ import {
   colouredSweep,
   diagonalOf,
   everywhere,
+  fill,
   neighbourSum,
   onHost,
   reciprocal,
@@ -51,14 +52,18 @@ import { graphOfPieces } from './piece-graph.js';
 const SWEEPS = 3;
 // An image has no islands, whose constants a large correction would overshoot.
 const IMAGE_WEIGHT = 1.8;
+// Below this contrast a coarse guess is seldom better than others.
+const GUESSED_CONTRAST = 1000;
 
 const TRANSFER = {
   ...BLOCK,
-  redCells: 'ints',
-  /** In a field: the red corners of the first box. */
-  ...({ red0: 'address', red1: 'address', red2: 'address', red3: 'address' } as const),
+  /** Per node, its cells of one colour, as piece-graph.ts has them. */
+  cells: 'ints',
+  /** In a field: the first box's corners of that colour. */
+  ...({ first0: 'address', first1: 'address', first2: 'address', first3: 'address' } as const),
   coarse: 'reals',
   weight: 'real',
+  adds: 'int',
   /** Stands in for the corners that a piece lacks. */
   nowhere: 'address',
 } as const;
@@ -70,9 +75,9 @@ const transfers = byForm(({ reds }) => {
     visit: (node: Int, places: Address[]) => void,
   ): void =>
     upward(the.from, the.to, (node) => {
-      const word = intVariable(the.redCells.at(node));
+      const word = intVariable(the.cells.at(node));
       const offset = intVariable(word.shiftedRight(4).times(bytesOf(precision)));
-      const firsts = [the.red0, the.red1, the.red2, the.red3].slice(0, reds.length);
+      const firsts = [the.first0, the.first1, the.first2, the.first3].slice(0, reds.length);
       const placeOf = (first: Address, k: number): Address =>
         addressVariable(word.and(1 << k).pickAddress(first.plus(offset), the.nowhere.plus(8 * k)));
       visit(node, firsts.map(placeOf));
@@ -81,7 +86,9 @@ const transfers = byForm(({ reds }) => {
     forNodes(the, precision, (node, places) =>
       the.coarse.set(
         node,
-        places.map((place) => realAt(place, 0, precision)).reduce((a, b) => a.plus(b)),
+        places
+          .map((place) => realAt(place, 0, precision))
+          .reduce((a, b) => a.plus(b), the.adds.pickReal(the.coarse.at(node), 0)),
       ),
     ),
   );
@@ -115,7 +122,9 @@ export function boxLevels(
   const finest = allocateFinest(system, precision, true);
   const isExact = fillFinest(system, finest);
   const pinned = finest.pinned as StoredStencil;
-  const { graph, redCells } = graphOfPieces(pinned, precision);
+  const isImage = pinned.links[0].field.whenSet !== undefined;
+  const guesses = !isImage && system.contrast > GUESSED_CONTRAST;
+  const { graph, cells } = graphOfPieces(pinned, precision, guesses ? 2 : 1);
   const { levels } = graphLevels(
     graph,
     { pins: [], isSigned: false, contrast: system.contrast },
@@ -125,27 +134,32 @@ export function boxLevels(
 
   // These come last, where the pages of the set-up's scratch are used again.
   const [z, r] = [grid.field(precision), grid.field(precision)];
-  const isImage = pinned.links[0].field.whenSet !== undefined;
   const interior = Interior.of(system);
   const operator =
     isImage && precision === 'f32' ? withWalls(finest.operator as StoredStencil) : finest.operator;
   const stencil = interior?.isClear([]) ? interior.without(operator) : operator;
   const { reds: corners, restrict, prolong } = transfers(grid);
-  const [red0, red1, red2 = 0, red3 = 0] = corners.map((corner) => {
-    const [slice, row, column] = CORNER_STEPS.map((step) => Number((corner & step) > 0));
-    return (
-      grid.originOf(z) +
-      bytesOf(precision) * grid.offset(slab[0] + slice, row, column ^ (slab[0] & 1))
-    );
-  });
-  const weight = isImage ? IMAGE_WEIGHT : correction.weight;
-  const transfer = (loops: typeof restrict, coarse: number): (() => void) => {
-    const shared = { redCells, red0, red1, red2, red3, coarse, weight };
+  const transfer = (loops: typeof restrict, coarse: number, weight = 1, colour = 0): Step => {
+    const [first0, first1, first2 = 0, first3 = 0] = corners.map((corner) => {
+      const [slice, row, column] = CORNER_STEPS.map((step) => Number((corner & step) > 0));
+      const offset = grid.offset(slab[0] + slice, row, column ^ (slab[0] & 1) ^ colour);
+      return grid.originOf(z) + bytesOf(precision) * offset;
+    });
+    const shared = {
+      cells: cells[colour],
+      first0,
+      first1,
+      first2,
+      first3,
+      coarse,
+      weight,
+      adds: colour,
+    };
     const calls = each(blocksOf(graph), shared).map((call) => ({
       ...call,
       nowhere: workspace.allocate(32),
     }));
-    return bind(workspace, loops, calls, precision).run;
+    return onHost(bind(workspace, loops, calls, precision).run);
   };
   const reds = redBoxes(stencil) ?? [];
 
@@ -164,13 +178,21 @@ export function boxLevels(
     },
     descent: [...sweeps(false), residual(stencil, [z], [r], [z], reds)],
     rest: [
-      onHost(transfer(restrict, correction.b)),
+      transfer(restrict, correction.b),
       everywhere(grid, restoreRed({ stencil, z, r }), { precision }, reds),
       onHost(correction.solve),
-      onHost(transfer(prolong, correction.u)),
+      transfer(prolong, correction.u, isImage ? IMAGE_WEIGHT : correction.weight),
       share(grid, z),
       ...sweeps(true),
     ],
+    guess: guesses
+      ? [
+          ...cells.map((_, colour) => transfer(restrict, correction.b, 1, colour)),
+          onHost(correction.guess),
+          fill(grid, z, 0),
+          ...cells.map((_, colour) => transfer(prolong, correction.u, 1, colour)),
+        ]
+      : undefined,
     summarise: () => [
       {
         shape: [...plan.shape],

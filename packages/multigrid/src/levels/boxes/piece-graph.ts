@@ -57,6 +57,8 @@ const CONTRACT = {
   isOdd: 'int',
   /** Per node: 16 times the offset of its box's first cell, and a bit for each red corner that it has. */
   redCells: 'ints',
+  /** The same for the black corners. If they are not wanted, this is `redCells`. */
+  blackCells: 'ints',
   lengths: 'ints',
   leak: 'reals',
   links: 'address',
@@ -151,13 +153,12 @@ const contracting = (
         leaks.reduce((a, b) => a.plus(b)),
       );
       // In a box that begins at an odd slice, the other column is red.
-      const bits = reds.map((corner, k) =>
-        the.isOdd.pick(owns[corner ^ 1], owns[corner]).shiftedLeft(k),
-      );
-      the.redCells.set(
-        node,
-        bits.reduce((a, b) => a.or(b), cells[0].times(16)),
-      );
+      const wordOf = (isSwapped: Int): Int =>
+        reds
+          .map((corner, k) => isSwapped.pick(owns[corner ^ 1], owns[corner]).shiftedLeft(k))
+          .reduce((a, b) => a.or(b), cells[0].times(16));
+      the.blackCells.set(node, wordOf(the.isOdd.not()));
+      the.redCells.set(node, wordOf(the.isOdd));
       storeSite(the, node, indices.with(0, indices[0].plus(the.firstSlice)));
       node.add(1);
     }
@@ -182,11 +183,12 @@ const contractInto = byForm((form) => ({
   f64: contracting(form, 'f64'),
 }));
 
-/** Returns the graph, and the address of its nodes' red cells. */
+/** Returns the graph, and the addresses of its nodes' cells: the red ones, and with two `colours` the black. */
 export function graphOfPieces(
   stencil: StoredStencil,
   precision: Precision,
-): { graph: Graph; redCells: number } {
+  colours: number,
+): { graph: Graph; cells: number[] } {
   const { grid, links, leakField } = stencil;
   const { workspace, ranks } = grid;
   const mark = workspace.mark();
@@ -202,10 +204,12 @@ export function graphOfPieces(
   );
   const [links0, links1, links2] = fields.map((field) => grid.originOf(field));
   const [unit0, unit1, unit2] = fields.map((field) => field.whenSet ?? 1);
+  const redCells = reserve(workspace, 4 * size * colours);
   const shared = {
     ...{ links0, links1, links2, unit0, unit1, unit2, leaks: grid.originOf(leakField) },
     isOdd: grid.slab[0] & 1,
-    redCells: reserve(workspace, 4 * size),
+    redCells,
+    blackCells: redCells + 4 * size * (colours - 1),
     ...reserveSites(workspace, boxes.shape, size),
     lengths: reserve(workspace, 4 * size + 4),
     leak: reserve(workspace, 8 * size),
@@ -234,6 +238,7 @@ export function graphOfPieces(
     bytes.push(...written);
   }
   const rows = { ...shared, size, precision, pieces, bytes };
-  const [own, redCells] = graphOf(workspace, rows, mark, [shared.redCells, 4 * size]);
-  return { graph: localise(own, ranks, firstNodes), redCells };
+  const [own, first] = graphOf(workspace, rows, mark, [redCells, 4 * size * colours]);
+  const cells = Array.from({ length: colours }, (_, colour) => first + 4 * size * colour);
+  return { graph: localise(own, ranks, firstNodes), cells };
 }
