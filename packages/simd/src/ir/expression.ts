@@ -3,8 +3,8 @@ export type Precision = 'f32' | 'f64';
 /** How an array holds its values. A flag is a byte with all bits set or none, and a code is one that indexes the palette. */
 export type Storage = Precision | 'flag' | 'code';
 
-/** Every workspace has a table of float64 values here. Entry 0 is 0. */
-export const PALETTE = { address: 0, entries: 256 };
+/** Every workspace has a table of float64 values here, above the words through which its threads talk. Entry 0 is 0. */
+export const PALETTE = { address: 1024, entries: 256 };
 
 /** One number per loop of a nest: slices, rows and columns. */
 export type Triple = readonly [number, number, number];
