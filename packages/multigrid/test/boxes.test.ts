@@ -120,7 +120,10 @@ test.each([2, 3, 5, 11, 40])('a flow through %i phases is solved and proved', as
   );
   const problem: any = { ...medium, boundary, centering: 'cell' };
   const exact = solveExactly(problem);
-  for (const method of [ON_BOXES, { ...ON_BOXES, precision: 'double' }]) {
+  for (const method of [{}, { precision: 'double' }, { threads: 3 }].map((named) => ({
+    ...ON_BOXES,
+    ...named,
+  }))) {
     const [{ result, fluxBounds }] = (await effective(medium, { axes: [0], method })).axes;
     expectRight(problem, result, exact);
     const [below, above] = fluxBounds!.map((bound) => bound / exact.inflow(0, 0) - 1);
@@ -145,4 +148,16 @@ test('strong clusters that lie apart take no more steps at a higher contrast', a
     return result.iterations;
   };
   expect(await stepsAt(1e-8)).toBeLessThanOrEqual((await stepsAt(1e-4)) + 2);
+});
+
+test.each([0, 1e-5])('a complex f is solved where the weak phase conducts %d', async (weak) => {
+  const [random, shape] = [seeded(4), [13, 10, 9]];
+  const coefficient = imageOf(random, shape, 0.7).map((k) => k || weak);
+  const problem: any = { shape, coefficient, reaction: 1e-3, spacing: 1, centering: 'cell' };
+  const [rhs, rhsImaginary] = [0, 1].map(() => random.values(sizeOf(shape)));
+  const { solution, solutionImaginary } = await solve({ ...problem, rhs, rhsImaginary }, ON_BOXES);
+  expect(worstError(solution, solveExactly({ ...problem, rhs }).solution)).toBeLessThan(1e-6);
+  expect(
+    worstError(solutionImaginary!, solveExactly({ ...problem, rhs: rhsImaginary }).solution),
+  ).toBeLessThan(1e-6);
 });

@@ -22,10 +22,8 @@ export function gridEngine(
 ): Engine {
   let system = first;
   const { settings } = plan;
-  const levels =
-    plan.levelKind === 'boxes'
-      ? boxLevels(system, plan, precision)
-      : structuredLevels(system, plan, precision, unknowns.x.length > 1);
+  const levelsOf = plan.levelKind === 'boxes' ? boxLevels : structuredLevels;
+  const levels = levelsOf(system, plan, precision, unknowns.x.length > 1);
   // The same coefficients in float32 give the same residual, for half the traffic.
   const equation = {
     ...unknowns,

@@ -7,12 +7,12 @@ import { combine, type Ranks } from '@anisogrid/simd/internal';
 
 /** Up to this contrast a grid copes with any feature. At its square, one counts in full. */
 const THIN_CONTRAST = 500;
-/** The share of thin features at which a graph of the finest level and a grid take the same time. */
-const THIN_SHARE = 0.016;
+/** The share of thin features at which a grid takes the same time as a graph of the finest level, and as boxes. */
+const THIN_SHARE = { graph: 0.016, boxes: 0.002 };
 /** With fewer open links than this along an axis, most of a grid's work is on nothing. A cycle over boxes does a third of that work. */
 const OPEN_SHARE = 0.5;
-/** Boxes need this many strong links a cell. Among closed cells, elimination gains more until there is one more. */
-const LEAST_LINKS = 2;
+/** Boxes need this many strong links a cell. Among closed cells, elimination gains more until there are many. */
+const LEAST_LINKS = { open: 0.35, walled: 3 };
 /** Below a level that costs less than this, a graph gains too little to be worth its kernels. */
 const LEAST_COST = 0.15;
 /** From here on, a volume of a few phases is no slower with boxes. */
@@ -90,7 +90,7 @@ function turningShare(lines: Lines): number {
   return combine(ranks, wins).sort((a, b) => b - a)[1] ?? 0;
 }
 
-type Survey = Record<'open' | 'thin', number> & Record<'isScan' | 'suitsBoxes', boolean>;
+type Survey = Record<'open' | 'thin' | 'ridges', number> & Record<'isScan' | 'suitsBoxes', boolean>;
 
 /** The shares of the open links, and of the open points that lie in thin features. */
 function survey(lines: Lines, isFinest: boolean): Survey {
@@ -111,27 +111,29 @@ function survey(lines: Lines, isFinest: boolean): Survey {
   return {
     open: Math.min(...axes.map((counts) => counts[OPEN_LINKS] / counts[SAMPLES])),
     thin: isFinest && !hasWalls ? second : worst,
+    ridges: (total(RIDGES) + (lines.shape.length > 2 ? 0 : total(VALLEYS))) / total(OPEN),
     isScan: lines.shape.length > 2 && (hasWalls || (lines.points >= LARGE_POINTS && hasPhases)),
     // Most boxes are then one piece: its cells pass on most of what they conduct, and along every axis.
     suitsBoxes:
       total(OPEN) > (OPEN_SHARE / 3) * total(SAMPLES) &&
       2 * lines.shape.length * total(IN_LINKS) >
-        (LEAST_LINKS + Number(hasWalls)) * total(IN_CELLS) &&
+        LEAST_LINKS[hasWalls ? 'walled' : 'open'] * total(IN_CELLS) &&
       axes.every((counts) => counts[IN_LINKS] > 2 * STRONG * total(IN_LINKS)),
   };
 }
 
-const isTooThin = ({ thin }: Survey, cost = 1): boolean => thin > THIN_SHARE * Math.min(1, cost);
+const isTooThin = ({ thin }: Survey, cost = 1): boolean =>
+  thin > THIN_SHARE.graph * Math.min(1, cost);
 
 /** The one decision, for the finest level. Boxes also take a scan that a grid would suit, for a third of the memory. */
 export function storageFor(lines: Lines, admitsBoxes: boolean): 'grid' | 'boxes' | 'graph' {
   // The graph is the safe start for a grid that is smaller than the sample.
   if (lines.points <= RUNS * RUN) return 'graph';
   const found = survey(lines, true);
-  if (lines.differsByAxis && turningShare(lines) > 2 * THIN_SHARE) return 'graph';
+  if (lines.differsByAxis && turningShare(lines) > 2 * THIN_SHARE.graph) return 'graph';
   const suitsGrid = !isTooThin(found) && found.open >= OPEN_SHARE;
-  if (admitsBoxes && found.suitsBoxes && (!suitsGrid || found.isScan)) return 'boxes';
-  return suitsGrid ? 'grid' : 'graph';
+  if (!admitsBoxes || !found.suitsBoxes) return suitsGrid ? 'grid' : 'graph';
+  return suitsGrid && !found.isScan && found.ridges < THIN_SHARE.boxes ? 'grid' : 'boxes';
 }
 
 /** The same for a coarse level. `cost` is the most work that its graph would add to a cycle, relative to a cycle on the graph of the finest level. */

@@ -115,6 +115,7 @@ export function boxLevels(
 
   plan: Plan,
   precision: Precision,
+  isComplex: boolean,
 ): GridLevels {
   const { grid } = system.frame;
   const { workspace, slab } = grid;
@@ -133,13 +134,16 @@ export function boxLevels(
   const correction = bindCorrection(graph, levels);
 
   // These come last, where the pages of the set-up's scratch are used again.
-  const [z, r] = [grid.field(precision), grid.field(precision)];
+  const [zs, rs] = [0, 1].map(() =>
+    Array.from({ length: isComplex ? 2 : 1 }, () => grid.field(precision)),
+  );
   const interior = Interior.of(system);
   const operator =
     isImage && precision === 'f32' ? withWalls(finest.operator as StoredStencil) : finest.operator;
   const stencil = interior?.isClear([]) ? interior.without(operator) : operator;
   const { reds: corners, restrict, prolong } = transfers(grid);
-  const transfer = (loops: typeof restrict, coarse: number, weight = 1, colour = 0): Step => {
+  const transfer = (loops: typeof restrict, z: View, colour = 0, weight = 1): Step => {
+    const coarse = loops === restrict ? correction.b : correction.u;
     const [first0, first1, first2 = 0, first3 = 0] = corners.map((corner) => {
       const [slice, row, column] = CORNER_STEPS.map((step) => Number((corner & step) > 0));
       const offset = grid.offset(slab[0] + slice, row, column ^ (slab[0] & 1) ^ colour);
@@ -163,34 +167,32 @@ export function boxLevels(
   };
   const reds = redBoxes(stencil) ?? [];
 
-  const sweep = (backward: boolean, fromZero = false): Step[] =>
-    colouredSweep({ stencil, u: [z], b: [r], weight: null }, { backward, fromZero });
   const sweeps = (backward: boolean): Step[] =>
-    Array.from({ length: SWEEPS }, (_, k) => sweep(backward, k === 0 && !backward)).flat();
+    Array.from({ length: SWEEPS }, (_, k) =>
+      colouredSweep(
+        { stencil, u: zs, b: rs, weight: null },
+        { backward, fromZero: k === 0 && !backward },
+      ),
+    ).flat();
+  const correct = (z: View, part: number): Step[] => [
+    transfer(restrict, z),
+    everywhere(grid, restoreRed({ stencil, z, r: rs[part] }), { precision }, reds),
+    onHost(correction.solve),
+    transfer(prolong, z, 0, isImage ? IMAGE_WEIGHT : correction.weight),
+    share(grid, z),
+  ];
+  const inBothColours = (loops: typeof restrict): Step[] =>
+    [0, 1].map((colour) => transfer(loops, zs[0], colour));
   return {
-    ...{
-      z: [z],
-      r: [r],
-      operator,
-      isExact: isExact && !isImage,
-      isLinear: true,
-      seesIslands: true,
-    },
-    descent: [...sweeps(false), residual(stencil, [z], [r], [z], reds)],
-    rest: [
-      transfer(restrict, correction.b),
-      everywhere(grid, restoreRed({ stencil, z, r }), { precision }, reds),
-      onHost(correction.solve),
-      transfer(prolong, correction.u, isImage ? IMAGE_WEIGHT : correction.weight),
-      share(grid, z),
-      ...sweeps(true),
-    ],
+    ...{ z: zs, r: rs, operator, isExact: isExact && !isImage, isLinear: true, seesIslands: true },
+    descent: [...sweeps(false), residual(stencil, zs, rs, zs, reds)],
+    rest: [...zs.flatMap(correct), ...sweeps(true)],
     guess: guesses
       ? [
-          ...cells.map((_, colour) => transfer(restrict, correction.b, 1, colour)),
+          ...inBothColours(restrict),
           onHost(correction.guess),
-          fill(grid, z, 0),
-          ...cells.map((_, colour) => transfer(prolong, correction.u, 1, colour)),
+          fill(grid, zs[0], 0),
+          ...inBothColours(prolong),
         ]
       : undefined,
     summarise: () => [
