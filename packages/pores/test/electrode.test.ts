@@ -77,6 +77,21 @@ test.each([
   }
 });
 
+test.each([18, 33, 42])(
+  'close frequencies of sample %i all have a tight accuracy',
+  async (seed) => {
+    const box = randomBox(seed, [90, 6], (draw) => (draw < 0.85 ? 0 : draw < 0.92 ? 1 : 2));
+    const [accuracy, omega] = [1e-7, Array.from({ length: 12 }, (_, k) => 10 ** (k / 5.5 - 3))];
+    const exact = electrodeDirectly(box, 0);
+    const [{ impedance }] = (await electrode(box, { ...phases, axes: [0], omega, accuracy })).axes;
+    for (const { omega, real, imaginary } of impedance!) {
+      const z = exact.impedance(omega);
+      expect(Math.abs(real / z.real - 1)).toBeLessThan(accuracy);
+      expect(Math.abs(imaginary / z.imaginary - 1)).toBeLessThan(accuracy);
+    }
+  },
+);
+
 describe('the surface area', () => {
   test.each([
     [10, 0, [1, 1, 1]],

@@ -93,12 +93,12 @@ export class Layer {
 
   /**
    * Adds corrections of so many `steps` to the model until it is accurate at ω. With r the residual, its
-   * admittance is off by rᵀ(A + iωC)⁻¹r, which is at most √2·r*(A + ωC)⁻¹r.
+   * admittance is off by rᵀ(A + iωC)⁻¹r, which is at most √2·r*(A + ωC)⁻¹r. Returns whether it needed any.
    */
-  *refine(omega: number, accuracy: number, steps: number): Generator<void, void> {
+  *refine(omega: number, accuracy: number, steps: number): Generator<void, boolean> {
     const { network } = this;
     const stiffness = Math.SQRT2 * Math.max(1, (this.last?.shift ?? 0) / omega);
-    for (let isAccurate = false; !isAccurate;) {
+    for (let hasLearnt = false; ; hasLearnt = true) {
       const z = this.impedanceAt(omega);
       const allowed = slackOf(z, accuracy) / (z.real ** 2 + z.imaginary ** 2) / stiffness;
       let error = 0;
@@ -112,8 +112,8 @@ export class Layer {
         error += ROUGHNESS * dot(part, network.u);
         if (error > allowed) break;
       }
-      isAccurate = !(error > allowed);
-      if (!isAccurate) this.learn();
+      if (!(error > allowed)) return hasLearnt;
+      this.learn();
     }
   }
 

@@ -6,8 +6,8 @@ import type { Complex } from './reduced-model.js';
 
 // One set of levels serves frequencies up to this far apart.
 const BAND = 15;
-// The error is smooth in log ω, so it is checked at frequencies up to this far apart.
-const CHECKED_RATIO = 4;
+// Below the slowest rate, the error peaks within this factor of the highest frequency.
+const PEAK = 4;
 // A correction joins the model once about this share of its error's energy is left.
 const CORRECTED = 0.1;
 // Beyond these multiples of the slowest and fastest rates, the electrode is a resistor and a capacitor in series.
@@ -54,6 +54,25 @@ function* thinned(
   return isWithin(1 / 3) ? thinner : layer;
 }
 
+/**
+ * A model's error peaks about midway between the frequencies at which it has learnt, such as the two ends of
+ * `band`. So it serves all of them only once it has nothing to learn there.
+ */
+function* refineBetween(
+  layer: Layer,
+  band: readonly number[],
+  effort: Effort,
+): Generator<number, void> {
+  if (band.length < 3) return;
+  const high = band[band.length - 1];
+  const peak = Math.max(Math.sqrt(band[0] * high), high / PEAK);
+  const distances = band.slice(1, -1).map((omega) => Math.abs(Math.log(omega / peak)));
+  const middle = 1 + distances.indexOf(distances.reduce((a, b) => Math.min(a, b)));
+  if (!(yield* counted(layer.refine(band[middle], effort.accuracy, effort.steps)))) return;
+  yield* refineBetween(layer, band.slice(middle), effort);
+  yield* refineBetween(layer, band.slice(0, middle + 1), effort);
+}
+
 /** The impedance at rising frequencies. `whole` has the levels of A itself, which serve up to `slowest`. */
 function* spectrumOf(
   whole: Layer,
@@ -69,10 +88,9 @@ function* spectrumOf(
     if (spectrum.length > 0)
       layer = yield* thinned(layer, frequencies[spectrum.length - 1], effort);
     if (!isSlow) layer.use(Math.max(band[0], band[band.length - 1] / 2));
-    for (let k = band.length - 1, last = Infinity; k >= 0; k--) {
-      if (band[k] === last || (k > 0 && CHECKED_RATIO * band[k - 1] >= last)) continue;
-      yield* counted(layer.refine((last = band[k]), effort.accuracy, effort.steps));
-    }
+    for (const omega of new Set([band[band.length - 1], band[0]]))
+      yield* counted(layer.refine(omega, effort.accuracy, effort.steps));
+    yield* refineBetween(layer, band, effort);
     spectrum.push(...band.map((omega) => layer.impedanceAt(omega)));
   }
   return spectrum;

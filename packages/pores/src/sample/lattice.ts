@@ -72,6 +72,7 @@ export const ZERO_AT_FACE = -3;
 
 // A node is counted from the first of its run of 2⁷ sites, so that it fits a byte.
 const RUN_BITS = 7;
+const RUN_MASK = (1 << RUN_BITS) - 1;
 
 /** A box of sites, some of which are nodes. Those are numbered in the order of their sites. */
 export class Lattice {
@@ -91,7 +92,7 @@ export class Lattice {
     const firsts = (this.firsts = new Int32Array(1 + (ranks.length >> RUN_BITS)));
     let size = 0;
     forSites(this.shape, (site, at) => {
-      if (site % 2 ** RUN_BITS === 0) firsts[site >> RUN_BITS] = size;
+      if ((site & RUN_MASK) === 0) firsts[site >> RUN_BITS] = size;
       const kind = kindAt(site, at);
       ranks[site] = kind === NODE ? size++ - firsts[site >> RUN_BITS] : kind;
     });
