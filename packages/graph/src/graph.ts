@@ -22,7 +22,7 @@ import {
 import type { Halo } from './halo.js';
 import type { Sites } from './sites.js';
 
-/** The precision of a graph's conductances. With 'flag' all are 1, and none is stored. */
+/** The precision of a graph's conductances. With 'flag' each is 1, or ½ if the sign bit of its neighbour is set. */
 export type LinkStorage = Precision | 'flag';
 
 /**
@@ -65,7 +65,7 @@ function reachOf({ workspace: { words }, size, starts, precision }: Graph): numb
     const [first, end] = [node, node + 1].map((at) => words[starts / 4 + at] >>> 2);
     let reach = 1;
     for (let link = first; link < end; link += linkBytes(precision) / 4)
-      if (words[link] < size) reach = Math.max(reach, Math.abs(words[link] - node));
+      if (words[link] >>> 0 < size) reach = Math.max(reach, Math.abs(words[link] - node));
     return reach;
   });
   return reaches.sort((a, b) => a - b)[SAMPLED_ROWS >> 1];
@@ -95,8 +95,14 @@ export function linkCount(graph: Graph, { from, to }: Block = { from: 0, to: gra
   return ((words[first + to] - words[first + from]) >>> 0) / linkBytes(graph.precision);
 }
 
+/** The bits of a link's first word that name its neighbour. */
+export const NEIGHBOUR_BITS = 0x7fffffff;
+
+export const neighbourAt = (link: Address, precision: LinkStorage): Int =>
+  precision === 'flag' ? intAt(link).and(NEIGHBOUR_BITS) : intAt(link);
+
 export const conductanceAt = (link: Address, precision: LinkStorage): Real =>
-  precision === 'flag' ? real(1) : realAt(link, 4, precision);
+  precision === 'flag' ? intAt(link).below(0).pickReal(0.5, 1) : realAt(link, 4, precision);
 
 export function storeLink(
   link: Address,
@@ -104,8 +110,10 @@ export function storeLink(
   conductance: RealLike,
   precision: LinkStorage,
 ): void {
+  if (precision === 'flag')
+    return storeInt(link, 0, real(conductance).below(1).shiftedLeft(31).or(neighbour));
   storeInt(link, 0, neighbour);
-  if (precision !== 'flag') storeReal(link, 4, conductance, precision);
+  storeReal(link, 4, conductance, precision);
 }
 
 type LinkVisitor = (neighbour: Int, conductance: Real, link: Address) => void;
@@ -118,7 +126,7 @@ export function forLinks(
   visit: LinkVisitor,
 ): void {
   stride(from, to, linkBytes(precision), (link) =>
-    visit(intVariable(intAt(link)), conductanceAt(link, precision), link),
+    visit(intVariable(neighbourAt(link, precision)), conductanceAt(link, precision), link),
   );
 }
 

@@ -135,7 +135,7 @@ function describeAxis(
   if (options.unit) found.darcies = (found.permeability * METRES[options.unit] ** 2) / DARCY;
   if (options.velocity) {
     found.velocity = new Float64Array(cells.grid.shape.length * reach.length);
-    if (solved) fillVelocity(found.velocity, cells, solved.system, solved.flow.velocity);
+    if (solved) fillVelocity(found.velocity, cells, solved.system, solved.flow.x);
   }
   if (options.pressure)
     found.pressure = pressureOf(
@@ -204,15 +204,15 @@ function* flowsAlong(
     tensor[row][row] = found[row].permeability;
     for (const other of earlier) {
       let power =
-        dot(other.force.values, stokes.values(flow.velocity, other.force.component)) +
+        dot(other.force.values, stokes.values(flow.x, other.force.component)) +
         dot(force.values, other.parts[row]);
-      stokes.forDrags(flow.velocity, (drags, own) => {
+      stokes.forDrags(flow.x, (drags, own) => {
         power -= dot(drags, other.parts[own.axis - cells.firstAxis]);
       });
       tensor[row][other.row] = tensor[other.row][row] = power * scaleOf(cells);
     }
     if (row < axes.length - 1) {
-      const parts = stokes.components.map((own) => stokes.values(flow.velocity, own).slice());
+      const parts = stokes.components.map((own) => stokes.values(flow.x, own).slice());
       earlier.push({ row, force, parts });
     }
     release();

@@ -213,7 +213,7 @@ test('networks that do not fit one workspace take others, and change no bit', as
     zeroed,
   ) {
     used.add(this);
-    if (this.mark() + bytes > 6e6) throw new WorkspaceFullError();
+    if (this.mark() + bytes > 5e6) throw new WorkspaceFullError();
     return allocate.call(this, bytes, zeroed);
   });
   const { place } = Memory.prototype;
@@ -222,7 +222,7 @@ test('networks that do not fit one workspace take others, and change no bit', as
     spare,
     build,
   ) {
-    return place.call(this, spare + this.main.capacity - 6e6, build);
+    return place.call(this, spare + this.main.capacity - 5e6, build);
   });
   onTestFinished(() => [spy, placing].forEach((own) => own.mockRestore()));
   expect(await permeability(box, options)).toEqual(whole);

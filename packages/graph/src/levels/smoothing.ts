@@ -8,6 +8,7 @@ import {
   forRow,
   type Graph,
   linkBytes,
+  neighbourAt,
   ROWS,
   storeLink,
   type LinkStorage,
@@ -15,15 +16,16 @@ import {
 import {
   addressVariable,
   bind,
+  bytesOf,
   downward,
-  intAt,
+  fieldAt,
   intVariable,
   kernel,
   type LoopKernel,
+  type Precision,
   real,
   realVariable,
   run,
-  storeInt,
   upward,
   when,
 } from '@anisogrid/simd/internal';
@@ -48,7 +50,11 @@ export interface Smoothing {
   readonly around?: (correction: Correction) => Correction;
 }
 
-const ARRANGE = { ...ROWS, size: 'int', splits: 'addresses', inverse: 'reals' } as const;
+// Links of 1 and ½ have no contrast that float32 would lose.
+const inverseStorage = (precision: LinkStorage): Precision =>
+  precision === 'flag' ? 'f32' : 'f64';
+
+const ARRANGE = { ...ROWS, size: 'int', splits: 'addresses', inverse: 'address' } as const;
 
 /** Returns the number of links to other blocks. */
 const arrange = kernel('arrange', ARRANGE, (the, precision: LinkStorage) => {
@@ -62,12 +68,15 @@ const arrange = kernel('arrange', ARRANGE, (the, precision: LinkStorage) => {
       diagonal.add(own);
       crossing.add(neighbour.within(from, to).not().and(neighbour.below(the.size)));
       // Swapping every link to the split, and moving that past the earlier ones, needs no branch.
-      storeLink(link, intAt(split), conductanceAt(split, precision), precision);
+      storeLink(link, neighbourAt(split, precision), conductanceAt(split, precision), precision);
       storeLink(split, neighbour, own, precision);
       split.add(neighbour.within(from, node).times(linkBytes(precision)));
     });
     the.splits.set(node, split);
-    the.inverse.set(node, diagonal.above(0).pickReal(real(1).over(diagonal), 0));
+    fieldAt(the.inverse, inverseStorage(precision)).set(
+      node,
+      diagonal.above(0).pickReal(real(1).over(diagonal), 0),
+    );
   });
   return [crossing.toReal()];
 });
@@ -77,10 +86,10 @@ const REDIRECT = { ...ROWS, size: 'int', first: 'int', originals: 'ints' } as co
 const redirect = kernel('redirect', REDIRECT, (the, precision: LinkStorage) => {
   const { from, to, starts } = the;
   const copy = intVariable(the.first);
-  forLinks(starts.at(from), starts.at(to), precision, (neighbour, _, link) =>
+  forLinks(starts.at(from), starts.at(to), precision, (neighbour, conductance, link) =>
     when(neighbour.within(from, to).not().and(neighbour.below(the.size)), () => {
       the.originals.set(copy, neighbour);
-      storeInt(link, 0, copy);
+      storeLink(link, copy, conductance, precision);
       copy.add(1);
     }),
   );
@@ -93,7 +102,10 @@ export function prepareSmoothing(
   aggregation: Aggregation | null,
 ): Smoothing {
   const { workspace, size, starts, leak, precision, halo } = graph;
-  const [splits, inverse] = [reserve(workspace, 4 * size), reserve(workspace, 8 * size)];
+  const [splits, inverse] = [
+    reserve(workspace, 4 * size),
+    reserve(workspace, bytesOf(inverseStorage(precision)) * size),
+  ];
   const calls = each(blocks, { size, starts, leak, splits, inverse });
   const firsts = runningSums(run(workspace, arrange, calls, precision)[0]);
   const copies = firsts[blocks.length];
@@ -129,7 +141,7 @@ const SWEEP = {
   ...BLOCK,
   starts: 'addresses',
   splits: 'addresses',
-  inverse: 'reals',
+  inverse: 'address',
   b: 'reals',
   u: 'reals',
 } as const;
@@ -140,7 +152,7 @@ const sweepFromZero = kernel('sweep from zero', SWEEP, (the, precision: LinkStor
     forLinks(the.starts.at(node), the.splits.at(node), precision, (neighbour, conductance) =>
       inflow.add(conductance.times(the.u.at(neighbour))),
     );
-    the.u.set(node, inflow.times(the.inverse.at(node)));
+    the.u.set(node, inflow.times(fieldAt(the.inverse, inverseStorage(precision)).at(node)));
   }),
 );
 
@@ -153,7 +165,7 @@ const sweepBack = kernel('sweep back', SWEEP, (the, precision: LinkStorage) => {
     forRow(the.starts, node, precision, (neighbour, conductance) =>
       value.add(conductance.times(the.u.at(neighbour))),
     );
-    value.set(value.times(the.inverse.at(node)));
+    value.set(value.times(fieldAt(the.inverse, inverseStorage(precision)).at(node)));
     the.u.set(node, value);
     product.add(value.times(source));
     square.add(value.times(value));

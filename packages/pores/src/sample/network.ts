@@ -8,6 +8,7 @@ import {
   graphOf,
   type GraphLevel,
   linkBytes,
+  NEIGHBOUR_BITS,
   realsAt,
   reserve,
   reserveSites,
@@ -21,7 +22,6 @@ import {
   INSULATED,
   isCubic,
   type Lattice,
-  type Line,
   stridesOf,
   ZERO_AT_CENTRE,
   ZERO_AT_FACE,
@@ -30,12 +30,10 @@ import {
 /** The coefficient on the low (0) or high (1) face of a site. */
 type Coefficient = (at: Int32Array, axis: number, side: number) => number;
 
-/** Between whole cubes every link conducts 1, unless a period of two doubles it. */
+/** Between cubes a link conducts 1, or ½ on a held end, unless a period of two doubles it. */
 function exactStorage(lattice: Lattice): LinkStorage {
   if (!isCubic(lattice)) return 'f64';
-  const isPlain = ({ widths, isPeriodic }: Line): boolean =>
-    !widths.includes(0.5) && !(isPeriodic && widths.length === 2);
-  return lattice.lines.every(isPlain) ? 'flag' : 'f32';
+  return lattice.lines.some((line) => line.isPeriodic && line.widths.length === 2) ? 'f32' : 'flag';
 }
 
 /** Links with a coefficient are rounded to float32. Others are exact. */
@@ -80,7 +78,7 @@ export function assemble(workspace: Workspace, lattice: Lattice, coefficient?: C
         if (other === last) end -= bytes;
         value = other === last ? value + conductance : conductance;
         last = other;
-        memory.setInt32(end, other, true);
+        memory.setInt32(end, bytes === 4 && value < 1 ? other | ~NEIGHBOUR_BITS : other, true);
         if (bytes === 8) memory.setFloat32(end + 4, value, true);
         if (bytes === 12) memory.setFloat64(end + 4, value, true);
         end += bytes;
@@ -121,8 +119,10 @@ export function restoreLinks({ graph, levels: [top] }: Hierarchy): void {
   const { workspace, size, starts, precision } = graph;
   const { words } = workspace;
   const [first, end] = [0, size].map((node) => words[starts / 4 + node] >>> 2);
-  for (let link = first, step = linkBytes(precision) / 4; link < end; link += step)
-    if (words[link] >= size) words[link] = words[top.originals / 4 + words[link]];
+  for (let link = first, step = linkBytes(precision) / 4; link < end; link += step) {
+    const copy = words[link] & NEIGHBOUR_BITS;
+    if (copy >= size) words[link] += words[top.originals / 4 + copy] - copy;
+  }
 }
 
 const vectorOf = ({ graph, levels }: Hierarchy): number => vectorFor(levels, 0, graph);

@@ -1,6 +1,6 @@
 // Bounds on the power fᵀu of the exact discrete flow, from any velocity and pressure.
 // `allowance` is the power that each may give away to save work. It affects no bound's truth.
-import { realsAt } from '@anisogrid/graph/internal';
+
 import { type Iteration, type Network, withNetwork } from '../sample/network.js';
 import { dot } from '../sample/vectors.js';
 import type { Component, Force, StokesSystem } from './system.js';
@@ -85,7 +85,7 @@ function project(
   velocity: number,
   allowance: number,
 ): void {
-  const { components, pressure, scratch } = system;
+  const { workspace, components, pressure, scratch } = system;
   const inflow = system.takeInflow(velocity, 1);
   network.b.set(inflow);
   const { step, settle, image } = network.iterate();
@@ -100,40 +100,39 @@ function project(
     worthTrying = 1.5 * residual * Math.sqrt(allowance / power);
   }
   settle();
-  // The velocity has no use for its part of the pressure.
-  system.values(velocity, pressure).set(network.u);
+  system.inScratch(pressure, network.u);
+  const { words, f64 } = workspace;
+  const potential = scratch / 8;
+  f64[potential - 1] = 0;
   for (const own of components) {
-    system.inScratch(own).fill(0);
-    system.addGradient(own, scratch, velocity + 8 * pressure.first, 1);
-    const [rises, flows, mobility] = [
-      system.inScratch(own),
-      system.values(velocity, own),
-      own.mobility(),
-    ];
-    for (let face = 0; face < flows.length; face++) flows[face] -= mobility[face] * rises[face];
+    const { low, high, areas, areaMask } = own.coupling;
+    const [flows, mobility] = [system.values(velocity, own), own.mobility()];
+    for (let face = 0; face < flows.length; face++) {
+      const rise = f64[potential + words[high / 4 + face]] - f64[potential + words[low / 4 + face]];
+      flows[face] -= mobility[face] * rise * f64[areas / 8 + (face & areaMask)];
+    }
   }
   system.takeInflow(velocity, 1);
   drain(system, velocity);
 }
 
-/** Leaves in `velocity` the best multiple v of a flow without divergence. Its fᵀv is then the bound. */
+/** Makes the velocity of x the best multiple v of a flow without divergence. Its fᵀv is then the bound. */
 export function lowerBound(
   system: StokesSystem,
   x: number,
   force: Force,
   allowance: number,
-  velocity: number,
 ): number {
-  const { workspace, entries, pressure } = system;
-  realsAt(workspace, velocity, entries).set(realsAt(workspace, x, entries));
-  withNetwork(pressure.hierarchy, (network) => project(system, network, velocity, allowance));
+  withNetwork(system.pressure.hierarchy, (network) => project(system, network, x, allowance));
   let dissipation = 0;
-  system.forDrags(velocity, (drags, own) => {
-    dissipation += dot(drags, system.values(velocity, own));
+  system.forDrags(x, (drags, own) => {
+    dissipation += dot(drags, system.values(x, own));
   });
-  const power = dot(force.values, system.values(velocity, force.component));
+  const power = dot(force.values, system.values(x, force.component));
   const best = dissipation > 0 ? power / dissipation : 0;
-  const flows = realsAt(workspace, velocity, entries);
-  for (let entry = 0; entry < entries; entry++) flows[entry] *= best;
+  for (const own of system.components) {
+    const flows = system.values(x, own);
+    for (let face = 0; face < flows.length; face++) flows[face] *= best;
+  }
   return best * power;
 }

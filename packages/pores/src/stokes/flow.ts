@@ -15,9 +15,8 @@ export interface Standing {
 
 export interface Flow extends Standing {
   readonly status: 'converged' | 'rounding-limit' | 'max-iterations';
-  /** Vectors of the system: the iterate, and a velocity near it that has no divergence. */
+  /** A vector of the system, whose velocity has no divergence. */
   readonly x: number;
-  readonly velocity: number;
 }
 
 // The share of the accuracy that each bound may give away.
@@ -56,10 +55,9 @@ export function* solveFlow(
     if (isSpent || isRounded || ratio * error <= goal * power) {
       const allowance = ALLOWANCE * Math.max(goal * power, isSpent ? error : 0);
       release();
-      const velocity = system.vector();
-      const [lower, upper] = system.withScratch(() => [
-        lowerBound(system, x, force, allowance, velocity) * (1 - rounding),
+      const [upper, lower] = system.withScratch(() => [
         upperBound(system, x, force, allowance) * (1 + rounding),
+        lowerBound(system, x, force, allowance) * (1 - rounding),
       ]);
       bounds = [Math.max(lower, bounds[0]), Math.min(upper, bounds[1])];
       const gap = upper - lower;
@@ -68,7 +66,7 @@ export function* solveFlow(
         const reason = isShort ? 'max-iterations' : 'rounding-limit';
         const status = gap <= accuracy * lower ? 'converged' : reason;
         if (iterations > 0) yield { iterations, residual, bounds };
-        return { status, iterations, residual, bounds, x, velocity };
+        return { status, iterations, residual, bounds, x };
       }
       ratio = (1.3 * gap) / error;
       ({ steps, start } = begin());

@@ -56,8 +56,9 @@ export class CorrectionSpace implements SaddleSpace {
       });
     }
     const { size, first } = system.pressure;
-    const shared = { u: z + 4 * first, v: v + 4 * first, weights: system.inverseVolumes };
-    run(system.workspace, addWeighted, each(piecesOf(size), shared));
+    const [own, given, weights] = [z + 4 * first, v + 4 * first, system.inverseVolumes];
+    if (weights === null) this.mixOver(size, own, 1, 1, given);
+    else run(system.workspace, addWeighted, each(piecesOf(size), { u: own, v: given, weights }));
     return this.dot(z, v);
   }
 

@@ -1,7 +1,7 @@
 // Stokes's equations Au + Gp = f and Gᵀu = 0, each row integrated over its control volume.
 import { each, realsAt, reserve, runningSums } from '@anisogrid/graph/internal';
 import { type Precision, run, type Workspace } from '@anisogrid/simd/internal';
-import { areaAt, fillVolumes, type Lattice } from '../sample/lattice.js';
+import { areaAt, fillVolumes, isCubic, type Lattice, volumeAt } from '../sample/lattice.js';
 import type { Memory } from '../sample/memory.js';
 import { assemble, type Hierarchy, hierarchyOf, withNetwork } from '../sample/network.js';
 import { dot, piecesOf } from '../sample/vectors.js';
@@ -69,6 +69,13 @@ function responseOf(hierarchy: Hierarchy, faces: Lattice): Response {
   });
 }
 
+function inverseVolumesOf(workspace: Workspace, pores: Lattice): number {
+  const address = reserve(workspace, 4 * pores.size);
+  const inverses = workspace.f32.subarray(address / 4);
+  pores.forNodes((pore, _, at) => (inverses[pore] = 1 / volumeAt(pores.widths, at)));
+  return address;
+}
+
 /** Vectors are float64, and lie in the main workspace. */
 export class StokesSystem {
   readonly workspace: Workspace;
@@ -79,8 +86,8 @@ export class StokesSystem {
   /** Room for any one part and an entry −1, within `withScratch`. */
   scratch = 0;
   readonly entries: number;
-  /** Per pore, in float32. */
-  readonly inverseVolumes: number;
+  /** Per pore, in float32, unless all are 1. */
+  readonly inverseVolumes: number | null;
 
   /** Every cluster of `pores` must touch a held end, unless the box is periodic. */
   constructor(
@@ -94,10 +101,7 @@ export class StokesSystem {
     const sizes = [...faces.map(({ lattice }) => lattice.size), pores.size];
     const firsts = runningSums(sizes.map((size) => size + 1));
     this.entries = firsts[sizes.length];
-    this.inverseVolumes = reserve(workspace, 4 * pores.size);
-    const inverses = workspace.f32.subarray(this.inverseVolumes / 4);
-    fillVolumes(inverses, pores);
-    for (let pore = 0; pore < pores.size; pore++) inverses[pore] = 1 / inverses[pore];
+    this.inverseVolumes = isCubic(pores) ? null : inverseVolumesOf(workspace, pores);
 
     const spare = SPARE_BYTES * this.entries;
     const placeOf = (k: number): Omit<Part, 'hierarchy'> => ({
