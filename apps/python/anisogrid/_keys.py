@@ -22,6 +22,7 @@ Field: TypeAlias = ArrayLike | Path | Mapping[str, Any]
 """A number, an array, the name of a file, or a mapping with the key `file`."""
 Integers: TypeAlias = Sequence[int] | ArrayLike
 Range: TypeAlias = slice | EllipsisType
+Crop: TypeAlias = str | Range | Sequence[Range | int | Sequence[int | None] | None]
 Method: TypeAlias = Mapping[str, Any]
 
 
@@ -64,7 +65,7 @@ class SampleOptions(TypedDict, total=False):
     """The options of `upscale`."""
 
     axes: Integers | None
-    crop: str | Range | Sequence[Range | int | Sequence[int | None] | None] | None
+    crop: Crop | None
     labels: str | Mapping[Any, float] | None
     contacts: str | Mapping[str, float] | None
 

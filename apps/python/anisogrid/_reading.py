@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ._connection import call
-from ._keys import Path, ReadOptions, Unpack
+from ._keys import Crop, Path, ReadOptions, Unpack
 from ._results import Medium, to_record
 
 
@@ -37,12 +37,14 @@ def read_medium(
     labels: Mapping[Any, float] | None = None,
     scale: float | None = None,
     reciprocal: bool | None = None,
+    crop: Crop | None = None,
     dtype: DTypeLike | None = None,
     **options: Unpack[ReadOptions],
 ) -> Medium:
     """A file as `effective` reads it: the `coefficient`, and the `spacing` of its cells.
 
     Cells without data are closed, and a deck gives one field for each axis if they differ.
+    `crop` reads only a box, as in `np.s_[:100, 20:]`.
     """
     file = {
         "file": path,
@@ -52,4 +54,5 @@ def read_medium(
         "dtype": _type_name(dtype),
         **options,
     }
-    return to_record(Medium, call("readMedium", keys={"coefficient": file}))
+    found = call("readMedium", keys={"coefficient": file}, options={"crop": crop})
+    return to_record(Medium, found)

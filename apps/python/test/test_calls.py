@@ -220,6 +220,8 @@ class Files(TestCase):
         medium = anisogrid.read_medium(path)
         assert_array_equal(medium.coefficient, [[1, 2.5, 3], [4, 0, 6]])
         self.assertEqual(medium.spacing, [5, 2])
+        box = anisogrid.read_medium(path, crop=np.s_[..., 1:])
+        assert_array_equal(box.coefficient, [[2.5, 3], [0, 6]])
         named = anisogrid.effective(path)
         given = anisogrid.effective(medium.coefficient, spacing=medium.spacing)
         self.assertEqual(named.axes[0].flux, given.axes[0].flux)
