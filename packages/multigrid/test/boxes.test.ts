@@ -40,6 +40,24 @@ test.each([...Array(60).keys()])('an image is solved, seed %i', async (seed) => 
   expect(result.iterations).toBeLessThan(40);
 });
 
+test.each([1, 2, 3, 4])('an image takes a complex f between real ones, seed %i', async (seed) => {
+  const problem = { ...imageProblem(seed), reaction: seed % 2, removeMean: true };
+  const parts = [Math.sin, Math.cos].map((wave) =>
+    problem.coefficient.map((k: number, cell: number) => k * wave(cell)),
+  );
+  const solver = await createSolver(problem, ON_BOXES);
+  const before = await solver.solve(parts[0]);
+  const found = await solver.solve(parts[0], { rhsImaginary: parts[1] });
+  expect((await solver.solve(parts[0])).solution).toEqual(before.solution);
+  solver.dispose();
+  const [still, real, imaginary] = [0, ...parts].map(
+    (rhs) => solveExactly({ ...problem, rhs }).solution,
+  );
+  expect(worstError(found.solution, real)).toBeLessThan(1e-6);
+  const wanted = imaginary.map((value, cell) => value - still[cell]);
+  expect(worstError(found.solutionImaginary!, wanted)).toBeLessThan(1e-6);
+});
+
 test('a pocket that was closed is an unknown again once f feeds it', async () => {
   const shape = [6, 5, 7];
   const coefficient = new Float64Array(sizeOf(shape)).map((_, cell) => Number(cell % 7 < 3));

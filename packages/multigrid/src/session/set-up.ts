@@ -172,7 +172,9 @@ export class SetUp implements Means {
   }
 
   private beginsOnGraph(): boolean {
-    return this.plan.levelKind === 'graph' || this.plan.levelKind === 'cells';
+    const { levelKind } = this.plan;
+    // The cycle on boxes carries one real vector.
+    return levelKind === 'boxes' ? this.isComplex : levelKind === 'graph' || levelKind === 'cells';
   }
 
   private plannedEngine(from: number): NonNullable<SetUp['planned']> {
