@@ -7,12 +7,14 @@ import { combine, type Ranks } from '@anisogrid/simd/internal';
 
 /** Up to this contrast a grid copes with any feature. At its square, one counts in full. */
 const THIN_CONTRAST = 500;
-/** The share of thin features at which a grid takes the same time as a graph of the finest level, and as boxes. */
-const THIN_SHARE = { graph: 0.016, boxes: 0.002 };
+/** The share of thin features at which a graph of the finest level and a grid take the same time. */
+const THIN_SHARE = 0.016;
+/** The same for boxes, and features that are one point thick. */
+const SLIM_SHARE = 0.003;
 /** With fewer open links than this along an axis, most of a grid's work is on nothing. A cycle over boxes does a third of that work. */
 const OPEN_SHARE = 0.5;
 /** Boxes need this many strong links a cell. Among closed cells, elimination gains more until there are many. */
-const LEAST_LINKS = { open: 0.35, walled: 3 };
+const LEAST_LINKS = { open: 0.5, walled: 3 };
 /** Below a level that costs less than this, a graph gains too little to be worth its kernels. */
 const LEAST_COST = 0.15;
 /** From here on, a volume of a few phases is no slower with boxes. */
@@ -36,7 +38,18 @@ export interface Lines {
 const [RUNS, RUN] = [200, 24];
 const STEPS = [0.8191725133961645, 0.6710436067037893, 0.5497004779019703];
 
-const [SAMPLES, EQUAL, OPEN_LINKS, OPEN, IN_CELLS, IN_LINKS, RIDGES, VALLEYS] = Array(8).keys();
+const [
+  SAMPLES,
+  EQUAL,
+  OPEN_LINKS,
+  OPEN,
+  IN_CELLS,
+  IN_LINKS,
+  SLIM_RIDGES,
+  SLIM_VALLEYS,
+  RIDGES,
+  VALLEYS,
+] = Array(10).keys();
 
 const weightOf = (ratio: number): number =>
   ratio > THIN_CONTRAST ? Math.min(1, Math.log(ratio) / Math.log(THIN_CONTRAST) - 1) : 0;
@@ -55,6 +68,8 @@ function countInRun(values: Float64Array, counts: Float64Array): void {
     counts[IN_LINKS] += Math.min(own, after);
     if (own > 0) counts[OPEN]++;
     if (own > 0 && after > 0) counts[OPEN_LINKS]++;
+    counts[SLIM_RIDGES] += weightOf(own / Math.max(before, after));
+    counts[SLIM_VALLEYS] += weightOf(Math.min(before, after) / own);
     if (own >= before && own >= after) counts[RIDGES] += weightOf(own / least);
     if (own <= before && own <= after) counts[VALLEYS] += weightOf(most / own);
   }
@@ -90,7 +105,7 @@ function turningShare(lines: Lines): number {
   return combine(ranks, wins).sort((a, b) => b - a)[1] ?? 0;
 }
 
-type Survey = Record<'open' | 'thin' | 'ridges', number> & Record<'isScan' | 'suitsBoxes', boolean>;
+type Survey = Record<'open' | 'thin' | 'slim', number> & Record<'isScan' | 'suitsBoxes', boolean>;
 
 /** The shares of the open links, and of the open points that lie in thin features. */
 function survey(lines: Lines, isFinest: boolean): Survey {
@@ -103,6 +118,13 @@ function survey(lines: Lines, isFinest: boolean): Survey {
   const shareOf = ({ [RIDGES]: ridges, [VALLEYS]: valleys, [OPEN]: open }: number[]): number =>
     Math.max(Math.min(ridges, valleys), isFinest ? valleys / 2 : 0) / open || 0;
   const [worst = 0, second = 0] = axes.map(shareOf).sort((a, b) => b - a);
+  // In a volume, a flow finds its way around a thin barrier.
+  const [, slim = 0] = axes
+    .map(
+      (counts) =>
+        (counts[SLIM_RIDGES] + (axes.length > 2 ? 0 : counts[SLIM_VALLEYS])) / counts[OPEN] || 0,
+    )
+    .sort((a, b) => b - a);
   // Layers are thin along one axis alone. The finest grid follows them, unless they are walls.
   const hasWalls = total(OPEN) < total(SAMPLES);
   const hasPhases = axes.every(
@@ -111,7 +133,7 @@ function survey(lines: Lines, isFinest: boolean): Survey {
   return {
     open: Math.min(...axes.map((counts) => counts[OPEN_LINKS] / counts[SAMPLES])),
     thin: isFinest && !hasWalls ? second : worst,
-    ridges: (total(RIDGES) + (lines.shape.length > 2 ? 0 : total(VALLEYS))) / total(OPEN),
+    slim,
     isScan: lines.shape.length > 2 && (hasWalls || (lines.points >= LARGE_POINTS && hasPhases)),
     // Most boxes are then one piece: its cells pass on most of what they conduct, and along every axis.
     suitsBoxes:
@@ -122,18 +144,17 @@ function survey(lines: Lines, isFinest: boolean): Survey {
   };
 }
 
-const isTooThin = ({ thin }: Survey, cost = 1): boolean =>
-  thin > THIN_SHARE.graph * Math.min(1, cost);
+const isTooThin = ({ thin }: Survey, cost = 1): boolean => thin > THIN_SHARE * Math.min(1, cost);
 
 /** The one decision, for the finest level. Boxes also take a scan that a grid would suit, for a third of the memory. */
 export function storageFor(lines: Lines, admitsBoxes: boolean): 'grid' | 'boxes' | 'graph' {
   // The graph is the safe start for a grid that is smaller than the sample.
   if (lines.points <= RUNS * RUN) return 'graph';
   const found = survey(lines, true);
-  if (lines.differsByAxis && turningShare(lines) > 2 * THIN_SHARE.graph) return 'graph';
+  if (lines.differsByAxis && turningShare(lines) > 2 * THIN_SHARE) return 'graph';
   const suitsGrid = !isTooThin(found) && found.open >= OPEN_SHARE;
   if (!admitsBoxes || !found.suitsBoxes) return suitsGrid ? 'grid' : 'graph';
-  return suitsGrid && !found.isScan && found.ridges < THIN_SHARE.boxes ? 'grid' : 'boxes';
+  return suitsGrid && !found.isScan && found.slim < SLIM_SHARE ? 'grid' : 'boxes';
 }
 
 /** The same for a coarse level. `cost` is the most work that its graph would add to a cycle, relative to a cycle on the graph of the finest level. */
