@@ -172,9 +172,7 @@ export class SetUp implements Means {
   }
 
   private beginsOnGraph(): boolean {
-    const { levelKind } = this.plan;
-    // The cycle on boxes carries one real vector.
-    return levelKind === 'boxes' ? this.isComplex : levelKind === 'graph' || levelKind === 'cells';
+    return this.plan.levelKind === 'graph' || this.plan.levelKind === 'cells';
   }
 
   private plannedEngine(from: number): NonNullable<SetUp['planned']> {
