@@ -79,7 +79,7 @@ export function endsOnGraph(
   const [own, all] = [stencil, finest].map(({ grid, links }) => grid.points * links.length);
 
   return (
-    levelKind === 'likely' &&
+    (levelKind === 'likely' || levelKind === 'hopeful') &&
     // The graph of the first coarse level has about half the links of the finest, and takes several steps.
     depth > 1 &&
     stencil.skew.length === 0 &&

@@ -147,14 +147,17 @@ function survey(lines: Lines, isFinest: boolean): Survey {
 const isTooThin = ({ thin }: Survey, cost = 1): boolean => thin > THIN_SHARE * Math.min(1, cost);
 
 /** The one decision, for the finest level. Boxes also take a scan that a grid would suit, for a third of the memory. */
-export function storageFor(lines: Lines, admitsBoxes: boolean): 'grid' | 'boxes' | 'graph' {
+export function storageFor(
+  lines: Lines,
+  admitsBoxes: boolean,
+): 'grid' | 'grid, then boxes' | 'boxes' | 'graph' {
   // The graph is the safe start for a grid that is smaller than the sample.
   if (lines.points <= RUNS * RUN) return 'graph';
   const found = survey(lines, true);
   if (lines.differsByAxis && turningShare(lines) > 2 * THIN_SHARE) return 'graph';
   const suitsGrid = !isTooThin(found) && found.open >= OPEN_SHARE;
   if (!admitsBoxes || !found.suitsBoxes) return suitsGrid ? 'grid' : 'graph';
-  return suitsGrid && !found.isScan && found.slim < SLIM_SHARE ? 'grid' : 'boxes';
+  return suitsGrid && !found.isScan && found.slim < SLIM_SHARE ? 'grid, then boxes' : 'boxes';
 }
 
 /** The same for a coarse level. `cost` is the most work that its graph would add to a cycle, relative to a cycle on the graph of the finest level. */

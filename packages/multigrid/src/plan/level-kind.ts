@@ -10,9 +10,9 @@ import type { Traits } from './operator-traits.js';
 
 /**
  * `structured` levels stay so. `named` and `likely` ones give way to the graph if they fail, and the
- * latter may end on one. With `boxes` only the finest level lies on a grid, and with `cells` not even the operator.
+ * latter may end on one. `hopeful` ones are `likely`, and give way to boxes first. With `boxes` only the finest level lies on a grid, and with `cells` not even the operator.
  */
-export type LevelKind = 'structured' | 'named' | 'likely' | 'boxes' | 'graph' | 'cells';
+export type LevelKind = 'structured' | 'named' | 'likely' | 'hopeful' | 'boxes' | 'graph' | 'cells';
 
 /** The medium as it was given. A matrix shows it in the links from each point to the next. */
 function linesOf({ shape, region, axes, operator }: Description, ranks: Ranks): Lines {
@@ -44,7 +44,12 @@ function suitsGraph({ operator }: Description, traits: Traits): boolean {
   return traits.order === 2 || !operator.pattern?.isSigned;
 }
 
-const ROUTES = { structured: 'grid', mixed: 'grid', boxes: 'boxes', graph: 'graph' } as const;
+const ROUTES = {
+  structured: 'grid',
+  mixed: 'grid, then boxes',
+  boxes: 'boxes',
+  graph: 'graph',
+} as const;
 
 /** Red and black must be the only colours of the stencil. */
 const admitsBoxes = ({ operator, shape, axes }: Description, ranks: Ranks): boolean =>
@@ -86,7 +91,8 @@ function kindOf(
     : storageFor(linesOf(description, ranks), mayHaveBoxes);
   if (storage === 'boxes' && mayHaveBoxes) return 'boxes';
   // A mask for a wide stencil knows nothing of its values.
-  if (traits.order === 2 && storage === 'grid') return 'likely';
+  if (traits.order === 2 && storage.startsWith('grid'))
+    return storage !== 'grid' && mayHaveBoxes ? 'hopeful' : 'likely';
   if (operator.kind === 'matrix') return 'cells';
   const [planes, ...others] = description.shape;
   const hasPlanes = ranks.size === 1 || (others.length > 0 && planes >= ranks.size);

@@ -51,7 +51,7 @@ export class SetUp implements Means {
   private readonly vectors = new Map<string, Vector>();
   /** The engine that every solve begins with, and the marks of the workspace on both sides of it. */
   private planned: { engine: Engine; isStrong: boolean; from: number; to: number } | null = null;
-  private remedy: Engine | null = null;
+  private remedy: { engine: Engine; isStrong: boolean } | null = null;
   private beginsStrong = false;
 
   constructor(
@@ -69,16 +69,22 @@ export class SetUp implements Means {
 
   /** It is built on first use. What is allocated before that outlasts a refill. */
   get engine(): Engine {
-    return this.remedy ?? (this.planned ??= this.plannedEngine(this.workspace.mark())).engine;
+    return (this.remedy ?? (this.planned ??= this.plannedEngine(this.workspace.mark()))).engine;
   }
 
   get strengthen(): (() => void) | null {
     const { system, plan, engine } = this;
-    if (this.remedy || this.planned?.isStrong) return null;
+    if ((this.remedy ?? this.planned)?.isStrong) return null;
+    if (plan.levelKind === 'hopeful' && system.storage === 'grid' && !this.remedy) {
+      const onBoxes = (): Engine =>
+        gridEngine(system, { ...plan, levelKind: 'boxes' }, this.unknowns, engine.precision);
+      return () => void (this.remedy = { engine: onBoxes(), isStrong: false });
+    }
     const hasGraph =
       plan.levelKind !== 'structured' && system.storage === 'grid' && isStored(system.stencil);
     if (!hasGraph && engine.precision === 'f64') return null;
-    return () => void (this.remedy = this.buildEngine(hasGraph, 'f64').engine);
+    return () =>
+      void (this.remedy = { engine: this.buildEngine(hasGraph, 'f64').engine, isStrong: true });
   }
 
   vector(name: string): Vector {

@@ -186,7 +186,7 @@ const ISLAND_ALLOWANCE = 10;
 // be 100 times the tolerance, up to this.
 const STEP_RESIDUAL = 1e-6;
 
-/** Runs a started engine to the end of a pass. It has one remedy: the most robust engine, from the same x. */
+/** Runs a started engine to the end of a pass. Its one remedy is a more robust engine, from the same x. */
 export function* runPass(
   means: Means,
   job: Job,
