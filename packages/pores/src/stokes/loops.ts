@@ -69,11 +69,22 @@ export const dot = kernel('dot', PAIR, ({ from, to, u, v }) => {
   return [sum];
 });
 
-/** u += weights·v. */
-export const addWeighted = kernel('add weighted', { ...PAIR, weights: 'address' }, (the) =>
-  upward(the.from, the.to, (k) =>
-    single(the.u).add(k, single(the.v).at(k).times(single(the.weights).at(k))),
-  ),
+/** u = keep·u + scale·weights·v. */
+export const addWeighted = kernel(
+  'add weighted',
+  { ...PAIR, weights: 'address', keep: 'real', scale: 'real' },
+  (the) => {
+    const [u, v, weights] = [the.u, the.v, the.weights].map(single);
+    upward(the.from, the.to, (k) =>
+      u.set(
+        k,
+        u
+          .at(k)
+          .times(the.keep)
+          .plus(v.at(k).times(weights.at(k)).times(the.scale)),
+      ),
+    );
+  },
 );
 
 /** x += length·direction, where x is float64. */

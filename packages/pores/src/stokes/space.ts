@@ -7,6 +7,9 @@ import { accumulate, addWeighted, dot, mix } from './loops.js';
 import type { SaddleSpace } from './minres.js';
 import type { Force, Part, StokesSystem } from './system.js';
 
+// Of Darcy's cycle and of the identity. The first falls short on long paths, where the steps would add up.
+const SHARES = { keep: 1.4, scale: 0.4 };
+
 /** Kz = the residual of x, where each step is added to x. All its memory is scratch. */
 export class CorrectionSpace implements SaddleSpace {
   readonly residual: number;
@@ -57,8 +60,13 @@ export class CorrectionSpace implements SaddleSpace {
     }
     const { size, first } = system.pressure;
     const [own, given, weights] = [z + 4 * first, v + 4 * first, system.inverseVolumes];
-    if (weights === null) this.mixOver(size, own, 1, 1, given);
-    else run(system.workspace, addWeighted, each(piecesOf(size), { u: own, v: given, weights }));
+    if (weights === null) this.mixOver(size, own, SHARES.keep, SHARES.scale, given);
+    else
+      run(
+        system.workspace,
+        addWeighted,
+        each(piecesOf(size), { ...SHARES, u: own, v: given, weights }),
+      );
     return this.dot(z, v);
   }
 
