@@ -2,23 +2,27 @@
 // results.md gives the method.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { cpus, tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { readArray } from '../packages/formats/dist/index.js';
 import { effective } from '../packages/multigrid/dist/index.js';
 import { electrode, permeability } from '../packages/pores/dist/index.js';
+import { fixed, table } from './report/format.js';
+import { replaceSections } from './report/page.js';
 import { benchPath, findPython } from './solvers/processes.js';
 
 const USAGE = `Usage: node bench/pores.js [options]   (after npm run build)
 
   --scan FILE   a cube with pores labelled 0 and active cells 1 (default: the example of grains)
-  --sides LIST  the scan is mirrored until it has these sides (default: 64,128)`;
+  --sides LIST  the scan is mirrored until it has these sides (default: 64,128)
+  --write       put the table into bench/results.md`;
 
 const { values } = parseArgs({
   options: {
     scan: { type: 'string', default: benchPath('../examples/data/grains.npy.gz') },
     sides: { type: 'string', default: '64,128' },
+    write: { type: 'boolean' },
     help: { type: 'boolean' },
     // One task, in a process of its own so that its peak memory shows.
     task: { type: 'string' },
@@ -87,17 +91,21 @@ async function compare(side) {
   Object.keys(TASKS).slice(0, -1).forEach(run);
   const peer = side <= 64 && (await byScipy(side, run('periodic tensor').permeabilities));
   if (peer) rows['periodic tensor by SciPy'] = peer;
-  for (const [task, { seconds, bytes, steps }] of Object.entries(rows)) {
-    const ratio = (seconds / rows.effective.seconds).toFixed(1);
-    const cells = [`${side}³`, task, steps, seconds.toFixed(2), `${ratio}×`, bytes?.toFixed(0)];
-    console.log(`| ${cells.join(' | ')} |`);
-  }
+  return Object.entries(rows).map(([task, { seconds, bytes, steps }]) => {
+    const ratio = `${fixed(seconds / rows.effective.seconds, 1)}×`;
+    return [`${side}³`, task, steps.join(', '), fixed(seconds, 2), ratio, fixed(bytes)];
+  });
 }
 
 const sides = values.sides.split(',').map(Number);
 if (values.help) console.log(USAGE);
 else if (values.task) console.log(JSON.stringify(await measure(values.task, sides[0])));
 else {
-  console.log('| Cells | Task | Steps | CPU s | Ratio | Bytes a cell |\n|-|-|-|-|-|-|');
-  for (const side of sides) await compare(side);
+  const rows = [];
+  for (const side of sides) rows.push(...(await compare(side)));
+  const header = ['Cells', 'Task', 'Steps', 'CPU s', 'Over `effective`', 'Bytes a cell'];
+  const command = `node bench/pores.js --scan ${basename(values.scan)} --sides ${sides}`;
+  const text = `${table(header, rows, 2)}\n\nMeasured by \`${command}\` on ${cpus()[0]?.model.trim()}, Node ${process.versions.node}.`;
+  console.log(text);
+  if (values.write) await replaceSections(benchPath('results.md'), { pores: text });
 }
