@@ -73,9 +73,9 @@ export function writeWays(folder, system, u) {
   };
   return [
     way('Sides', 'solve', plain, PROBE, probed),
-    way('`terminals`', 'solve', plates, PROBE, probed, { most: 2 }),
-    way('`fixed`', 'solve', { ...plain, boundary: 'neumann', fixed }, PROBE, probed, { most: 2 }),
-    way('`matrix`', 'solve', matrix, PROBE, probed, { most: 2 }),
+    way('`terminals`', 'solve', plates, PROBE, probed),
+    way('`fixed`', 'solve', { ...plain, boundary: 'neumann', fixed }, PROBE, probed),
+    way('`matrix`', 'solve', matrix, PROBE, probed),
     way('`conductance`, a terminal', 'conductance', plates, ['matrix', 0, 0], flux, { parts: 2 }),
     way('`effective`', 'effective', medium, ['axes', 0, 'flux'], flux, {
       options: { axes: [axis] },
@@ -83,10 +83,8 @@ export function writeWays(folder, system, u) {
     }),
     way('`periodic`, an axis', 'effective', medium, ['tensor', 0, 0], undefined, {
       ...{ options: { periodic: true }, flags: ['--periodic'] },
-      ...{ parts: shape.length, most: 1.5 },
+      ...{ parts: shape.length },
     }),
-    way('Ten Euler steps', 'evolve', { ...plain, transient }, ['states', 9, 'stored'], undefined, {
-      most: 8,
-    }),
+    way('Ten Euler steps', 'evolve', { ...plain, transient }, ['states', 9, 'stored'], undefined),
   ];
 }

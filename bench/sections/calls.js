@@ -70,16 +70,15 @@ export async function run(selected, options) {
     const columns = await timeWays(benchmarkCase, ways, interfaces, options);
     removeFolder();
     rows.push(
-      [benchmarkCase.label, 'Sides, ms', ...columns.map(([plain]) => spread(plain)), ''],
+      [benchmarkCase.label, 'Sides, ms', ...columns.map(([plain]) => spread(plain))],
       ...ways
-        .map(({ label, most }, row) => [
+        .map(({ label }, row) => [
           ...['', label],
           ...columns.map((times) => factor(times[row].median / times[0].median)),
-          most ? `${most}×` : '',
         ])
         .slice(1),
     );
   }
-  const header = ['Case', 'Stated by', ...interfaces.map(([name]) => name), 'Aim'];
+  const header = ['Case', 'Stated by', ...interfaces.map(([name]) => name)];
   return { paragraphs: [table(header, rows, 2)] };
 }

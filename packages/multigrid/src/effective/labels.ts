@@ -1,6 +1,7 @@
 import { toNumber } from '@anisogrid/basics/internal';
 import { InputError } from '@anisogrid/laurent';
 import type { NumericArray } from '../field.js';
+import { holdsLabels, LABELS, labelsIn } from '../problem/extremes.js';
 import { arrayForSlabs } from '../session/cut.js';
 
 interface LabelRange {
@@ -132,23 +133,20 @@ export function converted(
   convert: (data: Float64Array) => unknown,
   mayOverwrite = false,
 ): NumericArray {
-  if (!ArrayBuffer.isView(values) || values.BYTES_PER_ELEMENT > 2) {
+  if (!holdsLabels(values)) {
     const copy = Float64Array.from(values);
     convert(copy);
     return copy;
   }
-  const least = -(2 ** 15);
-  const isPresent = new Uint8Array(2 ** 16 - least);
-  for (let cell = 0; cell < values.length; cell++) isPresent[values[cell] - least] = 1;
-  const present: number[] = [];
-  for (let at = isPresent.indexOf(1); at >= 0; at = isPresent.indexOf(1, at + 1)) present.push(at);
-  const meanings = Float64Array.from(present, (at) => at + least);
+  const { least, count } = LABELS;
+  const present = labelsIn(values);
+  const meanings = present.slice();
   convert(meanings);
   const Narrow = narrowed(meanings).constructor as Float64ArrayConstructor;
-  const table = new Narrow(isPresent.length);
+  const table = new Narrow(count);
   const result =
     mayOverwrite && values instanceof Narrow ? values : arrayForSlabs(Narrow, values.length);
-  present.forEach((at, k) => (table[at] = meanings[k]));
+  present.forEach((label, k) => (table[label - least] = meanings[k]));
   for (let cell = 0; cell < values.length; cell++) result[cell] = table[values[cell] - least];
   return result;
 }

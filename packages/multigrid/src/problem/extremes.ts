@@ -59,7 +59,24 @@ function forEachChunk(
   }
 }
 
-function scan(values: NumericArray): Extremes {
+/** Whether an array holds whole numbers of one or two bytes, as a scan does. */
+export const holdsLabels = (values: NumericArray): boolean =>
+  ArrayBuffer.isView(values) && values.BYTES_PER_ELEMENT <= 2;
+
+export const LABELS = { least: -(2 ** 15), count: 3 * 2 ** 15 };
+
+/** The different values of such an array, rising. */
+export function labelsIn(values: NumericArray): Float64Array {
+  const [{ least, count }, found]: [typeof LABELS, number[]] = [LABELS, []];
+  const isPresent = new Uint8Array(count);
+  for (let cell = 0; cell < values.length; cell++) isPresent[values[cell] - least] = 1;
+  for (let at = isPresent.indexOf(1); at >= 0; at = isPresent.indexOf(1, at + 1))
+    found.push(at + least);
+  return Float64Array.from(found);
+}
+
+function scan(given: NumericArray): Extremes {
+  const values = holdsLabels(given) && given.length > LABELS.count ? labelsIn(given) : given;
   const range = Float64Array.of(Infinity, -Infinity, Number.MAX_VALUE);
   forEachChunk(values, (chunk, from, to) => widen(range, chunk, from, to));
   const [least, most, leastNonzero] = range;
