@@ -22,8 +22,8 @@ import {
 import type { Halo } from './halo.js';
 import type { Sites } from './sites.js';
 
-/** The precision of a graph's conductances. With 'flag' each is 1, or ½ if the sign bit of its neighbour is set. */
-export type LinkStorage = Precision | 'flag';
+/** The precision of a graph's conductances. With 'flag' each is 1. With 'code' it is ½ if its neighbour's sign bit is set. */
+export type LinkStorage = Precision | 'flag' | 'code';
 
 /**
  * The operator (Au)ᵢ = leakᵢ·uᵢ + Σ conductance·(uᵢ − u_neighbour), by rows. Each link is listed at
@@ -84,7 +84,7 @@ export function blocksOf(graph: Graph, most = Infinity): Block[] {
 export const each = <Own, Shared>(blocks: readonly Own[], shared: Shared): (Own & Shared)[] =>
   blocks.map((block) => ({ ...block, ...shared }));
 
-const LINK_BYTES = { flag: 4, f32: 8, f64: 12 };
+const LINK_BYTES = { flag: 4, code: 4, f32: 8, f64: 12 };
 
 export const linkBytes = (precision: LinkStorage): number => LINK_BYTES[precision];
 
@@ -99,10 +99,12 @@ export function linkCount(graph: Graph, { from, to }: Block = { from: 0, to: gra
 export const NEIGHBOUR_BITS = 0x7fffffff;
 
 export const neighbourAt = (link: Address, precision: LinkStorage): Int =>
-  precision === 'flag' ? intAt(link).and(NEIGHBOUR_BITS) : intAt(link);
+  precision === 'code' ? intAt(link).and(NEIGHBOUR_BITS) : intAt(link);
 
-export const conductanceAt = (link: Address, precision: LinkStorage): Real =>
-  precision === 'flag' ? intAt(link).below(0).pickReal(0.5, 1) : realAt(link, 4, precision);
+export function conductanceAt(link: Address, precision: LinkStorage): Real {
+  if (precision === 'flag') return real(1);
+  return precision === 'code' ? intAt(link).below(0).pickReal(0.5, 1) : realAt(link, 4, precision);
+}
 
 export function storeLink(
   link: Address,
@@ -110,10 +112,10 @@ export function storeLink(
   conductance: RealLike,
   precision: LinkStorage,
 ): void {
-  if (precision === 'flag')
+  if (precision === 'code')
     return storeInt(link, 0, real(conductance).below(1).shiftedLeft(31).or(neighbour));
   storeInt(link, 0, neighbour);
-  storeReal(link, 4, conductance, precision);
+  if (precision !== 'flag') storeReal(link, 4, conductance, precision);
 }
 
 type LinkVisitor = (neighbour: Int, conductance: Real, link: Address) => void;

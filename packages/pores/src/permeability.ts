@@ -25,8 +25,8 @@ import { type Force, StokesSystem } from './stokes/system.js';
 const METRES = { m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6, µm: 1e-6, μm: 1e-6, nm: 1e-9 } as const;
 const DARCY = 9.869232667160128e-13;
 
-// Bytes: for a cell, and for each of a pore's unknowns, of which the periodic tensor keeps more.
-const BYTES = { cell: 16, unknown: 150, tensor: 20 };
+// Bytes: for a cell, and for each of a pore's unknowns, which take less between cubes and more for a tensor.
+const BYTES = { cell: 16, cubic: 115, unknown: 155, tensor: 20 };
 
 export const NO_SOLID =
   'The sample has no solid, so nothing holds the flow back. Every value above 0 is a pore; give labels, as in 1=1,*=0, to choose them.';
@@ -248,7 +248,9 @@ function* flowsThrough(
       : solved.map((axis) => ({ ends: endsFor(options, axis, 'held'), bits: spanning(axis) })),
   );
   const pores = Math.max(0, ...domains.map(({ reach, bits }) => countWith(reach, bits)));
-  const forPore = (dimension + 1) * (BYTES.unknown + (periodic ? BYTES.tensor : 0));
+  const areCubes = cells.widths.every((own) => own.every((width) => width === 1));
+  const forPore =
+    (dimension + 1) * ((areCubes ? BYTES.cubic : BYTES.unknown) + (periodic ? BYTES.tensor : 0));
   memory.check(pores, forCells + forPore * pores);
   const axes: AxisPermeability[] = [];
   const release = memory.mark();

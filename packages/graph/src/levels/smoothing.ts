@@ -52,7 +52,7 @@ export interface Smoothing {
 
 // Links of 1 and ½ have no contrast that float32 would lose.
 const inverseStorage = (precision: LinkStorage): Precision =>
-  precision === 'flag' ? 'f32' : 'f64';
+  linkBytes(precision) === 4 ? 'f32' : 'f64';
 
 const ARRANGE = { ...ROWS, size: 'int', splits: 'addresses', inverse: 'address' } as const;
 

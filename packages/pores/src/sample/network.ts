@@ -33,7 +33,9 @@ type Coefficient = (at: Int32Array, axis: number, side: number) => number;
 /** Between cubes a link conducts 1, or ½ on a held end, unless a period of two doubles it. */
 function exactStorage(lattice: Lattice): LinkStorage {
   if (!isCubic(lattice)) return 'f64';
-  return lattice.lines.some((line) => line.isPeriodic && line.widths.length === 2) ? 'f32' : 'flag';
+  const { lines } = lattice;
+  if (lines.some(({ widths, isPeriodic }) => isPeriodic && widths.length === 2)) return 'f32';
+  return lines.some(({ widths }) => widths.includes(0.5)) ? 'code' : 'flag';
 }
 
 /** Links with a coefficient are rounded to float32. Others are exact. */
@@ -78,7 +80,11 @@ export function assemble(workspace: Workspace, lattice: Lattice, coefficient?: C
         if (other === last) end -= bytes;
         value = other === last ? value + conductance : conductance;
         last = other;
-        memory.setInt32(end, bytes === 4 && value < 1 ? other | ~NEIGHBOUR_BITS : other, true);
+        memory.setInt32(
+          end,
+          precision === 'code' && value < 1 ? other | ~NEIGHBOUR_BITS : other,
+          true,
+        );
         if (bytes === 8) memory.setFloat32(end + 4, value, true);
         if (bytes === 12) memory.setFloat64(end + 4, value, true);
         end += bytes;
