@@ -14,7 +14,13 @@ import {
   fluxDensity,
   solve,
 } from '../src/index.js';
-import { converted, findCellKinds, findFaceFlows, findFluxDensity } from '../src/internal.js';
+import {
+  converted,
+  findCellKinds,
+  findFaceFlows,
+  findFluxDensity,
+  ROUTE,
+} from '../src/internal.js';
 import { tooLarge } from '../src/session/run.js';
 import { withinMachine } from '../src/session/slabs.js';
 import type { Result } from '../src/types.js';
@@ -329,3 +335,15 @@ describe('memory', () => {
     expect(converted(Uint8Array.of(1, 2), times(0.1))).toEqual(Float64Array.of(0.1, 0.2));
   });
 });
+
+test.each(['structured', 'mixed', 'boxes', 'graph'])(
+  'a slab that is all solid keeps step with the others, on the route %s',
+  async (route) => {
+    const shape = [90, 70];
+    const coefficient = new Float64Array(sizeOf(shape)).fill(1, 0, 50 * 70);
+    const boundary = ['neumann', { low: { dirichlet: 1 }, high: 'dirichlet' }];
+    const problem: any = { shape, coefficient, boundary, spacing: 1 };
+    const { inflow } = await solve({ ...problem, rhs: 1 }, { slabs: 3, [ROUTE]: route } as any);
+    expectAlike(inflow![1], [50 / 70 - 1750, -50 / 70 - 1750]);
+  },
+);

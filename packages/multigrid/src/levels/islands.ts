@@ -91,8 +91,8 @@ export function largestLift(
   r: Vector,
 ): number {
   if (!isStored(stencil)) return 0;
-  const lifts =
-    parts && leak && parts.length > 1 ? [largestOver(parts, leak, r, parts.floats)] : [];
+  // A slab without parts joins in the sums too, or the others would wait for it.
+  const lifts = parts && leak ? [largestOver(parts, leak, r, parts.floats)] : [];
   // The largest conductance of a scaled operator is close to 1.
   for (
     let ratio = THRESHOLD_RATIO;
