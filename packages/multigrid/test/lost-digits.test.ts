@@ -160,3 +160,21 @@ test('Euler steps keep a flow that lies below the last digit of u', async () => 
   // Each step leaves 1/(1 + 4h) of the distance to 1.
   expect(states[2].inflow[0][0] * (1 + 4e6) ** 3).toBeCloseTo(2, 4);
 });
+
+test.each([66, 70, 74, 78, 82, 86])(
+  'both sides have the flux through layers of contrast 2^%i, which is their closed form',
+  async (power) => {
+    const [random, shape] = [seeded(power), [40, 24, 25]];
+    const layers = Array.from({ length: 40 }, (_, k) =>
+      k % 39 > 0 && random.next() < 0.3 ? 2 ** -power : 1,
+    );
+    const pores = Array.from({ length: 600 }, () => Number(random.next() < 0.7));
+    const coefficient = layers.flatMap((k) => pores.map((pore) => k * pore));
+    const boundary: any = [{ low: { dirichlet: 1 }, high: 'dirichlet' }, 'neumann', 'neumann'];
+    const { inflow } = await solve({ shape, coefficient, spacing: 1, boundary });
+    const flux = pores.reduce((a, b) => a + b) / layers.reduce((sum, k) => sum + 1 / k, 0);
+    expect(inflow![0].map((flow) => flow / flux)).toEqual(
+      [1, -1].map((one) => expect.closeTo(one, 6)),
+    );
+  },
+);

@@ -52,6 +52,9 @@ export interface Estimates {
 
 // A flow whose rounding is a larger share of it than this has lost digits that matter.
 const LOST_SHARE = 1e-11;
+// u and a correction to it hold 32 digits together. A flow that is less than this share of its
+// conductances times u is one of 0, and its error is measured against the larger share.
+const NOTHING = { below: 1e-27, scale: 1e-20 };
 
 /**
  * Beside a side held at 1, a flux of 1e-12 shows only in the last digits of u. If nothing but the links
@@ -60,9 +63,11 @@ const LOST_SHARE = 1e-11;
  */
 export function restoreLostFlow(
   { net, gross, errors }: Estimates,
-  roundings: Float64Array,
+  ofDigits: Float64Array,
+  levels: Float64Array,
   lists: readonly Links[],
 ): boolean {
+  const roundings = ofDigits.map((own, account) => own + NOTHING.below * levels[account]);
   const seams = seamsOf(lists);
   const accounts = [...net.keys()].filter((account) => !seams.includes(account));
   const worst = accounts.reduce((a, b) => (roundings[b] > roundings[a] ? b : a));
@@ -83,9 +88,6 @@ const CANCELLED = 1e-2;
 const CANCELLED_BY_SIGNS = 1e-8;
 // One that is only what large sources leave of each other may be this much coarser.
 const REMAINDER = 20;
-// u and a correction to it hold 32 digits together. A flow that is less than this share of its
-// conductances times u is one of 0.
-const NOTHING = 1e-20;
 
 /**
  * The largest error relative to the largest flow, which a result promises; and relative to each
@@ -101,11 +103,13 @@ export function relativeErrors(
   const cancelled = isSigned ? CANCELLED_BY_SIGNS : CANCELLED;
   const sizes = net.map((flow, account) => Math.max(Math.abs(flow), cancelled * gross[account]));
   const largest = Math.max(CANCELLED * supplied, ...sizes);
+  const floors = levels.map((level, account) =>
+    supplied > 0 || Math.abs(net[account]) > NOTHING.below * level ? 0 : NOTHING.scale * level,
+  );
   const worst = (scaleOf: (account: number) => number): number =>
     Math.max(
       ...errors.map(
-        (error, account) =>
-          error && error / Math.max(scaleOf(account), supplied > 0 ? 0 : NOTHING * levels[account]),
+        (error, account) => error && error / Math.max(scaleOf(account), floors[account]),
       ),
     );
   return {

@@ -129,19 +129,14 @@ function assessor(
         isFinal ? error + roundings[account] : Math.max(0, error - NOISE * roundings[account]),
       ),
     };
+    const levels = plus(own.level, 'level');
     const isRestored =
-      job.isSourceFree && !floating && restoreLostFlow(estimates, roundings, links);
+      job.isSourceFree && !floating && restoreLostFlow(estimates, roundings, levels, links);
     const settled = floating?.terminals.settle(estimates, floating.totals, isFinal);
     return {
       ...estimates,
       ...(faintest
-        ? relativeErrors(
-            estimates,
-            plus(own.level, 'level'),
-            start.isSolved ? 0 : job.supplied,
-            faintest,
-            isSigned,
-          )
+        ? relativeErrors(estimates, levels, start.isSolved ? 0 : job.supplied, faintest, isSigned)
         : { promised: 0, wanted: 0 }),
       changes: settled?.changes ?? null,
       errorOfU: settled ? Math.max(...(job.sealed?.apart(settled.doubts) ?? settled.doubts)) : 0,
