@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { effective } from '../src/index.js';
 
 const along = async (medium, options) =>
@@ -39,4 +39,12 @@ test('resistances in series add up', async () => {
 test('a label holds for its rounding to float32', async () => {
   const medium = { shape: [1, 2], coefficient: Float32Array.of(0.1, 0.7) };
   expect(await along(medium, { labels: '0-0.1=3,0.7=3,*=1' })).toBeCloseTo(3, 9);
+});
+
+test('a crop of a Buffer prints nothing', async () => {
+  const warn = vi.spyOn(process, 'emitWarning');
+  const medium = { shape: [2, 3], coefficient: Buffer.from([9, 9, 9, 9, 2, 6]) };
+  expect(await along(medium, { crop: '1:,1:' })).toBeCloseTo(3, 9);
+  expect(warn).not.toHaveBeenCalled();
+  warn.mockRestore();
 });

@@ -68,7 +68,9 @@ export function cropped<Values extends NumericArray>(
   shape: readonly number[],
   box: readonly Kept[],
 ): Values {
-  const Kind = values.constructor as Float64ArrayConstructor;
+  // The constructor of Node's Buffer prints a warning.
+  const Kind =
+    values instanceof Uint8Array ? Uint8Array : (values.constructor as Float64ArrayConstructor);
   const kept = new Kind(product(box.map(({ from, to }) => to - from)));
   let at = 0;
   const copy = (axis: number, start: number): void => {
