@@ -33,8 +33,8 @@ import { type Correction, prepareSmoothing, type Smoothing } from './levels/smoo
 // few enough to factorise. Its links to other stiff nodes are capped at half that usual sum.
 const STIFFNESSES = [1.5, 3, 10];
 // The longer a sliver, the further out its error spreads. So the exact solve also takes the layers round
-// nodes of this stiffness, up to this share of the graph.
-const OVERLAP = { stiffness: 30, share: 0.2 };
+// nodes of this stiffness, up to the largest of these shares of the graph that can be factorised.
+const OVERLAP = { stiffness: 30, shares: [0.2, 0.05, 0.01] };
 // "Nearby" is what so many averages over neighbours reach.
 const AVERAGES = 8;
 // The factorisation may take so many operations for each link of the graph, beyond a least number.
@@ -270,10 +270,10 @@ function mildestNear(graph: Graph, node: number, stiffness: Float64Array): numbe
 }
 
 /** The stiffest nodes, and whole layers round them. */
-function overlapOf(graph: Graph, stiffness: Float64Array): Set<number> {
+function overlapOf(graph: Graph, stiffness: Float64Array, share: number): Set<number> {
   const nodes = new Set<number>();
   let layer = [...stiffness.keys()].filter((node) => stiffness[node] > OVERLAP.stiffness);
-  while (layer.length > 0 && nodes.size + layer.length <= OVERLAP.share * graph.size) {
+  while (layer.length > 0 && nodes.size + layer.length <= share * graph.size) {
     for (const node of layer) nodes.add(node);
     layer = [...new Set(layer.flatMap((node) => neighboursOf(graph, node)))].filter(
       (node) => !nodes.has(node),
@@ -293,8 +293,12 @@ export function buildRelievedLevels(finest: Graph, given: readonly Pin[]): Graph
   });
   const graph = pinned(finest, pins);
   const { workspace, size, precision } = graph;
-  const overlap = overlapOf(graph, stiffness);
-  let block = stiffBlock(graph, (node) => stiffness[node] > STIFFNESSES[0] || overlap.has(node));
+  let block: ReturnType<typeof stiffBlock> = null;
+  for (const share of OVERLAP.shares) {
+    const overlap = overlapOf(graph, stiffness, share);
+    block = stiffBlock(graph, (node) => stiffness[node] > STIFFNESSES[0] || overlap.has(node));
+    if (block || overlap.size === 0) break;
+  }
 
   for (const least of STIFFNESSES) block ??= stiffBlock(graph, (node) => stiffness[node] > least);
   if (!block) return null;
