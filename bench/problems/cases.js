@@ -95,10 +95,8 @@ export const hardCases = [
   }),
   hardCase('maze', 'Maze', [700, 700], hard.maze, { aggressive: 0 }),
   hardCase('percolation3d', 'Percolation', [80, 80, 80], hard.percolation, { aggressive: 0 }),
-  hardCase('grains', 'Grains', [700, 700], (shape) => samples.grains(shape, [1, 1e-6], 1.5), {
-    coarsening: 10,
-  }),
-  hardCase('combs', 'Combs', [700, 700], samples.combs, { coarsening: 10 }),
+  hardCase('grains', 'Grains', [700, 700], (shape) => samples.grains(shape, [1, 1e-6], 1.5)),
+  hardCase('combs', 'Combs', [700, 700], samples.combs, { aggressive: 0, coarsening: 10 }),
   hardCase('foam', 'Foam', [700, 700], (shape) => samples.foam(shape, 3), { coarsening: 10 }),
   hardCase('channels', 'Channels', [700, 700], samples.channels, { coarsening: 10 }),
 ];
