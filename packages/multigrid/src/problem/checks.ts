@@ -125,8 +125,15 @@ export interface Region {
 }
 
 /** Rank r owns the indices from entry r up to entry r + 1 of axis 0. */
-export const slabBoundaries = (length: number, ranks: number): number[] =>
-  Array.from({ length: ranks + 1 }, (_, rank) => Math.floor((rank * length) / ranks));
+export function slabBoundaries(length: number, ranks: number): number[] {
+  // Cuts between the boxes of the first levels save a quarter of a scan's steps.
+  const unit = length >= 32 * ranks ? 4 : 1;
+  const cuts = Array.from(
+    { length: ranks },
+    (_, rank) => unit * Math.floor((rank * length) / ranks / unit),
+  );
+  return [...cuts, length];
+}
 
 /** This rank's part of a grid. */
 export function regionOf(shape: readonly number[], { rank, size }: Ranks): Region {

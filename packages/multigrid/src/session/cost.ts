@@ -89,12 +89,12 @@ export function workspaceBytes(description: Description, plan: Work, fields: num
 /** It follows from the problem alone, so that the bits of a result depend on neither the threads nor the machine. */
 export function slabsFor(shape: readonly number[], hasFields: boolean, bytes: number): number {
   const most = hasFields ? maxFieldPoints(shape) : MAX_POINTS;
-  return Math.ceil(
-    Math.max(
-      (bytes + Number(hasFields) * SPARE_BYTES * product(shape)) / SLAB_BYTES,
-      product(shape) / most,
-    ),
+  const share = Math.max(
+    (bytes + Number(hasFields) * SPARE_BYTES * product(shape)) / SLAB_BYTES,
+    product(shape) / most,
   );
+  // Cores mostly come in pairs, and slabs wait for each other.
+  return share <= 1 ? 1 : 2 * Math.ceil(share / 2);
 }
 
 /** What a call may take. The memory of idle solvers is used again, or given up. */
