@@ -1,4 +1,5 @@
 import type { Course } from '../krylov/iterate.js';
+import { LEAST_ERROR } from '../krylov/stopping.js';
 import { type FluxBounds, type Prover, relativeWidth } from './flux-bounds.js';
 
 // Bounds are some tens of times wider than the energy of the error.
@@ -9,7 +10,7 @@ const CLOSE_ENOUGH = { small: 1e-6, large: 1e-5 };
 // Once a medium is past the caches its forest costs as much as some steps, which may bring crude bounds close enough.
 const FOREST_STEPS = { medium: 4, large: 12 };
 const GAIN_PER_STEP = 6;
-const NODES = { medium: 1e6, large: 1e7 };
+const NODES = { medium: 2e5, large: 1e7 };
 
 /** Follows the bounds on a flux through one solve, and measures them only when they may be close enough. */
 export class FluxGauge {
@@ -52,6 +53,13 @@ export class FluxGauge {
     const ratio = width / energy() / 2;
     if (ratio > 1) this.looseness = Math.min(MOST_LOOSENESS, ratio);
     return width;
+  }
+
+  /** For an iteration that is ready to end: whether another step is likely to spare the forest. */
+  wantsStep({ residual }: Course): boolean {
+    this.stepsToWait = Math.min(this.stepsToWait, FOREST_STEPS.medium - 1);
+    this.throughput();
+    return residual > LEAST_ERROR && (this.crudeWidth(residual) ?? 0) > this.accuracy;
   }
 
   /** For the settled x at which the iteration has ended. */

@@ -225,18 +225,19 @@ export function* runPass(
       patience: strengthen && patienceOf(means.plan),
     };
     const watches = job.faintest !== null || job.floating !== null;
+    const ofFlows = flowGauge((now) => assess(now, false), tolerance, unit);
+    const patient = (now: Course): number => {
+      const error = ofFlows(now);
+      const mayWait = bounds && error <= tolerance && history.length < settings.maxIterations;
+      return mayWait && bounds.wantsStep(now) ? 2 * tolerance : error;
+    };
     const reached: Course & { ending: Ending } = yield* iterate(engine, {
       goal,
       norms: { residual, strict: strict * unit, reported: reported * unit },
       sizeOfU: first && first.sizeOfU * unit,
       history,
       mayBeIndefinite: means.system.mayBeIndefinite,
-      gauge:
-        bounds && accuracy
-          ? (now) => bounds.error(now)
-          : watches
-            ? flowGauge((now) => assess(now, false), tolerance, unit)
-            : undefined,
+      gauge: bounds && accuracy ? (now) => bounds.error(now) : watches ? patient : undefined,
     });
     [course, ending] = [reached, reached.ending];
     residual = course.residual * strict * unit;
