@@ -15,11 +15,12 @@ async function printed(line: string) {
   return JSON.parse(await run(folder, [process.execPath, program, ...words, '--json']));
 }
 
-describe('what the release stored opens whole', () => {
+describe('what releases stored opens whole', () => {
   test.each([
     ['problem.json', 'solution.npy'],
     ['vertices.json', 'vertices.npy'],
     ['cells.json', 'cells.npy'],
+    ['version-2.json', 'version-2.npy'],
   ])('%s has the same solution', async (problem, solution) => {
     await printed(`cli solve ${problem} --out now.npy`);
     const [now, then] = await Promise.all(
