@@ -66,7 +66,7 @@ export interface AxisPermeability {
   connected: boolean;
   /** The share of the volume in pores that do. */
   connectedPorosity: number;
-  status: Flow['status'];
+  status: 'converged' | 'rounding-limit' | 'max-iterations';
   iterations: number;
   /** With the shape (axes, …shape). */
   velocity?: Float64Array;
