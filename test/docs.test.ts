@@ -56,22 +56,29 @@ const runExample = exampleRunner();
 const withExamples = pages.filter((page) => blocksOf(page).some(isExample));
 
 // Pages run side by side, and the examples of each in order.
-describe.concurrent.each([...new Set([...withExamples, ...Object.keys(released)])])('%s', (page) => {
-  const inOrder = { concurrent: false };
-  for (const block of pages.includes(page) ? blocksOf(page).filter(isExample) : [])
-    test.skipIf(isLacking(block))(`runs the example on line ${block.line}`, inOrder, () =>
-      runExample(page, block),
-    );
+describe.concurrent.each([...new Set([...withExamples, ...Object.keys(released)])])(
+  '%s',
+  (page) => {
+    const inOrder = { concurrent: false };
+    for (const block of pages.includes(page) ? blocksOf(page).filter(isExample) : [])
+      test.skipIf(isLacking(block))(`runs the example on line ${block.line}`, inOrder, () =>
+        runExample(page, block),
+      );
 
-  for (const { prints = [], ...example } of released[page] ?? []) {
-    const name = `the release's line ${example.line} runs, and prints what it did`;
-    test.skipIf(isLacking(example))(name, inOrder, async ({ expect }) => {
-      const [from, to] = upgrades[`${page}:${example.line}`] ?? ['', ''];
-      expect(example.code).toContain(from);
-      const text = await runExample(page, { ...example, code: example.code.replace(from, to) });
-      const printed = (text.match(/-?\d+(\.\d+)?(e[-+]?\d+)?/g) ?? []).map(Number);
-      const isPrinted = (value: number) => printed.some((now) => Math.abs(now / value - 1) < 1e-3);
-      expect(prints.filter((value) => !isPrinted(value)), text).toEqual([]);
-    });
-  }
-});
+    for (const { prints = [], ...example } of released[page] ?? []) {
+      const name = `the release's line ${example.line} runs, and prints what it did`;
+      test.skipIf(isLacking(example))(name, inOrder, async ({ expect }) => {
+        const [from, to] = upgrades[`${page}:${example.line}`] ?? ['', ''];
+        expect(example.code).toContain(from);
+        const text = await runExample(page, { ...example, code: example.code.replace(from, to) });
+        const printed = (text.match(/-?\d+(\.\d+)?(e[-+]?\d+)?/g) ?? []).map(Number);
+        const isPrinted = (value: number) =>
+          printed.some((now) => Math.abs(now / value - 1) < 1e-3);
+        expect(
+          prints.filter((value) => !isPrinted(value)),
+          text,
+        ).toEqual([]);
+      });
+    }
+  },
+);

@@ -81,11 +81,7 @@ export function createBlockSolver(
   }
 
   /** Returns the conductance that the red cells add between the two faces. */
-  function removeRed(
-    { rowOf, black }: Ordering,
-    size: readonly number[],
-    axis: number,
-  ): number {
+  function removeRed({ rowOf, black }: Ordering, size: readonly number[], axis: number): number {
     const steps = [size[1] * size[2], size[2], 1];
     const { toPlate: low, toGround: high } = black;
     const index = [0, 0, 0];

@@ -51,7 +51,8 @@ export function bandNetwork(last: Int32Array): BandNetwork {
       const s1 = band[r1 + row] * inverses[p + 1];
       const s2 = band[r2 + row] * inverses[p + 2];
       const s3 = band[r3 + row] * inverses[p + 3];
-      ground += s0 * toGround[p] + s1 * toGround[p + 1] + s2 * toGround[p + 2] + s3 * toGround[p + 3];
+      ground +=
+        s0 * toGround[p] + s1 * toGround[p + 1] + s2 * toGround[p + 2] + s3 * toGround[p + 3];
       plate += s0 * toPlate[p] + s1 * toPlate[p + 1] + s2 * toPlate[p + 2] + s3 * toPlate[p + 3];
       for (let j = row + 1, end = last[p + 3]; j <= end; j++) {
         band[(own + j) | 0] +=
